@@ -1,0 +1,74 @@
+"""Statistical commands as pandas methods.
+
+Importing this package registers the ``df.stb`` accessor. Every command of every
+installed plugin is both ``df.stb.NAME(...)`` and ``pandas_stb.NAME(df, ...)``;
+`plugins` lists them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pandas_stb._accessor import register
+from pandas_stb._errors import StbError, StbWarning
+from pandas_stb._hookspec import hookimpl
+from pandas_stb._registry import plugins
+from pandas_stb._registry import registry as _commands
+
+if TYPE_CHECKING:
+    from pandas_stb import datasets
+    from pandas_stb._by import ByResult
+    from pandas_stb._result import HypothesisTest, Result
+    from pandas_stb.estimation import Estimates
+
+__all__ = [
+    "ByResult",
+    "Estimates",
+    "HypothesisTest",
+    "Result",
+    "StbError",
+    "StbWarning",
+    "datasets",
+    "hookimpl",
+    "plugins",
+    "register",
+]
+
+# Imported on first use, so that importing the package costs next to nothing.
+_HOMES = {
+    "ByResult": "_by",
+    "Estimates": "estimation",
+    "HypothesisTest": "_result",
+    "Result": "_result",
+}
+_MODULES = {
+    "anova",
+    "checks",
+    "datasets",
+    "estimation",
+    "language",
+    "plotting",
+    "progress",
+    "report",
+    "sample",
+    "tails",
+    "testing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in _MODULES:
+        return import_module(f"{__name__}.{name}")
+    if name == "__version__":
+        return import_module("importlib.metadata").version("pandas-stb")
+    if name.startswith("_"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _commands().find(name).function
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_commands().names()})
+
+
+register()

@@ -1,0 +1,91 @@
+"""The ``df.stb`` accessor."""
+
+from types import MethodType, ModuleType
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pandas_stb._errors import UnavailableCommandError
+from pandas_stb._imports import when_imported
+from pandas_stb._registry import registry
+
+if TYPE_CHECKING:
+    from pandas_stb._by import By
+    from pandas_stb.sample import Columns
+
+
+class Accessor:
+    """The commands of all installed plugins, as methods of one frame."""
+
+    def __init__(self, frame: pd.DataFrame, neighbour: type | None = None) -> None:
+        self._frame = frame
+        self._neighbour = neighbour
+
+    def by(self, columns: "Columns") -> "By":
+        """Repeat the next command in each group: ``df.stb.by("g").COMMAND(...)``.
+
+        Parameters
+        ----------
+        columns : label, list of labels or varlist
+            The columns whose combinations define the groups.
+        """
+        from pandas_stb._by import By
+
+        return By(self._frame, columns)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name in self._forwarded():
+            if name in registry().offers:
+                plugin = registry().offers[name][0].plugin
+                raise UnavailableCommandError(
+                    f"df.stb.{name} is offered by the {plugin} and by "
+                    f"{self._neighbour}. Call stb.{name}(df) for the plugin's."
+                )
+            return getattr(self._neighbour(self._frame), name)  # type: ignore[misc]
+        function, takes_frame, _ = registry().find(name)
+        return MethodType(function, self._frame) if takes_frame else function
+
+    def _forwarded(self) -> list[str]:
+        names = dir(self._neighbour) if self._neighbour else []
+        return [name for name in names if not name.startswith("_")]
+
+    def __dir__(self) -> list[str]:
+        return sorted({"by", *registry().names(), *self._forwarded()})
+
+    def __repr__(self) -> str:
+        return f"df.stb with {', '.join(dir(self))}"
+
+
+class _Descriptor:
+    """Builds an accessor at each access.
+
+    pandas 2 would cache it on the frame, where it would outlive `register`.
+    """
+
+    def __init__(self, neighbour: type | None) -> None:
+        self.neighbour = neighbour
+
+    def __get__(self, frame: pd.DataFrame | None, owner: type) -> Any:
+        return Accessor if frame is None else Accessor(frame, self.neighbour)
+
+    def __set__(self, frame: pd.DataFrame, value: object) -> None:
+        raise AttributeError('df.stb is the accessor; assign a column as df["stb"].')
+
+
+def register() -> None:
+    """Make ``df.stb`` ours, keeping the methods of any accessor it replaces.
+
+    Importing pandas_stb does this. Call it again after importing a package that
+    takes the same name, such as sidetable, to have both sets of methods.
+    """
+    current = getattr(pd.DataFrame, "stb", None)
+    if current is not Accessor:
+        pd.DataFrame.stb = _Descriptor(current)  # type: ignore[attr-defined]
+        pd.DataFrame._accessors.add("stb")  # type: ignore[attr-defined]
+    when_imported("dask.dataframe", _register_on_dask)
+
+
+def _register_on_dask(module: ModuleType) -> None:
+    module.DataFrame.stb = _Descriptor(None)

@@ -1,0 +1,179 @@
+"""Any command, repeated in each group of rows."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from functools import wraps
+from types import MethodType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, UnavailableCommandError
+from pandas_stb._registry import registry
+from pandas_stb._result import Result
+from pandas_stb.report import Heading, Part
+from pandas_stb.sample import Columns, Ints, Sample, varlist
+from pandas_stb.sample._groups import Group, split
+from pandas_stb.sample._where import is_mask, row_filter
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ByResult(Result, Mapping[Any, Result]):
+    """A mapping from each group's key to its result.
+
+    `tables`, `tidy` and `glance` stack the groups' own, with the keys in front.
+
+    Attributes
+    ----------
+    failures : dict
+        The error message of each group in which the command failed.
+    """
+
+    results: dict[Any, Result]
+    failures: dict[Any, str]
+    columns: list[Hashable]
+    titles: dict[Any, str]
+
+    def __getitem__(self, key: Any) -> Result:
+        if key in self.failures:
+            raise KeyError(f"{self.titles[key]} failed: {self.failures[key]}")
+        return self.results[key]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def tidy(self) -> pd.DataFrame:
+        """Return the groups' main tables, stacked."""
+        tables = {key: result.tidy() for key, result in self.items()}
+        return _flat_stack(tables, self.columns)
+
+    def glance(self) -> pd.DataFrame:
+        """Return each group's stored results as a row."""
+        tables = {key: result.glance() for key, result in self.items()}
+        return _flat_stack(tables, self.columns)
+
+    def layout(self) -> list[Part]:
+        """Return each group's report under its key."""
+        parts: list[Part] = []
+        for key, result in self.items():
+            parts += [Heading(f"-> {self.titles[key]}"), *result.layout()]
+            parts += [f"Note: {note}" for note in result.notes]
+        return parts
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw one panel per group in a new figure, and return the first Axes."""
+        from pandas_stb.plotting import panels
+
+        if ax is not None:
+            raise StbError(
+                "Groups need a panel each. To draw one, use result[key].plot(ax)."
+            )
+        with panels(len(self)) as axes:
+            for (key, result), panel in zip(self.items(), axes, strict=True):
+                result.plot(panel)
+                panel.set_title(self.titles[key])
+        return axes[0]
+
+
+class By:
+    """The groups of a frame, with every command as a method."""
+
+    def __init__(self, frame: pd.DataFrame, columns: Columns) -> None:
+        self._columns = varlist(frame, columns, "by")
+        self._sample = Sample(frame, factors=self._columns)
+
+    def __getattr__(self, name: str) -> Callable[..., ByResult]:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        function, takes_frame, _ = registry().find(name)
+        if not takes_frame:
+            raise UnavailableCommandError(
+                f"{name} takes fitted models, not rows, so it cannot follow by(). "
+                "Fit by group, then pass it each group's result."
+            )
+
+        @wraps(function)
+        def repeated(by: By, /, *args: Any, **options: Any) -> ByResult:
+            return by._run(function, args, options)
+
+        return MethodType(repeated, self)
+
+    def __dir__(self) -> list[str]:
+        return [n for n in registry().names() if registry().find(n).takes_frame]
+
+    def _run(
+        self, function: Callable[..., Any], args: Any, options: dict[str, Any]
+    ) -> ByResult:
+        groups = split(self._sample, self._columns)
+        where = options.get("where")
+        mask = row_filter(self._sample.frame, where) if is_mask(where) else None
+        results, failures = {}, {}
+        for group in groups:
+            own = {} if mask is None else {"where": mask[group.positions]}
+            try:
+                results[group.key] = function(group.frame(), *args, **options | own)
+            except StbError as error:
+                failures[group.key] = str(error)
+        if not results:
+            raise StbError(f"Every group failed. {groups[0].title}: {_first(failures)}")
+        if not isinstance(_first(results), Result):
+            raise StbError(f"{function.__name__} returns no Result, which by() needs.")
+        titles = {group.key: group.title for group in groups}
+        return ByResult(
+            source=self._sample,
+            stored={"groups": len(results), "failed": len(failures)},
+            tables=_stacked_tables(results, self._columns),
+            notes=[f"{titles[key]} failed: {why}" for key, why in failures.items()],
+            generated=_generated(groups, results, self._sample.n_total),
+            results=results,
+            failures=failures,
+            columns=self._columns,
+            titles=titles,
+        )
+
+
+def _first(mapping: Mapping[Any, Any]) -> Any:
+    return next(iter(mapping.values()))
+
+
+def _stack(tables: dict[Any, pd.DataFrame], columns: list[Hashable]) -> pd.DataFrame:
+    """Stack tables under their keys, renaming a key column whose name is taken."""
+    taken = {name for t in tables.values() for name in (*t.columns, *t.index.names)}
+    names = [f"by_{column}" if column in taken else column for column in columns]
+    return pd.concat(tables, names=names)
+
+
+def _flat_stack(tables: dict[Any, pd.DataFrame], by: list[Hashable]) -> pd.DataFrame:
+    flat: pd.DataFrame = _stack(tables, by).droplevel(-1).reset_index()
+    return flat
+
+
+def _stacked_tables(
+    results: dict[Any, Result], columns: list[Hashable]
+) -> dict[str, pd.DataFrame]:
+    by_name: dict[str, dict[Any, pd.DataFrame]] = {}
+    for key, result in results.items():
+        for name, table in result.tables.items():
+            by_name.setdefault(name, {})[key] = table
+    by_name["stored"] = {key: result.glance() for key, result in results.items()}
+    tables = {name: _stack(parts, columns) for name, parts in by_name.items()}
+    return tables | {"stored": tables["stored"].droplevel(-1)}
+
+
+def _generated(
+    groups: list[Group], results: dict[Any, Result], length: int
+) -> dict[Hashable, pd.Series]:
+    """Put the groups' generated columns back in the order of the whole frame."""
+    pieces: dict[Hashable, list[pd.Series]] = {}
+    for group in groups:
+        positions: Ints | None = group.positions
+        if group.key in results and positions is not None:
+            for name, values in results[group.key].generated.items():
+                pieces.setdefault(name, []).append(values.set_axis(positions))
+    rows = np.arange(length)
+    return {name: pd.concat(parts).reindex(rows) for name, parts in pieces.items()}

@@ -1,0 +1,85 @@
+"""The library's errors and warnings, and help in wording them."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from types import FrameType
+
+import numpy as np
+
+
+class StbError(ValueError):
+    """Wrong input. The message names the cause and what to do about it."""
+
+    __module__ = "pandas_stb"
+
+
+class StbWarning(UserWarning):
+    """A result was returned that should not be trusted as it stands."""
+
+    __module__ = "pandas_stb"
+
+
+class UnavailableCommandError(StbError, AttributeError):
+    """A command is unknown, broken or offered twice."""
+
+
+class MissingExtraError(StbError, ImportError):
+    """An optional dependency is not installed."""
+
+
+def callers() -> Iterator[tuple[int, FrameType]]:
+    """Yield the stack frames outside the library, with their warning stack levels."""
+    frame: FrameType | None = sys._getframe(1)
+    depth = 1
+    while frame is not None:
+        module = frame.f_globals.get("__name__", "")
+        if not module.startswith(("pandas_stb", "stb_")):
+            yield depth, frame
+        frame, depth = frame.f_back, depth + 1
+
+
+def caution(message: str) -> str:
+    """Warn at the user's line, and return the message to be kept as a note."""
+    depth = next((depth for depth, _ in callers()), 1)
+    warnings.warn(message, StbWarning, stacklevel=depth)
+    return message
+
+
+def quote(value: object) -> str:
+    """Return a label or value as a message shows it: its repr, cut to a line."""
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 60 and "\n" not in text else _first_line(text)
+
+
+def _first_line(text: str) -> str:
+    return text.splitlines()[0][:57] + "..."
+
+
+def listing(values: Iterable[object], most: int = 8) -> str:
+    """Quote the first few values and count the others.
+
+    >>> listing(["a", "b", "c"], most=2)
+    "'a', 'b' and 1 more"
+    """
+    items = list(values)
+    text = ", ".join(map(quote, items[:most]))
+    return text if len(items) <= most else f"{text} and {len(items) - most:,} more"
+
+
+def plural(count: float, noun: str) -> str:
+    """Return a count with its noun.
+
+    >>> plural(1, "row"), plural(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def suggestion(word: object, choices: Iterable[object]) -> str:
+    """Return " Did you mean ...?" for the nearest choice, or "" if none is near."""
+    from difflib import get_close_matches
+
+    by_text = {str(choice).lower(): choice for choice in choices}
+    near = get_close_matches(str(word).lower()[:100], by_text, n=1)
+    return f" Did you mean {quote(by_text[near[0]])}?" if near else ""

@@ -1,0 +1,148 @@
+"""Discovery of plugins through entry points."""
+
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+import pluggy
+
+from pandas_stb._errors import UnavailableCommandError, suggestion
+from pandas_stb._hookspec import PROJECT, Hooks
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+
+class Plugin(NamedTuple):
+    """An entry point, and why it did not load if it did not."""
+
+    name: str
+    distribution: str
+    version: str
+    error: str = ""
+
+    def __str__(self) -> str:
+        return f"plugin {self.name!r} of {self.distribution} {self.version}"
+
+
+class Command(NamedTuple):
+    """A function that a plugin offers."""
+
+    function: Callable[..., Any]
+    takes_frame: bool
+    plugin: Plugin
+
+
+class Registry:
+    """The commands of a set of entry points, each loaded on its own."""
+
+    def __init__(self, entry_points: Iterable["EntryPoint"]) -> None:
+        self.manager = pluggy.PluginManager(PROJECT)
+        self.manager.add_hookspecs(Hooks)
+        self.plugins: list[Plugin] = []
+        self.offers: dict[str, list[Command]] = {}
+        for entry in sorted(entry_points, key=lambda entry: entry.name):
+            origin = (entry.dist.name, entry.dist.version) if entry.dist else ("", "")
+            plugin = Plugin(entry.name, *origin)
+            try:
+                for command in self._load(entry, plugin):
+                    name = command.function.__name__
+                    self.offers.setdefault(name, []).append(command)
+            except (Exception, SystemExit) as error:
+                if self.manager.has_plugin(str(plugin)):
+                    self.manager.unregister(name=str(plugin))
+                plugin = plugin._replace(error=f"{type(error).__name__}: {error}")
+            self.plugins.append(plugin)
+
+    def _load(self, entry: "EntryPoint", plugin: Plugin) -> list[Command]:
+        module = entry.load()
+        if not self.manager.is_registered(module):
+            self.manager.register(module, name=str(plugin))
+        self.manager.check_pending()
+        hooks = self.manager.hook
+        commands = [
+            Command(function, hook is hooks.stb_commands, plugin)
+            for hook in (hooks.stb_commands, hooks.stb_postestimation)
+            for implementation in hook.get_hookimpls()
+            if implementation.plugin is module
+            for function in implementation.function()  # type: ignore[attr-defined]
+        ]
+        for function, _, _ in commands:
+            _check_offer(function)
+        return commands
+
+    def names(self) -> list[str]:
+        """Return the names of the commands that can be called."""
+        return sorted(name for name, offers in self.offers.items() if len(offers) == 1)
+
+    def clash(self, name: str) -> str:
+        """Return why `name` is ambiguous, or "" if it is not."""
+        offers = self.offers[name]
+        if len(offers) == 1:
+            return ""
+        return (
+            f"The command {name!r} is offered by "
+            + " and by ".join(str(offer.plugin) for offer in offers)
+            + ". Uninstall one, or import the function from the package you mean."
+        )
+
+    def find(self, name: str) -> Command:
+        """Return the one command of this name, or say why there is none."""
+        if name in self.offers:
+            if clash := self.clash(name):
+                raise UnavailableCommandError(clash)
+            return self.offers[name][0]
+        broken = [plugin for plugin in self.plugins if plugin.error]
+        suspects = [plugin for plugin in broken if plugin.name == name] or broken
+        raise UnavailableCommandError(
+            f"There is no command {name!r}.{suggestion(name, self.offers)}"
+            + "".join(f" The {p} failed to load ({p.error})." for p in suspects)
+        )
+
+
+def _check_offer(function: Any) -> None:
+    import pandas_stb
+
+    name = getattr(function, "__name__", "")
+    if not callable(function) or not name.isidentifier() or name.startswith("_"):
+        raise TypeError(
+            f"a command must be a function with a public name: {function!r}"
+        )
+    if name in {"by", *pandas_stb.__all__, *pandas_stb._MODULES}:
+        raise TypeError(f"the name {name!r} belongs to pandas_stb itself")
+
+
+@cache
+def registry() -> Registry:
+    """Return the installed plugins, loading them at the first call.
+
+    Were they loaded at import, a plugin that the user imports first would be
+    registered before its hooks exist.
+    """
+    from importlib.metadata import entry_points
+
+    return Registry(entry_points(group=PROJECT))
+
+
+def plugins() -> pd.DataFrame:
+    """List the installed plugins.
+
+    Returns
+    -------
+    DataFrame
+        One row per plugin: ``plugin``, ``distribution``, ``version``, ``commands``
+        and ``error``, which is empty unless it failed to load or a name clashes.
+    """
+    found = registry()
+    rows = []
+    for plugin in found.plugins:
+        names = [
+            name
+            for name, offers in found.offers.items()
+            if any(offer.plugin == plugin for offer in offers)
+        ]
+        error = plugin.error or " ".join(filter(None, map(found.clash, names)))
+        rows.append((*plugin[:3], ", ".join(names), error))
+    columns = ["plugin", "distribution", "version", "commands", "error"]
+    return pd.DataFrame(rows, columns=columns)

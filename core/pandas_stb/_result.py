@@ -1,0 +1,165 @@
+"""What every command returns."""
+
+import json
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError
+from pandas_stb.report import Facts, Part, Table, cell
+from pandas_stb.report._render import render
+from pandas_stb.sample import Sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass_transform(kw_only_default=True, eq_default=False, field_specifiers=(field,))
+class _Fields:
+    """Makes each subclass a dataclass that keeps the inherited repr."""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(kw_only=True, repr=False, eq=False)(cls)
+
+
+class Result(_Fields):
+    """The numbers that a command computed, and their presentation.
+
+    A subclass declares further fields as a dataclass does, and overrides `layout`
+    and `plot`.
+
+    Attributes
+    ----------
+    stored : dict
+        Scalars, under the names of the source's stored results.
+    tables : dict of DataFrame
+        Unrounded tables. The first is the main one.
+    notes : list of str
+        What was dropped, omitted or left undefined. The sample's notes come first.
+    source : Sample or None
+        The rows and columns that were analysed.
+    generated : dict of Series
+        New columns, each as long as the frame; `data` appends them.
+    """
+
+    stored: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    source: Sample | None = None
+    generated: dict[Hashable, pd.Series] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.stored = {name: _plain(value) for name, value in self.stored.items()}
+        inherited = self.source.notes if self.source else []
+        self.notes = list(dict.fromkeys([*inherited, *self.notes]))
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The input frame with any generated columns, as a new frame."""
+        if self.source is None:
+            raise StbError("This result was not computed from a frame: it has no data.")
+        return self.source.frame_with(self.generated)
+
+    def tidy(self) -> pd.DataFrame:
+        """Return the main table with its index as columns."""
+        return _flat(next(iter(self.tables.values()))) if self.tables else self.glance()
+
+    def glance(self) -> pd.DataFrame:
+        """Return `stored` as one row."""
+        return pd.DataFrame([self.stored])
+
+    def layout(self) -> list[Part]:
+        """Return the parts of the printed report, without the notes."""
+        facts = Facts({name: cell(value) for name, value in self.stored.items()})
+        return [facts, *(Table.of(t, title=name) for name, t in self.tables.items())]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the result and return the matplotlib Axes."""
+        raise StbError(f"A {type(self).__name__} result has no plot.")
+
+    def show(self) -> Self:
+        """Print the report and return the result, so that a chain goes on."""
+        print(self.to_text())
+        return self
+
+    def to_text(self, tablefmt: str = "simple") -> str:
+        """Return the report in any of tabulate's table formats."""
+        with np.errstate(all="ignore"):
+            parts = self.layout()
+        return render(parts, self.notes, tablefmt)
+
+    def to_markdown(self) -> str:
+        """Return the report as Markdown with pipe tables."""
+        return self.to_text("pipe")
+
+    def to_html(self) -> str:
+        """Return the report as an HTML fragment."""
+        return self.to_text("html")
+
+    def to_latex(self) -> str:
+        """Return the report as a LaTeX fragment, which needs the booktabs package."""
+        return self.to_text("latex_booktabs")
+
+    def to_json(self) -> str:
+        """Return `stored`, `tables` (as lists of rows) and `notes` as strict JSON.
+
+        Numbers are unrounded. A missing value is null, and an infinite one is the
+        string "Infinity" or "-Infinity".
+        """
+        tables = {name: _flat(t).to_dict("records") for name, t in self.tables.items()}
+        content = {"stored": self.stored, "tables": tables, "notes": self.notes}
+        return json.dumps(_jsonable(content), ensure_ascii=False, allow_nan=False)
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+    def _repr_html_(self) -> str:
+        return self.to_html()
+
+
+class HypothesisTest(Result):
+    """A result that is one test. `test_keys` names its entries in `stored`."""
+
+    test_keys: ClassVar[tuple[str, ...]] = ("chi2", "p", "df")
+
+    @property
+    def statistic(self) -> float:
+        """The test statistic."""
+        return float(self.stored[self.test_keys[0]])
+
+    @property
+    def pvalue(self) -> float:
+        """The p value."""
+        return float(self.stored[self.test_keys[1]])
+
+    @property
+    def df(self) -> Any:
+        """The degrees of freedom; a pair for an F test."""
+        values = tuple(self.stored[key] for key in self.test_keys[2:])
+        return values[0] if len(values) == 1 else values or None
+
+
+def _plain(value: Any) -> Any:
+    is_scalar = isinstance(value, np.generic | np.ndarray) and value.ndim == 0
+    return value.item() if is_scalar else value
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    unnamed = isinstance(table.index, pd.RangeIndex) and table.index.name is None
+    return table.reset_index(drop=unnamed, allow_duplicates=True)
+
+
+def _jsonable(value: Any) -> Any:
+    value = _plain(value)
+    if isinstance(value, dict):
+        return {str(key): _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [_jsonable(item) for item in value]
+    if pd.isna(value) is True:
+        return None
+    if isinstance(value, float) and np.isinf(value):
+        return "Infinity" if value > 0 else "-Infinity"
+    return value if isinstance(value, bool | int | float | str) else str(value)

@@ -1,0 +1,142 @@
+"""Analysis-of-variance tables and pairwise comparisons of means."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from pandas_stb._errors import StbError, listing, quote
+from pandas_stb.report import RULE, Row, Table, count, fixed, number
+from pandas_stb.sample import Bools, Floats, GroupMoments, Ints, Levels, Sample
+from pandas_stb.tails import f_tail, t_critical, t_two_sided
+
+__all__ = [
+    "ADJUSTMENTS",
+    "MAX_COMPARED",
+    "Source",
+    "adjusted_critical",
+    "adjusted_p",
+    "anova_layout",
+    "anova_table",
+    "compared_levels",
+    "one_way",
+    "pair_index",
+    "pairs",
+    "without_variance",
+]
+
+ADJUSTMENTS = ("bonferroni", "scheffe", "sidak")
+MAX_COMPARED = 500
+"""The most groups whose pairs are all compared."""
+
+Source = tuple[float, float, str | None]
+"""A row of an ANOVA table: sum of squares, df, and the row that is its error term."""
+
+_TITLES = {"between": "Between groups", "within": "Within groups", "total": "Total"}
+
+
+def anova_table(sources: Mapping[str, Source]) -> pd.DataFrame:
+    """Return a table of ss, df, ms, F and p, with one row per source."""
+    ss, df = np.array([source[:2] for source in sources.values()], dtype=float).T
+    places = {name: i for i, name in enumerate(sources)}
+    error = [-1 if row is None else places[row] for _, _, row in sources.values()]
+    with np.errstate(all="ignore"):
+        ms = np.where(df > 0, ss / df, np.nan)
+        f = ms / np.append(ms, np.nan)[error]
+    columns = {"ss": ss, "df": df.astype(np.int64), "ms": ms, "F": f}
+    columns["p"] = f_tail(f, df, df[error])
+    return pd.DataFrame(columns, index=pd.Index(list(sources), name="source"))
+
+
+def anova_layout(
+    table: pd.DataFrame,
+    title: str = "Analysis of variance",
+    names: Mapping[str, str] = _TITLES,
+) -> Table:
+    """Lay out an `anova_table`, with a rule above its last row, the total."""
+    rows: list[Row] = []
+    for source, ss, df, ms, f, p in table[["ss", "df", "ms", "F", "p"]].itertuples():
+        test = [] if np.isnan(f) else [fixed(f, 2), fixed(p, 4)]
+        rows.append(
+            [names.get(source, source), number(ss, 9), count(df), number(ms, 9), *test]
+        )
+    rows.insert(-1, RULE)
+    return Table(["Source", "SS", "df", "MS", "F", "Prob > F"], rows, title)
+
+
+def one_way(groups: GroupMoments) -> pd.DataFrame:
+    """Return the `anova_table` with rows between, within and total."""
+    means, k, n = groups.centred, len(groups.n), groups.n.sum()
+    deviations = means - np.average(means, weights=groups.weight)
+    between = float(groups.weight @ deviations**2) if np.ptp(means) else 0.0
+    within = float(groups.ss.sum())
+    return anova_table(
+        {
+            "between": (between, k - 1, "within"),
+            "within": (within, n - k, None),
+            "total": (between + within, n - 1, None),
+        }
+    )
+
+
+def without_variance(groups: GroupMoments, labels: Sequence[str]) -> str:
+    """Name the groups whose variance cannot be estimated, or return ""."""
+    kinds: dict[str, Bools] = {
+        "one observation": groups.n < 2,
+        "no variation": (groups.n >= 2) & (groups.ss == 0),
+    }
+    return "; ".join(
+        f"{kind} in {listing(compress(labels, found))}"
+        for kind, found in kinds.items()
+        if found.any()
+    )
+
+
+def compared_levels(sample: Sample, factor: Hashable) -> Levels:
+    """Return a factor's levels, refusing at once if there are too many to pair."""
+    levels = sample.levels(factor)
+    k = len(levels)
+    if k > MAX_COMPARED:
+        raise StbError(
+            f"{quote(factor)} has {k:,} levels, which make {k * (k - 1) // 2:,} pairs; "
+            f"the limit is {MAX_COMPARED} levels. Is it an identifier?"
+        )
+    return levels
+
+
+def pairs(k: int) -> tuple[Ints, Ints]:
+    """Return the positions (row, col) of every pair below the diagonal, by row."""
+    row, col = np.tril_indices(k, -1)
+    return row, col
+
+
+def pair_index(levels: pd.Index) -> pd.MultiIndex:
+    """Return the (row, col) index of `pairs`."""
+    row, col = pairs(len(levels))
+    return pd.MultiIndex.from_arrays([levels[row], levels[col]], names=["row", "col"])
+
+
+def adjusted_p(method: str | None, t: Floats, df: Any, k: int) -> Any:
+    """Return the p values of pairwise t statistics among `k` means.
+
+    `method` is one of `ADJUSTMENTS`, or None for no adjustment.
+    """
+    if method == "scheffe":
+        return f_tail(t**2 / (k - 1), k - 1, df)
+    p, tests = t_two_sided(t, df), k * (k - 1) // 2
+    if method == "sidak":
+        return -special.expm1(tests * special.log1p(-p))
+    return np.minimum(p * tests, 1) if method == "bonferroni" else p
+
+
+def adjusted_critical(method: str | None, alpha: float, df: Any, k: int) -> Any:
+    """Return the t statistic at which `adjusted_p` equals `alpha`."""
+    if method == "scheffe":
+        return np.sqrt((k - 1) * special.fdtri(k - 1, df, 1 - alpha))
+    tests = k * (k - 1) // 2
+    if method == "sidak":
+        return t_critical(-np.expm1(np.log1p(-alpha) / tests), df)
+    return t_critical(alpha / tests if method == "bonferroni" else alpha, df)

@@ -1,0 +1,144 @@
+"""One look for every plot. matplotlib is imported only when something is drawn."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import ceil
+from textwrap import fill
+from typing import TYPE_CHECKING, Any
+
+from pandas_stb.checks import require
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = [
+    "ACCENT",
+    "GREY",
+    "INK",
+    "MAIN",
+    "PALETTE",
+    "canvas",
+    "intervals",
+    "label_rows",
+    "panels",
+    "ratio_axis",
+    "rows_size",
+    "wrap",
+]
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+MAIN, ACCENT = PALETTE[:2]
+INK, GREY = "#222222", "#999999"
+_SIZE = (6.4, 4.0)
+_MOST_ROW_LABELS = 100
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Arial Unicode MS")
+
+
+@contextmanager
+def _style() -> Iterator[Any]:
+    pyplot = require("matplotlib.pyplot", "plot")
+    from matplotlib.font_manager import fontManager
+
+    installed = fontManager.get_font_names()
+    fonts = [font for font in _FALLBACK_FONTS if font in installed]
+    with pyplot.rc_context(
+        {
+            "text.parse_math": False,
+            "text.usetex": False,
+            "text.color": INK,
+            "font.family": [*pyplot.rcParams["font.family"], *fonts],
+            "font.size": 10,
+            "axes.formatter.use_mathtext": False,
+            "axes.prop_cycle": pyplot.cycler(color=PALETTE),
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.edgecolor": GREY,
+            "axes.titlesize": 11,
+            "axes.titlelocation": "left",
+            "xtick.color": GREY,
+            "ytick.color": GREY,
+            "xtick.labelcolor": INK,
+            "ytick.labelcolor": INK,
+            "legend.frameon": False,
+            "legend.fontsize": 9,
+            "lines.linewidth": 1.5,
+            "lines.markersize": 5,
+        }
+    ):
+        yield pyplot
+
+
+@contextmanager
+def canvas(ax: "Axes | None", size: tuple[float, float] = _SIZE) -> Iterator["Axes"]:
+    """Draw in the library's style, on `ax` or else on a new figure of `size` inches.
+
+    Text made inside the block is never read as mathematics.
+    """
+    with _style() as pyplot:
+        if ax is None:
+            _, ax = pyplot.subplots(figsize=size, layout="constrained")
+        yield ax
+        # Ticks are made on demand, and must be made while the style holds.
+        for label in (*ax.get_xticklabels(), *ax.get_yticklabels()):
+            label.set_parse_math(False)
+
+
+@contextmanager
+def panels(count: int, columns: int = 2) -> Iterator[list["Axes"]]:
+    """Draw in the library's style on a new figure of `count` Axes."""
+    columns = min(columns, count)
+    rows = ceil(count / columns)
+    with _style() as pyplot:
+        size = (5.6 * columns, 4.0 * rows)
+        figure = pyplot.figure(figsize=size, layout="constrained")
+        yield [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def wrap(text: str, width: int = 30) -> str:
+    """Break a long label into lines."""
+    return fill(text, width) if len(text) > width else text
+
+
+def rows_size(labels: list[str]) -> tuple[float, float]:
+    """Return a figure size in inches with room for one labelled row per label."""
+    lines = max((wrap(label).count("\n") + 1 for label in labels), default=1)
+    rows = min(len(labels), _MOST_ROW_LABELS)
+    return 6.8, max(2.8, 1.4 + rows * (0.09 + 0.16 * lines))
+
+
+def label_rows(ax: "Axes", labels: list[str]) -> None:
+    """Label y = 0, 1, ... from the top down, skipping some if there are too many."""
+    step = ceil(len(labels) / _MOST_ROW_LABELS)
+    ax.set_yticks(range(0, len(labels), step), [wrap(s) for s in labels[::step]])
+    ax.set_ylim(len(labels) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+
+
+def intervals(
+    ax: "Axes",
+    labels: list[str],
+    estimate: Any,
+    lower: Any,
+    upper: Any,
+    color: Any = MAIN,
+) -> None:
+    """Draw one labelled row per estimate: a dot on a line between its limits."""
+    rows = range(len(labels))
+    ax.hlines(rows, lower, upper, colors=color)
+    ax.scatter(estimate, rows, s=25, color=color, zorder=3)
+    label_rows(ax, labels)
+
+
+def ratio_axis(ax: "Axes") -> None:
+    """Make the x axis logarithmic, with plain numbers at its ticks."""
+    from matplotlib import ticker
+
+    ax.set_xscale("log")
+    low, high = ax.get_xlim()
+    steps = (1, 2, 5) if high < 1000 * low else (1,)
+    wide = high > 5 * low
+    locator = ticker.LogLocator(subs=steps) if wide else ticker.MaxNLocator(6)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    ax.xaxis.set_minor_locator(ticker.NullLocator())

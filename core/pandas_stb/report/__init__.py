@@ -1,0 +1,33 @@
+"""The one table model behind every output format.
+
+A result's ``layout()`` returns a list of parts: `Heading`, `Facts`, `Table`, or a
+string for a paragraph. Cells hold plain text, which each format escapes.
+"""
+
+from pandas_stb.report._model import (
+    RULE,
+    Facts,
+    Heading,
+    Part,
+    Row,
+    Table,
+    in_panels,
+    triangle,
+)
+from pandas_stb.report._numbers import cell, count, fixed, number, percent
+
+__all__ = [
+    "RULE",
+    "Facts",
+    "Heading",
+    "Part",
+    "Row",
+    "Table",
+    "cell",
+    "count",
+    "fixed",
+    "in_panels",
+    "number",
+    "percent",
+    "triangle",
+]

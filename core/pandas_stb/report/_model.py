@@ -1,0 +1,138 @@
+"""The parts of a report."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Final, Self, TypeAlias
+
+import pandas as pd
+
+from pandas_stb.report._numbers import cell
+
+WIDTH = 80
+RULE: Final = None
+"""Among a table's rows: a horizontal line, in the formats that have them."""
+
+Row: TypeAlias = Sequence[str] | None
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A title."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Named values, such as the number of observations."""
+
+    values: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of formatted cells.
+
+    Attributes
+    ----------
+    header : sequence of str
+        One heading per column. A newline in a heading breaks it.
+    rows : sequence
+        Sequences of cells, or `RULE`. A short row is filled with blanks.
+    title : str
+        Shown above the table.
+    left : collection of int
+        The columns that are aligned left; the others are aligned right.
+    """
+
+    header: Sequence[str]
+    rows: Sequence[Row]
+    title: str = ""
+    left: Collection[int] = (0,)
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, title: str = "") -> Self:
+        """Lay out a DataFrame with its index, in the default number format."""
+        flat = frame.reset_index(allow_duplicates=True)
+        rows = [list(map(cell, row)) for row in flat.itertuples(False, None)]
+        return cls(
+            list(map(str, flat.columns)), rows, title, range(frame.index.nlevels)
+        )
+
+    def filled(self) -> list[list[str] | None]:
+        """Return the rows, each as long as the header."""
+        blanks = [""] * len(self.header)
+        return [None if r is None else [*r, *blanks[len(r) :]] for r in self.rows]
+
+
+Part: TypeAlias = Heading | Facts | Table | str
+
+
+def text_width(text: str) -> int:
+    """Return the number of terminal columns that one line takes."""
+    from wcwidth import wcswidth
+
+    return len(text) if text.isascii() else max(int(wcswidth(text)), len(text))
+
+
+def in_panels(table: Table) -> list[Table]:
+    """Break a wide table into panels of 80 columns that repeat its first column.
+
+    A row with nothing to show in a panel is left out of that panel.
+    """
+    rows = [row for row in table.filled() if row is not None]
+    widths = [
+        max(
+            *(text_width(line) for line in heading.split("\n")),
+            *(text_width(row[j]) for row in rows),
+            0,
+        )
+        for j, heading in enumerate(table.header)
+    ]
+    panels = [[0]]
+    for j in range(1, len(widths)):
+        if (
+            len(panels[-1]) > 1
+            and sum(widths[i] + 2 for i in panels[-1]) + widths[j] > WIDTH
+        ):
+            panels.append([0])
+        panels[-1].append(j)
+    if len(panels) == 1:
+        return [table]
+    return [
+        replace(
+            table,
+            header=[table.header[j] for j in kept],
+            rows=[[r[j] for j in kept] for r in rows if any(r[j] for j in kept[1:])],
+            title=table.title if kept is panels[0] else "",
+            left=[i for i, j in enumerate(kept) if j in table.left],
+        )
+        for kept in panels
+    ]
+
+
+def triangle(
+    corner: str,
+    labels: Sequence[str],
+    upper: Sequence[str],
+    lower: Sequence[str],
+    *,
+    title: str = "",
+    sublabels: Sequence[str] | None = None,
+) -> Table:
+    """Lay out two lines of text for each pair of levels, below the diagonal.
+
+    `upper` and `lower` run over the pairs in the order of ``np.tril_indices(k, -1)``.
+    `sublabels` go under the labels.
+    """
+    rows: list[Row] = []
+    for i in range(1, len(labels)):
+        pairs = slice(i * (i - 1) // 2, i * (i + 1) // 2)
+        rows.append([labels[i], *upper[pairs]])
+        rows.append([sublabels[i] if sublabels else "", *lower[pairs]])
+    heads = (
+        list(map("\n".join, zip(labels, sublabels, strict=True)))
+        if sublabels
+        else labels
+    )
+    return Table([corner, *heads[:-1]], rows, title)

@@ -1,0 +1,86 @@
+"""What makes the partitions of a sample agree: levels, weights and positions."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb.sample._block import Block
+from pandas_stb.sample._convert import as_codes
+from pandas_stb.sample._extract import Census, Extract
+from pandas_stb.sample._sums import add
+
+
+def combine(parts: list[Census]) -> Census:
+    """Return the census of all partitions together."""
+    if len(parts) == 1:
+        return parts[0]
+    return Census(
+        total=sum(part.total for part in parts),
+        selected=sum(part.selected for part in parts),
+        complete=sum(part.complete for part in parts),
+        filled=sum(part.filled for part in parts),
+        used=sum(part.used for part in parts),
+        weight=sum(part.weight for part in parts),
+        missing=reduce(add, (part.missing for part in parts)),
+        spans={
+            c: (min(p.spans[c][0] for p in parts), max(p.spans[c][1] for p in parts))
+            for c in parts[0].spans
+        },
+        levels={c: _union([p.levels[c] for p in parts], c) for c in parts[0].levels},
+        gaps=set().union(*(part.gaps for part in parts)),
+        parsed=set().union(*(part.parsed for part in parts)),
+    )
+
+
+def _union(levels: list[pd.Index], label: Hashable) -> pd.Index:
+    filled = [pd.Series(part) for part in levels if len(part)]
+    return as_codes(pd.concat(filled), label)[1] if filled else levels[0]
+
+
+def plain_index(levels: pd.Index) -> pd.Index:
+    """Return levels as an ordinary Index, which takes any key or a missing one."""
+    if isinstance(levels, pd.CategoricalIndex):
+        return levels.categories[levels.codes]
+    return levels
+
+
+@dataclass(frozen=True, eq=False)
+class Coding:
+    """Turns a partition's extract into a block of the whole sample."""
+
+    levels: dict[Hashable, pd.Index]
+    gaps: set[Hashable]
+    weight_kind: str | None
+    weight_scale: float
+    starts: list[int]
+    steps: tuple[Callable[[Block], Block], ...] = ()
+
+    def block(self, part: Extract, number: int) -> Block:
+        """Return the rows of partition `number`."""
+        block = part.block
+        factors = {label: self._codes(label, part) for label in block.factors}
+        weights = block.weights
+        if weights is not None and self.weight_scale != 1:
+            weights = weights * self.weight_scale
+        counts = weights if self.weight_kind == "fweight" else None
+        start = self.starts[number]
+        block = replace(
+            block, factors=factors, weights=weights, counts=counts, start=start
+        )
+        for step in self.steps:
+            block = step(block)
+        return block
+
+    def _codes(self, label: Hashable, part: Extract) -> np.ndarray:
+        codes, own, levels = (
+            part.block.codes(label),
+            part.census.levels[label],
+            self.levels[label],
+        )
+        if own is levels and label not in self.gaps:
+            return codes
+        places = plain_index(levels).get_indexer(plain_index(own))
+        return np.append(places, len(levels)).take(codes)

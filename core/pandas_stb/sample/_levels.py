@@ -1,0 +1,64 @@
+"""The levels of a factor, and their labels."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """The observed levels of a factor, in order. Code ``i`` stands for level ``i``.
+
+    Attributes
+    ----------
+    values : Index
+        The levels as the frame holds them. A kept missing level is NaN, and last.
+    value_labels : mapping
+        The label of each value that has one.
+    """
+
+    values: pd.Index
+    value_labels: Mapping[Any, str]
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The values as text; the missing level is a full stop."""
+        floats = self.values.dtype.kind == "f"
+        return list(map(_text, self.values.to_numpy() if floats else self.values))
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The value labels, or else `texts`. A shared label also shows its value."""
+        labels = [
+            str(self.value_labels.get(value, text))
+            for value, text in zip(self.values, self.texts, strict=True)
+        ]
+        times = Counter(labels)
+        return [
+            label if times[label] == 1 else f"{label} ({text})"
+            for label, text in zip(labels, self.texts, strict=True)
+        ]
+
+    def shown(self, label: bool = True) -> list[str]:
+        """Return `labels`, or `texts` for a command's ``label=False``."""
+        return self.labels if label else self.texts
+
+
+def _text(value: Any) -> str:
+    if pd.isna(value) is True:
+        return "."
+    if isinstance(value, float | np.floating):
+        return str(value).removesuffix(".0")
+    return (
+        str(value).removesuffix(" 00:00:00")
+        if isinstance(value, pd.Timestamp)
+        else str(value)
+    )

@@ -1,0 +1,106 @@
+"""Means and sums of squares by group."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pandas_stb.sample._block import Block
+from pandas_stb.sample._sample import Sample
+from pandas_stb.sample._types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class GroupMoments:
+    """Each group's size, mean and sum of squares, which add across blocks.
+
+    A mean is held as one of the group's own values plus an offset. A constant group
+    then has a sum of squares of exactly 0, and large values cost no digits.
+
+    Attributes
+    ----------
+    n : ndarray
+        Observations: rows, or the sum of fweights.
+    weight : ndarray
+        The sum of weights; `n` if there are none.
+    ss : ndarray
+        The weighted sum of squares about the mean.
+    """
+
+    n: Floats
+    weight: Floats
+    origin: Floats
+    offset: Floats
+    ss: Floats
+
+    @property
+    def mean(self) -> Floats:
+        """The weighted means."""
+        return self.origin + self.offset
+
+    @property
+    def centred(self) -> Floats:
+        """The means less a common value, for exact differences between them."""
+        centred: Floats = self.origin - self.origin[0] + self.offset
+        return centred
+
+    @property
+    def sd(self) -> Floats:
+        """The standard deviations, with weights scaled to mean 1 in each group."""
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.sqrt(self.ss) * np.sqrt(self.n / self.weight / (self.n - 1))
+
+    @property
+    def se(self) -> Floats:
+        """The standard error of each mean, from the group's own variance."""
+        return self.sd / np.sqrt(self.n)
+
+    def __getitem__(self, groups: Any) -> "GroupMoments":
+        return GroupMoments(*(values[groups] for values in vars(self).values()))
+
+    def __add__(self, other: "GroupMoments") -> "GroupMoments":
+        # Chan, Golub and LeVeque's pairwise update.
+        weight = self.weight + other.weight
+        origin = np.where(self.weight > 0, self.origin, other.origin)
+        share = other.weight / np.where(weight > 0, weight, 1)
+        gap = np.where(share > 0, other.origin - origin + other.offset - self.offset, 0)
+        ss = self.ss + other.ss + gap * gap * self.weight * share
+        return GroupMoments(
+            self.n + other.n, weight, origin, self.offset + gap * share, ss
+        )
+
+
+def group_moments(sample: Sample, y: Hashable, factor: Hashable) -> GroupMoments:
+    """Return the moments of a numeric column within each level of a factor."""
+    groups = len(sample.levels(factor))
+    function = partial(_block_moments, y, factor, groups)
+    return sample.sum(function, rows=max(1 << 16, 8 * groups))
+
+
+def _block_moments(
+    y: Hashable, factor: Hashable, groups: int, block: Block
+) -> GroupMoments:
+    values, codes = block[y], block.codes(factor)
+
+    def sums(terms: Floats | None) -> Floats:
+        return np.bincount(codes, terms, groups).astype(float, copy=False)
+
+    n = sums(block.counts)
+    weight = n if block.weights is block.counts else sums(block.weights)
+    origin = np.full(groups, np.nan)
+    origin[codes[:1024]] = values[:1024]
+    if np.isnan(origin[n > 0]).any():
+        origin[codes] = values
+    origin[n == 0] = 0
+    deviation = origin.take(codes)
+    np.subtract(values, deviation, out=deviation)
+    weighted = block.weighted(deviation)
+    offset = sums(weighted) / np.where(n > 0, weight, 1)
+    raw = sums(weighted * deviation)
+    ss = raw - weight * offset * offset
+    if (raw > 16 * ss).any():  # an origin far from its mean would cost digits
+        deviation -= offset.take(codes)
+        ss = sums(block.weighted(deviation * deviation))
+    return GroupMoments(n, weight, origin, offset, ss)

@@ -1,0 +1,254 @@
+"""The sample: one mask, one set of weights and one coding for a command."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, listing, plural, quote
+from pandas_stb.sample import _tasks
+from pandas_stb.sample._block import Block
+from pandas_stb.sample._coding import Coding, combine, plain_index
+from pandas_stb.sample._extract import Census, Recipe, copy_on_write
+from pandas_stb.sample._levels import Levels
+from pandas_stb.sample._partitions import InMemory, OnDask, Partitions
+from pandas_stb.sample._types import Bools, Column, Where
+from pandas_stb.sample._varlist import column, is_dask, labels_of
+
+T = TypeVar("T")
+_BLOCK_ROWS = 1 << 15
+# Beyond these sizes a square overflows or underflows.
+_LARGEST, _SMALLEST = 1e153, 1e-154
+
+
+class Sample:
+    """The rows of a frame that a command can use.
+
+    A row is used if `where` selects it, no named column is missing in it, and its
+    weight is not zero. Wrong input raises `StbError`.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        From pandas or Dask. Only the named columns are read.
+    numeric, factors : iterable of labels
+        Columns to read as numbers, and columns to read as groups.
+    incomplete : iterable of labels
+        Those among them in which a missing value does not drop the row. It is then
+        NaN in a numeric column, and an extra last level in a factor.
+    max_missing : (labels, int), optional
+        Drops the rows in which more than so many of these columns are missing.
+    where : mask, str or callable, optional
+        Selects rows.
+    aweight, fweight, pweight, iweight : label, optional
+        The column of weights; at most one kind.
+
+    Attributes
+    ----------
+    frame : DataFrame
+        The input.
+    n_total, n_selected, n_rows : int
+        Rows in the frame, rows that `where` selects, and rows used.
+    N : int
+        Observations used: `n_rows`, or the sum of fweights.
+    missing : dict
+        For each column with gaps, how many selected rows have one.
+    weight_kind : str or None
+        "aweight", "fweight", "pweight" or "iweight".
+    weight_column : label or None
+        The column of weights.
+    weight_total : float
+        The sum of the weights as given; `n_rows` without weights.
+    notes : list of str
+        What was dropped. A `Result` with this sample as `source` repeats them.
+    """
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        *,
+        numeric: Iterable[Column] = (),
+        factors: Iterable[Column] = (),
+        incomplete: Iterable[Column] = (),
+        max_missing: tuple[Sequence[Hashable], int] | None = None,
+        where: Where = None,
+        aweight: Column = None,
+        fweight: Column = None,
+        pweight: Column = None,
+        iweight: Column = None,
+    ) -> None:
+        """Check the columns and count the rows."""
+        labels_of(frame)
+        self.weight_kind, self.weight_column = _weight(
+            frame, aweight=aweight, fweight=fweight, pweight=pweight, iweight=iweight
+        )
+        recipe = Recipe(
+            tuple(dict.fromkeys(column(frame, label) for label in numeric)),
+            tuple(dict.fromkeys(column(frame, label) for label in factors)),
+            frozenset(incomplete) - {self.weight_column},
+            self.weight_kind,
+            self.weight_column,
+            max_missing,
+        )
+        self.lazy = is_dask(frame)
+        self.frame = frame if self.lazy else frame.copy(deep=False)
+        self.columns = recipe.columns
+        kind = OnDask if self.lazy else InMemory
+        self._partitions: Partitions = kind(self.frame, recipe, where)
+
+        parts: list[Census] = self._partitions.sum(_tasks.census)
+        self._census = census = combine(parts)
+        self.n_total, self.n_selected = census.total, census.selected
+        self.n_rows, self.missing = census.used, census.missing
+        self.weight_total = census.weight
+        self.N = int(census.weight) if self.weight_kind == "fweight" else census.used
+        self.notes = _notes(census, recipe)
+        _check(census, self.notes)
+        scale = census.used / census.weight if self.weight_kind == "aweight" else 1.0
+        starts = list(accumulate((part.used for part in parts), initial=0))
+        self._coding = Coding(
+            census.levels, census.gaps, self.weight_kind, scale, starts
+        )
+
+    def levels(self, factor: Hashable) -> Levels:
+        """Return the levels that the used rows have."""
+        values = plain_index(self._census.levels[factor]).rename("level")
+        if factor in self._census.gaps:
+            kind: Any = values.dtype if values.dtype.kind == "f" else object
+            values = values.astype(kind).append(pd.Index([np.nan], kind, name="level"))
+        return Levels(values, self._attrs("value_labels").get(factor) or {})
+
+    def label(self, column: Hashable) -> str:
+        """Return a column's variable label, or else its name."""
+        return str(self._attrs("variable_labels").get(column) or column)
+
+    def _attrs(self, name: str) -> Mapping[Hashable, Any]:
+        frame: Any = self.frame._meta if self.lazy else self.frame
+        return frame.attrs.get(name) or {}
+
+    def span(self, column: Hashable) -> tuple[float, float]:
+        """Return the least and greatest value of a numeric column in the used rows."""
+        return self._census.spans[column]
+
+    def sum(self, function: Callable[[Block], T], *, rows: int = _BLOCK_ROWS) -> T:
+        """Return the sum of `function` over blocks of at most `rows` rows.
+
+        `function` returns anything with ``+``, or a tuple or dict of such things. It
+        runs in threads or on Dask workers, so it must change nothing outside itself,
+        and must not refer to the sample or the frame.
+        """
+        task = partial(_tasks.block_sum, self._coding, function, rows, not self.lazy)
+        result: T = self._partitions.sum(task)
+        return result
+
+    def collect(self) -> Block:
+        """Return all used rows as one block. For a Dask frame, a note says so."""
+        blocks = self._partitions.sum(partial(_tasks.whole, self._coding))
+        note = f"The columns {listing(self.columns)} were collected from Dask."
+        if self.lazy and note not in self.notes:
+            self.notes.append(note)
+        return _tasks.concatenate(blocks)
+
+    @property
+    def mask(self) -> Bools:
+        """For each row of the frame, by position, whether it is used."""
+        return np.concatenate(self._partitions.sum(_tasks.mask))
+
+    def generate(self, function: Callable[[Block], Any]) -> Any:
+        """Return a new column, missing outside the sample, and lazy for a Dask frame.
+
+        `function` maps a block, which may be empty, to an array with a value for each
+        row. If it returns a dict of arrays, the result is a DataFrame.
+        """
+        task = partial(_tasks.generated, self._coding, function, _BLOCK_ROWS)
+        return self._partitions.generate(task)
+
+    def spread(self, values: Any) -> Any:
+        """Return values for the rows of `collect` as a column of the whole frame.
+
+        It is a pandas Series, missing outside the sample; a DataFrame for a dict.
+        """
+        indexes = self._partitions.sum(_tasks.row_labels)
+        return _tasks.spread([values], self.mask, indexes[0].append(indexes[1:]))
+
+    def frame_with(self, columns: Mapping[Hashable, Any]) -> pd.DataFrame:
+        """Return a new frame: the input and, by position, some generated columns."""
+        if self.lazy:
+            return _tasks.assign_lazily(self.frame, columns)  # type: ignore[no-any-return]
+        frame = self.frame.copy(deep=not copy_on_write())
+        for name, values in columns.items():
+            frame[name] = values.array.copy()
+        return frame
+
+    def derived(self, step: Callable[[Block], Block]) -> "Sample":
+        """Return this sample with every block passed through `step` first.
+
+        `step` may add columns or change weights. Counts and levels stay as they are.
+        """
+        sample = copy(self)
+        sample._coding = replace(self._coding, steps=(*self._coding.steps, step))
+        return sample
+
+    def digest(self, columns: Iterable[Hashable] | None) -> int:
+        """Return a checksum of the used rows that ignores their order.
+
+        It covers the values of `columns`, or for None the index labels. The checksums
+        of disjoint samples add, modulo 2**64.
+        """
+        chosen = None if columns is None else list(columns)
+        return int(self._partitions.sum(partial(_tasks.digest, chosen))) % 2**64
+
+
+def _weight(frame: pd.DataFrame, **kinds: Column) -> tuple[str | None, Hashable]:
+    given = [kind for kind, label in kinds.items() if label is not None]
+    if len(given) > 1:
+        raise StbError(f"Give one kind of weight; got {' and '.join(given)}.")
+    return (
+        (given[0], column(frame, kinds[given[0]], given[0])) if given else (None, None)
+    )
+
+
+def _notes(census: Census, recipe: Recipe) -> list[str]:
+    notes = [
+        f"The text in {quote(label)} was read as numbers."
+        for label in recipe.columns
+        if label in census.parsed
+    ]
+    if dropped := census.selected - census.complete:
+        gaps = [
+            c
+            for c in recipe.columns
+            if c in census.missing and c not in recipe.incomplete
+        ]
+        notes.append(
+            f"{plural(dropped, 'row')} dropped for missing values in {listing(gaps)}."
+        )
+    if recipe.max_missing and (sparse := census.complete - census.filled):
+        columns, most = recipe.max_missing
+        notes.append(
+            f"{plural(sparse, 'row')} dropped for missing more than {most} of "
+            f"{listing(columns, 4)}."
+        )
+    if zero := census.filled - census.used:
+        notes.append(f"{plural(zero, 'row')} dropped for zero weight.")
+    return notes
+
+
+def _check(census: Census, notes: list[str]) -> None:
+    if not census.used:
+        why = "where selects none." if census.total else "the frame is empty."
+        raise StbError(
+            f"No rows are left: {' '.join(notes) if census.selected else why}"
+        )
+    for label, (low, high) in census.spans.items():
+        size = max(-low, high)
+        if size > _LARGEST or 0 < size < _SMALLEST:
+            raise StbError(
+                f"The values of {quote(label)} reach {size:g}, whose square is outside "
+                "the range of floating-point numbers. Rescale the column."
+            )

@@ -1,0 +1,108 @@
+"""Sums over row blocks."""
+
+import os
+from collections.abc import Callable, Iterable
+from functools import reduce
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pandas_stb.sample._block import Block
+from pandas_stb.sample._types import Floats
+
+T = TypeVar("T")
+_MOST_THREADS = 4
+_LEAST_BLOCKS = 4
+
+
+def add(a: Any, b: Any) -> Any:
+    """Add two block sums. Tuples and dicts add by element, and None is zero."""
+    if a is None or b is None:
+        return b if a is None else a
+    if isinstance(a, tuple):
+        parts = list(map(add, a, b))
+        return type(a)(*parts) if hasattr(a, "_fields") else tuple(parts)
+    if isinstance(a, dict):
+        return {key: add(a.get(key), b.get(key)) for key in a | b}
+    return a + b
+
+
+def total(parts: Iterable[Any]) -> Any:
+    """Add block sums in order."""
+    with np.errstate(all="ignore"):
+        return reduce(add, parts, None)
+
+
+def _threads() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    limit = os.environ.get("STB_THREADS", "")
+    return max(int(limit), 1) if limit.isdecimal() else min(cores, _MOST_THREADS)
+
+
+def sum_blocks(
+    function: Callable[[Block], T], whole: Block, rows: int, *, threaded: bool
+) -> T:
+    """Sum `function` over blocks. The result does not depend on the threads used."""
+
+    def quietly(block: Block) -> T:
+        with np.errstate(all="ignore"):
+            return function(block)
+
+    result: T
+    if threaded and whole.size >= _LEAST_BLOCKS * rows and (threads := _threads()) > 1:
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(threads) as pool:
+            result = total(pool.map(quietly, whole.split(rows)))
+    else:
+        result = total(map(quietly, whole.split(rows)))
+    return result
+
+
+class KeyedSums:
+    """Sums by key that add across blocks: pattern counts, or scores by cluster.
+
+    Parameters
+    ----------
+    keys : ndarray
+        One sortable key per row.
+    values : ndarray
+        One number, or one row of numbers, per key.
+
+    Examples
+    --------
+    >>> both = KeyedSums(np.array([7, 2]), np.ones(2)) + KeyedSums([7], np.ones(1))
+    >>> both.result()
+    (array([2, 7]), array([1., 2.]))
+    """
+
+    def __init__(self, keys: NDArray[Any], values: Floats) -> None:
+        """Sum one block's values by key."""
+        self._parts = [_collapse(keys, values)]
+
+    def __add__(self, other: "KeyedSums") -> "KeyedSums":
+        both = object.__new__(KeyedSums)
+        both._parts = self._parts + other._parts
+        # Collapsing only when the keys have doubled keeps the total work n log n.
+        if sum(len(keys) for keys, _ in both._parts) >= 2 * len(both._parts[0][0]):
+            both._parts = [both.result()]
+        return both
+
+    def result(self) -> tuple[NDArray[Any], Floats]:
+        """Return the distinct keys in ascending order, and their sums."""
+        if len(self._parts) == 1:
+            return self._parts[0]
+        keys, values = map(np.concatenate, zip(*self._parts, strict=True))
+        return _collapse(keys, values)
+
+
+def _collapse(keys: NDArray[Any], values: Floats) -> tuple[NDArray[Any], Floats]:
+    distinct, codes = np.unique(keys, return_inverse=True)
+    if values.ndim == 1:
+        return distinct, np.bincount(codes, values, len(distinct))  # type: ignore[return-value]
+    sums = np.empty((len(distinct), values.shape[1]), order="F")
+    for j in range(values.shape[1]):
+        sums[:, j] = np.bincount(codes, values[:, j], len(distinct))
+    return distinct, sums

@@ -1,0 +1,134 @@
+"""The work that a sample does on each partition. Lists add by joining."""
+
+from collections.abc import Callable, Hashable, Mapping
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pandas_stb.sample._block import Block
+from pandas_stb.sample._coding import Coding, plain_index
+from pandas_stb.sample._extract import Census, Extract
+from pandas_stb.sample._sums import sum_blocks
+from pandas_stb.sample._types import Bools
+
+
+def census(part: Extract, index: pd.Index, number: int) -> list[Census]:
+    """Return what the partition holds."""
+    return [part.census]
+
+
+def mask(part: Extract, index: pd.Index, number: int) -> list[Bools]:
+    """Return which rows are used."""
+    return [part.mask]
+
+
+def row_labels(part: Extract, index: pd.Index, number: int) -> list[pd.Index]:
+    """Return the index."""
+    return [index]
+
+
+def whole(coding: Coding, part: Extract, index: pd.Index, number: int) -> list[Block]:
+    """Return the used rows."""
+    return [coding.block(part, number)]
+
+
+def block_sum(
+    coding: Coding,
+    function: Callable[[Block], Any],
+    rows: int,
+    threaded: bool,
+    part: Extract,
+    index: pd.Index,
+    number: int,
+) -> Any:
+    """Return the sum of `function` over the partition's blocks."""
+    return sum_blocks(function, coding.block(part, number), rows, threaded=threaded)
+
+
+def generated(
+    coding: Coding,
+    function: Callable[[Block], Any],
+    rows: int,
+    part: Extract,
+    index: pd.Index,
+    number: int,
+) -> Any:
+    """Return `function` of the used rows, spread over all rows."""
+    block = coding.block(part, number)
+    with np.errstate(all="ignore"):
+        pieces = [function(piece) for piece in list(block.split(rows)) or [block]]
+    return spread(pieces, part.mask, index)
+
+
+def spread(pieces: list[Any], used: Bools, index: pd.Index) -> Any:
+    """Join values for the used rows, and put missing values in the other rows."""
+    kind: Any = pd.DataFrame if isinstance(pieces[0], dict) else pd.Series
+    values = pd.concat([kind(piece) for piece in pieces], ignore_index=True)
+    if not used.all():
+        values = values.set_axis(np.flatnonzero(used)).reindex(np.arange(len(used)))
+    return values.set_axis(index)
+
+
+def concatenate(blocks: list[Block]) -> Block:
+    """Join blocks end to end."""
+    first = blocks[0]
+    if len(blocks) == 1:
+        return first
+
+    def join(parts: list[Any]) -> Any:
+        return None if parts[0] is None else np.concatenate(parts)
+
+    return Block(
+        sum(block.size for block in blocks),
+        {c: join([block.numbers[c] for block in blocks]) for c in first.numbers},
+        {c: join([block.factors[c] for block in blocks]) for c in first.factors},
+        join([block.weights for block in blocks]),
+        join([block.counts for block in blocks]),
+    )
+
+
+def assign_lazily(frame: Any, columns: Mapping[Hashable, Any]) -> Any:
+    """Return a Dask frame with more columns, which are lazy or else go by position."""
+    result = frame.copy()
+    for name, values in columns.items():
+        if isinstance(values, pd.Series):
+            starts = list(accumulate(frame.map_partitions(len).compute(), initial=0))
+            meta = values.iloc[:0].set_axis(frame._meta.index)
+            values = frame.map_partitions(_own_rows, values.array, starts, meta=meta)
+        result[name] = values
+    return result
+
+
+def _own_rows(
+    frame: pd.DataFrame, values: Any, starts: list[int], partition_info: Any = None
+) -> pd.Series:
+    start = starts[partition_info["number"]]
+    return pd.Series(values[start : start + len(frame)], frame.index)
+
+
+def digest(
+    columns: list[Hashable] | None, part: Extract, index: pd.Index, number: int
+) -> int:
+    """Return the sum of the used rows' hashes."""
+    if columns is None:
+        return int(pd.util.hash_pandas_object(index[part.mask]).to_numpy().sum())
+    hashes = np.zeros(part.block.size, dtype=np.uint64)
+    for label in columns:
+        if label in part.block.numbers:
+            own = _hashes(part.block[label])
+        else:
+            levels = _hashes(plain_index(part.census.levels[label]).to_numpy())
+            own = np.append(levels, np.uint64(0)).take(part.block.codes(label))
+        hashes = pd.util.hash_array(hashes + own)
+    return int(hashes.sum())
+
+
+def _hashes(values: NDArray[Any]) -> NDArray[np.uint64]:
+    """Hash values so that a number hashes alike in every dtype."""
+    numeric = values.dtype.kind in "biuf"
+    return pd.util.hash_array(
+        values.astype(float) + 0.0 if numeric else values.astype(str).astype(object)
+    )

@@ -1,0 +1,161 @@
+"""Column labels and Stata varlists."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from fnmatch import fnmatchcase
+from typing import Any
+
+import pandas as pd
+
+from pandas_stb._errors import StbError, listing, quote, suggestion
+from pandas_stb.sample._types import Columns
+
+MAX_LENGTH = 100_000
+_WORD = re.compile(r"`([^`]*)`|(\S+)")
+_SPACED_DASH = re.compile(r"`[^`]*`|(?<=\S)\s*(-)\s*")
+
+
+def is_dask(frame: object) -> bool:
+    """Tell whether `frame` is a Dask DataFrame, without importing Dask."""
+    dask = sys.modules.get("dask.dataframe")
+    return dask is not None and isinstance(frame, dask.DataFrame)
+
+
+def labels_of(frame: pd.DataFrame) -> pd.Index:
+    """Return the column labels of what must be a DataFrame."""
+    if not (isinstance(frame, pd.DataFrame) or is_dask(frame)):
+        raise StbError(
+            f"The first argument must be a DataFrame; got {type(frame).__name__}."
+        )
+    return frame.columns
+
+
+def has_column(frame: pd.DataFrame, label: Any) -> bool:
+    """Tell whether `label` is exactly the label of a column."""
+    labels = labels_of(frame)
+    if isinstance(label, bool) or not pd.api.types.is_hashable(label):
+        return False
+    if labels.nlevels > 1 and not (isinstance(label, tuple) and len(label) > 1):
+        return False
+    return label in labels
+
+
+def column(frame: pd.DataFrame, label: Any, option: str = "") -> Hashable:
+    """Return `label` if exactly one column has it. `option` is named in the error."""
+    prefix = f"{option}: " if option else ""
+    if not has_column(frame, label):
+        if not pd.api.types.is_hashable(label):
+            raise StbError(
+                f"{prefix}Expected the label of one column; got a "
+                f"{type(label).__name__}. To use computed values, assign them first."
+            )
+        hint = suggestion(label, frame.columns)
+        raise StbError(
+            f"{prefix}There is no column {quote(label)}."
+            + (hint or f" The columns are {listing(frame.columns)}.")
+        )
+    if not isinstance(frame.columns.get_loc(label), int):
+        raise StbError(
+            f"{prefix}More than one column is labelled {quote(label)}. Rename them."
+        )
+    found: Hashable = label
+    return found
+
+
+def new_column(frame: pd.DataFrame, label: Any, option: str) -> Hashable:
+    """Return `label` if it can name a generated column: no column has it yet."""
+    if isinstance(label, bool) or not pd.api.types.is_hashable(label):
+        raise StbError(f"{option} must name the new column; got {quote(label)}.")
+    if has_column(frame, label):
+        raise StbError(
+            f"{option}: The column {quote(label)} exists already. Choose another name."
+        )
+    return label
+
+
+def varlist(frame: pd.DataFrame, spec: Columns, option: str = "") -> list[Hashable]:
+    """Return the labels that a list of labels or a Stata varlist stands for.
+
+    A varlist holds names, ranges in frame order and patterns with ``*`` and ``?``.
+    Backticks quote a name with spaces. A column named twice is an error.
+
+    >>> frame = pd.DataFrame(columns=["id", "q1", "q2", "q3", "my score"])
+    >>> varlist(frame, "q2-q3 `my score`"), varlist(frame, "q*")
+    (['q2', 'q3', 'my score'], ['q1', 'q2', 'q3'])
+    """
+    found = [
+        label for item in items(frame, spec) for label in _labels(frame, item, option)
+    ]
+    prefix = f"{option}: " if option else ""
+    if not found:
+        raise StbError(f"{prefix}Name at least one column.")
+    if twice := [label for label, times in Counter(found).items() if times > 1]:
+        raise StbError(f"{prefix}{listing(twice)} is named twice. Name it once.")
+    return found
+
+
+def items(frame: pd.DataFrame, spec: Any) -> list[Any]:
+    """Return the elements of a list of columns, or a single label or text as one."""
+    if isinstance(spec, pd.DataFrame | pd.Series):
+        raise StbError(f"Expected column labels; got a {type(spec).__name__}.")
+    if (
+        has_column(frame, spec)
+        or isinstance(spec, str)
+        or not isinstance(spec, Iterable)
+    ):
+        return [spec]
+    return list(spec)
+
+
+def check_length(text: str) -> None:
+    """Refuse a varlist beyond the stated limit."""
+    if len(text) > MAX_LENGTH:
+        raise StbError(
+            f"A varlist may have {MAX_LENGTH:,} characters; this has {len(text):,}."
+        )
+
+
+def join_ranges(text: str) -> str:
+    """Close up the spaces in ``a - b``."""
+    return _SPACED_DASH.sub(lambda match: match[1] or match[0], text)
+
+
+def _labels(frame: pd.DataFrame, item: Any, option: str) -> Iterator[Hashable]:
+    if has_column(frame, item) or not isinstance(item, str):
+        yield column(frame, item, option)
+        return
+    check_length(item)
+    for quoted, word in _WORD.findall(join_ranges(item)):
+        yield from (
+            expand(frame, word, option) if word else [column(frame, quoted, option)]
+        )
+
+
+def expand(frame: pd.DataFrame, word: str, option: str = "") -> list[Hashable]:
+    """Return the columns that one word of a varlist stands for."""
+    if has_column(frame, word):
+        return [column(frame, word, option)]
+    labels = list(frame.columns)
+    names = [str(label) for label in labels]
+    first, dash, last = word.partition("-")
+    if word in names:
+        found = [labels[names.index(word)]]
+    elif "*" in word or "?" in word:
+        pattern = word.replace("[", "[[]")
+        found = [label for label in labels if fnmatchcase(str(label), pattern)]
+    elif dash and (first in names or last in names):
+        start, stop = (
+            names.index(end if end in names else str(column(frame, end, option)))
+            for end in (first, last)
+        )
+        if stop < start:
+            raise StbError(
+                f"The range {word!r} runs backwards: {last!r} comes before {first!r} "
+                "in the frame."
+            )
+        found = labels[start : stop + 1]
+    else:
+        found = []
+    return [column(frame, label, option) for label in found or [word]]

@@ -1,0 +1,75 @@
+"""The ``where=`` option."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, callers, quote
+from pandas_stb.sample._types import Bools, Where
+
+_LOCAL = re.compile(r"@([^\W\d]\w*)")
+
+
+def is_mask(where: object) -> bool:
+    """Tell whether `where` is given as values, one per row."""
+    return isinstance(where, pd.Series | np.ndarray | list | tuple)
+
+
+def local_variables(expression: str) -> dict[str, Any]:
+    """Return the caller's variables that an expression names as ``@name``."""
+    found: dict[str, Any] = {}
+    if names := set(_LOCAL.findall(expression)):
+        for _, frame in callers():
+            scope = {**frame.f_globals, **frame.f_locals}
+            found = {name: scope[name] for name in names if name in scope} | found
+    return found
+
+
+def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, Any]) -> Any:
+    """Evaluate a pandas expression on a frame."""
+    try:
+        return frame.eval(expression, local_dict=variables, global_dict={})
+    except Exception as error:
+        raise StbError(
+            f"where={quote(expression)} cannot be evaluated: {error}. It must be an "
+            "expression that DataFrame.query takes."
+        ) from error
+
+
+def row_filter(frame: pd.DataFrame, where: Where) -> Bools:
+    """Return the rows that `where` selects. A missing condition does not hold."""
+    found: Any = where
+    if isinstance(where, str):
+        found = evaluate(frame, where, local_variables(where))
+    elif callable(where):
+        found = where(frame)
+    if isinstance(found, pd.Series) and not found.index.equals(frame.index):
+        found = _aligned(found, frame.index)
+    if np.ndim(found) != 1 or len(found) != len(frame):
+        got = f"{len(found):,} values" if np.ndim(found) == 1 else quote(found)
+        raise StbError(
+            f"where must give True or False for each of the {len(frame):,} rows; "
+            f"got {got}."
+        )
+    values = pd.Series(found, copy=False)
+    if values.dtype != bool and pd.api.types.infer_dtype(values) not in (
+        "boolean",
+        "empty",
+    ):
+        raise StbError(
+            f"where must give True or False for each row; got {values.dtype} values. "
+            "Write a comparison, such as 'x == 1'."
+        )
+    return values.to_numpy(dtype=bool, na_value=False, copy=True)
+
+
+def _aligned(mask: pd.Series, index: pd.Index) -> pd.Series:
+    """Match a mask made on another frame, as before a filter or a sort, by label."""
+    if not mask.index.is_unique or not index.isin(mask.index).all():
+        raise StbError(
+            "where is a Series whose index does not match the frame's. Pass "
+            "mask.to_numpy() to match rows by position."
+        )
+    return mask.reindex(index)

@@ -1,0 +1,40 @@
+"""Tail probabilities and critical values, without the cost of importing scipy.stats.
+
+Each function takes numbers or arrays, and returns NaN where its input is NaN.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+__all__ = ["chi2_tail", "f_tail", "t_critical", "t_two_sided"]
+
+
+def _floats(*values: ArrayLike) -> list[Any]:
+    return [np.asarray(value, dtype=float) for value in values]
+
+
+def chi2_tail(statistic: ArrayLike, df: ArrayLike) -> Any:
+    """Return the upper tail of chi-squared; NaN where `df` is not positive."""
+    x, n = _floats(statistic, df)
+    return special.chdtrc(np.where(n > 0, n, np.nan), np.maximum(x, 0))
+
+
+def f_tail(statistic: ArrayLike, df1: ArrayLike, df2: ArrayLike) -> Any:
+    """Return the upper tail of F; NaN where a df is not positive."""
+    x, m, n = _floats(statistic, df1, df2)
+    return special.fdtrc(m, n, np.where((m > 0) & (n > 0), np.maximum(x, 0), np.nan))
+
+
+def t_two_sided(statistic: ArrayLike, df: ArrayLike = np.inf) -> Any:
+    """Return the two-sided p value of t, or of z when `df` is infinite."""
+    t, n = _floats(statistic, df)
+    return 2 * np.where(n == np.inf, special.ndtr(-abs(t)), special.stdtr(n, -abs(t)))
+
+
+def t_critical(alpha: ArrayLike, df: ArrayLike = np.inf) -> Any:
+    """Return the t (z when `df` is infinite) whose two-sided p value is `alpha`."""
+    p, n = _floats(alpha, df)
+    return -np.where(n == np.inf, special.ndtri(p / 2), special.stdtrit(n, p / 2))
