@@ -1,0 +1,204 @@
+"""The oneway command."""
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb import anova as analysis
+from pandas_stb.checks import confidence, quiet, quote
+from pandas_stb.sample import Column, GroupMoments, Levels, Sample, Where, group_moments
+from pandas_stb.tails import chi2_tail, f_tail
+from stb_oneway.result import OnewayResult
+
+
+@quiet
+def oneway(
+    df: pd.DataFrame,
+    y: Column,
+    factor: Column,
+    *,
+    where: Where = None,
+    aweight: Column = None,
+    fweight: Column = None,
+    bonferroni: bool = False,
+    scheffe: bool = False,
+    sidak: bool = False,
+    tabulate: bool = False,
+    means: bool | None = None,
+    standard: bool | None = None,
+    freq: bool | None = None,
+    obs: bool | None = None,
+    anova: bool = True,
+    label: bool = True,
+    wrap: bool = False,
+    missing: bool = False,
+    level: float = 95,
+) -> OnewayResult:
+    """Test whether the mean of `y` differs between the levels of `factor`.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    y, factor : label
+        The response, and the column that defines the groups.
+    where : mask, str or callable, optional
+        Selects rows.
+    aweight, fweight : label, optional
+        Analytic or frequency weights.
+    bonferroni, scheffe, sidak : bool
+        Compare every pair of means, with this adjustment of the p values.
+    tabulate : bool
+        Print the summary of each group.
+    means, standard, freq, obs : bool, optional
+        Columns of the summary. True prints only those so named; False drops one.
+    anova : bool
+        Print the analysis of variance.
+    label : bool
+        Print value labels rather than codes.
+    wrap : bool
+        Keep a wide table of comparisons in one piece.
+    missing : bool
+        Make a group of the rows in which `factor` is missing.
+    level : float
+        The confidence level of the plot's intervals.
+
+    Returns
+    -------
+    OnewayResult
+
+    Examples
+    --------
+    >>> import pandas_stb as stb
+    >>> result = stb.datasets.apple().stb.oneway("weight", "treatment")
+    >>> round(result.statistic, 2), round(result.pvalue, 4)
+    (21.46, 0.0013)
+    """
+    level = confidence(level)
+    sample = Sample(
+        df,
+        numeric=[y],
+        factors=[factor],
+        incomplete=[factor] if missing else [],
+        where=where,
+        aweight=aweight,
+        fweight=fweight,
+    )
+    asked = (bonferroni, scheffe, sidak)
+    methods = [m for m, on in zip(analysis.ADJUSTMENTS, asked, strict=True) if on]
+    levels = (
+        analysis.compared_levels(sample, factor) if methods else sample.levels(factor)
+    )
+
+    groups = group_moments(sample, y, factor)
+    table = analysis.one_way(groups)
+    tables = {"anova": table, "summary": _summary(groups, levels, sample)}
+    if methods:
+        tables["comparisons"] = _comparisons(groups, levels, table)
+
+    switches = {"mean": means, "sd": standard, "freq": freq, "obs": obs}
+    return OnewayResult(
+        source=sample,
+        stored=_f_test(table) | _bartlett(groups) | _welch(groups),
+        tables=tables,
+        notes=_notes(groups, levels, label, quote(y)),
+        y_label=sample.label(y),
+        factor_label=sample.label(factor),
+        labels=levels.shown(label),
+        groups=groups,
+        methods=methods,
+        summary_columns=_summary_columns(tabulate, switches, bool(sample.weight_kind)),
+        show_anova=anova,
+        wrap=wrap,
+        level=level,
+    )
+
+
+def _f_test(table: pd.DataFrame) -> dict[str, float]:
+    (mss, df_m, _, f, p), (rss, df_r, mse, _, _), (tss, df, *_) = table.to_numpy()
+    return {
+        "N": int(df) + 1,
+        "F": f,
+        "p": p,
+        "df_m": int(df_m),
+        "df_r": int(df_r),
+        "mss": mss,
+        "rss": rss,
+        "rmse": np.sqrt(mse),
+        "eta2": mss / tss,
+        "omega2": (mss - df_m * mse) / (tss + mse),
+    }
+
+
+def _has_variances(groups: GroupMoments) -> bool:
+    return len(groups.n) > 1 and bool((groups.ss > 0).all())
+
+
+def _bartlett(groups: GroupMoments) -> dict[str, float]:
+    df, k, chi2 = groups.n - 1, len(groups.n), np.nan
+    if _has_variances(groups):
+        ratios = (groups.ss / df) / (groups.ss.sum() / df.sum())
+        correction = 1 + ((1 / df).sum() - 1 / df.sum()) / (3 * (k - 1))
+        chi2 = max(0.0, -df @ np.log(ratios)) / correction
+    return {"chi2bart": chi2, "df_bart": k - 1, "p_bart": chi2_tail(chi2, k - 1)}
+
+
+def _welch(groups: GroupMoments) -> dict[str, float]:
+    """Return Welch's (1951) test, which does not assume equal variances."""
+    k, f, df = len(groups.n), np.nan, np.nan
+    if _has_variances(groups):
+        se = groups.se
+        weights = (se.min() / se) ** 2
+        z = (groups.centred - np.average(groups.centred, weights=weights)) / se
+        spread = ((1 - weights / weights.sum()) ** 2 / (groups.n - 1)).sum()
+        df = (k * k - 1) / (3 * spread)
+        f = z @ z / (k - 1) / (1 + 2 * (k - 2) / (3 * df))
+    return {"F_welch": f, "df_welch": df, "p_welch": f_tail(f, k - 1, df)}
+
+
+def _summary(groups: GroupMoments, levels: Levels, sample: Sample) -> pd.DataFrame:
+    obs = groups.n.astype(np.int64)
+    analytic = sample.weight_kind == "aweight"
+    freq = groups.weight * (sample.weight_total / sample.N) if analytic else obs
+    if analytic and np.allclose(freq, freq.round(), rtol=1e-12, atol=0):
+        freq = freq.round()  # undoes the rounding errors of scaling the weights
+    columns = {"mean": groups.mean, "sd": groups.sd, "freq": freq, "obs": obs}
+    return pd.DataFrame(columns, index=levels.values)
+
+
+def _comparisons(
+    groups: GroupMoments, levels: Levels, table: pd.DataFrame
+) -> pd.DataFrame:
+    k = len(levels)
+    row, col = analysis.pairs(k)
+    diff = groups.centred[row] - groups.centred[col]
+    sigma, df = np.sqrt(table["ms"].iloc[1]), table["df"].iloc[1]
+    t = diff / (sigma * np.sqrt(1 / groups.weight[row] + 1 / groups.weight[col]))
+    p = {f"p_{m}": analysis.adjusted_p(m, t, df, k) for m in analysis.ADJUSTMENTS}
+    return pd.DataFrame({"diff": diff} | p, index=analysis.pair_index(levels.values))
+
+
+def _summary_columns(
+    tabulate: bool, switches: dict[str, bool | None], weighted: bool
+) -> list[str]:
+    named = [column for column, on in switches.items() if on]
+    if named or not tabulate:
+        return named
+    return [c for c, on in switches.items() if on is None and (weighted or c != "obs")]
+
+
+def _notes(groups: GroupMoments, levels: Levels, label: bool, y: str) -> list[str]:
+    if len(levels) == 1:
+        return ["The tests are undefined: there is only one group."]
+    if (groups.n == 1).all():
+        return ["The tests are undefined: every group has one observation."]
+    if not groups.ss.any():
+        if np.ptp(groups.centred) == 0:
+            return [f"The tests are undefined: {y} is constant."]
+        return [
+            f"F is infinite, and the other tests are undefined: {y} is constant "
+            "within each group."
+        ]
+    if _has_variances(groups):
+        return []
+    lacking = analysis.without_variance(groups, levels.shown(label))
+    return [f"Bartlett's and Welch's tests are undefined: {lacking}."]
