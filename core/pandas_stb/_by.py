@@ -145,7 +145,8 @@ def _stack(tables: dict[Any, pd.DataFrame], columns: list[Hashable]) -> pd.DataF
     """Stack tables under their keys, renaming a key column whose name is taken."""
     taken = {name for t in tables.values() for name in (*t.columns, *t.index.names)}
     names = [f"by_{column}" if column in taken else column for column in columns]
-    return pd.concat(tables, names=names)
+    stacked: pd.DataFrame = pd.concat(tables, names=names)
+    return stacked
 
 
 def _flat_stack(tables: dict[Any, pd.DataFrame], by: list[Hashable]) -> pd.DataFrame:

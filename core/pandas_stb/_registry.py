@@ -93,12 +93,14 @@ class Registry:
             if clash := self.clash(name):
                 raise UnavailableCommandError(clash)
             return self.offers[name][0]
+        hint = suggestion(name, self.offers) + self.failures(name)
+        raise UnavailableCommandError(f"There is no command {name!r}.{hint}")
+
+    def failures(self, name: str) -> str:
+        """Describe the broken plugins that might have offered `name`."""
         broken = [plugin for plugin in self.plugins if plugin.error]
         suspects = [plugin for plugin in broken if plugin.name == name] or broken
-        raise UnavailableCommandError(
-            f"There is no command {name!r}.{suggestion(name, self.offers)}"
-            + "".join(f" The {p} failed to load ({p.error})." for p in suspects)
-        )
+        return "".join(f" The {p} failed to load ({p.error})." for p in suspects)
 
 
 def _check_offer(function: Any) -> None:

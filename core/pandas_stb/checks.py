@@ -35,7 +35,7 @@ __all__ = [
     "whole_number",
 ]
 
-Seed: TypeAlias = "int | np.random.Generator | None"
+Seed: TypeAlias = int | np.random.Generator | None
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 

@@ -8,9 +8,9 @@ from pandas_stb.sample._block import Block
 from pandas_stb.sample._levels import Levels
 from pandas_stb.sample._moments import GroupMoments, group_moments
 from pandas_stb.sample._sample import Sample
-from pandas_stb.sample._sums import KeyedSums
+from pandas_stb.sample._sums import KeyedSums, sum_over
 from pandas_stb.sample._types import Bools, Column, Columns, Floats, Ints, Where
-from pandas_stb.sample._varlist import column, new_column, varlist
+from pandas_stb.sample._varlist import column, has_column, new_column, varlist
 
 __all__ = [
     "Block",
@@ -26,6 +26,8 @@ __all__ = [
     "Where",
     "column",
     "group_moments",
+    "has_column",
     "new_column",
+    "sum_over",
     "varlist",
 ]

@@ -1,13 +1,16 @@
 """The levels of a factor, and their labels."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from pandas_stb._errors import StbError, listing, quote
+from pandas_stb.sample._types import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +53,16 @@ class Levels:
     def shown(self, label: bool = True) -> list[str]:
         """Return `labels`, or `texts` for a command's ``label=False``."""
         return self.labels if label else self.texts
+
+    def among(self, known: pd.Index, column: Hashable) -> Ints:
+        """Return each level's position among those that a fitted model knows."""
+        places = {value: i for i, value in enumerate(known)}
+        if new := [value for value in self.values if value not in places]:
+            raise StbError(
+                f"{quote(column)} has the level {listing(new)}, which the fit has not "
+                f"seen. It knows {listing(known)}."
+            )
+        return np.array([places[value] for value in self.values], dtype=np.intp)
 
 
 def _text(value: Any) -> str:

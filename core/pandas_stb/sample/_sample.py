@@ -194,6 +194,20 @@ class Sample:
         sample._coding = replace(self._coding, steps=(*self._coding.steps, step))
         return sample
 
+    def subset(self, keep: Callable[[Block], Bools]) -> "Sample":
+        """Return the rows that `keep` selects, for `sum` and `collect` only.
+
+        They are counted anew, and aweights are scaled anew. Levels stay as they are.
+        """
+        sample = self.derived(partial(_tasks.kept, keep))
+        sample.n_rows, n, weight = sample.sum(_tasks.sizes) or (0, 0, 0.0)
+        if not sample.n_rows:
+            raise StbError("No rows are left.")
+        sample.N, sample.weight_total = int(n), weight / self._coding.weight_scale
+        if self.weight_kind != "aweight":
+            return sample
+        return sample.derived(partial(_tasks.rescaled, sample.n_rows / weight))
+
     def digest(self, columns: Iterable[Hashable] | None) -> int:
         """Return a checksum of the used rows that ignores their order.
 

@@ -1,19 +1,20 @@
 """Sums over row blocks."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pandas_stb.sample._block import Block
+from pandas_stb.checks import quiet
 from pandas_stb.sample._types import Floats
 
+P = TypeVar("P")
 T = TypeVar("T")
 _MOST_THREADS = 4
-_LEAST_BLOCKS = 4
+_LEAST_PIECES = 4
 
 
 def add(a: Any, b: Any) -> Any:
@@ -41,23 +42,22 @@ def _threads() -> int:
     return max(int(limit), 1) if limit.isdecimal() else min(cores, _MOST_THREADS)
 
 
-def sum_blocks(
-    function: Callable[[Block], T], whole: Block, rows: int, *, threaded: bool
+def sum_over(
+    function: Callable[[P], T], pieces: Sequence[P], *, threaded: bool = True
 ) -> T:
-    """Sum `function` over blocks. The result does not depend on the threads used."""
+    """Sum `function` over `pieces` of work, in threads if there are several.
 
-    def quietly(block: Block) -> T:
-        with np.errstate(all="ignore"):
-            return function(block)
-
+    The result does not depend on the number of threads, which the environment
+    variable STB_THREADS limits.
+    """
     result: T
-    if threaded and whole.size >= _LEAST_BLOCKS * rows and (threads := _threads()) > 1:
+    if threaded and len(pieces) >= _LEAST_PIECES and (threads := _threads()) > 1:
         from concurrent.futures import ThreadPoolExecutor
 
         with ThreadPoolExecutor(threads) as pool:
-            result = total(pool.map(quietly, whole.split(rows)))
+            result = total(pool.map(quiet(function), pieces))
     else:
-        result = total(map(quietly, whole.split(rows)))
+        result = total(map(function, pieces))
     return result
 
 

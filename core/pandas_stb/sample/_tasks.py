@@ -1,6 +1,7 @@
 """The work that a sample does on each partition. Lists add by joining."""
 
 from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._coding import Coding, plain_index
 from pandas_stb.sample._extract import Census, Extract
-from pandas_stb.sample._sums import sum_blocks
+from pandas_stb.sample._sums import sum_over
 from pandas_stb.sample._types import Bools
 
 
@@ -45,7 +46,8 @@ def block_sum(
     number: int,
 ) -> Any:
     """Return the sum of `function` over the partition's blocks."""
-    return sum_blocks(function, coding.block(part, number), rows, threaded=threaded)
+    blocks = list(coding.block(part, number).split(rows))
+    return sum_over(function, blocks, threaded=threaded)
 
 
 def generated(
@@ -70,6 +72,24 @@ def spread(pieces: list[Any], used: Bools, index: pd.Index) -> Any:
     if not used.all():
         values = values.set_axis(np.flatnonzero(used)).reindex(np.arange(len(used)))
     return values.set_axis(index)
+
+
+def kept(keep: Callable[[Block], Bools], block: Block) -> Block:
+    """Return the rows that `keep` selects."""
+    return block.take(np.flatnonzero(keep(block)))
+
+
+def sizes(block: Block) -> tuple[int, float, float]:
+    """Return the number of rows, of observations, and the sum of weights."""
+    n, weight = (
+        block.size if w is None else w.sum() for w in (block.counts, block.weights)
+    )
+    return block.size, n, weight
+
+
+def rescaled(factor: float, block: Block) -> Block:
+    """Return the block with its weights multiplied."""
+    return replace(block, weights=block.weighted(np.full(block.size, factor)))
 
 
 def concatenate(blocks: list[Block]) -> Block:

@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from pandas_stb._errors import StbError, listing, quote, suggestion
+from pandas_stb._scanner import check_length
 from pandas_stb.sample._types import Columns
 
-MAX_LENGTH = 100_000
 _WORD = re.compile(r"`([^`]*)`|(\S+)")
 _SPACED_DASH = re.compile(r"`[^`]*`|(?<=\S)\s*(-)\s*")
 
@@ -109,14 +109,6 @@ def items(frame: pd.DataFrame, spec: Any) -> list[Any]:
     return list(spec)
 
 
-def check_length(text: str) -> None:
-    """Refuse a varlist beyond the stated limit."""
-    if len(text) > MAX_LENGTH:
-        raise StbError(
-            f"A varlist may have {MAX_LENGTH:,} characters; this has {len(text):,}."
-        )
-
-
 def join_ranges(text: str) -> str:
     """Close up the spaces in ``a - b``."""
     return _SPACED_DASH.sub(lambda match: match[1] or match[0], text)
@@ -126,7 +118,7 @@ def _labels(frame: pd.DataFrame, item: Any, option: str) -> Iterator[Hashable]:
     if has_column(frame, item) or not isinstance(item, str):
         yield column(frame, item, option)
         return
-    check_length(item)
+    check_length(item, "varlist")
     for quoted, word in _WORD.findall(join_ranges(item)):
         yield from (
             expand(frame, word, option) if word else [column(frame, quoted, option)]

@@ -1,0 +1,164 @@
+"""Linear constraints on a model's parameters."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Self, TypeAlias
+
+import numpy as np
+
+from pandas_stb._errors import StbError, quote
+from pandas_stb.checks import quiet
+from pandas_stb.estimation._expressions import EquationParser
+from pandas_stb.estimation._parameters import Parameter
+from pandas_stb.sample import Floats, Ints
+
+ConstraintSpec: TypeAlias = Annotated[str | Sequence[str] | None, "constraints"]
+"""One equation, such as ``"2.race = 3.race"``, or a list of them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """The equations ``matrix @ params == values``.
+
+    Attributes
+    ----------
+    texts : list of str
+        Each equation in standard form.
+    notes : list of str
+        Which equations were dropped as redundant.
+    """
+
+    matrix: Floats
+    values: Floats
+    texts: list[str]
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    @quiet
+    def parse(cls, spec: ConstraintSpec, parameters: Sequence[Parameter]) -> Self:
+        """Read equations as they are written; `independent` then checks them."""
+        texts: Any = [spec] if isinstance(spec, str) else () if spec is None else spec
+        texts = list(texts) if isinstance(texts, Iterable) else [texts]
+        if wrong := [text for text in texts if not isinstance(text, str)]:
+            raise StbError(
+                f"A constraint is a string such as 'x1 = x2'; got {quote(wrong[0])}."
+            )
+        rows = [
+            r for text in texts for r in EquationParser(text, parameters).equations()
+        ]
+        both = np.reshape(rows, (len(rows), len(parameters) + 1))
+        return cls.of(both[:, :-1], 0 - both[:, -1], parameters)
+
+    @classmethod
+    def of(
+        cls, matrix: Floats, values: Floats, parameters: Sequence[Parameter]
+    ) -> Self:
+        """Return the equations of a matrix."""
+        texts = [_text(*pair, parameters) for pair in zip(matrix, values, strict=True)]
+        return cls(matrix, values, texts)
+
+    @classmethod
+    def zero(cls, places: Sequence[int], parameters: Sequence[Parameter]) -> Self:
+        """Return the equations that set some parameters, by position, to zero."""
+        matrix = np.eye(len(parameters))[list(places)]
+        return cls.of(matrix, np.zeros(len(matrix)), parameters)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __add__(self, other: "Constraints") -> "Constraints":
+        return Constraints(
+            np.vstack([self.matrix, other.matrix]),
+            np.concatenate([self.values, other.values]),
+            self.texts + other.texts,
+        )
+
+    def independent(
+        self, given: "Constraints | None" = None, *, strict: bool = True
+    ) -> "Constraints":
+        """Drop each equation that follows from `given` and from those before it.
+
+        One that contradicts them is an error, or is dropped too if not `strict`.
+        """
+        echelon = _Echelon(given)
+        kept, notes = [], []
+        for i, text in enumerate(self.texts):
+            rest = echelon.add(np.append(self.matrix[i], self.values[i]))
+            if rest[:-1].any():
+                kept.append(i)
+            elif rest[-1] and strict:
+                raise StbError(f"The constraint {text!r} contradicts the others.")
+            else:
+                notes.append(f"The constraint {text!r} is redundant and was dropped.")
+        texts = [self.texts[i] for i in kept]
+        return Constraints(self.matrix[kept], self.values[kept], texts, notes)
+
+    def solve(self) -> tuple[Floats, Floats, Ints]:
+        """Return (origin, basis, free): ``params = origin + basis @ params[free]``."""
+        rows = _Echelon(self).rows
+        size = self.matrix.shape[1]
+        free = np.array([j for j in range(size) if j not in rows], dtype=np.intp)
+        origin, basis = np.zeros(size), np.eye(size)[:, free]
+        for pivot, row in rows.items():
+            origin[pivot], basis[pivot] = row[-1], 0 - row[free]
+        return origin, basis, free
+
+    def within(self, origin: Floats, basis: Floats) -> tuple[Floats, Floats]:
+        """Return a point and orthonormal directions that span the solutions in u.
+
+        The parameters are ``origin + basis @ u``.
+        """
+        matrix, values = self.matrix @ basis, self.values - self.matrix @ origin
+        q, r = np.linalg.qr(matrix.T, mode="complete")
+        m = len(self)
+        return q[:, :m] @ np.linalg.solve(r[:m].T, values), q[:, m:]
+
+    def impose(self, params: Floats, root: Floats) -> tuple[Floats, Floats]:
+        """Clear the rounding errors from estimates that meet the constraints.
+
+        Equal parameters become identical, and a fixed one has no variance at all.
+        """
+        origin, basis, free = self.solve()
+        params, root = params.copy(), root.copy()
+        for j in np.setdiff1d(np.arange(len(params)), free):
+            used = basis[j] != 0
+            params[j] = origin[j] + basis[j, used] @ params[free[used]]
+            root[j] = basis[j, used] @ root[free[used]]
+        return params, root
+
+
+class _Echelon:
+    """Equations in reduced row echelon form, by pivot."""
+
+    def __init__(self, constraints: Constraints | None) -> None:
+        self.rows: dict[int, Floats] = {}
+        if constraints is not None:
+            for row in np.column_stack([constraints.matrix, constraints.values]):
+                self.add(row)
+
+    def add(self, row: Floats) -> Floats:
+        """Add an equation, and return what the earlier ones leave of it."""
+        for pivot, earlier in self.rows.items():
+            row = _eliminate(row, earlier, pivot)
+        if row[:-1].any():
+            pivot = len(row) - 2 - int(abs(row[-2::-1]).argmax())
+            row = row / row[pivot]
+            self.rows = {p: _eliminate(r, row, pivot) for p, r in self.rows.items()}
+            self.rows[pivot] = row
+        return row
+
+
+def _eliminate(row: Floats, by: Floats, pivot: int) -> Floats:
+    if not row[pivot]:
+        return row
+    rest = row - row[pivot] * by
+    return np.where(abs(rest) > 1e-12 * abs(row), rest, 0.0)
+
+
+def _text(row: Floats, value: float, parameters: Sequence[Parameter]) -> str:
+    text = ""
+    for j in np.flatnonzero(row).tolist():
+        multiple = "" if abs(row[j]) == 1 else f"{abs(row[j]):.10g}*"
+        sign = (" - " if text else "-") if row[j] < 0 else " + " if text else ""
+        text += f"{sign}{multiple}{parameters[j].name}"
+    return f"{text or 0} = {value:.10g}"

@@ -1,0 +1,126 @@
+"""Covariance matrices, held as square roots, and Wald tests from them."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from pandas_stb.estimation._constraints import Constraints
+from pandas_stb.sample import Floats
+from pandas_stb.tails import chi2_tail, f_tail
+
+_NEGLIGIBLE = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance:
+    """The covariance of a model's estimates, and how it was obtained.
+
+    Attributes
+    ----------
+    root : ndarray
+        The covariance is ``root @ root.T``; working with the root keeps twice the
+        digits in an ill-conditioned model. A row of NaN is an undefined variance.
+    vce : str
+        "oim", "ols", "robust", "cluster", "linearized", "bootstrap" or "jackknife".
+    df : float
+        Degrees of freedom of t and F tests; infinite for z and chi-squared.
+    stored, notes
+        What the result should record about it.
+    """
+
+    root: Floats
+    vce: str = "oim"
+    df: float = np.inf
+    stored: dict[str, Any] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, matrix: Floats, vce: str = "oim", df: float = np.inf) -> Self:
+        """Factor a covariance matrix, keeping as many columns as its rank."""
+        known = np.isfinite(np.diag(matrix))
+        values, vectors, scale = scaled_eigen(matrix[np.ix_(known, known)])
+        kept = values > _NEGLIGIBLE * values.max(initial=0)
+        root = np.full((len(matrix), kept.sum()), np.nan)
+        root[known] = scale[:, None] * vectors[:, kept] * np.sqrt(values[kept])
+        root[np.diag(matrix) == 0] = 0
+        return cls(root, vce, df)
+
+    @property
+    def matrix(self) -> Floats:
+        """The covariance matrix."""
+        return self.root @ self.root.T
+
+    @property
+    def se(self) -> Floats:
+        """The standard errors."""
+        se: Floats = np.hypot.reduce(self.root, axis=1, initial=0)
+        return se
+
+    @property
+    def model_based(self) -> bool:
+        """Whether the variances rest on the model being true."""
+        return self.vce in ("oim", "ols")
+
+    def mapped(self, jacobian: Floats) -> Self:
+        """Return the covariance of a function of the estimates, by the delta method."""
+        known = ~np.isnan(self.root).any(axis=1)
+        root = jacobian[:, known] @ self.root[known]
+        root[jacobian[:, ~known].any(axis=1)] = np.nan
+        return replace(self, root=root)
+
+    def without(self, undefined: Any) -> Self:
+        """Return this with the variances of some parameters marked as undefined."""
+        root = self.root.copy() if self.root.size else np.zeros((len(self.root), 1))
+        root[undefined] = np.nan
+        return replace(self, root=root)
+
+
+def scaled_eigen(matrix: Floats) -> tuple[Floats, Floats, Floats]:
+    """Scale to a unit diagonal; return the eigenvalues, the vectors and the scale."""
+    scale = np.sqrt(abs(np.diag(matrix)))
+    scale[scale == 0] = 1
+    values, vectors = np.linalg.eigh(matrix / scale / scale[:, None])
+    return values, vectors, scale
+
+
+def wald(
+    params: Floats, covariance: Covariance, hypothesis: Constraints
+) -> tuple[Floats, Floats] | None:
+    """Express independent constraints in the coordinates of the covariance's root.
+
+    Returns
+    -------
+    distances, directions : ndarray
+        The Wald statistic is ``distances @ distances``. The orthonormal rows of
+        `directions` are what the constraints fix. None if they cannot be tested.
+    """
+    used = hypothesis.matrix.any(axis=0)
+    matrix = hypothesis.matrix[:, used]
+    scale = abs(matrix) @ covariance.se[used]
+    if not (0 < len(matrix) <= covariance.root.shape[1] and (scale > 0).all()):
+        return None
+    spread = matrix @ covariance.root[used] / scale[:, None]
+    left, sizes, directions = np.linalg.svd(spread, full_matrices=False)
+    if sizes[-1] < 1e-11:
+        return None
+    gaps = (matrix @ params[used] - hypothesis.values) / scale
+    return left.T @ gaps / sizes, directions
+
+
+def wald_statistics(
+    params: Floats, covariance: Covariance, hypothesis: Constraints
+) -> dict[str, float]:
+    """Return chi2, df and p; or F, df, df_r and p if the df are finite."""
+    found, q, df_r = (
+        wald(params, covariance, hypothesis),
+        len(hypothesis),
+        covariance.df,
+    )
+    chi2 = np.nan if found is None else float(found[0] @ found[0])
+    if df_r == np.inf:
+        return {"chi2": chi2, "df": q, "p": chi2_tail(chi2, q)}
+    if "N_strata" in covariance.stored and q:  # Korn and Graubard's adjustment
+        chi2, df_r = chi2 * (df_r - q + 1) / df_r, df_r - q + 1
+    f = chi2 / q if q and df_r > 0 else np.nan
+    return {"F": f, "df": q, "df_r": df_r, "p": f_tail(f, q, df_r)}

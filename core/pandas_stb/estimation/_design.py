@@ -1,0 +1,213 @@
+"""Equations, and their design matrices."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, listing, quote
+from pandas_stb.estimation._parameters import CONSTANT, Parameter
+from pandas_stb.estimation._regressors import Regressor, regressors
+from pandas_stb.estimation._terms import Term, Terms
+from pandas_stb.estimation._triangle import Triangle
+from pandas_stb.sample import Block, Column, Floats, Ints, Sample
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A linear index: ``x @ b``, a constant, and `offset` or ``log(exposure)``."""
+
+    name: Hashable
+    x: Terms = ()
+    constant: bool = True
+    offset: Column = None
+    exposure: Column = None
+
+    @property
+    def fixed(self) -> list[Hashable]:
+        """The column whose coefficient is 1, if there is one."""
+        if self.offset is not None and self.exposure is not None:
+            raise StbError("Give offset or exposure, not both.")
+        return [label for label in (self.offset, self.exposure) if label is not None]
+
+
+@dataclass(frozen=True)
+class Ancillary:
+    """A scalar parameter, and a function of it to report: ``("sigma", np.exp)``."""
+
+    name: str
+    derived: tuple[str, Callable[[Any], Any]] | None = None
+
+
+def columns_of(terms: Sequence[Term], *, factor: bool) -> list[Hashable]:
+    """Return the columns that the terms use as factors, or as numbers."""
+    return [v.label for term in terms for v in term if v.factor == factor]
+
+
+def block_rows(columns: int) -> int:
+    """Return how many rows of a matrix to work on at once, so as to stay in cache."""
+    return max(min((1 << 18) // max(columns, 1), 1 << 15), 4 * columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """An equation's columns in a sample, less the collinear ones.
+
+    Estimation works on `whitened` columns, which are orthonormal in the sample, so
+    that neither the regressors' units nor their correlations cost digits.
+
+    Attributes
+    ----------
+    whitening : ndarray
+        Multiplies `shifted` columns to make them whitened.
+    notes : list of str
+        What was omitted.
+    """
+
+    equation: Equation
+    regressors: list[Regressor]
+    shifts: Floats
+    levels: dict[Hashable, pd.Index]
+    whitening: Floats
+    notes: list[str]
+
+    @classmethod
+    def build(
+        cls, equation: Equation, terms: Sequence[Term], sample: Sample, y: Column = None
+    ) -> tuple["Design", Triangle]:
+        """Return the design, and the factor of its shifted columns and any `y`."""
+        if equation.exposure is not None and sample.span(equation.exposure)[0] <= 0:
+            raise StbError(
+                f"The exposure {quote(equation.exposure)} must be above 0, but holds "
+                f"{sample.span(equation.exposure)[0]:g}. Leave such rows out."
+            )
+        columns, notes = regressors(terms, sample)
+        shifts = [
+            shift_of(sample, r.numeric[0], equation)
+            if len(r.parameter.variables) == len(r.numeric) == 1
+            else 0.0
+            for r in columns
+        ]
+        levels = {c: sample.levels(c).values for c in columns_of(terms, factor=True)}
+        full = cls(equation, columns, np.array(shifts), levels, np.empty((0, 0)), notes)
+        size, first = len(full), int(equation.constant)
+        response = None if y is None else (y, shift_of(sample, y, equation))
+        triangle = sample.sum(partial(full.triangle, response), rows=block_rows(size))
+
+        root_weight = np.sqrt(weight_sum(sample))
+        removed = np.append([0] * first, abs(full.shifts)) * root_weight
+        kept = triangle.select(range(size)).independent(removed)
+        if not kept:
+            raise StbError(f"The equation of {quote(equation.name)} has no columns.")
+        places = [j - first for j in kept[first:]]
+        empty = triangle.lengths + np.append(removed, [0] * (y is not None)) == 0
+        why = ["it is zero in every row" if e else "of collinearity" for e in empty]
+        notes = notes + [
+            f"{quote(r.parameter.term)} is omitted because {why[j + first]}."
+            for j, r in enumerate(columns)
+            if j not in places
+        ]
+        triangle = triangle.select([*kept, *range(size, len(triangle.r))])
+        whitening = np.linalg.inv(triangle.r[: len(kept), : len(kept)] / root_weight)
+        columns = [columns[j] for j in places]
+        return cls(
+            equation, columns, full.shifts[places], levels, whitening, notes
+        ), triangle
+
+    def __len__(self) -> int:
+        return len(self.regressors) + self.equation.constant
+
+    def parameters(self, qualified: bool = False) -> list[Parameter]:
+        """Return the coefficients' descriptions, with the constant last."""
+        found = [regressor.parameter for regressor in self.regressors]
+        found += [Parameter(CONSTANT)] * self.equation.constant
+        if twice := [t for t, n in Counter(p.term for p in found).items() if n > 1]:
+            raise StbError(
+                f"Two parameters would be named {listing(twice)}. Rename it."
+            )
+        name = str(self.equation.name)
+        return [p._replace(equation=name, qualified=qualified) for p in found]
+
+    @property
+    def unshift(self) -> Floats:
+        """The matrix from coefficients of `shifted` columns to the parameters."""
+        matrix = np.eye(len(self))
+        if not self.equation.constant:
+            return matrix
+        matrix[0, 1:] = -self.shifts
+        return np.roll(matrix, -1, axis=0)
+
+    @property
+    def basis(self) -> Floats:
+        """The matrix from coefficients of `whitened` columns to the parameters."""
+        return self.unshift @ self.whitening
+
+    def shifted(self, block: Block, spare: int = 0) -> Floats:
+        """Return any constant, the regressors less `shifts`, and `spare` columns."""
+        first = int(self.equation.constant)
+        matrix = np.empty((block.size, len(self) + spare), order="F")
+        matrix[:, :first] = 1
+        for j, regressor in enumerate(self.regressors):
+            regressor.write(block, self.shifts[j], matrix[:, first + j])
+        return matrix
+
+    def whitened(self, block: Block) -> Floats:
+        """Return the whitened columns."""
+        return (self.whitening.T @ self.shifted(block).T).T
+
+    def triangle(
+        self, response: tuple[Hashable, float] | None, block: Block
+    ) -> Triangle:
+        """Factor the shifted columns and a response, given with its shift."""
+        matrix = self.shifted(block, spare=response is not None)
+        if response is not None:
+            np.subtract(block[response[0]], response[1], out=matrix[:, -1])
+        return Triangle.of(matrix, block.weights)
+
+    def offset(self, block: Block) -> Floats | float:
+        """Return the part of the index that has no coefficient."""
+        if self.equation.exposure is not None:
+            return np.log(block[self.equation.exposure])
+        return 0.0 if self.equation.offset is None else block[self.equation.offset]
+
+    def product(self, block: Block, coefficients: Floats) -> Floats:
+        """Return the regressors times `coefficients`, a row for each parameter."""
+        return self.shifted(block) @ np.linalg.solve(self.unshift, coefficients)
+
+    def constant_only(self) -> "Design":
+        """Return the design without its regressors."""
+        return replace(self, regressors=[], shifts=np.empty(0), whitening=np.eye(1))
+
+    def on(self, frame: pd.DataFrame, also: Sequence[Hashable] = ()) -> Sample:
+        """Return the complete rows of new data, with factors coded as in the fit."""
+        numeric = [label for r in self.regressors for label in r.numeric]
+        numeric += [*self.equation.fixed, *also]
+        return self.recoded(Sample(frame, numeric=numeric, factors=self.levels))
+
+    def recoded(self, sample: Sample) -> Sample:
+        """Return a sample of new data with its factors coded as in the fit."""
+        codes = {
+            c: sample.levels(c).among(known, c) for c, known in self.levels.items()
+        }
+        return sample.derived(partial(_recode, codes))
+
+
+def _recode(codes: dict[Hashable, Ints], block: Block) -> Block:
+    factors = {label: own.take(block.codes(label)) for label, own in codes.items()}
+    return replace(block, factors=block.factors | factors)
+
+
+def weight_sum(sample: Sample) -> float:
+    """Return the sum of the weights that the sample's blocks carry."""
+    return sample.N if sample.weight_kind == "aweight" else sample.weight_total
+
+
+def shift_of(sample: Sample, label: Hashable, equation: Equation) -> float:
+    """Return the value nearest zero in a column's range, which is safe to subtract."""
+    if not equation.constant or label not in sample.columns:
+        return 0.0
+    return float(np.clip(0, *sample.span(label)))

@@ -1,0 +1,372 @@
+"""A fitted model."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import field, replace
+from functools import partial
+from types import MethodType
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, UnavailableCommandError, quote, suggestion
+from pandas_stb._registry import registry
+from pandas_stb._result import Result
+from pandas_stb.checks import confidence, one_of, quiet
+from pandas_stb.estimation import _header, _layout, _wald
+from pandas_stb.estimation._constraints import Constraints
+from pandas_stb.estimation._covariance import Covariance, wald_statistics
+from pandas_stb.estimation._design import Design
+from pandas_stb.estimation._maketables import ForMaketables
+from pandas_stb.estimation._parameters import CONSTANT, Parameter
+from pandas_stb.report import Heading, Part, Table, percent
+from pandas_stb.sample import Block, Bools, Floats, Sample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Estimates(Result, ForMaketables):
+    """A fitted model. Post-estimation commands of any plugin are its methods.
+
+    Attributes
+    ----------
+    command, title : str
+        The estimator's name, and the heading of its report.
+    name : str or None
+        What the user called the fit.
+    outcomes : list of labels
+        The dependent columns.
+    parameters : list of Parameter
+        Describes each entry of `coefficients`.
+    coefficients : ndarray
+        The estimates; `params` labels them.
+    covariance : Covariance
+        Their covariance; `cov_params` labels it.
+    constraints : Constraints or None
+        What the estimates were made to satisfy.
+    designs : list of Design
+        The linear indices, for predictions.
+    objective : str
+        "likelihood" if `llf` is a maximised log likelihood; otherwise what it is.
+    test_kind : str
+        Whether the stored model test is a "Wald" or an "LR" test.
+    level : float
+        The confidence level, as a proportion.
+    eform : bool
+        Whether ``tables["coef"]`` holds exponentiated coefficients, headed `ratio`.
+    """
+
+    command: str
+    title: str
+    name: str | None = None
+    outcomes: list[Hashable]
+    parameters: list[Parameter]
+    coefficients: Floats
+    covariance: Covariance
+    constraints: Constraints | None = None
+    designs: list[Design] = field(default_factory=list)
+    objective: str = "likelihood"
+    test_kind: str = "Wald"
+    level: float = 0.95
+    eform: bool = False
+    ratio: str = "exp(b)"
+    log: bool = False
+
+    @quiet
+    def __post_init__(self) -> None:
+        self.level = confidence(self.level)
+        self.notes = [*self.notes, *self.covariance.notes]
+        rows = self._inference(self.level)
+        derived = {
+            p.derived[0]: _layout.transformed(rows[[i]], p.derived[1])[0]
+            for i, p in enumerate(self.parameters)
+            if p.derived
+        }
+        if self.eform:
+            chosen = [not parameter.ancillary for parameter in self.parameters]
+            rows[chosen] = _layout.transformed(rows[chosen], np.exp)
+        tables = {"coef": pd.DataFrame(rows, self._names, _layout.COLUMNS)}
+        if derived:
+            index = pd.Index(list(derived), name="term")
+            table = pd.DataFrame(list(derived.values()), index, _layout.COLUMNS)
+            tables["derived"] = table.assign(stat=np.nan, p=np.nan)
+        self.tables = tables | {k: t for k, t in self.tables.items() if k not in tables}
+        values = {name: row[0] for name, row in derived.items()}
+        self.stored = self.stored | self.covariance.stored | values
+        super().__post_init__()
+
+    def _inference(self, level: float) -> Floats:
+        se = self.covariance.se
+        if self.constraints:  # a fixed coefficient has no error
+            se[~self.constraints.solve()[1].any(axis=1)] = np.nan
+        with np.errstate(all="ignore"):
+            return _layout.inference(self.coefficients, se, self.covariance.df, level)
+
+    @property
+    def _names(self) -> pd.Index:
+        return pd.Index([parameter.name for parameter in self.parameters], name="term")
+
+    @property
+    def _heading(self) -> str:
+        return self.ratio if self.eform else "Coefficient"
+
+    def _column(self, name: str) -> pd.Series:
+        values = self._inference(self.level)[:, _layout.COLUMNS.index(name)]
+        return pd.Series(values, self._names, name=name)
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates, never exponentiated."""
+        return self._column("coef")
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard errors of `params`; NaN for one that a constraint fixes."""
+        return self._column("se")
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """The z or t statistics."""
+        return self._column("stat")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """The two-sided p values."""
+        return self._column("p")
+
+    def conf_int(
+        self, alpha: float | None = None, *, level: float | None = None
+    ) -> pd.DataFrame:
+        """Return the limits of `params` at `level`, or at 1 - `alpha`."""
+        if alpha is not None:
+            if level is not None or not 0 < alpha <= 0.5:
+                raise StbError("Give either alpha, such as 0.05, or level, such as 95.")
+            level = 1 - alpha
+        limits = self._inference(self.level if level is None else confidence(level))
+        return pd.DataFrame(limits[:, -2:], self._names, ["lower", "upper"])
+
+    def cov_params(self) -> pd.DataFrame:
+        """Return the covariance matrix of `params`."""
+        return pd.DataFrame(self.covariance.matrix, self._names, self._names)
+
+    @property
+    def llf(self) -> float:
+        """The log likelihood."""
+        return float(self.stored.get("ll", np.nan))
+
+    @property
+    def nobs(self) -> Any:
+        """The number of observations."""
+        return self.stored.get("N", np.nan)
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return -2 * self.llf + 2 * float(self.stored["rank"])
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's Bayesian information criterion."""
+        return -2 * self.llf + float(self.stored["rank"] * np.log(self.nobs))
+
+    @property
+    def endog_names(self) -> Any:
+        """The label of the outcome, or a list if there are several."""
+        return self.outcomes[0] if len(self.outcomes) == 1 else list(self.outcomes)
+
+    @property
+    def sample(self) -> Bools:
+        """For each row of the input frame, by position, whether it was used."""
+        return self._rows().mask
+
+    def _rows(self) -> Sample:
+        if self.source is None:
+            raise StbError("These estimates do not come with the rows that gave them.")
+        return self.source
+
+    def replay(
+        self,
+        *,
+        level: float | None = None,
+        eform: bool | None = None,
+        irr: bool | None = None,
+        name: str | None = None,
+    ) -> Self:
+        """Return the same fit at another `level`, as ratios or not, or renamed.
+
+        `irr` is another word for `eform`.
+        """
+        changes: dict[str, Any] = {
+            "level": level,
+            "eform": irr if eform is None else eform,
+            "name": name,
+        }
+        return replace(self, **{k: v for k, v in changes.items() if v is not None})
+
+    @quiet
+    def test(self, hypothesis: Any) -> _wald.WaldTest:
+        """Return the Wald test of a varlist, an equation, or a list of either.
+
+        A varlist, such as ``"age i.race"``, tests that its coefficients are all zero.
+        """
+        frame = self.source.frame if self.source else None
+        written = _wald.hypothesis_of(hypothesis, self.parameters, frame)
+        tested = written.independent(self.constraints)
+        stored = wald_statistics(self.coefficients, self.covariance, tested)
+        notes = list(tested.notes)
+        if np.isnan(stored["p"]):
+            notes.append("The test is undefined: what it tests has no usable variance.")
+        return _wald.WaldTest(stored=stored, hypothesis=tested.texts, notes=notes)
+
+    def predict(
+        self,
+        data: pd.DataFrame | None = None,
+        kind: str = "xb",
+        *,
+        equation: Hashable = None,
+    ) -> pd.Series:
+        """Predict for the rows of the fit, or for new `data`.
+
+        Parameters
+        ----------
+        data : DataFrame, optional
+            New rows. Without it, rows outside the sample get NaN.
+        kind : {"xb", "stdp"}
+            The linear index with any offset, or its standard error.
+        equation : label, optional
+            Which equation; the first by default.
+        """
+        one_of("kind", kind, ("xb", "stdp"))
+        design, place = self._equation(equation)
+        if kind == "xb":
+            return self.predicted(data, _index, kind, equation=equation)
+        function = partial(_index_error, design, self.covariance.root[place])
+        return self.predicted(data, function, kind, equation=equation)
+
+    def predicted(
+        self,
+        data: pd.DataFrame | None,
+        function: Callable[[Block, Floats], Any],
+        name: str,
+        *,
+        outcome: bool = False,
+        equation: Hashable = None,
+    ) -> pd.Series:
+        """Return ``function(block, index)`` for each row: for subclasses' `predict`.
+
+        Set `outcome` if the function reads the outcome from the block.
+        """
+        design, place = self._equation(equation)
+        if isinstance(data, str):
+            raise StbError(f"predict takes new data first. Write kind={data!r}.")
+        rows = self._rows() if data is None else self.new_rows(design, data, outcome)
+        found = rows.generate(
+            partial(_of_index, design, self.coefficients[place], function)
+        )
+        return found.rename(name) if found.ndim == 1 else found  # type: ignore[no-any-return]
+
+    def new_rows(self, design: Design, data: pd.DataFrame, outcome: bool) -> Sample:
+        """Return the rows of new data for which `design` can be built."""
+        return design.on(data, self.outcomes if outcome else ())
+
+    def _equation(self, name: Hashable) -> tuple[Design, slice]:
+        start = 0
+        for design in self.designs:
+            if name is None or str(name) == str(design.equation.name):
+                return design, slice(start, start + len(design))
+            start += len(design)
+        which = "" if name is None else f" {quote(name)}"
+        raise StbError(f"These estimates have no equation{which} to predict from.")
+
+    def header(self) -> list[Part]:
+        """Return the parts of the report that come before the coefficients."""
+        log = [_header.iterations(self.tables["iterations"])] if self.log else []
+        state = "" if self.stored.get("converged", True) else " (not converged)"
+        facts = _header.facts(self.stored, self.covariance.vce, self.test_kind)
+        listed = (
+            [_header.constraint_layout(self.constraints.texts)]
+            if self.constraints
+            else []
+        )
+        return [*log, Heading(self.title + state), facts, *listed]
+
+    def layout(self) -> list[Part]:
+        """Return the header and the table of coefficients."""
+        return [*self.header(), self.coefficient_table()]
+
+    def coefficient_table(self) -> Table:
+        """Return the printed table of coefficients and derived parameters."""
+        tables = [self.tables[k] for k in ("coef", "derived") if k in self.tables]
+        derived = [
+            Parameter(p.derived[0], ancillary=True)
+            for p in self.parameters
+            if p.derived
+        ]
+        return _layout.coefficient_layout(
+            pd.concat(tables),
+            self.parameters + derived,
+            corner=str(self.outcomes[0]) if len(self.outcomes) == 1 else "",
+            heading=self._heading,
+            level=self.level,
+            vce=self.covariance.vce,
+            df=self.covariance.df,
+        )
+
+    def plot(self, ax: "Axes | None" = None, *, constant: bool = False) -> "Axes":
+        """Draw the coefficients with their intervals, and the `constant` if asked."""
+        effects = [i for i, p in enumerate(self.parameters) if not p.ancillary]
+        slopes = [i for i in effects if self.parameters[i].term != CONSTANT]
+        chosen = effects if constant or not slopes else slopes
+        axis = f"{self._heading} with {percent(self.level)} interval"
+        table, parameters = (
+            self.tables["coef"].iloc[chosen],
+            [self.parameters[i] for i in chosen],
+        )
+        return _layout.coefficient_plot(
+            ax, table, parameters, axis, self.title, self.eform
+        )
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        found = registry()
+        if name not in found.offers or found.find(name).takes_frame:
+            hint = suggestion(name, dir(self)) + found.failures(name)
+            raise UnavailableCommandError(f"A fit has no attribute {name!r}.{hint}")
+        return MethodType(found.find(name).function, self)
+
+    def __dir__(self) -> list[str]:
+        found = registry()
+        methods = [name for name in found.names() if not found.find(name).takes_frame]
+        return sorted({*super().__dir__(), *methods})
+
+
+def _of_index(
+    design: Design,
+    coefficients: Floats,
+    function: Callable[[Block, Floats], Any],
+    block: Block,
+) -> Any:
+    return function(block, design.product(block, coefficients) + design.offset(block))
+
+
+def _index(block: Block, index: Floats) -> Floats:
+    return index
+
+
+def _index_error(design: Design, root: Floats, block: Block, index: Floats) -> Any:
+    return np.hypot.reduce(design.product(block, root), axis=1, initial=0)
+
+
+def as_estimates(model: object) -> Estimates:
+    """Return a fit as `Estimates`, asking the plugins if another library made it."""
+    if isinstance(model, Estimates):
+        return model
+    found = registry().manager.hook.stb_as_estimates(model=model)
+    if not isinstance(found, Estimates):
+        raise StbError(
+            f"Expected a fitted model, but got a {type(model).__name__}, which no "
+            "plugin can convert."
+        )
+    return found

@@ -1,0 +1,59 @@
+"""What is printed above a table of coefficients."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb.report import Facts, Table, count, fixed, number
+
+_FACTS: dict[str, tuple[str, Callable[[Any], str]]] = {
+    "N_strata": ("Number of strata", count),
+    "N_psu": ("Number of PSUs", count),
+    "N_reps": ("Replications", count),
+    "r2_p": ("Pseudo R2", partial(fixed, decimals=4)),
+    "r2": ("R-squared", partial(fixed, decimals=4)),
+    "r2_a": ("Adj R-squared", partial(fixed, decimals=4)),
+    "rmse": ("Root MSE", partial(number, digits=5)),
+}
+
+
+def facts(stored: dict[str, Any], vce: str, test_kind: str) -> Facts:
+    """Format whichever of the usual stored results a fit has."""
+    found = {"Number of obs": count(stored["N"])} if "N" in stored else {}
+    if "df_m" in stored:
+        found |= statistic_facts(stored, "df_m", f"{test_kind} ")
+    if "ll" in stored and "rmse" not in stored:
+        pseudo = "pseudo" if vce in ("robust", "cluster", "linearized") else ""
+        found[f"Log {pseudo}likelihood"] = number(stored["ll"], 9)
+    for key, (label, formatted) in _FACTS.items():
+        if not np.isnan(stored.get(key, np.nan)):
+            found[label] = formatted(stored[key])
+    return Facts(found)
+
+
+def statistic_facts(stored: dict[str, Any], df: str, kind: str = "") -> dict[str, str]:
+    """Format a chi-squared or F test whose numerator df is stored under `df`."""
+    if "F" in stored:
+        df_r = stored.get("df_F", stored["df_r"])
+        name, value, tail = f"F({stored[df]}, {df_r:.0f})", stored["F"], "Prob > F"
+    else:
+        name, value, tail = f"{kind}chi2({stored[df]})", stored["chi2"], "Prob > chi2"
+    return {name: fixed(value, 2), tail: fixed(stored["p"], 4)}
+
+
+def constraint_layout(texts: Sequence[str]) -> Table:
+    """List equations by number."""
+    rows = [[f"({i})", text] for i, text in enumerate(texts, 1)]
+    return Table(["", "Constraint"], rows, left=(1,))
+
+
+def iterations(log: pd.DataFrame) -> Table:
+    """Lay out the iteration log."""
+    rows = [
+        [str(i), number(ll, 10), "yes" if concave else "no"]
+        for i, ll, concave in log.itertuples()
+    ]
+    return Table(["Iteration", "Log likelihood", "Concave"], rows, left=())

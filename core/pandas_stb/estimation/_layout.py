@@ -1,0 +1,105 @@
+"""The table of coefficients: its numbers, its layout and its plot."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb import plotting
+from pandas_stb.estimation._parameters import Parameter
+from pandas_stb.report import RULE, Row, Table, fixed, number, percent
+from pandas_stb.sample import Floats
+from pandas_stb.tails import t_critical, t_two_sided
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COLUMNS = ["coef", "se", "stat", "p", "lower", "upper"]
+_ERRORS = {"cluster": "Robust"} | {
+    vce: vce.title() for vce in ("robust", "linearized", "bootstrap", "jackknife")
+}
+
+
+def inference(params: Floats, se: Floats, df: float, level: float) -> Floats:
+    """Return the `COLUMNS` for each parameter."""
+    stat, half = params / se, se * t_critical(1 - level, df)
+    p = t_two_sided(stat, df)
+    return np.column_stack([params, se, stat, p, params - half, params + half])
+
+
+def transformed(rows: Floats, function: Any) -> Floats:
+    """Apply a monotone function to estimates and limits; errors by the delta method."""
+    coef, se, stat, p, lower, upper = rows.T
+    slope = (
+        np.exp(coef)
+        if function is np.exp
+        else (function(coef + 1e-5) - function(coef - 1e-5)) / 2e-5
+    )
+    limits = np.sort([function(lower), function(upper)], axis=0)
+    return np.column_stack([function(coef), abs(slope) * se, stat, p, *limits])
+
+
+def coefficient_layout(
+    table: pd.DataFrame,
+    parameters: Sequence[Parameter],
+    *,
+    corner: str = "",
+    heading: str = "Coefficient",
+    level: float = 0.95,
+    vce: str = "oim",
+    df: float = np.inf,
+) -> Table:
+    """Lay out rows of coef, se, stat, p, lower and upper under their headings."""
+    rows: list[Row] = []
+    section, group = None, ""
+    for parameter, values in zip(parameters, table[COLUMNS].to_numpy(), strict=True):
+        indent = "  " * parameter.qualified
+        if section != parameter.equation:
+            rows += [RULE] if rows else []
+            rows += [[parameter.equation]] if parameter.qualified else []
+            section, group = parameter.equation, ""
+        if parameter.group and parameter.group != group:
+            rows.append([indent + parameter.group])
+        group = parameter.group
+        label = f"  {parameter.label}" if group else parameter.label or parameter.term
+        coef, se, stat, p, lower, upper = values
+        test = ["", ""] if parameter.ancillary else [fixed(stat, 2), fixed(p, 3)]
+        rows.append(
+            [
+                indent + label,
+                number(coef),
+                number(se),
+                *test,
+                number(lower),
+                number(upper),
+            ]
+        )
+    z = "z" if df == np.inf else "t"
+    error = f"{_ERRORS[vce]}\nstd. err." if vce in _ERRORS else "Std. err."
+    limits = [f"[{percent(level)} conf.", "interval]"]
+    return Table([corner, heading, error, z, f"P>|{z}|", *limits], rows)
+
+
+def coefficient_plot(
+    ax: "Axes | None",
+    table: pd.DataFrame,
+    parameters: Sequence[Parameter],
+    axis: str,
+    title: str,
+    ratios: bool,
+) -> "Axes":
+    """Draw the estimates with their intervals, and a line where there is no effect."""
+    labels = [
+        (f"{p.equation}: " if p.qualified else "")
+        + (f"{p.group}: {p.label}" if p.group else p.label or p.term)
+        for p in parameters
+    ]
+    with plotting.canvas(ax, plotting.rows_size(labels)) as ax:
+        ax.axvline(1 if ratios else 0, color=plotting.GREY, linewidth=0.8)
+        plotting.intervals(ax, labels, table["coef"], table["lower"], table["upper"])
+        if ratios:
+            plotting.ratio_axis(ax)
+        ax.set_xlabel(axis)
+        ax.set_title(plotting.wrap(title, 60))
+    return ax

@@ -1,0 +1,299 @@
+"""Maximum likelihood for any model of linear indices."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+from functools import partial
+from itertools import compress
+from typing import Any, TypeVar, Unpack, overload
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, caution
+from pandas_stb.estimation._constraints import Constraints
+from pandas_stb.estimation._covariance import Covariance
+from pandas_stb.estimation._design import (
+    Ancillary,
+    Design,
+    Equation,
+    block_rows,
+    columns_of,
+    weight_sum,
+)
+from pandas_stb.estimation._estimates import Estimates
+from pandas_stb.estimation._indices import Indices, Likelihood
+from pandas_stb.estimation._newton import Evaluation, Maximum, maximize
+from pandas_stb.estimation._options import LikelihoodOptions, Settings
+from pandas_stb.estimation._parameters import CONSTANT, Parameter
+from pandas_stb.estimation._terms import parse_terms
+from pandas_stb.estimation._variance import variance
+from pandas_stb.estimation._wald import UNTESTABLE, model_test
+from pandas_stb.sample import Column, Floats, Sample
+from pandas_stb.tails import chi2_tail
+
+_E = TypeVar("_E", bound=Estimates)
+
+
+class Model:
+    """A sample and its equations, ready for a likelihood.
+
+    A likelihood is a function ``f(y, *extra, *indices)`` of arrays: the outcome, the
+    `extra` columns, each equation's index, and then each ancillary parameter as a
+    number. It returns each row's log likelihood, or `Derivatives` to spare the
+    numerical ones.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        The data.
+    y : label
+        The outcome.
+    equations : sequence of Equation and Ancillary
+        The main equation comes first.
+    extra : sequence of labels
+        Further numeric columns that the likelihood reads.
+    incomplete : iterable of labels
+        Those of `y` and `extra` in which a missing value is passed on as NaN.
+    **options
+        The estimator's shared options.
+
+    Attributes
+    ----------
+    sample : Sample
+        The rows used.
+    designs : list of Design
+        Each equation's columns.
+    parameters : list of Parameter
+        The coefficients of all equations, then the ancillary parameters.
+    constraints : Constraints
+        The independent ones among the user's.
+    """
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        y: Column,
+        equations: Sequence[Equation | Ancillary],
+        *,
+        extra: Sequence[Column] = (),
+        incomplete: Iterable[Column] = (),
+        **options: Unpack[LikelihoodOptions],
+    ) -> None:
+        """Take the sample and build the designs."""
+        self.settings = Settings(**options)
+        self._data = [y, *extra]
+        linear = [
+            (e, parse_terms(frame, e.x, y))
+            for e in equations
+            if isinstance(e, Equation)
+        ]
+        terms = [term for _, own in linear for term in own]
+        fixed = [label for equation, _ in linear for label in equation.fixed]
+        self.sample = self.settings.sample(
+            frame,
+            numeric=[*self._data, *columns_of(terms, factor=False), *fixed],
+            factors=columns_of(terms, factor=True),
+            incomplete=incomplete,
+        )
+        self.designs = [Design.build(e, own, self.sample)[0] for e, own in linear]
+        self._scalars = [e for e in equations if isinstance(e, Ancillary)]
+        names = [parameter.name for parameter in self.parameters]
+        if len(set(names)) < len(names):
+            taken = next(name for name in names if names.count(name) > 1)
+            raise StbError(f"Two parameters would be named {taken!r}. Rename a column.")
+        self._start = self.settings.starting_values(names)
+        written = Constraints.parse(self.settings.constraints, self.parameters)
+        self.constraints = written.independent()
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        """The coefficients of all equations, then the ancillary parameters."""
+        several = len(self.designs) > 1
+        found = [p for design in self.designs for p in design.parameters(several)]
+        return found + [
+            Parameter(s.name, ancillary=True, derived=s.derived) for s in self._scalars
+        ]
+
+    def without(self, ancillary: str) -> "Model":
+        """Return the model less an ancillary parameter and the constraints on it."""
+        model = copy(self)
+        model._scalars = [s for s in self._scalars if s.name != ancillary]
+        gone = np.array([p.name == ancillary for p in self.parameters])
+        rows = ~self.constraints.matrix[:, gone].any(axis=1)
+        matrix, values = (
+            self.constraints.matrix[rows][:, ~gone],
+            self.constraints.values[rows],
+        )
+        model.constraints = replace(
+            Constraints.of(matrix, values, model.parameters),
+            notes=self.constraints.notes,
+        )
+        return model
+
+    def null(
+        self, likelihood: Likelihood, start: Mapping[str, float] | None = None
+    ) -> tuple[dict[str, float], float]:
+        """Fit the main equation's constant alone; return the estimates and the ll.
+
+        The user's constraints do not apply. If there is no constant, the ll is NaN.
+        """
+        if not self.designs[0].equation.constant:
+            return dict(start or {}), np.nan
+        model = copy(self)
+        model.designs = [self.designs[0].constant_only(), *self.designs[1:]]
+        model.constraints = Constraints.zero([], model.parameters)
+        model.settings, model._start = Settings(), {}
+        params, top = model.maximize(likelihood, start)
+        if top.converged:
+            return params, top.at.ll
+        return dict(start or {}), top.at.ll if top.status == "drifting" else np.nan
+
+    def maximize(
+        self, likelihood: Likelihood, start: Mapping[str, float] | None = None
+    ) -> tuple[dict[str, float], Maximum]:
+        """Return the estimates by name, and the maximiser's account, but no variance.
+
+        The user's starting values override `start`; any others are zero.
+        """
+        space = _Space(self, likelihood)
+        given = {**(start or {}), **self._start}
+        names = [parameter.name for parameter in self.parameters]
+        values = np.array([given.get(name, 0.0) for name in names])
+        top = space.maximize(self.sample, space.coordinates(values))
+        return dict(zip(names, space.params(top.point), strict=True)), top
+
+    @overload
+    def fit(self, likelihood: Likelihood, *, result: type[_E], **fields: Any) -> _E: ...
+    @overload
+    def fit(self, likelihood: Likelihood, **fields: Any) -> Estimates: ...
+    def fit(
+        self,
+        likelihood: Likelihood,
+        *,
+        start: Mapping[str, float] | None = None,
+        ll_0: float | None = None,
+        result: type[Estimates] = Estimates,
+        **fields: Any,
+    ) -> Estimates:
+        """Maximise, and return the estimates with their variance and the model test.
+
+        Parameters
+        ----------
+        likelihood : callable
+            As described for the class.
+        start : mapping, optional
+            Starting values by name.
+        ll_0 : float, optional
+            The log likelihood of the `null` model. Without it, that model is fitted
+            first and gives the starting values.
+        result : type
+            A subclass of `Estimates` to return.
+        **fields
+            Its fields: `command` and `title`, and perhaps `eform` and `ratio`.
+        """
+        if ll_0 is None:
+            start, ll_0 = self.null(likelihood, start)
+        if self.constraints or not self.designs[0].equation.constant:
+            ll_0 = np.nan
+        top = self.maximize(likelihood, start)[1]
+        space = _Space(self, likelihood)
+        params, covariance = space.params(top.point), space.covariance(top)
+        params, root = self.constraints.impose(params, covariance.root)
+        covariance = replace(covariance, root=root)
+
+        notes = [note for design in self.designs for note in design.notes]
+        notes += self.constraints.notes
+        if not top.converged:
+            blamed = space.blamed(top, covariance)
+            covariance = covariance.without(blamed)
+            names = [p.name for p in compress(self.parameters, blamed)]
+            notes.append(
+                caution(top.complaint([n for n in names if n != CONSTANT] or names))
+            )
+        tested = model_test(params, covariance, self.parameters, self.constraints)
+        if by_ratio := covariance.model_based and not np.isnan(ll_0):
+            chi2 = max(2 * (top.at.ll - ll_0), 0.0)
+            tested |= {"chi2": chi2, "p": chi2_tail(chi2, tested["df_m"])}
+        elif np.isnan(tested["p"]) and tested["df_m"] and top.converged:
+            notes.append(UNTESTABLE)
+        stored = {"N": self.sample.N, "ll": top.at.ll, "ll_0": ll_0} | tested
+        stored |= {
+            "r2_p": 1 - top.at.ll / ll_0,
+            "k": len(params),
+            "rank": len(top.point),
+        }
+        return result(
+            source=self.sample,
+            stored=stored | top.stored,
+            tables={"iterations": top.log},
+            notes=notes,
+            name=self.settings.name,
+            outcomes=self._data[:1],
+            parameters=self.parameters,
+            coefficients=params,
+            covariance=covariance,
+            constraints=self.constraints,
+            designs=self.designs,
+            test_kind="LR" if by_ratio else "Wald",
+            level=self.settings.level,
+            log=self.settings.log,
+            **fields,
+        )
+
+
+class _Space:
+    """The coordinates in which a model is maximised: whitened, and unconstrained."""
+
+    def __init__(self, model: Model, likelihood: Likelihood) -> None:
+        self.model = model
+        self.indices = Indices(
+            likelihood, model._data, model.designs, len(model._scalars)
+        )
+        self.basis = np.eye(len(model.parameters))
+        start = 0
+        for design in model.designs:
+            own = slice(start, start + len(design))
+            self.basis[own, own], start = design.basis, own.stop
+        self.origin, self.directions = model.constraints.within(
+            np.zeros(len(self.basis)), self.basis
+        )
+
+    def params(self, point: Floats) -> Floats:
+        return self.basis @ (self.origin + self.directions @ point)
+
+    def coordinates(self, params: Floats) -> Floats:
+        return (np.linalg.solve(self.basis, params) - self.origin) @ self.directions
+
+    def maximize(self, sample: Sample, start: Floats) -> Maximum:
+        rows = block_rows(len(self.basis))
+
+        def evaluate(point: Floats) -> Evaluation:
+            whitened = self.origin + self.directions @ point
+            return sample.sum(partial(self.indices.sums, whitened), rows=rows).along(
+                self.directions
+            )
+
+        return maximize(
+            evaluate, start, self.model.settings, unit=weight_sum(sample) / sample.N
+        )
+
+    def covariance(self, top: Maximum) -> Covariance:
+        def refit(sample: Sample) -> Floats | None:
+            again = self.maximize(sample, top.point)
+            return again.point if again.converged else None
+
+        whitened = self.origin + self.directions @ top.point
+        scores = partial(self.indices.scores, whitened, self.directions)
+        found = variance(
+            self.model.sample, self.model.settings, top.covariance(), scores, refit
+        )
+        return found.mapped(self.basis @ self.directions)
+
+    def blamed(self, top: Maximum, covariance: Covariance) -> Any:
+        """Return which parameters run away, or else which have no variance."""
+        if top.status != "drifting":
+            return np.isnan(covariance.se)
+        moves = abs(self.basis @ self.directions @ top.direction)
+        moves /= np.hypot.reduce(self.basis, axis=1, initial=0)
+        return np.greater(moves, 0.01 * moves.max())

@@ -1,0 +1,218 @@
+"""The options that every estimator takes, declared and checked once."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
+from functools import wraps
+from typing import Any, ParamSpec, TypedDict, TypeVar, get_args, get_type_hints
+
+import pandas as pd
+
+from pandas_stb._errors import StbError, suggestion
+from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number
+from pandas_stb.estimation._constraints import ConstraintSpec
+from pandas_stb.sample import Column, Sample, Where
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+MAX_REPLICATES = 100_000
+_VCES = (
+    None,
+    "oim",
+    "ols",
+    "robust",
+    "cluster",
+    "linearized",
+    "bootstrap",
+    "jackknife",
+)
+
+
+class Options(TypedDict, total=False):
+    """The keywords of every estimator: declare ``**options: Unpack[Options]``."""
+
+    where: Where
+    aweight: Column
+    fweight: Column
+    pweight: Column
+    iweight: Column
+    constraints: ConstraintSpec
+    robust: bool
+    cluster: Column
+    strata: Column
+    vce: str | None
+    reps: int
+    seed: Seed
+    level: float
+    name: str | None
+
+
+class LikelihoodOptions(Options, total=False):
+    """`Options`, and those that steer the maximiser."""
+
+    start: Mapping[str, float] | pd.Series | None
+    iterate: int
+    tolerance: float
+    ltolerance: float
+    nrtolerance: float
+    log: bool
+
+
+_HELP = {
+    "where": "Selects rows: a mask, a pandas expression or a function of the frame.",
+    "aweight": "The column of analytic weights.",
+    "fweight": "The column of frequency weights.",
+    "pweight": "The column of sampling weights, which imply robust errors.",
+    "iweight": "The column of importance weights.",
+    "constraints": 'Linear constraints, such as "x1 = x2", or a list of them.',
+    "robust": "Use the sandwich variance.",
+    "cluster": "The column of clusters, or of a survey's sampling units.",
+    "strata": "The column of a survey's strata.",
+    "vce": '"bootstrap", "jackknife", or "linearized" for a survey without strata.',
+    "reps": "The number of bootstrap replicates.",
+    "seed": "Seeds the bootstrap.",
+    "level": "The confidence level, as 95 or 0.95.",
+    "name": "Names the fit in comparisons.",
+    "start": "Starting values by parameter name.",
+    "iterate": "The most iterations.",
+    "tolerance": "A relative change in the parameters that counts as none.",
+    "ltolerance": "A relative change in the log likelihood that counts as none.",
+    "nrtolerance": "The scaled gradient must fall below this.",
+    "log": "Print the iteration log with the result.",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """An estimator's options, checked and completed: ``Settings(**options)``."""
+
+    where: Where = None
+    aweight: Column = None
+    fweight: Column = None
+    pweight: Column = None
+    iweight: Column = None
+    constraints: ConstraintSpec = None
+    robust: bool = False
+    cluster: Column = None
+    strata: Column = None
+    vce: str | None = None
+    reps: int = 200
+    seed: Seed = None
+    level: float = 95
+    name: str | None = None
+    start: Mapping[str, float] | pd.Series | None = None
+    iterate: int = 300
+    tolerance: float = 1e-8
+    ltolerance: float = 1e-7
+    nrtolerance: float = 1e-5
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        confidence(self.level)
+        whole_number("reps", self.reps, 2, MAX_REPLICATES)
+        whole_number("iterate", self.iterate, 0)
+        for option in ("tolerance", "ltolerance", "nrtolerance"):
+            if getattr(self, option) != 0:
+                positive(option, getattr(self, option))
+        one_of("vce", self.vce, _VCES)
+        if self.vce == "cluster" and self.cluster is None:
+            raise StbError("vce='cluster' needs the column of clusters as cluster=.")
+        if self.vce in ("oim", "ols") and self.variance_kind != "oim":
+            raise StbError(
+                f"vce={self.vce!r} cannot go with robust, cluster, strata or pweight."
+            )
+
+    @property
+    def variance_kind(self) -> str:
+        """The variance estimator that the options ask for or imply."""
+        if self.vce in ("bootstrap", "jackknife", "linearized"):
+            return str(self.vce)
+        if self.strata is not None:
+            return "linearized"
+        if self.cluster is not None:
+            return "cluster"
+        robust = self.robust or self.vce == "robust" or self.pweight is not None
+        return "robust" if robust else "oim"
+
+    def sample(
+        self, frame: pd.DataFrame, *, factors: Iterable[Column] = (), **columns: Any
+    ) -> Sample:
+        """Return the `Sample` of some columns under these rows, weights and design."""
+        design = [label for label in (self.cluster, self.strata) if label is not None]
+        return Sample(
+            frame,
+            factors=[*factors, *design],
+            where=self.where,
+            aweight=self.aweight,
+            fweight=self.fweight,
+            pweight=self.pweight,
+            iweight=self.iweight,
+            **columns,
+        )
+
+    def starting_values(self, names: list[str]) -> dict[str, float]:
+        """Return `start`, checked against the parameters' names."""
+        if self.start is None:
+            return {}
+        if not isinstance(self.start, Mapping | pd.Series):
+            raise StbError("start must map parameter names to values, as params does.")
+        values = pd.to_numeric(pd.Series(self.start, dtype=object), errors="coerce")
+        for name, value in values.items():
+            if name not in names:
+                hint = suggestion(name, names)
+                raise StbError(f"start: There is no parameter {name!r}.{hint}")
+            if pd.isna(value):
+                raise StbError(f"start: The value of {name!r} is not a number.")
+        return {str(name): float(value) for name, value in values.items()}
+
+
+def estimator(*omitted: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
+    """Decorate a command that declares ``**options: Unpack[...]``.
+
+    The shared options, less any `omitted`, join its signature and docstring, and any
+    other keyword is refused. The command is also made `quiet`.
+    """
+
+    def decorate(function: Callable[_P, _T]) -> Callable[_P, _T]:
+        own = inspect.signature(function)
+        *explicit, rest = own.parameters.values()
+        declared = rest.annotation
+        if isinstance(declared, str):  # under postponed evaluation of annotations
+            declared = eval(declared, function.__globals__)
+        hints = get_type_hints(get_args(declared)[0], include_extras=True)
+        shared = [
+            inspect.Parameter(
+                f.name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=f.default,
+                annotation=hints[f.name],
+            )
+            for f in fields(Settings)
+            if f.name in hints and f.name not in (*omitted, *own.parameters)
+        ]
+        signature = own.replace(parameters=[*explicit, *shared])
+        run = quiet(function)
+
+        @wraps(function)
+        def command(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+            for key in kwargs.keys() - signature.parameters.keys():
+                raise TypeError(
+                    f"{function.__name__}() got an unexpected keyword argument "
+                    f"{key!r}.{suggestion(key, signature.parameters)}"
+                )
+            return run(*args, **kwargs)
+
+        command.__signature__ = signature  # type: ignore[attr-defined]
+        command.__doc__ = _documented(
+            function, [parameter.name for parameter in shared]
+        )
+        return command
+
+    return decorate
+
+
+def _documented(function: Callable[..., Any], shared: list[str]) -> str:
+    section = "\nOther Parameters\n----------------\n"
+    section += "".join(f"{name}\n    {_HELP[name]}\n" for name in shared)
+    head, mark, tail = f"{inspect.getdoc(function) or ''}\n".partition("\nReturns\n")
+    return head + section + mark + tail

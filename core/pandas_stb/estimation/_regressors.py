@@ -1,0 +1,142 @@
+"""From terms and the sample's levels to the columns of a design matrix."""
+
+from collections.abc import Hashable, Sequence
+from functools import partial
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from pandas_stb._errors import StbError, listing, quote
+from pandas_stb.estimation._parameters import Parameter
+from pandas_stb.estimation._terms import Term, term_key
+from pandas_stb.sample import Block, Floats, Levels, Sample
+
+MAX_COLUMNS = 2_000
+
+
+class Regressor(NamedTuple):
+    """A product of numeric columns and of indicators, each a (factor, code)."""
+
+    numeric: tuple[Hashable, ...]
+    cells: tuple[tuple[Hashable, int], ...]
+    parameter: Parameter
+
+    def write(self, block: Block, shift: float, out: Floats) -> None:
+        """Put the values for a block, less `shift`, in `out`."""
+        parts = [block.numbers[label] for label in self.numeric]
+        parts += [block.codes(label) == code for label, code in self.cells]
+        np.subtract(parts[0], shift, out=out, dtype=float)
+        for part in parts[1:]:
+            out *= part
+
+
+def regressors(
+    terms: Sequence[Term], sample: Sample
+) -> tuple[list[Regressor], list[str]]:
+    """Return the terms' columns, without base levels, and any notes."""
+    distinct: dict[object, Term] = {}
+    notes = []
+    for term in terms:
+        if term_key(term) in distinct and len(term) == 1 == max(map(len, terms)):
+            notes.append(
+                f"{quote(term[0].label)} is listed twice; the second is omitted."
+            )
+        distinct.setdefault(term_key(term), term)
+    factors = [v for term in terms for v in term if v.factor]
+    levels = {v.label: sample.levels(v.label) for v in factors}
+    written = {v.label: v.base for v in reversed(factors) if v.base}
+    bases = {c: _base(sample, c, levels[c], written.get(c)) for c in levels}
+    present = {(), *distinct}
+
+    found: list[Regressor] = []
+    for term in distinct.values():
+        choices, base_cell = _codes(term, levels, bases, present)
+        if (size := len(found) + prod(map(len, choices))) > MAX_COLUMNS:
+            raise StbError(
+                f"With {listing(v.label for v in term)} the model has {size:,} "
+                f"columns; the limit is {MAX_COLUMNS:,}. Is an identifier a factor?"
+            )
+        cells = [codes for codes in product(*choices) if codes != base_cell]
+        found += [_regressor(term, codes, levels) for codes in cells]
+        if not cells:
+            notes.append(
+                f"{listing(v.label for v in term)} is omitted: a factor has one level."
+            )
+    return list({r.parameter.term: r for r in found}.values()), notes
+
+
+def _codes(
+    term: Term,
+    levels: dict[Hashable, Levels],
+    bases: dict[Hashable, int | None],
+    present: set[object],
+) -> tuple[list[Sequence[int]], tuple[int | None, ...] | None]:
+    """Return each factor's codes in a term, and the combination to leave out.
+
+    A factor loses its base level when the term without it is in the model too.
+    """
+    factors = [v for v in term if v.factor]
+    choices: list[Sequence[int]] = []
+    for variable in factors:
+        own, base = levels[variable.label], bases[variable.label]
+        if variable.level is not None:
+            choices.append([_code(variable.label, own, variable.level)])
+        elif term_key(v for v in term if v != variable) in present:
+            choices.append([code for code in range(len(own)) if code != base])
+        else:
+            choices.append(range(len(own)))
+    whole = factors and all(v.level is None for v in factors)
+    spanned = whole and term_key(v for v in term if not v.factor) in present
+    return choices, tuple(bases[v.label] for v in factors) if spanned else None
+
+
+def _level_name(levels: Levels, code: int) -> str:
+    value = levels.values[code]
+    return str(int(value)) if isinstance(value, bool | np.bool_) else levels.texts[code]
+
+
+def _code(label: Hashable, levels: Levels, text: str) -> int:
+    for names in ([_level_name(levels, i) for i in range(len(levels))], levels.labels):
+        if text in names:
+            return names.index(text)
+    raise StbError(
+        f"{quote(label)} has no level {text!r} in the rows used. Its levels are "
+        f"{listing(levels.texts)}."
+    )
+
+
+def _base(
+    sample: Sample, label: Hashable, levels: Levels, written: str | None
+) -> int | None:
+    if written in (None, "(first)", "(last)"):
+        return len(levels) - 1 if written == "(last)" else 0
+    if written == "(freq)":
+        return int(sample.sum(partial(_frequencies, label, len(levels))).argmax())
+    return None if written == "n" else _code(label, levels, str(written).strip("()"))
+
+
+def _frequencies(label: Hashable, size: int, block: Block) -> np.ndarray:
+    return np.bincount(block.codes(label), block.counts, size)
+
+
+def _regressor(
+    term: Term, codes: tuple[int, ...], levels: dict[Hashable, Levels]
+) -> Regressor:
+    cells = tuple(zip((v.label for v in term if v.factor), codes, strict=True))
+    names = iter(_level_name(levels[label], code) for label, code in cells)
+    variables = tuple((str(v.label), next(names) if v.factor else None) for v in term)
+    prefix = "c." if len(term) > 1 else ""
+
+    parameter = Parameter(
+        "#".join(
+            prefix + c if level is None else f"{level}.{c}" for c, level in variables
+        ),
+        group="#".join(("" if v.factor else prefix) + str(v.label) for v in term)
+        if cells
+        else "",
+        label="#".join(levels[label].labels[code] for label, code in cells),
+        variables=variables,
+    )
+    return Regressor(tuple(v.label for v in term if not v.factor), cells, parameter)

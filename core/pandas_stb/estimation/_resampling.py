@@ -1,0 +1,142 @@
+"""Bootstrap and jackknife variances, by reweighting the sample."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pandas_stb._errors import StbError, caution
+from pandas_stb.checks import generator
+from pandas_stb.estimation._covariance import Covariance
+from pandas_stb.estimation._options import MAX_REPLICATES, Settings
+from pandas_stb.estimation._triangle import Triangle
+from pandas_stb.estimation._units import Units
+from pandas_stb.progress import progress
+from pandas_stb.sample import Block, Floats, Ints, KeyedSums, Sample
+
+Refit = Callable[[Sample], Floats | None]
+
+
+class _Replicator:
+    """Refits under multipliers of the units' weights.
+
+    `copies` is how many units an entry stands for: its fweight, if units are rows.
+    """
+
+    def __init__(self, sample: Sample, units: Units, refit: Refit, size: int) -> None:
+        self.sample, self.units, self.refit, self.size = sample, units, refit, size
+        self.keys = None
+        if units.cluster is None:
+            rows = zip(*sample.sum(partial(_rows, units)), strict=True)
+            self.strata, self.copies = map(np.concatenate, rows)
+        else:
+            self.keys = sample.sum(partial(_clusters, units)).result()[0]
+            self.strata, self.copies = (
+                units.stratum_of(self.keys),
+                np.ones(len(self.keys)),
+            )
+        self.sizes = units.checked(sample, np.bincount(self.strata, self.copies))
+
+    def estimates(self, multipliers: Floats) -> Floats:
+        step = partial(_reweighted, self.units, self.keys, multipliers)
+        try:
+            found = self.refit(self.sample.derived(step))
+        except StbError:
+            found = None
+        return np.full(self.size, np.nan) if found is None else found
+
+
+def _rows(units: Units, block: Block) -> list[tuple[Ints, Floats]]:
+    copies = np.ones(block.size) if block.counts is None else block.counts
+    return [(units.strata_codes(block), copies)]
+
+
+def _clusters(units: Units, block: Block) -> KeyedSums:
+    return KeyedSums(units.keys(block), np.ones(block.size))
+
+
+def _reweighted(units: Units, keys: Any, multipliers: Floats, block: Block) -> Block:
+    if keys is None:
+        own = multipliers[block.start : block.start + block.size]
+    else:
+        own = multipliers[np.searchsorted(keys, units.keys(block))]
+    return replace(block, weights=block.weighted(own)).take(np.flatnonzero(own))
+
+
+def resample(
+    sample: Sample, settings: Settings, units: Units, refit: Refit, size: int
+) -> Covariance:
+    """Return the bootstrap or jackknife covariance of `size` estimates."""
+    replicator = _Replicator(sample, units, refit, size)
+    kind = settings.variance_kind
+    if kind == "bootstrap":
+        deviations, df = _bootstrap(replicator, settings), np.inf
+    else:
+        deviations = _jackknife(replicator)
+        df = int(replicator.sizes.sum()) - len(replicator.sizes)
+    done = ~np.isnan(deviations).any(axis=1)
+    failed = int((~done).sum())
+    if done.sum() < 2:
+        raise StbError(f"The model could not be fitted in the {kind} replicates.")
+    notes = []
+    if failed:
+        message = (
+            f"{failed:,} of {len(deviations):,} {kind} replicates could not be fitted."
+        )
+        notes.append(caution(f"{message} The standard errors rest on the others."))
+    root = Triangle.of(deviations[done]).r.T
+    stored = {"N_reps": int(done.sum()), "N_misreps": failed}
+    covariance = Covariance(root, kind, df, stored, notes)
+    return units.described(covariance, sample, replicator.sizes)
+
+
+def _deviations(estimates: Floats, copies: Floats) -> tuple[Floats, float]:
+    """Return the estimates less the mean of the usable ones, and how many those are."""
+    done = ~np.isnan(estimates).any(axis=1)
+    n = copies[done].sum()
+    return (estimates - copies[done] @ estimates[done] / n) * np.sqrt(copies)[
+        :, None
+    ], n
+
+
+def _bootstrap(replicator: _Replicator, settings: Settings) -> Floats:
+    """Draw as many units as each stratum has; a survey's strata draw one fewer.
+
+    That, with weights scaled up to match, is Rao and Wu's rescaled bootstrap.
+    """
+    random, copies = generator(settings.seed), replicator.copies
+    order = np.argsort(replicator.strata, kind="stable")
+    strata = np.split(order, np.cumsum(np.bincount(replicator.strata))[:-1])
+    estimates = np.empty((int(settings.reps), replicator.size))
+    for i in progress(range(len(estimates)), "Bootstrap"):
+        multipliers = np.empty(len(copies))
+        for members, n in zip(strata, replicator.sizes, strict=True):
+            drawn = int(n) - (settings.strata is not None)
+            draws = random.multinomial(drawn, copies[members] / n)
+            multipliers[members] = draws * (n / drawn) / copies[members]
+        estimates[i] = replicator.estimates(multipliers)
+    deviations, n = _deviations(estimates, np.ones(len(estimates)))
+    return deviations / float(np.sqrt(n - 1))
+
+
+def _jackknife(replicator: _Replicator) -> Floats:
+    """Leave out each unit, and scale up the others in its stratum."""
+    copies, strata, sizes = replicator.copies, replicator.strata, replicator.sizes
+    if len(copies) > MAX_REPLICATES:
+        raise StbError(
+            f"The jackknife would refit {len(copies):,} times; the limit is "
+            f"{MAX_REPLICATES:,}. Use the bootstrap, or clusters."
+        )
+    estimates = np.empty((len(copies), replicator.size))
+    for i in progress(range(len(copies)), "Jackknife"):
+        n = sizes[strata[i]]
+        multipliers = np.where(strata == strata[i], n / (n - 1), 1.0)
+        multipliers[i] *= 1 - 1 / copies[i]
+        estimates[i] = replicator.estimates(multipliers)
+    for stratum in range(len(sizes)):
+        members = strata == stratum
+        deviations, n = _deviations(estimates[members], copies[members])
+        estimates[members] = deviations * np.sqrt((n - 1) / n)
+    return estimates

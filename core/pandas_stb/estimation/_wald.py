@@ -1,0 +1,121 @@
+"""Wald tests after estimation."""
+
+from collections import Counter
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from typing import Any
+
+import pandas as pd
+
+from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._result import HypothesisTest
+from pandas_stb.estimation._constraints import Constraints
+from pandas_stb.estimation._covariance import Covariance, wald_statistics
+from pandas_stb.estimation._header import constraint_layout, statistic_facts
+from pandas_stb.estimation._parameters import Parameter, spellings
+from pandas_stb.estimation._terms import Term, parse_terms
+from pandas_stb.report import Facts, Heading, Part
+from pandas_stb.sample import Floats
+
+
+class WaldTest(HypothesisTest):
+    """A Wald test: chi2 with df, or F with df and df_r."""
+
+    hypothesis: list[str]
+
+    @property
+    def test_keys(self) -> tuple[str, ...]:  # type: ignore[override]
+        """The names of the statistic, the p value and the df."""
+        return ("F", "p", "df", "df_r") if "F" in self.stored else ("chi2", "p", "df")
+
+    def layout(self) -> list[Part]:
+        """Return the hypothesis and its test."""
+        facts = Facts(statistic_facts(self.stored, "df"))
+        return [Heading("Wald test"), constraint_layout(self.hypothesis), facts]
+
+
+UNTESTABLE = "The model test is undefined: there are too few clusters or observations."
+
+
+def model_test(
+    params: Floats,
+    covariance: Covariance,
+    parameters: Sequence[Parameter],
+    constraints: Constraints,
+) -> dict[str, Any]:
+    """Return the stored results of the test that the first equation has no slopes."""
+    main = parameters[0].equation
+    slopes = [i for i, p in enumerate(parameters) if p.variables and p.equation == main]
+    hypothesis = Constraints.zero(slopes, parameters).independent(
+        constraints, strict=False
+    )
+    found: dict[str, Any] = wald_statistics(params, covariance, hypothesis)
+    found["df_m"] = found.pop("df")
+    if "F" not in found:
+        return found
+    adjusted = {"df_F": found["df_r"]} if found["df_r"] != covariance.df else {}
+    return found | {"df_r": covariance.df} | adjusted
+
+
+def hypothesis_of(
+    spec: Any, parameters: Sequence[Parameter], frame: pd.DataFrame | None
+) -> Constraints:
+    """Read equations, or varlists whose coefficients are to be zero, or a mixture."""
+    known = spellings(parameters)
+    if frame is None:
+        frame = pd.DataFrame(columns=pd.Index([p.term for p in parameters]).unique())
+    found = Constraints.zero([], parameters)
+    for item in map(str, spec if isinstance(spec, list | tuple | pd.Index) else [spec]):
+        if "=" in item and item not in known:
+            found += Constraints.parse(item, parameters)
+        else:
+            found += Constraints.zero(
+                _named(item, parameters, known, frame), parameters
+            )
+    if not len(found):
+        raise StbError("Name at least one coefficient or equation to test.")
+    return found
+
+
+def _named(
+    text: str,
+    parameters: Sequence[Parameter],
+    known: dict[str, list[int]],
+    frame: pd.DataFrame,
+) -> list[int]:
+    if text in known:
+        return known[text]
+    if "+" in text or " - " in text:
+        raise StbError(f"To test the expression {text!r}, equate it to a value.")
+    places, rest = [], []
+    depth = 0
+    for word in text.split():
+        matches = [] if depth else known.get(word) or _matching(word, parameters)
+        places += matches
+        rest += [] if matches else [word]
+        depth += word.count("(") - word.count(")")
+    for term in parse_terms(frame, " ".join(rest)):
+        matches = [i for i, p in enumerate(parameters) if _belongs(p, term)]
+        if not matches:
+            raise StbError(
+                f"{quote('#'.join(str(v.label) for v in term))} is not in the model, "
+                f"whose parameters are {listing(p.name for p in parameters)}."
+            )
+        places += matches
+    return places
+
+
+def _matching(word: str, parameters: Sequence[Parameter]) -> list[int]:
+    """Find the parameters of ``[equation]`` but its constant, or of a pattern."""
+    return [
+        i
+        for i, p in enumerate(parameters)
+        if (word == f"[{p.equation}]" and p.variables)
+        or ("*" in word and fnmatchcase(p.name, word.replace("[", "[[]")))
+    ]
+
+
+def _belongs(parameter: Parameter, term: Term) -> bool:
+    own = parameter.variables or ((parameter.term, None),)
+    same = Counter(label for label, _ in own) == Counter(str(v.label) for v in term)
+    return same and all(v.level is None or (str(v.label), v.level) in own for v in term)
