@@ -1,0 +1,188 @@
+"""A fitted count model: its predictions and its plot."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb import plotting
+from pandas_stb.checks import one_of, quiet, whole_number
+from pandas_stb.estimation import Derivatives, Design
+from pandas_stb.report import Part, fixed
+from pandas_stb.sample import Block, Floats
+from stb_counts import likelihoods
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_OF_OUTCOME = ("residuals", "pearson", "score", "score_lnalpha")
+_KINDS = ("n", "ir", "cm", "pr", "cpr", "xb", "stdp", *_OF_OUTCOME)
+_MOST_BARS = 1000
+
+
+class CountFit(stb.Estimates):
+    """A Poisson or negative binomial regression, perhaps zero-truncated."""
+
+    truncated: bool
+
+    @property
+    def _counts(self) -> "_Counts":
+        return _Counts(self.designs[0], self.stored.get("alpha", 0.0), self.truncated)
+
+    def layout(self) -> list[Part]:
+        """Add the test of alpha = 0."""
+        if np.isnan(p := self.stored.get("p_c", np.nan)):
+            return super().layout()
+        chi2 = fixed(self.stored["chi2_c"], 2)
+        test = f"chibar2(01) = {chi2}, Prob >= chibar2 = {fixed(p, 3)}"
+        return [*super().layout(), f"LR test of alpha = 0: {test}"]
+
+    def predict(
+        self,
+        data: pd.DataFrame | None = None,
+        kind: str = "n",
+        *,
+        count: int | None = None,
+        equation: Hashable = None,
+    ) -> pd.Series:
+        """Predict for the rows of the fit, or for new `data`.
+
+        Parameters
+        ----------
+        data : DataFrame, optional
+            New rows. Without it, rows outside the sample get NaN.
+        kind : str
+            "n", the mean before truncation; "ir", the rate, which leaves out any
+            exposure; "cm", the mean given a count above 0; "pr" and "cpr", the
+            probability of `count` before truncation and given a count above 0; "xb"
+            and "stdp"; "residuals" and "pearson", from the model's own mean; "score"
+            and "score_lnalpha".
+        count : int, optional
+            The count whose probability is wanted.
+        equation : label, optional
+            There is only one.
+        """
+        if one_of("kind", kind, _KINDS) in ("pr", "cpr"):
+            count = whole_number("count", count, least=int(kind == "cpr"))
+        elif count is not None:
+            raise stb.StbError("count goes with kind='pr' or kind='cpr'.")
+        if kind in ("xb", "stdp"):
+            return super().predict(data, kind, equation=equation)
+        if kind == "score_lnalpha" and "alpha" not in self.stored:
+            raise stb.StbError("A Poisson model has no lnalpha.")
+        function = partial(self._counts.predict, kind, count)
+        return self.predicted(
+            data, function, kind, outcome=kind in _OF_OUTCOME, equation=equation
+        )
+
+    @quiet
+    def frequencies(self, top: int | None = None) -> pd.DataFrame:
+        """Return the observed and fitted share of each count up to `top`.
+
+        By default that is the largest count, or 30 above the least if that is less.
+        """
+        assert self.source is not None
+        least, most = map(int, self.source.span(self.outcomes[0]))
+        top = min(most, least + 30) if top is None else whole_number("top", top, 1)
+        first = (
+            int(self.truncated) if top <= _MOST_BARS else max(least, top - _MOST_BARS)
+        )
+        counts = np.arange(first, top + 1)
+        params = self.coefficients[: len(self.designs[0])]
+        sums, total = self.source.sum(partial(self._counts.frequencies, params, counts))
+        return pd.DataFrame(
+            sums / total, pd.Index(counts, name="count"), ["observed", "fitted"]
+        )
+
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        kind: str = "coef",
+        constant: bool = False,
+        top: int | None = None,
+    ) -> "Axes":
+        """Draw the coefficients, or with ``kind="counts"`` the `frequencies`."""
+        if one_of("kind", kind, ("coef", "counts")) == "coef":
+            return super().plot(ax, constant=constant)
+        table = self.frequencies(top)
+        beyond = 1 - table["observed"].sum()
+        assert self.source is not None
+        with plotting.canvas(ax) as ax:
+            ax.bar(
+                table.index,
+                table["observed"],
+                color=plotting.MAIN,
+                alpha=0.45,
+                label="Observed",
+            )
+            ax.plot(
+                table["fitted"],
+                "o-",
+                color=plotting.ACCENT,
+                markersize=3.5,
+                label="Fitted",
+            )
+            more = f" ({beyond:.1%} of rows are not shown)" if beyond > 1e-9 else ""
+            ax.set_xlabel(plotting.wrap(self.source.label(self.outcomes[0]) + more, 70))
+            ax.set_ylabel("Share of observations")
+            ax.set_title(self.title)
+            ax.locator_params(axis="x", integer=True)
+            ax.legend()
+        return ax
+
+
+@dataclass(frozen=True)
+class _Counts:
+    """The fitted distribution, apart from the frame, so that it can go to workers."""
+
+    design: Design
+    alpha: float
+    truncated: bool
+
+    def likelihood(self, y: Floats, xb: Floats, truncated: bool) -> Derivatives:
+        if self.alpha == 0:
+            return likelihoods.poisson(y, xb, truncated=truncated)
+        return likelihoods.negative_binomial(
+            y, xb, np.log(self.alpha), truncated=truncated
+        )
+
+    def probability(self, count: Any, xb: Floats, truncated: bool) -> Floats:
+        return np.exp(self.likelihood(np.full(len(xb), float(count)), xb, truncated).ll)
+
+    def predict(self, kind: str, count: int | None, block: Block, xb: Floats) -> Any:
+        if kind in ("n", "ir"):
+            return np.exp(xb - self.design.offset(block) if kind == "ir" else xb)
+        if kind in ("pr", "cpr"):
+            return self.probability(count, xb, kind == "cpr")
+        mu = np.exp(xb)
+        positive = -np.expm1(
+            -np.log1p(self.alpha * mu) / self.alpha if self.alpha else -mu
+        )
+        if kind == "cm":
+            return mu / positive
+        y = block[self.design.equation.name]
+        if kind.startswith("score"):
+            first = [*self.likelihood(y, xb, self.truncated).first, np.zeros(len(y))]
+            return first[kind == "score_lnalpha"]
+        mean = mu / positive if self.truncated else mu
+        variance = mean * (1 + self.alpha * mu + (mu - mean))
+        return y - mean if kind == "residuals" else (y - mean) / np.sqrt(variance)
+
+    def frequencies(
+        self, params: Floats, counts: Any, block: Block
+    ) -> tuple[Floats, float]:
+        y = block[self.design.equation.name]
+        xb = self.design.product(block, params) + self.design.offset(block)
+        sums = [
+            [
+                block.weighted(share).sum()
+                for share in (y == c, self.probability(c, xb, self.truncated))
+            ]
+            for c in counts
+        ]
+        return np.array(sums), block.weighted(np.ones(block.size)).sum()

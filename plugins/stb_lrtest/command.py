@@ -1,0 +1,217 @@
+"""The lrtest command."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import caution, listing, quiet, whole_number
+from pandas_stb.estimation import as_estimates
+from pandas_stb.report import Facts, Heading, Part, Table, count, fixed, number
+from pandas_stb.tails import chi2_tail
+from stb_lrtest.objections import Models, objections
+
+
+@quiet
+def lrtest(
+    a: Any,
+    b: Any,
+    *,
+    stats: bool = False,
+    dir: bool = False,
+    df: int | None = None,
+    force: bool = False,
+) -> "LrtestResult":
+    """Test a model against one that is nested in it, given in either order.
+
+    Parameters
+    ----------
+    a, b : fit, or list of fits
+        From this library or from statsmodels. A list, or the result of ``by``, is a
+        composite model, whose log likelihood and rank are the sums of its parts'.
+    stats : bool
+        Print each model's log likelihood, AIC and BIC.
+    dir : bool
+        Print each model's command, outcome and number of parameters.
+    df : int, optional
+        The degrees of freedom, in place of the difference in rank.
+    force : bool
+        Test even where the test appears to be invalid.
+
+    Returns
+    -------
+    LrtestResult
+
+    Examples
+    --------
+    >>> apple = stb.datasets.apple()
+    >>> full = apple.stb.regress("weight", "i.treatment")
+    >>> full.lrtest(apple.stb.regress("weight")).df
+    3
+    """
+    sides = _named(a, b)
+    restricted, full = sorted(
+        sides, key=lambda side: (_sum(side, "rank"), _sum(side, "ll"))
+    )
+    df = _degrees_of_freedom(df, restricted, full)
+    problems = list(objections(restricted, full))
+    if problems and not force:
+        raise stb.StbError(
+            f"The test would be invalid: {problems[0]}. Pass force=True to test anyway."
+        )
+    chi2 = 2 * (_sum(full, "ll") - _sum(restricted, "ll"))
+    chi2 = 0.0 if -1e-10 * abs(_sum(full, "ll")) < chi2 < 0 else chi2
+    models = sides[0] | sides[1]
+    notes = [f"Forced, although {problem}." for problem in problems]
+    return LrtestResult(
+        source=next(iter(full.values())).source,
+        stored={"chi2": chi2, "df": df, "p": chi2_tail(chi2, df)},
+        tables={"stats": _statistics(models), "dir": _directory(models)},
+        notes=notes + _doubts(restricted, full, chi2),
+        restricted=list(restricted),
+        full=list(full),
+        shown=[name for name, on in (("stats", stats), ("dir", dir)) if on],
+    )
+
+
+def _named(a: Any, b: Any) -> tuple[Models, Models]:
+    """Return each side's fits under distinct names."""
+    sides: tuple[Models, Models] = ({}, {})
+    seen: set[int] = set()
+    for side, given in zip(sides, (a, b), strict=True):
+        if isinstance(given, stb.ByResult):
+            parts = [(given.titles[key], fit) for key, fit in given.items()]
+        else:
+            parts = [
+                ("", fit)
+                for fit in (given if isinstance(given, list | tuple) else [given])
+            ]
+        if not parts:
+            raise stb.StbError("A composite model needs at least one fit.")
+        for title, model in parts:
+            fit = as_estimates(model)
+            name = title or str(fit.name or f"model {len(seen) + 1}")
+            if id(model) in seen:
+                raise stb.StbError(f"The fit {name!r} is given twice.")
+            if np.isnan(fit.llf):
+                raise stb.StbError(
+                    f"{name!r} has no likelihood: it maximises {fit.objective}."
+                )
+            seen.add(id(model))
+            side[f"{name} ({len(seen)})" if name in sides[0] | sides[1] else name] = fit
+    return sides
+
+
+def _sum(side: Models, key: str) -> Any:
+    return sum(fit.stored[key] for fit in side.values())
+
+
+def _degrees_of_freedom(df: int | None, restricted: Models, full: Models) -> int:
+    if df is not None:
+        return whole_number("df", df, 1)
+    if _sum(full, "rank") == _sum(restricted, "rank"):
+        raise stb.StbError(
+            f"Both models have {_sum(full, 'rank')} free parameters, so neither is "
+            "nested in the other. If that count is wrong, give df."
+        )
+    return int(_sum(full, "rank") - _sum(restricted, "rank"))
+
+
+def _doubts(restricted: Models, full: Models, chi2: float) -> list[str]:
+    notes = [
+        caution(f"The fit {name!r} did not converge, so the test may be wrong.")
+        for name, fit in (restricted | full).items()
+        if not fit.stored.get("converged", True)
+    ]
+    if chi2 < 0:
+        notes.append(
+            caution(
+                "The model with more parameters has the lower likelihood: the models "
+                "are not nested, or a fit stopped short of its maximum."
+            )
+        )
+    small, large = (
+        {c for fit in side.values() if fit.source for c in fit.source.columns}
+        for side in (restricted, full)
+    )
+    if extra := sorted(small - large, key=str):
+        notes.append(
+            f"Only the smaller model uses {listing(extra)}: check that it is nested."
+        )
+    return notes
+
+
+def _by_model(rows: dict[str, list[Any]], columns: list[str]) -> pd.DataFrame:
+    return pd.DataFrame(
+        list(rows.values()), pd.Index(list(rows), name="model"), columns
+    )
+
+
+def _statistics(models: Models) -> pd.DataFrame:
+    rows = {
+        name: [
+            m.nobs,
+            m.stored.get("ll_0", np.nan),
+            m.llf,
+            m.stored["rank"],
+            m.aic,
+            m.bic,
+        ]
+        for name, m in models.items()
+    }
+    return _by_model(rows, ["N", "ll_0", "ll", "df", "aic", "bic"])
+
+
+def _directory(models: Models) -> pd.DataFrame:
+    rows = {
+        name: [
+            fit.command,
+            " ".join(map(str, fit.outcomes)),
+            len(fit.parameters),
+            fit.title,
+        ]
+        for name, fit in models.items()
+    }
+    return _by_model(rows, ["command", "depvar", "npar", "title"])
+
+
+class LrtestResult(stb.HypothesisTest):
+    """A likelihood-ratio test, with tables stats and dir."""
+
+    restricted: list[str]
+    full: list[str]
+    shown: list[str]
+
+    def layout(self) -> list[Part]:
+        """Return the test, and the tables that were asked for."""
+        small, large = (
+            names[0] if len(names) == 1 else f"({', '.join(names)})"
+            for names in (self.restricted, self.full)
+        )
+        test = {
+            f"LR chi2({self.df})": fixed(self.statistic, 2),
+            "Prob > chi2": fixed(self.pvalue, 4),
+        }
+        parts: list[Part] = [
+            Heading(f"Likelihood-ratio test of {small} nested within {large}"),
+            Facts(test),
+        ]
+        if "stats" in self.shown:
+            rows = [
+                [name, count(n), *map(number, values)]
+                for name, n, *values in self.tables["stats"].itertuples()
+            ]
+            parts.append(
+                Table(["Model", "N", "ll(null)", "ll(model)", "df", "AIC", "BIC"], rows)
+            )
+        if "dir" in self.shown:
+            rows = [list(map(str, row)) for row in self.tables["dir"].itertuples()]
+            parts.append(
+                Table(
+                    ["Model", "Command", "Outcome", "Parameters", "Title"],
+                    rows,
+                    left=(0, 1, 2, 4),
+                )
+            )
+        return parts

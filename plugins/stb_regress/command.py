@@ -1,0 +1,68 @@
+"""The regress command."""
+
+from typing import Unpack
+
+import pandas as pd
+
+from pandas_stb.estimation import (
+    Equation,
+    LinearFit,
+    Options,
+    Settings,
+    Terms,
+    columns_of,
+    estimator,
+    least_squares,
+    parse_terms,
+)
+from pandas_stb.sample import Column
+
+
+@estimator()
+def regress(
+    df: pd.DataFrame,
+    y: Column,
+    x: Terms = (),
+    *,
+    constant: bool = True,
+    **options: Unpack[Options],
+) -> LinearFit:
+    """Fit a linear regression by least squares.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    y : label
+        The outcome.
+    x : list of labels, or varlist
+        The regressors, such as ``"age i.race"``.
+    constant : bool
+        Include a constant.
+
+    Returns
+    -------
+    LinearFit
+
+    Examples
+    --------
+    >>> import pandas_stb as stb
+    >>> fit = stb.datasets.apple().stb.regress("weight", "i.treatment")
+    >>> print(fit.params["3.treatment"].round(2))
+    -33.25
+    """
+    settings, terms = Settings(**options), parse_terms(df, x, y)
+    sample = settings.sample(
+        df,
+        numeric=[y, *columns_of(terms, factor=False)],
+        factors=columns_of(terms, factor=True),
+    )
+    return least_squares(
+        sample,
+        Equation(y, constant=constant),
+        terms,
+        settings,
+        LinearFit,
+        command="regress",
+        title="Linear regression",
+    )
