@@ -20,6 +20,7 @@ __all__ = [
     "canvas",
     "intervals",
     "label_rows",
+    "legend",
     "panels",
     "ratio_axis",
     "rows_size",
@@ -62,6 +63,7 @@ def _style() -> Iterator[Any]:
             "ytick.labelcolor": INK,
             "legend.frameon": False,
             "legend.fontsize": 9,
+            "legend.title_fontsize": 9,
             "lines.linewidth": 1.5,
             "lines.markersize": 5,
         }
@@ -128,6 +130,18 @@ def intervals(
     ax.hlines(rows, lower, upper, colors=color)
     ax.scatter(estimate, rows, s=25, color=color, zorder=3)
     label_rows(ax, labels)
+
+
+def legend(ax: "Axes", handles: list[Any], labels: list[str], title: str = "") -> None:
+    """Put a legend to the right of the Axes, where it covers nothing."""
+    box = ax.legend(
+        handles, [""] * len(labels), loc="upper left", bbox_to_anchor=(1, 1)
+    )
+    # Set afterwards, since matplotlib hides a label that starts with an underscore.
+    for text, label in zip(box.get_texts(), labels, strict=True):
+        text.set_text(wrap(label, 22))
+    if title:
+        box.set_title(wrap(title, 22))
 
 
 def ratio_axis(ax: "Axes") -> None:

@@ -10,7 +10,7 @@ from pandas_stb.estimation._design import Ancillary, Design, Equation, columns_o
 from pandas_stb.estimation._estimates import Estimates, as_estimates
 from pandas_stb.estimation._header import constraint_layout
 from pandas_stb.estimation._indices import Derivatives
-from pandas_stb.estimation._layout import coefficient_layout
+from pandas_stb.estimation._layout import coefficient_layout, inference_table
 from pandas_stb.estimation._linear import LinearFit, least_squares
 from pandas_stb.estimation._model import Model
 from pandas_stb.estimation._newton import Evaluation, Maximum, maximize
@@ -54,6 +54,7 @@ __all__ = [
     "columns_of",
     "constraint_layout",
     "estimator",
+    "inference_table",
     "least_squares",
     "maximize",
     "model_test",

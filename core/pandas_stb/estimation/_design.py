@@ -14,7 +14,7 @@ from pandas_stb.estimation._parameters import CONSTANT, Parameter
 from pandas_stb.estimation._regressors import Regressor, regressors
 from pandas_stb.estimation._terms import Term, Terms
 from pandas_stb.estimation._triangle import Triangle
-from pandas_stb.sample import Block, Column, Floats, Ints, Sample
+from pandas_stb.sample import Block, Column, Floats, Sample
 
 
 @dataclass(frozen=True)
@@ -186,19 +186,7 @@ class Design:
         """Return the complete rows of new data, with factors coded as in the fit."""
         numeric = [label for r in self.regressors for label in r.numeric]
         numeric += [*self.equation.fixed, *also]
-        return self.recoded(Sample(frame, numeric=numeric, factors=self.levels))
-
-    def recoded(self, sample: Sample) -> Sample:
-        """Return a sample of new data with its factors coded as in the fit."""
-        codes = {
-            c: sample.levels(c).among(known, c) for c, known in self.levels.items()
-        }
-        return sample.derived(partial(_recode, codes))
-
-
-def _recode(codes: dict[Hashable, Ints], block: Block) -> Block:
-    factors = {label: own.take(block.codes(label)) for label, own in codes.items()}
-    return replace(block, factors=block.factors | factors)
+        return Sample(frame, numeric=numeric, factors=self.levels).recoded(self.levels)
 
 
 def weight_sum(sample: Sample) -> float:

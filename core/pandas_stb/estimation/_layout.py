@@ -28,6 +28,14 @@ def inference(params: Floats, se: Floats, df: float, level: float) -> Floats:
     return np.column_stack([params, se, stat, p, params - half, params + half])
 
 
+def inference_table(
+    params: Floats, se: Floats, parameters: Sequence[Parameter], df: float, level: float
+) -> pd.DataFrame:
+    """Return a table of coefficients, for estimates in another metric."""
+    index = pd.Index([parameter.name for parameter in parameters], name="term")
+    return pd.DataFrame(inference(params, se, df, level), index, COLUMNS)
+
+
 def transformed(rows: Floats, function: Any) -> Floats:
     """Apply a monotone function to estimates and limits; errors by the delta method."""
     coef, se, stat, p, lower, upper = rows.T

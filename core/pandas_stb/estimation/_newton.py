@@ -14,6 +14,7 @@ from pandas_stb.progress import progress
 from pandas_stb.sample import Bools, Floats
 
 _FLAT = 1e-13  # an eigenvalue of the scaled Hessian that is zero but for rounding
+Bounds = tuple[Floats | float, Floats | float]
 _HALVINGS = 40
 _PATIENCE = 3
 
@@ -53,7 +54,7 @@ class Maximum:
         "converged"; "drifting" when the likelihood rises ever more slowly along
         `direction`; "flat" when no step improves it; or "unfinished".
     held : ndarray
-        Which coordinates are at their lower bounds.
+        Which coordinates are at a bound.
     history : list
         The log likelihood, and whether it was concave, at each iteration.
     """
@@ -121,7 +122,7 @@ def maximize(
     settings: Settings,
     *,
     unit: float = 1.0,
-    lower: Floats | None = None,
+    bounds: Bounds = (-np.inf, np.inf),
     longest: float = np.inf,
 ) -> Maximum:
     """Maximise a log likelihood.
@@ -136,13 +137,12 @@ def maximize(
         Gives `iterate` and the tolerances.
     unit : float
         The mean weight, so that the tolerances do not depend on the weights' scale.
-    lower : ndarray, optional
-        Lower bounds, at which a maximum may lie.
+    bounds : pair of arrays, optional
+        Lower and upper bounds, at which a maximum may lie.
     longest : float
         The most that a coordinate may move in one step.
     """
-    bounds = np.full(len(start), -np.inf) if lower is None else lower
-    point = np.maximum(start, bounds)
+    point = np.clip(start, *bounds)
     at = evaluate(point)
     if not at.finite:
         raise StbError(
@@ -160,7 +160,7 @@ def maximize(
         if level and (
             polished or (moves <= settings.tolerance * (1 + abs(point))).all()
         ):
-            status, point = "converged", np.maximum(point + proposal.step, bounds)
+            status, point = "converged", np.clip(point + proposal.step, *bounds)
             break
         # Near a maximum the steps collapse. Where the likelihood only levels off
         # towards infinity, its rise fades but the steps keep their length.
@@ -182,10 +182,10 @@ def maximize(
     return Maximum(point, at, status, proposal.step, proposal.held, history)
 
 
-def _propose(at: Evaluation, point: Floats, bounds: Floats) -> _Proposal:
+def _propose(at: Evaluation, point: Floats, bounds: Bounds) -> _Proposal:
     """Return Newton's step, turned uphill wherever the curvature has the wrong sign."""
-    bounded = point <= bounds
-    held = bounded & (at.gradient <= 0)
+    side = (point >= bounds[1]).astype(int) - (point <= bounds[0])
+    held = (side != 0) & (side * at.gradient >= 0)
     while True:
         free = ~held
         values, vectors, scale = scaled_eigen(-at.hessian[np.ix_(free, free)])
@@ -193,7 +193,7 @@ def _propose(at: Evaluation, point: Floats, bounds: Floats) -> _Proposal:
         curvature = values if concave else np.maximum(abs(values), 1e-8)
         step = np.zeros(len(point))
         step[free] = vectors @ (at.gradient[free] / scale @ vectors / curvature) / scale
-        if not (outward := bounded & (step < 0)).any():
+        if not (outward := side * step > 0).any():
             return _Proposal(step, float(step @ at.gradient), concave, held)
         held = held | outward
 
@@ -203,14 +203,14 @@ def _advance(
     point: Floats,
     at: Evaluation,
     proposal: _Proposal,
-    bounds: Floats,
+    bounds: Bounds,
     unit: float,
     longest: float,
 ) -> tuple[Floats, Evaluation] | None:
     """Shorten the step until it is an improvement."""
     length = min(1.0, longest / abs(proposal.step).max(initial=1e-300))
     for _ in range(_HALVINGS):
-        trial = np.maximum(point + length * proposal.step, bounds)
+        trial = np.clip(point + length * proposal.step, *bounds)
         new = evaluate(trial)
         if not new.finite:
             length /= 8

@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypedDict, TypeVar, get_args, get_type_hints
 import pandas as pd
 
 from pandas_stb._errors import StbError, suggestion
+from pandas_stb._threads import serial_blas
 from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number
 from pandas_stb.estimation._constraints import ConstraintSpec
 from pandas_stb.sample import Column, Sample, Where
@@ -200,7 +201,8 @@ def estimator(*omitted: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
                     f"{function.__name__}() got an unexpected keyword argument "
                     f"{key!r}.{suggestion(key, signature.parameters)}"
                 )
-            return run(*args, **kwargs)
+            with serial_blas():
+                return run(*args, **kwargs)
 
         command.__signature__ = signature  # type: ignore[attr-defined]
         command.__doc__ = _documented(

@@ -194,6 +194,11 @@ class Sample:
         sample._coding = replace(self._coding, steps=(*self._coding.steps, step))
         return sample
 
+    def recoded(self, known: Mapping[Hashable, pd.Index]) -> "Sample":
+        """Return new data with its factors coded by the levels that a fit knows."""
+        codes = {c: self.levels(c).among(levels, c) for c, levels in known.items()}
+        return self.derived(partial(_tasks.recoded, codes))
+
     def subset(self, keep: Callable[[Block], Bools]) -> "Sample":
         """Return the rows that `keep` selects, for `sum` and `collect` only.
 

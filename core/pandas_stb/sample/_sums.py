@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from pandas_stb._threads import serial_blas, threads
 from pandas_stb.checks import quiet
 from pandas_stb.sample._types import Floats
 
 P = TypeVar("P")
 T = TypeVar("T")
-_MOST_THREADS = 4
 _LEAST_PIECES = 4
 
 
@@ -35,13 +35,6 @@ def total(parts: Iterable[Any]) -> Any:
         return reduce(add, parts, None)
 
 
-def _threads() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    limit = os.environ.get("STB_THREADS", "")
-    return max(int(limit), 1) if limit.isdecimal() else min(cores, _MOST_THREADS)
-
-
 def sum_over(
     function: Callable[[P], T], pieces: Sequence[P], *, threaded: bool = True
 ) -> T:
@@ -51,13 +44,13 @@ def sum_over(
     variable STB_THREADS limits.
     """
     result: T
-    if threaded and len(pieces) >= _LEAST_PIECES and (threads := _threads()) > 1:
-        from concurrent.futures import ThreadPoolExecutor
-
-        with ThreadPoolExecutor(threads) as pool:
-            result = total(pool.map(quiet(function), pieces))
-    else:
+    if not threaded or len(pieces) < _LEAST_PIECES or threads() == 1:
         result = total(map(function, pieces))
+        return result
+    from concurrent.futures import ThreadPoolExecutor
+
+    with serial_blas(), ThreadPoolExecutor(threads()) as pool:
+        result = total(pool.map(quiet(function), pieces))
     return result
 
 

@@ -13,7 +13,7 @@ from pandas_stb.sample._block import Block
 from pandas_stb.sample._coding import Coding, plain_index
 from pandas_stb.sample._extract import Census, Extract
 from pandas_stb.sample._sums import sum_over
-from pandas_stb.sample._types import Bools
+from pandas_stb.sample._types import Bools, Ints
 
 
 def census(part: Extract, index: pd.Index, number: int) -> list[Census]:
@@ -72,6 +72,12 @@ def spread(pieces: list[Any], used: Bools, index: pd.Index) -> Any:
     if not used.all():
         values = values.set_axis(np.flatnonzero(used)).reindex(np.arange(len(used)))
     return values.set_axis(index)
+
+
+def recoded(codes: dict[Hashable, Ints], block: Block) -> Block:
+    """Return the block with some factors' codes replaced."""
+    factors = {label: own.take(block.codes(label)) for label, own in codes.items()}
+    return replace(block, factors=block.factors | factors)
 
 
 def kept(keep: Callable[[Block], Bools], block: Block) -> Block:

@@ -1,0 +1,15 @@
+"""The three-parameter logistic model of item response theory."""
+
+from collections.abc import Callable
+
+import pandas_stb as stb
+from stb_irt3pl.command import irt3pl
+from stb_irt3pl.result import IrtFit
+
+__all__ = ["IrtFit", "irt3pl"]
+
+
+@stb.hookimpl
+def stb_commands() -> list[Callable[..., stb.Result]]:
+    """Offer the command."""
+    return [irt3pl]

@@ -1,0 +1,271 @@
+"""The irt3pl command."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import one_of, positive, quote, whole_number
+from pandas_stb.estimation import (
+    Constraints,
+    Covariance,
+    LikelihoodOptions,
+    Maximum,
+    Settings,
+    estimator,
+    variance,
+)
+from pandas_stb.sample import Column, Columns, Floats, Sample, varlist
+from stb_irt3pl import diagnosis, quadrature, starting
+from stb_irt3pl.cns import Cns, clauses
+from stb_irt3pl.fitting import Problem
+from stb_irt3pl.patterns import Patterns, Questionnaire
+from stb_irt3pl.result import IrtFit
+from stb_irt3pl.structure import Coordinates, Structure
+
+MAX_ITEMS, MAX_GROUPS, MAX_POINTS = 500, 100, 201
+
+
+@estimator("aweight")
+def irt3pl(
+    df: pd.DataFrame,
+    items: Columns,
+    *,
+    group: Column = None,
+    cns: Cns = None,
+    listwise: bool = False,
+    sepguessing: bool = False,
+    gsepguessing: bool = False,
+    prior: tuple[float, float] | None = None,
+    intmethod: str = "mvaghermite",
+    intpoints: int = 7,
+    startvalues: str = "ivloadings",
+    estimate: bool = True,
+    estmetric: bool = False,
+    dnumerical: bool = False,
+    table: bool = True,
+    header: bool = True,
+    coeflegend: bool = False,
+    **options: Unpack[LikelihoodOptions],
+) -> IrtFit:
+    """Fit the three-parameter logistic model to binary items.
+
+    Parameters
+    ----------
+    df : DataFrame
+        One row per person.
+    items : list of labels, or varlist
+        Columns of 0, 1 or missing.
+    group : label, optional
+        Groups share the items; each after the first has its own mean and variance.
+    cns : str, list or dict, optional
+        ``"c@0"`` fixes a parameter, ``"q1-q3: a@k"`` equates some, and ``"q4: free"``
+        lets an item differ between groups. Semicolons separate clauses.
+    listwise : bool
+        Drop anyone with a missing response, rather than only that response.
+    sepguessing, gsepguessing : bool
+        Estimate a guessing parameter for each item, and for each group.
+    prior : (float, float), optional
+        The two shapes, each 1 or more, of a beta prior on c, such as (5, 17).
+    intmethod : {"mvaghermite", "mcaghermite", "ghermite"}
+        Gauss-Hermite quadrature adapted by mean and variance, by mode and curvature,
+        or not at all.
+    intpoints : int
+        The number of integration points.
+    startvalues : {"ivloadings", "fixedonly", "constantonly", "zero"}
+        How to find the starting values that `start` does not give.
+    estimate : bool
+        False returns the starting values.
+    estmetric : bool
+        Report slopes, intercepts and the logit of c.
+    dnumerical : bool
+        Use numerical derivatives, which is slow.
+    table, header : bool
+        Print the coefficients, and the header above them.
+    coeflegend : bool
+        Print each parameter's name in place of its statistics.
+
+    Returns
+    -------
+    IrtFit
+    """
+    settings = Settings(**options)
+    one_of("startvalues", startvalues, starting.METHODS)
+    rule = _rule(intmethod, intpoints)
+    questionnaire = Questionnaire(labels := varlist(df, items, "items"), group)
+    whole_number("The number of items", len(labels), 2, MAX_ITEMS)
+    sample = settings.sample(
+        df,
+        numeric=labels,
+        factors=[] if group is None else [group],
+        incomplete=[] if listwise else labels,
+        max_missing=(labels, len(labels) - 1),
+    )
+    levels = None if group is None else sample.levels(group)
+    if levels:
+        whole_number(
+            f"The number of groups in {quote(group)}", len(levels), 1, MAX_GROUPS
+        )
+
+    structure = Structure(
+        labels, group, levels, clauses(cns, labels), sepguessing, gsepguessing
+    )
+    written = Constraints.parse(settings.constraints, structure.parameters)
+    constraints = (structure.constraints + written).independent()
+    coordinates = Coordinates(structure, constraints)
+    answers = sample.sum(questionnaire.answers)
+    diagnosis.check_identified(labels, answers, coordinates, constraints)
+
+    problem = Problem(questionnaire, coordinates, rule, _prior(prior), dnumerical)
+    pieces = problem.pieces(sample)
+    start = _start(startvalues, coordinates, pieces, settings)
+    unit = sample.weight_total / sample.N
+    top = problem.maximize(
+        pieces, start, settings if estimate else replace(settings, iterate=0), unit
+    )
+    params = coordinates.params(top.point)
+    if estimate and _runs_backwards(params, structure, constraints):
+        top = problem.maximize(
+            pieces, coordinates.point(_mirrored(params, structure)), settings, unit
+        )
+        params = coordinates.params(top.point)
+
+    jacobian = coordinates.jacobian(top.point)
+    model_based = top.covariance().mapped(jacobian)
+    if estimate:
+        covariance, notes = _covariance(problem, sample, pieces, settings, top, unit)
+        notes += diagnosis.doubts(coordinates, params, model_based.se)
+    else:
+        covariance, notes = (
+            model_based.without(slice(None)),
+            ["These are starting values."],
+        )
+    log_prior = problem.log_prior(top.point).ll
+    return IrtFit(
+        source=sample,
+        stored=_stored(sample, problem, top, sepguessing)
+        | {"ll": top.at.ll - log_prior}
+        | ({"lp": top.at.ll} if prior else {}),
+        tables={"iterations": top.log},
+        notes=constraints.notes + notes,
+        command="irt3pl",
+        title="Three-parameter logistic model",
+        name=settings.name,
+        outcomes=labels,
+        parameters=structure.parameters,
+        coefficients=params,
+        covariance=covariance,
+        constraints=constraints,
+        objective="a posterior density" if prior else "likelihood",
+        level=settings.level,
+        log=settings.log,
+        questionnaire=questionnaire,
+        structure=structure,
+        levels=levels,
+        intmethod=intmethod,
+        answered=answers.sum(axis=0).astype(int),
+        group_sizes=sample.sum(
+            partial(_group_sizes, questionnaire, len(structure.groups))
+        ),
+        gradient=top.at.gradient @ np.linalg.pinv(np.nan_to_num(jacobian)),
+        model_based=model_based,
+        estmetric=estmetric,
+        shown={"header": header, "table": table, "legend": coeflegend or not estimate},
+    )
+
+
+def _rule(method: str, points: int) -> quadrature.Rule:
+    one_of("intmethod", method, quadrature.METHODS)
+    least = 2 if method == "ghermite" else 3
+    return quadrature.Rule(method, whole_number("intpoints", points, least, MAX_POINTS))
+
+
+def _prior(prior: Any) -> tuple[float, float] | None:
+    if prior is None:
+        return None
+    if np.shape(prior) != (2,) or min(positive("prior", shape) for shape in prior) < 1:
+        raise stb.StbError(
+            "prior must be the two shapes of a beta distribution, each 1 or more, such "
+            f"as (5, 17); got {quote(prior)}."
+        )
+    return float(prior[0]), float(prior[1])
+
+
+def _start(
+    method: str, coordinates: Coordinates, pieces: list[Patterns], settings: Settings
+) -> Floats:
+    names = [parameter.name for parameter in coordinates.structure.parameters]
+    fixed = np.where(coordinates.basis.any(axis=1), np.nan, coordinates.origin)
+    params = starting.starting_values(method, coordinates.structure, pieces, fixed)
+    for name, value in settings.starting_values(names).items():
+        params[names.index(name)] = value
+    return coordinates.point(params)
+
+
+def _mirrored(params: Floats, structure: Structure) -> Floats:
+    """Return the same model with the trait's sign reversed."""
+    mirrored = params.copy()
+    mirrored[
+        [*structure.places("a"), *structure.places("b"), *structure.traits[:, 0]]
+    ] *= -1
+    return mirrored
+
+
+def _runs_backwards(
+    params: Floats, structure: Structure, constraints: Constraints
+) -> bool:
+    """Tell whether most items fall with the trait, and no constraint insists on it."""
+    allowed = np.allclose(
+        constraints.matrix @ _mirrored(params, structure), constraints.values
+    )
+    slopes = params[structure.places("a")]
+    return allowed and (np.sign(slopes).sum(), slopes.sum()) < (0, 0)
+
+
+def _covariance(
+    problem: Problem,
+    sample: Sample,
+    pieces: list[Patterns],
+    settings: Settings,
+    top: Maximum,
+    unit: float,
+) -> tuple[Covariance, list[str]]:
+    def refit(replicate: Sample) -> Floats | None:
+        again = problem.maximize(problem.pieces(replicate), top.point, settings, unit)
+        return again.point if again.converged else None
+
+    scores = partial(problem.scores, top.point)
+    found = variance(sample, settings, top.covariance(), scores, refit)
+    undefined, notes = diagnosis.undefined(problem.coordinates, top)
+    if top.status != "unfinished":
+        notes += diagnosis.quadrature_doubt(problem, pieces, top, found)
+    return found.mapped(problem.coordinates.jacobian(top.point)).without(
+        undefined
+    ), notes
+
+
+def _group_sizes(questionnaire: Questionnaire, groups: int, block: Any) -> Any:
+    return np.bincount(questionnaire.groups(block), block.counts, groups).astype(int)
+
+
+def _stored(
+    sample: Sample, problem: Problem, top: Maximum, sepguessing: bool
+) -> dict[str, Any]:
+    structure, items = problem.coordinates.structure, len(problem.questionnaire.items)
+    return top.stored | {
+        "N": sample.N,
+        "rank": len(top.point),
+        "n_quad": problem.rule.points,
+        "N_groups": len(structure.groups),
+        "k": len(structure.parameters),
+        "k_eq": len({parameter.equation for parameter in structure.parameters}),
+        "k_dv": items,
+        "k_rc": 0,
+        "k_rs": len(structure.groups),
+        "irt_k_eq": 1,
+        "k_items1": items,
+        "sepguess1": int(sepguessing),
+    }

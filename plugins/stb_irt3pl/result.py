@@ -1,0 +1,225 @@
+"""A fitted three-parameter logistic model: its tables, curves and predictions."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+import pandas_stb as stb
+from pandas_stb.checks import one_of, quiet
+from pandas_stb.estimation import Covariance, coefficient_layout
+from pandas_stb.report import Part, Table, number
+from pandas_stb.sample import Columns, Floats, Ints, Levels, Sample, varlist
+from stb_irt3pl import curves, plots, tables
+from stb_irt3pl.patterns import Questionnaire
+from stb_irt3pl.structure import KINDS, Structure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class IrtFit(stb.Estimates):
+    """A 3PL model, with tables coef, items and, for groups, groups and group_items.
+
+    Attributes
+    ----------
+    gradient : ndarray
+        The gradient at the estimates.
+    model_based : Covariance
+        The inverse information, whatever variance was asked for.
+    """
+
+    questionnaire: Questionnaire
+    structure: Structure
+    levels: Levels | None
+    intmethod: str
+    answered: Ints
+    group_sizes: Ints
+    gradient: Floats
+    model_based: Covariance
+    estmetric: bool
+    shown: dict[str, bool]
+    byparm: bool = False
+    sort: str | None = None
+    descending: bool = False
+
+    @quiet
+    def __post_init__(self) -> None:
+        if self.eform:
+            raise stb.StbError("Item parameters have no exponentiated form.")
+        super().__post_init__()
+        self.tables |= tables.item_tables(self)
+        self.tables["coef"] = tables.reported(self)[0]
+
+    def report(
+        self,
+        *,
+        byparm: bool = False,
+        sort: str | None = None,
+        descending: bool = False,
+        estmetric: bool = False,
+    ) -> Self:
+        """Return the same fit with its table arranged otherwise.
+
+        Parameters
+        ----------
+        byparm : bool
+            Group the rows by parameter rather than by item.
+        sort : {"a", "b", "c"}, optional
+            Order the items by this parameter.
+        descending : bool
+            From the greatest to the least.
+        estmetric : bool
+            Report slopes, intercepts and the logit of c.
+        """
+        one_of("sort", sort, (None, *KINDS))
+        shown = {"header": True, "table": True, "legend": False}
+        return replace(
+            self,
+            byparm=byparm,
+            sort=sort,
+            descending=descending,
+            estmetric=estmetric,
+            shown=shown,
+        )
+
+    def layout(self) -> list[Part]:
+        """Return the header and the table, as asked for."""
+        parts = self.header() if self.shown["header"] else []
+        if self.shown["table"] and self.shown["legend"]:
+            rows = [[str(name), number(value)] for name, value in self.params.items()]
+            return [*parts, Table(["Parameter", "Coefficient"], rows)]
+        return [*parts, self.coefficient_table()] if self.shown["table"] else parts
+
+    def coefficient_table(self) -> Table:
+        """Return the printed table of parameters."""
+        return coefficient_layout(
+            *tables.reported(self),
+            level=self.level,
+            vce=self.covariance.vce,
+            df=self.covariance.df,
+        )
+
+    def _abc(self, group: Hashable) -> Floats:
+        known = self.levels.values.to_list() if self.levels else []
+        if group is not None and group not in known:
+            raise stb.StbError(f"There is no group {group!r}; the groups are {known}.")
+        found: Floats = self.coefficients[
+            self.structure.slots[0 if group is None else known.index(group)]
+        ]
+        return found
+
+    def _by_theta(
+        self, function: Any, thetas: ArrayLike, group: Hashable
+    ) -> pd.DataFrame:
+        index = pd.Index(np.atleast_1d(np.asarray(thetas, dtype=float)), name="theta")
+        return pd.DataFrame(
+            function(self._abc(group), index.to_numpy()), index, self.outcomes
+        )
+
+    def icc(self, thetas: ArrayLike, *, group: Hashable = None) -> pd.DataFrame:
+        """Return each item's probability of a correct answer at each trait value.
+
+        `group` picks whose item parameters are used; by default the first group's.
+        """
+        return self._by_theta(curves.probability, thetas, group)
+
+    def iif(self, thetas: ArrayLike, *, group: Hashable = None) -> pd.DataFrame:
+        """Return each item's information at each trait value."""
+        return self._by_theta(curves.information, thetas, group)
+
+    def tcc(self, thetas: ArrayLike, *, group: Hashable = None) -> Floats:
+        """Return the expected total score at each trait value."""
+        return self.icc(thetas, group=group).sum(axis=1).to_numpy()
+
+    def tif(self, thetas: ArrayLike, *, group: Hashable = None) -> Floats:
+        """Return the test's information at each trait value."""
+        return self.iif(thetas, group=group).sum(axis=1).to_numpy()
+
+    def predict(  # type: ignore[override]
+        self,
+        data: pd.DataFrame | None = None,
+        kind: str = "theta",
+        *,
+        method: str = "mean",
+    ) -> pd.DataFrame:
+        """Score the people of the fit, or new `data`.
+
+        Parameters
+        ----------
+        data : DataFrame, optional
+            New people. Anyone without a response gets NaN.
+        kind : {"theta", "pr"}
+            Columns theta and se, or each item's probability at that theta.
+        method : {"mean", "mode"}
+            The empirical Bayes estimate of the trait.
+        """
+        one_of("kind", kind, ("theta", "pr"))
+        one_of("method", method, ("mean", "mode"))
+        rows = self.source if data is None else self._people(data)
+        assert rows is not None
+        score = partial(
+            curves.score,
+            self.questionnaire,
+            self.structure,
+            self.coefficients,
+            kind,
+            method,
+        )
+        found: pd.DataFrame = rows.generate(score)
+        return found
+
+    def _people(self, data: pd.DataFrame) -> Sample:
+        items, group = self.outcomes, self.questionnaire.group
+        known = {group: self.levels.values} if self.levels else {}
+        limit = (items, len(items) - 1)
+        return Sample(
+            data, numeric=items, factors=known, incomplete=items, max_missing=limit
+        ).recoded(known)
+
+    def plot(  # type: ignore[override]
+        self,
+        ax: "Axes | None" = None,
+        *,
+        kind: str = "icc",
+        items: Columns = None,
+        blocation: bool = False,
+        thetalines: Sequence[float] = (),
+        range: tuple[float, float] = (-4, 4),
+        group: Hashable = None,
+    ) -> "Axes":
+        """Draw characteristic curves or information functions.
+
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw.
+        kind : {"icc", "tcc", "iif", "tif", "coef"}
+            Item or test characteristic curves, item or test information, or the
+            estimates with their intervals.
+        items : list of labels, or varlist, optional
+            Which items to draw or to sum; by default all.
+        blocation : bool
+            Mark each item's difficulty on its characteristic curve.
+        thetalines : sequence of float
+            Mark the test's curve at these trait values.
+        range : (float, float)
+            The trait values to cover.
+        group : optional
+            Whose item parameters to use; by default the first group's.
+        """
+        if one_of("kind", kind, (*plots.TITLES, "coef")) == "coef":
+            return super().plot(ax)
+        frame = pd.DataFrame(columns=pd.Index(self.outcomes, dtype=object))
+        chosen = self.outcomes if items is None else varlist(frame, items, "items")
+        abc = self._abc(group)[:, [self.outcomes.index(item) for item in chosen]]
+        labels = [
+            self.source.label(item) if self.source else str(item) for item in chosen
+        ]
+        return plots.draw(
+            ax, kind, abc, labels, range, blocation, np.atleast_1d(thetalines)
+        )

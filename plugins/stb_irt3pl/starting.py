@@ -1,0 +1,63 @@
+"""Starting values."""
+
+import numpy as np
+from scipy import special
+
+from pandas_stb.sample import Floats
+from stb_irt3pl.patterns import Patterns
+from stb_irt3pl.structure import Structure
+
+METHODS = ("ivloadings", "fixedonly", "constantonly", "zero")
+_LOGISTIC_SD = 1.7  # the logistic curve is close to the normal one at this scale
+
+
+def starting_values(
+    method: str, structure: Structure, pieces: list[Patterns], fixed: Floats
+) -> Floats:
+    """Return parameters to start from. `fixed` holds any that are known, else NaN.
+
+    "zero" is zero in the estimation metric but for the slopes, whose zero is a saddle.
+    Items have no covariates, so "fixedonly" is the same as "constantonly".
+    """
+    share, loading = _item_analysis(pieces)
+    a, b, c = np.ones(len(share)), np.zeros(len(share)), np.full(len(share), 0.5)
+    params = np.zeros(len(structure.parameters))
+    if method != "zero":
+        c = np.minimum(0.15, share / 2)
+        np.maximum.at(params, structure.slots[:, 2], np.inf)
+        np.minimum.at(
+            params, structure.slots[:, 2], np.tile(c, (len(structure.slots), 1))
+        )
+        c = np.where(np.isnan(fixed), params, fixed)[structure.slots[0, 2]]
+        known = np.clip((share - c) / (1 - c), 0.02, 0.98)
+        b = -special.logit(known)
+    if method == "ivloadings":
+        threshold = special.ndtri(known)
+        density = np.exp(-(threshold**2) / 2) / np.sqrt(2 * np.pi)
+        r = loading * np.sqrt(share * (1 - share)) / (density * (1 - c))
+        r = np.copysign(np.clip(abs(r), 0.15, 0.85), r)
+        a, b = _LOGISTIC_SD * r / np.sqrt(1 - r * r), -threshold / r
+    params[structure.slots] = a, b, c
+    params[structure.traits] = 0, 1
+    return params
+
+
+def _item_analysis(pieces: list[Patterns]) -> tuple[Floats, Floats]:
+    """Return each item's share of correct answers, and its loading on one factor."""
+    correct = sum(piece.weights @ (piece.signs > 0) for piece in pieces)
+    share: Floats = correct / sum(
+        piece.weights @ (piece.signs != 0) for piece in pieces
+    )
+    products, pairs = np.zeros((2, len(share), len(share)))
+    for _, signs, weights in pieces:
+        answered = (signs != 0) * np.sqrt(weights)[:, None]
+        z = ((signs > 0) - share) / np.sqrt(share * (1 - share)) * answered
+        products += z.T @ z
+        pairs += answered.T @ answered
+    matrix = np.nan_to_num(products / pairs)
+    loading = np.full(len(share), 0.5)
+    for _ in range(3):  # principal factors
+        np.fill_diagonal(matrix, loading**2)
+        values, vectors = np.linalg.eigh(matrix)
+        loading = vectors[:, -1] * np.sqrt(values[-1])
+    return share, loading * np.copysign(1, loading.sum())

@@ -1,0 +1,93 @@
+"""The tables of a 3PL fit."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import logit
+
+from pandas_stb.estimation import Parameter, inference_table
+from stb_irt3pl.structure import KINDS
+
+if TYPE_CHECKING:
+    from stb_irt3pl.result import IrtFit
+
+_METRIC = {
+    "a": ("theta", "Slope"),
+    "b": ("_cons", "Intercept"),
+    "c": ("logit_c", "Logit guess"),
+}
+
+
+def item_tables(fit: "IrtFit") -> dict[str, pd.DataFrame]:
+    """Return items, for the first group, and the tables of groups if there are any."""
+    params, se = fit.coefficients, fit.bse.to_numpy()
+    index = pd.Index(fit.outcomes, name="item")
+
+    def items(slots: Any) -> pd.DataFrame:
+        columns: dict[str, Any] = {}
+        for kind, places in zip(KINDS, slots, strict=True):
+            columns |= {kind: params[places], f"{kind}_se": se[places]}
+        return pd.DataFrame(columns, index)
+
+    found = {"items": items(fit.structure.slots[0]).assign(n=fit.answered)}
+    if fit.levels:
+        groups = fit.levels.values.rename("group")
+        mean, variance = fit.structure.traits.T
+        moments = {
+            "n": fit.group_sizes,
+            "mean": [0, *params[mean]],
+            "mean_se": [np.nan, *se[mean]],
+            "var": [1, *params[variance]],
+            "var_se": [np.nan, *se[variance]],
+        }
+        found["groups"] = pd.DataFrame(moments, groups)
+        found["group_items"] = pd.concat(map(items, fit.structure.slots), keys=groups)
+    return found
+
+
+def reported(fit: "IrtFit") -> tuple[pd.DataFrame, list[Parameter]]:
+    """Return the table of coefficients in the metric and the order asked for."""
+    params, se, parameters = fit.coefficients, fit.bse.to_numpy(), fit.parameters
+    if fit.estmetric:
+        params, se = _estimation_metric(fit)
+        parameters = [
+            p._replace(
+                term=_METRIC[p.term][0], label=_METRIC[p.term][1], ancillary=False
+            )
+            if p.term in KINDS
+            else p
+            for p in parameters
+        ]
+    order = _order(fit)
+    table = inference_table(params, se, parameters, fit.covariance.df, fit.level)
+    if fit.byparm:
+        parameters = [
+            p._replace(equation=p.label, label=p.equation) if p.variables else p
+            for p in parameters
+        ]
+    return table.iloc[order], [parameters[i] for i in order]
+
+
+def _estimation_metric(fit: "IrtFit") -> tuple[Any, Any]:
+    """Return a, -ab and logit(c) with their errors by the delta method."""
+    params, (a, b, c) = fit.coefficients, fit.structure.slots.transpose(1, 0, 2)
+    values, jacobian = params.copy(), np.eye(len(params))
+    values[b], values[c] = -params[a] * params[b], logit(params[c])
+    jacobian[b, b], jacobian[b, a] = -params[a], -params[b]
+    jacobian[c, c] = np.nan_to_num(1 / (params[c] * (1 - params[c])), posinf=1)
+    se = fit.covariance.mapped(jacobian).se
+    return values, np.where(se > 0, se, np.nan)
+
+
+def _order(fit: "IrtFit") -> list[int]:
+    slots = fit.structure.slots
+    ranks = np.arange(slots.shape[2])
+    if fit.sort:
+        values = fit.coefficients[slots[0, list(KINDS).index(fit.sort)]]
+        ranks = np.argsort(-values if fit.descending else values, kind="stable")
+    # Groups by kinds by items, read by kind or by item.
+    axes = (1, 2, 0) if fit.byparm else (2, 0, 1)
+    places = slots[:, :, ranks].transpose(axes).ravel().tolist()
+    own = dict.fromkeys(place for place in places if fit.parameters[place].variables)
+    return [*own, *(i for i in range(len(fit.parameters)) if i not in own)]
