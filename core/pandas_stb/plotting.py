@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from math import ceil
+from os import PathLike
+from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
+from pandas_stb._errors import StbError
+from pandas_stb._writing import written
 from pandas_stb.checks import require
 
 if TYPE_CHECKING:
@@ -19,11 +23,13 @@ __all__ = [
     "PALETTE",
     "canvas",
     "intervals",
+    "label_columns",
     "label_rows",
     "legend",
     "panels",
     "ratio_axis",
     "rows_size",
+    "save",
     "wrap",
 ]
 
@@ -87,14 +93,35 @@ def canvas(ax: "Axes | None", size: tuple[float, float] = _SIZE) -> Iterator["Ax
 
 
 @contextmanager
-def panels(count: int, columns: int = 2) -> Iterator[list["Axes"]]:
-    """Draw in the library's style on a new figure of `count` Axes."""
+def panels(
+    count: int, columns: int = 2, size: tuple[float, float] = (5.6, 4.0)
+) -> Iterator[list["Axes"]]:
+    """Draw in the library's style on a new figure of `count` Axes of `size`."""
     columns = min(columns, count)
     rows = ceil(count / columns)
     with _style() as pyplot:
-        size = (5.6 * columns, 4.0 * rows)
-        figure = pyplot.figure(figsize=size, layout="constrained")
+        figure = pyplot.figure(
+            figsize=(size[0] * columns, size[1] * rows), layout="constrained"
+        )
         yield [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def save(ax: "Axes", path: str | PathLike[str], replace: bool = False) -> None:
+    """Write an Axes' figure, whole or not at all, and close it.
+
+    The format follows the extension. An existing file is kept unless `replace`.
+    """
+    figure: Any = ax.figure
+    try:
+        formats = figure.canvas.get_supported_filetypes()
+        if Path(path).suffix[1:].lower() not in formats:
+            raise StbError(
+                f"A plot's file must end in .png, .pdf, .svg or the like: {path}"
+            )
+        with written(path, replace) as scratch:
+            figure.savefig(scratch, dpi=200)
+    finally:
+        require("matplotlib.pyplot", "plot").close(figure)
 
 
 def wrap(text: str, width: int = 30) -> str:
@@ -115,6 +142,16 @@ def label_rows(ax: "Axes", labels: list[str]) -> None:
     ax.set_yticks(range(0, len(labels), step), [wrap(s) for s in labels[::step]])
     ax.set_ylim(len(labels) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
+
+
+def label_columns(ax: "Axes", labels: list[str]) -> None:
+    """Label x = 0, 1, ..., turning the labels if they would touch."""
+    step = ceil(len(labels) / 40)
+    shown = [wrap(label, 16) for label in labels[::step]]
+    longest = max(len(line) for label in shown for line in label.split("\n"))
+    turned = longest * len(shown) > 55
+    ax.set_xticks(range(0, len(labels), step), shown, rotation=90 if turned else 0)
+    ax.set_xlim(-0.6, len(labels) - 0.4)
 
 
 def intervals(

@@ -5,7 +5,7 @@ indices, or `least_squares`. The pieces that these are made of are here too.
 """
 
 from pandas_stb.estimation._constraints import Constraints, ConstraintSpec
-from pandas_stb.estimation._covariance import Covariance, wald
+from pandas_stb.estimation._covariance import Covariance, wald, wald_statistics
 from pandas_stb.estimation._design import Ancillary, Design, Equation, columns_of
 from pandas_stb.estimation._estimates import Estimates, as_estimates
 from pandas_stb.estimation._header import constraint_layout
@@ -62,4 +62,5 @@ __all__ = [
     "parse_terms",
     "variance",
     "wald",
+    "wald_statistics",
 ]

@@ -1,0 +1,314 @@
+"""The wsanova command."""
+
+from collections.abc import Hashable
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import confidence, listing, quiet, quote
+from pandas_stb.language import Effects, Syntax
+from pandas_stb.sample import Column, Columns, Sample, Where, varlist
+from stb_wsanova import sphericity, table
+from stb_wsanova.design import Layout, Term, lay_out, parse_effects
+from stb_wsanova.result import WsanovaResult
+from stb_wsanova.squares import Analysis
+
+MAX_FACTORS = 8
+
+
+@Syntax(ignored=["nomatr"])
+@quiet
+def wsanova(
+    df: pd.DataFrame,
+    y: Column,
+    within: Columns,
+    *,
+    id: Column,
+    between: Effects = None,
+    wonly: Effects = None,
+    epsilon: bool = False,
+    effectsize: bool = False,
+    where: Where = None,
+    aweight: Column = None,
+    fweight: Column = None,
+    level: float = 95,
+) -> WsanovaResult:
+    """Analyse repeated measures, with any between-subjects factors.
+
+    Parameters
+    ----------
+    df : DataFrame
+        One row per subject and occasion.
+    y : label
+        The response.
+    within : label, or list of labels
+        The within-subjects factor. Several need complete data.
+    id : label
+        Identifies the subjects, across all groups.
+    between : str or list, optional
+        Between-subjects factors and their interactions: ``"drug dose drug*dose"``.
+    wonly : str or list, optional
+        The within terms to keep. By default they are the within factor and its
+        interaction with each between term.
+    epsilon : bool
+        Add the Greenhouse-Geisser and Huynh-Feldt corrections and Mauchly's test,
+        which need complete data.
+    effectsize : bool
+        Print partial and generalised eta squared.
+    where : mask, str or callable, optional
+        Selects rows.
+    aweight, fweight : label, optional
+        Analytic or frequency weights.
+    level : float
+        The confidence level of the plot's intervals.
+
+    Returns
+    -------
+    WsanovaResult
+    """
+    level, factors = confidence(level), varlist(df, within, "within")
+    between_terms = parse_effects(df, between, "between")
+    grouping = list(dict.fromkeys(c for term in between_terms for c in term))
+    _check_roles(id, factors, grouping)
+    terms = _within_terms(factors, between_terms, parse_effects(df, wonly, "wonly"))
+    sample = Sample(
+        df,
+        numeric=[y],
+        factors=[id, *factors, *grouping],
+        where=where,
+        aweight=aweight,
+        fweight=fweight,
+    )
+    layout = lay_out(sample, y, id, factors, grouping)
+    if epsilon or len(factors) > 1:
+        _check_complete(sample, layout, id, len(factors) > 1)
+
+    analysis = Analysis(layout, between_terms, terms, tuple(factors), sample.N)
+    rows = table.sources(analysis, between_terms, terms, factors)
+    groups, occasions = _indexes(sample, layout, factors, grouping)
+    epsilons: dict[str, dict[str, float]] = {}
+    matrices: dict[str, pd.DataFrame] = {}
+    if epsilon:
+        epsilons, matrices = _sphericity(layout, analysis, factors, groups, occasions)
+    anova = table.table(rows, epsilons)
+    cells = _cell_means(layout, groups, occasions)
+    return WsanovaResult(
+        source=sample,
+        stored=_stored(
+            sample, layout, anova, table.name(terms[-1]), list(epsilons.values())
+        ),
+        tables={"anova": anova, "cells": cells} | matrices,
+        notes=_notes(sample, layout, rows, epsilons),
+        y=y,
+        id=id,
+        within=factors,
+        between=grouping,
+        errors={label: error for label, (_, _, error) in rows.items() if error},
+        residuals=analysis.residuals.take(layout.places),
+        effectsize=effectsize,
+        level=level,
+    )
+
+
+def _check_roles(
+    subject: Hashable, within: list[Hashable], between: list[Hashable]
+) -> None:
+    named = [subject, *within, *between]
+    if twice := [label for label in named if named.count(label) > 1]:
+        raise stb.StbError(
+            f"{quote(twice[0])} can be only one of id, within and between."
+        )
+    if len(within) > MAX_FACTORS:
+        raise stb.StbError(
+            f"within takes up to {MAX_FACTORS} factors; got {len(within)}."
+        )
+
+
+def _within_terms(
+    within: list[Hashable], between: list[Term], wonly: list[Term]
+) -> list[Term]:
+    terms = [
+        own + other for own, other in product(table.strata(within), [(), *between])
+    ]
+    known, wanted = set(map(frozenset, terms)), set(map(frozenset, wonly))
+    if unknown := [table.name(term) for term in wonly if frozenset(term) not in known]:
+        raise stb.StbError(
+            f"wonly: {listing(unknown)} is not among the within terms, which are "
+            f"{listing(map(table.name, terms))}."
+        )
+    return [term for term in terms if frozenset(term) in wanted] or terms
+
+
+def _check_complete(
+    sample: Sample, layout: Layout, subject: Hashable, several: bool
+) -> None:
+    need = "Several within factors need" if several else "epsilon needs"
+    if not layout.weights.all():
+        incomplete = sample.levels(subject).values[
+            np.unique(np.nonzero(layout.weights == 0)[0])
+        ]
+        raise stb.StbError(
+            f"{need} every subject on every occasion, but {quote(subject)} "
+            f"{listing(incomplete)} is incomplete. Leave such subjects out with where."
+        )
+    if several and sample.weight_kind and not layout.uniform:
+        raise stb.StbError(f"{need} one weight for all the rows of a subject.")
+
+
+def _indexes(
+    sample: Sample, layout: Layout, within: list[Hashable], between: list[Hashable]
+) -> tuple[pd.Index, pd.Index]:
+    """Return the labels of the groups, and of the occasions."""
+    t = layout.y.shape[1]
+
+    def index(factors: list[Hashable], cells: slice) -> pd.Index:
+        parts = [
+            sample.levels(c).values[layout.codes[c][cells]].rename(c) for c in factors
+        ]
+        return pd.MultiIndex.from_arrays(parts) if len(parts) > 1 else parts[0]
+
+    groups = (
+        index(between, slice(None, None, t))
+        if between
+        else pd.Index(["all"], name="(group)")
+    )
+    return groups, index(within, slice(t))
+
+
+def _crossed(groups: pd.Index, occasions: pd.Index) -> pd.MultiIndex:
+    """Return every group with every occasion."""
+    rows = np.divmod(np.arange(len(groups) * len(occasions)), len(occasions))
+    parts = [
+        index.get_level_values(j)[own]
+        if index.nlevels == 1
+        else index.levels[j][index.codes[j][own]]  # type: ignore[attr-defined]
+        for index, own in zip((groups, occasions), rows, strict=True)
+        for j in range(index.nlevels)
+    ]
+    return pd.MultiIndex.from_arrays(parts)
+
+
+def _cell_means(layout: Layout, groups: pd.Index, occasions: pd.Index) -> pd.DataFrame:
+    """Return each cell's mean, with the standard error from its own subjects."""
+    weight = layout.by_group(layout.weights)
+    n = layout.by_group((layout.weights > 0) * layout.copies[:, None])
+    mean = layout.by_group(layout.weights * layout.y) / weight
+    ss = layout.by_group(
+        layout.weights * (layout.y - mean.take(layout.group, axis=0)) ** 2
+    )
+    columns = {
+        "n": n.astype(int),
+        "mean": mean + layout.origin,
+        "se": np.sqrt(ss / weight / (n - 1)),
+    }
+    return pd.DataFrame(
+        {k: v.ravel() for k, v in columns.items()}, _crossed(groups, occasions)
+    )
+
+
+def _sphericity(
+    layout: Layout,
+    analysis: Analysis,
+    within: list[Hashable],
+    groups: pd.Index,
+    occasions: pd.Index,
+) -> tuple[dict[str, dict[str, float]], dict[str, pd.DataFrame]]:
+    """Return the epsilons by error row, and the tables that stand behind them."""
+    *own, pooled = sphericity.spreads(layout)
+    strata = table.strata(within)
+    bases = [sphericity.contrasts(term, within, layout.shape) for term in strata]
+    n, df = layout.copies.sum(), analysis.subjects.df
+    found = [sphericity.sphericity(pooled, basis, n, df) for basis in bases]
+    by_group = {
+        "df": [spread.df for spread in own],
+        "eps_gg": [sphericity.greenhouse_geisser(spread, bases[-1]) for spread in own],
+    }
+    stacked = np.vstack([spread.covariance for spread in own])
+    tables = {
+        "sphericity": pd.DataFrame(
+            found, pd.Index(map(table.name, strata), name="source")
+        ),
+        "means": pd.DataFrame({"mean": pooled.means}, occasions),
+        "covariance": pd.DataFrame(pooled.covariance, occasions, occasions),
+        "group_covariances": pd.DataFrame(
+            stacked, _crossed(groups, occasions), occasions
+        ),
+        "group_epsilons": pd.DataFrame(by_group, groups),
+    }
+    return dict(
+        zip((table.error_name(s, within) for s in strata), found, strict=True)
+    ), tables
+
+
+def _stored(
+    sample: Sample,
+    layout: Layout,
+    anova: pd.DataFrame,
+    last: str,
+    epsilons: list[dict[str, float]],
+) -> dict[str, Any]:
+    rows = dict(zip(anova.index, anova[["ss", "df", "F", "p"]].to_numpy(), strict=True))
+    errors = [
+        row
+        for label, row in rows.items()
+        if label == "residual" or label.endswith("*subjects")
+    ]
+    (rss, df_r), (tss, df) = np.sum(errors, axis=0)[:2], rows["total"][:2]
+    rmse = np.sqrt(rss / df_r)
+    only = epsilons[0] if len(epsilons) == 1 else {}
+    return {
+        "N": sample.N,
+        "N_subjects": int(layout.copies.sum()),
+        "r2": 1 - rss / tss,
+        "r2_a": 1 - rss / df_r / (tss / df),
+        "rmse": rmse,
+        "rss": rss,
+        "df_r": int(df_r),
+        "mss": rows[last][0],
+        "df_m": int(rows[last][1]),
+        "F": rows[last][2],
+        "p": rows[last][3],
+        "eps_gg": only.get("eps_gg", np.nan),
+        "eps_hf": only.get("eps_hf", np.nan),
+    }
+
+
+def _notes(
+    sample: Sample,
+    layout: Layout,
+    rows: dict[str, Any],
+    epsilons: dict[str, dict[str, float]],
+) -> list[str]:
+    notes = []
+    if sample.weight_kind == "fweight":
+        notes.append(
+            "Each subject counts as many times as its fweight."
+            if layout.uniform
+            else "The fweights vary within subjects, so they repeat rows, not subjects."
+        )
+    if epsilons and sample.weight_kind and not layout.uniform:
+        notes.append("The covariance matrices use each subject's mean weight.")
+    if empty := [label for label, (_, df, _) in rows.items() if not df]:
+        notes.append(
+            f"No degrees of freedom are left for {listing(empty)}, through empty cells "
+            "or too few subjects. The tests that need them are undefined."
+        )
+    if still := [
+        e
+        for e in dict.fromkeys(r[2] for r in rows.values())
+        if e and rows[e][1] and not rows[e][0]
+    ]:
+        notes.append(
+            f"There is no variation in {listing(still)}, so its tests are degenerate."
+        )
+    for key, what in (
+        ("eps_gg", "Greenhouse-Geisser epsilon"),
+        ("eps_hf", "Huynh-Feldt epsilon"),
+        ("W", "Mauchly test"),
+    ):
+        if any(np.isnan(own[key]) and own["df"] for own in epsilons.values()):
+            notes.append(f"The {what} is undefined: too few subjects, or no variation.")
+    return notes

@@ -1,0 +1,182 @@
+"""The terms of a repeated-measures design, and its data as subjects by occasions."""
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import reduce
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import listing, quote
+from pandas_stb.sample import Block, Floats, Ints, Sample, column, has_column
+
+Term = tuple[Hashable, ...]
+MAX_CELLS = 2_000
+MAX_ENTRIES = 200_000_000
+
+
+def parse_effects(frame: pd.DataFrame, spec: Any, option: str) -> list[Term]:
+    """Read ``"a b a*b"``, or a list of labels, such texts and tuples of labels."""
+    terms: list[Term] = []
+    for item in (
+        [] if spec is None else spec if isinstance(spec, list | tuple) else [spec]
+    ):
+        if has_column(frame, item) or not isinstance(item, str | tuple):
+            terms.append((item,))
+        elif isinstance(item, tuple):
+            terms.append(item)
+        else:
+            for word in re.findall(
+                r"(?:`[^`]*`|\S)+", re.sub(r"\s*([*#])\s*", r"\1", item)
+            ):
+                names = [word] if has_column(frame, word) else re.split(r"[*#]", word)
+                terms.append(tuple(name.strip("`") for name in names))
+    checked = [tuple(dict.fromkeys(column(frame, c, option) for c in t)) for t in terms]
+    return list({frozenset(term): term for term in checked}.values())
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The sample as matrices of subjects by occasions.
+
+    Attributes
+    ----------
+    y, weights : ndarray
+        The response less `origin`, and its weight; both 0 where there is no row.
+    group : ndarray
+        Each subject's combination of between factors.
+    copies : ndarray
+        How many subjects each stands for under fweights.
+    codes : dict
+        Each factor's code in each cell. Cells run over groups, then occasions.
+    places : ndarray
+        Where each row of the sample lies in the flattened matrices.
+    """
+
+    y: Floats
+    weights: Floats
+    origin: float
+    group: Ints
+    copies: Floats
+    codes: dict[Hashable, Ints]
+    places: Ints
+    shape: tuple[int, ...]
+
+    @property
+    def n_groups(self) -> int:
+        """The number of combinations of between factors that occur."""
+        return int(self.group.max()) + 1
+
+    @property
+    def uniform(self) -> bool:
+        """Whether all of each subject's rows have one weight."""
+        return _uniform(self.weights)
+
+    def by_group(self, values: Floats) -> Floats:
+        """Sum the subjects' rows within groups."""
+        return np.column_stack([np.bincount(self.group, own) for own in values.T])
+
+    def members(self) -> list[Ints]:
+        """Return the subjects of each group."""
+        order = np.argsort(self.group.astype(np.int16), kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.group))[:-1])
+
+
+def _uniform(weights: Floats) -> bool:
+    return bool(((weights == weights.max(axis=1)[:, None]) | (weights == 0)).all())
+
+
+def lay_out(
+    sample: Sample,
+    y: Hashable,
+    subject: Hashable,
+    within: list[Hashable],
+    between: list[Hashable],
+) -> Layout:
+    """Arrange the sample, refusing what is no repeated-measures design."""
+    block, n = sample.collect(), len(sample.levels(subject))
+    shape = tuple(len(sample.levels(factor)) for factor in within)
+    t, ids = prod(shape), block.codes(subject)
+    if min(shape) < 2:
+        raise stb.StbError(
+            f"{quote(within[shape.index(1)])} has one level in the rows used."
+        )
+    of_subject = {c: _subject_codes(sample, block, subject, c) for c in between}
+    group = np.zeros(n, dtype=np.intp)
+    for codes in of_subject.values():
+        group = pd.factorize(group * (codes.max() + 1) + codes, sort=True)[0]
+    groups = int(group.max()) + 1
+    if groups * t > MAX_CELLS or n * t > MAX_ENTRIES:
+        raise stb.StbError(
+            f"There are {groups:,} groups, {n:,} subjects and {t:,} occasions of "
+            f"{listing(within)}. The limits are {MAX_CELLS:,} groups times occasions "
+            f"and {MAX_ENTRIES:,} subjects times occasions."
+        )
+    places = reduce(
+        lambda a, j: a * shape[j] + block.codes(within[j]), range(len(shape)), ids
+    )
+    values, weights = np.zeros((2, n * t))
+    origin = float(np.clip(0, *sample.span(y)))
+    values[places] = block[y] - origin
+    weights[places] = 1 if block.weights is None else block.weights
+    if np.count_nonzero(weights) < block.size:
+        raise _repeated(sample, subject, within, places, shape)
+    matrix = weights.reshape(n, t)
+    whole_subjects = block.counts is not None and _uniform(matrix)
+
+    example = np.empty(groups, dtype=np.intp)
+    example[group] = np.arange(n)
+    cells = {c: np.repeat(codes[example], t) for c, codes in of_subject.items()}
+    occasions = np.unravel_index(np.tile(np.arange(t), groups), shape)
+    cells |= dict(zip(within, occasions, strict=True))
+    copies = matrix.max(axis=1) if whole_subjects else np.ones(n)
+    return Layout(
+        values.reshape(n, t), matrix, origin, group, copies, cells, places, shape
+    )
+
+
+def _subject_codes(
+    sample: Sample, block: Block, subject: Hashable, factor: Hashable
+) -> Ints:
+    ids, codes, levels = (
+        block.codes(subject),
+        block.codes(factor),
+        sample.levels(subject),
+    )
+    own = np.empty(len(levels), dtype=np.intp)
+    own[ids] = codes
+    if (straddling := own.take(ids) != codes).any():
+        raise stb.StbError(
+            f"{quote(subject)} {listing(levels.values[np.unique(ids[straddling])])} "
+            f"occurs at more than one level of {quote(factor)}. If subject numbers "
+            "restart in each group, make them unique; a factor that changes within "
+            "subjects belongs in within."
+        )
+    return own
+
+
+def _repeated(
+    sample: Sample,
+    subject: Hashable,
+    within: list[Hashable],
+    places: Ints,
+    shape: tuple[int, ...],
+) -> stb.StbError:
+    twice = np.flatnonzero(np.bincount(places) > 1)
+    codes = np.unravel_index(twice[:3], (len(sample.levels(subject)), *shape))
+    named = [
+        ", ".join(
+            f"{c} = {sample.levels(c).texts[i]}"
+            for c, i in zip([subject, *within], row, strict=True)
+        )
+        for row in zip(*codes, strict=True)
+    ]
+    more = f" and {len(twice) - 3:,} more" if len(twice) > 3 else ""
+    return stb.StbError(
+        f"There is more than one row for {'; '.join(named)}{more}. Average repeated "
+        "rows; or, if subject numbers restart in each group, make them unique."
+    )
