@@ -1,0 +1,140 @@
+"""Pooled estimates, for all studies or with each unit omitted in turn.
+
+Everything follows from six sums of w = 1 / (v + tau2) and d = y - centre. The most
+precise study is the centre and is kept out of the sums, so that no difference of
+nearly equal numbers arises when it has nearly all the weight.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pandas_stb.sample import Floats, Ints
+
+_BIN = np.log(1.2)  # within a bin, each term of the series is a tenth of the last
+_TERMS = 17
+
+
+class Sums(NamedTuple):
+    """The centre's value and weight, and the others' sums of w, wd, wd^2, w^2, ..."""
+
+    centre: Floats
+    top: Floats
+    w: Floats
+    wd: Floats
+    wdd: Floats
+    ww: Floats
+    wwd: Floats
+    wwdd: Floats
+
+    @property
+    def weight(self) -> Floats:
+        """The total weight."""
+        return self.top + self.w
+
+    @property
+    def shift(self) -> Floats:
+        """The pooled estimate less the centre."""
+        return self.wd / self.weight
+
+    @property
+    def q(self) -> Floats:
+        """The weighted sum of squares about the pooled estimate."""
+        return np.maximum(self.wdd - self.wd * self.shift, 0)
+
+    @property
+    def trace(self) -> Floats:
+        """The total weight less the sum of squared weights over it."""
+        return (2 * self.top * self.w + self.w**2 - self.ww) / self.weight
+
+    @property
+    def reml_score(self) -> Floats:
+        """Twice the derivative of the restricted log likelihood by tau2."""
+        spread = (
+            self.wwdd
+            - 2 * self.shift * self.wwd
+            + self.shift**2 * (self.ww + self.top**2)
+        )
+        return spread - self.trace
+
+
+def _terms(w: Floats, d: Floats) -> Floats:
+    powers = np.array([np.ones(len(d)), d, d * d])
+    return np.vstack([w * powers, w * w * powers])
+
+
+def direct(y: Floats, v: Floats, tau2: Floats) -> Floats:
+    """Return the `Sums` of some studies at one tau2, as a column."""
+    top, w = v.argmin(), 1 / (v + tau2)
+    others = np.arange(len(y)) != top
+    sums = _terms(w[others], y[others] - y[top]).sum(axis=1)
+    return np.append([y[top], w[top]], sums)[:, None]
+
+
+class Omissions:
+    """The `Sums` without each unit, each at its own tau2, in linear time."""
+
+    def __init__(self, y: Floats, v: Floats, unit: Ints) -> None:
+        """Take the effects, their variances and each one's unit."""
+        self.y, self.v, self.unit, self.top = y, v, unit, v.argmin()
+        self.others = np.arange(len(y)) != self.top
+        self.d = (y - y[self.top])[self.others]
+
+    def __call__(self, tau2: Floats) -> Floats:
+        """Take each unit's own terms from the total, unless they are most of it."""
+        v, unit = self.v[self.others], self.unit[self.others]
+        own = np.array(
+            [
+                np.bincount(unit, t, len(tau2))
+                for t in _terms(1 / (v + tau2[unit]), self.d)
+            ]
+        )
+        totals = self._totals(tau2)
+        top = 1 / (self.v[self.top] + tau2)
+        sums = np.vstack([np.full(len(tau2), self.y[self.top]), top, totals - own])
+        heavy: Any = (own > 0.5 * totals)[[0, 2, 3, 5]].any(axis=0)
+        heavy[self.unit[self.top]] = True
+        for i in np.flatnonzero(heavy):
+            sums[:, [i]] = direct(
+                self.y[self.unit != i], self.v[self.unit != i], tau2[i]
+            )
+        return sums
+
+    def _totals(self, tau2: Floats) -> Floats:
+        """Sum over all studies at each tau2, by a geometric series about a near one."""
+        v = self.v[self.others]
+        powers, orders = _terms(np.ones(len(v)), self.d)[:3], np.arange(_TERMS)
+        bins = np.round(np.log(tau2 + v.min()) / _BIN)
+        totals = np.empty((6, len(tau2)))
+        for own in (bins == b for b in np.unique(bins)):
+            near = (tau2[own].min() + tau2[own].max()) / 2
+            scale = v.min() + near
+            moments = powers @ np.vander(
+                scale / (v + near), _TERMS + 2, increasing=True
+            )
+            series = np.vander((near - tau2[own]) / scale, _TERMS, increasing=True).T
+            totals[:3, own] = moments[:, 1:-1] @ series / scale
+            totals[3:, own] = (moments[:, 2:] * (orders + 1)) @ series / scale**2
+        return totals
+
+
+def between_variance(
+    sums: Callable[[Floats], Floats], k: Floats, method: str, bound: float
+) -> Floats:
+    """Return tau2 for each set of `k` studies, floored at 0 and below `bound`."""
+    fixed = Sums(*sums(np.zeros(len(k))))
+    if method == "dl":
+        return np.where(k > 1, np.maximum((fixed.q - (k - 1)) / fixed.trace, 0), 0)
+
+    def excess(own: Sums) -> Any:
+        return own.reml_score if method == "reml" else own.q - (k - 1)
+
+    low, high = np.zeros(len(k)), np.where((excess(fixed) > 0) & (k > 1), bound, 0.0)
+    for _ in range(200):
+        if (high - low <= 1e-14 * high).all():
+            break
+        middle = (low + high) / 2
+        above = excess(Sums(*sums(middle))) > 0
+        low, high = np.where(above, middle, low), np.where(above, high, middle)
+    return (low + high) / 2

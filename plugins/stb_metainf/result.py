@@ -1,0 +1,115 @@
+"""The result of metainf: its tables and the influence plot."""
+
+from typing import TYPE_CHECKING
+
+import pandas_stb as stb
+from pandas_stb import plotting
+from pandas_stb.report import (
+    RULE,
+    Facts,
+    Heading,
+    Part,
+    Row,
+    Table,
+    count,
+    fixed,
+    number,
+    percent,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+METHODS = {"dl": "DerSimonian-Laird", "reml": "REML", "pm": "Paule-Mandel"}
+_LIMITS = ["estimate", "lower", "upper"]
+
+
+class MetainfResult(stb.Result):
+    """An influence analysis, with tables omitted and pooled."""
+
+    labels: list[str]
+    effect: str
+    random: bool
+    method: str
+    knha: bool
+    eform: bool
+    level: float
+
+    @property
+    def _model(self) -> str:
+        details = METHODS[self.method] + ", Knapp-Hartung" * self.knha
+        return f"random effects ({details})" if self.random else "fixed effect"
+
+    @property
+    def _combined(self) -> list[float]:
+        return self.tables["pooled"][_LIMITS].iloc[int(self.random)].to_list()
+
+    def layout(self) -> list[Part]:
+        """Return the pooled estimates, and those with each study omitted."""
+        s = self.stored
+        facts = {
+            "Number of studies": count(s["k"]),
+            "tau2": number(s["tau2"], 5),
+            f"Q({s['df']})": fixed(s["Q"], 3),
+            "Prob > Q": fixed(s["p_Q"], 4),
+        }
+        limits = [
+            "exp(b)" if self.eform else "Estimate",
+            f"[{percent(self.level)} conf.",
+            "interval]",
+        ]
+        pooled = [
+            [str(model).title(), *map(number, values), fixed(z, 3), fixed(p, 3)]
+            for model, *values, z, p in self.tables["pooled"][
+                [*_LIMITS, "z", "p"]
+            ].itertuples()
+        ]
+        omitted = (
+            self.tables["omitted"][[*_LIMITS, "Q", "I2", "tau2"]].to_numpy().tolist()
+        )
+        combined = [*self._combined, s["Q"], s["I2"], s["tau2"]]
+        rows: list[Row] = [
+            [label, *map(number, values), fixed(q, 2), fixed(i2, 1), number(tau2, 5)]
+            for label, (*values, q, i2, tau2) in zip(
+                [*self.labels, "Combined"], [*omitted, combined], strict=True
+            )
+        ]
+        rows.insert(-1, RULE)
+        return [
+            Heading(f"Meta-analysis of {self.effect}"),
+            Facts(facts),
+            Table(
+                ["Model", *limits, "z or t" if self.knha else "z", "P-value"], pooled
+            ),
+            Table(
+                ["Study omitted", *limits, "Q", "I2 (%)", "tau2"],
+                rows,
+                f"Influence of each study: {self._model}",
+            ),
+        ]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the estimate without each study, over the combined one."""
+        estimate, lower, upper = self._combined
+        with plotting.canvas(ax, plotting.rows_size(self.labels)) as ax:
+            ax.axvspan(lower, upper, color=plotting.GREY, alpha=0.18, linewidth=0)
+            ax.axvline(estimate, color=plotting.ACCENT, linewidth=1)
+            plotting.intervals(
+                ax, self.labels, *self.tables["omitted"][_LIMITS].to_numpy().T
+            )
+            if self.eform:
+                plotting.ratio_axis(ax)
+            left, right = ax.get_xlim()
+            if left < int(self.eform) < right:
+                ax.axvline(int(self.eform), color=plotting.GREY, linewidth=0.8)
+            name = "Pooled ratio" if self.eform else f"Pooled {self.effect}"
+            ax.set_xlabel(
+                plotting.wrap(f"{name} with {percent(self.level)} interval", 60)
+            )
+            ax.set_ylabel("Study omitted")
+            ax.set_title(
+                f"{self._model[0].upper()}{self._model[1:]}\nLine and band: all "
+                f"studies combined",
+                fontsize=9,
+            )
+        return ax

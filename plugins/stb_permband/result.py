@@ -1,0 +1,68 @@
+"""The result of permband."""
+
+from typing import TYPE_CHECKING
+
+import pandas_stb as stb
+from pandas_stb import plotting
+from pandas_stb.report import Part, Table, count, fixed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class PermbandResult(stb.HypothesisTest):
+    """A smooth, its permutation band, and the test of the share outside it."""
+
+    test_keys = ("proportion", "p")
+
+    z_label: str
+    x_label: str
+    moment: int
+
+    @property
+    def _power(self) -> str:
+        return self.z_label + f"^{self.moment}" * (self.moment > 1)
+
+    def layout(self) -> list[Part]:
+        """Return the test."""
+        s = self.stored
+        header = [
+            "Variable",
+            "Obs",
+            "Proportion\noutside band",
+            f"Critical value\n(alpha = {s['alpha']:g})",
+            "P-value",
+        ]
+        row = [
+            self._power,
+            count(s["N"]),
+            fixed(s["proportion"], 4),
+            fixed(s["critical"], 4),
+            fixed(s["p"], 4),
+        ]
+        return [Table(header, [row], f"Permutation band along {self.x_label}")]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the smooth in its band, marking where it is outside."""
+        x, smooth, lower, upper = self.tables["band"].drop_duplicates("x").to_numpy().T
+        with plotting.canvas(ax) as ax:
+            ax.fill_between(
+                x, lower, upper, color=plotting.GREY, alpha=0.25, linewidth=0
+            )
+            for limit, beyond in ((lower, smooth < lower), (upper, smooth > upper)):
+                ax.fill_between(
+                    x,
+                    smooth,
+                    limit,
+                    beyond,
+                    True,
+                    color=plotting.ACCENT,
+                    alpha=0.6,
+                    linewidth=0,
+                )
+            ax.plot(x, smooth, color=plotting.MAIN)
+            ax.set_xlabel(plotting.wrap(self.x_label, 60))
+            ax.set_ylabel(plotting.wrap(f"Smooth of {self._power}", 45))
+            outside = f"{self.stored['proportion']:.1%} of rows lie outside"
+            ax.set_title(f"Band of {self.stored['reps']} permutations: {outside}")
+        return ax

@@ -1,0 +1,127 @@
+"""What a diagram shows, and the text around it."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from pandas_stb import plotting
+from pandas_stb.checks import one_of
+from pandas_stb.report import count
+
+if TYPE_CHECKING:
+    from stb_venndiag.result import VenndiagResult
+
+# Each keyword with the letter that Stata's command has for it.
+SHOW = {
+    "p": "percent",
+    "c": "count",
+    "t": "sets",
+    "v": "names",
+    "f": "footnote",
+    "n": "zeros",
+    "x": "inside",
+}
+LABEL = {
+    "t": "titles",
+    "d": "description",
+    "c": "values",
+    "m": "missing",
+    "i": "records",
+    "f": "file",
+    "a": "date",
+    "x": "text",
+}
+
+
+def keywords(
+    option: str, given: bool | str | Sequence[str], known: dict[str, str]
+) -> frozenset[str]:
+    """Read keywords, or Stata's letters. "all" is all but the one that x stands for."""
+    if isinstance(given, bool):
+        given = "all" if given else ""
+    found = set()
+    for word in given.replace(",", " ").split() if isinstance(given, str) else given:
+        if word == "all":
+            found |= set(known.values()) - {known["x"]}
+        elif word not in known.values() and set(word) <= set(known) | {"s"}:
+            found |= {known[letter] for letter in word if letter != "s"}
+        else:
+            found.add(one_of(option, word, [*known.values(), "all"]))
+    return frozenset(found)
+
+
+class Appearance(NamedTuple):
+    """The options of the plot."""
+
+    show: frozenset[str]
+    label: frozenset[str]
+    title: str | None
+    subtitle: str | None
+    caption: str | None
+    text: list[str]
+    frame: bool
+
+    def region(self, n: int, percent: float) -> list[str]:
+        """Return the lines that stand in a region."""
+        if not n and "zeros" not in self.show:
+            return []
+        lines = {"count": count(n), "percent": f"({share(percent)})"}
+        return [line for keyword, line in lines.items() if keyword in self.show]
+
+    def heading(self, result: "VenndiagResult", default: str) -> str:
+        """Return the lines above the diagram."""
+        caption = (
+            f"N = {count(result.stored['N'])}" if self.caption is None else self.caption
+        )
+        lines = [default if self.title is None else self.title, self.subtitle, caption]
+        shown = (
+            lines
+            if "titles" in self.label
+            else [self.title, self.subtitle, self.caption]
+        )
+        return "\n".join(plotting.wrap(line, 70) for line in shown if line)
+
+    def key(self, result: "VenndiagResult") -> list[str]:
+        """Return the paragraphs beside the diagram."""
+        found = [
+            line
+            for row in result.tables["sets"].itertuples()
+            if (line := self._set(row))
+        ]
+        stored, frame = result.stored, result.source.frame
+        if "records" in self.label:
+            found.append(
+                f"{count(stored['N_total'])} rows: {count(stored['N_excluded'])} not "
+                f"selected, {count(stored['N_missing'])} with missing values, "
+                f"{count(stored['N'])} shown"
+            )
+        if "file" in self.label and (name := getattr(frame, "attrs", {}).get("file")):
+            found.append(f"File: {name}")
+        if "date" in self.label:
+            found.append(f"Drawn on {date.today().isoformat()}")
+        if "footnote" in self.show:
+            found.append(
+                "Percentages are of all rows shown: in parentheses for a region, "
+                "without for a whole set."
+            )
+        return found + self.text
+
+    def _set(self, row: Any) -> str:
+        parts = {
+            "description": row.label,
+            "values": f"{row.column} = {row.value}",
+            "missing": f"{count(row.missing)} missing",
+        }
+        said = [part for keyword, part in parts.items() if keyword in self.label]
+        return f"{row.Index}: {'; '.join(said)}" if said else ""
+
+
+def share(percent: float) -> str:
+    """Format a percentage so that a few rows never read as none, or as all."""
+    return (
+        "<1%"
+        if 0 < percent < 0.5
+        else ">99%"
+        if 99.5 <= percent < 100
+        else f"{percent:.0f}%"
+    )
