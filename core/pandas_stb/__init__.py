@@ -17,19 +17,26 @@ from pandas_stb._registry import registry as _commands
 if TYPE_CHECKING:
     from pandas_stb import datasets
     from pandas_stb._by import ByResult
+    from pandas_stb._files import read
     from pandas_stb._result import HypothesisTest, Result
     from pandas_stb.estimation import Estimates
+    from pandas_stb.language._session import Session, do
+    from pandas_stb.language._transcript import Transcript
 
 __all__ = [
     "ByResult",
     "Estimates",
     "HypothesisTest",
     "Result",
+    "Session",
     "StbError",
     "StbWarning",
+    "Transcript",
     "datasets",
+    "do",
     "hookimpl",
     "plugins",
+    "read",
     "register",
 ]
 
@@ -39,6 +46,10 @@ _HOMES = {
     "Estimates": "estimation",
     "HypothesisTest": "_result",
     "Result": "_result",
+    "Session": "language._session",
+    "Transcript": "language._transcript",
+    "do": "language._session",
+    "read": "_files",
 }
 _MODULES = {
     "anova",

@@ -21,6 +21,15 @@ class Accessor:
         self._frame = frame
         self._neighbour = neighbour
 
+    def __call__(self, line: str) -> Any:
+        """Run a Stata command line on the frame, and return its result.
+
+        Several lines run as a do-file would, and the last result is returned.
+        """
+        from pandas_stb.language._session import Session
+
+        return Session(self._frame).run(line).last
+
     def by(self, columns: "Columns") -> "By":
         """Repeat the next command in each group: ``df.stb.by("g").COMMAND(...)``.
 

@@ -109,9 +109,14 @@ class Result(_Fields):
         Numbers are unrounded. A missing value is null, and an infinite one is the
         string "Infinity" or "-Infinity".
         """
-        tables = {name: _flat(t).to_dict("records") for name, t in self.tables.items()}
-        content = {"stored": self.stored, "tables": tables, "notes": self.notes}
-        return json.dumps(_jsonable(content), ensure_ascii=False, allow_nan=False)
+        return json.dumps(
+            _jsonable(self.content()), ensure_ascii=False, allow_nan=False
+        )
+
+    def content(self) -> Any:
+        """Return what `to_json` writes, as Python objects."""
+        tables = {name: _records(_flat(t)) for name, t in self.tables.items()}
+        return {"stored": self.stored, "tables": tables, "notes": self.notes}
 
     def __repr__(self) -> str:
         return self.to_text()
@@ -150,6 +155,14 @@ def _plain(value: Any) -> Any:
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
     unnamed = isinstance(table.index, pd.RangeIndex) and table.index.name is None
     return table.reset_index(drop=unnamed, allow_duplicates=True)
+
+
+def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return the rows as dicts, marking a name that the index and a column share."""
+    names: list[str] = []
+    for name in map(str, table.columns[::-1]):
+        names.insert(0, name + "_" * (name in names))
+    return [dict(zip(names, row, strict=True)) for row in table.itertuples(False, None)]
 
 
 def _jsonable(value: Any) -> Any:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -18,10 +18,12 @@ from pandas_stb.estimation import (
     estimator,
     variance,
 )
+from pandas_stb.language import Syntax
 from pandas_stb.sample import Column, Columns, Floats, Sample, varlist
 from stb_irt3pl import diagnosis, quadrature, starting
 from stb_irt3pl.cns import Cns, clauses
 from stb_irt3pl.fitting import Problem
+from stb_irt3pl.irtgraph import irtgraph
 from stb_irt3pl.patterns import Patterns, Questionnaire
 from stb_irt3pl.result import IrtFit
 from stb_irt3pl.structure import Coordinates, Structure
@@ -29,6 +31,9 @@ from stb_irt3pl.structure import Coordinates, Structure
 MAX_ITEMS, MAX_GROUPS, MAX_POINTS = 500, 100, 201
 
 
+@Syntax(
+    name="irt 3pl", companions={"estat report": IrtFit.report, "irtgraph": irtgraph}
+)
 @estimator("aweight")
 def irt3pl(
     df: pd.DataFrame,
@@ -40,9 +45,11 @@ def irt3pl(
     sepguessing: bool = False,
     gsepguessing: bool = False,
     prior: tuple[float, float] | None = None,
-    intmethod: str = "mvaghermite",
+    intmethod: Literal["mvaghermite", "mcaghermite", "ghermite"] = "mvaghermite",
     intpoints: int = 7,
-    startvalues: str = "ivloadings",
+    startvalues: Literal[
+        "ivloadings", "fixedonly", "constantonly", "zero"
+    ] = "ivloadings",
     estimate: bool = True,
     estmetric: bool = False,
     dnumerical: bool = False,

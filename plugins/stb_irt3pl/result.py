@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -59,7 +59,7 @@ class IrtFit(stb.Estimates):
         self,
         *,
         byparm: bool = False,
-        sort: str | None = None,
+        sort: Literal["a", "b", "c"] | None = None,
         descending: bool = False,
         estmetric: bool = False,
     ) -> Self:
@@ -87,6 +87,25 @@ class IrtFit(stb.Estimates):
             shown=shown,
         )
 
+    def replay(
+        self,
+        *,
+        level: float | None = None,
+        eform: bool | None = None,
+        irr: bool | None = None,
+        name: str | None = None,
+        estmetric: bool | None = None,
+        table: bool = True,
+        header: bool = True,
+        coeflegend: bool = False,
+    ) -> Self:
+        """Return the same fit with other display options, as the command has them."""
+        return replace(
+            super().replay(level=level, eform=eform, irr=irr, name=name),
+            estmetric=self.estmetric if estmetric is None else estmetric,
+            shown={"header": header, "table": table, "legend": coeflegend},
+        )
+
     def layout(self) -> list[Part]:
         """Return the header and the table, as asked for."""
         parts = self.header() if self.shown["header"] else []
@@ -112,6 +131,11 @@ class IrtFit(stb.Estimates):
             self.structure.slots[0 if group is None else known.index(group)]
         ]
         return found
+
+    def chosen(self, items: Columns) -> list[Hashable]:
+        """Return the items that a varlist names, or all for None."""
+        frame = pd.DataFrame(columns=pd.Index(self.outcomes, dtype=object))
+        return self.outcomes if items is None else varlist(frame, items, "items")
 
     def _by_theta(
         self, function: Any, thetas: ArrayLike, group: Hashable
@@ -214,8 +238,7 @@ class IrtFit(stb.Estimates):
         """
         if one_of("kind", kind, (*plots.TITLES, "coef")) == "coef":
             return super().plot(ax)
-        frame = pd.DataFrame(columns=pd.Index(self.outcomes, dtype=object))
-        chosen = self.outcomes if items is None else varlist(frame, items, "items")
+        chosen = self.chosen(items)
         abc = self._abc(group)[:, [self.outcomes.index(item) for item in chosen]]
         labels = [
             self.source.label(item) if self.source else str(item) for item in chosen

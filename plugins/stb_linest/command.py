@@ -17,14 +17,16 @@ from pandas_stb.estimation import (
     model_test,
     wald,
 )
+from pandas_stb.language import Fit, Syntax
 from pandas_stb.sample import Floats
 from pandas_stb.tails import chi2_tail
 from stb_linest.result import LinestFit
 
 
+@Syntax(aliases={"c": "constraints"}, retained_by=["keep", "modify"])
 @quiet
 def linest(
-    fit: Any,
+    fit: Fit,
     constraints: ConstraintSpec,
     *,
     cov: Any = None,

@@ -18,9 +18,11 @@ from pandas_stb.estimation import (
     Terms,
     estimator,
 )
+from pandas_stb.language import Syntax
 from pandas_stb.sample import Block, Column, Floats
 
 
+@Syntax(aliases={"or": "irr", "coef": "noirr"})
 @estimator()
 def logit(
     df: pd.DataFrame,
@@ -65,6 +67,7 @@ def logit(
     )
 
 
+@Syntax(aliases={"or": "irr", "coef": "noirr"})
 @estimator()
 def logistic(
     df: pd.DataFrame,

@@ -8,6 +8,7 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quiet, whole_number
 from pandas_stb.estimation import as_estimates
+from pandas_stb.language import Fit
 from pandas_stb.report import Facts, Heading, Part, Table, count, fixed, number
 from pandas_stb.tails import chi2_tail
 from stb_lrtest.objections import Models, objections
@@ -15,8 +16,8 @@ from stb_lrtest.objections import Models, objections
 
 @quiet
 def lrtest(
-    a: Any,
-    b: Any,
+    a: Fit,
+    b: Fit,
     *,
     stats: bool = False,
     dir: bool = False,

@@ -5,11 +5,13 @@ import pandas as pd
 
 from pandas_stb import anova as analysis
 from pandas_stb.checks import confidence, quiet, quote
+from pandas_stb.language import Syntax
 from pandas_stb.sample import Column, GroupMoments, Levels, Sample, Where, group_moments
 from pandas_stb.tails import chi2_tail, f_tail
 from stb_oneway.result import OnewayResult
 
 
+@Syntax(abbreviations=["on", "one", "onew"])
 @quiet
 def oneway(
     df: pd.DataFrame,

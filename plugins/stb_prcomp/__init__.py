@@ -4,12 +4,13 @@ from collections.abc import Callable
 
 import pandas_stb as stb
 from stb_prcomp.command import prcomp
+from stb_prcomp.dialog import Dialog, prcompw
 from stb_prcomp.result import PrcompResult
 
-__all__ = ["PrcompResult", "prcomp"]
+__all__ = ["Dialog", "PrcompResult", "prcomp", "prcompw"]
 
 
 @stb.hookimpl
-def stb_commands() -> list[Callable[..., stb.Result]]:
-    """Offer the command."""
-    return [prcomp]
+def stb_commands() -> list[Callable[..., object]]:
+    """Offer the commands."""
+    return [prcomp, prcompw]

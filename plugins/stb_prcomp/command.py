@@ -8,6 +8,7 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb import anova as analysis
 from pandas_stb.checks import confidence, one_of, positive, quiet, quote
+from pandas_stb.language import Syntax
 from pandas_stb.sample import (
     Column,
     Floats,
@@ -23,6 +24,7 @@ from stb_prcomp.result import PrcompResult
 from stb_prcomp.studentized import StudentizedRange
 
 
+@Syntax(ignored=["refresh"])
 @quiet
 def prcomp(
     df: pd.DataFrame,
@@ -47,6 +49,7 @@ def prcomp(
     list: bool = True,
     letters: bool = False,
     label: bool = True,
+    legend: bool = True,
 ) -> PrcompResult:
     """Compare every pair of means, by confidence intervals or by tests.
 
@@ -85,6 +88,8 @@ def prcomp(
         Print the compact letter display with the means.
     label : bool
         Print value labels rather than codes.
+    legend : bool
+        Explain the plot above it.
 
     Returns
     -------
@@ -152,6 +157,7 @@ def prcomp(
         method=method,
         unequal=unequal,
         test=test,
+        legend=legend,
         shown={"anova": anova, "means": means, "list": list, "letters": letters},
     )
 

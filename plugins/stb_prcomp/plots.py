@@ -54,13 +54,7 @@ def tests(
             col[marked], row[marked] - 1, s=np.maximum(sizes, 12), color=plotting.ACCENT
         )
         plotting.label_rows(ax, labels[1:])
-        crowded = max(map(len, labels)) * (k - 1) > 55
-        ax.set_xticks(
-            range(k - 1),
-            [plotting.wrap(label) for label in labels[:-1]],
-            rotation=90 if crowded else 0,
-        )
-        ax.set_xlim(-0.6, k - 1.4)
+        plotting.label_columns(ax, labels[:-1])
         ax.set_xlabel(plotting.wrap(axis, 60))
         if title:
             key = (

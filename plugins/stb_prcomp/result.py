@@ -22,6 +22,7 @@ class PrcompResult(stb.Result):
     method: str | None
     unequal: bool
     test: bool
+    legend: bool
     shown: dict[str, bool]
 
     def layout(self) -> list[Part]:
@@ -99,7 +100,11 @@ class PrcompResult(stb.Result):
         return report.in_panels(triangle)
 
     def plot(
-        self, ax: "Axes | None" = None, *, kind: str | None = None, legend: bool = True
+        self,
+        ax: "Axes | None" = None,
+        *,
+        kind: str | None = None,
+        legend: bool | None = None,
     ) -> "Axes":
         """Draw the comparisons.
 
@@ -110,12 +115,12 @@ class PrcompResult(stb.Result):
         kind : {"intervals", "tests"}, optional
             An interval for each pair, or a triangle that marks the significant
             differences. The default follows the command's `test`.
-        legend : bool
-            Explain the plot above it.
+        legend : bool, optional
+            Explain the plot above it. The default follows the command's `legend`.
         """
         kind = one_of("kind", kind, (None, "intervals", "tests"))
         test = self.test if kind is None else kind == "tests"
         draw = plots.tests if test else plots.intervals
         axis_label = self.factor_label if test else f"Difference in {self.y_label}"
-        title = self._level(test) if legend else ""
+        title = self._level(test) if (self.legend if legend is None else legend) else ""
         return draw(ax, self.tables["comparisons"], self.labels, axis_label, title)

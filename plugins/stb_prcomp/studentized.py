@@ -92,13 +92,13 @@ class StudentizedRange:
         df = np.atleast_1d(np.asarray(df, dtype=float))
         q = np.full(df.shape, np.nan)
         distinct, places = np.unique(df[df > 0], return_inverse=True)
-        if len(distinct) > _MOST_EXACT_QUANTILES:  # log q is smooth in 1 / df
+        if len(distinct) > _MOST_EXACT_QUANTILES:  # log q is smooth in df^-1/2
             curve = chebyshev.Chebyshev.interpolate(
-                lambda x: self._log_quantile(alpha, 1 / x),
+                lambda x: self._log_quantile(alpha, x**-2),
                 _MOST_EXACT_QUANTILES,
-                (0, 1 / distinct[0]),
+                (0, distinct[0] ** -0.5),
             )
-            q[df > 0] = np.exp(curve(1 / distinct))[places]
+            q[df > 0] = np.exp(curve(distinct**-0.5))[places]
         elif len(distinct):
             q[df > 0] = np.exp(self._log_quantile(alpha, distinct))[places]
         return q

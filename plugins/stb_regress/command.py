@@ -15,9 +15,11 @@ from pandas_stb.estimation import (
     least_squares,
     parse_terms,
 )
+from pandas_stb.language import Syntax
 from pandas_stb.sample import Column
 
 
+@Syntax(abbreviations=["reg", "regr", "regre", "regres"])
 @estimator()
 def regress(
     df: pd.DataFrame,

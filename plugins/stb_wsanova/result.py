@@ -100,7 +100,7 @@ class WsanovaResult(stb.HypothesisTest):
                     self.tables["sphericity"], header, [4, 4, 4, 2, 0, 4], "Sphericity"
                 )
             )
-            within = terms[[self.errors[name] != "subjects" for name in terms.index]]
+            within = terms.loc[[n for n in terms.index if self.errors[n] != "subjects"]]
             header = [
                 "Source",
                 "df",

@@ -25,8 +25,7 @@ def contrasts(term: Term, within: Sequence[Hashable], shape: Sequence[int]) -> F
     parts: list[Any] = [
         b[:, 1:] if c in term else b[:, :1] for c, b in zip(within, bases, strict=True)
     ]
-    found: Floats = reduce(lambda a, b: np.kron(a, b), parts)
-    return found
+    return np.asarray(reduce(np.kron, parts), dtype=float)
 
 
 def spreads(layout: Layout) -> list[Spread]:

@@ -1,6 +1,5 @@
 """Sums over row blocks."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any, TypeVar

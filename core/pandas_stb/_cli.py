@@ -1,0 +1,210 @@
+"""The ``stb`` shell command."""
+
+import argparse
+import inspect
+import os
+import sys
+import warnings
+from pathlib import Path
+from textwrap import fill
+from typing import Any, NoReturn
+
+import pandas_stb as stb
+from pandas_stb import _files, plotting
+from pandas_stb._errors import StbError, StbWarning
+from pandas_stb._scaffold import new_plugin
+from pandas_stb._writing import check_target
+from pandas_stb.language._catalogue import BUILT_IN, catalogue, identify
+from pandas_stb.language._grammar import Grammar
+from pandas_stb.report import Table
+from pandas_stb.report._render import render
+
+_USAGE = """stb FILE 'COMMAND LINE' [options]
+       stb do FILE.do [options]
+       stb help [COMMAND] | plugins | new-plugin NAME"""
+_FORMATS = {
+    "text": "simple",
+    "markdown": "pipe",
+    "latex": "latex_booktabs",
+    "html": "html",
+    "json": "",
+}
+_READING = (
+    "encoding",
+    "sep",
+    "decimal",
+    "header",
+    "footer",
+    "sheet",
+    "text",
+    "missing",
+    "extended",
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"stb: {message}. See stb --help.\n")
+
+
+def _parser() -> _Parser:
+    about = "Run Stata command lines on a data file."
+    example = "example: stb survey.dta 'COMMAND y group if age > 30, option'"
+    parser = _Parser(prog="stb", usage=_USAGE, description=about, epilog=example)
+    add = parser.add_argument
+    add("words", nargs="*", help=argparse.SUPPRESS)
+    add("--version", action="version", version=f"pandas-stb {stb.__version__}")
+    add("--format", choices=_FORMATS, default="text", help="of the report")
+    add("--plot", type=Path, metavar="FILE", help="write the plot (.png, .pdf, .svg)")
+    add(
+        "--save",
+        type=Path,
+        metavar="FILE",
+        help="write the data with generated columns",
+    )
+    add("--replace", "--force", action="store_true", help="write over existing files")
+    add = parser.add_argument_group("reading FILE").add_argument
+    add("--encoding", help="such as cp1250")
+    add("--sep", metavar="CHAR", help="between fields")
+    add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
+    add("--header", type=int, metavar="N", help="the line of column names; 0 for none")
+    add("--footer", type=int, default=0, metavar="N", help="rows to drop at the end")
+    add("--sheet", help="of a workbook, by name or number")
+    add("--text", action="append", default=[], metavar="COLUMN", help="keep as text")
+    add("--missing", action="append", default=[], metavar="TEXT", help="marks a gap")
+    add("--extended", action="store_true", help="add columns for .a to .z")
+    return parser
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    parser = _parser()
+    options = parser.parse_intermixed_args(argv)
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")
+    os.environ.setdefault("MPLBACKEND", "agg")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", StbWarning)
+            warnings.showwarning = _show_warning
+            _dispatch(parser, options)
+        sys.stdout.flush()
+    except StbError as error:
+        print(f"stb: {error}", file=sys.stderr)
+        return 1
+    except MemoryError:
+        print("stb: Out of memory.", file=sys.stderr)
+        return 1
+    except BrokenPipeError:  # as under `stb ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _show_warning(message: Any, *details: Any, **more: Any) -> None:
+    print(f"stb: warning: {message}", file=sys.stderr)
+
+
+def _dispatch(parser: _Parser, options: argparse.Namespace) -> None:
+    match options.words:
+        case ["plugins"]:
+            print(_plugins(options.format))
+        case ["help"]:
+            print(f"{parser.format_help()}\n{_commands()}")
+        case ["help", *name]:
+            print(_help(" ".join(name)))
+        case ["new-plugin", name]:
+            folder = new_plugin(name, Path())
+            print(
+                f"Wrote {folder}. Next: pip install './{folder}[test]' && pytest "
+                f"{folder}"
+            )
+        case ["do", file]:
+            _check_outputs(options)
+            _run_do_file(file, options)
+        case [file, *line] if line:
+            _check_outputs(options)
+            data = stb.read(file, **{name: getattr(options, name) for name in _READING})
+            transcript = stb.Session(data).run(" ".join(line))
+            result = transcript.last if len(transcript.steps) == 1 else transcript
+            if not isinstance(result, stb.Result):
+                raise StbError("This command needs a notebook.")
+            print(
+                result.to_json()
+                if options.format == "json"
+                else result.to_text(_FORMATS[options.format])
+            )
+            _write_outputs(transcript, options)
+        case _:
+            parser.error("expected a file and a command line")
+
+
+def _run_do_file(file: str, options: argparse.Namespace) -> None:
+    """Print each result as it comes, so that an error hides no earlier one."""
+    session, steps = stb.Session(), []
+    for step in session.steps(session.load(file), numbered=True):
+        steps.append(step)
+        if options.format != "json":
+            print(
+                render(step.layout(), [], _FORMATS[options.format]),
+                end="\n\n",
+                flush=True,
+            )
+    transcript = stb.Transcript(steps=steps, session=session)
+    if options.format == "json":
+        print(transcript.to_json())
+    _write_outputs(transcript, options)
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    for path in filter(None, (options.plot, options.save)):
+        if os.path.lexists(path) and not options.replace and not path.is_dir():
+            raise StbError(f"{path} exists already. Add --replace to write over it.")
+        check_target(path, options.replace)
+    if options.save:
+        _files.check_format(options.save)
+
+
+def _write_outputs(transcript: stb.Transcript, options: argparse.Namespace) -> None:
+    if options.plot:
+        plotting.save(transcript.plot(), options.plot, options.replace)
+    if options.save:
+        _files.save(transcript.data, options.save, options.replace)
+
+
+def _plugins(style: str) -> str:
+    table = stb.plugins()
+    if style == "json":
+        return table.to_json(orient="records")
+    header = ["Plugin", "Distribution", "Version", "Commands"]
+    listed = Table(header, table.iloc[:, :4].to_numpy().tolist(), left=range(4))
+    errors = [
+        f"{row.plugin!s}: {row.error!s}" for row in table.itertuples() if row.error
+    ]
+    return render([listed], errors, _FORMATS[style])
+
+
+def _commands() -> str:
+    names = sorted({statement.name for statement in catalogue().values()})
+    return "\n".join(
+        fill(f"{title}: {', '.join(own)}", 80, subsequent_indent="  ")
+        for title, own in (("commands", names), ("in do-files also", BUILT_IN))
+    )
+
+
+def _help(name: str) -> str:
+    if name in BUILT_IN:
+        from pandas_stb.language._builtins import COMMANDS
+
+        return inspect.getdoc(COMMANDS[name]) or ""
+    statement = identify(name)
+    if statement.function is None:
+        return _help(statement.name)
+    grammar = Grammar(
+        statement.function, first_given=statement.takes_frame or bool(statement.owner)
+    )
+    usage = grammar.usage(name=statement.name if statement.owner else "")
+    manual = inspect.getdoc(statement.function) or ""
+    return f"{fill(usage, 80, subsequent_indent='    ')}\n\n{manual}"

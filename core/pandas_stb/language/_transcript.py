@@ -1,0 +1,90 @@
+"""What a do-file produced."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import pandas as pd
+
+from pandas_stb._errors import StbError
+from pandas_stb._result import Result
+from pandas_stb.report import Heading, Part
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pandas_stb.language._session import Session
+
+
+class Step(NamedTuple):
+    """A statement that ran: its line, its text, any result, and whether it is quiet."""
+
+    line: int
+    text: str
+    result: Any
+    quiet: bool
+
+    def layout(self) -> list[Part]:
+        """Return the statement and its report."""
+        parts: list[Part] = [Heading(f". {self.text}")]
+        if isinstance(self.result, Result) and not self.quiet:
+            parts += [*self.result.layout(), *(f"Note: {n}" for n in self.result.notes)]
+        return parts
+
+
+class Transcript(Result):
+    """The statements of a do-file with their results. It prints as a log.
+
+    Attributes
+    ----------
+    steps : list
+        Each statement's line, text, result and whether it was quiet.
+    session : Session
+        The state afterwards: data, stored estimates, constraints and macros.
+    """
+
+    steps: list[Step]
+    session: "Session"
+
+    @property
+    def results(self) -> list[Any]:
+        """The results in order, quiet ones included."""
+        return [step.result for step in self.steps if step.result is not None]
+
+    @property
+    def last(self) -> Any:
+        """The last result."""
+        if not self.results:
+            raise StbError("There is no command here that gives a result.")
+        return self.results[-1]
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The data at the end, with any generated columns."""
+        return self.session.frame().copy()
+
+    def tidy(self) -> pd.DataFrame:
+        """Return the main table of the last result."""
+        table: pd.DataFrame = self.last.tidy()
+        return table
+
+    def glance(self) -> pd.DataFrame:
+        """Return each statement's stored results as a row."""
+        done = [step for step in self.steps if isinstance(step.result, Result)]
+        return pd.DataFrame(
+            [{"line": s.line, "command": s.text} | s.result.stored for s in done]
+        )
+
+    def content(self) -> Any:
+        """Return each statement that has a result, with that result's content."""
+        done = [step for step in self.steps if isinstance(step.result, Result)]
+        return [{"line": s.line, "command": s.text} | s.result.content() for s in done]
+
+    def layout(self) -> list[Part]:
+        """Return each statement followed by its report."""
+        return [part for step in self.steps for part in step.layout()]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the last result that has a plot."""
+        for result in reversed(self.results):
+            if isinstance(result, Result) and type(result).plot is not Result.plot:
+                return result.plot(ax)
+        raise StbError("None of these commands has a plot.")
