@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logit
 
+from pandas_stb.checks import quiet
 from pandas_stb.estimation import Parameter, inference_table
 from stb_irt3pl.structure import KINDS
 
@@ -46,6 +47,7 @@ def item_tables(fit: "IrtFit") -> dict[str, pd.DataFrame]:
     return found
 
 
+@quiet
 def reported(fit: "IrtFit") -> tuple[pd.DataFrame, list[Parameter]]:
     """Return the table of coefficients in the metric and the order asked for."""
     params, se, parameters = fit.coefficients, fit.bse.to_numpy(), fit.parameters

@@ -216,7 +216,7 @@ def _advance(
             length /= 8
             continue
         # Close to the top, rounding hides the rise, but not the fall of the slope.
-        close = proposal.concave and proposal.gain < 1e-3 * unit
+        close = proposal.concave and proposal.gain < 0.1 * unit
         levelled = abs(new.gradient @ proposal.step) <= 0.5 * proposal.gain
         if new.ll >= at.ll or (close and levelled):
             return trial, new

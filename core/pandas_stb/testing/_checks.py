@@ -24,7 +24,7 @@ from pandas_stb.testing._example import (
     same_values,
 )
 
-_AWKWARD = ("<b>a|b</b>", "50%_x", "$x^$ & \\y", "_\u6771\u4eac")
+_AWKWARD = ("<b>a|b</b>", "50%_x", "$\\nosuch$ & y", "_\u6771\u4eac")
 _UNESCAPED = {"to_html": "<b>", "to_markdown": "a|b", "to_latex": "50%_x"}
 _EXTRA_ROWS = 3
 

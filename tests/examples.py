@@ -1,0 +1,108 @@
+"""One call of every command on one frame, for the tests that apply to them all."""
+
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from support import responses
+
+N = 360
+
+
+@cache
+def _frame():
+    random = np.random.default_rng(0)
+    x, z, noise = random.normal(size=(3, N))
+    subject, time = np.divmod(np.arange(N), 3)
+    rate = np.exp(0.8 + 0.4 * x)
+    frame = pd.DataFrame(
+        {
+            "y": (x + z / 2 + noise + time / 4).round(3),
+            "x": x.round(3),
+            "z": z.round(3),
+            "gappy": np.where(random.random(N) < 0.15, np.nan, z.round(3)),
+            "se": random.uniform(0.5, 2, N).round(3),
+            "binary": (x + noise > 0).astype(int),
+            "events": 1 + random.negative_binomial(2, 2 / (2 + rate)),
+            "g": subject % 3 + 1,
+            "subject": subject,
+            "time": time,
+            "row": np.arange(N),
+            "w": subject % 4 + 1,
+        }
+    )
+    return frame.join(
+        responses(N, [1.6, 1.2, 1.5, 1.3, 1.8], np.linspace(-1, 1, 5), 0.1, 1)
+    )
+
+
+def frame():
+    return _frame().copy()
+
+
+def lrtest(df, y, x, *, where=None, fweight=None):
+    return stb.lrtest(
+        *(df.stb.logit(y, own, where=where, fweight=fweight) for own in (x, ()))
+    )
+
+
+def linest(df, y, x, *, where=None, fweight=None):
+    fit = df.stb.logit(y, x, where=where, fweight=fweight)
+    return fit.linest(f"`{fit.params.index[0]}` = 1")
+
+
+# Each command's columns by position, its columns by keyword, and its other options.
+CALLS = {
+    "oneway": (["y", "g"], {}, {"tabulate": True, "sidak": True}),
+    "prcomp": (["y", "g"], {}, {"games_howell": True, "letters": True}),
+    "wsanova": (["y", "time"], {"id": "subject", "between": "g"}, {"epsilon": True}),
+    "venndiag": ([["q1", "q2", "q3"]], {}, {"gen": "region"}),
+    "xriqtest": (["y", "x"], {}, {"params": {"m": 1, "s": 1}, "generate": True}),
+    "permband": (["y", "x"], {}, {"draws": 50, "seed": 1}),
+    "metainf": (["y", "se"], {"id": "subject"}, {"random": True}),
+    "regmsng": (
+        ["y", ["x", "gappy"]],
+        {},
+        {"nmiss": 1, "fitted": True, "change": True},
+    ),
+    "regress": (["y", ["x", "z"]], {"cluster": "subject"}, {}),
+    "logit": (["binary", ["x", "z"]], {}, {"robust": True}),
+    "logistic": (["binary", ["x", "z"]], {}, {}),
+    "poisson": (["events", ["x", "z"]], {"exposure": "se"}, {}),
+    "nbreg": (["events", ["x", "z"]], {"cluster": "subject"}, {}),
+    "trpois0": (["events", ["x", "z"]], {"offset": "se"}, {"score": "u"}),
+    "trnbin0": (["events", ["x", "z"]], {}, {}),
+    "irt3pl": ([["q1", "q2", "q3", "q4", "q5"]], {}, {"cns": "c@.1", "intpoints": 11}),
+    "lrtest": (["binary", ["x", "z"]], {}, {}),
+    "linest": (["binary", ["x", "z"]], {}, {}),
+}
+
+
+def function(name):
+    return globals().get(name) or getattr(stb, name)
+
+
+def columns(name):
+    args, keywords, _ = CALLS[name]
+    return [
+        c for arg in [*args, *keywords.values()] for c in np.atleast_1d(arg).tolist()
+    ]
+
+
+def call(name, data=None, names=None, **more):
+    """Run a command's example, with its columns renamed by `names`."""
+
+    def renamed(arg):
+        return (
+            list(map(renamed, arg))
+            if isinstance(arg, list)
+            else (names or {}).get(arg, arg)
+        )
+
+    args, keywords, options = CALLS[name]
+    keywords = {key: renamed(label) for key, label in keywords.items()}
+    return function(name)(
+        frame() if data is None else data, *renamed(args), **keywords | options | more
+    )

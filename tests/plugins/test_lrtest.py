@@ -1,0 +1,140 @@
+import numpy as np
+import pytest
+
+import pandas_stb as stb
+from support import assert_printed, lbw, noted
+
+FULL = "age lwt i.race smoke ptl ht ui"
+
+
+@pytest.fixture
+def births():
+    return lbw()
+
+
+@pytest.fixture
+def full(births):
+    return births.stb.logistic("low", FULL, name="full")
+
+
+def test_manual_example_1_in_either_order(births, full):
+    small = births.stb.logit("low", "i.race smoke ui")
+    for r in (
+        stb.lrtest(full, small),
+        small.lrtest(full),
+        births.stb.lrtest(small, full),
+    ):
+        assert_printed([r.statistic, r.df, r.pvalue], "14.42 4.0 0.0061")
+        assert "nested within full" in repr(r)
+    assert full.lrtest(small, df=2).df == 2
+
+
+def test_manual_example_2(births, full):
+    equal = births.stb.logistic(
+        "low", FULL, constraints="2.race = 3.race", name="equal"
+    )
+    r = equal.lrtest(full, stats=True, dir=True)
+    assert_printed([r.statistic, r.pvalue, equal.stored["chi2"]], "0.55 0.4577 25.17")
+    assert_printed(
+        r.tables["stats"].loc["equal"].dropna(), "189.0 -100.9997 8.0 217.9994 243.9334"
+    )
+    assert "Logistic regression" in repr(r)
+
+
+def test_manual_example_3(births, full):
+    x = "age lwt smoke ptl ht ui"
+    parts = [births.stb.logit("low", x, where=births["race"] == k) for k in (1, 2, 3)]
+    wide = births.stb.logit("low", f"race##c.({x})")
+    for other in (parts, births.stb.by("race").logit("low", x), wide):
+        r = stb.lrtest(full, other)
+        assert_printed([r.statistic, r.df, r.pvalue], "9.83 12.0 0.6310")
+    assert_printed([wide.test(f"race#c.({x})").statistic], "8.24")
+    with pytest.raises(stb.StbError, match="samples differ"):
+        stb.lrtest(full, parts[:2])
+    with pytest.raises(stb.StbError, match="given twice"):
+        stb.lrtest([full, parts[0]], parts)
+
+
+@pytest.mark.parametrize(
+    ("fit", "message"),
+    [
+        (lambda d: d.stb.logit("low", "age", robust=True), "robust standard errors"),
+        (lambda d: d.stb.logit("low", "age", cluster="lwt"), "clusters"),
+        (lambda d: d.stb.logit("low", "age", pweight="lwt"), "pweights"),
+        (lambda d: d.stb.logit("low", "age", strata="race"), "survey"),
+        (lambda d: d.stb.logit("low", "age", iweight="race"), "weights differ"),
+        (lambda d: d.stb.logit("smoke", "age"), "outcomes differ"),
+        (lambda d: d.stb.poisson("low", "age"), "commands differ"),
+        (
+            lambda d: d.stb.logit("low", "age", offset="ht"),
+            "null log likelihoods differ",
+        ),
+        (lambda d: d.iloc[1:].stb.logit("low", "age"), "188 rows against 189"),
+        (
+            lambda d: d.stb.logit("low", FULL).linest("age = 0", modify=True),
+            "approximation",
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:The model with more parameters")
+def test_refusals_and_force(births, full, fit, message):
+    with pytest.raises(stb.StbError, match=message):
+        stb.lrtest(full, fit(births))
+    assert noted(stb.lrtest(full, fit(births), force=True), message)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        lambda d, i: (d, np.arange(len(d)) != i),
+        lambda d, i: (d.drop(i), None),
+        lambda d, i: (d.drop(i).reset_index(drop=True), None),
+    ],
+)
+def test_equally_many_but_other_rows(births, rows):
+    (first, a), (second, b) = rows(births, 0), rows(births, 1)
+    with pytest.raises(stb.StbError, match="samples differ"):
+        first.stb.logit("low", "age lwt", where=a).lrtest(
+            second.stb.logit("low", "age", where=b)
+        )
+
+
+def test_other_weights_of_the_same_kind(births):
+    a = births.stb.logit("low", "age lwt", iweight="race")
+    with pytest.raises(stb.StbError, match="weights differ"):
+        a.lrtest(births.eval("race = 4 - race").stb.logit("low", "age", iweight="race"))
+
+
+def test_the_same_rows_however_they_were_chosen(births):
+    births.loc[:9, "lwt"] = np.nan
+    wide = births.stb.logit("low", "age lwt")
+    expected = wide.lrtest(births.stb.logit("low", "age", where=wide.sample)).statistic
+    kept = births.dropna()
+    for frame in (
+        kept,
+        kept.reset_index(drop=True),
+        kept.sample(frac=1, random_state=0),
+        kept.astype("float32"),
+    ):
+        assert wide.lrtest(frame.stb.logit("low", "age")).statistic == pytest.approx(
+            expected
+        )
+
+
+def test_df_comes_from_the_rank(births):
+    wide = births.eval("twin = 2 * lwt").stb.logit("low", "age lwt twin")
+    assert wide.lrtest(births.stb.logit("low", "age")).df == 1
+    with pytest.raises(stb.StbError, match="Both models have 3"):
+        wide.lrtest(births.stb.logit("low", "age ht"))
+
+
+def test_a_fuller_model_with_a_lower_likelihood(births):
+    with pytest.warns(stb.StbWarning, match="lower likelihood"):
+        r = births.stb.logit("low", "age ftv").lrtest(births.stb.logit("low", "ptl"))
+    assert r.statistic < 0
+    assert noted(r, "Only the smaller model uses 'ptl'")
+
+
+def test_what_is_no_fit(full):
+    with pytest.raises(stb.StbError, match="got a str"):
+        full.lrtest("full")

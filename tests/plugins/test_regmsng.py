@@ -1,0 +1,153 @@
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+
+import pandas_stb as stb
+from support import close, noted, packaged
+
+X, INSTRUMENTS = ["Ozone", "Solar.R", "Wind"], ["Month", "Day"]
+
+
+@pytest.fixture
+def air():
+    """New York's air in 1973, which lacks ozone and sunlight on some days."""
+    return packaged("datasets", "airquality").assign(w=lambda d: d["Day"] % 4 + 1)
+
+
+def by_hand(air, nmiss, fitted, aux, weight):
+    rows = air[air[X].isna().sum(axis=1) <= nmiss]
+    if weight in ("fweight", "iweight"):
+        rows = rows.loc[rows.index.repeat(rows["w"])].reset_index(drop=True)
+    w = rows["w"] if weight in ("aweight", "pweight") else rows["w"] * 0 + 1
+    design = rows[X].copy()
+    for name in X[:2]:
+        gaps = rows[name].isna()
+        usable = [
+            c for c in X + INSTRUMENTS if fitted and rows.loc[gaps, c].notna().all()
+        ]
+        x = rows[usable].assign(one=1)
+        known = rows[[name, *usable]].notna().all(axis=1)
+        values = x @ sm.WLS(rows.loc[known, name], x[known], w[known]).fit().params
+        design[name] = rows[name].fillna(0 if aux else values)
+        if aux:
+            design[f"A{name}"] = values.where(gaps, 0)
+    kind = "HC1" if weight == "pweight" else "nonrobust"
+    return sm.WLS(rows["Temp"], design.assign(_cons=1), w).fit(
+        cov_type=kind, use_t=True
+    )
+
+
+@pytest.mark.parametrize("weight", [None, "aweight", "fweight", "pweight", "iweight"])
+@pytest.mark.parametrize("aux", [True, False])
+@pytest.mark.parametrize("fitted", [False, True])
+@pytest.mark.parametrize("nmiss", [1, 2])
+def test_against_the_steps_in_statsmodels(air, nmiss, fitted, aux, weight):
+    options = {"inst": INSTRUMENTS if fitted else None} | (
+        {weight: "w"} if weight else {}
+    )
+    fit = air.stb.regmsng("Temp", X, nmiss=nmiss, fitted=fitted, aux=aux, **options)
+    expected = by_hand(air, nmiss, fitted, aux, weight)
+    assert fit.params.index.to_list() == expected.params.index.to_list()
+    close(fit.params, expected.params)
+    close(fit.bse, expected.bse)
+    close([fit.nobs, fit.stored["r2"]], [expected.nobs, expected.rsquared])
+    if aux:
+        tests = [
+            expected.f_test(text)
+            for text in ("Ozone = 0, AOzone = 0", "Ozone = AOzone")
+        ]
+        close(
+            fit.tables["tests"].loc["Ozone"][1:],
+            [v for test in tests for v in (test.fvalue, test.pvalue)],
+        )
+
+
+def test_tables_and_display(air):
+    fit = air.stb.regmsng("Temp", X, nmiss=1, fitted=True, inst=INSTRUMENTS, steps=True)
+    assert fit.tables["missing"]["freq"].to_list() == [111, 40, 2]
+    stage = sm.OLS(
+        air["Ozone"], air[X[1:] + INSTRUMENTS].assign(one=1), missing="drop"
+    ).fit()
+    close(
+        fit.tables["imputation"].loc["Ozone"][:-1],
+        [35, 111, 2, 4, stage.fvalue, air["Ozone"].mean()],
+    )
+    text = repr(fit)
+    assert "First-stage regression of Ozone" in text
+    assert "ignore the imputation" in text
+    assert max(map(len, text.splitlines())) <= 80
+    brief = repr(air.stb.regmsng("Temp", X, nmiss=1, hist=False, test=False))
+    assert "Freq." not in brief
+    assert "Both zero" not in brief
+
+
+def test_column_order_cannot_matter(air):
+    fits = [air.stb.regmsng("Temp", x, nmiss=2, fitted=True) for x in (X, X[::-1])]
+    close(fits[0].params.sort_index(), fits[1].params.sort_index())
+
+
+@pytest.mark.parametrize("aux", [True, False])
+def test_change_gives_a_frame_that_regress_agrees_with(air, aux):
+    air = air.assign(AOzone="taken").set_axis([0] * len(air))
+    fit = air.stb.regmsng(
+        "Temp", X, nmiss=1, fitted=True, aux=aux, change=True, cluster="Month"
+    )
+    close(
+        fit.data.stb.regress("Temp", fit.params.index[:-1], cluster="Month").tables[
+            "coef"
+        ],
+        fit.tables["coef"],
+    )
+    assert (fit.data["AOzone"] == "taken").all()
+    assert air["Ozone"].isna().sum() == 37
+    close(fit.predict(air)[fit.sample], fit.predict()[fit.sample])
+
+
+def test_factors_linest_and_the_sweep(air):
+    fit = air.stb.regmsng("Temp", [*X, "i.Month"], nmiss=1)
+    tied = fit.linest(["Ozone = AOzone", "Solar.R = ASolar.R"]).params
+    plain = air.stb.regmsng("Temp", [*X, "i.Month"], nmiss=1, aux=False).params
+    close(tied[plain.index], plain)
+    close(fit.sweep().loc[0, "coef"], air.stb.regress("Temp", [*X, "i.Month"]).params)
+    assert len(fit.plot(kind="nmiss").figure.axes) == 7
+
+
+def test_replicates_redo_the_imputation(air):
+    options = {"nmiss": 2, "fitted": True, "aux": False}
+    fit = air.stb.regmsng("Temp", X, vce="jackknife", cluster="Month", **options)
+    left_out = pd.DataFrame(
+        [
+            air.query("Month != @m").stb.regmsng("Temp", X, **options).params
+            for m in range(6, 10)
+        ]
+    )
+    # Without May, no row lacks both columns, which would change the predictors.
+    kept = air.query("Month != 5")
+    stages = {
+        c: sm.OLS(kept[c], kept[["Wind"]].assign(one=1), missing="drop").fit().params
+        for c in X[:2]
+    }
+    filled = kept.fillna(
+        {c: kept[["Wind"]].assign(one=1) @ b for c, b in stages.items()}
+    )
+    left_out.loc[4] = filled.stb.regress("Temp", X).params
+    close(fit.bse, left_out.std(ddof=0) * np.sqrt(4))
+    assert noted(
+        air.stb.regmsng("Temp", X, vce="bootstrap", reps=10, seed=1, **options),
+        "redone",
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"x": "Ozone"}, "at least two"),
+        ({"inst": "Day"}, "needs it"),
+        ({"nmiss": -1}, "nmiss must be"),
+        ({"where": "Ozone != Ozone"}, "'Ozone' is never observed"),
+    ],
+)
+def test_refusals(air, options, message):
+    with pytest.raises(stb.StbError, match=message):
+        air.stb.regmsng("Temp", **{"x": X, "nmiss": 1} | options)
