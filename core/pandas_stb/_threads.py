@@ -30,7 +30,8 @@ class _OpenBlas:
             if not self.users:
                 self.before = self.get()
             self.users += change
-            self.set(1 if self.users else self.before)
+            if self.users == max(change, 0):  # the first to come or the last to go
+                self.set(1 if self.users else self.before)
 
 
 @cache

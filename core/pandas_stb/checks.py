@@ -18,6 +18,7 @@ from pandas_stb._errors import (
     quote,
     suggestion,
 )
+from pandas_stb._threads import serial_blas
 
 __all__ = [
     "Seed",
@@ -43,12 +44,13 @@ _T = TypeVar("_T")
 def quiet(function: Callable[_P, _T]) -> Callable[_P, _T]:
     """Turn off NumPy's floating-point warnings while the decorated function runs.
 
-    What is undefined becomes NaN, and the command explains it in a note.
+    What is undefined becomes NaN, and the command explains it in a note. NumPy's
+    BLAS keeps to one thread meanwhile, which is faster on blocks of rows.
     """
 
     @wraps(function)
     def silenced(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), serial_blas():
             return function(*args, **kwargs)
 
     return silenced

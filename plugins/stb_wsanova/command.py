@@ -89,12 +89,15 @@ def wsanova(
     analysis = Analysis(layout, between_terms, terms, tuple(factors), sample.N)
     rows = table.sources(analysis, between_terms, terms, factors)
     groups, occasions = _indexes(sample, layout, factors, grouping)
+    index = _crossed(groups, occasions)
     epsilons: dict[str, dict[str, float]] = {}
     matrices: dict[str, pd.DataFrame] = {}
     if epsilon:
-        epsilons, matrices = _sphericity(layout, analysis, factors, groups, occasions)
+        epsilons, matrices = _sphericity(
+            layout, analysis, factors, groups, occasions, index
+        )
     anova = table.table(rows, epsilons)
-    cells = _cell_means(layout, groups, occasions)
+    cells = _cell_means(layout, index)
     return WsanovaResult(
         source=sample,
         stored=_stored(
@@ -148,7 +151,7 @@ def _check_complete(
     need = "Several within factors need" if several else "epsilon needs"
     if not layout.weights.all():
         incomplete = sample.levels(subject).values[
-            np.unique(np.nonzero(layout.weights == 0)[0])
+            np.unique(layout.subjects[np.nonzero(layout.weights == 0)[0]])
         ]
         raise stb.StbError(
             f"{need} every subject on every occasion, but {quote(subject)} "
@@ -181,32 +184,31 @@ def _indexes(
 def _crossed(groups: pd.Index, occasions: pd.Index) -> pd.MultiIndex:
     """Return every group with every occasion."""
     rows = np.divmod(np.arange(len(groups) * len(occasions)), len(occasions))
-    parts = [
-        index.get_level_values(j)[own]
-        if index.nlevels == 1
-        else index.levels[j][index.codes[j][own]]  # type: ignore[attr-defined]
-        for index, own in zip((groups, occasions), rows, strict=True)
-        for j in range(index.nlevels)
-    ]
-    return pd.MultiIndex.from_arrays(parts)
+    levels: list[pd.Index] = []
+    codes = []
+    for index, own in zip((groups, occasions), rows, strict=True):
+        if isinstance(index, pd.MultiIndex):
+            levels += list(index.levels)
+            codes += [part[own] for part in index.codes]
+        else:
+            levels.append(index)
+            codes.append(own)
+    names = [*groups.names, *occasions.names]
+    return pd.MultiIndex(levels, codes, names=names, verify_integrity=False)  # type: ignore[arg-type]
 
 
-def _cell_means(layout: Layout, groups: pd.Index, occasions: pd.Index) -> pd.DataFrame:
+def _cell_means(layout: Layout, index: pd.Index) -> pd.DataFrame:
     """Return each cell's mean, with the standard error from its own subjects."""
     weight = layout.by_group(layout.weights)
     n = layout.by_group((layout.weights > 0) * layout.copies[:, None])
     mean = layout.by_group(layout.weights * layout.y) / weight
-    ss = layout.by_group(
-        layout.weights * (layout.y - mean.take(layout.group, axis=0)) ** 2
-    )
+    ss = layout.by_group(layout.weights * (layout.y - layout.by_subject(mean)) ** 2)
     columns = {
         "n": n.astype(int),
         "mean": mean + layout.origin,
         "se": np.sqrt(ss / weight / (n - 1)),
     }
-    return pd.DataFrame(
-        {k: v.ravel() for k, v in columns.items()}, _crossed(groups, occasions)
-    )
+    return pd.DataFrame({k: v.ravel() for k, v in columns.items()}, index)
 
 
 def _sphericity(
@@ -215,6 +217,7 @@ def _sphericity(
     within: list[Hashable],
     groups: pd.Index,
     occasions: pd.Index,
+    cells: pd.Index,
 ) -> tuple[dict[str, dict[str, float]], dict[str, pd.DataFrame]]:
     """Return the epsilons by error row, and the tables that stand behind them."""
     *own, pooled = sphericity.spreads(layout)
@@ -233,9 +236,7 @@ def _sphericity(
         ),
         "means": pd.DataFrame({"mean": pooled.means}, occasions),
         "covariance": pd.DataFrame(pooled.covariance, occasions, occasions),
-        "group_covariances": pd.DataFrame(
-            stacked, _crossed(groups, occasions), occasions
-        ),
+        "group_covariances": pd.DataFrame(stacked, cells, occasions),
         "group_epsilons": pd.DataFrame(by_group, groups),
     }
     return dict(
@@ -250,7 +251,7 @@ def _stored(
     last: str,
     epsilons: list[dict[str, float]],
 ) -> dict[str, Any]:
-    rows = dict(zip(anova.index, anova[["ss", "df", "F", "p"]].to_numpy(), strict=True))
+    rows = dict(zip(anova.index, anova.to_numpy()[:, [0, 1, 3, 4]], strict=True))
     errors = [
         row
         for label, row in rows.items()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import reduce
+from itertools import pairwise
 from math import prod
 from typing import Any
 
@@ -47,8 +47,10 @@ class Layout:
     ----------
     y, weights : ndarray
         The response less `origin`, and its weight; both 0 where there is no row.
-    group : ndarray
-        Each subject's combination of between factors.
+    subjects : ndarray
+        The code of each row's subject. They are sorted by group.
+    members : list of slice
+        The rows of each combination of between factors.
     copies : ndarray
         How many subjects each stands for under fweights.
     codes : dict
@@ -60,7 +62,8 @@ class Layout:
     y: Floats
     weights: Floats
     origin: float
-    group: Ints
+    subjects: Ints
+    members: list[slice]
     copies: Floats
     codes: dict[Hashable, Ints]
     places: Ints
@@ -69,7 +72,7 @@ class Layout:
     @property
     def n_groups(self) -> int:
         """The number of combinations of between factors that occur."""
-        return int(self.group.max()) + 1
+        return len(self.members)
 
     @property
     def uniform(self) -> bool:
@@ -78,12 +81,13 @@ class Layout:
 
     def by_group(self, values: Floats) -> Floats:
         """Sum the subjects' rows within groups."""
-        return np.column_stack([np.bincount(self.group, own) for own in values.T])
+        return np.array(
+            [np.ones(len(values[own])) @ values[own] for own in self.members]
+        )
 
-    def members(self) -> list[Ints]:
-        """Return the subjects of each group."""
-        order = np.argsort(self.group.astype(np.int16), kind="stable")
-        return np.split(order, np.cumsum(np.bincount(self.group))[:-1])
+    def by_subject(self, values: Floats) -> Floats:
+        """Repeat each group's row for its subjects."""
+        return np.repeat(values, [own.stop - own.start for own in self.members], axis=0)
 
 
 def _uniform(weights: Floats) -> bool:
@@ -116,26 +120,41 @@ def lay_out(
             f"{listing(within)}. The limits are {MAX_CELLS:,} groups times occasions "
             f"and {MAX_ENTRIES:,} subjects times occasions."
         )
-    places = reduce(
-        lambda a, j: a * shape[j] + block.codes(within[j]), range(len(shape)), ids
+    subjects, rank = (
+        np.argsort(group.astype(np.int16), kind="stable"),
+        np.empty(n, np.intp),
     )
+    rank[subjects] = np.arange(n)
+    places = rank.take(ids)
+    for factor, size in zip(within, shape, strict=True):
+        places = places * size + block.codes(factor)
     values, weights = np.zeros((2, n * t))
     origin = float(np.clip(0, *sample.span(y)))
     values[places] = block[y] - origin
     weights[places] = 1 if block.weights is None else block.weights
     if np.count_nonzero(weights) < block.size:
-        raise _repeated(sample, subject, within, places, shape)
+        raise _repeated(sample, subject, within, ids * t + places % t, shape)
     matrix = weights.reshape(n, t)
     whole_subjects = block.counts is not None and _uniform(matrix)
 
-    example = np.empty(groups, dtype=np.intp)
-    example[group] = np.arange(n)
-    cells = {c: np.repeat(codes[example], t) for c, codes in of_subject.items()}
+    ends = np.append(0, np.cumsum(np.bincount(group)))
+    members = [slice(*pair) for pair in pairwise(ends.tolist())]
+    cells = {
+        c: np.repeat(codes[subjects[ends[:-1]]], t) for c, codes in of_subject.items()
+    }
     occasions = np.unravel_index(np.tile(np.arange(t), groups), shape)
     cells |= dict(zip(within, occasions, strict=True))
     copies = matrix.max(axis=1) if whole_subjects else np.ones(n)
     return Layout(
-        values.reshape(n, t), matrix, origin, group, copies, cells, places, shape
+        values.reshape(n, t),
+        matrix,
+        origin,
+        subjects,
+        members,
+        copies,
+        cells,
+        places,
+        shape,
     )
 
 

@@ -32,14 +32,14 @@ def spreads(layout: Layout) -> list[Spread]:
     """Return each group's spread, and last the pooled one with the marginal means."""
     weights = layout.weights @ np.full(layout.y.shape[1], 1 / layout.y.shape[1])
     found, total = [], np.zeros((layout.y.shape[1],) * 2)
-    for members in layout.members():
+    for members in layout.members:
         y, w, n = (
-            layout.y.take(members, axis=0),
+            layout.y[members],
             weights[members],
             layout.copies[members].sum(),
         )
         means = w @ y / w.sum()
-        y -= means
+        y = y - means
         total += (squares := (y.T * w) @ y)
         found.append(
             Spread(means + layout.origin, squares * (n / w.sum()) / (n - 1), int(n) - 1)

@@ -118,8 +118,8 @@ def absorbing_subjects(layout: Layout, centred: Floats, seen: Any) -> Reduced:
     t = layout.y.shape[1]
     root, z = np.zeros((len(seen), len(seen))), np.zeros(len(seen))
     totals = layout.by_group(layout.weights * centred)
-    for g, members in enumerate(layout.members()):
-        w = layout.weights.take(members, axis=0)
+    for g, members in enumerate(layout.members):
+        w = layout.weights[members]
         sums = np.ones(len(w)) @ w
         values, vectors = np.linalg.eigh(np.diag(sums) - (w.T / (w @ np.ones(t))) @ w)
         kept = values > _RANK * sums.max()
@@ -170,7 +170,7 @@ class Analysis:
         def spread(means: Floats) -> Floats:
             table = np.zeros(len(seen))
             table[seen] = means
-            return table.reshape(layout.n_groups, -1).take(layout.group, axis=0)
+            return layout.by_subject(table.reshape(layout.n_groups, -1))
 
         self.residuals = centred - self._centred(spread(full.means))
         pooled = plain.project(cells.span([(), *between, *within]))

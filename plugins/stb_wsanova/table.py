@@ -72,7 +72,7 @@ def table(
 ) -> pd.DataFrame:
     """Add corrected p values and effect sizes. `epsilons` go by error row."""
     found = anova_table(rows)
-    ss, df, f = found[["ss", "df", "F"]].to_numpy().T
+    ss, df, _, f, _ = found.to_numpy().T
     errors = [error for _, _, error in rows.values()]
     error_ss, error_df = np.array(
         [rows[e][:2] if e else (np.nan,) * 2 for e in errors]

@@ -10,7 +10,7 @@ import pandas_stb  # noqa: F401
 
 
 class Job(NamedTuple):
-    """`ours` and `theirs` go from the frame to numbers that must agree within `rtol`."""
+    """`ours` and `theirs` go from the frame to numbers that agree within `rtol`."""
 
     size: str
     data: Callable

@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 
 import pandas_stb  # noqa: F401
 
-PARTS, ROWS, LIMIT = 160, 500_000, 500e6
+PARTS, ROWS, LIMIT = 120, 500_000, 500e6
 SLOPES = [0.2, -0.1, 0.1, 0.05]
 
 
@@ -59,7 +59,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         size, sums = write(folder)
         print(
-            f"{PARTS * ROWS:,} rows, {size / 1e9:.1f} GB; two workers of {LIMIT / 1e6:.0f} MB"
+            f"{PARTS * ROWS:,} rows, {size / 1e9:.1f} GB; two workers of "
+            f"{LIMIT / 1e6:.0f} MB"
         )
         options = {
             "host": "127.0.0.1",

@@ -15,7 +15,12 @@ import numpy as np
 from jobs import JOBS
 from tabulate import tabulate
 
-IMPORT = "import pandas, time; t = time.perf_counter(); import pandas_stb; print(time.perf_counter() - t)"
+IMPORT = """
+import pandas, time
+start = time.perf_counter()
+import pandas_stb
+print(time.perf_counter() - start)
+"""
 
 
 def timed(function, data):

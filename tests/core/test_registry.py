@@ -51,7 +51,11 @@ def with_plugin(tmp_path):
     ],
 )
 def test_a_broken_plugin_costs_only_its_own_commands(with_plugin, source, why):
-    script = "print(df.stb.oneway('weight', 'treatment').df)\nprint(stb.plugins().error.ne('').sum())\ndf.stb.extra()"
+    script = """
+print(df.stb.oneway('weight', 'treatment').df)
+print(stb.plugins().error.ne('').sum())
+df.stb.extra()
+"""
     output = with_plugin(source, script)
     assert output.startswith("(3, 6)\n1\n")
     assert "plugin 'extra' of other 2.0 failed to load" in output
@@ -68,7 +72,12 @@ def test_a_name_offered_twice_is_never_settled(with_plugin):
 
 
 def test_a_plugin_imported_first_is_still_found():
-    script = "from stb_counts import trpois0\nimport pandas_stb as stb\nassert stb.trpois0 is trpois0\nprint(set(stb.plugins().error))"
+    script = """
+from stb_counts import trpois0
+import pandas_stb as stb
+assert stb.trpois0 is trpois0
+print(set(stb.plugins().error))
+"""
     assert python("-c", script).stdout == "{''}\n"
 
 
@@ -80,7 +89,10 @@ def test_a_plugin_imported_first_is_still_found():
     ],
 )
 def test_living_beside_sidetable(imports):
-    script = f"{imports}\n{START}print(len(df.stb.freq(['treatment'])), df.stb.oneway('weight', 'treatment').df)"
+    script = f"""
+{imports}
+{START}print(len(df.stb.freq(['treatment'])), df.stb.oneway('weight', 'treatment').df)
+"""
     done = python("-c", script)
     assert done.stdout == "4 (3, 6)\n"
     assert bool(done.stderr) == imports.endswith("register()")  # pandas' own warning

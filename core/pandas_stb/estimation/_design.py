@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -57,7 +57,7 @@ def block_rows(columns: int) -> int:
 class Design:
     """An equation's columns in a sample, less the collinear ones.
 
-    Estimation works on `whitened` columns, which are orthonormal in the sample, so
+    Estimation works on whitened columns, which are orthonormal in the sample, so
     that neither the regressors' units nor their correlations cost digits.
 
     Attributes
@@ -143,7 +143,7 @@ class Design:
 
     @property
     def basis(self) -> Floats:
-        """The matrix from coefficients of `whitened` columns to the parameters."""
+        """The matrix from coefficients of whitened columns to the parameters."""
         return self.unshift @ self.whitening
 
     def shifted(self, block: Block, spare: int = 0) -> Floats:
@@ -155,9 +155,20 @@ class Design:
             regressor.write(block, self.shifts[j], matrix[:, first + j])
         return matrix
 
-    def whitened(self, block: Block) -> Floats:
-        """Return the whitened columns."""
-        return (self.whitening.T @ self.shifted(block).T).T
+    @cached_property
+    def deferred(self) -> Floats | None:
+        """`whitening`, if no digits are lost by applying it to the sums instead."""
+        scale = np.hypot.reduce(self.whitening, axis=1, initial=0)
+        safe = (
+            abs(np.log10(scale)).max() < 50
+            and np.linalg.cond(self.whitening / scale[:, None]) < 100
+        )
+        return self.whitening if safe else None
+
+    def working(self, block: Block) -> Floats:
+        """Return the whitened columns, or the shifted ones if that is `deferred`."""
+        shifted = self.shifted(block)
+        return (self.whitening.T @ shifted.T).T if self.deferred is None else shifted
 
     def triangle(
         self, response: tuple[Hashable, float] | None, block: Block

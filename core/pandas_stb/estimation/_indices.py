@@ -29,7 +29,7 @@ Likelihood = Callable[..., Floats | Derivatives]
 
 @dataclass(frozen=True, eq=False)
 class Indices:
-    """A likelihood in the coefficients of whitened columns, then the scalars."""
+    """A likelihood in the coefficients of working columns, then the scalars."""
 
     likelihood: Likelihood
     data: list[Hashable]
@@ -37,7 +37,7 @@ class Indices:
     scalars: int
 
     def _rows(self, point: Floats, block: Block) -> tuple[list[Floats], Derivatives]:
-        matrices = [design.whitened(block) for design in self.designs]
+        matrices = [design.working(block) for design in self.designs]
         *slopes, scalars = np.split(point, list(accumulate(map(len, self.designs))))
         indices: list[Any] = [
             matrix.dot(own) + design.offset(block)

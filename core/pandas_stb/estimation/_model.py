@@ -1,6 +1,6 @@
 """Maximum likelihood for any model of linear indices."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -29,9 +29,10 @@ from pandas_stb.estimation._parameters import CONSTANT, Parameter
 from pandas_stb.estimation._terms import parse_terms
 from pandas_stb.estimation._variance import variance
 from pandas_stb.estimation._wald import UNTESTABLE, model_test
-from pandas_stb.sample import Column, Floats, Sample
+from pandas_stb.sample import Block, Column, Floats, KeyedSums, Sample
 from pandas_stb.tails import chi2_tail
 
+_MOST_VALUES = 100_000
 _E = TypeVar("_E", bound=Estimates)
 
 
@@ -144,6 +145,11 @@ class Model:
         model.designs = [self.designs[0].constant_only(), *self.designs[1:]]
         model.constraints = Constraints.zero([], model.parameters)
         model.settings, model._start = Settings(), {}
+        if (
+            len(self._data) == len(self.designs) == 1
+            and not self.designs[0].equation.fixed
+        ):
+            model.sample, model._data = _tabulated(self.sample, self._data[0])
         params, top = model.maximize(likelihood, start)
         if top.converged:
             return params, top.at.ll
@@ -242,6 +248,26 @@ class Model:
         )
 
 
+def _tabulated(sample: Sample, y: Hashable) -> tuple[Sample, list[Hashable]]:
+    """Return a discrete outcome as its weighted values, which spares the passes."""
+    sums, overflows = sample.sum(partial(_frequencies, y))
+    if overflows or sums is None:
+        return sample, [y]
+    table = pd.DataFrame(dict(zip("yw", sums.result(), strict=True)))
+    return Sample(table, numeric=["y"], iweight="w"), ["y"]
+
+
+def _frequencies(y: Hashable, block: Block) -> tuple[KeyedSums | None, int]:
+    values = block[y]
+    if (
+        not (0 <= values.min() <= values.max() < _MOST_VALUES)
+        or (values != np.floor(values)).any()
+    ):
+        return None, 1
+    weights = np.bincount(values.astype(np.intp), block.weights).astype(float)
+    return KeyedSums(np.flatnonzero(weights), weights[weights > 0]), 0
+
+
 class _Space:
     """The coordinates in which a model is maximised: whitened, and unconstrained."""
 
@@ -250,16 +276,19 @@ class _Space:
         self.indices = Indices(
             likelihood, model._data, model.designs, len(model._scalars)
         )
-        self.basis = np.eye(len(model.parameters))
+        self.basis, working = np.array([np.eye(len(model.parameters))] * 2)
         start = 0
         for design in model.designs:
             own = slice(start, start + len(design))
             self.basis[own, own], start = design.basis, own.stop
+            if design.deferred is not None:
+                working[own, own] = design.deferred
         self.origin, self.directions = model.constraints.within(
             np.zeros(len(self.basis)), self.basis
         )
+        self.base, self.steps = working @ self.origin, working @ self.directions
 
-    def params(self, point: Floats) -> Floats:
+    def params(self, point: Floats) -> Any:
         return self.basis @ (self.origin + self.directions @ point)
 
     def coordinates(self, params: Floats) -> Floats:
@@ -269,10 +298,8 @@ class _Space:
         rows = block_rows(len(self.basis))
 
         def evaluate(point: Floats) -> Evaluation:
-            whitened = self.origin + self.directions @ point
-            return sample.sum(partial(self.indices.sums, whitened), rows=rows).along(
-                self.directions
-            )
+            sums = partial(self.indices.sums, self.base + self.steps @ point)
+            return sample.sum(sums, rows=rows).along(self.steps)
 
         return maximize(
             evaluate, start, self.model.settings, unit=weight_sum(sample) / sample.N
@@ -283,8 +310,9 @@ class _Space:
             again = self.maximize(sample, top.point)
             return again.point if again.converged else None
 
-        whitened = self.origin + self.directions @ top.point
-        scores = partial(self.indices.scores, whitened, self.directions)
+        scores = partial(
+            self.indices.scores, self.base + self.steps @ top.point, self.steps
+        )
         found = variance(
             self.model.sample, self.model.settings, top.covariance(), scores, refit
         )

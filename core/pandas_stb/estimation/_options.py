@@ -9,7 +9,6 @@ from typing import Any, ParamSpec, TypedDict, TypeVar, get_args, get_type_hints
 import pandas as pd
 
 from pandas_stb._errors import StbError, suggestion
-from pandas_stb._threads import serial_blas
 from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number
 from pandas_stb.estimation._constraints import ConstraintSpec
 from pandas_stb.sample import Column, Sample, Where
@@ -201,8 +200,7 @@ def estimator(*omitted: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
                     f"{function.__name__}() got an unexpected keyword argument "
                     f"{key!r}.{suggestion(key, signature.parameters)}"
                 )
-            with serial_blas():
-                return run(*args, **kwargs)
+            return run(*args, **kwargs)
 
         command.__signature__ = signature  # type: ignore[attr-defined]
         command.__doc__ = _documented(
