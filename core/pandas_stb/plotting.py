@@ -62,6 +62,8 @@ def _style() -> Iterator[Any]:
             "axes.spines.right": False,
             "axes.edgecolor": GREY,
             "axes.titlesize": 11,
+            "figure.constrained_layout.h_pad": 0.08,
+            "figure.constrained_layout.w_pad": 0.08,
             "axes.titlelocation": "left",
             "xtick.color": GREY,
             "ytick.color": GREY,
@@ -189,7 +191,11 @@ def ratio_axis(ax: "Axes") -> None:
     low, high = ax.get_xlim()
     steps = (1, 2, 5) if high < 1000 * low else (1,)
     wide = high > 5 * low
-    locator = ticker.LogLocator(subs=steps) if wide else ticker.MaxNLocator(6)
+    locator = (
+        ticker.LogLocator(subs=steps)
+        if wide
+        else ticker.MaxNLocator(9, steps=[1, 2, 5, 10])
+    )
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_locator(ticker.NullLocator())

@@ -189,4 +189,4 @@ class RegmsngFit(LinearFit):
         )
         ax.margins(x=0.12)
         ax.set(title=plotting.wrap(term), xlabel="nmiss, and observations")
-        ax.set_ylabel(f"Coefficient, {percent(self.level)} interval")
+        ax.set_ylabel(f"Coefficient ({percent(self.level)})")

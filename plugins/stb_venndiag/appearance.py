@@ -11,6 +11,7 @@ from pandas_stb.report import count
 if TYPE_CHECKING:
     from stb_venndiag.result import VenndiagResult
 
+_LONGEST_NAME = 16
 # Each keyword with the letter that Stata's command has for it.
 SHOW = {
     "p": "percent",
@@ -68,6 +69,11 @@ class Appearance(NamedTuple):
         lines = {"count": count(n), "percent": f"({share(percent)})"}
         return [line for keyword, line in lines.items() if keyword in self.show]
 
+    def named(self, result: "VenndiagResult") -> bool:
+        """Tell whether names label the sets: they were asked for, and have room."""
+        longest = max(len(str(column)) for column in result.tables["sets"]["column"])
+        return "names" in self.show and longest <= _LONGEST_NAME
+
     def heading(self, result: "VenndiagResult", default: str) -> str:
         """Return the lines above the diagram."""
         caption = (
@@ -83,11 +89,11 @@ class Appearance(NamedTuple):
 
     def key(self, result: "VenndiagResult") -> list[str]:
         """Return the paragraphs beside the diagram."""
-        found = [
-            line
-            for row in result.tables["sets"].itertuples()
-            if (line := self._set(row))
-        ]
+        crowded_out = "names" in self.show and not self.named(result)
+        lines = (
+            self._set(row, crowded_out) for row in result.tables["sets"].itertuples()
+        )
+        found = list(filter(None, lines))
         stored, frame = result.stored, result.source.frame
         if "records" in self.label:
             found.append(
@@ -106,13 +112,14 @@ class Appearance(NamedTuple):
             )
         return found + self.text
 
-    def _set(self, row: Any) -> str:
+    def _set(self, row: Any, named: bool) -> str:
         parts = {
             "description": row.label,
             "values": f"{row.column} = {row.value}",
             "missing": f"{count(row.missing)} missing",
         }
         said = [part for keyword, part in parts.items() if keyword in self.label]
+        said = list(dict.fromkeys([str(row.column)] * named + said))
         return f"{row.Index}: {'; '.join(said)}" if said else ""
 
 
@@ -120,7 +127,7 @@ def share(percent: float) -> str:
     """Format a percentage so that a few rows never read as none, or as all."""
     return (
         "<1%"
-        if 0 < percent < 0.5
+        if 0 < percent <= 0.5
         else ">99%"
         if 99.5 <= percent < 100
         else f"{percent:.0f}%"

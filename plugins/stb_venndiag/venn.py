@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     from stb_venndiag.result import VenndiagResult
 
-_INCHES = 5.6
+_INCHES = {2: 5.2, 3: 5.4, 4: 6.8}  # the frame's width
 
 
 class Shape(NamedTuple):
@@ -53,10 +53,10 @@ SHAPES = {
     4: (
         0.9,
         [
-            Shape((0.345, 0.39), 0.74, 0.465, 140, (0.02, 0.7), ("left", "bottom")),
+            Shape((0.345, 0.39), 0.74, 0.465, 140, (0.02, 0.16), ("left", "top")),
             Shape((0.448, 0.493), 0.74, 0.465, 140, (0.33, 0.8), ("center", "bottom")),
             Shape((0.552, 0.493), 0.74, 0.465, 40, (0.67, 0.8), ("center", "bottom")),
-            Shape((0.655, 0.39), 0.74, 0.465, 40, (0.98, 0.7), ("right", "bottom")),
+            Shape((0.655, 0.39), 0.74, 0.465, 40, (0.98, 0.16), ("right", "top")),
         ],
     ),
 }
@@ -67,10 +67,11 @@ def draw(ax: "Axes | None", result: "VenndiagResult") -> "Axes":
     look, sets = result.appearance, result.tables["sets"]
     (height, shapes), key = SHAPES[len(sets)], look.key(result)
     heading = look.heading(result, "Venn diagram")
-    margin = 0.45 if key else 0.0
+    inches = _INCHES[len(sets)]
+    margin = 2.5 / inches if key else 0.0
     size = (
-        _INCHES * (1 + margin) + 0.2,
-        _INCHES * height + 0.45 + 0.2 * heading.count("\n"),
+        inches * (1 + margin) + 0.2,
+        inches * height + 0.75 + 0.2 * heading.count("\n"),
     )
     with plotting.canvas(ax, size) as ax:
         from matplotlib.patches import Ellipse, Rectangle
@@ -97,18 +98,10 @@ def draw(ax: "Axes | None", result: "VenndiagResult") -> "Axes":
                     edgecolor=color,
                 )
             )
-            name = str(row.column if "names" in look.show else row.Index)
-            name += f" {share(row.percent)}" * ("sets" in look.show)  # type: ignore[arg-type]
+            name = str(row.column if look.named(result) else row.Index)
+            name += f"  {share(row.percent)}" * ("sets" in look.show)  # type: ignore[arg-type]
             across, down = shape.align
-            width = 12 if across != "center" else 22
-            ax.text(
-                *shape.name,
-                plotting.wrap(name, width),
-                ha=across,
-                va=down,
-                color=color,
-                weight="bold",
-            )
+            ax.text(*shape.name, name, ha=across, va=down, color=color, weight="bold")
         _counts(ax, result, shapes, height)
         if key:
             ax.text(
@@ -129,13 +122,15 @@ def _counts(
     inside = [shape.holds(x, y) for shape in shapes]
     box = ax.get_window_extent()
     points = 72 / ax.figure.dpi * min(box.width / ax.get_xlim()[1], box.height / height)
-    points = _INCHES * 72 if ax.figure.axes == [ax] and points > 250 else points
+    points = (
+        _INCHES[len(shapes)] * 72 if ax.figure.axes == [ax] and points > 250 else points
+    )
     for region, n, percent in result.tables["counts"].itertuples():
         lines = look.region(n, percent)
         if not set(region) & set(names):
             if lines and "inside" not in look.show:
                 ax.text(
-                    0.98, 0.02, "In no set\n" + " ".join(lines), ha="right", va="bottom"
+                    0.98, 0.02, "In no set: " + " ".join(lines), ha="right", va="bottom"
                 )
         elif lines:
             own = np.all(

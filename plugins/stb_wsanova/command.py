@@ -110,7 +110,7 @@ def wsanova(
         within=factors,
         between=grouping,
         errors={label: error for label, (_, _, error) in rows.items() if error},
-        residuals=analysis.residuals.take(layout.places),
+        residuals=analysis.residuals.T.take(layout.places),
         effectsize=effectsize,
         level=level,
     )
@@ -199,10 +199,11 @@ def _crossed(groups: pd.Index, occasions: pd.Index) -> pd.MultiIndex:
 
 def _cell_means(layout: Layout, index: pd.Index) -> pd.DataFrame:
     """Return each cell's mean, with the standard error from its own subjects."""
-    weight = layout.by_group(layout.weights)
-    n = layout.by_group((layout.weights > 0) * layout.copies[:, None])
-    mean = layout.by_group(layout.weights * layout.y) / weight
-    ss = layout.by_group(layout.weights * (layout.y - layout.by_subject(mean)) ** 2)
+    weight, mean = layout.cell_weights, layout.cell_means
+    n = np.array(
+        [layout.copies[own] @ (layout.weights[own] > 0) for own in layout.members]
+    )
+    ss = layout.by_group((layout.y - layout.by_subject(mean)) ** 2)
     columns = {
         "n": n.astype(int),
         "mean": mean + layout.origin,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import prod
 from typing import Any
@@ -56,7 +57,7 @@ class Layout:
     codes : dict
         Each factor's code in each cell. Cells run over groups, then occasions.
     places : ndarray
-        Where each row of the sample lies in the flattened matrices.
+        Where each row of the sample lies in the matrices, which are in column order.
     """
 
     y: Floats
@@ -80,14 +81,29 @@ class Layout:
         return _uniform(self.weights)
 
     def by_group(self, values: Floats) -> Floats:
-        """Sum the subjects' rows within groups."""
+        """Return the weighted sums of the subjects' rows within groups."""
         return np.array(
-            [np.ones(len(values[own])) @ values[own] for own in self.members]
+            [
+                np.einsum("st,st->t", self.weights[own], values[own])
+                for own in self.members
+            ]
         )
+
+    @cached_property
+    def cell_weights(self) -> Floats:
+        """The weight of each group on each occasion."""
+        return np.array([self.weights[own].sum(axis=0) for own in self.members])
+
+    @cached_property
+    def cell_means(self) -> Floats:
+        """The mean of each group on each occasion."""
+        return self.by_group(self.y) / self.cell_weights
 
     def by_subject(self, values: Floats) -> Floats:
         """Repeat each group's row for its subjects."""
-        return np.repeat(values, [own.stop - own.start for own in self.members], axis=0)
+        return np.repeat(
+            values.T, [own.stop - own.start for own in self.members], axis=1
+        ).T
 
 
 def _uniform(weights: Floats) -> bool:
@@ -125,16 +141,17 @@ def lay_out(
         np.empty(n, np.intp),
     )
     rank[subjects] = np.arange(n)
-    places = rank.take(ids)
-    for factor, size in zip(within, shape, strict=True):
-        places = places * size + block.codes(factor)
+    occasion = block.codes(within[0])
+    for factor, size in zip(within[1:], shape[1:], strict=True):
+        occasion = occasion * size + block.codes(factor)
+    places = occasion * n + rank.take(ids)
     values, weights = np.zeros((2, n * t))
     origin = float(np.clip(0, *sample.span(y)))
     values[places] = block[y] - origin
     weights[places] = 1 if block.weights is None else block.weights
     if np.count_nonzero(weights) < block.size:
-        raise _repeated(sample, subject, within, ids * t + places % t, shape)
-    matrix = weights.reshape(n, t)
+        raise _repeated(sample, subject, within, ids * t + occasion, shape)
+    matrix = weights.reshape(t, n).T
     whole_subjects = block.counts is not None and _uniform(matrix)
 
     ends = np.append(0, np.cumsum(np.bincount(group)))
@@ -146,7 +163,7 @@ def lay_out(
     cells |= dict(zip(within, occasions, strict=True))
     copies = matrix.max(axis=1) if whole_subjects else np.ones(n)
     return Layout(
-        values.reshape(n, t),
+        values.reshape(t, n).T,
         matrix,
         origin,
         subjects,

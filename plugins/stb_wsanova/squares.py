@@ -104,24 +104,21 @@ class Reduced(NamedTuple):
         )
 
 
-def ignoring_subjects(layout: Layout, cell_weights: Floats) -> Reduced:
+def ignoring_subjects(layout: Layout, seen: Any) -> Reduced:
     """Return the problem of models that have no subject effects."""
-    seen = cell_weights > 0
-    root = np.sqrt(cell_weights[seen])
-    return Reduced(
-        np.diag(root), layout.by_group(layout.weights * layout.y).ravel()[seen] / root
-    )
+    root = np.sqrt(layout.cell_weights.ravel()[seen])
+    return Reduced(np.diag(root), layout.cell_means.ravel()[seen] * root)
 
 
 def absorbing_subjects(layout: Layout, centred: Floats, seen: Any) -> Reduced:
     """Return the problem for `centred`, the response less each subject's mean."""
     t = layout.y.shape[1]
     root, z = np.zeros((len(seen), len(seen))), np.zeros(len(seen))
-    totals = layout.by_group(layout.weights * centred)
+    totals = layout.by_group(centred)
     for g, members in enumerate(layout.members):
         w = layout.weights[members]
-        sums = np.ones(len(w)) @ w
-        values, vectors = np.linalg.eigh(np.diag(sums) - (w.T / (w @ np.ones(t))) @ w)
+        sums = layout.cell_weights[g]
+        values, vectors = np.linalg.eigh(np.diag(sums) - (w.T / w.sum(axis=1)) @ w)
         kept = values > _RANK * sums.max()
         rows, scale = g * t + np.flatnonzero(kept), np.sqrt(values[kept])
         root[rows, g * t : (g + 1) * t] = scale[:, None] * vectors[:, kept].T
@@ -152,13 +149,13 @@ class Analysis:
     ) -> None:
         """Fit the models. `occasion` is the interaction of all within factors."""
         self.layout = layout
-        cell_weights = layout.by_group(layout.weights).ravel()
+        cell_weights = layout.cell_weights.ravel()
         seen = cell_weights > 0
         cells = Cells(layout.codes, seen)
         self.terms: dict[Term, Square] = {}
 
         # Between terms are tested beside the occasions alone, without subjects.
-        plain = ignoring_subjects(layout, cell_weights)
+        plain = ignoring_subjects(layout, seen)
         self.between = self._test(cells, plain, [(), occasion], between)[0]
         groups = tuple(factor for factor in layout.codes if factor not in occasion)
         centred = self._centred(layout.y)
@@ -175,10 +172,12 @@ class Analysis:
         self.residuals = centred - self._centred(spread(full.means))
         pooled = plain.project(cells.span([(), *between, *within]))
         rank = int(layout.copies.sum()) + full.rank
-        mean = np.vdot(layout.weights, layout.y) / cell_weights.sum()
+        mean = np.average(layout.cell_means.ravel()[seen], weights=cell_weights[seen])
         self.total = Square(self.squares(layout.y - mean), n - 1)
         self.residual = Square(self.squares(self.residuals), n - rank)
-        gaps = layout.y - self.residuals - spread(pooled.means)
+        gaps = spread(pooled.means)
+        gaps += self.residuals
+        gaps -= layout.y
         self.subjects = Square(self.squares(gaps), rank - pooled.rank)
 
     def _test(
@@ -194,11 +193,13 @@ class Analysis:
         return full - problem.project(cells.span(given)), full, model
 
     def _centred(self, values: Floats) -> Floats:
-        weights, ones = self.layout.weights, np.ones(values.shape[1])
-        means = (weights * values) @ ones / (weights @ ones)
+        weights = self.layout.weights
+        means = np.einsum("st,st->s", weights, values) / weights.sum(axis=1)
         centred: Floats = values - means[:, None]
         return centred
 
     def squares(self, values: Floats) -> float:
         """Return the weighted sum of squares of a matrix of subjects by occasions."""
-        return float(np.vdot(self.layout.weights * values, values))
+        return float(
+            np.einsum("st,st,st->t", self.layout.weights, values, values).sum()
+        )

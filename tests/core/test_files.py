@@ -49,8 +49,9 @@ def read(tmp_path):
         CLEAN.replace(",,", ",.,"),
         CLEAN.replace(",,", ",NA,").replace("-", "\u2212"),
         CLEAN.replace("\n", ",\n"),
+        CLEAN.replace("n\n", "n\n--,--,-,\n", 1),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_files_as_people_save_them(read, content):
     pd.testing.assert_frame_equal(read(content), EXPECTED)

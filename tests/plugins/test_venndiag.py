@@ -115,7 +115,7 @@ def test_show_and_label(people):
     everything = texts(show="all", label="all", title="Mine", text=["Remark"])
     assert all(
         part in everything
-        for part in ("Mine", "Remark", "26 missing", "asthma 10%", "Percentages")
+        for part in ("Mine", "Remark", "26 missing", "asthma  10%", "Percentages")
     )
     with pytest.raises(stb.StbError, match="Did you mean 'percent'"):
         texts(show="percnt")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing
+from pandas_stb._errors import StbError, caution, listing, plural
 from pandas_stb._files._grid import Grid
 from pandas_stb.checks import require
 
@@ -130,10 +130,17 @@ def workbook(path: Path, sheet: str | int | None) -> Grid:
     names = list(sheets)
     if sheet is None:
         used = [name for name in names if sheets[name].size] or names
-        if len(used) > 1:
+        tables = [name for name in used if min(sheets[name].shape) > 1]
+        if len(used) > 1 and len(tables) != 1:
             raise StbError(
                 f"The sheets {listing(used)} all hold cells. Choose one with the sheet "
                 f"option."
+            )
+        if len(used) > 1:
+            used = tables
+            caution(
+                f"Of {path.name}, the sheet {used[0]!r} was read: no other holds a "
+                f"table."
             )
         sheet = used[0]
     elif sheet not in names:
@@ -142,6 +149,10 @@ def workbook(path: Path, sheet: str | int | None) -> Grid:
                 f"There is no sheet {sheet!r}; the sheets are {listing(names)}."
             )
         sheet = names[int(sheet) - 1]
+    if errors := int(sheets[str(sheet)].isna().sum().sum()):
+        caution(
+            f"{plural(errors, 'cell')} with an error, such as #DIV/0!, became missing."
+        )
     rows = {
         i: row
         for i, row in enumerate(sheets[str(sheet)].to_numpy().tolist(), 1)

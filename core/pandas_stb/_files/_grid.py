@@ -55,6 +55,9 @@ def to_frame(grid: Grid, conventions: Conventions) -> pd.DataFrame:
     names = (
         [" ".join(_clean(cell).split()) for cell in grid.rows[top]] if top >= 0 else []
     )
+    if top + 2 < end and not "".join(map(_clean, grid.rows[top + 1])).strip("-"):
+        del grid.rows[top + 1], grid.numbers[top + 1]  # a rule under the names
+        end -= 1
     end = _without_footnotes(grid, top, end)
     _check_rows(grid, names, top, end)
 

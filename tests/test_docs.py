@@ -1,0 +1,51 @@
+import inspect
+import re
+import runpy
+
+import pytest
+
+import pandas_stb as stb
+from pages import PAGES, ROOT, executed
+from pandas_stb.estimation import LikelihoodOptions
+
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+@every_page
+def test_examples_print_what_the_page_shows(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert executed(page) == page.read_text("utf-8"), "Run: python tests/pages.py"
+
+
+@every_page
+def test_links_lead_somewhere(page):
+    links = re.findall(
+        r"\]\(([^)#\s]+)", re.sub(r"(?s)```.*?```", "", page.read_text("utf-8"))
+    )
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_every_option_of_every_command_is_on_its_page():
+    for plugin, commands in (
+        stb.plugins()
+        .query("distribution == 'pandas-stb' and commands != ''")[
+            ["plugin", "commands"]
+        ]
+        .to_numpy()
+    ):
+        text = (ROOT / f"docs/commands/{plugin}.md").read_text("utf-8")
+        for name in commands.split(", "):
+            options = inspect.signature(getattr(stb, name)).parameters.values()
+            own = {p.name for p in options if p.kind == p.KEYWORD_ONLY} - set(
+                LikelihoodOptions.__annotations__
+            )
+            assert [option for option in own if f"`{option}" not in text] == [], name
+
+
+def test_the_cleaning_script(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    trial = runpy.run_path(str(ROOT / "docs/examples/clean_and_report.py"))["trial"]
+    assert trial["patient"][7] == "007"
+    assert trial.isna().sum().to_list() == [0, 0, 3, 3, 0]
+    assert "Tukey wsd" in capsys.readouterr().out
+    assert len(list(tmp_path.iterdir())) == 5

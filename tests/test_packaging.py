@@ -1,0 +1,140 @@
+"""The built wheel and real plugins, installed in a clean environment."""
+
+import re
+import shutil
+import sys
+import zipfile
+
+import pytest
+
+from support import ROOT, python
+
+APPLE = "import pandas_stb as stb\ndf = stb.datasets.apple()\n"
+LIFTED = """
+[build-system]
+requires = ["hatchling"]
+build-backend = "hatchling.build"
+[project]
+name = "stb-oneway"
+version = "9"
+[project.entry-points.pandas_stb]
+oneway = "stb_oneway"
+"""
+
+
+def wheel(project, folder):
+    python("-m", "hatchling", "build", "-t", "wheel", "-d", folder, cwd=project)
+    return next(folder.glob("*.whl"))
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    return wheel(ROOT, tmp_path_factory.mktemp("wheel"))
+
+
+class Environment:
+    def __init__(self, folder):
+        python("-m", "venv", "--without-pip", folder / "venv")
+        self.folder = folder
+        self.executable = folder / (
+            "venv/Scripts/python.exe" if sys.platform == "win32" else "venv/bin/python"
+        )
+
+    def pip(self, *words):
+        python("-m", "pip", "--python", self.executable, *words)
+
+    def add(self, project):
+        self.pip(
+            "install",
+            "--no-deps",
+            "--force-reinstall",
+            wheel(project, self.folder / "wheels" / project.name),
+        )
+
+    def run(self, *words):
+        return python(*words, cwd=self.folder, executable=self.executable).stdout
+
+
+@pytest.fixture(scope="module")
+def clean(tmp_path_factory, built):
+    environment = Environment(tmp_path_factory.mktemp("clean"))
+    environment.pip("install", "--no-compile", built, "pytest")
+    return environment
+
+
+def test_the_wheel_holds_every_source_file_and_nothing_else(built):
+    names = {
+        name for name in zipfile.ZipFile(built).namelist() if ".dist-info" not in name
+    }
+    sources = {
+        path.relative_to(ROOT / top).as_posix()
+        for top in ("core", "plugins")
+        for path in (ROOT / top).rglob("*")
+        if path.is_file() and "__pycache__" not in path.parts
+    }
+    assert names == sources
+
+
+def test_the_numbers_need_no_extra(clean):
+    script = """
+print(df.query("weight > 0").stb.prcomp("weight", "treatment", tukey=True))
+print(stb.datasets.allergy().stb("venndiag asthma season"))
+try:
+    df.stb.oneway("weight", "treatment").plot()
+except stb.StbError as error:
+    print(error)
+"""
+    output = clean.run("-c", APPLE + script)
+    assert all(part in output for part in ("-59.16667", "3,360", "pandas-stb[plot]"))
+
+
+def test_the_tutorials_plugin(clean):
+    clean.add(ROOT / "docs/examples/stb-geomean")
+    script = """
+print(df.stb.geomean("treatment").stored["mean"] ** 10)
+print(len(df.stb("by treatment: geomean weight if weight > 50")))
+"""
+    product, groups = clean.run("-c", APPLE + script).split()
+    assert (float(product), groups) == (pytest.approx(2**3 * 3**2 * 4**2), "4")
+
+
+def test_the_heckman_plugin_gets_the_command_language(clean):
+    clean.add(ROOT / "docs/examples/stb-heckman")
+    script = """
+import numpy as np, pandas as pd, pandas_stb as stb
+x, z, u, e = np.random.default_rng(0).normal(size=(4, 500))
+df = pd.DataFrame({"x": x, "z": z, "y": np.where(x + z + u > 0, x + u + e, np.nan)})
+print(df.stb("heckman y x, sel(x z) r\\nconstraint 1 [y]x = [select]x\\nlinest, c(1)"))
+"""
+    assert "Two-step constrained heckman" in clean.run("-c", script)
+
+
+def test_a_new_plugin_installs_and_passes_the_kit(clean):
+    clean.run("-m", "pandas_stb", "new-plugin", "my-cv")
+    clean.add(clean.folder / "stb-my-cv")
+    assert "13 passed" in clean.run("-m", "pytest", "-q", "-W", "error", "stb-my-cv")
+
+
+def test_a_bundled_plugin_works_as_a_distribution_of_its_own(clean, built, tmp_path):
+    rest, lifted = tmp_path / "rest", tmp_path / "lifted"
+    shutil.copytree(ROOT / "plugins/stb_oneway", lifted / "stb_oneway")
+    (lifted / "pyproject.toml").write_text(LIFTED)
+    for top in ("core", "plugins"):
+        shutil.copytree(
+            ROOT / top, rest / top, ignore=shutil.ignore_patterns("stb_oneway")
+        )
+    shutil.copy(ROOT / "README.md", rest)
+    project = (ROOT / "pyproject.toml").read_text()
+    (rest / "pyproject.toml").write_text(re.sub(r"(?m)^oneway = .*\n", "", project))
+    try:
+        clean.add(rest)
+        assert clean.run("-c", APPLE + "print(hasattr(df.stb, 'oneway'))") == "False\n"
+        clean.add(lifted)
+        script = """
+print(df.stb.oneway("weight", "treatment").df)
+print(*stb.plugins().query("plugin == 'oneway'").distribution)
+"""
+        assert clean.run("-c", APPLE + script) == "(3, 6)\nstb-oneway\n"
+    finally:
+        clean.pip("uninstall", "-y", "stb-oneway")
+        clean.pip("install", "--no-deps", "--force-reinstall", built)
