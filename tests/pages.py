@@ -20,6 +20,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+sys.path += map(str, (ROOT / "docs/examples").glob("stb-*"))
 BLOCK = re.compile(
     r"(?:<!-- (?P<action>save|file): (?P<path>\S+) -->\n)?"
     r"```(?P<language>\w+)\n(?P<body>.*?)```\n(?:\n```text\n.*?```\n)?",

@@ -202,7 +202,12 @@ class IrtFit(stb.Estimates):
         known = {group: self.levels.values} if self.levels else {}
         limit = (items, len(items) - 1)
         return Sample(
-            data, numeric=items, factors=known, incomplete=items, max_missing=limit
+            data,
+            numeric=items,
+            factors=known,
+            incomplete=items,
+            max_missing=limit,
+            allow_empty=True,
         ).recoded(known)
 
     def plot(  # type: ignore[override]

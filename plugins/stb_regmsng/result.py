@@ -68,7 +68,11 @@ class RegmsngFit(LinearFit):
         numeric = [c for c in numeric if c not in self.filler.auxiliaries.values()]
         levels = {c: values for own in designs for c, values in own.levels.items()}
         sample = Sample(
-            data, numeric=numeric, factors=levels, incomplete=set(numeric) - set(levels)
+            data,
+            numeric=numeric,
+            factors=levels,
+            incomplete=set(numeric) - set(levels),
+            allow_empty=True,
         )
         return sample.recoded(levels).derived(self.filler)
 

@@ -88,6 +88,7 @@ def test_predictions_for_new_rows(births):
     assert fit.predict().isna().to_list() == (births["age"] <= 20).to_list()
     new = pd.DataFrame({"race": [3.0, np.nan], "age": [30, 30]}, index=["p", "p"])
     close(fit.predict(new, "xb"), [fit.params @ [0, 1, 30, 1], np.nan])
+    assert fit.predict(new.tail(1)).isna().to_list() == [True]
     with pytest.raises(stb.StbError, match="level 4, which the fit has not seen"):
         fit.predict(new.fillna(4))
 
@@ -311,6 +312,8 @@ def test_shared_options_are_real_parameters(births):
         births.stb.regress("ftv", iterate=3)
     with pytest.raises(stb.StbError, match="cannot go with"):
         births.stb.regress("ftv", vce="ols", robust=True)
+    with pytest.raises(stb.StbError, match="give cluster="):
+        births.stb.regress("ftv", robust="race")
     with pytest.raises(AttributeError, match="Did you mean 'linest'"):
         births.stb.regress("ftv").linset()
 

@@ -158,7 +158,7 @@ LINES = [
     ),
     (
         medpar,
-        "trpois0 los died [fw=type], vce(cl prov) ltol(1e-9) iter(50) difficult",
+        "trpois0 los died [fw=type], vce(cl prov) ltol(1e-9) iter(50) difficult l(95)",
         lambda d: d.stb.trpois0("los", "died", fweight="type", cluster="provnum"),
     ),
     (
@@ -403,6 +403,7 @@ def test_the_first_linest_example():
         24.77,
     ]
     assert session.run("linest, c(1) keep\nlinest, c(2)").last.stored["rank"] == 2
+    assert session.run("linest").last.stored["rank"] == 2
     replayed = session.run(
         "logit foreign price weight trunk\nlinest, c(1-2) modify\nlogit"
     ).last

@@ -174,6 +174,7 @@ def test_scores_against_direct_integration(people):
         close(modes["theta"].iloc[i], top.x, 1e-5)
     close(fit.predict(new, "pr").iloc[0], probability(fit, means["theta"].iloc[0]))
     close(fit.predict().tail(2), means[:2])
+    assert fit.predict(new.assign(g=None)).isna().all(axis=None)
 
 
 def test_information_is_the_squared_slope_over_the_variance(masc):

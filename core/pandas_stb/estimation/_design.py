@@ -197,7 +197,8 @@ class Design:
         """Return the complete rows of new data, with factors coded as in the fit."""
         numeric = [label for r in self.regressors for label in r.numeric]
         numeric += [*self.equation.fixed, *also]
-        return Sample(frame, numeric=numeric, factors=self.levels).recoded(self.levels)
+        rows = Sample(frame, numeric=numeric, factors=self.levels, allow_empty=True)
+        return rows.recoded(self.levels)
 
 
 def weight_sum(sample: Sample) -> float:

@@ -114,6 +114,8 @@ class Settings:
         for option in ("tolerance", "ltolerance", "nrtolerance"):
             if getattr(self, option) != 0:
                 positive(option, getattr(self, option))
+        if self.robust not in (True, False):
+            raise StbError("robust is True or False. For clusters, give cluster=.")
         one_of("vce", self.vce, _VCES)
         if self.vce == "cluster" and self.cluster is None:
             raise StbError("vce='cluster' needs the column of clusters as cluster=.")

@@ -161,6 +161,8 @@ class Grammar:
             return own[option.name]
         begun = [target for name, target in own.items() if name.startswith(option.name)]
         fitting = list(dict.fromkeys(t for t in begun if self._fits(t, option)))
+        if "level" in fitting:  # which Stata lets one letter stand for
+            return "level"
         if len(fitting) > 1:
             raise StbError(
                 f"The option {option.name!r} is ambiguous: it could be "

@@ -30,11 +30,8 @@ def run(session: "Session", statement: Statement) -> Any:
     grammar = Grammar(
         statement.function, first_given=statement.takes_frame or bool(statement.owner)
     )
-    if (
-        statement.takes_frame
-        and not line.arguments
-        and session.fitted_by == statement.name
-    ):
+    bare = not line.arguments and (statement.takes_frame or not line.options)
+    if bare and session.fitted_by == statement.name:
         result = _replay(session, grammar, line, call)
     elif statement.takes_frame:
         result, notes = _on_data(session, statement, grammar, line, call)
@@ -106,11 +103,17 @@ def _without_rows(name: str, line: _lines.Line) -> None:
         raise StbError(f"{name} takes no 'if', 'in' or weight here.")
 
 
+def _as_fitted_by(session: "Session") -> Any:
+    """Return the last fit, or its `model` if another command has since modified it."""
+    fit = session.stored()
+    return fit if fit.command == session.fitted_by else getattr(fit, "model", fit)
+
+
 def _replay(session: "Session", grammar: Grammar, line: _lines.Line, call: Call) -> Any:
     """Show the last fit again, as a command without arguments does."""
     _without_rows(session.fitted_by, line)
     grammar.bind_options(line.options, _reader(session), call)
-    fit = getattr(session.fit, "model", session.fit)
+    fit = _as_fitted_by(session)
     shown = Grammar(fit.replay, first_given=False).parameters
     if others := sorted(call.keywords.keys() - shown.keys()):
         raise StbError(
@@ -119,7 +122,7 @@ def _replay(session: "Session", grammar: Grammar, line: _lines.Line, call: Call)
     defaults = {
         n: p.default
         for n, p in grammar.parameters.items()
-        if n in shown and n != "name"
+        if n in shown and p.default is not None
     }
     return fit.replay(**defaults | call.keywords)
 
@@ -134,7 +137,7 @@ def _on_fits(
     _without_rows(statement.name, line)
     arguments, first = list(line.arguments), []
     if statement.owner:
-        first = [getattr(session.stored(), "model", session.fit)]
+        first = [_as_fitted_by(session)]
         if session.fitted_by != statement.owner:
             raise StbError(f"{statement.name} must follow {statement.owner}.")
     for name in grammar.positional:

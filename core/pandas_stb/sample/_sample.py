@@ -47,6 +47,8 @@ class Sample:
         Selects rows.
     aweight, fweight, pweight, iweight : label, optional
         The column of weights; at most one kind.
+    allow_empty : bool
+        Accept a sample without rows, as in new data for predictions.
 
     Attributes
     ----------
@@ -81,6 +83,7 @@ class Sample:
         fweight: Column = None,
         pweight: Column = None,
         iweight: Column = None,
+        allow_empty: bool = False,
     ) -> None:
         """Check the columns and count the rows."""
         labels_of(frame)
@@ -108,7 +111,9 @@ class Sample:
         self.weight_total = census.weight
         self.N = int(census.weight) if self.weight_kind == "fweight" else census.used
         self.notes = _notes(census, recipe)
-        _check(census, self.notes)
+        if not (census.used or allow_empty):
+            raise _no_rows(census, self.notes)
+        _check_sizes(census)
         scale = census.used / census.weight if self.weight_kind == "aweight" else 1.0
         starts = list(accumulate((part.used for part in parts), initial=0))
         self._coding = Coding(
@@ -258,12 +263,12 @@ def _notes(census: Census, recipe: Recipe) -> list[str]:
     return notes
 
 
-def _check(census: Census, notes: list[str]) -> None:
-    if not census.used:
-        why = "where selects none." if census.total else "the frame is empty."
-        raise StbError(
-            f"No rows are left: {' '.join(notes) if census.selected else why}"
-        )
+def _no_rows(census: Census, notes: list[str]) -> StbError:
+    why = "where selects none." if census.total else "the frame is empty."
+    return StbError(f"No rows are left: {' '.join(notes) if census.selected else why}")
+
+
+def _check_sizes(census: Census) -> None:
     for label, (low, high) in census.spans.items():
         size = max(-low, high)
         if size > _LARGEST or 0 < size < _SMALLEST:
