@@ -80,7 +80,7 @@ def test_infinity_and_no_rows(name):
             call(
                 name,
                 frame().assign(
-                    **{label: lambda d, c=label: d[c].mask(d.index == 4, np.inf)}
+                    **{label: lambda d, c=label: np.where(d.index == 4, np.inf, d[c])}
                 ),
             )
     for empty in (frame()[:0], frame() * np.nan):

@@ -403,7 +403,7 @@ def test_the_first_linest_example():
         24.77,
     ]
     assert session.run("linest, c(1) keep\nlinest, c(2)").last.stored["rank"] == 2
-    assert session.run("linest").last.stored["rank"] == 2
+    assert session.run("linest").last.stored["rank"] == 3  # the one that was kept
     replayed = session.run(
         "logit foreign price weight trunk\nlinest, c(1-2) modify\nlogit"
     ).last
