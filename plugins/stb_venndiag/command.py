@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
-from itertools import combinations
 from string import ascii_uppercase
 from typing import Any
 
@@ -14,21 +13,24 @@ from pandas_stb import plotting
 from pandas_stb.checks import listing, quote, whole_number
 from pandas_stb.language import Syntax
 from pandas_stb.sample import (
-    Block,
     Bools,
     Columns,
-    KeyedSums,
-    Levels,
     Sample,
     Where,
     new_column,
     varlist,
 )
 from stb_venndiag.appearance import LABEL, SHOW, Appearance, keywords
-from stb_venndiag.result import OUTSIDE, VenndiagResult
+from stb_venndiag.regions import (
+    count_patterns,
+    members_of,
+    pattern_of,
+    region_names,
+    region_of,
+)
+from stb_venndiag.result import VenndiagResult
 
-MAX_SETS, MAX_LISTED_EMPTY = 16, 4
-_YES = ("1", "yes", "y", "true")
+MAX_SETS = 16
 
 
 @Syntax(
@@ -117,12 +119,15 @@ def venndiag(
         df, factors=labels, incomplete=labels if missing else (), where=where
     )
     chosen = {
-        c: _members(c, sample.levels(c), v) for c, v in _values(values, labels).items()
+        c: members_of(c, sample.levels(c), v)
+        for c, v in _values(values, labels).items()
     }
-    pattern = partial(_pattern, {c: members for c, (members, _) in chosen.items()})
-    observed = dict(zip(*sample.sum(partial(_count, pattern)).result(), strict=True))
+    pattern = partial(pattern_of, {c: members for c, (members, _) in chosen.items()})
+    observed = dict(
+        zip(*sample.sum(partial(count_patterns, pattern)).result(), strict=True)
+    )
 
-    regions = _regions(len(labels), observed)
+    regions = region_names(len(labels), observed)
     counts = np.array([observed.get(code, 0) for code in regions], dtype=np.int64)
     index = pd.Index(regions.values(), name="region")
     tables = {
@@ -132,7 +137,7 @@ def venndiag(
     }
     tables["sets"] = _sets(sample, chosen, observed)
     region = (
-        sample.generate(partial(_region, pattern, regions))
+        sample.generate(partial(region_of, pattern, regions))
         if listed or gen is not None
         else None
     )
@@ -169,69 +174,6 @@ def _values(values: Any, labels: list[Hashable]) -> dict[Hashable, Any]:
     if len(values) > len(labels):
         raise stb.StbError(f"There are {len(values)} values for {len(labels)} columns.")
     return dict.fromkeys(labels) | dict(zip(labels, values, strict=False))
-
-
-def _members(label: Hashable, levels: Levels, value: Any) -> tuple[Bools, str]:
-    """Return which levels are in the set, and the value as it is printed."""
-    own = levels.values.to_list()
-    wanted = 1 if value is None else value
-    members = np.array([level == wanted for level in own], dtype=bool)
-    if not members.any() and value is None:
-        members = np.array([text.strip().lower() in _YES for text in levels.texts])
-    elif not members.any():
-        members = np.array(
-            [
-                str(value) in pair
-                for pair in zip(levels.texts, levels.labels, strict=True)
-            ]
-        )
-    texts = [level for level in own if isinstance(level, str)]
-    plain_no = all(text.strip().lower() in ("0", "no", "n", "false") for text in texts)
-    if (
-        not members.any()
-        and (isinstance(wanted, str) != bool(texts))
-        and not (value is None and plain_no)
-    ):
-        raise stb.StbError(
-            f"{quote(label)} never equals {quote(wanted)}; it holds "
-            f"{listing(levels.texts)}. "
-            "Say what counts with values=."
-        )
-    return members, " or ".join(np.array(levels.texts)[members]) or str(wanted)
-
-
-def _pattern(members: dict[Hashable, Bools], block: Block) -> Any:
-    """Return each row's sets as the bits of a number."""
-    codes = np.zeros(block.size, dtype=np.intp)
-    for bit, (label, own) in enumerate(members.items()):
-        codes += (own << bit).take(block.codes(label))
-    return codes
-
-
-def _count(pattern: Any, block: Block) -> KeyedSums:
-    counts = np.bincount(pattern(block))
-    return KeyedSums(np.flatnonzero(counts), counts[counts > 0].astype(float))
-
-
-def _regions(k: int, observed: Mapping[int, float]) -> dict[int, str]:
-    """Name the combinations in the order A, B, AB, and last those in no set."""
-    if k <= MAX_LISTED_EMPTY:
-        sets = [own for size in range(k) for own in combinations(range(k), size + 1)]
-    else:
-        found = (
-            tuple(i for i in range(k) if code >> i & 1) for code in observed if code
-        )
-        sets = sorted(found, key=lambda own: (len(own), own))
-    names = {
-        sum(1 << i for i in own): "".join(ascii_uppercase[i] for i in own)
-        for own in sets
-    }
-    return names | {0: OUTSIDE}
-
-
-def _region(pattern: Any, regions: dict[int, str], block: Block) -> Any:
-    codes: Any = pd.Index(list(regions)).get_indexer(pattern(block))
-    return pd.Categorical.from_codes(codes, pd.Index(list(regions.values())))
 
 
 def _sets(

@@ -12,24 +12,21 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, caution
 from pandas_stb.estimation._constraints import Constraints
-from pandas_stb.estimation._covariance import Covariance
 from pandas_stb.estimation._design import (
     Ancillary,
     Design,
     Equation,
-    block_rows,
     columns_of,
-    weight_sum,
 )
 from pandas_stb.estimation._estimates import Estimates
 from pandas_stb.estimation._indices import Indices, Likelihood
-from pandas_stb.estimation._newton import Evaluation, Maximum, maximize
+from pandas_stb.estimation._newton import Maximum
 from pandas_stb.estimation._options import LikelihoodOptions, Settings
 from pandas_stb.estimation._parameters import CONSTANT, Parameter
+from pandas_stb.estimation._space import Space
 from pandas_stb.estimation._terms import parse_terms
-from pandas_stb.estimation._variance import variance
 from pandas_stb.estimation._wald import UNTESTABLE, model_test
-from pandas_stb.sample import Block, Column, Floats, KeyedSums, Sample
+from pandas_stb.sample import Block, Column, KeyedSums, Sample
 from pandas_stb.tails import chi2_tail
 
 _MOST_VALUES = 100_000
@@ -155,6 +152,10 @@ class Model:
             return params, top.at.ll
         return dict(start or {}), top.at.ll if top.status == "drifting" else np.nan
 
+    def _space(self, likelihood: Likelihood) -> Space:
+        indices = Indices(likelihood, self._data, self.designs, len(self._scalars))
+        return Space(indices, self.constraints, self.settings)
+
     def maximize(
         self, likelihood: Likelihood, start: Mapping[str, float] | None = None
     ) -> tuple[dict[str, float], Maximum]:
@@ -162,7 +163,7 @@ class Model:
 
         The user's starting values override `start`; any others are zero.
         """
-        space = _Space(self, likelihood)
+        space = self._space(likelihood)
         given = {**(start or {}), **self._start}
         names = [parameter.name for parameter in self.parameters]
         values = np.array([given.get(name, 0.0) for name in names])
@@ -203,8 +204,8 @@ class Model:
         if self.constraints or not self.designs[0].equation.constant:
             ll_0 = np.nan
         top = self.maximize(likelihood, start)[1]
-        space = _Space(self, likelihood)
-        params, covariance = space.params(top.point), space.covariance(top)
+        space = self._space(likelihood)
+        params, covariance = space.params(top.point), space.covariance(self.sample, top)
         params, root = self.constraints.impose(params, covariance.root)
         covariance = replace(covariance, root=root)
 
@@ -266,62 +267,3 @@ def _frequencies(y: Hashable, block: Block) -> tuple[KeyedSums | None, int]:
         return None, 1
     weights = np.bincount(values.astype(np.intp), block.weights).astype(float)
     return KeyedSums(np.flatnonzero(weights), weights[weights > 0]), 0
-
-
-class _Space:
-    """The coordinates in which a model is maximised: whitened, and unconstrained."""
-
-    def __init__(self, model: Model, likelihood: Likelihood) -> None:
-        self.model = model
-        self.indices = Indices(
-            likelihood, model._data, model.designs, len(model._scalars)
-        )
-        self.basis, working = np.array([np.eye(len(model.parameters))] * 2)
-        start = 0
-        for design in model.designs:
-            own = slice(start, start + len(design))
-            self.basis[own, own], start = design.basis, own.stop
-            if design.deferred is not None:
-                working[own, own] = design.deferred
-        self.origin, self.directions = model.constraints.within(
-            np.zeros(len(self.basis)), self.basis
-        )
-        self.base, self.steps = working @ self.origin, working @ self.directions
-
-    def params(self, point: Floats) -> Any:
-        return self.basis @ (self.origin + self.directions @ point)
-
-    def coordinates(self, params: Floats) -> Floats:
-        return (np.linalg.solve(self.basis, params) - self.origin) @ self.directions
-
-    def maximize(self, sample: Sample, start: Floats) -> Maximum:
-        rows = block_rows(len(self.basis))
-
-        def evaluate(point: Floats) -> Evaluation:
-            sums = partial(self.indices.sums, self.base + self.steps @ point)
-            return sample.sum(sums, rows=rows).along(self.steps)
-
-        return maximize(
-            evaluate, start, self.model.settings, unit=weight_sum(sample) / sample.N
-        )
-
-    def covariance(self, top: Maximum) -> Covariance:
-        def refit(sample: Sample) -> Floats | None:
-            again = self.maximize(sample, top.point)
-            return again.point if again.converged else None
-
-        scores = partial(
-            self.indices.scores, self.base + self.steps @ top.point, self.steps
-        )
-        found = variance(
-            self.model.sample, self.model.settings, top.covariance(), scores, refit
-        )
-        return found.mapped(self.basis @ self.directions)
-
-    def blamed(self, top: Maximum, covariance: Covariance) -> Any:
-        """Return which parameters run away, or else which have no variance."""
-        if top.status != "drifting":
-            return np.isnan(covariance.se)
-        moves = abs(self.basis @ self.directions @ top.direction)
-        moves /= np.hypot.reduce(self.basis, axis=1, initial=0)
-        return np.greater(moves, 0.01 * moves.max())

@@ -1,5 +1,6 @@
 """A report's parts as text, Markdown, HTML or LaTeX, through tabulate."""
 
+import re
 from collections.abc import Callable, Sequence
 from textwrap import fill
 from typing import Any, NamedTuple
@@ -111,7 +112,11 @@ def _table(table: Table, markup: _Markup, tablefmt: str) -> str:
     # The raw formats leave our escaped cells as they are.
     if markup is _LATEX:
         return _latex_rules(_tabulate(rows, header, "latex_raw", align), tablefmt)
-    return _tabulate(rows, header, "unsafehtml" if markup is _HTML else tablefmt, align)
+    if markup is _HTML:  # a notebook would centre the table, and align its cells right
+        text = _tabulate(rows, header, "unsafehtml", align)
+        text = re.sub("<(t[dh])>", r'<\1 style="text-align: left;">', text)
+        return f'<div style="width: fit-content;">\n{text}\n</div>'
+    return _tabulate(rows, header, tablefmt, align)
 
 
 def _latex_rules(table: str, tablefmt: str) -> str:
