@@ -129,7 +129,7 @@ def test_any_varlist_gives_columns_or_an_error():
 def test_threads_do_not_change_a_digit(monkeypatch):
     random = np.random.default_rng(0)
     frame = pd.DataFrame(
-        {"y": random.normal(size=400_000), "g": random.integers(0, 5, 400_000)}
+        {"y": random.normal(size=600_000), "g": random.integers(0, 5, 600_000)}
     )
     found = []
     for threads in "13":

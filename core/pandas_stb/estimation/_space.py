@@ -19,7 +19,7 @@ from pandas_stb.sample import Floats, Sample
 
 
 class Space:
-    """A likelihood on whitened columns, in the directions that the constraints allow."""
+    """A likelihood on whitened columns, in the directions that constraints allow."""
 
     def __init__(
         self, indices: Indices, constraints: Constraints, settings: Settings

@@ -76,7 +76,7 @@ def group_moments(sample: Sample, y: Hashable, factor: Hashable) -> GroupMoments
     """Return the moments of a numeric column within each level of a factor."""
     groups = len(sample.levels(factor))
     function = partial(_block_moments, y, factor, groups)
-    return sample.sum(function, rows=max(1 << 16, 8 * groups))
+    return sample.sum(function, rows=max(1 << 17, 8 * groups))
 
 
 def _block_moments(
@@ -94,13 +94,12 @@ def _block_moments(
     if np.isnan(origin[n > 0]).any():
         origin[codes] = values
     origin[n == 0] = 0
-    deviation = origin.take(codes)
-    np.subtract(values, deviation, out=deviation)
-    weighted = block.weighted(deviation)
-    offset = sums(weighted) / np.where(n > 0, weight, 1)
-    raw = sums(weighted * deviation)
+    # One scratch array serves throughout: allocating costs as much as the arithmetic.
+    scratch = origin.take(codes, mode="clip")
+    np.subtract(values, scratch, out=scratch)
+    offset = sums(block.weighted(scratch)) / np.where(n > 0, weight, 1)
+    raw = sums(block.weighted(np.square(scratch, out=scratch)))
     ss = raw - weight * offset * offset
     if (raw > 16 * ss).any():  # an origin far from its mean would cost digits
-        deviation -= offset.take(codes)
-        ss = sums(block.weighted(deviation * deviation))
+        ss = sums(block.weighted((values - origin[codes] - offset[codes]) ** 2))
     return GroupMoments(n, weight, origin, offset, ss)
