@@ -12,12 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pandas_stb._dates import as_moments, numbered, unit_of
 from pandas_stb._errors import StbError
 from pandas_stb._scanner import NUMBER, Scanner
 from pandas_stb.checks import quiet, suggestion
 from pandas_stb.language._names import variable
 from pandas_stb.sample import Bools
 from pandas_stb.sample._convert import as_numbers, holds_numbers
+from pandas_stb.sample._frames import display_of
 
 _NAME = re.compile(r"`([^`]*)`|[^\W\d]\w*")
 _STRING = re.compile(r'"([^"]*)"')
@@ -67,6 +69,7 @@ class Value(NamedTuple):
 
     data: Any
     doubtful: Any = np.False_
+    dates: Any = None  # the numbers of text that holds dates
 
     @property
     def is_text(self) -> bool:
@@ -97,7 +100,7 @@ def evaluate(
         raise parser.error(
             "Expected an operator", " Equality is ==." * (parser.peek() == "=")
         )
-    return Value(*(np.broadcast_to(part, len(frame)) for part in found))
+    return Value(*(np.broadcast_to(part, len(frame)) for part in found[:2]))
 
 
 def truth(value: Value) -> tuple[Any, Any]:
@@ -122,6 +125,8 @@ class _Parser(Scanner):
         self.frame, self.sample, self.numbered = frame, sample, numbered
 
     def numeric(self, value: Value) -> Value:
+        if value.dates is not None:
+            return Value(value.dates)
         if value.is_text:
             raise self.error("Text is used as a number")
         return value
@@ -154,7 +159,9 @@ class _Parser(Scanner):
 
     def _compared(self, symbol: str, left: Value, right: Value) -> Value:
         if left.is_text != right.is_text:
-            raise self.error("Text is compared with a number")
+            if left.dates is None and right.dates is None:
+                raise self.error("Text is compared with a number")
+            left, right = self.numeric(left), self.numeric(right)
         a, b = (
             v.data if v.is_text else np.where(v.gaps, np.inf, v.data)
             for v in (left, right)
@@ -230,14 +237,19 @@ class _Parser(Scanner):
             return Value(np.arange(1.0, size + 1) if name == "_n" else np.float64(size))
         label = variable(name, self.frame)
         values = self.frame[label]
+        display = display_of(self.frame, label)
+        dates = None
+        if (moments := as_moments(values, display)) is not None:
+            dates = numbered(moments, unit_of(values, moments, display))
+            if pd.api.types.infer_dtype(values) != "string":
+                return Value(dates)
         kinds = (
             values.cat.categories.to_series() if values.dtype == "category" else values
         )
         if holds_numbers(kinds) or values.dtype.kind in "mMc":
             return Value(as_numbers(values, label).astype(float))
-        return Value(
-            values.astype(object).where(values.notna(), "").astype(str).to_numpy(object)
-        )
+        texts = values.astype(object).where(values.notna(), "").astype(str)
+        return Value(texts.to_numpy(object), dates=dates)
 
     def _call(self, name: str) -> Value:
         self.expect("(")

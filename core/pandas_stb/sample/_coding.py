@@ -8,6 +8,7 @@ from threading import Lock
 import numpy as np
 import pandas as pd
 
+from pandas_stb._errors import StbError, quote
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._convert import as_codes
 from pandas_stb.sample._extract import Census, Extract
@@ -38,7 +39,19 @@ def combine(parts: list[Census]) -> Census:
         lacking=reduce(add, (part.lacking for part in parts)),
         gaps=set().union(*(part.gaps for part in parts)),
         parsed=set().union(*(part.parsed for part in parts)),
+        units=_units(parts),
     )
+
+
+def _units(parts: list[Census]) -> dict[Hashable, str]:
+    units: dict[Hashable, str] = {}
+    for label, unit in (own for part in parts for own in part.units.items()):
+        if units.setdefault(label, unit) != unit:
+            raise StbError(
+                f"{quote(label)} has times of day in some partitions only, so its "
+                "unit is in doubt. Convert it to numbers first."
+            )
+    return units
 
 
 def _union(levels: list[pd.Index], label: Hashable) -> pd.Index:

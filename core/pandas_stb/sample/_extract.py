@@ -1,6 +1,6 @@
 """One pandas frame, or one Dask partition, reduced to the rows that are used."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from math import isnan
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pandas_stb._dates import as_moments, numbered, unit_of
 from pandas_stb._errors import StbError, plural, quote
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._convert import as_codes, as_numbers, compact, holds_numbers
@@ -26,6 +27,7 @@ class Recipe(NamedTuple):
     weight_kind: str | None
     weight: Hashable
     max_missing: tuple[Sequence[Hashable], int] | None
+    formats: Mapping[Hashable, str] = {}
 
     @property
     def columns(self) -> list[Hashable]:
@@ -50,6 +52,7 @@ class Census:
     levels: dict[Hashable, pd.Index] = field(default_factory=dict)
     gaps: set[Hashable] = field(default_factory=set)
     parsed: set[Hashable] = field(default_factory=set)
+    units: dict[Hashable, str] = field(default_factory=dict)
     lacking: Any = None
 
 
@@ -70,13 +73,15 @@ def copy_on_write() -> bool:
 def extract(frame: pd.DataFrame, recipe: Recipe, selected: Bools | None) -> Extract:
     """Convert and check the columns, and drop the rows that cannot be used."""
     series = {label: values_of(frame, label) for label in recipe.columns}
-    if selected is not None:
-        series = {label: values[selected] for label, values in series.items()}
-    size = len(frame) if selected is None else int(selected.sum())
-    census = Census(len(frame), size)
     numeric = [*recipe.numeric, *([recipe.weight] if recipe.weight_kind else [])]
-    numbers = {label: as_numbers(series[label], label) for label in numeric}
-    census.parsed = {label for label in numbers if _is_text(series[label])}
+    sources, units = _undated({label: series[label] for label in numeric}, recipe)
+    if selected is not None:
+        series = {label: series[label][selected] for label in recipe.factors}
+        sources = {label: values[selected] for label, values in sources.items()}
+    size = len(frame) if selected is None else int(selected.sum())
+    census = Census(len(frame), size, units=units)
+    numbers = {label: as_numbers(own, label) for label, own in sources.items()}
+    census.parsed = {label for label, own in sources.items() if _is_text(own)}
     census.spans = {label: _span(values) for label, values in numbers.items()}
     coded = {label: as_codes(series[label], label) for label in recipe.factors}
 
@@ -110,6 +115,21 @@ def extract(frame: pd.DataFrame, recipe: Recipe, selected: Bools | None) -> Extr
     census.weight = census.used if weights is None else float(weights.sum())
     codes = {label: pair[0] for label, pair in coded.items()}
     return Extract(Block(census.used, numbers, codes, weights), mask, census)
+
+
+def _undated(
+    columns: dict[Hashable, Any], recipe: Recipe
+) -> tuple[dict[Hashable, Any], dict[Hashable, str]]:
+    """Return the columns with dates as numbers, and the unit of each of those."""
+    units = {}
+    for label in recipe.numeric:
+        values, display = columns[label], recipe.formats.get(label, "")
+        if (moments := as_moments(values, display)) is not None:
+            unit = unit_of(values, moments, display)
+            columns[label] = numbered(moments, unit)
+            if not np.isnat(moments).all():
+                units[label] = unit if moments.dtype.kind == "M" else ""
+    return columns, units
 
 
 def narrow(part: Extract, keep: Bools) -> Extract:

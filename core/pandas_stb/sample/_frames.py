@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb.sample._types import Ints
+from pandas_stb.sample._varlist import is_dask
 
 _KNOWN_UNCOPIED = frozenset({"__class__", "__dict__"})
 
@@ -51,8 +52,14 @@ def rows_of(frame: pd.DataFrame, positions: Ints) -> pd.DataFrame:
 
 def attrs_of(frame: pd.DataFrame) -> Mapping[Hashable, Any]:
     """Return a frame's attrs, for reading."""
-    whole: pd.DataFrame = vars(frame)["whole"] if type(frame) is GroupFrame else frame
-    return whole.attrs
+    whole: Any = vars(frame)["whole"] if type(frame) is GroupFrame else frame
+    attrs: Mapping[Hashable, Any] = (whole._meta if is_dask(whole) else whole).attrs
+    return attrs
+
+
+def display_of(frame: pd.DataFrame, label: Hashable) -> str:
+    """Return a column's display format, or ""."""
+    return str((attrs_of(frame).get("formats") or {}).get(label, ""))
 
 
 def values_of(frame: pd.DataFrame, label: Hashable) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator
 
 import pandas as pd
 
+from pandas_stb._dates import UNITS
 from pandas_stb._errors import StbError, listing, plural, quote
 from pandas_stb.sample._coding import plain_index
 from pandas_stb.sample._extract import Census, Recipe
@@ -16,6 +17,7 @@ def notes_on(census: Census, recipe: Recipe) -> list[str]:
         for label in recipe.columns
         if label in census.parsed
     ]
+    notes += [_numbering(label, unit) for label, unit in census.units.items()]
     if dropped := census.selected - census.complete:
         gaps = [
             c
@@ -36,6 +38,13 @@ def notes_on(census: Census, recipe: Recipe) -> list[str]:
     for label, levels in census.levels.items():
         notes += _odd_names(label, plain_index(levels))
     return notes
+
+
+def _numbering(label: Hashable, unit: str) -> str:
+    if not unit:
+        return f"The durations in {quote(label)} count in milliseconds, as in Stata."
+    since = "" if unit == "y" else " from the start of 1960"
+    return f"The dates in {quote(label)} count in {UNITS[unit]}{since}, as in Stata."
 
 
 def _odd_names(label: Hashable, levels: pd.Index) -> Iterator[str]:

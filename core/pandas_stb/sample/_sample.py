@@ -109,6 +109,7 @@ class Sample:
             self.weight_kind,
             self.weight_column,
             max_missing,
+            attrs_of(frame).get("formats") or {},
         )
         self.lazy = is_dask(frame)
         private = self.lazy or type(frame) is GroupFrame
@@ -201,8 +202,7 @@ class Sample:
         return str(self._attrs("variable_labels").get(column) or column)
 
     def _attrs(self, name: str) -> Mapping[Hashable, Any]:
-        frame: Any = self.frame._meta if self.lazy else self.frame
-        return attrs_of(frame).get(name) or {}
+        return attrs_of(self.frame).get(name) or {}
 
     def span(self, column: Hashable) -> tuple[float, float]:
         """Return the least and greatest value of a numeric column in the used rows."""
@@ -339,6 +339,15 @@ class Sample:
         sample = copy(self)
         sample._by_position = True
         return sample
+
+    def _dated_alike(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Return new data with its dates set to be numbered as this sample's are."""
+        units = {c: f"%t{unit}" for c, unit in self._census.units.items() if unit}
+        if not units or not isinstance(data, pd.DataFrame):
+            return data
+        data = data.copy(deep=False)
+        data.attrs = {**data.attrs, "formats": units}
+        return data
 
     def _weightless(self, factors: Sequence[Hashable]) -> "Sample | None":
         """Return some factors in the rows of weight zero, if there are any."""

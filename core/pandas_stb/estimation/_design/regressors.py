@@ -1,5 +1,6 @@
 """From terms and the sample's levels to the columns of a design matrix."""
 
+import re
 from collections.abc import Hashable, Sequence
 from functools import partial
 from itertools import product
@@ -15,6 +16,7 @@ from pandas_stb.estimation._design.terms import ImpliedFactor, Term, term_key
 from pandas_stb.sample import Block, Floats, Levels, Sample
 
 MAX_COLUMNS = 2_000
+_DATE = re.compile(r"[0-9]{1,4}([-/. ])([0-9]{1,2}|[A-Za-z]{3})\1[0-9]{2,4}\b")
 
 
 class Regressor(NamedTuple):
@@ -93,7 +95,13 @@ def _plain(label: Hashable) -> Regressor:
 
 
 def _numbers_as_text(label: Hashable, levels: Levels) -> str:
-    """Warn if most of a text column's levels are numbers."""
+    """Warn if most of a text column's levels are numbers, or dates."""
+    if 2 * sum(bool(_DATE.match(text)) for text in levels.texts) > len(levels):
+        return caution(
+            f"{quote(label)} holds dates as text, so it is a factor with "
+            f"{len(levels):,} levels. Convert it with pd.to_datetime for a trend, or "
+            f"write i.{label} if a factor is meant."
+        )
     numbers = pd.to_numeric(pd.Series(levels.texts), errors="coerce").notna()
     if numbers.mean() <= 0.5:
         return ""

@@ -6,10 +6,11 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from pandas_stb._dates import as_moments
 from pandas_stb._errors import StbError, quote
 from pandas_stb._scanner import Scanner
 from pandas_stb.sample._convert import holds_numbers
-from pandas_stb.sample._frames import values_of
+from pandas_stb.sample._frames import display_of, values_of
 from pandas_stb.sample._varlist import (
     column,
     expand,
@@ -94,9 +95,11 @@ def _settled(frame: Any, variable: Variable) -> Variable:
     if variable.factor is not None:
         return variable
     # Dask holds its text as strings, so that its types tell.
-    values = values_of(frame._meta if is_dask(frame) else frame, variable.label)
-    dates = values.dtype.kind in "mMc"  # which the sample refuses as numbers
-    if holds_numbers(values) or dates:
+    frame = frame._meta if is_dask(frame) else frame
+    values = values_of(frame, variable.label)
+    if values.dtype.kind in "mMc" or holds_numbers(values):
+        return Variable(variable.label, False)
+    if as_moments(values, display_of(frame, variable.label)) is not None:
         return Variable(variable.label, False)
     declared = isinstance(values.dtype, pd.CategoricalDtype)
     return (Variable if declared else ImpliedFactor)(variable.label, True)

@@ -290,6 +290,8 @@ class Estimates(Result, ForMaketables):
         design, place = self._equation(equation)
         if isinstance(data, str):
             raise StbError(f"predict takes new data first. Write kind={data!r}.")
+        if data is not None and self.source:
+            data = self.source._dated_alike(data)
         rows = self._rows() if data is None else self.new_rows(design, data, outcome)
         own = design, self.coefficients[place], data is None, function
         found = rows.generate(partial(_predictions.of_index, *own))

@@ -1,0 +1,124 @@
+"""Dates and durations as Stata numbers them: in some unit, from 1 January 1960."""
+
+import re
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+UNITS = {
+    "c": "milliseconds",
+    "d": "days",
+    "w": "weeks",
+    "m": "months",
+    "q": "quarters",
+    "h": "half-years",
+    "y": "years",
+}
+ISO = re.compile(
+    r"[12][0-9]{3}-[01][0-9]-[0-3][0-9]"
+    r"([ T][0-2][0-9]:[0-5][0-9](:[0-5][0-9][.0-9]*)?)?"
+)
+_FORMAT = re.compile(r"%-?(?:t([cCdwmqhy])|(d))")
+_EPOCH = np.datetime64("1960-01-01")
+_MONTHS = {"m": 1, "q": 3, "h": 6, "y": 12}
+_PERIODS = {"W": "w", "M": "m", "Q": "q", "Y": "y", "A": "y"}
+
+
+def unit_in(display: str) -> str:
+    """Return the key in `UNITS` of a display format, or "" if it is not a date's."""
+    if found := _FORMAT.match(display):
+        return (found[1] or found[2]).lower()
+    return "c" if display.startswith(("DATETIME", "YMDHMS")) else ""
+
+
+def as_moments(values: Any, display: str = "") -> np.ndarray | None:
+    """Return a column of dates or durations as NumPy's, and any other as None.
+
+    Text counts if it has a date's display format and is all in ISO order.
+    """
+    dtype = values.dtype
+    if dtype.kind in "biufc" or isinstance(dtype, pd.CategoricalDtype):
+        return None
+    if isinstance(dtype, pd.PeriodDtype):
+        return np.asarray(values.dt.to_timestamp())
+    if dtype.kind == "M" and getattr(values.dt, "tz", None) is not None:
+        values = values.dt.tz_localize(None)  # the time on the clock
+    if dtype.kind in "mM" and isinstance(values.dtype, np.dtype):
+        return np.asarray(values)
+    if dtype.kind not in "mM" and not unit_in(display):
+        first = next((v for v in values if pd.isna(v) is not True), None)
+        if not isinstance(first, date | timedelta):
+            return None
+    return _from_objects(values)
+
+
+def _from_objects(values: pd.Series) -> np.ndarray | None:
+    codes, found = pd.factorize(values)
+    distinct: list[Any] = list(found)
+    if all(isinstance(v, timedelta) for v in distinct):
+        return np.array([*distinct, None], "m8[us]").take(codes)
+    if all(isinstance(v, date) for v in distinct):
+        distinct = [v.isoformat()[:26].partition("+")[0] for v in distinct]
+    elif not all(isinstance(v, str) and ISO.fullmatch(v) for v in distinct):
+        return None
+    try:
+        return np.array([*distinct, None], "M8[us]").take(codes)
+    except ValueError:  # such as 31 February
+        return None
+
+
+def unit_of(values: Any, moments: np.ndarray, display: str = "") -> str:
+    """Return a column's unit: its format's, or else days unless it has times of day."""
+    if moments.dtype.kind == "m":
+        return "c"
+    if unit := unit_in(display):
+        return unit
+    if isinstance(values.dtype, pd.PeriodDtype):
+        name = values.dtype.freq.name
+        if name[0] in _PERIODS:
+            return _PERIODS[name[0]]
+    timed = (moments.astype("M8[D]") != moments) & ~np.isnat(moments)
+    return "c" if timed.any() else "d"
+
+
+def numbered(moments: np.ndarray, unit: str) -> np.ndarray:
+    """Return dates or durations as numbers, with NaN for missing.
+
+    >>> numbered(np.array(["1960-02-01", "NaT"], "M8[D]"), "d")
+    array([31., nan])
+    """
+    found: np.ndarray
+    if moments.dtype.kind == "m":
+        found = moments / np.timedelta64(1, "ms")
+    elif unit in "cd":
+        since = moments.astype("M8[us]") - _EPOCH
+        found = since / np.timedelta64(1, "ms" if unit == "c" else "D")
+    else:
+        months = moments.astype("M8[M]").astype(np.int64) + 120
+        if unit == "w":  # a year has 52, the last of them longer
+            days = moments.astype("M8[D]") - moments.astype("M8[Y]")
+            found = months // 12 * 52 + np.minimum(days.astype(np.int64) // 7, 51)
+        else:
+            found = months // _MONTHS[unit] + (1960 if unit == "y" else 0)
+        found = np.where(np.isnat(moments), np.nan, found)
+    return found
+
+
+def dated(numbers: np.ndarray, unit: str) -> np.ndarray:
+    """Return the moments at which numbered periods begin; NaT past the year 9999."""
+    with np.errstate(invalid="ignore"):
+        known = abs(numbers) < (2.6e14 if unit == "c" else 3e6)
+    whole = np.where(known, numbers, 0)
+    whole = (np.round(whole) if unit == "c" else np.floor(whole)).astype(np.int64)
+    if unit in "cd":
+        found = _EPOCH + whole.astype("m8[ms]" if unit == "c" else "m8[D]")
+    elif unit == "w":
+        found = (whole // 52 - 10).astype("M8[Y]") + (whole % 52 * 7).astype("m8[D]")
+    else:
+        start = 1960 if unit == "y" else 0
+        found = ((whole - start) * _MONTHS[unit] - 120).astype("M8[M]")
+    found = found.astype("M8[ms]" if unit == "c" else "M8[s]")
+    found[~known | (found >= np.datetime64("10000-01-01"))] = np.datetime64("NaT")
+    return found
