@@ -137,3 +137,23 @@ def ending_a_worker(folder, part):
             return part
         os._exit(1)
     return part
+
+
+TOWNS = pd.DataFrame(
+    {
+        "id": ["007", "012", "100", "200"],
+        "town": ["Köln", "Paris", "Bern", "Bern"],
+        "x": [1.5, np.nan, -2.25, 4],
+        "n": [3, 4, 5, 6],
+    }
+)
+
+
+@contextmanager
+def warnings_of():
+    """Yield a list that holds, afterwards, the texts of any warnings."""
+    texts = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield texts
+    texts += [str(warning.message) for warning in caught]

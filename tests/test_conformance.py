@@ -42,7 +42,7 @@ test_regmsng_with_means = conformance(
 
 def test_every_command_has_an_example():
     offered = ", ".join(stb.plugins().query("distribution == 'pandas-stb'")["commands"])
-    assert set(offered.replace(",", "").split()) == {*examples.CALLS, "prcompw"}
+    assert set(offered.replace(",", "").split()) == {*examples.CALLS, "prcompw", "save"}
 
 
 @pytest.fixture(autouse=True)

@@ -33,7 +33,7 @@ def test_every_option_of_every_command_is_on_its_page():
         ]
         .to_numpy()
     ):
-        text = (ROOT / f"docs/commands/{plugin}.md").read_text("utf-8")
+        text = next((ROOT / "docs").rglob(f"{plugin}.md")).read_text("utf-8")
         for name in commands.split(", "):
             options = inspect.signature(getattr(stb, name)).parameters.values()
             own = {p.name for p in options if p.kind == p.KEYWORD_ONLY} - set(

@@ -59,6 +59,7 @@ _HOMES = {
 _MODULES = {
     "anova",
     "checks",
+    "data",
     "datasets",
     "estimation",
     "language",

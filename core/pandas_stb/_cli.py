@@ -39,6 +39,7 @@ _READING = (
     "text",
     "missing",
     "extended",
+    "quotes",
 )
 
 
@@ -67,21 +68,30 @@ def _parser() -> _Parser:
     add("--encoding", help="such as cp1250")
     add("--sep", metavar="CHAR", help="between fields")
     add("--decimal", metavar="CHAR", help="the decimal mark: . or ,")
-    add("--header", type=int, metavar="N", help="the line of column names; 0 for none")
+    add(
+        "--header", type=_numbers, metavar="N[,N]", help="the lines of names and labels"
+    )
     add("--footer", type=int, default=0, metavar="N", help="rows to drop at the end")
     add("--sheet", help="of a workbook, by name or number")
     add("--text", action="append", default=[], metavar="COLUMN", help="keep as text")
     add("--missing", action="append", default=[], metavar="TEXT", help="marks a gap")
     add("--extended", action="store_true", help="add columns for .a to .z")
+    add("--no-quotes", dest="quotes", action="store_false", help="quotes are text")
     return parser
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(word) for word in text.split(",")]
 
 
 def main(argv: list[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            encoding = None if stream.isatty() else "utf-8"
+            reconfigure(encoding=encoding, errors="backslashreplace")
     parser = _parser()
     options = parser.parse_intermixed_args(argv)
-    if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(errors="backslashreplace")
     os.environ.setdefault("MPLBACKEND", "agg")
     try:
         with warnings.catch_warnings():
@@ -160,11 +170,11 @@ def _run_do_file(file: str, options: argparse.Namespace) -> None:
 
 def _check_outputs(options: argparse.Namespace) -> None:
     for path in filter(None, (options.plot, options.save)):
-        if os.path.lexists(path) and not options.replace and not path.is_dir():
+        if os.path.isfile(path) and not options.replace:
             raise StbError(f"{path} exists already. Add --replace to write over it.")
         check_target(path, options.replace)
     if options.save:
-        _files.check_format(options.save)
+        _files.writer_for(options.save)
 
 
 def _write_outputs(transcript: stb.Transcript, options: argparse.Namespace) -> None:

@@ -13,6 +13,9 @@ from pandas_stb._hookspec import PROJECT, Hooks
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
+# The core's names that a plugin could take before the core did, and so still can.
+_ONCE_FREE = {"data"}
+
 
 class Plugin(NamedTuple):
     """An entry point, and why it did not load if it did not."""
@@ -21,6 +24,11 @@ class Plugin(NamedTuple):
     distribution: str
     version: str
     error: str = ""
+
+    @property
+    def bundled(self) -> bool:
+        """Whether it comes with the core."""
+        return self.distribution == "pandas-stb"
 
     def __str__(self) -> str:
         return f"plugin {self.name!r} of {self.distribution} {self.version}"
@@ -54,6 +62,18 @@ class Registry:
                     self.manager.unregister(name=str(plugin))
                 plugin = plugin._replace(error=f"{type(error).__name__}: {error}")
             self.plugins.append(plugin)
+        self.yielded = {
+            name: offers.pop(i)
+            for name, offers in self.offers.items()
+            for i in reversed(range(len(offers)))
+            if len(offers) > 1 and self._yields(offers[i])
+        }
+
+    def _yields(self, command: Command) -> bool:
+        """Tell whether a command is bundled, under a name that was once free."""
+        module = self.manager.get_plugin(str(command.plugin))
+        reserved = getattr(module, "_RESERVED", ())
+        return command.plugin.bundled and command.function.__name__ not in reserved
 
     def _load(self, entry: "EntryPoint", plugin: Plugin) -> list[Command]:
         module = entry.load()
@@ -111,7 +131,7 @@ def _check_offer(function: Any) -> None:
         raise TypeError(
             f"a command must be a function with a public name: {function!r}"
         )
-    if name in {"by", *pandas_stb.__all__, *pandas_stb._MODULES}:
+    if name in {"by", *pandas_stb.__all__, *pandas_stb._MODULES} - _ONCE_FREE:
         raise TypeError(f"the name {name!r} belongs to pandas_stb itself")
 
 
@@ -134,7 +154,8 @@ def plugins() -> pd.DataFrame:
     -------
     DataFrame
         One row per plugin: ``plugin``, ``distribution``, ``version``, ``commands``
-        and ``error``, which is empty unless it failed to load or a name clashes.
+        and ``error``, which is empty unless it failed to load, a name clashes, or
+        a bundled command gave way to another plugin's.
     """
     found = registry()
     rows = []
@@ -144,7 +165,14 @@ def plugins() -> pd.DataFrame:
             for name, offers in found.offers.items()
             if any(offer.plugin == plugin for offer in offers)
         ]
-        error = plugin.error or " ".join(filter(None, map(found.clash, names)))
+        lost = [
+            f"The command {name!r} is that of the {found.offers[name][0].plugin}. "
+            f"Import this one from {own.function.__module__.partition('.')[0]}."
+            for name, own in found.yielded.items()
+            if own.plugin == plugin
+        ]
+        clashes = filter(None, map(found.clash, names))
+        error = plugin.error or " ".join([*clashes, *lost])
         rows.append((*plugin[:3], ", ".join(names), error))
     columns = ["plugin", "distribution", "version", "commands", "error"]
     return pd.DataFrame(rows, columns=columns)

@@ -1,8 +1,8 @@
 """Files that are written whole or not at all."""
 
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,30 +10,43 @@ from pathlib import Path
 from pandas_stb._errors import StbError
 
 
-def check_target(path: Path, replace: bool) -> None:
-    """Refuse a place that must not or cannot be written."""
-    if path.is_dir():
+def check_target(path: Path, replace: bool) -> Path:
+    """Return the place that a path leads to, unless it must not be written."""
+    try:
+        target = Path(os.path.realpath(path.expanduser()))
+    except (ValueError, RuntimeError) as error:
+        raise StbError(f"{str(path)!r} cannot name a file: {error}.") from None
+    if os.path.isdir(target):
         raise StbError(f"{path} is a folder.")
-    if os.path.lexists(path) and not replace:
+    if os.path.lexists(target) and not replace:
         raise StbError(
             f"{path} exists already. Ask to replace it, or choose another name."
         )
-    if not path.parent.is_dir():
-        raise StbError(f"There is no folder {path.parent} to write {path.name} in.")
+    if os.path.lexists(target) and not os.path.isfile(target):
+        raise StbError(f"{path} is not an ordinary file.")
+    if not os.path.isdir(target.parent):
+        raise StbError(f"There is no folder {target.parent} to write {path.name} in.")
+    return target
 
 
 @contextmanager
 def written(path: str | os.PathLike[str], replace: bool) -> Iterator[Path]:
-    """Yield a scratch path, and move what was written there into place at the end."""
-    target = Path(path).expanduser()
+    """Yield a scratch path, and move what was written there into place at the end.
+
+    A new file has the permissions of any other in its folder. One that is replaced
+    keeps its own, and until then its successor is private.
+    """
+    target = check_target(Path(path), replace)
+    scratch = target.with_name(f".stb-{secrets.token_hex(8)}{Path(path).suffix}")
     try:
-        check_target(target, replace)
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".stb-") as folder:
-            scratch = Path(folder, target.name)
+        scratch.touch(0o600 if target.exists() else 0o666, exist_ok=False)
+        try:
             yield scratch
-            check_target(target, replace)
-            if target.is_file():
+            check_target(Path(path), replace)
+            if target.exists():
                 shutil.copymode(target, scratch)
             os.replace(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise StbError(f"Cannot write {target}: {error.strerror or error}.") from error
+        raise StbError(f"Cannot write {path}: {error.strerror or error}.") from error

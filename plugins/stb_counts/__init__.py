@@ -7,6 +7,7 @@ from stb_counts.command import nbreg, poisson, trnbin0, trpois0
 from stb_counts.result import CountFit
 
 __all__ = ["CountFit", "nbreg", "poisson", "trnbin0", "trpois0"]
+_RESERVED = ["trpois0", "trnbin0", "poisson", "nbreg"]
 
 
 @stb.hookimpl

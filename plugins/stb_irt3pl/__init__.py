@@ -7,6 +7,7 @@ from stb_irt3pl.command import irt3pl
 from stb_irt3pl.result import IrtFit
 
 __all__ = ["IrtFit", "irt3pl"]
+_RESERVED = ["irt3pl"]
 
 
 @stb.hookimpl

@@ -7,6 +7,7 @@ from stb_linest.command import linest
 from stb_linest.result import LinestFit
 
 __all__ = ["LinestFit", "linest"]
+_RESERVED = ["linest"]
 
 
 @stb.hookimpl

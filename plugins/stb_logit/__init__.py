@@ -6,6 +6,7 @@ import pandas_stb as stb
 from stb_logit.command import LogitFit, logistic, logit
 
 __all__ = ["LogitFit", "logistic", "logit"]
+_RESERVED = ["logit", "logistic"]
 
 
 @stb.hookimpl

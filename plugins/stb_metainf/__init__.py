@@ -7,6 +7,7 @@ from stb_metainf.command import metainf
 from stb_metainf.result import MetainfResult
 
 __all__ = ["MetainfResult", "metainf"]
+_RESERVED = ["metainf"]
 
 
 @stb.hookimpl

@@ -7,6 +7,7 @@ from stb_oneway.command import oneway
 from stb_oneway.result import OnewayResult
 
 __all__ = ["OnewayResult", "oneway"]
+_RESERVED = ["oneway"]
 
 
 @stb.hookimpl

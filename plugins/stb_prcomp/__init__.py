@@ -8,6 +8,7 @@ from stb_prcomp.dialog import Dialog, prcompw
 from stb_prcomp.result import PrcompResult
 
 __all__ = ["Dialog", "PrcompResult", "prcomp", "prcompw"]
+_RESERVED = ["prcomp", "prcompw"]
 
 
 @stb.hookimpl

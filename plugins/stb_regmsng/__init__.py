@@ -7,6 +7,7 @@ from stb_regmsng.command import regmsng
 from stb_regmsng.result import RegmsngFit
 
 __all__ = ["RegmsngFit", "regmsng"]
+_RESERVED = ["regmsng"]
 
 
 @stb.hookimpl

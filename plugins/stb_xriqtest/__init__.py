@@ -7,6 +7,7 @@ from stb_xriqtest.command import xriqtest
 from stb_xriqtest.result import XriqtestResult
 
 __all__ = ["XriqtestResult", "xriqtest"]
+_RESERVED = ["xriqtest"]
 
 
 @stb.hookimpl

@@ -71,6 +71,17 @@ def test_a_name_offered_twice_is_never_settled(with_plugin):
     assert re.search("of other 2.0 and by plugin 'oneway' of pandas-stb", output)
 
 
+def test_a_third_party_keeps_a_name_that_was_bundled_later(with_plugin):
+    script = """
+import stb_files
+print(df.stb.save.__module__, stb.save.__module__, stb_files.save.__module__)
+print(*stb.plugins().query("error != ''").error)
+"""
+    output = with_plugin(OFFER.format("save", "stb_commands"), script)
+    assert output.startswith("other other stb_files.command\n")
+    assert "'save' is that of the plugin 'extra' of other 2.0" in output
+
+
 def test_a_plugin_imported_first_is_still_found():
     script = """
 from stb_counts import trpois0
@@ -130,12 +141,13 @@ def test_commands_are_real_methods():
         accessor.onewya()
 
 
+def reserved(package):
+    """Return a plugin's first commands, whose names are no ordinary words."""
+    return getattr(import_module(package), "_RESERVED", [])
+
+
 def test_the_core_knows_no_command():
-    names = (
-        ", ".join(stb.plugins().query("distribution == 'pandas-stb'")["commands"])
-        .replace(",", "")
-        .split()
-    )
+    names = [name for path in PLUGINS for name in reserved(path.name)]
     pattern = re.compile(rf"\b({'|'.join(names + [path.name for path in PLUGINS])})\b")
     assert len(names) >= 18
     assert not [

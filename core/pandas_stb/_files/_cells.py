@@ -2,66 +2,49 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, time, timedelta
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution
-
-_MISSING = re.compile(
-    r"(?i)|\.[a-z]?|n/?a|nan|null|none|<na>|#n/a|#null!|[-\u2013\u2014]+"
+from pandas_stb._errors import StbError, quote
+from pandas_stb._files._notation import (
+    IDENTIFIER,
+    MISSING,
+    MISSING_IN_TEXT,
+    NUMBERS,
+    SPACES,
+    TO_PYTHON,
+    looks_numeric,
+    ticks_in,
+    undecorated,
 )
-_MISSING_IN_TEXT = ("", ".", "NA", "N/A", "#N/A", "NaN", "<NA>", "NULL")
-_SPACES = " \t\n\r\xa0\u200b\u2009\u202f\u3000\ufeff"
-_IDENTIFIER = re.compile(r"0[0-9]+|[0-9]{19,}")
-_DECORATED = re.compile(
-    r"[-+(]?\s*[$\u00a3\u20ac\u00a5<>']?\s*-?[0-9][0-9.,\s]*[%$\u20ac)-]?"
-)
-_GROUPING = " \xa0\u2009\u202f'\u2019"
 
-
-def _pattern(decimal: str) -> re.Pattern[str]:
-    mark, group = re.escape(decimal), _GROUPING + ",."[decimal == ","]
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+)"
-    return re.compile(
-        rf"[-+\u2212]?(?:(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][-+]?[0-9]+)?|[iI]nf)"
-    )
-
-
-_NUMBERS = {decimal: _pattern(decimal) for decimal in ".,"}
-_TO_PYTHON = {
-    ".": str.maketrans("\u2212", "-", _GROUPING + ","),
-    ",": str.maketrans("\u2212,", "-.", _GROUPING + "."),
-}
-
-
-def looks_numeric(cell: Any) -> bool:
-    """Tell whether a cell is a number under either decimal mark."""
-    text = str(cell).strip(_SPACES)
-    return any(pattern.fullmatch(text) for pattern in _NUMBERS.values())
+_CENSORED = re.compile(r"[<>']\s*-?[0-9][0-9.,\s]*")
+_EXACT = 2**53  # whole numbers beyond it are rounded in a float
 
 
 class Cells:
-    """A column, held as codes of its distinct cells, which are all that is examined."""
+    """A column, held as codes of its distinct cells, which are all that is examined.
 
-    def __init__(self, name: str, cells: Sequence[Any], missing: list[str]) -> None:
-        self.name = name
-        self.codes, found = pd.factorize(
-            np.array(cells, dtype=object), use_na_sentinel=False
-        )
-        self.distinct = [c.strip(_SPACES) if isinstance(c, str) else c for c in found]
-        self.declared = [str(cell) in missing for cell in self.distinct]
+    What `typed` had to guess is then in `doubts`.
+    """
+
+    def __init__(self, name: str, cells: Any, missing: Sequence[str]) -> None:
+        self.name, self.missing = name, missing
+        self.doubts: list[str] = []
+        values = cells if isinstance(cells, pd.Series) else np.array(cells, object)
+        self.codes, found = pd.factorize(values)
+        self.distinct = [
+            c.strip(SPACES) if isinstance(c, str) else c for c in found.tolist()
+        ]
+        if self.codes.min(initial=0) < 0:
+            self.distinct.append("")
         self.gaps = [
-            declared
-            or (
-                _MISSING.fullmatch(cell) is not None
-                if isinstance(cell, str)
-                else cell != cell
-            )
-            for cell, declared in zip(self.distinct, self.declared, strict=True)
+            str(cell) in missing or (isinstance(cell, str) and MISSING.fullmatch(cell))
+            for cell in self.distinct
         ]
         self.present = [
             cell for cell, gap in zip(self.distinct, self.gaps, strict=True) if not gap
@@ -74,111 +57,195 @@ class Cells:
         return not self.present
 
     @cached_property
+    def identifies(self) -> bool:
+        """Whether a cell has a leading zero, or more digits than a number can hold."""
+        return any(map(IDENTIFIER.fullmatch, self.texts))
+
+    @cached_property
     def marks(self) -> str:
         """The decimal marks under which every cell is a number."""
-        native = (c for c in self.present if not isinstance(c, str))
-        if any(type(c) not in (int, float) for c in native) or any(
-            map(_IDENTIFIER.fullmatch, self.texts)
-        ):
-            return ""
-        return "".join(
-            d
-            for d, pattern in _NUMBERS.items()
-            if all(map(pattern.fullmatch, self.texts))
-        )
+        return self._marks_of(self.texts)
 
-    @property
+    def _marks_of(self, texts: list[str]) -> str:
+        native = (c for c in self.present if not isinstance(c, str))
+        if any(type(c) not in (int, float) for c in native):
+            return ""
+        found = "".join(d for d in ".," if all(map(NUMBERS[d].fullmatch, texts)))
+        return "" if not found or self.identifies else found
+
+    @cached_property
     def example(self) -> str:
         """A cell whose value depends on the decimal mark, or ""."""
         return next((text for text in self.texts if "." in text or "," in text), "")
 
+    @property
+    def truths(self) -> bool:
+        """Whether every cell is true or false."""
+        return all(str(cell).lower() in ("true", "false") for cell in self.present)
+
+    def weigh_as_lists(self, sep: str) -> None:
+        """Keep lists of ticked boxes, such as "1,3", from being decimal numbers."""
+        lists = ticks_in(self.texts) if self.marks == "," else []
+        if not lists:
+            return
+        lasts = [own[1] for own in lists if len(own) > 1]
+        # A number would not be written as 1,10 in one row and as 1,3 in another.
+        uneven = any(last % 10 == 0 for last in lasts) and min(lasts) < 10
+        unlikely = sep in ("", ",")
+        if all(own == sorted(set(own)) for own in lists) and (uneven or unlikely):
+            self.marks = ""
+            read, remedy = "text: lists of answers", "set the decimal option to ','"
+        elif uneven or unlikely:
+            read, remedy = "decimal numbers", "list the column under text"
+        else:
+            return
+        self.doubts.append(
+            f"In the column {self.name!r}, cells such as {self.example!r} were read "
+            f"as {read}. If they are not, {remedy}."
+        )
+
     def typed(self, decimal: str, forced: bool) -> Any:
         """Return the column in the type that all of its cells fit."""
         if decimal in self.marks or (self.marks and not forced):
-            return self._as_numbers(decimal if decimal in self.marks else self.marks)
-        if {str(cell).lower() for cell in self.present} <= {"true", "false"}:
-            truths = self._spread(
-                [str(cell).lower() == "true" for cell in self.distinct], None
-            )
+            mark = decimal if decimal in self.marks else self.marks
+            return self._as_numbers(self.distinct, mark)
+        if self.truths:
+            truths = self._spread([str(c).lower() == "true" for c in self.distinct])
             return pd.Series(truths, dtype="boolean" if any(self.gaps) else bool)
         if all(isinstance(cell, date) for cell in self.present):
-            return pd.to_datetime(self._spread(self.distinct, None))
-        self._doubt()
+            return pd.to_datetime(self._spread(self.distinct))
+        if {type(cell) for cell in self.present} in ({timedelta}, {time, timedelta}):
+            spans = [str(c) if isinstance(c, time) else c for c in self.distinct]
+            return pd.to_timedelta(self._spread(spans))
+        if not self.doubts and not self.identifies:
+            if (amounts := self._as_amounts(decimal, forced)) is not None:
+                return amounts
+            self._doubt()
         return self.as_text()
 
-    def _spread(self, values: Sequence[Any], blank: Any) -> Any:
-        own = [
-            blank if gap else value
-            for value, gap in zip(values, self.gaps, strict=True)
-        ]
+    def _spread(self, values: Sequence[Any]) -> Any:
+        own = [None if gap else v for v, gap in zip(values, self.gaps, strict=True)]
         return np.array(own, dtype=object).take(self.codes)
 
-    def _as_numbers(self, decimal: str) -> Any:
+    def _as_numbers(self, cells: list[Any], decimal: str) -> Any:
+        for cell in self.distinct if self.present else ():
+            if str(cell).lower() == "none" and cell not in self.missing:
+                self.doubts.append(
+                    f"In the column {self.name!r}, {cell!r} was read as missing. If "
+                    "it is an answer, list the column under text."
+                )
         plain = [
-            c.translate(_TO_PYTHON[decimal]) if isinstance(c, str) else c
-            for c in self.distinct
+            "0" if gap else c.translate(TO_PYTHON[decimal]) if isinstance(c, str) else c
+            for c, gap in zip(cells, self.gaps, strict=True)
         ]
-        written = (
-            str(c).lstrip("+-")
-            for c, gap in zip(plain, self.gaps, strict=True)
-            if not gap
-        )
-        if self.present and all(map(str.isdecimal, written)):
-            whole = [
-                0 if gap else int(cell)
-                for cell, gap in zip(plain, self.gaps, strict=True)
-            ]
-            if not any(self.gaps):
-                return np.array(whole, dtype=np.int64).take(self.codes)
-            if max(map(abs, whole)) > 2**53:  # which a float would round
-                return pd.array(self._spread(whole, None), dtype="Int64")
-        numbers = [
-            np.nan if gap else float(cell)
-            for cell, gap in zip(plain, self.gaps, strict=True)
-        ]
-        return np.array(numbers, dtype=float).take(self.codes)
+        numbers = np.array(list(map(float, plain)))
+        whole = all(str(cell).lstrip("+-").isdecimal() for cell in plain)
+        if self.present and whole and abs(numbers).max() < 2**63:
+            numbers = np.array(list(map(int, plain)), np.int64)
+        gaps = np.array(list(map(bool, self.gaps)), bool)
+        found = with_gaps(numbers, gaps | declared(numbers, self.missing, decimal))
+        return found.take(self.codes)
 
-    def as_text(self) -> Any:
-        """Return the column as text. Among codes of two capitals, NA is one of them."""
-        codes = bool(self.texts) and all(
-            len(text) == 2 and text.isupper() for text in self.texts
-        )
-        blanks = set(_MISSING_IN_TEXT) - ({"NA"} if codes else set())
-        texts = [
-            np.nan if declared or cell != cell or cell in blanks else str(cell)
-            for cell, declared in zip(self.distinct, self.declared, strict=True)
+    def _as_amounts(self, decimal: str, forced: bool) -> Any:
+        """Return percentages or sums of money as numbers, if all are of one kind."""
+        amounts = {}
+        for text in self.texts:
+            if (amount := undecorated(text)) is None:
+                return None
+            amounts[text] = amount
+        symbols = {own.symbol for own in amounts.values() if own.text.strip("0.,")}
+        symbols |= {""} if len(self.texts) < len(self.present) else set()
+        marks = self._marks_of([own.text for own in amounts.values()])
+        bracketed = sum(amounts[text].bracketed for text in self.texts)
+        shown = next((t for t, own in amounts.items() if own.text != t), None)
+        if (
+            shown is None
+            or len(symbols if "%" in symbols else symbols - {""}) > 1
+            or not (decimal in marks if forced else marks)
+            # Standard errors and area codes are all in brackets, and not negative.
+            or (symbols == {""} and bracketed == len(self.present))
+        ):
+            return None
+        anglophone = not forced and symbols & {"$", "\u00a3"}
+        mark = decimal if decimal in marks and not anglophone else marks[0]
+        negative = [
+            text
+            for text, own in amounts.items()
+            if own.bracketed or (text.endswith("-") and own.text != "0")
         ]
-        return pd.Series(np.array(texts, dtype=object).take(self.codes).tolist())
+        examples = " and ".join(
+            f"{text!r} as {float(amounts[text].text.translate(TO_PYTHON[mark])):.15g}"
+            for text in dict.fromkeys([shown, *negative[:1]])
+        )
+        self.doubts.append(
+            f"The column {self.name!r} was read as numbers: {examples}. To keep it as "
+            "it is, list it under text."
+        )
+        cells = [amounts[c].text if c in amounts else c for c in self.distinct]
+        return self._as_numbers(cells, mark)
+
+    def as_text(self) -> pd.Series:
+        """Return the column as text. Among codes of two capitals, NA is one of them."""
+        blanks = {*self.missing, *MISSING_IN_TEXT}
+        if are_codes(self.texts) and "NA" not in self.missing:
+            blanks.remove("NA")
+        texts = [np.nan if t in blanks else t for t in map(str, self.distinct)]
+        return pd.Series(texts).take(self.codes).reset_index(drop=True)
 
     def _doubt(self) -> None:
-        """Warn of a column that a few cells, or symbols, keep from being numbers."""
-        if any(map(_IDENTIFIER.fullmatch, self.texts)):
-            return
-        words = [c for c in self.present if not looks_numeric(c)]
-        times = dict(zip(self.distinct, np.bincount(self.codes), strict=True))
-        few = sum(times[c] for c in words) <= 0.25 * sum(times[c] for c in self.present)
-        if few or all(_DECORATED.fullmatch(str(word)) for word in words):
-            cause = f"holds {str(words[0])!r}" if words else "mixes decimal marks"
-            caution(
+        """Note a column that a few cells, or symbols, keep from being numbers."""
+        times = np.bincount(self.codes % len(self.distinct))
+        numeric = np.array(list(map(looks_numeric, self.distinct)))
+        wordy = ~numeric & ~np.array(list(map(bool, self.gaps)))
+        words = [str(self.distinct[i]) for i in np.flatnonzero(wordy)]
+        few = 3 * times[wordy].sum() <= times[numeric].sum()
+        if few or all(undecorated(w) or _CENSORED.fullmatch(w) for w in words):
+            cause = f"holds {quote(words[0])}" if words else "mixes decimal marks"
+            self.doubts.append(
                 f"The column {self.name!r} {cause}, and so was read as text. Correct "
                 "it, or use the missing, decimal or text option."
             )
 
 
+def are_codes(texts: Sequence[str]) -> bool:
+    """Tell whether there are texts, and all are two capitals, as countries are."""
+    return bool(texts) and all(len(text) == 2 and text.isupper() for text in texts)
+
+
+def declared(numbers: np.ndarray, missing: Sequence[str], decimal: str) -> np.ndarray:
+    """Return where numbers equal one of the user's markers, as -99.0 does "-99"."""
+    gaps = np.zeros(len(numbers), bool)
+    for text in missing:
+        marks = [mark for mark in (decimal, ".") if NUMBERS[mark].fullmatch(text)]
+        if marks and not IDENTIFIER.fullmatch(text):
+            plain = text.translate(TO_PYTHON[marks[0]])
+            gaps |= numbers == (int(plain) if plain.isdecimal() else float(plain))
+    return gaps
+
+
+def with_gaps(numbers: np.ndarray, gaps: np.ndarray) -> Any:
+    """Return numbers with some made missing, in a type that rounds none."""
+    if not gaps.any():
+        return numbers
+    if numbers.dtype.kind == "i" and abs(numbers[~gaps]).max(initial=0) > _EXACT:
+        return pd.arrays.IntegerArray(numbers, gaps)
+    return np.where(gaps, np.nan, numbers)
+
+
 def file_convention(columns: list[Cells], sep: str) -> str:
     """Return the decimal mark that the columns show, or refuse to guess it."""
-    shown = {own.marks: own for own in columns if own.example and own.marks}
-    either = [own for own in columns if own.example and own.marks == ".,"]
+    shown = {own.marks: own for own in columns if own.marks and own.example}
+    either = [own for own in columns if own.marks == ".," and own.example]
     if "," in shown and sep == "," and "." in shown:
-        either = [shown[","]]  # perhaps lists of answers, such as "1,3"
+        either = [shown[","]]
     elif ("." in shown) != ("," in shown):
         return "." if "." in shown else ","
     elif sep != ";" and "," not in shown:
         either = [own for own in either if "," in own.example]
     if either:
         raise StbError(
-            f"In the column {either[0].name!r}, {either[0].example!r} can be read "
-            f"in two "
-            "ways. Set the decimal option to '.' or ',', or list the column under text."
+            f"In the column {either[0].name!r}, {either[0].example!r} can be read in "
+            "two ways. Set the decimal option to '.' or ',', or list the column under "
+            "text."
         )
     return "."

@@ -1,13 +1,18 @@
-"""From a text file's bytes to its text."""
+"""From a text file's bytes to its lines, in UTF-8."""
 
 import codecs
-import gzip
-import os
 import re
+import unicodedata
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from pandas_stb._errors import StbError, caution
 
+_T = TypeVar("_T")
+WINDOW = 1 << 19
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -15,47 +20,147 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# Western text has an accent here and there; other scripts run many such bytes together.
-_NOT_WESTERN = re.compile(
-    rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]"
-)
+_ACCENTED = re.compile("[^\n][\u0300-\u036f\u1160-\u11ff\u3099\u309a]+")
+_CR, _LF = 13, 10
 
 
-def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
-    """Return a file's text, whatever mark or encoding it was saved with."""
+def composed(text: str) -> str:
+    """Give each accented letter the one of its two spellings that keyboards type."""
+    if text.isascii() or unicodedata.is_normalized("NFC", text):
+        return text
+    return _ACCENTED.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
+
+
+def codec(encoding: str) -> str:
+    """Return the standard name of a text encoding."""
     try:
-        data = Path(path).expanduser().read_bytes()
-    except OSError as error:
-        raise StbError(f"Cannot read {path}: {error.strerror}.") from error
-    if data.startswith(b"\x1f\x8b"):
-        data = gzip.decompress(data)
-    chosen = encoding or _marked(data) or "utf-8"
-    try:
-        text = data.decode(chosen)
-    except LookupError:
+        b"x".decode(encoding, "ignore")
+        return codecs.lookup(encoding).name
+    except (LookupError, TypeError, ValueError):
         raise StbError(f"There is no encoding {encoding!r}.") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        if encoding or _marked(data) or _NOT_WESTERN.search(data):
-            raise StbError(
-                f"Line {line} is not {chosen} text. Name the file's code page with the "
-                "encoding option, such as cp1252 or shift_jis."
-            ) from None
-        text = data.decode("cp1252")
-        caution(
-            f"{Path(path).name} is not UTF-8, and was read as Windows-1252. If line "
-            f"{line} should not hold {text[error.start]!r}, set the encoding option."
-        )
-    if "\0" in text.rstrip("\0"):
+
+
+class Text(NamedTuple):
+    """A file and its encoding. If that is `guessed`, it must look Western."""
+
+    path: Path
+    encoding: str
+    guessed: bool = False
+
+    def windows(self, *, verbatim: bool = False) -> Iterator[bytes]:
+        """Yield the text as runs of whole lines, each ended by a line feed.
+
+        If it must be `verbatim`, carriage returns may stay, and a run whose accents
+        would be composed is empty.
+        """
+        parts: list[bytes] = []
+        first = True
+        for block in self._blocks():
+            cut = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
+            if cut:
+                yield _tidied(
+                    b"".join([*parts, memoryview(block)[:cut]]), first, verbatim
+                )
+                parts, first = [], False
+            parts.append(block[cut:])
+        if rest := b"".join(parts).rstrip(b"\0\x1a"):
+            yield _tidied(rest + b"\n", first, verbatim)
+
+    def _blocks(self) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        with self.path.open("rb") as file:
+            while block := file.read(WINDOW):
+                if self.guessed and not _is_western(block := block + file.readline()):
+                    raise UnicodeDecodeError(self.encoding, b"", 0, 0, "not Western")
+                same = self.encoding == "utf-8"
+                yield block if same else decoder.decode(block).encode()
+        yield decoder.decode(b"", final=True).encode()
+
+    def lines(self, most: int) -> tuple[list[str], bool]:
+        """Return the first lines, and whether there are no more."""
+        found: list[str] = []
+        for window in self.windows():
+            *own, rest = window.split(b"\n", most - len(found))
+            found += [f"{line.decode()}\n" for line in own]
+            if rest:
+                return found, False
+        return found, True
+
+
+def _tidied(data: bytes, first: bool, verbatim: bool) -> bytes:
+    if b"\0" in data:
         raise StbError("This is not a text file. Check its extension, or set encoding.")
-    return text.lstrip("\ufeff").rstrip("\0\x1a")
+    if b"\r" in data:
+        found = np.frombuffer(data, np.uint8)
+        paired = np.count_nonzero((found[:-1] == _CR) & (found[1:] == _LF))
+        if paired == np.count_nonzero(found == _CR):
+            data = data if verbatim else data.replace(b"\r", b"")  # which is faster
+        else:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if data.isascii():
+        return data
+    text = data.decode()
+    bare = text.lstrip("\ufeff") if first else text
+    if (tidy := composed(bare)) is not bare and verbatim:
+        return b""
+    return data if tidy is text else tidy.encode()
 
 
-def _marked(data: bytes) -> str | None:
+def _is_western(data: bytes) -> bool:
+    """Tell whether accents come one by one. Other scripts run many bytes together."""
+    found = np.frombuffer(data, np.uint8)
+    high = np.flatnonzero(found >= 0x80)
+    pairs = high[:-1][np.diff(high) == 1]
+    like_utf8 = np.isin(found[pairs], (0xC2, 0xC3)) & (found[pairs + 1] < 0xC0)
+    return not (like_utf8.any() or (high[3:] - high[:-3] == 3).any())
+
+
+def decoded(
+    path: Path, name: str, encoding: str | None, read: Callable[[Text], _T]
+) -> _T:
+    """Return `read` of a file's text, whatever mark or encoding it was saved with."""
+    with path.open("rb") as file:
+        stated = codec(encoding) if encoding else _marked(file.read(400))
+    try:
+        return read(Text(path, stated or "utf-8"))
+    except UnicodeError:
+        line, byte = _first_fault(path, stated or "utf-8")
+    try:
+        if not stated:
+            found = read(Text(path, "cp1252", guessed=True))
+            caution(
+                f"{name} is not UTF-8, and was read as Windows-1252. If line {line} "
+                f"should not hold {byte.decode('cp1252')!r}, set the encoding option."
+            )
+            return found
+    except UnicodeError:
+        pass
+    raise StbError(
+        f"Line {line} is not {stated or 'utf-8'} text. Name the file's code page with "
+        "the encoding option, such as cp1252 or shift_jis."
+    )
+
+
+def _first_fault(path: Path, encoding: str) -> tuple[int, bytes]:
+    """Return the line and the byte at which decoding fails."""
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    with path.open("rb") as file:
+        try:
+            while block := file.read(WINDOW):
+                line += decoder.decode(block).count("\n")
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError as error:
+            before, byte = error.object[: error.start], error.object[error.start :][:1]
+            return line + before.count(b"\n"), byte
+        except UnicodeError:  # UTF-16 without its mark
+            pass
+    return line, b""
+
+
+def _marked(head: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
+        if head.startswith(mark):
             return encoding
-    head = data[:400]
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if head[offset::2].count(0) > len(head) / 4 > head[1 - offset :: 2].count(0):
             return encoding

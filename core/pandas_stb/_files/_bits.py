@@ -1,0 +1,64 @@
+"""Masks over the bytes of a text, packed 64 to a word.
+
+Logic on them then takes a sixty-fourth of the steps.
+"""
+
+import numpy as np
+
+_ONE, _LAST = np.uint64(1), np.uint64(63)
+
+
+def packed(mask: np.ndarray) -> np.ndarray:
+    """Return a mask as words, lowest bit first, with at least one spare bit."""
+    words = np.zeros(len(mask) // 64 + 1, "<u8")
+    own = np.packbits(mask, bitorder="little")
+    words.view(np.uint8)[: len(own)] = own
+    return words
+
+
+def count(words: np.ndarray) -> int:
+    """Return how many bits are set."""
+    return int(np.bitwise_count(words).sum())
+
+
+def positions(words: np.ndarray) -> np.ndarray:
+    """Return where the bits are set."""
+    bits = np.unpackbits(words.view(np.uint8), bitorder="little")
+    return np.flatnonzero(bits.view(bool))
+
+
+def ranks(words: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """Return how many bits are set before each place.
+
+    >>> ranks(packed(np.arange(100) % 2 == 0), np.array([0, 1, 99]))
+    array([ 0,  1, 50])
+    """
+    through = np.cumsum(np.bitwise_count(words), dtype=np.intp)
+    word = places >> 6
+    later = words.take(word) >> (places & 63).astype(np.uint64)
+    found: np.ndarray = through.take(word) - np.bitwise_count(later)
+    return found
+
+
+def following(words: np.ndarray) -> np.ndarray:
+    """Return the first place, and each that comes right after a set bit."""
+    found: np.ndarray = words << _ONE
+    found[1:] |= words[:-1] >> _LAST
+    found[0] |= _ONE
+    return found
+
+
+def preceding(words: np.ndarray) -> np.ndarray:
+    """Return each place that comes right before a set bit."""
+    found: np.ndarray = words >> _ONE
+    found[:-1] |= words[1:] << _LAST
+    return found
+
+
+def between_pairs(words: np.ndarray) -> np.ndarray:
+    """Return the places from each odd set bit up to, but without, the next."""
+    found = words.copy()
+    for step in (1, 2, 4, 8, 16, 32):
+        found ^= found << np.uint64(step)
+    found[1:] ^= -np.bitwise_xor.accumulate(found[:-1] >> _LAST)
+    return found

@@ -1,0 +1,164 @@
+"""Reading Stata's .dta files."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.io.stata import StataReader
+
+from pandas_stb._errors import StbError, caution, listing
+from pandas_stb._files._decoding import codec
+from pandas_stb._files._kinds import Source
+from pandas_stb._files._labelled import labelled
+from pandas_stb._files._memory import Limit
+from pandas_stb._tags import NAMES, tagged, tags_of
+
+# For each storage type, the bits of "." and the step to each next missing value.
+MISSING = {
+    "i1": (101, 1),
+    "i2": (32741, 1),
+    "i4": (2147483621, 1),
+    "f4": (0x7F << 24, 1 << 11),
+    "f8": (0x7FE << 52, 1 << 40),
+}
+_DURATION = re.compile(r"%-?t[cC][HhMmSs:._]*(HH|hH|MM:SS)[HhMmSs:._]*")
+_FIRST_WITH_TAGS = 113
+
+
+class _Reader(StataReader):
+    """pandas' reader, with three steps that it has no public way to change."""
+
+    _fmtlist: list[str]
+    _lbllist: list[str]
+
+    def _set_encoding(self) -> None:
+        self._encoding = "latin-1"  # which keeps every byte, to be decoded later
+
+    def _do_convert_missing(self, data: pd.DataFrame, convert_missing: bool) -> Any:
+        stored = [data.iloc[:, j].to_numpy(copy=True) for j in range(data.shape[1])]
+        data = super()._do_convert_missing(data, convert_missing)  # type: ignore[misc]
+        self.tagged = {}
+        for j, raw in enumerate(stored if self.version >= _FIRST_WITH_TAGS else ()):
+            if raw.dtype.kind in "if" and (gaps := data.iloc[:, j].isna()).any():
+                first, step = MISSING[raw.dtype.str[1:]]
+                bits = raw[gaps].view(f"i{raw.itemsize}").astype(np.int64)
+                tags = (np.clip(bits, first, first + 27 * step) - first) // step % 27
+                if tags.any():
+                    values = data.iloc[:, j].to_numpy(copy=True)
+                    values[gaps] = tagged(tags)
+                    data.isetitem(j, values)
+                    self.tagged[j] = values
+        return data
+
+    @property
+    def version(self) -> int:
+        """The number of the file's format; 118 is Stata 14's."""
+        return int(self._format_version)  # type: ignore[attr-defined]
+
+
+def read_dta(
+    source: Source, encoding: str | None, extended: bool, limit: Limit
+) -> pd.DataFrame:
+    """Return the data with their labels and display formats."""
+    with _Reader(source.path, convert_categoricals=False, compression=None) as reader:
+        titles = list(reader.variable_labels().values())
+        limit.check_table(reader._nobs, len(titles))  # type: ignore[attr-defined]
+        formats = list(reader._fmtlist)
+        # A year is a number, and a duration is no day in 1960.
+        dates = re.compile(r"%t[cdwmqh]|%d")
+        reader._fmtlist = [
+            own if dates.match(own) and not _DURATION.fullmatch(own) else ""
+            for own in formats
+        ]
+        frame, tables = reader.read(), reader.value_labels()  # type: ignore[attr-defined]
+    decoder = _Decoder(encoding, reader.version)
+    names = decoder.all(list(frame.columns))
+    columns = {
+        name: _converted(frame.iloc[:, j], display, decoder.all)
+        for j, (name, display) in enumerate(zip(names, formats, strict=True))
+    }
+    first = MISSING["i4"][0]
+    labels = {
+        name: dict(
+            zip(
+                (
+                    NAMES[int(k) - first] if k >= first else int(k)
+                    for k in tables[table]
+                ),
+                decoder.all(list(tables[table].values())),
+                strict=True,
+            )
+        )
+        for name, table in zip(names, reader._lbllist, strict=True)
+        if table in tables
+    }
+    tags = {
+        names[j]: tags_of(values) for j, values in getattr(reader, "tagged", {}).items()
+    }
+    undated = [name for name in tags if columns[name].dtype.kind != "f"]
+    if undated and not extended:
+        caution(
+            f"The dates in {listing(undated)} cannot keep their .a to .z. To keep "
+            "which was which, set the extended option."
+        )
+    found = labelled(
+        pd.DataFrame(columns),
+        dict(zip(names, decoder.all(titles), strict=True)),
+        labels,
+        dict(zip(names, decoder.all(formats), strict=True)),
+        tags if extended else {},
+    )
+    if decoder.guessed:
+        caution(
+            f"{source.name} holds text that is not UTF-8, such as {decoder.guessed!r}. "
+            "If that should read otherwise than in Windows-1252, set the encoding "
+            "option."
+        )
+    return found
+
+
+def _converted(values: pd.Series, display: str, decode: Callable[..., Any]) -> Any:
+    if _DURATION.fullmatch(display) and values.dtype.kind in "if":
+        return pd.to_timedelta(values.astype(float), unit="ms")
+    if values.dtype.kind == "i":
+        return values.astype(np.int64)
+    if (
+        values.dtype.kind != "O"
+        or not len(values)
+        or not isinstance(values.iloc[0], str)
+    ):
+        return values
+    codes, distinct = pd.factorize(values)
+    return pd.Series(decode(distinct.to_list())).take(codes).reset_index(drop=True)
+
+
+class _Decoder:
+    """Decodes texts as is stated; or else as UTF-8, which no other bytes look like."""
+
+    def __init__(self, encoding: str | None, version: int) -> None:
+        self.encoding, self.version = encoding and codec(encoding), version
+        self.guessed = ""
+
+    def all(self, texts: list[str]) -> list[str]:
+        """Return texts that were read as Latin-1 as they were meant."""
+        return [text if text.isascii() else self._one(text) for text in texts]
+
+    def _one(self, text: str) -> str:
+        data = text.encode("latin-1")
+        if not self.encoding or self.version >= 118:
+            with suppress(UnicodeDecodeError):
+                return data.decode()
+        try:
+            found = data.decode(self.encoding or "cp1252")
+        except UnicodeDecodeError:
+            if self.encoding:
+                raise StbError(f"{data[:40]!r} is not {self.encoding} text.") from None
+            found = text
+        # Before Stata 14 a code page is the rule, and most are Western.
+        unusual = self.version >= 118 or re.search(rb"[\x80-\xff]{3}|[\x81-\x90]", data)
+        if not self.encoding and unusual:
+            self.guessed = self.guessed or found[:40]
+        return found

@@ -1,0 +1,136 @@
+"""The table of a workbook, whichever its format."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from pandas_stb._errors import StbError, caution, listing, plural
+from pandas_stb._files._decoding import composed
+from pandas_stb._files._grid import Conventions, Grid
+from pandas_stb._files._memory import Limit
+from pandas_stb._files._notation import clean
+from pandas_stb._files._table import to_frame
+
+PER_CELL = 100  # bytes, as a Python object in a dict
+
+
+@dataclass
+class Sheet:
+    """The cells that hold something, by row from 1 and column from 0.
+
+    A far corner costs nothing. A merged range is (top, left, bottom, right).
+    """
+
+    limit: Limit
+    rows: dict[int, dict[int, Any]] = field(default_factory=dict)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    errors: int = 0
+    unsaved: int = 0
+    cells: int = 0
+
+    def put(self, row: int, column: int, value: Any) -> None:
+        """Keep a value unless it is blank."""
+        if isinstance(value, str):
+            if not clean(value):
+                return
+            value = composed(value)
+        elif isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
+            value = int(value)
+        self.rows.setdefault(row, {})[column] = value
+        self.cells += 1
+        if not self.cells % 50_000:
+            self.limit.check(self.cells * PER_CELL, "Its cells")
+
+    def put_error(self, row: int, column: int) -> None:
+        """Keep the place of a cell such as #DIV/0!."""
+        self.errors += 1
+        self.put(row, column, "#N/A")
+
+    def put_unsaved(self, row: int, column: int) -> None:
+        """Keep the place of a formula that was never calculated."""
+        self.unsaved += 1
+        self.put(row, column, "#N/A")
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it reaches past the first row and past the first column."""
+        wide = any(max(cells) for cells in self.rows.values())
+        return wide and max(self.rows) > 1
+
+    def frame(self, conventions: Conventions) -> pd.DataFrame:
+        """Return the table."""
+        used = sorted({j for cells in self.rows.values() for j in cells})
+        numbers = sorted(self.rows)
+        # An empty column counts in naming the next, unless the sheet is mostly empty.
+        spread = used and used[-1] < 2 * len(used) + 50
+        columns = list(range(used[-1] + 1)) if spread else used
+        self.limit.check_table(len(numbers), len(columns), 24)
+        rows = [[self.rows[i].get(j, "") for j in columns] for i in numbers]
+        filled = 0
+
+        def fill(body: Grid) -> None:
+            nonlocal filled
+            for top, left, bottom, right in self.merged:
+                value = self.rows.get(top, {}).get(left)
+                if value is not None and body.numbers and top >= body.numbers[0]:
+                    across = _between(columns, left, right)
+                    for i in _between(body.numbers, top, bottom):
+                        body.rows[i][across.start : across.stop] = [value] * len(across)
+                        filled += len(across)
+                    self.limit.check(filled * 8, "Its merged cells")
+
+        frame = to_frame(Grid(rows, numbers, "Row"), conventions, fill)
+        if self.errors:
+            caution(
+                f"{plural(self.errors, 'cell')} with an error, such as #DIV/0!, became "
+                "missing."
+            )
+        if self.unsaved:
+            caution(
+                f"{plural(self.unsaved, 'formula')} without a saved value became "
+                "missing. To calculate them, save the file from a spreadsheet."
+            )
+        return frame
+
+
+def _between(ordered: list[int], low: int, high: int) -> range:
+    return range(bisect_left(ordered, low), bisect_right(ordered, high))
+
+
+Workbook = Mapping[str, Callable[[], Sheet]]
+"""For each sheet by name, the function that reads it."""
+
+
+def chosen(book: Workbook, wanted: str | int | None, name: str) -> Sheet:
+    """Return the sheet that is wanted, or else the only one that holds a table."""
+    names = list(book)
+    if not names:
+        raise StbError("There are no data in it.")
+    if wanted is not None:
+        if wanted not in names and str(wanted) not in map(
+            str, range(1, len(names) + 1)
+        ):
+            raise StbError(
+                f"There is no sheet {wanted!r}; the sheets are {listing(names)}."
+            )
+        return book[str(wanted) if wanted in names else names[int(wanted) - 1]]()
+    used = dict(_used(book))
+    tables = [title for title, sheet in used.items() if sheet.is_table]
+    if len(used) <= 1:
+        return next(iter(used.values()), None) or book[names[0]]()
+    if len(tables) != 1:
+        raise StbError(
+            f"The sheets {listing(used)} all hold cells. Choose one with the sheet "
+            "option."
+        )
+    caution(f"Of {name}, the sheet {tables[0]!r} was read: no other holds a table.")
+    return used[tables[0]]
+
+
+def _used(book: Workbook) -> Iterator[tuple[str, Sheet]]:
+    for title, read in book.items():
+        if (sheet := read()).rows:
+            yield title, sheet

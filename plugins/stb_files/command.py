@@ -1,0 +1,29 @@
+"""The save command."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from pandas_stb import data
+
+
+def save(df: pd.DataFrame, path: str | Path, replace: bool = False) -> pd.DataFrame:
+    """Write the data to a file, and warn of anything that its format cannot hold.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data, with any labels in its ``attrs``.
+    path : str or Path
+        A name that ends in .dta, .sav, .csv, .tsv, .xlsx, .parquet or .feather, and
+        then perhaps in .gz, .bz2 or .xz.
+    replace : bool
+        Write over a file that exists.
+
+    Returns
+    -------
+    DataFrame
+        `df`, so that a chain goes on.
+    """
+    data.save(df, path, replace)
+    return df
