@@ -80,6 +80,64 @@ CALLS = {
 }
 
 
+def with_text():
+    data = frame()
+    return data.assign(
+        word=data["g"].map("abcd".__getitem__), digits=data["x"].map(str)
+    ).pipe(stb.label, "g", values={1: "One"})
+
+
+_NAMES_NEW = {"wrong_column": "The first argument is no column of the frame."}
+_LISTS_ROWS = dict.fromkeys(
+    ("row_order", "missing_rows", "dtypes"), "It shows the rows and types as they are."
+)
+_EXTRA = pd.DataFrame({"g": [1, 2, 7], "extra": [0.5, 1.5, 2.5]})
+
+# The data and description commands: arguments, options, and exemptions from the kit.
+OTHERS = {
+    "generate": (["new", "x + z[_n-1]"], {"by": "g"}, _NAMES_NEW),
+    "replace": (["gappy", "gappy[_n-1] + 1"], {}, {}),
+    "egen": (["new", "mean", "gappy"], {"by": "g"}, _NAMES_NEW),
+    "xtile": (["new", "gappy"], {"nquantiles": 4, "fweight": "w"}, _NAMES_NEW),
+    "recode": (["w", {(1, 2): 0, "else": 1}], {}, {}),
+    "mvdecode": (["w"], {"mv": [2, 3]}, {}),
+    "encode": (["word"], {"generate": "new"}, {}),
+    "decode": (["g"], {"generate": "new"}, {}),
+    "destring": (["digits"], {}, {}),
+    "tostring": (["w"], {}, {}),
+    "rename": (["x", "new"], {}, {}),
+    "order": (["w z"], {}, {}),
+    "label": (["x", "A label"], {}, {}),
+    "drop": (["x"], {}, {"where": "It takes columns or rows."}),
+    "keep": (["x z"], {}, {"where": "It takes columns or rows."}),
+    "sort": (["word gappy"], {}, {}),
+    "gsort": (["-gappy word"], {}, {}),
+    "expand": (["w"], {}, {}),
+    "duplicates": (["drop", "g time"], {}, _NAMES_NEW),
+    "isid": (["subject time"], {}, {}),
+    "assert_": (["w > 0"], {}, {}),
+    "merge": ([_EXTRA, "g"], {"kind": "m:1"}, _NAMES_NEW),
+    "append": ([_EXTRA], {}, _NAMES_NEW),
+    "reshape": (["long", "q"], {"i": "row", "j": "item"}, _NAMES_NEW),
+    "collapse": (["x (p25) gappy"], {"by": "word", "aweight": "se"}, {}),
+    "describe": (["x g"], {}, _LISTS_ROWS),
+    "codebook": (["x g word"], {}, _LISTS_ROWS),
+    "list": (["x g word"], {}, _LISTS_ROWS),
+    "count": ([], {}, {"missing_rows": "It counts them."}),
+    "summarize": (["x gappy"], {"detail": True}, {}),
+    "tabstat": (["x gappy"], {"by": "g", "statistics": "n sd q k"}, {}),
+    "tabulate": (["g", "binary"], {"all": True, "row": True}, {}),
+    "tab1": (["g word"], {}, {}),
+    "correlate": (["x z gappy"], {}, {}),
+    "pwcorr": (
+        ["x y gappy"],
+        {"sig": True},
+        {"missing_rows": "Each pair has its own rows."},
+    ),
+    "ttest": (["y"], {"by": "binary", "unequal": True}, {}),
+}
+
+
 def function(name):
     return globals().get(name) or getattr(stb, name)
 

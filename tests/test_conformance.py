@@ -27,6 +27,12 @@ for name, (args, keywords, options) in examples.CALLS.items():
     )
 
 
+for name, (args, options, exempt) in examples.OTHERS.items():
+    globals()[f"test_{name}"] = conformance(
+        getattr(stb, name), examples.with_text, *args, exempt=exempt, **options
+    )
+
+
 def with_interaction(name):
     y = examples.CALLS[name][0][0]
     return conformance(getattr(stb, name), examples.frame, y, "g##c.x z i.time")
@@ -42,7 +48,12 @@ test_regmsng_with_means = conformance(
 
 def test_every_command_has_an_example():
     offered = ", ".join(stb.plugins().query("distribution == 'pandas-stb'")["commands"])
-    assert set(offered.replace(",", "").split()) == {*examples.CALLS, "prcompw", "save"}
+    assert set(offered.replace(",", "").split()) == {
+        *examples.CALLS,
+        *examples.OTHERS,
+        "prcompw",
+        "save",
+    }
 
 
 @pytest.fixture(autouse=True)

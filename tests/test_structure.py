@@ -44,7 +44,10 @@ def test_each_room_of_estimation_uses_only_those_before_it():
     [
         *sorted(ROOT.glob("plugins/stb_*")),
         ROOT / "core/pandas_stb/estimation",
-        ROOT / "core/pandas_stb/sample",
+        *(
+            ROOT / "core/pandas_stb" / name
+            for name in ("sample", "language", "expressions", "data", "_files")
+        ),
     ],
     ids=lambda folder: folder.name,
 )

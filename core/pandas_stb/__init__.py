@@ -62,6 +62,7 @@ _MODULES = {
     "data",
     "datasets",
     "estimation",
+    "expressions",
     "language",
     "plotting",
     "progress",

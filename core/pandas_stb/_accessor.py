@@ -22,13 +22,14 @@ class Accessor:
         self._neighbour = neighbour
 
     def __call__(self, line: str) -> Any:
-        """Run a Stata command line on the frame, and return its result.
+        """Run a Stata command line on the frame, and return what its method would.
 
-        Several lines run as a do-file would, and the last result is returned.
+        Several lines run as a do-file would. The last analysis gives the result, or the
+        new frame if a data command follows it.
         """
         from pandas_stb.language._session import Session
 
-        return Session(self._frame).run(line).last
+        return Session(self._frame).run(line)._outcome()
 
     def by(self, columns: "Columns") -> "By":
         """Repeat the next command in each group: ``df.stb.by("g").COMMAND(...)``.
@@ -53,7 +54,13 @@ class Accessor:
                     f"{self._neighbour}. Call stb.{name}(df) for the plugin's."
                 )
             return getattr(self._neighbour(self._frame), name)  # type: ignore[misc]
-        function, takes_frame, _ = registry().find(name)
+        function, takes_frame, plugin = registry().find(name)
+        if takes_frame and not (
+            plugin.bundled or hasattr(function, "stb_changes_data")
+        ):
+            from pandas_stb.data._command import carrying
+
+            function = carrying(function)
         return MethodType(function, self._frame) if takes_frame else function
 
     def _forwarded(self) -> list[str]:

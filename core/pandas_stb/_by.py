@@ -1,7 +1,7 @@
 """Any command, repeated in each group of rows."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from functools import partial, wraps
+from functools import cached_property, partial, wraps
 from types import MethodType
 from typing import TYPE_CHECKING, Any
 
@@ -88,10 +88,13 @@ class By:
     """The groups of a frame, with every command as a method."""
 
     def __init__(self, frame: pd.DataFrame, columns: Columns) -> None:
-        self._columns = varlist(frame, columns, "by")
-        self._sample = Sample(frame, factors=self._columns)
+        self._frame, self._columns = frame, varlist(frame, columns, "by")
 
-    def __getattr__(self, name: str) -> Callable[..., ByResult]:
+    @cached_property
+    def _sample(self) -> Sample:
+        return Sample(self._frame, factors=self._columns)
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
         if name.startswith("_"):
             raise AttributeError(name)
         function, takes_frame, _ = registry().find(name)
@@ -102,7 +105,9 @@ class By:
             )
 
         @wraps(function)
-        def repeated(by: By, /, *args: Any, **options: Any) -> ByResult:
+        def repeated(by: By, /, *args: Any, **options: Any) -> Any:
+            if changes_data(function):
+                return by._change(function, args, options)
             return by._run(function, args, options)
 
         return MethodType(repeated, self)
@@ -110,9 +115,16 @@ class By:
     def __dir__(self) -> list[str]:
         return [n for n in registry().names() if registry().find(n).takes_frame]
 
+    def _change(
+        self, function: Callable[..., Any], args: Any, options: dict[str, Any]
+    ) -> Any:
+        from pandas_stb.data._grouped import in_groups
+
+        return in_groups(self._frame, self._columns, function, args, options)
+
     def _run(
         self, function: Callable[..., Any], args: Any, options: dict[str, Any]
-    ) -> ByResult:
+    ) -> Any:
         groups = split(self._sample, self._columns)
         where = options.get("where")
         mask = row_filter(self._sample.frame, where) if is_mask(where) else None
@@ -128,6 +140,8 @@ class By:
                     results[group.key] = function(group.frame(), *args, **own)
                 except StbError as error:
                     failures[group.key] = str(error)
+                if isinstance(results.get(group.key), pd.DataFrame):
+                    return self._change(function, args, options)
         if not results:
             raise StbError(f"Every group failed. {groups[0].title}: {_first(failures)}")
         if not isinstance(_first(results), Result):
@@ -144,6 +158,13 @@ class By:
             columns=self._columns,
             titles=titles,
         )
+
+
+def changes_data(function: Callable[..., Any]) -> bool:
+    """Tell whether a command says that it returns a frame."""
+    returned = getattr(function, "__annotations__", {}).get("return")
+    declared = returned is pd.DataFrame or str(returned).endswith(".DataFrame")
+    return declared or hasattr(function, "stb_changes_data")
 
 
 def _first(mapping: Mapping[Any, Any]) -> Any:

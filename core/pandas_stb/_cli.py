@@ -11,16 +11,16 @@ from typing import Any, NoReturn
 
 import pandas_stb as stb
 from pandas_stb import _files, plotting
-from pandas_stb._errors import StbError, StbWarning
+from pandas_stb._errors import StbError, StbWarning, plural
 from pandas_stb._scaffold import new_plugin
 from pandas_stb._writing import check_target
-from pandas_stb.language._catalogue import BUILT_IN, catalogue, identify
-from pandas_stb.language._grammar import Grammar
+from pandas_stb.language._catalogue import CONTROL, catalogue, identify
+from pandas_stb.language._grammar import grammar_of
 from pandas_stb.report import Table
 from pandas_stb.report._render import render
 
 _USAGE = """stb FILE 'COMMAND LINE' [options]
-       stb do FILE.do [options]
+       stb do FILE.do [--check] [options]
        stb help [COMMAND] | plugins | new-plugin NAME"""
 _FORMATS = {
     "text": "simple",
@@ -36,6 +36,7 @@ _READING = (
     "header",
     "footer",
     "sheet",
+    "cells",
     "text",
     "missing",
     "extended",
@@ -63,6 +64,8 @@ def _parser() -> _Parser:
         metavar="FILE",
         help="write the data with generated columns",
     )
+    add("--check", action="store_true", help="list what a do-file would be refused for")
+    add("--data", action="store_true", help="for new-plugin: write a data command")
     add("--replace", "--force", action="store_true", help="write over existing files")
     add = parser.add_argument_group("reading FILE").add_argument
     add("--encoding", help="such as cp1250")
@@ -73,6 +76,7 @@ def _parser() -> _Parser:
     )
     add("--footer", type=int, default=0, metavar="N", help="rows to drop at the end")
     add("--sheet", help="of a workbook, by name or number")
+    add("--cells", metavar="A1:F9", help="a range of the sheet")
     add("--text", action="append", default=[], metavar="COLUMN", help="keep as text")
     add("--missing", action="append", default=[], metavar="TEXT", help="marks a gap")
     add("--extended", action="store_true", help="add columns for .a to .z")
@@ -126,11 +130,17 @@ def _dispatch(parser: _Parser, options: argparse.Namespace) -> None:
         case ["help", *name]:
             print(_help(" ".join(name)))
         case ["new-plugin", name]:
-            folder = new_plugin(name, Path())
+            folder = new_plugin(name, Path(), data=options.data)
             print(
                 f"Wrote {folder}. Next: pip install './{folder}[test]' && pytest "
                 f"{folder}"
             )
+        case ["do", file] if options.check:
+            session = stb.Session()
+            refusals = session.check(session.load(file))
+            print("\n".join(refusals) or "No line would be refused.")
+            if refusals:
+                raise StbError(f"{plural(len(refusals), 'line')} would be refused.")
         case ["do", file]:
             _check_outputs(options)
             _run_do_file(file, options)
@@ -138,7 +148,12 @@ def _dispatch(parser: _Parser, options: argparse.Namespace) -> None:
             _check_outputs(options)
             data = stb.read(file, **{name: getattr(options, name) for name in _READING})
             transcript = stb.Session(data).run(" ".join(line))
-            result = transcript.last if len(transcript.steps) == 1 else transcript
+            steps = transcript.steps
+            result = (
+                transcript
+                if len(steps) != 1 or steps[0].result is None
+                else steps[0].result
+            )
             if not isinstance(result, stb.Result):
                 raise StbError("This command needs a notebook.")
             print(
@@ -197,24 +212,21 @@ def _plugins(style: str) -> str:
 
 
 def _commands() -> str:
-    names = sorted({statement.name for statement in catalogue().values()})
+    methods = {own.name for own in catalogue().values() if not own.declared}
+    others = {own.name for own in catalogue().values()} | {*CONTROL.values()}
     return "\n".join(
-        fill(f"{title}: {', '.join(own)}", 80, subsequent_indent="  ")
-        for title, own in (("commands", names), ("in do-files also", BUILT_IN))
+        fill(f"{title}: {', '.join(sorted(own))}", 80, subsequent_indent="  ")
+        for title, own in (
+            ("commands", methods),
+            ("in do-files also", others - methods),
+        )
     )
 
 
 def _help(name: str) -> str:
-    if name in BUILT_IN:
-        from pandas_stb.language._builtins import COMMANDS
-
-        return inspect.getdoc(COMMANDS[name]) or ""
     statement = identify(name)
-    if statement.function is None:
-        return _help(statement.name)
-    grammar = Grammar(
-        statement.function, first_given=statement.takes_frame or bool(statement.owner)
-    )
-    usage = grammar.usage(name=statement.name if statement.owner else "")
+    if statement.declared:
+        return inspect.getdoc(statement.function) or ""
+    usage = grammar_of(statement).usage(name=statement.name if statement.owner else "")
     manual = inspect.getdoc(statement.function) or ""
     return f"{fill(usage, 80, subsequent_indent='    ')}\n\n{manual}"

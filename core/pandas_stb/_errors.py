@@ -14,9 +14,20 @@ _GO_BETWEENS = {
 
 
 class StbError(ValueError):
-    """Wrong input. The message names the cause and what to do about it."""
+    """Wrong input. The message names the cause and what to do about it.
+
+    Attributes
+    ----------
+    code : int
+        Stata's return code for such an error, which ``capture`` leaves in ``_rc``.
+    """
 
     __module__ = "pandas_stb"
+
+    def __init__(self, *args: object, code: int = 198) -> None:
+        """Keep the message and the code."""
+        super().__init__(*args)
+        self.code = code
 
 
 class StbWarning(UserWarning):
@@ -76,7 +87,7 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     return text if len(items) <= most else f"{text} and {len(items) - most:,} more"
 
 
-def plural(count: float, noun: str) -> str:
+def plural(count: float | np.integer, noun: str) -> str:
     """Return a count with its noun.
 
     >>> plural(1, "row"), plural(1200, "row")

@@ -18,7 +18,7 @@ class Hooks:
         """Return functions that take a DataFrame first.
 
         Each becomes ``df.stb.NAME(...)``, ``df.stb.by(...).NAME(...)`` and
-        ``stb.NAME(df, ...)``.
+        ``stb.NAME(df, ...)``. It returns a `Result`, or as a data command a new frame.
         """
         return ()
 
@@ -29,6 +29,11 @@ class Hooks:
         Each becomes ``fit.NAME(...)``, ``stb.NAME(fit, ...)`` and
         ``df.stb.NAME(fit, ...)``.
         """
+        return ()
+
+    @hookspec
+    def stb_statements(self) -> Sequence[Callable[..., Any]]:
+        """Return functions that are marked as a `Statement`, for do-files only."""
         return ()
 
     @hookspec(firstresult=True)

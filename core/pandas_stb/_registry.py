@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 # The core's names that a plugin could take before the core did, and so still can.
-_ONCE_FREE = {"data"}
+_ONCE_FREE = {"data", "expressions"}
 
 
 class Plugin(NamedTuple):
@@ -49,6 +49,7 @@ class Registry:
         self.manager = pluggy.PluginManager(PROJECT)
         self.manager.add_hookspecs(Hooks)
         self.plugins: list[Plugin] = []
+        self.statements: list[tuple[Callable[..., Any], Plugin]] = []
         self.offers: dict[str, list[Command]] = {}
         for entry in sorted(entry_points, key=lambda entry: entry.name):
             origin = (entry.dist.name, entry.dist.version) if entry.dist else ("", "")
@@ -66,10 +67,10 @@ class Registry:
             name: offers.pop(i)
             for name, offers in self.offers.items()
             for i in reversed(range(len(offers)))
-            if len(offers) > 1 and self._yields(offers[i])
+            if len(offers) > 1 and self.yields(offers[i])
         }
 
-    def _yields(self, command: Command) -> bool:
+    def yields(self, command: Command) -> bool:
         """Tell whether a command is bundled, under a name that was once free."""
         module = self.manager.get_plugin(str(command.plugin))
         reserved = getattr(module, "_RESERVED", ())
@@ -90,6 +91,15 @@ class Registry:
         ]
         for function, _, _ in commands:
             _check_offer(function)
+        statements = [
+            function
+            for implementation in hooks.stb_statements.get_hookimpls()
+            if implementation.plugin is module
+            for function in implementation.function()  # type: ignore[attr-defined]
+        ]
+        if unmarked := [own for own in statements if not hasattr(own, "stb_statement")]:
+            raise TypeError(f"{unmarked[0]!r} must be decorated with Statement")
+        self.statements += [(function, plugin) for function in statements]
         return commands
 
     def names(self) -> list[str]:

@@ -20,10 +20,14 @@ _FILES = {
 }
 # Names that the templates use for something else.
 _IN_USE = {"conformance", "np", "pd", "pytest", "quiet", "stb", "group_moments"}
+_IN_USE |= {"column", "data_command", "new_column", "selected"}
 
 
-def new_plugin(name: str, parent: Path) -> Path:
-    """Write the folder ``stb-NAME``, whole or not at all, and return it."""
+def new_plugin(name: str, parent: Path, *, data: bool = False) -> Path:
+    """Write the folder ``stb-NAME``, whole or not at all, and return it.
+
+    The command is an analysis, or one that returns `data`.
+    """
     name = name.removeprefix("stb-").removeprefix("stb_").replace("-", "_")
     if not re.fullmatch(
         r"[a-z](?:[a-z0-9_]{0,28}[a-z0-9])?", name
@@ -57,6 +61,8 @@ def new_plugin(name: str, parent: Path) -> Path:
             draft = Path(scratch, folder.name)
             (draft / "tests").mkdir(parents=True)
             for template, target in _FILES.items():
+                if data and template.endswith(".py.in"):
+                    template = f"data_{template}"
                 text = (
                     files("pandas_stb")
                     .joinpath("_templates", template)

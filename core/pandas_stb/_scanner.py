@@ -9,6 +9,8 @@ from pandas_stb._errors import StbError
 MAX_LENGTH = 100_000
 MAX_DEPTH = 30
 NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_QUOTED = re.compile(r'"([^"]*)"')
+_COMPOUND = re.compile('`"|"\'')
 _SPACE = re.compile(r"\s*")
 
 
@@ -49,6 +51,22 @@ class Scanner:
                 return symbol
         return ""
 
+    def quoted(self) -> str | None:
+        """Consume a text in quotes, plain or compound, if one stands exactly here."""
+        if plain := self.match(_QUOTED):
+            return plain[1]
+        start, depth = self.position, 0
+        for mark in (
+            _COMPOUND.finditer(self.text, start)
+            if self.text.startswith('`"', start)
+            else ()
+        ):
+            depth += 1 if mark[0] == '`"' else -1
+            if not depth:
+                self.position = mark.end()
+                return self.text[start + 2 : mark.start()]
+        return None
+
     def expect(self, symbol: str) -> None:
         """Consume `symbol`, which must come next."""
         if not self.take(symbol):
@@ -63,7 +81,7 @@ class Scanner:
         yield
         self._depth -= 1
 
-    def error(self, problem: str, hint: str = "") -> StbError:
+    def error(self, problem: str, hint: str = "", *, code: int = 198) -> StbError:
         """Return an error that quotes the word at this position."""
         rest = self.text[self.position :].split(maxsplit=1)
         place = (
@@ -72,4 +90,6 @@ class Scanner:
             else "at the end"
         )
         text = self.text if len(self.text) <= 60 else self.text[:57] + "..."
-        return StbError(f"{problem} {place} of the {self.kind} {text!r}.{hint}")
+        return StbError(
+            f"{problem} {place} of the {self.kind} {text!r}.{hint}", code=code
+        )

@@ -20,12 +20,15 @@ def check_target(path: Path, replace: bool) -> Path:
         raise StbError(f"{path} is a folder.")
     if os.path.lexists(target) and not replace:
         raise StbError(
-            f"{path} exists already. Ask to replace it, or choose another name."
+            f"{path} exists already. Ask to replace it, or choose another name.",
+            code=602,
         )
     if os.path.lexists(target) and not os.path.isfile(target):
         raise StbError(f"{path} is not an ordinary file.")
     if not os.path.isdir(target.parent):
-        raise StbError(f"There is no folder {target.parent} to write {path.name} in.")
+        raise StbError(
+            f"There is no folder {target.parent} to write {path.name} in.", code=603
+        )
     return target
 
 

@@ -22,6 +22,10 @@ class LinestFit(stb.Estimates, stb.HypothesisTest):
     model: stb.Estimates
     modify: bool
 
+    def standing_for(self, command: str) -> stb.Estimates | None:
+        """With `modify`, take the place of the original command's fit."""
+        return self.model if self.modify and command == self.model.command else None
+
     def header(self) -> list[Part]:
         """Return the dimensions, the test and the constraints."""
         facts = {

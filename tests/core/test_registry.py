@@ -82,6 +82,24 @@ print(*stb.plugins().query("error != ''").error)
     assert "'save' is that of the plugin 'extra' of other 2.0" in output
 
 
+@pytest.mark.parametrize("returns", ["", " -> pd.DataFrame"])
+def test_any_command_that_returns_a_frame_is_a_data_command(with_plugin, returns):
+    source = f"""
+import pandas as pd, pandas_stb as stb
+def top(df){returns}:
+    return pd.DataFrame(dict(df[df["weight"] == df["weight"].max()]))
+@stb.hookimpl
+def stb_commands(): return [top]
+"""
+    script = """
+print(df.stb.top().attrs == df.attrs, df.stb.by("treatment").top().index.to_list())
+session = stb.Session(df)
+print(session.run("by treatment: top\\ncount").last.stored, session.data.attrs ==
+df.attrs)
+"""
+    assert with_plugin(source, script) == "True [0, 5, 7, 8]\n{'N': 4} True\n"
+
+
 def test_a_plugin_imported_first_is_still_found():
     script = """
 from stb_counts import trpois0
@@ -154,6 +172,7 @@ def test_the_core_knows_no_command():
         (p.name, pattern.findall(p.read_text()))
         for p in (ROOT / "core").rglob("*.py")
         if pattern.search(p.read_text())
+        and p.name != "_mathematics.py"  # where logit() and poisson() are functions
     ]
 
 

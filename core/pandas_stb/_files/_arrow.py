@@ -36,6 +36,8 @@ def read_arrow(
             dtype = dtype.categories.dtype
         if dtype.kind in "biuf":
             frame.attrs["value_labels"][name] = {_code(k): v for k, v in labels.items()}
+    for name, labels in frame.attrs.get("label_sets", {}).items():
+        frame.attrs["label_sets"][name] = {_code(k): v for k, v in labels.items()}
     return frame
 
 

@@ -17,7 +17,7 @@ _EXCEL_DIGITS = 10**15 - 1
 _FIRST_DAY = np.datetime64("1900-03-01")  # Excel's calendar is wrong before it
 
 
-def write_text(sep: str, data: Outgoing, path: Path) -> None:
+def write_text(sep: str, data: Outgoing, path: Path, header: bool = True) -> None:
     """Write UTF-8 text, with dates in ISO order."""
     columns, names = _bare(data)
     for column in columns:
@@ -33,17 +33,21 @@ def write_text(sep: str, data: Outgoing, path: Path) -> None:
         }
     )
     blank = "NaN" if frame.isna().all(axis=1).any() else ""  # or a row would vanish
-    frame.to_csv(path, sep=sep, index=False, na_rep=blank, compression=None)
+    frame.to_csv(
+        path, sep=sep, header=header, index=False, na_rep=blank, compression=None
+    )
 
 
-def write_xlsx(data: Outgoing, path: Path) -> None:
+def write_xlsx(
+    data: Outgoing, path: Path, header: bool = True, sheet: str = "data"
+) -> None:
     """Write one sheet. Whole numbers that Excel would round are text."""
     if len(data.frame) >= MOST_ROWS:
         raise StbError(f"A sheet holds up to {MOST_ROWS - 1:,} rows of data.")
     columns, names = _bare(data)
     rows = zip(*(_cells(data, own) for own in columns), strict=True)
     kept = (row if any(c is not None for c in row) else ["NaN"] for row in rows)
-    write_workbook(path, {"data": chain([names], kept)})
+    write_workbook(path, {sheet: chain([names] if header else [], kept)})
 
 
 def _bare(data: Outgoing) -> tuple[list[Column], list[str]]:

@@ -80,18 +80,8 @@ def read_dta(
         name: _converted(frame.iloc[:, j], display, decoder.all)
         for j, (name, display) in enumerate(zip(names, formats, strict=True))
     }
-    first = MISSING["i4"][0]
     labels = {
-        name: dict(
-            zip(
-                (
-                    NAMES[int(k) - first] if k >= first else int(k)
-                    for k in tables[table]
-                ),
-                decoder.all(list(tables[table].values())),
-                strict=True,
-            )
-        )
+        name: _table(tables[table], decoder)
         for name, table in zip(names, reader._lbllist, strict=True)
         if table in tables
     }
@@ -111,6 +101,15 @@ def read_dta(
         dict(zip(names, decoder.all(formats), strict=True)),
         tags if extended else {},
     )
+    sets = dict(zip(names, decoder.all(reader._lbllist), strict=True))
+    found.attrs["label_names"] = {
+        c: own for c, own in sets.items() if own not in ("", c)
+    }
+    found.attrs["label_sets"] = {
+        decoder.all([table])[0]: _table(own, decoder)
+        for table, own in tables.items()
+        if table not in reader._lbllist
+    }
     if decoder.guessed:
         caution(
             f"{source.name} holds text that is not UTF-8, such as {decoder.guessed!r}. "
@@ -118,6 +117,14 @@ def read_dta(
             "option."
         )
     return found
+
+
+def _table(labels: Any, decoder: "_Decoder") -> dict[Any, str]:
+    first = MISSING["i4"][0]
+    codes = (
+        NAMES[int(code) - first] if code >= first else int(code) for code in labels
+    )
+    return dict(zip(codes, decoder.all(list(labels.values())), strict=True))
 
 
 def _converted(values: pd.Series, display: str, decode: Callable[..., Any]) -> Any:

@@ -50,9 +50,7 @@ def write_dta(data: Outgoing, path: Path) -> None:
         raise StbError(f"A .dta file holds up to {_MOST_COLUMNS:,} columns.")
     names = data.legal_names([own.name for own in columns], _legal, str)
     stored = [_stored(data, own, j) for j, own in enumerate(columns, 1)]
-    tables = [
-        _labels(data, own, name) for own, name in zip(columns, names, strict=True)
-    ]
+    sets, tables = _label_sets(data, columns, names)
     titles = [
         data.cut(c.title, 80, 320, "the labels of {} were cut to 80 characters", c.name)
         for c in columns
@@ -64,9 +62,7 @@ def write_dta(data: Outgoing, path: Path) -> None:
         "varnames": _padded(names, 129),
         "sortlist": [bytes(2 * len(columns) + 2)],
         "formats": _padded(formats, 57),
-        "value_label_names": _padded(
-            [name if own else "" for name, own in zip(names, tables, strict=True)], 129
-        ),
+        "value_label_names": _padded(sets, 129),
         "variable_labels": _padded(titles, 321),
         "characteristics": [],
         "data": [np.asarray(records).view(np.uint8).data],
@@ -191,7 +187,32 @@ def _format(data: Outgoing, column: Column, stored: _Stored) -> str:
     return own if fits else stored.display
 
 
-def _labels(data: Outgoing, column: Column, name: str) -> bytes:
+def _label_sets(
+    data: Outgoing, columns: list[Column], names: list[str]
+) -> tuple[list[str], list[bytes]]:
+    """Return each column's name for its value labels, and the sets to write."""
+    given, tables, sets = (
+        data.frame.attrs.get("label_names") or {},
+        dict[str, bytes](),
+        [],
+    )
+    for column, name in zip(columns, names, strict=True):
+        table, own = _labels(data, column), _legal(str(given.get(column.name, name)))
+        while table and tables.setdefault(own, table) != table:
+            own = (
+                f"{name[:24]}_{len(tables)}"
+                if own != f"{name[:24]}_{len(tables)}"
+                else f"_{own}"
+            )
+        sets.append(own if table else "")
+    return sets, [
+        b"<lbl>%s%s%s</lbl>"
+        % (struct.pack("<I", len(own)), name.encode().ljust(132, b"\0"), own)
+        for name, own in tables.items()
+    ]
+
+
+def _labels(data: Outgoing, column: Column) -> bytes:
     """Return a column's table of value labels, whose codes must be whole numbers."""
     first = MISSING["i4"][0]
     table = {
@@ -215,6 +236,4 @@ def _labels(data: Outgoing, column: Column, name: str) -> bytes:
     body = np.array(
         [len(table), starts[-1], *starts[:-1], *sorted(table)], "<i4"
     ).tobytes()
-    body += b"".join(texts)
-    head = struct.pack("<I", len(body)) + name.encode().ljust(132, b"\0")
-    return b"<lbl>" + head + body + b"</lbl>" if table else b""
+    return body + b"".join(texts) if table else b""

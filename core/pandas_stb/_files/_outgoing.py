@@ -15,6 +15,7 @@ from pandas_stb._errors import StbError, listing, quote
 from pandas_stb._files._labelled import KINDS
 from pandas_stb._tags import NAMES, tags_of
 from pandas_stb.sample._convert import holds_numbers
+from pandas_stb.sample._frames import ROW
 
 # Formats that a package gives a column whose user chose none.
 _DEFAULT = re.compile(r"%-?[0-9]+(\.0g|s)|F8\.[02]|(A|\$|\$CHAR|BEST)[0-9.]*")
@@ -192,7 +193,7 @@ class Outgoing:
         index = self.frame.index
         for level, name in enumerate(index.names):
             values = index.get_level_values(level)
-            if name is None:
+            if name in (None, ROW):
                 if values.dtype.kind not in "iu" and len(values):
                     self.lose(
                         "the index, which has no name and starts at {}, is lost",

@@ -26,7 +26,7 @@ from pandas_stb.checks import one_of, whole_number
 _WORKBOOKS = {".xlsx": open_xlsx, ".xls": open_xls, ".ods": open_ods}
 _TYPED = {".dta": read_dta, ".parquet": read_arrow, ".feather": read_arrow}
 _ALWAYS = ("variable_labels", "value_labels")
-_SOMETIMES = ("formats", "missing_labels", "missing_codes")
+_SOMETIMES = ("formats", "missing_labels", "missing_codes", "label_names", "label_sets")
 
 
 def read(
@@ -38,6 +38,7 @@ def read(
     header: int | Sequence[int] | None = None,
     footer: int = 0,
     sheet: str | int | None = None,
+    cells: str | None = None,
     text: Sequence[Hashable] = (),
     missing: Sequence[str] = (),
     extended: bool = False,
@@ -67,6 +68,8 @@ def read(
         The number of rows to drop at the end.
     sheet : str or int, optional
         A workbook's sheet, by name or from 1.
+    cells : str, optional
+        The part of the sheet to read, such as "B3:F40", "B3" or ":F40".
     text : list of labels
         Columns to keep as text.
     missing : list of str
@@ -93,7 +96,9 @@ def read(
     with _opened(path) as (source, limit):
         if source.kind in _WORKBOOKS:
             with _WORKBOOKS[source.kind](source.path, limit) as book:
-                frame = chosen(book, sheet, source.name).frame(conventions)
+                frame = (
+                    chosen(book, sheet, source.name).within(cells).frame(conventions)
+                )
         elif not source.kind:
             table = partial(read_table, sep, quotes, conventions, limit)
             frame = _as_text(source, encoding, table)
@@ -135,7 +140,7 @@ def _opened(path: Any) -> Iterator[tuple[Source, Limit]]:
     file = Path(os.path.expanduser(path))
     if not os.path.isfile(file):
         remote = " Only local files are read." if "://" in str(path) else ""
-        raise StbError(f"There is no file {path}.{remote}")
+        raise StbError(f"There is no file {path}.{remote}", code=601)
     limit, kind = Limit(), file.suffix.lower()
     try:
         with unpacked(file, limit) as source:

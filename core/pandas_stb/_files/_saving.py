@@ -1,6 +1,7 @@
 """Writing a frame, whole or not at all."""
 
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Callable
@@ -61,7 +62,32 @@ def save(
         raise StbError("A Dask frame must be computed first, or use its to_parquet.")
     if not isinstance(path, str | os.PathLike):
         raise StbError(f"Expected the name of a file; got {quote(path)}.")
-    name, write, data = Path(path).name, writer_for(Path(path)), Outgoing(frame)
+    _write(writer_for(Path(path)), frame, path, replace)
+
+
+def export(
+    frame: pd.DataFrame,
+    path: str | os.PathLike[str],
+    replace: bool,
+    sep: str | None,
+    names: bool,
+    sheet: str,
+) -> None:
+    """Write text whatever the extension, or without a `sep` a workbook."""
+    if sep is not None:
+        _write(partial(write_text, sep, header=names), frame, path, replace)
+    elif Path(path).suffix.lower() != ".xlsx":
+        raise StbError(f"{Path(path).name}: a workbook can be written only as .xlsx.")
+    elif not re.fullmatch(r"[^\[\]:*?/\\]{1,31}", sheet):
+        raise StbError(f"{sheet!r} cannot name a sheet.")
+    else:
+        _write(partial(write_xlsx, header=names, sheet=sheet), frame, path, replace)
+
+
+def _write(
+    write: _Writer, frame: pd.DataFrame, path: str | os.PathLike[str], replace: bool
+) -> None:
+    name, data = Path(path).name, Outgoing(frame)
     with written(path, replace) as scratch:
         try:
             write(data, scratch)

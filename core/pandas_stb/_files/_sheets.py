@@ -1,8 +1,10 @@
 """The table of a workbook, whichever its format."""
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache, reduce
 from typing import Any
 
 import pandas as pd
@@ -15,6 +17,13 @@ from pandas_stb._files._notation import clean
 from pandas_stb._files._table import to_frame
 
 PER_CELL = 100  # bytes, as a Python object in a dict
+_RANGE = re.compile(r"([A-Z]{0,3})([0-9]{0,9})(?::([A-Z]{0,3})([0-9]{0,9}))?")
+
+
+@cache
+def column_of(letters: str) -> int:
+    """Return the position of a column such as "AB", from 0."""
+    return reduce(lambda n, letter: 26 * n + ord(letter) - 64, letters[:3], 0) - 1
 
 
 @dataclass
@@ -59,6 +68,22 @@ class Sheet:
         """Whether it reaches past the first row and past the first column."""
         wide = any(max(cells) for cells in self.rows.values())
         return wide and max(self.rows) > 1
+
+    def within(self, cells: str | None) -> "Sheet":
+        """Return a range of the sheet, such as "B3:F40" or "B3"."""
+        found = _RANGE.fullmatch(str(cells or "").upper().replace("$", ""))
+        if not found:
+            raise StbError(f'cells must be a range such as "B3:F40"; got {cells!r}.')
+        if not found[0]:
+            return self
+        across = range(column_of(found[1] or "A"), column_of(found[3] or "ZZZ") + 1)
+        down = range(int(found[2] or 1), int(found[4] or 2**31) + 1)
+        rows = {
+            i: {j: value for j, value in own.items() if j in across}
+            for i, own in self.rows.items()
+            if i in down
+        }
+        return replace(self, rows={i: own for i, own in rows.items() if own})
 
     def frame(self, conventions: Conventions) -> pd.DataFrame:
         """Return the table."""

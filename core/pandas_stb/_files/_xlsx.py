@@ -6,7 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
-from functools import cache, partial, reduce
+from functools import partial
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element, iterparse
 
 from pandas_stb._errors import StbError
 from pandas_stb._files._memory import Limit
-from pandas_stb._files._sheets import PER_CELL, Sheet, Workbook
+from pandas_stb._files._sheets import PER_CELL, Sheet, Workbook, column_of
 from pandas_stb.checks import require
 
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
@@ -99,13 +99,13 @@ class _Package:
                 corners = _PLACE.findall(element.attrib["ref"])
                 (left, top), (right, bottom) = corners[0], corners[-1]
                 sheet.merged.append(
-                    (int(top), _column(left), int(bottom), _column(right))
+                    (int(top), column_of(left), int(bottom), column_of(right))
                 )
                 continue
             row, column = int(float(element.get("r") or row + 1)), -1
             for cell in element:
                 place = cell.get("r")
-                column = _column(place.rstrip("0123456789")) if place else column + 1
+                column = column_of(place.rstrip("0123456789")) if place else column + 1
                 if len(cell) and local(cell.tag) == "c":
                     self._put(sheet, row, column, cell)
         return sheet
@@ -142,11 +142,6 @@ def _moment(dates: Any, serial: float, epoch: date, duration: bool) -> Any:
         return dates.from_excel(serial, epoch, timedelta=duration)
     except (OverflowError, ValueError):
         return None
-
-
-@cache
-def _column(letters: str) -> int:
-    return reduce(lambda n, letter: 26 * n + ord(letter) - 64, letters[:3], 0) - 1
 
 
 def _text(element: Element) -> str:

@@ -1,50 +1,30 @@
-"""What a command declares about its Stata form, where the signature is not enough."""
+"""The command language, for a plugin whose Stata form needs more than its signature."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Annotated, Any, TypeAlias, TypeVar
+from pandas_stb.language._display import displayed
+from pandas_stb.language._lines import Line, tokens, unquoted, words
+from pandas_stb.language._macros import macro_function, macro_text
+from pandas_stb.language._numlists import Numbers, numlist
+from pandas_stb.language._state import State
+from pandas_stb.language._statements import Invocation, Message, Statement
+from pandas_stb.language._syntax import Effects, Fit, Syntax
+from pandas_stb.language._values import Reader
 
-__all__ = ["Effects", "Fit", "Syntax"]
-
-_F = TypeVar("_F", bound=Callable[..., Any])
-
-Fit: TypeAlias = Annotated[Any, "fit"]
-"""A fitted model or a list of them; on a command line, stored names or ``.``."""
-
-Effects: TypeAlias = Annotated[Any, "effects"]
-"""Factors and their interactions, such as ``"a b a*b"``, where * is no wildcard."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Syntax:
-    """A decorator that tells the command language how a command differs.
-
-    Attributes
-    ----------
-    name : str
-        Its name in Stata, such as "irt 2pl". The function's name works too.
-    abbreviations : sequence of str
-        Shorter names that work too.
-    aliases : mapping
-        Further option names. Each leads to another option, or to a (parameter,
-        position) if it fills one element of a list.
-    ignored : sequence of str
-        Options that are accepted, with a note, and mean nothing here.
-    companions : mapping
-        Commands that exist only in the language, by name. Each function takes the
-        last fit first, which must be this command's.
-    retained_by : sequence of str
-        For a post-estimation command: options that make its result the last fit.
-    """
-
-    name: str = ""
-    abbreviations: Sequence[str] = ()
-    aliases: Mapping[str, str | tuple[str, int]] = field(default_factory=dict)
-    ignored: Sequence[str] = ()
-    companions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
-    retained_by: Sequence[str] = ()
-
-    def __call__(self, function: _F) -> _F:
-        """Attach this declaration to a command."""
-        function.stb_syntax = self  # type: ignore[attr-defined]
-        return function
+__all__ = [
+    "Effects",
+    "Fit",
+    "Invocation",
+    "Line",
+    "Message",
+    "Numbers",
+    "Reader",
+    "State",
+    "Statement",
+    "Syntax",
+    "displayed",
+    "macro_function",
+    "macro_text",
+    "numlist",
+    "tokens",
+    "unquoted",
+    "words",
+]

@@ -1,103 +1,179 @@
 """Which command a statement names."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from pandas_stb._errors import StbError, suggestion
-from pandas_stb._registry import registry
-from pandas_stb.language import Syntax
+from pandas_stb._registry import Registry, registry
+from pandas_stb.language._lines import before_colon
+from pandas_stb.language._statements import Statement
+from pandas_stb.language._syntax import Syntax, spellings_of
 
-# The language's own commands, each with the length of its shortest abbreviation.
-BUILT_IN = {
-    "use": 1,
-    "global": 2,
-    "estimates": 3,
-    "constraint": 4,
-    "test": 2,
-    "testparm": 8,
+_MODIFIERS = {
+    short: name.replace("|", "")
+    for name in ("qui|etly", "n|oisily", "cap|ture")
+    for short in spellings_of(name)
 }
-_PREFIX = re.compile(
-    r"(qui(?:e(?:t(?:ly?)?)?)?|noi(?:s(?:i(?:ly?)?)?)?)(?:\s*:\s*|\s+)"
+CONTROL = {
+    short: name.replace("|", "")
+    for name in (
+        "if",
+        "while",
+        "foreach",
+        "forv|alues",
+        "continue",
+        "exit",
+        "do",
+        "run",
+    )
+    for short in spellings_of(name)
+} | {"include": "include"}
+_MODIFIER = re.compile(r"(\w+)(?:\s*:\s*|\s+|$)")
+_BY = re.compile(
+    r"(by|bys|byso|bysor|bysort)\s+([^:,()]+)(?:\(([^:()]*)\)\s*)?(,[\w\s]*)?:\s*"
 )
-_BY = re.compile(r"by(?:s(?:o(?:rt?)?)?)?\s+([^:,]+)(?:,\s*s(?:o(?:rt?)?)?\s*)?:\s*")
 _WORDS = re.compile(r"(\w+)(?:\s+(\w+))?")
+_OUTSIDE = "A do-file here cannot run other programs or delete files."
+_REFUSED = {
+    **dict.fromkeys(("shell", "sh", "!", "winexec", "erase", "rm", "rmdir"), _OUTSIDE),
+    **dict.fromkeys(
+        ("program", "prog", "pr", "matrix", "mat", "mata", "python"),
+        "Programs, matrices and Mata are not available: write that part in Python.",
+    ),
+}
 
 
-class Statement(NamedTuple):
+class By(NamedTuple):
+    """A by prefix: its columns, those that only order the rows, and whether to sort."""
+
+    columns: str
+    within: str
+    sorts: bool
+
+
+class Command(NamedTuple):
     """A statement with its command found.
 
-    `function` is None for one of the language's own commands. For a companion,
-    `owner` is the command whose fit it needs.
+    For a companion, `owner` is the command whose fit it needs. For one that is no
+    method, `declared` says more, and `inner` is the command after a prefix's colon.
     """
 
     name: str
-    rest: str
-    function: Callable[..., Any] | None = None
+    function: Callable[..., Any]
     takes_frame: bool = False
     owner: str = ""
-    quiet: bool = False
-    by: str | None = None
+    declared: Statement | None = None
+    rest: str = ""
+    inner: str = ""
+    by: By | None = None
 
 
-def catalogue() -> dict[str, Statement]:
+def catalogue() -> dict[str, Command]:
     """Return the plugins' commands by every name that a statement may use."""
-    found = {}
-    for name in registry().names():
-        function, takes_frame, _ = registry().find(name)
+    return _catalogue(registry())
+
+
+@lru_cache(maxsize=1)
+def _catalogue(found: Registry) -> dict[str, Command]:
+    entries = sorted(_entries(found), key=lambda entry: entry[0])
+    return {name: command for _, name, command in entries if name}
+
+
+def _entries(found: Registry) -> Iterator[tuple[int, str, Command]]:
+    """Yield each name with its claim. A full name's is higher, and a third party's."""
+    for name in found.names():
+        offer = found.find(name)
+        function, ours = offer.function, found.yields(offer)
         syntax: Syntax = getattr(function, "stb_syntax", Syntax())
+        command = Command(name, function, offer.takes_frame)
+        yield 2 if ours else 7, name, command
         for alias, companion in syntax.companions.items():
-            found[alias] = Statement(alias, "", companion, owner=name)
+            yield 2 if ours else 6, alias, Command(alias, companion, owner=name)
         for alias in (
             syntax.name.partition(" ")[0],
             syntax.name,
             *syntax.abbreviations,
         ):
-            found.setdefault(alias, Statement(name, "", function, takes_frame))
-        found[name] = Statement(name, "", function, takes_frame)
-    found.pop("", None)
-    return found
+            for short in spellings_of(alias):
+                yield 1 if ours else 4 if offer.plugin.bundled else 5, short, command
+    for function, plugin in found.statements:
+        declared: Statement = function.stb_statement  # type: ignore[attr-defined]
+        for alias in declared.names:
+            name = alias.replace("|", "")
+            command = Command(name, function, declared=declared)
+            for short in spellings_of(alias):
+                yield (
+                    (3 if short == name else 0) if plugin.bundled else 5,
+                    short,
+                    command,
+                )
 
 
-def identify(text: str) -> Statement:
-    """Read a statement's prefixes and its command, or refuse it."""
-    quiet, by = False, None
-    while prefix := _PREFIX.match(text) or (None if by else _BY.match(text)):
-        if prefix.re is _BY:
-            by = prefix[1].strip()
-        else:
-            quiet = prefix[1].startswith("q")
-        text = text[prefix.end() :]
-    statement = _command(text)
-    if by and not statement.takes_frame:
-        raise StbError(f"{statement.name} cannot follow by.")
-    if statement.name == "use" and "://" in statement.rest:
-        raise StbError("use reads local files only. Download the file first.")
-    if statement.name == "estimates" and not re.match(r"sto(re?)?\b", statement.rest):
-        raise StbError(
-            "Of the estimates commands, only 'estimates store' is available."
-        )
-    return statement._replace(quiet=quiet, by=by)
+def modifiers(text: str) -> tuple[list[str], str]:
+    """Return any quietly, noisily and capture at the start, and the rest."""
+    found = []
+    while (
+        (word := _MODIFIER.match(text))
+        and word[1] in _MODIFIERS
+        and word[1] not in catalogue()
+    ):
+        found.append(_MODIFIERS[word[1]])
+        text = text[word.end() :]
+    return found, text
 
 
-def _command(text: str) -> Statement:
+def control(text: str) -> tuple[str, str]:
+    """Return a statement's first word if it is of control flow, and the rest."""
+    word = _WORDS.match(text)
+    if not word or word[1] not in CONTROL or word[1] in catalogue():
+        return "", text
+    return CONTROL[word[1]], text[word.end(1) :].strip()
+
+
+def identify(text: str) -> Command:
+    """Read a statement's by prefix and its command, or refuse it."""
+    by = None
+    if prefix := _BY.match(text):
+        sorts = prefix[1] != "by" or bool(prefix[3]) or "s" in (prefix[4] or "")
+        by, text = By(prefix[2].strip(), prefix[3] or "", sorts), text[prefix.end() :]
+    command = _command(modifiers(text)[1])._replace(by=by)
+    if by and not command.takes_frame:
+        raise StbError(f"{command.name} cannot follow by.", code=190)
+    if command.declared and command.declared.prefix:
+        rest, inner = before_colon(command.rest)
+        return command._replace(rest=rest, inner=inner)
+    return command
+
+
+def _command(text: str) -> Command:
     found, known = _WORDS.match(text), catalogue()
-    first = found[1] if found else "".join(text.split()[:1])
+    first = found[1] if found else "!" if text[:1] == "!" else "".join(text.split()[:1])
     if found and found[2] and (both := f"{first} {found[2]}") in known:
         return known[both]._replace(rest=text[found.end() :].strip())
     rest = text[len(first) :].strip()
     # The first word of a two-word name stands alone only to replay.
-    begins = any(name.startswith(f"{first} ") for name in known)
-    if first in known and (not begins or rest[:1] in ("", ",")):
+    seconds = _second_words(registry()).get(first)
+    if first in known and (not seconds or rest[:1] in ("", ",", "(")):
         return known[first]._replace(rest=rest)
-    for name, shortest in BUILT_IN.items():
-        if len(first) >= shortest and name.startswith(first):
-            return Statement(name, rest)
     if first in registry().offers:
         registry().find(first)  # explains the clash
-    if found and begins:
+    if found and seconds:
         first = found[0]
-    raise StbError(
-        f"{first[:40]!r} is not a command of pandas-stb."
-        f"{suggestion(first, [*known, *BUILT_IN])}{registry().failures(first)}"
+    full = [name for name, own in known.items() if name == own.name or " " in name]
+    hint = (
+        f" {_REFUSED[first]}"
+        if first in _REFUSED
+        else suggestion(first, [*full, *CONTROL.values()])
     )
+    raise StbError(
+        f"{first[:40]!r} is not a command of "
+        f"pandas-stb.{hint}{registry().failures(first)}",
+        code=199,
+    )
+
+
+@lru_cache(maxsize=1)
+def _second_words(found: Registry) -> dict[str, str]:
+    return dict(name.split(" ", 1) for name in _catalogue(found) if " " in name)

@@ -1,77 +1,19 @@
 """A command's syntax, derived from its signature."""
 
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Literal, get_origin
 
 from pandas_stb._errors import StbError, listing, suggestion
-from pandas_stb.language import Syntax
+from pandas_stb.language._catalogue import Command
+from pandas_stb.language._ignored import IGNORED
 from pandas_stb.language._lines import Option, with_options
+from pandas_stb.language._syntax import Syntax
 from pandas_stb.language._values import Reader, mark, members
 
 _CLAUSES = ("where", "aweight", "fweight", "pweight", "iweight")
-_GRAPH_OPTIONS = [
-    "b1title",
-    "b2title",
-    "border",
-    "connect",
-    "gap",
-    "l1title",
-    "l2title",
-    "legend",
-    "name",
-    "note",
-    "pen",
-    "psize",
-    "r1title",
-    "r2title",
-    "rlabel",
-    "rline",
-    "rscale",
-    "rtick",
-    "scheme",
-    "subtitle",
-    "symbol",
-    "t1title",
-    "t2title",
-    "title",
-    "tlabel",
-    "tline",
-    "tscale",
-    "ttick",
-    "xlabel",
-    "xline",
-    "xlog",
-    "xscale",
-    "xsize",
-    "xtick",
-    "xtitle",
-    "ylabel",
-    "yline",
-    "ylog",
-    "yreverse",
-    "yscale",
-    "ysize",
-    "ytick",
-    "ytitle",
-]
-_MAXIMISER_OPTIONS = [
-    "difficult",
-    "technique",
-    "trace",
-    "gradient",
-    "showstep",
-    "hessian",
-    "showtolerance",
-    "nonrtolerance",
-    "noci",
-    "nopvalues",
-    "cformat",
-    "pformat",
-    "sformat",
-    "nolstretch",
-]
 _VCES = ("oim", "ols", "robust", "cluster", "linearized", "bootstrap", "jackknife")
 
 
@@ -154,7 +96,7 @@ class Grammar:
 
     def _resolve(self, option: Option) -> Any:
         own = dict(self._spellings())
-        foreign = ["graph", "nograph", "saving", *_GRAPH_OPTIONS, *_MAXIMISER_OPTIONS]
+        foreign = ["graph", "nograph", "saving", *IGNORED]
         if option.name in own and (
             option.name not in foreign or self._fits(own[option.name], option)
         ):
@@ -185,8 +127,13 @@ class Grammar:
         self, arguments: list[str], options: list[Option], reader: Reader, call: Call
     ) -> None:
         """Fill `call` from a line's words and options."""
-        self._bind_arguments(arguments, reader, call)
+        parsed: Mapping[str, Any] = {}
+        if self.syntax.parse:
+            parsed = self.syntax.parse(" ".join(arguments), reader)
+        else:
+            self._bind_arguments(arguments, reader, call)
         self.bind_options(options, reader, call)
+        call.keywords = {**parsed, **call.keywords}
         for name, parameter in self.parameters.items():
             if parameter.default is parameter.empty and name not in call.keywords:
                 what = (
@@ -271,9 +218,10 @@ class Grammar:
         """Return the syntax as Stata's manuals write it."""
         optional = {n for n, p in self.parameters.items() if p.default is not p.empty}
         parts = [name or self.syntax.name or self.function.__name__]
-        parts += [
+        listed = (
             f"[{n.upper()}]" if n in optional else n.upper() for n in self.positional
-        ]
+        )
+        parts += [self.syntax.usage] if self.syntax.usage else listed
         parts += ["[if] [in]"] * ("where" in self.parameters)
         parts += ["[weight]"] * any(name in self.parameters for name in _CLAUSES[1:])
         written = {
@@ -296,6 +244,16 @@ class Grammar:
                 *([",", *required, f"[{others}]"] if required else [f"[, {others}]"]),
             ]
         )
+
+
+def grammar_of(command: Command) -> Grammar:
+    """Return a command's grammar, which is derived once."""
+    return _grammar(command.function, command.takes_frame or bool(command.owner))
+
+
+@lru_cache(maxsize=256)
+def _grammar(function: Callable[..., Any], first_given: bool) -> Grammar:
+    return Grammar(function, first_given=first_given)
 
 
 def _set(call: Call, name: str, value: Any) -> None:

@@ -1,55 +1,20 @@
-"""The text of do-files and command lines, cut into its parts."""
+"""A command line, cut into its parts."""
 
 import re
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from pandas_stb._errors import StbError
 from pandas_stb._scanner import Scanner
 
-MAX_SCRIPT = 10_000_000
-_PIECE = re.compile(
-    r'"[^"\n]*"|(?P<join>(?<!\S)///[^\n]*\n?)|(?P<rest>(?<!\S)//[^\n]*)|/\*|\n|[^"/\n]+|.'
+_PLAIN = re.compile(r'`[^`]*`|[^\s,()\[\]"`]+')
+_INNER = re.compile(r'`[^`\'"]*`|[^()\[\]"`]+|`(?!")')
+_WEIGHT = re.compile(
+    r"\[\s*((?:[afpi]w|w|freq|pop)[a-z]*)\s*=(?!=)(.*)\]", re.DOTALL | re.IGNORECASE
 )
-_STAR_COMMENT = re.compile(r"[ \t]*\*(?:[^\n]*[ \t]///[^\n]*\n)*[^\n]*")
-_COMMENT_MARK = re.compile(r"/\*|\*/")
-_PLAIN = re.compile(r'"[^"]*"|`[^`]*`|[^\s,()\[\]"`]+')
-_INNER = re.compile(r'"[^"]*"|`[^`\']*`|[^()\[\]"]+')
-_WEIGHT = re.compile(r"\[\s*([A-Za-z]+)\s*=(.*)\]", re.DOTALL)
 _OPTION = re.compile(r"([^\W\d]\w*)(?:\((.*)\))?", re.DOTALL)
-
-
-def statements(script: str) -> Iterator[tuple[int, str]]:
-    """Yield each statement, without comments, with the line on which it starts."""
-    if len(script) > MAX_SCRIPT:
-        raise StbError(f"A do-file may have {MAX_SCRIPT:,} characters.")
-    script = re.sub(r"\r\n?", "\n", script) + "\n"
-    position, line, first = 0, 1, 1
-    parts: list[str] = []
-    while position < len(script):
-        starred = None if parts else _STAR_COMMENT.match(script, position)
-        piece = starred or _PIECE.match(script, position)
-        assert piece is not None
-        end = _comment_end(script, position, line) if piece[0] == "/*" else piece.end()
-        if piece[0] == "\n":
-            if text := "".join(parts).strip():
-                yield first, text
-            parts, first = [], line + 1
-        elif not starred:
-            parts.append(" " if piece[0] == "/*" or piece.lastgroup else piece[0])
-        line += script.count("\n", position, end)
-        position = end
-    if text := "".join(parts).strip():
-        yield first, text
-
-
-def _comment_end(script: str, start: int, line: int) -> int:
-    depth = 0
-    for mark in _COMMENT_MARK.finditer(script, start):
-        depth += 1 if mark[0] == "/*" else -1
-        if not depth:
-            return mark.end()
-    raise StbError(f"The comment that opens on line {line} is never closed.")
+_KEYWORD = re.compile(r"if(?=[(!~])")
+_TOKEN = re.compile(r"(?:`[^`\"']*`|\S)+")
+_BEFORE_COLON = re.compile(r'(?:"[^"]*"|\([^()]*\)|[^:])*')
 
 
 def words(text: str) -> list[str]:
@@ -58,11 +23,16 @@ def words(text: str) -> list[str]:
     while scanner.peek():
         start = scanner.position
         if not scanner.take(","):
-            while scanner.match(_PLAIN) or _bracket(
-                scanner,
-                "("
-                if scanner.position > start and _WEIGHT.match(text, scanner.position)
-                else "([",
+            while (
+                scanner.quoted() is not None
+                or scanner.match(_PLAIN)
+                or _bracket(
+                    scanner,
+                    "("
+                    if scanner.position > start
+                    and _WEIGHT.match(text, scanner.position)
+                    else "([",
+                )
             ):
                 pass
         if scanner.position == start:
@@ -78,22 +48,37 @@ def _bracket(scanner: Scanner, openers: str) -> bool:
         return False
     scanner.position += 1
     with scanner.nested():
-        while scanner.match(_INNER) or _bracket(scanner, "(["):
+        while (
+            scanner.quoted() is not None
+            or scanner.match(_INNER)
+            or _bracket(scanner, "([")
+        ):
             pass
     scanner.expect(")" if opener == "(" else "]")
     return True
 
 
 def unquoted(text: str) -> str:
-    """Remove the quotes around a text, if it has them."""
-    text = text.strip()
-    quoted = (
-        len(text) > 1
-        and text[0] == text[-1]
-        and text[0] in '"`'
-        and text[0] not in text[1:-1]
-    )
-    return text[1:-1] if quoted else text
+    """Remove the quotes around a text, plain or compound, or a name's backticks."""
+    scanner = Scanner(text := text.strip(), "command")
+    if (inner := scanner.quoted()) is not None and not scanner.peek():
+        return inner
+    return text[1:-1] if re.fullmatch("`[^`]*`", text) else text
+
+
+def tokens(text: str) -> list[str]:
+    """Split at spaces outside quotes, and remove the quotes."""
+    scanner, found = Scanner(text, "list"), []
+    while scanner.peek():
+        own = scanner.quoted()
+        found.append(scanner.match(_TOKEN)[0] if own is None else own)  # type: ignore[index]
+    return found
+
+
+def before_colon(text: str) -> tuple[str, str]:
+    """Return what comes before and after a prefix's colon."""
+    end = _BEFORE_COLON.match(text).end()  # type: ignore[union-attr]
+    return text[:end].strip(), text[end + 1 :].strip()
 
 
 class Option(NamedTuple):
@@ -124,7 +109,7 @@ def with_options(text: str) -> tuple[list[str], list[Option]]:
 
 
 class Line(NamedTuple):
-    """What follows a command's name."""
+    """What follows a command's name: words, ``if``, ``in``, a weight and options."""
 
     arguments: list[str]
     condition: str | None
@@ -133,15 +118,17 @@ class Line(NamedTuple):
     options: list[Option]
 
 
-def parse(text: str) -> Line:
+def parse_line(text: str) -> Line:
     """Read ``arguments [if exp] [in range] [weight] [, options]``."""
     main, after = with_options(text)
     clauses: dict[str, list[str]] = {"": []}
     current, weight = "", None
     for word in main:
-        keyword = "if" if word.startswith("if(") else word
+        keyword = "if" if _KEYWORD.match(word) else word
         if (found := _WEIGHT.fullmatch(word)) and not weight:
             weight, current = (found[1], found[2].strip()), ""
+        elif word == "using":  # which may follow the rows
+            clauses[current := ""].append(word)
         elif keyword in ("if", "in"):
             if keyword in clauses:
                 raise StbError(f"{keyword!r} is given twice.")

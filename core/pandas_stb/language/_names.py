@@ -5,23 +5,11 @@ from collections.abc import Collection, Hashable
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing
 from pandas_stb.language._lines import unquoted
-from pandas_stb.sample import column
+from pandas_stb.sample._varlist import column, completed
 
 _CHUNK = re.compile(r"`[^`]*`|\[[^\]]*\]|\([^()]*\)\.|[^\s#()`=+/\[-]+")
 _NAME = re.compile(r"((?:\w+\.)?)([^\W\d]\w*)")
-
-
-def completed(word: str, frame: pd.DataFrame) -> Hashable:
-    """Return the column that `word` names or begins, or else `word` itself."""
-    labels = {str(label): label for label in frame.columns}
-    if word in labels:
-        return labels[word]
-    found = [label for name, label in labels.items() if word and name.startswith(word)]
-    if len(found) > 1:
-        raise StbError(f"{word!r} is ambiguous: it could be {listing(found)}.")
-    return found[0] if found else word
 
 
 def variable(word: str, frame: pd.DataFrame) -> Hashable:
@@ -37,7 +25,7 @@ def spelled_out(
     known: Collection[str] = (),
 ) -> str:
     """Complete the abbreviations in a varlist or an equation, except `known` words."""
-    exact = {*map(str, frame.columns), *known}
+    exact = {*map(str, frame.columns.to_list()), *known, "_all"}
 
     def name(word: str) -> str:
         found = _NAME.fullmatch(word)

@@ -1,21 +1,21 @@
 """The ``if``, ``in`` and weight of a command line, as a command's arguments."""
 
-import re
-from collections.abc import Callable, Collection
+from collections.abc import Collection, Hashable
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, plural
-from pandas_stb.language._conditions import evaluate, truth
-from pandas_stb.language._lines import Line, unquoted
+from pandas_stb._errors import StbError, listing
+from pandas_stb._telling import tell
+from pandas_stb.expressions import Expression, Scope
+from pandas_stb.expressions._expression import let_in
+from pandas_stb.expressions._rows import Rows
+from pandas_stb.language._lines import unquoted
 from pandas_stb.language._names import variable
-from pandas_stb.sample import Bools, has_column
+from pandas_stb.sample import has_column
 from pandas_stb.sample._varlist import is_dask
 
-_RANGE = re.compile(r"(-?[0-9]{1,18}|[fFlL])(?:\s*/\s*(-?[0-9]{1,18}|[fFlL]))?")
 _WEIGHTS = {
     "aweight": "Analytic",
     "fweight": "Frequency",
@@ -24,81 +24,52 @@ _WEIGHTS = {
 }
 
 
-def selection(
-    line: Line, frame: Any, sample: Callable[[], Bools], grouped: bool
-) -> tuple[Any, list[str]]:
-    """Return `where`, and a note if missing values let rows in."""
-    if line.rows is not None and (grouped or is_dask(frame)):
-        raise StbError("'in' cannot be used with by, or on a Dask frame.")
-    if is_dask(frame):
-        states = frame.map_partitions(
-            partial(_states, line.condition), meta=(None, "int8")
+def mask(where: Expression, frame: Any, by: list[Hashable] | None) -> Any:
+    """Return the rows that a condition selects; lazily for a Dask frame."""
+    if not is_dask(frame):
+        return where.holds(frame, by=by)
+    if not where.row_wise:
+        raise StbError(
+            "On a Dask frame, 'if' can look at one row only: _n, _N, subscripts, sum() "
+            "and random numbers cannot be used."
         )
-        _states(line.condition, frame._meta)
-        where, doubtful = states > 0, int((states == 2).sum().compute())
-    else:
-        where = (
-            np.ones(len(frame), dtype=bool)
-            if line.rows is None
-            else _range(line.rows, len(frame))
-        )
-        doubtful = 0
-        if line.condition is not None:
-            holds, doubt = truth(
-                evaluate(line.condition, frame, sample, numbered=not grouped)
-            )
-            where &= holds
-            doubtful = int((where & doubt).sum())
-    note = (
-        f"'if' let in {plural(doubtful, 'row')} with missing values, which Stata "
-        f"counts "
-        "as larger than any number. To exclude them, add & !missing(...)."
-    )
-    return where, [note] if doubtful else []
+    own = partial(_states, where._frozen(), frame._meta.attrs)
+    own(frame._meta)
+    states = frame.map_partitions(own, meta=(None, "int8"))
+    if doubtful := int((states == 2).sum().compute()):
+        tell(let_in(doubtful))
+    return states > 0
 
 
-def _states(condition: Any, frame: pd.DataFrame) -> pd.Series:
+def _states(condition: Expression, attrs: Any, frame: pd.DataFrame) -> pd.Series:
     """Return 0 for a row that is out, 1 if it is in, and 2 if that is in doubt."""
-    holds, doubt = truth(evaluate(condition, frame, numbered=False))
+    frame = frame.copy(deep=False)
+    frame.attrs = attrs
+    holds, doubt = condition._judged(Rows(frame), doubting=True)
     return pd.Series(holds * (1 + doubt), frame.index, dtype="int8")
 
 
-def _range(text: str, size: int) -> Bools:
-    found = _RANGE.fullmatch(text)
-    if not found:
-        raise StbError(f"'in' takes a range of rows, such as 1/50; got {text[:40]!r}.")
-    numbers = [
-        int({"f": "1", "l": "-1"}.get(end.lower(), end))
-        for end in (found[1], found[2] or found[1])
-    ]
-    first, last = (n + size + 1 if n < 0 else n for n in numbers)
-    if not 1 <= first <= last <= size:
-        raise StbError(f"'in {text}' is not a range within the {size:,} rows.")
-    rows = np.zeros(size, dtype=bool)
-    rows[first - 1 : last] = True
-    return rows
-
-
 def weighting(
-    weight: tuple[str, str], frame: Any, parameters: Collection[str]
-) -> tuple[Any, dict[str, Any], list[str]]:
-    """Return the frame, with a column for a computed weight; the argument; any note."""
+    weight: tuple[str, str], frame: Any, parameters: Collection[str], scope: Scope
+) -> tuple[Any, dict[str, Any]]:
+    """Return the frame, with a column for a computed weight, and the argument."""
     word, expression = weight
-    allowed, notes = [kind for kind in _WEIGHTS if kind in parameters], []
+    word = "fweight" if "frequency".startswith(word) and word != "f" else word
+    allowed = [kind for kind in _WEIGHTS if kind in parameters]
     kinds = [kind for kind in allowed if len(word) > 1 and f"{kind}s".startswith(word)]
     if "weights".startswith(word) and allowed:
         # As in Stata: frequencies for a likelihood, analytic weights otherwise.
         kinds = ["fweight"] if "iterate" in parameters else allowed[:1]
-        notes.append(f"{_WEIGHTS[kinds[0]]} weights assumed.")
+        tell(f"{_WEIGHTS[kinds[0]]} weights assumed.")
     if not kinds:
         raise StbError(
             f"{word!r} is not allowed. This command's weights: "
             f"{listing(allowed) or 'none'}."
         )
     if expression.isidentifier() or has_column(frame, unquoted(expression)):
-        return frame, {kinds[0]: variable(expression, frame)}, notes
+        return frame, {kinds[0]: variable(expression, frame)}
     if is_dask(frame):
         raise StbError("On a Dask frame, a weight must be a column.")
     frame = frame.copy(deep=False)
-    frame[expression] = evaluate(expression, frame).data.copy()
-    return frame, {kinds[0]: expression}, notes
+    frame[expression] = Expression(expression, scope).evaluate(frame).array
+    return frame, {kinds[0]: expression}

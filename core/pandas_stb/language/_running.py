@@ -1,119 +1,161 @@
-"""Running a plugin's command from a statement."""
+"""Running one command of a plugin."""
 
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from pandas_stb import plotting
-from pandas_stb._by import By, ByResult
+from pandas_stb._by import By, ByResult, changes_data
 from pandas_stb._errors import StbError, listing
 from pandas_stb._result import Result
+from pandas_stb._telling import tell
+from pandas_stb.data import sort_order
+from pandas_stb.data._labels import carry, lend
 from pandas_stb.estimation import Estimates
-from pandas_stb.language import _lines, _rows
-from pandas_stb.language._catalogue import Statement
-from pandas_stb.language._grammar import Call, Grammar
-from pandas_stb.language._names import spelled_out
+from pandas_stb.language import _rows
+from pandas_stb.language._catalogue import Command, identify, modifiers
+from pandas_stb.language._changes import Changes, changed, replaced
+from pandas_stb.language._grammar import Call, Grammar, grammar_of
+from pandas_stb.language._lines import Line, parse_line
+from pandas_stb.language._state import State
+from pandas_stb.language._statements import Invocation, Message
 from pandas_stb.language._values import Reader, mark
-from pandas_stb.sample import Bools
-
-if TYPE_CHECKING:
-    from pandas_stb.language._session import Session
+from pandas_stb.sample._varlist import is_dask
 
 
-def run(session: "Session", statement: Statement) -> Any:
-    """Return the statement's result, and update the session."""
-    assert statement.function is not None
-    line, call = _lines.parse(statement.rest), Call()
-    notes: list[str] = []
-    grammar = Grammar(
-        statement.function, first_given=statement.takes_frame or bool(statement.owner)
-    )
-    bare = not line.arguments and (statement.takes_frame or not line.options)
-    if bare and session.fitted_by == statement.name:
-        result = _replay(session, grammar, line, call)
-    elif statement.takes_frame:
-        result, notes = _on_data(session, statement, grammar, line, call)
+def execute(state: State, text: str, rows: tuple[str, ...] = ()) -> Any:
+    """Run a command line, update the state, and return any result."""
+    command = identify(modifiers(text)[1])
+    if command.declared:
+        own = command.name, command.rest, command.inner, rows, partial(execute, state)
+        result = command.function(Invocation(state, *own))
+        result = replaced(state, result) if isinstance(result, pd.DataFrame) else result
     else:
-        result = _on_fits(session, statement, grammar, line, call)
-    if call.ignored:
-        notes.append(f"Ignored, as meaning nothing here: {listing(call.ignored, 20)}.")
-    if isinstance(result, Result):
-        result.notes = result.notes + notes
-        if call.saving:
-            path = Path(call.saving[0])
-            plotting.save(
-                result.plot(), path if path.suffix else f"{path}.png", call.saving[1]
-            )
+        result = _method(state, command)
+    if isinstance(result, Result) and not isinstance(result, Message):
+        last = list(result.values())[-1] if isinstance(result, ByResult) else result
+        state.result = result
+        state.returned = {} if isinstance(last, Estimates) else dict(last.stored)
     return result
 
 
-def _reader(session: "Session") -> Reader:
-    return Reader(
-        pd.DataFrame() if session.data is None else session.data, session.constraints
-    )
+def _method(state: State, command: Command) -> Any:
+    line, call = parse_line(command.rest), Call()
+    grammar = grammar_of(command)
+    bare = not line.arguments and (command.takes_frame or not line.options)
+    if bare and (fit := _fit_of(state, command.name)) is not None:
+        result = _replay(state, fit, grammar, line, call)
+    elif command.takes_frame:
+        before = state.data, state._lineage
+        try:
+            result = _on_data(state, command, grammar, line, call)
+        except StbError:
+            state.data, state._lineage = before  # which by may have sorted
+            raise
+    else:
+        result = _on_fits(state, command, grammar, line, call)
+    if call.ignored:
+        tell(f"Ignored, as meaning nothing here: {listing(call.ignored, 20)}.")
+    if call.saving and isinstance(result, Result):
+        plotting.save(result.plot(), state.path(call.saving[0], ".png"), call.saving[1])
+    return result
+
+
+def _fit_of(state: State, name: str) -> Any:
+    """Return the last fit as the command of this name made it, or None."""
+    if state.fit is None:
+        return None
+    return state.fit if state.fitted_by == name else state.fit.standing_for(name)
+
+
+def _sort(state: State, columns: list[Any]) -> None:
+    frame = state.frame()
+    order = sort_order(frame, columns)
+    if (order[1:] < order[:-1]).any():
+        state.put(frame.take(order), order)
 
 
 def _on_data(
-    session: "Session",
-    statement: Statement,
-    grammar: Grammar,
-    line: _lines.Line,
-    call: Call,
-) -> tuple[Any, list[str]]:
-    frame, notes = session.frame(), list[str]()
-    grammar.bind(line.arguments, line.options, _reader(session), call)
-
-    def sample() -> Bools:
-        used: Bools = session.stored().sample
-        if len(used) != len(frame):
-            raise StbError("e(sample) belongs to other data.")
-        return used
-
+    state: State, command: Command, grammar: Grammar, line: Line, call: Call
+) -> Any:
+    reader, edits = Reader(state), changes_data(grammar.function)
+    state.frame()
+    grammar.bind(line.arguments, line.options, reader, call)
+    by, keys = None, []
+    if command.by:
+        by = reader.columns(command.by.columns)
+        within = reader.columns(command.by.within) if command.by.within else []
+        keys = by + within if command.by.sorts and not is_dask(state.data) else []
+        if keys and (edits or within):
+            _sort(state, keys)
     if line.condition is not None or line.rows is not None:
         if "where" not in grammar.parameters:
-            raise StbError(f"{statement.name} takes no 'if' or 'in'.")
-        call.keywords["where"], notes = _rows.selection(
-            line, frame, sample, bool(statement.by)
+            raise StbError(f"{command.name} takes no 'if' or 'in'.", code=101)
+        if by and line.rows is not None:
+            raise StbError("'in' cannot be used with by.", code=190)
+        where = reader.where(line)
+        assert where is not None
+        call.keywords["where"] = (
+            where if edits else _rows.mask(where, state.frame(), by)
         )
-    if line.weight:
-        frame, weight, said = _rows.weighting(line.weight, frame, grammar.parameters)
-        call.keywords |= weight
-        notes += said
-    if statement.by:
-        result = getattr(By(frame, spelled_out(statement.by, frame)), statement.name)(
-            **call.keywords
-        )
-    else:
-        result = grammar.function(frame, **call.keywords)
 
+    def run(frame: pd.DataFrame) -> Any:
+        extra, keywords = None, call.keywords
+        if line.weight:
+            extended, weight = _rows.weighting(
+                line.weight, frame, grammar.parameters, state
+            )
+            extra, frame = None if extended is frame else line.weight[1], extended
+            keywords = keywords | weight
+        function = (
+            getattr(By(frame, by), command.name)
+            if by
+            else partial(grammar.function, frame)
+        )
+        found = function(**keywords)
+        spare = extra is not None and isinstance(found, pd.DataFrame)
+        return found.drop(columns=extra, errors="ignore") if spare else found
+
+    if edits and not is_dask(state.data):
+        return changed(state, run, hasattr(grammar.function, "stb_changes_data"))
+    result = run(state.frame())
+    if isinstance(result, pd.DataFrame) or is_dask(result):
+        return _undeclared(state, result)
     if isinstance(result, Result) and result.generated:
-        session.data = result.data[
-            [*dict.fromkeys([*session.frame().columns, *result.generated])]
-        ]
+        labels = [*dict.fromkeys([*state.frame().columns, *result.generated])]
+        state.put(result.data[labels], slice(None))
     fit = list(result.values())[-1] if isinstance(result, ByResult) else result
     if isinstance(fit, Estimates):
-        session.fit, session.fitted_by, session.tested = fit, statement.name, []
-    return result, notes
+        state._fitted(fit, command.name, on_data=True)
+    if keys:
+        _sort(state, keys)
+    return result
 
 
-def _without_rows(name: str, line: _lines.Line) -> None:
+def _undeclared(state: State, new: pd.DataFrame) -> Changes:
+    """Take the frame of a command that did not say that it would return one."""
+    if is_dask(new):
+        state.put(new)
+        return Changes()
+    old = state.frame()
+    carry(lend(old.attrs), new := new.copy(deep=False))
+    alike = len(new) == len(old) and any(
+        c in new and new[c].equals(old[c]) and old[c].nunique() > 1 for c in old
+    )
+    return replaced(state, new, slice(None) if alike else None)
+
+
+def _without_rows(name: str, line: Line) -> None:
     if line.condition is not None or line.rows is not None or line.weight:
-        raise StbError(f"{name} takes no 'if', 'in' or weight here.")
+        raise StbError(f"{name} takes no 'if', 'in' or weight here.", code=101)
 
 
-def _as_fitted_by(session: "Session") -> Any:
-    """Return the last fit, or its `model` if another command has since modified it."""
-    fit = session.stored()
-    return fit if fit.command == session.fitted_by else getattr(fit, "model", fit)
-
-
-def _replay(session: "Session", grammar: Grammar, line: _lines.Line, call: Call) -> Any:
+def _replay(state: State, fit: Any, grammar: Grammar, line: Line, call: Call) -> Any:
     """Show the last fit again, as a command without arguments does."""
-    _without_rows(session.fitted_by, line)
-    grammar.bind_options(line.options, _reader(session), call)
-    fit = _as_fitted_by(session)
+    _without_rows(state.fitted_by, line)
+    grammar.bind_options(line.options, Reader(state), call)
     shown = Grammar(fit.replay, first_given=False).parameters
     if others := sorted(call.keywords.keys() - shown.keys()):
         raise StbError(
@@ -128,35 +170,30 @@ def _replay(session: "Session", grammar: Grammar, line: _lines.Line, call: Call)
 
 
 def _on_fits(
-    session: "Session",
-    statement: Statement,
-    grammar: Grammar,
-    line: _lines.Line,
-    call: Call,
+    state: State, command: Command, grammar: Grammar, line: Line, call: Call
 ) -> Any:
-    _without_rows(statement.name, line)
+    _without_rows(command.name, line)
     arguments, first = list(line.arguments), []
-    if statement.owner:
-        first = [_as_fitted_by(session)]
-        if session.fitted_by != statement.owner:
-            raise StbError(f"{statement.name} must follow {statement.owner}.")
+    if command.owner:
+        state.stored()
+        first = [_fit_of(state, command.owner)]
+        if first[0] is None:
+            raise StbError(f"{command.name} must follow {command.owner}.", code=301)
     for name in grammar.positional:
-        if mark(grammar.types[name]) == "fit" or not (statement.owner or call.keywords):
-            call.keywords[name] = _fits(session, arguments.pop(0) if arguments else ".")
-    grammar.bind(arguments, line.options, _reader(session), call)
+        if mark(grammar.types[name]) == "fit" or not (command.owner or call.keywords):
+            call.keywords[name] = _fits(state, arguments.pop(0) if arguments else ".")
+    grammar.bind(arguments, line.options, Reader(state), call)
     result = grammar.function(*first, **call.keywords)
     if call.retained:
-        session.fit, session.tested = result, []
-        if not call.keywords.keys() & set(grammar.syntax.retained_by):
-            session.fitted_by = statement.name
+        state._fitted(result, command.name, on_data=False)
     return result
 
 
-def _fits(session: "Session", word: str) -> Any:
+def _fits(state: State, word: str) -> Any:
     """Return the fit that a word names, or the list of those in parentheses."""
 
     def named(name: str) -> Any:
-        fit = session.stored(name)
+        fit = state.stored(name)
         return fit if fit.name else replace(fit, name=".")
 
     if not word.startswith("("):

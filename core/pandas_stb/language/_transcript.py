@@ -6,12 +6,12 @@ import pandas as pd
 
 from pandas_stb._errors import StbError
 from pandas_stb._result import Result
+from pandas_stb.language._changes import Changes
+from pandas_stb.language._statements import Message
 from pandas_stb.report import Heading, Part
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from pandas_stb.language._session import Session
 
 
 class Step(NamedTuple):
@@ -42,12 +42,26 @@ class Transcript(Result):
     """
 
     steps: list[Step]
-    session: "Session"
+    session: Any
 
     @property
     def results(self) -> list[Any]:
-        """The results in order, quiet ones included."""
-        return [step.result for step in self.steps if step.result is not None]
+        """The results of analyses in order, quiet ones included."""
+        return [
+            step.result
+            for step in self.steps
+            if step.result is not None and not isinstance(step.result, Message)
+        ]
+
+    def _outcome(self) -> Any:
+        """Return what a method would have: the last result, or the changed data."""
+        for step in reversed(self.steps):
+            if isinstance(step.result, Changes):
+                return self.data
+            if step.result is not None and not isinstance(step.result, Message):
+                return step.result
+        said = [step.result for step in self.steps if step.result is not None]
+        return said[-1] if said else self.last
 
     @property
     def last(self) -> Any:
@@ -59,7 +73,8 @@ class Transcript(Result):
     @property
     def data(self) -> pd.DataFrame:
         """The data at the end, with any generated columns."""
-        return self.session.frame().copy()
+        frame: pd.DataFrame = self.session.frame()
+        return frame.copy()
 
     def tidy(self) -> pd.DataFrame:
         """Return the main table of the last result."""
@@ -68,7 +83,11 @@ class Transcript(Result):
 
     def glance(self) -> pd.DataFrame:
         """Return each statement's stored results as a row."""
-        done = [step for step in self.steps if isinstance(step.result, Result)]
+        done = [
+            step
+            for step in self.steps
+            if isinstance(step.result, Result) and not isinstance(step.result, Message)
+        ]
         return pd.DataFrame(
             [{"line": s.line, "command": s.text} | s.result.stored for s in done]
         )

@@ -1,21 +1,32 @@
 """From the text of an argument to a value of its parameter's type."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import pandas as pd
 
 from pandas_stb._errors import StbError, listing
 from pandas_stb._scanner import NUMBER
-from pandas_stb.language._lines import unquoted, words
+from pandas_stb.expressions import Expression
+from pandas_stb.language._lines import Line, unquoted, words
 from pandas_stb.language._names import spelled_out, variable
+from pandas_stb.language._numlists import numlist
+from pandas_stb.language._state import State
+from pandas_stb.sample._frames import ROW
+from pandas_stb.sample._varlist import is_dask, join_ranges, varlist
 
 _SIGNED = re.compile(rf"[+-]?{NUMBER.pattern}")
 _NUMBERS = re.compile(r"([0-9]{1,9})(?:[-/]([0-9]{1,9}))?")
 _PAIR = re.compile(r"([^\s,=]+)\s*[:=]\s*([^\s,:=]+)(?:[\s,]+|$)")
+_RANGE = re.compile(r"(-?[0-9]{1,18}|[fFlL])(?:\s*/\s*(-?[0-9]{1,18}|[fFlL]))?")
+_ASSIGNMENT = re.compile(
+    r"(?:(byte|int|long|float|double|str[0-9]*|strL)\s+)?([^\W\d]\w*|`[^`]+`)"
+    r"\s*(?::\s*(\w+)\s*)?=(?!=)(.*)",
+    re.DOTALL,
+)
 _MOST_CONSTRAINTS = 2000
 
 
@@ -57,11 +68,68 @@ def numbers_in(text: str) -> list[int] | None:
     return [n for span in spans for n in span]
 
 
-class Reader(NamedTuple):
-    """What a value may refer to: the data's columns, and numbered constraints."""
+class Reader:
+    """Reads the parts of a command line, for a `Syntax`'s parser or a `Statement`.
 
-    frame: pd.DataFrame
-    constraints: Mapping[int, str]
+    Attributes
+    ----------
+    state : State
+        The session.
+    dry : bool
+        Whether the line is only being checked. There are then no data to consult.
+    """
+
+    def __init__(self, state: State, *, dry: bool = False) -> None:
+        """Refer to a session."""
+        self.state, self.dry = state, dry
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The data, or an empty frame."""
+        return pd.DataFrame() if self.state.data is None else self.state.data
+
+    def column(self, text: str) -> Hashable:
+        """Return the column that a word names or abbreviates."""
+        return text if self.dry else variable(text, self.frame)
+
+    def columns(self, text: str) -> list[Hashable]:
+        """Return the columns of a varlist, each once."""
+        if self.dry:
+            return list(text.split())
+        frame, found = self.frame, words(join_ranges(text)) or [""]
+        each = (varlist(frame, spelled_out(word, frame)) for word in found)
+        return list(dict.fromkeys(label for own in each for label in own))
+
+    def terms(self, text: str, fit: Any) -> str:
+        """Return a varlist or an equation in a fit's terms, with names spelled out."""
+        known = {parameter.term for parameter in fit.parameters}
+        return spelled_out(text, self.frame, wildcards="=" not in text, known=known)
+
+    def expression(self, text: str) -> Expression:
+        """Return an expression that can see the session's scalars and results."""
+        return Expression(text, self.state)
+
+    def where(self, line: Line) -> Expression | None:
+        """Return a line's ``if`` and ``in`` as one condition."""
+        condition = None if line.condition is None else self.expression(line.condition)
+        if line.rows is None:
+            return condition
+        if is_dask(self.frame):
+            raise StbError("'in' cannot be used on a Dask frame.")
+        first, last = _range(line.rows, len(self.frame))
+        rows = f"inrange(`{ROW}`, {first}, {last})"
+        return self.expression(f"{rows} & ({line.condition})" if condition else rows)
+
+    def data(self, text: str) -> pd.DataFrame:
+        """Return the data of the file that a word names."""
+        return pd.DataFrame() if self.dry else self.state.read(unquoted(text))
+
+    def assignment(self, text: str) -> tuple[str | None, str, str | None, str]:
+        """Return the parts of ``[type] name[:labels] = rest``."""
+        found = _ASSIGNMENT.fullmatch(text)
+        if not found:
+            raise StbError(f"Expected a name, = and a value; got {text[:40]!r}.")
+        return found[1], unquoted(found[2]), found[3], found[4].strip()
 
     def read(self, text: str, annotation: Any) -> Any:
         """Return the value of the first alternative of the type that fits."""
@@ -77,7 +145,13 @@ class Reader(NamedTuple):
     def _one(self, text: str, annotation: Any) -> Any:
         origin, kind = get_origin(annotation), mark(annotation)
         if kind == "column":
-            return variable(text, self.frame)
+            return self.column(text)
+        if kind == "expression":
+            return self.expression(text)
+        if kind == "numbers":
+            return numlist(text)
+        if kind and self.dry:
+            return text
         if kind in ("columns", "terms", "effects"):
             return spelled_out(text, self.frame, wildcards=kind != "effects")
         if kind == "constraints":
@@ -99,9 +173,23 @@ class Reader(NamedTuple):
         listed = numbers_in(text)
         if listed is None:
             return text.split(";")
-        if unknown := [n for n in listed if n not in self.constraints]:
+        if unknown := [n for n in listed if n not in self.state.constraints]:
             raise StbError(f"Constraint {listing(unknown)} is not defined.")
-        return [self.constraints[n] for n in listed]
+        return [self.state.constraints[n] for n in listed]
+
+
+def _range(text: str, size: int) -> tuple[int, int]:
+    found = _RANGE.fullmatch(text)
+    if not found:
+        raise StbError(f"'in' takes a range of rows, such as 1/50; got {text[:40]!r}.")
+    numbers = [
+        int({"f": "1", "l": "-1"}.get(end.lower(), end))
+        for end in (found[1], found[2] or found[1])
+    ]
+    first, last = (n + size + 1 if n < 0 else n for n in numbers)
+    if not 1 <= first <= last <= size:
+        raise StbError(f"'in {text}' is not a range within the {size:,} rows.")
+    return first, last
 
 
 def _choice(text: str, choices: tuple[Any, ...]) -> Any:

@@ -41,7 +41,8 @@ def as_numbers(values: pd.Series, label: object) -> NDArray[Any]:
         raise StbError(
             f"The column {quote(label)} must be numeric, but holds something else in "
             f"{plural(len(wrong), 'row')}, such as {quote(wrong[0])}. Correct those "
-            "values or make them missing."
+            "values or make them missing.",
+            code=109,
         ) from None
 
 

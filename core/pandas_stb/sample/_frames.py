@@ -9,6 +9,7 @@ import pandas as pd
 from pandas_stb.sample._types import Ints
 from pandas_stb.sample._varlist import is_dask
 
+ROW = "(row)"  # names the index by which a do-file follows rows through a command
 _KNOWN_UNCOPIED = frozenset({"__class__", "__dict__"})
 
 
@@ -62,6 +63,12 @@ def display_of(frame: pd.DataFrame, label: Hashable) -> str:
     return str((attrs_of(frame).get("formats") or {}).get(label, ""))
 
 
+def array_of(frame: pd.DataFrame, position: int) -> Any:
+    """Return a column's own array, without the cost of a Series."""
+    peek = getattr(frame, "_get_column_array", None)
+    return peek(position) if peek else frame.iloc[:, position].array
+
+
 def values_of(frame: pd.DataFrame, label: Hashable) -> Any:
     """Return a column of NumPy's numbers as an array, and any other as a Series.
 
@@ -71,8 +78,7 @@ def values_of(frame: pd.DataFrame, label: Hashable) -> Any:
         own = vars(frame)
         return values_of(own["whole"], label).take(own["positions"])
     # Indexing builds a Series and copies attrs, which costs more than a small model.
-    if peek := getattr(frame, "_get_column_array", None):
-        values = peek(frame.columns.get_loc(label))
-        if type(values) is np.ndarray and values.dtype.kind in "biuf":
-            return values
+    values = array_of(frame, frame.columns.get_loc(label))  # type: ignore[arg-type]
+    if type(values) is np.ndarray and values.dtype.kind in "biuf":
+        return values
     return frame[label]

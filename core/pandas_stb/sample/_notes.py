@@ -68,4 +68,5 @@ def _odd_names(label: Hashable, levels: pd.Index) -> Iterator[str]:
 def no_rows(census: Census, notes: list[str]) -> StbError:
     """Return the error that says why a sample is empty."""
     why = "where selects none." if census.total else "the frame is empty."
-    return StbError(f"No rows are left: {' '.join(notes) if census.selected else why}")
+    why = " ".join(notes) if census.selected else why
+    return StbError(f"No rows are left: {why}", code=2000)

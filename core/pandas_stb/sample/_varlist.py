@@ -62,7 +62,8 @@ def column(frame: pd.DataFrame, label: Any, option: str = "") -> Hashable:
         hint = suggestion(label, frame.columns)
         raise StbError(
             f"{prefix}There is no column {quote(label)}."
-            + (hint or f" The columns are {listing(frame.columns)}.")
+            + (hint or f" The columns are {listing(frame.columns)}."),
+            code=111,
         )
     if not isinstance(frame.columns.get_loc(label), int):
         raise StbError(
@@ -72,22 +73,39 @@ def column(frame: pd.DataFrame, label: Any, option: str = "") -> Hashable:
     return found
 
 
+def completed(word: str, frame: pd.DataFrame, *, abbreviated: bool = True) -> Hashable:
+    """Return the column that `word` spells or begins, or else `word` itself."""
+    labels = {str(label): label for label in frame.columns}
+    if word in labels or not abbreviated:
+        return labels.get(word, word)
+    found = [label for name, label in labels.items() if word and name.startswith(word)]
+    if len(found) > 1:
+        raise StbError(
+            f"{word!r} is ambiguous: it could be {listing(found)}.", code=111
+        )
+    return found[0] if found else word
+
+
 def new_column(frame: pd.DataFrame, label: Any, option: str) -> Hashable:
     """Return `label` if it can name a generated column: no column has it yet."""
     if isinstance(label, bool) or not pd.api.types.is_hashable(label):
         raise StbError(f"{option} must name the new column; got {quote(label)}.")
     if has_column(frame, label):
         raise StbError(
-            f"{option}: The column {quote(label)} exists already. Choose another name."
+            f"{option}: The column {quote(label)} exists already. Choose another name.",
+            code=110,
         )
     return label
 
 
-def varlist(frame: pd.DataFrame, spec: Columns, option: str = "") -> list[Hashable]:
+def varlist(
+    frame: pd.DataFrame, spec: Columns, option: str = "", *, repeats: bool = False
+) -> list[Hashable]:
     """Return the labels that a list of labels or a Stata varlist stands for.
 
     A varlist holds names, ranges in frame order and patterns with ``*`` and ``?``.
-    Backticks quote a name with spaces. A column named twice is an error.
+    Backticks quote a name with spaces. A column named twice is an error, unless
+    `repeats` lets it count once.
 
     >>> frame = pd.DataFrame(columns=["id", "q1", "q2", "q3", "my score"])
     >>> varlist(frame, "q2-q3 `my score`"), varlist(frame, "q*")
@@ -99,6 +117,8 @@ def varlist(frame: pd.DataFrame, spec: Columns, option: str = "") -> list[Hashab
     prefix = f"{option}: " if option else ""
     if not found:
         raise StbError(f"{prefix}Name at least one column.")
+    if repeats:
+        return list(dict.fromkeys(found))
     if twice := [label for label, times in Counter(found).items() if times > 1]:
         raise StbError(f"{prefix}{listing(twice)} is named twice. Name it once.")
     return found
@@ -137,11 +157,13 @@ def expand(frame: pd.DataFrame, word: str, option: str = "") -> list[Hashable]:
     """Return the columns that one word of a varlist stands for."""
     if has_column(frame, word):
         return [column(frame, word, option)]
-    labels = list(frame.columns)
+    labels = frame.columns.to_list()
     names = [str(label) for label in labels]
     first, dash, last = word.partition("-")
     if word in names:
         found = [labels[names.index(word)]]
+    elif word == "_all":
+        found = labels
     elif "*" in word or "?" in word:
         pattern = word.replace("[", "[[]")
         found = [label for label in labels if fnmatchcase(str(label), pattern)]

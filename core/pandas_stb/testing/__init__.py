@@ -10,12 +10,21 @@ from typing import Any
 
 import pandas as pd
 
+from pandas_stb._by import changes_data
 from pandas_stb._errors import StbError, suggestion
 from pandas_stb.checks import require
 from pandas_stb.testing._checks import CHECKS
+from pandas_stb.testing._data_checks import DATA_CHECKS
 from pandas_stb.testing._example import Example, NotApplicableError, assert_same
 
-__all__ = ["CHECKS", "Example", "NotApplicableError", "assert_same", "conformance"]
+__all__ = [
+    "CHECKS",
+    "DATA_CHECKS",
+    "Example",
+    "NotApplicableError",
+    "assert_same",
+    "conformance",
+]
 
 
 def conformance(
@@ -27,6 +36,8 @@ def conformance(
     **options: Any,
 ) -> Callable[..., None]:
     """Return a pytest test with one case for each of the `CHECKS`.
+
+    A command that is declared to return a frame gets the `DATA_CHECKS` instead.
 
     Parameters
     ----------
@@ -40,10 +51,11 @@ def conformance(
         Checks that cannot hold for this command, each with the reason.
     """
     pytest, reasons = require("pytest", "test"), dict(exempt or {})
+    checks = DATA_CHECKS if changes_data(command) else CHECKS
     for name, reason in reasons.items():
-        if name not in CHECKS:
+        if name not in checks:
             raise StbError(
-                f"exempt: There is no check {name!r}.{suggestion(name, CHECKS)}"
+                f"exempt: There is no check {name!r}.{suggestion(name, checks)}"
             )
         if not (isinstance(reason, str) and reason.strip()):
             raise StbError(f"exempt: Give the reason why {name!r} cannot hold.")
@@ -53,9 +65,9 @@ def conformance(
             pytest.skip(f"exempt from {check}: {reasons[check]}")
         frame = data if isinstance(data, pd.DataFrame) else data()
         try:
-            CHECKS[check](Example(command, frame, args, options))
+            checks[check](Example(command, frame, args, options))
         except NotApplicableError as reason:
             pytest.skip(str(reason))
 
-    parametrized: Callable[..., None] = pytest.mark.parametrize("check", CHECKS)(test)
+    parametrized: Callable[..., None] = pytest.mark.parametrize("check", checks)(test)
     return parametrized

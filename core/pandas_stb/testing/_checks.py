@@ -30,7 +30,8 @@ _UNESCAPED = {"to_html": "<b>", "to_markdown": "a|b", "to_latex": "50%_x"}
 _EXTRA_ROWS = 3
 
 
-def _expect(condition: object, complaint: str) -> None:
+def expect(condition: object, complaint: str) -> None:
+    """Fail with a complaint unless a condition holds."""
     if not condition:
         raise AssertionError(complaint)
 
@@ -42,8 +43,8 @@ def frame_unchanged(example: Example) -> None:
     if result.source is not None:
         data = result.data
         data.iloc[0] = data.iloc[-1]
-    _expect(frame.equals(example.frame), "The caller's frame was changed.")
-    _expect(frame.attrs == example.frame.attrs, "The frame's attrs were changed.")
+    expect(frame.equals(example.frame), "The caller's frame was changed.")
+    expect(frame.attrs == example.frame.attrs, "The frame's attrs were changed.")
 
 
 def _same_rows(found: Result, expected: Result, order: Any, when: str) -> None:
@@ -100,15 +101,23 @@ def _converted(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     yield "small-integer", frame.astype(small)
 
 
-def dtypes(example: Example) -> None:
-    """Check that every dtype gives the numbers that float64 does."""
+def converted(example: Example) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    """Return the example's frame, and the same values in other dtypes."""
     frame = example.copy()
     for name in frame.select_dtypes("float"):  # values that float32 holds exactly
         frame[name] = frame[name].astype("float32").astype(float)
+    others = dict(_converted(frame))
+    for other in others.values():
+        other.attrs = frame.attrs
+    return frame, others
+
+
+def dtypes(example: Example) -> None:
+    """Check that every dtype gives the numbers that float64 does."""
+    frame, others = converted(example)
     expected = example.run(frame)
-    for kind, converted in _converted(frame):
-        converted.attrs = frame.attrs
-        assert_same(example.run(converted), expected, f"with {kind} columns")
+    for kind, other in others.items():
+        assert_same(example.run(other), expected, f"with {kind} columns")
 
 
 def missing_rows(example: Example) -> None:
@@ -122,11 +131,11 @@ def missing_rows(example: Example) -> None:
             expected.tables[name],
             f"tables[{name!r}] with missing rows",
         )
-    _expect(
+    expect(
         found.stored.get("N") == expected.stored.get("N"), "Missing rows count in N."
     )
     new = set(found.notes) - set(expected.notes)
-    _expect(any(map(str.isdigit, "".join(new))), "No note counts the rows dropped.")
+    expect(any(map(str.isdigit, "".join(new))), "No note counts the rows dropped.")
 
 
 def where(example: Example) -> None:
@@ -162,9 +171,9 @@ def wrong_column(example: Example) -> None:
     if not example.args:
         raise NotApplicableError("the example names no column by position")
     try:
-        replace(example, args=("no_such_column", *example.args[1:])).run()
+        replace(example, args=("no_such_column", *example.args[1:])).call()
     except StbError as error:
-        _expect("no_such_column" in str(error), f"The error names no column: {error}")
+        expect("no_such_column" in str(error), f"The error names no column: {error}")
     except Exception as error:
         raise AssertionError(f"Expected an StbError; got {error!r}.") from error
     else:
@@ -180,10 +189,10 @@ def silent(example: Example) -> None:
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.simplefilter("always")
-        example.run()
-    _expect(not output.getvalue(), f"The command printed {output.getvalue()[:80]!r}.")
+        example.call()
+    expect(not output.getvalue(), f"The command printed {output.getvalue()[:80]!r}.")
     raw = [str(w.message) for w in caught if not issubclass(w.category, StbWarning)]
-    _expect(not raw, f"A raw warning escaped: {raw[:1]}")
+    expect(not raw, f"A raw warning escaped: {raw[:1]}")
 
 
 def formats(example: Example) -> None:
@@ -198,18 +207,16 @@ def formats(example: Example) -> None:
         for c in columns
     }
     result = example.run(frame)
-    _expect(
+    expect(
         result.to_text().strip() and repr(result) == result.to_text(),
         "There is no report.",
     )
     for method, raw in _UNESCAPED.items():
-        _expect(
+        expect(
             raw not in getattr(result, method)(), f"{method} leaves {raw!r} unescaped."
         )
-    _expect("stored" in json.loads(result.to_json()), "to_json has no stored results.")
-    _expect(
-        len(result.glance()) == 1 and len(result.tidy()), "glance or tidy is empty."
-    )
+    expect("stored" in json.loads(result.to_json()), "to_json has no stored results.")
+    expect(len(result.glance()) == 1 and len(result.tidy()), "glance or tidy is empty.")
     if type(result).plot is not Result.plot and find_spec("matplotlib"):
         _draws(result)
 
@@ -236,7 +243,7 @@ def pickles(example: Example) -> None:
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise AssertionError(f"The result cannot be pickled: {error}") from error
     assert_same(copy, result, "after pickling")
-    _expect(repr(copy) == repr(result), "The report differs after pickling.")
+    expect(repr(copy) == repr(result), "The report differs after pickling.")
 
 
 def reproducible(example: Example) -> None:

@@ -39,11 +39,15 @@ class Example:
         frame.attrs = deepcopy(self.frame.attrs)
         return frame
 
-    def run(self, frame: pd.DataFrame | None = None, **options: Any) -> Result:
+    def call(self, frame: pd.DataFrame | None = None, **options: Any) -> Any:
         """Make the call, with a seed if it takes one, on `frame` or on a copy."""
         seed = {"seed": 1} if self.takes("seed") else {}
         frame = self.copy() if frame is None else frame
-        result = self.command(frame, *self.args, **{**seed, **self.options, **options})
+        return self.command(frame, *self.args, **{**seed, **self.options, **options})
+
+    def run(self, frame: pd.DataFrame | None = None, **options: Any) -> Result:
+        """Make the call of an analysis."""
+        result = self.call(frame, **options)
         if not isinstance(result, Result):
             raise AssertionError(f"Expected a Result; got a {type(result).__name__}.")
         return result

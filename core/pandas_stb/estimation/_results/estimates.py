@@ -22,7 +22,8 @@ from pandas_stb._tables import Tables
 from pandas_stb.checks import confidence, one_of, quiet
 from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpec
 from pandas_stb.estimation._design.design import Design
-from pandas_stb.estimation._design.parameters import CONSTANT, Parameter
+from pandas_stb.estimation._design.identification import absent_from
+from pandas_stb.estimation._design.parameters import CONSTANT, Parameter, spellings
 from pandas_stb.estimation._results import header as _header
 from pandas_stb.estimation._results import layout as _layout
 from pandas_stb.estimation._results import predictions as _predictions
@@ -227,6 +228,20 @@ class Estimates(Result, ForMaketables):
             "name": name,
         }
         return replace(self, **{k: v for k, v in changes.items() if v is not None})
+
+    def standing_for(self, command: str) -> "Estimates | None":
+        """Return this fit as another command's, if it takes that one's place."""
+        return None
+
+    def coefficient(self, name: str, *, error: bool = False) -> float:
+        """Return ``_b[name]``, or its `error`. A base level or omitted column has 0."""
+        named = [*self.parameters, *absent_from(self.designs)]
+        places = spellings(named).get(name)
+        if not places:
+            hint = suggestion(name, self._names)
+            raise StbError(f"There is no coefficient {name!r}.{hint}", code=111)
+        values = self.covariance.se if error else self.coefficients
+        return float(values[places[0]]) if places[0] < len(values) else 0.0
 
     @quiet
     def test(self, hypothesis: Any) -> _wald.WaldTest:

@@ -440,7 +440,13 @@ def test_the_wsanova_and_irt_examples(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "line",
-    ["generate x = 1", "use https://example.invalid/x", "!ls", "estimates drop a"],
+    [
+        "erase a.dta",
+        "use https://example.invalid/x",
+        "!ls",
+        "estimates save a",
+        "xtset a",
+    ],
 )
 def test_other_commands_are_refused_before_anything_runs(tmp_path, line):
     with pytest.raises(stb.StbError, match="Line 4: "):
@@ -464,9 +470,9 @@ def test_sessions_share_nothing_and_keep_generated_columns():
     assert not stb.Session(people).constraints
 
 
-def test_a_macro_function_warns():
+def test_an_unknown_macro_function_warns():
     session = stb.Session()
-    with pytest.warns(stb.StbWarning, match="macro functions are not evaluated"):
-        session.run("global n : word count a b c")
+    with pytest.warns(stb.StbWarning, match="macro function 'colnames b' is not"):
+        session.run("global n : colnames b")
     session.run('global face ":-)"')
     assert session.macros["face"] == ":-)"

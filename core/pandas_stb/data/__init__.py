@@ -1,0 +1,45 @@
+"""What a data command needs: one that takes a frame and returns a new frame."""
+
+from pandas_stb._telling import tell
+from pandas_stb.data._command import data_command, in_memory, named_rows, selected
+from pandas_stb.data._files import export, save
+from pandas_stb.data._labels import Labels
+from pandas_stb.data._statistics import percentiles, statistic
+from pandas_stb.data._storage import (
+    Source,
+    Storage,
+    as_dates,
+    computed,
+    expression_of,
+    has_long_ids,
+    storage_of,
+    stored_as,
+    stored_like,
+)
+from pandas_stb.sample._order import Groups, is_missing, is_text, sort_order
+
+__all__ = [
+    "Groups",
+    "Labels",
+    "Source",
+    "Storage",
+    "as_dates",
+    "computed",
+    "data_command",
+    "export",
+    "expression_of",
+    "has_long_ids",
+    "in_memory",
+    "is_missing",
+    "is_text",
+    "named_rows",
+    "percentiles",
+    "save",
+    "selected",
+    "sort_order",
+    "statistic",
+    "storage_of",
+    "stored_as",
+    "stored_like",
+    "tell",
+]

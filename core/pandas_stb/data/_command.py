@@ -1,0 +1,116 @@
+"""What every data command does before and after its own work."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError
+from pandas_stb._telling import listening
+from pandas_stb.data._labels import carry, lend
+from pandas_stb.expressions import Expression
+from pandas_stb.sample import Bools, Columns, Where
+from pandas_stb.sample._extract import copy_on_write
+from pandas_stb.sample._varlist import is_dask, labels_of
+from pandas_stb.sample._where import row_filter
+
+_P = ParamSpec("_P")
+_T = TypeVar("_T")
+_MOST_NAMED, _MOST_BLOCKS = 5, 60
+
+
+def data_command(
+    function: Callable[Concatenate[pd.DataFrame, _P], _T],
+) -> Callable[Concatenate[pd.DataFrame, _P], _T]:
+    """Decorate a command that returns a new frame.
+
+    It gets a copy that it may change. The frame that it returns keeps the labels of the
+    columns that are still there. A Dask frame is refused.
+    """
+
+    @wraps(function)
+    def command(df: pd.DataFrame, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
+        in_memory(df, function.__name__)
+        own = working_copy(df)
+        attrs = own.attrs
+        with np.errstate(all="ignore"):
+            result = function(own, *args, **kwargs)
+        if isinstance(result, pd.DataFrame):
+            carry(attrs, result)
+        return result
+
+    command.stb_changes_data = True  # type: ignore[attr-defined]
+    return command
+
+
+def in_memory(frame: Any, command: str) -> None:
+    """Refuse a Dask frame, and what is no frame at all."""
+    if not isinstance(frame, pd.DataFrame):
+        labels_of(frame)
+        raise StbError(
+            f"{command} needs the rows in memory. Call compute() on the Dask "
+            "frame first."
+        )
+
+
+def working_copy(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a copy that can be changed, labels and all, without harm."""
+    # Each new column is a block of its own, and pandas warns of a hundred.
+    blocks = getattr(getattr(frame, "_mgr", None), "nblocks", 0)
+    scattered = (
+        blocks > _MOST_BLOCKS
+        and sum(not b.is_extension for b in frame._mgr.blocks) > _MOST_BLOCKS
+    )
+    own = pd.DataFrame(frame, copy=False)
+    own = own.copy() if scattered or not copy_on_write() else own
+    own.attrs = lend(frame.attrs)
+    return own
+
+
+def carrying(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return a command that gives any frame it returns the labels of its input."""
+
+    @wraps(function)
+    def command(frame: pd.DataFrame, /, *args: Any, **kwargs: Any) -> Any:
+        result = function(frame, *args, **kwargs)
+        if (
+            isinstance(result, pd.DataFrame)
+            and result is not frame
+            and not is_dask(frame)
+        ):
+            carry(lend(frame.attrs), result)
+        return result
+
+    return command
+
+
+def selected(
+    frame: pd.DataFrame, where: Where, by: Columns = None, *, quiet: bool = False
+) -> Bools:
+    """Return the rows that `where` selects; all, if it is None.
+
+    Unless `quiet`, a do-file is told of rows that a missing value let in.
+    """
+    if where is None:
+        return np.ones(len(frame), bool)
+    if isinstance(where, Expression):
+        with listening() if quiet else nullcontext():
+            return where.holds(frame, by=by)
+    return row_filter(frame, where)
+
+
+def named_rows(rows: Bools) -> str:
+    """Name the first rows of a mask for a message, counting from 1 as Stata does.
+
+    >>> named_rows(np.array([False, True, True]))
+    'rows 2 and 3'
+    """
+    found = [f"{row + 1}" for row in np.flatnonzero(rows)[:_MOST_NAMED]]
+    if more := int(np.count_nonzero(rows)) - len(found):
+        found.append(f"{more:,} more")
+    if len(found) == 1:
+        return f"row {found[0]}"
+    return f"rows {', '.join(found[:-1])} and {found[-1]}"

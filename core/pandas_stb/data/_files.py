@@ -1,0 +1,27 @@
+"""Writing files. The writers are loaded only then."""
+
+from os import PathLike
+
+import pandas as pd
+
+
+def save(frame: pd.DataFrame, path: str | PathLike[str], replace: bool = False) -> None:
+    """Write a frame in the format of the path's extension, and warn of what is lost."""
+    from pandas_stb._files import _saving
+
+    _saving.save(frame, path, replace)
+
+
+def export(
+    frame: pd.DataFrame,
+    path: str | PathLike[str],
+    replace: bool = False,
+    *,
+    sep: str | None = ",",
+    names: bool = True,
+    sheet: str = "data",
+) -> None:
+    """Write bare values as text, or without a `sep` as a workbook."""
+    from pandas_stb._files import _saving
+
+    _saving.export(frame, path, replace, sep, names, sheet)

@@ -1,0 +1,111 @@
+"""Statistics by group, with Stata's definitions, for rows that are in memory."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from pandas_stb._errors import StbError, suggestion
+from pandas_stb.sample import Block, Floats, Ints
+from pandas_stb.sample._moments import moments_of
+from pandas_stb.sample._order import by_codes, stable_order
+
+_PLAIN = {"mean": "mean", "sd": "std", "semean": "sem", "median": "median"}
+_PLAIN |= {"sum": "sum", "count": "count"}
+_UNWEIGHTED = {"min": "min", "max": "max", "rawsum": "sum"}
+_PERCENTILE = re.compile(r"p([0-9]{1,2}(?:\.[0-9]+)?)")
+
+
+def percentiles(
+    values: Floats,
+    percents: Sequence[float] | Floats,
+    weights: Floats | None = None,
+    codes: Ints | None = None,
+    count: int = 1,
+) -> Floats:
+    """Return a row of percentiles for each of `count` groups, leaving out NaNs.
+
+    A percentile is the first value at which the weights pass that share, or the mean of
+    two if they reach it exactly.
+
+    >>> percentiles(np.array([1.0, 2, 3, 4]), [25, 60])
+    array([[1.5, 3. ]])
+    """
+    order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+    sizes = np.array([len(order)])
+    if codes is not None:
+        own = codes.take(order)
+        order, sizes = (
+            order.take(stable_order(own, count)),
+            np.bincount(own, minlength=count),
+        )
+    if not len(order):
+        return np.full((count, len(percents)), np.nan)
+    ends = np.cumsum(sizes)[:, None]
+    starts, shares = ends - sizes[:, None], np.asarray(percents, float) / 100
+    if weights is None:
+        target = np.round(sizes[:, None] * shares, 7)
+        low, high = starts + np.ceil(target) - 1, starts + np.floor(target)
+    else:
+        # On a scale where each group takes up 1, rounding is the same for all.
+        own = np.repeat(np.arange(count), sizes)
+        sums = by_codes(weights.take(order), own, count).cumsum().to_numpy()
+        scale = own + sums / sums.take(ends.ravel() - 1).take(own)
+        target, slack = np.arange(count)[:, None] + shares, 1e-15 * (count + 30)
+        low, high = (np.searchsorted(scale, target + own) for own in (-slack, slack))
+    below, above = (
+        values.take(order.take(np.clip(own, starts, ends - 1).astype(np.intp)))
+        for own in (low, high)
+    )
+    return np.where(sizes[:, None] > 0, below + (above - below) / 2, np.nan)
+
+
+def statistic(
+    name: str,
+    values: Floats,
+    codes: Ints,
+    count: int,
+    weights: Floats | None = None,
+    *,
+    analytic: bool = False,
+) -> Floats:
+    """Return a statistic for each of `count` groups, leaving out NaNs.
+
+    Parameters
+    ----------
+    name : str
+        "count", "sum", "rawsum", "mean", "sd", "semean", "min", "max", "median", "iqr",
+        or a percentile such as "p90".
+    values, codes : ndarray
+        Each row's value, and its group.
+    count : int
+        The number of groups.
+    weights : ndarray, optional
+        How many observations each row stands for.
+    analytic : bool
+        Scale the weights to mean 1 in each group.
+    """
+    if method := _UNWEIGHTED.get(name) or (weights is None and _PLAIN.get(name)):
+        return np.array(getattr(by_codes(values, codes, count), method)())
+    if found := _PERCENTILE.fullmatch("p50" if name == "median" else name):
+        return percentiles(values, [float(found[1])], weights, codes, count)[:, 0]
+    if name == "iqr":
+        return np.diff(percentiles(values, [25, 75], weights, codes, count))[:, 0]
+    if name not in _PLAIN:
+        hint = suggestion(name, [*_PLAIN, *_UNWEIGHTED, "iqr"])
+        raise StbError(f"There is no statistic {name!r}.{hint}")
+    assert weights is not None
+    known = ~np.isnan(values)
+    rows = weights[known]
+    block = Block(
+        len(rows),
+        {0: values[known]},
+        {0: codes[known]},
+        rows,
+        None if analytic else rows,
+    )
+    own = moments_of(0, 0, count, block)
+    if name in ("count", "sum"):
+        return own.n if name == "count" else own.n * own.mean
+    found_values: Floats = {"mean": own.mean, "sd": own.sd, "semean": own.se}[name]
+    return np.where(own.n > (name != "mean"), found_values, np.nan)

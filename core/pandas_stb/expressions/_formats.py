@@ -1,0 +1,102 @@
+"""Stata's display formats, such as %9.2f, %12.0gc, %-20s and %td."""
+
+import re
+from math import floor, isfinite, log10
+from typing import Any
+
+import numpy as np
+
+from pandas_stb._dates import dated, unit_in
+from pandas_stb._errors import StbError
+from pandas_stb._tags import NAMES, tags_of
+
+FORMAT = re.compile(
+    r"%(?P<align>[-~]?)(?:(?P<zero>0?)(?P<width>[0-9]{1,4})"
+    r"(?:s|(?P<mark>[.,])(?P<digits>[0-9]{1,2})(?P<kind>[efg])(?P<commas>c?))"
+    r"|(?:t[cCdwmqhy]|d)(?P<details>[^\s\"]*))"
+)
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July", "August"),
+    *("September", "October", "November", "December"),
+)
+_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_USUAL = {
+    "c": "DDmonCCYY_HH:MM:SS",
+    "d": "DDmonCCYY",
+    "w": "CCYY!www",
+    "m": "CCYY!mnn",
+    "q": "CCYY!qq",
+    "h": "CCYY!hh",
+    "y": "CCYY",
+}
+_CODES = re.compile(
+    r"!.|[Mm]onth|[Mm]on|[Dd]ayname|[Dd]ay|CC|YY|NN|nn|DD|dd|HH|hh|MM|SS|WW|ww|JJJ|[qh_]"
+)
+
+
+def formatted(value: Any, display: str) -> str:
+    """Return a number or a text in a display format, padded to its width.
+
+    >>> formatted(6165.257, "%9.1fc"), formatted(1 / 3, "%9.0g"), formatted(0, "%td")
+    ('  6,165.3', ' .3333333', '01jan1960')
+    """
+    found = FORMAT.fullmatch(display)
+    if not found:
+        raise StbError(f"{display[:40]!r} is not a display format.", code=120)
+    width, for_text = int(found["width"] or 0), found["width"] and not found["kind"]
+    if bool(for_text) != isinstance(value, str):
+        raise StbError(f"The format {display} does not fit {value!r}.", code=109)
+    if for_text:
+        text = value
+    elif not isfinite(value):
+        text = NAMES[int(tags_of(value))]
+    elif found["kind"]:
+        text = _number(
+            value, found["kind"], width, int(found["digits"]), found["commas"]
+        )
+        text = (
+            text.translate(str.maketrans(".,", ",.")) if found["mark"] == "," else text
+        )
+        text = text.zfill(width) if found["zero"] else text
+    else:
+        text = _date(value, unit_in(display), found["details"])
+    align = {"-": "<", "~": "^", "": ">"}[found["align"]]
+    return f"{text:{align}{width or ''}}"
+
+
+def _number(value: float, kind: str, width: int, digits: int, commas: str) -> str:
+    group = "," if commas else ""
+    if kind == "f":
+        return f"{value:{group}.{digits}f}" if abs(value) < 1e30 else f"{value:.2e}"
+    if kind == "e":
+        return f"{value:.{digits or max(width - 7, 0)}e}"
+    power = floor(log10(abs(value))) + 1 if value else 1
+    room = min(width - 2, 16) - (max(power - 1, 0) // 3 if commas else 0)
+    if power > room or power < -4:
+        return f"{value:.{min(max(width - 7, 1), 15)}e}"
+    decimals = room - max(power, 0)
+    if digits and digits - power < decimals:
+        value, decimals = round(value, digits - power), max(digits - power, 0)
+    text = f"{value:z{group}.{decimals}f}"
+    text = text.rstrip("0").rstrip(".") if decimals else text
+    return re.sub(r"^(-?)0\.", r"\1.", text)
+
+
+def _date(value: float, unit: str, details: str) -> str:
+    moment = dated(np.array([value]), unit).astype("M8[ms]")[0].item()
+    if not hasattr(moment, "year"):
+        return _number(value, "g", 10, 0, "")
+    month, day = MONTHS[moment.month - 1], _DAYS[moment.weekday()]
+    week = min((moment.timetuple().tm_yday - 1) // 7, 51) + 1
+    words = {"Month": month, "Mon": month[:3], "Dayname": day, "Day": day[:3]}
+    words |= {code.lower(): word.lower() for code, word in words.items()}
+    numbers = {"NN": moment.month, "DD": moment.day, "HH": moment.hour, "WW": week}
+    words |= {code.lower(): str(number) for code, number in numbers.items()}
+    numbers |= {"CC": moment.year // 100, "YY": moment.year % 100}
+    numbers |= {"MM": moment.minute, "SS": moment.second}
+    words |= {code: f"{number:02}" for code, number in numbers.items()}
+    words |= {"q": str((moment.month + 2) // 3), "h": str((moment.month + 5) // 6)}
+    words |= {"JJJ": moment.strftime("%j"), "_": " "}
+    return _CODES.sub(
+        lambda code: words.get(code[0], code[0][1:]), details or _USUAL[unit]
+    )

@@ -1,0 +1,96 @@
+"""Every function that an expression may call."""
+
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pandas_stb.expressions._calendar import CALENDAR
+from pandas_stb.expressions._mathematics import MATHEMATICS, RANDOM
+from pandas_stb.expressions._strings import STRINGS
+from pandas_stb.expressions._values import (
+    MismatchError,
+    choose,
+    compare,
+    finite,
+    floats,
+    gaps,
+    is_text,
+    truth,
+)
+
+_MOST_ARGUMENTS = 255
+
+
+class Function(NamedTuple):
+    """A function and the kinds of its arguments.
+
+    Each is n for a number, s for text or x for either. Those after | are optional, and
+    * repeats the last.
+    """
+
+    kinds: str
+    compute: Callable[..., Any]
+
+    def takes(self, count: int) -> bool:
+        """Tell whether it takes so many arguments."""
+        needed, _, optional = self.kinds.rstrip("*").partition("|")
+        most = _MOST_ARGUMENTS if "*" in self.kinds else len(needed + optional)
+        return len(needed) <= count <= most
+
+    def kind(self, place: int) -> str:
+        """Return the kind of an argument."""
+        letters = self.kinds.replace("|", "").rstrip("*")
+        return letters[min(place, len(letters) - 1)]
+
+    def apply(self, name: str, values: list[Any], *first: Any) -> Any:
+        """Check the arguments and compute. What is infinite becomes missing."""
+        for i, value in enumerate(values):
+            if self.kind(i) == "s" and not is_text(value):
+                raise MismatchError(f"{name}() is given a number in place of text")
+        own = [floats(v) if self.kind(i) == "n" else v for i, v in enumerate(values)]
+        found = self.compute(*first, *own)
+        if is_text(found):
+            return found
+        found = np.asarray(found)[()]
+        return finite(found) if found.dtype.kind == "f" else found
+
+
+def _cond(condition: Any, yes: Any, no: Any, unknown: Any = None) -> Any:
+    found = choose(truth(condition), yes, no)
+    return found if unknown is None else choose(gaps(condition), unknown, found)
+
+
+def _inrange(value: Any, low: Any, high: Any) -> Any:
+    above = gaps(low) | compare(">=", value, low)
+    return ~gaps(value) & above & compare("<=", value, high)
+
+
+def _inlist(value: Any, *others: Any) -> Any:
+    return reduce(operator.or_, (compare("==", value, other) for other in others))
+
+
+def _missing(*values: Any) -> Any:
+    return reduce(operator.or_, map(gaps, values))
+
+
+TESTS = ("missing", "mi", "inlist", "inrange")
+FUNCTIONS = {
+    name: Function._make(own)
+    for name, own in {
+        **MATHEMATICS,
+        **RANDOM,
+        **STRINGS,
+        **CALENDAR,
+        "cond": ("xxx|x", _cond),
+        "missing": ("x*", _missing),
+        "mi": ("x*", _missing),
+        "inlist": ("xx*", _inlist),
+        "inrange": ("xxx", _inrange),
+        "sum": ("n", np.nan_to_num),  # which Evaluation then accumulates
+        "regexs": ("n", floats),  # the number of a group, which Evaluation finds
+        "ustrregexs": ("n", floats),
+    }.items()
+}

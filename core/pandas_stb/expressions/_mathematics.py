@@ -1,0 +1,176 @@
+"""Mathematical functions, distributions and random numbers."""
+
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+from scipy import special as sp
+
+Table = dict[str, tuple[str, Callable[..., Any]]]
+
+
+def _round(x: Any, unit: Any = 1.0) -> Any:
+    return np.where(unit == 0, x, np.floor(x / unit + 0.5) * unit)
+
+
+def _comb(n: Any, k: Any) -> Any:
+    return np.where((k >= 0) & (k <= n), np.round(sp.comb(n, k)), np.nan)
+
+
+def _clip(x: Any, low: Any, high: Any) -> Any:
+    return np.where(np.isnan(x) | (low > high), np.nan, np.fmin(np.fmax(x, low), high))
+
+
+def _irecode(x: Any, *cuts: Any) -> Any:
+    return np.where(np.isnan(x), np.nan, sum((x > cut) * 1.0 for cut in cuts))
+
+
+def _recode(x: Any, *cuts: Any) -> Any:
+    found = np.select([x <= cut for cut in cuts], cuts, cuts[-1])
+    return np.where(np.isnan(x), np.nan, found)
+
+
+def _normal_log_density(x: Any, *shape: Any) -> Any:
+    mean, sd = (0, *shape, 1)[:2] if len(shape) < 2 else shape
+    return -(((x - mean) / sd) ** 2) / 2 - np.log(sd * np.sqrt(2 * np.pi))
+
+
+def _t_density(df: Any, t: Any) -> Any:
+    return (
+        np.exp(-(df + 1) / 2 * np.log1p(t * t / df) - sp.betaln(0.5, df / 2)) / df**0.5
+    )
+
+
+def _binomial_probability(n: Any, k: Any, p: Any) -> Any:
+    ways = -sp.betaln(k + 1, n - k + 1) - np.log1p(n)
+    return np.exp(ways + sp.xlogy(k, p) + sp.xlog1py(n - k, -p))
+
+
+def _binomial_tail(n: Any, k: Any, p: Any) -> Any:
+    k = np.floor(k)
+    return np.select([k <= 0, k > n], [1, 0], sp.betainc(k, n - k + 1, p))
+
+
+def _binomial(n: Any, k: Any, p: Any) -> Any:
+    k = np.floor(k)
+    return np.select([k < 0, k >= n], [0, 1], sp.betaincc(k + 1, n - k, p))
+
+
+def _above_zero(function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments[:-1], np.maximum(arguments[-1], 0))
+
+
+_ONE: dict[str, Callable[..., Any]] = {
+    **{name: getattr(np, name) for name in ("abs", "ceil", "floor", "exp", "sqrt")},
+    **{name: getattr(np, name) for name in ("log", "log10", "log1p", "expm1", "sign")},
+    **{
+        name: getattr(np, name)
+        for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+    },
+    **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan")},
+    **{f"a{name}h": getattr(np, f"arc{name}h") for name in ("sin", "cos", "tan")},
+    "ln": np.log,
+    "ln1p": np.log1p,
+    "int": np.trunc,
+    "trunc": np.trunc,
+    "float": lambda x: np.asarray(x, np.float32).astype(float),
+    "logit": sp.logit,
+    "invlogit": sp.expit,
+    "cloglog": lambda p: np.log(-np.log1p(-p)),
+    "invcloglog": lambda x: -np.expm1(-np.exp(x)),
+    "lngamma": sp.gammaln,
+    "lnfactorial": lambda n: sp.gammaln(n + 1),
+    "digamma": sp.digamma,
+    **dict.fromkeys(("normal", "norm", "normprob"), sp.ndtr),
+    **dict.fromkeys(("invnormal", "invnorm"), sp.ndtri),
+    "lnnormal": sp.log_ndtr,
+}
+_TWO: dict[str, Callable[..., Any]] = {
+    "mod": np.mod,
+    "atan2": np.arctan2,
+    "comb": _comb,
+    "reldif": lambda x, y: abs(x - y) / (abs(y) + 1),
+    "chi2": partial(_above_zero, sp.chdtr),
+    "chi2tail": partial(_above_zero, sp.chdtrc),
+    "invchi2": lambda df, p: 2 * sp.gammaincinv(df / 2, p),
+    "invchi2tail": sp.chdtri,
+    "t": sp.stdtr,
+    "ttail": lambda df, t: sp.stdtr(df, -t),
+    "invt": sp.stdtrit,
+    "invttail": lambda df, p: -sp.stdtrit(df, p),
+    "tden": _t_density,
+    "poisson": lambda mean, k: sp.gammaincc(np.floor(k) + 1, mean),
+    "poissontail": lambda mean, k: sp.gammainc(np.floor(k), mean),
+    "poissonp": lambda mean, k: np.exp(sp.xlogy(k, mean) - mean - sp.gammaln(k + 1)),
+    "gammap": sp.gammainc,
+    "invgammap": sp.gammaincinv,
+}
+_THREE: dict[str, Callable[..., Any]] = {
+    "clip": _clip,
+    "F": partial(_above_zero, sp.fdtr),
+    "Ftail": partial(_above_zero, sp.fdtrc),
+    "invF": sp.fdtri,
+    "invFtail": lambda m, n, p: 1 / sp.fdtri(n, m, p),
+    "binomial": _binomial,
+    "binomialtail": _binomial_tail,
+    "binomialp": _binomial_probability,
+    "ibeta": sp.betainc,
+    "invibeta": sp.betaincinv,
+}
+MATHEMATICS: Table = {
+    **{
+        name: ("n" * count, function)
+        for count, own in enumerate((_ONE, _TWO, _THREE), 1)
+        for name, function in own.items()
+    },
+    "round": ("n|n", _round),
+    "max": ("nn*", lambda *x: reduce(np.fmax, x)),
+    "min": ("nn*", lambda *x: reduce(np.fmin, x)),
+    "irecode": ("nn*", _irecode),
+    "recode": ("nn*", _recode),
+    "normalden": ("n|nn", lambda *x: np.exp(_normal_log_density(*x))),
+    "lnnormalden": ("n|nn", _normal_log_density),
+}
+
+
+def _uniform(random: Any, size: int, low: Any = 0, high: Any = 1) -> Any:
+    return low + (high - low) * random.random(size)
+
+
+def _normal(random: Any, size: int, mean: Any = 0, sd: Any = 1) -> Any:
+    return mean + np.where(sd >= 0, sd, np.nan) * random.standard_normal(size)
+
+
+def _drawn(method: str, random: Any, size: int, *shape: Any) -> Any:
+    """Draw where the parameters are positive; the rest is missing."""
+    known = reduce(np.logical_and, ((own > 0) & (own < 1e15) for own in shape))
+    return np.where(
+        known,
+        getattr(random, method)(
+            *np.where(known, np.broadcast_arrays(*shape), 1), size=size
+        ),
+        np.nan,
+    )
+
+
+def _rbinomial(random: Any, size: int, n: Any, p: Any) -> Any:
+    known = (n >= 0) & (n < 1e15) & (p >= 0) & (p <= 1)
+    trials, chance = np.where(known, n, 0).astype(np.int64), np.where(known, p, 0)
+    return np.where(known, random.binomial(trials, chance, size), np.nan)
+
+
+RANDOM: Table = {
+    "runiform": ("|nn", _uniform),
+    "uniform": ("", _uniform),
+    "runiformint": ("nn", lambda r, n, a, b: np.floor(_uniform(r, n, a, b + 1))),
+    "rnormal": ("|nn", _normal),
+    "rbinomial": ("nn", _rbinomial),
+    "rpoisson": ("n", partial(_drawn, "poisson")),
+    "rchi2": ("n", partial(_drawn, "chisquare")),
+    "rt": ("n", partial(_drawn, "standard_t")),
+    "rexponential": ("n", partial(_drawn, "exponential")),
+    "rbeta": ("nn", partial(_drawn, "beta")),
+    "rgamma": ("nn", partial(_drawn, "gamma")),
+    "rlogistic": ("", lambda random, size: random.logistic(size=size)),
+}

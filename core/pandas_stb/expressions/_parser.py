@@ -1,0 +1,167 @@
+"""From the text of an expression to its tree."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pandas_stb._errors import suggestion
+from pandas_stb._scanner import NUMBER, Scanner
+from pandas_stb._tags import NAMES, tagged
+from pandas_stb.expressions._calendar import LITERALS
+from pandas_stb.expressions._functions import FUNCTIONS
+
+_NAME = re.compile(r"`([^`]*)`|[^\W\d]\w*")
+_LEVEL = re.compile(r"([0-9]+)\.(?![eE][+-]?[0-9])(?=[^\W\d])")
+_MISSING = re.compile(r"\.(?:[a-z]\b)?")
+_LABEL_SET = re.compile(r":([^\W\d]\w*)")
+_IN_PARENTHESES = re.compile(r"\(([^()]*)\)")
+_IN_BRACKETS = re.compile(r"\[((?:[^\[\]]|\[[^\[\]]*\])*)\]")
+_OF_EQUATION = re.compile(r"\[([^\[\]]+)\](?:(_b|_se)\[([^\[\]]+)\]|([\w.#]+))")
+_TIME_SERIES = re.compile(r"(?i:[LFDS][0-9]*)+\.[^\W\d]")
+RELATIONS = ("==", "!=", "~=", "<=", ">=", "<", ">")
+_LEVELS = (("|",), ("&",), RELATIONS, ("+", "-"), ("*", "/"), ("^",))
+
+
+class Node(NamedTuple):
+    """A part of an expression.
+
+    ========== ================================== ===============
+    kind       value                              operands
+    ========== ================================== ===============
+    constant   a number or text
+    name       a column's or a scalar's
+    stored     such as ("r", "mean"), ("_b", "x")
+    label      the text and its set of labels
+    element    a column's name                    the subscript
+    unary      "-" or "!"                         one
+    chain      the operators                      those between
+    call       a function's name                  its arguments
+    ========== ================================== ===============
+    """
+
+    kind: str
+    value: Any
+    operands: tuple["Node", ...] = ()
+
+    def walk(self) -> Iterator["Node"]:
+        """Yield this node and all below it."""
+        yield self
+        for operand in self.operands:
+            yield from operand.walk()
+
+
+class Parser(Scanner):
+    """Reads an expression as far as it goes."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, "expression")
+
+    def whole(self) -> Node:
+        """Read an expression that is all of the text."""
+        tree = self.expression()
+        if self.peek():
+            hint = " Equality is ==." if self.peek() == "=" else ""
+            raise self.error("Expected an operator", hint)
+        return tree
+
+    def expression(self, level: int = 0) -> Node:
+        """Read operands with operators of this level of precedence or above."""
+        operand: Callable[[], Node] = (
+            self._unary
+            if level == len(_LEVELS) - 1
+            else lambda: self.expression(level + 1)
+        )
+        operands, symbols = [operand()], []
+        while symbol := self.take(*_LEVELS[level]):
+            symbols.append("!=" if symbol == "~=" else symbol)
+            operands.append(operand())
+        return (
+            Node("chain", tuple(symbols), tuple(operands)) if symbols else operands[0]
+        )
+
+    def _unary(self) -> Node:
+        symbol = self.take("!", "~", "-", "+")
+        if not symbol:
+            return self._operand()
+        with self.nested():  # a minus sign negates the whole of a power
+            value = (
+                self.expression(len(_LEVELS) - 1) if symbol in "+-" else self._unary()
+            )
+        return (
+            value
+            if symbol == "+"
+            else Node("unary", symbol.replace("~", "!"), (value,))
+        )
+
+    def _inner(self, closer: str) -> Node:
+        with self.nested():
+            value = self.expression()
+        self.expect(closer)
+        return value
+
+    def _operand(self) -> Node:
+        if self.take("("):
+            return self._inner(")")
+        if (text := self.quoted()) is not None:
+            named = self.match(_LABEL_SET)
+            return Node("label", (text, named[1])) if named else Node("constant", text)
+        if level := self.match(_LEVEL):
+            with self.nested():
+                sides = self._operand(), Node("constant", np.float64(level[1]))
+            return Node("chain", ("==",), sides)
+        if number := self.match(NUMBER):
+            return Node("constant", _number(number[0]))
+        if missing := self.match(_MISSING):
+            return Node("constant", tagged(NAMES.index(missing[0]))[()])
+        if own := self.match(_OF_EQUATION):
+            return Node("stored", (own[2] or "_b", f"[{own[1]}]{own[3] or own[4]}"))
+        if _TIME_SERIES.match(self.text, self.position):
+            hint = " For a lag, sort the rows and write x[_n-1], under by for a panel."
+            raise self.error("Time-series operators are not available", hint)
+        name = self.match(_NAME)
+        if not name:
+            raise self.error("Expected a value")
+        return self._named(name[0] if name[1] is None else name[1], name[1] is None)
+
+    def _named(self, name: str, bare: bool) -> Node:
+        if (
+            bare
+            and name in ("_b", "_coef", "_se")
+            and (term := self.match(_IN_BRACKETS))
+        ):
+            return Node("stored", ("_se" if name == "_se" else "_b", term[1].strip()))
+        if self.text.startswith("[", self.position) and self.take("["):
+            return Node("element", name, (self._inner("]"),))
+        if not (bare and self.text.startswith("(", self.position)):
+            return Node("name", name)
+        if name in ("r", "e", "c", "scalar") and (key := self.match(_IN_PARENTHESES)):
+            return Node("stored", (name, key[1].strip()))
+        if name in LITERALS and (written := self.match(_IN_PARENTHESES)):
+            value = np.float64(LITERALS[name](written[1]))
+            if np.isnan(value):
+                raise self.error(f"{written[1]!r} is no date for {name}(),")
+            return Node("constant", value)
+        return self._call(name)
+
+    def _call(self, name: str) -> Node:
+        if name not in FUNCTIONS:
+            self.position -= len(name)
+            raise self.error("No such function", suggestion(name, FUNCTIONS), code=133)
+        self.expect("(")
+        operands: list[Node] = []
+        with self.nested():
+            while self.take(",") if operands else self.peek() != ")":
+                operands.append(self.expression())
+        if not FUNCTIONS[name].takes(len(operands)):
+            raise self.error(f"{name}() cannot take {len(operands)} arguments")
+        self.expect(")")
+        return Node("call", name, tuple(operands))
+
+
+def _number(text: str) -> Any:
+    if text.isdecimal() and len(text) < 19 and int(text) > 2**53:
+        return np.int64(text)  # an id, which a float would round
+    value = np.float64(text)
+    return value if np.isfinite(value) else np.float64("nan")

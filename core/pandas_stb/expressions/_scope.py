@@ -1,0 +1,37 @@
+"""What an expression may name besides the columns of its frame."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pandas_stb._errors import StbError
+
+
+class Scope:
+    """Scalars, stored results and random numbers. A do-file's session is one.
+
+    Attributes
+    ----------
+    scalars : dict
+        Numbers or texts by name.
+    abbreviates : bool
+        Whether the beginning of a column's name will do.
+    """
+
+    abbreviates = False
+
+    def __init__(self) -> None:
+        """Start with no scalars."""
+        self.scalars: dict[str, Any] = {}
+        self._match: tuple[Any, ...] = ()  # the arguments of the last regexm()
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        """The source of random numbers, which may be replaced."""
+        return np.random.default_rng()
+
+    def look_up(self, kind: str, name: str) -> Any:
+        """Return a stored result: `kind` is "r", "e", "c", "_b" or "_se"."""
+        written = f"{kind}[{name}]" if kind.startswith("_") else f"{kind}({name})"
+        raise StbError(f"{written} cannot be used here.", code=111)

@@ -1,0 +1,179 @@
+"""Functions of text. Lengths and positions count characters, from 1."""
+
+import re
+from collections.abc import Callable
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from math import isnan, nan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, caution
+from pandas_stb._scanner import NUMBER
+from pandas_stb._tags import NAMES, tagged
+from pandas_stb.expressions._formats import formatted
+from pandas_stb.expressions._values import each
+
+_SIGNED = re.compile(rf"[-+]?{NUMBER.pattern}")
+_CLASSES = {"alpha": "A-Za-z", "digit": "0-9", "alnum": "A-Za-z0-9", "space": r"\s"}
+_CLASSES |= {"upper": "A-Z", "lower": "a-z", "punct": r"!-/:-@\[-`{-~"}
+
+
+def real(text: str) -> float:
+    """Return the number that a text spells, or else a missing one."""
+    if _SIGNED.fullmatch(text := text.strip()):
+        return float(text)
+    return float(tagged(NAMES.index(text))) if text in NAMES else nan
+
+
+def _string(value: Any, display: Any = None) -> Any:
+    if display is None and np.any((abs(value) >= 1e7) & (value % 1 == 0)):
+        caution(
+            "string() writes a whole number of over seven digits as 1.23e+07, as Stata "
+            'does. To keep every digit, give it a format: string(x, "%20.0f").'
+        )
+    write = each(lambda number, own: formatted(number, own).strip(), text=True)
+    return write(value, "%9.0g" if display is None else display)
+
+
+def _method(name: str, *arguments: Any) -> Callable[[Any], Any]:
+    """Return a method that Python's text and pandas' both have."""
+    return lambda text: getattr(getattr(text, "str", text), name)(*arguments)
+
+
+def _length(text: Any) -> Any:
+    return np.float64(len(text)) if isinstance(text, str) else text.str.len().to_numpy()
+
+
+def _part(text: str, start: float, length: float) -> str:
+    if isnan(start) or length < 0 or not 1 <= abs(start) <= len(text):
+        return ""
+    rest = text[int(start) - 1 if start > 0 else int(start) :]
+    return rest if isnan(length) else rest[: int(length)]
+
+
+def _substr(text: Any, start: Any, length: Any) -> Any:
+    fixed = np.ndim(start) == np.ndim(length) == 0
+    if isinstance(text, pd.Series) and fixed and 1 <= start < 1e9 and 0 <= length < 1e9:
+        return text.str.slice(int(start) - 1, int(start) - 1 + int(length))
+    return each(_part, text=True)(text, start, length)
+
+
+def _replaced(text: str, old: str, new: str, times: float) -> str:
+    most = -1 if isnan(times) else int(min(max(times, 0), len(text)))
+    return text.replace(old, new, most) if old else text
+
+
+def _subinstr(text: Any, old: Any, new: Any, times: Any) -> Any:
+    fixed = np.ndim(old) == np.ndim(new) == np.ndim(times) == 0
+    if isinstance(text, pd.Series) and fixed and old and np.isnan(times):
+        return text.str.replace(old, new, regex=False)
+    return each(_replaced, text=True)(text, old, new, times)
+
+
+def _subinword(text: str, old: str, new: str, times: float) -> str:
+    most = 0 if isnan(times) else int(min(times, len(text)))
+    if not old or times < 1:
+        return text
+    return re.sub(rf"(?<!\S){re.escape(old)}(?!\S)", lambda _: new, text, count=most)
+
+
+def _word(text: str, place: float) -> str:
+    words = text.split()
+    if not 1 <= abs(place) <= len(words):
+        return ""
+    return words[int(place) - 1 if place > 0 else int(place)]
+
+
+def _proper(text: str) -> str:
+    return re.sub(r"[^\W\d_]+", lambda word: word[0].capitalize(), text)
+
+
+def _to_name(text: str) -> str:
+    return re.sub(r"^(?=\d)|\W", "_", text)[:32]
+
+
+@lru_cache(maxsize=64)
+def _compiled(pattern: str, ignore_case: bool = False) -> re.Pattern[str]:
+    plain = re.sub(r"\[:(\w+):\]", lambda own: _CLASSES.get(own[1], own[0]), pattern)
+    try:
+        # Python warns that it may one day give "[[" and "--" a meaning.
+        plain = re.sub(r"(?<=\[)\[|(?<=([-&~|]))\1", r"\\\g<0>", plain)
+        return re.compile(plain, re.IGNORECASE if ignore_case else 0)
+    except (re.error, RecursionError, OverflowError) as error:
+        raise StbError(
+            f"{pattern[:40]!r} is not a regular expression: {error}."
+        ) from None
+
+
+def _matches(text: str, pattern: str, ignore_case: float = 0) -> bool:
+    return bool(_compiled(pattern, bool(ignore_case)).search(text))
+
+
+def _group(number: float, text: str, pattern: str, ignore_case: float = 0) -> str:
+    found = _compiled(pattern, bool(ignore_case)).search(text)
+    return (
+        (found[int(number)] or "") if found and 0 <= number <= found.re.groups else ""
+    )
+
+
+def _substitution(times: int, groups: bool) -> Callable[..., Any]:
+    def substituted(text: str, pattern: str, new: str, ignore_case: float = 0) -> str:
+        def replacement(found: re.Match[str]) -> str:
+            def group(own: re.Match[str]) -> str:
+                return (
+                    (found[int(own[1])] or "") if int(own[1]) <= found.re.groups else ""
+                )
+
+            return re.sub(r"\$([0-9])", group, new) if groups else new
+
+        return _compiled(pattern, bool(ignore_case)).sub(replacement, text, count=times)
+
+    return each(substituted, text=True)
+
+
+matched_group = each(_group, text=True)
+MATCHERS = ("regexm", "ustrregexm", "regexmatch")
+_PLAIN: dict[str, tuple[str, Callable[..., Any]]] = {
+    "lower": ("s", _method("lower")),
+    "upper": ("s", _method("upper")),
+    "trim": ("s", _method("strip", " ")),
+    "ltrim": ("s", _method("lstrip", " ")),
+    "rtrim": ("s", _method("rstrip", " ")),
+    "itrim": ("s", each(lambda t: re.sub(r"(?<=[^ ]) +(?=[^ ])", " ", t), text=True)),
+    "proper": ("s", each(_proper, text=True)),
+    "reverse": ("s", each(lambda text: text[::-1], text=True)),
+}
+_POSITIONS: dict[str, tuple[str, Callable[..., Any]]] = {
+    "strlen": ("s", _length),
+    "strpos": ("ss", each(lambda text, part: text.find(part) + 1)),
+    "strrpos": ("ss", each(lambda text, part: text.rfind(part) + 1)),
+    "substr": ("snn", _substr),
+    "subinstr": ("sssn", _subinstr),
+}
+STRINGS: dict[str, tuple[str, Callable[..., Any]]] = {
+    **{
+        form + name: own for name, own in _PLAIN.items() for form in ("", "str", "ustr")
+    },
+    **{form + name: own for name, own in _POSITIONS.items() for form in ("", "u")},
+    **dict.fromkeys(MATCHERS, ("ss|n", each(_matches))),
+    **dict.fromkeys(("string", "strofreal"), ("n|s", _string)),
+    "length": _POSITIONS["strlen"],
+    "index": _POSITIONS["strpos"],
+    "ustrtrim": ("s", _method("strip")),
+    "real": ("s", each(real)),
+    "word": ("sn", each(_word, text=True)),
+    "wordcount": ("s", each(lambda text: len(text.split()))),
+    "subinword": ("sssn", each(_subinword, text=True)),
+    "strmatch": ("ss", each(lambda t, own: fnmatchcase(t, own.replace("[", "[[]")))),
+    "strtoname": ("s", each(_to_name, text=True)),
+    "char": (
+        "n",
+        each(lambda code: chr(int(code)) if 0 < code < 256 else "", text=True),
+    ),
+    "regexr": ("sss", _substitution(1, groups=False)),
+    "ustrregexrf": ("sss|n", _substitution(1, groups=True)),
+    "ustrregexra": ("sss|n", _substitution(0, groups=True)),
+}

@@ -1,0 +1,226 @@
+"""All that the statements of a do-file leave behind."""
+
+import os
+import shutil
+import tempfile
+import weakref
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, listing, suggestion
+from pandas_stb.estimation._results.estimates import Estimates
+from pandas_stb.expressions import Scope
+from pandas_stb.sample import Bools, Ints
+from pandas_stb.sample._varlist import labels_of
+
+
+class _Lineage(NamedTuple):
+    """Which rows the data are: those of one source, and which of them."""
+
+    source: object
+    rows: Ints | None = None
+
+
+class State(Scope):
+    """What a statement can read and change.
+
+    Attributes
+    ----------
+    data : DataFrame or None
+        The current data.
+    estimates : dict
+        Fits by the names under which they were stored.
+    constraints : dict
+        Equations by number.
+    macros, locals : dict
+        Global and local macros.
+    fit, result
+        The last fit, and the last result of any analysis.
+    fitted_by : str
+        The command that gave `fit`.
+    returned : dict
+        What ``r()`` holds.
+    directory : Path
+        Where ``cd`` has led. Files are also looked for in `folder`, the do-file's.
+    storage : str
+        The type of a new column that is given none.
+    extras : dict
+        Whatever else a plugin's statements keep.
+    """
+
+    abbreviates = True
+
+    def __init__(self, data: pd.DataFrame | None = None) -> None:
+        """Start with nothing stored."""
+        super().__init__()
+        if data is not None:
+            labels_of(data)
+        self.data = data
+        self.estimates: dict[str, Any] = {}
+        self.constraints: dict[int, str] = {}
+        self.macros: dict[str, str] = {}
+        self.locals: dict[str, str] = {}
+        self.returned: dict[str, Any] = {}
+        self.extras: dict[str, Any] = {}
+        self.fit: Any = None
+        self.result: Any = None
+        self.fitted_by, self.storage, self.rc = "", "float", 0
+        self.tested: list[str] = []
+        self.folder = self.directory = Path()
+        self._lineage = self._fit_lineage = _Lineage(object())
+        self._origins: dict[str, tuple[str, _Lineage]] = {}
+        self._preserved: tuple[pd.DataFrame | None, _Lineage] | None = None
+        self._temporary: list[str] = []
+        self._names_made = 0
+        self._scratch: Path | None = None
+        self._held: dict[Path, pd.DataFrame] = {}
+
+    def frame(self) -> pd.DataFrame:
+        """Return the data, which there must be."""
+        if self.data is None:
+            raise StbError("There are no data yet: begin with 'use FILE'.", code=111)
+        return self.data
+
+    def put(self, data: pd.DataFrame | None, rows: Ints | slice | None = None) -> None:
+        """Replace the data. `rows` says which of the present rows these are, if any."""
+        source, own = self._lineage
+        if rows is None:
+            self._lineage = _Lineage(object())
+        elif not isinstance(rows, slice):
+            self._lineage = _Lineage(source, rows if own is None else own.take(rows))
+        self.data = data
+
+    def preserve(self) -> None:
+        """Keep the data, to be restored on request or at the do-file's end."""
+        if self._preserved:
+            raise StbError("The data are preserved already.", code=621)
+        self._preserved = self.data, self._lineage
+
+    def restore(self, *, data: bool = True, again: bool = False) -> None:
+        """Bring back the preserved `data`, and forget them unless wanted `again`."""
+        if not self._preserved:
+            raise StbError("There is nothing to restore.", code=622)
+        if data:
+            self.data, self._lineage = self._preserved
+        self._preserved = self._preserved if again else None
+
+    def stored(self, name: str = ".") -> Any:
+        """Return a stored fit, or for "." the last one."""
+        if name == "." and self.fit is None:
+            raise StbError("There are no estimates yet: fit a model first.", code=301)
+        if name != "." and name not in self.estimates:
+            known = f" Stored: {listing(self.estimates) or 'none'}."
+            hint = suggestion(name, self.estimates) or known
+            raise StbError(f"No estimates are stored as {name!r}.{hint}", code=111)
+        return self.fit if name == "." else self.estimates[name]
+
+    def store(self, name: str) -> None:
+        """Give the last fit a name."""
+        self.estimates[name] = self.fit = self.stored().replay(name=name)
+        self._origins[name] = self.fitted_by, self._fit_lineage
+
+    def recall(self, name: str) -> None:
+        """Make a stored fit the last one."""
+        self.fit, self.tested = self.stored(name), []
+        unknown = self.fit.command, self._lineage
+        self.fitted_by, self._fit_lineage = self._origins.get(name, unknown)
+
+    def _fitted(self, fit: Estimates, command: str, *, on_data: bool) -> None:
+        self.fit, self.fitted_by, self.tested = fit, command, []
+        self._fit_lineage = self._lineage if on_data else self._fit_lineage
+
+    def _sample(self) -> Bools:
+        used: Bools = self.stored().sample
+        (source, then), (present, now) = self._fit_lineage, self._lineage
+        if source is not present:
+            raise StbError(
+                "e(sample) belongs to other data. Keep it in a column before rows are "
+                "added or replaced."
+            )
+        if then is now:
+            return used
+        size = len(self.frame())
+        return np.isin(
+            np.arange(size) if now is None else now,
+            np.flatnonzero(used) if then is None else then[used],
+        )
+
+    def look_up(self, kind: str, name: str) -> Any:
+        """Return a stored result, such as ``r(name)`` or ``_b[name]``."""
+        if kind in ("_b", "_se"):
+            return self.stored().coefficient(name, error=kind == "_se")
+        if (kind, name) == ("e", "sample"):
+            return self._sample()
+        if kind == "e":
+            fit = self.stored()
+            outcomes = " ".join(map(str, fit.outcomes))
+            known = {"cmd": fit.command, "depvar": outcomes} | fit.stored
+        elif kind == "r":
+            known = getattr(self.result, "stored", {}) | self.returned
+        else:
+            rows, columns = (0, 0) if self.data is None else self.data.shape
+            known = {"N": rows, "k": columns, "rc": self.rc, "pi": np.pi, "level": 95}
+            known |= {"pwd": str(self.directory.absolute()), "type": self.storage}
+        if not isinstance(known.get(name), str | int | float):
+            hint = suggestion(name, known)
+            raise StbError(f"There is no stored result {kind}({name}).{hint}", code=111)
+        return known[name]
+
+    def temporary_name(self) -> str:
+        """Return an unused name, whose column and scalar go at the do-file's end."""
+        while True:
+            name, self._names_made = f"__{self._names_made:06}", self._names_made + 1
+            if self.data is None or name not in self.data.columns:
+                self._temporary.append(name)
+                return name
+
+    def temporary_file(self) -> Path:
+        """Return an unused path in a private folder that goes with this state."""
+        if self._scratch is None:
+            self._scratch = Path(tempfile.mkdtemp(prefix="stb-"))
+            weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
+        return self._scratch / self.temporary_name()
+
+    def path(self, name: str, suffix: str = "", *, reading: bool = False) -> Path:
+        """Return where a file name leads, with the usual `suffix` if it has none."""
+        if "://" in name:
+            raise StbError(
+                "Only local files are used. Download the file first.", code=601
+            )
+        if "\0" in name or not Path(name).name:
+            raise StbError(f"{name[:40]!r} does not name a file.")
+        path = Path(os.path.expanduser(name.replace("\\", "/")))
+        path = path if path.suffix else path.with_name(path.name + suffix)
+        here, beside = self.directory / path, self.folder / path
+        return (
+            beside
+            if reading and not os.path.exists(here) and os.path.exists(beside)
+            else here
+        )
+
+    def exists(self, path: Path) -> bool:
+        """Tell whether there is such a file, perhaps a temporary one."""
+        return path.with_suffix(".dta") in self._held or os.path.isfile(path)
+
+    def read(self, name: str) -> pd.DataFrame:
+        """Return the data of a file, which is .dta unless its name says otherwise."""
+        from pandas_stb._files import read
+
+        path = self.path(name, ".dta", reading=True)
+        return self._held[path] if path in self._held else read(path)
+
+    def write(self, name: str, replace: bool) -> Path:
+        """Save the data. A temporary file stays in memory, and loses nothing."""
+        from pandas_stb._files import save
+
+        path = self.path(name, ".dta")
+        if path.parent != self._scratch or path.suffix != ".dta":
+            save(self.frame(), path, replace)
+        elif path in self._held and not replace:
+            raise StbError("The temporary file exists already. Add replace.", code=602)
+        else:
+            self._held[path] = self.frame()
+        return path

@@ -1,0 +1,111 @@
+"""Statements: commands of do-files that are no methods of a frame."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pandas_stb._errors import StbError
+from pandas_stb._result import Result
+from pandas_stb.language._lines import Line, parse_line
+from pandas_stb.language._state import State
+from pandas_stb.language._syntax import spellings_of
+from pandas_stb.language._values import Reader
+from pandas_stb.report import Part
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+class Statement:
+    """A decorator for a function of an `Invocation`, which ``stb_statements`` offers.
+
+    The function returns a `Result`, a new frame for the data, or None.
+
+    Parameters
+    ----------
+    *names : str
+        Such as "di|splay", which may be cut anywhere after the bar.
+    prefix : bool
+        Whether another command may follow a colon.
+    rows : bool
+        Whether the lines up to ``end`` belong to it.
+    check : callable, optional
+        Gets the text after the name before anything runs, and may refuse it.
+    """
+
+    def __init__(
+        self,
+        *names: str,
+        prefix: bool = False,
+        rows: bool = False,
+        check: Callable[[str], object] | None = None,
+    ) -> None:
+        """Keep the declaration."""
+        self.names, self.prefix, self.rows, self.check = names, prefix, rows, check
+
+    def __call__(self, function: _F) -> _F:
+        """Attach this declaration to a function."""
+        function.stb_statement = self  # type: ignore[attr-defined]
+        return function
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """A statement as it was written.
+
+    Attributes
+    ----------
+    state : State
+        The session.
+    name, text : str
+        The statement's full name, and what follows it, with macros expanded.
+    command : str
+        For a prefix: what follows the colon.
+    rows : sequence of str
+        The lines up to ``end``.
+    run : callable
+        Runs a command line, and returns its result.
+    """
+
+    state: State
+    name: str
+    text: str
+    command: str
+    rows: Sequence[str]
+    run: Callable[[str], Any]
+
+    @property
+    def reader(self) -> Reader:
+        """What reads columns, expressions and rows from text."""
+        return Reader(self.state)
+
+    def parse(self, *options: str, rows: bool = False) -> tuple[Line, dict[str, str]]:
+        """Return the line's parts, and which of some options it has, with their texts.
+
+        An option is named like a statement. `rows` allows ``if`` and ``in``.
+        """
+        line = parse_line(self.text)
+        if line.weight or (not rows and (line.condition or line.rows) is not None):
+            raise StbError(f"{self.name} takes no 'if', 'in' or weight here.", code=101)
+        known = {
+            short: option.replace("|", "")
+            for option in options
+            for short in spellings_of(option)
+        }
+        for name, _ in line.options:
+            if name not in known:
+                raise StbError(f"{self.name} has no option {name!r}.")
+        return line, {known[name]: text or "" for name, text in line.options}
+
+
+class Message(Result):
+    """What a statement prints that is no analysis, and so not the last result."""
+
+    parts: Sequence[Part] = ()
+
+    def layout(self) -> list[Part]:
+        """Return the parts."""
+        return list(self.parts)
+
+    def content(self) -> Any:
+        """Add the text."""
+        return super().content() | {"text": self.to_text()}

@@ -1,0 +1,61 @@
+"""What a command declares about its Stata form, where the signature is not enough."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+Fit: TypeAlias = Annotated[Any, "fit"]
+"""A fitted model or a list of them; on a command line, stored names or ``.``."""
+
+Effects: TypeAlias = Annotated[Any, "effects"]
+"""Factors and their interactions, such as ``"a b a*b"``, where * is no wildcard."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Syntax:
+    """A decorator that tells the command language how a command differs.
+
+    Attributes
+    ----------
+    name : str
+        Its name in Stata, such as "irt 2pl". The function's name works too.
+    abbreviations : sequence of str
+        Shorter names that work too. "su|mmarize" may be cut anywhere after the bar.
+    aliases : mapping
+        Further option names. Each leads to another option, or to a (parameter,
+        position) if it fills one element of a list.
+    ignored : sequence of str
+        Options that are accepted, with a note, and mean nothing here.
+    companions : mapping
+        Commands that exist only in the language, by name. Each function takes the
+        last fit first, which must be this command's.
+    retained_by : sequence of str
+        For a post-estimation command: options that make its result the last fit.
+    parse : callable, optional
+        For arguments that are no plain list, such as ``x = 1``. It gets their text and
+        a `Reader`, and returns the parameters that they fill, which options override.
+    usage : str
+        How those arguments are written.
+    """
+
+    name: str = ""
+    abbreviations: Sequence[str] = ()
+    aliases: Mapping[str, str | tuple[str, int]] = field(default_factory=dict)
+    ignored: Sequence[str] = ()
+    companions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    retained_by: Sequence[str] = ()
+    parse: Callable[[str, Any], Mapping[str, Any]] | None = None
+    usage: str = ""
+
+    def __call__(self, function: _F) -> _F:
+        """Attach this declaration to a command."""
+        function.stb_syntax = self  # type: ignore[attr-defined]
+        return function
+
+
+def spellings_of(name: str) -> list[str]:
+    """Return the ways to write a name such as "di|splay"."""
+    least, _, rest = name.partition("|")
+    return [least + rest[:n] for n in range(len(rest) + 1)]

@@ -1,0 +1,26 @@
+"""Data commands that make, change, name and label columns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas_stb as stb
+from stb_columns.conversion import decode, destring, encode, tostring
+from stb_columns.extensions import egen, xtile
+from stb_columns.labelling import label
+from stb_columns.naming import order, rename
+from stb_columns.recoding import mvdecode, recode
+from stb_columns.values import generate, replace
+
+__all__ = [
+    *("decode", "destring", "egen", "encode", "generate", "label", "mvdecode"),
+    *("order", "recode", "rename", "replace", "tostring", "xtile"),
+]
+
+
+@stb.hookimpl
+def stb_commands() -> list[Callable[..., Any]]:
+    """Offer the commands."""
+    return [
+        *(generate, replace, egen, recode, mvdecode, encode, decode, destring),
+        *(tostring, xtile, rename, order, label),
+    ]

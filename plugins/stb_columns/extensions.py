@@ -1,0 +1,210 @@
+"""egen and xtile."""
+
+import inspect
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import listing, suggestion, whole_number
+from pandas_stb.data import (
+    Source,
+    Storage,
+    computed,
+    data_command,
+    percentiles,
+    stored_as,
+)
+from pandas_stb.language import Numbers, Reader, Syntax, numlist
+from pandas_stb.sample import Column, Columns, Sample, Where, new_column
+from stb_columns.functions import FUNCTIONS, OF_COLUMNS, WHOLE, Request
+
+_CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
+
+
+def _function(name: str) -> Any:
+    if name not in FUNCTIONS:
+        hint = suggestion(name, FUNCTIONS)
+        raise stb.StbError(f"egen has no function {name!r}.{hint}", code=133)
+    return FUNCTIONS[name]
+
+
+def _egen_line(text: str, reader: Reader) -> dict[str, Any]:
+    storage, name, _, call = reader.assignment(text)
+    if not (found := _CALL.fullmatch(call)):
+        raise stb.StbError("Write: egen NAME = FUNCTION(ARGUMENTS).")
+    _function(found[1])
+    read = reader.columns if found[1] in OF_COLUMNS else reader.expression
+    return {
+        "name": name,
+        "function": found[1],
+        "of": read(found[2]) if found[2].strip() else None,
+        "storage": storage or ("long" if found[1] in WHOLE else reader.state.storage),
+    }
+
+
+@Syntax(
+    parse=_egen_line,
+    usage="[TYPE] NAME = FUNCTION(ARGUMENTS)",
+    aliases={"m": "missing", "f": "field", "t": "track", "v": "values"},
+)
+@data_command
+def egen(
+    df: pd.DataFrame,
+    name: Hashable,
+    function: str,
+    of: Source | Columns = None,
+    *,
+    by: Columns = None,
+    where: Where = None,
+    storage: Storage = None,
+    missing: bool | None = None,
+    p: float | None = None,
+    field: bool | None = None,
+    track: bool | None = None,
+    unique: bool | None = None,
+    label: bool | None = None,
+    at: Numbers | None = None,
+    group: int | None = None,
+    icodes: bool | None = None,
+    start: int | None = None,
+    to: int | None = None,
+    block: int | None = None,
+    mean: float | None = None,
+    sd: float | None = None,
+    values: Numbers | None = None,
+    punct: str | None = None,
+) -> pd.DataFrame:
+    """Add a column that is computed from a group of rows, or across columns.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    name : label
+        The new column.
+    function : str
+        Of a column or an expression: mean, total (sum), count, min, max, sd, median,
+        pctile, iqr, std, rank or cut. Of several columns: group, tag, concat, anycount,
+        anymatch, and rowmean, rowtotal, rowmin, rowmax, rowsd, rowmedian, rowpctile,
+        rowfirst, rowlast, rowmiss and rownonmiss. Of nothing: seq.
+    of : label, labels or str
+        The function's argument.
+    by : labels, optional
+        The groups. A missing value makes one too.
+    where : mask, str or callable, optional
+        Selects rows. In the others the column is missing, or for tag 0.
+    storage : str, optional
+        One of Stata's types, such as "float". By default numbers are float64.
+    missing : bool
+        For group and tag, count a missing value as any other. For total and rowtotal,
+        give missing and not 0 if all are missing.
+    p : float
+        For pctile and rowpctile: the percentile; by default 50.
+    field, track, unique : bool
+        For rank: 1 plus the number that are higher, or that are lower, or no ties.
+    label : bool
+        For group and cut: make value labels.
+    at, group, icodes
+        For cut: the limits, or the number of equal groups; and codes from 0 in place of
+        the lower limits.
+    start, to, block : int
+        For seq: the first and last number, and how often each is repeated.
+    mean, sd : float
+        For std: those of the result.
+    values : numbers
+        For anycount and anymatch: what to look for.
+    punct : str
+        For concat: what goes between the parts.
+
+    Examples
+    --------
+    >>> apple = stb.datasets.apple().stb.egen("top", "max", "weight", by="treatment")
+    >>> apple["top"].to_list()[2:4]
+    [117.5, 58.9]
+    """
+    options = {"missing": missing, "p": p, "field": field, "track": track}
+    options |= {"unique": unique, "label": label, "group": group, "icodes": icodes}
+    options |= {"start": start, "to": to, "block": block, "mean": mean, "sd": sd}
+    named: dict[str, Any] = options | {
+        "at": at,
+        "values": values,
+        "punct": punct,
+        "by": by,
+    }
+    given = {key: value for key, value in named.items() if value is not None}
+    compute = _function(function)
+    if others := given.keys() - inspect.signature(compute).parameters.keys():
+        raise stb.StbError(
+            f"egen's {function} does not take {listing(sorted(others))}."
+        )
+    request = Request(df, new_column(df, name, "egen"), of, where, by)
+    array = compute(request, **given)
+    fresh = isinstance(array, np.ndarray) and array.flags.writeable
+    found = pd.Series(array, df.index, copy=not fresh)
+    df[name] = stored_as(found, storage, name)
+    return df
+
+
+def _xtile_line(text: str, reader: Reader) -> dict[str, Any]:
+    _, name, _, value = reader.assignment(text)
+    return {"name": name, "of": reader.expression(value)}
+
+
+@Syntax(parse=_xtile_line, usage="NAME = EXP", aliases={"n": "nquantiles"})
+@data_command
+def xtile(
+    df: pd.DataFrame,
+    name: Hashable,
+    of: Source,
+    *,
+    nquantiles: int = 2,
+    cutpoints: Any = None,
+    where: Where = None,
+    aweight: Column = None,
+    fweight: Column = None,
+    pweight: Column = None,
+) -> pd.DataFrame:
+    """Add each row's quantile group, from 1. A value on a limit goes to the lower.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    name : label
+        The new column.
+    of : label or str
+        A column, or an expression.
+    nquantiles : int
+        The number of groups.
+    cutpoints : label or list of numbers, optional
+        The limits, in place of the quantiles.
+    where : mask, str or callable, optional
+        Selects rows.
+    aweight, fweight, pweight : label, optional
+        The column of weights.
+    """
+    new_column(df, name, "xtile")
+    values = Request(df, name, of, where, None).numbers
+    kinds: dict[str, Any] = {"aweight": aweight, "fweight": fweight, "pweight": pweight}
+    weights = None
+    if any(label is not None for label in kinds.values()):
+        sample = Sample(df, where=~np.isnan(values), **kinds)
+        values, weights = np.where(sample.mask, values, np.nan), np.zeros(len(df))
+        weights[sample.mask] = sample.collect().weights
+    if cutpoints is None:
+        count = whole_number("nquantiles", nquantiles, 2, 1_000_000)
+        limits = percentiles(values, np.arange(1, count) * 100 / count, weights)[0]
+    else:
+        own = (
+            computed(df, cutpoints).dropna()
+            if isinstance(cutpoints, str)
+            else cutpoints
+        )
+        limits = np.sort(numlist(own))
+    groups, gaps = np.searchsorted(limits, values) + 1, np.isnan(values)
+    df[name] = np.where(gaps, np.nan, groups) if gaps.any() else groups
+    return df

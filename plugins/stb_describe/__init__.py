@@ -1,0 +1,25 @@
+"""Commands that describe the data."""
+
+from collections.abc import Callable, Sequence
+
+import pandas_stb as stb
+from stb_describe.correlation import correlate, pwcorr
+from stb_describe.inventory import codebook, count, describe
+from stb_describe.listing import list
+from stb_describe.summaries import summarize, tabstat
+from stb_describe.tabulation import tab1, tabulate
+from stb_describe.ttests import ttest
+
+__all__ = [
+    *("codebook", "correlate", "count", "describe", "list", "pwcorr", "summarize"),
+    *("tab1", "tabstat", "tabulate", "ttest"),
+]
+
+
+@stb.hookimpl
+def stb_commands() -> Sequence[Callable[..., stb.Result]]:
+    """Offer the commands."""
+    return [
+        *(describe, codebook, count, list, summarize, tabstat, tabulate, tab1),
+        *(correlate, pwcorr, ttest),
+    ]

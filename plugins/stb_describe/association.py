@@ -1,0 +1,72 @@
+"""Tests and measures of association in a two-way table of counts."""
+
+import numpy as np
+from scipy.special import xlogy
+
+from pandas_stb.sample import Floats
+from pandas_stb.tails import chi2_tail
+
+
+def expected(table: Floats) -> Floats:
+    """Return the counts under independence."""
+    found: Floats = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+    return found
+
+
+def _df(table: Floats) -> int:
+    return (len(table) - 1) * (len(table.T) - 1)
+
+
+def pearson(table: Floats) -> dict[str, float]:
+    """Return Pearson's chi-squared test."""
+    chi2 = (
+        ((table - expected(table)) ** 2 / expected(table)).sum()
+        if _df(table)
+        else np.nan
+    )
+    return {"chi2": chi2, "df": _df(table), "p": chi2_tail(chi2, _df(table))}
+
+
+def likelihood_ratio(table: Floats) -> dict[str, float]:
+    """Return the likelihood-ratio test."""
+    chi2 = 2 * xlogy(table, table / expected(table)).sum() if _df(table) else np.nan
+    return {"chi2_lr": chi2, "df": _df(table), "p_lr": chi2_tail(chi2, _df(table))}
+
+
+def cramer(table: Floats) -> dict[str, float]:
+    """Return Cramér's V, which for a 2 x 2 table has a sign."""
+    size = np.sqrt(
+        pearson(table)["chi2"] / table.sum() / np.float64(min(table.shape) - 1)
+    )
+    negative = table.shape == (2, 2) and table[0, 0] < expected(table)[0, 0]
+    return {"CramersV": -size if negative else size}
+
+
+def _pairs(table: Floats) -> tuple[Floats, Floats]:
+    """Return for each cell how many observations agree in order, and disagree."""
+
+    def above_left(own: Floats) -> Floats:
+        return np.pad(own.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))[:-1, :-1]
+
+    agree = above_left(table) + above_left(table[::-1, ::-1])[::-1, ::-1]
+    return agree, above_left(table[::-1])[::-1] + above_left(table[:, ::-1])[:, ::-1]
+
+
+def gamma(table: Floats) -> dict[str, float]:
+    """Return Goodman and Kruskal's gamma, with its asymptotic error."""
+    agree, disagree = _pairs(table)
+    p, q = (table * agree).sum(), (table * disagree).sum()
+    error = 4 * np.sqrt((table * (q * agree - p * disagree) ** 2).sum()) / (p + q) ** 2
+    return {"gamma": (p - q) / (p + q), "ase_gam": error}
+
+
+def tau_b(table: Floats) -> dict[str, float]:
+    """Return Kendall's tau-b, with its asymptotic error."""
+    excess, n = np.subtract(*_pairs(table)), table.sum()
+    rows, columns = table.sum(axis=1, keepdims=True), table.sum(axis=0)
+    across, down = n**2 - (rows**2).sum(), n**2 - (columns**2).sum()
+    scale = np.sqrt(across * down)
+    tau = (table * excess).sum() / scale
+    terms = 2 * scale * excess + tau * (rows * down + columns * across)
+    spread = (table * (terms - (table * terms).sum() / n) ** 2).sum()
+    return {"taub": tau, "ase_taub": np.sqrt(spread) / scale**2}

@@ -1,0 +1,106 @@
+"""list."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import plural
+from pandas_stb.data import Labels, in_memory, selected
+from pandas_stb.expressions import formatted
+from pandas_stb.language import Syntax
+from pandas_stb.report import Part, Table, cell, in_panels
+from pandas_stb.sample import Columns, Where
+from stb_describe.inventory import chosen
+
+_MOST_PRINTED = 1000
+_IGNORED = (
+    "abbreviate separator sepby clean table divider compress string header linesize"
+)
+
+
+@Syntax(
+    abbreviations=["l|ist"],
+    aliases={"nol": "nolabel", "noo": "noobs", "ab": "abbreviate", "sep": "separator"},
+    ignored=_IGNORED.split(),
+)
+def list(
+    df: pd.DataFrame,
+    columns: Columns = None,
+    *,
+    obs: bool = True,
+    label: bool = True,
+    where: Where = None,
+) -> "Listing":
+    """Show rows, with value labels in place of codes.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    columns : labels, optional
+        By default all.
+    obs : bool
+        Show each row's number, from 1.
+    label : bool
+        Show value labels.
+    where : mask, str or callable, optional
+        Selects rows.
+
+    Returns
+    -------
+    Listing
+        With the table rows, of which the first 1,000 are printed.
+    """
+    in_memory(df, "list")
+    names, rows = chosen(df, columns), np.flatnonzero(selected(df, where))
+    table = df[names].take(rows).set_axis(pd.Index(rows + 1, name="row"))
+    table.attrs = {}
+    return Listing(
+        stored={"N": len(rows)},
+        tables={"rows": table},
+        titles=[Labels(df).values(name) if label else {} for name in names],
+        numbered=obs,
+    )
+
+
+def _shown(value: Any, titles: dict[Any, str]) -> str:
+    if isinstance(value, float | np.floating):
+        if value != value:
+            return formatted(value, "%9.0g").strip()
+        plain = (
+            f"{value:.0f}"
+            if value % 1 == 0 and abs(float(value)) < 1e16
+            else cell(value)
+        )
+        return titles.get(value, plain)
+    text = cell(value).removesuffix(
+        " 00:00:00" if isinstance(value, pd.Timestamp) else ""
+    )
+    return titles.get(value, text) if titles else text
+
+
+class Listing(stb.Result):
+    """The table rows."""
+
+    titles: Sequence[dict[Any, str]]
+    numbered: bool
+
+    def layout(self) -> Any:
+        """Return the first rows."""
+        table = self.tables["rows"]
+        lines = [
+            [*([str(row)] if self.numbered else []), *map(_shown, values, self.titles)]
+            for row, *values in table[:_MOST_PRINTED].itertuples(name=None)
+        ]
+        header = [*([""] if self.numbered else []), *map(str, table.columns)]
+        left = [
+            j for j, own in enumerate(table.dtypes, self.numbered) if own.kind == "O"
+        ]
+        parts: Sequence[Part] = (
+            in_panels(Table(header, lines, left=left)) if header else []
+        )
+        more = len(table) - _MOST_PRINTED
+        return [*parts, *([f"And {plural(more, 'row')} more."] if more > 0 else [])]

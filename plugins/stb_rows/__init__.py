@@ -1,0 +1,26 @@
+"""Data commands that select, sort, check, join and reshape rows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas_stb as stb
+from stb_rows.appending import append
+from stb_rows.checking import assert_, duplicates, isid
+from stb_rows.collapsing import collapse
+from stb_rows.merging import merge
+from stb_rows.reshaping import reshape
+from stb_rows.selecting import drop, expand, gsort, keep, sort
+
+__all__ = [
+    *("append", "assert_", "collapse", "drop", "duplicates", "expand", "gsort"),
+    *("isid", "keep", "merge", "reshape", "sort"),
+]
+
+
+@stb.hookimpl
+def stb_commands() -> list[Callable[..., Any]]:
+    """Offer the commands."""
+    return [
+        *(drop, keep, sort, gsort, expand, duplicates, isid, assert_, merge, append),
+        *(reshape, collapse),
+    ]

@@ -1,0 +1,227 @@
+"""duplicates, isid and assert."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import listing, one_of, plural, quote
+from pandas_stb.data import (
+    Groups,
+    data_command,
+    is_missing,
+    named_rows,
+    selected,
+    sort_order,
+    tell,
+)
+from pandas_stb.expressions import Expression
+from pandas_stb.language import Reader, Syntax
+from pandas_stb.report import Part, Table, cell, count
+from pandas_stb.sample import Columns, Ints, Where, new_column, varlist
+
+_ACTIONS = ("report", "list", "examples", "tag", "drop")
+_MOST_LISTED = 1000
+
+
+def _duplicates_line(text: str, reader: Reader) -> dict[str, Any]:
+    word, _, rest = text.partition(" ")
+    action = next((own for own in _ACTIONS if word and own.startswith(word)), word)
+    one_of("duplicates", action, _ACTIONS)
+    return {
+        "action": action,
+        "columns": reader.columns(rest) if rest else None,
+        "force": False,
+    }
+
+
+@Syntax(
+    parse=_duplicates_line,
+    usage="report|list|examples|tag|drop [COLUMNS]",
+    ignored=["sepby", "separator", "noobs", "nolabel", "abbreviate"],
+)
+@data_command
+def duplicates(
+    df: pd.DataFrame,
+    action: str = "report",
+    columns: Columns = None,
+    *,
+    generate: Hashable = None,
+    force: bool = True,
+    where: Where = None,
+) -> Any:
+    """Count, list, mark or drop the rows that repeat another.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    action : {"report", "list", "examples", "tag", "drop"}
+        The first three return a `Result`, and the others a frame. "drop" keeps the
+        first of each set.
+    columns : labels, optional
+        The columns in which rows must agree; by default, all.
+    generate : label
+        For "tag": the new column, which counts each row's other copies.
+    force : bool
+        Drop rows that differ in other columns. A command line must ask for that.
+    where : mask, str or callable, optional
+        Selects rows.
+    """
+    one_of("action", action, _ACTIONS)
+    keys = varlist(df, "_all" if columns is None else columns, repeats=True)
+    rows = None if where is None else np.flatnonzero(selected(df, where))
+    groups = Groups(df if rows is None else df[keys].take(rows), keys, ordered=False)
+    rows = np.arange(len(df)) if rows is None else rows
+    if action == "tag":
+        if generate is None:
+            raise stb.StbError("duplicates tag needs generate.")
+        others = (groups.sizes - 1).take(groups.codes)
+        df[new_column(df, generate, "generate")] = (
+            pd.Series(others, rows).reindex(range(len(df))).array
+        )
+        return df
+    if action != "drop":
+        return _report(df, keys, rows, groups, action)
+    if not force and len(keys) < df.shape[1]:
+        raise stb.StbError(
+            "The rows may differ in other columns. To drop them, add force."
+        )
+    kept = np.ones(len(df), bool)
+    kept[rows], kept[rows.take(groups.firsts)] = False, True
+    tell(N_drop=len(rows) - groups.count)
+    return df if kept.all() else df.take(np.flatnonzero(kept))
+
+
+class DuplicatesResult(stb.Result):
+    """The table copies, and for a listing the table rows, by position from 1."""
+
+    title: str
+
+    def layout(self) -> list[Part]:
+        """Return the counts, or the rows."""
+        if "rows" not in self.tables:
+            rows = self.tables["copies"].itertuples(name=None)
+            header = ["Copies", "Observations", "Surplus"]
+            return [
+                Table(header, [list(map(count, own)) for own in rows], self.title, ())
+            ]
+        table = self.tables["rows"]
+        shown = table[:_MOST_LISTED].itertuples(name=None)
+        listed = [list(map(cell, own)) for own in shown]
+        parts: list[Part] = [Table(["Row", *map(str, table)], listed, self.title, ())]
+        more = len(table) - _MOST_LISTED
+        return [*parts, f"And {plural(more, 'row')} more."] if more > 0 else parts
+
+
+def _report(
+    frame: pd.DataFrame, keys: list[Hashable], rows: Ints, groups: Groups, action: str
+) -> DuplicatesResult:
+    copies, sets = np.unique(groups.sizes, return_counts=True)
+    own = {"observations": copies * sets, "surplus": (copies - 1) * sets}
+    tables = {"copies": pd.DataFrame(own, pd.Index(copies, name="copies"))}
+    if action != "report":
+        shown = groups.order if action == "list" else groups.firsts
+        shown = rows.take(shown[groups.sizes.take(groups.codes.take(shown)) > 1])
+        listed = frame[keys].take(shown).set_axis(pd.Index(shown + 1, name="row"))
+        listed.attrs = {}
+        tables = {"rows": listed.take(sort_order(listed, keys))} | tables
+    named = "all columns" if len(keys) == frame.shape[1] else listing(keys)
+    return DuplicatesResult(
+        stored={"N": len(rows), "unique_value": groups.count},
+        tables=tables,
+        title=f"Duplicates in {named}",
+    )
+
+
+@data_command
+def isid(
+    df: pd.DataFrame, columns: Columns, *, missok: bool = False, sort: bool = False
+) -> pd.DataFrame:
+    """Return the data if some columns tell all rows apart, and otherwise refuse them.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    columns : labels
+        The identifier.
+    missok : bool
+        Allow missing values in it.
+    sort : bool
+        Sort by it.
+    """
+    keys = varlist(df, columns, repeats=True)
+    for label in () if missok else keys:
+        if (gaps := is_missing(df[label])).any():
+            raise stb.StbError(
+                f"{quote(label)} is missing in {named_rows(gaps)}.", code=459
+            )
+    require_unique(df, keys, Groups(df, keys, ordered=False).codes, "the data")
+    return df.take(sort_order(df, keys)) if sort else df
+
+
+def require_unique(
+    frame: pd.DataFrame, keys: list[Hashable], codes: Ints, what: str, code: int = 459
+) -> None:
+    """Refuse rows that share a code, and name the first that do."""
+    times = np.bincount(codes)
+    if times.max(initial=0) > 1:
+        first = int(np.argmax(times.take(codes) > 1))
+        values = ", ".join(
+            f"{label} = {quote(frame[label].iloc[first])}" for label in keys
+        )
+        others = int(np.count_nonzero(times > 1)) - 1
+        raise stb.StbError(
+            f"{listing(keys)} does not tell the rows of {what} apart: "
+            f"{named_rows(codes == codes[first])} have {values}"
+            + (f", and {others:,} more values are repeated." if others else "."),
+            code=code,
+        )
+
+
+def _assert_line(text: str, reader: Reader) -> dict[str, Any]:
+    return {"condition": reader.expression(text)}
+
+
+@Syntax(
+    name="assert",
+    abbreviations=["as|sert"],
+    parse=_assert_line,
+    usage="EXP",
+    ignored=["fast"],
+)
+@data_command
+def assert_(
+    df: pd.DataFrame,
+    condition: Where,
+    *,
+    where: Where = None,
+    by: Columns = None,
+) -> pd.DataFrame:
+    """Return the data if a condition holds in every row, and otherwise refuse them.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    condition : str, mask or callable
+        A Stata expression, such as ``"inrange(age, 18, 99)"``, or as for `where`.
+    where : mask, str or callable, optional
+        Selects the rows to check.
+    by : labels, optional
+        The groups within which _n, _N, subscripts and sum() count.
+    """
+    own = Expression(condition) if isinstance(condition, str) else condition
+    wrong = ~selected(df, own, by, quiet=True)
+    checked = selected(df, where, by, quiet=True)
+    if (wrong := wrong & checked).any():
+        shown = f" {quote(own.text)}" if isinstance(own, Expression) else ""
+        raise stb.StbError(
+            f"The assertion{shown} is false in {wrong.sum():,} of "
+            f"{plural(checked.sum(), 'row')}: {named_rows(wrong)}.",
+            code=9,
+        )
+    return df

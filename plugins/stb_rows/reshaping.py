@@ -1,0 +1,249 @@
+"""reshape."""
+
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import listing, one_of, quote
+from pandas_stb.data import (
+    Groups,
+    Labels,
+    data_command,
+    is_missing,
+    is_text,
+    named_rows,
+    tell,
+)
+from pandas_stb.language import Reader, Syntax, numlist, unquoted, words
+from pandas_stb.sample import Columns, column, has_column, new_column, varlist
+from stb_rows.checking import require_unique
+from stb_rows.joining import stacked, taken
+
+_MOST_COLUMNS = 120_000
+
+
+def _reshape_line(text: str, reader: Reader) -> dict[str, Any]:
+    form, *stubs = words(text) or [""]
+    return {
+        "form": one_of("reshape", form, ("long", "wide")),
+        "stubs": list(map(unquoted, stubs)) or None,
+    }
+
+
+@Syntax(parse=_reshape_line, usage="long|wide STUBS")
+@data_command
+def reshape(
+    df: pd.DataFrame,
+    form: str,
+    stubs: str | Sequence[str] | None = None,
+    *,
+    i: Columns = None,
+    j: str | None = None,
+    string: bool = False,
+) -> pd.DataFrame:
+    """Go from a row for each subject to a row for each occasion, or back.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    form : {"long", "wide"}
+        The form wanted. Alone, it undoes the last reshape.
+    stubs : str or list of str
+        The names in long form. In wide form the occasion is added at the end, or in
+        place of an @.
+    i : labels
+        The subject.
+    j : label
+        The occasion. For "long", some of its values may follow: ``"year 80 81"``.
+    string : bool
+        For "long": the occasions are text.
+
+    Examples
+    --------
+    >>> wide = pd.DataFrame({"id": [1, 2], "y1": [5, 6], "y2": [7, 8]})
+    >>> wide.stb.reshape("long", "y", i="id", j="t").to_numpy().tolist()
+    [[1, 1, 5], [1, 2, 7], [2, 1, 6], [2, 2, 8]]
+    """
+    one_of("form", form, ("long", "wide"))
+    last = df.attrs.get("reshape", {})
+    if stubs is None and i is None and last:
+        stubs, i, j, string = last["stubs"], last["i"], last["j"], last["string"]
+    if not stubs or i is None:
+        raise stb.StbError(f"Write: reshape {form} STUBS, i(SUBJECT) j(OCCASION).")
+    names: list[Any] = (
+        [stubs]
+        if has_column(df, stubs)
+        else stubs.split()
+        if isinstance(stubs, str)
+        else list(stubs)
+    )
+    keys, j = varlist(df, i, "i"), "_j" if j is None else j
+    if form == "wide":
+        names = [
+            own
+            for stub in names
+            for own in ([stub] if "@" in str(stub) else varlist(df, stub))
+        ]
+        occasion = varlist(df, j if has_column(df, j) else str(j).split()[0], "j")[0]
+        string, titles = is_text(df[occasion]), Labels(df).values(occasion)
+        about = {c: Labels(df).text(c) for c in (occasion, *map(_bare, names))}
+        found = _wide(df, names, keys, occasion)
+    else:
+        occasion, *only = [j] if j == last.get("j") else str(j).split()
+        found, titles, about = _long(df, names, keys, occasion, only, string), {}, {}
+        if occasion == last.get("j"):
+            Labels(df).attach(occasion, dict(last["labels"]))
+            for label, text in last["about"]:
+                Labels(df).describe(label, text)
+    df.attrs["reshape"] = {"stubs": names, "i": keys, "j": occasion, "string": string}
+    df.attrs["reshape"] |= {
+        "labels": list(titles.items()),
+        "about": list(about.items()),
+    }
+    return found
+
+
+def _bare(stub: Any) -> Hashable:
+    return stub.replace("@", "") if isinstance(stub, str) else stub
+
+
+def _spelled(stub: Any, suffix: str) -> str:
+    return str(stub).replace("@", suffix) if "@" in str(stub) else f"{stub}{suffix}"
+
+
+def _wide(
+    frame: pd.DataFrame, stubs: list[Any], keys: list[Hashable], j: Hashable
+) -> pd.DataFrame:
+    sources = [column(frame, _bare(stub)) for stub in stubs]
+    if len({*sources, *keys, j}) < len(sources) + len(keys) + 1:
+        raise stb.StbError("A column can be only one of a stub, i and j.")
+    if (gaps := is_missing(frame[j])).any():
+        raise stb.StbError(f"{quote(j)} is missing in {named_rows(gaps)}.", code=498)
+    subjects, occasions = Groups(frame, keys), Groups(frame, [j])
+    if (
+        occasions.count * len(stubs) > _MOST_COLUMNS
+        or occasions.count * subjects.count > 2**31
+    ):
+        raise stb.StbError(
+            f"{quote(j)} has {occasions.count:,} values, too many to become columns.",
+            code=134,
+        )
+    cells = occasions.codes * subjects.count + subjects.codes
+    rows = np.full((occasions.count, subjects.count), -1)
+    rows.ravel()[cells] = np.arange(len(frame))
+    if (filled := np.count_nonzero(rows >= 0)) < len(frame):
+        require_unique(
+            frame, [*keys, j], Groups(frame, [*keys, j]).codes, "the data", code=9
+        )
+    others = [label for label in frame.columns if label not in {*sources, *keys, j}]
+    for label in others:
+        _require_constant(frame, label, subjects, keys)
+    columns = {label: taken(frame[label], subjects.firsts, False) for label in keys}
+    labels, values = Labels(frame), frame[j].take(occasions.firsts).to_list()
+    for value, own in zip(values, rows, strict=True):
+        suffix = str(value).removesuffix(
+            ".0" if isinstance(value, float) else " 00:00:00"
+        )
+        lacking = filled < rows.size and own.min() < 0
+        for stub, source in zip(stubs, sources, strict=True):
+            name = _spelled(stub, suffix)
+            if name in columns or name in others:
+                raise stb.StbError(f"The column {name!r} exists already.", code=110)
+            columns[name] = taken(frame[source], own, lacking)
+            labels.copy(name, labels, source)
+            labels.describe(name, f"{suffix} {source}")
+    columns |= {label: taken(frame[label], subjects.firsts, False) for label in others}
+    return pd.DataFrame(columns, copy=len(columns) > 50)
+
+
+def _require_constant(
+    frame: pd.DataFrame, label: Hashable, subjects: Groups, keys: list[Hashable]
+) -> None:
+    codes = Groups(frame, [column(frame, label)], ordered=False).codes
+    differs = codes != codes.take(subjects.firsts).take(subjects.codes)
+    if differs.any():
+        rows = subjects.codes == subjects.codes[np.argmax(differs)]
+        raise stb.StbError(
+            f"{quote(label)} is not constant within {listing(keys)}: see "
+            f"{named_rows(rows)}. Drop it, or make it a stub.",
+            code=9,
+        )
+
+
+def _long(
+    frame: pd.DataFrame,
+    stubs: list[Any],
+    keys: list[Hashable],
+    j: Hashable,
+    only: list[str],
+    string: bool,
+) -> pd.DataFrame:
+    new_column(frame, j, "j")
+    found = _occasions(frame, stubs, keys, string)
+    values: list[Any] = (
+        only if string else list(map(int, numlist(" ".join(only)))) if only else []
+    )
+    values = sorted({*values} or {value for own in found.values() for value in own})
+    subjects, labels = Groups(frame, keys), Labels(frame)
+    require_unique(frame, keys, subjects.codes, "the data", code=9)
+    rows = np.repeat(subjects.order, len(values))
+    places = np.tile(np.arange(len(values)), len(frame))
+    columns = {label: taken(frame[label], rows, False) for label in keys}
+    columns[j] = taken(pd.Series(values), places, False)
+    used, cells = (
+        {own[v] for own in found.values() for v in values if v in own},
+        places * len(frame) + rows,
+    )
+    for stub, own in found.items():
+        if (name := _bare(stub)) in columns or (
+            name in frame.columns and name not in used
+        ):
+            raise stb.StbError(f"The column {name!r} exists already.", code=110)
+        if not own.keys() & values:
+            raise stb.StbError(f"No column fits the stub {stub!r}.", code=111)
+        if absent := [
+            _spelled(stub, str(value)) for value in values if value not in own
+        ]:
+            tell(f"There is no {listing(absent)}, so those values are missing.")
+        parts = [frame[own[v]] if v in own else len(frame) for v in values]
+        columns[name] = taken(stacked(parts, name), cells, False)
+        labels.copy(name, labels, next(own[v] for v in values if v in own), text=False)
+    others = [
+        label for label in frame.columns if label not in used and label not in keys
+    ]
+    columns |= {
+        label: taken(frame[column(frame, label)], rows, False) for label in others
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
+def _occasions(
+    frame: pd.DataFrame, stubs: list[Any], keys: list[Hashable], string: bool
+) -> dict[Any, dict[Any, Hashable]]:
+    """Return each stub's columns by occasion. A column goes to its longest stub."""
+    found: dict[Any, dict[Any, Hashable]] = {stub: {} for stub in stubs}
+    free = [label for label in frame.columns if label not in keys]
+    for stub in sorted(stubs, key=lambda own: -len(str(own))):
+        start, _, end = str(stub).partition("@")
+        pattern = (
+            f"{re.escape(start)}({'.+' if string else '[0-9]{1,18}'}){re.escape(end)}"
+        )
+        for label in list(free):
+            if own := re.fullmatch(pattern, str(label)):
+                if (
+                    found[stub].setdefault(own[1] if string else int(own[1]), label)
+                    != label
+                ):
+                    raise stb.StbError(
+                        f"{quote(label)} repeats another column's occasion."
+                    )
+                free.remove(label)
+        if not found[stub]:
+            hint = "" if string else " If the occasions are text, give string."
+            raise stb.StbError(f"No column fits the stub {stub!r}.{hint}", code=111)
+    return found
