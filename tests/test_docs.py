@@ -26,6 +26,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_option_of_every_command_is_on_its_page():
+    shared = {*LikelihoodOptions.__annotations__}
     for plugin, commands in (
         stb.plugins()
         .query("distribution == 'pandas-stb' and commands != ''")[
@@ -36,16 +37,22 @@ def test_every_option_of_every_command_is_on_its_page():
         text = next((ROOT / "docs").rglob(f"{plugin}.md")).read_text("utf-8")
         for name in commands.split(", "):
             options = inspect.signature(getattr(stb, name)).parameters.values()
-            own = {p.name for p in options if p.kind == p.KEYWORD_ONLY} - set(
-                LikelihoodOptions.__annotations__
-            )
+            own = {p.name for p in options if p.kind == p.KEYWORD_ONLY} - shared
             assert [option for option in own if f"`{option}" not in text] == [], name
 
 
-def test_the_cleaning_script(tmp_path, monkeypatch, capsys):
+def test_the_cleaning_script_and_its_twin(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     trial = runpy.run_path(str(ROOT / "docs/examples/clean_and_report.py"))["trial"]
     assert trial["patient"][7] == "007"
-    assert trial.isna().sum().to_list() == [0, 0, 3, 3, 0]
-    assert "Tukey wsd" in capsys.readouterr().out
+    assert trial.isna().sum().to_list() == [0, 0, 3, 3, 0, 0, 3]
     assert len(list(tmp_path.iterdir())) == 5
+    printed, twin = (
+        capsys.readouterr().out,
+        stb.do(ROOT / "docs/examples/clean_and_report.do"),
+    )
+    assert twin.data.equals(trial)
+    for result in (*twin.results[:4], twin.last):
+        numbers = re.findall(r"[0-9]+\.[0-9]+", repr(result))
+        assert numbers
+        assert [number for number in numbers if number not in printed] == []

@@ -19,6 +19,15 @@ def tagged(tags: Any) -> np.ndarray:
     return np.asarray(bits).view(np.float64)
 
 
+def may_have_tags(values: np.ndarray) -> bool:
+    """Tell quickly whether any float64, of either sign, has more bits than a NaN."""
+    positive, negative = values.view(np.int64), values.view(np.uint64)
+    return bool(
+        positive.max(initial=0) > int(_NAN)
+        or negative.max(initial=0) > _NAN | np.uint64(1 << 63)
+    )
+
+
 def tags_of(values: Any) -> np.ndarray:
     """Return each value's tag: 0 for a number or a plain NaN.
 

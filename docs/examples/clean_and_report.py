@@ -1,12 +1,12 @@
 """From a messy file to tables and figures: python clean_and_report.py.
 
 It writes the file first: a made-up trial, saved as a German spreadsheet would save it.
+clean_and_report.do then gives the same results.
 """
 
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import pandas_stb as stb
 
@@ -27,27 +27,32 @@ def write_messy_file(path: Path) -> None:
 
 
 write_messy_file(Path("trial.csv"))
-arms = pd.CategoricalDtype(["placebo", "low", "high"])
 
 trial = (
-    stb.read("trial.csv", missing=["-99"])
-    .rename(columns={"Sleep (h)": "Sleep"})
-    .rename(columns=str.lower)
-    .assign(arm=lambda d: d["arm"].str.lower().astype(arms))
-    .drop_duplicates("patient")
+    stb.read("trial.csv")
+    .stb.rename("Sleep (h)", "sleep")
+    .stb.rename("_all", lower=True)
+    .stb.duplicates("drop")
+    .stb.isid("patient")
+    .stb.mvdecode("age", mv=-99)
+    .stb.replace("arm", "lower(arm)")
+    .stb.label(define={"dose": {1: "placebo", 2: "low", 3: "high"}})
+    .stb.encode("arm", generate="dose", label="dose", extend=False)
+    .stb.recode("age", {(18, 49): 0, (50, 99): 1}, generate="older")
+    .stb.label({"sleep": "Hours of sleep", "dose": "Dose"})
 )
-trial.attrs["variable_labels"] = {"sleep": "Hours of sleep", "arm": "Dose"}
+trial.stb.tabstat("sleep wakings", by="dose", statistics="n mean sd").show()
 
 comparisons = (
-    trial.stb.oneway("sleep", "arm", tabulate=True)
+    trial.stb.oneway("sleep", "dose", tabulate=True)
     .show()
-    .data.stb.prcomp("sleep", "arm", tukey=True, letters=True)
+    .data.stb.prcomp("sleep", "dose", tukey=True, letters=True)
     .show()
 )
 comparisons.plot().figure.savefig("sleep.png")
 Path("sleep.tex").write_text(comparisons.to_latex(), encoding="utf-8")
 
-wakings = trial.stb.trpois0("wakings", "arm age", irr=True, name="dose").show()
-wakings.lrtest(trial.stb.trpois0("wakings", "age", where=wakings.sample)).show()
+wakings = trial.stb.trpois0("wakings", "i.dose older", irr=True, name="dose").show()
+wakings.lrtest(trial.stb.trpois0("wakings", "older", where=wakings.sample)).show()
 wakings.plot().figure.savefig("wakings.png")
 wakings.tidy().to_csv("wakings.csv", index=False)

@@ -23,7 +23,7 @@ _USAGE = (
 def _label_line(text: str, reader: Reader) -> dict[str, Any]:
     # A label may be written without quotes, and a quote may follow a word at once.
     what, *rest = words(re.sub(r'^(\w+\s+[^\s"`]+)(?=`?")', r"\1 ", text)) or [""]
-    sets = {} if reader.dry else Labels(reader.frame).sets()
+
     if len(what) > 2 and "variable".startswith(what) and rest:
         title = " ".join(map(unquoted, rest[1:]))
         return {"columns": [reader.column(rest[0])], "text": title}
@@ -34,6 +34,7 @@ def _label_line(text: str, reader: Reader) -> dict[str, Any]:
         return {"define": {rest[0]: _pairs(" ".join(rest[1:]))}}
     if len(what) > 1 and "data".startswith(what):
         return {"data": " ".join(map(unquoted, rest))}
+    sets = {} if reader.dry else Labels(reader.frame).sets()
     names = (
         list(sets) if rest in ([], ["_all"]) else rest[: 1 if what == "copy" else None]
     )

@@ -9,20 +9,19 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import listing, positive, quiet
-from pandas_stb.data import is_text
 from pandas_stb.language import Syntax
 from pandas_stb.report import Part, Row, Table, count, fixed, in_panels, number
 from pandas_stb.sample import Block, Column, Columns, Floats, Sample, Where, varlist
 from pandas_stb.tails import t_two_sided
-from stb_describe.moments import statistics_of
+from stb_describe.moments import numeric_among, statistics_of
 
 _MOST_COLUMNS = 2000
 
 
 def _numeric(frame: pd.DataFrame, columns: Columns) -> tuple[list[Hashable], list[str]]:
     labels = varlist(frame, "_all" if columns is None else columns, repeats=True)
-    types: Any = getattr(frame, "_meta_nonempty", frame)
-    texts = [label for label in labels if is_text(types[label])]
+    numeric = set(numeric_among(frame, labels))
+    texts = [label for label in labels if label not in numeric]
     if not 0 < len(labels) - len(texts) <= _MOST_COLUMNS:
         raise stb.StbError(
             f"Give from 1 to {_MOST_COLUMNS:,} numeric columns.", code=109

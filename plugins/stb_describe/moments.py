@@ -6,8 +6,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from pandas_stb.data import percentiles
+from pandas_stb.data import is_text, percentiles
 from pandas_stb.sample import Block, Floats, Sample
 
 Statistics = dict[str, Floats]
@@ -21,6 +22,12 @@ class _Bounds:
 
     def __add__(self, other: "_Bounds") -> "_Bounds":
         return _Bounds(np.fmin(self.low, other.low), np.fmax(self.high, other.high))
+
+
+def numeric_among(frame: pd.DataFrame, labels: Sequence[Hashable]) -> list[Hashable]:
+    """Return the columns that are not text. A Dask frame's are known by their types."""
+    types = pd.DataFrame(getattr(frame, "_meta_nonempty", frame), copy=False)
+    return [label for label in labels if not is_text(types[label])]
 
 
 def _present(block: Block, y: Hashable) -> Block:

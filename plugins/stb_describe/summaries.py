@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import one_of, quiet, quote, suggestion
-from pandas_stb.data import is_text
 from pandas_stb.language import Syntax
 from pandas_stb.report import (
     RULE,
@@ -23,7 +22,12 @@ from pandas_stb.report import (
     number,
 )
 from pandas_stb.sample import Column, Columns, Sample, Where, column, varlist
-from stb_describe.moments import Statistics, percentiles_of, statistics_of
+from stb_describe.moments import (
+    Statistics,
+    numeric_among,
+    percentiles_of,
+    statistics_of,
+)
 
 _PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _HEADINGS = {"N": "Obs", "sum_w": "Weight", "mean": "Mean", "sd": "Std. dev."}
@@ -80,8 +84,7 @@ def summarize(
     78.65
     """
     labels = varlist(df, "_all" if columns is None else columns, repeats=True)
-    types: Any = getattr(df, "_meta_nonempty", df)
-    numeric = [label for label in labels if not is_text(types[label])]
+    numeric = numeric_among(df, labels)
     weights: dict[str, Any] = {
         "aweight": aweight,
         "fweight": fweight,
@@ -204,7 +207,7 @@ def tabstat(
     *,
     statistics: str | Sequence[str] = "mean",
     by: Column = None,
-    columns: Literal["variables", "statistics", "stats"] | None = None,
+    columns: str | None = None,
     casewise: bool = False,
     total: bool = True,
     missing: bool = False,
@@ -242,7 +245,8 @@ def tabstat(
     -------
     TabstatResult
     """
-    one_of("columns", columns, (None, "variables", "statistics", "stats"))
+    if columns and not re.fullmatch(r"v\w*|s\w*", columns):
+        one_of("columns", columns, ("variables", "statistics"))
     labels, names = varlist(df, variables, repeats=True), _names(statistics)
     factors = [] if by is None else [column(df, by, "by")]
     optional = [*(() if casewise else labels), *(factors if missing else ())]
@@ -285,7 +289,7 @@ def tabstat(
         notes=[] if casewise else _gaps(sample, labels),
         levels=[] if by is None else sample.levels(by).labels,
         corner="" if by is None else sample.label(by),
-        across=len(labels) == 1 if columns is None else columns != "variables",
+        across=len(labels) == 1 if columns is None else columns.startswith("s"),
         total=total or by is None,
     )
 

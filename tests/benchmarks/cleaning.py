@@ -1,4 +1,4 @@
-"""The data commands beside pandas, on a million rows: python tests/benchmarks/cleaning.py.
+"""The data commands beside pandas: python tests/benchmarks/cleaning.py.
 
 Names after it choose jobs. The exit status is 1 if an answer differs from pandas'.
 """
@@ -138,7 +138,7 @@ JOBS = {
     ),
     "isid": (lambda: D.stb.isid("id"), lambda: checked(D.id.is_unique)),
     "assert": (
-        lambda: D.stb.assert_("inrange(age, 18, 99)"),
+        lambda: D.pipe(stb.assert_, "inrange(age, 18, 99)"),
         lambda: checked(D.age.between(18, 99).all()),
     ),
     "merge m:1": (

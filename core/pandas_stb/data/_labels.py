@@ -39,7 +39,9 @@ def lend(source: Mapping[Hashable, Any]) -> dict[Hashable, Any]:
 
 def carry(source: Mapping[Hashable, Any], result: pd.DataFrame) -> None:
     """Give a result the labels of its columns: its own, or else those of `source`."""
-    own, columns = result.attrs, result.columns
+    own = result.attrs
+    labelled = any(about.get(key) for about in (source, own) for key in BY_COLUMN)
+    columns = set(result.columns.to_list()) if labelled else set()
     found = {**source, **own}
     for key in (*BY_COLUMN, "label_sets"):
         first, second = source.get(key) or {}, own.get(key) or {}

@@ -89,8 +89,11 @@ class Evaluation:
             return ~truth(values[0]) if node.value == "!" else -floats(values[0])
         if node.kind == "chain":
             found = values[0]
-            for symbol, operand in zip(node.value, values[1:], strict=True):
-                found = operate(symbol, found, operand)
+            for i, symbol in enumerate(node.value, 1):
+                # What an operator has just made is needed by nothing else.
+                made = i > 1 or node.operands[0].kind == "chain"
+                spare = found if made and self._kept is None else None
+                found = operate(symbol, found, values[i], spare)
             return found
         name = node.value
         first = (self.scope.random, self.size) if name in RANDOM else ()

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, plural, quote
+from pandas_stb._tags import may_have_tags
 from pandas_stb._telling import tell
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._mathematics import RANDOM
@@ -158,11 +159,9 @@ class Expression:
             return np.full(evaluation.size, found)
         if tree.kind == "name" or tree.value == "cond":
             return found.copy()
-        if tree.kind != "element" and found.dtype.kind == "f":
-            # What is computed from .a is plainly missing.
-            found = np.require(found, requirements="W")
-            found[np.flatnonzero(np.isnan(found))] = np.nan
-        return found
+        if tree.kind != "element" and found.dtype == float and may_have_tags(found):
+            return np.where(np.isnan(found), np.nan, found)  # what is made of .a is .
+        return np.require(found, requirements="W")
 
     def replacing(
         self,

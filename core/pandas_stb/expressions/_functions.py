@@ -1,8 +1,6 @@
 """Every function that an expression may call."""
 
-import operator
 from collections.abc import Callable
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +12,7 @@ from pandas_stb.expressions._values import (
     MismatchError,
     choose,
     compare,
+    either,
     finite,
     floats,
     gaps,
@@ -64,16 +63,17 @@ def _cond(condition: Any, yes: Any, no: Any, unknown: Any = None) -> Any:
 
 
 def _inrange(value: Any, low: Any, high: Any) -> Any:
-    above = gaps(low) | compare(">=", value, low)
-    return ~gaps(value) & above & compare("<=", value, high)
+    below, open_ = compare("<", value, low), gaps(low)
+    below = below & ~open_ if open_.any() else below
+    return ~either(gaps(value), below, compare(">", value, high))
 
 
 def _inlist(value: Any, *others: Any) -> Any:
-    return reduce(operator.or_, (compare("==", value, other) for other in others))
+    return either(*(compare("==", value, other) for other in others))
 
 
 def _missing(*values: Any) -> Any:
-    return reduce(operator.or_, map(gaps, values))
+    return either(*map(gaps, values))
 
 
 TESTS = ("missing", "mi", "inlist", "inrange")

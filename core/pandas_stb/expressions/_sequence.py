@@ -62,6 +62,9 @@ def looks_back(node: Node, label: Hashable, evaluation: Evaluation) -> bool:
 
 def copied(sources: Ints, chosen: Ints, size: int) -> Ints:
     """Return whose old values arrive, if `chosen` rows copy `sources` in turn."""
+    if (sources == chosen - 1).all():  # each run of rows takes what is above it
+        heads = np.diff(chosen, prepend=-2) > 1
+        return np.maximum.accumulate(np.where(heads, sources, -1))
     place = np.full(size + 1, -1)
     place[chosen] = np.arange(len(chosen))
     links = np.where(sources < chosen, place.take(sources), -1)

@@ -6,6 +6,7 @@ Missing text is "".
 """
 
 from collections.abc import Callable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,12 @@ def gaps(value: Any) -> Any:
     return np.isnan(value) if value.dtype.kind == "f" else np.False_
 
 
+def either(*masks: Any) -> Any:
+    """Return where any mask holds. NumPy is slow to join an array with one value."""
+    kept = [own for own in masks if np.ndim(own) or own]
+    return reduce(np.logical_or, kept) if kept else np.False_
+
+
 def truth(value: Any) -> Any:
     """Return where a value is true, as a missing one is."""
     return value if numeric(value).dtype == bool else value != 0
@@ -62,8 +69,8 @@ def finite(value: Any) -> Any:
     return np.where(infinite, np.nan, value)[()] if infinite.any() else value
 
 
-def operate(symbol: str, a: Any, b: Any) -> Any:
-    """Apply a binary operator."""
+def operate(symbol: str, a: Any, b: Any, spare: Any = None) -> Any:
+    """Apply a binary operator. A `spare` operand's memory may take the result."""
     if symbol in _MIRRORED:
         return compare(symbol, a, b)
     if symbol in "&|":
@@ -75,9 +82,12 @@ def operate(symbol: str, a: Any, b: Any) -> Any:
         # To NumPy, NaN to the power 0 and 1 to the power NaN are both 1.
         sure = np.ndim(b) == 0 and b != 0 and not np.isnan(b)
         return found if sure else np.where(gaps(a) | gaps(b), np.nan, found)[()]
+    reusable = isinstance(spare, np.ndarray) and spare.dtype == np.float64
     flagged = []  # the processor says if anything became infinite, which saves a pass
     with np.errstate(over="call", divide="call", call=lambda *_: flagged.append(True)):
-        found = _ARITHMETIC[symbol](numeric(a), numeric(b), dtype=np.float64)
+        found = _ARITHMETIC[symbol](
+            numeric(a), numeric(b), out=spare if reusable else None, dtype=np.float64
+        )
     return finite(found) if flagged else found
 
 
@@ -93,6 +103,8 @@ def compare(symbol: str, a: Any, b: Any) -> Any:
     if np.ndim(b) == 0 and no_b and tags_of(b):
         a, b = np.where(gaps(a), tags_of(a).astype(float), -1), np.float64(tags_of(b))
         no_b = np.False_
+    if a.dtype.kind == "i" and np.ndim(b) == 0 and abs(b) < 2**53 and b % 1 == 0:
+        b = int(b)  # which spares converting the column
     if symbol in ("==", "!="):
         same = (a == b) | (gaps(a) & no_b) if no_b.any() else a == b
         return same if symbol == "==" else ~same

@@ -29,14 +29,16 @@ def changed(
     One that is `decorated` as a data command looks after the labels itself.
     """
     old = state.frame()
-    given = working_copy(old)
+    given = pd.DataFrame(old, copy=False) if decorated else working_copy(old)
+    given.attrs = old.attrs if decorated else given.attrs
     if marked := not any(old.index.names):
         given.index = pd.RangeIndex(len(old), name=ROW)
     attrs, before = given.attrs, given.index
     new = command(given)
     if not isinstance(new, pd.DataFrame):
         return new
-    carry({} if decorated else attrs, new)
+    if not decorated:
+        carry(attrs, new)
     rows: Any = None
     if new.index.names == before.names and new.index.equals(before):
         rows = slice(None)

@@ -1,6 +1,7 @@
 """Reading a frame's columns at little cost, and groups that are not yet copied."""
 
 from collections.abc import Hashable, Mapping
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,22 @@ def rows_of(frame: pd.DataFrame, positions: Ints) -> pd.DataFrame:
     """Return ``frame.take(positions)``, put off unless the frame is of a subclass."""
     plain = type(frame) is pd.DataFrame
     return GroupFrame(frame, positions) if plain else frame.take(positions)
+
+
+def snapshot(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return ``frame.copy(deep=False)``, much faster if it has many labels."""
+    if type(frame) is not pd.DataFrame or not frame.attrs:
+        return frame.copy(deep=False)
+    found = pd.DataFrame(frame, copy=False)
+    found.attrs = {
+        key: {
+            name: dict(own) if type(own) is dict else own for name, own in about.items()
+        }
+        if type(about) is dict
+        else deepcopy(about)
+        for key, about in frame.attrs.items()
+    }
+    return found
 
 
 def attrs_of(frame: pd.DataFrame) -> Mapping[Hashable, Any]:

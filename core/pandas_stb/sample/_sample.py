@@ -17,7 +17,7 @@ from pandas_stb.sample._block import Block
 from pandas_stb.sample._coding import Coding, combine, plain_index
 from pandas_stb.sample._dask import OnDask
 from pandas_stb.sample._extract import Census, Recipe
-from pandas_stb.sample._frames import GroupFrame, attrs_of
+from pandas_stb.sample._frames import GroupFrame, attrs_of, snapshot
 from pandas_stb.sample._levels import Levels
 from pandas_stb.sample._moments import GroupMoments, moments_of, placed, without_noise
 from pandas_stb.sample._notes import no_rows, notes_on
@@ -113,7 +113,7 @@ class Sample:
         )
         self.lazy = is_dask(frame)
         private = self.lazy or type(frame) is GroupFrame
-        self.frame = frame if private else frame.copy(deep=False)
+        self.frame = frame if private else snapshot(frame)
         partitions = (OnDask if self.lazy else InMemory)(self.frame, recipe, where)
         if self.lazy and moments:
             self._count_with_moments(partitions, recipe, moments)

@@ -438,6 +438,34 @@ def test_the_wsanova_and_irt_examples(tmp_path, monkeypatch):
     assert (tmp_path / "icc.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_sources_lines_around_their_commands(tmp_path):
+    script = """
+        use radon
+        describe
+        list, noobs
+        list, abbreviate(10)
+        list in 1/5
+        summarize
+        set textsize 75
+        metainf logrr logse, id(studyid) random eform print
+        use histamin, clear
+        set matsize 61
+        tab drug depleted
+        wsanova lhist time if dog != 6, id(dog) bet(drug depl drug*depl)
+        use allergy
+        venndiag asthma season in 1/3000, show(xcpt) label(tx) gen(vd1)
+        tab vd1
+        clear
+        set obs 2000
+        gen e1 = invnorm(uniform())
+        gen y = cond(e1 > 0, e1, .)
+    """
+    frames = {"radon": stb.datasets.radon(), "allergy": stb.datasets.allergy()}
+    log = run(tmp_path, script, histamin=shared("histamin"), **frames)
+    assert len(log.results) == 10
+    assert 800 < log.data["y"].count() < 1200
+
+
 @pytest.mark.parametrize(
     "line",
     [
