@@ -6,6 +6,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pandas_stb._errors import StbError, caution, quote
 from pandas_stb.expressions._functions import FUNCTIONS, TESTS
@@ -72,7 +73,20 @@ class Evaluation:
             )
             if wanted and np.ndim(values[i]) and is_text(values[i]):
                 values[i] = self._as_dates(operand, values[i])
+            elif kind == "s" or (kind == "x" and any(map(is_text, values))):
+                values[i] = self._as_text(operand, values[i])
         return values
+
+    def _as_text(self, node: Node, value: Any) -> Any:
+        """Return a column of objects that are all missing, which has no type, as ""."""
+        if is_text(value) or not np.ndim(value) or node.kind not in ("name", "element"):
+            return value
+        frame = self.rows.frame
+        own = (
+            frame[column(frame, node.value)] if has_column(frame, node.value) else None
+        )
+        blank = own is not None and own.dtype == object and own.isna().all()
+        return pd.Series([""] * len(value), dtype=str) if blank else value
 
     def _as_dates(self, node: Node, text: Any) -> Any:
         named = node.kind in ("name", "element")
@@ -99,11 +113,11 @@ class Evaluation:
         first = (self.scope.random, self.size) if name in RANDOM else ()
         found = FUNCTIONS[name].apply(name, values, *first)
         if name in MATCHERS:
-            self.scope._match = node.operands
+            self.scope._match = node
         elif name.endswith("regexs"):
             if not self.scope._match:
                 raise StbError(f"{name}() must follow regexm().")
-            return matched_group(found, *map(self.value, self.scope._match))
+            return matched_group(found, *self._operands(self.scope._match))
         elif name == "sum":
             return self.rows.running_sum(np.broadcast_to(found, self.size), self.chosen)
         return found

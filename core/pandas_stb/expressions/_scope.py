@@ -24,7 +24,7 @@ class Scope:
     def __init__(self) -> None:
         """Start with no scalars."""
         self.scalars: dict[str, Any] = {}
-        self._match: tuple[Any, ...] = ()  # the arguments of the last regexm()
+        self._match: Any = None  # the last call of regexm()
 
     @cached_property
     def random(self) -> np.random.Generator:

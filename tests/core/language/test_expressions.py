@@ -124,6 +124,12 @@ def test_a_function_gives_each_row_what_it_gives_alone(name):
     assert not found.isin([np.inf, -np.inf]).any()
 
 
+def test_a_column_without_a_type_is_text_among_text():
+    frame = pd.DataFrame({"s": [None, None]}, dtype=object)
+    assert Expression('strlen(s) + (s == "")').evaluate(frame).to_list() == [1, 1]
+    assert Expression("s + 1").evaluate(frame).isna().all()
+
+
 def test_random_numbers_have_their_moments():
     frame = pd.DataFrame(index=range(40_000))
     for text, law in {
