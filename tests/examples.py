@@ -53,6 +53,41 @@ def linest(df, y, x, *, where=None, fweight=None):
     return fit.linest(f"`{fit.params.index[0]}` = 1")
 
 
+def _after(name, *args, **options):
+    """Return a command that fits a logit, and runs a post-estimation command on it."""
+
+    def command(df, y, x, *, where=None, fweight=None):
+        fit = df.stb.logit(y, x, where=where, fweight=fweight)
+        own = [arg.format(*(f"`{p}`" for p in fit.params.index)) for arg in args]
+        return getattr(fit, name)(*own, **options)
+
+    command.__name__ = name
+    return command
+
+
+margins = _after("margins", dydx="*")
+
+
+def contrast(df, y, x, *, where=None, fweight=None):
+    return df.stb.logit(y, x, where=where, fweight=fweight).contrast(x[:1])
+
+
+lincom = _after("lincom", "{} - 2*{}")
+nlcom = _after("nlcom", "_b[{}] / _b[{}]")
+estat_ic, estat_vif = _after("estat_ic"), _after("estat_vif")
+estat_gof = _after("estat_gof", group=5)
+AFTER = [
+    "lrtest",
+    "linest",
+    "margins",
+    "contrast",
+    "lincom",
+    "nlcom",
+    "estat_ic",
+    "estat_vif",
+    "estat_gof",
+]
+
 # Each command's columns by position, its columns by keyword, and its other options.
 CALLS = {
     "oneway": (["y", "g"], {}, {"tabulate": True, "sidak": True}),
@@ -75,8 +110,7 @@ CALLS = {
     "trpois0": (["events", ["x", "z"]], {"offset": "se"}, {"score": "u"}),
     "trnbin0": (["events", ["x", "z"]], {}, {}),
     "irt3pl": ([["q1", "q2", "q3", "q4", "q5"]], {}, {"cns": "c@.1", "intpoints": 11}),
-    "lrtest": (["binary", ["x", "z"]], {}, {}),
-    "linest": (["binary", ["x", "z"]], {}, {}),
+    **dict.fromkeys(AFTER, (["binary", ["x", "z"]], {}, {})),
 }
 
 

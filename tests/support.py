@@ -52,6 +52,12 @@ def medpar():
     return packaged("COUNT", "medpar")
 
 
+def stays():
+    """Return medpar with a made-up age band."""
+    data = medpar().astype({"provnum": int})
+    return data.assign(age=1 + np.arange(len(data)) * 7 % 9)
+
+
 def printed(text):
     """Match a published figure to one unit of its last digit."""
     return pytest.approx(

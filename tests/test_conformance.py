@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import examples
 import pandas_stb as stb
@@ -10,7 +11,10 @@ from support import ROOT, assert_printed, close, shared
 
 EXEMPT = {
     "regmsng": {"origin": "Fitted values in an auxiliary depend on it; see below."},
-    "linest": {"column_order": "The example constrains whichever column is first."},
+    **{
+        name: {"column_order": "The example takes the columns by position."}
+        for name in ("linest", "lincom", "nlcom", "contrast")
+    },
     "wsanova": {
         "fweights": "A repeated row is refused; test_wsanova.py repeats subjects."
     },
@@ -86,6 +90,17 @@ def test_heckman_against_stata():
         "-5178.3045 0.989954 0.0532565 0.87421",
     )
     assert fit.lrtest(heckman(women, "wage", "education")).df == 1
+    rows, b = women.assign(education=16), fit.params
+    zg = fit.predict(rows, equation="select")
+    pull = (
+        fit.stored["rho"]
+        * fit.stored["sigma"]
+        * stats.norm.pdf(zg)
+        / stats.norm.cdf(zg)
+    )
+    held = fit.margins(at={"education": 16}, predict="ycond")
+    close(held.params, [(fit.predict(rows) + pull).mean()])
+    close(fit.margins(dydx="education").params, [b["wage:education"]])
     tied = fit.linest("[wage]education = [select]education")
     assert tied.params["wage:education"] == tied.params["select:education"]
     with pytest.raises(stb.StbError, match="Ambiguous name"):

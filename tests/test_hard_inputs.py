@@ -10,7 +10,7 @@ from scipy import stats
 
 import examples
 import pandas_stb as stb
-from examples import CALLS, call, columns, frame, function
+from examples import AFTER, CALLS, call, columns, frame, function
 from pandas_stb.testing import assert_same
 from support import close, noted, python, repeated_measures
 
@@ -19,6 +19,8 @@ WEIGHTED = [
     n for n in CALLS if "fweight" in inspect.signature(examples.function(n)).parameters
 ]
 NUMERIC = [name for name in CALLS if name != "venndiag"]
+# These depend on a unit, or on the constant, which has 7 decimals at an origin of 1e9.
+_IN_UNITS = ("linest", "lincom", "margins")
 STATISTICS = (
     "F",
     "chi2",
@@ -32,12 +34,14 @@ STATISTICS = (
     "p_Q5",
     "r2",
     "chi2_c",
+    "aic",
+    "mean_vif",
 )
 
 
 def statistics(result):
     found = [value for key, value in result.stored.items() if key in STATISTICS]
-    return found or result.tables["comparisons"]["p"]
+    return found or result.tables.get("comparisons", result.tables.get("coef"))["p"]
 
 
 @every_command
@@ -87,7 +91,7 @@ def test_infinity_and_no_rows(name):
         with pytest.raises(stb.StbError, match="No rows are left"):
             call(name, empty)
     with pytest.raises(stb.StbError, match="must be a DataFrame"):
-        getattr(stb, name if name not in ("lrtest", "linest") else "logit")(
+        getattr(stb, name if name not in AFTER else "logit")(
             [1], *CALLS[name][0], **CALLS[name][1], **CALLS[name][2]
         )
 
@@ -150,7 +154,8 @@ def test_the_outcomes_units_do_not_matter(name, scale, shift):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name in CALLS if "x" in columns(name) and name != "linest"]
+    "name",
+    [name for name in CALLS if "x" in columns(name) and name not in _IN_UNITS],
 )
 @pytest.mark.parametrize(("scale", "shift"), [(1e6, 0), (1e-6, 0), (1, 1e9)])
 def test_a_regressors_units_do_not_matter(name, scale, shift):
@@ -162,9 +167,7 @@ def test_a_regressors_units_do_not_matter(name, scale, shift):
     )
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in CALLS if name not in ("lrtest", "linest")]
-)
+@pytest.mark.parametrize("name", [name for name in CALLS if name not in AFTER])
 def test_by_works_for_every_command(name):
     args, keywords, options = CALLS[name]
     data = pd.concat([frame().assign(copy=1), frame().assign(copy=2)])

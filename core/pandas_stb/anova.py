@@ -24,6 +24,8 @@ __all__ = [
     "anova_sheet",
     "anova_table",
     "compared_levels",
+    "family_alpha",
+    "family_p",
     "one_way",
     "one_way_sources",
     "pair_index",
@@ -132,21 +134,40 @@ def pair_index(levels: pd.Index) -> pd.MultiIndex:
 def adjusted_p(method: str | None, t: Floats, df: Any, k: int) -> Any:
     """Return the p values of pairwise t statistics among `k` means.
 
-    `method` is one of `ADJUSTMENTS`, or None for no adjustment.
+    `method` is one of `ADJUSTMENTS`, "holm", or None for no adjustment.
     """
     if method == "scheffe":
         return f_tail(t**2 / (k - 1), k - 1, df)
-    p, tests = t_two_sided(t, df), k * (k - 1) // 2
-    if method == "sidak":
-        return -special.expm1(tests * special.log1p(-p))
-    return np.minimum(p * tests, 1) if method == "bonferroni" else p
+    return family_p(method, t_two_sided(t, df), k * (k - 1) // 2)
 
 
 def adjusted_critical(method: str | None, alpha: float, df: Any, k: int) -> Any:
-    """Return the t statistic at which `adjusted_p` equals `alpha`."""
+    """Return the t statistic at which `adjusted_p` equals `alpha`.
+
+    Holm's method has no intervals, so it gets Bonferroni's, its first step.
+    """
     if method == "scheffe":
         return np.sqrt((k - 1) * special.fdtri(k - 1, df, 1 - alpha))
-    tests = k * (k - 1) // 2
+    return t_critical(family_alpha(method, alpha, k * (k - 1) // 2), df)
+
+
+def family_p(method: str | None, p: Floats, tests: int) -> Any:
+    """Adjust the p values of so many `tests`, by "bonferroni", "sidak" or "holm".
+
+    >>> family_p("holm", np.array([0.04, 0.01, 0.03]), 3)
+    array([0.06, 0.03, 0.06])
+    """
     if method == "sidak":
-        return t_critical(-np.expm1(np.log1p(-alpha) / tests), df)
-    return t_critical(alpha / tests if method == "bonferroni" else alpha, df)
+        return -special.expm1(tests * special.log1p(-p))
+    if method == "holm":
+        order = np.argsort(p)  # the missing ones last
+        steps = np.maximum.accumulate(p[order] * (tests - np.arange(len(p))))
+        return np.minimum(steps, 1)[np.argsort(order)]
+    return np.minimum(p * tests, 1) if method == "bonferroni" else p
+
+
+def family_alpha(method: str | None, alpha: float, tests: int) -> float:
+    """Return the error rate of each interval that gives so many together `alpha`."""
+    if method == "sidak":
+        return float(-np.expm1(np.log1p(-alpha) / tests))
+    return alpha / tests if method else alpha

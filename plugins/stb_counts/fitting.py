@@ -14,6 +14,7 @@ from pandas_stb.estimation import Ancillary, Design, Equation, LikelihoodOptions
 from pandas_stb.sample import Block, Floats, Sample, new_column
 from pandas_stb.tails import chi2_tail
 from stb_counts import likelihoods
+from stb_counts.distribution import predictions
 from stb_counts.result import CountFit
 
 _BOUNDARY = (
@@ -69,6 +70,9 @@ def fit(
         "truncated": family.truncated,
         "eform": irr,
         "ratio": "IRR",
+        "prediction_kinds": predictions(
+            equation.name, family.dispersed, family.truncated
+        ),
     }
     if family.dispersed:
         found = _negative_binomial(model, family.truncated, start, fields)

@@ -1,7 +1,6 @@
 """A fitted count model: its predictions and its plot."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -11,16 +10,14 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb import plotting
 from pandas_stb.checks import one_of, quiet, whole_number
-from pandas_stb.estimation import Derivatives, Design
+from pandas_stb.estimation import Design
 from pandas_stb.report import Part, fixed
 from pandas_stb.sample import Block, Floats
-from stb_counts import likelihoods
+from stb_counts.distribution import Counts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_OF_OUTCOME = ("residuals", "pearson", "score", "score_lnalpha")
-_KINDS = ("n", "ir", "cm", "pr", "cpr", "xb", "stdp", *_OF_OUTCOME)
 _MOST_BARS = 1000
 
 
@@ -28,10 +25,6 @@ class CountFit(stb.Estimates):
     """A Poisson or negative binomial regression, perhaps zero-truncated."""
 
     truncated: bool
-
-    @property
-    def _counts(self) -> "_Counts":
-        return _Counts(self.designs[0], self.stored.get("alpha", 0.0), self.truncated)
 
     def layout(self) -> list[Part]:
         """Add the test of alpha = 0."""
@@ -59,25 +52,16 @@ class CountFit(stb.Estimates):
             "n", the mean before truncation; "ir", the rate, which leaves out any
             exposure; "cm", the mean given a count above 0; "pr" and "cpr", the
             probability of `count` before truncation and given a count above 0; "xb"
-            and "stdp"; "residuals" and "pearson", from the model's own mean; "score"
-            and "score_lnalpha".
+            and "stdp"; "residuals" and "pearson", from the model's own mean;
+            "deviance" after poisson; "score" and "score_lnalpha".
         count : int, optional
             The count whose probability is wanted.
         equation : label, optional
             There is only one.
         """
-        if one_of("kind", kind, _KINDS) in ("pr", "cpr"):
-            count = whole_number("count", count, least=int(kind == "cpr"))
-        elif count is not None:
-            raise stb.StbError("count goes with kind='pr' or kind='cpr'.")
-        if kind in ("xb", "stdp"):
-            return super().predict(data, kind, equation=equation)
-        if kind == "score_lnalpha" and "alpha" not in self.stored:
-            raise stb.StbError("A Poisson model has no lnalpha.")
-        function = partial(self._counts.predict, kind, count)
-        return self.predicted(
-            data, function, kind, outcome=kind in _OF_OUTCOME, equation=equation
-        )
+        if count is not None:
+            kind = f"{kind} count({whole_number('count', count, least=0)})"
+        return super().predict(data, kind, equation=equation)
 
     @quiet
     def frequencies(self, top: int | None = None) -> pd.DataFrame:
@@ -92,8 +76,8 @@ class CountFit(stb.Estimates):
             int(self.truncated) if top <= _MOST_BARS else max(least, top - _MOST_BARS)
         )
         counts = np.arange(first, top + 1)
-        params = self.coefficients[: len(self.designs[0])]
-        sums, total = self.source.sum(partial(self._counts.frequencies, params, counts))
+        own = Counts(self.truncated), self.designs[0], self.coefficients, counts
+        sums, total = self.source.sum(partial(_frequencies, *own))
         return pd.DataFrame(
             sums / total, pd.Index(counts, name="count"), ["observed", "fitted"]
         )
@@ -136,53 +120,16 @@ class CountFit(stb.Estimates):
         return ax
 
 
-@dataclass(frozen=True)
-class _Counts:
-    """The fitted distribution, apart from the frame, so that it can go to workers."""
-
-    design: Design
-    alpha: float
-    truncated: bool
-
-    def likelihood(self, y: Floats, xb: Floats, truncated: bool) -> Derivatives:
-        if self.alpha == 0:
-            return likelihoods.poisson(y, xb, truncated=truncated)
-        return likelihoods.negative_binomial(
-            y, xb, np.log(self.alpha), truncated=truncated
-        )
-
-    def probability(self, count: Any, xb: Floats, truncated: bool) -> Floats:
-        return np.exp(self.likelihood(np.full(len(xb), float(count)), xb, truncated).ll)
-
-    def predict(self, kind: str, count: int | None, block: Block, xb: Floats) -> Any:
-        if kind in ("n", "ir"):
-            return np.exp(xb - self.design.offset(block) if kind == "ir" else xb)
-        if kind in ("pr", "cpr"):
-            return self.probability(count, xb, kind == "cpr")
-        mu = np.exp(xb)
-        positive = -np.expm1(
-            -np.log1p(self.alpha * mu) / self.alpha if self.alpha else -mu
-        )
-        if kind == "cm":
-            return mu / positive
-        y = block[self.design.equation.name]
-        if kind.startswith("score"):
-            first = [*self.likelihood(y, xb, self.truncated).first, np.zeros(len(y))]
-            return first[kind == "score_lnalpha"]
-        mean = mu / positive if self.truncated else mu
-        variance = mean * (1 + self.alpha * mu + (mu - mean))
-        return y - mean if kind == "residuals" else (y - mean) / np.sqrt(variance)
-
-    def frequencies(
-        self, params: Floats, counts: Any, block: Block
-    ) -> tuple[Floats, float]:
-        y = block[self.design.equation.name]
-        xb = self.design.product(block, params) + self.design.offset(block)
-        sums = [
-            [
-                block.weighted(share).sum()
-                for share in (y == c, self.probability(c, xb, self.truncated))
-            ]
-            for c in counts
+def _frequencies(
+    distribution: Counts, design: Design, params: Floats, counts: Any, block: Block
+) -> tuple[Floats, float]:
+    y, (slopes, rest) = block[design.equation.name], np.split(params, [len(design)])
+    xb = design.product(block, slopes) + design.offset(block)
+    sums = [
+        [
+            block.weighted(share).sum()
+            for share in (y == c, distribution.probability(c, xb, *rest))
         ]
-        return np.array(sums), block.weighted(np.ones(block.size)).sum()
+        for c in counts
+    ]
+    return np.array(sums), block.weighted(np.ones(block.size)).sum()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas_stb as stb
-from stb_dofile import estimates, indicators, macros, settings, tables
+from stb_dofile import estimates, indicators, macros, settings, surveys, tables
 
 __all__: list[str] = []
 
@@ -14,7 +14,7 @@ def stb_statements() -> list[Callable[..., Any]]:
     """Offer the statements."""
     return [
         function
-        for module in (estimates, indicators, macros, settings, tables)
+        for module in (estimates, indicators, macros, settings, surveys, tables)
         for function in vars(module).values()
         if hasattr(function, "stb_statement")
     ]

@@ -4,12 +4,8 @@ import re
 from fnmatch import fnmatchcase
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 import pandas_stb as stb
 from pandas_stb.language import Invocation, Message, State, Statement, numlist
-from pandas_stb.report import Part, Table, count, fixed
 
 _CONSTRAINT = re.compile(
     r"(?:d(?:e(?:f(?:i(?:ne?)?)?)?)?\s+)?([0-9]{1,9})\s+(\S.*)", re.DOTALL
@@ -66,49 +62,8 @@ def estimates(call: Invocation) -> Any:
         return state.stored(*names[:1])
     else:
         chosen = _named(state, names or ["*" if action == "dir" else "."])
-        return _criteria({name: state.stored(name) for name in chosen})
+        return call.run(f"estat ic ({' '.join(chosen)})") if chosen else None
     return None
-
-
-class Criteria(stb.Result):
-    """The table models, with each one's likelihood and information criteria."""
-
-    def layout(self) -> list[Part]:
-        """Return the table."""
-        rows = [
-            [
-                str(name),
-                count(n),
-                *(fixed(own, 4) for own in (null, ll)),
-                count(df),
-                fixed(aic, 3),
-                fixed(bic, 3),
-            ]
-            for name, n, null, ll, df, aic, bic in self.tables["models"].itertuples(
-                name=None
-            )
-        ]
-        return [
-            Table(["Model", "N", "ll(null)", "ll(model)", "df", "AIC", "BIC"], rows)
-        ]
-
-
-def _criteria(fits: dict[str, Any]) -> Criteria:
-    rows = [
-        [
-            fit.nobs,
-            fit.stored.get("ll_0", np.nan),
-            fit.llf,
-            fit.stored["rank"],
-            fit.aic,
-            fit.bic,
-        ]
-        for fit in fits.values()
-    ]
-    names = ["N", "ll_0", "ll", "df", "aic", "bic"]
-    return Criteria(
-        tables={"models": pd.DataFrame(rows, pd.Index(list(fits), name="model"), names)}
-    )
 
 
 @Statement("eststo", prefix=True)

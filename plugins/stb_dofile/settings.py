@@ -39,7 +39,7 @@ _GRAPHS = (
         "lvr2plot",
         "coefplot",
     ),
-    *("binscatter", "tsline", "xtline", "dotplot", "spikeplot", "marginsplot"),
+    *("binscatter", "tsline", "xtline", "dotplot", "spikeplot"),
 )
 _EXPORTS = (
     *(

@@ -111,6 +111,7 @@ def linest(
         covariance=covariance,
         constraints=both,
         designs=model.designs,
+        prediction_kinds=model.prediction_kinds,
         objective=model.objective,
         profiled=model.profiled,
         level=model.level,

@@ -9,13 +9,14 @@ import pandas as pd
 from scipy.special import expit
 
 import pandas_stb as stb
-from pandas_stb.checks import one_of, quote
+from pandas_stb.checks import quote
 from pandas_stb.estimation import (
     Derivatives,
     Design,
     Equation,
     LikelihoodOptions,
     Model,
+    Prediction,
     Terms,
     estimator,
 )
@@ -124,6 +125,9 @@ def _fit(model: Model, y: Hashable, ratios: bool) -> "LogitFit":
         title="Logistic regression",
         eform=ratios,
         ratio="Odds ratio",
+        prediction_kinds={
+            "pr": Prediction(expit, f"Pr({y})", distribution="Bernoulli")
+        },
     )
 
 
@@ -159,14 +163,9 @@ class LogitFit(stb.Estimates):
         *,
         equation: Hashable = None,
     ) -> pd.Series:
-        """Return the probability ("pr"), the index ("xb") or its error ("stdp").
+        """Predict for new `data`, or else for the rows of the fit.
 
-        They are for new `data`, or else for the rows of the fit.
+        `kind` is "pr", the probability; "xb" or "stdp", the index or its error; or
+        "residuals", "pearson" or "deviance".
         """
-        if one_of("kind", kind, ("pr", "xb", "stdp")) == "pr":
-            return self.predicted(data, _probability, kind, equation=equation)
         return super().predict(data, kind, equation=equation)
-
-
-def _probability(block: Block, xb: Floats) -> Any:
-    return expit(xb)

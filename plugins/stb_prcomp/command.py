@@ -23,6 +23,11 @@ from stb_prcomp.letters import letters as letter_display
 from stb_prcomp.result import PrcompResult
 from stb_prcomp.studentized import StudentizedRange
 
+_HOLM = (
+    "Holm's method adjusts p values only. The intervals and critical differences are "
+    "Bonferroni's, so a significant difference may lie within them."
+)
+
 
 @Syntax(ignored=["refresh"])
 @quiet
@@ -69,7 +74,7 @@ def prcomp(
         Use each group's own variance, with Satterthwaite's degrees of freedom.
     games_howell : bool
         The same as `tukey` with `unequal`.
-    adjust : {"bonferroni", "scheffe", "sidak"}, optional
+    adjust : {"bonferroni", "holm", "scheffe", "sidak"}, optional
         Make the t method's p values and intervals hold for all pairs at once.
     sigma, nu : float, optional
         An error SD and its degrees of freedom, in place of the one-way analysis's.
@@ -160,7 +165,8 @@ def prcomp(
             "anova": table,
         },
         notes=_notes(groups, labels, unequal, sigma, comparisons["p"])
-        + _half_given(alone, sigma, nu),
+        + _half_given(alone, sigma, nu)
+        + ([_HOLM] if method == "holm" else []),
         y_label=sample.label(y),
         factor_label=sample.label(factor),
         labels=labels,
@@ -175,7 +181,11 @@ def prcomp(
 def _method(tukey: bool, adjust: str | None) -> str | None:
     if tukey and adjust is not None:
         raise stb.StbError("Tukey's method is adjusted already: drop tukey or adjust.")
-    return "tukey" if tukey else one_of("adjust", adjust, (None, *analysis.ADJUSTMENTS))
+    return (
+        "tukey"
+        if tukey
+        else one_of("adjust", adjust, (None, *analysis.ADJUSTMENTS, "holm"))
+    )
 
 
 def _degrees_of_freedom(nu: float) -> float:

@@ -87,7 +87,10 @@ class Dialog:
         self._frame = frame
         columns = [(str(label), label) for label in frame.columns]
         optional = [("none", None), *columns]
-        adjustments = [("none", None), *((name, name) for name in ADJUSTMENTS)]
+        adjustments = [
+            ("none", None),
+            *((name, name) for name in (*ADJUSTMENTS, "holm")),
+        ]
         fields = {
             "y": w.Dropdown(options=columns, value=y),
             "factor": w.Dropdown(options=columns, value=factor),

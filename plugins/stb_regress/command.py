@@ -28,6 +28,7 @@ def regress(
     *,
     constant: bool = True,
     absorb: Column = None,
+    beta: bool = False,
     **options: Unpack[Options],
 ) -> LinearFit:
     """Fit a linear regression by least squares.
@@ -44,6 +45,8 @@ def regress(
         Include a constant.
     absorb : label, optional
         A factor of any number of levels, whose effects are fitted but not reported.
+    beta : bool
+        Report standardised coefficients in place of the limits.
 
     Returns
     -------
@@ -70,6 +73,7 @@ def regress(
         settings,
         LinearFit,
         absorb=absorb,
+        beta=beta,
         command="regress",
         title="Linear regression",
     )

@@ -29,7 +29,9 @@ def covariance(results: Any, fitted: Any, null: Floats) -> Covariance:
     largest = np.nanmax(scale, initial=0)
     negative = np.diag(matrix) < -1e-12 * largest**2
     matrix[negative, negative] = np.nan
-    found = Covariance.of(matrix, _vce(fitted))
+    df: Any = getattr(bare, "df_resid_inference", None) or getattr(bare, "df_resid", 0)
+    by_t = getattr(bare, "use_t", False) and df > 0
+    found = Covariance.of(matrix, _vce(fitted), float(df) if by_t else np.inf)
     slack = 1e-4 * np.outer(scale, scale) + 1e-14 * largest**2
     if (abs(found.matrix - matrix) > slack).any():
         return found.without(slice(None))

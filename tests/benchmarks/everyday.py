@@ -45,6 +45,24 @@ def ours(command, y, more="", **options):
     return fit
 
 
+def fitted_logits(times):
+    import statsmodels.api as sm
+
+    df = table(1_000_000, 10)(times)
+    peer = sm.Logit(df["binary"], sm.add_constant(df[names(df)])).fit(disp=0)
+    return df.stb.logit("binary", names(df)), peer
+
+
+def our_effects(fits):
+    found = fits[0].margins(dydx="*")
+    return np.array([found.params, found.bse])
+
+
+def statsmodels_effects(fits):
+    found = fits[1].get_margeff()
+    return np.array([found.margeff, found.margeff_se])
+
+
 def glum(family, y, factors=()):
     """Return glum's slopes, and their errors as from the observed information."""
 
@@ -216,6 +234,14 @@ JOBS = {
         3,
     ),
     "oneway-by": job("1,000 groups of 100", arms, oneway_by, "SciPy loop", scipy_by, 3),
+    "margins": job(
+        "10 effects, 1M rows",
+        fitted_logits,
+        our_effects,
+        "statsmodels",
+        statsmodels_effects,
+        5,
+    ),
     "logit-bootstrap": job(
         "500 replicates of 1,000 x 3",
         table(1000, 3),

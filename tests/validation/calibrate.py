@@ -115,6 +115,30 @@ def linear(random):
     }
 
 
+@simulation("600 rows")
+def after(random):
+    x, g = random.normal(size=600), np.arange(600) % 3
+
+    def risk(x, g):
+        return 1 / (1 + np.exp(-(x - x * x / 4 + (g == 2) * x / 2)))
+
+    frame = pd.DataFrame({"x": x, "g": g, "b": random.random(600) < risk(x, g)})
+    frame["y"] = 2 + x + random.normal(size=600) * (1 + abs(x))
+    fit = frame.stb.logit("b", "i.g##c.x c.x#c.x")
+    line = frame.stb.regress("y", "x i.g", vce="hc3")
+    slope = (risk(x + 1e-6, g) - risk(x - 1e-6, g)).mean() / 2e-6
+    pairs = line.margins("g", pwcompare=True, mcompare="holm")
+    return {
+        "margins of a factor": misses(fit.margins("g"), "2.g", risk(x, 2).mean()),
+        "margins dydx": misses(fit.margins(dydx="x"), "x", slope),
+        "margins at": misses(fit.margins(at={"x": 1}), "_cons", risk(1, g).mean()),
+        "margins Holm, any pair": (pairs.pvalues < 0.05).any(),
+        "nlcom ratio, HC3": misses(line.nlcom("_b[x]/_b[_cons]"), "_nl_1", 0.5),
+        "contrast": line.contrast("g").pvalue < 0.05,
+        "estat gof, 10 groups": fit.estat_gof(group=10).pvalue < 0.05,
+    }
+
+
 @simulation("500 rows")
 def likelihoods(random):
     x, z = random.normal(size=(2, 500))

@@ -1,7 +1,13 @@
 """What a data command needs: one that takes a frame and returns a new frame."""
 
 from pandas_stb._telling import tell
-from pandas_stb.data._command import data_command, in_memory, named_rows, selected
+from pandas_stb.data._command import (
+    data_command,
+    in_memory,
+    named_rows,
+    selected,
+    working_copy,
+)
 from pandas_stb.data._files import export, save
 from pandas_stb.data._labels import Labels
 from pandas_stb.data._statistics import percentiles, statistic
@@ -42,4 +48,5 @@ __all__ = [
     "stored_as",
     "stored_like",
     "tell",
+    "working_copy",
 ]

@@ -22,20 +22,26 @@ from pandas_stb.estimation._fitting.options import (
     estimator,
 )
 from pandas_stb.estimation._fitting.variance import variance
+from pandas_stb.estimation._results.averages import Averages, Covariates, Scenario
 from pandas_stb.estimation._results.covariance import Covariance, wald, wald_statistics
 from pandas_stb.estimation._results.estimates import Estimates, as_estimates
 from pandas_stb.estimation._results.header import constraint_layout
+from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.estimation._results.layout import coefficient_layout, inference_table
 from pandas_stb.estimation._results.linear_fit import LinearFit
+from pandas_stb.estimation._results.smooth import Differentiated
 from pandas_stb.estimation._results.wald import WaldTest, model_test
 
 __all__ = [
     "Ancillary",
+    "Averages",
     "ConstraintSpec",
     "Constraints",
     "Covariance",
+    "Covariates",
     "Derivatives",
     "Design",
+    "Differentiated",
     "Equation",
     "Estimates",
     "Evaluation",
@@ -45,6 +51,8 @@ __all__ = [
     "Model",
     "Options",
     "Parameter",
+    "Prediction",
+    "Scenario",
     "Settings",
     "Term",
     "Terms",

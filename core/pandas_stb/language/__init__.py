@@ -1,7 +1,7 @@
 """The command language, for a plugin whose Stata form needs more than its signature."""
 
 from pandas_stb.language._display import displayed
-from pandas_stb.language._lines import Line, tokens, unquoted, words
+from pandas_stb.language._lines import Line, parse_line, tokens, unquoted, words
 from pandas_stb.language._macros import macro_function, macro_text
 from pandas_stb.language._numlists import Numbers, numlist
 from pandas_stb.language._state import State
@@ -24,6 +24,7 @@ __all__ = [
     "macro_function",
     "macro_text",
     "numlist",
+    "parse_line",
     "tokens",
     "unquoted",
     "words",

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, Literal, get_origin
 
 from pandas_stb._errors import StbError, listing, suggestion
+from pandas_stb.estimation._fitting.options import VCES
 from pandas_stb.language._catalogue import Command
 from pandas_stb.language._ignored import IGNORED
 from pandas_stb.language._lines import Option, with_options
@@ -14,7 +15,7 @@ from pandas_stb.language._syntax import Syntax
 from pandas_stb.language._values import Reader, mark, members
 
 _CLAUSES = ("where", "aweight", "fweight", "pweight", "iweight")
-_VCES = ("oim", "ols", "robust", "cluster", "linearized", "bootstrap", "jackknife")
+_VCES = tuple(filter(None, VCES))
 
 
 @dataclass
@@ -212,7 +213,10 @@ class Grammar:
             value = reader.read(text, annotation)
         except StbError as error:
             raise StbError(f"{name}(): {error}") from None
-        _set(call, name, value)
+        if name in self.syntax.repeated:
+            call.keywords.setdefault(name, []).append(value)
+        else:
+            _set(call, name, value)
 
     def usage(self, *, brief: bool = False, name: str = "") -> str:
         """Return the syntax as Stata's manuals write it."""
@@ -248,7 +252,9 @@ class Grammar:
 
 def grammar_of(command: Command) -> Grammar:
     """Return a command's grammar, which is derived once."""
-    return _grammar(command.function, command.takes_frame or bool(command.owner))
+    syntax = getattr(command.function, "stb_syntax", Syntax())
+    given = command.takes_frame or bool(command.owner) or syntax.last_fit
+    return _grammar(command.function, given)
 
 
 @lru_cache(maxsize=256)

@@ -25,15 +25,23 @@ from pandas_stb.language._values import Reader, mark
 from pandas_stb.sample._varlist import is_dask
 
 
-def execute(state: State, text: str, rows: tuple[str, ...] = ()) -> Any:
-    """Run a command line, update the state, and return any result."""
+def execute(state: State, text: str, rows: tuple[str, ...] = (), **options: Any) -> Any:
+    """Run a command line with any more `options`, and return any result."""
     command = identify(modifiers(text)[1])
+    if options:
+        known = () if command.declared else grammar_of(command).parameters
+        if not (command.takes_frame and all(name in known for name in options)):
+            raise StbError(
+                f"{command.name} cannot follow this prefix: it takes no "
+                f"{listing(options.keys() - set(known))}.",
+                code=321,
+            )
     if command.declared:
         own = command.name, command.rest, command.inner, rows, partial(execute, state)
         result = command.function(Invocation(state, *own))
         result = replaced(state, result) if isinstance(result, pd.DataFrame) else result
     else:
-        result = _method(state, command)
+        result = _method(state, command, options)
     if isinstance(result, Result) and not isinstance(result, Message):
         last = list(result.values())[-1] if isinstance(result, ByResult) else result
         state.result = result
@@ -41,10 +49,10 @@ def execute(state: State, text: str, rows: tuple[str, ...] = ()) -> Any:
     return result
 
 
-def _method(state: State, command: Command) -> Any:
-    line, call = parse_line(command.rest), Call()
+def _method(state: State, command: Command, options: dict[str, Any]) -> Any:
+    line, call = parse_line(command.rest), Call(dict(options))
     grammar = grammar_of(command)
-    bare = not line.arguments and (command.takes_frame or not line.options)
+    bare = not (line.arguments or options) and (command.takes_frame or not line.options)
     if bare and (fit := _fit_of(state, command.name)) is not None:
         result = _replay(state, fit, grammar, line, call)
     elif command.takes_frame:
@@ -108,6 +116,8 @@ def _on_data(
                 line.weight, frame, grammar.parameters, state
             )
             extra, frame = None if extended is frame else line.weight[1], extended
+            if weight.keys() & keywords.keys():
+                raise StbError("The weight is given by the prefix already.", code=101)
             keywords = keywords | weight
         function = (
             getattr(By(frame, by), command.name)
@@ -172,15 +182,20 @@ def _replay(state: State, fit: Any, grammar: Grammar, line: Line, call: Call) ->
 def _on_fits(
     state: State, command: Command, grammar: Grammar, line: Line, call: Call
 ) -> Any:
-    _without_rows(command.name, line)
     arguments, first = list(line.arguments), []
+    if grammar.syntax.last_fit:
+        first = [state.stored()]
+    if first and line.condition and "where" in grammar.parameters:
+        call.keywords["where"] = Reader(state).expression(line.condition)
+        line = line._replace(condition=None)
+    _without_rows(command.name, line)
     if command.owner:
         state.stored()
         first = [_fit_of(state, command.owner)]
         if first[0] is None:
             raise StbError(f"{command.name} must follow {command.owner}.", code=301)
     for name in grammar.positional:
-        if mark(grammar.types[name]) == "fit" or not (command.owner or call.keywords):
+        if mark(grammar.types[name]) == "fit" or not (first or call.keywords):
             call.keywords[name] = _fits(state, arguments.pop(0) if arguments else ".")
     grammar.bind(arguments, line.options, Reader(state), call)
     result = grammar.function(*first, **call.keywords)

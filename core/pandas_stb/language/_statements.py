@@ -63,7 +63,7 @@ class Invocation:
     rows : sequence of str
         The lines up to ``end``.
     run : callable
-        Runs a command line, and returns its result.
+        Runs a command line, and returns its result. Keywords become its options.
     """
 
     state: State
@@ -71,20 +71,25 @@ class Invocation:
     text: str
     command: str
     rows: Sequence[str]
-    run: Callable[[str], Any]
+    run: Callable[..., Any]
 
     @property
     def reader(self) -> Reader:
         """What reads columns, expressions and rows from text."""
         return Reader(self.state)
 
-    def parse(self, *options: str, rows: bool = False) -> tuple[Line, dict[str, str]]:
+    def parse(
+        self, *options: str, rows: bool = False, weight: bool = False
+    ) -> tuple[Line, dict[str, str]]:
         """Return the line's parts, and which of some options it has, with their texts.
 
-        An option is named like a statement. `rows` allows ``if`` and ``in``.
+        An option is named like a statement. `rows` allows ``if`` and ``in``, and
+        `weight` one.
         """
         line = parse_line(self.text)
-        if line.weight or (not rows and (line.condition or line.rows) is not None):
+        if (line.weight and not weight) or (
+            not rows and (line.condition or line.rows) is not None
+        ):
             raise StbError(f"{self.name} takes no 'if', 'in' or weight here.", code=101)
         known = {
             short: option.replace("|", "")

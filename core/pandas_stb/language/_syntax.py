@@ -33,6 +33,10 @@ class Syntax:
         last fit first, which must be this command's.
     retained_by : sequence of str
         For a post-estimation command: options that make its result the last fit.
+    last_fit : bool
+        For a post-estimation command: it works on the last fit, so a line names none.
+    repeated : sequence of str
+        Options that may be given several times. Each gets a list.
     parse : callable, optional
         For arguments that are no plain list, such as ``x = 1``. It gets their text and
         a `Reader`, and returns the parameters that they fill, which options override.
@@ -46,6 +50,8 @@ class Syntax:
     ignored: Sequence[str] = ()
     companions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     retained_by: Sequence[str] = ()
+    last_fit: bool = False
+    repeated: Sequence[str] = ()
     parse: Callable[[str, Any], Mapping[str, Any]] | None = None
     usage: str = ""
 

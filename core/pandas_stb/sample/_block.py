@@ -64,6 +64,18 @@ class Block:
             self.start + span.start,
         )
 
+    def grouped(self, factors: Sequence[Hashable]) -> dict[tuple[int, ...], "Block"]:
+        """Return the rows of each combination of some factors' codes."""
+        if not (factors and self.size):
+            return {(): self} if self.size else {}
+        codes = np.array([self.codes(label) for label in factors])
+        order = np.lexsort(codes[::-1])
+        starts = np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1
+        return {
+            tuple(codes[:, rows[0]].tolist()): self.take(rows)
+            for rows in np.split(order, starts)
+        }
+
     def split(self, rows: int) -> Iterator["Block"]:
         """Yield blocks of at most `rows` rows."""
         for start in range(0, self.size, rows):

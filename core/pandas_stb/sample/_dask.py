@@ -1,6 +1,6 @@
 """A sample's rows in the partitions of a Dask frame."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
@@ -132,10 +132,12 @@ class OnDask:
             result[name] = values
         return result.drop(columns=_SELECTED) if _SELECTED in result else result
 
-    def narrowed(self, task: Task) -> Self:
+    def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
         """Apply `task` in every pass."""
         other = copy(self)
         other._reader = replace(self._reader, narrowing=(*self._reader.narrowing, task))
+        if also:
+            other._read(replace(other._reader, tested=[*self._reader.tested, *also]))
         return other
 
     def reading(self, recipe: Recipe) -> Self:

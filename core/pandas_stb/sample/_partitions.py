@@ -1,6 +1,6 @@
 """Where a sample's rows live: in one pandas frame, or in Dask partitions."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from typing import Any, Protocol, Self
 
@@ -35,8 +35,8 @@ class Partitions(Protocol):
     def frame_with(self, columns: Mapping[Hashable, Any]) -> Any:
         """Return a new frame: the input and some generated columns."""
 
-    def narrowed(self, task: Task) -> Self:
-        """Return these partitions with each extract replaced by `task`'s."""
+    def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
+        """Return these with each extract replaced by `task`'s, which reads `also`."""
 
     def reading(self, recipe: Recipe) -> Self:
         """Return other columns of the rows that were selected."""
@@ -67,7 +67,7 @@ class InMemory:
             frame[name] = values.array.copy()
         return frame
 
-    def narrowed(self, task: Task) -> Self:
+    def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
         """Apply `task` once and for all."""
         other = copy(self)
         other._part = self.sum(task)

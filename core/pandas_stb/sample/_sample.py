@@ -25,6 +25,7 @@ from pandas_stb.sample._partitions import InMemory, Partitions, Task
 from pandas_stb.sample._sums import sum_over, total
 from pandas_stb.sample._types import Bools, Column, Where
 from pandas_stb.sample._varlist import column, is_dask, labels_of
+from pandas_stb.sample._where import row_filter
 
 T = TypeVar("T")
 _BLOCK_ROWS = 1 << 15
@@ -334,6 +335,22 @@ class Sample:
             raise StbError("No rows are left.")
         return sample
 
+    def _grouped(self, factors: Sequence[Hashable], where: Where) -> "Sample":
+        """Return the rows that `where` selects, with further columns as factors."""
+        new = [label for label in factors if label not in self._census.levels]
+        if not new and where is None:
+            return self
+        if self.lazy and where is not None:
+            raise StbError("After a fit on Dask, choose rows with over, not where.")
+        selected = None if where is None else row_filter(self.frame, where)
+        rows = self._partitions.narrowed(partial(_tasks.regrouped, new, selected), new)
+        parts, sample = rows.sum(_tasks.census), copy(self)
+        sample._recount(rows, parts, combine(parts).levels | self._census.levels)
+        sample._coding = replace(sample._coding, steps=self._coding.steps)
+        if not sample.n_rows:
+            raise StbError("None of the fit's rows are left.")
+        return sample
+
     def _positional(self) -> "Sample":
         """Return this sample, made to check that `Block.start` means the same rows."""
         sample = copy(self)
@@ -349,19 +366,18 @@ class Sample:
         data.attrs = {**data.attrs, "formats": units}
         return data
 
-    def _weightless(self, factors: Sequence[Hashable]) -> "Sample | None":
-        """Return some factors in the rows of weight zero, if there are any."""
-        if not self._census.weightless:
+    def _outside(self, factors: Sequence[Hashable], subpop: Column) -> "Sample | None":
+        """Return some factors in the rows of weight 0, or in which `subpop` is 0."""
+        flags = [self.weight_column] if self._census.weightless else []
+        flags += [] if subpop is None else [subpop]
+        if not flags:
             return None
         sample = copy(self)
         sample.weight_kind = None
-        recipe = Recipe(
-            (self.weight_column,), tuple(factors), frozenset(), None, None, None
-        )
+        needed = (*flags, *([self.weight_column] if self.weight_kind else []))
+        recipe = Recipe(needed, tuple(factors), frozenset(), None, None, None)
         sample._count(self._partitions.reading(recipe), recipe)
-        return sample.derived(
-            partial(_tasks.kept, partial(_tasks.is_zero, self.weight_column))
-        )
+        return sample.derived(partial(_tasks.kept, partial(_tasks.any_zero, flags)))
 
     def digest(self, columns: Iterable[Hashable] | None) -> int:
         """Return a checksum of the used rows that ignores their order.

@@ -1,6 +1,6 @@
 """The work that a sample does on each partition. Lists add by joining."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._coding import Coding, plain_index
+from pandas_stb.sample._convert import as_codes
 from pandas_stb.sample._extract import Census, Extract, narrow
+from pandas_stb.sample._frames import values_of
 from pandas_stb.sample._moments import GroupMoments, moments_of
 from pandas_stb.sample._sums import sum_over
 from pandas_stb.sample._types import Bools, Ints
@@ -50,6 +52,27 @@ def labelled_mask(
 ) -> tuple[list[Bools], list[pd.Index]]:
     """Return which rows are used, and the index."""
     return [part.mask], [frame.index]
+
+
+def regrouped(
+    factors: Sequence[Hashable],
+    selected: Bools | None,
+    part: Extract,
+    frame: pd.DataFrame,
+    number: int,
+) -> Extract:
+    """Return the extract with more factors, in the `selected` rows that have them."""
+    coded = {c: as_codes(values_of(frame, c)[part.mask], c) for c in factors}
+    keep = np.ones(part.block.size, bool) if selected is None else selected[part.mask]
+    for own, _ in coded.values():
+        keep = keep & (own >= 0)
+    codes = part.block.factors | {c: own[0] for c, own in coded.items()}
+    levels = part.census.levels | {c: own[1] for c, own in coded.items()}
+    block, census = (
+        replace(part.block, factors=codes),
+        replace(part.census, levels=levels),
+    )
+    return narrow(Extract(block, part.mask, census), keep)
 
 
 def narrowed(
@@ -121,9 +144,9 @@ def kept(keep: Callable[[Block], Bools], block: Block) -> Block:
     return block.take(np.flatnonzero(keep(block)))
 
 
-def is_zero(label: Hashable, block: Block) -> Any:
-    """Return the rows in which a column is zero."""
-    return block.numbers[label] == 0
+def any_zero(labels: Sequence[Hashable], block: Block) -> Any:
+    """Return the rows in which any of some columns is zero."""
+    return np.any([block.numbers[label] == 0 for label in labels], axis=0)
 
 
 def sizes(block: Block) -> tuple[int, float, float]:

@@ -5,7 +5,7 @@ from typing import Unpack
 
 import numpy as np
 import pandas as pd
-from scipy.special import log_ndtr
+from scipy.special import log_ndtr, ndtr
 
 import pandas_stb as stb
 from pandas_stb.estimation import (
@@ -13,6 +13,7 @@ from pandas_stb.estimation import (
     Equation,
     LikelihoodOptions,
     Model,
+    Prediction,
     Terms,
     estimator,
 )
@@ -59,8 +60,32 @@ def heckman(
         )
     start = {f"{y}:_cons": seen.mean(), "lnsigma": np.log(seen.std())}
     return model.fit(
-        likelihood, start=start, command="heckman", title="Heckman selection model"
+        likelihood,
+        start=start,
+        command="heckman",
+        title="Heckman selection model",
+        prediction_kinds={
+            "xb": Prediction(linear, "Linear prediction"),
+            "psel": Prediction(selected, "Pr(selected)"),
+            "ycond": Prediction(when_selected, f"E({y} | selected)"),
+        },
     )
+
+
+def linear(xb: Floats, *others: object) -> Floats:
+    """Return the outcome's mean in everyone. The first prediction is the default."""
+    return xb
+
+
+def selected(xb: Floats, zg: Floats, *others: object) -> object:
+    """Return the probability of selection."""
+    return ndtr(zg)
+
+
+def when_selected(xb: Floats, zg: Floats, athrho: float, lnsigma: float) -> object:
+    """Return the outcome's mean among the selected."""
+    mills = np.exp(-zg * zg / 2 - log_ndtr(zg)) / np.sqrt(2 * np.pi)
+    return xb + np.tanh(athrho) * np.exp(lnsigma) * mills
 
 
 def likelihood(
@@ -69,8 +94,8 @@ def likelihood(
     """Return each row's log likelihood. The engine differentiates it."""
     z = (y - xb) / np.exp(lnsigma)
     density = -z * z / 2 - lnsigma - np.log(2 * np.pi) / 2
-    selected = log_ndtr(zg * np.cosh(athrho) + z * np.sinh(athrho))
-    return np.where(np.isnan(y), log_ndtr(-zg), density + selected)
+    chosen = log_ndtr(zg * np.cosh(athrho) + z * np.sinh(athrho))
+    return np.where(np.isnan(y), log_ndtr(-zg), density + chosen)
 
 
 @stb.hookimpl

@@ -17,15 +17,16 @@ from pandas_stb.estimation._design.design import Design, shift_of, weight_sum
 from pandas_stb.estimation._design.equations import Equation
 from pandas_stb.estimation._design.identification import identified
 from pandas_stb.estimation._design.terms import Term
-from pandas_stb.estimation._design.triangle import Triangle, inverse
-from pandas_stb.estimation._fitting.options import RESAMPLED, Settings
+from pandas_stb.estimation._design.triangle import Triangle, inverse, row_lengths
+from pandas_stb.estimation._fitting.options import LEVERAGED, RESAMPLED, Settings
 from pandas_stb.estimation._fitting.regression import Regression
 from pandas_stb.estimation._fitting.resampling import Refit
 from pandas_stb.estimation._fitting.variance import Working, variance
 from pandas_stb.estimation._results.covariance import Covariance
-from pandas_stb.estimation._results.linear_fit import LinearFit
+from pandas_stb.estimation._results.diagnostics import EXACT
+from pandas_stb.estimation._results.linear_fit import Geometry, LinearFit
 from pandas_stb.estimation._results.wald import UNTESTABLE, model_test
-from pandas_stb.sample import Column, Floats, Sample
+from pandas_stb.sample import Block, Column, Floats, Sample
 from pandas_stb.tails import f_tail
 
 _EPS = np.finfo(float).eps
@@ -153,6 +154,9 @@ def least_squares(
         constraints=constraints,
         designs=[design],
         level=settings.level,
+        _geometry=Geometry(
+            _leverage(regression, solution, prepared), partial(_centred_lengths, plain)
+        ),
         **fields,
     )
 
@@ -221,17 +225,45 @@ def _covariance(
         root = mapping * scale if bread is None else mapping @ bread
         return Covariance(root * stored["rmse"], "ols", df)
     unit = (solution.left or noise or 1) * scale  # keeps the scores' squares in range
-    scores = partial(regression.scores, solution.slopes, unit)
+    inflation = None
+    if settings.variance_kind in LEVERAGED:
+        leverage = _leverage(regression, solution, sample)
+        inflation = partial(_inflation, leverage, settings.variance_kind)
+    scores = partial(regression.scores, solution.slopes, unit, inflation)
     lost_digits = 64 * _EPS * math.sqrt(design._cancellation.max() * len(design))
     return variance(
         sample,
         settings,
         Covariance(np.eye(len(design)) * scale if bread is None else bread, "ols", df),
-        Working(scores, solution.along(regression.steps) * unit, design._columns.rows),
+        Working(
+            scores,
+            solution.along(regression.steps) * unit,
+            design._columns.rows,
+            bool(inflation),
+        ),
         refit,
         residual_df=df,
         rounding=noise + lost_digits * solution.left,
     ).mapped(mapping)
+
+
+def _leverage(
+    regression: Regression, solution: _Solution, sample: Sample
+) -> Callable[[Block], Floats]:
+    root, bread = solution.along(regression.design.whitening), solution.bread
+    root = root / math.sqrt(weight_sum(sample)) if bread is None else root @ bread
+    return partial(regression.leverage, root)
+
+
+def _inflation(leverage: Callable[[Block], Floats], kind: str, block: Block) -> Floats:
+    """Return MacKinnon and White's factors. A row of leverage 1 adds nothing."""
+    hat = leverage(block)
+    room = 1 - (block.weighted(hat) if block.counts is None else hat)
+    return np.where(room > EXACT, 1 / (np.sqrt(room) if kind == "hc2" else room), 0)
+
+
+def _centred_lengths(triangle: Triangle) -> Floats:
+    return row_lengths(triangle.r[1:, 1:].T)
 
 
 def _back_substituted(r: Floats) -> Floats:

@@ -3,21 +3,22 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ParamSpec, TypedDict, TypeVar, get_args, get_type_hints
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, suggestion
+from pandas_stb._errors import StbError, quote, suggestion
 from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number
 from pandas_stb.estimation._design.constraints import ConstraintSpec
-from pandas_stb.sample import Column, Sample, Where
+from pandas_stb.sample import Block, Column, Sample, Where
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 MAX_REPLICATES = 100_000
 RESAMPLED = ("bootstrap", "jackknife")
-_VCES = (
+LEVERAGED = ("hc2", "hc3")
+VCES = (
     None,
     "oim",
     "ols",
@@ -26,6 +27,8 @@ _VCES = (
     "linearized",
     "bootstrap",
     "jackknife",
+    "hc2",
+    "hc3",
 )
 
 
@@ -42,6 +45,8 @@ class Options(TypedDict, total=False):
     robust: bool
     cluster: Column
     strata: Column
+    subpop: Column
+    fpc: Column
     vce: str | None
     reps: int
     seed: Seed
@@ -72,7 +77,9 @@ _HELP = {
     "robust": "Use the sandwich variance.",
     "cluster": "The column of clusters, or of a survey's sampling units.",
     "strata": "The column of a survey's strata.",
-    "vce": '"bootstrap", "jackknife", or "linearized" for a survey without strata.',
+    "subpop": "The 0/1 column of a survey's subpopulation.",
+    "fpc": "The column of each stratum's number of units, or of its sampling rate.",
+    "vce": '"bootstrap", "jackknife", "linearized", or in least squares "hc2", "hc3".',
     "reps": "The number of bootstrap replicates.",
     "seed": "Seeds the bootstrap.",
     "level": "The confidence level, as 95 or 0.95.",
@@ -101,6 +108,8 @@ class Settings:
     robust: bool = False
     cluster: Column = None
     strata: Column = None
+    subpop: Column = None
+    fpc: Column = None
     vce: str | None = None
     reps: int = 200
     seed: Seed = None
@@ -124,20 +133,29 @@ class Settings:
                 positive(option, getattr(self, option))
         if self.robust not in (True, False):
             raise StbError("robust is True or False. For clusters, give cluster=.")
-        one_of("vce", self.vce, _VCES)
+        one_of("vce", self.vce, VCES)
         if self.vce == "cluster" and self.cluster is None:
             raise StbError("vce='cluster' needs the column of clusters as cluster=.")
         if self.vce in ("oim", "ols") and self.variance_kind != "oim":
             raise StbError(
                 f"vce={self.vce!r} cannot go with robust, cluster, strata or pweight."
             )
+        if self.vce in LEVERAGED and (self._survey or self.cluster is not None):
+            raise StbError(f"vce={self.vce!r} cannot go with clusters or a survey.")
+        if self.subpop is not None and self.fweight is not None:
+            raise StbError("subpop cannot go with fweight. Is pweight meant?")
+
+    @property
+    def _survey(self) -> bool:
+        design = self.strata, self.subpop, self.fpc
+        return self.vce == "linearized" or any(own is not None for own in design)
 
     @property
     def variance_kind(self) -> str:
         """The variance estimator that the options ask for or imply."""
-        if self.vce in ("bootstrap", "jackknife", "linearized"):
+        if self.vce in (*RESAMPLED, *LEVERAGED):
             return str(self.vce)
-        if self.strata is not None:
+        if self._survey:
             return "linearized"
         if self.cluster is not None:
             return "cluster"
@@ -149,7 +167,11 @@ class Settings:
     ) -> Sample:
         """Return the `Sample` of some columns under these rows, weights and design."""
         design = [label for label in (self.cluster, self.strata) if label is not None]
-        return Sample(
+        flags = [label for label in (self.subpop, self.fpc) if label is not None]
+        if flags:
+            columns["numeric"] = [*columns.get("numeric", ()), *flags]
+            columns["incomplete"] = set(columns.get("incomplete", ())) - set(flags)
+        sample = Sample(
             frame,
             factors=[*factors, *design],
             where=self.where,
@@ -159,6 +181,11 @@ class Settings:
             iweight=self.iweight,
             **columns,
         )
+        if self.subpop is None:
+            return sample
+        if sample.span(self.subpop) == (0, 0):
+            raise StbError(f"The subpopulation {quote(self.subpop)} has no rows.")
+        return sample.subset(partial(_members, self.subpop), relevel=True)
 
     def starting_values(self, names: list[str]) -> dict[str, float]:
         """Return `start`, checked against the parameters' names."""
@@ -174,6 +201,10 @@ class Settings:
             if pd.isna(value):
                 raise StbError(f"start: The value of {name!r} is not a number.")
         return {str(name): float(value) for name, value in values.items()}
+
+
+def _members(subpop: Column, block: Block) -> Any:
+    return block[subpop] != 0
 
 
 def estimator(*omitted: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:

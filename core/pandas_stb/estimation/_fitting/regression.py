@@ -3,14 +3,14 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from pandas_stb.estimation._design.absorption import Absorption
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.matrix import Matrix
-from pandas_stb.estimation._design.triangle import Triangle
+from pandas_stb.estimation._design.triangle import Triangle, row_lengths
 from pandas_stb.sample import Block, Bools, Floats, Sample
 
 
@@ -69,8 +69,22 @@ class Regression:
             return steps
         return np.vstack([self.on_matrix(steps[:size]), steps[size:]])
 
-    def scores(self, slopes: Floats, unit: float, block: Block) -> Matrix:
-        """Return the working columns times the residuals, over `unit`."""
+    def leverage(self, root: Floats, block: Block) -> Floats:
+        """Return x (X'WX)^-1 x' for each row, given the root of that inverse."""
+        x = self.design._columns.matrix(block)
+        if self.absorption is None:
+            return x.lengths(root, root @ root.T) ** 2
+        x, weights = self.absorption.within(x, block), self.absorption.weights
+        own = row_lengths(x.times(self.on_matrix(root))) ** 2 - 1 / weights.sum()
+        return own + 1 / weights.take(block.codes(self.absorption.label))  # type: ignore[no-any-return]
+
+    def scores(
+        self, slopes: Floats, unit: float, inflation: Any, block: Block
+    ) -> Matrix:
+        """Return the working columns times the residuals, over `unit`.
+
+        `inflation`, if given, maps the block to a factor for each residual.
+        """
         x = self.design._columns.matrix(block)
         residuals = block[self.response[0]] - self.response[1]
         if self.absorption is not None and self.means is not None:
@@ -80,6 +94,8 @@ class Regression:
             )
             residuals += self.means[-1] - self.absorption.dense[-1].take(codes)
         residuals -= x.times(self.on_matrix(slopes))
+        if inflation:
+            residuals *= inflation(block)
         whitening = (
             self.on_matrix(self.design.whitening) if self.design._formed.any() else None
         )

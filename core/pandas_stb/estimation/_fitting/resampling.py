@@ -40,6 +40,7 @@ class _Replicator:
             self.strata = units.stratum_of(self.keys)
             self.copies = np.ones(len(self.keys))
         self.sizes = units.checked(sample, np.bincount(self.strata, self.copies))
+        self.shrinkage = np.sqrt(units.unsampled(self.sizes))[self.strata]
 
     def estimates(self, multipliers: Floats) -> Floats:
         step = partial(_reweighted, self.units, self.keys, multipliers)
@@ -133,16 +134,19 @@ def _bootstrap(replicator: _Replicator, settings: Settings) -> Floats:
     random, copies = generator(settings.seed), replicator.copies
     order = np.argsort(replicator.strata, kind="stable")
     strata = np.split(order, np.cumsum(np.bincount(replicator.strata))[:-1])
+    rescaled = settings.strata is not None or settings.fpc is not None
     plans = [
         (members, drawn, copies[members] / n, n / drawn / copies[members])
         for members, n in zip(strata, replicator.sizes, strict=True)
-        if n and (drawn := int(n) - (settings.strata is not None))
+        if n and (drawn := int(n) - rescaled)
     ]
     estimates = np.empty((int(settings.reps), replicator.size))
     for i in progress(range(len(estimates)), "Bootstrap"):
         multipliers = np.empty(len(copies))
         for members, drawn, chances, scale in plans:
             multipliers[members] = random.multinomial(drawn, chances) * scale
+        if settings.fpc is not None:
+            multipliers = 1 + replicator.shrinkage * (multipliers - 1)
         estimates[i] = replicator.estimates(multipliers)
     return estimates
 
@@ -170,4 +174,4 @@ def _jackknife_deviations(replicator: _Replicator, estimates: Floats) -> Floats:
         members = strata == stratum
         deviations, n = _deviations(estimates[members], copies[members])
         estimates[members] = deviations * np.sqrt((n - 1) / n)
-    return estimates
+    return estimates * replicator.shrinkage[:, None]  # type: ignore[no-any-return]

@@ -21,16 +21,19 @@ _LONGEST_BLOCK = 1 << 18
 
 
 def spread(
-    sample: Sample, units: Units, scores: Scores, rows: int
+    sample: Sample, units: Units, scores: Scores, rows: int, centred: bool = True
 ) -> tuple[Floats, Floats]:
-    """Return the root of the scores' spread, and each stratum's number of units."""
+    """Return the root of the scores' spread, and each stratum's number of units.
+
+    Unless `centred`, it is the plain sum of the rows' squares.
+    """
     if units.cluster is None:
-        return _of_rows(sample, units, scores, rows)
+        return _of_rows(sample, units, scores, rows, centred)
     rows = max(rows, min(2 * units.n_clusters, _LONGEST_BLOCK))
     keys, sums = _joined(*sample.sum(partial(_cluster_sums, units, scores), rows=rows))
     strata, idle = units.stratum_of(keys), units.stratum_of(units.idle_among(keys))
     sizes = units.checked(sample, np.bincount(np.append(strata, idle)))
-    factors = sizes / (sizes - 1)
+    factors = sizes / (sizes - 1) * units.unsampled(sizes)
     means = _means(strata, sums, sizes)
     absent = factors * np.bincount(idle, minlength=len(sizes))
 
@@ -41,8 +44,8 @@ def spread(
         return triangle, sums.T @ (found * factors[strata, None])
 
     if len(keys) <= sums.shape[1]:  # the scores themselves are the smallest root
-        centred = (sums - means[strata]) * np.sqrt(factors[strata, None])
-        return np.vstack([centred, means * np.sqrt(absent[:, None])]).T, sizes
+        own = (sums - means[strata]) * np.sqrt(factors[strata, None])
+        return np.vstack([own, means * np.sqrt(absent[:, None])]).T, sizes
     squares = sums.T @ (sums * factors[strata, None])
     squares = squares if isinstance(squares, np.ndarray) else squares.toarray()
     return _root(squares, means, factors * sizes, residuals), sizes
@@ -56,17 +59,17 @@ def _root(squares: Floats, means: Floats, weights: Floats, residuals: Any) -> Fl
 
 
 def _of_rows(
-    sample: Sample, units: Units, scores: Scores, rows: int
+    sample: Sample, units: Units, scores: Scores, rows: int, centred: bool
 ) -> tuple[Floats, Floats]:
     counts = (
         np.array([sample.N]) if units.strata is None else sample.sum(units.observations)
     )
     idle = np.bincount(units.idle_among(np.flatnonzero(counts)), None, len(counts))
     sizes = units.checked(sample, counts + idle)
-    factors = sizes / (sizes - 1)
+    factors = sizes / (sizes - 1) * units.unsampled(sizes) if centred else np.ones(1)
     squares, totals = sample.sum(partial(_row_sums, units, scores, factors), rows=rows)
     if units.strata is None:
-        means = totals[None] / sizes
+        means = totals[None] / sizes * centred
     else:
         means = _means(*_joined(*totals), sizes)
 
@@ -102,7 +105,9 @@ def _unit_scores(
 def _row_sums(units: Units, scores: Scores, factors: Floats, block: Block) -> Any:
     own, weights = _unit_scores(units, scores, factors, block)
     if units.strata is None:
-        return own.cross(weights), own.sums(weights) / factors[0]
+        return own.cross(weights), own.sums(
+            np.ones(block.size) if block.counts is None else block.counts
+        )
     return own.cross(weights), _by_key(units.keys(block), own.scaled(block.counts))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 from typing import Any, Self
 
@@ -18,7 +19,8 @@ class Units:
     """A cluster is known by its key: clusters in different strata are different.
 
     Without clusters, a row's key is its stratum. `idle` has the keys of a survey's
-    rows of weight zero, whose units count in the design with a score of zero.
+    rows of weight zero or outside its subpopulation, whose units count in the design
+    with a score of zero. `population` has each stratum's value of fpc.
     """
 
     cluster: Hashable
@@ -26,6 +28,8 @@ class Units:
     n_clusters: int
     n_strata: int
     idle: Ints | None = None
+    population: Floats | None = None
+    subpop: Hashable = None
 
     @classmethod
     def of(cls, sample: Sample, settings: Settings) -> Self:
@@ -33,11 +37,35 @@ class Units:
         labels = settings.cluster, settings.strata
         sizes = (1 if c is None else len(sample.levels(c)) for c in labels)
         units = cls(*labels, next(sizes), next(sizes))
-        survey = settings.strata is not None or settings.vce == "linearized"
-        if not survey or sample.weight_kind == "fweight":
+        units = replace(units, subpop=settings.subpop)
+        if settings.fpc is not None:
+            units = replace(units, population=units._population(sample, settings.fpc))
+        if not settings._survey or sample.weight_kind == "fweight":
             return units
-        rows = sample._weightless([label for label in labels if label is not None])
+        rows = sample._outside([c for c in labels if c is not None], settings.subpop)
         return units if rows is None else units._with_idle(sample, rows)
+
+    def _population(self, sample: Sample, fpc: Hashable) -> Floats:
+        found = sample.sum(partial(_distinct, self, fpc))
+        strata, values = np.transpose(list(found))
+        if len(set(strata)) < len(strata) or values.min() < 0:
+            raise StbError(
+                f"The fpc {quote(fpc)} must be 0 or more, and the same throughout a "
+                "stratum."
+            )
+        return np.bincount(strata.astype(np.intp), values, self.n_strata).astype(float)
+
+    def unsampled(self, sizes: Floats) -> Floats:
+        """Return the share of each stratum's population that is not in the sample."""
+        if self.population is None:
+            return np.ones(len(sizes))
+        own = self.population[: len(sizes)]
+        if (short := (own > 1) & (own < sizes)).any():
+            raise StbError(
+                f"The fpc is {own[short][0]:g} where {sizes[short][0]:g} units were "
+                "sampled. It must be a sampling rate, or the population's count."
+            )
+        return 1 - np.where(own > 1, sizes / np.maximum(own, 1), own)
 
     def _with_idle(self, sample: Sample, rows: Sample) -> Self:
         """Add the units of the rows of weight zero, in strata that have others."""
@@ -49,7 +77,9 @@ class Units:
 
         strata, clusters = places(self.strata), places(self.cluster)
         own = replace(self, n_clusters=len(clusters))
-        keys, counts = rows.sum(own.tally).result()
+        if (tally := rows.sum(own.tally)) is None:
+            return self
+        keys, counts = tally.result()
         new = clusters < 0
         clusters[new] = self.n_clusters + np.arange(new.sum())
         size = self.n_clusters + int(new.sum())
@@ -120,7 +150,14 @@ class Units:
             notes.append(
                 f"Standard errors allow for {n:,} clusters in {quote(self.cluster)}."
             )
-        if self.idle is not None:
+        if self.subpop is not None:
+            stored["N_sub"] = sample.N
+            notes.append(
+                f"The estimates are for the subpopulation {quote(self.subpop)}. "
+                "The other "
+                "rows of its strata stay in the survey's design."
+            )
+        elif self.idle is not None:
             notes.append("The rows of weight zero stay in the survey's design.")
         if self.strata is not None or covariance.vce == "linearized":
             stored |= {
@@ -129,3 +166,9 @@ class Units:
                 "N_pop": sample.weight_total,
             }
         return replace(covariance, stored=stored, notes=notes)
+
+
+def _distinct(units: Units, label: Hashable, block: Block) -> dict[Any, int]:
+    """Return the pairs of a stratum and a value that occur."""
+    pairs = np.unique(units.strata_codes(block) + 1j * block[label])
+    return dict.fromkeys(zip(pairs.real, pairs.imag, strict=True), 1)

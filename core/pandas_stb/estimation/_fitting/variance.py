@@ -7,7 +7,7 @@ import numpy as np
 
 from pandas_stb._errors import StbError
 from pandas_stb.estimation._design.design import weight_sum
-from pandas_stb.estimation._fitting.options import RESAMPLED, Settings
+from pandas_stb.estimation._fitting.options import LEVERAGED, RESAMPLED, Settings
 from pandas_stb.estimation._fitting.resampling import Refit, resample
 from pandas_stb.estimation._fitting.sandwich import Scores, spread
 from pandas_stb.estimation._fitting.units import Units
@@ -20,12 +20,13 @@ _NOISE = 1e-7  # allows for numerical derivatives, and for counts of 1e12
 class Working(NamedTuple):
     """Scores by other coordinates, which `basis` gives from the estimates'.
 
-    They are taken `rows` at a time.
+    They are taken `rows` at a time. If `leveraged`, they allow for each row's leverage.
     """
 
     function: Scores
     basis: Floats
     rows: int
+    leveraged: bool = False
 
 
 def variance(
@@ -62,6 +63,8 @@ def variance(
     kind = settings.variance_kind
     if kind == "oim":
         return model_based
+    if kind in LEVERAGED and not (isinstance(scores, Working) and scores.leveraged):
+        raise StbError(f"vce={kind!r} is for least squares. Use robust=True.")
     if rounding is None:
         rounding = _NOISE * np.sqrt(weight_sum(sample) / sample.N)
     units = Units.of(sample, settings)
@@ -71,7 +74,9 @@ def variance(
         return replace(found, rounding=rounding * bread).without(undefined)
 
     if isinstance(scores, Working):
-        meat, sizes = spread(sample, units, scores.function, scores.rows)
+        meat, sizes = spread(
+            sample, units, scores.function, scores.rows, not scores.leveraged
+        )
         meat = scores.basis.T @ meat
     else:
         rows = max((1 << 18) // max(len(undefined), 8), 4 * len(undefined))
@@ -82,8 +87,9 @@ def variance(
     elif residual_df is not None:
         if residual_df <= 0:
             raise StbError("A robust variance needs more observations than parameters.")
-        meat = meat * np.sqrt((sample.N - 1) / residual_df)
-        df = residual_df if kind == "robust" else n - 1
+        if kind not in LEVERAGED:
+            meat = meat * np.sqrt((sample.N - 1) / residual_df)
+        df = n - 1 if kind == "cluster" else residual_df
     root = bread @ (bread.T @ meat)
     found = replace(model_based, root=root, vce=kind, df=df, rounding=rounding * bread)
     return units.described(found, sample, sizes).without(undefined)

@@ -24,7 +24,8 @@ class Covariance:
         The covariance is ``root @ root.T``; working with the root keeps twice the
         digits in an ill-conditioned model. A row of NaN is an undefined variance.
     vce : str
-        "oim", "ols", "robust", "cluster", "linearized", "bootstrap" or "jackknife".
+        "oim", "ols", "robust", "hc2", "hc3", "cluster", "linearized", "bootstrap" or
+        "jackknife".
     df : float
         Degrees of freedom of t and F tests; infinite for z and chi-squared.
     stored, notes

@@ -1,6 +1,6 @@
 """A fitted model."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import field, replace
 from functools import lru_cache, partial
 from types import MethodType
@@ -13,23 +13,24 @@ from pandas_stb._errors import (
     StbError,
     UnavailableCommandError,
     listing,
-    quote,
     suggestion,
 )
 from pandas_stb._registry import registry
 from pandas_stb._result import Result
 from pandas_stb._tables import Tables
-from pandas_stb.checks import confidence, one_of, quiet
+from pandas_stb.checks import confidence, quiet
 from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpec
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.identification import absent_from
 from pandas_stb.estimation._design.parameters import CONSTANT, Parameter, spellings
 from pandas_stb.estimation._results import header as _header
+from pandas_stb.estimation._results import kinds as _kinds
 from pandas_stb.estimation._results import layout as _layout
 from pandas_stb.estimation._results import predictions as _predictions
 from pandas_stb.estimation._results import wald as _wald
 from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.estimation._results.maketables import ForMaketables
+from pandas_stb.estimation._results.predicting import Predicting
 from pandas_stb.report import Heading, Part, Table, percent
 from pandas_stb.sample import Block, Bools, Floats, Sample
 
@@ -37,7 +38,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Estimates(Result, ForMaketables):
+class Estimates(Result, ForMaketables, Predicting):
     """A fitted model. Post-estimation commands of any plugin are its methods.
 
     Attributes
@@ -58,6 +59,8 @@ class Estimates(Result, ForMaketables):
         What the estimates were made to satisfy.
     designs : list of Design
         The linear indices, for predictions.
+    prediction_kinds : mapping of Prediction
+        What the model predicts, by name. `margins` uses the first by default.
     objective : str
         "likelihood" if `llf` is a maximised log likelihood; otherwise what it is.
     profiled : int
@@ -80,6 +83,7 @@ class Estimates(Result, ForMaketables):
     covariance: Covariance
     constraints: Constraints | None = None
     designs: list[Design] = field(default_factory=list)
+    prediction_kinds: Mapping[str, _kinds.Prediction] = field(default_factory=dict)
     objective: str = "likelihood"
     profiled: int = 0
     test_kind: str = "Wald"
@@ -205,11 +209,6 @@ class Estimates(Result, ForMaketables):
         """For each row of the input frame, by position, whether it was used."""
         return self._rows().mask
 
-    def _rows(self) -> Sample:
-        if self.source is None:
-            raise StbError("These estimates do not come with the rows that gave them.")
-        return self.source
-
     def replay(
         self,
         *,
@@ -233,15 +232,18 @@ class Estimates(Result, ForMaketables):
         """Return this fit as another command's, if it takes that one's place."""
         return None
 
-    def coefficient(self, name: str, *, error: bool = False) -> float:
-        """Return ``_b[name]``, or its `error`. A base level or omitted column has 0."""
-        named = [*self.parameters, *absent_from(self.designs)]
-        places = spellings(named).get(name)
+    def position(self, name: str) -> int | None:
+        """Return where ``_b[name]`` is in `params`; None if a base or omitted."""
+        places = spellings([*self.parameters, *absent_from(self.designs)]).get(name)
         if not places:
             hint = suggestion(name, self._names)
             raise StbError(f"There is no coefficient {name!r}.{hint}", code=111)
+        return places[0] if places[0] < len(self.parameters) else None
+
+    def coefficient(self, name: str, *, error: bool = False) -> float:
+        """Return ``_b[name]``, or its `error`. A base level or omitted column has 0."""
         values = self.covariance.se if error else self.coefficients
-        return float(values[places[0]]) if places[0] < len(values) else 0.0
+        return 0.0 if (place := self.position(name)) is None else float(values[place])
 
     @quiet
     def test(self, hypothesis: Any) -> _wald.WaldTest:
@@ -276,18 +278,13 @@ class Estimates(Result, ForMaketables):
         ----------
         data : DataFrame, optional
             New rows. Without it, rows outside the sample get NaN.
-        kind : {"xb", "stdp"}
-            The linear index with any offset, or its standard error.
+        kind : str
+            "xb", the linear index with any offset; "stdp", its standard error; one of
+            `prediction_kinds`; or "residuals". Stata's "pr(3)" gives the argument too.
         equation : label, optional
-            Which equation; the first by default.
+            Which equation's index; the first by default.
         """
-        one_of("kind", kind, ("xb", "stdp"))
-        design, place = self._equation(equation)
-        function: _predictions.OfIndex = _predictions.index
-        if kind == "stdp":
-            roots = self.covariance.root[place], self.covariance._noise[place]
-            function = _predictions.index_error(design, *roots)
-        return self.predicted(data, function, kind, equation=equation)
+        return self._predict(data, kind, equation)  # type: ignore[no-any-return]
 
     def predicted(
         self,
@@ -298,32 +295,15 @@ class Estimates(Result, ForMaketables):
         outcome: bool = False,
         equation: Hashable = None,
     ) -> pd.Series:
-        """Return ``function(block, index)`` for each row: for subclasses' `predict`.
+        """Return ``function(block, index)`` for each row: what no `Prediction` can say.
 
         Set `outcome` if the function reads the outcome from the block.
         """
-        design, place = self._equation(equation)
-        if isinstance(data, str):
-            raise StbError(f"predict takes new data first. Write kind={data!r}.")
-        if data is not None and self.source:
-            data = self.source._dated_alike(data)
-        rows = self._rows() if data is None else self.new_rows(design, data, outcome)
-        own = design, self.coefficients[place], data is None, function
-        found = rows.generate(partial(_predictions.of_index, *own))
-        return found.rename(name) if found.ndim == 1 else found  # type: ignore[no-any-return]
+        return self._of_index(data, function, name, outcome, equation, ())
 
     def new_rows(self, design: Design, data: pd.DataFrame, outcome: bool) -> Sample:
         """Return the rows of new data for which `design` can be built."""
         return design.on(data, self.outcomes if outcome else ())
-
-    def _equation(self, name: Hashable) -> tuple[Design, slice]:
-        start = 0
-        for design in self.designs:
-            if name is None or str(name) == str(design.equation.name):
-                return design, slice(start, start + len(design))
-            start += len(design)
-        which = "" if name is None else f" {quote(name)}"
-        raise StbError(f"These estimates have no equation{which} to predict from.")
 
     def header(self) -> list[Part]:
         """Return the parts of the report that come before the coefficients."""

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COLUMNS = ["coef", "se", "stat", "p", "lower", "upper"]
-_ERRORS = {"cluster": "Robust"} | {
+_ERRORS = {"cluster": "Robust", "hc2": "Robust HC2", "hc3": "Robust HC3"} | {
     vce: vce.title() for vce in ("robust", "linearized", "bootstrap", "jackknife")
 }
 

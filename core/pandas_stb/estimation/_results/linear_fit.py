@@ -1,29 +1,53 @@
 """The results of least squares."""
 
-from collections.abc import Hashable
-from dataclasses import replace
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import field, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
+import numpy as np
 import pandas as pd
 
+from pandas_stb._errors import StbError
 from pandas_stb._tables import Sheet, Tables
 from pandas_stb.anova import anova_layout
 from pandas_stb.checks import one_of
 from pandas_stb.estimation._design.absorption import Absorption
+from pandas_stb.estimation._design.design import weight_sum
+from pandas_stb.estimation._results import diagnostics
 from pandas_stb.estimation._results.estimates import Estimates
-from pandas_stb.report import Part, count, fixed
+from pandas_stb.estimation._results.kinds import Prediction, linear
+from pandas_stb.report import Part, Table, count, fixed, number
 from pandas_stb.sample import Block, Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _SOURCES = {"model": "Model", "residual": "Residual", "total": "Total"}
 _WITH_EFFECTS = ("residuals", "dresiduals", "d", "xbd")
+_OF_LEVERAGE = ("leverage", "hat", "stdf", "stdr", "rstandard", "rstudent", "cooksd")
+
+
+class Geometry(NamedTuple):
+    """Each row's leverage at a weight of 1, and the lengths of the centred [X y]."""
+
+    leverage: Callable[[Block], Floats]
+    spreads: Callable[[], Floats]
 
 
 class LinearFit(Estimates):
-    """A least-squares fit. If it absorbed a factor, it has a table of effects."""
+    """A least-squares fit. If it absorbed a factor, it has a table of effects.
+
+    With `beta`, it has a table of standardised coefficients.
+    """
 
     profiled: int = 1
+    prediction_kinds: Mapping[str, Prediction] = field(
+        default_factory=lambda: {"xb": linear()}
+    )
+    beta: bool = False
     _absorbed: tuple[Absorption, pd.Index] | None = None  # with its levels
+    _geometry: Geometry | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -31,6 +55,27 @@ class LinearFit(Estimates):
             self.tables = self.tables | Tables(
                 {"effects": partial(_effects, *self._absorbed, self.coefficients)}
             )
+        if self.beta:
+            if not (self._geometry and self.designs[0].equation.constant):
+                raise StbError("beta needs a model with a constant.")
+            spreads = self._geometry.spreads()
+            with np.errstate(all="ignore"):
+                betas = self.coefficients[:-1] * spreads[:-1] / spreads[-1]
+            table = pd.DataFrame({"beta": betas}, self._names[:-1])
+            self.tables = self.tables | {"beta": table}
+
+    def replay(
+        self,
+        *,
+        level: float | None = None,
+        eform: bool | None = None,
+        irr: bool | None = None,
+        name: str | None = None,
+        beta: bool | None = None,
+    ) -> Self:
+        """Return the same fit shown otherwise, perhaps with `beta`."""
+        found = super().replay(level=level, eform=eform, irr=irr, name=name)
+        return found if beta in (None, self.beta) else replace(found, beta=bool(beta))
 
     def header(self) -> list[Part]:
         """Add the analysis of variance where it tests the model."""
@@ -38,6 +83,18 @@ class LinearFit(Estimates):
         return super().header() + (
             [] if anova is None else [anova_layout(anova, "", _SOURCES)]
         )
+
+    def coefficient_table(self) -> Table:
+        """With `beta`, show those in place of the limits."""
+        table = super().coefficient_table()
+        if not self.beta:
+            return table
+        betas = map(number, self.tables["beta"]["beta"])
+        rows = [
+            [*row[:-2], next(betas, "")] if row and len(row) > 1 else row
+            for row in table.rows
+        ]
+        return replace(table, header=[*table.header[:-2], "Beta"], rows=rows)
 
     def layout(self) -> list[Part]:
         """Add what was absorbed."""
@@ -59,14 +116,27 @@ class LinearFit(Estimates):
         *,
         equation: Hashable = None,
     ) -> pd.Series:
-        """Return fitted values ("xb"), their errors ("stdp") or "residuals".
+        """Predict for the rows of the fit, or for new `data`.
 
-        They are for new `data`, or else for the rows of the fit. An absorbed factor's
-        effect is "d". "xb" leaves it out and "xbd" has it; "residuals" are from "xbd",
-        and "dresiduals" from "xb".
+        Parameters
+        ----------
+        data : DataFrame, optional
+            New rows. Without it, rows outside the sample get NaN.
+        kind : str
+            "xb", the fitted value; "residuals"; "stdp", "stdf" and "stdr", the errors
+            of a fitted value, a forecast and a residual; "leverage" or "hat";
+            "rstandard" and "rstudent", the residual over its error with the row and
+            without it; "cooksd". An absorbed factor's effect is "d". "xb" leaves it out
+            and "xbd" has it; "residuals" are from "xbd", and "dresiduals" from "xb".
+        equation : label, optional
+            There is only one.
         """
-        others = _WITH_EFFECTS[: None if self._absorbed else 1]
-        if one_of("kind", kind, ("xb", "stdp", *others)) not in others:
+        own = [*_WITH_EFFECTS[: None if self._absorbed else 1], *_OF_LEVERAGE]
+        if isinstance(kind, str) and kind.isidentifier():
+            one_of(
+                "kind", kind, [*dict.fromkeys([*self.prediction_kinds, "stdp", *own])]
+            )
+        if kind not in own:
             return super().predict(data, kind, equation=equation)
         fit, label, effects = self, None, None
         if self._absorbed and kind != "dresiduals":
@@ -79,8 +149,45 @@ class LinearFit(Estimates):
             levels = self.designs[0].levels | {label: known}
             fit = replace(self, designs=[replace(self.designs[0], levels=levels)])
         function = partial(_predicted, kind, self.outcomes[0], label, effects)
-        outcome = kind.endswith("residuals")
-        return fit.predicted(data, function, kind, outcome=outcome)
+        if kind not in _OF_LEVERAGE:
+            outcome = kind.endswith("residuals")
+            return fit.predicted(data, function, kind, outcome=outcome)
+        if self._geometry is None or self.objective != "likelihood":
+            raise StbError(f"{kind} needs a fit by least squares, which this is not.")
+        rows = self._rows()
+        weight = None if rows.weight_kind in (None, "fweight") else rows.weight_column
+        in_fit = rows.N / rows.weight_total if rows.weight_kind == "aweight" else 1.0
+        counted = rows.weight_kind == "iweight" and self.covariance.model_based
+        influence = diagnostics.Influence(
+            self._geometry.leverage,
+            partial(_predicted, "residuals", self.outcomes[0], label, effects),
+            weight,
+            in_fit,
+            1.0 if counted else rows.N / weight_sum(rows),
+            self.stored["rss"],
+            self.stored["N"] - self.stored["rank"],
+            self.stored["rank"],
+        )
+        outcome = kind in ("rstandard", "rstudent", "cooksd")
+        also = [] if weight is None else [weight]
+        return fit._of_index(data, partial(influence, kind), kind, outcome, None, also)
+
+    def plot(
+        self, ax: "Axes | None" = None, *, kind: str = "coef", constant: bool = False
+    ) -> "Axes":
+        """Draw the coefficients, or a diagnostic.
+
+        `kind` "residuals" draws those against the fitted values, and "leverage" the
+        studentised residuals against the leverage. Both name the most influential rows.
+        """
+        if one_of("kind", kind, ("coef", "residuals", "leverage")) == "coef":
+            return super().plot(ax, constant=constant)
+        fitted = "xbd" if self._absorbed else "xb"
+        kinds = (fitted, "residuals") if kind == "residuals" else (kind, "rstudent")
+        found = [self.predict(kind=own) for own in (*kinds, "cooksd")]
+        if self._rows().lazy:
+            found = [own.compute() for own in found]
+        return diagnostics.plot(ax, kind, *found)
 
 
 def _effects(absorption: Absorption, levels: pd.Index, params: Floats) -> Sheet:

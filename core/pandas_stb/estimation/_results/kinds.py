@@ -1,0 +1,180 @@
+"""What an estimator can predict, and which of that a user asks for."""
+
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._scanner import NUMBER
+from pandas_stb.sample import Floats
+
+_WORD = re.compile(r"(\w+)\s*(?:\(([^()]*)\))?[\s,]*")
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """A function of a model's indices and parameters, for `predict` and `margins`.
+
+    Attributes
+    ----------
+    function : callable
+        ``f(*columns, *indices, *ancillaries)``, as a likelihood is but for the outcome.
+    title : str
+        What it is, as in "Predicted number of events". {} stands for any argument.
+    columns : sequence of labels
+        Numeric columns of the sample that it reads.
+    offset : bool
+        Whether the indices include any offset or exposure.
+    mean : bool
+        It is the outcome's expected value, which residuals are from. If no prediction
+        says so, the first is.
+    distribution : {"Bernoulli", "Poisson"}, optional
+        The outcome's, if it is one of these and this is its mean.
+    argument : (str, callable), optional
+        The name of what it needs, as the "count" in ``pr(3)`` or ``pr count(3)``, and
+        what checks and converts that. `function` gets it first.
+    every : sequence
+        The values for which to predict if the argument is not given.
+    """
+
+    function: Callable[..., Any]
+    title: str = ""
+    columns: Sequence[Hashable] = ()
+    offset: bool = True
+    mean: bool = False
+    distribution: Literal["Bernoulli", "Poisson"] | None = None
+    argument: tuple[str, Callable[[Any], Any]] | None = None
+    every: Sequence[Hashable] = ()
+
+
+class Request(NamedTuple):
+    """A kind of prediction, and how it is qualified."""
+
+    kind: str
+    equation: Hashable
+    offset: bool
+    arguments: dict[str, Any]
+
+
+def linear(equation: int = 0, title: str = "Linear prediction") -> Prediction:
+    """Return the prediction that is an equation's index."""
+    return Prediction(partial(_index, equation), title)
+
+
+def _index(equation: int, *indices: Any) -> Any:
+    return indices[equation]
+
+
+def mean_of(declared: Mapping[str, Prediction]) -> Prediction | None:
+    """Return the outcome's expected value, if a model says what that is."""
+    found = [own for own in declared.values() if own.mean or own.distribution]
+    return next(iter(found or declared.values()), None)
+
+
+def with_residuals(
+    declared: Mapping[str, Prediction], outcomes: Sequence[Hashable]
+) -> dict[str, Prediction]:
+    """Add the residuals that follow from a model's mean."""
+    mean = mean_of(declared)
+    if mean is None or mean.argument or len(outcomes) != 1:
+        return dict(declared)
+    titles = {"residuals": "Outcome less its fitted mean"}
+    if mean.distribution:
+        titles |= {"pearson": "Pearson residual", "deviance": "Deviance residual"}
+    return dict(declared) | {
+        kind: Prediction(
+            partial(_residual, kind, mean), title, [*outcomes, *mean.columns]
+        )
+        for kind, title in titles.items()
+        if kind not in declared
+    }
+
+
+def _residual(kind: str, mean: Prediction, y: Floats, *arguments: Any) -> Any:
+    mu = mean.function(*arguments)
+    if kind == "residuals":
+        return y - mu
+    if kind == "pearson":
+        variance = mu if mean.distribution == "Poisson" else mu * (1 - mu)
+        return np.where(y == mu, 0.0, (y - mu) / np.sqrt(variance))
+    half = special.kl_div(y, mu)
+    if mean.distribution == "Bernoulli":
+        half += special.kl_div(1 - y, 1 - mu)
+    return np.sign(y - mu) * np.sqrt(2 * np.maximum(half, 0))
+
+
+def requested(
+    text: object,
+    kinds: Mapping[str, Prediction],
+    equation: Hashable,
+) -> Request:
+    """Read a kind that may be written as in Stata: ``pr(3)``, ``xb equation(y)``."""
+    choices = list(dict.fromkeys([*kinds, "xb", "stdp"]))
+    keywords = {own.argument[0] for own in kinds.values() if own.argument}
+    given: dict[str, Any] = {}
+    if not isinstance(text, str) or _WORD.sub("", text.strip()):
+        raise StbError(
+            f"kind must be one of {listing(choices, 20)}; got {quote(text)}."
+        )
+    named, offset = [], True
+    for word, inner in _WORD.findall(text):
+        if word in choices:
+            named.append(word)
+            own = kinds[word].argument if word in kinds else None
+            if inner and not own:
+                raise StbError(f"The prediction {word!r} takes nothing in parentheses.")
+            given |= {own[0]: _value(inner)} if own and inner else {}
+        elif inner and "equation".startswith(word):
+            equation = inner.strip()
+        elif inner and (keys := [key for key in keywords if key.startswith(word)]):
+            given[keys[0]] = _value(inner)
+        elif len(word) > 4 and "nooffset".startswith(word):
+            offset = False
+        else:
+            raise StbError(f"kind must be one of {listing(choices, 20)}; got {word!r}.")
+    if len(named) > 1:
+        raise StbError(f"Ask for one kind of prediction; got {listing(named)}.")
+    kind = named[0] if named else choices[0] if equation is None else "xb"
+    needed = kinds[kind].argument if kind in kinds else None
+    for key in given.keys() - {needed and needed[0]}:
+        users = [
+            f"kind={k!r}"
+            for k, p in kinds.items()
+            if p.argument and p.argument[0] == key
+        ]
+        raise StbError(f"{key} goes with {' or '.join(users)}.")
+    return Request(kind, equation, offset, given)
+
+
+def _value(text: str) -> Any:
+    text = text.strip().strip('"')
+    if not NUMBER.fullmatch(text.removeprefix("-")):
+        return text
+    return int(text) if text.removeprefix("-").isdecimal() else float(text)
+
+
+def bound(request: Request, prediction: Prediction) -> dict[Hashable, Prediction]:
+    """Return a prediction for each value of its argument, or else under its name."""
+    prediction = replace(prediction, offset=prediction.offset and request.offset)
+    if prediction.argument is None:
+        return {request.kind: prediction}
+    keyword, convert = prediction.argument
+    values = (
+        [request.arguments[keyword]]
+        if request.arguments
+        else prediction.every or [None]
+    )
+    return {
+        value: replace(
+            prediction,
+            function=partial(prediction.function, convert(value)),
+            title=prediction.title.replace("{}", str(value)),
+            argument=None,
+        )
+        for value in values
+    }

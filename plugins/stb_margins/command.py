@@ -1,0 +1,190 @@
+"""The margins command."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import caution, one_of, plural, quiet
+from pandas_stb.estimation import Covariates, Terms, as_estimates
+from pandas_stb.language import Syntax
+from pandas_stb.sample import Columns, Where, varlist
+from stb_margins import grid
+from stb_margins.result import Margins
+from stb_margins.settings import At, Settings
+
+_METHODS = (None, "noadjust", "bonferroni", "sidak", "holm")
+_MOST = 20_000
+
+
+@Syntax(
+    last_fit=True,
+    repeated=["at", "predict"],
+    retained_by=["post"],
+    ignored=["noatlegend", "force"],
+    abbreviations=["margin"],
+)
+@quiet
+def margins(
+    fit: Any,
+    factors: Terms = None,
+    *,
+    dydx: Terms = None,
+    at: At = None,
+    atmeans: bool = False,
+    asbalanced: bool = False,
+    over: Columns = None,
+    where: Where = None,
+    predict: str | Sequence[str] | None = None,
+    pwcompare: bool | str = False,
+    mcompare: str | None = None,
+    level: float | None = None,
+) -> Margins:
+    """Average a fit's predictions, or their slopes, over its rows.
+
+    Parameters
+    ----------
+    fit : Estimates
+        Of any estimator.
+    factors : varlist, optional
+        Factors and interactions, such as ``"sex sex#group"``. Each level's margin is
+        the mean prediction if every row had that level.
+    dydx : varlist, optional
+        Covariates whose effects are wanted, or "*" for all. A factor's is the change
+        from its base level.
+    at : dict, str or a list of them, optional
+        Values at which to hold covariates: ``{"age": [20, 40], "lwt": "median"}``, or
+        Stata's ``"age=(20(10)40) (median) lwt"``. Every combination is taken.
+    atmeans : bool
+        Hold the other covariates at their means.
+    asbalanced : bool
+        Give the levels of each other factor equal shares.
+    over : labels, optional
+        Average within each group of rows.
+    where : mask, str or callable, optional
+        Average over these of the fit's rows.
+    predict : str or list of str, optional
+        The kind of prediction, such as "xb", "cm" or "pr(0)".
+    pwcompare : bool
+        Report each later margin less each earlier one.
+    mcompare : {"bonferroni", "sidak", "holm"}, optional
+        Adjust p values and limits for the number of them in a term.
+    level : float, optional
+        The confidence level; by default the fit's.
+
+    Returns
+    -------
+    Margins
+        An `Estimates`, so that `test` and `lincom` go on from it.
+
+    Examples
+    --------
+    >>> fit = stb.datasets.apple().stb.regress("weight", "i.treatment")
+    >>> fit.margins("treatment").params.round(1).to_list()
+    [111.9, 52.7, 78.6, 77.5]
+    """
+    fit, method = as_estimates(fit), _method(mcompare)
+    groups = (
+        []
+        if over is None or not fit.source
+        else varlist(fit.source.frame, over, "over")
+    )
+    covariates = Covariates(fit, groups, where)
+    kinds = [predict or ""] if predict is None or isinstance(predict, str) else predict
+    predictions = [
+        own for kind in kinds for own in covariates.predictions(kind).values()
+    ]
+    terms = grid.factor_terms(covariates, factors)
+    effects = grid.effects(covariates, dydx, terms)
+    settings = Settings(covariates, groups, at, atmeans, asbalanced, terms)
+    cells = sum(prod(len(covariates.rows.levels(c)) for c in term) for term in terms)
+    cells *= len(settings.groups) * len(settings.points)
+    _check_size(cells * len(predictions) * len(effects))
+
+    scenarios, weights, rows = grid.margins_of(covariates, settings, terms, effects)
+    averages = [covariates.average(own, scenarios) for own in predictions]
+    rows, weights = grid.for_each(rows, weights, [own.title for own in predictions])
+    if pwcompare:
+        families = pd.Series([row.family for row in rows]).value_counts()
+        _check_size((families * (families - 1) // 2).sum())
+        rows, weights = grid.compared(rows, weights)
+    values, covariance = sum(averages[1:], averages[0]).combined(weights)
+
+    described = {"Expression": "; ".join(own.title for own in predictions)}
+    return Margins(
+        source=covariates.rows,
+        stored={"N": covariates.rows.N, "converged": fit.stored.get("converged", True)},
+        tables=settings.tables(),
+        notes=_notes(fit, predict, values, effects, method) + settings.notes,
+        command="margins",
+        title=_title(dydx is not None, settings.all_held, bool(pwcompare)),
+        outcomes=[],
+        parameters=[row.parameter for row in rows],
+        coefficients=values,
+        covariance=replace(covariance, notes=[]),
+        objective="no likelihood",
+        level=fit.level if level is None else level,
+        rows=rows,
+        described=described | settings.described(),
+        heading="Contrast" if pwcompare else "Margin" if dydx is None else "dy/dx",
+        mcompare=method,
+    )
+
+
+def _method(written: str | None) -> str | None:
+    begun = [
+        own for own in _METHODS if own and written and own.startswith(str(written))
+    ]
+    method = one_of("mcompare", begun[0] if begun else written, _METHODS)
+    return None if method == "noadjust" else method
+
+
+def _check_size(count: int) -> None:
+    if count > _MOST:
+        raise stb.StbError(f"That makes {count:,} margins; the limit is {_MOST:,}.")
+
+
+def _title(effects: bool, held: bool, compared: bool) -> str:
+    titles = {
+        (False, False): "Predictive margins",
+        (False, True): "Adjusted predictions",
+        (True, False): "Average marginal effects",
+        (True, True): "Conditional marginal effects",
+    }
+    title = titles[effects, held]
+    return f"Pairwise comparisons of {title.lower()}" if compared else title
+
+
+def _notes(
+    fit: stb.Estimates,
+    predict: object,
+    values: Any,
+    effects: list[tuple[Hashable, int | None]],
+    method: str | None,
+) -> list[str]:
+    notes = []
+    if not fit.stored.get("converged", True):
+        notes.append(caution("The fit did not converge, so its margins are in doubt."))
+    if predict is None and not fit.prediction_kinds:
+        notes.append(
+            f"{fit.command} declares no predictions, so these are of its index."
+        )
+    if lost := np.isnan(values).sum():
+        notes.append(
+            f"Not estimable, and so missing: {plural(lost, 'margin')}. Such a "
+            "one rests "
+            "on an empty cell or an omitted column, or its prediction is undefined."
+        )
+    if any(code is not None for _, code in effects):
+        notes.append("dy/dx for a factor's level is the change from its base level.")
+    if method == "holm":
+        notes.append(
+            "Holm's method adjusts p values only. The limits are Bonferroni's."
+        )
+    if "k_absorb" in fit.stored:
+        notes.append("The absorbed effects are held at their mean.")
+    return notes

@@ -1,0 +1,84 @@
+"""The estat vif command."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import quiet
+from pandas_stb.estimation import as_estimates
+from pandas_stb.language import Syntax
+from pandas_stb.report import RULE, Heading, Part, Row, Table, fixed
+
+
+@Syntax(name="estat vif", abbreviations=["vif"], last_fit=True)
+@quiet
+def estat_vif(fit: Any, *, uncentered: bool = False) -> "Inflation":
+    """Report how much collinearity inflates each regressor's variance.
+
+    Parameters
+    ----------
+    fit : Estimates
+        Of any estimator. The factors are those of least squares on its first equation.
+    uncentered : bool
+        Count the constant as a regressor. A model without one needs this.
+
+    Returns
+    -------
+    Inflation
+
+    Examples
+    --------
+    >>> fit = stb.datasets.apple().stb.regress("weight", "i.treatment")
+    >>> round(fit.estat_vif().stored["mean_vif"], 2)
+    1.36
+    """
+    fit = as_estimates(fit)
+    if not fit.designs or not fit.designs[0].regressors:
+        raise stb.StbError(
+            f"These estimates ({fit.title}) have no regressors to compare."
+        )
+    design = fit.designs[0]
+    if not (design.equation.constant or uncentered):
+        raise stb.StbError("A model without a constant needs uncentered=True.")
+    if any("Only the constraints identify" in note for note in design.notes):
+        raise stb.StbError(
+            "Some regressors are exactly collinear: their VIF is infinite."
+        )
+    # The columns' cross products are R'R, and their inverse is whitening whitening'.
+    names = [parameter.term for parameter in design.parameters()]
+    r, roots = np.linalg.inv(design.whitening), design.whitening
+    if uncentered:
+        r, roots = r @ np.linalg.inv(design.unshift), design.basis
+    else:
+        r, roots, names = np.linalg.qr(r)[1][1:, 1:], roots[1:], names[:-1]
+    vif = (np.hypot.reduce(r, axis=0) * np.hypot.reduce(roots, axis=1)) ** 2
+    table = pd.DataFrame(
+        {"vif": vif, "tolerance": 1 / vif}, pd.Index(names, name="term")
+    )
+    notes = (
+        ["These are within the absorbed levels."] if "k_absorb" in fit.stored else []
+    )
+    return Inflation(
+        source=fit.source,
+        stored={"mean_vif": vif.mean()},
+        tables={"vif": table},
+        notes=notes,
+    )
+
+
+class Inflation(stb.Result):
+    """The table vif, with each regressor's factor and its reciprocal."""
+
+    def layout(self) -> list[Part]:
+        """Return the factors and their mean."""
+        rows: list[Row] = [
+            [str(name), fixed(vif, 2), fixed(tolerance, 6)]
+            for name, vif, tolerance in self.tables["vif"].itertuples(name=None)
+        ]
+        rows += [RULE, ["Mean VIF", fixed(self.stored["mean_vif"], 2)]]
+        return [
+            Heading("Variance inflation factors"),
+            Table(["", "VIF", "1/VIF"], rows),
+        ]
