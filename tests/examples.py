@@ -33,6 +33,7 @@ def _frame():
             "w": subject % 4 + 1,
         }
     )
+    frame["more"], frame["grade"] = frame["events"] + 1, frame["y"].clip(-1, 2) // 1
     return frame.join(
         responses(N, [1.6, 1.2, 1.5, 1.3, 1.8], np.linspace(-1, 1, 5), 0.1, 1)
     )
@@ -109,6 +110,15 @@ CALLS = {
     "nbreg": (["events", ["x", "z"]], {"cluster": "subject"}, {}),
     "trpois0": (["events", ["x", "z"]], {"offset": "se"}, {"score": "u"}),
     "trnbin0": (["events", ["x", "z"]], {}, {}),
+    "tpoisson": (["more", ["x", "z"]], {}, {"ll": 1}),
+    "tnbreg": (["more", ["x", "z"]], {}, {"ll": 1, "dispersion": "constant"}),
+    "probit": (["binary", ["x", "z"]], {}, {}),
+    "ologit": (["grade", ["x", "z"]], {"cluster": "subject"}, {}),
+    "anova": (["y", ["g", "time"]], {}, {}),
+    "xriml": (["y", "se"], {}, {"m": [1], "s": [], "dist": "en"}),
+    "metan": ([["y", "se"]], {"subgroup": "g"}, {"method": "dl"}),
+    "irt1pl": ([["q1", "q2", "q3", "q4"]], {}, {}),
+    "irt2pl": ([["q1", "q2", "q3", "q4"]], {}, {}),
     "irt3pl": ([["q1", "q2", "q3", "q4", "q5"]], {}, {"cns": "c@.1", "intpoints": 11}),
     **dict.fromkeys(AFTER, (["binary", ["x", "z"]], {}, {})),
 }

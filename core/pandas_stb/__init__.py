@@ -65,6 +65,7 @@ _MODULES = {
     "expressions",
     "language",
     "plotting",
+    "pooling",
     "progress",
     "report",
     "sample",

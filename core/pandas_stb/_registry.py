@@ -1,7 +1,9 @@
 """Discovery of plugins through entry points."""
 
+import sys
 from collections.abc import Callable, Iterable
 from functools import cache
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
@@ -13,8 +15,8 @@ from pandas_stb._hookspec import PROJECT, Hooks
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-# The core's names that a plugin could take before the core did, and so still can.
-_ONCE_FREE = {"data", "expressions"}
+# The core's modules whose names a command may have too.
+_ONCE_FREE = {"anova", "data", "expressions", "pooling"}
 
 
 class Plugin(NamedTuple):
@@ -155,6 +157,24 @@ def registry() -> Registry:
     from importlib.metadata import entry_points
 
     return Registry(entry_points(group=PROJECT))
+
+
+class _Command(ModuleType):
+    """A module whose name may be a command's too: ``stb.NAME(df)`` then calls that."""
+
+    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
+        return self.__wrapped__(*args, **kwargs)
+
+    def __getattr__(self, name: str) -> Any:
+        own = self.__name__.rpartition(".")[2]
+        if name != "__wrapped__":
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return registry().find(own).function
+
+
+def shares_its_name(module: str) -> None:
+    """Let one of the core's modules stand for any command of the same name."""
+    sys.modules[module].__class__ = _Command
 
 
 def plugins() -> pd.DataFrame:

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special
 
 from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._registry import shares_its_name
 from pandas_stb._tables import Sheet
 from pandas_stb.report import RULE, Row, Table, count, fixed, number
 from pandas_stb.sample import Bools, Floats, GroupMoments, Ints, Levels, Sample
@@ -32,6 +33,7 @@ __all__ = [
     "pairs",
     "without_variance",
 ]
+shares_its_name(__name__)
 
 ADJUSTMENTS = ("bonferroni", "scheffe", "sidak")
 MAX_COMPARED = 500

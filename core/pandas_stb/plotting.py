@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from pandas_stb import _style
 from pandas_stb._errors import StbError
 from pandas_stb._writing import written
+from pandas_stb.checks import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,6 +23,7 @@ __all__ = [
     "MAIN",
     "PALETTE",
     "canvas",
+    "ink",
     "intervals",
     "label_columns",
     "label_rows",
@@ -30,6 +32,7 @@ __all__ = [
     "ratio_axis",
     "rows_size",
     "save",
+    "text_width",
     "wrap",
 ]
 
@@ -146,18 +149,38 @@ def legend(ax: "Axes", handles: list[Any], labels: list[str], title: str = "") -
         box.set_title(wrap(title, 22))
 
 
-def ratio_axis(ax: "Axes") -> None:
-    """Make the x axis logarithmic, with plain numbers at its ticks."""
+def ink() -> Any:
+    """Return the colour of text in the user's style."""
+    return require("matplotlib", "plot").rcParams["text.color"]
+
+
+def text_width(text: str, size: float) -> float:
+    """Return the width in points of some lines in bold, in the user's font."""
+    font = require("matplotlib.font_manager", "plot").FontProperties(
+        size=size, weight="bold"
+    )
+    measure = require(
+        "matplotlib.textpath", "plot"
+    ).text_to_path.get_text_width_height_descent
+    # A character that the font lacks is taken from another, and is about as wide as M.
+    lines = [
+        "".join(c if c < "\u2000" else "M" for c in own) for own in text.split("\n")
+    ]
+    return float(max(measure(line, font, False)[0] for line in lines))
+
+
+def ratio_axis(ax: "Axes", most: int = 10) -> None:
+    """Make the x axis logarithmic, with up to about `most` ticks in plain numbers."""
     from matplotlib import ticker
 
     ax.set_xscale("log")
     low, high = ax.get_xlim()
-    steps = (1, 2, 5) if high < 1000 * low else (1,)
+    steps = (1, 2, 5) if high < 10 ** ((most - 1) / 3) * low else (1,)
     wide = high > 5 * low
     locator = (
-        ticker.LogLocator(subs=steps)
+        ticker.LogLocator(subs=steps, numticks=most)
         if wide
-        else ticker.MaxNLocator(9, steps=[1, 2, 5, 10])
+        else ticker.MaxNLocator(most - 1, steps=[1, 2, 5, 10])
     )
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))

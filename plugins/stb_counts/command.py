@@ -1,12 +1,15 @@
-"""The commands trpois0, trnbin0, poisson and nbreg."""
+"""The commands of the count models."""
 
-from typing import Unpack
+from numbers import Real
+from typing import Literal, Unpack
 
 import pandas as pd
 
+from pandas_stb.checks import one_of, whole_number
 from pandas_stb.estimation import Equation, LikelihoodOptions, Terms, estimator
 from pandas_stb.sample import Column
-from stb_counts.fitting import Family, fit
+from stb_counts.distribution import Counts
+from stb_counts.fitting import fit
 from stb_counts.result import CountFit
 
 
@@ -46,9 +49,8 @@ def poisson(
     -------
     CountFit
     """
-    family = Family("poisson", dispersed=False, truncated=False)
     equation = Equation(y, x, constant, offset, exposure)
-    return fit(df, family, equation, irr, score, options)
+    return fit(df, "poisson", Counts(), equation, irr, score, options)
 
 
 @estimator()
@@ -57,6 +59,7 @@ def nbreg(
     y: Column,
     x: Terms = (),
     *,
+    dispersion: Literal["mean", "constant"] = "mean",
     constant: bool = True,
     offset: Column = None,
     exposure: Column = None,
@@ -74,6 +77,8 @@ def nbreg(
         The count, 0 or more.
     x : list of labels, or varlist
         The regressors, such as ``"age i.race"``.
+    dispersion : {"mean", "constant"}
+        The variance is mu + alpha mu^2, or mu (1 + delta).
     constant : bool
         Include a constant.
     offset, exposure : label, optional
@@ -88,9 +93,10 @@ def nbreg(
     -------
     CountFit
     """
-    family = Family("nbreg", dispersed=True, truncated=False)
     equation = Equation(y, x, constant, offset, exposure)
-    return fit(df, family, equation, irr, score, options)
+    return fit(
+        df, "nbreg", Counts(_parameter(dispersion)), equation, irr, score, options
+    )
 
 
 @estimator()
@@ -129,9 +135,8 @@ def trpois0(
     -------
     CountFit
     """
-    family = Family("trpois0", dispersed=False, truncated=True)
     equation = Equation(y, x, constant, offset, exposure)
-    return fit(df, family, equation, irr, score, options)
+    return fit(df, "trpois0", Counts(limit=0), equation, irr, score, options)
 
 
 @estimator()
@@ -171,6 +176,71 @@ def trnbin0(
     -------
     CountFit
     """
-    family = Family("trnbin0", dispersed=True, truncated=True)
     equation = Equation(y, x, constant, offset, exposure)
-    return fit(df, family, equation, irr, score, options)
+    return fit(df, "trnbin0", Counts("alpha", 0), equation, irr, score, options)
+
+
+@estimator()
+def tpoisson(
+    df: pd.DataFrame,
+    y: Column,
+    x: Terms = (),
+    *,
+    ll: int | Column = 0,
+    constant: bool = True,
+    offset: Column = None,
+    exposure: Column = None,
+    irr: bool = False,
+    score: str | None = None,
+    **options: Unpack[LikelihoodOptions],
+) -> CountFit:
+    """Fit a Poisson regression to counts that are seen only above a limit.
+
+    `ll` is the limit, a whole number or a column. The rest is as for `poisson`.
+
+    Returns
+    -------
+    CountFit
+    """
+    equation = Equation(y, x, constant, offset, exposure)
+    return fit(df, "tpoisson", _above(ll, None), equation, irr, score, options)
+
+
+@estimator()
+def tnbreg(
+    df: pd.DataFrame,
+    y: Column,
+    x: Terms = (),
+    *,
+    ll: int | Column = 0,
+    dispersion: Literal["mean", "constant"] = "mean",
+    constant: bool = True,
+    offset: Column = None,
+    exposure: Column = None,
+    irr: bool = False,
+    score: str | None = None,
+    **options: Unpack[LikelihoodOptions],
+) -> CountFit:
+    """Fit a negative binomial regression to counts that are seen only above a limit.
+
+    `ll` is the limit, a whole number or a column. The rest is as for `nbreg`.
+
+    Returns
+    -------
+    CountFit
+    """
+    equation = Equation(y, x, constant, offset, exposure)
+    return fit(
+        df, "tnbreg", _above(ll, _parameter(dispersion)), equation, irr, score, options
+    )
+
+
+def _parameter(dispersion: str) -> str:
+    one_of("dispersion", dispersion, ("mean", "constant"))
+    return "alpha" if dispersion == "mean" else "delta"
+
+
+def _above(ll: int | Column, dispersion: str | None) -> Counts:
+    if ll is None or isinstance(ll, Real):
+        return Counts(dispersion, whole_number("ll", ll, 0))
+    return Counts(dispersion, columns=(ll,))

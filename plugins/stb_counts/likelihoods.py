@@ -6,6 +6,7 @@ The usual formulas subtract terms as large as y log y, and keep no decimals at 1
 Both have P(0) = exp(-m) for some m, so truncation is one shared correction.
 """
 
+import operator
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -20,41 +21,44 @@ _POWERS = np.array([1, 3, 5, 7, 9, 11])[:, None]
 _STIRLING = np.array([1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360])
 _STIRLING_FROM = 15
 _SMALL_COUNT = 1e4
-_FAR = 300.0
+FAR = 300.0
 
 
 def poisson(y: Floats, xb: Floats, *, truncated: bool) -> Derivatives:
     """Return each row's log likelihood and its derivatives by the index."""
-    if xb.min(initial=0) > -_FAR:
+    if xb.min(initial=0) > -FAR:
         return _poisson(y, xb, truncated)
-    return _extended(_poisson(y, np.maximum(xb, -_FAR), truncated), y - truncated, xb)
+    return extended(_poisson(y, np.maximum(xb, -FAR), truncated), y - truncated, xb)
 
 
 def negative_binomial(
     y: Floats, xb: Floats, lnalpha: Any, *, truncated: bool
 ) -> Derivatives:
-    """Return the same for variance mu + alpha mu^2, by the index and by ln(alpha)."""
-    if lnalpha == -np.inf:
+    """Return the same for variance mu + alpha mu^2, by the index and by ln(alpha).
+
+    alpha may differ between rows.
+    """
+    if np.ndim(lnalpha) == 0 and lnalpha == -np.inf:
         ll, (first,), ((second,),) = poisson(y, xb, truncated=truncated)
         zero = np.zeros(len(y))
         return Derivatives(ll, [first, zero], [[second], [zero, zero]])
-    if abs(xb).max(initial=0) < _FAR:
+    if abs(xb).max(initial=0) < FAR:
         return _negative_binomial(y, xb, 0.0, lnalpha, truncated)
-    near, beyond = np.clip(xb, -_FAR, _FAR), np.maximum(xb - _FAR, 0)
+    near, beyond = np.clip(xb, -FAR, FAR), np.maximum(xb - FAR, 0)
     found = _negative_binomial(y, near, beyond, lnalpha, truncated)
-    return _extended(found, y - truncated, xb)
+    return extended(found, y - truncated, xb)
 
 
-def _extended(found: Derivatives, slope: Floats, xb: Floats) -> Derivatives:
+def extended(found: Derivatives, slope: Floats, xb: Floats) -> Derivatives:
     """Go on in a straight line below the index at which the mean would underflow.
 
     A row of high leverage may lie there at the maximum.
     """
-    far = xb <= -_FAR
+    far = xb <= -FAR
     found.first[0][far] = slope[far]
     for row in found.second:
         row[0][far] = 0
-    return found._replace(ll=found.ll + slope * np.minimum(xb + _FAR, 0))
+    return found._replace(ll=found.ll + slope * np.minimum(xb + FAR, 0))
 
 
 def _poisson(y: Floats, xb: Floats, truncated: bool) -> Derivatives:
@@ -77,15 +81,16 @@ def _negative_binomial(
     total, residual, log_spread = r + mu, y - mu, np.log1p(alpha * mu)
     damping, share, m = r / total, mu / total, r * (log_spread + beyond)
     score = residual * damping
+    tabulated: Any = _by_count if np.ndim(r) == 0 else operator.call
     if y.max(initial=0) < _SMALL_COUNT:
-        top, top_a, top_aa = _by_count(partial(_of_count, r), y)
+        top, top_a, top_aa = tabulated(partial(_of_count, r), y)
         ll, excess = top + y * (xb - log_spread) - m, score + m
     else:
         # The logarithms of (y + r) / (mu + r), and of y / mu over that.
         lesser, greater = np.minimum(y, mu), np.maximum(y, mu)
         growth = r * (_log_ratio(residual, lesser + r) - beyond)
         rest = _log_ratio(residual, lesser * (1 + alpha * greater) + (y == 0))
-        top, top_a, top_aa = _by_count(partial(_saturated, r), y)
+        top, top_a, top_aa = tabulated(partial(_saturated, r), y)
         ll, excess = top - y * rest + growth, score - growth
     counted = y + r
     whole = Derivatives(
@@ -149,7 +154,7 @@ def _log_factorial(y: Floats) -> Any:
     return special.gammaln(y + 1)
 
 
-def _of_count(r: float, y: Floats) -> Floats:
+def _of_count(r: Any, y: Floats) -> Floats:
     """Return `_saturated` with the deviance's terms that hold the count alone."""
     found, log_spread = _saturated(r, y), np.log1p(y / r)
     found += np.outer([1, -1, 1], r * log_spread)
@@ -157,15 +162,15 @@ def _of_count(r: float, y: Floats) -> Floats:
     return found
 
 
-def _saturated(r: float, y: Floats) -> Floats:
+def _saturated(r: Any, y: Floats) -> Floats:
     """Return the log probability of y at mu = y, and two derivatives by -log(r)."""
     zero = y == 0
     y = y + zero
     found = np.zeros((3, len(y)))
     found[0] = -_stirling_error(y)[0] - np.log(2 * np.pi * y) / 2
-    if r < np.inf:
+    if np.all(r < np.inf):
         both = _stirling_error(np.append(y + r, r))
-        (value, first, second), alone = both[:, :-1], both[:, -1]
+        (value, first, second), alone = both[:, : len(y)], both[:, len(y) :]
         own, share = r / (y + r), y / (y + r)
         slope = own * first - alone[1]
         found[0] += value - alone[0] - np.log1p(y / r) / 2

@@ -22,9 +22,15 @@ _MOST_BARS = 1000
 
 
 class CountFit(stb.Estimates):
-    """A Poisson or negative binomial regression, perhaps zero-truncated."""
+    """A Poisson or negative binomial regression, perhaps truncated."""
 
     truncated: bool
+    counts: Counts
+
+    def standing_for(self, command: str) -> stb.Estimates | None:
+        """Stand for the same model under its older name."""
+        older = {"tpoisson": "trpois0", "tnbreg": "trnbin0"}.get(self.command)
+        return self if command == older and self.counts.limit == 0 else None
 
     def layout(self) -> list[Part]:
         """Add the test of alpha = 0."""
@@ -32,7 +38,7 @@ class CountFit(stb.Estimates):
             return super().layout()
         chi2 = fixed(self.stored["chi2_c"], 2)
         test = f"chibar2(01) = {chi2}, Prob >= chibar2 = {fixed(p, 3)}"
-        return [*super().layout(), f"LR test of alpha = 0: {test}"]
+        return [*super().layout(), f"LR test of {self.counts.dispersion} = 0: {test}"]
 
     def predict(
         self,
@@ -50,9 +56,9 @@ class CountFit(stb.Estimates):
             New rows. Without it, rows outside the sample get NaN.
         kind : str
             "n", the mean before truncation; "ir", the rate, which leaves out any
-            exposure; "cm", the mean given a count above 0; "pr" and "cpr", the
-            probability of `count` before truncation and given a count above 0; "xb"
-            and "stdp"; "residuals" and "pearson", from the model's own mean;
+            exposure; "cm", the mean given a count above the limit, or 0; "pr" and
+            "cpr", the probability of `count` before truncation and given such a count;
+            "xb" and "stdp"; "residuals" and "pearson", from the model's own mean;
             "deviance" after poisson; "score" and "score_lnalpha".
         count : int, optional
             The count whose probability is wanted.
@@ -73,10 +79,12 @@ class CountFit(stb.Estimates):
         least, most = map(int, self.source.span(self.outcomes[0]))
         top = min(most, least + 30) if top is None else whole_number("top", top, 1)
         first = (
-            int(self.truncated) if top <= _MOST_BARS else max(least, top - _MOST_BARS)
+            int(self.counts.least())
+            if top <= _MOST_BARS
+            else max(least, top - _MOST_BARS)
         )
         counts = np.arange(first, top + 1)
-        own = Counts(self.truncated), self.designs[0], self.coefficients, counts
+        own = self.counts, self.designs[0], self.coefficients, counts
         sums, total = self.source.sum(partial(_frequencies, *own))
         return pd.DataFrame(
             sums / total, pd.Index(counts, name="count"), ["observed", "fitted"]
@@ -124,11 +132,12 @@ def _frequencies(
     distribution: Counts, design: Design, params: Floats, counts: Any, block: Block
 ) -> tuple[Floats, float]:
     y, (slopes, rest) = block[design.equation.name], np.split(params, [len(design)])
+    limits = [block[label] for label in distribution.columns]
     xb = design.product(block, slopes) + design.offset(block)
     sums = [
         [
             block.weighted(share).sum()
-            for share in (y == c, distribution.probability(c, xb, *rest))
+            for share in (y == c, distribution.probability(c, *limits, xb, *rest))
         ]
         for c in counts
     ]

@@ -1,16 +1,16 @@
-"""The three-parameter logistic model of item response theory."""
+"""The one-, two- and three-parameter logistic models of item response theory."""
 
 from collections.abc import Callable
 
 import pandas_stb as stb
-from stb_irt3pl.command import irt3pl
+from stb_irt3pl.command import irt1pl, irt2pl, irt3pl
 from stb_irt3pl.result import IrtFit
 
-__all__ = ["IrtFit", "irt3pl"]
+__all__ = ["IrtFit", "irt1pl", "irt2pl", "irt3pl"]
 _RESERVED = ["irt3pl"]
 
 
 @stb.hookimpl
 def stb_commands() -> list[Callable[..., stb.Result]]:
-    """Offer the command."""
-    return [irt3pl]
+    """Offer the commands."""
+    return [irt1pl, irt2pl, irt3pl]

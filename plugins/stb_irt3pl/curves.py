@@ -45,4 +45,6 @@ def score(
             found[rows] = np.column_stack([mean + sd * z, sd * error])
         else:
             found[rows] = probability(params[structure.slots[group]], mean + sd * z)
+        if kind == "residuals":
+            found[rows] = np.where(signs == 0, np.nan, signs > 0) - found[rows]
     return dict(zip(names, found.T, strict=True))

@@ -12,7 +12,7 @@ from pandas_stb.estimation import Constraints, Maximum
 from pandas_stb.sample import Bools, Floats
 from stb_irt3pl.fitting import UNSETTLED, Problem
 from stb_irt3pl.patterns import Patterns
-from stb_irt3pl.structure import STEEPEST, Coordinates
+from stb_irt3pl.structure import STEEPEST, Coordinates, Structure
 
 _NOTICEABLE = 0.1  # of a standard error
 
@@ -44,7 +44,7 @@ def check_identified(
     difficulties = structure.slots[:, 1]
     if (
         len(structure.groups) > 1
-        and not constraints
+        and len(constraints) == (structure.model < 3)
         and (difficulties[0] != difficulties[1]).all()
     ):
         raise stb.StbError(
@@ -69,7 +69,7 @@ def undefined(coordinates: Coordinates, top: Maximum) -> tuple[Bools, list[str]]
         message = (
             f"At the boundary |a| = {STEEPEST:g}: {listing(compress(names, steep))}. "
             "The likelihood still rises there, so these data do not bound the slope. "
-            "Consider a common c, a prior, or leaving the item out."
+            + _advice(coordinates.structure)
         )
         notes.append(caution(message))
     if top.status == UNSETTLED:
@@ -85,6 +85,12 @@ def undefined(coordinates: Coordinates, top: Maximum) -> tuple[Bools, list[str]]
         notes.append(caution(top.complaint(compress(names, blamed))))
         lost |= blamed
     return lost, notes
+
+
+def _advice(structure: Structure) -> str:
+    if structure.model < 3:
+        return "Consider leaving the item out."
+    return "Consider a common c, a prior, or leaving the item out."
 
 
 def _involved(jacobian: Floats, coordinates: Bools) -> Any:
@@ -105,8 +111,7 @@ def doubts(coordinates: Coordinates, params: Floats, se: Floats) -> list[str]:
         )
     if len(weak := [*a[se[a] > 3], *c[se[c] > 0.25]]):
         notes.append(
-            f"Barely identified: {listing(names[weak], 100)}. Consider a common c, "
-            "or a prior."
+            f"Barely identified: {listing(names[weak], 100)}. {_advice(structure)}"
         )
     return notes
 

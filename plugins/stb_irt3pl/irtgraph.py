@@ -28,10 +28,16 @@ def irtgraph(
     range: tuple[float, float] = (-4, 4),
 ) -> "Curves":
     """Tabulate a fit's curves at `thetalines`; the result's plot draws them."""
-    thetas = thetalines or _THETAS
-    table = (fit.icc if kind.endswith("cc") else fit.iif)(thetas)[fit.chosen(items)]
-    if kind.startswith("t"):
-        table = pd.DataFrame({TITLES[kind][1]: table.sum(axis=1)})
+    thetas, levels, tables = thetalines or _THETAS, fit.levels, []
+    for group, name in (
+        zip(levels.values, levels.labels, strict=True) if levels else [(None, "")]
+    ):
+        table = (fit.icc if kind.endswith("cc") else fit.iif)(thetas, group=group)
+        table = table[fit.chosen(items)]
+        if kind.startswith("t"):
+            table = pd.DataFrame({TITLES[kind][1]: table.sum(axis=1)})
+        tables.append(table.add_suffix(f": {name}") if levels else table)
+    table = pd.concat(tables, axis=1)
     draw = partial(
         fit.plot,
         kind=kind,

@@ -1,4 +1,4 @@
-"""A fitted three-parameter logistic model: its tables, curves and predictions."""
+"""A fitted item response model: its tables, curves and predictions."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class IrtFit(stb.Estimates):
-    """A 3PL model, with tables coef, items and, for groups, groups and group_items.
+    """An item response model, with tables coef, items, groups and group_items.
 
     Attributes
     ----------
@@ -56,6 +56,10 @@ class IrtFit(stb.Estimates):
             self, self.structure, self.answered, self.levels, self.group_sizes
         )
         self.tables["coef"] = self._reported()[0]
+
+    def standing_for(self, command: str) -> stb.Estimates | None:
+        """Stand for any of the item response models, which are nested."""
+        return self if command in ("irt1pl", "irt2pl", "irt3pl") else None
 
     def _reported(self) -> tuple[pd.DataFrame, list[Parameter]]:
         how = tables.Arrangement(
@@ -135,7 +139,7 @@ class IrtFit(stb.Estimates):
         known = self.levels.values.to_list() if self.levels else []
         if group is not None and group not in known:
             raise stb.StbError(f"There is no group {group!r}; the groups are {known}.")
-        found: Floats = self.coefficients[
+        found: Floats = self.structure.padded(self.coefficients)[
             self.structure.slots[0 if group is None else known.index(group)]
         ]
         return found
@@ -185,12 +189,13 @@ class IrtFit(stb.Estimates):
         ----------
         data : DataFrame, optional
             New people. Anyone without a response gets NaN.
-        kind : {"theta", "pr"}
-            Columns theta and se, or each item's probability at that theta.
+        kind : {"theta", "pr", "residuals"}
+            Columns theta and se; each item's probability at that theta; or each answer
+            less that probability.
         method : {"mean", "mode"}
             The empirical Bayes estimate of the trait.
         """
-        one_of("kind", kind, ("theta", "pr"))
+        one_of("kind", kind, ("theta", "pr", "residuals"))
         one_of("method", method, ("mean", "mode"))
         rows = self.source if data is None else self._people(data)
         assert rows is not None
@@ -198,7 +203,7 @@ class IrtFit(stb.Estimates):
             curves.score,
             self.questionnaire,
             self.structure,
-            self.coefficients,
+            self.structure.padded(self.coefficients),
             kind,
             method,
         )
@@ -247,12 +252,21 @@ class IrtFit(stb.Estimates):
         range : (float, float)
             The trait values to cover.
         group : optional
-            Whose item parameters to use; by default the first group's.
+            The group whose curves to draw; by default all.
         """
         if one_of("kind", kind, (*plots.TITLES, "coef")) == "coef":
             return super().plot(ax)
         chosen = self.chosen(items)
-        abc = self._abc(group)[:, [self.outcomes.index(item) for item in chosen]]
+        places = [self.outcomes.index(item) for item in chosen]
+        names = (
+            dict(zip(self.levels.values, self.levels.labels, strict=True))
+            if self.levels
+            else {None: ""}
+        )
+        abc = {
+            names.get(own, ""): self._abc(own)[:, places]
+            for own in (names if group is None else [group])
+        }
         labels = [
             self.source.label(item) if self.source else str(item) for item in chosen
         ]

@@ -107,6 +107,7 @@ class Search:
         slots, basis = coordinates.structure.slots, coordinates.basis
         slopes, guesses = self._loose(top)
         alone: Any = basis[:, np.count_nonzero(basis, axis=0) == 1].any(axis=1)
+        alone[slots[:, 0]] &= coordinates.structure.model > 1
         loose = {
             b: [a, b, c]
             for a, b, c in slots.transpose(0, 2, 1).reshape(-1, 3).tolist()

@@ -38,6 +38,7 @@ def starting_values(
         density = np.exp(-(threshold**2) / 2) / np.sqrt(2 * np.pi)
         r = loading * np.sqrt(share * (1 - share)) / (density * (1 - c))
         r = np.copysign(np.clip(abs(r), 0.15, 0.85), r)
+        r = np.full(len(r), abs(r).mean()) if structure.model == 1 else r
         a, b = _LOGISTIC_SD * r / np.sqrt(1 - r * r), -threshold / r
     params[structure.slots] = a, b, c
     params[structure.traits] = 0, 1

@@ -22,7 +22,8 @@ class Structure:
     Attributes
     ----------
     parameters : list of Parameter
-        Each item's a, b and any c of its own; the common c; the groups' moments.
+        Any common a; each item's own a, b and c; the common c; the groups' moments. A
+        model without guessing has a last c, fixed at 0, that is not `reported`.
     slots : ndarray
         Their positions, as groups by (a, b, c) by items.
     traits : ndarray
@@ -39,8 +40,11 @@ class Structure:
         clauses: list[Clause],
         sepguessing: bool,
         gsepguessing: bool,
+        model: int = 3,
     ) -> None:
-        """Lay out the parameters."""
+        """Lay out the parameters of the `model` that has so many for an item."""
+        _check(clauses, model, len(items))
+        self.model = model
         self.groups = [f"{text}.{group}" for text in levels.texts] if levels else [""]
         self.parameters: list[Parameter] = []
         self.slots = np.zeros((len(self.groups), 3, len(items)), dtype=np.intp)
@@ -59,10 +63,14 @@ class Structure:
         }
         common = [i for i in range(len(items)) if not (sepguessing or i in own)]
 
+        if model == 1:
+            self.slots[:, 0] = self._add(
+                "a", "", all((i, "a") in freed for i in common)
+            )[:, None]
         for (i, item), (k, kind) in product(enumerate(items), enumerate(KINDS)):
-            if kind != "c" or i not in common:
+            if kind == "b" or (model > 1 if kind == "a" else i not in common):
                 self.slots[:, k, i] = self._add(kind, str(item), (i, kind) in freed)
-        if common:
+        if common and model == 3:
             self.slots[:, 2, common] = self._add("c", "", (common[0], "c") in freed)[
                 :, None
             ]
@@ -73,7 +81,15 @@ class Structure:
                 Parameter("var", name, True, label="Variance", ancillary=True)
             )
         self.traits = np.arange(first, len(self.parameters)).reshape(-1, 2)
+        self.reported = len(self.parameters)
+        if model < 3:
+            self.slots[:, 2] = self._add("c", "", False)[0]
+            clauses = [*clauses, Clause(common, "c", 0.0)]
         self.constraints = self._constraints(clauses, tied)
+
+    def padded(self, values: Floats, missing: float = 0.0) -> Floats:
+        """Return values of the `reported` parameters with one for any hidden c."""
+        return np.append(values, [missing] * (len(self.parameters) - len(values)))
 
     def _add(self, kind: str, item: str, by_group: bool) -> Any:
         """Add one parameter, or one for each group; return each group's position."""
@@ -130,6 +146,21 @@ class Structure:
         """Return slopes, intercepts and guessing for a group's standardised trait."""
         (a, b, c), (mean, sd) = params[self.slots[group]], self.trait(params, group)
         return np.array([a * sd, a * (mean - b), c])
+
+
+def _check(clauses: list[Clause], model: int, items: int) -> None:
+    for clause in clauses:
+        if clause.kind == "c" and model < 3:
+            raise stb.StbError(f"cns: The {model}PL model has no c. Use irt3pl.")
+        if (
+            clause.kind == "a"
+            and model == 1
+            and len(clause.items) < items
+            and clause.value != FREE
+        ):
+            raise stb.StbError(
+                "cns: The 1PL model has one a for all items. Use irt2pl."
+            )
 
 
 class Coordinates:
@@ -200,8 +231,8 @@ class Coordinates:
         if group:
             of_mean, of_variance = self.structure.traits[group - 1]
             jacobian[0, :, of_variance], jacobian[1, :, of_mean] = a / (2 * sd), a
-            half[slots[0], of_mean] = by_intercept
-            half[slots[0], of_variance] = by_slope / (2 * sd)
+            np.add.at(half[:, of_mean], slots[0], by_intercept)  # items may share an a
+            np.add.at(half[:, of_variance], slots[0], by_slope / (2 * sd))
             half[of_variance, of_variance] = -(by_slope @ a) / (8 * sd**3)
         flat = jacobian.reshape(-1, len(full))
         return flat @ self.basis, self.basis.T @ (half + half.T) @ self.basis

@@ -1,4 +1,4 @@
-"""The tables of a 3PL fit."""
+"""The tables of an item response model."""
 
 from typing import Any, NamedTuple
 
@@ -35,14 +35,15 @@ def item_tables(
     sizes: Ints,
 ) -> dict[str, pd.DataFrame]:
     """Return items, for the first group, and the tables of groups if there are any."""
-    params, se = fit.coefficients, fit.bse.to_numpy()
+    params = structure.padded(fit.coefficients)
+    se = structure.padded(fit.bse.to_numpy(), np.nan)
     index = pd.Index(fit.outcomes, name="item")
 
     def items(slots: Any) -> pd.DataFrame:
         columns: dict[str, Any] = {}
         for kind, places in zip(KINDS, slots, strict=True):
             columns |= {kind: params[places], f"{kind}_se": se[places]}
-        return pd.DataFrame(columns, index)
+        return pd.DataFrame(columns, index).iloc[:, : 6 if structure.model == 3 else 4]
 
     found = {"items": items(structure.slots[0]).assign(n=answered)}
     if levels:
@@ -88,23 +89,29 @@ def reported(
 
 def _estimation_metric(fit: Estimates, structure: Structure) -> tuple[Any, Any]:
     """Return a, -ab and logit(c) with their errors by the delta method."""
-    params, (a, b, c) = fit.coefficients, structure.slots.transpose(1, 0, 2)
+    params, size = structure.padded(fit.coefficients), structure.reported
+    a, b, c = structure.slots.transpose(1, 0, 2)
     values, jacobian = params.copy(), np.eye(len(params))
     values[b], values[c] = -params[a] * params[b], logit(params[c])
     jacobian[b, b], jacobian[b, a] = -params[a], -params[b]
     jacobian[c, c] = np.nan_to_num(1 / (params[c] * (1 - params[c])), posinf=1)
-    se = fit.covariance.mapped(jacobian).se
-    return values, np.where(se > 0, se, np.nan)
+    se = fit.covariance.mapped(jacobian[:size, :size]).se
+    return values[:size], np.where(se > 0, se, np.nan)
 
 
 def _order(fit: Estimates, structure: Structure, how: Arrangement) -> list[int]:
     slots = structure.slots
     ranks = np.arange(slots.shape[2])
     if how.sort:
-        values = fit.coefficients[slots[0, list(KINDS).index(how.sort)]]
+        values = structure.padded(fit.coefficients)[
+            slots[0, list(KINDS).index(how.sort)]
+        ]
         ranks = np.argsort(-values if how.descending else values, kind="stable")
     # Groups by kinds by items, read by kind or by item.
     axes = (1, 2, 0) if how.byparm else (2, 0, 1)
     places = slots[:, :, ranks].transpose(axes).ravel().tolist()
-    own = dict.fromkeys(place for place in places if fit.parameters[place].variables)
+    first = structure.places("a").tolist() if structure.model == 1 else []
+    own = dict.fromkeys(
+        first + [j for j in places if structure.parameters[j].variables]
+    )
     return [*own, *(i for i in range(len(fit.parameters)) if i not in own)]

@@ -1,4 +1,4 @@
-"""The logit and logistic commands."""
+"""The logit, logistic and probit commands."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -6,12 +6,10 @@ from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
 import pandas_stb as stb
 from pandas_stb.checks import quote
 from pandas_stb.estimation import (
-    Derivatives,
     Design,
     Equation,
     LikelihoodOptions,
@@ -22,6 +20,7 @@ from pandas_stb.estimation import (
 )
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Block, Column, Floats
+from stb_logit.links import LOGIT, PROBIT, Link
 
 
 @Syntax(aliases={"or": "irr", "coef": "noirr"})
@@ -65,7 +64,10 @@ def logit(
     True
     """
     equation = Equation(y, x, constant, offset, exposure)
-    return _fit(Model(df, y, [equation], sides=_sides, **options), y, irr)
+    model = Model(df, y, [equation], sides=_sides, **options)
+    return _fit(
+        model, LOGIT, title="Logistic regression", eform=irr, ratio="Odds ratio"
+    )
 
 
 @Syntax(aliases={"or": "irr", "coef": "noirr"})
@@ -101,11 +103,38 @@ def logistic(
     )
 
 
+@estimator()
+def probit(
+    df: pd.DataFrame,
+    y: Column,
+    x: Terms = (),
+    *,
+    constant: bool = True,
+    offset: Column = None,
+    **options: Unpack[LikelihoodOptions],
+) -> "LogitFit":
+    """Fit a probit regression. The arguments are those of `logit`.
+
+    Returns
+    -------
+    LogitFit
+
+    Examples
+    --------
+    >>> fit = stb.datasets.allergy().stb.probit("asthma", "season")
+    >>> fit.stored["converged"]
+    True
+    """
+    model = Model(df, y, [Equation(y, x, constant, offset)], sides=_sides, **options)
+    return _fit(model, PROBIT, title="Probit regression")
+
+
 def _sides(y: Floats) -> Any:
     return np.subtract(y == 1, y == 0, dtype=np.int8)
 
 
-def _fit(model: Model, y: Hashable, ratios: bool) -> "LogitFit":
+def _fit(model: Model, link: Link, **fields: Any) -> "LogitFit":
+    y = model.designs[0].equation.name
     failures, successes, offsets = model.outcomes.sum(
         partial(_outcomes, model.designs[0])
     )
@@ -117,17 +146,17 @@ def _fit(model: Model, y: Hashable, ratios: bool) -> "LogitFit":
     counts = np.array([failures, successes])
     known = not model.designs[0].equation.fixed
     return model.fit(
-        likelihood,
-        start={"_cons": np.log(successes / failures) - offsets / counts.sum()},
+        link.likelihood,
+        start={
+            "_cons": link.quantile(successes / counts.sum()) - offsets / counts.sum()
+        },
         ll_0=counts @ np.log(counts / counts.sum()) if known else None,
         result=LogitFit,
-        command="logit",
-        title="Logistic regression",
-        eform=ratios,
-        ratio="Odds ratio",
+        command=link.name,
         prediction_kinds={
-            "pr": Prediction(expit, f"Pr({y})", distribution="Bernoulli")
+            "pr": Prediction(link.cdf, f"Pr({y})", distribution="Bernoulli")
         },
+        **fields,
     )
 
 
@@ -142,19 +171,8 @@ def _outcomes(design: Design, block: Block) -> tuple[float, ...]:
     return tuple(block.weighted(part).sum() for part in parts)
 
 
-def likelihood(y: Floats, xb: Floats) -> Derivatives:
-    """Return each row's log likelihood and derivatives, exact far into either tail."""
-    sign = 2 * y - 1
-    odds = np.exp(-abs(xb))  # of the less likely outcome
-    lesser = odds / (1 + odds)
-    toward = sign * xb
-    missed = np.maximum(lesser, (toward < 0) * (1 - lesser))
-    ll = np.minimum(toward, 0) - np.log1p(odds)
-    return Derivatives(ll, [sign * missed], [[lesser * (lesser - 1)]])
-
-
 class LogitFit(stb.Estimates):
-    """A logistic regression."""
+    """A logistic or a probit regression."""
 
     def predict(
         self,

@@ -23,13 +23,21 @@ def objections(a: Models, b: Models) -> Iterator[str]:
             yield f"{name!r} was fitted with clusters"
         elif "N_strata" in fit.stored:
             yield f"{name!r} was fitted to a survey design"
-        elif fit.covariance.vce in ("robust", "cluster"):
+        elif fit.covariance.vce in ("robust", "cluster", "hc2", "hc3"):
             yield f"{name!r} has {fit.covariance.vce} standard errors"
     features: dict[str, Callable[[stb.Estimates], list[Any]]] = {
         "commands": lambda fit: [fit.command],
         "outcomes": lambda fit: fit.outcomes,
         "weights": lambda fit: [(fit.source and fit.source.weight_kind) or "none"],
     }
+    if all(
+        one.command == other.command
+        or one.standing_for(other.command)
+        or other.standing_for(one.command)
+        for one in a.values()
+        for other in b.values()
+    ):
+        del features["commands"]
     for what, feature in features.items():
         first, second = (
             {v for fit in side.values() for v in feature(fit)} for side in (a, b)

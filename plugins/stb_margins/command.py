@@ -119,7 +119,8 @@ def margins(
         source=covariates.rows,
         stored={"N": covariates.rows.N, "converged": fit.stored.get("converged", True)},
         tables=settings.tables(),
-        notes=_notes(fit, predict, values, effects, method) + settings.notes,
+        notes=_notes(fit, predict, values, covariance.se, effects, method)
+        + settings.notes,
         command="margins",
         title=_title(dydx is not None, settings.all_held, bool(pwcompare)),
         outcomes=[],
@@ -163,6 +164,7 @@ def _notes(
     fit: stb.Estimates,
     predict: object,
     values: Any,
+    errors: Any,
     effects: list[tuple[Hashable, int | None]],
     method: str | None,
 ) -> list[str]:
@@ -178,6 +180,10 @@ def _notes(
             f"Not estimable, and so missing: {plural(lost, 'margin')}. Such a "
             "one rests "
             "on an empty cell or an omitted column, or its prediction is undefined."
+        )
+    if (np.isnan(errors) & ~np.isnan(values)).any():
+        notes.append(
+            "Some errors are undefined, as the fit's are, or for want of a slope."
         )
     if any(code is not None for _, code in effects):
         notes.append("dy/dx for a factor's level is the change from its base level.")

@@ -1,7 +1,6 @@
 """The result of margins."""
 
 from dataclasses import replace
-from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -85,7 +84,7 @@ class Margins(stb.Estimates):
         """Return what is averaged, and where covariates are held."""
         facts = {"Number of obs": count(self.nobs), "Model VCE": self.covariance.vce}
         facts |= {"Adjustment": self.mcompare.title()} if self.mcompare else {}
-        lines = [fill(f"{name}: {text}", 80) for name, text in self.described.items()]
+        lines = [f"{name}: {text}" for name, text in self.described.items()]
         points = {
             place.name: place.values
             for row in self.rows

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas_stb as stb
 from pandas_stb import plotting
+from pandas_stb.pooling import ESTIMATORS
 from pandas_stb.report import (
     RULE,
     Facts,
@@ -20,7 +21,6 @@ from pandas_stb.report import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-METHODS = {"dl": "DerSimonian-Laird", "reml": "REML", "pm": "Paule-Mandel"}
 _LIMITS = ["estimate", "lower", "upper"]
 
 
@@ -37,7 +37,7 @@ class MetainfResult(stb.Result):
 
     @property
     def _model(self) -> str:
-        details = METHODS[self.method] + ", Knapp-Hartung" * self.knha
+        details = ESTIMATORS[self.method] + ", Knapp-Hartung" * self.knha
         return f"random effects ({details})" if self.random else "fixed effect"
 
     @property

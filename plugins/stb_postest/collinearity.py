@@ -50,9 +50,10 @@ def estat_vif(fit: Any, *, uncentered: bool = False) -> "Inflation":
     names = [parameter.term for parameter in design.parameters()]
     r, roots = np.linalg.inv(design.whitening), design.whitening
     if uncentered:
+        names += ["_cons"] * (len(r) - len(names))  # for which cut points may stand
         r, roots = r @ np.linalg.inv(design.unshift), design.basis
     else:
-        r, roots, names = np.linalg.qr(r)[1][1:, 1:], roots[1:], names[:-1]
+        r, roots, names = np.linalg.qr(r)[1][1:, 1:], roots[1:], names[: len(r) - 1]
     vif = (np.hypot.reduce(r, axis=0) * np.hypot.reduce(roots, axis=1)) ** 2
     table = pd.DataFrame(
         {"vif": vif, "tolerance": 1 / vif}, pd.Index(names, name="term")

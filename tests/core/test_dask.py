@@ -13,7 +13,7 @@ from examples import CALLS, call, frame
 from pandas_stb.testing import assert_same
 from support import close, ending_a_worker, noted, peer
 
-COLLECTING = ["wsanova", "xriqtest", "permband", "metainf", "estat_gof"]
+COLLECTING = ["wsanova", "xriqtest", "permband", "metainf", "estat_gof", "metan"]
 
 
 def cluster(**options):

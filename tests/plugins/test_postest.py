@@ -52,14 +52,18 @@ def test_what_nlcom_cannot_do_is_said():
 
 
 def test_lincom_follows_the_fits_ratios():
-    """Stata's manual, [R] lincom, example 3."""
+    peer = smf.logit("low ~ age + lwt + C(race) + smoke + ptl + ht + ui", lbw()).fit(
+        disp=0
+    )
+    test = peer.t_test("C(race)[T.2] + smoke")
+    expected = np.exp(test.effect.item()) * np.array([1, test.sd.item()])
     x = "age lwt i.race smoke ptl ht ui"
     for text in (
         f"logistic low {x}\nlincom 2.race + smoke",
         f"logit low {x}\nlincom 2.race + smoke, or",
     ):
         found = ran(lbw(), text).result.stored
-        close([found["estimate"], found["se"]], [8.900, 6.72], 2e-3)
+        close([found["estimate"], found["se"]], expected, 1e-7)
 
 
 @pytest.mark.parametrize("weight", [None, "aweight"])
@@ -95,8 +99,8 @@ def test_hc2_and_hc3(vce):
     formula = "los ~ age + C(type) + C(provnum)"
     for kind, peer in [
         (None, smf.ols(formula, data)),
-        ("aweight", smf.wls(formula, data, data.w)),
-        ("pweight", smf.wls(formula, data, data.w)),
+        ("aweight", smf.wls(formula, data, weights=data.w)),
+        ("pweight", smf.wls(formula, data, weights=data.w)),
         ("fweight", smf.ols(formula, data.loc[data.index.repeat(data.w)])),
     ]:
         expected = peer.fit(cov_type=vce.upper()).bse.iloc[[-1, 1]]

@@ -21,6 +21,7 @@ from tabulate import tabulate
 import pandas_stb as stb
 import sweep_references as references
 import sweep_samples as samples
+import sweep_siblings as siblings
 from pandas_stb.checks import quiet
 from pandas_stb.testing import CHECKS, Example, NotApplicableError
 
@@ -35,6 +36,7 @@ RUNS = {
     "trnbin0": (2000, 250),
     "irt3pl": (2000, 300),
     "metainf": (4000, 500),
+    **dict.fromkeys(siblings.SIBLINGS, (300, 60)),
 }
 INVARIANCES = ("base_level", "origin", "unit", "column_order", "starting_values")
 
@@ -56,8 +58,13 @@ class Remembered(Example):
 
 def example(command, job):
     args = ("y", "se") if command == "metainf" else ("y", job.terms)
-    args = (list(job.frame),) if command == "irt3pl" else args
-    return Remembered(getattr(stb, command), job.frame, args, job.options)
+    args = (list(job.frame),) if command.startswith("irt") else args
+    if command == "anova":
+        args = "y", [t if t == "i.g" else f"c.{t}" for t in job.terms]
+    args = ("y", "x1") if command == "xriml" else args
+    return Remembered(
+        getattr(stb, command.partition("-")[0]), job.frame, args, job.options
+    )
 
 
 def likelihood_findings(command, job, fit, warned, random):
@@ -127,6 +134,9 @@ def item_findings(command, job, fit, warned, random):
 
 
 JUDGES = {
+    **dict.fromkeys(siblings.SIBLINGS, siblings.findings),
+    **dict.fromkeys(("irt1pl", "irt2pl"), siblings.item_findings),
+    "anova": least_squares_findings,
     "regress": least_squares_findings,
     "regmsng": least_squares_findings,
     "metainf": reml_findings,
@@ -137,7 +147,10 @@ JUDGES = {
 @quiet
 def examine(command, kind, number):
     """Return how a run ended, and its findings."""
-    job = getattr(samples, kind)(command, number)
+    if command in siblings.SIBLINGS:
+        job = siblings.job(command, kind, number)
+    else:
+        job = getattr(samples, kind)(command, number)
     if job is None:
         return None, []
     call = example(command, job)
@@ -152,7 +165,7 @@ def examine(command, kind, number):
         warned = any(own.category is stb.StbWarning for own in caught)
         judge = JUDGES.get(command, likelihood_findings)
         findings = list(judge(command, job, fit, warned, np.random.default_rng(number)))
-        for name in () if warned and command == "irt3pl" else INVARIANCES:
+        for name in () if warned and command.startswith("irt") else INVARIANCES:
             try:
                 with suppress(NotApplicableError):
                     CHECKS[name](call)

@@ -1,5 +1,6 @@
 """What a data command needs: one that takes a frame and returns a new frame."""
 
+from pandas_stb._registry import shares_its_name
 from pandas_stb._telling import tell
 from pandas_stb.data._command import (
     data_command,
@@ -50,3 +51,4 @@ __all__ = [
     "tell",
     "working_copy",
 ]
+shares_its_name(__name__)

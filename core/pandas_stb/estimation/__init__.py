@@ -6,7 +6,13 @@ indices, or `least_squares`. The pieces that these are made of are here too.
 
 from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpec
 from pandas_stb.estimation._design.design import Design
-from pandas_stb.estimation._design.equations import Ancillary, Equation, columns_of
+from pandas_stb.estimation._design.equations import (
+    Ancillary,
+    Cuts,
+    Equation,
+    columns_of,
+)
+from pandas_stb.estimation._design.identification import dependencies
 from pandas_stb.estimation._design.parameters import Parameter
 from pandas_stb.estimation._design.terms import Term, Terms, Variable, parse_terms
 from pandas_stb.estimation._design.triangle import Triangle
@@ -39,6 +45,7 @@ __all__ = [
     "Constraints",
     "Covariance",
     "Covariates",
+    "Cuts",
     "Derivatives",
     "Design",
     "Differentiated",
@@ -63,6 +70,7 @@ __all__ = [
     "coefficient_layout",
     "columns_of",
     "constraint_layout",
+    "dependencies",
     "estimator",
     "inference_table",
     "least_squares",

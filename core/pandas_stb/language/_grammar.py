@@ -188,6 +188,8 @@ class Grammar:
             )
         elif name in self.parameters:
             _set(call, name, True)
+        elif "=" in name:
+            _set(call, *name.split("="))
         elif name not in self.syntax.retained_by:
             _set(call, name.removeprefix("no"), False)
 

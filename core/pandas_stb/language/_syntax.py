@@ -24,8 +24,8 @@ class Syntax:
     abbreviations : sequence of str
         Shorter names that work too. "su|mmarize" may be cut anywhere after the bar.
     aliases : mapping
-        Further option names. Each leads to another option, or to a (parameter,
-        position) if it fills one element of a list.
+        Further option names. Each leads to another option; to "option=value"; or to a
+        (parameter, position) if it fills one element of a list.
     ignored : sequence of str
         Options that are accepted, with a note, and mean nothing here.
     companions : mapping

@@ -34,8 +34,11 @@ class Block:
     start: int = 0
 
     def __getitem__(self, column: Hashable) -> Floats:
-        """Return a numeric column."""
-        return self.numbers[column].astype(np.float64, copy=False)
+        """Return a numeric column, or else a factor's codes as numbers."""
+        values = self.numbers.get(column)
+        return (self.factors[column] if values is None else values).astype(
+            np.float64, copy=False
+        )
 
     def codes(self, column: Hashable) -> Ints:
         """Return a factor's codes, which index the sample's `Levels`."""

@@ -37,6 +37,16 @@ def _same_fit(found: Any, expected: Estimates, when: str, names: Any = ()) -> No
             same_values(ours, theirs, f"stored[{key!r}] {when}", _RTOL)
     if not expected.stored.get("converged", True):
         return
+    if any(design._under_cuts for design in expected.designs):
+        # The index and the cuts move together, so only what they predict is fixed.
+        kind = next(iter(expected.prediction_kinds), None)
+        for_both = [
+            Estimates.predict(own, kind=kind) for own in (found, expected) if kind
+        ]
+        if for_both:
+            ours, theirs = (own.to_numpy().ravel().tolist() for own in for_both)
+            same_values(ours, theirs, f"The prediction {kind!r} {when}", _RTOL)
+        return
     for design in expected.designs:
         for kind in ("xb", "stdp"):
             ours, theirs = (

@@ -57,6 +57,7 @@ class Design:
     _flat: Bools | None = None  # whitened columns that must be formed row by row
     _extreme: bool = False  # whether the columns' squares could overflow
     _absorbed: bool = False
+    _under_cuts: bool = False  # so that the constant is 0, and no parameter
 
     @classmethod
     def build(
@@ -130,7 +131,9 @@ class Design:
         kept = own.independent(removed + as_removed(explained))
         if not kept:
             raise StbError(
-                f"The equation of {quote(self.equation.name)} has no columns."
+                f"The equation of {quote(self.equation.name)} has no columns. If "
+                "cut points "
+                "stand for its constant, declare them as Cuts."
             )
         design, sizes = self, own.lengths / root_weight
         if len(kept) < size:
@@ -172,13 +175,13 @@ class Design:
         return Columns(self.regressors, self.shifts, self.equation.constant, sizes)
 
     def __len__(self) -> int:
-        return len(self.regressors) + self.equation.constant
+        return len(self.regressors) + (self.equation.constant and not self._under_cuts)
 
     def parameters(self, qualified: bool = False) -> list[Parameter]:
         """Return the coefficients' descriptions, with the constant last."""
         if qualified not in self._parameters:
             found = [regressor.parameter for regressor in self.regressors]
-            found += [Parameter(CONSTANT)] * self.equation.constant
+            found += [Parameter(CONSTANT)] * (len(self) - len(found))
             if len({p.term for p in found}) < len(found):
                 twice = [t for t, n in Counter(p.term for p in found).items() if n > 1]
                 raise StbError(
@@ -204,7 +207,7 @@ class Design:
     @property
     def unshift(self) -> Floats:
         """The matrix from coefficients of `shifted` columns to the parameters."""
-        return self._unshifted(np.eye(len(self)))
+        return self._unshifted(np.eye(len(self.whitening)))
 
     def _unshifted(self, coefficients: Floats) -> Floats:
         if not self.equation.constant:
@@ -215,6 +218,8 @@ class Design:
     def _for_shifted(self, params: Floats) -> Floats:
         if not self.equation.constant:
             return params
+        if self._under_cuts:
+            return np.concatenate([[self.shifts @ params], params])
         return np.concatenate([[params[-1] + self.shifts @ params[:-1]], params[:-1]])
 
     @property

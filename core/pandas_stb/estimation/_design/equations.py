@@ -46,6 +46,15 @@ class Ancillary:
     grid: Callable[[Sample], Any] | None = None
 
 
+@dataclass(frozen=True)
+class Cuts:
+    """Makes the outcome ordinal, with cut1, cut2, ... in place of the constant.
+
+    The likelihood is then ``f(lower, upper)``: the cuts below and above each row's
+    level, less its index. The outermost are infinite.
+    """
+
+
 def columns_of(terms: Sequence[Term], *, factor: bool) -> list[Hashable]:
     """Return the columns that the terms use as factors, or as numbers."""
     return [v.label for term in terms for v in term if v.factor == factor]

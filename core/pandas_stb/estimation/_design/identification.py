@@ -41,7 +41,7 @@ def identified(
     by so much less. The other omitted columns, like base levels, count as 0. They
     warn if the user `expected` all to be identified.
     """
-    if spec is not None and any(design._omissions for design in designs):
+    if spec is not None and any(d._omissions and not d._under_cuts for d in designs):
         designs = _restored(designs, scalars, spec)
     parameters = parameters_of(designs) + scalars
     if spec is None:
@@ -75,6 +75,16 @@ def _restored(
         span = slice(start, start := start + len(design._omissions))
         found.append(_restoring(design, back[span], amends[span, span]))
     return found
+
+
+def dependencies(design: Design) -> tuple[list[Parameter], Floats]:
+    """Return all of a design's columns, and the combinations of them that are zero.
+
+    The omitted columns come last. Each has a combination, in which it is the only one.
+    """
+    omitted = design._omitted_parameters(False)
+    found = np.vstack([_compensation(design), np.eye(len(omitted))])
+    return design.parameters() + omitted, found
 
 
 def _compensation(design: Design) -> Floats:

@@ -63,12 +63,13 @@ def term_key(variables: Iterable[Variable]) -> tuple[tuple[str, bool, str], ...]
 
 
 def parse_terms(
-    frame: pd.DataFrame, spec: Terms, outcome: Hashable = None
+    frame: pd.DataFrame, spec: Terms, outcome: Hashable = None, *, factors: bool = False
 ) -> list[Term]:
     """Return the terms of a varlist, in order. A term may occur more than once.
 
     Text and categorical columns are factors, and so is any column in an interaction
-    unless it is marked ``c.``. The model's `outcome` must not be among them.
+    unless it is marked ``c.``. With `factors`, so is any column at all. The model's
+    `outcome` must not be among them.
     """
     terms: list[Term] = []
     for item in [] if spec is None else items(frame, spec):
@@ -79,6 +80,7 @@ def parse_terms(
         else:
             terms += _Parser(frame, item).whole()
     _check_count(len(terms))
+    terms = _as_factors(terms) if factors else terms
     if outcome is not None and column(frame, outcome) in {
         v.label for t in terms for v in t
     }:

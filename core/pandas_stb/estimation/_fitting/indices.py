@@ -53,6 +53,10 @@ class Indices:
         sizes = [len(design._steps) for design in self.designs] + [1] * self.scalars
         return [slice(*pair) for pair in pairwise(accumulate(sizes, initial=0))]
 
+    def reported(self, climbed: Floats) -> Floats:
+        """Return the parameters that some coefficients and scalars stand for."""
+        return climbed
+
     def rows(self, block: Block) -> Rows:
         """Build a block's columns."""
         return Rows(

@@ -14,7 +14,12 @@ from pandas_stb._errors import StbError, caution, listing
 from pandas_stb._tables import Tables
 from pandas_stb.estimation._design.constraints import Constraints
 from pandas_stb.estimation._design.design import Design
-from pandas_stb.estimation._design.equations import Ancillary, Equation, columns_of
+from pandas_stb.estimation._design.equations import (
+    Ancillary,
+    Cuts,
+    Equation,
+    columns_of,
+)
 from pandas_stb.estimation._design.identification import (
     absent_from,
     identified,
@@ -22,6 +27,7 @@ from pandas_stb.estimation._design.identification import (
 )
 from pandas_stb.estimation._design.parameters import CONSTANT, Parameter
 from pandas_stb.estimation._design.terms import Term, parse_terms
+from pandas_stb.estimation._fitting import cuts
 from pandas_stb.estimation._fitting.indices import Indices, Likelihood
 from pandas_stb.estimation._fitting.newton import Maximum, iteration_log
 from pandas_stb.estimation._fitting.options import LikelihoodOptions, Settings
@@ -62,7 +68,7 @@ class Model:
     y : label
         The outcome.
     equations : sequence of Equation and Ancillary
-        The main equation comes first.
+        The main equation comes first. For an ordinal outcome, it and `Cuts`.
     extra : sequence of labels
         Further numeric columns that the likelihood reads.
     incomplete : iterable of labels
@@ -93,7 +99,7 @@ class Model:
         self,
         frame: pd.DataFrame,
         y: Column,
-        equations: Sequence[Equation | Ancillary],
+        equations: Sequence[Equation | Ancillary | Cuts],
         *,
         extra: Sequence[Column] = (),
         incomplete: Iterable[Column] = (),
@@ -103,20 +109,35 @@ class Model:
         """Take the sample and build the designs."""
         self.settings = Settings(**options)
         self._data = [y, *extra]
+        self._ordinal = any(isinstance(e, Cuts) for e in equations)
+        if self._ordinal and (len(equations) != 2 or extra or sides):
+            raise StbError("Cuts go with one Equation, and nothing else.")
         linear = [
-            (e, parse_terms(frame, e.x, y))
+            (
+                replace(e, constant=True) if self._ordinal else e,
+                parse_terms(frame, e.x, y),
+            )
             for e in equations
             if isinstance(e, Equation)
         ]
         terms = [term for _, own in linear for term in own]
         fixed = [label for equation, _ in linear for label in equation.fixed]
+        ordinal = [y] if self._ordinal else []
         self.sample = self.settings.sample(
             frame,
-            numeric=[*self._data, *columns_of(terms, factor=False), *fixed],
-            factors=columns_of(terms, factor=True),
+            numeric=[
+                *self._data[len(ordinal) :],
+                *columns_of(terms, factor=False),
+                *fixed,
+            ],
+            factors=[*columns_of(terms, factor=True), *ordinal],
             incomplete=incomplete,
         )
         self._scalars = [e for e in equations if isinstance(e, Ancillary)]
+        self._notes: list[str] = []
+        if self._ordinal:
+            self._scalars, self._notes = cuts.named(self.sample, y)
+            sides = partial(cuts.ends, len(self._scalars) + 1)
         self._grids = {
             s.name: np.asarray(s.grid(self.sample), float)
             for s in self._scalars
@@ -124,7 +145,6 @@ class Model:
         }
         if len(self._grids) > 1:
             raise StbError("Only one ancillary parameter may have a grid.")
-        self._notes: list[str] = []
         self._predictors: list[str] = []
         self._screen(linear, sides)
         names = [parameter.name for parameter in self.parameters]
@@ -142,15 +162,19 @@ class Model:
         screen = Screen(sample, self._data, sides, terms) if sides else None
         draft = Design._draft(equation, terms, sample)
         alone = len(self._data) == len(linear) == 1 and not equation.fixed
-        y = self._data[0] if alone else None
+        y = self._data[0] if alone and not self._ordinal else None
         survey = Survey.of(sample, y, len(draft), screen.extremes if screen else None)
         triangle, weak, sums = draft._factor(sample, None, survey)
         self._pilot, self.outcomes, extremes = survey.results(sample, sums)
         designs = [draft._reduced(sample, triangle, weak)[0]]
         designs += [Design.build(*own, sample)[0] for own in linear[1:]]
         self.designs, self.constraints = identified(
-            designs, self._ancillary, self.settings.constraints, self.settings.collinear
+            self._reported(designs),
+            self._ancillary,
+            self.settings.constraints,
+            self.settings.collinear,
         )
+        self.designs = designs if self._ordinal else self.designs
         if not screen:
             return Separation([], [])
         matrix = self.constraints.matrix[:, : len(self.designs[0])]
@@ -159,14 +183,18 @@ class Model:
     def _screen(self, linear: _Linear, sides: Sides | None) -> None:
         """Drop the perfectly predicted rows, which may expose further ones.
 
-        If that would leave none, all stay, and the fit blames the predictors.
+        If that would leave none, or none at a level of an ordinal outcome, all stay,
+        and the fit blames the predictors.
         """
         found, predictors = self._build(linear, sides), list[Predictor]()
         whole = dict(vars(self))
         while found.predictors:
             predictors += found.predictors
             rows = sum(predictor.rows for predictor in found.predictors)
-            if self.settings.asis or rows == self.sample.n_rows:
+            lost = self._ordinal and cuts.emptied(
+                self.sample, self._data[0], found.others
+            )
+            if self.settings.asis or rows == self.sample.n_rows or lost:
                 vars(self).update(whole)
                 self._predictors = list(dict.fromkeys(p.name for p in predictors))
                 return
@@ -194,7 +222,10 @@ class Model:
     @property
     def parameters(self) -> list[Parameter]:
         """The coefficients of all equations, then the ancillary parameters."""
-        return parameters_of(self.designs) + self._ancillary
+        return parameters_of(self._reported(self.designs)) + self._ancillary
+
+    def _reported(self, designs: list[Design]) -> list[Design]:
+        return [replace(designs[0], _under_cuts=True)] if self._ordinal else designs
 
     def without(self, ancillary: str) -> "Model":
         """Return the model less an ancillary parameter and the constraints on it."""
@@ -233,7 +264,11 @@ class Model:
         return dict(start or {}), top.at.ll if top.status == "drifting" else np.nan
 
     def _search(self, likelihood: Likelihood) -> Search:
-        indices = Indices(likelihood, self._data, self.designs, len(self._scalars))
+        kind, scalars = (
+            cuts.CutIndices if self._ordinal else Indices,
+            len(self._scalars),
+        )
+        indices = kind(likelihood, self._data, self.designs, scalars - self._ordinal)
         for j, scalar in enumerate(self._scalars, sum(map(len, self.designs))):
             if scalar.grid and not self.constraints.matrix[:, j].any():
                 space = Space(indices, self.constraints, j)
@@ -262,8 +297,12 @@ class Model:
             if found and search.cut_short(found[0]):
                 return found[0], []
         constant = self.parameters[len(self.designs[0]) - 1]._replace(term=CONSTANT)
-        level = start.get(constant.name, 0.0)
-        others = starts(self.sample, self.designs[0], self._vector(start), level)
+        turned = search.space.indices.reported
+        given = turned(self._vector(start))
+        level = (
+            -start.get("cut1", 0) if self._ordinal else start.get(constant.name, 0.0)
+        )
+        others = map(turned, starts(self.sample, self.designs[0], given, level))
         try:
             other = search.highest(self.sample, others)
         except StbError:
@@ -331,7 +370,8 @@ class Model:
         """
         if ll_0 is None:
             start, ll_0 = self.null(likelihood, start)
-        if self.constraints or not self.designs[0].equation.constant:
+        # Without a constant, only ancillary parameters can make a null model.
+        if self.constraints or not (self.designs[0].equation.constant or self._scalars):
             ll_0 = np.nan
         search = self._search(likelihood)
         summit, notes = self._summit(search, start)
@@ -371,7 +411,7 @@ class Model:
             coefficients=params,
             covariance=covariance,
             constraints=self.constraints,
-            designs=self.designs,
+            designs=self._reported(self.designs),
             test_kind="LR" if by_ratio else "Wald",
             level=self.settings.level,
             log=self.settings.log,

@@ -35,7 +35,8 @@ class Space:
         size = constraints.matrix.shape[1]
         ends = accumulate(map(len, indices.designs), initial=0)
         self.blocks = [slice(*pair) for pair in pairwise(ends)]
-        self.basis = _diagonal([d.basis for d in indices.designs], indices.scalars)
+        own = _diagonal([d.basis for d in indices.designs], indices.scalars)
+        self.basis = indices.reported(own)
         working = _diagonal([d._steps for d in indices.designs], indices.scalars)
         self.origin, self.directions = np.zeros(size), np.eye(size)
         self.base, self.steps, self.mapping = (

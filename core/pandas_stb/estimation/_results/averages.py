@@ -209,7 +209,7 @@ class Covariates:
 
 def _regressors(design: Design) -> list[Regressor]:
     """Return those of the parameters, and then the omitted ones."""
-    constant = [_ONE] if design.equation.constant else []
+    constant = [_ONE] * (len(design) - len(design.regressors))
     return [*design.regressors, *constant, *(o.regressor for o in design._omissions)]
 
 
@@ -332,7 +332,7 @@ def _excess(design: Design, gradient: Floats, ones: float) -> Floats:
     """Return how far the omitted columns' entries are from what the others imply."""
     size, first = len(design), int(design.equation.constant)
     shifts = np.append([0.0] * first, design.shifts)
-    kept = np.roll(gradient[:size], first)
+    kept = np.append([ones] * first, gradient[: len(design.regressors)])
     found = np.zeros(len(design._omissions))
     for j, (own, omission) in enumerate(
         zip(gradient[size:], design._omissions, strict=True)

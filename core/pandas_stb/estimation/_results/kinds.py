@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -38,8 +38,8 @@ class Prediction:
     argument : (str, callable), optional
         The name of what it needs, as the "count" in ``pr(3)`` or ``pr count(3)``, and
         what checks and converts that. `function` gets it first.
-    every : sequence
-        The values for which to predict if the argument is not given.
+    every : mapping
+        The values for which to predict if the argument is not given, with their labels.
     """
 
     function: Callable[..., Any]
@@ -49,7 +49,7 @@ class Prediction:
     mean: bool = False
     distribution: Literal["Bernoulli", "Poisson"] | None = None
     argument: tuple[str, Callable[[Any], Any]] | None = None
-    every: Sequence[Hashable] = ()
+    every: Mapping[Hashable, str] = field(default_factory=dict)
 
 
 class Request(NamedTuple):
@@ -173,7 +173,9 @@ def bound(request: Request, prediction: Prediction) -> dict[Hashable, Prediction
         value: replace(
             prediction,
             function=partial(prediction.function, convert(value)),
-            title=prediction.title.replace("{}", str(value)),
+            title=prediction.title.replace(
+                "{}", prediction.every.get(value, str(value))
+            ),
             argument=None,
         )
         for value in values

@@ -1,0 +1,140 @@
+"""Ordinal outcomes, whose cut points take the place of the constant.
+
+The climb keeps the constant, and holds the first cut at 0: the columns can then be
+centred. The reported cuts are the climb's less its constant.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, caution, listing, plural, quote
+from pandas_stb.estimation._design.equations import Ancillary
+from pandas_stb.estimation._design.matrix import Coded, Matrix, whole
+from pandas_stb.estimation._fitting.indices import Derivatives, Indices, Rows
+from pandas_stb.estimation._fitting.numerical import numerical_derivatives
+from pandas_stb.sample import Block, Bools, Floats, Sample, column
+
+_MOST_LEVELS = 1_000
+
+
+def named(sample: Sample, y: Hashable) -> tuple[list[Ancillary], list[str]]:
+    """Return the cuts between an outcome's levels, and any note on their order."""
+    levels, kind = sample.levels(y), sample.frame[column(sample.frame, y)].dtype
+    if not 2 <= len(levels) <= _MOST_LEVELS:
+        raise StbError(
+            f"The outcome {quote(y)} has {plural(len(levels), 'level')} in the "
+            f"rows used; it needs 2 to {_MOST_LEVELS:,}."
+        )
+    notes = []
+    if not all(isinstance(value, Real | np.bool_) for value in levels.values):
+        if not isinstance(kind, pd.CategoricalDtype):
+            raise StbError(
+                f"The levels of {quote(y)}, {listing(levels.texts)}, have no "
+                "order. Give them one with pd.Categorical(values, categories, "
+                "ordered=True), or use numbers."
+            )
+        order = (
+            f"The levels of {quote(y)} are taken as {' < '.join(levels.labels[:20])}."
+        )
+        notes = [
+            order
+            if kind.ordered
+            else caution(f"{order} It is not an ordered categorical, so check that.")
+        ]
+    return [Ancillary(f"cut{j}") for j in range(1, len(levels))], notes
+
+
+def emptied(sample: Sample, y: Hashable, keep: Callable[[Block], Bools]) -> bool:
+    """Tell whether a level of the outcome has none of the rows to `keep`."""
+    return not sample.sum(partial(_kept, y, len(sample.levels(y)), keep)).all()
+
+
+def _kept(y: Hashable, size: int, keep: Callable[[Block], Bools], block: Block) -> Any:
+    return np.bincount(block.codes(y)[keep(block)], None, size)
+
+
+def ends(levels: int, y: Floats) -> Any:
+    """Return -1 for the lowest level and +1 for the highest."""
+    return np.subtract(y == levels - 1, y == 0, dtype=np.int8)
+
+
+@dataclass(frozen=True, eq=False)
+class CutIndices(Indices):
+    """A likelihood of the cuts below and above each row's level, less its index.
+
+    `scalars` counts the cuts after the first.
+    """
+
+    @cached_property
+    def spans(self) -> list[slice]:
+        """Where the coefficients lie, and then the cuts."""
+        size = len(self.designs[0]._steps)
+        return [slice(0, size), slice(size, size + self.scalars)]
+
+    def reported(self, climbed: Floats) -> Floats:
+        """Return the slopes and cuts. Applied to those, it gives the climb's again."""
+        first, found = len(self.designs[0]) - 1, climbed.copy()
+        found[first + 1 :] -= climbed[first]
+        found[first] = -climbed[first]
+        return found
+
+    def _derivatives(self, point: Floats, rows: Rows) -> Derivatives:
+        index = rows.matrices[0].times(point[self.spans[0]])
+        if rows.offsets[0] is not None:
+            index += rows.offsets[0]
+        cuts = np.concatenate([[-np.inf, 0], point[self.spans[1]], [np.inf]])
+        codes = rows.block.codes(self.data[0])
+        lower, upper = cuts.take(codes) - index, cuts[1:].take(codes) - index
+        found = self.likelihood(lower, upper)
+        if isinstance(found, Derivatives):
+            return found
+        return Derivatives(
+            *numerical_derivatives(
+                lambda a, b: self.likelihood(lower + a, upper + b), [0 * index] * 2
+            )
+        )
+
+    def _sides(self, block: Block) -> list[Matrix]:
+        """Return the indicators of each row's lower cut, and of its upper one."""
+        places, codes = np.arange(self.scalars), block.codes(self.data[0])
+        none, size = np.empty((block.size, 0)), self.scalars + 2
+        return [
+            Matrix(none, None, [Coded(places, places + step, size, codes, None)])
+            for step in (2, 1)
+        ]
+
+    def sums(self, point: Floats, rows: Rows | Block) -> tuple[Any, ...]:
+        """Return a block's log likelihood and derivatives, for `evaluation`."""
+        rows = rows if isinstance(rows, Rows) else self.rows(rows)
+        ll, first, second = self._derivatives(point, rows)
+        by_lower, by_upper, lows, mixed, highs = map(
+            rows.block.weighted, (*first, second[0][0], *second[1])
+        )
+        x, (lower, upper) = rows.matrices[0], self._sides(rows.block)
+        across = whole(lower.cross(mixed, upper))
+        return (
+            rows.block.weighted(ll).sum(),
+            -x.sums(by_lower + by_upper),
+            x.cross(lows + 2 * mixed + highs),
+            lower.sums(by_lower) + upper.sums(by_upper),
+            -whole(lower.cross(lows + mixed, x)) - whole(upper.cross(highs + mixed, x)),
+            whole(lower.cross(lows)) + whole(upper.cross(highs)) + across + across.T,
+        )
+
+    def scores(self, point: Floats, block: Block) -> Matrix:
+        """Return each row's gradient."""
+        rows = self.rows(block)
+        first, unit = self._derivatives(point, rows).first, np.eye(self.scalars)
+        lower, upper = (
+            side.scaled(own).times(unit)
+            for side, own in zip(self._sides(block), first, strict=True)
+        )
+        return (
+            rows.matrices[0].scaled(-first[0] - first[1]).beside(Matrix(lower + upper))
+        )

@@ -1,0 +1,8 @@
+"""What meta-analyses share: reading the studies, and pooling them."""
+
+from pandas_stb._registry import shares_its_name
+from pandas_stb.pooling._reading import asymmetry, given, named
+from pandas_stb.pooling._studies import ESTIMATORS, Studies, shown
+
+__all__ = ["ESTIMATORS", "Studies", "asymmetry", "given", "named", "shown"]
+shares_its_name(__name__)

@@ -1,0 +1,72 @@
+"""The studies' names, effects and errors, as a frame has them."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, caution, quote
+from pandas_stb.sample import Block, Floats, Ints, Sample
+from pandas_stb.tails import t_critical
+
+
+def named(
+    sample: Sample, block: Block, id: Hashable
+) -> tuple[Ints, pd.Index, list[str]]:
+    """Return each row's study, in order of appearance, and their index and names."""
+    if id is None:
+        used = sample.spread(np.ones(block.size)).notna()
+        known = used.index.is_unique and used.index.nlevels == 1
+        index = used.index[used.to_numpy()] if known else pd.Index(np.flatnonzero(used))
+        unit, labels = np.arange(block.size), list(map(str, index))
+    else:
+        unit, codes = pd.factorize(block.codes(id))
+        levels = sample.levels(id)
+        index, labels = levels.values[codes], [levels.labels[code] for code in codes]
+    return unit, index.rename("study"), labels
+
+
+def given(
+    block: Block,
+    theta: Hashable,
+    se: Hashable,
+    limits: dict[int, Hashable],
+    log: bool,
+    cilevel: float,
+    names: Sequence[str],
+) -> tuple[Floats, Floats, list[str]]:
+    """Return the effects, their errors and any notes.
+
+    The errors are from `se`, or else from the `limits`: -1 for the lower, 1 the upper.
+    """
+
+    def values(label: Hashable) -> Floats:
+        if log and block[label].min() <= 0:
+            raise StbError(
+                f"With log=True, {quote(label)} must be above 0; it holds "
+                f"{block[label].min():g}."
+            )
+        return np.log(block[label]) if log else block[label]
+
+    y, notes = values(theta), []
+    if limits:
+        arms = np.array([side * (values(label) - y) for side, label in limits.items()])
+        errors = np.where(arms.min(axis=0) < 0, arms.min(axis=0), arms.mean(axis=0))
+        errors = errors / t_critical(1 - cilevel)
+    else:
+        errors = block[se]
+    if len(wrong := np.flatnonzero(errors <= 0)):
+        columns = " and ".join(map(quote, limits.values() or [se]))
+        raise StbError(
+            f"The standard error from {columns} must be above 0, but is "
+            f"{errors[wrong[0]]:g} for study {names[wrong[0]]!r}."
+        )
+    if len(limits) == 2 and asymmetry(y, values(limits[-1]), values(limits[1])) > 0.05:
+        message = "The limits are not symmetric about the estimates."
+        notes.append(caution(f"{message} Ratios need log=True, others not."))
+    return y, errors, notes
+
+
+def asymmetry(y: Floats, lower: Floats, upper: Floats) -> float:
+    """Return the median difference of an interval's arms, as a share of its width."""
+    return float(np.median(abs(upper + lower - 2 * y) / (upper - lower)))

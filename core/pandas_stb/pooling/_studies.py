@@ -1,0 +1,88 @@
+"""Pooling by inverse variance, with a common effect or random ones."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb.checks import quiet
+from pandas_stb.pooling._sums import Omissions, Sums, between_variance, direct
+from pandas_stb.sample import Floats, Ints
+from pandas_stb.tails import t_critical, t_two_sided
+
+ESTIMATORS = {"dl": "DerSimonian-Laird", "reml": "REML", "pm": "Paule-Mandel"}
+"""The ways to estimate tau2, with their names."""
+
+
+class Studies:
+    """Effects and their standard errors.
+
+    >>> two = Studies(np.array([1.0, 4]), np.ones(2))
+    >>> two.pooled("dl", True, False, 0.95)["tau2"]
+    3.5
+    """
+
+    def __init__(self, y: Floats, se: Floats) -> None:
+        """Scale them, so that no square leaves the range of floats."""
+        self._scale = float(np.median(se))
+        self._y, self._v = y / self._scale, (se / self._scale) ** 2
+
+    def pooled(
+        self, method: str, random: bool, knha: bool, level: float
+    ) -> dict[str, Any]:
+        """Return estimate, lower, upper, se, z and p; and Q, I2 and `method`'s tau2."""
+        sums, k = partial(direct, self._y, self._v), np.array([len(self._y)], float)
+        found = self._pool(sums, k, method, random, knha, level)
+        return {name: own.item() for name, own in found.items()}
+
+    def omitting(
+        self, unit: Ints, method: str, random: bool, knha: bool, level: float
+    ) -> dict[str, Any]:
+        """Return the same without each unit in turn, given each study's."""
+        sums, k = Omissions(self._y, self._v, unit), len(unit) - np.bincount(unit)
+        return self._pool(sums, k.astype(float), method, random, knha, level)
+
+    @quiet
+    def _pool(
+        self,
+        sums: Callable[[Floats], Floats],
+        k: Floats,
+        method: str,
+        random: bool,
+        knha: bool,
+        level: float,
+    ) -> dict[str, Any]:
+        scale, span = (
+            self._scale,
+            (self._v.min(), 2 * np.ptp(self._y) ** 2 + self._v.max()),
+        )
+        fixed = Sums(*sums(np.zeros(len(k))))
+        tau2 = between_variance(sums, k, method, *span)
+        used = Sums(*sums(tau2)) if random else fixed
+        estimate = scale * (used.centre + used.shift)
+        se = scale * np.sqrt((used.q / (k - 1) if knha else 1) / used.weight)
+        df = k - 1 if knha else np.inf
+        half = se * t_critical(1 - level, df)
+        return {
+            "estimate": estimate,
+            "lower": estimate - half,
+            "upper": estimate + half,
+            "se": se,
+            "z": estimate / se,
+            "p": t_two_sided(estimate / se, df),
+            "Q": fixed.q,
+            # Higgins and Thompson's, which for DerSimonian-Laird is (Q - df) / Q.
+            "I2": np.where(tau2 > 0, 100 * tau2 / (tau2 + (k - 1) / fixed.trace), 0),
+            "tau2": tau2 * scale * scale,
+        }
+
+
+def shown(table: pd.DataFrame, eform: bool) -> pd.DataFrame:
+    """Return a table with its estimates, limits and errors as ratios if `eform`."""
+    if not eform:
+        return table
+    names = [c for c in table if str(c).endswith(("estimate", "lower", "upper"))]
+    table = table.assign(**{str(c): np.exp(table[c]) for c in names})
+    return table.assign(se=table["se"] * table["estimate"])

@@ -1,0 +1,92 @@
+"""Counts above any limit, and the negative binomial of constant dispersion."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from pandas_stb.estimation import Derivatives
+from pandas_stb.sample import Floats
+from stb_counts.likelihoods import FAR, negative_binomial
+
+_STEP = 2.0**-6  # in ln(alpha), by which the tail has no derivative in closed form
+_MOST_TERMS = 20_000
+
+
+def above(y: Floats, limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
+    """Return the log likelihood of counts that are known to exceed `limit`."""
+    whole, lost = (
+        negative_binomial(y, xb, lnalpha, truncated=False),
+        tail(limit, xb, lnalpha),
+    )
+    return Derivatives(
+        whole.ll - lost.ll,
+        [a - b for a, b in zip(whole.first, lost.first, strict=True)],
+        [
+            [a - b for a, b in zip(*rows, strict=True)]
+            for rows in zip(whole.second, lost.second, strict=True)
+        ],
+    )
+
+
+def tail(limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
+    """Return log Pr(y > limit), with its derivatives by the index and by ln(alpha).
+
+    The first is (limit + 1) Pr(y = limit + 1) / Pr(y > limit).
+    """
+    least = limit + np.ones(len(xb))
+    edge, log_tail, excess = _log_tail(least, xb, lnalpha)
+    slope, by_alpha, bend = least * np.exp(-excess), 0 * log_tail, 0 * log_tail
+    if np.any(lnalpha > -np.inf):
+        a, b, c, d, e, f = (
+            _log_tail(least, xb, lnalpha + times * _STEP)[1] - log_tail
+            for times in (-3, -2, -1, 1, 2, 3)
+        )
+        by_alpha = (45 * (d - c) - 9 * (e - b) + f - a) / (60 * _STEP)
+        bend = (270 * (d + c) - 27 * (e + b) + 2 * (f + a)) / (180 * _STEP**2)
+    mixed = slope * (edge.first[1] - by_alpha)
+    second = [[slope * (edge.first[0] - slope)], [mixed, bend]]
+    return Derivatives(log_tail, [slope, by_alpha], second)
+
+
+def _log_tail(
+    least: Floats, xb: Floats, lnalpha: Any
+) -> tuple[Derivatives, Floats, Floats]:
+    """Return the likelihood of `least`, log Pr(y >= least), and their difference."""
+    edge = negative_binomial(least, xb, lnalpha, truncated=False)
+    mu, alpha = np.exp(np.minimum(xb, FAR)), np.exp(lnalpha) + np.zeros(len(xb))
+    if alpha.any():
+        rest = 1 / (1 + alpha * mu)
+        found = special.betainc(least, 1 / alpha, alpha * mu * rest)
+        near = np.flatnonzero((rest < 1e-3) & (found > 1e-6))  # where 1 - rest is blunt
+        log_rest = -np.logaddexp(0, np.log(alpha[near]) + xb[near])
+        beyond = np.exp(np.minimum(log_rest + FAR, 0) / alpha[near])
+        lower = special.betainc(
+            1 / alpha[near], least[near], np.exp(np.maximum(log_rest, -FAR))
+        )
+        found[near] = 1 - lower * beyond
+    else:
+        found = special.gammainc(least, mu)
+    log_tail, rate = np.log(found), mu / (1 + alpha * mu)
+    excess = log_tail - edge.ll
+    # Far below the limit the terms fall quickly, and their sum is more exact.
+    rows = np.flatnonzero(
+        (rate * (1 + alpha * least) < 0.01 * least) | (found < 1e-200)
+    )
+    term, total = np.ones(len(rows)), np.zeros(len(rows))
+    for k in range(_MOST_TERMS):
+        term *= (
+            rate[rows] * (1 + alpha[rows] * (least[rows] + k)) / (least[rows] + k + 1)
+        )
+        total += term
+        if not (term > 1e-17 * total).any():
+            break
+    excess[rows] = np.log1p(total)
+    log_tail[rows] = edge.ll[rows] + excess[rows]
+    return edge, log_tail, excess
+
+
+def at_constant_dispersion(found: Derivatives) -> Derivatives:
+    """Turn derivatives by ln(alpha) = ln(delta) - index into those by ln(delta)."""
+    ll, (x, a), ((xx,), (xa, aa)) = found
+    return Derivatives(ll, [x - a, a], [[xx - 2 * xa + aa], [xa - aa, aa]])

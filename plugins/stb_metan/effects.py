@@ -1,0 +1,77 @@
+"""Each study's effect and its error, from a 2 x 2 table or from means."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+import pandas_stb as stb
+from pandas_stb.sample import Floats
+
+NAMES = {
+    "rr": "Risk ratio",
+    "or": "Odds ratio",
+    "rd": "Risk difference",
+    "md": "Mean difference",
+    "hedges": "Hedges's g",
+}
+RATIOS = ("rr", "or")
+
+
+def _refuse(wrong: Any, labels: list[str], fault: str) -> None:
+    if wrong.any():
+        raise stb.StbError(f"Study {labels[wrong.argmax()]!r} {fault}.")
+
+
+def of_tables(cells: Floats, measure: str, labels: list[str]) -> tuple[Floats, Floats]:
+    """Take rows of events and non-events, of the treated and then of the controls."""
+    _refuse((cells < 0).any(axis=0), labels, "has a negative count")
+    _refuse(
+        (cells[::2] + cells[1::2] == 0).any(axis=0), labels, "has an arm without anyone"
+    )
+    a, b, c, d = cells + 0.5 * (cells == 0).any(axis=0)
+    n, m = a + b, c + d
+    if measure == "or":
+        return np.log(a / b * (d / c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
+    if measure == "rr":
+        return np.log(a / n * (m / c)), np.sqrt(b / (a * n) + d / (c * m))
+    return a / n - c / m, np.sqrt(a * b / n**3 + c * d / m**3)
+
+
+def of_means(values: Floats, measure: str, labels: list[str]) -> tuple[Floats, Floats]:
+    """Take rows of n, mean and SD, of the treated and then of the controls."""
+    n, first, s, m, second, t = values
+    _refuse((np.minimum(n, m) < 1) | (n + m < 4), labels, "has too few people")
+    _refuse((np.minimum(s, t) < 0) | (s + t == 0), labels, "needs SDs above 0")
+    if measure == "md":
+        return first - second, np.hypot(s / np.sqrt(n), t / np.sqrt(m))
+    df = n + m - 2
+    pooled = np.hypot(s * np.sqrt((n - 1) / df), t * np.sqrt((m - 1) / df))
+    _refuse(pooled == 0, labels, "needs SDs above 0")
+    g = (first - second) / pooled * special.poch((df - 1) / 2, 0.5) / np.sqrt(df / 2)
+    return g, np.sqrt(1 / n + 1 / m + g * g / (2 * (n + m)))
+
+
+def mantel_haenszel(cells: Floats, measure: str) -> tuple[float, float, Floats]:
+    """Return the pooled effect, its error and the studies' weights.
+
+    The variances are those of Robins, Breslow and Greenland (1986), of Greenland and
+    Robins (1985), and of Sato (1989), which hold for sparse tables too.
+    """
+    a, b, c, d = cells
+    n, m, total = a + b, c + d, cells.sum(axis=0)
+    if measure == "rd":
+        weights = n * m / total
+        effect = weights @ (a / n - c / m) / weights.sum()
+        p = (n * n * c - m * m * a + n * m * (m - n) / 2) / total**2
+        q = (a * d + b * c) / (2 * total)
+        return effect, np.sqrt(effect * p.sum() + q.sum()) / weights.sum(), weights
+    r, s = np.array([a * d, b * c] if measure == "or" else [a * m, c * n]) / total
+    top, bottom = r.sum(), s.sum()
+    if measure == "rr":
+        variance = ((n * m * (a + c) - a * c * total) / total**2).sum() / (top * bottom)
+    else:
+        p, q = (a + d) / total, (b + c) / total
+        mixed = (p @ s + q @ r) / (top * bottom)
+        variance = (p @ r / top**2 + mixed + q @ s / bottom**2) / 2
+    return np.log(top / bottom), np.sqrt(variance), s

@@ -1,0 +1,122 @@
+"""tpoisson, tnbreg and the constant dispersion."""
+
+import mpmath
+import numpy as np
+import pytest
+import statsmodels.formula.api as smf
+from scipy import stats
+from statsmodels.tools.numdiff import approx_fprime, approx_hess
+
+import pandas_stb as stb
+from stb_counts.truncation import tail
+from support import close, medpar
+
+
+def stays():
+    return medpar().assign(limit=lambda d: 1 + 3 * d.died).query("los > limit")
+
+
+def law(b, data, kind):
+    mu = np.exp(b[0] * data.hmo.to_numpy() + b[1])
+    if kind is None:
+        return stats.poisson(mu)
+    size = np.exp(-b[2]) * (mu if kind == "constant" else 1)
+    return stats.nbinom(size, size / (size + mu))
+
+
+@pytest.mark.parametrize("kind", [None, "mean", "constant"])
+@pytest.mark.parametrize("ll", [0, 1, "limit"])
+def test_against_scipys_distributions(kind, ll):
+    data = stays()
+    limit = data.limit.to_numpy() if ll == "limit" else ll
+    command, options = (
+        (stb.tnbreg, {"dispersion": kind}) if kind else (stb.tpoisson, {})
+    )
+    fit = command(data, "los", "hmo", ll=ll, **options)
+
+    def likelihood(b):
+        own = law(b, data, kind)
+        return (own.logpmf(data.los) - own.logsf(limit)).sum()
+
+    b = fit.coefficients
+    close(fit.llf, likelihood(b), 1e-12)
+    assert (
+        abs(approx_fprime(b, likelihood, centered=True) * fit.bse.to_numpy()).max()
+        < 1e-5
+    )
+    close(fit.cov_params(), np.linalg.inv(-approx_hess(b, likelihood, 1e-3)), 1e-4)
+    counts, own = np.arange(600)[:, None], law(b, data, kind)
+    shares = own.pmf(counts) * (counts > limit) / own.sf(limit)
+    mean = (counts * shares).sum(axis=0)
+    sd = np.sqrt(((counts - mean) ** 2 * shares).sum(axis=0))
+    close(fit.predict(data, "cm"), mean)
+    close(fit.predict(kind="pearson"), (data.los - mean) / sd)
+    close(fit.predict(kind="cpr", count=3), shares[3])
+    close(fit.margins(predict="cm").params, [mean.mean()])
+    close(fit.frequencies().loc[3, "fitted"], shares[3].mean())
+
+
+@pytest.mark.parametrize(
+    ("limit", "xb", "lnalpha"),
+    [
+        (5, -400, 0),
+        (300, 1, -9),
+        (300, 3, -np.inf),
+        (3, 25, 5),
+        (40, 2, 1),
+        (2000, 7.6, -12),
+    ],
+)
+def test_the_tail_where_it_is_hard(limit, xb, lnalpha):
+    def exact(xb, lnalpha):
+        if lnalpha == -np.inf:
+            return mpmath.log(
+                mpmath.gammainc(limit + 1, 0, mpmath.exp(xb), regularized=True)
+            )
+        p = 1 / (1 + mpmath.exp(-xb - lnalpha))
+        return mpmath.log(
+            mpmath.betainc(limit + 1, mpmath.exp(-lnalpha), 0, p, regularized=True)
+        )
+
+    with np.errstate(all="ignore"):
+        found = tail(limit, np.array([float(xb)]), lnalpha)
+    with mpmath.workdps(40):
+        close(found.ll, [float(exact(mpmath.mpf(xb), lnalpha))], 1e-10)
+        close(
+            found.first[0], [float(mpmath.diff(lambda x: exact(x, lnalpha), xb))], 1e-9
+        )
+        if lnalpha > -np.inf:
+            close(
+                found.first[1],
+                [float(mpmath.diff(lambda a: exact(xb, a), lnalpha))],
+                1e-7,
+                1e-9,
+            )
+
+
+def test_constant_dispersion_agrees_with_statsmodels():
+    peer = smf.negativebinomial("los ~ hmo + died", medpar(), loglike_method="nb1")
+    peer = peer.fit(peer.fit(disp=0).params, method="newton", disp=0)
+    fit = medpar().stb("nbreg los hmo died, dispersion(constant)")
+    close([fit.llf, fit.stored["delta"]], [peer.llf, peer.params["alpha"]], 1e-7)
+    close(fit.bse[:2], peer.bse[1:3], 1e-6)
+
+
+def test_the_old_names_are_the_same_models():
+    old, new = medpar().stb.trnbin0("los"), medpar().stb.tnbreg("los", "hmo")
+    close(old.lrtest(new).statistic, new.stored["chi2"])
+
+
+@pytest.mark.parametrize(
+    ("ll", "message"),
+    [
+        (3, "from 4, but is too low"),
+        (-1, "ll"),
+        (1.5, "ll"),
+        ("los", "above 'los'"),
+        ("half", "limit 'half'"),
+    ],
+)
+def test_bad_limits(ll, message):
+    with pytest.raises(stb.StbError, match=message):
+        medpar().assign(half=0.5).stb.tpoisson("los", "hmo", ll=ll)
