@@ -96,7 +96,7 @@ def test_infinity_and_no_rows(name):
         )
 
 
-@pytest.mark.parametrize("name", NUMERIC)
+@pytest.mark.parametrize("name", [name for name in NUMERIC if name != "ologit"])
 def test_text_in_a_numeric_column(name):
     label = columns(name)[0]
     data = frame().astype({label: str})

@@ -15,6 +15,7 @@ from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.structure import STEEPEST, Coordinates, Structure
 
 _NOTICEABLE = 0.1  # of a standard error
+_FLAT = 1e-4  # a slope that is 0 but for the maximiser's tolerance
 
 
 def check_identified(
@@ -104,6 +105,14 @@ def doubts(coordinates: Coordinates, params: Floats, se: Floats) -> list[str]:
     names = np.array([parameter.name for parameter in structure.parameters])
     a, c = structure.places("a"), structure.places("c")
     notes = []
+    if len(flat := a[abs(params[a]) < _FLAT]) and np.isin(flat, coordinates.free).any():
+        message = (
+            f"No discrimination: {listing(names[flat])}. The answers do not rise "
+            "with a "
+            "common trait, so the difficulties are undefined. Check for "
+            "reverse-keyed items."
+        )
+        return [caution(message)]
     if len(backward := a[params[a] < 0]):
         notes.append(
             f"Negative discrimination: {listing(names[backward])}. Check for a "

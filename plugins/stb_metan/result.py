@@ -56,8 +56,9 @@ class MetanResult(stb.HypothesisTest):
         """Repeat the analysis without each study in turn."""
         own, assumed = self.synthesis, {"id": self.id, "eform": self.eform}
         assumed |= {"method": own.method, "knha": own.knha} if self._random else {}
-        found = stb.metainf(
-            self.data, "_ES", "_seES", **assumed | {"level": own.level} | options
+        data: Any = self.data
+        found = data.stb.metainf(
+            "_ES", "_seES", **assumed | {"level": own.level} | options
         )
         found.effect = f"log {self.effect.lower()}" if self.eform else self.effect
         if own.method == "mh":

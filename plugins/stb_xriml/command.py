@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
 import pandas as pd
 from scipy import special
@@ -69,7 +69,8 @@ def xriml(
         raise stb.StbError("The normal distribution has no g. Give dist='en' or 'pn'.")
     choices = {name: polynomials.candidates(name, own) for name, own in given.items()}
     percents = [positive("centiles", own, 100) for own in numlist(centiles)]
-    sample = Settings(**options).sample(df, numeric=[y, x])
+    rows: Any = {name: own for name, own in options.items() if name != "level"}
+    sample = Settings(**rows).sample(df, numeric=[y, x])
     _check(sample, y, x, dist, [own for listed in choices.values() for own in listed])
 
     curves = Curves(df, y, x, dist, options)

@@ -59,7 +59,7 @@ class XrimlFit(stb.Estimates):
             for name in self.powers
         }
 
-    def _scored(self) -> pd.DataFrame:
+    def _scored(self) -> Any:
         if self.rows.weight_kind:
             raise stb.StbError(
                 "The tests of fit take no weights, and this fit has them."
@@ -68,13 +68,13 @@ class XrimlFit(stb.Estimates):
 
     def xriqtest(self, **options: Any) -> Any:
         """Test that the Z scores are standard normal at every age."""
-        return stb.xriqtest(
-            self._scored(), "Z_ml", self.x, params=self.dimensions, **options
+        return self._scored().stb.xriqtest(
+            "Z_ml", self.x, params=self.dimensions, **options
         )
 
     def permband(self, **options: Any) -> Any:
         """Look for a trend in a moment of the Z scores."""
-        return stb.permband(self._scored(), "Z_ml", self.x, **options)
+        return self._scored().stb.permband("Z_ml", self.x, **options)
 
     def predict(
         self,

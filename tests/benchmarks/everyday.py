@@ -45,6 +45,27 @@ def ours(command, y, more="", **options):
     return fit
 
 
+def statsmodels_probit(df):
+    import statsmodels.api as sm
+
+    found = sm.Probit(df["binary"], sm.add_constant(df[names(df)])).fit(disp=0)
+    return np.array([found.params, found.bse])[:, 1:]
+
+
+def graded(times):
+    df = table(160_000, 10)(times)
+    return df.assign(grade=np.digitize(df["y"], [-1, 0, 0.7, 1.5]))
+
+
+def statsmodels_ologit(df):
+    """Use its fastest maximiser, which stops some four digits from the maximum."""
+    from statsmodels.miscmodels.ordinal_model import OrderedModel
+
+    model = OrderedModel(df["grade"], df[names(df)], distr="logit")
+    found = model.fit(method="lbfgs", disp=0, pgtol=1e-7, factr=1e3)
+    return np.array([found.params, found.bse])[:, : len(names(df))]
+
+
 def fitted_logits(times):
     import statsmodels.api as sm
 
@@ -234,6 +255,22 @@ JOBS = {
         3,
     ),
     "oneway-by": job("1,000 groups of 100", arms, oneway_by, "SciPy loop", scipy_by, 3),
+    "probit": job(
+        "160k rows x 10",
+        table(160_000, 10),
+        ours("probit", "binary"),
+        "statsmodels",
+        statsmodels_probit,
+        3,
+    ),
+    "ologit": job(
+        "160k rows x 10, 5 levels",
+        graded,
+        ours("ologit", "grade"),
+        "statsmodels",
+        statsmodels_ologit,
+        3,
+    )._replace(rtol=1e-3),
     "margins": job(
         "10 effects, 1M rows",
         fitted_logits,

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 import pandas_stb as stb
 from pandas_stb.estimation import numerical_derivatives
 from stb_counts import likelihoods
-from stb_logit.command import likelihood as logistic
+from stb_logit.links import LOGIT
 from support import assert_printed, close, medpar, noted, shared
 from sweep_references import exact
 
@@ -90,9 +90,13 @@ def test_derivatives_against_numerical_ones(lnalpha, truncated):
 
 def test_logit_derivatives_against_numerical_ones():
     y, xb = np.array([0.0, 1, 0, 1]), np.array([-3.0, -0.2, 0.7, 9])
-    _, first, second = numerical_derivatives(lambda own: logistic(y, own).ll, [xb])
+    _, first, second = numerical_derivatives(
+        lambda own: LOGIT.likelihood(y, own).ll, [xb]
+    )
     close(
-        [*logistic(y, xb).first, *logistic(y, xb).second[0]], [*first, *second[0]], 1e-6
+        [*LOGIT.likelihood(y, xb).first, *LOGIT.likelihood(y, xb).second[0]],
+        [*first, *second[0]],
+        1e-6,
     )
 
 

@@ -38,6 +38,12 @@ def test_the_models_compare_and_the_companions_follow():
         answers().stb.irt2pl("q1-q5", cns="c@.1")
 
 
+def test_items_without_a_common_trait():
+    data = answers().assign(q2=lambda d: 1 - d.q1)
+    with pytest.warns(stb.StbWarning, match="No discrimination"):
+        data.stb.irt1pl("q1 q2")
+
+
 def test_a_group_fits_curves_are_named():
     fit = answers().stb.irt2pl("q1-q5", group="g", cns="q2: free")
 

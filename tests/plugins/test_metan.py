@@ -58,7 +58,8 @@ def test_means_subgroups_and_eggers_test():
     result = data.stb.metan(arms, measure="md", subgroup="late")
     y, v = data.meanA - data.meanB, data.sdA**2 / data.nA + data.sdB**2 / data.nB
     parts = [
-        combine_effects(y[rows], v[rows]) for rows in (~data.late, data.late, y == y)
+        combine_effects(y[rows].to_numpy(), v[rows].to_numpy())
+        for rows in (~data.late, data.late, y == y)
     ]
     close(result.tables["pooled"]["estimate"], [own.mean_effect_fe for own in parts])
     close(result.stored["Q_b"], parts[2].q - parts[0].q - parts[1].q)
@@ -89,7 +90,7 @@ def test_zeros():
     with pytest.warns(stb.StbWarning, match="no finite estimate"):
         result = data.stb.metan("a b c d")
     assert noted(result, "nobody, or everybody")
-    assert result.plot() and repr(result)
+    assert len(result.plot().patches) == 0
 
 
 def test_the_forest_plot_has_every_number():

@@ -30,7 +30,8 @@ def test_the_likelihood_its_errors_and_the_centiles(dist):
         se, np.sqrt(np.diag(np.linalg.inv(-approx_hess(b, likelihood, se / 500)))), 1e-4
     )
 
-    def centile(b, z=stats.norm.ppf(0.9)):
+    def centile(b):
+        z = stats.norm.ppf(0.9)
         m, s = 3 * b[0] + b[1], 3 * b[2] + b[3]
         if dist == "pn":
             return m * special.inv_boxcox(z * s, b[4])
