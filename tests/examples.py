@@ -77,7 +77,9 @@ lincom = _after("lincom", "{} - 2*{}")
 nlcom = _after("nlcom", "_b[{}] / _b[{}]")
 estat_ic, estat_vif = _after("estat_ic"), _after("estat_vif")
 estat_gof = _after("estat_gof", group=5)
+etable = _after("etable", stars=True)
 AFTER = [
+    "etable",
     "lrtest",
     "linest",
     "margins",

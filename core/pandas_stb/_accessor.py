@@ -98,6 +98,8 @@ def register() -> None:
     """
     current = getattr(pd.DataFrame, "stb", None)
     if current is not Accessor:
+        if getattr(current, "__module__", "") == __name__:  # from an earlier import
+            current = vars(pd.DataFrame)["stb"].neighbour
         pd.DataFrame.stb = _Descriptor(current)  # type: ignore[attr-defined]
         pd.DataFrame._accessors.add("stb")  # type: ignore[attr-defined]
     when_imported("dask.dataframe", _register_on_dask)

@@ -71,7 +71,8 @@ class ByResult(Result, Mapping[Any, Result]):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw one panel per group in a new figure, and return the first Axes."""
-        from pandas_stb.plotting import panels
+        from pandas_stb._style import share
+        from pandas_stb.plotting import panels, wrap
 
         if ax is not None:
             raise StbError(
@@ -80,7 +81,8 @@ class ByResult(Result, Mapping[Any, Result]):
         with panels(len(self)) as axes:
             for (key, result), panel in zip(self.items(), axes, strict=True):
                 result.plot(panel)
-                panel.set_title(self.titles[key])
+                panel.set_title(wrap(self.titles[key], 50))
+            share(axes)
         return axes[0]
 
 

@@ -103,3 +103,33 @@ def suggestion(word: object, choices: Iterable[object]) -> str:
     by_text = {str(choice).lower(): choice for choice in choices}
     near = get_close_matches(str(word).lower()[:100], by_text, n=1)
     return f" Did you mean {quote(by_text[near[0]])}?" if near else ""
+
+
+def near_miss(word: object, choices: Iterable[object]) -> str:
+    """Return `suggestion`, but only for a slip of the keys.
+
+    Among the names of statistics, a near one is otherwise another method.
+
+    >>> near_miss("tobti", ["tobit"]), near_miss("xttobit", ["tobit"])
+    (" Did you mean 'tobit'?", '')
+    """
+    typed = str(word).lower().replace("_", "")[:100]
+    for choice in choices:
+        own = str(choice).lower().replace("_", "")
+        places = range(1, len(own))
+        slips = {
+            own,
+            *(own[:i] + own[i + 1 : i + 2] + own[i] + own[i + 2 :] for i in places),
+        }
+        if len(own) > 4:
+            slips |= {own[:i] + own[i + 1 :] for i in places if own[i].isalpha()}
+            slips |= {own[:i] + own[i] + own[i:] for i in places}
+        if len(own) > 5:
+            slips |= {
+                own[:i] + typed[i : i + 1] + own[i + 1 :]
+                for i in places[1:]
+                if own[i].isalpha()
+            }
+        if typed in slips:
+            return f" Did you mean {quote(choice)}?"
+    return ""

@@ -11,7 +11,14 @@ def when_imported(name: str, action: Callable[[ModuleType], None]) -> None:
     """Call `action` on the module now if it is loaded, or else as soon as it is."""
     if sys.modules.get(name) is not None:
         action(sys.modules[name])
-    elif not any(isinstance(f, _Watcher) and f.name == name for f in sys.meta_path):
+    else:
+        # Any earlier one may be of another copy of this module, and so of another
+        # class.
+        sys.meta_path[:] = [
+            f
+            for f in sys.meta_path
+            if not (type(f).__module__ == __name__ and f.name == name)  # type: ignore[attr-defined]
+        ]
         sys.meta_path.insert(0, _Watcher(name, action))
 
 
@@ -19,15 +26,19 @@ class _Watcher:
     """A finder that leaves the finding to the others, and follows up the loading."""
 
     def __init__(self, name: str, action: Callable[[ModuleType], None]) -> None:
-        self.name, self.action = name, action
+        self.name, self.action, self.busy = name, action, False
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if name != self.name:
+        if name != self.name or self.busy:  # as when another finder asks all too
             return None
         others = (f for f in sys.meta_path if f is not self and hasattr(f, "find_spec"))
-        spec = next(
-            filter(None, (f.find_spec(name, path, target) for f in others)), None
-        )
+        self.busy = True
+        try:
+            spec = next(
+                filter(None, (f.find_spec(name, path, target) for f in others)), None
+            )
+        finally:
+            self.busy = False
         if spec is not None and spec.loader is not None:
             spec.loader = _Loader(spec.loader, self.action)  # type: ignore[assignment]
         return spec

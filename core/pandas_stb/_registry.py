@@ -3,18 +3,19 @@
 import sys
 from collections.abc import Callable, Iterable
 from functools import cache
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, NamedTuple
+from types import MethodType, ModuleType
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import pandas as pd
 import pluggy
 
-from pandas_stb._errors import UnavailableCommandError, suggestion
+from pandas_stb._errors import UnavailableCommandError, near_miss
 from pandas_stb._hookspec import PROJECT, Hooks
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
+_F = TypeVar("_F", bound=Callable[..., Any])
 # The core's modules whose names a command may have too.
 _ONCE_FREE = {"anova", "data", "expressions", "pooling"}
 
@@ -83,6 +84,13 @@ class Registry:
         if not self.manager.is_registered(module):
             self.manager.register(module, name=str(plugin))
         self.manager.check_pending()
+        marked = {hook.name for hook in self.manager.get_hookcallers(module) or ()}
+        if bare := [
+            n
+            for n in vars(Hooks)
+            if n.startswith("stb_") and n not in marked and hasattr(module, n)
+        ]:
+            raise TypeError(f"{bare[0]} must be decorated with @pandas_stb.hookimpl")
         hooks = self.manager.hook
         commands = [
             Command(function, hook is hooks.stb_commands, plugin)
@@ -125,8 +133,18 @@ class Registry:
             if clash := self.clash(name):
                 raise UnavailableCommandError(clash)
             return self.offers[name][0]
-        hint = suggestion(name, self.offers) + self.failures(name)
+        hint = near_miss(name, self.offers) + self.instead(name) + self.failures(name)
         raise UnavailableCommandError(f"There is no command {name!r}.{hint}")
+
+    def instead(self, name: str) -> str:
+        """Name the commands that say that they do the job of another tool's `name`."""
+        found = [
+            own
+            for own, offers in self.offers.items()
+            if name
+            in getattr(getattr(offers[0].function, "stb_syntax", None), "known_as", ())
+        ]
+        return f" Use {' or '.join(found)}." if found else ""
 
     def failures(self, name: str) -> str:
         """Describe the broken plugins that might have offered `name`."""
@@ -157,6 +175,27 @@ def registry() -> Registry:
     from importlib.metadata import entry_points
 
     return Registry(entry_points(group=PROJECT))
+
+
+class _Yielding:
+    def __init__(self, method: Callable[..., Any]) -> None:
+        self.method = method
+
+    def __get__(self, result: Any, owner: type) -> Any:
+        if result is None:
+            return self.method
+        offers = (
+            registry().offers.get(self.method.__name__, ())
+            if hasattr(result, "coefficients")
+            else ()
+        )
+        theirs = [own.function for own in offers if not own.takes_frame]
+        return MethodType(theirs[0] if theirs else self.method, result)
+
+
+def yielding(method: _F) -> _F:
+    """Let a plugin's post-estimation command keep a name that a fit has taken since."""
+    return cast(_F, _Yielding(method))
 
 
 class _Command(ModuleType):

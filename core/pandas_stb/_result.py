@@ -3,13 +3,18 @@
 import json
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
 import pandas as pd
 
+from pandas_stb import _output
 from pandas_stb._errors import StbError
+from pandas_stb._registry import yielding
+from pandas_stb.checks import one_of, whole_number
 from pandas_stb.report import Facts, Part, Table, cell
+from pandas_stb.report._numbers import showing
 from pandas_stb.report._render import render
 from pandas_stb.sample import Sample
 
@@ -87,28 +92,74 @@ class Result(_Fields):
         """Draw the result and return the matplotlib Axes."""
         raise StbError(f"A {type(self).__name__} result has no plot.")
 
-    def show(self) -> Self:
+    def show(self, *, digits: int | None = None) -> Self:
         """Print the report and return the result, so that a chain goes on."""
-        print(self.to_text())
+        print(self.to_text() if digits is None else self.to_text(digits=digits))
+        _output.shown_already(self)
         return self
 
-    def to_text(self, tablefmt: str = "simple") -> str:
-        """Return the report in any of tabulate's table formats."""
-        with np.errstate(all="ignore"):
-            parts = self.layout()
-        return render(parts, self.notes, tablefmt)
+    def _parts(self, digits: int | None) -> list[Part]:
+        decimals = None if digits is None else whole_number("digits", digits, 0, 15)
+        with np.errstate(all="ignore"), showing(decimals):
+            return self.layout()
 
-    def to_markdown(self) -> str:
+    def to_text(self, tablefmt: str = "simple", *, digits: int | None = None) -> str:
+        """Return the report in any of tabulate's table formats.
+
+        With `digits`, numbers other than counts have so many decimals.
+        """
+        return render(self._parts(digits), self.notes, tablefmt)
+
+    def _as(self, tablefmt: str, digits: int | None) -> str:
+        # A subclass's own to_text may take no digits.
+        with showing(None if digits is None else whole_number("digits", digits, 0, 15)):
+            return self.to_text(tablefmt)
+
+    def to_markdown(self, *, digits: int | None = None) -> str:
         """Return the report as Markdown with pipe tables."""
-        return self.to_text("pipe")
+        return self._as("pipe", digits)
 
-    def to_html(self) -> str:
+    def to_html(self, *, digits: int | None = None) -> str:
         """Return the report as an HTML fragment."""
-        return self.to_text("html")
+        return self._as("html", digits)
 
-    def to_latex(self) -> str:
-        """Return the report as a LaTeX fragment, which needs the booktabs package."""
-        return self.to_text("latex_booktabs")
+    def to_latex(self, *, digits: int | None = None) -> str:
+        """Return the report as a LaTeX fragment, for booktabs and T1 fonts.
+
+        If graphicx is loaded, a table that is too wide is shrunk.
+        """
+        return self._as("latex_booktabs", digits)
+
+    @yielding
+    def only(self, *names: str, notes: bool = True) -> "Result":
+        """Return a result whose report is only some `tables`, and any `notes`."""
+        for name in names or [""]:
+            one_of("The table", name, list(self.tables))
+        return _Excerpt(
+            stored=self.stored,
+            tables={name: self.tables[name] for name in names},
+            notes=self.notes if notes else [],
+            whole=self,
+        )
+
+    @yielding
+    def save(
+        self,
+        path: str | PathLike[str],
+        *,
+        digits: int | None = None,
+        replace: bool = False,
+    ) -> Self:
+        """Write the report, or the plot, as the file's extension says.
+
+        That is .docx, .xlsx, .tex, .html, .md, .txt or .json; or .png, .pdf or .svg.
+        An existing file is kept unless `replace`.
+        """
+        _output.save(self, path, digits, replace)
+        return self
+
+    def _flat_tables(self) -> dict[str, pd.DataFrame]:
+        return {name: _flat(table) for name, table in self.tables.items()}
 
     def to_json(self) -> str:
         """Return `stored`, `tables` (as lists of rows) and `notes` as strict JSON.
@@ -122,7 +173,7 @@ class Result(_Fields):
 
     def content(self) -> Any:
         """Return what `to_json` writes, as Python objects."""
-        tables = {name: _records(_flat(t)) for name, t in self.tables.items()}
+        tables = {name: _records(t) for name, t in self._flat_tables().items()}
         return {"stored": self.stored, "tables": tables, "notes": self.notes}
 
     def __repr__(self) -> str:
@@ -130,6 +181,21 @@ class Result(_Fields):
 
     def _repr_html_(self) -> str:
         return self.to_html()
+
+
+class _Excerpt(Result):
+    """Some tables of another result, as its report has them."""
+
+    whole: Result
+
+    def layout(self) -> list[Part]:
+        parts = self.whole.layout()
+        return [
+            part
+            for name in self.tables
+            for part in _output.printed(parts, self.whole.tables, name)
+            or [Table.of(self.tables[name])]
+        ]
 
 
 class HypothesisTest(Result):

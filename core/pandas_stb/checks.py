@@ -5,15 +5,17 @@ from functools import wraps
 from importlib import import_module
 from numbers import Real
 from types import ModuleType
-from typing import ParamSpec, TypeAlias, TypeVar
+from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
+from pandas_stb._calling import as_pandas, check_call
 from pandas_stb._errors import (
     MissingExtraError,
     StbError,
     caution,
     listing,
+    near_miss,
     plural,
     quote,
     suggestion,
@@ -26,6 +28,7 @@ __all__ = [
     "confidence",
     "generator",
     "listing",
+    "near_miss",
     "one_of",
     "plural",
     "positive",
@@ -45,13 +48,20 @@ def quiet(function: Callable[_P, _T]) -> Callable[_P, _T]:
     """Turn off NumPy's floating-point warnings while the decorated function runs.
 
     What is undefined becomes NaN, and the command explains it in a note. Every
-    BLAS keeps to one thread meanwhile, which is faster on blocks of rows.
+    BLAS keeps to one thread meanwhile, which is faster on blocks of rows. A frame of
+    Polars or Arrow is converted, and a call that does not fit is told what would.
     """
 
     @wraps(function)
     def silenced(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-        with np.errstate(all="ignore"), serial_blas:
-            return function(*args, **kwargs)
+        given: Any = (as_pandas(args[0]), *args[1:]) if args else args
+        try:
+            with np.errstate(all="ignore"), serial_blas:
+                return function(*given, **kwargs)
+        except TypeError as error:
+            if error.__traceback__ and not error.__traceback__.tb_next:
+                check_call(silenced, args, kwargs)
+            raise
 
     return silenced
 

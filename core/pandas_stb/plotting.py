@@ -8,6 +8,8 @@ from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from pandas_stb import _style
 from pandas_stb._errors import StbError
 from pandas_stb._writing import written
@@ -23,7 +25,6 @@ __all__ = [
     "MAIN",
     "PALETTE",
     "canvas",
-    "ink",
     "intervals",
     "label_columns",
     "label_rows",
@@ -36,22 +37,21 @@ __all__ = [
     "wrap",
 ]
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+PALETTE, INK, GREY = _style.PALETTE, _style.INK, _style.GREY
 MAIN, ACCENT = PALETTE[:2]
-INK, GREY = "#222222", "#999999"
 _SIZE = (6.4, 4.0)
-_MOST_ROW_LABELS = 100
+_MOST_ROW_LABELS, _MOST_NAMED = 100, 70
 
 
 @contextmanager
 def canvas(ax: "Axes | None", size: tuple[float, float] = _SIZE) -> Iterator["Axes"]:
     """Draw in the library's style, on `ax` or else on a new figure of `size` inches.
 
-    Text made inside the block is never read as mathematics.
+    Text made inside the block is never read as mathematics: its dollar signs are
+    escaped. If the user's style has colours, they replace those of `PALETTE` and `INK`.
     """
     if ax is None:
-        ax = _style.new_axes(size, 1, 1, 1, PALETTE, GREY)[0]
+        ax = _style.new_axes(size, 1, 1, 1)[0]
     with _style.finished([ax]):
         yield ax
 
@@ -64,7 +64,7 @@ def panels(
     columns = min(columns, count)
     rows = ceil(count / columns)
     whole = (size[0] * columns, size[1] * rows)
-    axes = _style.new_axes(whole, rows, columns, count, PALETTE, GREY)
+    axes = _style.new_axes(whole, rows, columns, count)
     with _style.finished(axes):
         yield axes
 
@@ -124,34 +124,63 @@ def intervals(
     lower: Any,
     upper: Any,
     color: Any = MAIN,
-) -> None:
-    """Draw one labelled row per estimate: a dot on a line between its limits."""
-    rows = range(len(labels))
-    ax.hlines(rows, lower, upper, colors=color)
-    ax.scatter(estimate, rows, s=25, color=color, zorder=3)
-    label_rows(ax, labels)
+    *,
+    filled: Any = True,
+    importance: Any = None,
+) -> Any:
+    """Draw one labelled row per estimate: a dot on a line between its limits.
+
+    A dot is hollow unless `filled`. If the rows are too many to name, those of the
+    greatest `importance` keep their names and their room, and the others are packed
+    between them. Returns the height at which each row is drawn.
+    """
+    rows = np.arange(len(labels), dtype=float)
+    if importance is None or len(labels) <= _MOST_ROW_LABELS:
+        label_rows(ax, labels)
+        sizes = np.full(len(labels), 25.0)
+    else:
+        order = np.argsort(-np.nan_to_num(np.asarray(importance, float)), kind="stable")
+        named = np.sort(order[:_MOST_NAMED])
+        heights = np.full(
+            len(rows), (_MOST_ROW_LABELS - len(named)) / (len(rows) - len(named))
+        )
+        heights[named] = 1
+        rows, sizes = heights.cumsum() - heights / 2, np.maximum(25 * heights**2, 2)
+        ax.set_yticks(rows[named], [wrap(labels[i]) for i in named])
+        ax.set_ylim(heights.sum() + 0.1, -0.1)
+        ax.tick_params(axis="y", length=0)
+    ax.hlines(rows, lower, upper, colors=color, linewidths=0.3 * np.sqrt(sizes))
+    edges = require("matplotlib.colors", "plot").to_rgba_array(color)
+    faces = np.where(np.reshape(filled, (-1, 1)), edges, ax.get_facecolor())
+    ax.scatter(estimate, rows, s=sizes, facecolors=faces, edgecolors=edges, zorder=3)
+    return rows
 
 
 def legend(ax: "Axes", handles: list[Any], labels: list[str], title: str = "") -> None:
     """Put a legend to the right of the Axes, where it covers nothing."""
+    texts = [wrap(label, 22) for label in labels]
+    inches = sum(
+        0.07 + 0.15 * (own.count("\n") + 1) for own in (wrap(title, 22), *texts)
+    )
+    columns, figure = ceil(inches / 8), ax.figure
+    if figure.get_gid() == _style.OURS and len(figure.axes) == 1:  # make room for it
+        width, height = figure.get_size_inches()  # type: ignore[union-attr]
+        wide = columns * (0.6 + max(text_width(own, 9) for own in texts) / 72)
+        figure.set_size_inches(max(width, 5 + wide), max(height, inches / columns + 1))  # type: ignore[union-attr]
     box = ax.legend(
         handles,
         [""] * len(labels),
         loc="upper left",
         bbox_to_anchor=(1, 1),
+        ncols=columns,
         fontsize=9,
         title_fontsize=9,
     )
     # Set afterwards, since matplotlib hides a label that starts with an underscore.
-    for text, label in zip(box.get_texts(), labels, strict=True):
-        text.set_text(wrap(label, 22))
+    for text, label in zip(box.get_texts(), texts, strict=True):
+        text.set_text(label)
     if title:
         box.set_title(wrap(title, 22))
-
-
-def ink() -> Any:
-    """Return the colour of text in the user's style."""
-    return require("matplotlib", "plot").rcParams["text.color"]
 
 
 def text_width(text: str, size: float) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import listing, suggestion, whole_number
+from pandas_stb.checks import listing, near_miss, whole_number
 from pandas_stb.data import (
     Source,
     Storage,
@@ -27,7 +27,7 @@ _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
 
 def _function(name: str) -> Any:
     if name not in FUNCTIONS:
-        hint = suggestion(name, FUNCTIONS)
+        hint = near_miss(name, FUNCTIONS)
         raise stb.StbError(f"egen has no function {name!r}.{hint}", code=133)
     return FUNCTIONS[name]
 

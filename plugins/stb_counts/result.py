@@ -12,7 +12,7 @@ from pandas_stb import plotting
 from pandas_stb.checks import one_of, quiet, whole_number
 from pandas_stb.estimation import Design
 from pandas_stb.report import Part, fixed
-from pandas_stb.sample import Block, Floats
+from pandas_stb.sample import Block, Floats, Sample
 from stb_counts.distribution import Counts
 
 if TYPE_CHECKING:
@@ -90,6 +90,13 @@ class CountFit(stb.Estimates):
             sums / total, pd.Index(counts, name="count"), ["observed", "fitted"]
         )
 
+    def _reach(self, rows: Sample) -> int:
+        """Return the count up to which nearly all of the observed ones lie."""
+        total, first, second = rows.sum(partial(_moments, self.outcomes[0]))
+        mean = first / total
+        far = mean + min(4 * np.sqrt(max(second / total - mean**2, 0)), _MOST_BARS / 2)
+        return max(int(min(rows.span(self.outcomes[0])[1], max(far, 30))), 1)
+
     def plot(
         self,
         ax: "Axes | None" = None,
@@ -101,9 +108,10 @@ class CountFit(stb.Estimates):
         """Draw the coefficients, or with ``kind="counts"`` the `frequencies`."""
         if one_of("kind", kind, ("coef", "counts")) == "coef":
             return super().plot(ax, constant=constant)
-        table = self.frequencies(top)
-        beyond = 1 - table["observed"].sum()
         assert self.source is not None
+        table = self.frequencies(self._reach(self.source) if top is None else top)
+        table = table[table.max(axis=1).cummax() > 1e-3 * table.to_numpy().max()]
+        beyond = 1 - table["observed"].sum()
         with plotting.canvas(ax) as ax:
             ax.bar(
                 table.index,
@@ -116,7 +124,7 @@ class CountFit(stb.Estimates):
                 table["fitted"],
                 "o-",
                 color=plotting.ACCENT,
-                markersize=3.5,
+                markersize=3.5 if len(table) < 80 else 0,
                 label="Fitted",
             )
             more = f" ({beyond:.1%} of rows are not shown)" if beyond > 1e-9 else ""
@@ -126,6 +134,10 @@ class CountFit(stb.Estimates):
             ax.locator_params(axis="x", integer=True)
             ax.legend(fontsize=9)
         return ax
+
+
+def _moments(y: Hashable, block: Block) -> Any:
+    return block.weighted(block[y][:, None] ** np.arange(3)).sum(axis=0)
 
 
 def _frequencies(

@@ -238,7 +238,7 @@ def pwcorr(
         star=None
         if star is None
         else positive("star", star / 100 if star >= 1 else star),
-        only=None
+        printed_below=None
         if print is None
         else positive("print", print / 100 if print >= 1 else print),
     )
@@ -251,7 +251,7 @@ class Correlations(stb.Result):
     covariance: bool = False
     below: list[str] | tuple[()] = ()
     star: float | None = None
-    only: float | None = None
+    printed_below: float | None = None
 
     def layout(self) -> list[Part]:
         """Return the lower triangle."""
@@ -267,7 +267,9 @@ class Correlations(stb.Result):
 
     def _cell(self, layer: str, values: dict[str, Any], i: int, j: int) -> str:
         value, p = values[layer][i, j], values["sig"][i, j] if "sig" in values else 0
-        if (layer == "sig" and i == j) or (self.only and i != j and not p <= self.only):
+        if (layer == "sig" and i == j) or (
+            self.printed_below and i != j and not p <= self.printed_below
+        ):
             return ""
         if layer == "Nobs" or self.covariance:
             text = number(value, 6) if self.covariance else count(value)

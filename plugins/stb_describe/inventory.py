@@ -51,6 +51,7 @@ def _type(values: pd.Series) -> str:
 
 
 @Syntax(abbreviations=["d|escribe"], ignored=["fullnames", "numbers", "detail"])
+@quiet
 def describe(
     df: pd.DataFrame,
     columns: Columns = None,
@@ -232,6 +233,7 @@ def _value(value: Any) -> str:
 
 
 @Syntax(abbreviations=["cou|nt"])
+@quiet
 def count(df: pd.DataFrame, *, where: Where = None) -> Inventory:
     """Count rows.
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import plural
+from pandas_stb.checks import plural, quiet
 from pandas_stb.data import Labels, in_memory, selected
 from pandas_stb.expressions import formatted
 from pandas_stb.language import Syntax
@@ -26,6 +26,7 @@ _IGNORED = (
     aliases={"nol": "nolabel", "noo": "noobs", "ab": "abbreviate", "sep": "separator"},
     ignored=_IGNORED.split(),
 )
+@quiet
 def list(
     df: pd.DataFrame,
     columns: Columns = None,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import one_of, quiet, quote, suggestion
+from pandas_stb.checks import near_miss, one_of, quiet, quote
 from pandas_stb.language import Syntax
 from pandas_stb.report import (
     RULE,
@@ -305,7 +305,7 @@ def _names(statistics: str | Sequence[str]) -> list[str]:
         ]
         if not named and not _PERCENTILE.fullmatch(word):
             raise stb.StbError(
-                f"There is no statistic {word!r}.{suggestion(word, _STATISTICS)}"
+                f"There is no statistic {word!r}.{near_miss(word, _STATISTICS)}"
             )
         found += ["p25", "p50", "p75"] if named[:1] == ["q"] else named[:1] or [word]
     if not found:

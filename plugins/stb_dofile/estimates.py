@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 import pandas_stb as stb
-from pandas_stb.language import Invocation, Message, State, Statement, numlist
+from pandas_stb.language import Invocation, State, Statement, numlist, parse_line
 
 _CONSTRAINT = re.compile(
     r"(?:d(?:e(?:f(?:i(?:ne?)?)?)?)?\s+)?([0-9]{1,9})\s+(\S.*)", re.DOTALL
@@ -48,10 +48,10 @@ def _one_name(call: Invocation, names: list[str]) -> str:
 
 @Statement("est|imates", check=_action)
 def estimates(call: Invocation) -> Any:
-    """Keep fits: estimates store|restore|replay NAME, drop|stats NAMES, clear."""
+    """Keep fits: estimates store|restore|replay NAME, drop|stats|table NAMES."""
     action, state = _action(call.text), call.state
     if action == "table":
-        return Message(notes=["Skipped: estimates table has no effect here."])
+        return _table(call)
     names = call.parse("t|itle", "nocopy")[0].arguments[1:]
     if action in ("store", "restore"):
         (state.store if action == "store" else state.recall)(_one_name(call, names))
@@ -64,6 +64,22 @@ def estimates(call: Invocation) -> Any:
         chosen = _named(state, names or ["*" if action == "dir" else "."])
         return call.run(f"estat ic ({' '.join(chosen)})") if chosen else None
     return None
+
+
+def _table(call: Invocation) -> Any:
+    """Set fits side by side, as Stata does: bare, unless more is asked for."""
+    line = parse_line(call.text)
+    names, options = _named(call.state, line.arguments[1:] or ["."]), {"se": "nose"}
+    for name, text in line.options:
+        if name in ("b", "se", "t", "p"):
+            decimals = re.fullmatch(r"%-?[0-9]*\.([0-9]+)f", (text or "").strip())
+            options |= (
+                {"digits": f"digits({decimals[1]})"} if decimals and name == "b" else {}
+            )
+            options |= {} if name == "b" else {name: name}
+        elif name not in ("stfmt", "style", "varwidth", "modelwidth"):
+            options[name] = name if text is None else f"{name}({text})"
+    return call.run(f"etable ({' '.join(names)}), {' '.join(options.values())}")
 
 
 @Statement("eststo", prefix=True)

@@ -5,8 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from pandas_stb import data
+from pandas_stb.checks import quiet
 
 
+@quiet
 def save(df: pd.DataFrame, path: str | Path, replace: bool = False) -> pd.DataFrame:
     """Write the data to a file, and warn of anything that its format cannot hold.
 

@@ -17,11 +17,14 @@ from stb_irt3pl.result import IrtFit
 
 Rule = Literal["mvaghermite", "mcaghermite", "ghermite"]
 Start = Literal["ivloadings", "fixedonly", "constantonly", "zero"]
+_ALIASES = {"noest": "noestimate"}
 _SEVEN = Default(7)
 
 
 @Syntax(
-    name="irt 3pl", companions={"estat report": IrtFit.report, "irtgraph": irtgraph}
+    name="irt 3pl",
+    aliases=_ALIASES,
+    companions={"estat report": IrtFit.report, "irtgraph": irtgraph},
 )
 @estimator("aweight", "asis")
 def irt3pl(
@@ -110,7 +113,7 @@ def irt3pl(
     )
 
 
-@Syntax(name="irt 2pl")
+@Syntax(name="irt 2pl", aliases=_ALIASES)
 @estimator("aweight", "asis")
 def irt2pl(
     df: pd.DataFrame,
@@ -158,7 +161,7 @@ def irt2pl(
     )
 
 
-@Syntax(name="irt 1pl")
+@Syntax(name="irt 1pl", aliases=_ALIASES)
 @estimator("aweight", "asis")
 def irt1pl(
     df: pd.DataFrame,

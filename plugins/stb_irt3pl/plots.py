@@ -118,7 +118,7 @@ def _mark(ax: "Axes", x: Floats, y: Floats, span: tuple[float, float]) -> None:
     x, y = x[shown], y[shown]
     ax.vlines(x, 0, y, colors=plotting.GREY, linewidths=0.8, linestyles=":")
     ax.hlines(y, span[0], x, colors=plotting.GREY, linewidths=0.8, linestyles=":")
-    ax.scatter(x, y, s=14, color=plotting.ink(), zorder=3)
+    ax.scatter(x, y, s=14, color=plotting.INK, zorder=3)
     for point in zip(x, y, strict=True) if len(x) <= 4 else ():
         text = f"({point[0]:.3g}, {point[1]:.3g})"
         ax.annotate(text, point, (5, -11), textcoords="offset points", fontsize=9)

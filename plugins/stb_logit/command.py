@@ -1,6 +1,7 @@
 """The logit, logistic and probit commands."""
 
 from collections.abc import Hashable
+from dataclasses import field, replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -19,8 +20,9 @@ from pandas_stb.estimation import (
     estimator,
 )
 from pandas_stb.language import Syntax
-from pandas_stb.sample import Block, Column, Floats
+from pandas_stb.sample import Block, Column, Floats, Sample, column
 from stb_logit.links import LOGIT, PROBIT, Link
+from stb_logit.outcomes import meanings_of, note_on
 
 
 @Syntax(aliases={"or": "irr", "coef": "noirr"})
@@ -43,7 +45,7 @@ def logit(
     df : DataFrame
         The data.
     y : label
-        The outcome, 0 or 1.
+        The outcome: 0 or 1, true or false, yes or no, or two categories.
     x : list of labels, or varlist
         The regressors, such as ``"age i.race"``.
     constant : bool
@@ -64,9 +66,14 @@ def logit(
     True
     """
     equation = Equation(y, x, constant, offset, exposure)
-    model = Model(df, y, [equation], sides=_sides, **options)
     return _fit(
-        model, LOGIT, title="Logistic regression", eform=irr, ratio="Odds ratio"
+        df,
+        equation,
+        options,
+        LOGIT,
+        title="Logistic regression",
+        eform=irr,
+        ratio="Odds ratio",
     )
 
 
@@ -125,16 +132,25 @@ def probit(
     >>> fit.stored["converged"]
     True
     """
-    model = Model(df, y, [Equation(y, x, constant, offset)], sides=_sides, **options)
-    return _fit(model, PROBIT, title="Probit regression")
+    return _fit(
+        df, Equation(y, x, constant, offset), options, PROBIT, title="Probit regression"
+    )
 
 
 def _sides(y: Floats) -> Any:
     return np.subtract(y == 1, y == 0, dtype=np.int8)
 
 
-def _fit(model: Model, link: Link, **fields: Any) -> "LogitFit":
-    y = model.designs[0].equation.name
+def _fit(
+    df: pd.DataFrame,
+    equation: Equation,
+    options: LikelihoodOptions,
+    link: Link,
+    **fields: Any,
+) -> "LogitFit":
+    y = equation.name
+    meanings = meanings_of(df, y, options.get("where"))
+    model = Model(df, y, [equation], sides=_sides, meanings=meanings, **options)
     failures, successes, offsets = model.outcomes.sum(
         partial(_outcomes, model.designs[0])
     )
@@ -145,7 +161,7 @@ def _fit(model: Model, link: Link, **fields: Any) -> "LogitFit":
     # Without an offset, the constant-only model needs no fitting.
     counts = np.array([failures, successes])
     known = not model.designs[0].equation.fixed
-    return model.fit(
+    fit = model.fit(
         link.likelihood,
         start={
             "_cons": link.quantile(successes / counts.sum()) - offsets / counts.sum()
@@ -156,8 +172,10 @@ def _fit(model: Model, link: Link, **fields: Any) -> "LogitFit":
         prediction_kinds={
             "pr": Prediction(link.cdf, f"Pr({y})", distribution="Bernoulli")
         },
+        meanings=meanings,
         **fields,
     )
+    return replace(fit, notes=note_on(y, meanings) + fit.notes) if meanings else fit
 
 
 def _outcomes(design: Design, block: Block) -> tuple[float, ...]:
@@ -173,6 +191,15 @@ def _outcomes(design: Design, block: Block) -> tuple[float, ...]:
 
 class LogitFit(stb.Estimates):
     """A logistic or a probit regression."""
+
+    meanings: dict[Any, float] = field(default_factory=dict)
+
+    def new_rows(self, design: Design, data: pd.DataFrame, outcome: bool) -> Sample:
+        """Read the outcome of new data as the fit's was read."""
+        if outcome and self.meanings:
+            data, y = data.copy(deep=False), column(data, self.outcomes[0])
+            data[y] = data[y].astype(object).map(self.meanings).astype(float)
+        return super().new_rows(design, data, outcome)
 
     def predict(
         self,

@@ -27,6 +27,7 @@ _MOST = 20_000
     retained_by=["post"],
     ignored=["noatlegend", "force"],
     abbreviations=["margin"],
+    known_as=["get_margeff", "mfx", "emmeans"],
 )
 @quiet
 def margins(
@@ -130,7 +131,7 @@ def margins(
         objective="no likelihood",
         level=fit.level if level is None else level,
         rows=rows,
-        described=described | settings.described(),
+        remarks=described | settings.described(),
         heading="Contrast" if pwcompare else "Margin" if dydx is None else "dy/dx",
         mcompare=method,
     )

@@ -35,7 +35,7 @@ class Margins(stb.Estimates):
     """
 
     rows: list[Row]
-    described: dict[str, str]
+    remarks: dict[str, str]
     heading: str
     mcompare: str | None
 
@@ -84,7 +84,7 @@ class Margins(stb.Estimates):
         """Return what is averaged, and where covariates are held."""
         facts = {"Number of obs": count(self.nobs), "Model VCE": self.covariance.vce}
         facts |= {"Adjustment": self.mcompare.title()} if self.mcompare else {}
-        lines = [f"{name}: {text}" for name, text in self.described.items()]
+        lines = [f"{name}: {text}" for name, text in self.remarks.items()]
         points = {
             place.name: place.values
             for row in self.rows
@@ -113,7 +113,7 @@ class Margins(stb.Estimates):
         """
         assert self.source is not None
         places, table = self._places(), self.tables["coef"]
-        what = self.described["Expression"] if "predict" not in places else "Prediction"
+        what = self.remarks["Expression"] if "predict" not in places else "Prediction"
         effects = set(places.get("dydx", ()))
         if effects:
             what = f"Effect{f' of {min(effects)}' * (len(effects) == 1)} on {what}"

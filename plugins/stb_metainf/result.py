@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 import pandas_stb as stb
 from pandas_stb import plotting
 from pandas_stb.pooling import ESTIMATORS
@@ -94,9 +96,9 @@ class MetainfResult(stb.Result):
         with plotting.canvas(ax, plotting.rows_size(self.labels)) as ax:
             ax.axvspan(lower, upper, color=plotting.GREY, alpha=0.18, linewidth=0)
             ax.axvline(estimate, color=plotting.ACCENT, linewidth=1)
-            plotting.intervals(
-                ax, self.labels, *self.tables["omitted"][_LIMITS].to_numpy().T
-            )
+            own, low, high = self.tables["omitted"][_LIMITS].to_numpy().T
+            shift = np.log(own / estimate) if self.eform else own - estimate
+            plotting.intervals(ax, self.labels, own, low, high, importance=abs(shift))
             if self.eform:
                 plotting.ratio_axis(ax)
             left, right = ax.get_xlim()

@@ -150,7 +150,6 @@ def _write(
 
 
 def _marks(ax: "Axes", lines: list[Line], ys: Floats, ratios: bool) -> None:
-    ink = plotting.ink()
     ax.axvline(int(ratios), color=plotting.GREY, linewidth=0.8)
     rows = [
         (line, line.numbers, y)
@@ -176,7 +175,7 @@ def _marks(ax: "Axes", lines: list[Line], ys: Floats, ratios: bool) -> None:
                 [low, high], [y, y], "|-", color=plotting.ACCENT, linewidth=1.2, ms=5
             )
         else:
-            ax.plot([low, high], [y, y], color=ink, linewidth=0.9, zorder=3)
+            ax.plot([low, high], [y, y], color=plotting.INK, linewidth=0.9, zorder=3)
             size = max(11 * np.sqrt(np.nan_to_num(numbers["weight"] / heaviest)), 2.5)
             ax.plot(x, y, "s", color=plotting.MAIN, ms=size, mew=0)
     overall = next(n["estimate"] for line, n, _ in rows[::-1] if line.kind == "pooled")

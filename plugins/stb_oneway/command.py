@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb import anova as analysis
+import pandas_stb.anova as analysis
 from pandas_stb.checks import confidence, quiet, quote
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Column, GroupMoments, Levels, Sample, Where, group_moments
@@ -14,7 +14,16 @@ from pandas_stb.tails import chi2_tail, f_tail
 from stb_oneway.result import OnewayResult
 
 
-@Syntax(abbreviations=["on", "one", "onew"])
+@Syntax(
+    abbreviations=["on", "one", "onew"],
+    advice=dict.fromkeys(
+        ("tukey", "games_howell", "posthoc"),
+        "For Tukey's or Games and Howell's comparisons, use prcomp(y, factor, "
+        "tukey=True).",
+    )
+    | {"welch": "Welch's test is always computed.", "detailed": "Give tabulate=True."},
+    known_as=["f_oneway", "welch_anova"],
+)
 @quiet
 def oneway(
     df: pd.DataFrame,

@@ -46,11 +46,11 @@ class PermbandResult(stb.HypothesisTest):
         """Draw the smooth in its band, marking where it is outside."""
         x, smooth, lower, upper = self.tables["band"].drop_duplicates("x").to_numpy().T
         with plotting.canvas(ax) as ax:
-            ax.fill_between(
+            band = ax.fill_between(
                 x, lower, upper, color=plotting.GREY, alpha=0.25, linewidth=0
             )
             for limit, beyond in ((lower, smooth < lower), (upper, smooth > upper)):
-                ax.fill_between(
+                outer = ax.fill_between(
                     x,
                     smooth,
                     limit,
@@ -58,9 +58,15 @@ class PermbandResult(stb.HypothesisTest):
                     True,
                     color=plotting.ACCENT,
                     alpha=0.6,
+                    hatch="////",
                     linewidth=0,
                 )
-            ax.plot(x, smooth, color=plotting.MAIN)
+            (line,) = ax.plot(x, smooth, color=plotting.MAIN)
+            plotting.legend(
+                ax,
+                [line, band, outer],
+                ["Smooth", "Permutation band", "Outside the band"],
+            )
             ax.set_xlabel(plotting.wrap(self.x_label, 60))
             ax.set_ylabel(plotting.wrap(f"Smooth of {self._power}", 45))
             outside = f"{self.stored['proportion']:.1%} of rows lie outside"

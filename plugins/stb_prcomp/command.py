@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb import anova as analysis
+import pandas_stb.anova as analysis
 from pandas_stb.checks import caution, confidence, one_of, positive, quiet, quote
 from pandas_stb.language import Syntax
 from pandas_stb.sample import (
@@ -29,7 +29,17 @@ _HOLM = (
 )
 
 
-@Syntax(ignored=["refresh"])
+@Syntax(
+    ignored=["refresh"],
+    known_as=[
+        "tukey",
+        "tukeyhsd",
+        "pairwise_tukey",
+        "pairwise_tests",
+        "pairwise_gameshowell",
+        "pwmean",
+    ],
+)
 @quiet
 def prcomp(
     df: pd.DataFrame,

@@ -10,7 +10,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.anova import ADJUSTMENTS
-from pandas_stb.checks import require
+from pandas_stb.checks import quiet, require
 from pandas_stb.sample import Column, column
 from stb_prcomp.command import prcomp
 from stb_prcomp.result import PrcompResult
@@ -36,6 +36,7 @@ _DEFAULTS = {
 }
 
 
+@quiet
 def prcompw(df: pd.DataFrame, y: Column = None, factor: Column = None) -> "Dialog":
     """Show prcomp as a form in a notebook, with its table, its graph and its call.
 

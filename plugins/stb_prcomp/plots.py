@@ -20,19 +20,24 @@ def intervals(
     names = [
         f"{labels[i]} \N{MINUS SIGN} {labels[j]}" for i, j in zip(row, col, strict=True)
     ]
-    colors = np.where(
-        table["significant"].fillna(False), plotting.ACCENT, plotting.MAIN
-    )
+    marked = table["significant"].fillna(False).to_numpy(dtype=bool)
     with plotting.canvas(ax, plotting.rows_size(names)) as ax:
         ax.axvline(0, color=plotting.GREY, linewidth=0.8)
-        for first in np.flatnonzero(col == 0)[1:]:
-            ax.axhline(first - 0.5, color=plotting.GREY, linewidth=0.4, alpha=0.5)
-        plotting.intervals(
-            ax, names, table["diff"], table["lower"], table["upper"], colors
+        rows = plotting.intervals(
+            ax,
+            names,
+            table["diff"],
+            table["lower"],
+            table["upper"],
+            np.where(marked, plotting.ACCENT, plotting.MAIN),
+            filled=marked,
+            importance=table["diff"].abs() / table["critical"],
         )
+        for first in np.flatnonzero(col == 0)[1 : None if len(names) <= 100 else 0]:
+            ax.axhline(rows[first] - 0.5, color=plotting.GREY, linewidth=0.4, alpha=0.5)
         ax.set_xlabel(plotting.wrap(axis, 60))
         if title:
-            ax.set_title(f"{title}\nOrange intervals exclude zero", fontsize=9)
+            ax.set_title(f"{title}\nFilled dots are significant", fontsize=9)
     return ax
 
 

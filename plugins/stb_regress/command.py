@@ -19,7 +19,10 @@ from pandas_stb.language import Syntax
 from pandas_stb.sample import Column, column
 
 
-@Syntax(abbreviations=["reg", "regr", "regre", "regres", "areg"])
+@Syntax(
+    abbreviations=["reg", "regr", "regre", "regres", "areg"],
+    known_as=["ols", "lm", "linear_regression"],
+)
 @estimator()
 def regress(
     df: pd.DataFrame,

@@ -65,7 +65,8 @@ def _converted(results: Any) -> stb.Estimates:
             "ll_0": float(results.llnull) if known else np.nan,
             "rank": len(params) - int(lost),
             "converged": _converged(fitted, covariance),
-        },
+        }
+        | _explained(results, ll if known else np.nan),
         command=families.command(model),
         title=f"statsmodels {families.description(model)}",
         outcomes=[outcome],
@@ -76,6 +77,18 @@ def _converted(results: Any) -> stb.Estimates:
         objective=objective,
         profiled=families.profiled(model),
     )
+
+
+def _explained(results: Any, ll: float) -> dict[str, float]:
+    """Return the R-squared of least squares, or a known likelihood's pseudo one."""
+    if is_a(results.model, "OLS", "WLS", "GLS") and results.model.endog is not None:
+        names = {"r2": "rsquared", "r2_a": "rsquared_adj"}
+        return {
+            k: float(getattr(results, v))
+            for k, v in names.items()
+            if hasattr(results, v)
+        }
+    return {} if np.isnan(ll) else {"r2_p": 1 - ll / float(results.llnull)}
 
 
 def _maximum(results: Any, fitted: Any) -> tuple[float, str]:

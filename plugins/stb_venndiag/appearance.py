@@ -80,7 +80,12 @@ class Appearance(NamedTuple):
     def named(self, tally: Tally) -> bool:
         """Tell whether names label the sets: they were asked for, and have room."""
         longest = max(len(str(column)) for column in tally.sets["column"])
-        return "names" in self.show and longest <= _LONGEST_NAME
+        return self._needs_names and longest <= _LONGEST_NAME
+
+    @property
+    def _needs_names(self) -> bool:
+        """Whether names were asked for, or else nothing would tell the sets apart."""
+        return "names" in self.show or not self.label & {"description", "values"}
 
     def heading(self, tally: Tally, default: str) -> str:
         """Return the lines above the diagram."""
@@ -97,8 +102,11 @@ class Appearance(NamedTuple):
 
     def key(self, tally: Tally) -> list[str]:
         """Return the paragraphs beside the diagram."""
-        crowded_out = "names" in self.show and not self.named(tally)
-        lines = (self._set(row, crowded_out) for row in tally.sets.itertuples())
+        crowded_out = self._needs_names and not self.named(tally)
+        lines = (
+            self._set(row, crowded_out, self.named(tally))
+            for row in tally.sets.itertuples()
+        )
         found = list(filter(None, lines))
         stored = tally.stored
         if "records" in self.label:
@@ -118,7 +126,7 @@ class Appearance(NamedTuple):
             )
         return found + self.text
 
-    def _set(self, row: Any, named: bool) -> str:
+    def _set(self, row: Any, named: bool, by_name: bool) -> str:
         parts = {
             "description": row.label,
             "values": f"{row.column} = {row.value}",
@@ -126,7 +134,8 @@ class Appearance(NamedTuple):
         }
         said = [part for keyword, part in parts.items() if keyword in self.label]
         said = list(dict.fromkeys([str(row.column)] * named + said))
-        return f"{row.Index}: {'; '.join(said)}" if said else ""
+        head = row.column if by_name else row.Index
+        return f"{head}: {'; '.join(said)}" if said else ""
 
 
 def share(percent: float) -> str:

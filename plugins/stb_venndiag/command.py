@@ -10,7 +10,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb import plotting
-from pandas_stb.checks import listing, quote, whole_number
+from pandas_stb.checks import listing, quiet, quote, whole_number
 from pandas_stb.language import Syntax
 from pandas_stb.sample import (
     Bools,
@@ -39,6 +39,7 @@ MAX_SETS = 16
     | {f"r{i + 1}title": ("text", i) for i in range(6)},
     ignored=["print"],
 )
+@quiet
 def venndiag(
     df: pd.DataFrame,
     columns: Columns,

@@ -19,6 +19,7 @@ from pandas_stb.sample import (
     Ints,
     Sample,
     Where,
+    has_column,
     varlist,
 )
 from stb_wsanova import table
@@ -28,9 +29,15 @@ from stb_wsanova.result import WsanovaResult
 from stb_wsanova.squares import Analysis
 
 MAX_FACTORS = 8
+_WIDE = (
+    "wsanova takes long data, with a row for each subject and occasion. From a "
+    "column for "
+    'each occasion: df.melt("id", ["t1", "t2"], "time", "y").stb.wsanova("y", '
+    '"time", id="id").'
+)
 
 
-@Syntax(ignored=["nomatr"])
+@Syntax(ignored=["nomatr"], advice={"": _WIDE}, known_as=["rm_anova", "mixed_anova"])
 @quiet
 def wsanova(
     df: pd.DataFrame,
@@ -83,6 +90,9 @@ def wsanova(
     -------
     WsanovaResult
     """
+    several = isinstance(y, list) or (isinstance(y, str) and len(y.split()) > 1)
+    if several and not has_column(df, y):
+        raise stb.StbError(_WIDE)
     level, factors = confidence(level), varlist(df, within, "within")
     between_terms = parse_effects(df, between, "between")
     grouping = list(dict.fromkeys(c for term in between_terms for c in term))
@@ -96,6 +106,8 @@ def wsanova(
         aweight=aweight,
         fweight=fweight,
     )
+    if len(sample.levels(id)) == sample.n_rows > 1:
+        raise stb.StbError(f"Every subject has only one row. {_WIDE}")
     layout = lay_out(sample, y, id, factors, grouping)
     incomplete = np.sort(layout.subjects[(layout.weights == 0).any(axis=1)])
     names = sample.levels(id).values[incomplete]

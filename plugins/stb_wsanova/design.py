@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import combinations, pairwise
 from math import prod
 from typing import Any
 
@@ -34,10 +34,19 @@ def parse_effects(frame: pd.DataFrame, spec: Any, option: str) -> list[Term]:
             for word in re.findall(
                 r"(?:`[^`]*`|\S)+", re.sub(r"\s*([*#])\s*", r"\1", item)
             ):
-                names = [word] if has_column(frame, word) else re.split(r"[*#]", word)
-                terms.append(tuple(name.strip("`") for name in names))
+                terms += [(word,)] if has_column(frame, word) else _factorial(word)
     checked = [tuple(dict.fromkeys(column(frame, c, option) for c in t)) for t in terms]
     return list({frozenset(term): term for term in checked}.values())
+
+
+def _factorial(word: str) -> list[Term]:
+    """Read an interaction, in which ## also brings in the terms that it joins."""
+    parts = [
+        tuple(name.removeprefix("i.").strip("`") for name in re.split(r"[*#]", own))
+        for own in word.split("##")[:9]
+    ]
+    sizes = range(1, len(parts) + 1)
+    return [sum(own, ()) for size in sizes for own in combinations(parts, size)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -166,7 +166,14 @@ class WsanovaResult(stb.HypothesisTest):
                 )
                 marker = "os^Dv"[i % 5]
                 handles.append(
-                    ax.errorbar(x, own["mean"], half, marker=marker, elinewidth=0.9)
+                    ax.errorbar(
+                        x,
+                        own["mean"],
+                        half,
+                        marker=marker,
+                        ls=("-", "--", ":")[i // 7 % 3],
+                        elinewidth=0.9,
+                    )
                 )
             plotting.label_columns(ax, across.labels)
             ax.set_xlabel(plotting.wrap(self.source.label(self.within[0]), 60))

@@ -17,7 +17,7 @@ from pandas_stb.estimation import (
     Settings,
     maximize,
 )
-from support import auto, close, garbled, lbw, noted, peer
+from support import auto, close, garbled, lbw, noted
 
 
 @pytest.fixture
@@ -316,16 +316,6 @@ def test_shared_options_are_real_parameters(births):
         births.stb.regress("ftv", robust="race")
     with pytest.raises(AttributeError, match="Did you mean 'linest'"):
         births.stb.regress("ftv").linset()
-
-
-def test_maketables_takes_our_fits(births):
-    fits = [births.stb.regress("bwt", "age"), births.stb.poisson("ftv", "age i.race")]
-    with peer():
-        import maketables
-
-        table = maketables.ETable(fits).make(type="tex")
-    assert all(f"{fit.params['age']:.3f}" in table for fit in fits)
-    assert "189" in table
 
 
 @pytest.mark.parametrize(

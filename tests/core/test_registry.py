@@ -47,6 +47,10 @@ def with_plugin(tmp_path):
         ("import nowhere", "No module named 'nowhere'"),
         ("raise SystemExit(3)", "SystemExit"),
         (OFFER.format("extra", "stb_comands"), "unknown hook"),
+        (
+            "def stb_commands(): return []",
+            "must be decorated with @pandas_stb.hookimpl",
+        ),
         (OFFER.format("read", "stb_commands"), "belongs to pandas_stb"),
     ],
 )
@@ -60,6 +64,39 @@ df.stb.extra()
     assert output.startswith("(3, 6)\n1\n")
     assert "plugin 'extra' of other 2.0 failed to load" in output
     assert why in output
+
+
+def test_a_failing_converter_spares_the_others(with_plugin):
+    source = (
+        "import pandas_stb\n@pandas_stb.hookimpl(tryfirst=True)\ndef "
+        "stb_as_estimates(model): 1 / 0"
+    )
+    script = """
+import statsmodels.formula.api as smf
+print(stb.lincom(smf.ols("weight ~ treatment", df).fit(), "treatment").nobs)
+stb.lincom(3, "x")
+"""
+    output = with_plugin(source, script)
+    assert output.startswith("10\n")
+    assert "of other 2.0 failed (ZeroDivisionError" in output
+
+
+def test_a_third_party_keeps_a_name_that_fits_have_taken(with_plugin):
+    script = "print(df.stb.regress('weight').summary.__module__)"
+    assert (
+        with_plugin(OFFER.format("summary", "stb_postestimation"), script) == "other\n"
+    )
+
+
+def test_importing_twice(with_plugin):
+    script = """
+import sys
+for name in [name for name in sys.modules if name.startswith("pandas_stb")]:
+    del sys.modules[name]
+import pandas_stb, dask.dataframe as dd
+print(dd.from_pandas(df, 2).stb.oneway("weight", "treatment").df)
+"""
+    assert with_plugin("", script) == "(3, 6)\n"
 
 
 def test_a_name_offered_twice_is_never_settled(with_plugin):

@@ -104,9 +104,7 @@ def test_every_count_stands_in_its_own_region_and_none_overlap(k):
 def test_show_and_label(people):
     def texts(**options):
         ax = people.stb.venndiag("asthma season", **options).plot()
-        return " | ".join(
-            [ax.get_title("left"), *(text.get_text() for text in ax.texts)]
-        )
+        return " | ".join([ax.get_title(), *(text.get_text() for text in ax.texts)])
 
     assert texts(show="xcpt") == texts(show=["inside", "count", "percent", "sets"])
     assert "In no set" in texts()

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from math import isfinite
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
 from pandas_stb._errors import StbError
@@ -26,6 +26,17 @@ _EPOCH, _DAY = datetime(1899, 12, 30), timedelta(1)
 _CLOCKS = ("yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss", "[h]:mm:ss")
 
 
+class Styled(NamedTuple):
+    """A cell with a number format, or in bold."""
+
+    value: Any
+    format: str = "General"
+    bold: bool = False
+
+
+_Styles = dict[tuple[str, bool], int]
+
+
 def write_workbook(path: Path, sheets: Mapping[str, Iterable[Sequence[Any]]]) -> None:
     """Write sheets of rows, whose cells are Python's numbers, dates, text or None."""
     parts = {f"worksheets/sheet{i}.xml": "worksheet" for i in range(1, len(sheets) + 1)}
@@ -35,10 +46,11 @@ def write_workbook(path: Path, sheets: Mapping[str, Iterable[Sequence[Any]]]) ->
             head = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
             archive.writestr(name, f'{head}<{root} xmlns="{space}">{body}</{root}>')
 
+        styles = {(code, False): i for i, code in enumerate(("General", *_CLOCKS))}
         for part, rows in zip(list(parts), sheets.values(), strict=True):
-            put(f"xl/{part}", "worksheet", _MAIN, _sheet(rows))
+            put(f"xl/{part}", "worksheet", _MAIN, _sheet(rows, styles))
         parts["styles.xml"] = "styles"
-        put("xl/styles.xml", "styleSheet", _MAIN, _styles())
+        put("xl/styles.xml", "styleSheet", _MAIN, _styles(styles))
         listed = "".join(
             f'<sheet name={quoteattr(name)} sheetId="{i}" '
             f'xmlns:r="{_LINKS}" r:id="r{i}"/>'
@@ -68,19 +80,20 @@ def write_workbook(path: Path, sheets: Mapping[str, Iterable[Sequence[Any]]]) ->
         )
 
 
-def _styles() -> str:
+def _styles(styles: _Styles) -> str:
+    keys = {code: 164 + i for i, (code, _) in enumerate(styles) if code != "General"}
     codes = "".join(
-        f'<numFmt numFmtId="{164 + i}" formatCode="{code}"/>'
-        for i, code in enumerate(_CLOCKS)
+        f'<numFmt numFmtId="{key}" formatCode="{code}"/>' for code, key in keys.items()
     )
     used = "".join(
-        f'<xf numFmtId="{key}" fontId="0" fillId="0" borderId="0" xfId="0" '
-        'applyNumberFormat="1"/>'
-        for key in (0, *range(164, 164 + len(_CLOCKS)))
+        f'<xf numFmtId="{keys.get(code, 0)}" fontId="{bold:d}" fillId="0" borderId="0" '
+        'xfId="0" applyNumberFormat="1" applyFont="1"/>'
+        for code, bold in styles
     )
+    font = '<sz val="11"/><name val="Calibri"/></font>'
     return (
         f"<numFmts>{codes}</numFmts>"
-        '<fonts><font><sz val="11"/><name val="Calibri"/></font></fonts>'
+        f"<fonts><font>{font}<font><b/>{font}</fonts>"
         '<fills><fill><patternFill patternType="none"/></fill>'
         '<fill><patternFill patternType="gray125"/></fill></fills>'
         "<borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs>"
@@ -89,7 +102,7 @@ def _styles() -> str:
     )
 
 
-def _sheet(rows: Iterable[Sequence[Any]]) -> str:
+def _sheet(rows: Iterable[Sequence[Any]], styles: _Styles) -> str:
     lines, letters, widths = [], list[str](), list[int]()
     for i, row in enumerate(rows, 1):
         if i > MOST_ROWS or len(row) > MOST_COLUMNS:
@@ -99,9 +112,12 @@ def _sheet(rows: Iterable[Sequence[Any]]) -> str:
         letters += map(_letters, range(len(letters), len(row)))
         widths += [10] * (len(row) - len(widths))
         for j, value in enumerate(row if i <= 100 and len(row) > 1 else ()):
-            widths[j] = max(widths[j], min(len(str(value)) + 2, 40))
+            text = value.value if isinstance(value, Styled) else value
+            widths[j] = max(
+                widths[j], min(len(str(text)) + 2, 14 if type(text) is float else 40)
+            )
         cells = "".join(
-            f'<c r="{letter}{i}"{_cell(value)}</c>'
+            f'<c r="{letter}{i}"{_cell(value, styles)}</c>'
             for letter, value in zip(letters, row, strict=False)
             if value is not None and value == value
         )
@@ -119,7 +135,12 @@ def _letters(column: int) -> str:
     return before + chr(ord("A") + column % 26)
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, styles: _Styles) -> str:
+    if type(value) is Styled:
+        style = styles.setdefault((value.format, value.bold), len(styles))
+        return f' s="{style}"' + (
+            ">" if value.value is None else _cell(value.value, styles)
+        )
     if isinstance(value, bool):
         return f' t="b"><v>{value:d}</v>'
     if isinstance(value, int | float) and isfinite(value):

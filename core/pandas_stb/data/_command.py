@@ -8,6 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
+from pandas_stb._calling import as_pandas, check_call
 from pandas_stb._errors import StbError
 from pandas_stb._telling import listening
 from pandas_stb.data._labels import carry, lend
@@ -33,11 +34,15 @@ def data_command(
 
     @wraps(function)
     def command(df: pd.DataFrame, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
-        in_memory(df, function.__name__)
+        in_memory(df := as_pandas(df), function.__name__)
         own = working_copy(df)
         attrs = own.attrs
-        with np.errstate(all="ignore"):
-            result = function(own, *args, **kwargs)
+        try:
+            with np.errstate(all="ignore"):
+                result = function(own, *args, **kwargs)
+        except TypeError:
+            check_call(command, (own, *args), kwargs)
+            raise
         if isinstance(result, pd.DataFrame):
             carry(attrs, result)
         return result

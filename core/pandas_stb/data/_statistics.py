@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pandas_stb._errors import StbError, suggestion
+from pandas_stb._errors import StbError, near_miss
 from pandas_stb.sample import Block, Floats, Ints
 from pandas_stb.sample._moments import moments_of
 from pandas_stb.sample._order import by_codes, stable_order
@@ -92,7 +92,7 @@ def statistic(
     if name == "iqr":
         return np.diff(percentiles(values, [25, 75], weights, codes, count))[:, 0]
     if name not in _PLAIN:
-        hint = suggestion(name, [*_PLAIN, *_UNWEIGHTED, "iqr"])
+        hint = near_miss(name, [*_PLAIN, *_UNWEIGHTED, "iqr"])
         raise StbError(f"There is no statistic {name!r}.{hint}")
     assert weights is not None
     known = ~np.isnan(values)

@@ -30,7 +30,8 @@ from pandas_stb.estimation._fitting.options import (
 from pandas_stb.estimation._fitting.variance import variance
 from pandas_stb.estimation._results.averages import Averages, Covariates, Scenario
 from pandas_stb.estimation._results.covariance import Covariance, wald, wald_statistics
-from pandas_stb.estimation._results.estimates import Estimates, as_estimates
+from pandas_stb.estimation._results.estimates import Estimates
+from pandas_stb.estimation._results.foreign import as_estimates
 from pandas_stb.estimation._results.header import constraint_layout
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.estimation._results.layout import coefficient_layout, inference_table

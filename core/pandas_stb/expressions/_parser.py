@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import suggestion
+from pandas_stb._errors import near_miss
 from pandas_stb._scanner import NUMBER, Scanner
 from pandas_stb._tags import NAMES, tagged
 from pandas_stb.expressions._calendar import LITERALS
@@ -148,7 +148,7 @@ class Parser(Scanner):
     def _call(self, name: str) -> Node:
         if name not in FUNCTIONS:
             self.position -= len(name)
-            raise self.error("No such function", suggestion(name, FUNCTIONS), code=133)
+            raise self.error("No such function", near_miss(name, FUNCTIONS), code=133)
         self.expect("(")
         operands: list[Node] = []
         with self.nested():

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from pandas_stb._errors import StbError, suggestion
+from pandas_stb._errors import StbError, near_miss
 from pandas_stb._registry import Registry, registry
 from pandas_stb.language._lines import before_colon
 from pandas_stb.language._statements import Statement
@@ -35,6 +35,7 @@ _BY = re.compile(
     r"(by|bys|byso|bysor|bysort)\s+([^:,()]+)(?:\(([^:()]*)\)\s*)?(,[\w\s]*)?:\s*"
 )
 _WORDS = re.compile(r"(\w+)(?:\s+(\w+))?")
+_WRAPPED = re.compile(r"\((\w+)\s+([^,()]*)(,((?:[^()]|\([^()]*\))*))?\)\s*(.*)")
 _OUTSIDE = "A do-file here cannot run other programs or delete files."
 _REFUSED = {
     **dict.fromkeys(("shell", "sh", "!", "winexec", "erase", "rm", "rmdir"), _OUTSIDE),
@@ -153,6 +154,14 @@ def _command(text: str) -> Command:
     if found and found[2] and (both := f"{first} {found[2]}") in known:
         return known[both]._replace(rest=text[found.end() :].strip())
     rest = text[len(first) :].strip()
+    if (inner := _WRAPPED.fullmatch(rest)) and f"{first} {inner[1]}" in known:
+        if inner[5].startswith("("):
+            raise StbError(
+                f"{first} takes one model in parentheses, for all its items."
+            )
+        after, _, options = inner[5].partition(",")
+        line = f"{inner[2]} {after}, {inner[4] or ''} {options}".strip(" ,")
+        return known[f"{first} {inner[1]}"]._replace(rest=line)
     # The first word of a two-word name stands alone only to replay.
     seconds = _second_words(registry()).get(first)
     if first in known and (not seconds or rest[:1] in ("", ",", "(")):
@@ -165,7 +174,7 @@ def _command(text: str) -> Command:
     hint = (
         f" {_REFUSED[first]}"
         if first in _REFUSED
-        else suggestion(first, [*full, *CONTROL.values()])
+        else near_miss(first, [*full, *CONTROL.values()]) + registry().instead(first)
     )
     raise StbError(
         f"{first[:40]!r} is not a command of "

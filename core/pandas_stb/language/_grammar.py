@@ -1,12 +1,13 @@
 """A command's syntax, derived from its signature."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal, get_origin
 
-from pandas_stb._errors import StbError, listing, suggestion
+from pandas_stb._errors import StbError, listing, near_miss
 from pandas_stb.estimation._fitting.options import VCES
 from pandas_stb.language._catalogue import Command
 from pandas_stb.language._ignored import IGNORED
@@ -14,6 +15,8 @@ from pandas_stb.language._lines import Option, with_options
 from pandas_stb.language._syntax import Syntax
 from pandas_stb.language._values import Reader, mark, members
 
+_ONE_LETTER = ("connect", "symbol")  # graph options that Stata lets one stand for
+_STYLES = re.compile(r"[A-Za-z.\[\]_ -]+")
 _CLAUSES = ("where", "aweight", "fweight", "pweight", "iweight")
 _VCES = tuple(filter(None, VCES))
 
@@ -95,6 +98,12 @@ class Grammar:
             else members(self.types[target]) != [bool]
         )
 
+    def _takes_words(self, target: Any) -> bool:
+        own = members(self.types[target]) if target in self.types else [str]
+        return (
+            (int not in own and float not in own) or str in own or any(map(mark, own))
+        )
+
     def _resolve(self, option: Option) -> Any:
         own = dict(self._spellings())
         foreign = ["graph", "nograph", "saving", *IGNORED]
@@ -106,6 +115,13 @@ class Grammar:
         fitting = list(dict.fromkeys(t for t in begun if self._fits(t, option)))
         if "level" in fitting:  # which Stata lets one letter stand for
             return "level"
+        graphic = [name for name in _ONE_LETTER if name[0] == option.name]
+        if (
+            graphic
+            and _STYLES.fullmatch(option.argument or "")
+            and not any(map(self._takes_words, fitting))
+        ):
+            return Option(graphic[0], None)
         if len(fitting) > 1:
             raise StbError(
                 f"The option {option.name!r} is ambiguous: it could be "
@@ -119,9 +135,9 @@ class Grammar:
         if option.name in foreign or (others and not fitting):
             return Option(option.name if option.name in foreign else others[0], None)
         if not begun:
-            raise StbError(
-                f"There is no option {option.name!r}.{suggestion(option.name, own)}"
-            )
+            advice = self.syntax.advice.get(option.name)
+            hint = f" {advice}" if advice else near_miss(option.name, own)
+            raise StbError(f"There is no option {option.name!r}.{hint}")
         return (fitting or begun)[0]
 
     def bind(

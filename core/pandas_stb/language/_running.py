@@ -52,8 +52,10 @@ def execute(state: State, text: str, rows: tuple[str, ...] = (), **options: Any)
 def _method(state: State, command: Command, options: dict[str, Any]) -> Any:
     line, call = parse_line(command.rest), Call(dict(options))
     grammar = grammar_of(command)
-    bare = not (line.arguments or options) and (command.takes_frame or not line.options)
-    if bare and (fit := _fit_of(state, command.name)) is not None:
+    fit = None if line.arguments or options else _fit_of(state, command.name)
+    if not (command.takes_frame or line.arguments):
+        fit = _replayed(state, command.name, grammar, line)
+    if fit is not None:
         result = _replay(state, fit, grammar, line, call)
     elif command.takes_frame:
         before = state.data, state._lineage
@@ -76,6 +78,25 @@ def _fit_of(state: State, name: str) -> Any:
     if state.fit is None:
         return None
     return state.fit if state.fitted_by == name else state.fit.standing_for(name)
+
+
+def _replayed(state: State, name: str, grammar: Grammar, line: Line) -> Any:
+    """Return a post-estimation command's own last result, if the line only displays."""
+    fit = _fit_of(state, name)
+    if (
+        fit is None
+        and isinstance(state.result, Estimates)
+        and state.result.command == name
+    ):
+        fit = state.result
+    if fit is None or grammar.syntax.last_fit:
+        return None
+    grammar.bind_options(line.options, Reader(state), call := Call())
+    return (
+        fit
+        if call.keywords.keys() <= {"level", "eform"} and not call.retained
+        else None
+    )
 
 
 def _sort(state: State, columns: list[Any]) -> None:

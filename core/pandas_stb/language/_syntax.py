@@ -40,6 +40,10 @@ class Syntax:
     parse : callable, optional
         For arguments that are no plain list, such as ``x = 1``. It gets their text and
         a `Reader`, and returns the parameters that they fill, which options override.
+    advice : mapping
+        What to say of a keyword that it lacks; under "", of a missing argument.
+    known_as : sequence of str
+        Other tools' names for it. Who tries one is pointed here.
     usage : str
         How those arguments are written.
     """
@@ -53,6 +57,8 @@ class Syntax:
     last_fit: bool = False
     repeated: Sequence[str] = ()
     parse: Callable[[str, Any], Mapping[str, Any]] | None = None
+    advice: Mapping[str, str] = field(default_factory=dict)
+    known_as: Sequence[str] = ()
     usage: str = ""
 
     def __call__(self, function: _F) -> _F:

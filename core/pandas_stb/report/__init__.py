@@ -14,7 +14,7 @@ from pandas_stb.report._model import (
     in_panels,
     triangle,
 )
-from pandas_stb.report._numbers import cell, count, fixed, number, percent
+from pandas_stb.report._numbers import cell, count, fixed, number, percent, rounded
 
 __all__ = [
     "RULE",
@@ -29,5 +29,6 @@ __all__ = [
     "in_panels",
     "number",
     "percent",
+    "rounded",
     "triangle",
 ]

@@ -6,22 +6,6 @@ import re
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$~&]|(?<![^\W_])_|_(?![^\W_])")
 _MARKDOWN_START = re.compile(r"^(\d+(?=[.)] )|(?=[#+=-]))")
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "`": r"\textasciigrave{}",
-        # After a row's \\, these two would be read as its arguments.
-        "[": "{[}",
-        "*": "{*}",
-    }
-)
-_LATEX_LIGATURE = re.compile(r"-(?=-)")
 
 
 def plain(text: str) -> str:
@@ -29,7 +13,8 @@ def plain(text: str) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
-def _indented(text: str, space: str) -> str:
+def indented(text: str, space: str) -> str:
+    """Replace the leading blanks, which a format would drop."""
     rest = text.lstrip(" ")
     return space * (len(text) - len(rest)) + rest
 
@@ -37,21 +22,16 @@ def _indented(text: str, space: str) -> str:
 def as_html(text: str) -> str:
     """Escape for HTML, also keeping a notebook from reading ``$...$`` as TeX."""
     escaped = html.escape(plain(text)).replace("$", "<span>$</span>")
-    return _indented(escaped, "&nbsp;")
+    return indented(escaped, "&nbsp;")
 
 
 def as_markdown(text: str) -> str:
     """Escape for a Markdown table cell."""
     entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
     escaped = _MARKDOWN.sub(lambda m: entities.get(m[0], "\\" + m[0]), plain(text))
-    return _indented(escaped, "&nbsp;")
+    return indented(escaped, "&nbsp;")
 
 
 def as_markdown_paragraph(text: str) -> str:
     """Escape for Markdown, where a line's start could open a list or a heading."""
     return _MARKDOWN_START.sub(r"\1\\", as_markdown(text), count=1)
-
-
-def as_latex(text: str) -> str:
-    """Escape for LaTeX."""
-    return _indented(_LATEX_LIGATURE.sub("-{}", plain(text).translate(_LATEX)), "~")

@@ -1,11 +1,12 @@
 """The parts of a report."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Final, Self, TypeAlias
 
 import pandas as pd
 
+from pandas_stb._errors import StbError, quote
 from pandas_stb.report._numbers import cell
 
 WIDTH = 80
@@ -61,11 +62,29 @@ class Table:
 
     def filled(self) -> list[list[str] | None]:
         """Return the rows, each as long as the header."""
+        for cells in (self.header, *filter(None, self.rows)):
+            check_texts(cells)
+            if len(cells) > len(self.header):
+                raise StbError(
+                    f"A table's row has {len(cells)} cells, but its header "
+                    f"{len(self.header)}."
+                )
         blanks = [""] * len(self.header)
         return [None if r is None else [*r, *blanks[len(r) :]] for r in self.rows]
 
 
 Part: TypeAlias = Heading | Facts | Table | str
+
+
+def check_texts(cells: Iterable[object]) -> None:
+    """Tell a plugin's author of a cell that was not formatted."""
+    for own in cells:
+        if not isinstance(own, str):
+            raise StbError(
+                f"A cell of a report must be text; got the {type(own).__name__} "
+                f"{quote(own)}. Format it with number, fixed, count or cell from "
+                "pandas_stb.report."
+            )
 
 
 def text_width(text: str) -> int:
@@ -75,10 +94,11 @@ def text_width(text: str) -> int:
     return len(text) if text.isascii() else max(int(wcswidth(text)), len(text))
 
 
-def in_panels(table: Table) -> list[Table]:
-    """Break a wide table into panels of 80 columns that repeat its first column.
+def in_panels(table: Table, *, width: int = WIDTH, longest: int = 10**6) -> list[Table]:
+    """Break a wide table into panels of `width` columns that repeat its first column.
 
-    A row with nothing to show in a panel is left out of that panel.
+    A row with nothing to show in a panel is left out of that panel. A cell counts as
+    `longest` at most, for a format that wraps it.
     """
     rows = [row for row in table.filled() if row is not None]
     widths = [
@@ -89,11 +109,12 @@ def in_panels(table: Table) -> list[Table]:
         )
         for j, heading in enumerate(table.header)
     ]
-    panels = [[0]]
+    panels, widths = [[0]], [min(own, longest) for own in widths]
     for j in range(1, len(widths)):
         if (
             len(panels[-1]) > 1
-            and sum(widths[i] + 2 for i in panels[-1]) + widths[j] > WIDTH
+            and (table.header[j] or j not in table.left)  # as marks on the last are
+            and sum(widths[i] + 2 for i in panels[-1]) + widths[j] > width
         ):
             panels.append([0])
         panels[-1].append(j)

@@ -5,16 +5,25 @@ from collections.abc import Callable, Sequence
 from textwrap import fill
 from typing import Any, NamedTuple
 
+from pandas_stb._errors import StbError
 from pandas_stb.checks import one_of
-from pandas_stb.report import _escape
-from pandas_stb.report._model import WIDTH, Facts, Heading, Part, Table, text_width
+from pandas_stb.report import _escape, _latex
+from pandas_stb.report._model import (
+    WIDTH,
+    Facts,
+    Heading,
+    Part,
+    Table,
+    check_texts,
+    text_width,
+)
 
 
 class _Markup(NamedTuple):
     """How a family of table formats escapes text and marks what is not a table."""
 
     escape: Callable[[str], str]
-    heading: str
+    heading: Callable[[str], str]
     paragraph: Callable[[str], str]
     header_break: str = " "
     title_gap: str = "\n\n"
@@ -31,15 +40,17 @@ def _wrapped(text: str) -> str:
     )
 
 
-_TEXT = _Markup(_escape.plain, "{}", _wrapped, "\n", "\n")
-_MARKDOWN = _Markup(_escape.as_markdown, "**{}**", _escape.as_markdown_paragraph)
+_TEXT = _Markup(_escape.plain, str, _wrapped, "\n", "\n")
+_MARKDOWN = _Markup(_escape.as_markdown, "**{}**".format, _escape.as_markdown_paragraph)
 _HTML = _Markup(
     _escape.as_html,
-    "<p><strong>{}</strong></p>",
+    "<p><strong>{}</strong></p>".format,
     lambda text: f"<p>{_escape.as_html(text)}</p>",
     "<br>",
 )
-_LATEX = _Markup(_escape.as_latex, "\\textbf{{{}}}", _escape.as_latex)
+_LATEX = _Markup(
+    _latex.escape, _latex.heading, lambda text: _latex.paragraph(_latex.escape(text))
+)
 _RULED = ("simple", "presto", "psql", "pretty")
 
 
@@ -66,11 +77,17 @@ def _block(part: Part, markup: _Markup, tablefmt: str) -> str:
         return markup.paragraph(part)
     if isinstance(part, Heading):
         text = _wrapped(part.text) if markup is _TEXT else markup.escape(part.text)
-        return markup.heading.format(text)
+        return markup.heading(text)
     if isinstance(part, Facts):
+        check_texts([*part.values, *part.values.values()])
         if markup is _TEXT or not part.values:
             return _text_facts(part)
         part = Table(["Statistic", "Value"], list(part.values.items()))
+    if not isinstance(part, Table):
+        raise StbError(
+            "A layout holds Heading, Facts, Table and text; got a "
+            f"{type(part).__name__}."
+        )
     title = _block(Heading(part.title), markup, tablefmt) if part.title else ""
     return markup.title_gap.join(filter(None, [title, _table(part, markup, tablefmt)]))
 
@@ -92,6 +109,13 @@ def _tabulate(rows: Any, header: Any, tablefmt: Any, align: Sequence[str]) -> st
 def _table(table: Table, markup: _Markup, tablefmt: str) -> str:
     from tabulate import SEPARATING_LINE
 
+    table.filled()  # which checks the cells
+    if markup is _LATEX:
+        whole = tablefmt == "latex_longtable"
+        return "\n\n".join(
+            _latex_table(own, tablefmt)
+            for own in ([table] if whole else _latex.pieces(table))
+        )
     lines = [list(map(markup.escape, h.split("\n"))) for h in table.header]
     if tablefmt in _RULED:  # headings stand on the rule
         height = max(map(len, lines))
@@ -110,8 +134,6 @@ def _table(table: Table, markup: _Markup, tablefmt: str) -> str:
             [*head, *([SEPARATING_LINE] if rows else []), *rows], (), tablefmt, align
         )
     # The raw formats leave our escaped cells as they are.
-    if markup is _LATEX:
-        return _latex_rules(_tabulate(rows, header, "latex_raw", align), tablefmt)
     if markup is _HTML:  # a notebook would centre the table, and align its cells right
         text = _tabulate(rows, header, "unsafehtml", align)
         text = re.sub("<(t[dh])>", r'<\1 style="text-align: left;">', text)
@@ -119,13 +141,28 @@ def _table(table: Table, markup: _Markup, tablefmt: str) -> str:
     return _tabulate(rows, header, tablefmt, align)
 
 
-def _latex_rules(table: str, tablefmt: str) -> str:
-    if tablefmt == "latex_longtable":
-        return table.replace("{tabular}", "{longtable}")
-    if tablefmt == "latex_booktabs":
-        for rule in ("\\toprule", "\\midrule", "\\bottomrule"):
-            table = table.replace("\\hline", rule, 1)
-    return table
+def _latex_table(table: Table, tablefmt: str) -> str:
+    left = [j in table.left for j in range(len(table.header))]
+    header = [
+        _latex.stacked(*own, header=True)
+        for own in zip(table.header, left, strict=True)
+    ]
+    filled = table.filled()
+    rows = [list(map(_latex.stacked, row, left)) for row in filled if row is not None]
+    align = ["left" if own else "right" for own in left]
+    *top, body, bottom = _tabulate(rows, header, "latex_raw", align).split("\\hline")
+    lines, booktabs = iter(body.strip("\n").split("\n")), tablefmt == "latex_booktabs"
+    first, rule, last = (
+        ("\\toprule", "\\midrule", "\\bottomrule") if booktabs else ["\\hline"] * 3
+    )
+    while filled and filled[-1] is None:
+        filled.pop()
+    body = "".join(f"{rule if row is None else next(lines)}\n" for row in filled)
+    text = f"{top[0]}{first}{top[1]}{rule}\n{body}{last}{bottom}"
+    if tablefmt != "latex_longtable":
+        return _latex.placed(table, text)
+    inner = text.removeprefix("\\begin{tabular}").removesuffix("\\end{tabular}")
+    return f"\\begin{{longtable}}{inner}\\end{{longtable}}"
 
 
 def _text_facts(facts: Facts) -> str:

@@ -28,6 +28,7 @@ class Recipe(NamedTuple):
     weight: Hashable
     max_missing: tuple[Sequence[Hashable], int] | None
     formats: Mapping[Hashable, str] = {}
+    meanings: Mapping[Hashable, Mapping[Any, float]] = {}
 
     @property
     def columns(self) -> list[Hashable]:
@@ -74,7 +75,10 @@ def extract(frame: pd.DataFrame, recipe: Recipe, selected: Bools | None) -> Extr
     """Convert and check the columns, and drop the rows that cannot be used."""
     series = {label: values_of(frame, label) for label in recipe.columns}
     numeric = [*recipe.numeric, *([recipe.weight] if recipe.weight_kind else [])]
-    sources, units = _undated({label: series[label] for label in numeric}, recipe)
+    sources = {label: series[label] for label in numeric}
+    for label, meanings in recipe.meanings.items():
+        sources[label] = sources[label].astype(object).map(meanings).astype(float)
+    sources, units = _undated(sources, recipe)
     if selected is not None:
         series = {label: series[label][selected] for label in recipe.factors}
         sources = {label: values[selected] for label, values in sources.items()}

@@ -59,6 +59,8 @@ class Sample:
     moments : (label, label), optional
         A numeric column and a factor whose `group_moments` will be wanted. On Dask
         they then take no further pass.
+    meanings : mapping, optional
+        For some numeric columns that hold words, the number that each stands for.
 
     Attributes
     ----------
@@ -97,6 +99,7 @@ class Sample:
         iweight: Column = None,
         allow_empty: bool = False,
         moments: tuple[Column, Column] | None = None,
+        meanings: Mapping[Hashable, Mapping[Any, float]] | None = None,
     ) -> None:
         """Check the columns and count the rows."""
         labels_of(frame)
@@ -111,6 +114,7 @@ class Sample:
             self.weight_column,
             max_missing,
             attrs_of(frame).get("formats") or {},
+            meanings or {},
         )
         self.lazy = is_dask(frame)
         private = self.lazy or type(frame) is GroupFrame

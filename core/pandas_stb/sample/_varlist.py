@@ -29,6 +29,7 @@ def labels_of(frame: pd.DataFrame) -> pd.Index:
     if not (isinstance(frame, pd.DataFrame) or is_dask(frame)):
         raise StbError(
             f"The first argument must be a DataFrame; got {type(frame).__name__}."
+            + " The frame comes first, and the columns follow." * isinstance(frame, str)
         )
     return frame.columns
 
@@ -59,7 +60,7 @@ def column(frame: pd.DataFrame, label: Any, option: str = "") -> Hashable:
                 f"{prefix}Expected the label of one column; got a "
                 f"{type(label).__name__}. To use computed values, assign them first."
             )
-        hint = suggestion(label, frame.columns)
+        hint = _time_series(label) or suggestion(label, frame.columns)
         raise StbError(
             f"{prefix}There is no column {quote(label)}."
             + (hint or f" The columns are {listing(frame.columns)}."),
@@ -71,6 +72,19 @@ def column(frame: pd.DataFrame, label: Any, option: str = "") -> Hashable:
         )
     found: Hashable = label
     return found
+
+
+def _time_series(label: object) -> str:
+    found = re.fullmatch(r"([LFDlfd])([0-9]*)\.([^\W\d]\w*)", str(label))
+    if not found:
+        return ""
+    operator, steps, name = found[1].upper(), found[2] or "1", found[3]
+    row = f"{name}[_n{'+' if operator == 'F' else '-'}{steps}]"
+    example = f"{name} - {name}[_n-1]" if operator == "D" else row
+    return (
+        " There are no time-series operators. Sort by time, and make the column first: "
+        f'df.stb.by(PANEL).generate("new", "{example}"), if no period is missing.'
+    )
 
 
 def completed(word: str, frame: pd.DataFrame, *, abbreviated: bool = True) -> Hashable:

@@ -9,6 +9,8 @@ import pandas as pd
 from pandas_stb._errors import StbError, callers, quote
 from pandas_stb.sample._types import Bools, Where
 
+_QUOTED = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|(?<=\w)\(.*\)""")  # and calls
+_ASSIGNS = re.compile(r"(?<![=!<>~])=(?!=)")
 _LOCAL = re.compile(r"@([^\W\d]\w*)")
 
 
@@ -29,6 +31,8 @@ def local_variables(expression: str) -> dict[str, Any]:
 
 def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, Any]) -> Any:
     """Evaluate a pandas expression on a frame."""
+    if _ASSIGNS.search(_QUOTED.sub("", expression)):
+        raise StbError(f"where={quote(expression)} assigns. To compare, write ==.")
     try:
         return frame.eval(expression, local_dict=variables, global_dict={})
     except Exception as error:

@@ -77,6 +77,8 @@ class Model:
         For a discrete outcome, ``f(y, *extra)``: -1 in the rows whose likelihood keeps
         rising as the main index falls, +1 where it does as the index rises, else 0.
         Rows that a level or a column predicts perfectly are then dropped.
+    meanings : mapping, optional
+        If the outcome holds words, the number that each stands for.
     **options
         The estimator's shared options.
 
@@ -104,6 +106,7 @@ class Model:
         extra: Sequence[Column] = (),
         incomplete: Iterable[Column] = (),
         sides: Sides | None = None,
+        meanings: Mapping[Any, float] | None = None,
         **options: Unpack[LikelihoodOptions],
     ) -> None:
         """Take the sample and build the designs."""
@@ -132,6 +135,7 @@ class Model:
             ],
             factors=[*columns_of(terms, factor=True), *ordinal],
             incomplete=incomplete,
+            meanings={y: meanings} if meanings else None,
         )
         self._scalars = [e for e in equations if isinstance(e, Ancillary)]
         self._notes: list[str] = []

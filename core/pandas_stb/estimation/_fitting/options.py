@@ -8,10 +8,12 @@ from typing import Any, ParamSpec, TypedDict, TypeVar, get_args, get_type_hints
 
 import pandas as pd
 
+from pandas_stb._calling import as_pandas, check_call
 from pandas_stb._errors import StbError, quote, suggestion
 from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number
 from pandas_stb.estimation._design.constraints import ConstraintSpec
-from pandas_stb.sample import Block, Column, Sample, Where
+from pandas_stb.estimation._design.formulas import translated
+from pandas_stb.sample import Block, Column, Sample, Where, has_column
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
@@ -211,7 +213,8 @@ def estimator(*omitted: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
     """Decorate a command that declares ``**options: Unpack[...]``.
 
     The shared options, less any `omitted`, join its signature and docstring, and any
-    other keyword is refused. The command is also made `quiet`.
+    other keyword is refused. The command is also made `quiet`, and takes a formula in
+    place of its outcome and its `Terms`.
     """
 
     def decorate(function: Callable[_P, _T]) -> Callable[_P, _T]:
@@ -233,15 +236,19 @@ def estimator(*omitted: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
         ]
         signature = own.replace(parameters=[*explicit, *shared])
         run = quiet(function)
+        most = sum(p.kind != p.KEYWORD_ONLY for p in explicit)
 
         @wraps(function)
         def command(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-            for key in kwargs.keys() - signature.parameters.keys():
-                raise TypeError(
-                    f"{function.__name__}() got an unexpected keyword argument "
-                    f"{key!r}.{suggestion(key, signature.parameters)}"
-                )
-            return run(*args, **kwargs)
+            given: Any = args
+            if len(args) > 1 and isinstance(args[1], str) and "~" in args[1]:
+                given = _of_formula(signature, args, kwargs)
+            if (
+                kwargs.keys() - signature.parameters.keys()
+                or not 1 < len(given) <= most
+            ):
+                check_call(command, given, kwargs)
+            return run(*given, **kwargs)
 
         command.__signature__ = signature  # type: ignore[attr-defined]
         command.__doc__ = _documented(
@@ -250,6 +257,32 @@ def estimator(*omitted: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
         return command
 
     return decorate
+
+
+def _of_formula(
+    signature: inspect.Signature, args: tuple[Any, ...], options: dict[str, Any]
+) -> tuple[Any, ...]:
+    """Return the arguments that a formula stands for, and add its options."""
+    frame, after = as_pandas(args[0]), list(signature.parameters.values())[2:3]
+    if (
+        has_column(frame, args[1])
+        or not after
+        or after[0].kind == after[0].KEYWORD_ONLY
+    ):
+        return frame, *args[1:]
+    if len(args) > 2 or after[0].name in options:
+        raise StbError("A formula has the regressors already. Give one or the other.")
+    y, terms, implied = translated(frame, args[1])
+    for name, value in implied.items():
+        if name not in signature.parameters or options.setdefault(name, value) != value:
+            raise StbError(
+                f"The formula implies {name}={value!r}, which does not fit this call."
+            )
+    if "column" not in getattr(after[0].annotation, "__metadata__", ()):
+        return frame, y, terms
+    if len(terms) != 1 or terms[0].count("`") != 2:
+        raise StbError(f"{after[0].name} is one column: write the formula as 'y ~ x'.")
+    return frame, y, terms[0].split("`")[1]
 
 
 def _documented(function: Callable[..., Any], shared: list[str]) -> str:

@@ -13,9 +13,10 @@ from pandas_stb._errors import (
     StbError,
     UnavailableCommandError,
     listing,
+    near_miss,
     suggestion,
 )
-from pandas_stb._registry import registry
+from pandas_stb._registry import registry, yielding
 from pandas_stb._result import Result
 from pandas_stb._tables import Tables
 from pandas_stb.checks import confidence, quiet
@@ -29,7 +30,9 @@ from pandas_stb.estimation._results import layout as _layout
 from pandas_stb.estimation._results import predictions as _predictions
 from pandas_stb.estimation._results import wald as _wald
 from pandas_stb.estimation._results.covariance import Covariance
-from pandas_stb.estimation._results.maketables import ForMaketables
+from pandas_stb.estimation._results.labels import labelled as _labelled
+from pandas_stb.estimation._results.labels import with_bases
+from pandas_stb.estimation._results.maketables import by_statsmodels_name
 from pandas_stb.estimation._results.predicting import Predicting
 from pandas_stb.report import Heading, Part, Table, percent
 from pandas_stb.sample import Block, Bools, Floats, Sample
@@ -38,7 +41,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Estimates(Result, ForMaketables, Predicting):
+class Estimates(Result, Predicting):
     """A fitted model. Post-estimation commands of any plugin are its methods.
 
     Attributes
@@ -91,6 +94,8 @@ class Estimates(Result, ForMaketables, Predicting):
     eform: bool = False
     ratio: str = "exp(b)"
     log: bool = False
+    _labels: bool = False
+    _base: bool = False
 
     @quiet
     def __post_init__(self) -> None:
@@ -228,10 +233,27 @@ class Estimates(Result, ForMaketables, Predicting):
         }
         return replace(self, **{k: v for k, v in changes.items() if v is not None})
 
+    @yielding
+    def summary(self) -> Self:
+        """Return the fit, which prints as its report."""
+        return self
+
+    @yielding
+    def labelled(self, *, labels: bool = True, base: bool = True) -> Self:
+        """Return the same fit, shown with variable `labels` and `base` levels."""
+        return replace(self, _labels=labels, _base=base)
+
+    @yielding
+    def described(self, *, labels: bool = True, base: bool = True) -> list[Parameter]:
+        """Return the parameters as `labelled` shows them, with the `base` levels."""
+        found = with_bases(self.parameters, self.designs if base else [])
+        return [_labelled(own, self.source) for own in found] if labels else found
+
     def standing_for(self, command: str) -> "Estimates | None":
         """Return this fit as another command's, if it takes that one's place."""
         return None
 
+    @yielding
     def position(self, name: str) -> int | None:
         """Return where ``_b[name]`` is in `params`; None if a base or omitted."""
         places = spellings([*self.parameters, *absent_from(self.designs)]).get(name)
@@ -240,10 +262,15 @@ class Estimates(Result, ForMaketables, Predicting):
             raise StbError(f"There is no coefficient {name!r}.{hint}", code=111)
         return places[0] if places[0] < len(self.parameters) else None
 
+    @yielding
     def coefficient(self, name: str, *, error: bool = False) -> float:
         """Return ``_b[name]``, or its `error`. A base level or omitted column has 0."""
         values = self.covariance.se if error else self.coefficients
-        return 0.0 if (place := self.position(name)) is None else float(values[place])
+        return (
+            0.0
+            if (place := Estimates.position(self, name)) is None
+            else float(values[place])
+        )
 
     @quiet
     def test(self, hypothesis: Any) -> _wald.WaldTest:
@@ -324,31 +351,43 @@ class Estimates(Result, ForMaketables, Predicting):
     def coefficient_table(self) -> Table:
         """Return the printed table of coefficients and derived parameters."""
         tables = [self.tables[k] for k in ("coef", "derived") if k in self.tables]
-        derived = [
-            Parameter(p.derived[0], ancillary=True)
-            for p in self.parameters
-            if p.derived
-        ]
-        return _layout.coefficient_layout(
-            pd.concat(tables),
-            self.parameters + derived,
-            corner=str(self.outcomes[0]) if len(self.outcomes) == 1 else "",
+        listed = Estimates.described(self, labels=self._labels, base=self._base)
+        listed += [Parameter(p.derived[0], ancillary=True) for p in listed if p.derived]
+        table = pd.concat(tables)
+        y = self.outcomes[0] if len(self.outcomes) == 1 else ""
+        layout = _layout.coefficient_layout(
+            table.reindex([p.name for p in listed]) if self._base else table,
+            listed,
+            corner=self.source.label(y) if self._labels and self.source else str(y),
             heading=self._heading,
             level=self.level,
             vce=self.covariance.vce,
             df=self.covariance.df,
         )
+        return (
+            _layout.with_references(layout, [p.name not in table.index for p in listed])
+            if self._base
+            else layout
+        )
 
     def plot(self, ax: "Axes | None" = None, *, constant: bool = False) -> "Axes":
         """Draw the coefficients with their intervals, and the `constant` if asked."""
-        effects = [i for i, p in enumerate(self.parameters) if not p.ancillary]
-        slopes = [i for i in effects if self.parameters[i].term != CONSTANT]
-        chosen = effects if constant or not slopes else slopes
+        listed = Estimates.described(self, labels=self._labels, base=self._base)
+        effects = [p for p in listed if not p.ancillary]
+        slopes = [p for p in effects if p.term != CONSTANT]
+        parameters = effects if constant or not slopes else slopes
         axis = f"{self._heading} with {percent(self.level)} interval"
-        table, parameters = (
-            self.tables["coef"].iloc[chosen],
-            [self.parameters[i] for i in chosen],
-        )
+        table = self.tables["coef"]
+        if self._base:
+            table = table.reindex(
+                [p.name for p in parameters], fill_value=float(self.eform)
+            )
+            parameters = [
+                p if p.name in self._names else p._replace(label=f"{p.label} (ref.)")
+                for p in parameters
+            ]
+        else:
+            table = table.iloc[[listed.index(p) for p in parameters]]
         return _layout.coefficient_plot(
             ax, table, parameters, axis, self.title, self.eform
         )
@@ -358,7 +397,11 @@ class Estimates(Result, ForMaketables, Predicting):
             raise AttributeError(name)
         found = registry()
         if name not in found.offers or found.find(name).takes_frame:
-            hint = suggestion(name, dir(self)) + found.failures(name)
+            if (value := by_statsmodels_name(self, name)) is not None:
+                return value
+            hint = (
+                near_miss(name, dir(self)) + found.instead(name) + found.failures(name)
+            )
             raise UnavailableCommandError(f"A fit has no attribute {name!r}.{hint}")
         return MethodType(found.find(name).function, self)
 
@@ -372,16 +415,3 @@ class Estimates(Result, ForMaketables, Predicting):
 def _index_of(names: tuple[str, ...]) -> pd.Index:
     """Return an index of names, whose making takes as long as a small fit."""
     return pd.Index(list(names), name="term")
-
-
-def as_estimates(model: object) -> Estimates:
-    """Return a fit as `Estimates`, asking the plugins if another library made it."""
-    if isinstance(model, Estimates):
-        return model
-    found = registry().manager.hook.stb_as_estimates(model=model)
-    if not isinstance(found, Estimates):
-        raise StbError(
-            f"Expected a fitted model, but got a {type(model).__name__}, which no "
-            "plugin can convert."
-        )
-    return found

@@ -1,6 +1,7 @@
 """The table of coefficients: its numbers, its layout and its plot."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -121,6 +122,16 @@ def coefficient_layout(
     error = f"{_ERRORS[vce]}\nstd. err." if vce in _ERRORS else "Std. err."
     limits = [f"[{percent(level)} conf.", "interval]"]
     return Table([corner, heading, error, z, f"P>|{z}|", *limits], rows)
+
+
+def with_references(table: Table, bases: Sequence[bool]) -> Table:
+    """Mark those rows of numbers in a `coefficient_layout` that are base levels."""
+    flags = iter(bases)
+    rows = [
+        [row[0], "(ref.)"] if row and len(row) > 1 and next(flags) else row
+        for row in table.rows
+    ]
+    return replace(table, rows=rows)
 
 
 def coefficient_plot(

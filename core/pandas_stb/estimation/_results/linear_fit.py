@@ -91,7 +91,7 @@ class LinearFit(Estimates):
             return table
         betas = map(number, self.tables["beta"]["beta"])
         rows = [
-            [*row[:-2], next(betas, "")] if row and len(row) > 1 else row
+            [*row[:-2], next(betas, "")] if row and len(row) > 2 else row
             for row in table.rows
         ]
         return replace(table, header=[*table.header[:-2], "Beta"], rows=rows)

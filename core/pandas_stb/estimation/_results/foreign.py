@@ -1,0 +1,30 @@
+"""Other libraries' fits."""
+
+from pandas_stb._errors import StbError
+from pandas_stb._registry import registry
+from pandas_stb.estimation._results.estimates import Estimates
+
+
+def as_estimates(model: object) -> Estimates:
+    """Return a fit as `Estimates`, asking the plugins if another library made it."""
+    if isinstance(model, Estimates):
+        return model
+    refusals, failures = [], ""
+    for hook in reversed(registry().manager.hook.stb_as_estimates.get_hookimpls()):
+        try:
+            found = hook.function(*[model] * len(hook.argnames))
+        except StbError as error:
+            refusals.append(error)
+        except Exception as error:  # which must not cost the other plugins their turn
+            failures += (
+                f" The {hook.plugin_name} failed ({type(error).__name__}: {error})."
+            )
+        else:
+            if isinstance(found, Estimates):
+                return found
+    if refusals:
+        raise refusals[0]
+    raise StbError(
+        f"Expected a fitted model, but got a {type(model).__name__}, which no plugin "
+        f"can convert.{failures}"
+    )

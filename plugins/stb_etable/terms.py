@@ -1,0 +1,178 @@
+"""Matching the coefficients of several fits, and choosing among them."""
+
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
+
+import pandas_stb as stb
+from pandas_stb.checks import listing
+from pandas_stb.estimation import Parameter
+
+_LEVEL = re.compile(r"(?:C\((\w+)[^\[]*\)|(\w+))\[(?:T\.)?(.*)\]")
+_SQUARE = re.compile(r"I\((\w+) ?\*\* ?2\)")
+
+
+class Line(NamedTuple):
+    """A row of the table. Those of a fit's first equation have no `section`."""
+
+    key: Any
+    section: str
+    parameter: Parameter
+
+    @property
+    def name(self) -> str:
+        """The coefficient's name."""
+        return (
+            f"{self.section}:{self.parameter.term}"
+            if self.section
+            else self.parameter.term
+        )
+
+
+def _ours(parameter: Parameter) -> Parameter:
+    """Rename a coefficient of a statsmodels formula as our own would be."""
+    if parameter.term in ("Intercept", "const"):
+        return parameter._replace(term="_cons")
+    variables: list[tuple[str, str | None]] = []
+    for part in re.split(r":(?![^\[]*\])", parameter.term):
+        if level := _LEVEL.fullmatch(part):
+            value = {"True": "1", "False": "0"}.get(
+                level[3], level[3].removesuffix(".0")
+            )
+            variables.append((level[1] or level[2], value))
+        else:
+            square = _SQUARE.fullmatch(part)
+            variables += [(square[1], None)] * 2 if square else [(part, None)]
+    mark = "c." * (len(variables) > 1)
+    levels = [level for _, level in variables if level is not None]
+    return parameter._replace(
+        term="#".join(
+            mark + c if level is None else f"{level}.{c}" for c, level in variables
+        ),
+        group="#".join(mark * (level is None) + c for c, level in variables)
+        if levels
+        else "",
+        label="#".join(levels),
+        variables=tuple(variables),
+    )
+
+
+def aligned(
+    models: list[stb.Estimates], labels: bool, base: bool
+) -> tuple[list[Line], list[dict[Any, Any]]]:
+    """Return the rows, and each fit's numbers by row: None for a reference level."""
+    lines: dict[Any, Line] = {}
+    cells: list[dict[Any, Any]] = [{} for _ in models]
+    foreign = [fit.title.startswith("statsmodels") for fit in models]
+    for fit, own, other in zip(models, cells, foreign, strict=True):
+        table = fit.tables["coef"]
+        numbers = dict(zip(table.index, table.to_numpy()[:, :6], strict=True))
+        if "derived" in fit.tables:
+            numbers |= dict(
+                zip(
+                    fit.tables["derived"].index,
+                    fit.tables["derived"].to_numpy(),
+                    strict=True,
+                )
+            )
+        listed = fit.described(labels=labels, base=base)
+        listed += [Parameter(p.derived[0], ancillary=True) for p in listed if p.derived]
+        main = fit.outcomes[0] if len(fit.outcomes) == 1 else None
+        for parameter in listed:
+            values = numbers.get(parameter.name)
+            if values is None and parameter.name in fit.params:
+                raise stb.StbError(
+                    f"Replay the fit ({fit.title}) in its usual metric first."
+                )
+            section = (
+                parameter.equation
+                if parameter.qualified and parameter.equation != str(main)
+                else ""
+            )
+            parameter = _ours(parameter) if other else parameter
+            product = (
+                sorted(parameter.variables, key=str)
+                if "#" in parameter.term
+                else parameter.term
+            )
+            key = section, str(product)
+            own[key] = values
+            if key not in lines or (
+                parameter.label and not other and not lines[key].parameter.label
+            ):
+                lines[key] = Line(key, section, parameter)
+    return _in_order(list(lines.values())), cells
+
+
+def _in_order(lines: list[Line]) -> list[Line]:
+    """Keep sections and factors together, and the constant and ancillaries last."""
+    first: dict[Any, int] = {}
+
+    def family(line: Line) -> Any:
+        return (
+            line.section,
+            *sorted(name for name, _ in line.parameter.variables),
+            bool(line.parameter.group),
+        )
+
+    for i, line in enumerate(lines):
+        first.setdefault(line.section, i)
+        first.setdefault(family(line), i)
+    heads = {family(line): line.parameter.group for line in reversed(lines)}
+    ordered = sorted(
+        lines,
+        key=lambda line: (
+            line.parameter.ancillary and not line.section,
+            first[line.section] if line.section else -1,
+            line.parameter.term == "_cons",
+            first[family(line)],
+        ),
+    )
+    return [
+        own._replace(parameter=own.parameter._replace(group=heads[family(own)]))
+        if own.parameter.variables
+        else own
+        for own in ordered
+    ]
+
+
+def chosen(
+    lines: list[Line],
+    keep: str | Sequence[str] | None,
+    drop: str | Sequence[str] | None,
+) -> list[Line]:
+    """Return the rows that `keep` names, in its order, less those that `drop` does."""
+    if keep is not None:
+        lines = list({own.key: own for own in _named(lines, keep, "keep")}.values())
+    gone = {own.key for own in _named(lines, drop or (), "drop")}
+    return [own for own in lines if own.key not in gone]
+
+
+def _named(lines: list[Line], spec: str | Sequence[str], option: str) -> list[Line]:
+    def names(line: Line) -> set[str]:
+        term = "#".join(name for name, _ in line.parameter.variables)
+        return {line.name, line.parameter.term, term, f"{line.section}:"}
+
+    whole = isinstance(spec, str) and not any(spec in names(line) for line in lines)
+    found = []
+    for word in (
+        str(spec).split() if whole else [spec] if isinstance(spec, str) else spec
+    ):
+        patterns = str(word), re.sub(r"(^|#)[ic]\.", r"\1", str(word))
+        matches = [
+            line
+            for line in lines
+            if any(
+                name == p or ("*" in p and fnmatchcase(name, p))
+                for name in names(line)
+                for p in patterns
+            )
+        ]
+        if not matches:
+            raise stb.StbError(
+                f"{option}: There is no {word!r} among "
+                f"{listing(own.name for own in lines)}."
+            )
+        found += matches
+    return found
