@@ -2,12 +2,16 @@ import inspect
 import re
 import runpy
 
+import nbclient
+import nbformat
 import pytest
 
 import pandas_stb as stb
 from pages import PAGES, ROOT, executed
 from pandas_stb.estimation import LikelihoodOptions
+from support import peer
 
+NOTEBOOK = ROOT / "docs/examples/messy_file_to_paper.ipynb"
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -39,6 +43,31 @@ def test_every_option_of_every_command_is_on_its_page():
             options = inspect.signature(getattr(stb, name)).parameters.values()
             own = {p.name for p in options if p.kind == p.KEYWORD_ONLY} - shared
             assert [option for option in own if f"`{option}" not in text] == [], name
+
+
+def test_the_reference_covers_every_public_module():
+    pages = "".join(
+        page.read_text("utf-8") for page in (ROOT / "docs/reference").iterdir()
+    )
+    offering = stb.plugins().query("distribution == 'pandas-stb' and commands != ''")
+    names = [f"pandas_stb.{name}" for name in {*stb._MODULES, *stb.__all__}]
+    names += [f"stb_{name}" for name in offering["plugin"]]
+    assert [name for name in names if f"::: {name}\n" not in pages] == []
+
+
+def test_the_notebook_runs_and_shows_what_is_stored(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    stored, book = (nbformat.read(NOTEBOOK, 4) for _ in range(2))
+    with peer():
+        nbclient.execute(book, cwd=tmp_path, kernel_name="python3")
+
+    def shown(own):
+        outputs = [output for cell in own.cells for output in cell.get("outputs", ())]
+        return [o.get("text") or "image/png" in o.data for o in outputs]
+
+    assert shown(book) == shown(stored)
+    assert shown(book).count(True) == 2
+    assert {"table.docx", "figure.png"} <= {path.name for path in tmp_path.iterdir()}
 
 
 def test_the_cleaning_script_and_its_twin(tmp_path, monkeypatch, capsys):

@@ -10,6 +10,7 @@ from pandas_stb.sample import Floats
 from stb_counts.likelihoods import FAR, negative_binomial
 
 _STEP = 2.0**-6  # in ln(alpha), by which the tail has no derivative in closed form
+_LARGE = 5.0
 _MOST_TERMS = 20_000
 
 
@@ -44,9 +45,33 @@ def tail(limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
         )
         by_alpha = (45 * (d - c) - 9 * (e - b) + f - a) / (60 * _STEP)
         bend = (270 * (d + c) - 27 * (e + b) + 2 * (f + a)) / (180 * _STEP**2)
+    curve = slope * (edge.first[0] - slope)
+    if np.any(large := lnalpha > _LARGE):
+        first, second = _along_the_ridge(least, xb, lnalpha, log_tail)
+        by_alpha = np.where(large, first + slope, by_alpha)
+        bend = np.where(
+            large, second + 2 * slope * (edge.first[1] - by_alpha) - curve, bend
+        )
     mixed = slope * (edge.first[1] - by_alpha)
-    second = [[slope * (edge.first[0] - slope)], [mixed, bend]]
-    return Derivatives(log_tail, [slope, by_alpha], second)
+    return Derivatives(log_tail, [slope, by_alpha], [[curve], [mixed, bend]])
+
+
+def _along_the_ridge(least: Floats, xb: Floats, lnalpha: Any, log_tail: Floats) -> Any:
+    """Return the tail's two derivatives by ln(alpha), with alpha mu held.
+
+    The likelihood may rise that way for ever, by steps that shrink as r = 1 / alpha.
+    Differences in r itself keep their digits there, so that the fit can tell.
+    """
+    r, step = np.exp(-lnalpha), 2.0**-11
+    a, b, c, d = (
+        _log_tail(least, xb + lnalpha + np.log(own), -np.log(own))[1]
+        - np.log(own)
+        - (log_tail + lnalpha)
+        for own in (r + times * step for times in (1, 2, 3, 4))
+    )
+    first = (48 * a - 36 * b + 16 * c - 3 * d) / (12 * step)
+    second = (-104 * a + 114 * b - 56 * c + 11 * d) / (12 * step**2)
+    return -1 - r * first, r * first + r * r * second
 
 
 def _log_tail(

@@ -63,6 +63,8 @@ def test_against_scipys_distributions(kind, ll):
         (300, 1, -9),
         (300, 3, -np.inf),
         (3, 25, 5),
+        (3, -6, 7),
+        (2, -30, 31),
         (40, 2, 1),
         (2000, 7.6, -12),
     ],

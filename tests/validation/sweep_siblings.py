@@ -56,7 +56,7 @@ def job(command, kind, number):
 def _counts(command, y, index, rest):
     mu = np.exp(np.clip(index, -200, 200))
     if len(rest) and rest[0] > -np.inf:
-        spread = np.exp(np.clip(rest[0], -12, 12))
+        spread = np.exp(np.clip(rest[0], -12, 40))
         size = mu / spread if command == "nbreg-constant" else 1 / spread
         odds = mu / size
         ll = -special.betaln(size, y + 1) - np.log(y + size)

@@ -108,7 +108,7 @@ def escape(text: str) -> str:
 
 def _either(match: re.Match[str]) -> str:
     """Keep a character for XeLaTeX and LuaLaTeX, and give pdflatex a stand-in."""
-    first, *marks = unicodedata.normalize("NFKD", match[0])
+    first, *marks = list(unicodedata.normalize("NFKD", match[0]))
     found = first.translate(_ESCAPES)
     for mark in marks:
         accent = _ACCENTS.get(ord(mark))

@@ -17,7 +17,7 @@ from pandas_stb.report._numbers import Figure
 
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _NUMBER = re.compile(r"(\(?)-?[0-9]+(,[0-9,]+)?(?:\.([0-9]+))?(e[-+][0-9]+)?(\)?)")
-_POINTS_A_CHARACTER, _PAGE_POINTS = 4.9, 432
+_POINTS_A_CHARACTER, _PAGE_POINTS = 5.0, 468
 
 
 def _as_tables(parts: Sequence[Part]) -> Iterator[Heading | Table | str]:
@@ -39,10 +39,12 @@ def write_word(path: Path, parts: Sequence[Part], notes: Sequence[str]) -> None:
         require("docx", "word").Document(),
         require("docx.shared", "word").Pt,
     )
+    document.styles["Normal"].font.name = "Times New Roman"
+    document.sections[0].left_margin = document.sections[0].right_margin = points(72)
     document.core_properties.author = document.core_properties.comments = ""
     for part in _as_tables(parts):
         if isinstance(part, Table):
-            for panel in in_panels(part, width=96, longest=30):
+            for panel in in_panels(part, width=92, longest=24):
                 _word_table(document, panel, points)
                 document.add_paragraph().paragraph_format.space_after = points(0)
         elif isinstance(part, Heading):
@@ -66,7 +68,7 @@ def _word_table(document: Any, table: Table, points: Any) -> None:
     headed = any(table.header)
     rows = [list(table.header)] * headed + table.filled()
     widths = [
-        12
+        14
         + _POINTS_A_CHARACTER
         * min(max(text_width(line) for c in own for line in c.split("\n")), 45)
         for own in zip(*filter(None, rows), strict=True)
