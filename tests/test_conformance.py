@@ -10,6 +10,7 @@ from pandas_stb.testing import conformance
 from support import ROOT, assert_printed, close, shared
 
 EXEMPT = {
+    "etable": {"missing_rows": "The fits have those notes, and the table their N."},
     "regmsng": {"origin": "Fitted values in an auxiliary depend on it; see below."},
     **{
         name: {"column_order": "The example takes the columns by position."}

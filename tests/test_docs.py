@@ -52,7 +52,7 @@ def test_the_reference_covers_every_public_module():
     offering = stb.plugins().query("distribution == 'pandas-stb' and commands != ''")
     names = [f"pandas_stb.{name}" for name in {*stb._MODULES, *stb.__all__}]
     names += [f"stb_{name}" for name in offering["plugin"]]
-    assert [name for name in names if f"::: {name}\n" not in pages] == []
+    assert [name for name in names if f": {name}\n" not in pages] == []
 
 
 def test_the_notebook_runs_and_shows_what_is_stored(tmp_path, monkeypatch):

@@ -85,6 +85,8 @@ def test_every_plain_function_takes_polars_and_arrow(convert):
         found = examples.call(name, convert(examples.frame()))
         assert found.stored == pytest.approx(examples.call(name).stored, nan_ok=True)
     for name, (args, options, _) in examples.OTHERS.items():
+        if name == "decode":  # which needs the labels that those frames lack
+            continue
         found, plain = (
             getattr(stb, name)(d, *args, **options)
             for d in (convert(examples.with_text()), examples.with_text())

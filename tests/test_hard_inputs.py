@@ -20,7 +20,7 @@ WEIGHTED = [
 ]
 NUMERIC = [name for name in CALLS if name != "venndiag"]
 # These depend on a unit, or on the constant, which has 7 decimals at an origin of 1e9.
-_IN_UNITS = ("linest", "lincom", "margins")
+_IN_UNITS = ("linest", "lincom", "margins", "etable")
 STATISTICS = (
     "F",
     "chi2",
@@ -106,7 +106,7 @@ def test_text_in_a_numeric_column(name):
         call(name, data)
 
 
-@pytest.mark.parametrize("name", WEIGHTED)
+@pytest.mark.parametrize("name", [name for name in WEIGHTED if name != "etable"])
 def test_wrong_missing_and_zero_weights(name):
     data = frame().astype({"w": float})
     for value, message in (

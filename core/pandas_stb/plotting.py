@@ -37,8 +37,12 @@ __all__ = [
     "wrap",
 ]
 
-PALETTE, INK, GREY = _style.PALETTE, _style.INK, _style.GREY
-MAIN, ACCENT = PALETTE[:2]
+PALETTE = _style.PALETTE
+"""Seven colours that stay apart for colour-blind readers."""
+MAIN = PALETTE[0]
+ACCENT = PALETTE[1]
+INK = _style.INK
+GREY = _style.GREY
 _SIZE = (6.4, 4.0)
 _MOST_ROW_LABELS, _MOST_NAMED = 100, 70
 

@@ -25,7 +25,8 @@ plugins:
   - mkdocstrings:
       handlers:
         python:
-          paths: [../../core, ../../plugins]
+          # The last is for the module anova, which the command hides in the stub.
+          paths: [../../core, ../../plugins, ../../core/pandas_stb]
           options:
             docstring_style: numpy
             docstring_section_style: list

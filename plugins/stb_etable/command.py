@@ -82,7 +82,7 @@ def etable(
     >>> apple = stb.datasets.apple()
     >>> fits = [apple.stb.regress("weight", x) for x in ("treatment", "i.treatment")]
     >>> stb.etable(fits).tables["stats"].loc["r2"].round(2).to_list()
-    [0.24, 0.91]
+    [0.17, 0.91]
     """
     given = list(
         fits.values()

@@ -6,7 +6,16 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-import pandas_stb.anova as analysis
+from pandas_stb.anova import (
+    ADJUSTMENTS,
+    adjusted_p,
+    anova_sheet,
+    compared_levels,
+    one_way_sources,
+    pair_index,
+    pairs,
+    without_variance,
+)
 from pandas_stb.checks import confidence, quiet, quote
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Column, GroupMoments, Levels, Sample, Where, group_moments
@@ -99,13 +108,11 @@ def oneway(
         moments=(y, factor),
     )
     asked = (bonferroni, scheffe, sidak)
-    methods = [m for m, on in zip(analysis.ADJUSTMENTS, asked, strict=True) if on]
-    levels = (
-        analysis.compared_levels(sample, factor) if methods else sample.levels(factor)
-    )
+    methods = [m for m, on in zip(ADJUSTMENTS, asked, strict=True) if on]
+    levels = compared_levels(sample, factor) if methods else sample.levels(factor)
 
     groups = group_moments(sample, y, factor)
-    table = analysis.anova_sheet(analysis.one_way_sources(groups))
+    table = anova_sheet(one_way_sources(groups))
     stored = _f_test(table)
     tables = stb.Tables(
         {"anova": table, "summary": partial(_summary, groups, levels, sample)}
@@ -187,12 +194,12 @@ def _comparisons(
     groups: GroupMoments, levels: Levels, stored: dict[str, float]
 ) -> pd.DataFrame:
     k = len(levels)
-    row, col = analysis.pairs(k)
+    row, col = pairs(k)
     diff = groups.centred[row] - groups.centred[col]
     sigma, df = stored["rmse"], stored["df_r"]
     t = diff / (sigma * np.sqrt(1 / groups.weight[row] + 1 / groups.weight[col]))
-    p = {f"p_{m}": analysis.adjusted_p(m, t, df, k) for m in analysis.ADJUSTMENTS}
-    return pd.DataFrame({"diff": diff} | p, index=analysis.pair_index(levels.values))
+    p = {f"p_{m}": adjusted_p(m, t, df, k) for m in ADJUSTMENTS}
+    return pd.DataFrame({"diff": diff} | p, index=pair_index(levels.values))
 
 
 def _summary_columns(
@@ -216,5 +223,5 @@ def _notes(groups: GroupMoments, levels: Levels, label: bool, y: str) -> list[st
             f"F is infinite, and the other tests are undefined: {y} is constant "
             "within each group."
         ]
-    lacking = analysis.without_variance(groups, levels.shown(label))
+    lacking = without_variance(groups, levels.shown(label))
     return [f"Bartlett's and Welch's tests are undefined: {lacking}."]

@@ -6,7 +6,16 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-import pandas_stb.anova as analysis
+from pandas_stb.anova import (
+    ADJUSTMENTS,
+    adjusted_critical,
+    adjusted_p,
+    compared_levels,
+    one_way,
+    pair_index,
+    pairs,
+    without_variance,
+)
 from pandas_stb.checks import caution, confidence, one_of, positive, quiet, quote
 from pandas_stb.language import Syntax
 from pandas_stb.sample import (
@@ -134,7 +143,7 @@ def prcomp(
         fweight=fweight,
         moments=(y, factor),
     )
-    levels = analysis.compared_levels(sample, factor)
+    levels = compared_levels(sample, factor)
     if len(levels) < 2:
         raise stb.StbError(
             f"{quote(factor)} has only the level {levels.labels[0]!r} in the rows "
@@ -143,7 +152,7 @@ def prcomp(
 
     groups = group_moments(sample, y, factor)
     alone = (sigma is None) != (nu is None) and ("nu" if sigma is None else "sigma")
-    table = analysis.one_way(groups)
+    table = one_way(groups)
     sigma = np.sqrt(table["ms"].iloc[1]) if sigma is None else positive("sigma", sigma)
     nu = table["df"].iloc[1] if nu is None else _degrees_of_freedom(nu)
     places = _ordering(order, groups, levels)
@@ -170,7 +179,7 @@ def prcomp(
             "level": level,
         },
         tables={
-            "comparisons": pd.DataFrame(comparisons, analysis.pair_index(index)),
+            "comparisons": pd.DataFrame(comparisons, pair_index(index)),
             "means": pd.DataFrame(summary, index),
             "anova": table,
         },
@@ -191,11 +200,7 @@ def prcomp(
 def _method(tukey: bool, adjust: str | None) -> str | None:
     if tukey and adjust is not None:
         raise stb.StbError("Tukey's method is adjusted already: drop tukey or adjust.")
-    return (
-        "tukey"
-        if tukey
-        else one_of("adjust", adjust, (None, *analysis.ADJUSTMENTS, "holm"))
-    )
+    return "tukey" if tukey else one_of("adjust", adjust, (None, *ADJUSTMENTS, "holm"))
 
 
 def _degrees_of_freedom(nu: float) -> float:
@@ -223,13 +228,13 @@ def _ordering(order: str, groups: GroupMoments, levels: Levels) -> Ints:
 
 
 def _pooled_errors(groups: GroupMoments, sigma: Any, nu: Any) -> tuple[Floats, Floats]:
-    row, col = analysis.pairs(len(groups.n))
+    row, col = pairs(len(groups.n))
     se = sigma * np.sqrt(1 / groups.weight[row] + 1 / groups.weight[col])
     return se, np.full(len(se), float(nu))
 
 
 def _welch_errors(groups: GroupMoments) -> tuple[Floats, Floats]:
-    row, col = analysis.pairs(len(groups.n))
+    row, col = pairs(len(groups.n))
     own = np.where(groups.n > 1, groups.se, np.nan)
     se = np.hypot(own[row], own[col])
     se[se == 0] = np.nan
@@ -241,7 +246,7 @@ def _compare(
     groups: GroupMoments, se: Floats, df: Floats, method: str | None, alpha: float
 ) -> dict[str, Any]:
     k = len(groups.n)
-    row, col = analysis.pairs(k)
+    row, col = pairs(k)
     diff = groups.centred[row] - groups.centred[col]
     if method == "tukey":
         distribution = StudentizedRange(k)
@@ -249,8 +254,8 @@ def _compare(
         critical = se * distribution.isf(alpha, df) / np.sqrt(2)
     else:
         finite_df = np.minimum(df, 1e15) if method == "scheffe" else df
-        p = analysis.adjusted_p(method, diff / se, finite_df, k)
-        critical = se * analysis.adjusted_critical(method, alpha, finite_df, k)
+        p = adjusted_p(method, diff / se, finite_df, k)
+        critical = se * adjusted_critical(method, alpha, finite_df, k)
     undefined = np.isnan(p)
     return {
         "diff": diff,
@@ -270,7 +275,7 @@ def _notes(
     groups: GroupMoments, labels: list[str], unequal: bool, sigma: Any, p: Floats
 ) -> list[str]:
     if unequal:
-        lacking = analysis.without_variance(groups, labels)
+        lacking = without_variance(groups, labels)
         if np.isnan(p).any():
             return [f"Some comparisons are undefined, and share no letter: {lacking}."]
         return [f"Some errors rest on one group alone: {lacking}."] if lacking else []

@@ -106,7 +106,7 @@ def wsanova(
         aweight=aweight,
         fweight=fweight,
     )
-    if len(sample.levels(id)) == sample.n_rows > 1:
+    if len(sample.levels(id)) == sample.n_rows and len(sample.levels(factors[0])) > 1:
         raise stb.StbError(f"Every subject has only one row. {_WIDE}")
     layout = lay_out(sample, y, id, factors, grouping)
     incomplete = np.sort(layout.subjects[(layout.weights == 0).any(axis=1)])

@@ -48,7 +48,7 @@ def test_every_form_of_where(frame):
     [
         ("z > 1", "cannot be evaluated"),
         ("w", "int64 values"),
-        ("w = 1", "True or False"),
+        ("w = 1", "write =="),
         ([True], "got 1 values"),
         (pd.Series([True] * 6, index=range(1, 7)), "does not match"),
         ("w > 9", "where selects none"),

@@ -276,7 +276,7 @@ def test_if_has_statas_meaning(condition, rows):
         ("regress mpg $NOPE", "not defined"),
         ("regress mpg, constraints(3)", "Constraint 3 is not defined"),
         ("wsanova mpg rep78", "id\\(\\) is required"),
-        ("irt 2pl a b", "'irt 2pl' is not a command"),
+        ("irt 4pl a b", "'irt 4pl' is not a command"),
         ("lrtest a", "No estimates are stored as 'a'"),
         ("regress mpg\nestat report", "must follow irt3pl"),
         ("regress " + "mpg " * 30_000, "100,000 characters"),

@@ -30,7 +30,7 @@ def translated(
 
     >>> frame = pd.DataFrame({"y": [1], "x": [1], "g": [1]})
     >>> translated(frame, "y ~ x*C(g) - 1")
-    ('y', ['c.`x`', 'i.`g`', 'c.`x`#i.`g`'], {'constant': False})
+    ('y', ['c.`x`', 'ibn.`g`', 'c.`x`#i.`g`'], {'constant': False})
     """
     parser = _Parser(frame, formula)
     y = parser.outcome()
