@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ACCENT",
+    "DASHES",
     "GREY",
     "INK",
     "MAIN",
@@ -42,6 +43,8 @@ PALETTE = _style.PALETTE
 MAIN = PALETTE[0]
 ACCENT = PALETTE[1]
 INK = _style.INK
+DASHES = ("-", "--", ":", "-.")
+"""Line styles, for when colours run out or are not to be relied on."""
 GREY = _style.GREY
 _SIZE = (6.4, 4.0)
 _MOST_ROW_LABELS, _MOST_NAMED = 100, 70

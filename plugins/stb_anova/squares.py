@@ -20,6 +20,7 @@ from pandas_stb.estimation import (
     LinearFit,
     Parameter,
     Term,
+    as_f,
     dependencies,
     wald,
     wald_statistics,
@@ -104,8 +105,7 @@ def analysis(
         else _partial(list(named), columns, zeros)
     )
     unit, stored = _unit_covariance(fit, sample), fit.stored
-    f = stored.get("F", stored.get("chi2", np.nan) / max(stored["df_m"], 1))
-    rows = [(stored["mss"], stored["df_m"], f, stored["p"])]
+    rows = [(stored["mss"], stored["df_m"], as_f(stored, "df_m"), stored["p"])]
     rows += [_tested(fit, unit, own[:, fitted]) for own in hypotheses]
     df_r = stored["N"] - stored["rank"]
     total = stored["mss"] + stored["rss"], stored["N"] - design.equation.constant
@@ -142,8 +142,7 @@ def _tested(fit: LinearFit, unit: Covariance, matrix: Floats) -> tuple[Any, ...]
     if not hypothesis or (found := wald(fit.coefficients, unit, hypothesis)) is None:
         return 0.0 if not hypothesis else np.nan, len(hypothesis), np.nan, np.nan
     test = wald_statistics(fit.coefficients, fit.covariance, hypothesis)
-    f = test["F"] if "F" in test else test["chi2"] / len(hypothesis)
-    return found[0] @ found[0], len(hypothesis), f, test["p"]
+    return found[0] @ found[0], len(hypothesis), as_f(test), test["p"]
 
 
 def _effect_sizes(table: pd.DataFrame) -> dict[str, Any]:

@@ -17,7 +17,6 @@ TITLES = {
     "iif": ("Item information functions", "Information"),
     "tif": ("Test information function", "Information"),
 }
-_DASHES = ("-", "--", ":", "-.")
 _MOST_IN_PANEL = 2 * len(plotting.PALETTE)
 
 
@@ -92,7 +91,7 @@ def _panel(
     function = curves.probability if kind.endswith("cc") else curves.information
     for name, abc, item, group in drawn:
         turn, colour = divmod(item - drawn[0].item, len(plotting.PALETTE))
-        style = _DASHES[(turn + (group or 0)) % len(_DASHES)]
+        style = plotting.DASHES[(turn + (group or 0)) % len(plotting.DASHES)]
         values = function(abc, thetas).sum(axis=1)
         lines += ax.plot(
             thetas, values, color=plotting.PALETTE[colour], linestyle=style

@@ -133,9 +133,10 @@ def _residual(y: Floats, xb: Floats, *cuts: float) -> Any:
 
 def _code(levels: Levels, outcome: Any) -> int:
     numbered = [f"#{j + 1}" for j in range(len(levels))]
-    for names in (levels.texts, levels.labels, numbered):
-        if str(outcome).removesuffix(".0") in names:
-            return names.index(str(outcome).removesuffix(".0"))
+    if (code := levels.code(outcome)) is not None:
+        return code
+    if outcome in numbered:
+        return numbered.index(outcome)
     raise stb.StbError(
         f"outcome must be one of {listing(levels.texts)}; got {quote(outcome)}."
     )

@@ -19,6 +19,7 @@ from pandas_stb.estimation import (
     Scenario,
     Term,
     Terms,
+    WaldTest,
     as_estimates,
     parse_terms,
     wald_statistics,
@@ -86,6 +87,7 @@ def contrast(fit: Any, terms: Terms, *, equation: str | None = None) -> "Contras
     if not fit.stored.get("converged", True):
         notes.append(caution("The fit did not converge, so its tests are in doubt."))
     return Contrasts(
+        hypothesis=list(tests),
         source=covariates.rows,
         stored=list(tests.values())[-1],
         tables={"tests": table},
@@ -156,13 +158,8 @@ def _test(name: str, values: Any, covariance: Any) -> dict[str, float]:
     )
 
 
-class Contrasts(stb.HypothesisTest):
+class Contrasts(WaldTest):
     """The table tests, with a row for each. The last one's results are stored."""
-
-    @property
-    def test_keys(self) -> tuple[str, ...]:  # type: ignore[override]
-        """The names of the statistic, the p value and the df."""
-        return ("F", "p", "df", "df_r") if "F" in self.stored else ("chi2", "p", "df")
 
     def layout(self) -> list[Part]:
         """Return the tests."""

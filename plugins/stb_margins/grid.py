@@ -11,7 +11,6 @@ from scipy import sparse
 import pandas_stb as stb
 from pandas_stb.checks import quote
 from pandas_stb.estimation import Covariates, Parameter, Scenario, Terms, parse_terms
-from pandas_stb.sample import Levels
 from stb_margins.settings import Settings
 
 Effect = tuple[Hashable, int | None]
@@ -115,7 +114,7 @@ def effects(
         if label not in covariates.factors:
             wanted.append((label, None))
             continue
-        names, base = level_names(covariates.rows.levels(label)), covariates.base(label)
+        names, base = covariates.rows.levels(label).names, covariates.base(label)
         codes = [i for i, name in enumerate(names) if level in (None, name)]
         wanted += [(label, code) for code in codes if code != base]
     if not wanted:
@@ -123,19 +122,11 @@ def effects(
     return wanted
 
 
-def level_names(levels: Levels) -> list[str]:
-    """Return the levels as a coefficient's name has them."""
-    return [
-        str(int(value)) if isinstance(value, bool | np.bool_) else text
-        for value, text in zip(levels.values, levels.texts, strict=True)
-    ]
-
-
 def _level_places(covariates: Covariates, label: Hashable) -> list[Place]:
     levels = covariates.rows.levels(label)
     return [
         Place(str(label), name, text, {str(label): text})
-        for name, text in zip(level_names(levels), levels.labels, strict=True)
+        for name, text in zip(levels.names, levels.labels, strict=True)
     ]
 
 

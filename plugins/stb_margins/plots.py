@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LINES = 28
-_DASHES = ("-", "--", "-.", ":")
 
 
 def rows(
@@ -71,7 +70,7 @@ class Lines:
             if self.origin:
                 ax.axhline(0, color=plotting.GREY, linewidth=0.8)
             handles = []
-            looks = zip(cycle(plotting.PALETTE), cycle(_DASHES), cycle("os^Dv"))
+            looks = zip(cycle(plotting.PALETTE), cycle(plotting.DASHES), cycle("os^Dv"))
             for i, look in zip(range(len(labels)), looks, strict=False):
                 own = np.flatnonzero(lines == i)
                 own = own[np.argsort(x[own], kind="stable")]

@@ -142,7 +142,7 @@ class Settings:
         levels = self.covariates.rows.levels(label) if factor else None
         found: list[Any] = []
         for value in given if pd.api.types.is_list_like(given) else [given]:
-            if levels and (code := _code(levels, value)) is not None:
+            if levels and (code := levels.code(value)) is not None:
                 found.append(code)
             elif isinstance(value, str) and self._statistics(label).fullmatch(value):
                 found.append(value)
@@ -234,13 +234,6 @@ class Settings:
         return lines | ({"At": ", ".join(t for _, t in sorted(held))} if held else {})
 
 
-def _code(levels: Levels, value: Any) -> int | None:
-    for names in (list(levels.values), levels.texts, levels.labels):
-        if value in names:
-            return names.index(value)
-    return None
-
-
 def _listed(label: Hashable, levels: Levels | None, value: Any) -> list[Any]:
     """Read a number or a numlist, which for a factor must be of its levels."""
     try:
@@ -254,7 +247,7 @@ def _listed(label: Hashable, levels: Levels | None, value: Any) -> list[Any]:
                 f"'p25'; got {quote(value)}."
             )
         return numbers
-    codes = [_code(levels, own) for own in numbers]
+    codes = [levels.code(own) for own in numbers]
     if None in codes:
         raise stb.StbError(
             f"at: The factor {quote(label)} has the levels "

@@ -9,7 +9,7 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb import plotting
 from pandas_stb.checks import one_of, quiet
-from pandas_stb.estimation import Constraints, Design, LinearFit, wald_statistics
+from pandas_stb.estimation import Constraints, Design, LinearFit, as_f, wald_statistics
 from pandas_stb.report import RULE, Part, Row, Table, count, fixed, number, percent
 from pandas_stb.sample import Sample
 from stb_regmsng.imputation import Filler
@@ -54,7 +54,7 @@ class RegmsngFit(LinearFit):
             tested = hypothesis.independent(self.constraints, strict=False)
             test = wald_statistics(self.coefficients, self.covariance, tested)
             found += [
-                test["F"] if "F" in test else test["chi2"] / max(test["df"], 1),
+                as_f(test),
                 test["p"],
             ]
         return found

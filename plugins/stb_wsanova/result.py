@@ -171,7 +171,7 @@ class WsanovaResult(stb.HypothesisTest):
                         own["mean"],
                         half,
                         marker=marker,
-                        ls=("-", "--", ":")[i // 7 % 3],
+                        ls=plotting.DASHES[i // 7 % 4],
                         elinewidth=0.9,
                     )
                 )

@@ -28,8 +28,14 @@ from pandas_stb.estimation._fitting.options import (
     estimator,
 )
 from pandas_stb.estimation._fitting.variance import variance
-from pandas_stb.estimation._results.averages import Averages, Covariates, Scenario
-from pandas_stb.estimation._results.covariance import Covariance, wald, wald_statistics
+from pandas_stb.estimation._results.averages import Averages, Scenario
+from pandas_stb.estimation._results.covariance import (
+    Covariance,
+    as_f,
+    wald,
+    wald_statistics,
+)
+from pandas_stb.estimation._results.covariates import Covariates
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.foreign import as_estimates
 from pandas_stb.estimation._results.header import constraint_layout
@@ -68,6 +74,7 @@ __all__ = [
     "Variable",
     "WaldTest",
     "as_estimates",
+    "as_f",
     "coefficient_layout",
     "columns_of",
     "constraint_layout",

@@ -54,6 +54,23 @@ class Levels:
             for label, text in zip(labels, self.texts, strict=True)
         ]
 
+    @cached_property
+    def names(self) -> list[str]:
+        """The values as a coefficient's name has them: `texts`, but 0 and 1 for booleans."""
+        if self.values.dtype.kind in "iuf":
+            return self.texts
+        return [
+            str(int(value)) if isinstance(value, bool | np.bool_) else text
+            for value, text in zip(self.values, self.texts, strict=True)
+        ]
+
+    def code(self, level: Any) -> int | None:
+        """Return the code of a level that is given by value, name or label, or None."""
+        for known in (self.names, self.labels, list(self.values)):
+            if level in known:
+                return known.index(level)
+        return None
+
     def shown(self, label: bool = True) -> list[str]:
         """Return `labels`, or `texts` for a command's ``label=False``."""
         return self.labels if label else self.texts

@@ -136,18 +136,10 @@ def _codes(
     return choices, tuple(bases[v.label] for v in factors) if spanned else None
 
 
-def _level_name(levels: Levels, code: int) -> str:
-    text = levels.texts[code]
-    if text in ("False", "True") and isinstance(levels.values[code], bool | np.bool_):
-        return str(int(text == "True"))
-    return text
-
-
 def level_code(label: Hashable, levels: Levels, text: str) -> int:
     """Return the code of a level that is written as its value or its label."""
-    for names in ([_level_name(levels, i) for i in range(len(levels))], levels.labels):
-        if text in names:
-            return names.index(text)
+    if (code := levels.code(text)) is not None:
+        return code
     raise StbError(
         f"{quote(label)} has no level {text!r} in the rows used. Its levels are "
         f"{listing(levels.texts)}."
@@ -175,7 +167,7 @@ def cell_regressor(
 ) -> Regressor:
     """Return a term's column for one code of each of its factors."""
     cells = tuple(zip((v.label for v in term if v.factor), codes, strict=True))
-    names = iter(_level_name(levels[label], code) for label, code in cells)
+    names = iter(levels[label].names[code] for label, code in cells)
     variables = tuple((str(v.label), next(names) if v.factor else None) for v in term)
     prefix = "c." if len(term) > 1 else ""
 

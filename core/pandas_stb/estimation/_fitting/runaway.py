@@ -8,6 +8,7 @@ import numpy as np
 from pandas_stb._errors import StbError
 from pandas_stb.estimation._design.constraints import Constraints
 from pandas_stb.estimation._design.parameters import Parameter
+from pandas_stb.estimation._design.triangle import row_lengths
 from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.estimation._fitting.search import Summit
 from pandas_stb.estimation._fitting.space import Space, mean_weight
@@ -21,7 +22,7 @@ def _moves(summit: Summit) -> Any:
     """Return each parameter's share in the last step, whatever its units."""
     space, top = summit
     moves = abs(space.mapping @ top.direction)
-    moves /= np.hypot.reduce(space.basis, axis=1, initial=0)
+    moves /= row_lengths(space.basis)
     return moves / moves.max()
 
 
@@ -30,13 +31,12 @@ def undetermined(sample: Sample, summit: Summit) -> Bools:
     space, top = summit
     jacobian, (root, flat, scale) = space.mapping, top._spectrum()
     se, free, whole = (
-        np.hypot.reduce(own, axis=1, initial=0)
-        for own in (jacobian @ root, jacobian @ flat, jacobian / scale)
+        row_lengths(own) for own in (jacobian @ root, jacobian @ flat, jacobian / scale)
     )
     lost: Bools = free > 1e-5 * whole
     if top.status != "drifting":
         return lost
-    ordinary = np.hypot.reduce(space.basis, axis=1, initial=0)
+    ordinary = row_lengths(space.basis)
     ordinary /= np.sqrt(mean_weight(sample) * sample.N)
     lost |= (se > _NO_INFORMATION * ordinary) | (_moves(summit) > 0.01)
     return lost

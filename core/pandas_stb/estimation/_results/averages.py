@@ -5,14 +5,13 @@ so does differentiating it. A block's matrix of those free parts therefore serve
 scenario that sets the same covariates.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import StbError, listing, quote
 from pandas_stb.estimation._design.columns import Columns
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.omissions import cleared
@@ -21,9 +20,8 @@ from pandas_stb.estimation._design.regressors import Regressor
 from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.kinds import Prediction
-from pandas_stb.estimation._results.predictions import of_indices
 from pandas_stb.estimation._results.smooth import Differentiated
-from pandas_stb.sample import Block, Floats, Where, has_column
+from pandas_stb.sample import Block, Floats, Sample
 
 _ONE = Regressor((), (), Parameter(CONSTANT))
 
@@ -85,129 +83,48 @@ class Averages:
         return np.where(lost, np.nan, values), covariance.without(lost)
 
 
-class Covariates:
-    """A fit's covariates and rows, over which its predictions can be averaged.
-
-    Parameters
-    ----------
-    fit : Estimates
-        Of any estimator with linear indices.
-    over : sequence of labels
-        Columns of the fit's frame that define groups of rows.
-    where : mask, str or callable, optional
-        Selects among the fit's rows.
-
-    Attributes
-    ----------
-    rows : Sample
-        The rows, with the factors of `over`.
-    numeric, factors : list of labels
-        The covariates, omitted ones too.
-    fixed : list of labels
-        Any offset or exposure.
-    """
-
-    def __init__(
-        self, fit: Estimates, over: Sequence[Hashable] = (), where: Where = None
-    ) -> None:
-        """Read the groups."""
-        if not fit.designs or fit.source is None:
-            raise StbError(
-                f"These estimates ({fit.title}) have no covariates to predict from."
-            )
-        self._fit, self._over = fit, list(over)
-        self.rows = fit.source._grouped(over, where)
-        self._all = [own for design in fit.designs for own in _regressors(design)]
-        self.numeric = list(dict.fromkeys(c for r in self._all for c in r.numeric))
-        self.factors = list({c: None for own in fit.designs for c in own.levels})
-        self.fixed = [label for own in fit.designs for label in own.equation.fixed]
-
-    @cached_property
-    def ordered(self) -> list[Hashable]:
-        """All covariates, in the order of the model."""
-        used = (c for r in self._all for c in (*dict(r.cells), *r.numeric))
-        return list(dict.fromkeys([*used, *self.factors]))
-
-    def named(self, name: Hashable, *, abbreviated: bool = False) -> Hashable:
-        """Return the covariate that a name stands for, or refuse it."""
-        found = [c for c in self.ordered if name in (c, str(c))]
-        if abbreviated and not found and not has_column(self.rows.frame, name):
-            found = [c for c in self.ordered if str(c).startswith(str(name))]
-        if len(found) != 1:
-            known = (
-                f"whose covariates are {listing(self.ordered)}"
-                if self.ordered
-                else "which has no covariates"
-            )
-            raise StbError(f"{quote(name)} is not in the model, {known}.", code=111)
-        return found[0]
-
-    def base(self, factor: Hashable) -> int:
-        """Return the code of a factor's base level, or of the one in its place."""
-        own = (r.cells[0] for r in self._all if len(r.cells) == 1 and not r.numeric)
-        shown = {code for label, code in own if label == factor}
-        base = min(set(range(len(self.rows.levels(factor)))) - shown, default=0)
-        design = self._fit.designs[0]
-        lost = {p.variables for p in design._bases if p.term in design._vacant}
-        if not any(len(own) == 1 and own[0][0] == str(factor) for own in lost):
-            return base
-        cells = (o.regressor.cells for o in design._omissions if not o.empty)
-        return next((c[0][1] for c in cells if dict(c).keys() == {factor}), base)
-
-    def predictions(self, kind: str) -> dict[Hashable, Prediction]:
-        """Return the predictions that a kind stands for; "" is the model's first."""
-        fit = self._fit
-        found = fit._chosen(fit._request(kind, None))
-        if any({*own.columns} & {*fit.outcomes} for own in found.values()):
-            raise StbError(f"{kind!r} depends on the outcome, so it has no margins.")
-        return found
-
-    def function(self, prediction: Prediction) -> Callable[[Block], Floats]:
-        """Return what gives a prediction for a block of `rows`, as they are."""
-        fit = self._fit
-        return partial(
-            of_indices, fit.designs, fit.coefficients, True, {"": prediction}
-        )
-
-    def average(
-        self, prediction: Prediction, scenarios: Sequence[Scenario]
-    ) -> Averages:
-        """Return a prediction's weighted mean under each scenario, in one pass."""
-        fit = self._fit
-        frees: dict[Any, list[_Free]] = {}
-        jobs: dict[Any, _Job] = {}
-        places = []
-        for own in scenarios:
-            fixed = frozenset(own.numbers), frozenset(own.shares)
-            if fixed not in frees:
-                frees[fixed] = [_Free(design, *fixed) for design in fit.designs]
-            shares = frozenset((c, s.tobytes()) for c, s in own.shares.items())
-            key = own.group, frozenset(own.numbers.items()), shares
-            if key not in jobs:
-                jobs[key] = _Job(own, frees[fixed])
-            places.append((key, jobs[key].add(own.slope)))
-        numbered = {key: i for i, key in enumerate(jobs)}
-        spans = [fit._equation(f"#{i + 1}")[1] for i in range(len(fit.designs))]
-        coefficients = [fit.coefficients[span] for span in spans]
-        work = _Work(
-            prediction,
-            fit.designs,
-            fit.coefficients[spans[-1].stop :],
-            self._over,
-            [job.task(coefficients) for job in jobs.values()],
-        )
-        if work.needs_rows:
-            rows = min(c.rows for task in work.tasks for c in task.columns)
-            sums = self.rows.sum(work, rows=rows)
-        else:
-            with np.errstate(all="ignore"):
-                sums = work.sums(range(len(jobs)), Block(1, {}, {}))
-        found = [jobs[key].mapped(sums[numbered[key]], i) for key, i in places]
-        values, jacobian, excess = map(np.array, zip(*found, strict=True))
-        return Averages(values, jacobian, excess, fit.covariance)
+def average(
+    fit: Estimates,
+    rows: Sample,
+    over: list[Hashable],
+    prediction: Prediction,
+    scenarios: Sequence[Scenario],
+) -> Averages:
+    """Return a prediction's weighted mean under each scenario, in one pass."""
+    frees: dict[Any, list[_Free]] = {}
+    jobs: dict[Any, _Job] = {}
+    places = []
+    for own in scenarios:
+        fixed = frozenset(own.numbers), frozenset(own.shares)
+        if fixed not in frees:
+            frees[fixed] = [_Free(design, *fixed) for design in fit.designs]
+        shares = frozenset((c, s.tobytes()) for c, s in own.shares.items())
+        key = own.group, frozenset(own.numbers.items()), shares
+        if key not in jobs:
+            jobs[key] = _Job(own, frees[fixed])
+        places.append((key, jobs[key].add(own.slope)))
+    numbered = {key: i for i, key in enumerate(jobs)}
+    spans = [fit._equation(f"#{i + 1}")[1] for i in range(len(fit.designs))]
+    coefficients = [fit.coefficients[span] for span in spans]
+    work = _Work(
+        prediction,
+        fit.designs,
+        fit.coefficients[spans[-1].stop :],
+        over,
+        [job.task(coefficients) for job in jobs.values()],
+    )
+    if work.needs_rows:
+        size = min(c.rows for task in work.tasks for c in task.columns)
+        sums = rows.sum(work, rows=size)
+    else:
+        with np.errstate(all="ignore"):
+            sums = work.sums(range(len(jobs)), Block(1, {}, {}))
+    found = [jobs[key].mapped(sums[numbered[key]], i) for key, i in places]
+    values, jacobian, excess = map(np.array, zip(*found, strict=True))
+    return Averages(values, jacobian, excess, fit.covariance)
 
 
-def _regressors(design: Design) -> list[Regressor]:
+def all_regressors(design: Design) -> list[Regressor]:
     """Return those of the parameters, and then the omitted ones."""
     constant = [_ONE] * (len(design) - len(design.regressors))
     return [*design.regressors, *constant, *(o.regressor for o in design._omissions)]
@@ -227,7 +144,7 @@ class _Free:
     def form(self, slope: Hashable) -> tuple[Any, ...]:
         """Return each regressor's, or its derivative's, free part and what is set."""
         if slope not in self._forms:
-            regressors = _regressors(self.design)
+            regressors = all_regressors(self.design)
             size = len(regressors)
             places, times = np.zeros(size, np.intp), np.ones(size)
             powers = {label: np.zeros(size) for label in self.numeric}

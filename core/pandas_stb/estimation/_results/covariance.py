@@ -1,5 +1,6 @@
 """Covariance matrices, held as square roots, and Wald tests from them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -145,6 +146,11 @@ def wald(
 def _exceeds(matrix: Floats, limit: float) -> bool:
     """Tell whether a matrix stretches any direction by more than `limit`."""
     return bool(np.linalg.norm(matrix) > limit and np.linalg.norm(matrix, 2) > limit)
+
+
+def as_f(test: Mapping[str, Any], df: str = "df") -> Any:
+    """Return a test's F; or its chi-squared over its df, which are under that key."""
+    return test["F"] if "F" in test else test["chi2"] / max(test[df], 1)
 
 
 def wald_statistics(
