@@ -37,6 +37,7 @@ def results():
         data.stb.regress("y", f"i.word x {more}") for more in ["", "z", "i.subject"] * 3
     ]
     found += [
+        data[:0].stb.list(),
         data.stb.prcomp("y", "word"),
         fits[2],
         stb.etable(fits, stars=True, ci=True),

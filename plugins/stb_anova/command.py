@@ -19,7 +19,7 @@ from pandas_stb.estimation import (
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Column
 from stb_anova.result import AnovaFit
-from stb_anova.squares import analysis
+from stb_anova.squares import analysis, every_level
 
 
 @Syntax(abbreviations=["an|ova"], aliases={"partial": "nosequential"})
@@ -64,6 +64,7 @@ def anova(
     settings, parsed = Settings(**options), parse_terms(df, terms, y, factors=True)
     if single := [v for term in parsed for v in term if v.level is not None]:
         raise stb.StbError(f"anova takes whole factors: write {single[0].label}.")
+    parsed = parsed if constant else every_level(parsed)
     sample = settings.sample(
         df,
         numeric=[y, *columns_of(parsed, factor=False)],

@@ -5,7 +5,7 @@ are then tested on the fit, with its constraints and its variance.
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -81,6 +81,11 @@ def _sequential(
         yield rows[[own == key for own in columns[: size - first]]]
 
 
+def every_level(terms: Iterable[Term]) -> list[Term]:
+    """Return the terms without base levels."""
+    return [tuple(v._replace(base="n") if v.factor else v for v in t) for t in terms]
+
+
 def analysis(
     fit: LinearFit, sample: Sample, terms: list[Term], sequential: bool
 ) -> tuple[pd.DataFrame, list[str]]:
@@ -88,11 +93,9 @@ def analysis(
     named: dict[Key, Term] = {}
     for term in terms:
         named.setdefault(_key([(str(v.label), bool(v.factor)) for v in term]), term)
-    every = [
-        tuple(v._replace(base="n") if v.factor else v for v in t)
-        for t in named.values()
+    design = Design.build(fit.designs[0].equation, every_level(named.values()), sample)[
+        0
     ]
-    design = Design.build(fit.designs[0].equation, every, sample)[0]
     parameters, zeros = dependencies(design)
     columns = list(map(_key_of, parameters))
     places = {

@@ -195,6 +195,7 @@ class IrtFit(stb.Estimates):
         method : {"mean", "mode"}
             The empirical Bayes estimate of the trait.
         """
+        kind = "theta" if kind == "latent" else kind  # as Stata calls it
         one_of("kind", kind, ("theta", "pr", "residuals"))
         one_of("method", method, ("mean", "mode"))
         rows = self.source if data is None else self._people(data)

@@ -90,6 +90,8 @@ def xriml(
         powers=powers,
         percents=[int(own) if own % 1 == 0 else own for own in dict.fromkeys(percents)],
     )
+    if not fit.stored["converged"] and powers["s"]:
+        notes.append("With few rows, the scale may fall to 0 at one of them. Try s=[].")
     kinds = {"Z_ml": "z", "M_ml": "median", "S_ml": "s"} | (
         {} if dist == "n" else {"G_ml": "g"}
     )

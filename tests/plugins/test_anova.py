@@ -50,8 +50,8 @@ def test_sequential_sums_are_in_the_order_written(steps):
     )
 
 
-def test_empty_cells_have_the_published_type_three_hypotheses():
-    """Of a 3 x 3 table without its diagonal, as in the manual of SAS's GLM."""
+def test_empty_cells_have_type_three_hypotheses():
+    """Of a 3 x 3 table without its diagonal, orthogonal to its interaction."""
     cells = [(a, b) for a in range(3) for b in range(3) if a != b]
     sizes, random = np.array([2, 3, 1, 4, 2, 5]), np.random.default_rng(1)
     data = pd.DataFrame(np.repeat(cells, sizes, axis=0), columns=["a", "b"])
@@ -63,6 +63,13 @@ def test_empty_cells_have_the_published_type_three_hypotheses():
     close(fit.stored["ss_1"], gaps @ np.linalg.solve(rows / sizes @ rows.T, gaps))
     assert terms(fit, "df").to_list() == [2, 2, 1]
     assert noted(fit, "empty cells")
+
+
+def test_without_a_constant_every_cell_has_its_mean():
+    fit = lbw().stb.anova("bwt", "race#smoke", constant=False)
+    means = lbw().groupby(["race", "smoke"]).bwt.transform("mean")
+    close(fit.tables["anova"]["ss"].iloc[:2], [(means**2).sum()] * 2)
+    assert fit.tables["anova"]["df"].to_list() == [6, 6, 183, 189]
 
 
 def test_a_saturated_design_still_has_its_sums():

@@ -150,7 +150,9 @@ def _latex_table(table: Table, tablefmt: str) -> str:
     filled = table.filled()
     rows = [list(map(_latex.stacked, row, left)) for row in filled if row is not None]
     align = ["left" if own else "right" for own in left]
-    *top, body, bottom = _tabulate(rows, header, "latex_raw", align).split("\\hline")
+    _, heads, body, bottom = _tabulate(rows, header, "latex_raw", align).split(
+        "\\hline"
+    )
     lines, booktabs = iter(body.strip("\n").split("\n")), tablefmt == "latex_booktabs"
     first, rule, last = (
         ("\\toprule", "\\midrule", "\\bottomrule") if booktabs else ["\\hline"] * 3
@@ -158,7 +160,10 @@ def _latex_table(table: Table, tablefmt: str) -> str:
     while filled and filled[-1] is None:
         filled.pop()
     body = "".join(f"{rule if row is None else next(lines)}\n" for row in filled)
-    text = f"{top[0]}{first}{top[1]}{rule}\n{body}{last}{bottom}"
+    columns = "".join(own[0] for own in align)  # which tabulate omits without rows
+    text = (
+        f"\\begin{{tabular}}{{{columns}}}\n{first}{heads}{rule}\n{body}{last}{bottom}"
+    )
     if tablefmt != "latex_longtable":
         return _latex.placed(table, text)
     inner = text.removeprefix("\\begin{tabular}").removesuffix("\\end{tabular}")

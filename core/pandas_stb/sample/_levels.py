@@ -56,7 +56,7 @@ class Levels:
 
     @cached_property
     def names(self) -> list[str]:
-        """The values as a coefficient's name has them: `texts`, but 0 and 1 for booleans."""
+        """The `texts` as in a coefficient's name, with booleans as 0 and 1."""
         if self.values.dtype.kind in "iuf":
             return self.texts
         return [
