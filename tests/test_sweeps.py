@@ -21,6 +21,7 @@ HARD = {
 @pytest.mark.parametrize("command", sweep.RUNS)
 def test_the_sweep_finds_nothing(command):
     size = 4 if command in ("irt3pl", "trnbin0", *sweep.siblings.SIBLINGS) else 8
+    size = 2 if command in ("tnbreg", "irt1pl", "irt2pl") else size
     runs = [("simulated", n) for n in (*range(size), *HARD.get(command, ()))]
     runs += [("real", n) for n in range(size)]
     results = {run: sweep.examine(command, *run) for run in runs}

@@ -36,11 +36,14 @@ def tail(limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
     The first is (limit + 1) Pr(y = limit + 1) / Pr(y > limit).
     """
     least = limit + np.ones(len(xb))
-    edge, log_tail, excess = _log_tail(least, xb, lnalpha)
+    edge = negative_binomial(least, xb, lnalpha, truncated=False)
+    log_tail, rows, summed = _log_tail(least, xb, lnalpha)
+    excess = log_tail - edge.ll
+    excess[rows] = summed
     slope, by_alpha, bend = least * np.exp(-excess), 0 * log_tail, 0 * log_tail
     if np.any(lnalpha > -np.inf):
         a, b, c, d, e, f = (
-            _log_tail(least, xb, lnalpha + times * _STEP)[1] - log_tail
+            _log_tail(least, xb, lnalpha + times * _STEP)[0] - log_tail
             for times in (-3, -2, -1, 1, 2, 3)
         )
         by_alpha = (45 * (d - c) - 9 * (e - b) + f - a) / (60 * _STEP)
@@ -64,7 +67,7 @@ def _along_the_ridge(least: Floats, xb: Floats, lnalpha: Any, log_tail: Floats) 
     """
     r, step = np.exp(-lnalpha), 2.0**-11
     a, b, c, d = (
-        _log_tail(least, xb + lnalpha + np.log(own), -np.log(own))[1]
+        _log_tail(least, xb + lnalpha + np.log(own), -np.log(own))[0]
         - np.log(own)
         - (log_tail + lnalpha)
         for own in (r + times * step for times in (1, 2, 3, 4))
@@ -74,11 +77,8 @@ def _along_the_ridge(least: Floats, xb: Floats, lnalpha: Any, log_tail: Floats) 
     return -1 - r * first, r * first + r * r * second
 
 
-def _log_tail(
-    least: Floats, xb: Floats, lnalpha: Any
-) -> tuple[Derivatives, Floats, Floats]:
-    """Return the likelihood of `least`, log Pr(y >= least), and their difference."""
-    edge = negative_binomial(least, xb, lnalpha, truncated=False)
+def _log_tail(least: Floats, xb: Floats, lnalpha: Any) -> tuple[Floats, Any, Floats]:
+    """Return log Pr(y >= least); and for some rows, that less log Pr(y = least)."""
     mu, alpha = np.exp(np.minimum(xb, FAR)), np.exp(lnalpha) + np.zeros(len(xb))
     if alpha.any():
         rest = 1 / (1 + alpha * mu)
@@ -93,22 +93,22 @@ def _log_tail(
     else:
         found = special.gammainc(least, mu)
     log_tail, rate = np.log(found), mu / (1 + alpha * mu)
-    excess = log_tail - edge.ll
     # Far below the limit the terms fall quickly, and their sum is more exact.
+    ratio = rate * (1 + alpha * least) / (least + 1)
     rows = np.flatnonzero(
-        (rate * (1 + alpha * least) < 0.01 * least) | (found < 1e-200)
+        (ratio < 0.01) | ((found < 1e-200) & (ratio < 1) & (alpha < 1e9))
     )
-    term, total = np.ones(len(rows)), np.zeros(len(rows))
-    for k in range(_MOST_TERMS):
-        term *= (
-            rate[rows] * (1 + alpha[rows] * (least[rows] + k)) / (least[rows] + k + 1)
-        )
-        total += term
-        if not (term > 1e-17 * total).any():
-            break
-    excess[rows] = np.log1p(total)
-    log_tail[rows] = edge.ll[rows] + excess[rows]
-    return edge, log_tail, excess
+    term, total, done = np.ones((len(rows), 1)), np.zeros(len(rows)), 0
+    while done < _MOST_TERMS and (term[:, 0] > 1e-17 * total).any():
+        counts = least[rows, None] + done + np.arange(size := min(max(done, 10), 500))
+        steps = rate[rows, None] * (1 + alpha[rows, None] * counts) / (counts + 1)
+        terms = term * steps.cumprod(axis=1)
+        term, total, done = terms[:, -1:], total + terms.sum(axis=1), done + size
+    if len(rows):
+        own = lnalpha[rows] if np.ndim(lnalpha) else lnalpha
+        edge = negative_binomial(least[rows], xb[rows], own, truncated=False)
+        log_tail[rows] = edge.ll + np.log1p(total)
+    return log_tail, rows, np.log1p(total)
 
 
 def at_constant_dispersion(found: Derivatives) -> Derivatives:
