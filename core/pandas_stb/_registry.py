@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from functools import cache
 from types import MethodType, ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
@@ -15,6 +16,7 @@ from pandas_stb._hookspec import PROJECT, Hooks
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
+_LOADING = ContextVar("loading", default=False)
 _F = TypeVar("_F", bound=Callable[..., Any])
 # The core's modules whose names a command may have too.
 _ONCE_FREE = {"anova", "data", "expressions", "pooling"}
@@ -54,9 +56,12 @@ class Registry:
         self.plugins: list[Plugin] = []
         self.statements: list[tuple[Callable[..., Any], Plugin]] = []
         self.offers: dict[str, list[Command]] = {}
+        origins: dict[object, tuple[str, str]] = {}
         for entry in sorted(entry_points, key=lambda entry: entry.name):
-            origin = (entry.dist.name, entry.dist.version) if entry.dist else ("", "")
-            plugin = Plugin(entry.name, *origin)
+            if entry.dist not in origins:  # whose metadata are parsed at each look
+                own = entry.dist
+                origins[own] = (own.name, own.version) if own else ("", "")
+            plugin = Plugin(entry.name, *origins[entry.dist])
             try:
                 for command in self._load(entry, plugin):
                     name = command.function.__name__
@@ -174,7 +179,13 @@ def registry() -> Registry:
     """
     from importlib.metadata import entry_points
 
-    return Registry(entry_points(group=PROJECT))
+    if _LOADING.get():
+        raise UnavailableCommandError("No command can be used while the plugins load.")
+    token = _LOADING.set(True)
+    try:
+        return Registry(entry_points(group=PROJECT))
+    finally:
+        _LOADING.reset(token)
 
 
 class _Yielding:

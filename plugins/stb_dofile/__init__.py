@@ -1,6 +1,7 @@
 """The statements of do-files that are no methods of a frame."""
 
 from collections.abc import Callable
+from inspect import isfunction
 from typing import Any
 
 import pandas_stb as stb
@@ -16,5 +17,5 @@ def stb_statements() -> list[Callable[..., Any]]:
         function
         for module in (estimates, indicators, macros, settings, surveys, tables)
         for function in vars(module).values()
-        if hasattr(function, "stb_statement")
+        if isfunction(function) and hasattr(function, "stb_statement")
     ]

@@ -88,6 +88,19 @@ def test_a_third_party_keeps_a_name_that_fits_have_taken(with_plugin):
     )
 
 
+def test_the_plugins_load_once_whatever_they_look_up(with_plugin):
+    source = """
+import pandas_stb as stb
+@stb.hookimpl
+def stb_commands():
+    print(hasattr(stb, "anything"))
+    return []
+"""
+    assert (
+        with_plugin(source, "print(stb.plugins().error.ne('').sum())") == "False\n0\n"
+    )
+
+
 def test_importing_twice(with_plugin):
     script = """
 import sys

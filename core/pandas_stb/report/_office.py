@@ -77,6 +77,8 @@ def _word_table(document: Any, table: Table, points: Any) -> None:
         widths[0] = max(
             min(widths[0], _PAGE_POINTS - sum(widths[1:])), min(widths[0], 70)
         )
+    # Any room that is left allows for a wider font in place of ours.
+    widths = [own * min(max(_PAGE_POINTS / sum(widths), 1), 1.15) for own in widths]
     found = document.add_table(0, len(widths))
     found.autofit = False
     for column, width in zip(found.columns, widths, strict=True):
