@@ -20,11 +20,13 @@ PEERS = ROOT / "tests" / "plugins" / "peers"
 
 def shared_path(name):
     """Return a file of the reference data that cannot be redistributed."""
-    path = ROOT.parent / "shared" / "data" / name
-    if not path.exists():
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.exists():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop(f"needs the reference data ../shared/data/{name}")
-    return path
+    # Only the folder may be absent: a misspelt name must not pass as a skip.
+    assert (folder / name).exists(), f"../shared/data has no {name}"
+    return folder / name
 
 
 def shared(name):

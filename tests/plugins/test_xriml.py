@@ -65,7 +65,7 @@ def test_a_constant_scale_is_least_squares():
 
 def test_a_constant_sd_fails_the_tests_and_a_growing_one_passes():
     flat, growing = (
-        shared("abdom.csv").stb(f"xriml abdom gest, fp(m:0.5 3{s})")
+        shared("abdom").stb(f"xriml abdom gest, fp(m:0.5 3{s})")
         for s in ("", ", s:1")
     )
     assert (flat.dimensions, growing.dimensions) == ({"m": 3, "s": 1}, {"m": 3, "s": 2})
@@ -75,8 +75,12 @@ def test_a_constant_sd_fails_the_tests_and_a_growing_one_passes():
         < 0.05
         < growing.xriqtest().stored["p_Q2"]
     )
-    bands = [own.permband(moment=2, seed=1).stored["p"] for own in (flat, growing)]
-    assert bands[0] < 0.01 < 0.05 < bands[1]
+    # The band is random, so that no one seed speaks for it.
+    failing, passing = (
+        [own.permband(moment=2, draws=199, seed=seed).pvalue for seed in range(21)]
+        for own in (flat, growing)
+    )
+    assert max(failing) < 0.01 < 0.05 < np.median(passing)
     assert flat.lrtest(growing).df == 1
 
 
