@@ -6,7 +6,7 @@ from statsmodels.stats.contingency_tables import StratifiedTable
 from statsmodels.stats.meta_analysis import combine_effects, effectsize_smd
 
 import pandas_stb as stb
-from support import assert_printed, close, noted, packaged
+from support import PEERS, close, noted, packaged
 
 
 def bcg():
@@ -20,18 +20,24 @@ def bcg():
     )
 
 
-def test_the_bcg_trials():
-    """Viechtbauer (2010), Journal of Statistical Software 36(3), section 4."""
-    found = bcg().stb.metan("a b c d", method="reml").stored
-    assert_printed(
-        [np.log(found["estimate"]), found["tau2"], found["I2"], found["Q"]],
-        "-0.7145 0.3132 92.22 152.2330",
-    )
-    found = bcg().stb.metan("a b c d", measure="or").stored
-    assert_printed(
-        [found[key] for key in ("estimate", "lower", "upper", "Q")],
-        "0.6229 0.5748 0.6750 163.9426",
-    )
+@pytest.mark.parametrize(
+    "peer",
+    pd.read_csv(PEERS / "metan.csv").to_dict("records"),
+    ids=lambda row: f"{row['data']}-{row['measure']}-{row['method']}",
+)
+def test_against_metafor(peer):
+    zeros = [[0, 20, 3, 17], [2, 38, 0, 41], [5, 25, 14, 16], [1, 9, 9, 2]]
+    data = bcg() if peer["data"] == "bcg" else pd.DataFrame(zeros, columns=list("abcd"))
+    method = peer["method"].replace("FE", "iv").lower()
+    found = data.stb.metan(
+        "a b c d", measure=peer["measure"].lower(), method=method, eform=False
+    ).stored
+    keys = ["estimate", "lower", "upper", "p", "Q"]
+    keys += [] if method == "mh" else ["p_egger"]
+    close([found[key] for key in keys], [peer[key] for key in keys], 1e-7)
+    # Under a common effect metafor's tau2 is 0 by assumption, and ours an estimate.
+    keys = ["I2"] if method in ("mh", "iv") else ["I2", "tau2"]
+    close([found[key] for key in keys], [peer[key] for key in keys], 1e-7, 1e-13)
 
 
 def test_mantel_haenszel():
