@@ -231,3 +231,9 @@ def test_an_editor_completes_the_commands(tmp_path, monkeypatch):
     (signature,) = script("stb.logit(").get_signatures()
     assert "y: Column, x: Terms" in signature.to_string()
     assert "cluster: Column=None" in signature.to_string()
+
+
+def test_the_second_table_may_be_polars_too():
+    left, right = pl.DataFrame({"k": [1, 2]}), pl.DataFrame({"k": [2], "v": [5.0]})
+    assert stb.merge(left, using=right, on="k")["_merge"].tolist() == [1, 3]
+    assert stb.append(left, [right, right])["k"].tolist() == [1, 2, 2, 2]

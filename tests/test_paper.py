@@ -77,6 +77,42 @@ def test_all_reports_can_be_saved_and_cut(tmp_path):
         assert all(result.only(name).to_text() for name in result.tables)
 
 
+def numerical_reports():
+    """Return reports in which every cell that looks like a number is one."""
+    data = examples.with_text()
+    names = set(examples.CALLS) - {"prcomp", "venndiag", "xriml"}  # levels and powers
+    found = [examples.call(name) for name in sorted(names)]
+    for name, (args, options, _) in examples.OTHERS.items():
+        found.append(getattr(stb, name)(data, *args, **options))
+    return [own for own in found if isinstance(own, stb.Result)] + [
+        data.stb.prcomp("y", "word", test=True),
+        data.stb.pwcorr("x y z", star=0.05, obs=True),
+        data.stb.codebook("x g", compact=True),
+        data.stb.regmsng("y", "x gappy", nmiss=1, fitted=True, steps=True),
+    ]
+
+
+def test_every_report_has_real_numbers_and_heeds_digits(tmp_path):
+    for result in numerical_reports():
+        result.save(tmp_path / "t.xlsx", replace=True)
+        sheet = openpyxl.load_workbook(tmp_path / "t.xlsx")["Report"]
+        texts = [
+            own.value
+            for row in sheet.iter_rows(min_col=2)
+            for own in row
+            if own.data_type == "s" and not own.font.bold
+        ]
+        assert not [t for t in texts if re.fullmatch(r"[-(]*[\d,.]*\d[)*\s]*", t)]
+        assert not re.findall(r"(?<!< )\d\.\d{3}", result.to_text(digits=2))
+
+
+def test_a_starred_number_shows_its_star_in_excel(tmp_path):
+    auto().stb.pwcorr("mpg weight", star=0.05).save(tmp_path / "t.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "t.xlsx")["Report"]
+    (own,) = [c for row in sheet for c in row if c.number_format == r"0.0000\*"]
+    assert own.value == pytest.approx(auto().mpg.corr(auto().weight))
+
+
 def awkward():
     return (
         lbw()

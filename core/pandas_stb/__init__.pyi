@@ -29,6 +29,7 @@ from pandas_stb.language._transcript import Transcript as Transcript
 from pandas_stb.sample import Column, Columns, Where
 from stb_anova.result import AnovaFit
 from stb_counts.result import CountFit
+from stb_describe.contents import Codebook
 from stb_describe.correlation import Correlations
 from stb_describe.inventory import Inventory
 from stb_describe.listing import Listing
@@ -115,7 +116,7 @@ def codebook(
     compact: bool = False,
     tabulate: int = 9,
     where: Where = None,
-) -> Inventory:
+) -> Codebook:
     """Describe each column's values: their range, gaps, labels and distribution."""
 
 def collapse(

@@ -100,18 +100,11 @@ class Registry:
         commands = [
             Command(function, hook is hooks.stb_commands, plugin)
             for hook in (hooks.stb_commands, hooks.stb_postestimation)
-            for implementation in hook.get_hookimpls()
-            if implementation.plugin is module
-            for function in implementation.function()  # type: ignore[attr-defined]
+            for function in _offered(hook, module)
         ]
         for function, _, _ in commands:
             _check_offer(function)
-        statements = [
-            function
-            for implementation in hooks.stb_statements.get_hookimpls()
-            if implementation.plugin is module
-            for function in implementation.function()  # type: ignore[attr-defined]
-        ]
+        statements = _offered(hooks.stb_statements, module)
         if unmarked := [own for own in statements if not hasattr(own, "stb_statement")]:
             raise TypeError(f"{unmarked[0]!r} must be decorated with Statement")
         self.statements += [(function, plugin) for function in statements]
@@ -156,6 +149,12 @@ class Registry:
         broken = [plugin for plugin in self.plugins if plugin.error]
         suspects = [plugin for plugin in broken if plugin.name == name] or broken
         return "".join(f" The {p} failed to load ({p.error})." for p in suspects)
+
+
+def _offered(hook: Any, module: object) -> list[Callable[..., Any]]:
+    """Call one plugin's implementation of a hook, if it has one."""
+    own = (each for each in hook.get_hookimpls() if each.plugin is module)
+    return [function for each in own for function in each.function()]
 
 
 def _check_offer(function: Any) -> None:

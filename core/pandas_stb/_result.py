@@ -12,7 +12,7 @@ import pandas as pd
 from pandas_stb import _output
 from pandas_stb._errors import StbError
 from pandas_stb._registry import yielding
-from pandas_stb.checks import one_of, whole_number
+from pandas_stb.checks import one_of
 from pandas_stb.report import Facts, Part, Table, cell
 from pandas_stb.report._numbers import showing
 from pandas_stb.report._render import render
@@ -99,8 +99,7 @@ class Result(_Fields):
         return self
 
     def _parts(self, digits: int | None) -> list[Part]:
-        decimals = None if digits is None else whole_number("digits", digits, 0, 15)
-        with np.errstate(all="ignore"), showing(decimals):
+        with np.errstate(all="ignore"), showing(digits):
             return self.layout()
 
     def to_text(self, tablefmt: str = "simple", *, digits: int | None = None) -> str:
@@ -112,7 +111,7 @@ class Result(_Fields):
 
     def _as(self, tablefmt: str, digits: int | None) -> str:
         # A subclass's own to_text may take no digits.
-        with showing(None if digits is None else whole_number("digits", digits, 0, 15)):
+        with showing(digits):
             return self.to_text(tablefmt)
 
     def to_markdown(self, *, digits: int | None = None) -> str:

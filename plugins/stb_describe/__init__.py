@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 
 import pandas_stb as stb
+from stb_describe.contents import codebook
 from stb_describe.correlation import correlate, pwcorr
-from stb_describe.inventory import codebook, count, describe
+from stb_describe.inventory import count, describe
 from stb_describe.listing import list
 from stb_describe.summaries import summarize, tabstat
 from stb_describe.tabulation import tab1, tabulate

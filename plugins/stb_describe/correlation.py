@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
+from pandas_stb.anova import family_p
 from pandas_stb.checks import listing, positive, quiet
 from pandas_stb.language import Syntax
 from pandas_stb.report import Part, Row, Table, count, fixed, in_panels, number
@@ -212,14 +213,8 @@ def pwcorr(
     n, r, _, _ = _pairs(sample, labels)
     p = t_two_sided(r * np.sqrt((n - 2) / (1 - r * r)), np.where(n > 2, n - 2, np.nan))
     np.fill_diagonal(p, np.nan)
-    pairs = len(labels) * (len(labels) - 1) / 2
-    p = (
-        np.minimum(pairs * p, 1)
-        if bonferroni
-        else -np.expm1(pairs * np.log1p(-p))
-        if sidak
-        else p
-    )
+    method = "bonferroni" if bonferroni else "sidak" if sidak else None
+    p = family_p(method, p, len(labels) * (len(labels) - 1) // 2)
     last = len(labels) - 1, max(len(labels) - 2, 0)
     return Correlations(
         source=sample,

@@ -71,15 +71,10 @@ def _shown(value: Any, titles: dict[Any, str]) -> str:
     if isinstance(value, float | np.floating):
         if value != value:
             return formatted(value, "%9.0g").strip()
-        plain = (
-            f"{value:.0f}"
-            if value % 1 == 0 and abs(float(value)) < 1e16
-            else cell(value)
-        )
-        return titles.get(value, plain)
-    text = cell(value).removesuffix(
-        " 00:00:00" if isinstance(value, pd.Timestamp) else ""
-    )
+        value = int(value) if value % 1 == 0 and abs(float(value)) < 1e16 else value
+    text = cell(value)
+    if isinstance(value, pd.Timestamp):
+        text = text.removesuffix(" 00:00:00")
     return titles.get(value, text) if titles else text
 
 

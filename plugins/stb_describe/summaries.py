@@ -351,7 +351,7 @@ class TabstatResult(stb.Result):
         for i, (title, block) in enumerate(
             zip([*self.levels, "Total"], blocks, strict=False)
         ):
-            cells = np.array([list(map(_shown, names, row)) for row in block])
+            cells = np.array([list(map(_shown, names, row)) for row in block], object)
             rows += [RULE] if i and (len(down) > 1 or i == len(self.levels)) else []
             for k, row in enumerate((cells if self.across else cells.T).tolist()):
                 stub = [] if self.levels and len(down) == 1 else [down[k]]

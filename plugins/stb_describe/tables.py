@@ -46,18 +46,18 @@ class OneWay(stb.Result):
                 self.labels, table.to_numpy(), strict=True
             )
         ]
-        rows += [RULE, ["Total", count(round(table["freq"].sum(), 6)), "100.00"]]
+        rows += [RULE, ["Total", count(round(table["freq"].sum(), 6)), fixed(100, 2)]]
         return [Table([self.title, "Freq.", "Percent", "Cum."], rows)]
 
 
 class Several(stb.Result):
     """A table of counts for each column."""
 
-    parts: list[Part]
+    each: list[stb.Result]
 
     def layout(self) -> list[Part]:
         """Return the tables."""
-        return self.parts
+        return [part for own in self.each for part in own.layout()]
 
 
 def _crossed(

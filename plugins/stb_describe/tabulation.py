@@ -351,5 +351,5 @@ def tab1(
         stored=last.stored,
         tables={name: own.tables["counts"] for name, own in each.items() if own.tables},
         notes=[note for own in each.values() for note in own.notes],
-        parts=[part for own in each.values() if own.tables for part in own.layout()],
+        each=[own for own in each.values() if own.tables],
     )

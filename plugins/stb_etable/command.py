@@ -8,7 +8,6 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import (
-    caution,
     confidence,
     listing,
     positive,
@@ -16,7 +15,7 @@ from pandas_stb.checks import (
     suggestion,
     whole_number,
 )
-from pandas_stb.estimation import as_estimates
+from pandas_stb.estimation import as_estimates, unconverged
 from pandas_stb.language import Fit, Syntax
 from stb_etable import terms
 from stb_etable.result import Etable
@@ -119,9 +118,9 @@ def etable(
         "p": p,
     }
     notes = [
-        caution(f"{head} did not converge.")
+        note
         for head, own in zip(heads, models, strict=True)
-        if not own.stored.get("converged", True)
+        for note in unconverged(own, head)
     ]
     return Etable(
         stored={"models": len(models)},

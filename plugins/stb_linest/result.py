@@ -7,7 +7,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.estimation import constraint_layout
-from pandas_stb.report import Facts, Heading, Part, fixed
+from pandas_stb.report import Facts, Heading, Part, cell, fixed
 
 
 class LinestFit(stb.Estimates, stb.HypothesisTest):
@@ -29,9 +29,9 @@ class LinestFit(stb.Estimates, stb.HypothesisTest):
     def header(self) -> list[Part]:
         """Return the dimensions, the test and the constraints."""
         facts = {
-            "Dim unrestricted model": str(self.stored["rank_0"]),
-            "Dim restricted model": str(self.stored["rank"]),
-            "Restrictions": str(self.df),
+            "Dim unrestricted model": cell(self.stored["rank_0"]),
+            "Dim restricted model": cell(self.stored["rank"]),
+            "Restrictions": cell(self.df),
             f"Wald chi2({self.df})": fixed(self.statistic, 4),
             "Prob > chi2": fixed(self.pvalue, 4),
         }

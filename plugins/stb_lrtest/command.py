@@ -8,9 +8,9 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quiet, whole_number
-from pandas_stb.estimation import Parameter, as_estimates
+from pandas_stb.estimation import Parameter, as_estimates, unconverged
 from pandas_stb.language import Fit
-from pandas_stb.report import Facts, Heading, Part, Table, count, fixed, number
+from pandas_stb.report import Facts, Heading, Part, Table, cell, count, fixed, number
 from pandas_stb.tails import chi2_tail
 from stb_lrtest.comparable import OFFSET, Models, log_likelihood, size
 from stb_lrtest.objections import objections
@@ -162,9 +162,9 @@ def _akin(one: Parameter, other: Parameter) -> bool:
 
 def _doubts(restricted: Models, full: Models, chi2: float) -> list[str]:
     notes = [
-        caution(f"The fit {name!r} did not converge, so the test may be wrong.")
+        note
         for name, fit in (restricted | full).items()
-        if not fit.stored.get("converged", True)
+        for note in unconverged(fit, name)
     ]
     if not np.isfinite(chi2):
         notes.append(caution("A model fits exactly, so the test is degenerate."))
@@ -252,7 +252,7 @@ class LrtestResult(stb.HypothesisTest):
                 Table(["Model", "N", "ll(null)", "ll(model)", "df", "AIC", "BIC"], rows)
             )
         if "dir" in self.shown:
-            rows = [list(map(str, row)) for row in self.tables["dir"].itertuples()]
+            rows = [list(map(cell, row)) for row in self.tables["dir"].itertuples()]
             parts.append(
                 Table(
                     ["Model", "Command", "Outcome", "Parameters", "Title"],

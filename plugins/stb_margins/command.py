@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import caution, one_of, plural, quiet
-from pandas_stb.estimation import Covariates, Terms, as_estimates
+from pandas_stb.checks import one_of, plural, quiet
+from pandas_stb.estimation import Covariates, Terms, as_estimates, unconverged
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Columns, Where, varlist
 from stb_margins import grid
@@ -169,9 +169,7 @@ def _notes(
     effects: list[tuple[Hashable, int | None]],
     method: str | None,
 ) -> list[str]:
-    notes = []
-    if not fit.stored.get("converged", True):
-        notes.append(caution("The fit did not converge, so its margins are in doubt."))
+    notes = unconverged(fit)
     if predict is None and not fit.prediction_kinds:
         notes.append(
             f"{fit.command} declares no predictions, so these are of its index."

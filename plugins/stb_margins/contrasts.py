@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 import pandas_stb as stb
-from pandas_stb.checks import caution, listing, quiet, quote
+from pandas_stb.checks import listing, quiet, quote
 from pandas_stb.estimation import (
     Constraints,
     Covariates,
@@ -22,6 +22,7 @@ from pandas_stb.estimation import (
     WaldTest,
     as_estimates,
     parse_terms,
+    unconverged,
     wald_statistics,
 )
 from pandas_stb.language import Syntax
@@ -84,8 +85,7 @@ def contrast(fit: Any, terms: Terms, *, equation: str | None = None) -> "Contras
             f"Not testable: {listing(lost)}. That comes of an empty cell, an omitted "
             "column, a constraint or too few clusters."
         )
-    if not fit.stored.get("converged", True):
-        notes.append(caution("The fit did not converge, so its tests are in doubt."))
+    notes += unconverged(fit)
     return Contrasts(
         hypothesis=list(tests),
         source=covariates.rows,

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import pandas_stb as stb
-from pandas_stb.checks import caution, listing, quiet, quote
-from pandas_stb.estimation import Differentiated, Parameter, as_estimates
+from pandas_stb.checks import listing, quiet, quote
+from pandas_stb.estimation import Differentiated, Parameter, as_estimates, unconverged
 from pandas_stb.expressions import Expression, Scope
 from pandas_stb.language import Reader, Syntax, words
 from pandas_stb.report import Heading, Part, Table
@@ -49,13 +49,11 @@ def _combination(
 ) -> Combination:
     lost = np.isnan(values) | np.isnan(jacobian).any(axis=1)
     covariance = fit.covariance.mapped(np.nan_to_num(jacobian)).without(lost)
-    if not fit.stored.get("converged", True):
-        notes = [*notes, caution("The fit did not converge, so this is in doubt.")]
     return Combination(
         source=fit.source,
         stored={"N": fit.nobs}
         | ({"df": covariance.df} if covariance.df < np.inf else {}),
-        notes=notes,
+        notes=notes + unconverged(fit),
         outcomes=fit.outcomes,
         parameters=list(map(Parameter, formulas)),
         coefficients=values,

@@ -7,7 +7,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, positive, quiet
-from pandas_stb.estimation import as_estimates
+from pandas_stb.estimation import as_estimates, unconverged
 from pandas_stb.language import Fit, Syntax
 from pandas_stb.report import Heading, Part, Table, count, fixed
 
@@ -44,7 +44,7 @@ def estat_ic(fit: Fit, *, n: float | None = None) -> "Criteria":
             {"N": size, "ll_0": own.stored.get("ll_0", np.nan), "ll": own.llf, "df": df}
             | {"aic": own.aic, "bic": -2 * own.llf + df * np.log(size)}
         )
-    notes = []
+    notes = [note for own in fits for note in unconverged(own, own.name)]
     if any(
         "N_strata" in own.stored or (own.source and own.source.weight_kind == "pweight")
         for own in fits

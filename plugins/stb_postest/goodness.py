@@ -11,7 +11,7 @@ from scipy import special
 import pandas_stb as stb
 from pandas_stb.checks import quiet, whole_number
 from pandas_stb.data import percentiles
-from pandas_stb.estimation import Covariates, Prediction, as_estimates
+from pandas_stb.estimation import Covariates, Prediction, as_estimates, unconverged
 from pandas_stb.language import Syntax
 from pandas_stb.report import Facts, Heading, Part, Table, count, fixed
 from pandas_stb.sample import Block, Floats
@@ -56,7 +56,7 @@ def estat_gof(fit: Any, *, group: int | None = None, table: bool = False) -> "Go
             "estat gof counts observations: it takes no survey, and no weights "
             "but fweight."
         )
-    notes = []
+    notes = unconverged(fit)
     if "N_clust" in fit.stored:
         notes.append("The test takes the rows as independent, whatever their clusters.")
     if mean.distribution == "Bernoulli":

@@ -64,11 +64,7 @@ def predict(call: Invocation) -> None:
         values[rows] = found.iloc[:, place]
         result[label] = stored_as(pd.Series(values, frame.index), storage, label)
         name = found.columns[place]
-        declared = fit.prediction_kinds.get(name)
-        Labels(result).describe(
-            label,
-            declared.title if declared and "{}" not in declared.title else str(name),
-        )
+        Labels(result).describe(label, _title(fit, name) or str(name))
         gaps = int(np.isnan(values).sum())
         missing = f", {plural(gaps, 'missing value')}" if gaps else ""
         tell(f"{label} holds {_meaning(fit, name)}{missing}.")
@@ -117,6 +113,10 @@ def _meaning(fit: stb.Estimates, name: Any) -> str:
         return "the outcome less its fitted mean" + (
             " (Stata's residuals are Pearson's: ask for pearson)" if binary else ""
         )
+    return f"{name}: {title}" if (title := _title(fit, name)) else quote(name)
+
+
+def _title(fit: stb.Estimates, name: Any) -> str:
+    """Return a prediction's title, unless that waits for an argument."""
     declared = fit.prediction_kinds.get(name)
-    titled = declared and declared.title and "{}" not in declared.title
-    return f"{name}: {declared.title}" if declared and titled else quote(name)
+    return declared.title if declared and "{}" not in declared.title else ""

@@ -130,9 +130,7 @@ def regmsng(
         f"regressors",
         filler=filler,
         gaps=gappy,
-        steps=[part for stage in stages.values() for part in stage.layout()]
-        if steps and fitted
-        else [],
+        steps=list(stages.values()) if steps and fitted else [],
         shown={
             "hist": hist,
             "test": test,

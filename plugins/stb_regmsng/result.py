@@ -25,7 +25,7 @@ class RegmsngFit(LinearFit):
 
     filler: Filler
     gaps: dict[Hashable, int]
-    steps: list[Part]
+    steps: list[LinearFit]
     shown: dict[str, bool]
     refit: Callable[..., "RegmsngFit"]
 
@@ -78,7 +78,7 @@ class RegmsngFit(LinearFit):
     def layout(self) -> list[Part]:
         """Return the histogram, the imputation, the regression and the tests."""
         parts: list[Part] = [self._histogram()] if self.shown["hist"] else []
-        parts += self.steps
+        parts += [part for stage in self.steps for part in stage.layout()]
         if self.shown["imputation"] and self.gaps:
             parts.append(self._imputation())
         parts += super().layout()

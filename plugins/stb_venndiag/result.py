@@ -69,7 +69,7 @@ class VenndiagResult(stb.Result):
             ]
             for region, n, percent in self.tables["counts"].itertuples()
         ]
-        rows += [RULE, ["Total", count(stored["N"]), "100.0"]]
+        rows += [RULE, ["Total", count(stored["N"]), fixed(100, 1)]]
         parts: list[Part] = [
             Table(
                 header[:width],

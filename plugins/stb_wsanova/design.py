@@ -16,6 +16,7 @@ from pandas_stb.checks import listing, quote
 from pandas_stb.sample import Block, Floats, Ints, Sample, column, has_column
 
 Term = tuple[Hashable, ...]
+_MOST_CROSSED = 9
 MAX_CELLS = 2_000
 MAX_ENTRIES = 200_000_000
 
@@ -43,8 +44,10 @@ def _factorial(word: str) -> list[Term]:
     """Read an interaction, in which ## also brings in the terms that it joins."""
     parts = [
         tuple(name.removeprefix("i.").strip("`") for name in re.split(r"[*#]", own))
-        for own in word.split("##")[:9]
+        for own in word.split("##")
     ]
+    if len(parts) > _MOST_CROSSED:
+        raise stb.StbError(f"## joins up to {_MOST_CROSSED} factors; got {len(parts)}.")
     sizes = range(1, len(parts) + 1)
     return [sum(own, ()) for size in sizes for own in combinations(parts, size)]
 

@@ -6,7 +6,7 @@ import statsmodels.formula.api as smf
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 
 import pandas_stb as stb
-from support import assert_printed, auto, close, lbw, noted, stays
+from support import auto, close, lbw, noted, stays
 
 
 def ran(data, text):
@@ -136,11 +136,17 @@ def test_beta_and_vif():
 
 
 def test_goodness_of_fit():
-    """Stata's manual, [R] estat gof, and statsmodels."""
     fit = lbw().stb.logit("low", "age lwt i.race smoke ptl ht ui")
     found = fit.estat_gof().stored
-    assert (found["m"], found["df"]) == (182, 173)
-    assert_printed([found["chi2"], found["p"]], "179.24 0.3567")
+    covariates = ["age", "lwt", "race", "smoke", "ptl", "ht", "ui"]
+    cells = lbw().groupby(covariates).low.agg(["sum", "size"]).reset_index()
+    peer = smf.glm(
+        "sum + I(size - sum) ~ age + lwt + C(race) + smoke + ptl + ht + ui",
+        cells,
+        family=sm.families.Binomial(),
+    ).fit(tol=1e-13)
+    assert (found["m"], found["df"]) == (len(cells), peer.df_resid)
+    close(found["chi2"], peer.pearson_chi2)
     peer = smf.glm("los ~ age + hmo", stays(), family=sm.families.Poisson()).fit(
         tol=1e-13
     )
@@ -152,6 +158,25 @@ def test_goodness_of_fit():
     )
     with pytest.raises(stb.StbError, match="binary or a Poisson"):
         stays().stb.nbreg("los", "age").estat_gof()
+
+
+@pytest.mark.parametrize(
+    "after",
+    [
+        lambda fit: fit.estat_gof(),
+        lambda fit: fit.estat_ic(),
+        lambda fit: fit.lincom("age"),
+        lambda fit: fit.nlcom("exp(_b[age])"),
+        lambda fit: fit.margins(),
+        lambda fit: fit.contrast("race"),
+        stb.etable,
+    ],
+)
+def test_what_follows_an_unconverged_fit_warns(after):
+    with pytest.warns(stb.StbWarning, match="Not converged"):
+        fit = lbw().stb.logit("low", "age i.race", iterate=1)
+    with pytest.warns(stb.StbWarning, match="did not converge"):
+        assert noted(after(fit), "did not converge")
 
 
 @pytest.mark.parametrize(

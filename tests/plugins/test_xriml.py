@@ -65,8 +65,7 @@ def test_a_constant_scale_is_least_squares():
 
 def test_a_constant_sd_fails_the_tests_and_a_growing_one_passes():
     flat, growing = (
-        shared("abdom").stb(f"xriml abdom gest, fp(m:0.5 3{s})")
-        for s in ("", ", s:1")
+        shared("abdom").stb(f"xriml abdom gest, fp(m:0.5 3{s})") for s in ("", ", s:1")
     )
     assert (flat.dimensions, growing.dimensions) == ({"m": 3, "s": 1}, {"m": 3, "s": 2})
     assert (

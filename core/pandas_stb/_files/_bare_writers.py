@@ -52,6 +52,8 @@ def write_xlsx(
 
 def _bare(data: Outgoing) -> tuple[list[Column], list[str]]:
     columns = data.columns()
+    if data.title:
+        data.lose("the data's label {} is lost", data.title)
     for column in columns:
         data.lose_description(column)
         if column.kind == "O" and not _reads_back(column.values):

@@ -66,7 +66,7 @@ def read_dta(
     with _Reader(source.path, convert_categoricals=False, compression=None) as reader:
         titles = list(reader.variable_labels().values())
         limit.check_table(reader._nobs, len(titles))  # type: ignore[attr-defined]
-        formats = list(reader._fmtlist)
+        formats, title = list(reader._fmtlist), reader.data_label
         # A year is a number, and a duration is no day in 1960.
         dates = re.compile(r"%t[cdwmqh]|%d")
         reader._fmtlist = [
@@ -102,6 +102,7 @@ def read_dta(
         tags if extended else {},
     )
     sets = dict(zip(names, decoder.all(reader._lbllist), strict=True))
+    found.attrs["label"] = decoder.all([title])[0]
     found.attrs["label_names"] = {
         c: own for c, own in sets.items() if own not in ("", c)
     }

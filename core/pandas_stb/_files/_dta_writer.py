@@ -69,8 +69,10 @@ def write_dta(data: Outgoing, path: Path) -> None:
         "strls": [own.texts for own in stored],
         "value_labels": list(tables),
     }
+    what = "the data's label {} was cut to 80 characters"
+    title = data.cut(data.title, 80, 320, what, data.title)
     with path.open("wb") as file:
-        file.write(_header(len(columns), len(records)))
+        file.write(_header(len(columns), len(records), title.encode()))
         places = [0, file.tell()]
         file.write(b"<map>" + bytes(14 * 8) + b"</map>")
         for name, parts in sections.items():
@@ -82,12 +84,12 @@ def write_dta(data: Outgoing, path: Path) -> None:
         file.write(struct.pack("<14Q", *places))
 
 
-def _header(columns: int, rows: int) -> bytes:
+def _header(columns: int, rows: int, title: bytes) -> bytes:
     month = _MONTHS[3 * time.localtime().tm_mon - 3 :][:3]
     return (
         b"<stata_dta><header><release>118</release><byteorder>LSF</byteorder>"
         + b"<K>%s</K><N>%s</N>" % (struct.pack("<H", columns), struct.pack("<Q", rows))
-        + b"<label>\0\0</label><timestamp>\x11"
+        + b"<label>%s%s</label><timestamp>\x11" % (struct.pack("<H", len(title)), title)
         + time.strftime(f"%d {month} %Y %H:%M").encode()
         + b"</timestamp></header>"
     )

@@ -116,6 +116,11 @@ class Outgoing:
         """Record a loss. In its wording, {} stands for the columns that it befell."""
         self.losses.setdefault(what, []).append(name)
 
+    @property
+    def title(self) -> str:
+        """The label of the data as a whole."""
+        return str(self.frame.attrs.get("label") or "")
+
     def lose_label(self, column: Column, code: Any) -> None:
         """Record that the file has no place for one value's label."""
         self.lose(f"the label of {quote(code)} in {{}} is lost", column.name)

@@ -26,7 +26,14 @@ from pandas_stb.checks import one_of, whole_number
 _WORKBOOKS = {".xlsx": open_xlsx, ".xls": open_xls, ".ods": open_ods}
 _TYPED = {".dta": read_dta, ".parquet": read_arrow, ".feather": read_arrow}
 _ALWAYS = ("variable_labels", "value_labels")
-_SOMETIMES = ("formats", "missing_labels", "missing_codes", "label_names", "label_sets")
+_SOMETIMES = (
+    "formats",
+    "missing_labels",
+    "missing_codes",
+    "label_names",
+    "label_sets",
+    "label",
+)
 
 
 def read(

@@ -72,6 +72,7 @@ def read_readstat(
         labels[name] = own | {k: own[v] for k, v in codes[name].items() if v in own}
     tags = {name: tags_of(frame[name]) for name in codes if extended}
     frame = labelled(frame, meta.column_names_to_labels, labels, formats, tags)
+    frame.attrs["label"] = meta.file_label
     frame.attrs["missing_codes"] = codes if source.kind == ".sav" else {}
     return frame
 

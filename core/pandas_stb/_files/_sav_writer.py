@@ -35,9 +35,11 @@ def write_sav(data: Outgoing, path: Path) -> None:
             labels[name] = own
         what = "the labels of {} were cut to 255 bytes"
         titles[name] = data.cut(column.title, 255, 255, what, column.name) or None
+    what = "the data's label {} was cut to 64 bytes"
     require("pyreadstat", "files").write_sav(
         pd.DataFrame(values),
         str(path),
+        file_label=data.cut(data.title, 64, 64, what, data.title),
         column_labels=list(titles.values()),
         variable_value_labels=labels,
         variable_format=formats,

@@ -37,9 +37,11 @@ def data_command(
         in_memory(df := as_pandas(df), function.__name__)
         own = working_copy(df)
         attrs = own.attrs
+        given: Any = map(_as_frames, args)
+        options: Any = {name: _as_frames(value) for name, value in kwargs.items()}
         try:
             with np.errstate(all="ignore"):
-                result = function(own, *args, **kwargs)
+                result = function(own, *given, **options)
         except TypeError:
             check_call(command, (own, *args), kwargs)
             raise
@@ -49,6 +51,13 @@ def data_command(
 
     command.stb_changes_data = True  # type: ignore[attr-defined]
     return command
+
+
+def _as_frames(value: Any) -> Any:
+    """Convert a further Polars or Arrow frame, or a list of them, as the first is."""
+    if type(value) is list and value and as_pandas(value[0]) is not value[0]:
+        return list(map(as_pandas, value))
+    return as_pandas(value)
 
 
 def in_memory(frame: Any, command: str) -> None:

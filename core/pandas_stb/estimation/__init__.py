@@ -37,7 +37,7 @@ from pandas_stb.estimation._results.covariance import (
 )
 from pandas_stb.estimation._results.covariates import Covariates
 from pandas_stb.estimation._results.estimates import Estimates
-from pandas_stb.estimation._results.foreign import as_estimates
+from pandas_stb.estimation._results.foreign import as_estimates, unconverged
 from pandas_stb.estimation._results.header import constraint_layout
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.estimation._results.layout import coefficient_layout, inference_table
@@ -86,6 +86,7 @@ __all__ = [
     "model_test",
     "numerical_derivatives",
     "parse_terms",
+    "unconverged",
     "variance",
     "wald",
     "wald_statistics",

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandas_stb.checks import whole_number
+
 _DECIMALS: ContextVar[int | None] = ContextVar("decimals", default=None)
 
 
@@ -16,6 +18,11 @@ class Figure(str):
     """A number's text, which remembers the number, for a spreadsheet."""
 
     value: float
+
+    def __add__(self, marks: str) -> str:
+        """Stay a number when only stars or padding follow."""
+        text = str(self) + marks
+        return text if marks.replace("*", "").strip() else _figure(text, self.value)
 
 
 def _figure(text: str, value: float) -> str:
@@ -27,6 +34,8 @@ def _figure(text: str, value: float) -> str:
 @contextmanager
 def showing(decimals: int | None) -> Iterator[None]:
     """Make all numbers but counts have so many decimals, while a report is laid out."""
+    if decimals is not None:
+        decimals = whole_number("digits", decimals, 0, 15)
     token = _DECIMALS.set(_DECIMALS.get() if decimals is None else decimals)
     try:
         yield

@@ -16,7 +16,9 @@ from pandas_stb.report._model import Facts, Heading, Part, Table, in_panels, tex
 from pandas_stb.report._numbers import Figure
 
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
-_NUMBER = re.compile(r"(\(?)-?[0-9]+(,[0-9,]+)?(?:\.([0-9]+))?(e[-+][0-9]+)?(\)?)")
+_NUMBER = re.compile(
+    r"(\(?)-?[0-9]+(,[0-9,]+)?(?:\.([0-9]+))?(e[-+][0-9]+)?(\)?)(\**)\s*"
+)
 _POINTS_A_CHARACTER, _PAGE_POINTS = 5.0, 468
 
 
@@ -150,12 +152,12 @@ def _excel_cell(text: str) -> Any:
         return text or None
     if not (shape := _NUMBER.fullmatch(text)):
         return text.value
-    before, commas, decimals, power, after = shape.groups("")
+    before, commas, decimals, power, after, stars = shape.groups("")
     code = ("#,##0" if commas else "0") + f".{'0' * len(decimals)}" * bool(decimals)
     code += "E+00" * bool(power)
-    return Styled(
-        text.value, f"{before}{code}{after};{before}-{code}{after}" if before else code
-    )
+    after += r"\*" * len(stars)
+    negative = f";{before}-{code}{after}" if before else ""
+    return Styled(text.value, f"{before}{code}{after}{negative}")
 
 
 def _value(value: Any) -> Any:

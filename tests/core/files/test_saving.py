@@ -217,3 +217,17 @@ def test_the_shell_writes_utf8_to_a_pipe(tmp_path):
     words = "-m", "pandas_stb", "a.csv", "oneway n town, tabulate"
     legacy = os.environ | {"PYTHONIOENCODING": "cp1252"}
     assert "Köln" in python(*words, cwd=tmp_path, env=legacy, encoding="utf-8").stdout
+
+
+@pytest.mark.parametrize("kind", ["dta", "sav", "parquet"])
+def test_the_label_of_the_data_is_kept(tmp_path, kind):
+    TOWNS.stb.label(data="Städte, 2020").stb.save(tmp_path / f"t.{kind}")
+    assert stb.read(tmp_path / f"t.{kind}").attrs["label"] == "Städte, 2020"
+    if kind == "dta":
+        assert pyreadstat.read_dta(tmp_path / "t.dta")[1].file_label == "Städte, 2020"
+
+
+@pytest.mark.parametrize(("kind", "fate"), [("csv", "is lost"), ("dta", "was cut")])
+def test_the_loss_of_that_label_is_told(tmp_path, kind, fate):
+    with pytest.warns(stb.StbWarning, match=f"the data's label .* {fate}"):
+        TOWNS.stb.label(data="é" * 90).stb.save(tmp_path / f"t.{kind}")

@@ -155,7 +155,9 @@ def least_squares(
         designs=[design],
         level=settings.level,
         _geometry=Geometry(
-            _leverage(regression, solution, prepared), partial(_centred_lengths, plain)
+            _leverage(regression, solution, prepared),
+            partial(_centred_lengths, plain),
+            _observations(sample, settings)[1],
         ),
         **fields,
     )
@@ -307,6 +309,14 @@ def _rounding(
     return float(1e-14 * lengths[-1] + _EPS * stored)
 
 
+def _observations(sample: Sample, settings: Settings) -> tuple[int, float]:
+    """Return N, and the factor that puts weighted sums of squares on its scale."""
+    # iweights count as observations, unless the variance treats them as pweights.
+    if sample.weight_kind == "iweight" and settings.variance_kind == "oim":
+        return int(sample.weight_total + 1e-9), 1.0
+    return sample.N, sample.N / weight_sum(sample)
+
+
 def _fit_statistics(
     sample: Sample,
     settings: Settings,
@@ -316,10 +326,7 @@ def _fit_statistics(
     constant: bool,
     by_difference: bool,
 ) -> dict[str, Any]:
-    # iweights count as observations, unless the variance treats them as pweights.
-    counted = sample.weight_kind == "iweight" and settings.variance_kind == "oim"
-    n = int(sample.weight_total + 1e-9) if counted else sample.N
-    scale = 1.0 if counted else n / weight_sum(sample)
+    n, scale = _observations(sample, settings)
     parts = triangle.r[constant:, -1]
     rss, tss = np.float64(left) ** 2 * scale, parts @ parts * scale
     mss = tss - rss if by_difference else parts[:-1] @ parts[:-1] * scale

@@ -1,6 +1,6 @@
-"""Other libraries' fits."""
+"""How a post-estimation command receives a fit, of ours or of another library."""
 
-from pandas_stb._errors import StbError
+from pandas_stb._errors import StbError, caution
 from pandas_stb._registry import registry
 from pandas_stb.estimation._results.estimates import Estimates
 
@@ -28,3 +28,11 @@ def as_estimates(model: object) -> Estimates:
         f"Expected a fitted model, but got a {type(model).__name__}, which no plugin "
         f"can convert.{failures}"
     )
+
+
+def unconverged(fit: Estimates, name: str | None = None) -> list[str]:
+    """Warn if a fit did not converge, and return the note for a result built on it."""
+    if fit.stored.get("converged", True):
+        return []
+    named = f" {name!r}" if name else ""
+    return [caution(f"The fit{named} did not converge, so this result is in doubt.")]

@@ -13,7 +13,6 @@ from pandas_stb._tables import Sheet, Tables
 from pandas_stb.anova import anova_layout
 from pandas_stb.checks import one_of
 from pandas_stb.estimation._design.absorption import Absorption
-from pandas_stb.estimation._design.design import weight_sum
 from pandas_stb.estimation._results import diagnostics
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.kinds import Prediction, linear
@@ -29,10 +28,11 @@ _OF_LEVERAGE = ("leverage", "hat", "stdf", "stdr", "rstandard", "rstudent", "coo
 
 
 class Geometry(NamedTuple):
-    """Each row's leverage at a weight of 1, and the lengths of the centred [X y]."""
+    """What a fit's diagnostics need of its rows."""
 
-    leverage: Callable[[Block], Floats]
-    spreads: Callable[[], Floats]
+    leverage: Callable[[Block], Floats]  # of each row, at a weight of 1
+    spreads: Callable[[], Floats]  # the lengths of the centred [X y]
+    scale: float  # from weighted sums of squares to those reported
 
 
 class LinearFit(Estimates):
@@ -157,13 +157,12 @@ class LinearFit(Estimates):
         rows = self._rows()
         weight = None if rows.weight_kind in (None, "fweight") else rows.weight_column
         in_fit = rows.N / rows.weight_total if rows.weight_kind == "aweight" else 1.0
-        counted = rows.weight_kind == "iweight" and self.covariance.model_based
         influence = diagnostics.Influence(
             self._geometry.leverage,
             partial(_predicted, "residuals", self.outcomes[0], label, effects),
             weight,
             in_fit,
-            1.0 if counted else rows.N / weight_sum(rows),
+            self._geometry.scale,
             self.stored["rss"],
             self.stored["N"] - self.stored["rank"],
             self.stored["rank"],

@@ -33,9 +33,11 @@ class Predicting:
             raise StbError("These estimates do not come with the rows that gave them.")
         return self.source
 
+    def _offered(self) -> dict[str, _kinds.Prediction]:
+        return _kinds.with_residuals(self.prediction_kinds, self.outcomes)
+
     def _request(self, kind: str, equation: Hashable) -> _kinds.Request:
-        kinds = _kinds.with_residuals(self.prediction_kinds, self.outcomes)
-        return _kinds.requested(kind, kinds, equation)
+        return _kinds.requested(kind, self._offered(), equation)
 
     def _chosen(self, request: _kinds.Request) -> dict[Hashable, _kinds.Prediction]:
         design = self._equation(request.equation)[0]
@@ -45,8 +47,7 @@ class Predicting:
             )
         if request.kind == "xb":
             return _kinds.bound(request, _kinds.linear(self.designs.index(design)))
-        kinds = _kinds.with_residuals(self.prediction_kinds, self.outcomes)
-        return _kinds.bound(request, kinds[request.kind])
+        return _kinds.bound(request, self._offered()[request.kind])
 
     def _predict(self, data: Any, kind: str, equation: Hashable) -> Any:
         request = self._request(kind, equation)
@@ -63,8 +64,7 @@ class Predicting:
         columns = next(iter(chosen.values())).columns
         rows = self._rows_for(data, self.designs, columns, False)
         own = self.designs, self.coefficients, data is None, chosen
-        found = rows.generate(partial(_predictions.of_indices, *own))
-        return found.rename(request.kind) if found.ndim == 1 else found
+        return _generated(rows, partial(_predictions.of_indices, *own), request.kind)
 
     def _of_index(
         self,
@@ -78,8 +78,8 @@ class Predicting:
         design, place = self._equation(equation)
         rows = self._rows_for(data, [design], also, outcome)
         own = design, self.coefficients[place], data is None, function
-        found = rows.generate(partial(_predictions.of_index, *own))
-        return found.rename(name) if found.ndim == 1 else found  # type: ignore[no-any-return]
+        found: pd.Series = _generated(rows, partial(_predictions.of_index, *own), name)
+        return found
 
     def _rows_for(
         self, data: Any, designs: list[Design], also: Any, outcome: bool
@@ -101,3 +101,8 @@ class Predicting:
             start += len(design)
         which = "" if name is None else f" {quote(name)}"
         raise StbError(f"These estimates have no equation{which} to predict from.")
+
+
+def _generated(rows: Sample, function: Any, name: str) -> Any:
+    found = rows.generate(function)
+    return found.rename(name) if found.ndim == 1 else found
