@@ -1,5 +1,6 @@
 """Counts above any limit, and the negative binomial of constant dispersion."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -40,14 +41,18 @@ def tail(limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
     log_tail, rows, summed = _log_tail(least, xb, lnalpha)
     excess = log_tail - edge.ll
     excess[rows] = summed
-    slope, by_alpha, bend = least * np.exp(-excess), 0 * log_tail, 0 * log_tail
+    slope, (by_alpha, bend) = least * np.exp(-excess), np.zeros((2, len(xb)))
     if np.any(lnalpha > -np.inf):
-        a, b, c, d, e, f = (
-            _log_tail(least, xb, lnalpha + times * _STEP)[0] - log_tail
-            for times in (-3, -2, -1, 1, 2, 3)
+        given, others = np.broadcast_arrays(least, xb, lnalpha), ~rows
+        by_alpha[others], bend[others] = _differences(
+            lambda *own: _log_tail(*own)[0],
+            log_tail[others],
+            *(own[others] for own in given),
         )
-        by_alpha = (45 * (d - c) - 9 * (e - b) + f - a) / (60 * _STEP)
-        bend = (270 * (d + c) - 27 * (e + b) + 2 * (f + a)) / (180 * _STEP**2)
+        # A tiny tail's log has few decimals, so only its excess is differenced.
+        first, second = _differences(_summed, summed, *(own[rows] for own in given))
+        by_alpha[rows] = first + edge.first[1][rows]
+        bend[rows] = second + edge.second[1][1][rows]
     curve = slope * (edge.first[0] - slope)
     if np.any(large := lnalpha > _LARGE):
         first, second = _along_the_ridge(least, xb, lnalpha, log_tail)
@@ -57,6 +62,24 @@ def tail(limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
         )
     mixed = slope * (edge.first[1] - by_alpha)
     return Derivatives(log_tail, [slope, by_alpha], [[curve], [mixed, bend]])
+
+
+def _differences(
+    function: Callable[..., Floats],
+    value: Floats,
+    least: Floats,
+    xb: Floats,
+    lnalpha: Floats,
+) -> tuple[Floats, Floats]:
+    """Return two derivatives by ln(alpha) of a function whose `value` is known."""
+    a, b, c, d, e, f = (
+        function(least, xb, lnalpha + times * _STEP) - value
+        for times in (-3, -2, -1, 1, 2, 3)
+    )
+    return (
+        (45 * (d - c) - 9 * (e - b) + f - a) / (60 * _STEP),
+        (270 * (d + c) - 27 * (e + b) + 2 * (f + a)) / (180 * _STEP**2),
+    )
 
 
 def _along_the_ridge(least: Floats, xb: Floats, lnalpha: Any, log_tail: Floats) -> Any:
@@ -83,32 +106,41 @@ def _log_tail(least: Floats, xb: Floats, lnalpha: Any) -> tuple[Floats, Any, Flo
     if alpha.any():
         rest = 1 / (1 + alpha * mu)
         found = special.betainc(least, 1 / alpha, alpha * mu * rest)
-        near = np.flatnonzero((rest < 1e-3) & (found > 1e-6))  # where 1 - rest is blunt
-        log_rest = -np.logaddexp(0, np.log(alpha[near]) + xb[near])
-        beyond = np.exp(np.minimum(log_rest + FAR, 0) / alpha[near])
-        lower = special.betainc(
-            1 / alpha[near], least[near], np.exp(np.maximum(log_rest, -FAR))
-        )
-        found[near] = 1 - lower * beyond
+        if len(near := np.flatnonzero(rest < 1e-3)):  # where 1 - rest is blunt
+            found[near] = _by_complement(least[near], xb[near], alpha[near])
     else:
         found = special.gammainc(least, mu)
     log_tail, rate = np.log(found), mu / (1 + alpha * mu)
     # Far below the limit the terms fall quickly, and their sum is more exact.
     ratio = rate * (1 + alpha * least) / (least + 1)
-    rows = np.flatnonzero(
-        (ratio < 0.01) | ((found < 1e-200) & (ratio < 1) & (alpha < 1e9))
-    )
-    term, total, done = np.ones((len(rows), 1)), np.zeros(len(rows)), 0
+    rows = (ratio < 0.01) | ((found < 1e-200) & (ratio < 1) & (alpha < 1e9))
+    own = least[rows], xb[rows], lnalpha[rows] if np.ndim(lnalpha) else lnalpha
+    if len(summed := _summed(*own)):
+        log_tail[rows] = negative_binomial(*own, truncated=False).ll + summed
+    return log_tail, rows, summed
+
+
+def _summed(least: Floats, xb: Floats, lnalpha: Any) -> Floats:
+    """Return log Pr(y >= least) less log Pr(y = least), term by term."""
+    mu, alpha = np.exp(np.minimum(xb, FAR))[:, None], np.exp(lnalpha).reshape(-1, 1)
+    term, total, done = np.ones((len(xb), 1)), np.zeros(len(xb)), 0
     while done < _MOST_TERMS and (term[:, 0] > 1e-17 * total).any():
-        counts = least[rows, None] + done + np.arange(size := min(max(done, 10), 500))
-        steps = rate[rows, None] * (1 + alpha[rows, None] * counts) / (counts + 1)
+        counts = least[:, None] + done + np.arange(size := min(max(done, 10), 500))
+        steps = mu / (1 + alpha * mu) * (1 + alpha * counts) / (counts + 1)
         terms = term * steps.cumprod(axis=1)
         term, total, done = terms[:, -1:], total + terms.sum(axis=1), done + size
-    if len(rows):
-        own = lnalpha[rows] if np.ndim(lnalpha) else lnalpha
-        edge = negative_binomial(least[rows], xb[rows], own, truncated=False)
-        log_tail[rows] = edge.ll + np.log1p(total)
-    return log_tail, rows, np.log1p(total)
+    return np.log1p(total)
+
+
+def _by_complement(least: Floats, xb: Floats, alpha: Floats) -> Floats:
+    """Return Pr(y >= least) from 1 / (1 + alpha mu), which is small."""
+    log_rest = -np.logaddexp(0, np.log(alpha) + xb)
+    arguments = np.array([1 / alpha, least, np.exp(np.maximum(log_rest, -FAR))])
+    found: Floats = 1 - special.betainc(*arguments)
+    # betaincc is the slower, and needed only where the subtraction has cost digits.
+    found[found < 0.01] = special.betaincc(*arguments[:, found < 0.01])
+    beyond = np.minimum(log_rest + FAR, 0) / alpha
+    return found * np.exp(beyond) - np.expm1(beyond)
 
 
 def at_constant_dispersion(found: Derivatives) -> Derivatives:

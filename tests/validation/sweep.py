@@ -37,7 +37,6 @@ RUNS = {
     "irt3pl": (2000, 300),
     "metainf": (4000, 500),
     **dict.fromkeys(siblings.SIBLINGS, (300, 60)),
-    "tnbreg": (50, 20),
 }
 INVARIANCES = ("base_level", "origin", "unit", "column_order", "starting_values")
 

@@ -54,22 +54,26 @@ def job(command, kind, number):
 
 
 def _counts(command, y, index, rest):
-    mu = np.exp(np.clip(index, -200, 200))
+    index = np.maximum(index, -200)
     if len(rest) and rest[0] > -np.inf:
-        spread = np.exp(np.clip(rest[0], -12, 40))
-        size = mu / spread if command == "nbreg-constant" else 1 / spread
-        odds = mu / size
+        spread = np.clip(rest[0], -12, 40)
+        constant = command == "nbreg-constant"
+        size = np.exp(np.minimum(index, 200) - spread if constant else -spread)
+        odds = 0 * index + spread if constant else index + spread  # in logs
         ll = -special.betaln(size, y + 1) - np.log(y + size)
-        ll = ll - y * np.log1p(1 / odds) - size * np.log1p(odds)
-        tail = special.betainc(LIMIT + 1, size, odds / (1 + odds))
-        tail = np.where(
-            odds > 1e3, 1 - special.betainc(size, LIMIT + 1, 1 / (1 + odds)), tail
+        ll = ll + y * special.log_expit(odds) + size * special.log_expit(-odds)
+        tail = special.betainc(LIMIT + 1, size, special.expit(odds))
+        # Where the odds are large, the few counts up to the limit can be summed.
+        log_zero, share = size * special.log_expit(-odds), special.expit(odds)
+        below = sum(
+            special.poch(size, k) / special.factorial(k) * share**k
+            for k in range(1, LIMIT + 1)
         )
+        tail = np.where(odds > 3, -np.expm1(log_zero + np.log1p(below)), tail)
     else:
-        ll, tail = (
-            y * np.log(mu) - mu - special.gammaln(y + 1),
-            special.gammainc(LIMIT + 1, mu),
-        )
+        mu = np.exp(index := np.minimum(index, 200))
+        ll = y * index - mu - special.gammaln(y + 1)
+        tail = special.gammainc(LIMIT + 1, mu)
     return ll - (np.log(tail) if command.startswith("t") else 0)
 
 
@@ -118,7 +122,7 @@ def highest(ll, starts):
 
 
 def findings(command, job, fit, warned, random):
-    if warned:
+    if warned and command == "xriml":
         return
     frame, y = job.frame, job.frame["y"].to_numpy(float)
     if command == "xriml":
@@ -135,8 +139,14 @@ def findings(command, job, fit, warned, random):
             return
     else:
         used, x = fit.sample, references.design(frame)
-        if (~used & ~references.separable(x, _sides(command, y))).any():
+        perfect = references.separable(x, _sides(command, y))
+        if (~used & ~perfect).any():
             yield "dropped rows that nothing predicts perfectly"
+        if warned and (command == "ologit" or (used & perfect).any()):
+            return
+        # Otherwise alpha must run away, and no maximum may lie above where it stopped.
+        if warned and fit.stored.get("alpha", 0) < 100:
+            yield f"warned of a maximum that exists: {fit.notes}"
         y, x, slopes = y[used], x[used], len(fit.designs[0])
         offset = frame["offset"].to_numpy()[used] if "offset" in frame else 0 * y
         index, rest = fit.predict(kind="xb").to_numpy()[used], fit.coefficients[slopes:]
