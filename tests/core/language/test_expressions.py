@@ -1,4 +1,4 @@
-"""Expected values are the examples of Stata's functions manual, or come from SciPy."""
+"""Expected values follow from the functions' definitions, or come from SciPy."""
 
 from datetime import date
 
