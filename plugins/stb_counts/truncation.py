@@ -1,13 +1,13 @@
 """Counts above any limit, and the negative binomial of constant dispersion."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from pandas_stb.estimation import Derivatives
-from pandas_stb.sample import Floats
+from pandas_stb.sample import Bools, Floats
 from stb_counts.likelihoods import FAR, negative_binomial
 
 _STEP = 2.0**-6  # in ln(alpha), by which the tail has no derivative in closed form
@@ -17,69 +17,65 @@ _MOST_TERMS = 20_000
 
 def above(y: Floats, limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
     """Return the log likelihood of counts that are known to exceed `limit`."""
-    whole, lost = (
-        negative_binomial(y, xb, lnalpha, truncated=False),
-        tail(limit, xb, lnalpha),
-    )
-    return Derivatives(
-        whole.ll - lost.ll,
-        [a - b for a, b in zip(whole.first, lost.first, strict=True)],
-        [
-            [a - b for a, b in zip(*rows, strict=True)]
-            for rows in zip(whole.second, lost.second, strict=True)
-        ],
-    )
+    whole = _stacked(negative_binomial(y, xb, lnalpha, truncated=False))
+    first, rest = _parts(limit, xb, lnalpha)
+    # For the least count the first two cancel exactly, which leaves the third its
+    # digits.
+    return _unstacked(whole - first - rest)
 
 
 def tail(limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
-    """Return log Pr(y > limit), with its derivatives by the index and by ln(alpha).
+    """Return log Pr(y > limit), with its derivatives by the index and by ln(alpha)."""
+    return _unstacked(np.add(*_parts(limit, xb, lnalpha)))
 
-    The first is (limit + 1) Pr(y = limit + 1) / Pr(y > limit).
-    """
+
+def _stacked(found: Derivatives) -> Floats:
+    return np.array([found.ll, *found.first, *found.second[0], *found.second[1]])
+
+
+def _unstacked(found: Floats) -> Derivatives:
+    ll, x, a, xx, xa, aa = found
+    return Derivatives(ll, [x, a], [[xx], [xa, aa]])
+
+
+def _parts(limit: Any, xb: Floats, lnalpha: Any) -> tuple[Floats, Floats]:
+    """Return the tail as a sum of two, of which the first may be its first term."""
     least = limit + np.ones(len(xb))
-    edge = negative_binomial(least, xb, lnalpha, truncated=False)
-    log_tail, rows, summed = _log_tail(least, xb, lnalpha)
-    excess = log_tail - edge.ll
-    excess[rows] = summed
-    slope, (by_alpha, bend) = least * np.exp(-excess), np.zeros((2, len(xb)))
+    edge = _stacked(negative_binomial(least, xb, lnalpha, truncated=False))
+    log_tail, low = _log_beta(least, xb, lnalpha)
+    rest = np.empty_like(edge)
+    rest[:, low] = _excess(*_taken(low, least, xb, lnalpha))
+    rest[:, ~low] = _differenced(
+        log_tail[~low], edge[:, ~low], *_taken(~low, least, xb, lnalpha)
+    )
+    return np.where(low, edge, 0), rest
+
+
+def _taken(rows: Bools, *values: Any) -> list[Any]:
+    return [own[rows] if np.ndim(own) else own for own in values]
+
+
+def _differenced(
+    log_tail: Floats, edge: Floats, least: Floats, xb: Floats, lnalpha: Any
+) -> list[Floats]:
+    """Return the tail with its derivatives, given those of log Pr(y = least).
+
+    That by the index is least Pr(y = least) / Pr(y >= least).
+    """
+    slope, (by_alpha, bend) = least * np.exp(edge[0] - log_tail), np.zeros((2, len(xb)))
     if np.any(lnalpha > -np.inf):
-        given, others = np.broadcast_arrays(least, xb, lnalpha), ~rows
-        by_alpha[others], bend[others] = _differences(
-            lambda *own: _log_tail(*own)[0],
-            log_tail[others],
-            *(own[others] for own in given),
+        a, b, c, d, e, f = (
+            _log_tail(least, xb, lnalpha + times * _STEP) - log_tail
+            for times in (-3, -2, -1, 1, 2, 3)
         )
-        # A tiny tail's log has few decimals, so only its excess is differenced.
-        first, second = _differences(_summed, summed, *(own[rows] for own in given))
-        by_alpha[rows] = first + edge.first[1][rows]
-        bend[rows] = second + edge.second[1][1][rows]
-    curve = slope * (edge.first[0] - slope)
+        by_alpha = (45 * (d - c) - 9 * (e - b) + f - a) / (60 * _STEP)
+        bend = (270 * (d + c) - 27 * (e + b) + 2 * (f + a)) / (180 * _STEP**2)
+    curve = slope * (edge[1] - slope)
     if np.any(large := lnalpha > _LARGE):
         first, second = _along_the_ridge(least, xb, lnalpha, log_tail)
         by_alpha = np.where(large, first + slope, by_alpha)
-        bend = np.where(
-            large, second + 2 * slope * (edge.first[1] - by_alpha) - curve, bend
-        )
-    mixed = slope * (edge.first[1] - by_alpha)
-    return Derivatives(log_tail, [slope, by_alpha], [[curve], [mixed, bend]])
-
-
-def _differences(
-    function: Callable[..., Floats],
-    value: Floats,
-    least: Floats,
-    xb: Floats,
-    lnalpha: Floats,
-) -> tuple[Floats, Floats]:
-    """Return two derivatives by ln(alpha) of a function whose `value` is known."""
-    a, b, c, d, e, f = (
-        function(least, xb, lnalpha + times * _STEP) - value
-        for times in (-3, -2, -1, 1, 2, 3)
-    )
-    return (
-        (45 * (d - c) - 9 * (e - b) + f - a) / (60 * _STEP),
-        (270 * (d + c) - 27 * (e + b) + 2 * (f + a)) / (180 * _STEP**2),
-    )
+        bend = np.where(large, second + 2 * slope * (edge[2] - by_alpha) - curve, bend)
+    return [log_tail, slope, by_alpha, curve, slope * (edge[2] - by_alpha), bend]
 
 
 def _along_the_ridge(least: Floats, xb: Floats, lnalpha: Any, log_tail: Floats) -> Any:
@@ -90,7 +86,7 @@ def _along_the_ridge(least: Floats, xb: Floats, lnalpha: Any, log_tail: Floats) 
     """
     r, step = np.exp(-lnalpha), 2.0**-11
     a, b, c, d = (
-        _log_tail(least, xb + lnalpha + np.log(own), -np.log(own))[0]
+        _log_tail(least, xb + lnalpha + np.log(own), -np.log(own))
         - np.log(own)
         - (log_tail + lnalpha)
         for own in (r + times * step for times in (1, 2, 3, 4))
@@ -100,8 +96,18 @@ def _along_the_ridge(least: Floats, xb: Floats, lnalpha: Any, log_tail: Floats) 
     return -1 - r * first, r * first + r * r * second
 
 
-def _log_tail(least: Floats, xb: Floats, lnalpha: Any) -> tuple[Floats, Any, Floats]:
-    """Return log Pr(y >= least); and for some rows, that less log Pr(y = least)."""
+def _log_tail(least: Floats, xb: Floats, lnalpha: Any) -> Floats:
+    """Return log Pr(y >= least)."""
+    found, low = _log_beta(least, xb, lnalpha)
+    if low.any():
+        own = _taken(low, least, xb, lnalpha)
+        total = sum(terms.sum(axis=1) for _, terms in _series(*own))
+        found[low] = negative_binomial(*own, truncated=False).ll + np.log1p(total)
+    return found
+
+
+def _log_beta(least: Floats, xb: Floats, lnalpha: Any) -> tuple[Floats, Bools]:
+    """Return log Pr(y >= least) in closed form, and the rows that need `_series`."""
     mu, alpha = np.exp(np.minimum(xb, FAR)), np.exp(lnalpha) + np.zeros(len(xb))
     if alpha.any():
         rest = 1 / (1 + alpha * mu)
@@ -110,26 +116,40 @@ def _log_tail(least: Floats, xb: Floats, lnalpha: Any) -> tuple[Floats, Any, Flo
             found[near] = _by_complement(least[near], xb[near], alpha[near])
     else:
         found = special.gammainc(least, mu)
-    log_tail, rate = np.log(found), mu / (1 + alpha * mu)
     # Far below the limit the terms fall quickly, and their sum is more exact.
-    ratio = rate * (1 + alpha * least) / (least + 1)
-    rows = (ratio < 0.01) | ((found < 1e-200) & (ratio < 1) & (alpha < 1e9))
-    own = least[rows], xb[rows], lnalpha[rows] if np.ndim(lnalpha) else lnalpha
-    if len(summed := _summed(*own)):
-        log_tail[rows] = negative_binomial(*own, truncated=False).ll + summed
-    return log_tail, rows, summed
+    ratio = mu / (1 + alpha * mu) * (1 + alpha * least) / (least + 1)
+    low = (ratio < 0.01) | ((found < 1e-200) & (ratio < 1) & (alpha < 1e9))
+    return np.log(found), low
 
 
-def _summed(least: Floats, xb: Floats, lnalpha: Any) -> Floats:
-    """Return log Pr(y >= least) less log Pr(y = least), term by term."""
+def _series(least: Floats, xb: Floats, lnalpha: Any) -> Iterator[tuple[Floats, Floats]]:
+    """Yield blocks of counts c from `least`, and of Pr(y = c + 1) / Pr(y = least)."""
     mu, alpha = np.exp(np.minimum(xb, FAR))[:, None], np.exp(lnalpha).reshape(-1, 1)
-    term, total, done = np.ones((len(xb), 1)), np.zeros(len(xb)), 0
-    while done < _MOST_TERMS and (term[:, 0] > 1e-17 * total).any():
+    terms, total, done = np.ones((len(xb), 1)), np.zeros(len(xb)), 0
+    while done < _MOST_TERMS and (terms[:, -1] > 1e-17 * total).any():
         counts = least[:, None] + done + np.arange(size := min(max(done, 10), 500))
         steps = mu / (1 + alpha * mu) * (1 + alpha * counts) / (counts + 1)
-        terms = term * steps.cumprod(axis=1)
-        term, total, done = terms[:, -1:], total + terms.sum(axis=1), done + size
-    return np.log1p(total)
+        terms = terms[:, -1:] * steps.cumprod(axis=1)
+        total, done = total + terms.sum(axis=1), done + size
+        yield counts, terms
+
+
+def _excess(least: Floats, xb: Floats, lnalpha: Any) -> list[Floats]:
+    """Return log Pr(y >= least) less log Pr(y = least), with its derivatives."""
+    alpha = np.exp(lnalpha).reshape(-1, 1)
+    odds = alpha * np.exp(np.minimum(xb, FAR))[:, None]
+    sums, (rise, bend) = np.zeros((6, len(xb))), np.zeros((2, len(xb), 1))
+    for counts, terms in _series(least, xb, lnalpha):
+        # Each term is a product, so the derivatives of its log are running sums.
+        own = alpha * counts
+        rise = rise[:, -1:] + (own / (1 + own)).cumsum(axis=1)
+        bend = bend[:, -1:] + (own / (1 + own) ** 2).cumsum(axis=1)
+        x = (counts - least[:, None] + 1) / (1 + odds)
+        a, xx = rise - x * odds, -x * odds / (1 + odds)
+        factors = (1, x, a, x * x + xx, x * a + xx, a * a + xx + bend)
+        sums += [(terms * factor).sum(axis=1) for factor in factors]
+    x, a, xx, xa, aa = sums[1:] / (1 + sums[0])
+    return [np.log1p(sums[0]), x, a, xx - x * x, xa - x * a, aa - a * a]
 
 
 def _by_complement(least: Floats, xb: Floats, alpha: Floats) -> Floats:

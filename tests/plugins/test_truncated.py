@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
 import pandas_stb as stb
-from stb_counts.truncation import tail
+from stb_counts.truncation import above, tail
 from support import close, medpar
 
 
@@ -96,6 +96,24 @@ def test_the_tail_where_it_is_hard(limit, xb, lnalpha):
                 1e-7,
                 1e-9,
             )
+
+
+@pytest.mark.parametrize(("xb", "lnalpha"), [(-40, -3), (-45, 18), (-5, 0), (0, 0)])
+def test_the_least_count_keeps_its_derivatives_digits(xb, lnalpha):
+    """Rounding in them would pass for a maximum, where the rate only tends to 0."""
+
+    def exact(xb, lnalpha):
+        p, r = 1 / (1 + mpmath.exp(-xb - lnalpha)), mpmath.exp(-lnalpha)
+        return -mpmath.log(mpmath.hyp2f1(1, 3 + r, 4, p))
+
+    with np.errstate(all="ignore"):
+        ll, first, (xx, rest) = above(
+            np.full(1, 3.0), 2, np.full(1, float(xb)), lnalpha
+        )
+    with mpmath.workdps(60):
+        orders = [(0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2)]
+        expected = [float(mpmath.diff(exact, (xb, lnalpha), n)) for n in orders]
+    np.testing.assert_allclose(np.ravel([ll, *first, *xx, *rest]), expected, rtol=1e-8)
 
 
 def test_constant_dispersion_agrees_with_statsmodels():
