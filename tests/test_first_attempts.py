@@ -115,6 +115,7 @@ def test_every_plain_function_takes_polars_and_arrow(convert):
         (lambda d: d.stb.summarize("age", where="smoke = 1"), "write =="),
         (lambda d: d.stb.regress("bwt", "L2.age"), r"age\[_n-2\]"),
         (lambda d: d.stb("regress bwt D.age"), "no time-series"),
+        (lambda d: d.stb("summarize i.race"), "use tabulate"),
         (
             lambda d: d.stb.regress("bwt ~ np.log(age)"),
             r'generate\("new", "log\(age\)"\)',

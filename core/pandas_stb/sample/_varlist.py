@@ -60,7 +60,8 @@ def column(frame: pd.DataFrame, label: Any, option: str = "") -> Hashable:
                 f"{prefix}Expected the label of one column; got a "
                 f"{type(label).__name__}. To use computed values, assign them first."
             )
-        hint = _time_series(label) or suggestion(label, frame.columns)
+        hint = _time_series(label) or _factor(frame, label)
+        hint = hint or suggestion(label, frame.columns)
         raise StbError(
             f"{prefix}There is no column {quote(label)}."
             + (hint or f" The columns are {listing(frame.columns)}."),
@@ -84,6 +85,17 @@ def _time_series(label: object) -> str:
     return (
         " There are no time-series operators. Sort by time, and make the column first: "
         f'df.stb.by(PANEL).generate("new", "{example}"), if no period is missing.'
+    )
+
+
+def _factor(frame: pd.DataFrame, label: object) -> str:
+    found = re.fullmatch(r"(?:i|i?b[0-9n]+)\.(.+)", str(label))
+    if not (found and has_column(frame, found[1])):
+        return ""
+    return (
+        " Only a model's terms take factor notation. Where groups are wanted, write "
+        f"{quote(found[1])}; for its levels' shares or indicators, use tabulate, with "
+        "generate."
     )
 
 
