@@ -1,4 +1,8 @@
-"""Counts above any limit, and the negative binomial of constant dispersion."""
+"""Counts above any limit, and the negative binomial of constant dispersion.
+
+The tail above a small limit is 1 less its head or, where that would cost digits, the
+sum of its own terms. Above a large one it is the incomplete beta or gamma function.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,6 +17,7 @@ from stb_counts.likelihoods import FAR, negative_binomial
 _STEP = 2.0**-6  # in ln(alpha), by which the tail has no derivative in closed form
 _LARGE = 5.0
 _MOST_TERMS = 20_000
+_SHORT_HEAD = 30
 
 
 def above(y: Floats, limit: Any, xb: Floats, lnalpha: Any) -> Derivatives:
@@ -42,13 +47,32 @@ def _parts(limit: Any, xb: Floats, lnalpha: Any) -> tuple[Floats, Floats]:
     """Return the tail as a sum of two, of which the first may be its first term."""
     least = limit + np.ones(len(xb))
     edge = _stacked(negative_binomial(least, xb, lnalpha, truncated=False))
-    log_tail, low = _log_beta(least, xb, lnalpha)
-    rest = np.empty_like(edge)
+    rest, low = np.full_like(edge, np.nan), np.zeros(len(xb), bool)
+    if (short := (least <= _SHORT_HEAD) & (lnalpha > -np.inf)).any():
+        rest[:, short], low[short] = _less_head(*_taken(short, least, xb, lnalpha))
+    if (rows := ~(low | np.isfinite(rest).all(axis=0))).any():
+        rest[0, rows], low[rows] = _log_beta(*_taken(rows, least, xb, lnalpha))
+        rows &= ~low
+        rest[:, rows] = _differenced(
+            rest[0, rows], edge[:, rows], *_taken(rows, least, xb, lnalpha)
+        )
     rest[:, low] = _excess(*_taken(low, least, xb, lnalpha))
-    rest[:, ~low] = _differenced(
-        log_tail[~low], edge[:, ~low], *_taken(~low, least, xb, lnalpha)
-    )
     return np.where(low, edge, 0), rest
+
+
+def _less_head(least: Floats, xb: Floats, lnalpha: Any) -> tuple[list[Floats], Bools]:
+    """Return the tail with its derivatives, and the rows that need `_series`."""
+    xb = np.maximum(xb, -FAR)  # below which the head is 1 in any case
+    zero = _stacked(negative_binomial(0 * least, xb, lnalpha, truncated=False))
+    head, x, a, xx, xa, aa = zero + _excess(0 * least, xb, lnalpha, end=least)
+    odds = 1 / np.expm1(-head)
+    by_x, by_a = -odds * x, -odds * a
+    second = [
+        own * (other + other * odds) - odds * bend
+        for own, other, bend in ((by_x, x, xx), (by_x, a, xa), (by_a, a, aa))
+    ]
+    blunt = np.isfinite(head) & (head >= 1e-3 * zero[0])
+    return [-np.log1p(odds), by_x, by_a, *second], blunt
 
 
 def _taken(rows: Bools, *values: Any) -> list[Any]:
@@ -122,24 +146,34 @@ def _log_beta(least: Floats, xb: Floats, lnalpha: Any) -> tuple[Floats, Bools]:
     return np.log(found), low
 
 
-def _series(least: Floats, xb: Floats, lnalpha: Any) -> Iterator[tuple[Floats, Floats]]:
-    """Yield blocks of counts c from `least`, and of Pr(y = c + 1) / Pr(y = least)."""
+def _series(
+    least: Floats, xb: Floats, lnalpha: Any, end: Floats | None = None
+) -> Iterator[tuple[Floats, Floats]]:
+    """Yield blocks of counts c from `least`, and of Pr(y = c + 1) / Pr(y = least).
+
+    From c + 1 = `end` on, those are 0.
+    """
     mu, alpha = np.exp(np.minimum(xb, FAR))[:, None], np.exp(lnalpha).reshape(-1, 1)
     terms, total, done = np.ones((len(xb), 1)), np.zeros(len(xb)), 0
     while done < _MOST_TERMS and (terms[:, -1] > 1e-17 * total).any():
-        counts = least[:, None] + done + np.arange(size := min(max(done, 10), 500))
+        size = min(max(done, 10), 500) if end is None else int(end.max())
+        counts = least[:, None] + done + np.arange(size)
         steps = mu / (1 + alpha * mu) * (1 + alpha * counts) / (counts + 1)
+        if end is not None:
+            steps *= counts + 1 < end[:, None]
         terms = terms[:, -1:] * steps.cumprod(axis=1)
         total, done = total + terms.sum(axis=1), done + size
         yield counts, terms
 
 
-def _excess(least: Floats, xb: Floats, lnalpha: Any) -> list[Floats]:
-    """Return log Pr(y >= least) less log Pr(y = least), with its derivatives."""
+def _excess(
+    least: Floats, xb: Floats, lnalpha: Any, end: Floats | None = None
+) -> list[Floats]:
+    """Return log Pr(end > y >= least) less log Pr(y = least), with its derivatives."""
     alpha = np.exp(lnalpha).reshape(-1, 1)
     odds = alpha * np.exp(np.minimum(xb, FAR))[:, None]
     sums, (rise, bend) = np.zeros((6, len(xb))), np.zeros((2, len(xb), 1))
-    for counts, terms in _series(least, xb, lnalpha):
+    for counts, terms in _series(least, xb, lnalpha, end):
         # Each term is a product, so the derivatives of its log are running sums.
         own = alpha * counts
         rise = rise[:, -1:] + (own / (1 + own)).cumsum(axis=1)

@@ -36,7 +36,7 @@ RUNS = {
     "trnbin0": (2000, 250),
     "irt3pl": (2000, 300),
     "metainf": (4000, 500),
-    **dict.fromkeys(siblings.SIBLINGS, (300, 60)),
+    **dict.fromkeys(siblings.SIBLINGS, (1000, 200)),
 }
 INVARIANCES = ("base_level", "origin", "unit", "column_order", "starting_values")
 

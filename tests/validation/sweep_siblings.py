@@ -54,7 +54,7 @@ def job(command, kind, number):
 
 
 def _counts(command, y, index, rest):
-    index = np.maximum(index, -200)
+    index, below = np.maximum(index, -200), np.minimum(index + 200, 0)
     if len(rest) and rest[0] > -np.inf:
         spread = np.clip(rest[0], -12, 40)
         constant = command == "nbreg-constant"
@@ -65,16 +65,18 @@ def _counts(command, y, index, rest):
         tail = special.betainc(LIMIT + 1, size, special.expit(odds))
         # Where the odds are large, the few counts up to the limit can be summed.
         log_zero, share = size * special.log_expit(-odds), special.expit(odds)
-        below = sum(
+        head = sum(
             special.poch(size, k) / special.factorial(k) * share**k
             for k in range(1, LIMIT + 1)
         )
-        tail = np.where(odds > 3, -np.expm1(log_zero + np.log1p(below)), tail)
+        tail = np.where(odds > 3, -np.expm1(log_zero + np.log1p(head)), tail)
     else:
         mu = np.exp(index := np.minimum(index, 200))
         ll = y * index - mu - special.gammaln(y + 1)
         tail = special.gammainc(LIMIT + 1, mu)
-    return ll - (np.log(tail) if command.startswith("t") else 0)
+    if command.startswith("t"):
+        return ll - np.log(tail) + (y - LIMIT - 1) * below
+    return ll
 
 
 def rows(command, y, index, rest):
