@@ -2,9 +2,10 @@
 
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from scipy import stats
+from scipy import optimize, stats
 from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
 import pandas_stb as stb
@@ -142,3 +143,20 @@ def test_the_old_names_are_the_same_models():
 def test_bad_limits(ll, message):
     with pytest.raises(stb.StbError, match=message):
         medpar().assign(half=0.5).stb.tpoisson("los", "hmo", ll=ll)
+
+
+@pytest.mark.parametrize("limit", [0, 2])
+def test_a_null_model_whose_alpha_runs_away_in_many_rows(limit):
+    """Its likelihood tends to that of the logarithmic series."""
+    random = np.random.default_rng(0)
+    x = random.normal(size=30_000)
+    y = random.negative_binomial(2, 2 / (2 + np.exp(1.5 * x - 1)))
+    data = pd.DataFrame({"x": x, "y": y, "n": 100})[y > limit]
+
+    def cost(p):
+        law = stats.logser(p)
+        return -(law.logpmf(data.y) - law.logsf(limit)).sum()
+
+    best = optimize.minimize_scalar(cost, bounds=(0.5, 1), options={"xatol": 1e-9})
+    fit = data.stb.tnbreg("y", "x", ll=limit, fweight="n")
+    close(fit.stored["ll_0"], -100 * best.fun, 1e-9)

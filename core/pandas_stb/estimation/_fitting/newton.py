@@ -188,6 +188,7 @@ def maximize(
         )
     history: list[tuple[float, bool]] = []
     status, last_size, change, idle, polished = "unfinished", np.inf, np.inf, 0, False
+    drift = None
     for iteration in progress(iter(range(int(settings.iterate) + 1)), "Iterations"):
         proposal = _propose(at, point, limits)
         history.append((float(at.ll), proposal.concave))
@@ -206,6 +207,10 @@ def maximize(
         settled = change <= settings.ltolerance * (abs(at.ll) + unit)
         polished = level and settled and collapsing and size <= 1e-4
         idle = idle + 1 if gain < 1e-9 and not (polished or shrinking) else 0
+        if proposal.concave:
+            fading = level and size > 1e-3 and not shrinking
+            own = (point, at, "drifting", proposal.step, proposal.held)
+            drift = Maximum(*own, history.copy()) if fading else None
         if idle == _PATIENCE:
             status = "drifting" if proposal.concave or size > 1e-3 else "flat"
             break
@@ -217,6 +222,10 @@ def maximize(
             break
         change, last_size = abs(found[1].ll - at.ll), size
         point, at = found
+    # Beside many rows' curvature, that of a drift is lost to rounding before its rise
+    # is.
+    if status == "flat" and drift and at.ll - drift.at.ll < settings.nrtolerance * unit:
+        return drift
     return Maximum(point, at, status, proposal.step, proposal.held, history)
 
 
