@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import pandas_stb as stb
@@ -27,6 +28,14 @@ def test_the_sweep_finds_nothing(command):
     results = {run: sweep.examine(command, *run) for run in runs}
     assert {run: found for run, (_, found) in results.items() if found} == {}
     assert "fitted" in [end for end, _ in results.values()]
+
+
+def test_a_trait_that_is_better_along_the_items_second_factor():
+    job = sweep.siblings.job("irt2pl", "real", 70)
+    with pytest.warns(stb.StbWarning, match="boundary"):
+        fit = sweep.example("irt2pl", job).run()
+    random = np.random.default_rng(70)
+    assert not list(sweep.siblings.item_findings("irt2pl", job, fit, False, random))
 
 
 def test_the_sweep_sees_a_lower_maximum(monkeypatch):

@@ -1,7 +1,8 @@
 """The search for the highest maximum, with the integrals computed accurately.
 
 Where the data say little, the likelihood has several maxima: with little guessing and
-with much, or with an item's curve gentle, steep or reversed.
+with much, or with an item's curve gentle, steep or reversed. Where the items
+measure several things, there may be one for each.
 """
 
 import math
@@ -94,6 +95,9 @@ class Search:
             yield coordinates.point(
                 starting.starting_values("ivloadings", coordinates, self.pieces, guess)
             )
+        if coordinates.structure.model > 1:
+            rivals = starting.rival_starts(coordinates, self.pieces)
+            yield from map(coordinates.point, rivals)
 
     def _own(self, c: int) -> bool:
         """Tell whether a guessing parameter is free, and serves one item."""

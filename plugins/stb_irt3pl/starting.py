@@ -1,5 +1,7 @@
 """Starting values."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import special
 
@@ -8,6 +10,7 @@ from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.structure import Coordinates
 
 METHODS = ("ivloadings", "fixedonly", "constantonly", "zero")
+_RIVAL = 0.25  # a factor's share of the first one's variance
 _LOGISTIC_SD = 1.7  # the logistic curve is close to the normal one at this scale
 
 
@@ -19,9 +22,22 @@ def starting_values(
     "zero" is zero in the estimation metric but for the slopes, whose zero is a saddle.
     Items have no covariates, so "fixedonly" is the same as "constantonly".
     """
+    share, loadings = _item_analysis(pieces)
+    return _start(method, coordinates, share, loadings[0], guess)
+
+
+def rival_starts(coordinates: Coordinates, pieces: list[Patterns]) -> Iterator[Floats]:
+    """Yield a start along each further factor, which the trait may follow instead."""
+    share, loadings = _item_analysis(pieces)
+    for loading in loadings[1:]:
+        yield _start("ivloadings", coordinates, share, loading, 0.0)
+
+
+def _start(
+    method: str, coordinates: Coordinates, share: Floats, loading: Floats, guess: float
+) -> Floats:
     structure = coordinates.structure
     fixed = np.where(coordinates.basis.any(axis=1), np.nan, coordinates.origin)
-    share, loading = _item_analysis(pieces)
     a, b, c = np.ones(len(share)), np.zeros(len(share)), np.full(len(share), 0.5)
     params = np.zeros(len(structure.parameters))
     if method != "zero":
@@ -46,7 +62,7 @@ def starting_values(
 
 
 def _item_analysis(pieces: list[Patterns]) -> tuple[Floats, Floats]:
-    """Return each item's share of correct answers, and its loading on one factor."""
+    """Return each item's share of correct answers, and its main factors' loadings."""
     correct = sum(piece.weights @ (piece.signs > 0) for piece in pieces)
     share: Floats = correct / sum(
         piece.weights @ (piece.signs != 0) for piece in pieces
@@ -63,4 +79,6 @@ def _item_analysis(pieces: list[Patterns]) -> tuple[Floats, Floats]:
         np.fill_diagonal(matrix, loading**2)
         values, vectors = np.linalg.eigh(matrix)
         loading = vectors[:, -1] * np.sqrt(values[-1])
-    return share, loading * np.copysign(1, loading.sum())
+    rivals = [k for k in (-2, -3)[: len(share) - 1] if values[k] > _RIVAL * values[-1]]
+    found = np.array([loading, *(vectors[:, k] * np.sqrt(values[k]) for k in rivals)])
+    return share, found * np.copysign(1, found.sum(axis=1, keepdims=True))
