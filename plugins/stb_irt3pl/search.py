@@ -23,7 +23,6 @@ from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.quadrature import grid
 from stb_irt3pl.structure import STEEPEST
 
-_GUESSES = (0.0, 0.15, 0.35)
 _LOOSE_SLOPE, _LOOSE_GUESS = 0.15, 0.04
 _MOST_ROUNDS = 20
 _FEW_ANSWERS = 50_000  # in distinct patterns, below which starting again costs little
@@ -43,6 +42,7 @@ class Search:
         slopes, guesses = self._loose(top)
         if not (slopes.any() or guesses.any()):
             return top.point
+        coordinates = self.problem.coordinates
         items = len(self.problem.questionnaire.items)
         if (
             sum(piece.signs.size for piece in self.pieces) < _FEW_ANSWERS
@@ -50,11 +50,11 @@ class Search:
             or not all(map(self._own, np.flatnonzero(guesses).tolist()))
             or not top.converged
         ):
-            top = self._best(None, [top.point, *self._starts()])
+            starts = starting.other_starts(coordinates, self.pieces)
+            top = self._best(None, [top.point, *map(coordinates.point, starts)])
         for _ in progress(range(_MOST_ROUNDS), "Searching"):
             before = top
             for places, curve in self._trials(before):
-                coordinates = self.problem.coordinates
                 params = coordinates.params(top.point)
                 params[places] = curve
                 top = self._best(top, [coordinates.point(params)])
@@ -87,17 +87,6 @@ class Search:
             & ~(se <= _LOOSE_SLOPE * abs(params)),
             np.isin(places, structure.places("c")) & ~(se <= _LOOSE_GUESS),
         )
-
-    def _starts(self) -> Iterator[Floats]:
-        """Yield starts from an item analysis, under each amount of guessing."""
-        coordinates = self.problem.coordinates
-        for guess in _GUESSES if coordinates.guessing.any() else _GUESSES[:1]:
-            yield coordinates.point(
-                starting.starting_values("ivloadings", coordinates, self.pieces, guess)
-            )
-        if coordinates.structure.model > 1:
-            rivals = starting.rival_starts(coordinates, self.pieces)
-            yield from map(coordinates.point, rivals)
 
     def _own(self, c: int) -> bool:
         """Tell whether a guessing parameter is free, and serves one item."""

@@ -10,38 +10,43 @@ from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.structure import Coordinates
 
 METHODS = ("ivloadings", "fixedonly", "constantonly", "zero")
+_USUAL_GUESS = 0.15
+_GUESSES = (0.0, _USUAL_GUESS, 0.35)
 _RIVAL = 0.25  # a factor's share of the first one's variance
 _LOGISTIC_SD = 1.7  # the logistic curve is close to the normal one at this scale
 
 
 def starting_values(
-    method: str, coordinates: Coordinates, pieces: list[Patterns], guess: float = 0.15
+    method: str, coordinates: Coordinates, pieces: list[Patterns]
 ) -> Floats:
-    """Return parameters to start from, with c at most `guess` unless it is fixed.
+    """Return parameters to start from.
 
     "zero" is zero in the estimation metric but for the slopes, whose zero is a saddle.
     Items have no covariates, so "fixedonly" is the same as "constantonly".
     """
     share, loadings = _item_analysis(pieces)
-    return _start(method, coordinates, share, loadings[0], guess)
+    return _start(method, coordinates, share, loadings[0], _USUAL_GUESS)
 
 
-def rival_starts(coordinates: Coordinates, pieces: list[Patterns]) -> Iterator[Floats]:
-    """Yield a start along each further factor, which the trait may follow instead."""
-    share, loadings = _item_analysis(pieces)
-    for loading in loadings[1:]:
+def other_starts(coordinates: Coordinates, pieces: list[Patterns]) -> Iterator[Floats]:
+    """Yield a start under each amount of guessing, and along each further factor."""
+    share, (first, *rivals) = _item_analysis(pieces)
+    for guess in _GUESSES if coordinates.guessing.any() else _GUESSES[:1]:
+        yield _start("ivloadings", coordinates, share, first, guess)
+    for loading in rivals if coordinates.structure.model > 1 else ():
         yield _start("ivloadings", coordinates, share, loading, 0.0)
 
 
 def _start(
     method: str, coordinates: Coordinates, share: Floats, loading: Floats, guess: float
 ) -> Floats:
+    """Return a start whose c is at most `guess`, unless it is fixed."""
     structure = coordinates.structure
     fixed = np.where(coordinates.basis.any(axis=1), np.nan, coordinates.origin)
     a, b, c = np.ones(len(share)), np.zeros(len(share)), np.full(len(share), 0.5)
     params = np.zeros(len(structure.parameters))
     if method != "zero":
-        c = np.minimum(guess, share / 2 + max(guess - 0.15, 0) * share)
+        c = np.minimum(guess, share / 2 + max(guess - _USUAL_GUESS, 0) * share)
         np.maximum.at(params, structure.slots[:, 2], np.inf)
         np.minimum.at(
             params, structure.slots[:, 2], np.tile(c, (len(structure.slots), 1))

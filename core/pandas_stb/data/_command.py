@@ -55,9 +55,10 @@ def data_command(
 
 def _as_frames(value: Any) -> Any:
     """Convert a further Polars or Arrow frame, or a list of them, as the first is."""
-    if type(value) is list and value and as_pandas(value[0]) is not value[0]:
-        return list(map(as_pandas, value))
-    return as_pandas(value)
+    if type(value) is not list or not value:
+        return as_pandas(value)
+    first = as_pandas(value[0])
+    return value if first is value[0] else [first, *map(as_pandas, value[1:])]
 
 
 def in_memory(frame: Any, command: str) -> None:
