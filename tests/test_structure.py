@@ -47,7 +47,14 @@ def test_each_room_of_estimation_uses_only_those_before_it():
         ROOT / "core/pandas_stb/estimation",
         *(
             ROOT / "core/pandas_stb" / name
-            for name in ("sample", "language", "expressions", "data", "_files")
+            for name in (
+                "sample",
+                "language",
+                "expressions",
+                "data",
+                "_files",
+                "_meaning",
+            )
         ),
     ],
     ids=lambda folder: folder.name,
@@ -58,6 +65,16 @@ def test_no_imports_go_in_a_circle(folder):
     )
     graph = imports(folder, package)
     assert sorted(TopologicalSorter(graph).static_order()) == sorted(graph)
+
+
+def test_what_a_column_means_rests_on_nothing_but_errors_and_notes():
+    used = {
+        node.module.split(".")[1]
+        for path in (ROOT / "core/pandas_stb/_meaning").glob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("pandas_stb")
+    }
+    assert used == {"_meaning", "_errors", "_telling"}
 
 
 def test_nothing_changes_the_warning_filters():

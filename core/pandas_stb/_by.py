@@ -190,7 +190,7 @@ class By:
         attrs = [r.data.attrs for r in results if type(r).data is not Result.data]
         if not attrs:
             return self._sample
-        from pandas_stb.data._labels import agreed
+        from pandas_stb._meaning.labels import agreed
 
         frame = self._sample.frame.copy(deep=False)
         frame.attrs = agreed(attrs)

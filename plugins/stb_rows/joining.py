@@ -8,7 +8,8 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quote
-from pandas_stb.data import Labels, has_long_ids, is_text, tell
+from pandas_stb.data import Labels, Meaning, has_long_ids
+from pandas_stb.data import stacked as end_to_end
 from pandas_stb.sample import Ints
 
 
@@ -34,64 +35,12 @@ def taken(values: pd.Series, rows: Ints, gaps: object) -> Any:
     return own.array.take(rows, allow_fill=bool(gaps))
 
 
-def _kind(values: pd.Series) -> str:
-    if is_text(values):
-        return "text"
-    dated = values.dtype.kind in "mM" or pd.api.types.infer_dtype(values) == "date"
-    return "dates" if dated else "numbers"
-
-
 def stacked(
     parts: Sequence[pd.Series | int], name: Hashable, force: bool = False
 ) -> pd.Series:
-    """Return columns end to end. A number stands for so many missing values.
-
-    Where text meets numbers, `force` makes missing what differs from the first.
-    """
-    columns = [own for own in parts if isinstance(own, pd.Series)]
-    if (
-        len(columns) == len(parts)
-        and len({own.dtype for own in columns}) == 1
-        and columns[0].dtype != object
-    ):
-        return pd.concat(columns, ignore_index=True)
-    kinds = [
-        _kind(own) if isinstance(own, pd.Series) and own.notna().any() else ""
-        for own in parts
-    ]
-    first, *others = [*dict.fromkeys(filter(None, kinds)), ""]
-    if others[:1] not in ([], [""]):
-        problem = f"{quote(name)} holds {first} in one place and {others[0]} in another"
-        if not force:
-            raise stb.StbError(f"{problem}. Convert one, as with destring.", code=106)
-        tell(f"{problem}, where it became missing.")
-    kept = [
-        isinstance(own, pd.Series) and kind == first
-        for own, kind in zip(parts, kinds, strict=True)
-    ]
-    present = [
-        own
-        for own, keep in zip(parts, kept, strict=True)
-        if keep and isinstance(own, pd.Series)
-    ]
-    if len({own.dtype for own in present}) > 1:
-        present = [
-            _roomy(own) if own.dtype.kind != "b" else own.astype(float)
-            for own in present
-        ]
-        present = [
-            pd.to_datetime(own) if first == "dates" and own.dtype == object else own
-            for own in present
-        ]
-    values = pd.concat(present, ignore_index=True)
-    if all(kept):
-        return values
-    filled = np.repeat(
-        kept, [own if isinstance(own, int) else len(own) for own in parts]
-    )
-    return pd.Series(
-        taken(values, np.where(filled, np.cumsum(filled) - 1, -1), True), copy=False
-    )
+    """Return columns end to end. A number stands for so many missing values."""
+    columns = [part if isinstance(part, int) else Meaning(part) for part in parts]
+    return end_to_end(columns, name, force=force).source
 
 
 def take_labels(

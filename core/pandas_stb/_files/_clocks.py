@@ -6,8 +6,8 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from pandas_stb._dates import dated, numbered, unit_in
 from pandas_stb._errors import caution, plural, quote
+from pandas_stb._meaning.dates import dated, numbered, unit_in
 
 MOMENT, DURATION, DAY = "moment", "duration", "day"
 SPSS_EPOCH = np.datetime64("1582-10-14")

@@ -22,7 +22,7 @@ from pandas_stb._files._decoding import codec
 from pandas_stb._files._kinds import Source
 from pandas_stb._files._labelled import labelled, tell_of_lost_tags
 from pandas_stb._files._memory import Limit
-from pandas_stb._tags import NAMES, tagged, tags_of
+from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 
 # For each storage type, the bits of "." and the step to each next missing value.
 MISSING = {

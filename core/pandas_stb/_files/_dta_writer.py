@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pandas_stb._dates import dated, numbered, unit_in
 from pandas_stb._errors import StbError
 from pandas_stb._files import _characteristics, _clocks
 from pandas_stb._files._dta import MISSING
 from pandas_stb._files._outgoing import Column, Outgoing
-from pandas_stb._tags import NAMES
+from pandas_stb._meaning.dates import dated, numbered, unit_in
+from pandas_stb._meaning.gaps import NAMES
 
 # Each storage type with its code and its usual format.
 _TYPES = {

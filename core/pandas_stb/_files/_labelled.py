@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, caution, listing
-from pandas_stb._tags import NAMES
+from pandas_stb._meaning.gaps import NAMES
 
 KINDS = "{}_missing"  # the column that `extended` adds
 

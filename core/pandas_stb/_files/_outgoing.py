@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._dates import unit_in, unit_of
 from pandas_stb._errors import StbError, listing, quote
 from pandas_stb._files._first_row import YEARS
 from pandas_stb._files._labelled import KINDS
 from pandas_stb._files._simplifying import EXACT, ORDER_LOST, simplified
-from pandas_stb._tags import NAMES, tags_of
+from pandas_stb._meaning.dates import unit_in, unit_of
+from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb.sample._frames import ROW
 
 # Formats that a package gives a column whose user chose none.

@@ -22,6 +22,7 @@ from pandas_stb._files._readstat import read_readstat
 from pandas_stb._files._sheets import chosen
 from pandas_stb._files._transport import one_data_set
 from pandas_stb._files._xlsx import open_xls, open_xlsx
+from pandas_stb._meaning.attrs import copied
 from pandas_stb.checks import one_of, whole_number
 
 _WORKBOOKS = {".xlsx": open_xlsx, ".xls": open_xls, ".ods": open_ods}
@@ -145,7 +146,8 @@ def read(
     for doubt in doubts:
         caution(doubt)
     attrs = {k: v for k, v in frame.attrs.items() if k not in _SOMETIMES or v}
-    frame.attrs = {key: {} for key in _ALWAYS} | attrs | {"file": Path(path).name}
+    attrs = {key: {} for key in _ALWAYS} | attrs | {"file": Path(path).name}
+    frame.attrs = copied(attrs)
     return frame
 
 

@@ -15,7 +15,7 @@ from pandas_stb._files._labelled import labelled, tell_of_lost_tags
 from pandas_stb._files._memory import Limit
 from pandas_stb._files._sav_weight import weight_in
 from pandas_stb._files._transport import check_end
-from pandas_stb._tags import NAMES, tagged, tags_of
+from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 from pandas_stb.checks import require
 
 _FUNCTIONS = {

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pandas_stb._files._clocks import DAY, DURATION, MOMENT, SPSS_EPOCH, kind_in
 from pandas_stb._files._outgoing import Column, Outgoing
-from pandas_stb._tags import NAMES
+from pandas_stb._meaning.gaps import NAMES
 from pandas_stb.checks import require
 
 _RESERVED = re.compile("(?i)all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with")

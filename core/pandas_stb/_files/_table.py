@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._dates import ISO
 from pandas_stb._errors import StbError, listing, plural
 from pandas_stb._files._cells import Cells, file_convention, proven_marks
 from pandas_stb._files._codes import doubt_of_numbers, settle_na
@@ -16,6 +15,7 @@ from pandas_stb._files._heading import Heading, find_heading
 from pandas_stb._files._notation import MISSING, clean, looks_numeric
 from pandas_stb._files._quoting import settle_markers
 from pandas_stb._files._totals import TOTAL, ends_in_sums, summary_rows
+from pandas_stb._meaning.dates import ISO
 
 _LIKE_A_TOTAL = "looks like a total, but was read as data"
 _MOST_BLOCKS = 80  # pandas warns of a frame in more than a hundred pieces

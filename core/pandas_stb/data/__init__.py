@@ -1,5 +1,16 @@
 """What a data command needs: one that takes a frame and returns a new frame."""
 
+from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text, meaning_of
+from pandas_stb._meaning.combining import stacked
+from pandas_stb._meaning.labels import Labels
+from pandas_stb._meaning.numbers import has_long_ids
+from pandas_stb._meaning.storage import (
+    Storage,
+    as_dates,
+    storage_of,
+    stored_as,
+    stored_like,
+)
 from pandas_stb._registry import shares_its_name
 from pandas_stb._telling import tell
 from pandas_stb.data._command import (
@@ -11,24 +22,15 @@ from pandas_stb.data._command import (
     working_copy,
 )
 from pandas_stb.data._files import export, save
-from pandas_stb.data._labels import Labels
+from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._statistics import percentiles, statistic, warn_of_infinity
-from pandas_stb.data._storage import (
-    Source,
-    Storage,
-    as_dates,
-    computed,
-    expression_of,
-    has_long_ids,
-    storage_of,
-    stored_as,
-    stored_like,
-)
-from pandas_stb.sample._order import Groups, is_missing, is_text, sort_order
+from pandas_stb.sample._order import Groups, sort_order
 
 __all__ = [
     "Groups",
+    "Kind",
     "Labels",
+    "Meaning",
     "Source",
     "Storage",
     "as_dates",
@@ -40,11 +42,13 @@ __all__ = [
     "in_memory",
     "is_missing",
     "is_text",
+    "meaning_of",
     "named_rows",
     "percentiles",
     "save",
     "selected",
     "sort_order",
+    "stacked",
     "statistic",
     "storage_of",
     "stored_as",

@@ -10,8 +10,10 @@ import pandas as pd
 
 from pandas_stb._calling import as_pandas, check_call
 from pandas_stb._errors import StbError
+from pandas_stb._meaning.attrs import carry, forget_absent, lend
+from pandas_stb._meaning.column import record_unit, undeclared_dates
+from pandas_stb._meaning.labels import Labels
 from pandas_stb._telling import listening
-from pandas_stb.data._labels import Labels, carry, lend
 from pandas_stb.data._within import where_within
 from pandas_stb.expressions import Expression
 from pandas_stb.sample import Bools, Columns, Where
@@ -48,10 +50,19 @@ def data_command(
             raise
         if isinstance(result, pd.DataFrame):
             carry(attrs, result)
+            if len(result) != len(df):
+                _record_units(df, result)
         return result
 
     command.stb_changes_data = True  # type: ignore[attr-defined]
     return command
+
+
+def _record_units(before: pd.DataFrame, after: pd.DataFrame) -> None:
+    """Keep dates in milliseconds, should the rows with a time of day be gone."""
+    for label, dates in undeclared_dates(before).items():
+        if label in after.columns and dates.unit == "c":
+            record_unit(after.attrs, label, dates)
 
 
 def _as_frames(value: Any) -> Any:
@@ -83,6 +94,7 @@ def working_copy(frame: pd.DataFrame) -> pd.DataFrame:
     own = pd.DataFrame(frame, copy=False)
     own = own.copy() if scattered or not copy_on_write() else own
     own.attrs = lend(frame.attrs)
+    forget_absent(own.attrs, own.columns)
     return own
 
 

@@ -13,8 +13,9 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, caution
+from pandas_stb._meaning.attrs import carry, lend
+from pandas_stb._meaning.labels import agreed
 from pandas_stb.data._command import data_command, in_memory, working_copy
-from pandas_stb.data._labels import agreed, carry, lend
 from pandas_stb.data._within import naming_the_group, rows_by_group, where_within
 from pandas_stb.sample._frames import ROW
 from pandas_stb.sample._groups import MAX_GROUPS

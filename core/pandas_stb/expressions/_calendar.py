@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._dates import dated, numbered
 from pandas_stb._errors import StbError
+from pandas_stb._meaning.dates import dated, numbered
 from pandas_stb.expressions._formats import MONTHS
 from pandas_stb.expressions._values import each
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, plural, quote
-from pandas_stb._tags import may_have_tags
+from pandas_stb._meaning.gaps import may_have_tags
 from pandas_stb._telling import tell
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._mathematics import RANDOM

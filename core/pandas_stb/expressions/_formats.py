@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._dates import dated, unit_in
 from pandas_stb._errors import StbError, caution, listing
-from pandas_stb._tags import NAMES, tags_of
+from pandas_stb._meaning.dates import dated, unit_in
+from pandas_stb._meaning.gaps import NAMES, tags_of
 
 FORMAT = re.compile(
     r"%(?P<align>[-~]?)(?:(?P<zero>0?)(?P<width>[0-9]{1,4})"

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pandas_stb._errors import UnknownNameError, near_miss
+from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._scanner import NUMBER, Scanner
-from pandas_stb._tags import NAMES, tagged
 from pandas_stb.expressions._calendar import LITERALS
 from pandas_stb.expressions._functions import FUNCTIONS
 

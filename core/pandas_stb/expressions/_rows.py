@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._dates import as_moments, numbered, unit_of
 from pandas_stb._errors import caution, quote
+from pandas_stb._meaning.column import is_text as holds_text
+from pandas_stb._meaning.column import meaning_of
+from pandas_stb._meaning.numbers import as_numbers
 from pandas_stb.expressions._values import TEXT, is_text
 from pandas_stb.sample import _order
-from pandas_stb.sample._convert import as_numbers
-from pandas_stb.sample._frames import display_of, values_of
+from pandas_stb.sample._frames import values_of
 from pandas_stb.sample._types import Ints
 
 
@@ -33,9 +34,7 @@ class Rows:
         if label not in self._columns:
             values = values_of(self.frame, label)
             if isinstance(values, pd.Series):
-                values = (
-                    _text(values) if _order.is_text(values) else self._numbers(label)
-                )
+                values = _text(values) if holds_text(values) else self._numbers(label)
             self._columns[label] = values
         return self._columns[label]
 
@@ -43,21 +42,17 @@ class Rows:
         values = self.frame[label]
         if isinstance(values.dtype, pd.CategoricalDtype):
             values = pd.Series(np.asarray(values))
-        found = self.dates(label, values)
+        found = self.dates(label)
         if found is None and values.dtype.kind in "iu":
             if not values.hasnans:
                 return values.to_numpy(np.int64)
             _check_digits(values.dropna().to_numpy(), label)
         return as_numbers(values, label) if found is None else found
 
-    def dates(self, label: Hashable, values: Any = None) -> Any:
+    def dates(self, label: Hashable) -> Any:
         """Return a column's dates as numbers, or None if it holds none."""
-        values = self.frame[label] if values is None else values
-        display = display_of(self.frame, label)
-        moments = as_moments(values, display)
-        if moments is None:
-            return None
-        return numbered(moments, unit_of(values, moments, display))
+        column = meaning_of(self.frame, label)
+        return None if column.is_numeric or not column.unit else column.numbers
 
     def number(self, chosen: Ints | None) -> Any:
         """Return _n."""

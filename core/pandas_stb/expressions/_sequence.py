@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._tags import tags_of
+from pandas_stb._meaning.gaps import tags_of
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._rows import taken

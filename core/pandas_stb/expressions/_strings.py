@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, caution
+from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._scanner import NUMBER
-from pandas_stb._tags import NAMES, tagged
 from pandas_stb.expressions._formats import formatted
 from pandas_stb.expressions._values import each
 

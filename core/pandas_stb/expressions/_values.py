@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError
+from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._scanner import MAX_LENGTH
-from pandas_stb._tags import tags_of
 
 TEXT = pd.Series([""]).dtype
 _ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}

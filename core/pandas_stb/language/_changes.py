@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import listing, plural, quote
+from pandas_stb._meaning.attrs import carry
+from pandas_stb._meaning.column import is_missing
 from pandas_stb.data._command import working_copy
-from pandas_stb.data._labels import carry
 from pandas_stb.language._state import State
 from pandas_stb.language._statements import Message
 from pandas_stb.sample._frames import ROW, array_of
-from pandas_stb.sample._order import is_missing
 
 _MOST_DESCRIBED = 8
 

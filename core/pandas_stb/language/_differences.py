@@ -5,9 +5,9 @@ import pandas as pd
 
 from pandas_stb._by import ByResult
 from pandas_stb._errors import StbError, caution, listing, plural
+from pandas_stb._meaning.column import is_missing
 from pandas_stb.language._values import Reader
 from pandas_stb.sample import Bools
-from pandas_stb.sample._order import is_missing
 from pandas_stb.sample._varlist import is_dask
 
 

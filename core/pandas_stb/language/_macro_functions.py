@@ -9,7 +9,7 @@ from typing import Any
 
 from pandas_stb._abbreviations import unabbreviated
 from pandas_stb._errors import StbError
-from pandas_stb._tags import NAMES
+from pandas_stb._meaning.gaps import NAMES
 from pandas_stb.data import Labels, storage_of
 from pandas_stb.expressions import Expression
 from pandas_stb.language._display import displayed

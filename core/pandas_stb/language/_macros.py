@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 
 from pandas_stb._errors import StbError, suggestion
+from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb._scanner import MAX_DEPTH, MAX_LENGTH
-from pandas_stb._tags import NAMES, tags_of
 from pandas_stb._telling import tell
 from pandas_stb.expressions import Expression
 from pandas_stb.language._lines import AFTER_MODIFIERS, any_spelling

@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Annotated, Any, TypeAlias
 
 from pandas_stb._errors import StbError, quote
+from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._scanner import NUMBER
-from pandas_stb._tags import NAMES, tagged
 
 Numbers: TypeAlias = Annotated[float | Sequence[float] | str, "numbers"]
 """A number, a list of numbers, or Stata's text for one. `numlist` reads it."""

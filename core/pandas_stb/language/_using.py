@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import pandas as pd
 
-from pandas_stb._dates import unit_in
+from pandas_stb._meaning.dates import unit_in
 from pandas_stb.data import as_dates, working_copy
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.sample._frames import display_of

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, quote
+from pandas_stb._meaning.codes import as_codes
 from pandas_stb.sample._block import Block
-from pandas_stb.sample._convert import as_codes
 from pandas_stb.sample._extract import Census, Extract
 from pandas_stb.sample._sums import add
 

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb._dates import as_moments, numbered, unit_of
 from pandas_stb._errors import StbError, plural, quote
+from pandas_stb._meaning.codes import as_codes, compact
+from pandas_stb._meaning.dates import as_moments, numbered, unit_of
+from pandas_stb._meaning.numbers import as_numbers, holds_numbers
 from pandas_stb.sample._block import Block
-from pandas_stb.sample._convert import as_codes, as_numbers, compact, holds_numbers
 from pandas_stb.sample._frames import values_of
 from pandas_stb.sample._types import Bools, Floats
 

@@ -1,12 +1,12 @@
 """Reading a frame's columns at little cost, and groups that are not yet copied."""
 
 from collections.abc import Hashable, Mapping
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pandas_stb._meaning.attrs import copied
 from pandas_stb.sample._types import Ints
 from pandas_stb.sample._varlist import is_dask
 
@@ -56,16 +56,9 @@ def snapshot(frame: pd.DataFrame) -> pd.DataFrame:
     """Return ``frame.copy(deep=False)``, much faster if it has many labels."""
     if type(frame) is not pd.DataFrame or not frame.attrs:
         return frame.copy(deep=False)
-    found = pd.DataFrame(frame, copy=False)
-    found.attrs = {
-        key: {
-            name: dict(own) if type(own) is dict else own for name, own in about.items()
-        }
-        if type(about) is dict
-        else deepcopy(about)
-        for key, about in frame.attrs.items()
-    }
-    return found
+    twin = pd.DataFrame(frame, copy=False)
+    twin.attrs = copied(frame.attrs)
+    return twin
 
 
 def attrs_of(frame: pd.DataFrame) -> Mapping[Hashable, Any]:

@@ -7,78 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._dates import as_moments
-from pandas_stb.sample._convert import as_codes, compact, holds_numbers
-from pandas_stb.sample._types import Bools, Floats, Ints
-
-
-def is_text(values: pd.Series) -> bool:
-    """Tell whether a column holds text, as against numbers or dates."""
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        values = values.dtype.categories.to_series()
-    return not holds_numbers(values) and as_moments(values) is None
-
-
-def is_missing(values: pd.Series) -> Bools:
-    """Return where a column is missing, as empty text is."""
-    if values.dtype.kind == "f":
-        return np.asarray(np.isnan(values.to_numpy(na_value=np.nan)))
-    gaps = values.isna()
-    if values.dtype.kind not in "biumM":
-        gaps |= (values == "").fillna(False).astype(bool)
-    return np.asarray(gaps)
-
-
-def ranks_of(
-    values: pd.Series, *, descending: bool = False, missing_last: bool | None = None
-) -> tuple[Ints, int]:
-    """Return each row's place among a column's values, and how many there are.
-
-    Unless told otherwise, a missing number comes last and missing text first.
-    """
-    if values.dtype.kind == "f" and len(values):
-        codes, levels = _float_codes(values.to_numpy(float, na_value=np.nan))
-    else:
-        codes, levels = as_codes(values, values.name)
-    size = len(levels)
-    text = levels.dtype.kind not in "biufmM" and is_text(values)
-    if text and len(blanks := np.flatnonzero(levels == "")):
-        blank = blanks[0]
-        codes, size = np.where(codes == blank, -1, codes - (codes > blank)), size - 1
-    gaps = codes < 0 if codes.min(initial=0) < 0 else None
-    if descending:
-        codes = size - 1 - codes
-    if gaps is None:
-        return codes, size
-    if missing_last is None:
-        missing_last = not text or isinstance(values.dtype, pd.CategoricalDtype)
-    placed = (
-        np.where(gaps, size, codes) if missing_last else np.where(gaps, 0, codes + 1)
-    )
-    return placed, size + 1
-
-
-def _any_codes(values: pd.Series) -> tuple[Ints, int]:
-    if values.dtype.kind == "i" and isinstance(values.dtype, np.dtype):
-        small = len(values) and int(values.max()) - int(values.min()) <= len(values)
-        return ranks_of(values) if small else _numbered(values)
-    if values.dtype.kind == "f":  # which may hold NaN as a value beside NA
-        return _numbered(values.to_numpy(float, na_value=np.nan))
-    return _numbered(values.mask(is_missing(values)) if is_text(values) else values)
-
-
-def _numbered(values: pd.Series | Floats) -> tuple[Ints, int]:
-    codes, levels = pd.factorize(values)
-    if (gaps := codes < 0).any():
-        return np.where(gaps, len(levels), codes), len(levels) + 1
-    return codes, len(levels)
-
-
-def _float_codes(numbers: np.ndarray) -> tuple[Ints, Any]:
-    codes, levels = pd.factorize(numbers)
-    places = np.full(len(levels) + 1, -1)
-    places[np.argsort(levels)] = np.arange(len(levels))
-    return places.take(codes), levels
+from pandas_stb._meaning.codes import compact, float_codes, ranks_of, unordered_codes
+from pandas_stb._meaning.column import column_of, is_text
+from pandas_stb._meaning.gaps import may_have_tags
+from pandas_stb.sample._types import Ints
 
 
 def combined(keys: Sequence[tuple[Ints, int]]) -> tuple[Ints, int]:
@@ -94,8 +26,10 @@ def combined(keys: Sequence[tuple[Ints, int]]) -> tuple[Ints, int]:
 def _dense(codes: Ints, size: int, ordered: bool = True) -> tuple[Ints, int]:
     if size <= 4 * len(codes):
         codes, used = compact(codes, size)
+    elif ordered:
+        return float_codes(codes)
     else:
-        codes, used = _float_codes(codes) if ordered else pd.factorize(codes)
+        codes, used = pd.factorize(codes)
     return codes, len(used)
 
 
@@ -119,23 +53,23 @@ def sort_order(
 
     In a column that descends, missing values come last unless `missing_first`.
     """
-    first = frame[columns[0]]
+    first = column_of(frame, columns[0])
     if (
         len(columns) == 1
-        and isinstance(first.dtype, np.dtype)
-        and first.dtype.kind == "f"
+        and first.dtype == np.float64
+        and not may_have_tags(first.to_numpy())
         and not missing_first
     ):
         numbers = first.to_numpy()
         return np.argsort(-numbers if any(descending) else numbers, kind="stable")
     keys = [
         ranks_of(
-            frame[label],
+            column_of(frame, label),
             descending=True,
-            missing_last=not missing_first or is_text(frame[label]),
+            missing_last=not missing_first or is_text(column_of(frame, label)),
         )
         if down
-        else ranks_of(frame[label])
+        else ranks_of(column_of(frame, label))
         for label, down in zip(
             columns, descending or [False] * len(columns), strict=True
         )
@@ -163,11 +97,12 @@ class Groups:
     ) -> None:
         """Find the groups, faster if they need not be `ordered`.
 
-        A missing value makes one like any other.
+        A missing value makes one like any other, and so does each of .a to .z.
         """
         if columns:
             keys = [
-                (ranks_of if ordered else _any_codes)(frame[label]) for label in columns
+                (ranks_of if ordered else unordered_codes)(column_of(frame, label))
+                for label in columns
             ]
             self.codes, self.count = (
                 _dense(*combined(keys), ordered) if len(keys) > 1 else keys[0]

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pandas_stb._meaning.codes import as_codes
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._coding import Coding, plain_index
-from pandas_stb.sample._convert import as_codes
 from pandas_stb.sample._extract import Census, Extract, narrow, respanned
 from pandas_stb.sample._frames import values_of
 from pandas_stb.sample._moments import GroupMoments, moments_of

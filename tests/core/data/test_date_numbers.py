@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_stb._dates import as_moments, dated, numbered, unit_in, unit_of
+from pandas_stb._meaning.dates import as_moments, dated, numbered, unit_in, unit_of
 from references.frames import assert_listed
 
 EPOCH = datetime(1960, 1, 1)

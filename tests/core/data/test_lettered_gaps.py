@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from pandas_stb._tags import NAMES, may_have_tags, tagged, tags_of
+from pandas_stb._meaning.gaps import NAMES, may_have_tags, tagged, tags_of
 
 
 def test_the_names_run_from_a_full_stop_to_z():

@@ -19,7 +19,9 @@ def test_keep_brings_only_its_columns():
 
 
 def test_force_makes_text_below_numbers_missing():
-    close(FIRST.stb.append(pd.DataFrame({"x": ["a"]}), force=True)["x"], [1, np.nan])
+    with pytest.warns(stb.StbWarning, match="text in another, where it became missing"):
+        both = FIRST.stb.append(pd.DataFrame({"x": ["a"]}), force=True)
+    close(both["x"], [1, np.nan])
 
 
 def test_a_column_that_one_table_lacks_is_missing_there():
@@ -104,7 +106,7 @@ def test_random_tables_agree_with_a_list_of_their_rows(seed):
             "M",
         ),
         (pd.Series(["1"], dtype=object), pd.Categorical(["b"]), ["1", "b"], "O"),
-        (pd.Series([3], dtype=object), [5.5], [3, 5.5], "O"),
+        (pd.Series([3], dtype=object), [5.5], [3, 5.5], "f"),
         ([np.nan], [None], [None, None], "[fO]"),
     ],
 )
@@ -191,7 +193,9 @@ def test_a_line_needs_its_files(line):
 def test_the_log_gives_the_new_size_and_what_force_did(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     stb.save(pd.DataFrame({"x": ["a", "b"], "y": 5}), "b.dta")
-    assert said(FIRST, "append using b b, force") == (
+    with pytest.warns(stb.StbWarning, match="became missing"):
+        log = said(FIRST, "append using b b, force")
+    assert log == (
         "The data now have 5 rows and 2 columns. "
         "Note: 'x' holds numbers in one place and text in another, where it "
         "became missing."

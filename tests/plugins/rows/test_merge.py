@@ -28,7 +28,8 @@ UPDATE = SAVE_OTHER + "merge 1:1 row using `other', update "
 
 def test_force_makes_text_missing_where_the_master_has_numbers():
     other = pd.DataFrame({"k": [1, 3], "x": ["a", "b"]})
-    merged = MASTER.stb.merge(other, "k", force=True)
+    with pytest.warns(stb.StbWarning, match="text in another, where it became missing"):
+        merged = MASTER.stb.merge(other, "k", force=True)
     close(merged["x"], [np.nan, 10, np.nan])
 
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
 import pandas as pd
 
-from pandas_stb._dates import as_moments
 from pandas_stb._errors import StbError, quote
+from pandas_stb._meaning.dates import as_moments
+from pandas_stb._meaning.numbers import holds_numbers
 from pandas_stb._scanner import Scanner
-from pandas_stb.sample._convert import holds_numbers
 from pandas_stb.sample._frames import display_of, values_of
 from pandas_stb.sample._varlist import (
     column,

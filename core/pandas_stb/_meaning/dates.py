@@ -1,6 +1,7 @@
 """Dates and durations as Stata numbers them: in some unit, from 1 January 1960."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, timedelta
 from typing import Any
 
@@ -25,6 +26,27 @@ _ZONE = re.compile(r"[+-][0-9]{2}:[0-9:.]+$")
 _EPOCH = np.datetime64("1960-01-01")
 _MONTHS = {"m": 1, "q": 3, "h": 6, "y": 12}
 _PERIODS = {"W": "w", "M": "m", "Q": "q", "Y": "y", "A": "y"}
+
+
+class FormatOfDates(str):
+    """The display format of a column that held real dates when it was given.
+
+    If a pandas step puts numbers in their place, such as years, it says nothing of
+    those. Any other date format makes dates of numbers.
+    """
+
+    __slots__ = ()
+
+    def __deepcopy__(self, memo: object) -> "FormatOfDates":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+def finest(units: Iterable[str]) -> str:
+    """Return the shortest of some `UNITS`."""
+    return min(units, key=list(UNITS).index)
 
 
 def unit_in(display: str) -> str:

@@ -1,28 +1,19 @@
-"""The values of a new column: where they come from, and the type that stores them."""
+"""The type that stores a new or changed column."""
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from contextlib import suppress
-from typing import Annotated, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from pandas_stb._dates import as_moments, dated, unit_of
 from pandas_stb._errors import StbError, plural, quote
+from pandas_stb._meaning.column import Kind, is_text, meaning_of
+from pandas_stb._meaning.dates import as_moments, dated
+from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._telling import tell
-from pandas_stb.data._command import selected
-from pandas_stb.data._within import values_within, where_within
-from pandas_stb.expressions import Expression
-from pandas_stb.sample import Bools, Columns, Where, has_column
-from pandas_stb.sample._frames import display_of
-from pandas_stb.sample._order import is_text
-
-Source: TypeAlias = Annotated[
-    str | Expression | float | pd.Series | np.ndarray | Callable[[pd.DataFrame], Any],
-    "expression",
-]
-"""A column's label, a Stata expression, a number, values by row, or a function."""
 
 Storage: TypeAlias = str | None
 """One of Stata's types: "byte", "int", "long", "float", "double", "str10" or "strL"."""
@@ -30,36 +21,6 @@ Storage: TypeAlias = str | None
 _LARGEST = {"byte": 100, "int": 32_740, "long": 2_147_483_620}
 _LEAST = {"byte": -127, "int": -32_767, "long": -2_147_483_647}
 _TEXT = re.compile(r"str([0-9]{1,4}|L)?")
-
-
-def expression_of(frame: pd.DataFrame, source: Source) -> Expression | None:
-    """Return a source as an expression, or None if it is given as values."""
-    if not isinstance(source, str):
-        return source if isinstance(source, Expression) else None
-    named = has_column(frame, source) and "`" not in source
-    return Expression(f"`{source}`" if named else source)
-
-
-def computed(
-    frame: pd.DataFrame, source: Source, *, by: Columns = None, where: Where = None
-) -> pd.Series:
-    """Return a value for each row, which is missing outside `where`.
-
-    An expression or a function sees one group of `by` at a time.
-    """
-    if expression := expression_of(frame, source):
-        return expression.evaluate(frame, by=by, where=where_within(frame, where, by))
-    values = values_within(frame, source, by, _as_column)
-    return values if where is None else values.where(selected(frame, where, by))
-
-
-def _as_column(frame: pd.DataFrame, given: Any) -> pd.Series:
-    if isinstance(given, pd.Series) and not given.index.equals(frame.index):
-        raise StbError("The values have another index. Pass them as an array.")
-    if np.ndim(given) > 1 or (np.ndim(given) and len(given) != len(frame)):
-        raise StbError(f"Expected a value for each of the {len(frame):,} rows.")
-    values = pd.Series(np.nan if given is None else given, frame.index, copy=True)
-    return values.astype(float) if values.dtype.kind == "b" else values
 
 
 def stored_as(values: pd.Series, storage: Storage, name: Hashable) -> pd.Series:
@@ -105,13 +66,10 @@ def stored_as(values: pd.Series, storage: Storage, name: Hashable) -> pd.Series:
 
 def as_dates(numbers: np.ndarray, frame: pd.DataFrame, label: Hashable) -> pd.Series:
     """Return numbers as dates or durations, in the unit and zone of a column."""
-    old, display = frame[label], display_of(frame, label)
-    moments = as_moments(old, display)
-    assert moments is not None
-    if moments.dtype.kind == "m":
+    old = meaning_of(frame, label)
+    if old.kind is Kind.DURATION:
         return pd.Series(pd.to_timedelta(numbers, unit="ms"))
-    found = pd.Series(dated(numbers, unit_of(old, moments, display)))
-    zone = getattr(old.dtype, "tz", None)
+    found, zone = pd.Series(dated(numbers, old.unit)), old.zone
     return (
         found.dt.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
         if zone
@@ -124,7 +82,7 @@ def stored_like(
     frame: pd.DataFrame,
     label: Hashable,
     *,
-    rows: Bools | None = None,
+    rows: NDArray[np.bool_] | None = None,
     single: bool = False,
 ) -> pd.Series:
     """Return a column with new values in some `rows`, if possible in its own type.
@@ -147,12 +105,9 @@ def stored_like(
         )
     if dtype.kind not in "biuf" and as_moments(old) is not None:
         if values.dtype.kind in "iuf":  # of which only those that changed are converted
-            now, before = (
-                values.to_numpy(float),
-                computed(frame, Expression(f"`{label}`")),
-            )
-            differs = (now != before) & ~(np.isnan(now) & before.isna())
-            rows = differs.to_numpy() & (True if rows is None else rows)
+            now, before = values.to_numpy(float), meaning_of(frame, label).numbers
+            differs = (now != before) & ~(np.isnan(now) & np.isnan(before))
+            rows = differs & (True if rows is None else rows)
             values = as_dates(now, frame, label).set_axis(old.index)
         old = pd.Series(as_moments(old), old.index) if dtype.kind == "O" else old
         return values if rows is None else values.where(rows, old)
@@ -185,12 +140,6 @@ def stored_like(
             ):
                 return narrow
     return values
-
-
-def has_long_ids(values: pd.Series) -> bool:
-    """Tell whether a column has integers that no float holds."""
-    whole = values.dtype.kind in "iu" and values.notna().any()
-    return bool(whole and max(int(values.max()), -int(values.min())) > 2**53)
 
 
 def storage_of(values: pd.Series) -> str:

@@ -1,0 +1,125 @@
+"""What a frame's attrs say of its columns, and their passage to another frame."""
+
+from collections.abc import Hashable, Mapping
+from copy import deepcopy
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from pandas_stb._meaning.by_column import ByColumn, NestedByColumn, entries_of, peek
+
+Attrs: TypeAlias = Mapping[Hashable, Any]
+
+# Each of these keys maps a column to something about it.
+BY_COLUMN: dict[str, type[ByColumn]] = {
+    "variable_labels": ByColumn,
+    "value_labels": NestedByColumn,
+    "formats": ByColumn,
+    "date_units": ByColumn,
+    "label_names": ByColumn,
+    "missing_labels": NestedByColumn,
+    "missing_codes": NestedByColumn,
+    "missing_ranges": NestedByColumn,
+    "measures": ByColumn,
+    "display_widths": ByColumn,
+    "variable_notes": NestedByColumn,
+}
+TABLES = BY_COLUMN | {"label_sets": NestedByColumn}  # whose keys are the sets' names
+_IN_EVERY_FILE = ("variable_labels", "value_labels")
+
+
+def said_of(attrs: Attrs, key: str, column: Hashable) -> Any:
+    """Return what one key says of a column, or None. It must not be changed."""
+    return peek(attrs.get(key) or {}, column)
+
+
+def _table(key: str, entries: Mapping[Hashable, Any] | None) -> ByColumn:
+    """Return a copy of what a key holds, of the kind that is cheap to copy again."""
+    kind = TABLES[key]
+    return entries.copy() if isinstance(entries, kind) else kind(entries or {})
+
+
+def copied(attrs: Attrs) -> dict[Hashable, Any]:
+    """Return a deep copy of attrs, whose labels are cheap to copy again."""
+    return {
+        key: _table(str(key), value)
+        if key in TABLES and isinstance(value, Mapping)
+        else deepcopy(value)
+        for key, value in attrs.items()
+    }
+
+
+def say(attrs: dict[Hashable, Any], key: str, column: Hashable, entry: Any) -> None:
+    """Set what a key says of a column; nothing, if the entry is empty."""
+    if not entry:
+        if column in (attrs.get(key) or ()):
+            del attrs[key][column]
+        return
+    table = attrs.setdefault(key, TABLES[key]())
+    if isinstance(table, ByColumn):
+        table.put(column, entry)
+    else:
+        table[column] = entry
+
+
+def lend(attrs: Attrs) -> dict[Hashable, Any]:
+    """Return attrs for a working copy, which all frames made from it will share."""
+    lent = dict(attrs)
+    for key in TABLES:
+        lent[key] = table = _table(key, attrs.get(key))
+        table.lent = True
+    return lent
+
+
+def is_lent(attrs: Attrs) -> bool:
+    """Tell whether these are the attrs of a working copy, which may be changed."""
+    return bool(getattr(attrs.get("date_units"), "lent", False))
+
+
+def keep_set_of(attrs: dict[Hashable, Any], column: Hashable) -> None:
+    """Let a column's set of value labels outlive it, if the set has a name."""
+    name = said_of(attrs, "label_names", column)
+    if name and name not in (attrs.get("label_sets") or ()):
+        say(attrs, "label_sets", name, labels_and_gaps(attrs, column))
+
+
+def labels_and_gaps(attrs: Attrs, column: Hashable) -> dict[Any, str]:
+    """Return a column's value labels with those of its gaps, whose codes are ".a"."""
+    return {
+        **(said_of(attrs, "value_labels", column) or {}),
+        **(said_of(attrs, "missing_labels", column) or {}),
+    }
+
+
+def forget_absent(attrs: dict[Hashable, Any], columns: pd.Index) -> None:
+    """Remove what attrs say of columns that are gone, lest a new one inherit it."""
+    filled = [key for key in BY_COLUMN if attrs.get(key)]
+    present = set(columns.to_list()) if filled else set()
+    absent = {
+        key: [column for column in attrs[key] if column not in present]
+        for key in filled
+        if not present.issuperset(attrs[key])
+    }
+    for column in absent.get("label_names", ()):
+        keep_set_of(attrs, column)
+    for key, gone in absent.items():
+        for column in gone:
+            del attrs[key][column]
+
+
+def carry(source: Attrs, result: pd.DataFrame) -> None:
+    """Give a result the labels of its columns: its own, or else those of `source`."""
+    attrs = {**source, **result.attrs}
+    for key in TABLES:
+        inherited, given = source.get(key), result.attrs.get(key)
+        attrs[key] = table = _table(key, inherited)
+        if given and given is not inherited:
+            for column, entry in entries_of(_table(key, given)):
+                table.put(column, entry)
+    forget_absent(attrs, result.columns)
+    always = _IN_EVERY_FILE if "file" in attrs else ()
+    result.attrs = {
+        key: value
+        for key, value in attrs.items()
+        if key not in TABLES or key in always or value
+    }

@@ -1,0 +1,138 @@
+"""Dicts from columns to what is said of them, which are cheap to copy.
+
+pandas deep-copies ``attrs`` at nearly every step, and a survey has thousands of
+labels. These copy in bulk, and otherwise behave as plain dicts.
+"""
+
+from collections.abc import Hashable, Iterator, Mapping, MutableMapping
+from copy import deepcopy
+from typing import Any, Self
+
+
+class ByColumn(dict[Hashable, Any]):
+    """Entries that cannot change in place, such as texts.
+
+    While it is `lent` to a data command, all frames made from its frame share it.
+    """
+
+    lent = False
+
+    def copy(self) -> Self:
+        """Return a copy that no edit of this one reaches."""
+        return type(self)(self)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self if self.lent else self.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # As a plain dict, a pickle opens where this library is not installed.
+        return dict, (self.plain(),)
+
+    def plain(self) -> dict[Hashable, Any]:
+        """Return a plain dict that shares nothing with this one."""
+        return dict(self)
+
+    def put(self, column: Hashable, entry: Any) -> None:
+        """Set an entry to which the caller keeps no reference."""
+        self[column] = entry
+
+
+class NestedByColumn(ByColumn):
+    """Entries that are dicts or lists. Copies share each until it is asked for.
+
+    So every way to an entry must lead through `__getitem__`, which hands out a copy
+    the first time. An entry that someone may hold is never shared.
+    """
+
+    def __init__(self, entries: Mapping[Hashable, Any] | None = None) -> None:
+        self._handed_out: set[Hashable] = set()
+        # The same entries in a plain dict, which Python copies ten times as fast.
+        self._mirror: dict[Hashable, Any] | None = None
+        if entries:
+            super().__init__({c: _copied(entry) for c, entry in entries_of(entries)})
+
+    def copy(self) -> Self:
+        """Return a copy that no edit of this one reaches."""
+        if self._mirror is None:
+            self._mirror = dict(entries_of(self))
+        twin = type(self)()
+        dict.update(twin, self._mirror)
+        twin._mirror = self._mirror
+        for column in list(self._handed_out):
+            twin.put(column, _copied(peek(self, column)))
+        return twin
+
+    def plain(self) -> dict[Hashable, Any]:
+        """Return a plain dict that shares nothing with this one."""
+        return {column: _copied(entry) for column, entry in entries_of(self)}
+
+    def put(self, column: Hashable, entry: Any) -> None:
+        """Set an entry to which the caller keeps no reference."""
+        super().__setitem__(column, entry)
+        self._handed_out.discard(column)
+        self._mirror = None
+
+    def __getitem__(self, column: Hashable) -> Any:
+        if column not in self._handed_out:
+            super().__setitem__(column, _copied(super().__getitem__(column)))
+            self._handed_out.add(column)
+        return super().__getitem__(column)
+
+    def __setitem__(self, column: Hashable, entry: Any) -> None:
+        self.put(column, entry)
+        self._handed_out.add(column)
+
+    def __delitem__(self, column: Hashable) -> None:
+        super().__delitem__(column)
+        self._handed_out.discard(column)
+        self._mirror = None
+
+    def __iter__(self) -> Iterator[Hashable]:
+        # Without a method of its own here, dict(...) and ** would skip __getitem__.
+        return super().__iter__()
+
+    def __ior__(self, other: Any) -> Self:  # type: ignore[misc]
+        self.update(other)
+        return self
+
+    def get(self, column: Hashable, default: Any = None) -> Any:
+        """Return a column's entry, or the default."""
+        return self[column] if column in self else default  # noqa: SIM401
+
+    def pop(self, column: Hashable, *default: Any) -> Any:
+        """Remove a column's entry, and return it or the default."""
+        if column not in self:
+            return super().pop(column, *default)
+        entry = self[column]
+        del self[column]
+        return entry
+
+    def popitem(self) -> tuple[Hashable, Any]:
+        """Remove and return the last column with its entry."""
+        column = next(reversed(self), None)
+        return column, self.pop(column)
+
+    # The built-in forms of these would not call the methods above.
+    items: Any = MutableMapping.items
+    values: Any = MutableMapping.values
+    setdefault: Any = MutableMapping.setdefault
+    update: Any = MutableMapping.update
+    clear: Any = MutableMapping.clear
+
+
+def peek(entries: Mapping[Hashable, Any], column: Hashable) -> Any:
+    """Return a column's entry or None, uncopied, to a caller who will only read it."""
+    if isinstance(entries, NestedByColumn):
+        return dict.get(entries, column)
+    return entries.get(column)
+
+
+def entries_of(entries: Mapping[Hashable, Any]) -> Any:
+    """Return the columns with their entries, as `peek` does."""
+    if isinstance(entries, NestedByColumn):
+        return dict.items(entries)
+    return entries.items()
+
+
+def _copied(entry: Any) -> Any:
+    return dict(entry) if type(entry) is dict else deepcopy(entry)

@@ -1,0 +1,232 @@
+"""What one column means: its kind, and the unit of any dates."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pandas_stb._meaning.attrs import Attrs, said_of, say
+from pandas_stb._meaning.dates import (
+    FormatOfDates,
+    as_moments,
+    dated,
+    numbered,
+    unit_in,
+    unit_of,
+)
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.numbers import as_numbers, holds_numbers
+from pandas_stb._meaning.plain import plain, uncoded
+
+
+class Kind(Enum):
+    """What the values of a column are. A categorical has the kind of its categories."""
+
+    NUMBER = "numbers"
+    WHOLE = "whole numbers"
+    TEXT = "text"
+    DATE = "dates"
+    DURATION = "durations"
+    OTHER = "other objects"
+
+
+@dataclass(frozen=True, eq=False)
+class Meaning:
+    """A whole column with what is declared of it. `meaning_of` gives a frame's.
+
+    Attributes
+    ----------
+    source : Series
+        The column as it is held.
+    display : str
+        Its display format, or "".
+    recorded_unit : str
+        The unit that its dates had when a command last relied on it, or "".
+    """
+
+    source: pd.Series
+    display: str = ""
+    recorded_unit: str = ""
+
+    @cached_property
+    def _plain(self) -> pd.Series:
+        return plain(self.source)
+
+    @cached_property
+    def values(self) -> pd.Series:
+        """The values in the plainest dtype that loses nothing; never a categorical."""
+        return uncoded(self._plain)
+
+    @property
+    def categories(self) -> pd.Index | None:
+        """The categories in their declared order, or None."""
+        dtype = self._plain.dtype
+        return dtype.categories if isinstance(dtype, pd.CategoricalDtype) else None
+
+    @property
+    def ordered(self) -> bool:
+        """Whether it is a categorical whose order ranks the values."""
+        return bool(getattr(self._plain.dtype, "ordered", False))
+
+    @cached_property
+    def kind(self) -> Kind:
+        """What the values are, whatever the format shows."""
+        levels = self.categories
+        return _kind_of(self._plain if levels is None else pd.Series(levels))
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether its kind is one of the two kinds of number."""
+        return self.kind in (Kind.NUMBER, Kind.WHOLE)
+
+    @cached_property
+    def moments(self) -> np.ndarray | None:
+        """NumPy's dates, by the clock of any zone, or durations; or else None.
+
+        A date's format makes dates of numbers, and of text in ISO order.
+        """
+        if self.kind in (Kind.DATE, Kind.DURATION):
+            return as_moments(self.values)
+        if not (unit := self._declared_unit):
+            return None
+        if self.is_numeric:
+            return dated(self.numbers, unit)
+        return as_moments(self.values, self.display)
+
+    @property
+    def _declared_unit(self) -> str:
+        stale = isinstance(self.display, FormatOfDates) and self.is_numeric
+        return "" if stale else unit_in(self.display)
+
+    @cached_property
+    def unit(self) -> str:
+        """The letter of Stata's format for the unit of dates, such as "d"; or "".
+
+        It is the format's, or the one recorded. Otherwise periods have their own, and
+        dates count in days unless one has a time of day.
+        """
+        if self.is_numeric:
+            return self._declared_unit
+        if (moments := self.moments) is None:
+            return ""
+        if self.unit_is_guessed and self.recorded_unit:
+            return self.recorded_unit
+        return unit_of(self.values, moments, self.display)
+
+    @property
+    def unit_is_guessed(self) -> bool:
+        """Whether it holds dates of which neither format nor dtype gives the unit."""
+        return (
+            self.kind is Kind.DATE
+            and not unit_in(self.display)
+            and not isinstance(self.values.dtype, pd.PeriodDtype)
+        )
+
+    @property
+    def zone(self) -> Any:
+        """The time zone of its dates, or None."""
+        return getattr(self.values.dtype, "tz", None)
+
+    @cached_property
+    def numbers(self) -> NDArray[np.float64]:
+        """The values as float64, with dates counted in their `unit`."""
+        if not self.is_numeric and (moments := self.moments) is not None:
+            return numbered(moments, self.unit)
+        return as_numbers(self.values, self.source.name).astype(float, copy=False)
+
+    @property
+    def letters(self) -> NDArray[np.uint8]:
+        """For each row, 1 to 26 if it holds ``.a`` to ``.z``, and otherwise 0."""
+        if self.kind is not Kind.NUMBER:
+            return np.zeros(len(self.source), np.uint8)
+        return tags_of(self.numbers)
+
+
+def _kind_of(values: pd.Series) -> Kind:
+    dtype = values.dtype
+    if dtype.kind in "biu":
+        return Kind.WHOLE
+    if dtype.kind == "f":
+        return Kind.NUMBER
+    if isinstance(dtype, pd.StringDtype):
+        return Kind.TEXT
+    if dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype):
+        return Kind.DURATION if dtype.kind == "m" else Kind.DATE
+    inferred = pd.api.types.infer_dtype(values)
+    if inferred in ("string", "integer"):
+        return Kind.TEXT if inferred == "string" else Kind.WHOLE
+    if holds_numbers(values):
+        return Kind.NUMBER
+    if (moments := as_moments(values)) is None:
+        return Kind.OTHER
+    return Kind.DATE if moments.dtype.kind == "M" else Kind.DURATION
+
+
+def column_of(frame: pd.DataFrame, label: Hashable) -> pd.Series:
+    """Return a column without the attrs, which pandas would copy at each step."""
+    values = frame[label]
+    return pd.Series(values, copy=False) if values.attrs else values
+
+
+def meaning_of(frame: pd.DataFrame, label: Hashable) -> Meaning:
+    """Return what a frame's column means. Ask before any rows are left out."""
+    return meaning_in(frame.attrs, label, column_of(frame, label))
+
+
+def meaning_in(attrs: Attrs, label: Hashable, values: pd.Series) -> Meaning:
+    """Return what a column means, given the attrs of its frame."""
+    display = said_of(attrs, "formats", label) or ""
+    return Meaning(values, display, said_of(attrs, "date_units", label) or "")
+
+
+def record_unit(attrs: dict[Hashable, Any], label: Hashable, column: Meaning) -> None:
+    """Record a unit that only the values give, so that fewer rows do not change it."""
+    if column.unit_is_guessed:
+        say(attrs, "date_units", label, column.unit)
+
+
+def undeclared_dates(frame: pd.DataFrame) -> dict[Hashable, Meaning]:
+    """Return the columns of dates whose unit is neither declared nor recorded."""
+    dtypes = frame.dtypes.to_numpy()
+    suspects = {dtype for dtype in set(dtypes) if _may_be_dates(dtype)}
+    dates: dict[Hashable, Meaning] = {}
+    for position, dtype in enumerate(dtypes if suspects else ()):
+        if dtype in suspects:
+            label, values = frame.columns[position], frame.iloc[:, position]
+            column = meaning_in(frame.attrs, label, pd.Series(values, copy=False))
+            if not column.recorded_unit and column.unit_is_guessed:
+                dates[label] = column
+    return dates
+
+
+def _may_be_dates(dtype: Any) -> bool:
+    return dtype.kind in "MO" and not isinstance(dtype, pd.StringDtype)
+
+
+def is_text(values: pd.Series) -> bool:
+    """Tell whether a column holds text, as against numbers or dates."""
+    if values.dtype.kind in "biuf":
+        return False
+    return Meaning(values).kind in (Kind.TEXT, Kind.OTHER)
+
+
+def is_missing(values: pd.Series) -> NDArray[np.bool_]:
+    """Return where a column is missing, as empty text is."""
+    if values.dtype.kind == "f":
+        return np.asarray(np.isnan(plain(values).to_numpy()))
+    if values.dtype.kind in "biumM":
+        return np.asarray(values.isna())
+    column = Meaning(values)
+    values = column._plain
+    gaps = np.asarray(values.isna())
+    if column.kind is Kind.TEXT:
+        return np.asarray(gaps | (values == "").to_numpy(bool, na_value=False))
+    if column.kind is Kind.OTHER:
+        blank = [isinstance(cell, str) and not cell for cell in values]
+        return np.asarray(gaps | np.array(blank, bool))
+    return gaps

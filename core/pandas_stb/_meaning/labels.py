@@ -1,0 +1,187 @@
+"""The labels of a frame's columns and of their values."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from copy import deepcopy
+from typing import Any
+
+import pandas as pd
+
+from pandas_stb._errors import caution, listing
+from pandas_stb._meaning.attrs import (
+    BY_COLUMN,
+    TABLES,
+    Attrs,
+    copied,
+    keep_set_of,
+    labels_and_gaps,
+    said_of,
+    say,
+)
+from pandas_stb._meaning.by_column import entries_of
+from pandas_stb._meaning.gaps import NAMES
+
+_OF_VALUES = tuple(key for key in BY_COLUMN if not key.startswith("variable_"))
+_LETTERS = frozenset(NAMES[1:])
+
+
+class Labels:
+    """The labels in a frame's ``attrs``, to read, or to change in a data command."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        """Refer to the frame's attrs."""
+        self._attrs = frame.attrs
+
+    def _get(self, key: str, column: Hashable) -> Any:
+        return said_of(self._attrs, key, column)
+
+    def _put(self, key: str, column: Hashable, entry: Any) -> None:
+        say(self._attrs, key, column, entry)
+
+    def text(self, column: Hashable) -> str:
+        """Return a column's variable label, or ""."""
+        return str(self._get("variable_labels", column) or "")
+
+    def values(self, column: Hashable) -> dict[Any, str]:
+        """Return a column's value labels by code."""
+        return dict(self._get("value_labels", column) or {})
+
+    def gaps(self, column: Hashable) -> dict[str, str]:
+        """Return the labels of a column's missing values, by names such as ".a"."""
+        return dict(self._get("missing_labels", column) or {})
+
+    def format(self, column: Hashable) -> str:
+        """Return a column's display format, or ""."""
+        return str(self._get("formats", column) or "")
+
+    def set_name(self, column: Hashable) -> str:
+        """Return the name of a column's value labels: their own, or else its name."""
+        if name := self._get("label_names", column):
+            return str(name)
+        labelled = self._get("value_labels", column) or self.gaps(column)
+        return str(column) if labelled else ""
+
+    def sets(self) -> dict[str, dict[Any, str]]:
+        """Return every set of value labels by name. ".a" is the code of that gap."""
+        of_columns = {
+            self.set_name(column): labels_and_gaps(self._attrs, column)
+            for key in ("value_labels", "missing_labels")
+            for column in self._attrs.get(key) or ()
+        }
+        defined = entries_of(self._attrs.get("label_sets") or {})
+        return of_columns | {name: dict(labels) for name, labels in defined}
+
+    def named(self, name: str) -> dict[Any, str]:
+        """Return one of `sets`, which is empty if there is none of that name."""
+        if defined := self._get("label_sets", name):
+            return dict(defined)
+        users = self._users(name)
+        return labels_and_gaps(self._attrs, users[0]) if users else {}
+
+    def _users(self, name: str) -> list[Hashable]:
+        """Return the columns whose value labels are the set of this name."""
+        names = self._attrs.get("label_names") or {}
+        users = [column for column, used in names.items() if used == name]
+        spelled: list[Hashable] = [name, int(name)] if name.isdecimal() else [name]
+        return users + [
+            column
+            for column in spelled
+            if column not in names and self.set_name(column) == name
+        ]
+
+    def describe(self, column: Hashable, text: str | None) -> None:
+        """Set a column's variable label."""
+        self._put("variable_labels", column, text)
+
+    def set_format(self, column: Hashable, display: str) -> None:
+        """Set a column's display format, which also gives the unit of its dates."""
+        self._put("formats", column, display)
+
+    def clear(self, column: Hashable) -> None:
+        """Forget all that is said of a column. A named set of labels stays defined."""
+        keep_set_of(self._attrs, column)
+        for key in BY_COLUMN:
+            self._put(key, column, None)
+
+    def attach(self, column: Hashable, values: Mapping[Any, str] | str | None) -> None:
+        """Set a column's value labels, or tie it to a named set of them."""
+        keep_set_of(self._attrs, column)
+        if isinstance(values, str):
+            self._label(column, self.named(values), values)
+        else:
+            self._label(column, values or {}, None)
+
+    def _label(
+        self, column: Hashable, labels: Mapping[Any, str], set_name: str | None
+    ) -> None:
+        of_gaps = {code: labels[code] for code in labels if code in _LETTERS}
+        of_values = {code: labels[code] for code in labels if code not in of_gaps}
+        self._put("label_names", column, set_name)
+        self._put("value_labels", column, of_values)
+        self._put("missing_labels", column, of_gaps)
+
+    def define(self, name: str, values: Mapping[Any, str] | None) -> None:
+        """Keep a named set of value labels, or drop it, and update its columns."""
+        for column in self._users(name):
+            self._label(column, values or {}, name)
+        self._put("label_sets", name, dict(values or {}))
+
+    def copy(
+        self, column: Hashable, source: "Labels", of: Hashable, *, text: bool = True
+    ) -> None:
+        """Give a column all that is said of another, or but its variable label."""
+        keep_set_of(self._attrs, column)
+        for key in BY_COLUMN if text else _OF_VALUES:
+            self._put(key, column, deepcopy(source._get(key, of)))
+
+    def rename(self, names: Mapping[Hashable, Hashable]) -> None:
+        """Move the labels of columns to their new names."""
+        for key in BY_COLUMN:
+            if about := self._attrs.get(key):
+                moved = {names[old]: about.pop(old) for old in names if old in about}
+                for new in names.values():
+                    about.pop(new, None)
+                about.update(moved)
+
+
+def agreed(groups: Sequence[Attrs]) -> dict[Hashable, Any]:
+    """Return the attrs of the groups of ``by`` as one, without labels that clash."""
+    attrs, clashing = dict(groups[0]), []
+    for key in TABLES:
+        united, disputed = _united([group.get(key) or {} for group in groups])
+        clashing += disputed
+        if united or key in attrs:
+            attrs[key] = united
+    if clashing:
+        caution(
+            f"The groups give {listing(dict.fromkeys(clashing))} labels or formats "
+            "that clash, which are left out. A value may mean something else in each "
+            "group: check that, or run the command without by."
+        )
+    return copied(attrs)
+
+
+def _united(
+    groups: list[Mapping[Hashable, Any]],
+) -> tuple[dict[Hashable, Any], list[Hashable]]:
+    """Return what the groups say of each column, and apart the columns in dispute."""
+    united: dict[Hashable, Any] = {}
+    disputed: dict[Hashable, None] = {}
+    for group in groups:
+        for column, said in entries_of(group):
+            known = united.setdefault(column, said)
+            if known is said or known == said:
+                continue
+            if isinstance(known, dict) and isinstance(said, dict) and _fit(known, said):
+                united[column] = known | said
+            else:
+                disputed[column] = None
+    return {c: said for c, said in united.items() if c not in disputed}, [*disputed]
+
+
+def _fit(first: dict[Any, str], second: dict[Any, str]) -> bool:
+    """Tell whether no code gains a second label, and no label a second code."""
+    texts = set(first.values())
+    return all(
+        first[code] == text if code in first else text not in texts
+        for code, text in second.items()
+    )

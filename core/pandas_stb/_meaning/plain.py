@@ -1,0 +1,220 @@
+"""The same values in one of a few dtypes, whatever the column's own."""
+
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._meaning.numbers import digits_of, whole_numbers
+
+_NUMBERS = (int, float, Decimal, np.bool_, np.integer, np.floating)
+_NULLABLE = {"b": "boolean", "i": "Int{}", "u": "UInt{}"}
+
+
+def plain(values: pd.Series) -> pd.Series:
+    """Return a column in the plainest dtype that loses nothing.
+
+    That is NumPy's, or pandas' own for text, categories, periods, times with a zone,
+    and whole numbers or booleans with gaps. Objects stay objects only if they are text
+    or no dtype holds them.
+    """
+    dtype = values.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind != "O":
+        simple = _from_numpy(values)
+    elif isinstance(dtype, pd.SparseDtype):
+        simple = plain(_dense(values.array))
+    elif isinstance(dtype, pd.CategoricalDtype):
+        simple = _with_plain_categories(values)
+    elif dtype.kind in "biuf":
+        simple = _from_nullable(values)
+    elif isinstance(dtype, pd.ArrowDtype):
+        simple = plain(_from_arrow(values))
+    elif values.dtype == object:
+        simple = _from_objects(values)
+    else:
+        simple = values
+    return values if simple is values else _in_place_of(values, simple)
+
+
+def _in_place_of(old: pd.Series, new: pd.Series) -> pd.Series:
+    """Return a new column with the index and the name of an old one."""
+    column = new.set_axis(old.index)
+    column.name = old.name
+    return column
+
+
+def uncoded(values: pd.Series) -> pd.Series:
+    """Return a categorical as its values, with no id rounded; any other as it is."""
+    if not isinstance(values.dtype, pd.CategoricalDtype):
+        return values
+    levels = pd.Series(values.cat.categories)
+    spread = taken(levels, values.cat.codes.to_numpy(), exact=True)
+    return _in_place_of(values, spread)
+
+
+def taken(values: pd.Series, rows: np.ndarray, *, exact: bool = False) -> pd.Series:
+    """Return some rows of a column, where row -1 is a gap.
+
+    To take a gap, integers become floats, unless they must stay `exact`.
+    """
+    has_gaps = bool(rows.min(initial=0) < 0)
+    dtype, kept_whole = values.dtype, "biu" if exact else "b"
+    if has_gaps and not len(values) and dtype.kind in "biu":
+        values = values.astype(float)
+    elif has_gaps and isinstance(dtype, np.dtype) and dtype.kind in kept_whole:
+        nullable: Any = _NULLABLE[dtype.kind].format(8 * dtype.itemsize)
+        values = values.astype(nullable)
+    if not isinstance(values.dtype, np.dtype):
+        return pd.Series(values.array.take(rows, allow_fill=has_gaps), copy=False)
+    chosen = pd.api.extensions.take(values.to_numpy(), rows, allow_fill=has_gaps)
+    return pd.Series(chosen, dtype=chosen.dtype, copy=False)
+
+
+def placed(present: pd.Series, known: np.ndarray, *, exact: bool = False) -> pd.Series:
+    """Return the values that are present at the rows `known`, and gaps elsewhere."""
+    return taken(present, np.where(known, np.cumsum(known) - 1, -1), exact=exact)
+
+
+def _from_numpy(values: pd.Series) -> pd.Series:
+    dtype: Any = values.dtype
+    if not dtype.isnative:
+        return plain(values.astype(dtype.newbyteorder("=")))
+    if dtype == np.float16:
+        return values.astype(np.float32)
+    if dtype.kind == "f" and dtype.itemsize > 8:
+        doubles = values.astype(float)
+        return doubles if np.array_equal(doubles, values, equal_nan=True) else values
+    return values
+
+
+def _dense(sparse: Any) -> pd.Series:
+    """Unpack a sparse array, for which pandas may choose a type that rounds."""
+    stored: pd.Series = pd.Series(sparse.sp_values, dtype=sparse.sp_values.dtype)
+    rows = np.full(len(sparse), -1)
+    rows[sparse.sp_index.indices] = np.arange(len(stored))
+    if pd.isna(sparse.fill_value):
+        return taken(stored, rows, exact=True)
+    usual: pd.Series = pd.Series([sparse.fill_value], dtype=stored.dtype)
+    dense: pd.Series = pd.concat([usual, stored]).take(rows + 1)
+    return dense
+
+
+def _with_plain_categories(values: pd.Series) -> pd.Series:
+    given = pd.Series(values.cat.categories)
+    levels = plain(given)
+    if levels is given:
+        return values
+    known = levels.notna().to_numpy()  # Arrow can hold NaN as a category
+    places = np.append(np.where(known, np.cumsum(known) - 1, -1), -1)
+    codes = places.take(values.cat.codes.to_numpy())
+    kind = pd.CategoricalDtype(pd.Index(levels[known]), values.cat.ordered)
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=kind))
+
+
+def _from_nullable(values: pd.Series) -> pd.Series:
+    dtype = np.dtype(getattr(values.dtype, "numpy_dtype", float))
+    if dtype.kind == "f":
+        return plain(pd.Series(values.to_numpy(dtype, na_value=np.nan)))
+    if not values.hasnans:
+        return pd.Series(values.to_numpy(dtype))
+    if not isinstance(values.dtype, pd.ArrowDtype):
+        return values
+    known = values.notna().to_numpy()
+    return placed(pd.Series(values[known].to_numpy(dtype)), known, exact=True)
+
+
+def _from_arrow(values: pd.Series) -> pd.Series:
+    pyarrow = import_module("pyarrow")  # which made the column
+    array = pyarrow.array(values.array)
+    kind = array.type
+    if pyarrow.types.is_dictionary(kind) and pyarrow.types.is_floating(kind.value_type):
+        return pd.Series(array.cast(kind.value_type).to_pandas())  # NaN may be a level
+    if pyarrow.types.is_dictionary(kind) or values.dtype.kind in "mM":
+        converted: pd.Series = array.to_pandas(date_as_object=False)
+        return converted
+    if pyarrow.types.is_string(kind) or pyarrow.types.is_large_string(kind):
+        return pd.Series(array.to_pandas())
+    return pd.Series(array.to_pylist(), dtype=object)
+
+
+def _from_objects(values: pd.Series) -> pd.Series:
+    if pd.api.types.infer_dtype(values) == "string":
+        return values
+    known = values.notna().to_numpy()
+    cells = values[known].tolist()
+    types = set(map(type, cells))
+
+    def are(*wanted: type) -> bool:
+        return all(issubclass(kind, wanted) for kind in types)
+
+    present: pd.Series | None = None
+    if are(float):
+        present = pd.Series(cells, dtype=float)
+    elif are(bool, np.bool_):
+        present = pd.Series(cells, dtype=bool)
+    elif are(timedelta, np.timedelta64):
+        with suppress(ValueError, OverflowError):
+            present = pd.to_timedelta(pd.Series(cells, dtype=object))
+    elif are(*_NUMBERS):
+        present = _from_numbers(cells, whole=are(int, np.integer))
+    elif are(date, np.datetime64):
+        present = _from_dates(cells)
+    elif are(pd.Period):
+        present = pd.Series(cells)
+    if present is None:
+        return values
+    simple = placed(present, known, exact=True)
+    return _with_letters(simple, values, known) if present.dtype == float else simple
+
+
+def _with_letters(numbers: pd.Series, objects: pd.Series, known: Any) -> pd.Series:
+    """Put back the NaNs that the objects had, since each may carry a letter."""
+    gaps = [cell if isinstance(cell, float) else np.nan for cell in objects[~known]]
+    lettered = numbers.to_numpy(copy=True)
+    lettered[~known] = gaps
+    return pd.Series(lettered)
+
+
+def _from_numbers(cells: list[Any], whole: bool) -> pd.Series | None:
+    """Return numbers as integers or as floats, or None if both would change one."""
+    if whole:
+        return whole_numbers(list(map(int, cells)))
+    exact = list(map(as_decimal, cells))
+    nearest = list(map(float, exact))
+    rounded = any(as_decimal(a) != b for a, b in zip(nearest, exact, strict=True))
+    floats = any(isinstance(cell, float | np.floating) for cell in cells)
+    if (rounded or not floats) and all(map(_is_whole, exact)):
+        return whole_numbers(list(map(int, exact)))
+    return None if rounded else pd.Series(nearest)
+
+
+def as_decimal(number: Any) -> Decimal:
+    """Return a number as it is written: a whole one with all its digits."""
+    if isinstance(number, Decimal):
+        return number
+    if isinstance(number, float | np.floating) and not float(number).is_integer():
+        return Decimal(digits_of(number))
+    return Decimal(int(number))
+
+
+def _is_whole(number: Decimal) -> bool:
+    return number.is_finite() and number == number.to_integral_value()
+
+
+def _from_dates(cells: list[Any]) -> pd.Series | None:
+    """Return dates in one dtype, or None if they are in several time zones."""
+    zones = {str(getattr(cell, "tzinfo", None)) for cell in cells}
+    if len(zones) > 1:
+        return None
+    with suppress(ValueError, OverflowError):
+        if zones != {"None"}:
+            return pd.Series(pd.DatetimeIndex(cells))
+        if any(getattr(cell, "nanosecond", 0) for cell in cells):
+            return pd.Series(cells, dtype="M8[ns]")
+        timed = any(isinstance(cell, datetime | np.datetime64) for cell in cells)
+        return pd.Series(np.array(cells, "M8[us]" if timed else "M8[s]"))
+    return None

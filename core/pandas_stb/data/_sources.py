@@ -1,0 +1,49 @@
+"""Where the values of a new column come from."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError
+from pandas_stb.data._command import selected
+from pandas_stb.data._within import values_within, where_within
+from pandas_stb.expressions import Expression
+from pandas_stb.sample import Columns, Where, has_column
+
+Source: TypeAlias = Annotated[
+    str | Expression | float | pd.Series | np.ndarray | Callable[[pd.DataFrame], Any],
+    "expression",
+]
+"""A column's label, a Stata expression, a number, values by row, or a function."""
+
+
+def expression_of(frame: pd.DataFrame, source: Source) -> Expression | None:
+    """Return a source as an expression, or None if it is given as values."""
+    if not isinstance(source, str):
+        return source if isinstance(source, Expression) else None
+    named = has_column(frame, source) and "`" not in source
+    return Expression(f"`{source}`" if named else source)
+
+
+def computed(
+    frame: pd.DataFrame, source: Source, *, by: Columns = None, where: Where = None
+) -> pd.Series:
+    """Return a value for each row, which is missing outside `where`.
+
+    An expression or a function sees one group of `by` at a time.
+    """
+    if expression := expression_of(frame, source):
+        return expression.evaluate(frame, by=by, where=where_within(frame, where, by))
+    values = values_within(frame, source, by, _as_column)
+    return values if where is None else values.where(selected(frame, where, by))
+
+
+def _as_column(frame: pd.DataFrame, given: Any) -> pd.Series:
+    if isinstance(given, pd.Series) and not given.index.equals(frame.index):
+        raise StbError("The values have another index. Pass them as an array.")
+    if np.ndim(given) > 1 or (np.ndim(given) and len(given) != len(frame)):
+        raise StbError(f"Expected a value for each of the {len(frame):,} rows.")
+    values = pd.Series(np.nan if given is None else given, frame.index, copy=True)
+    return values.astype(float) if values.dtype.kind == "b" else values
