@@ -5,21 +5,21 @@ user is told, or the columns are refused.
 """
 
 from collections.abc import Hashable, Sequence
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing, quote
-from pandas_stb._meaning.column import Kind, Meaning
-from pandas_stb._meaning.dates import UNITS, finest
+from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._meaning.column import Kind, Meaning, is_missing
+from pandas_stb._meaning.combining_categories import with_categories
+from pandas_stb._meaning.combining_dates import (
+    in_one_resolution,
+    stacked_dates,
+    with_common_unit,
+)
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
-from pandas_stb._meaning.plain import placed, plain
+from pandas_stb._meaning.plain import end_to_end, placed, plain
 from pandas_stb._telling import in_a_script
-
-_RESOLUTIONS = ("s", "ms", "us", "ns")
 
 
 def stacked(
@@ -31,231 +31,167 @@ def stacked(
     first. `name` is the column's, for messages.
     """
     columns = [part for part in parts if isinstance(part, Meaning)]
-    if not _alike(columns):
-        columns = _of_one_family(columns, name, force)
-    joined = _joined(columns, name)
-    if len(columns) == len(parts):
-        return joined
-    sizes = [part if isinstance(part, int) else len(part.source) for part in parts]
-    kept = [any(part is column for column in columns) for part in parts]
-    values = joined.source
-    values = placed(values, np.repeat(kept, sizes), exact=has_long_ids(values))
-    return Meaning(values, joined.display, joined.recorded_unit)
+    if _alike(columns):
+        kept, values = columns, end_to_end([column.source for column in columns])
+    else:
+        kept = _of_one_family(columns, name, force)
+        values = _in_one_type(kept, name)
+        _warn_of_lost_letters(columns, values, name)
+    if len(kept) < len(parts):
+        sizes = [len(p.source) if isinstance(p, Meaning) else p for p in parts]
+        is_kept = [part in kept for part in parts]
+        values = placed(values, np.repeat(is_kept, sizes))
+    return with_common_unit(values, kept, name)
 
 
 def _alike(columns: list[Meaning]) -> bool:
     """Tell whether columns can be put end to end as they are."""
-    first = columns[0]
-    if len({type(column.source.dtype) for column in columns}) > 1:
+    first, *others = columns
+    if not all(_held_alike(first, other) for other in others):
         return False
-    if any(column.source.dtype != first.source.dtype for column in columns):
-        return False
-    if first.source.dtype == object and len({c.kind for c in columns}) > 1:
-        return False
-    if first.categories is not None and not all(
-        first.categories.equals(column.categories) for column in columns
-    ):
-        return False
-    return not first.is_numeric or len({c.unit for c in columns} - {""}) <= 1
+    return not (first.is_numeric and _in_several_units(columns))
 
 
-def _family(column: Meaning, beside_dates: Meaning | None) -> str:
-    """Return what a column holds, in the word that a message would use."""
-    if beside_dates is not None and column.kind is not Kind.DURATION:
+def _held_alike(first: Meaning, second: Meaning) -> bool:
+    dtype = first.source.dtype
+    if type(dtype) is not type(second.source.dtype) or dtype != second.source.dtype:
+        return False
+    if first.source.dtype == object:
+        return first.kind is second.kind and first.zone == second.zone
+    return first.categories is None or first.categories.equals(second.categories)
+
+
+def _in_several_units(columns: list[Meaning]) -> bool:
+    return len({column.unit for column in columns} - {""}) > 1
+
+
+def _of_one_family(
+    columns: list[Meaning], name: Hashable, force: bool
+) -> list[Meaning]:
+    """Return the columns that decide the type. The rows of any other are missing."""
+    filled = [column for column in columns if column.values.notna().any()]
+    if not filled:
+        filled = [column for column in columns if column.letters.any()][:1]
+        filled = filled or [next((c for c in columns if len(c.source)), columns[0])]
+    dates = _model_of_dates(filled)
+    family, *others = dict.fromkeys(_family(column, dates) for column in filled)
+    if others:
+        problem = (
+            f"{quote(name)} holds {family} in one place and {others[0]} in another"
+        )
+        if not force:
+            way = "" if "dates" in (family, others[0]) else ", as with destring"
+            raise StbError(f"{problem}. Convert one{way}.", code=106)
+        caution(f"{problem}, where it became missing.")
+    return [
+        column
+        for column in columns
+        if _family(column, dates) == family
+        and (column in filled or _says_something(column))
+    ]
+
+
+def _says_something(blank: Meaning) -> bool:
+    """Tell whether a column without a value still has an order or reasons to keep."""
+    if blank.categories is not None:
+        return blank.ordered and len(blank.categories) > 0
+    return bool(blank.letters.any())
+
+
+def _model_of_dates(columns: list[Meaning]) -> Meaning | None:
+    """Return the first column of dates, unless all are numbers or all are text."""
+    if all(c.is_numeric for c in columns) or all(c.kind is Kind.TEXT for c in columns):
+        return None
+    return next((c for c in columns if c.unit and c.kind is not Kind.DURATION), None)
+
+
+def _family(column: Meaning, dates: Meaning | None) -> str:
+    """Return what a column holds beside any `dates`, in the word of a message."""
+    if dates is not None and column.kind is not Kind.DURATION:
         # To Stata a date is a number, so a script need not give both a format.
-        declared = in_a_script() and not beside_dates.unit_is_guessed
-        if column.unit or (column.is_numeric and declared):
+        unit_is_known = in_a_script() and not dates.unit_is_guessed
+        if column.unit or (column.is_numeric and unit_is_known):
             return "dates"
     if column.is_numeric:
         return "numbers"
     return "text" if column.kind is Kind.OTHER else column.kind.value
 
 
-def _of_one_family(
-    columns: list[Meaning], name: Hashable, force: bool
-) -> list[Meaning]:
-    """Leave out the columns without a value, and refuse or leave out misfits."""
-    filled = [column for column in columns if column.values.notna().any()]
-    if not filled:
-        return [c for c in columns if c.letters.any()] or columns[:1]
-    dates = next((column for column in filled if column.kind is Kind.DATE), None)
-    first, *others = dict.fromkeys(_family(column, dates) for column in filled)
-    if others:
-        problem = f"{quote(name)} holds {first} in one place and {others[0]} in another"
-        if not force:
-            raise StbError(f"{problem}. Convert one, as with destring.", code=106)
-        caution(f"{problem}, where it became missing.")
-    kept = []
-    for column in columns:
-        if any(column is other for other in filled):
-            fits = _family(column, dates) == first
-        elif column.letters.any():
-            fits = first == "numbers"
-            if not fits:
-                _letters_lost(name, first)
-        else:
-            fits = False
-        if fits:
-            kept.append(column)
-    return kept
+def _warn_of_lost_letters(
+    columns: list[Meaning], values: pd.Series, name: Hashable
+) -> None:
+    lettered = any(column.letters.any() for column in columns)
+    if lettered and not Meaning(values).letters.any():
+        caution(
+            f"The type that holds all values of {quote(name)} cannot keep the missing "
+            "values .a to .z apart. They became one."
+        )
 
 
-def _letters_lost(name: Hashable, family: str) -> None:
-    caution(
-        f"{quote(name)} holds {family}, which cannot keep the missing values .a to .z "
-        "apart. They became one."
-    )
-
-
-def _joined(columns: list[Meaning], name: Hashable) -> Meaning:
-    first = columns[0]
-    display = next((column.display for column in columns if column.unit), first.display)
-    units = {column.unit for column in columns} - {""}
-    dates = any(column.kind is Kind.DATE for column in columns)
+def _in_one_type(columns: list[Meaning], name: Hashable) -> pd.Series:
+    """Return columns of one family end to end."""
     if _alike(columns):
-        values = _end_to_end([column.source for column in columns])
-    elif dates or (len(units) > 1 and first.is_numeric):
-        values = _dates(columns, name)
-    elif first.is_numeric:
-        values = _numbers([column.values for column in columns], name)
-    elif first.kind is Kind.DURATION:
-        values = _in_one_resolution([column.values for column in columns], name)
-    else:
-        values = _texts([column.values for column in columns])
-    if not _alike(columns) and any(c.categories is not None for c in columns):
-        values = _categorical(values, columns, name)
-    if len(units) > 1:
-        return _in_finest_unit(values, columns, name)
-    recorded = next((c.recorded_unit for c in columns if c.recorded_unit), "")
-    return Meaning(values, display, recorded)
+        return end_to_end([column.source for column in columns])
+    if all(column.categories is None for column in columns):
+        return _converted(columns, name)
+    # Categories are converted as values are, so that each value keeps its category.
+    distinct = [
+        column
+        if column.categories is None
+        else Meaning(pd.Series(column.categories), column.display, column.unit)
+        for column in columns
+    ]
+    values = _converted(distinct, name)
+    return with_categories(values, is_missing(values), columns, name)
 
 
-def _end_to_end(parts: list[pd.Series]) -> pd.Series:
-    return pd.concat(parts, ignore_index=True)
-
-
-def _texts(parts: list[pd.Series]) -> pd.Series:
+def _converted(columns: list[Meaning], name: Hashable) -> pd.Series:
+    """Return columns that are no categoricals end to end."""
+    parts = [column.values for column in columns]
+    if all(column.is_numeric for column in columns) and not _in_several_units(columns):
+        return _numbers(columns, name)
+    if columns[0].kind is Kind.DURATION:
+        return in_one_resolution(parts, name)
+    if not all(column.kind in (Kind.TEXT, Kind.OTHER) for column in columns):
+        return stacked_dates(columns, name)
     if all(isinstance(part.dtype, pd.StringDtype) for part in parts):
-        return _end_to_end([part.astype(parts[0].dtype) for part in parts])
-    return _end_to_end([part.astype(object) for part in parts])
+        return end_to_end([part.astype(parts[0].dtype) for part in parts])
+    return end_to_end([part.astype(object) for part in parts])
 
 
-def _numbers(parts: list[pd.Series], name: Hashable) -> pd.Series:
+def _numbers(columns: list[Meaning], name: Hashable) -> pd.Series:
+    parts = [column.values for column in columns]
     if any(part.dtype == object or has_long_ids(part) for part in parts):
         return _exact_numbers(parts, name)
+    nullable = any(map(_is_nullable, columns))
     if all(part.dtype.kind == "b" for part in parts):
-        return _end_to_end(parts)
+        return end_to_end([p.astype("boolean" if nullable else "bool") for p in parts])
     if all(part.dtype.kind in "iu" for part in parts):
-        nullable = any(part.hasnans for part in parts)
-        return _end_to_end([p.astype("Int64" if nullable else "int64") for p in parts])
-    dtypes: list[Any] = [
-        getattr(part.dtype, "numpy_dtype", part.dtype) for part in parts
-    ]
-    wide = np.result_type(*(float if d.kind == "b" else d for d in dtypes))
-    return pd.Series(np.concatenate([p.to_numpy(wide, na_value=np.nan) for p in parts]))
+        return end_to_end([p.astype("Int64" if nullable else "int64") for p in parts])
+    common = np.result_type(*map(_float_for, parts))
+    floats = [part.astype(common).to_numpy() for part in parts]
+    return pd.Series(np.concatenate(floats), copy=False)
+
+
+def _is_nullable(column: Meaning) -> bool:
+    """Tell whether whole numbers are held in a dtype that has room for gaps."""
+    dtypes = column.source.dtype, column.values.dtype
+    return any(hasattr(dtype, "numpy_dtype") for dtype in dtypes)
+
+
+def _float_for(part: pd.Series) -> np.dtype:
+    """Return the smallest float that holds numbers among which are no long ids."""
+    if part.dtype.kind == "b":
+        return np.dtype(float)
+    return np.result_type(getattr(part.dtype, "numpy_dtype", part.dtype), np.float32)
 
 
 def _exact_numbers(parts: list[pd.Series], name: Hashable) -> pd.Series:
     """Return numbers of which some have more digits than a float holds."""
     floats = [part for part in parts if part.dtype.kind == "f"]
-    if any((part.abs() >= EXACT).any() for part in floats):
+    if any(part.abs().between(EXACT, np.inf, "left").any() for part in floats):
         caution(
             f"{quote(name)} has ids of over 15 digits, which in one place are floats "
             "and so may have been rounded. Read them as integers or as text."
         )
-    values = plain(_end_to_end([part.astype(object) for part in parts]))
-    if values.dtype.kind in "iu" and any(Meaning(p).letters.any() for p in floats):
-        _letters_lost(name, "ids of over 15 digits")
-    return values
-
-
-def _dates(columns: list[Meaning], name: Hashable) -> pd.Series:
-    """Return dates; as numbers, if the first are numbers in the unit of all."""
-    units = {column.unit for column in columns} - {""}
-    unit = finest(units)
-    if columns[0].is_numeric and len(units) == 1:
-        return pd.Series(np.concatenate([column.numbers for column in columns]))
-    if any(column.letters.any() for column in columns):
-        _letters_lost(name, "dates")
-    columns = [c if c.unit else Meaning(c.source, f"%t{unit}") for c in columns]
-    zones = [column.zone for column in columns]
-    if all(zone is not None for zone in zones):
-        instants = [column.values.dt.tz_convert(zones[0]) for column in columns]
-        return _in_one_resolution(instants, name)
-    if any(zone is not None for zone in zones):
-        caution(
-            f"{quote(name)} has a time zone in one place and none in another. It was "
-            "dropped, and the times on the clock were kept."
-        )
-    return _in_one_resolution([pd.Series(c.moments) for c in columns], name)
-
-
-def _in_one_resolution(parts: list[pd.Series], name: Hashable) -> pd.Series:
-    """Return dates or durations in the finest resolution that has room for all."""
-    resolution: Any = max((part.dt.unit for part in parts), key=_RESOLUTIONS.index)
-    try:
-        return _end_to_end([part.dt.as_unit(resolution) for part in parts])
-    except (pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta):
-        coarse = [part.dt.as_unit("us") for part in parts]
-    if any(((a != b) & b.notna()).any() for a, b in zip(coarse, parts, strict=True)):
-        caution(f"To hold all times of {quote(name)}, their nanoseconds were dropped.")
-    return _end_to_end(coarse)
-
-
-def _in_finest_unit(
-    values: pd.Series, columns: list[Meaning], name: Hashable
-) -> Meaning:
-    """Return dates of several units with the format or the record of the finest."""
-    dates = [column for column in columns if column.unit]
-    unit = finest(column.unit for column in dates)
-    first = dates[0]
-    if first.unit != unit and not first.unit_is_guessed:
-        caution(
-            f"The dates of {quote(name)} count in {UNITS[first.unit]} in one place and "
-            f"in {UNITS[unit]} in another. Together they count in {UNITS[unit]}."
-        )
-    model = next(column for column in dates if column.unit == unit)
-    return Meaning(values, model.display, unit)
-
-
-def _categorical(
-    values: pd.Series, columns: list[Meaning], name: Hashable
-) -> pd.Series:
-    """Return values with the categories of all columns, in an order that fits each."""
-    declared = [c for c in columns if c.categories is not None]
-    ordered = any(column.ordered for column in declared)
-    orders = [
-        column.categories.to_list()
-        for column in declared
-        if column.categories is not None and (column.ordered or not _is_sorted(column))
-    ]
-    if not orders:
-        return values.astype("category") if len(declared) == len(columns) else values
-    levels, certain = _merged(orders)
-    known = set(levels)
-    unplaced = [value for value in values.dropna().unique() if value not in known]
-    if ordered and (unplaced or not certain):
-        caution(
-            f"The categories of {quote(name)} have no one order that all places agree "
-            f"on. They now run {listing([*levels, *unplaced], 20)}: check that."
-        )
-    return values.astype(pd.CategoricalDtype([*levels, *unplaced], ordered))
-
-
-def _is_sorted(column: Meaning) -> bool:
-    return column.categories is not None and column.categories.is_monotonic_increasing
-
-
-def _merged(orders: list[list[Any]]) -> tuple[list[Any], bool]:
-    """Return one order that keeps each, if any does, and whether no other would."""
-    as_they_come = list(dict.fromkeys(level for order in orders for level in order))
-    sorter: TopologicalSorter[Any] = TopologicalSorter(dict.fromkeys(as_they_come, ()))
-    steps = {step for order in orders for step in pairwise(order)}
-    for order in orders:
-        for earlier, later in pairwise(order):
-            sorter.add(later, earlier)
-    try:
-        levels = list(sorter.static_order())
-    except CycleError:
-        return as_they_come, False
-    return levels, all(step in steps for step in pairwise(levels))
+    return plain(end_to_end([part.astype(object) for part in parts]))

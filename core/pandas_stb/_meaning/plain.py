@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._meaning.numbers import digits_of, whole_numbers
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.numbers import digits_of, has_long_ids, whole_numbers
 
 _NUMBERS = (int, float, Decimal, np.bool_, np.integer, np.floating)
 _NULLABLE = {"b": "boolean", "i": "Int{}", "u": "UInt{}"}
@@ -59,24 +60,45 @@ def uncoded(values: pd.Series) -> pd.Series:
 def taken(values: pd.Series, rows: np.ndarray, *, exact: bool = False) -> pd.Series:
     """Return some rows of a column, where row -1 is a gap.
 
-    To take a gap, integers become floats, unless they must stay `exact`.
+    To take a gap, integers become floats, but for long ids and if they must be `exact`.
     """
     has_gaps = bool(rows.min(initial=0) < 0)
-    dtype, kept_whole = values.dtype, "biu" if exact else "b"
-    if has_gaps and not len(values) and dtype.kind in "biu":
-        values = values.astype(float)
-    elif has_gaps and isinstance(dtype, np.dtype) and dtype.kind in kept_whole:
-        nullable: Any = _NULLABLE[dtype.kind].format(8 * dtype.itemsize)
-        values = values.astype(nullable)
+    if has_gaps:
+        values = _with_room_for_gaps(values, exact)
     if not isinstance(values.dtype, np.dtype):
         return pd.Series(values.array.take(rows, allow_fill=has_gaps), copy=False)
     chosen = pd.api.extensions.take(values.to_numpy(), rows, allow_fill=has_gaps)
     return pd.Series(chosen, dtype=chosen.dtype, copy=False)
 
 
+def _with_room_for_gaps(values: pd.Series, exact: bool) -> pd.Series:
+    """Return a column in a dtype in which pandas can add gaps and change no value."""
+    if isinstance(values.dtype, pd.SparseDtype) and values.dtype.kind != "f":
+        values = plain(values)
+    dtype = values.dtype
+    if not isinstance(dtype, np.dtype):
+        return values
+    if not dtype.isnative or dtype == np.float16:
+        return _with_room_for_gaps(plain(values), exact)
+    if dtype.kind not in "biu":
+        return values
+    if len(values) and (exact or dtype.kind == "b" or has_long_ids(values)):
+        nullable: Any = _NULLABLE[dtype.kind].format(8 * dtype.itemsize)
+        return values.astype(nullable)
+    return values.astype(float)
+
+
 def placed(present: pd.Series, known: np.ndarray, *, exact: bool = False) -> pd.Series:
     """Return the values that are present at the rows `known`, and gaps elsewhere."""
     return taken(present, np.where(known, np.cumsum(known) - 1, -1), exact=exact)
+
+
+def end_to_end(parts: list[pd.Series]) -> pd.Series:
+    """Return columns of one dtype as one, in that dtype."""
+    if parts[0].dtype == object:  # in which pandas might see text or dates
+        cells = np.concatenate([part.to_numpy() for part in parts])
+        return pd.Series(cells, dtype=object, copy=False)
+    return pd.concat(parts, ignore_index=True)
 
 
 def _from_numpy(values: pd.Series) -> pd.Series:
@@ -145,42 +167,47 @@ def _from_objects(values: pd.Series) -> pd.Series:
     if pd.api.types.infer_dtype(values) == "string":
         return values
     known = values.notna().to_numpy()
-    cells = values[known].tolist()
+    present = _from_cells(values[known].tolist())
+    if present is None:
+        return values
+    # Each NaN among the objects may carry a letter, which only a float can keep.
+    gaps = [cell if isinstance(cell, float) else np.nan for cell in values[~known]]
+    fits_floats = present.dtype.kind in "biuf" and not has_long_ids(present)
+    if fits_floats and tags_of(gaps).any():
+        numbers = np.empty(len(values))
+        numbers[known], numbers[~known] = present, gaps
+        return pd.Series(numbers)
+    return placed(present, known, exact=True)
+
+
+def _from_cells(cells: list[Any]) -> pd.Series | None:
+    """Return objects, of which none is missing, in a dtype; None if there is none."""
     types = set(map(type, cells))
 
     def are(*wanted: type) -> bool:
         return all(issubclass(kind, wanted) for kind in types)
 
-    present: pd.Series | None = None
     if are(float):
-        present = pd.Series(cells, dtype=float)
-    elif are(bool, np.bool_):
-        present = pd.Series(cells, dtype=bool)
-    elif are(timedelta, np.timedelta64):
-        with suppress(ValueError, OverflowError):
-            present = pd.to_timedelta(pd.Series(cells, dtype=object))
-    elif are(*_NUMBERS):
-        present = _from_numbers(cells, whole=are(int, np.integer))
-    elif are(date, np.datetime64):
-        present = _from_dates(cells)
-    elif are(pd.Period):
-        present = pd.Series(cells)
-    if present is None:
-        return values
-    simple = placed(present, known, exact=True)
-    return _with_letters(simple, values, known) if present.dtype == float else simple
+        return pd.Series(cells, dtype=float)
+    if are(bool, np.bool_):
+        return pd.Series(cells, dtype=bool)
+    if are(timedelta, np.timedelta64):
+        return _from_durations(cells)
+    if are(*_NUMBERS) and np.timedelta64 not in types:  # an integer, to NumPy
+        return _from_numbers(cells, whole=are(int, np.integer))
+    if are(date, np.datetime64):
+        return _from_dates(cells)
+    return pd.Series(cells) if are(pd.Period) else None
 
 
-def _with_letters(numbers: pd.Series, objects: pd.Series, known: Any) -> pd.Series:
-    """Put back the NaNs that the objects had, since each may carry a letter."""
-    gaps = [cell if isinstance(cell, float) else np.nan for cell in objects[~known]]
-    lettered = numbers.to_numpy(copy=True)
-    lettered[~known] = gaps
-    return pd.Series(lettered)
+def _from_durations(cells: list[Any]) -> pd.Series | None:
+    with suppress(ValueError, OverflowError):
+        return pd.to_timedelta(pd.Series(cells, dtype=object))
+    return None
 
 
-def _from_numbers(cells: list[Any], whole: bool) -> pd.Series | None:
-    """Return numbers as integers or as floats, or None if both would change one."""
+def _from_numbers(cells: list[Any], whole: bool) -> pd.Series:
+    """Return numbers as integers or as floats, or failing both as Decimals."""
     if whole:
         return whole_numbers(list(map(int, cells)))
     exact = list(map(as_decimal, cells))
@@ -189,7 +216,7 @@ def _from_numbers(cells: list[Any], whole: bool) -> pd.Series | None:
     floats = any(isinstance(cell, float | np.floating) for cell in cells)
     if (rounded or not floats) and all(map(_is_whole, exact)):
         return whole_numbers(list(map(int, exact)))
-    return None if rounded else pd.Series(nearest)
+    return pd.Series(exact, dtype=object) if rounded else pd.Series(nearest)
 
 
 def as_decimal(number: Any) -> Decimal:

@@ -1,0 +1,106 @@
+"""The categories of several columns, in an order that keeps the order of each."""
+
+from collections.abc import Hashable
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pandas_stb._errors import caution, listing, quote
+from pandas_stb._meaning.codes import Ints, ranks_of
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.plain import plain, taken
+
+
+def with_categories(
+    values: pd.Series, gaps: NDArray[np.bool_], columns: list[Meaning], name: Hashable
+) -> pd.Series:
+    """Return columns end to end, of which some are categoricals.
+
+    `values` are all in one type: the categories of each categorical, and the rows of
+    any other column. `gaps` says which of them are missing. The result is a categorical
+    if all columns are, or if one has an order to keep.
+    """
+    rows, declared = _places_in_values(columns)
+    ordered = any(column.ordered for column in columns)
+    leading = [
+        places
+        for column, places in declared
+        if (column.ordered if ordered else not _is_sorted(column))
+    ]
+    if not leading and len(declared) < len(columns):
+        return taken(values, rows)
+    is_level = ~gaps
+    for _, places in declared:
+        is_level[places] = values.notna().to_numpy()[places]  # even empty text
+    codes, levels = _ascending_levels(values.rename(name), is_level)
+    orders = [[int(c) for c in dict.fromkeys(codes[p]) if c >= 0] for p in leading]
+    order, certain = _one_order(orders, len(levels), Meaning(levels).kind)
+    categories = pd.Index(levels.take(order))
+    if ordered and not certain:
+        caution(
+            f"The categories of {quote(name)} have no one order that all places agree "
+            f"on. They now run {listing(categories, 20)}: check that."
+        )
+    new_codes = np.append(np.argsort(order), -1).take(np.append(codes, -1).take(rows))
+    dtype = pd.CategoricalDtype(categories.rename(None), ordered)
+    return pd.Series(pd.Categorical.from_codes(new_codes, dtype=dtype))
+
+
+def _places_in_values(
+    columns: list[Meaning],
+) -> tuple[Ints, list[tuple[Meaning, Ints]]]:
+    """Return the place of each row's value or -1, and of each column's categories."""
+    rows, declared, start = [], [], 0
+    for column in columns:
+        if column.categories is None:
+            places = start + np.arange(len(column.source))
+            rows.append(places)
+        else:
+            places = start + np.arange(len(column.categories))
+            codes = plain(column.source).cat.codes.to_numpy()
+            rows.append(np.append(places, -1).take(codes))
+            declared.append((column, places))
+        start += len(places)
+    return np.concatenate(rows), declared
+
+
+def _is_sorted(column: Meaning) -> bool:
+    return column.categories is not None and column.categories.is_monotonic_increasing
+
+
+def _ascending_levels(
+    values: pd.Series, is_level: NDArray[np.bool_]
+) -> tuple[Ints, pd.Series]:
+    """Return each value's place among the distinct ones or -1, and those in order."""
+    present = values[is_level]
+    ranks, _ = ranks_of(present)
+    codes = np.full(len(values), -1)
+    codes[is_level] = ranks
+    firsts = np.unique(ranks, return_index=True)[1]
+    return codes, plain(present.take(firsts))
+
+
+def _one_order(
+    orders: list[list[int]], count: int, kind: Kind
+) -> tuple[list[int], bool]:
+    """Return an order of all levels that keeps each given, and whether it is certain.
+
+    The levels are numbered in ascending order. Those that no order places come last.
+    """
+    if not orders or (kind is not Kind.TEXT and all(o == sorted(o) for o in orders)):
+        return list(range(count)), True
+    as_they_come = list(dict.fromkeys(level for order in orders for level in order))
+    unplaced = sorted(set(range(count)).difference(as_they_come))
+    steps = dict.fromkeys(step for order in orders for step in pairwise(order))
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(as_they_come, ()))
+    for earlier, later in steps:
+        sorter.add(later, earlier)
+    try:
+        placed = list(sorter.static_order())
+    except CycleError:
+        return as_they_come + unplaced, False
+    is_only_order = all(step in steps for step in pairwise(placed))
+    return placed + unplaced, is_only_order and not unplaced

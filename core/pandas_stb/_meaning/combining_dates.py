@@ -1,0 +1,133 @@
+"""Dates from several columns in one type, one time zone and one unit."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, caution, plural, quote
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.dates import UNITS, FormatOfDates, dated, finest, unit_in
+from pandas_stb._meaning.plain import end_to_end
+
+_RESOLUTIONS = ("s", "ms", "us", "ns")
+
+
+def stacked_dates(columns: list[Meaning], name: Hashable) -> pd.Series:
+    """Return dates end to end; as numbers, if the first are and that loses nothing.
+
+    Numbers without a format count in the unit of the first dates.
+    """
+    unit = next(column.unit for column in columns if column.unit)
+    columns = [c if c.unit else Meaning(c.source, f"%t{unit}") for c in columns]
+    if columns[0].is_numeric and all(_counts_in(unit, column) for column in columns):
+        return pd.Series(np.concatenate([column.numbers for column in columns]))
+    with_zones = [times for c in columns if (times := _with_zone(c)) is not None]
+    if len(with_zones) == len(columns):
+        zone = with_zones[0].dt.tz
+        return in_one_resolution([t.dt.tz_convert(zone) for t in with_zones], name)
+    if with_zones:
+        caution(
+            f"{quote(name)} has a time zone in one place and none in another. It was "
+            "dropped, and the times on the clock were kept."
+        )
+    return in_one_resolution([_on_the_clock(column, name) for column in columns], name)
+
+
+def _counts_in(unit: str, column: Meaning) -> bool:
+    """Tell whether numbers in a unit say all that a column of dates does."""
+    if column.unit != unit or _with_zone(column) is not None:
+        return False
+    if column.is_numeric:
+        return True
+    moments: Any = column.moments
+    return np.array_equal(dated(column.numbers, unit), moments, equal_nan=True)
+
+
+def _with_zone(column: Meaning) -> pd.Series | None:
+    """Return times that have a zone, in UTC if each has its own; or else None."""
+    if column.zone is not None:
+        return column.values
+    if column.kind is not Kind.DATE or column.values.dtype != object:
+        return None
+    if all(getattr(cell, "tzinfo", None) for cell in column.values.dropna()):
+        return pd.to_datetime(column.values, utc=True)
+    return None
+
+
+def _on_the_clock(column: Meaning, name: Hashable) -> pd.Series:
+    moments = pd.Series(column.moments)
+    if column.is_numeric and (
+        lost := moments.isna().sum() - column.values.isna().sum()
+    ):
+        caution(
+            f"In {quote(name)}, {plural(lost, 'number')} stood for no date in "
+            f"{UNITS[column.unit]}, and became missing."
+        )
+    return moments
+
+
+def in_one_resolution(parts: list[pd.Series], name: Hashable) -> pd.Series:
+    """Return dates or durations in the finest resolution that has room for all."""
+    try:
+        needed = max(_RESOLUTIONS.index(part.dt.unit) for part in parts)
+    except AttributeError:  # objects, which no dtype holds
+        raise StbError(f"{quote(name)} holds durations that are too long.") from None
+    for resolution in _RESOLUTIONS[needed:0:-1]:
+        if (converted := _in_resolution(parts, resolution)) is not None:
+            break
+    else:
+        converted = [part.dt.as_unit("s") for part in parts]
+    pairs = zip(converted, parts, strict=True)
+    if any(((new != old) & old.notna()).any() for new, old in pairs):
+        caution(
+            f"To hold all times of {quote(name)}, their smallest fractions of a second "
+            "were dropped."
+        )
+    return end_to_end(converted)
+
+
+def _in_resolution(parts: list[pd.Series], resolution: Any) -> list[pd.Series] | None:
+    try:
+        return [part.dt.as_unit(resolution) for part in parts]
+    except (pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta):
+        return None
+
+
+def with_common_unit(
+    values: pd.Series, columns: list[Meaning], name: Hashable
+) -> Meaning:
+    """Return stacked values with their format: for dates, that of the finest unit."""
+    dates = [c for c in columns if c.unit and c.kind is not Kind.DURATION]
+    if not dates:
+        return Meaning(values, next((c.display for c in columns if c.display), ""))
+    unit = _common_unit(dates, name)
+    formats = (c.display for c in dates if unit_in(c.display) == unit)
+    if display := next(formats, ""):
+        are_dates = Meaning(values).kind is Kind.DATE
+        return Meaning(values, FormatOfDates(display) if are_dates else str(display))
+    undeclared = Meaning(values, next(c.display for c in dates if c.unit == unit))
+    would_change = unit != "d" and undeclared.unit != unit
+    if would_change or any(column.recorded_unit for column in dates):
+        return Meaning(values, undeclared.display, unit)
+    return undeclared
+
+
+def _common_unit(dates: list[Meaning], name: Hashable) -> str:
+    """Return the finest unit, and warn if that changes what a declared one meant.
+
+    A day that joins times is its midnight, which needs no word. But the first column's
+    numbers would change, and a month that joins days has to become its first.
+    """
+    unit = finest(column.unit for column in dates)
+    for column in dates:
+        changes = column.unit != unit and not column.unit_is_guessed
+        if changes and (column is dates[0] or column.unit != "d"):
+            caution(
+                f"The dates of {quote(name)} count in {UNITS[column.unit]} in one "
+                f"place and in {UNITS[unit]} in another. Together they count in "
+                f"{UNITS[unit]}."
+            )
+            break
+    return unit
