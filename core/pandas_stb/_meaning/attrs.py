@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from pandas_stb._blocks import begins_with
 from pandas_stb._meaning.by_column import ByColumn, NestedByColumn, entries_of, peek
 
 Attrs: TypeAlias = Mapping[Hashable, Any]
@@ -64,11 +65,19 @@ def say(attrs: dict[Hashable, Any], key: str, column: Hashable, entry: Any) -> N
 
 def lend(attrs: Attrs) -> dict[Hashable, Any]:
     """Return attrs for a working copy, which all frames made from it will share."""
-    lent = dict(attrs)
+    lent = copied(attrs)
     for key in TABLES:
-        lent[key] = table = _table(key, attrs.get(key))
-        table.lent = True
+        if not isinstance(lent.get(key), ByColumn):
+            lent[key] = TABLES[key]()
+        lent[key].lent = True
     return lent
+
+
+def take_back(attrs: Attrs) -> None:
+    """End a loan, so that a frame which outlives its command is copied as any other."""
+    for table in attrs.values():
+        if isinstance(table, ByColumn):
+            table.lent = False
 
 
 def is_lent(attrs: Attrs) -> bool:
@@ -93,18 +102,46 @@ def labels_and_gaps(attrs: Attrs, column: Hashable) -> dict[Any, str]:
 
 def forget_absent(attrs: dict[Hashable, Any], columns: pd.Index) -> None:
     """Remove what attrs say of columns that are gone, lest a new one inherit it."""
-    filled = [key for key in BY_COLUMN if attrs.get(key)]
-    present = set(columns.to_list()) if filled else set()
-    absent = {
-        key: [column for column in attrs[key] if column not in present]
-        for key in filled
-        if not present.issuperset(attrs[key])
-    }
+    tables = {key: attrs[key] for key in BY_COLUMN if attrs.get(key)}
+    absent = _absent(tables, columns)
     for column in absent.get("label_names", ()):
         keep_set_of(attrs, column)
-    for key, gone in absent.items():
-        for column in gone:
-            del attrs[key][column]
+    for key, table in tables.items():
+        for column in absent[key]:
+            del table[column]
+        if isinstance(table, ByColumn):
+            table.checked_against, table.added = columns, ()
+
+
+def _absent(
+    tables: Mapping[str, Mapping[Hashable, Any]], columns: pd.Index
+) -> dict[str, list[Hashable]]:
+    """Return the keys of each table that are no columns.
+
+    Where no column has gone since a table was checked, only its new keys can be.
+    """
+    absent: dict[str, list[Hashable]] = {}
+    all_there: pd.Index | None = None
+    present: set[Hashable] | None = None
+    for key, table in tables.items():
+        checked = getattr(table, "checked_against", None)
+        if checked is not None and (
+            checked is all_there or begins_with(columns, checked)
+        ):
+            all_there = checked
+            new_keys = set(getattr(table, "added", ()))
+            if all(_is_among(columns, column) for column in new_keys):
+                absent[key] = []
+                continue
+        if present is None:
+            present = set(columns.to_list())
+        absent[key] = [column for column in table if column not in present]
+    return absent
+
+
+def _is_among(columns: pd.Index, label: Hashable) -> bool:
+    """Tell whether a text surely is a label. Other indexes also match parts of one."""
+    return type(columns) is pd.Index and type(label) is str and label in columns
 
 
 def carry(source: Attrs, result: pd.DataFrame) -> None:
@@ -112,10 +149,12 @@ def carry(source: Attrs, result: pd.DataFrame) -> None:
     attrs = {**source, **result.attrs}
     for key in TABLES:
         inherited, given = source.get(key), result.attrs.get(key)
-        attrs[key] = table = _table(key, inherited)
         if given and given is not inherited:
-            for column, entry in entries_of(_table(key, given)):
-                table.put(column, entry)
+            attrs[key] = _overlaid(key, inherited or {}, given)
+        elif inherited or key in _IN_EVERY_FILE:
+            attrs[key] = _table(key, inherited)
+        else:
+            attrs.pop(key, None)
     forget_absent(attrs, result.columns)
     always = _IN_EVERY_FILE if "file" in attrs else ()
     result.attrs = {
@@ -123,3 +162,15 @@ def carry(source: Attrs, result: pd.DataFrame) -> None:
         for key, value in attrs.items()
         if key not in TABLES or key in always or value
     }
+
+
+def _overlaid(
+    key: str, inherited: Mapping[Hashable, Any], given: Mapping[Hashable, Any]
+) -> ByColumn:
+    """Return a table of the given entries, and of the inherited ones that it lacks."""
+    if inherited.keys() <= given.keys():
+        return _table(key, given)
+    table = _table(key, inherited)
+    for column, entry in entries_of(_table(key, given)):
+        table.put(column, entry)
+    return table

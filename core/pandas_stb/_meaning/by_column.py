@@ -8,17 +8,30 @@ from collections.abc import Hashable, Iterator, Mapping, MutableMapping
 from copy import deepcopy
 from typing import Any, Self
 
+import pandas as pd
+
+_MOST_FOLLOWED = 50  # new keys, past which it is as quick to check them all
+
 
 class ByColumn(dict[Hashable, Any]):
     """Entries that cannot change in place, such as texts.
 
     While it is `lent` to a data command, all frames made from its frame share it.
+    Its keys are all among the columns that it was `checked_against`, but for those
+    that were added since. So every way to add a key must lead through `put`.
     """
 
     lent = False
+    checked_against: pd.Index | None = None
+    added: tuple[Hashable, ...] = ()
 
     def copy(self) -> Self:
         """Return a copy that no edit of this one reaches."""
+        twin = self._twin()
+        twin.checked_against, twin.added = self.checked_against, self.added
+        return twin
+
+    def _twin(self) -> Self:
         return type(self)(self)
 
     def __deepcopy__(self, memo: object) -> Self:
@@ -34,7 +47,22 @@ class ByColumn(dict[Hashable, Any]):
 
     def put(self, column: Hashable, entry: Any) -> None:
         """Set an entry to which the caller keeps no reference."""
-        self[column] = entry
+        if self.checked_against is not None and column not in self:
+            self.added += (column,)
+            if len(self.added) > _MOST_FOLLOWED:
+                self.checked_against, self.added = None, ()
+        super().__setitem__(column, entry)
+
+    def __setitem__(self, column: Hashable, entry: Any) -> None:
+        self.put(column, entry)
+
+    def __ior__(self, other: Any) -> Self:  # type: ignore[misc]
+        self.update(other)
+        return self
+
+    # The built-in forms of these would not call the methods above.
+    setdefault: Any = MutableMapping.setdefault
+    update: Any = MutableMapping.update
 
 
 class NestedByColumn(ByColumn):
@@ -48,16 +76,20 @@ class NestedByColumn(ByColumn):
         self._handed_out: set[Hashable] = set()
         # The same entries in a plain dict, which Python copies ten times as fast.
         self._mirror: dict[Hashable, Any] | None = None
+        self._newer_than_mirror: dict[Hashable, Any] = {}
         if entries:
             super().__init__({c: _copied(entry) for c, entry in entries_of(entries)})
 
-    def copy(self) -> Self:
-        """Return a copy that no edit of this one reaches."""
-        if self._mirror is None:
-            self._mirror = dict(entries_of(self))
+    def _twin(self) -> Self:
+        newer, mirror = self._newer_than_mirror, self._mirror
+        if mirror is None:
+            mirror = dict(entries_of(self))
+        elif newer:
+            mirror = mirror | newer
         twin = type(self)()
-        dict.update(twin, self._mirror)
-        twin._mirror = self._mirror
+        dict.update(twin, mirror)
+        twin._mirror = self._mirror = mirror
+        self._newer_than_mirror = {}
         for column in list(self._handed_out):
             twin.put(column, _copied(peek(self, column)))
         return twin
@@ -68,13 +100,13 @@ class NestedByColumn(ByColumn):
 
     def put(self, column: Hashable, entry: Any) -> None:
         """Set an entry to which the caller keeps no reference."""
-        super().__setitem__(column, entry)
+        super().put(column, entry)
         self._handed_out.discard(column)
-        self._mirror = None
+        self._newer_than_mirror[column] = entry
 
     def __getitem__(self, column: Hashable) -> Any:
         if column not in self._handed_out:
-            super().__setitem__(column, _copied(super().__getitem__(column)))
+            dict.__setitem__(self, column, _copied(super().__getitem__(column)))
             self._handed_out.add(column)
         return super().__getitem__(column)
 
@@ -90,10 +122,6 @@ class NestedByColumn(ByColumn):
     def __iter__(self) -> Iterator[Hashable]:
         # Without a method of its own here, dict(...) and ** would skip __getitem__.
         return super().__iter__()
-
-    def __ior__(self, other: Any) -> Self:  # type: ignore[misc]
-        self.update(other)
-        return self
 
     def get(self, column: Hashable, default: Any = None) -> Any:
         """Return a column's entry, or the default."""
@@ -115,8 +143,6 @@ class NestedByColumn(ByColumn):
     # The built-in forms of these would not call the methods above.
     items: Any = MutableMapping.items
     values: Any = MutableMapping.values
-    setdefault: Any = MutableMapping.setdefault
-    update: Any = MutableMapping.update
     clear: Any = MutableMapping.clear
 
 

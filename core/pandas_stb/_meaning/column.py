@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pandas_stb._blocks import column_at
 from pandas_stb._meaning.attrs import Attrs, said_of, say
 from pandas_stb._meaning.dates import (
     FormatOfDates,
@@ -169,6 +170,10 @@ def _kind_of(values: pd.Series) -> Kind:
 
 def column_of(frame: pd.DataFrame, label: Hashable) -> pd.Series:
     """Return a column without the attrs, which pandas would copy at each step."""
+    if isinstance(frame, pd.DataFrame):
+        position = frame.columns.get_loc(label)
+        if isinstance(position, int):
+            return column_at(frame, position)
     values = frame[label]
     return pd.Series(values, copy=False) if values.attrs else values
 
@@ -197,8 +202,8 @@ def undeclared_dates(frame: pd.DataFrame) -> dict[Hashable, Meaning]:
     dates: dict[Hashable, Meaning] = {}
     for position, dtype in enumerate(dtypes if suspects else ()):
         if dtype in suspects:
-            label, values = frame.columns[position], frame.iloc[:, position]
-            column = meaning_in(frame.attrs, label, pd.Series(values, copy=False))
+            label = frame.columns[position]
+            column = meaning_in(frame.attrs, label, column_at(frame, position))
             if not column.recorded_unit and column.unit_is_guessed:
                 dates[label] = column
     return dates

@@ -1,16 +1,17 @@
 """What every data command does before and after its own work."""
 
-from collections.abc import Callable
-from contextlib import nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from pandas_stb._blocks import defragmented, is_fragmented, shallow_copy
 from pandas_stb._calling import as_pandas, check_call
 from pandas_stb._errors import StbError
-from pandas_stb._meaning.attrs import carry, forget_absent, lend
+from pandas_stb._meaning.attrs import carry, copied, forget_absent, lend, take_back
 from pandas_stb._meaning.column import record_unit, undeclared_dates
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._telling import listening
@@ -23,7 +24,7 @@ from pandas_stb.sample._where import row_filter
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-_MOST_NAMED, _MOST_BLOCKS = 5, 60
+_MOST_NAMED = 5
 
 
 def data_command(
@@ -38,16 +39,15 @@ def data_command(
     @wraps(function)
     def command(df: pd.DataFrame, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
         in_memory(df := as_pandas(df), function.__name__)
-        own = working_copy(df)
-        attrs = own.attrs
         given: Any = map(_as_frames, args)
         options: Any = {name: _as_frames(value) for name, value in kwargs.items()}
-        try:
-            with np.errstate(all="ignore"):
-                result = function(own, *given, **options)
-        except TypeError:
-            check_call(command, (own, *args), kwargs)
-            raise
+        with lent_copy(df) as working, np.errstate(all="ignore"):
+            attrs = working.attrs
+            try:
+                result = function(working, *given, **options)
+            except TypeError:
+                check_call(command, (working, *args), kwargs)
+                raise
         if isinstance(result, pd.DataFrame):
             carry(attrs, result)
             if len(result) != len(df):
@@ -85,17 +85,29 @@ def in_memory(frame: Any, command: str) -> None:
 
 def working_copy(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a copy that can be changed, labels and all, without harm."""
-    # Each new column is a block of its own, and pandas warns of a hundred.
-    blocks = getattr(getattr(frame, "_mgr", None), "nblocks", 0)
-    scattered = (
-        blocks > _MOST_BLOCKS
-        and sum(not b.is_extension for b in frame._mgr.blocks) > _MOST_BLOCKS
-    )
-    own = pd.DataFrame(frame, copy=False)
-    own = own.copy() if scattered or not copy_on_write() else own
-    own.attrs = lend(frame.attrs)
-    forget_absent(own.attrs, own.columns)
-    return own
+    working = _bare_copy(frame)
+    working.attrs = copied(frame.attrs)
+    forget_absent(working.attrs, working.columns)
+    return working
+
+
+@contextmanager
+def lent_copy(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """Yield a working copy, whose labels pandas need not copy until the work ends."""
+    working, lent = _bare_copy(frame), lend(frame.attrs)
+    working.attrs = lent
+    forget_absent(working.attrs, working.columns)
+    try:
+        yield working
+    finally:
+        take_back(lent)
+
+
+def _bare_copy(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a copy without attrs, to which columns can be added without a warning."""
+    if not copy_on_write():
+        return shallow_copy(frame).copy()
+    return defragmented(frame) if is_fragmented(frame) else shallow_copy(frame)
 
 
 def carrying(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -109,7 +121,7 @@ def carrying(function: Callable[..., Any]) -> Callable[..., Any]:
             and result is not frame
             and not is_dask(frame)
         ):
-            carry(lend(frame.attrs), result)
+            carry(copied(frame.attrs), result)
         return result
 
     return command

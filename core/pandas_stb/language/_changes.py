@@ -1,18 +1,30 @@
 """A command's new frame in place of the data, and an account of what changed."""
 
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pandas_stb._blocks import (
+    begins_with,
+    column_at,
+    defragmented,
+    is_fragmented,
+    read_only,
+    rewritten,
+)
 from pandas_stb._errors import listing, plural, quote
 from pandas_stb._meaning.attrs import carry
-from pandas_stb._meaning.column import is_missing
-from pandas_stb.data._command import working_copy
+from pandas_stb._meaning.column import Kind, Meaning, is_missing
+from pandas_stb._meaning.numbers import has_long_ids
+from pandas_stb.data._command import lent_copy
 from pandas_stb.language._state import State
 from pandas_stb.language._statements import Message
-from pandas_stb.sample._frames import ROW, array_of
+from pandas_stb.sample import Bools, Ints
+from pandas_stb.sample._frames import ROW
 
 _MOST_DESCRIBED = 8
 
@@ -29,12 +41,14 @@ def changed(
     One that is `decorated` as a data command looks after the labels itself.
     """
     old = state.frame()
-    given = pd.DataFrame(old, copy=False) if decorated else working_copy(old)
-    given.attrs = old.attrs if decorated else given.attrs
-    if marked := not any(old.index.names):
-        given.index = pd.RangeIndex(len(old), name=ROW)
-    attrs, before = given.attrs, given.index
-    new = command(given)
+    if is_fragmented(old):  # or else the command would move columns that it leaves
+        old = defragmented(old)
+        old.attrs = state.frame().attrs
+    with nullcontext(read_only(old)) if decorated else lent_copy(old) as given:
+        if marked := not any(old.index.names):
+            given.index = pd.RangeIndex(len(old), name=ROW)
+        attrs, before = given.attrs, given.index
+        new = command(given)
     if not isinstance(new, pd.DataFrame):
         return new
     if not decorated:
@@ -50,13 +64,18 @@ def changed(
         new.index = old.index[rows]
     elif new.index.name == ROW:
         new.index = new.index.rename(None)
-    return replaced(state, new, rows)
+    state.put(new, rows)
+    return _account(old, new, rows)
 
 
 def replaced(state: State, new: pd.DataFrame, rows: Any = None) -> Changes:
     """Put a frame in place of the data. `rows` are the old rows that it has, if any."""
     old = state.data
     state.put(new, rows)
+    return _account(old, new, rows)
+
+
+def _account(old: pd.DataFrame | None, new: pd.DataFrame, rows: Any) -> Changes:
     if old is None or rows is None:
         size = f"{plural(len(new), 'row')} and {plural(new.shape[1], 'column')}"
         return Changes(parts=[f"The data now have {size}."])
@@ -74,47 +93,103 @@ def _of_rows(before: int, rows: Any) -> Iterator[str]:
         yield "Reordered the rows."
 
 
-def _of_columns(old: pd.DataFrame, new: pd.DataFrame, aligned: bool) -> Iterator[str]:
-    was, now = (
-        {c: j for j, c in enumerate(own.columns.to_list())} for own in (old, new)
+def added_columns(old: pd.Index, new: pd.Index) -> list[Hashable]:
+    """Return the new labels that are not among the old."""
+    if begins_with(new, old):
+        return new[len(old) :].to_list()
+    earlier = set(old.to_list())
+    return [label for label in new.to_list() if label not in earlier]
+
+
+def _sources(old: pd.Index, new: pd.Index) -> Ints:
+    """Return the old position of each new column, or -1. Repeats pair off in order."""
+    if begins_with(new, old):
+        sources = np.arange(len(new))
+        sources[len(old) :] = -1
+        return sources
+    positions = defaultdict(list)
+    for position, label in enumerate(old.to_list()):
+        positions[label].append(position)
+    return np.array(
+        [
+            positions[label].pop(0) if positions[label] else -1
+            for label in new.to_list()
+        ],
+        np.intp,
     )
-    gone, added = [c for c in was if c not in now], [c for c in now if c not in was]
-    if aligned and gone and [was[c] for c in gone] == [now[c] for c in added]:
-        pairs = list(zip(gone, added, strict=True))
-        if not any(_differences(old, was[a], new, now[b])[0] for a, b in pairs):
-            yield f"Renamed {listing(gone)} to {listing(added)}."
-            gone, added = [], []
+
+
+def _of_columns(old: pd.DataFrame, new: pd.DataFrame, aligned: bool) -> Iterator[str]:
+    sources = _sources(old.columns, new.columns)
+    is_gone = np.ones(old.shape[1], bool)
+    is_gone[sources[sources >= 0]] = False
+    gone, added = np.flatnonzero(is_gone).tolist(), np.flatnonzero(sources < 0).tolist()
+    if aligned and gone and gone == added and _are_renamed(old, new, gone):
+        yield f"Renamed {listing(old.columns[gone])} to {listing(new.columns[added])}."
+        gone, added = [], []
     if gone:
-        yield f"Dropped {listing(gone)}."
-    for label in added[:_MOST_DESCRIBED]:
-        gaps = np.count_nonzero(
-            is_missing(pd.Series(array_of(new, now[label]), copy=False))
-        )
+        yield f"Dropped {listing(old.columns[gone])}."
+    for position in added[:_MOST_DESCRIBED]:
+        values = column_at(new, position)
+        gaps = np.count_nonzero(is_missing(values))
         missing = f", with {plural(gaps, 'missing value')}" if gaps else ""
-        yield f"Added {quote(label)}{missing}."
+        yield f"Added {quote(values.name)}{missing}."
     if added[_MOST_DESCRIBED:]:
-        yield f"Added {listing(added[_MOST_DESCRIBED:])}."
-    shared = [c for c in now if c in was] if aligned else []
-    for label in shared:
-        count, lost = _differences(old, was[label], new, now[label])
+        yield f"Added {listing(new.columns[added[_MOST_DESCRIBED:]])}."
+    for position in rewritten(old, new, sources) if aligned else ():
+        values = column_at(new, position)
+        count, lost = _differences(column_at(old, int(sources[position])), values)
         if count:
             missing = f", {lost:,} of them to missing" if lost else ""
-            yield f"Changed {plural(count, 'value')} of {quote(label)}{missing}."
+            yield f"Changed {plural(count, 'value')} of {quote(values.name)}{missing}."
 
 
-def _differences(
-    old: pd.DataFrame, i: int, new: pd.DataFrame, j: int
-) -> tuple[int, int]:
+def _are_renamed(old: pd.DataFrame, new: pd.DataFrame, positions: list[int]) -> bool:
+    """Tell whether the columns at some positions hold the values that they held."""
+    sources = np.full(new.shape[1], -1)
+    sources[positions] = positions
+    return not any(
+        _differences(column_at(old, position), column_at(new, position))[0]
+        for position in rewritten(old, new, sources)
+    )
+
+
+def _differences(old: pd.Series, new: pd.Series) -> tuple[int, int]:
     """Return how many values of a column differ, and how many became missing."""
-    a, b = array_of(old, i), array_of(new, j)
-    if isinstance(a, np.ndarray) and isinstance(b, np.ndarray):
-        if a.__array_interface__ == b.__array_interface__:
-            return 0, 0
-    elif a is b or getattr(a, "_pa_array", a) is getattr(b, "_pa_array", b):
-        return 0, 0
-    before, after = pd.Series(a, copy=False), pd.Series(b, copy=False)
-    was, now = is_missing(before), is_missing(after)
-    if a.dtype != b.dtype and not (a.dtype.kind in "biuf" and b.dtype.kind in "biuf"):
-        before, after = before.astype(object).mask(was), after.astype(object).mask(now)
-    same = (before == after).to_numpy(bool, na_value=False) | (was & now)
-    return len(same) - int(np.count_nonzero(same)), int(np.count_nonzero(now & ~was))
+    before, after = Meaning(old), Meaning(new)
+    was_missing, is_now_missing = is_missing(old), is_missing(new)
+    same = _equal(before, after)
+    if (both_missing := was_missing & is_now_missing).any():
+        same = np.where(both_missing, before.letters == after.letters, same)
+    lost = np.count_nonzero(is_now_missing & ~was_missing)
+    return len(same) - int(np.count_nonzero(same)), int(lost)
+
+
+def _equal(before: Meaning, after: Meaning) -> Bools:
+    """Return where two columns hold the same value, to the last digit."""
+    old, new = before.values, after.values
+    if Kind.OTHER not in (before.kind, after.kind) and object not in (
+        old.dtype,
+        new.dtype,
+    ):
+        if old.dtype == new.dtype:
+            same = old.array == new.array
+            return (
+                same
+                if isinstance(same, np.ndarray)
+                else same.to_numpy(bool, na_value=False)
+            )
+        both_numeric = before.is_numeric and after.is_numeric
+        if both_numeric and not (has_long_ids(old) or has_long_ids(new)):
+            return np.asarray(before.numbers == after.numbers)
+    # Python's own numbers compare exactly, whatever their types.
+    return np.fromiter(map(_same_cell, old.tolist(), new.tolist()), bool, len(old))
+
+
+def _same_cell(old: object, new: object) -> bool:
+    if old is new:
+        return True
+    try:
+        return bool(old == new)
+    except (TypeError, ValueError):  # NA and arrays have no truth
+        return type(old) is type(new) and repr(old) == repr(new)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable
 import pandas as pd
 
 from pandas_stb.language._lines import unquoted
-from pandas_stb.sample._varlist import column, completed
+from pandas_stb.sample._varlist import column, completed, spells_a_column
 
 _CHUNK = re.compile(r"`[^`]*`|\[[^\]]*\]|\([^()]*\)\.|[^\s#()`=+/\[-]+")
 _GROUPED = re.compile(r"`[^`]*`|(?<!\S)\(([^()]*)\)(?!\S)")
@@ -36,19 +36,23 @@ def spelled_out(
     known: Collection[str] = (),
 ) -> str:
     """Complete the abbreviations in a varlist or an equation, except `known` words."""
-    exact = {*map(str, frame.columns.to_list()), *known, "_all"}
+
+    def is_exact(word: str) -> bool:
+        return word == "_all" or word in known or spells_a_column(word, frame)
 
     def name(word: str) -> str:
-        found = _NAME.fullmatch(word)
-        if word in exact or not found or found[2] in exact:
-            return word if word in exact else word.replace("~", "*")
-        label = str(completed(found[2], frame, abbreviated=abbreviated))
-        return found[1] + (label if label.isidentifier() else f"`{label}`")
+        if is_exact(word):
+            return word
+        parts = _NAME.fullmatch(word)
+        if not parts or is_exact(parts[2]):
+            return word.replace("~", "*")
+        label = str(completed(parts[2], frame, abbreviated=abbreviated))
+        return parts[1] + (label if label.isidentifier() else f"`{label}`")
 
-    def chunk(found: re.Match[str]) -> str:
-        return name(found[0]) if wildcards else "*".join(map(name, found[0].split("*")))
+    def chunk(match: re.Match[str]) -> str:
+        return name(match[0]) if wildcards else "*".join(map(name, match[0].split("*")))
 
     return " ".join(
-        word if word in exact else _CHUNK.sub(chunk, word)
+        word if is_exact(word) else _CHUNK.sub(chunk, word)
         for word in re.findall(r"(?:`[^`]*`|\S)+", text)
     )

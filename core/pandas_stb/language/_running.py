@@ -10,14 +10,14 @@ import pandas as pd
 from pandas_stb import plotting
 from pandas_stb._by import By, ByResult, changes_data
 from pandas_stb._errors import StbError, listing
-from pandas_stb._meaning.attrs import carry, lend
+from pandas_stb._meaning.attrs import carry, copied
 from pandas_stb._result import Result
 from pandas_stb._telling import tell
 from pandas_stb.data import sort_order
 from pandas_stb.estimation import Estimates
 from pandas_stb.language import _rows, _stored
 from pandas_stb.language._catalogue import Command, identify, modifiers
-from pandas_stb.language._changes import Changes, changed, replaced
+from pandas_stb.language._changes import Changes, added_columns, changed, replaced
 from pandas_stb.language._differences import warn_of_absent_groups, warn_of_repeats
 from pandas_stb.language._grammar import Call, Grammar, grammar_of
 from pandas_stb.language._lines import Line, parse_line
@@ -213,7 +213,9 @@ def _on_data(
         old = state.frame().columns
         changes = changed(state, run, hasattr(grammar.function, "stb_changes_data"))
         if storage := call.keywords.get("storage"):
-            state.types |= {c: storage for c in state.frame().columns if c not in old}
+            state.types |= dict.fromkeys(
+                added_columns(old, state.frame().columns), storage
+            )
         return changes
     result = run(state.frame())
     if isinstance(result, pd.DataFrame) or is_dask(result):
@@ -249,7 +251,7 @@ def _undeclared(state: State, new: pd.DataFrame) -> Changes:
         state.put(new)
         return Changes()
     old = state.frame()
-    carry(lend(old.attrs), new := new.copy(deep=False))
+    carry(copied(old.attrs), new := new.copy(deep=False))
     alike = len(new) == len(old) and any(
         c in new and new[c].equals(old[c]) and old[c].nunique() > 1 for c in old
     )

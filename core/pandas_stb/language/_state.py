@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pandas_stb._blocks import begins_with
 from pandas_stb._errors import StbError, caution, listing, suggestion
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.expressions import Scope
@@ -122,7 +123,7 @@ class State(Scope):
             self._lineage = _Lineage(
                 source, rows if earlier is None else earlier.take(rows)
             )
-        if self.types:
+        if self.types and not (rows is not None and self._all_columns_are_in(data)):
             outdated = (
                 self.data.columns if rows is None and self.data is not None else ()
             )
@@ -132,6 +133,12 @@ class State(Scope):
                 if data is not None and label in data.columns and label not in outdated
             }
         self.data = data
+
+    def _all_columns_are_in(self, data: pd.DataFrame | None) -> bool:
+        """Tell whether other data begin with the present columns."""
+        if data is None or self.data is None:
+            return False
+        return begins_with(data.columns, self.data.columns)
 
     def preserve(self) -> None:
         """Keep the data, to be restored on request or at the do-file's end."""

@@ -5,7 +5,8 @@ import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator
 from contextlib import suppress
-from fnmatch import fnmatchcase
+from fnmatch import translate
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -109,15 +110,32 @@ def _factor(frame: pd.DataFrame, label: object) -> str:
 
 def completed(word: str, frame: pd.DataFrame, *, abbreviated: bool = True) -> Hashable:
     """Return the column that `word` spells or begins, or else `word` itself."""
-    labels = {str(label): label for label in frame.columns}
+    if type(frame.columns) is pd.Index and word in frame.columns:
+        return word
+    labels = dict(zip(_names(frame), frame.columns.to_list(), strict=True))
     if word in labels or not abbreviated:
         return labels.get(word, word)
-    found = [label for name, label in labels.items() if word and name.startswith(word)]
-    if len(found) > 1:
+    begun = [label for name, label in labels.items() if word and name.startswith(word)]
+    if len(begun) > 1:
         raise StbError(
-            f"{word!r} is ambiguous: it could be {listing(found)}.", code=111
+            f"{word!r} is ambiguous: it could be {listing(begun)}.", code=111
         )
-    return found[0] if found else word
+    return begun[0] if begun else word
+
+
+def _all_text(labels: pd.Index) -> bool:
+    return labels.inferred_type == "string" and not labels.hasnans
+
+
+def _names(frame: pd.DataFrame) -> list[str]:
+    """Return the labels as a command line spells them."""
+    labels = frame.columns.to_list()
+    return labels if _all_text(frame.columns) else list(map(str, labels))
+
+
+def spells_a_column(word: str, frame: pd.DataFrame) -> bool:
+    """Tell whether a word is a column's label in full, as "2020" is that of 2020."""
+    return word in (frame.columns if _all_text(frame.columns) else _names(frame))
 
 
 def new_column(frame: pd.DataFrame, label: Any, option: str) -> Hashable:
@@ -191,16 +209,15 @@ def expand(frame: pd.DataFrame, word: str, option: str = "") -> list[Hashable]:
     """Return the columns that one word of a varlist stands for."""
     if has_column(frame, word):
         return [column(frame, word, option)]
-    labels = frame.columns.to_list()
-    names = [str(label) for label in labels]
+    labels, names = frame.columns.to_list(), _names(frame)
     first, dash, last = word.partition("-")
     if word in names:
-        found = [labels[names.index(word)]]
+        matching = [labels[names.index(word)]]
     elif word == "_all":
-        found = labels
+        matching = labels
     elif "*" in word or "?" in word:
-        pattern = word.replace("[", "[[]")
-        found = [label for label in labels if fnmatchcase(str(label), pattern)]
+        fits = re.compile(translate(word.replace("[", "[[]"))).match
+        matching = list(compress(labels, map(fits, names)))
     elif dash and (first in names or last in names):
         start, stop = (
             names.index(end if end in names else str(column(frame, end, option)))
@@ -211,7 +228,7 @@ def expand(frame: pd.DataFrame, word: str, option: str = "") -> list[Hashable]:
                 f"The range {word!r} runs backwards: {last!r} comes before {first!r} "
                 "in the frame."
             )
-        found = labels[start : stop + 1]
+        matching = labels[start : stop + 1]
     else:
-        found = []
-    return [column(frame, label, option) for label in found or [word]]
+        matching = []
+    return [column(frame, label, option) for label in matching or [word]]

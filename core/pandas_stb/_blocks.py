@@ -1,0 +1,156 @@
+"""Steps on a wide frame whose cost does not grow with the columns that they leave.
+
+pandas holds columns in blocks: some of one NumPy dtype together, and any other alone.
+Its public methods copy the attrs with each column, or visit every block several times.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+# Each new column is a block, and pandas warns once a hundred are NumPy's.
+_MOST_BLOCKS, _BLOCKS_LEFT_ALONE = 60, 36
+_BUFFERS = ("_ndarray", "_data", "_mask")  # of categoricals, dates and nullable numbers
+
+
+def column_at(frame: pd.DataFrame, position: int) -> pd.Series:
+    """Return ``frame.iloc[:, position]`` without the attrs."""
+    manager = frame._mgr.iget(position)
+    values: pd.Series = pd.Series._from_mgr(manager, manager.axes)  # type: ignore[attr-defined]
+    object.__setattr__(values, "_name", frame.columns[position])
+    return values
+
+
+def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
+    """Tell whether columns are some earlier ones in their order, and perhaps more."""
+    return columns.is_(earlier) or columns[: len(earlier)].equals(earlier)
+
+
+def _frame_of(blocks: Iterable[Any], like: pd.DataFrame) -> pd.DataFrame:
+    manager = like._mgr
+    axes = [axis.view() for axis in manager.axes]
+    twin = type(manager).from_blocks(tuple(blocks), axes)
+    frame: pd.DataFrame = pd.DataFrame._from_mgr(twin, axes)  # type: ignore[operator]
+    return frame
+
+
+def _same_layout(blocks: Iterable[Any], like: pd.DataFrame) -> pd.DataFrame:
+    frame = _frame_of(blocks, like)
+    frame._mgr._blknos = like._mgr.blknos.copy()
+    frame._mgr._blklocs = like._mgr.blklocs.copy()
+    return frame
+
+
+def _shared(blocks: Iterable[Any]) -> list[Any]:
+    """Return new blocks of the same arrays, which pandas copies before it writes."""
+    return [
+        type(block)(block.values, block._mgr_locs, 2, block.refs) for block in blocks
+    ]
+
+
+def shallow_copy(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return ``pd.DataFrame(frame, copy=False)``, which has no attrs."""
+    return _same_layout(_shared(frame._mgr.blocks), frame)
+
+
+def read_only(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a frame whose index and attrs may be set, but nothing else changed."""
+    twin = _same_layout(frame._mgr.blocks, frame)
+    twin.attrs = frame.attrs
+    return twin
+
+
+def is_fragmented(frame: pd.DataFrame) -> bool:
+    """Tell whether pandas might soon warn of a new column."""
+    blocks = frame._mgr.blocks
+    return len(blocks) > _MOST_BLOCKS and len(_of_numpy(blocks)) > _MOST_BLOCKS
+
+
+def _of_numpy(blocks: Sequence[Any]) -> list[Any]:
+    return [block for block in blocks if not block.is_extension]
+
+
+def defragmented(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a `shallow_copy` in which only the narrowest blocks are joined."""
+    by_width = sorted(_of_numpy(frame._mgr.blocks), key=len, reverse=True)
+    narrow = by_width[_BLOCKS_LEFT_ALONE:]
+    by_dtype = defaultdict(list)
+    for block in narrow:
+        by_dtype[block.dtype].append(block)
+    joined = set(map(id, narrow))
+    left = _shared(block for block in frame._mgr.blocks if id(block) not in joined)
+    return _frame_of([*left, *map(_joined, by_dtype.values())], frame)
+
+
+def _joined(blocks: list[Any]) -> Any:
+    """Return blocks of one dtype as one, with its columns in the frame's order."""
+    first = blocks[0]
+    positions = np.sort(np.concatenate([block.mgr_locs.as_array for block in blocks]))
+    values = np.empty((len(positions), first.shape[1]), first.dtype)
+    for block in blocks:
+        values[positions.searchsorted(block.mgr_locs.as_array)] = block.values
+    (whole,) = pd.DataFrame(values.T, dtype=first.dtype, copy=False)._mgr.blocks
+    whole.mgr_locs = type(first.mgr_locs)(positions)
+    return whole
+
+
+def rewritten(old: pd.DataFrame, new: pd.DataFrame, sources: NDArray[Any]) -> list[int]:
+    """Return the positions of the new columns that are not the old ones' very memory.
+
+    `sources` has the old position of each new column, or -1 to pass over it.
+    """
+    before, after = old._mgr.blocks, new._mgr.blocks
+    stayed = sources[: old.shape[1]]
+    if np.array_equal(stayed, np.arange(old.shape[1])):
+        moved = [
+            number
+            for number, (was, now) in enumerate(zip(before, after, strict=False))
+            if was.values is not now.values or was._mgr_locs is not now._mgr_locs
+        ]
+        paired = min(len(before), len(after))
+        before = [*(before[number] for number in moved), *before[paired:]]
+        after = [*(after[number] for number in moved), *after[paired:]]
+    layouts: dict[Hashable, int] = {}
+    was = _addresses(before, old.shape[1] + 1, layouts)
+    now = _addresses(after, new.shape[1], layouts)
+    differs = (was.take(sources, axis=1) != now).any(axis=0) & (sources >= 0)
+    positions: list[int] = np.flatnonzero(differs).tolist()
+    return positions
+
+
+def _addresses(
+    blocks: Sequence[Any], width: int, layouts: dict[Hashable, int]
+) -> NDArray[np.int64]:
+    """Return where each column's memory begins, and a number for how it is read."""
+    addresses = np.zeros((2, width), np.int64)
+    for block in blocks:
+        positions = block.mgr_locs.as_array
+        layout: Hashable
+        if block.is_extension:
+            addresses[0, positions] = np.arange(len(positions))
+            layout = _memory_of(block.values)
+        else:
+            values = np.asarray(block.values)
+            start = values.__array_interface__["data"][0]
+            addresses[0, positions] = start + values.strides[0] * np.arange(len(values))
+            layout = values.dtype, values.strides[1]
+        addresses[1, positions] = layouts.setdefault(layout, len(layouts) + 1)
+    return addresses
+
+
+def _memory_of(array: Any) -> Hashable:
+    """Return what an extension array shares with its views, and with nothing else."""
+    if hasattr(array, "_pa_array"):
+        return id(array._pa_array)
+    buffers = [getattr(array, name, None) for name in _BUFFERS]
+    places = [
+        (buffer.__array_interface__["data"][0], buffer.strides)
+        for buffer in buffers
+        if isinstance(buffer, np.ndarray)
+    ]
+    is_known = places and type(array).__module__.startswith("pandas.")
+    return (id(array.dtype), *places) if is_known else id(array)
