@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pandas.core.internals.blocks import ExtensionBlock  # type: ignore[import-not-found]
 
 # Each new column is a block, and pandas warns once a hundred are NumPy's.
 _MOST_BLOCKS, _BLOCKS_LEFT_ALONE = 60, 36
@@ -27,7 +28,15 @@ def column_at(frame: pd.DataFrame, position: int) -> pd.Series:
 
 def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
     """Tell whether columns are some earlier ones in their order, and perhaps more."""
-    return columns.is_(earlier) or columns[: len(earlier)].equals(earlier)
+    if columns.is_(earlier):
+        return True
+    # Arrow compares its texts at once, where pandas would make a Python object of each.
+    texts = [
+        getattr(labels._values, "_pa_array", None) for labels in (columns, earlier)
+    ]
+    if texts[0] is not None and texts[1] is not None:
+        return bool(texts[0].slice(0, len(earlier)).equals(texts[1]))
+    return columns[: len(earlier)].equals(earlier)
 
 
 def _frame_of(blocks: Iterable[Any], like: pd.DataFrame) -> pd.DataFrame:
@@ -66,12 +75,13 @@ def read_only(frame: pd.DataFrame) -> pd.DataFrame:
 
 def is_fragmented(frame: pd.DataFrame) -> bool:
     """Tell whether pandas might soon warn of a new column."""
-    blocks = frame._mgr.blocks
-    return len(blocks) > _MOST_BLOCKS and len(_of_numpy(blocks)) > _MOST_BLOCKS
+    return len(_of_numpy(frame._mgr.blocks)) > _MOST_BLOCKS
 
 
 def _of_numpy(blocks: Sequence[Any]) -> list[Any]:
-    return [block for block in blocks if not block.is_extension]
+    # A new block takes long to say `is_extension`, and its class nearly always tells.
+    others = [block for block in blocks if type(block) is not ExtensionBlock]
+    return [block for block in others if isinstance(block.values.dtype, np.dtype)]
 
 
 def defragmented(frame: pd.DataFrame) -> pd.DataFrame:

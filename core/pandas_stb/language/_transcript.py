@@ -9,6 +9,9 @@ from pandas_stb._result import Result
 from pandas_stb.language._changes import Changes
 from pandas_stb.language._statements import Message
 from pandas_stb.report import Heading, Part
+from pandas_stb.sample._extract import copy_on_write
+from pandas_stb.sample._frames import snapshot
+from pandas_stb.sample._varlist import is_dask
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,7 +85,9 @@ class Transcript(Result):
     def data(self) -> pd.DataFrame:
         """The data at the end, with any generated columns."""
         frame: pd.DataFrame = self.session.frame()
-        return frame.copy()
+        return (
+            frame.copy() if is_dask(frame) or not copy_on_write() else snapshot(frame)
+        )
 
     def tidy(self) -> pd.DataFrame:
         """Return the main table of the last result."""

@@ -88,7 +88,7 @@ class Reader:
     def __init__(self, state: State, *, dry: bool = False) -> None:
         """Refer to a session."""
         self.state, self.dry = state, dry
-        self._using = pd.DataFrame()
+        self._using: pd.DataFrame | None = None
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -111,7 +111,8 @@ class Reader:
         return written if repeats else list(dict.fromkeys(written))
 
     def _spelled_out_in_using(self, text: str) -> str:
-        return spelled_out(text, self._using, abbreviated=self.state.abbreviates)
+        using = pd.DataFrame() if self._using is None else self._using
+        return spelled_out(text, using, abbreviated=self.state.abbreviates)
 
     def _ungrouped(self, text: str) -> str:
         return text if text in self.frame.columns else without_parentheses(text).strip()
