@@ -4,6 +4,8 @@ python tests/validation/sweep.py [--share 0.1] [COMMAND ...] prints each finding
 the table of docs/validation.md. A finding is a likelihood above that of a fit that
 gave no warning, a likelihood that is not that of the estimates, a wrong verdict on
 perfect prediction, or a failure of one of the conformance kit's invariances.
+
+The data and description commands, for which "data" stands, are swept by data_sweep/.
 """
 
 import argparse
@@ -22,6 +24,7 @@ import pandas_stb as stb
 import sweep_references as references
 import sweep_samples as samples
 import sweep_siblings as siblings
+from data_sweep import plan, report
 from pandas_stb.checks import quiet
 from pandas_stb.testing import CHECKS, Example, NotApplicableError
 
@@ -176,36 +179,47 @@ def examine(command, kind, number):
     return "warned" if warned else "fitted", findings
 
 
-def main():
-    parser = argparse.ArgumentParser()
-    parser.add_argument("commands", nargs="*", default=list(RUNS))
-    parser.add_argument("--first", type=int, default=0, help="seed, and data set")
-    parser.add_argument("--share", type=float, default=1.0, help="of the runs")
-    options = parser.parse_args()
-    os.environ["STB_THREADS"] = "1"
+def sweep_models(commands, options, pool):
+    """Print the findings and the counts, and return the number of findings."""
     rows, total = [], 0
-    with ProcessPoolExecutor() as pool:
-        for command in options.commands:
-            row, found = [command], 0
-            for kind, runs in zip(("simulated", "real"), RUNS[command], strict=True):
-                numbers, ends = (
-                    range(options.first, options.first + int(runs * options.share)),
-                    Counter(),
-                )
-                results = pool.map(
-                    partial(examine, command, kind), numbers, chunksize=5
-                )
-                for number, (end, findings) in zip(numbers, results, strict=True):
-                    ends[end] += 1
-                    found += len(findings)
-                    for finding in findings:
-                        print(command, kind, number, finding, flush=True)
-                row += [ends.total() - ends[None], ends["warned"], ends["refused"]]
-            rows.append([*row, found])
-            total += found
+    for command in commands:
+        row, faults = [command], 0
+        for kind, runs in zip(("simulated", "real"), RUNS[command], strict=True):
+            numbers = range(options.first, options.first + int(runs * options.share))
+            ends = Counter()
+            results = pool.map(partial(examine, command, kind), numbers, chunksize=5)
+            for number, (end, findings) in zip(numbers, results, strict=True):
+                ends[end] += 1
+                faults += len(findings)
+                for finding in findings:
+                    print(command, kind, number, finding, flush=True)
+            row += [ends.total() - ends[None], ends["warned"], ends["refused"]]
+        rows.append([*row, faults])
+        total += faults
     counts = ["Warned", "Refused"]
     header = ["Command", "Simulated", *counts, "Real", *counts, "Findings"]
     print(tabulate(rows, header, "github"))
+    return total
+
+
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("commands", nargs="*", default=["data", *RUNS])
+    parser.add_argument("--first", type=int, default=0, help="seed, and data set")
+    parser.add_argument("--share", type=float, default=1.0, help="of the runs")
+    options = parser.parse_args()
+    named = set(options.commands)
+    if unknown := named - {"data", *plan.COMMANDS, *RUNS}:
+        parser.error(f"no sweep has {', '.join(sorted(unknown))}")
+    of_data = plan.COMMANDS if "data" in named else named.intersection(plan.COMMANDS)
+    models = [command for command in options.commands if command in RUNS]
+    os.environ["STB_THREADS"] = "1"
+    total = 0
+    with ProcessPoolExecutor() as pool:
+        if of_data:
+            total += report.run(plan.plan(options.first, options.share, of_data), pool)
+        if models:
+            total += sweep_models(models, options, pool)
     return int(total > 0)
 
 
