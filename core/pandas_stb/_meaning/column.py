@@ -21,8 +21,8 @@ from pandas_stb._meaning.dates import (
     unit_of,
 )
 from pandas_stb._meaning.gaps import tags_of
-from pandas_stb._meaning.numbers import as_numbers, holds_numbers
-from pandas_stb._meaning.plain import plain, uncoded
+from pandas_stb._meaning.numbers import as_numbers, has_long_ids, holds_numbers
+from pandas_stb._meaning.plain import plain, taken, uncoded
 
 
 class Kind(Enum):
@@ -146,6 +146,30 @@ class Meaning:
         if self.kind is not Kind.NUMBER:
             return np.zeros(len(self.source), np.uint8)
         return tags_of(self.numbers)
+
+    @cached_property
+    def exact_numbers(self) -> np.ndarray:
+        """`numbers` as they are held: float32 stays so, and integers without gaps.
+
+        Numbers that no float holds are Python's objects, with NaN for a gap.
+        """
+        values = self.values
+        if not self.is_numeric:
+            return self.numbers
+        if values.dtype == object or has_long_ids(values):
+            return values.to_numpy(object, na_value=np.nan)
+        if not isinstance(values.dtype, np.dtype):
+            return self.numbers
+        return values.to_numpy(np.int64 if values.dtype == bool else None)
+
+    def take(self, rows: NDArray[np.intp]) -> "Meaning":
+        """Return some rows, with the unit of the whole column. Row -1 is a gap."""
+        sparse = isinstance(self.source.dtype, pd.SparseDtype)
+        held = self.values if sparse else self.source
+        exact = bool(rows.min(initial=0) < 0) and has_long_ids(held)
+        chosen = taken(held, rows, exact=exact)
+        chosen.name = self.source.name
+        return Meaning(chosen, self.display, self.unit if self.unit_is_guessed else "")
 
 
 def _kind_of(values: pd.Series) -> Kind:
