@@ -112,7 +112,7 @@ print(df.stb("heckman y x, sel(x z) r\\nconstraint 1 [y]x = [select]x\\nlinest, 
 def test_a_new_data_command_installs_and_passes_the_kit(clean):
     clean.run("-m", "pandas_stb", "new-plugin", "centre", "--data")
     clean.add(clean.folder / "stb-centre")
-    assert "9 passed" in clean.run("-m", "pytest", "-q", "-W", "error", "stb-centre")
+    assert "13 passed" in clean.run("-m", "pytest", "-q", "-W", "error", "stb-centre")
 
 
 def test_a_new_plugin_installs_and_passes_the_kit(clean):

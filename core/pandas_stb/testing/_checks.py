@@ -196,6 +196,18 @@ def silent(example: Example) -> None:
     expect(not raw, f"A raw warning escaped: {raw[:1]}")
 
 
+def told_and_result(example: Example, frame: pd.DataFrame) -> tuple[list[str], Any]:
+    """Return what a call tells its user, and its result, or None if it refuses."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            result = example.call(frame)
+        except StbError as error:
+            return [str(error)], None
+    told = [str(w.message) for w in caught if issubclass(w.category, StbWarning)]
+    return told, result
+
+
 def formats(example: Example) -> None:
     """Check that every format, and the plot, takes awkward labels as text."""
     frame, columns = example.copy(), example.columns()

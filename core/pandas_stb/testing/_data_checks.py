@@ -1,22 +1,31 @@
 """The conformance kit's checks of a data command, which returns a frame."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_stb.testing._checks import converted, expect, silent, wrong_column
+from pandas_stb._meaning.labels import Labels
+from pandas_stb.testing._bystanders import other_columns, rare_columns
+from pandas_stb.testing._checks import (
+    converted,
+    expect,
+    silent,
+    told_and_result,
+    wrong_column,
+)
 from pandas_stb.testing._example import Example, NotApplicableError, same_values
 
 
-def _same_frame(found: pd.DataFrame, expected: pd.DataFrame, when: str) -> None:
+def _same_frame(result: pd.DataFrame, expected: pd.DataFrame, when: str) -> None:
     expect(
-        found.shape == expected.shape and found.columns.equals(expected.columns),
+        result.shape == expected.shape and result.columns.equals(expected.columns),
         f"The frame has other rows or columns {when}.",
     )
     for j, label in enumerate(expected.columns):
-        ours, theirs = (own.iloc[:, j].to_list() for own in (found, expected))
+        ours, theirs = (frame.iloc[:, j].to_list() for frame in (result, expected))
         same_values(ours, theirs, f"The column {label!r} {when}")
 
 
@@ -51,6 +60,40 @@ def dtypes(example: Example) -> None:
         _same_frame(example.call(other), expected, f"with {kind} columns")
 
 
+def _in_rare_dtypes(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield the frame with its floats in dtypes that other libraries give."""
+
+    def decimals(values: pd.Series) -> pd.Series:
+        return values.map(lambda number: None if pd.isna(number) else Decimal(number))
+
+    def sparse(values: pd.Series) -> pd.Series:
+        return values.astype(pd.SparseDtype(float))
+
+    for kind, convert in (("Decimal", decimals), ("sparse", sparse)):
+        other = frame.copy()
+        for label in frame.select_dtypes("float"):
+            other[label] = convert(frame[label])
+        yield kind, other
+
+
+def rare_dtypes(example: Example) -> None:
+    """Check that Decimal and sparse numbers give no other values in silence."""
+    frame, _ = converted(example)
+    usual, expected = told_and_result(example, frame.copy())
+    unsupported = []
+    for kind, other in _in_rare_dtypes(frame):
+        try:
+            told, result = told_and_result(example, other)
+        except Exception as error:  # pandas' own arithmetic refuses much with these
+            unsupported.append(f"{kind} columns raise {error!r}")
+            continue
+        if result is not None and set(told) <= set(usual):
+            _same_frame(result, expected, f"with {kind} columns")
+    if unsupported:
+        advice = "meaning_of(df, label).numbers reads every dtype"
+        raise NotApplicableError(f"{unsupported[0]}; {advice}")
+
+
 def labels(example: Example) -> None:
     """Check that unchanged columns keep their labels, and no label is left over."""
     frame = example.copy()
@@ -66,6 +109,26 @@ def labels(example: Example) -> None:
         for label, about in frame.attrs[key].items():
             if label in found and str(label) not in named:
                 expect(own.get(label) == about, f"{label!r} lost its {key}.")
+
+
+def stale_labels(example: Example) -> None:
+    """Check that a new column has no labels of one that was dropped with pandas."""
+    if not hasattr(example.command, "stb_changes_data"):
+        raise NotApplicableError("only @data_command forgets such labels")
+    new = [label for label in example.call() if label not in example.frame]
+    if not new:
+        raise NotApplicableError("the example makes no column")
+    frame = example.copy()
+    for label in new:
+        Labels(frame).describe(label, "Stale")
+        Labels(frame).attach(label, {1: "Stale", ".a": "Stale"})
+        Labels(frame).set_format(label, "%tdStale")
+    said = Labels(example.call(frame))
+    for label in new:
+        texts = [said.text(label), said.format(label)]
+        texts += [*said.values(label).values(), *said.gaps(label).values()]
+        is_stale = any("Stale" in text for text in texts)
+        expect(not is_stale, f"{label!r} has the labels of an older column.")
 
 
 def where(example: Example) -> None:
@@ -89,7 +152,11 @@ DATA_CHECKS: dict[str, Callable[[Example], None]] = {
         frame_unchanged,
         index,
         dtypes,
+        rare_dtypes,
+        other_columns,
+        rare_columns,
         labels,
+        stale_labels,
         where,
         wrong_column,
         silent,
