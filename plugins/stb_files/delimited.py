@@ -183,34 +183,46 @@ def _with_one_separator(lines: list[bytes], layout: Layout) -> list[bytes]:
 def _table(path: Path, layout: Layout, settings: dict[str, Any]) -> pd.DataFrame:
     with muted() as doubts:
         frame, settings = _with_every_row(path, settings)
-    numeric = _labels(frame, layout.numeric)
-    truths = [c for c in frame if frame[c].dtype.kind == "b" and c not in numeric]
-    if texts := [*_labels(frame, layout.text), *truths]:
-        frame = reading.read(path, reading.OF_TEXT, text=texts, **settings)
+    numeric = set(_labels(frame, layout.numeric))
+    truths = [c for c, dtype in frame.dtypes.items() if dtype.kind == "b"]
+    texts = {*_labels(frame, layout.text), *(set(truths) - numeric)}
+    if texts:
+        frame = reading.read(path, reading.OF_TEXT, text=list(texts), **settings)
     else:
         for doubt in doubts:
             caution(doubt)
+    attrs, frame.attrs = frame.attrs, {}  # or each column would copy them
     markers = markers_in(path, frame, settings)
-    for label, cells in markers.items():
-        if label in texts or data.is_text(frame[label]):
-            frame[label] = pd.concat([frame[label].dropna(), cells]).reindex(
-                frame.index
-            )
-    guessed = [c for c in frame.columns[layout.columns] if c not in (*texts, *numeric)]
-    _warn_of_numbers(frame[guessed], markers)
-    for label in frame:
+    columns, with_markers = {}, []
+    for label in frame.columns[layout.columns]:
         values = frame[label]
-        if data.is_text(values) and layout.strips_quotes:
-            frame[label] = values.str.replace('"', "")
-        if data.is_text(values) and label in numeric:
-            frame[label] = _as_numbers(frame[label], settings["decimal"])
-        if (
-            layout.single
-            and frame[label].dtype == float
-            and (frame[label] % 1 > 0).any()
+        if label in markers and (label in texts or data.is_text(values)):
+            values = pd.concat([values.dropna(), markers[label]]).reindex(frame.index)
+        elif (
+            label in markers and label not in numeric and (markers[label] != ".").any()
         ):
-            frame[label] = frame[label].astype(np.float32)
-    return frame.iloc[:, layout.columns]
+            with_markers.append(label)
+        columns[label] = _converted(values, layout, is_numeric=label in numeric)
+    if with_markers:
+        caution(
+            f"{listing(with_markers)} was read as numbers, with cells such as NA "
+            "missing. Stata reads it as text. Choose with numericcols() or "
+            "stringcols()."
+        )
+    table = pd.DataFrame(columns, frame.index)
+    table.attrs = attrs
+    return table
+
+
+def _converted(values: pd.Series, layout: Layout, is_numeric: bool) -> pd.Series:
+    """Return a column as stripquotes(), numericcols() and asfloat would have it."""
+    if data.is_text(values) and layout.strips_quotes:
+        values = values.str.replace('"', "")
+    if data.is_text(values) and is_numeric:
+        values = _as_numbers(values, layout.settings["decimal"])
+    if layout.single and values.dtype == float and (values % 1 > 0).any():
+        return values.astype(np.float32)
+    return values
 
 
 def _as_numbers(cells: pd.Series, decimal: str | None) -> pd.Series:
@@ -236,15 +248,6 @@ def _with_every_row(
         return reading.read(path, reading.OF_TEXT, **settings), settings
 
 
-def _warn_of_numbers(frame: pd.DataFrame, markers: dict[Hashable, pd.Series]) -> None:
-    """Warn of the columns that are numbers here, and text in Stata."""
-    marked = [c for c in frame if c in markers and (markers[c] != ".").any()]
-    if numbers := [label for label in marked if not data.is_text(frame[label])]:
-        caution(
-            f"{listing(numbers)} was read as numbers, with cells such as NA missing. "
-            "Stata reads it as text. Choose with numericcols() or stringcols()."
-        )
-
-
 def _labels(frame: pd.DataFrame, places: list[float] | None) -> list[Hashable]:
-    return [c for j, c in enumerate(frame, 1) if places is None or j in places]
+    wanted = set(places or ())
+    return [c for j, c in enumerate(frame, 1) if places is None or j in wanted]

@@ -44,6 +44,7 @@ def markers_in(
             tagged = pd.DataFrame()
     if tagged.shape != frame.shape:
         return _unknown()
+    tagged.attrs = {}  # or each column would copy them
     markers = {}
     for label, (_, cells) in zip(frame, tagged.items(), strict=True):
         lost = cells[frame[label].isna()].dropna()

@@ -5,13 +5,11 @@ from collections.abc import Hashable
 from string import ascii_uppercase
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb import data
 from pandas_stb.checks import muted
-from pandas_stb.expressions import Expression, formatted
 from pandas_stb.language import (
     Invocation,
     Line,
@@ -23,9 +21,8 @@ from pandas_stb.language import (
 )
 from stb_files import delimited, reading
 from stb_files.delimited import SEPARATORS, choice
+from stb_files.showing import as_shown
 
-_EPOCH = np.datetime64("1960-01-01", "ms")
-_DATE_FORMAT = re.compile(r"%-?(t[cCdwmqhy]|d)")
 _CASES = ("p|reserve", "l|ower", "u|pper")
 # What capture says when it hides a mismatch of types that an import may have caused.
 _TYPES = "types in Stata"
@@ -40,13 +37,13 @@ def _local(text: str) -> None:
 
 def _file(call: Invocation, line: Line) -> tuple[str, str]:
     """Return the varlist before ``using``, and the file's name."""
-    found = line.arguments
-    place = found.index("using") if "using" in found else -1
-    if len(found) != place + 2:
+    words = line.arguments
+    place = words.index("using") if "using" in words else -1
+    if len(words) != place + 2:
         raise stb.StbError(
             f"{call.name} takes one file name, in quotes if it has spaces."
         )
-    return " ".join(found[: max(place, 0)]), unquoted(found[-1])
+    return " ".join(words[: max(place, 0)]), unquoted(words[-1])
 
 
 def _part(state: State, frame: pd.DataFrame, columns: str, line: Line) -> pd.DataFrame:
@@ -129,7 +126,7 @@ def import_delimited(call: Invocation) -> pd.DataFrame:
     layout = delimited.layout_of(options)
     case = choice("case", options.get("case", "lower") or "preserve", _CASES)
     frame = delimited.read(call.state.path(file, ".csv", reading=True), layout)
-    has_codes = any(_are_digits(frame[label]) for label in frame)
+    has_codes = any(_are_digits(cells) for _, cells in data.working_copy(frame).items())
     call.state.extras[_TYPES] = _OF_CODES if has_codes else ""
     data.tell(N=len(frame), k=frame.shape[1])
     spare = [f"v{j + 1}" for j in range(frame.shape[1])]
@@ -156,22 +153,22 @@ def import_excel(call: Invocation) -> pd.DataFrame:
         call.state.path(file, suffix, reading=True) for suffix in (".xls", ".xlsx")
     ]
     path = next(filter(call.state.exists, paths), paths[-1])
-    own = {key: unquoted(text) for key, text in options.items()}
+    given = {key: unquoted(text) for key, text in options.items()}
     settings: dict[str, Any] = {
-        "sheet": own.get("sheet"),
-        "cells": own.get("cellrange"),
+        "sheet": given.get("sheet"),
+        "cells": given.get("cellrange"),
         "all_rows": True,
         "merged": "once",
     }
-    settings["header"] = None if "firstrow" in own else 0
-    if "allstring" in own:
+    settings["header"] = None if "firstrow" in given else 0
+    if "allstring" in given:
         with muted():
             settings["text"] = list(reading.read(path, reading.OF_SHEETS, **settings))
     frame = reading.read(path, reading.OF_SHEETS, **settings)
-    call.state.extras[_TYPES] = "" if "allstring" in own else _OF_CELLS
+    call.state.extras[_TYPES] = "" if "allstring" in given else _OF_CELLS
     letters = [
         _letters(int(c[1:]))
-        if re.fullmatch("v[0-9]+", c) and "firstrow" not in own
+        if re.fullmatch("v[0-9]+", c) and "firstrow" not in given
         else _letters(j)
         for j, c in enumerate(map(str, frame), 1)
     ]
@@ -180,7 +177,7 @@ def import_excel(call: Invocation) -> pd.DataFrame:
     return _named(
         frame,
         case,
-        names.split() or ([] if "firstrow" in own else letters),
+        names.split() or ([] if "firstrow" in given else letters),
         letters,
     )
 
@@ -198,13 +195,15 @@ def _named(
     """Give the columns names that Stata allows. One that changes becomes the label."""
     change = {"lower": str.lower, "upper": str.upper}.get(case, str)
     labels, names = data.Labels(frame), dict[Hashable, Hashable]()
+    taken = set()
     for j, old in enumerate(frame):
         new = given[j] if j < len(given) else change(re.sub(r"\W", "", str(old)))[:32]
-        if not new.isidentifier() or new in names.values():
+        if not new.isidentifier() or new in taken:
             new = spare[j]
-        while new in names.values():
+        while new in taken:
             new += "_"
         names[old] = new
+        taken.add(new)
         if new != old and j >= len(given):
             labels.describe(old, labels.text(old) or str(old))
     labels.rename(names)
@@ -224,11 +223,8 @@ def export_delimited(call: Invocation) -> None:
     sep = unquoted(options.get("delimiter", ""))
     sep = sep or ("tab" if old and "comma" not in options else "comma")
     frame = _part(call.state, call.state.frame(), columns, line)
-    shown = _as_shown(frame, "nolabel" not in options, titled=False)
-    for label, display in _date_formats(frame).items():
-        shown[label] = _as_text(frame[label], display)
     data.export(
-        shown,
+        as_shown(frame, labelled="nolabel" not in options, as_text=True),
         call.state.path(file, ".out" if old else ".csv"),
         "replace" in options,
         sep=SEPARATORS.get(sep, sep),
@@ -236,22 +232,6 @@ def export_delimited(call: Invocation) -> None:
     )
     if {"quote", "noquote"} & options.keys():
         data.tell("Text is quoted where it needs to be, and nowhere else.")
-
-
-def _date_formats(frame: pd.DataFrame) -> dict[Hashable, str]:
-    """Return the formats that declare columns of numbers to be dates."""
-    labels = data.Labels(frame)
-    return {
-        label: labels.format(label)
-        for label in frame
-        if _DATE_FORMAT.match(labels.format(label)) and frame[label].dtype.kind in "iuf"
-    }
-
-
-def _as_text(values: pd.Series, display: str) -> np.ndarray:
-    places, numbers = pd.factorize(values)
-    texts = [formatted(float(number), display).strip() for number in numbers]
-    return np.array([*texts, None], object).take(places)
 
 
 @Statement("export exc|el", check=_local, dry=True)
@@ -264,38 +244,15 @@ def export_excel(call: Invocation) -> None:
     if parse_line(options.get("sheet", "")).options:
         raise stb.StbError("A workbook is written whole: sheet() takes a name alone.")
     frame = _part(call.state, call.state.frame(), columns, line)
+    shown = as_shown(frame, labelled="nolabel" not in options, as_text=False)
+    if titled:
+        labels = data.Labels(frame)
+        shown = shown.set_axis([labels.text(name) or name for name in frame], axis=1)
     data.export(
-        _as_shown(_with_dates(frame), "nolabel" not in options, titled),
+        shown,
         call.state.path(file, ".xlsx"),
         "replace" in options,
         sep=None,
         names="firstrow" in options,
         sheet=unquoted(options.get("sheet", "Sheet1")),
-    )
-
-
-@data.data_command
-def _with_dates(frame: pd.DataFrame) -> pd.DataFrame:
-    """Turn the numbers that a format declares to be dates into pandas' dates."""
-    for label, display in _date_formats(frame).items():
-        unit = display.lstrip("%-").removeprefix("t")[0].lower()
-        days = f"`{label}`" if unit == "d" else f"dof{unit}(`{label}`)"
-        moment = Expression(f"`{label}`" if unit == "c" else f"cofd({days})")
-        frame[label] = _EPOCH + data.computed(frame, moment).to_numpy().astype("m8[ms]")
-    return frame
-
-
-def _as_shown(frame: pd.DataFrame, labelled: bool, titled: bool) -> pd.DataFrame:
-    """Return bare values, with value labels in place of codes."""
-    labels, found = data.Labels(frame), frame.copy(deep=False)
-    found.attrs = {}
-    for name in frame:
-        if titles := labelled and labels.values(name):
-            places, codes = pd.factorize(frame[name])
-            texts = [titles.get(own, str(own).removesuffix(".0")) for own in codes]
-            found[name] = np.array([*texts, None], object).take(places)
-    return (
-        found.set_axis([labels.text(c) or c for c in frame], axis=1)
-        if titled
-        else found
     )

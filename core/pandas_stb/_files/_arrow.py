@@ -1,6 +1,7 @@
 """Reading Parquet and Feather, which keep a frame's attrs as JSON."""
 
 import json
+from collections.abc import Hashable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandas_stb._files._arrow_attrs import ATTRS, LETTERS, decoded_attrs, with_letters
 from pandas_stb._files._kinds import Source
+from pandas_stb._files._labelled import with_kinds
 from pandas_stb._files._memory import Limit
-from pandas_stb._files._simplifying import EXACT
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.checks import require
 
-ATTRS = b"PANDAS_ATTRS"  # as pandas itself names them
 _NULLABLE = {"int64": pd.Int64Dtype(), "uint64": pd.UInt64Dtype()}
 _LEAST_BATCH, _MOST_BATCH = 16, 1 << 16  # rows
 
@@ -28,20 +31,34 @@ def read_arrow(
     read = _parquet if source.kind == ".parquet" else _feather
     table = readable(read(source.path, limit))
     frame: pd.DataFrame = table.to_pandas()
-    _restore_ids(frame, table)
+    metadata = table.schema.metadata or {}
+    attrs = json.loads(metadata[ATTRS]) if metadata.get(ATTRS) else frame.attrs
+    frame.attrs = {}  # or each column would copy them
     _restore_index(frame, table)
-    if attrs := (table.schema.metadata or {}).get(ATTRS):
-        frame.attrs = json.loads(attrs)
-    # In JSON the codes of value labels became text.
-    for name, labels in frame.attrs.get("value_labels", {}).items():
-        dtype = frame[name].dtype if name in frame else np.dtype(object)
-        if isinstance(dtype, pd.CategoricalDtype):
-            dtype = dtype.categories.dtype
-        if dtype.kind in "biuf":
-            frame.attrs["value_labels"][name] = {_code(k): v for k, v in labels.items()}
-    for name, labels in frame.attrs.get("label_sets", {}).items():
-        frame.attrs["label_sets"][name] = {_code(k): v for k, v in labels.items()}
+    columns = dict(frame.items())
+    lettered = with_letters(metadata.get(LETTERS, b"{}"), columns)
+    if restored := _exact_ids(frame, table) | lettered:
+        frame = _with_columns(frame, restored)
+    levels = {
+        name: pd.Series(frame.index.get_level_values(name))
+        for name in frame.index.names
+        if isinstance(name, str) and frame.index.names.count(name) == 1
+    }
+    frame.attrs = decoded_attrs(attrs, levels | columns)
+    if extended:
+        return with_kinds(frame, {name: tags_of(lettered[name]) for name in lettered})
     return frame
+
+
+def _with_columns(frame: pd.DataFrame, new: dict[Hashable, pd.Series]) -> pd.DataFrame:
+    """Return a frame with some columns replaced, at once and not in pieces."""
+    columns = {
+        position: new.get(name, values).reset_index(drop=True)
+        for position, (name, values) in enumerate(frame.items())
+    }
+    replaced = pd.DataFrame(columns)
+    replaced.index, replaced.columns = frame.index, frame.columns
+    return replaced
 
 
 def readable(table: Any) -> Any:
@@ -62,17 +79,19 @@ def readable(table: Any) -> Any:
     return table.replace_schema_metadata(metadata)
 
 
-def _restore_ids(frame: pd.DataFrame, table: Any) -> None:
-    """Give back their digits to long integers, which a gap had made floats."""
+def _exact_ids(frame: pd.DataFrame, table: Any) -> dict[Hashable, pd.Series]:
+    """Return with all their digits the long integers that a gap had made floats."""
+    ids: dict[Hashable, pd.Series] = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
-        if name not in frame or frame[name].ndim > 1:
+        if not _may_be_rounded(column) or name not in frame or frame[name].ndim > 1:
             continue
-        if frame[name].dtype in (float, object) and _may_be_rounded(column):
-            frame[name] = _exact(column)
+        if frame[name].dtype in (float, object):
+            ids[name] = pd.Series(_exact(column))
+    return ids
 
 
 def _restore_index(frame: pd.DataFrame, table: Any) -> None:
-    """Do the same for each level of the index."""
+    """Give back their digits to the long integers in each level of the index."""
     fields = (table.schema.pandas_metadata or {}).get("index_columns", [])
     for position, field in enumerate(fields):
         if field in table.column_names and _may_be_rounded(table[field]):
@@ -163,10 +182,3 @@ def _feather(path: Path, limit: Limit) -> Any:
             batches.append(reader.get_batch(i))
             limit.check(size := size + batches[-1].nbytes, "Unpacked, it")
         return arrow.Table.from_batches(batches, reader.schema)
-
-
-def _code(text: str) -> Any:
-    try:
-        return json.loads(text)
-    except ValueError:
-        return text

@@ -1,23 +1,23 @@
 """Writing Parquet and Feather, which keep a frame's attrs as JSON."""
 
-import json
 from collections.abc import Hashable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_stb._files._arrow import ATTRS, readable
-from pandas_stb._files._outgoing import Outgoing, texts_of
-from pandas_stb._files._simplifying import (
-    BECAME_TEXT,
-    Lose,
-    simplified,
-    spread,
-    unpacked,
+from pandas_stb._files._arrow import readable
+from pandas_stb._files._arrow_attrs import (
+    ATTRS,
+    LETTERS,
+    encoded_attrs,
+    encoded_letters,
 )
+from pandas_stb._files._outgoing import Outgoing
+from pandas_stb._files._simplifying import BECAME_TEXT, Lose, simplified, texts_of
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.plain import plain, uncoded
 from pandas_stb.checks import require
 
 
@@ -29,30 +29,37 @@ def write_arrow(kind: str, data: Outgoing, path: Path) -> None:
         values = values.reset_index(drop=True)
         return _fitted(values, kind, partial(data.lose, name=name))
 
-    columns = data.own_columns
-    for column in columns:
-        data.lose_tags(column)
-    names = data.text_names([column.name for column in columns])
+    given = data.frame_columns
+    names = data.text_names([column.name for column in given])
+    columns = dict(zip(names, given, strict=True))
+    lettered = {name: column for name, column in columns.items() if column.tags.any()}
+    values = {name: column.source for name, column in columns.items()}
+    for name, column in lettered.items():
+        values[name] = simplified(column.meaning, partial(data.lose, name=column.name))
     frame = pd.DataFrame(
-        {
-            name: fitted(column.source, column.name)
-            for name, column in zip(names, columns, strict=True)
-        },
+        {name: fitted(values[name], column.name) for name, column in columns.items()},
         index=pd.RangeIndex(len(data.frame)),
         copy=False,
     )
     index = data.frame.index
     if not isinstance(index, pd.RangeIndex):
         levels = [
-            fitted(pd.Series(values), "the index" if name is None else name)
-            for name, values in data.levels()
+            fitted(pd.Series(level), "the index" if name is None else name)
+            for name, level in data.levels()
         ]
         index = pd.MultiIndex.from_arrays(levels) if levels[1:] else pd.Index(levels[0])
     frame.index = index.set_names(
         [None if name is None else str(name) for name in data.frame.index.names]
     )
+    for label, level in data.levels():
+        if label is not None and str(label) not in columns:
+            columns[str(label)] = data.column(label, pd.Series(level))
+            data.lose_tags(columns[str(label)])
+    metadata = {ATTRS: encoded_attrs(data, columns)}
+    if lettered:
+        metadata[LETTERS] = encoded_letters(data, lettered)
     table = readable(arrow.Table.from_pandas(frame))
-    table = table.replace_schema_metadata(table.schema.metadata | {ATTRS: _attrs(data)})
+    table = table.replace_schema_metadata(table.schema.metadata | metadata)
     if kind == ".parquet":
         require("pyarrow.parquet", "files").write_table(table, path)
     else:
@@ -63,7 +70,8 @@ def write_arrow(kind: str, data: Outgoing, path: Path) -> None:
 
 def _fitted(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
     """Return a column in a type that Arrow writes, and that reads back the same."""
-    values = unpacked(values)
+    if _is_packed(values):
+        values = plain(values)
     dtype = values.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         return _fitted_categories(values, kind, lose)
@@ -72,30 +80,41 @@ def _fitted(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
     fits = _arrow_keeps(values) if dtype.kind == "O" else dtype.char not in "FDGg"
     if fits:
         return values
-    values = simplified(values, lose)
-    if values.dtype == object and pd.api.types.infer_dtype(values) == "integer":
+    values = simplified(Meaning(values), lose)
+    if values.dtype == object and Meaning(values).kind is Kind.WHOLE:
         lose(BECAME_TEXT)
         return pd.Series(texts_of(values))
     return values
 
 
+def _is_packed(values: pd.Series) -> bool:
+    """Tell whether a column's storage is sparse, swapped, or coded by Arrow."""
+    dtype = values.dtype
+    if isinstance(dtype, pd.ArrowDtype):
+        is_dictionary = require("pyarrow", "files").types.is_dictionary
+        return bool(is_dictionary(dtype.pyarrow_dtype))
+    if isinstance(dtype, np.dtype):
+        return not dtype.isnative
+    return isinstance(dtype, pd.SparseDtype)
+
+
 def _fitted_categories(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
     """Keep categories of text. Feather also keeps those of numbers and plain dates."""
     categories = values.cat.categories
-    if pd.api.types.infer_dtype(categories) == "string":
+    if Meaning(values).kind is Kind.TEXT:
         return values
-    plain = isinstance(categories.dtype, np.dtype) and categories.dtype.kind in "biufmM"
-    if plain and kind == ".feather":
+    dtype = categories.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "biufmM" and kind == ".feather":
         return values
     if isinstance(categories, pd.IntervalIndex) or categories.dtype == object:
-        simple = simplified(values, lambda loss: None)
+        simple = simplified(Meaning(values), lambda loss: None)
         if isinstance(simple.dtype, pd.CategoricalDtype):
             lose("the categories of {} became text")
             return simple
     implied = categories.is_monotonic_increasing and values.nunique() == len(categories)
     if values.cat.ordered or not implied:
         lose("the categories of {} became plain values")
-    return _fitted(spread(pd.Series(categories), values), kind, lose)
+    return _fitted(uncoded(values), kind, lose)
 
 
 def _arrow_keeps(values: pd.Series) -> bool:
@@ -123,19 +142,3 @@ def _comparable(value: object) -> object:
         entries = {key: _comparable(item) for key, item in value.items()}
         return {key: item for key, item in entries.items() if item is not None}
     return None if value is pd.NA or value != value else value
-
-
-def _attrs(data: Outgoing) -> bytes:
-    attrs = {}
-    for key, value in data.frame.attrs.items():
-        try:
-            attrs[str(key)] = json.loads(json.dumps(_plain(value)))
-        except (TypeError, ValueError):
-            data.lose("the attrs {} are lost", key)
-    return json.dumps(attrs).encode()
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {_plain(key): _plain(item) for key, item in value.items()}
-    return value.item() if isinstance(value, np.generic) else value

@@ -17,9 +17,12 @@ from pandas_stb._files._grid import Conventions
 from pandas_stb._files._heading import as_name
 from pandas_stb._files._kinds import signed_as
 from pandas_stb._files._memory import Limit
-from pandas_stb._files._outgoing import Column, Outgoing, texts_of
-from pandas_stb._files._simplifying import EXACT_IN_FLOAT32, ROUNDED, digits_of
+from pandas_stb._files._outgoing import Outgoing
+from pandas_stb._files._outgoing_column import Column
+from pandas_stb._files._simplifying import ROUNDED, texts_of
 from pandas_stb._files._xlsx_writer import LONGEST, MOST_ROWS, write_workbook
+from pandas_stb._meaning.column import Kind
+from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, digits_of
 
 _EXCEL_DIGITS = 10**15 - 1
 _RENAMED = "the names {} will be read otherwise"
@@ -35,16 +38,18 @@ def write_text(sep: str, data: Outgoing, path: Path, header: bool = True) -> Non
     for owner in with_returns:
         data.lose("the carriage returns in {} will be read as line feeds", owner)
     has_returns = bool(with_returns) or "\r" in "".join(names)
-    cells = list(map(_printable, columns))
-    frame = pd.concat([c.reset_index(drop=True) for c in cells], axis=1, keys=names)
-    rounded = data.losses.pop(ROUNDED, [])
-    for name, column, given in zip(names, columns, data.unchanged_columns, strict=True):
+    rounded = data.losses.pop(ROUNDED, {})
+    cells = []
+    for column, given in zip(columns, data.unchanged_columns, strict=True):
         if column.name in rounded:
             data.lose("the numbers in {} will be read to about 16 digits", column.name)
         if column.name in rounded or _is_best_as_given(column, given):
-            frame[name] = pd.Series(texts_of(given.source), dtype=object)
-        elif column.kind == "m":
+            cells.append(pd.Series(texts_of(given.source), dtype=object))
+            continue
+        cells.append(_printable(column).reset_index(drop=True))
+        if column.kind == "m":
             data.lose("the durations in {} became text", column.name)
+    frame = pd.DataFrame(dict(zip(names, cells, strict=True)))
     # Without quotes, the commas or spaces in a lone column would look like delimiters.
     lone_text = len(columns) == 1 and _has_delimiters([*names, *texts_of(cells[0])])
     frame.to_csv(
@@ -73,12 +78,10 @@ def _printable(column: Column) -> pd.Series:
     """Return a column in a type that pandas writes without changing a value."""
     if column.kind == "M":
         return pd.Series(column.values)
-    dtype = column.source.dtype  # whereas `values` are floats wherever there is a gap
-    is_float32 = dtype.kind == "f" and getattr(dtype, "itemsize", 8) == 4
-    if is_float32 and (abs(column.values) >= EXACT_IN_FLOAT32).any():
-        numbers = column.values.astype(np.float32)
-        return pd.Series(map(digits_of, numbers), dtype=object).mask(np.isnan(numbers))
-    return column.source
+    values = column.values
+    if values.dtype == np.float32 and (abs(values) >= EXACT_IN_FLOAT32).any():
+        return pd.Series(map(digits_of, values), dtype=object).mask(np.isnan(values))
+    return column.source  # whereas `values` are floats wherever there is a gap
 
 
 def _has_delimiters(texts: list[str | None]) -> bool:
@@ -137,7 +140,7 @@ def write_xlsx(
 
 
 def _bare(data: Outgoing) -> tuple[list[Column], list[str]]:
-    columns = data.columns()
+    columns = list(map(data.dated, data.columns()))
     if data.title:
         data.lose("the data's label {} is lost", data.title)
     if data.notes:
@@ -145,8 +148,7 @@ def _bare(data: Outgoing) -> tuple[list[Column], list[str]]:
     data.lose_settings()
     for column in columns:
         data.lose_description(column)
-        is_text = column.kind == "O" and not column.is_too_long()
-        if is_text and not _reads_back(column.values):
+        if column.meaning.kind is Kind.TEXT and not _reads_back(column.values):
             data.lose(
                 "some text in {} will be read as a number, as missing, or trimmed",
                 column.name,
@@ -166,9 +168,15 @@ def _reads_back(texts: np.ndarray) -> bool:
     return bool(list(Cells("", cells, ()).typed(".", forced=False)) == distinct)
 
 
+def _passes_excels_digits(column: Column) -> bool:
+    if column.kind == "O":  # whole numbers that no dtype holds
+        return True
+    return bool((abs(column.meaning.numbers) > _EXCEL_DIGITS).any())
+
+
 def _cells(data: Outgoing, column: Column) -> list[Any]:
     values = column.values
-    if column.is_too_long(_EXCEL_DIGITS):
+    if column.meaning.kind is Kind.WHOLE and _passes_excels_digits(column):
         return list(texts_of(column.source))
     if column.kind in "mM":
         if (values.astype(f"{column.kind}8[ms]") != values)[~np.isnat(values)].any():
@@ -185,5 +193,5 @@ def _cells(data: Outgoing, column: Column) -> list[Any]:
         ]
     if column.kind == "f" and np.isinf(values).any():
         data.lose("the infinite values of {} became text", column.name)
-    own = column.source.astype(object) if column.source.dtype.kind == "b" else values
-    return [None if pd.isna(value) else value for value in own.tolist()]
+    cells = column.source.astype(object) if column.source.dtype.kind == "b" else values
+    return [None if pd.isna(value) else value for value in cells.tolist()]

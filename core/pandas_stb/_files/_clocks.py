@@ -114,18 +114,33 @@ def from_stata(
     if unit in ("", "y"):  # a year is a number
         return values
     numbers = values.to_numpy(float)
+    if CLOCK.fullmatch(display) and not stated:
+        stated = _kind_of_times(numbers / 1000, name, display == ELAPSED)
+    dates = shown_dates(numbers, display, stated)
+    if dates is None:
+        return _left_as_numbers(values, name, display)
+    return dates
+
+
+def shown_dates(numbers: np.ndarray, display: str, kind: str = "") -> pd.Series | None:
+    """Return the dates that Stata's format shows, or None if no calendar has them all.
+
+    A clock's format shows the `kind` given, or else durations of up to a year.
+    """
     if CLOCK.fullmatch(display):
-        kind = stated or _kind_of_times(numbers / 1000, name, display == ELAPSED)
-        if kind == DURATION:
+        are_short = not (abs(numbers) > 1000 * _YEAR).any()
+        if kind == DURATION or (are_short and not kind):
             with np.errstate(over="ignore"):  # which pandas 2.2 meets at a gap
                 return pd.Series(pd.to_timedelta(numbers, unit="ms"))
+    unit = unit_in(display)
     if display.startswith(("%tC", "%-tC")):
         numbers = _without_leap_seconds(numbers)
-    if unit == "d" and (numbers % 1 > 0).any():
-        numbers, unit = numbers * (1000 * _SECONDS_A_DAY), "c"
+    with np.errstate(invalid="ignore"):
+        if unit == "d" and (numbers % 1 > 0).any():
+            numbers, unit = numbers * (1000 * _SECONDS_A_DAY), "c"
     moments = dated(numbers, unit)
     if (np.isnat(moments) & ~np.isnan(numbers)).any() or not in_calendar(moments):
-        return _left_as_numbers(values, name, display)
+        return None
     return pd.Series(moments)
 
 

@@ -20,8 +20,9 @@ from pandas_stb._files._characteristics import (
 from pandas_stb._files._clocks import from_stata
 from pandas_stb._files._decoding import codec
 from pandas_stb._files._kinds import Source
-from pandas_stb._files._labelled import labelled, tell_of_lost_tags
+from pandas_stb._files._labelled import labelled, tell_of_lost_tags, with_kinds
 from pandas_stb._files._memory import Limit
+from pandas_stb._meaning.dates import unit_in
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 
 # For each storage type, the bits of "." and the step to each next missing value.
@@ -42,6 +43,7 @@ class _Reader(StataReader):
     _lbllist: list[str]
     _typlist: list[int | str]
     GSO: dict[str, str]
+    VALID_RANGE: dict[int | str, tuple[float, float]]
     limit: Limit
 
     def _set_encoding(self) -> None:
@@ -58,25 +60,32 @@ class _Reader(StataReader):
         return super()._insert_strls(data)  # type: ignore[misc]
 
     def _do_convert_missing(self, data: pd.DataFrame, convert_missing: bool) -> Any:
-        stored = [data.iloc[:, j].to_numpy(copy=True) for j in range(data.shape[1])]
-        data = super()._do_convert_missing(data, convert_missing)  # type: ignore[misc]
-        self.tagged = {}
-        for j, raw in enumerate(stored if self.version >= _FIRST_WITH_TAGS else ()):
-            if raw.dtype.kind in "if" and (gaps := data.iloc[:, j].isna()).any():
-                first, step = MISSING[raw.dtype.str[1:]]
-                bits = raw[gaps].view(f"i{raw.itemsize}").astype(np.int64)
-                tags = (np.clip(bits, first, first + 27 * step) - first) // step % 27
-                if tags.any():
-                    values = data.iloc[:, j].to_numpy(copy=True)
-                    values[gaps] = tagged(tags)
-                    data.isetitem(j, values)
-                    self.tagged[j] = values
-        return data
+        """Make missing values NaNs with their letters, in one step for all columns."""
+        if self.version < _FIRST_WITH_TAGS:
+            return super()._do_convert_missing(data, convert_missing)  # type: ignore[misc]
+        columns = {}
+        for j, (_, values) in enumerate(data.items()):
+            limits = self.VALID_RANGE.get(self._typlist[j])
+            columns[j] = _with_gaps(values.to_numpy(), *limits) if limits else values
+        return pd.DataFrame(columns, copy=False).set_axis(data.columns, axis=1)
 
     @property
     def version(self) -> int:
         """The number of the file's format; 118 is Stata 14's."""
         return int(self._format_version)  # type: ignore[attr-defined]
+
+
+def _with_gaps(stored: np.ndarray, low: float, high: float) -> np.ndarray:
+    """Return numbers with a NaN, and its letter, for each outside the valid range."""
+    gaps = (stored < low) | (stored > high)
+    if not gaps.any():
+        return stored
+    first, step = MISSING[stored.dtype.str[1:]]
+    bits = stored[gaps].view(f"i{stored.itemsize}").astype(np.int64)
+    tags = (np.clip(bits, first, first + 27 * step) - first) // step % 27
+    values = stored.astype(stored.dtype if stored.dtype.kind == "f" else float)
+    values[gaps] = tagged(tags)
+    return values
 
 
 def read_dta(
@@ -93,43 +102,40 @@ def read_dta(
     decoder = _Decoder(encoding, reader.version)
     names = decoder.all(list(frame.columns))
     texts = read_characteristics(source.path, reader.version)
-    columns, notes = {}, {}
-    for j, (name, display) in enumerate(zip(names, formats, strict=True)):
-        values, about = frame.iloc[:, j], texts.get(frame.columns[j], {})
+    columns, notes, tags = {}, {}, {}
+    for name, display, (raw_name, values) in zip(
+        names, formats, frame.items(), strict=True
+    ):
+        about = texts.get(str(raw_name), {})
+        if values.dtype.kind == "f" and (extended or unit_in(display)):
+            tags[name] = tags_of(values)
         if values.dtype.kind in "if":
             values = from_stata(values, name, display, about.get(CLOCK_KIND, ""))
         columns[name] = _converted(values, decoder.all)
         if column_notes := notes_in(about):
             notes[name] = decoder.all(column_notes)
-    labels = {
-        name: _table(tables[table], decoder)
-        for name, table in zip(names, reader._lbllist, strict=True)
-        if table in tables
-    }
-    tags = {
-        names[j]: tags_of(values) for j, values in getattr(reader, "tagged", {}).items()
-    }
+    tags = {name: letters for name, letters in tags.items() if letters.any()}
     if not extended:
         tell_of_lost_tags([name for name in tags if columns[name].dtype.kind != "f"])
-    found = labelled(
-        pd.DataFrame(columns),
-        dict(zip(names, decoder.all(titles), strict=True)),
-        labels,
-        dict(zip(names, decoder.all(formats), strict=True)),
-        tags if extended else {},
-    )
-    sets = dict(zip(names, decoder.all(reader._lbllist), strict=True))
-    found.attrs["label"] = decoder.all([title])[0]
-    found.attrs["notes"] = decoder.all(notes_in(texts.get(WHOLE, {})))
-    found.attrs["settings"] = settings_in(texts.get(WHOLE, {}))
-    found.attrs["variable_notes"] = notes
-    found.attrs["label_names"] = {
-        c: own for c, own in sets.items() if own not in ("", c)
+    sets = {
+        name: _table(table, decoder)
+        for name, table in zip(decoder.all(list(tables)), tables.values(), strict=True)
     }
-    found.attrs["label_sets"] = {
-        decoder.all([table])[0]: _table(own, decoder)
-        for table, own in tables.items()
-        if table not in reader._lbllist
+    set_names = dict(zip(names, decoder.all(reader._lbllist), strict=True))
+    frame = labelled(
+        columns,
+        dict(zip(names, decoder.all(titles), strict=True)),
+        {name: sets[used] for name, used in set_names.items() if used in sets},
+        dict(zip(names, decoder.all(formats), strict=True)),
+    )
+    in_use = set(set_names.values())
+    frame.attrs |= {
+        "label": decoder.all([title])[0],
+        "notes": decoder.all(notes_in(texts.get(WHOLE, {}))),
+        "settings": settings_in(texts.get(WHOLE, {})),
+        "variable_notes": notes,
+        "label_names": {name: used for name, used in set_names.items() if used},
+        "label_sets": {name: sets[name] for name in sets if name not in in_use},
     }
     if decoder.guessed:
         caution(
@@ -137,7 +143,7 @@ def read_dta(
             "If that should read otherwise than in Windows-1252, set the encoding "
             "option."
         )
-    return found
+    return with_kinds(frame, tags) if extended else frame
 
 
 def _table(labels: Any, decoder: "_Decoder") -> dict[Any, str]:
@@ -180,13 +186,13 @@ class _Decoder:
             with suppress(UnicodeDecodeError):
                 return data.decode()
         try:
-            found = data.decode(self.encoding or "cp1252")
+            decoded = data.decode(self.encoding or "cp1252")
         except UnicodeDecodeError:
             if self.encoding:
                 raise StbError(f"{data[:40]!r} is not {self.encoding} text.") from None
-            found = text
+            decoded = text
         # Before Stata 14 a code page is the rule, and most are Western.
         unusual = self.version >= 118 or re.search(rb"[\x80-\xff]{3}|[\x81-\x90]", data)
         if not self.encoding and unusual:
-            self.guessed = self.guessed or found[:40]
-        return found
+            self.guessed = self.guessed or decoded[:40]
+        return decoded

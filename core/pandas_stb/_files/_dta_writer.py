@@ -17,8 +17,9 @@ import pandas as pd
 from pandas_stb._errors import StbError
 from pandas_stb._files import _characteristics, _clocks
 from pandas_stb._files._dta import MISSING
-from pandas_stb._files._outgoing import Column, Outgoing
-from pandas_stb._meaning.dates import dated, numbered, unit_in
+from pandas_stb._files._outgoing import Outgoing
+from pandas_stb._files._outgoing_column import Column
+from pandas_stb._meaning.dates import UNITS, dated, numbered, unit_in
 from pandas_stb._meaning.gaps import NAMES
 
 # Each storage type with its code and its usual format.
@@ -56,24 +57,29 @@ class _Stored(NamedTuple):
 
 def write_dta(data: Outgoing, path: Path) -> None:
     """Write the columns with their labels and formats."""
-    columns = data.coded_columns()
+    columns = [
+        column if column.display.startswith("%") else data.dated(column)
+        for column in data.coded_columns()
+    ]
     if len(columns) > _MOST_COLUMNS:
         raise StbError(f"A .dta file holds up to {_MOST_COLUMNS:,} columns.")
-    names = data.legal_names([own.name for own in columns], _legal, str)
-    stored = [_stored(data, own, j) for j, own in enumerate(columns, 1)]
-    sets, tables = _label_sets(data, columns, names)
+    names = data.legal_names([column.name for column in columns], _legal, str)
+    stored = [_stored(data, column, j) for j, column in enumerate(columns, 1)]
+    sets, tables = _label_sets(data, columns, names, stored)
     titles = [
         data.cut(c.title, 80, 320, "the labels of {} were cut to 80 characters", c.name)
         for c in columns
     ]
-    formats = [_format(data, c, own) for c, own in zip(columns, stored, strict=True)]
+    formats = [_format(data, c, s) for c, s in zip(columns, stored, strict=True)]
     characteristics = _characteristics_of(data, columns, names, formats)
     data.lose_settings()
     for column in columns:
         data.lose_declarations(column)
-    records = np.rec.fromarrays([own.values for own in stored])
+    records = np.rec.fromarrays([column.values for column in stored])
     sections: dict[str, list[bytes | memoryview]] = {
-        "variable_types": [np.array([own.code for own in stored], "<u2").tobytes()],
+        "variable_types": [
+            np.array([column.code for column in stored], "<u2").tobytes()
+        ],
         "varnames": _padded(names, 129),
         "sortlist": [bytes(2 * len(columns) + 2)],
         "formats": _padded(formats, 57),
@@ -157,7 +163,7 @@ def _stored(data: Outgoing, column: Column, number: int) -> _Stored:
         return _text(data, column, number)
     if column.kind not in "mM":
         return _numbers(data, column, column.values)
-    unit, values = column.unit, column.values
+    unit, values = column.meaning.unit, column.values
     known = ~np.isnat(values)
     if column.source.dtype.name not in _PERIODS:
         data.lose_periods(column)
@@ -167,7 +173,10 @@ def _stored(data: Outgoing, column: Column, number: int) -> _Stored:
         and unit != "c"
         and (dated(numbers, unit) != values)[known].any()
     ):
-        unit = "c"  # the format would cut something off
+        if unit_in(column.display):
+            finer = f"are finer than {UNITS[unit]}, and now count in milliseconds"
+            data.lose(f"the dates in {{}} {finer}", column.name)
+        unit = "c"
         numbers = numbered(values, unit)
     if (values.astype(f"{column.kind}8[ms]") != values)[known].any():
         data.lose("the times in {} were cut to milliseconds", column.name)
@@ -185,17 +194,18 @@ def _numbers(data: Outgoing, column: Column, values: np.ndarray) -> _Stored:
                 return _Stored(values.astype(f"<{kind}"), *_TYPES[kind])
     small = values.dtype.kind == "f" and values.itemsize <= 4
     kind = "f4" if small and not (abs(values) >= 2.0**127).any() else "f8"
-    found = values.astype(f"<{kind}")
-    huge = np.isinf(found)
+    floats = values.astype(f"<{kind}")
+    huge = np.isinf(floats)
     if huge.any():
         data.lose("the infinite values of {} became missing", column.name)
-    if kind == "f8" and (coded := (found >= 2.0**1023) & ~huge).any():
+    if kind == "f8" and (coded := (floats >= 2.0**1023) & ~huge).any():
         data.lose("the values of {} above 8.9e307 became missing", column.name)
         huge |= coded
-    gaps = np.isnan(found) | huge
+    gaps = np.isnan(floats) | huge
     first, step = MISSING[kind]
-    found.view(f"<i{kind[1]}")[gaps] = first + step * column.tags[gaps].astype(np.int64)
-    return _Stored(found, *_TYPES[kind])
+    bits = floats.view(f"<i{kind[1]}")
+    bits[gaps] = first + step * column.tags[gaps].astype(np.int64)
+    return _Stored(floats, *_TYPES[kind])
 
 
 def _text(data: Outgoing, column: Column, number: int) -> _Stored:
@@ -215,8 +225,8 @@ def _text(data: Outgoing, column: Column, number: int) -> _Stored:
     rows = np.zeros(len(encoded), np.uint64)
     rows[codes[::-1]] = np.arange(len(codes), 0, -1)
     links = [
-        row << 16 | number if own else 0
-        for row, own in zip(rows.tolist(), encoded, strict=True)
+        row << 16 | number if text else 0
+        for row, text in zip(rows.tolist(), encoded, strict=True)
     ]
     texts = [
         (row, number, text)
@@ -254,36 +264,44 @@ def _fits(display: str, column: Column, stored: _Stored) -> bool:
 
 
 def _label_sets(
-    data: Outgoing, columns: list[Column], names: list[str]
+    data: Outgoing, columns: list[Column], names: list[str], stored: list[_Stored]
 ) -> tuple[list[str], list[bytes]]:
     """Return each column's name for its value labels, and the sets to write."""
-    given = data.frame.attrs.get("label_names") or {}
     tables: dict[str, bytes] = {}
     sets = []
-    for column, name in zip(columns, names, strict=True):
-        table, number = _labels(data, column), len(tables)
-        chosen = _legal(str(given.get(column.name, name)))
+    for column, name, written in zip(columns, names, stored, strict=True):
+        table, number = _labels(data, column, written), len(tables)
+        chosen = _legal(column.set_name or name)
         while table and tables.setdefault(chosen, table) != table:
             chosen, number = f"{name[:24]}_{number}", number + 1
         sets.append(chosen if table else "")
     return sets, [
         b"<lbl>%s%s%s</lbl>"
-        % (struct.pack("<I", len(own)), name.encode().ljust(132, b"\0"), own)
-        for name, own in tables.items()
+        % (struct.pack("<I", len(table)), name.encode().ljust(132, b"\0"), table)
+        for name, table in tables.items()
     ]
 
 
-def _labels(data: Outgoing, column: Column) -> bytes:
+def _keeps_its_codes(column: Column, stored: _Stored) -> bool:
+    """Tell whether the numbers in the file are those that the labels speak of."""
+    if column.has_labelled_dates:
+        return unit_in(column.display) == unit_in(stored.display)
+    return column.kind in "biuf"
+
+
+def _labels(data: Outgoing, column: Column, stored: _Stored) -> bytes:
     """Return a column's table of value labels, whose codes must be whole numbers."""
     first = MISSING["i4"][0]
     table = {
-        first + NAMES.index(k): v
-        for k, v in column.missing_labels.items()
-        if k in NAMES[1:]
+        first + NAMES.index(letter): text
+        for letter, text in column.missing_labels.items()
+        if letter in NAMES[1:] and column.kind != "O"
     }
-    if column.kind == "O" and column.labels:
+    labels = column.labels
+    if labels and not _keeps_its_codes(column, stored):
         data.lose("the value labels of {} are lost", column.name)
-    for code, text in column.labels.items() if column.kind != "O" else ():
+        labels = {}
+    for code, text in labels.items():
         number = float(code) if isinstance(code, Real | np.bool_) else np.nan
         if number.is_integer() and -(2**31) < number < first:
             table[int(number)] = text

@@ -1,12 +1,14 @@
 """What the files of statistical packages say of their columns, as a frame's attrs."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, caution, listing
+from pandas_stb._meaning.attrs import said_of, say
+from pandas_stb._meaning.column import is_text
 from pandas_stb._meaning.gaps import NAMES
 
 KINDS = "{}_missing"  # the column that `extended` adds
@@ -22,40 +24,52 @@ def tell_of_lost_tags(dates: list[str]) -> None:
 
 
 def labelled(
-    frame: pd.DataFrame,
+    columns: Mapping[str, pd.Series],
     titles: Mapping[str, Any],
     labels: Mapping[str, Mapping[Any, str]],
     formats: Mapping[str, str],
-    tags: Mapping[str, np.ndarray],
 ) -> pd.DataFrame:
-    """Attach the labels, and a column that spells out each set of `tags`.
+    """Return the columns as a frame with their labels.
 
     Among a number's `labels`, ".a" stands for that missing value. In these formats an
     empty string is missing too.
     """
-    texts = [c for c, dtype in frame.dtypes.items() if dtype.kind == "O"]
-    for name in texts:
-        frame[name] = frame[name].mask(frame[name] == "")
+    texts = {
+        name: values.mask(values == "")
+        for name, values in columns.items()
+        if values.dtype.kind == "O"
+    }
     ordinary: dict[str, dict[Any, str]] = {}
     special: dict[str, dict[Any, str]] = {}
-    for name, own in labels.items():
-        for key, text in own.items():
-            missing = name not in texts and isinstance(key, str)
-            (special if missing else ordinary).setdefault(name, {})[key] = text
-    kinds = {}
-    for name, found in tags.items():
-        if (new := KINDS.format(name)) in frame:
-            raise StbError(f"extended would add {new!r}, which exists already.")
-        spelled = pd.Series(NAMES).take(found).reset_index(drop=True)
-        kinds[new] = spelled.where(frame[name].isna()).astype("category")
-        if name in special:
-            ordinary[new] = dict(special[name])
-    if kinds:
-        frame = pd.concat([frame, pd.DataFrame(kinds)], axis=1)
+    for name, table in labels.items():
+        of_text = name in texts and is_text(columns[name])
+        for code, text in table.items():
+            is_gap = isinstance(code, str) and not of_text
+            (special if is_gap else ordinary).setdefault(name, {})[code] = text
+    frame = pd.DataFrame({**columns, **texts})
     frame.attrs = {
         "variable_labels": {name: title for name, title in titles.items() if title},
         "value_labels": ordinary,
-        "formats": {name: own for name, own in formats.items() if own},
+        "formats": {name: display for name, display in formats.items() if display},
         "missing_labels": special,
     }
     return frame
+
+
+def with_kinds(frame: pd.DataFrame, tags: Mapping[Any, np.ndarray]) -> pd.DataFrame:
+    """Return a frame with a column that spells out each column's `tags`."""
+    if not tags:
+        return frame
+    attrs, bare = frame.attrs, pd.DataFrame(frame, copy=False)
+    bare.attrs = {}  # or each column would copy them
+    kinds: dict[Hashable, pd.Series] = {}
+    for name, letters in tags.items():
+        if (new := KINDS.format(name)) in bare:
+            raise StbError(f"extended would add {new!r}, which exists already.")
+        spelled = pd.Series(NAMES).take(letters).where(bare[name].isna().to_numpy())
+        kinds[new] = spelled.astype("category").set_axis(bare.index)
+        gap_labels = said_of(attrs, "missing_labels", name) or {}
+        say(attrs, "value_labels", new, dict(gap_labels))
+    extended = pd.concat([bare, pd.DataFrame(kinds)], axis=1)
+    extended.attrs = attrs
+    return extended

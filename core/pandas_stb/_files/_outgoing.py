@@ -1,110 +1,24 @@
 """A frame on its way to a file, and the account of what the file cannot hold."""
 
-import re
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._files._clocks import shown_dates
 from pandas_stb._files._first_row import YEARS
 from pandas_stb._files._labelled import KINDS
-from pandas_stb._files._simplifying import EXACT, ORDER_LOST, simplified
-from pandas_stb._meaning.dates import unit_in, unit_of
-from pandas_stb._meaning.gaps import NAMES, tags_of
+from pandas_stb._files._outgoing_column import Column, described
+from pandas_stb._files._simplifying import ORDER_LOST, simplified, texts_of
+from pandas_stb._meaning.column import Kind
+from pandas_stb._meaning.gaps import NAMES
+from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb.sample._frames import ROW
 
-# Formats that a package gives a column whose user chose none.
-_DEFAULT = re.compile(r"%-?[0-9]+(\.0g|s)|F8\.[02]|(A|\$|\$CHAR|BEST)[0-9.]*")
-_PLAIN_DATES = ("%td", "%tc", "%tcHH:MM:SS", "DATE11", "DATETIME20", "TIME8")
 _MOST_LOSSES = 30
-
-
-@dataclass
-class Column:
-    """A column with what the frame's attrs say of it.
-
-    `values` are numbers, NumPy's dates or durations, or objects: text or None. They
-    need a `source` that was simplified. The last four fields are empty unless SPSS or
-    Stata declared them.
-    """
-
-    name: Hashable
-    source: pd.Series
-    title: str
-    labels: dict[Any, str]
-    display: str
-    missing_labels: dict[str, str]
-    missing_codes: dict[str, float]
-    missing_ranges: list[list[Any]]
-    measure: str
-    display_width: int | None
-    notes: list[str]
-
-    @cached_property
-    def values(self) -> np.ndarray:
-        """The column in one of the few types that files have."""
-        source, dtype = self.source, self.source.dtype
-        if isinstance(dtype, pd.PeriodDtype):
-            return np.asarray(source.dt.to_timestamp())
-        if dtype.kind not in "biufmM":
-            return texts_of(source)
-        if isinstance(dtype, np.dtype):
-            return np.asarray(source)
-        if source.hasnans:
-            return source.to_numpy(float, na_value=np.nan)
-        return source.to_numpy(dtype.numpy_dtype)  # type: ignore[attr-defined]
-
-    @cached_property
-    def tags(self) -> np.ndarray:
-        """Which of .a to .z each row holds, or 0."""
-        own = self.source
-        plain = isinstance(own.dtype, np.dtype) and own.dtype.kind == "f"
-        return tags_of(own) if plain else np.zeros(len(own), np.uint8)
-
-    @property
-    def kind(self) -> str:
-        """NumPy's letter for the type of `values`."""
-        return self.values.dtype.kind
-
-    @property
-    def unit(self) -> str:
-        """The unit in which Stata would number these dates."""
-        return unit_of(self.source, self.values, self.display)
-
-    @property
-    def has_own_format(self) -> bool:
-        """Whether someone chose its display format."""
-        if (
-            self.display.removesuffix(".") in _PLAIN_DATES
-        ):  # which alone makes a date of a number
-            return self.kind in "biuf"
-        return bool(self.display) and not _DEFAULT.fullmatch(self.display)
-
-    def is_too_long(self, most: int = EXACT) -> bool:
-        """Tell whether it has integers that are larger than `most`."""
-        own = self.source
-        whole = own.dtype.kind in "iu" or (
-            own.dtype == object and pd.api.types.infer_dtype(own) == "integer"
-        )
-        own = own.dropna() if whole else own
-        return whole and len(own) > 0 and max(int(own.max()), -int(own.min())) > most
-
-    def holding(self, values: Any, **changes: Any) -> "Column":
-        """Return this column with other values."""
-        return replace(self, source=pd.Series(values), **changes)
-
-
-def texts_of(values: pd.Series) -> np.ndarray:
-    """Return a column as objects that are text or None."""
-    found = np.array(values.astype(object))
-    found[values.isna().to_numpy()] = None
-    if pd.api.types.infer_dtype(found) != "string":
-        found[:] = [None if value is None else str(value) for value in found]
-    return found
 
 
 class Outgoing:
@@ -112,13 +26,11 @@ class Outgoing:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
-        self.losses: dict[str, list[Hashable]] = {}
+        self.losses: dict[str, dict[Hashable, None]] = {}
 
     def lose(self, what: str, name: Hashable) -> None:
         """Record a loss. In its wording, {} stands for the columns that it befell."""
-        names = self.losses.setdefault(what, [])
-        if name not in names[-1:]:
-            names.append(name)
+        self.losses.setdefault(what, {})[name] = None
 
     @property
     def title(self) -> str:
@@ -151,7 +63,7 @@ class Outgoing:
         if isinstance(dtype, pd.PeriodDtype) and dtype.name != "period[D]":
             self.lose("the periods in {} became their first moments", column.name)
 
-    def lose_label(self, column: Column, code: Any) -> None:
+    def lose_label(self, column: Column, code: object) -> None:
         """Record that the file has no place for one value's label."""
         self.lose(f"the label of {quote(code)} in {{}} is lost", column.name)
 
@@ -164,11 +76,8 @@ class Outgoing:
 
     def lose_description(self, column: Column) -> None:
         """Record all that a file of bare values leaves out."""
-        dtype = column.source.dtype
-        ordered = (
-            isinstance(dtype, pd.CategoricalDtype)
-            and not dtype.categories.is_monotonic_increasing
-        )
+        categories = column.meaning.categories
+        ordered = categories is not None and not categories.is_monotonic_increasing
         for what, present in {
             "the variable labels of {} are lost": column.title,
             "the value labels of {} are lost": column.labels or column.missing_labels,
@@ -192,47 +101,47 @@ class Outgoing:
             parts[_MOST_LOSSES:] = [f"and {len(parts) - _MOST_LOSSES:,} more such"]
         return f"{name} cannot hold it all: {'; '.join(parts)}." if parts else ""
 
-    def _column(self, name: Hashable, values: pd.Series) -> Column:
-        def about(key: str) -> Any:
-            return (self.frame.attrs.get(key) or {}).get(name)
-
-        return Column(
-            name,
-            values,
-            str(about("variable_labels") or ""),
-            dict(about("value_labels") or {}),
-            str(about("formats") or ""),
-            dict(about("missing_labels") or {}),
-            dict(about("missing_codes") or {}),
-            list(about("missing_ranges") or []),
-            str(about("measures") or ""),
-            about("display_widths"),
-            list(about("variable_notes") or []),
-        )
+    def column(self, name: Hashable, values: pd.Series) -> Column:
+        """Return values with what the frame's attrs say of this name."""
+        return described(self.frame.attrs, name, values)
 
     @property
-    def own_columns(self) -> list[Column]:
+    def frame_columns(self) -> list[Column]:
         """The frame's columns as they are."""
         bare = pd.DataFrame(self.frame, copy=False)  # or each column copies the attrs
         bare.attrs = {}
-        return [self._column(name, values) for name, values in bare.items()]
+        return [self.column(name, values) for name, values in bare.items()]
 
     @cached_property
     def unchanged_columns(self) -> list[Column]:
         """The named levels of the index, and then the frame's columns."""
-        return [*self._index(), *self.own_columns]
+        return [*self._index(), *self.frame_columns]
 
     def columns(self) -> list[Column]:
         """Return `unchanged_columns` in the few types that files have."""
         columns = self.unchanged_columns
         if not columns:
             raise StbError("The frame has no columns.")
-        return [
-            column.holding(
-                simplified(column.source, partial(self.lose, name=column.name))
-            )
-            for column in columns
-        ]
+        return list(map(self._simplified, columns))
+
+    def _simplified(self, column: Column) -> Column:
+        values = simplified(column.meaning, partial(self.lose, name=column.name))
+        return column if values is column.source else column.holding(values)
+
+    def dated(self, column: Column) -> Column:
+        """Return numbers that have a date's format as those dates; others as they are.
+
+        A year stays a number, and so do numbers that no calendar holds.
+        """
+        meaning = column.meaning
+        if not meaning.is_numeric or meaning.unit in ("", "y"):
+            return column
+        dates = shown_dates(meaning.numbers, column.display)
+        if dates is None:
+            return column
+        if meaning.unit != "d" and (meaning.numbers % 1 > 0).any():
+            self.lose("the fractions in the dates of {} are lost", column.name)
+        return column.holding(dates, letters_apart=column.tags)
 
     def levels(self) -> Iterator[tuple[Hashable, pd.Index]]:
         """Yield the name and the values of each level of the index."""
@@ -251,38 +160,50 @@ class Outgoing:
                         values[0],
                     )
             elif name not in self.frame:
-                yield self._column(name, pd.Series(values))
+                yield self.column(name, pd.Series(values))
             elif not values.equals(pd.Index(self.frame[name])):
-                yield self._column(f"{name}_index", pd.Series(values))
+                yield self.column(f"{name}_index", pd.Series(values))
 
     def coded_columns(self) -> list[Column]:
         """Return `columns` as a statistical package holds them: numbers or text.
 
         A column that the ``extended`` option added goes back into its own.
         """
-        found = self.columns()
-        by_name = {column.name: column for column in found}
-        for column in list(found):
-            kinds = by_name.get(KINDS.format(column.name))
+        columns = dict(enumerate(self.columns()))
+        places = {column.name: place for place, column in columns.items()}
+        for place, column in list(columns.items()):
+            kinds = columns.get(places.get(KINDS.format(column.name), -1))
             if kinds and column.kind in "fmM" and _spells_gaps(kinds, column):
                 codes = pd.Index(NAMES).get_indexer(pd.Index(kinds.values))
-                column.tags = np.maximum(codes, 0).astype(np.uint8)
-                column.missing_labels |= kinds.labels
-                found = [own for own in found if own is not kinds]
-        return list(map(self._coded, found))
+                columns[place] = replace(
+                    column,
+                    letters_apart=np.maximum(codes, 0).astype(np.uint8),
+                    missing_labels=column.missing_labels | kinds.labels,
+                )
+                del columns[places[kinds.name]]
+        return list(map(self._coded, columns.values()))
 
     def _coded(self, column: Column) -> Column:
-        own = column.source
-        if column.is_too_long():
+        values, categories = column.source, column.meaning.categories
+        if has_long_ids(values):
             self.lose("the long ids in {} became text", column.name)
             labels = {str(code): text for code, text in column.labels.items()}
-            return column.holding(texts_of(own), labels=labels, display="")
-        if isinstance(own.dtype, pd.CategoricalDtype):
-            names = [str(column.labels.get(c, c)) for c in own.dtype.categories]
-            codes = own.cat.codes.where(own.notna())
-            return column.holding(codes, labels=dict(enumerate(names)), display="")
-        if column.kind == "O" and unit_in(column.display):
-            return replace(column, display="")  # dates as text stay text
+            texts = pd.Series(texts_of(values), dtype=object)
+            return column.holding(texts, display="", labels=labels)
+        if categories is not None:
+            # The codes are new, so nothing that was said of earlier ones holds.
+            names = [str(column.labels.get(level, level)) for level in categories]
+            return column.holding(
+                values.cat.codes.where(values.notna()),
+                display="",
+                labels=dict(enumerate(names)),
+                set_name="",
+                missing_labels={},
+                missing_codes={},
+                missing_ranges=[],
+            )
+        if column.meaning.kind is Kind.TEXT and column.meaning.unit:
+            return column.holding(values, display="")  # dates as text stay text
         return column
 
     def text_names(self, names: list[Hashable]) -> list[str]:
@@ -300,18 +221,18 @@ class Outgoing:
             "_".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in names
         ]
         good = {identity(text) for text in texts if legal(text) == text}
-        found: dict[str, str] = {}
+        given: dict[str, str] = {}
         for text in texts:
             new, number = legal(text), 1
-            while identity(new) in found or (new != text and identity(new) in good):
+            while identity(new) in given or (new != text and identity(new) in good):
                 number += 1
                 stem = legal(text)
                 while legal(new := f"{stem}_{number}") != new:
                     stem = stem[:-1]
-            found[identity(new)] = new
+            given[identity(new)] = new
             if new != text:
                 self.lose(f"{{}} is now {quote(new)}", text)
-        return list(found.values())
+        return list(given.values())
 
     def cut(
         self, text: str, characters: int, size: int, what: str, of: Hashable
@@ -324,7 +245,7 @@ class Outgoing:
         if "\0" in short:
             short = short.partition("\0")[0]
             what = f"{what.partition(' to ')[0]} at a null character"
-        if short != text and of not in self.losses.get(what, ()):
+        if short != text:
             self.lose(what, of)
         return short
 
@@ -338,8 +259,8 @@ def _may_be_positions(index: pd.Index) -> bool:
 
 
 def _spells_gaps(kinds: Column, column: Column) -> bool:
-    spelled = kinds.source.notna().to_numpy()
-    if not isinstance(kinds.source.dtype, pd.CategoricalDtype):
+    categories = kinds.meaning.categories
+    if categories is None or not categories.isin(NAMES).all():
         return False
-    named = kinds.source.dtype.categories.isin(NAMES).all()
-    return bool(named and pd.isna(column.values[spelled]).all())
+    spelled = kinds.source.notna().to_numpy()
+    return bool(pd.isna(column.values[spelled]).all())

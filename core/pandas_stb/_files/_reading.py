@@ -11,6 +11,7 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, caution, listing, quote
 from pandas_stb._files._arrow import read_arrow
+from pandas_stb._files._clocks import kind_in
 from pandas_stb._files._decoding import Text, composed, decoded
 from pandas_stb._files._delimited import read_table
 from pandas_stb._files._dta import read_dta
@@ -23,6 +24,8 @@ from pandas_stb._files._sheets import chosen
 from pandas_stb._files._transport import one_data_set
 from pandas_stb._files._xlsx import open_xls, open_xlsx
 from pandas_stb._meaning.attrs import copied
+from pandas_stb._meaning.column import Meaning
+from pandas_stb._meaning.dates import FormatOfDates, unit_in
 from pandas_stb.checks import one_of, whole_number
 
 _WORKBOOKS = {".xlsx": open_xlsx, ".xls": open_xls, ".ods": open_ods}
@@ -30,6 +33,7 @@ _TYPED = {".dta": read_dta, ".parquet": read_arrow, ".feather": read_arrow}
 _ALWAYS = ("variable_labels", "value_labels")
 _SOMETIMES = (
     "formats",
+    "date_units",
     "missing_labels",
     "missing_codes",
     "label_names",
@@ -147,8 +151,25 @@ def read(
         caution(doubt)
     attrs = {k: v for k, v in frame.attrs.items() if k not in _SOMETIMES or v}
     attrs = {key: {} for key in _ALWAYS} | attrs | {"file": Path(path).name}
+    frame.attrs = {}  # or each column would copy them
+    if isinstance(formats := attrs.get("formats"), dict):
+        attrs["formats"] = formats | _formats_of_dates(frame, formats)
     frame.attrs = copied(attrs)
     return frame
+
+
+def _formats_of_dates(
+    frame: pd.DataFrame, formats: dict[Hashable, str]
+) -> dict[Hashable, FormatOfDates]:
+    """Return the formats of real dates, marked so that they make no number a date."""
+    return {
+        name: FormatOfDates(display)
+        for name, dtype in frame.dtypes.items()
+        if isinstance(display := formats.get(name), str)
+        and dtype.kind not in "biuf"
+        and (unit_in(display) or kind_in(display, spss=True))
+        and not Meaning(frame[name]).is_numeric
+    }
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:

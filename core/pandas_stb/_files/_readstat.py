@@ -1,7 +1,7 @@
 """Reading the files of SPSS and SAS, through pyreadstat."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,12 @@ from pandas_stb._errors import StbError, caution
 from pandas_stb._files._clocks import from_spss_or_sas, kind_in
 from pandas_stb._files._decoding import codec
 from pandas_stb._files._kinds import Source
-from pandas_stb._files._labelled import labelled, tell_of_lost_tags
+from pandas_stb._files._labelled import labelled, tell_of_lost_tags, with_kinds
 from pandas_stb._files._memory import Limit
+from pandas_stb._files._sav_missing import LETTERS, Ranges, lettered
 from pandas_stb._files._sav_weight import weight_in
 from pandas_stb._files._transport import check_end
+from pandas_stb._meaning.dates import FormatOfDates
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 from pandas_stb.checks import require
 
@@ -57,12 +59,12 @@ def read_readstat(
     if source.kind == ".xpt":
         check_end(source, sum(stated.variable_storage_width.values()))
     frame, meta = read()
+    columns = dict(frame.items())
     formats = {
-        c: own
-        for c, own in meta.original_variable_types.items()
-        if own not in (None, "NULL")
+        name: display
+        for name, display in meta.original_variable_types.items()
+        if display not in (None, "NULL")
     }
-    codes = _tag(frame, read(user_missing=True)[0]) if _may_tag(source, frame) else {}
     labels = dict(meta.variable_value_labels)
     catalogue = source.path.with_suffix(".sas7bcat")
     if source.kind == ".sas7bdat" and catalogue.is_file():
@@ -70,22 +72,67 @@ def read_readstat(
         labels |= {
             c: tables[n] for c, n in meta.variable_to_label.items() if n in tables
         }
-    for name in codes:
-        own = labels.get(name, {})
-        labels[name] = own | {k: own[v] for k, v in codes[name].items() if v in own}
-    tags = {name: tags_of(frame[name]) for name in codes if extended}
-    spss = source.kind in (".sav", ".por")
-    for name, display in formats.items():
-        if kind_in(display, spss) and frame[name].dtype.kind == "f":
-            frame[name] = from_spss_or_sas(frame[name], name, display, spss)
+    declarations = _declarations(stated) if source.kind == ".sav" else {}
+    ranges = declarations.get("missing_ranges", {})
+    may_have_codes = ranges or source.kind == ".sas7bdat"
+    has_codes = may_have_codes and frame.isna().any(axis=None)
+    stored = dict(read(user_missing=True)[0].items()) if has_codes else columns
+    codes, tags = {}, {}
+    for name in columns:
+        is_coded = name in ranges if source.kind == ".sav" else has_codes
+        if not is_coded or columns[name].dtype.kind != "f":
+            continue
+        table = labels.get(name, {})
+        columns[name], codes[name] = _with_letters(
+            columns[name], stored[name], ranges.get(name), table
+        )
+        labels[name] = table | {
+            letter: table[code] for letter, code in codes[name].items() if code in table
+        }
+        if (letters := tags_of(columns[name])).any():
+            tags[name] = letters
+    _convert_dates(columns, formats, spss=source.kind in (".sav", ".por"))
     if not extended:
-        tell_of_lost_tags([name for name in codes if frame[name].dtype.kind != "f"])
-    frame = labelled(frame, meta.column_names_to_labels, labels, formats, tags)
+        tell_of_lost_tags([name for name in tags if columns[name].dtype.kind != "f"])
+    frame = labelled(columns, meta.column_names_to_labels, labels, formats)
     frame.attrs["label"] = meta.file_label
     if source.kind == ".sav":
-        frame.attrs |= {"missing_codes": codes, **_declarations(stated)}
+        frame.attrs |= declarations
+        frame.attrs["missing_codes"] = {c: codes[c] for c in codes if codes[c]}
         frame.attrs["settings"] = _weighting(source, stated.readstat_variable_types)
-    return frame
+    return with_kinds(frame, tags) if extended else frame
+
+
+def _with_letters(
+    values: pd.Series, stored: pd.Series, ranges: Ranges | None, labelled: Iterable[Any]
+) -> tuple[pd.Series, dict[str, Any]]:
+    """Return a column with a letter wherever a missing code is `stored`, and the codes.
+
+    SPSS declares numbers, in `ranges`. SAS has letters of its own.
+    """
+    numbers, cells = values.to_numpy(copy=True), stored.to_numpy()
+    hidden = np.isnan(numbers) & pd.notna(cells)
+    places, distinct = pd.factorize(cells[hidden])
+    occurring = distinct.tolist()
+    if ranges:
+        codes = lettered(ranges, labelled, occurring)
+    else:
+        spelled = {f".{code}".lower(): code for code in occurring}
+        codes = {letter: spelled[letter] for letter in LETTERS if letter in spelled}
+    tags = {code: NAMES.index(letter) for letter, code in codes.items()}
+    numbers[hidden] = tagged([tags.get(code, 0) for code in occurring])[places]
+    return pd.Series(numbers), codes
+
+
+def _convert_dates(
+    columns: dict[str, pd.Series], formats: dict[str, str], spss: bool
+) -> None:
+    """Replace numbers by the dates that their formats show."""
+    for name, display in formats.items():
+        if kind_in(display, spss) and columns[name].dtype.kind == "f":
+            columns[name] = from_spss_or_sas(columns[name], name, display, spss)
+            # Any that stay numbers are not Stata's, and so are no dates to us.
+            formats[name] = FormatOfDates(display)
 
 
 def _weighting(source: Source, types: dict[str, str]) -> list[str]:
@@ -141,31 +188,3 @@ def _check_text(read: Callable[..., Any], stated: Any, limit: Limit) -> None:
             len(text.encode()) for name in texts for text in part[name].dropna()
         )
         limit.check(size, "Its text")
-
-
-def _may_tag(source: Source, frame: pd.DataFrame) -> bool:
-    return source.kind in (".sav", ".sas7bdat") and bool(frame.isna().any(axis=None))
-
-
-def _tag(frame: pd.DataFrame, stored: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """Tag the NaNs that stand for a user's missing codes, and return those codes."""
-    found = {}
-    for name in (c for c, dtype in frame.dtypes.items() if dtype.kind == "f"):
-        hidden = (frame[name].isna() & stored[name].notna()).to_numpy()
-        places, distinct = pd.factorize(stored[name][hidden], sort=True)
-        # SAS has letters of its own. SPSS has numbers, which get letters in order.
-        names = [
-            f".{code.lower()}" if isinstance(code, str) else "".join(NAMES[i : i + 1])
-            for i, code in enumerate(distinct, 1)
-        ]
-        tags = np.array([NAMES.index(own) if own in NAMES else 0 for own in names])
-        if tags.any():
-            values = frame[name].to_numpy(copy=True)
-            values[hidden] = tagged(tags[places])
-            frame[name] = values
-            found[str(name)] = {
-                own: code
-                for own, code in zip(names, distinct, strict=True)
-                if own in NAMES
-            }
-    return found

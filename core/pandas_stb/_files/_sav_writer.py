@@ -10,7 +10,16 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._files._clocks import DAY, DURATION, MOMENT, SPSS_EPOCH, kind_in
-from pandas_stb._files._outgoing import Column, Outgoing
+from pandas_stb._files._outgoing import Outgoing
+from pandas_stb._files._outgoing_column import Column
+from pandas_stb._files._sav_missing import (
+    LETTERS,
+    Ranges,
+    declarable,
+    hold_any,
+    invented,
+    is_declared,
+)
 from pandas_stb._meaning.gaps import NAMES
 from pandas_stb.checks import require
 
@@ -52,8 +61,8 @@ _RESERVED_NUMBERS = (-_LARGEST, np.nextafter(-_LARGEST, 0), _LARGEST)
 
 def write_sav(data: Outgoing, path: Path) -> None:
     """Write the columns with their labels, formats and other declarations."""
-    columns = data.coded_columns()
-    names = data.legal_names([own.name for own in columns], _legal, str.casefold)
+    columns = list(map(data.dated, data.coded_columns()))
+    names = data.legal_names([column.name for column in columns], _legal, str.casefold)
     values, titles, labels, formats, missing = {}, {}, {}, {}, {}
     measures, widths = {}, {}
     data.lose_settings()
@@ -66,12 +75,16 @@ def write_sav(data: Outgoing, path: Path) -> None:
         if column.display_width:
             widths[name] = int(column.display_width)
         values[name], display = _stored(data, column)
-        if declared := _missing(data, column, values[name]):
-            missing[name] = declared
+        ranges, codes = _missing(data, column, values[name])
+        _put_codes(data, column, values[name], codes)
+        if ranges:
+            missing[name] = [
+                low if low == high else {"lo": low, "hi": high} for low, high in ranges
+            ]
         if display := _format(data, column, display):
             formats[name] = display
-        if own := _labels(data, column):
-            labels[name] = own
+        if value_labels := _labels(data, column, codes):
+            labels[name] = value_labels
         what = "the labels of {} were cut to 255 bytes"
         titles[name] = _label(data, column.title, 255, what, column.name) or None
     what = "the data's label {} was cut to 64 bytes"
@@ -150,7 +163,7 @@ def _stored(data: Outgoing, column: Column) -> tuple[Any, str]:
             data.lose("the fractions of a millisecond in {} are not exact", column.name)
         since = values if column.kind == "m" else values.astype("M8[us]") - SPSS_EPOCH
         timed = column.kind == "M" and (
-            column.unit == "c"
+            column.meaning.unit == "c"
             or (since % np.timedelta64(1, "D") > np.timedelta64(0)).any()
         )
         display = "TIME8" if column.kind == "m" else "DATETIME20" if timed else "DATE11"
@@ -166,36 +179,83 @@ def _stored(data: Outgoing, column: Column) -> tuple[Any, str]:
     return numbers, "" if column.kind == "f" else f"F{max(digits, 8)}.0"
 
 
-def _missing(data: Outgoing, column: Column, stored: Any) -> list[Any]:
-    """Put back the codes that SPSS had for .a to .z, and return how to declare them."""
-    ranges = column.missing_ranges or _ranges_of(list(column.missing_codes.values()))
+def _missing(
+    data: Outgoing, column: Column, stored: Any
+) -> tuple[Ranges, dict[str, float]]:
+    """Return the missing codes to declare, and the code of each letter that has one."""
+    ranges, codes = _as_declared(data, column, stored)
+    if column.kind not in "biuf":
+        return ranges, codes
+    used = {NAMES[tag] for tag in np.unique(column.tags)}.union(column.missing_labels)
+    known = column.missing_codes if ranges else {}
+    letters = [letter for letter in LETTERS if letter in used and letter not in known]
+    if not letters:
+        return ranges, codes
+    valid = _valid(column, stored, ranges)
+    new = invented(letters, np.append(valid, ranges))
+    if not new:
+        return ranges, codes
+    if ranges:
+        wanted = [*ranges, *([code, code] for code in new.values())]
+    else:  # a range that starts at the code of .a gives each letter back when read
+        last = letters[-1]
+        wanted = [[new[last] - LETTERS.index(last), new[last]]]
+    if hold_any(ranges, np.array([*new.values()])):
+        wanted = ranges  # one that is open to the top has them already
+    if widened := declarable(wanted, valid):
+        return widened, codes | new
+    return ranges, codes
+
+
+def _as_declared(
+    data: Outgoing, column: Column, stored: Any
+) -> tuple[Ranges, dict[str, float]]:
+    """Return what SPSS had declared, with its codes by letter, if it still holds."""
+    ranges = column.missing_ranges or [
+        [code, code] for code in sorted(column.missing_codes.values())
+    ]
+    if not ranges:
+        return [], {}
     is_text = column.kind == "O"
-    fits = all(isinstance(low, str) == is_text for low, _ in ranges)
+    suits = all(isinstance(low, str) == is_text for low, _ in ranges)
+    allowed = None
     # A value that was put there since must not become missing.
-    if not fits or any(
-        ((stored >= low) & (stored <= high)).any() for low, high in ranges
-    ):
+    if suits and not hold_any(ranges, stored):
+        valid = stored if is_text else _valid(column, stored, ranges)
+        allowed = declarable(ranges, valid)
+    if not allowed:
         data.lose("SPSS's missing codes of {} are lost", column.name)
-        data.lose_tags(column)
-        return []
-    if is_text and ranges and column.source.hasnans:
-        data.lose("the missing codes in the text of {} became empty", column.name)
-    if len(column.missing_codes) == len(NAMES[1:]):
+        return [], {}
+    if is_text:
+        if column.source.hasnans:
+            data.lose("the missing codes in the text of {} became empty", column.name)
+        return allowed, {}
+    plain_gaps = np.isnan(stored) & (column.tags == 0)
+    if len(column.missing_codes) == len(LETTERS) and plain_gaps.any():
         data.lose("any missing codes in {} beyond the first 26 became one", column.name)
+    codes = column.missing_codes.items()
+    return allowed, {name: code for name, code in codes if is_declared(code, ranges)}
+
+
+def _valid(column: Column, stored: np.ndarray, ranges: Ranges) -> np.ndarray:
+    """Return the numbers that are not missing: the values, and any labelled codes."""
+    labelled = [
+        code
+        for code in column.labels
+        if isinstance(code, Real) and not is_declared(code, ranges)
+    ]
+    return np.append(stored, np.array(labelled, float))
+
+
+def _put_codes(
+    data: Outgoing, column: Column, stored: Any, codes: dict[str, float]
+) -> None:
+    """Write the code of each letter into the rows that hold it."""
     for tag in np.unique(column.tags[column.tags > 0]):
-        code = column.missing_codes.get(NAMES[tag])
-        if code is not None and any(low <= code <= high for low, high in ranges):
-            stored[column.tags == tag] = code
+        if NAMES[tag] in codes:
+            stored[column.tags == tag] = codes[NAMES[tag]]
         else:
             data.lose_tags(column)
-    return [low if low == high else {"lo": low, "hi": high} for low, high in ranges]
-
-
-def _ranges_of(codes: list[float]) -> list[list[float]]:
-    """Return codes as SPSS can declare them: up to three singly, or as one range."""
-    if len(codes) > 3:
-        return [[min(codes), max(codes)]]
-    return [[code, code] for code in sorted(codes)]
 
 
 def _format(data: Outgoing, column: Column, needed: str) -> str:
@@ -223,16 +283,23 @@ def _fits(display: str, column: Column) -> bool:
     return kind_in(display, spss=True) in suitable
 
 
-def _labels(data: Outgoing, column: Column) -> dict[Any, str]:
-    if column.missing_labels.keys() - column.missing_codes.keys():
-        data.lose("the labels of .a to .z in {} are lost", column.name)
-    found: dict[Any, str] = {}
-    what = "value labels of {} were cut to 120 bytes"
+def _labels(data: Outgoing, column: Column, codes: dict[str, float]) -> dict[Any, str]:
+    """Return the value labels, with that of each letter under its code."""
+    labels: dict[Any, str] = {}
+    suitable = str if column.kind == "O" else Real | np.bool_
     for code, text in column.labels.items():
-        suitable = str if column.kind == "O" else Real | np.bool_
-        if column.kind in "mM" or not isinstance(code, suitable):
-            data.lose_label(column, code)
+        is_of_gap = code in codes.values()
+        if isinstance(code, suitable) and (column.kind not in "mM" or is_of_gap):
+            labels[code if isinstance(code, str) else float(code)] = text
         else:
-            key = code if isinstance(code, str) else float(code)
-            found[key] = _label(data, str(text), 120, what, column.name)
-    return found
+            data.lose_label(column, code)
+    for letter, text in column.missing_labels.items():
+        if letter in codes:
+            labels[float(codes[letter])] = text
+        else:
+            data.lose("the labels of .a to .z in {} are lost", column.name)
+    what = "value labels of {} were cut to 120 bytes"
+    return {
+        code: _label(data, str(text), 120, what, column.name)
+        for code, text in labels.items()
+    }

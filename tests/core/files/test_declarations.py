@@ -106,7 +106,7 @@ def test_formats_that_spss_has(tmp_path, value, given, written):
         (pd.Timedelta(hours=1), "TIME."),
         (pd.Timedelta(hours=1), "DATE9"),
         (pd.Timestamp("2020-01-01"), "DATE7."),
-        *((0.5, given) for given in ("%41.2f", "%30.17f", "F2.2", "%td", "DATE9")),
+        *((0.5, given) for given in ("%41.2f", "%30.17f", "F2.2", "%tg", "DATE9")),
     ],
 )
 def test_formats_that_spss_lacks(tmp_path, value, given):

@@ -71,7 +71,8 @@ def test_a_set_of_labels_keeps_its_name(tmp_path):
     frame.attrs = {"value_labels": labels, "label_names": {"p": "both", "q": "both"}}
     frame.stb.save(tmp_path / "a.dta")
     attrs = stb.read(tmp_path / "a.dta").attrs
-    assert {key: attrs[key] for key in frame.attrs} == frame.attrs
+    assert attrs["value_labels"] == labels
+    assert attrs["label_names"] == {"p": "both", "q": "both", "r": "r"}
 
 
 def test_a_set_of_labels_that_no_column_uses_is_kept(patched):

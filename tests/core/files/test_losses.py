@@ -210,11 +210,6 @@ def test_a_label_whose_code_has_no_place(saved, kind, cells, labels, kept, loss)
     [
         ("csv", {"value_labels": {"x": {4: "a"}}}, "the value labels of 'x'"),
         ("csv", {"missing_labels": {"x": {".a": "a"}}}, "the value labels of 'x'"),
-        (
-            "sav",
-            {"missing_labels": {"x": {".a": "a"}}},
-            "the labels of .a to .z in 'x'",
-        ),
         ("csv", {"formats": {"x": "%9.2f"}}, "the display formats of 'x'"),
         ("xlsx", {"variable_notes": {"x": ["a"]}}, "the notes on 'x'"),
         ("sav", {"variable_notes": {"x": ["a"]}}, "the notes on 'x'"),
@@ -228,7 +223,7 @@ def test_a_description_that_has_no_place(saved, kind, attrs, loss):
     assert saved(kind, {"x": [4]}, **attrs)[1] == f"{loss} are lost"
 
 
-@pytest.mark.parametrize("kind", ["csv", "sav", "parquet"])
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_kinds_of_missing_value_that_become_one(saved, kind):
     tagged = stb.Session().run("input x\n4\n.a\n.b\nend").data
     assert saved(kind, tagged.assign(n=7))[1] == (
