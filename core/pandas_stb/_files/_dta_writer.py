@@ -171,7 +171,7 @@ def _stored(data: Outgoing, column: Column, number: int) -> _Stored:
     if (
         column.kind == "M"
         and unit != "c"
-        and (dated(numbers, unit) != values)[known].any()
+        and (dated(np.floor(numbers), unit) != values)[known].any()
     ):
         if unit_in(column.display):
             finer = f"are finer than {UNITS[unit]}, and now count in milliseconds"

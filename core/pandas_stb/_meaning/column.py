@@ -15,10 +15,12 @@ from pandas_stb._meaning.attrs import Attrs, said_of, say
 from pandas_stb._meaning.dates import (
     FormatOfDates,
     as_moments,
+    counts_leap_seconds,
     dated,
     numbered,
     unit_in,
     unit_of,
+    without_leap_seconds,
 )
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import as_numbers, has_long_ids, holds_numbers
@@ -95,6 +97,8 @@ class Meaning:
             return as_moments(self.values)
         if not (unit := self._declared_unit):
             return None
+        if self.is_numeric and counts_leap_seconds(self.display):
+            return dated(without_leap_seconds(self.numbers), unit)
         if self.is_numeric:
             return dated(self.numbers, unit)
         return as_moments(self.values, self.display)

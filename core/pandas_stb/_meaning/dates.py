@@ -17,6 +17,7 @@ UNITS = {
     "h": "half-years",
     "y": "years",
 }
+DAY = 86_400_000  # in milliseconds
 ISO = re.compile(
     r"[12][0-9]{3}-[01][0-9]-[0-3][0-9]"
     r"([ T][0-2][0-9]:[0-5][0-9](:[0-5][0-9][.0-9]*)?)?"
@@ -26,6 +27,16 @@ _ZONE = re.compile(r"[+-][0-9]{2}:[0-9:.]+$")
 _EPOCH = np.datetime64("1960-01-01")
 _MONTHS = {"m": 1, "q": 3, "h": 6, "y": 12}
 _PERIODS = {"W": "w", "M": "m", "Q": "q", "Y": "y", "A": "y"}
+# The months that began right after a leap second.
+_LEAPS = np.array(
+    [
+        *("1972-07", "1973-01", "1974-01", "1975-01", "1976-01", "1977-01", "1978-01"),
+        *("1979-01", "1980-01", "1981-07", "1982-07", "1983-07", "1985-07", "1988-01"),
+        *("1990-01", "1991-01", "1992-07", "1993-07", "1994-07", "1996-01", "1997-07"),
+        *("1999-01", "2006-01", "2009-01", "2012-07", "2015-07", "2017-01"),
+    ],
+    "M8[M]",
+)
 
 
 class FormatOfDates(str):
@@ -54,6 +65,23 @@ def unit_in(display: str) -> str:
     if found := _FORMAT.match(display):
         return (found[1] or found[2]).lower()
     return "c" if display.startswith(("DATETIME", "YMDHMS")) else ""
+
+
+def counts_leap_seconds(display: str) -> bool:
+    """Tell whether a display format is %tC, whose numbers include the leap seconds."""
+    return display.startswith(("%tC", "%-tC"))
+
+
+def with_leap_seconds(milliseconds: np.ndarray) -> np.ndarray:
+    """Return Stata's %tc numbers as those of %tC, which count leap seconds."""
+    passed = np.searchsorted(numbered(_LEAPS, "c"), milliseconds, side="right")
+    return milliseconds + 1000 * passed
+
+
+def without_leap_seconds(milliseconds: np.ndarray) -> np.ndarray:
+    """Undo `with_leap_seconds`. A leap second becomes the one before it."""
+    starts = numbered(_LEAPS, "c") + 1000 * np.arange(len(_LEAPS))
+    return milliseconds - 1000 * np.searchsorted(starts, milliseconds, side="right")
 
 
 def _zone_of(values: Any) -> Any:
@@ -138,18 +166,56 @@ def numbered(moments: np.ndarray, unit: str) -> np.ndarray:
 
 
 def dated(numbers: np.ndarray, unit: str) -> np.ndarray:
-    """Return the moments at which numbered periods begin; NaT past the year 9999."""
+    """Return the moments at which numbered periods begin; NaT past the year 9999.
+
+    A fraction of a day is the time of day, to the millisecond.
+    """
     with np.errstate(invalid="ignore"):
+        if unit == "d" and (numbers > np.floor(numbers)).any():
+            return dated(np.asarray(numbers, float) * DAY, "c")
         known = abs(numbers) < (2.6e14 if unit == "c" else 3e6)
     whole = np.where(known, numbers, 0)
     whole = (np.round(whole) if unit == "c" else np.floor(whole)).astype(np.int64)
     if unit in "cd":
-        found = _EPOCH + whole.astype("m8[ms]" if unit == "c" else "m8[D]")
+        starts = _EPOCH + whole.astype("m8[ms]" if unit == "c" else "m8[D]")
     elif unit == "w":
-        found = (whole // 52 - 10).astype("M8[Y]") + (whole % 52 * 7).astype("m8[D]")
+        starts = (whole // 52 - 10).astype("M8[Y]") + (whole % 52 * 7).astype("m8[D]")
     else:
-        start = 1960 if unit == "y" else 0
-        found = ((whole - start) * _MONTHS[unit] - 120).astype("M8[M]")
-    found = found.astype("M8[ms]" if unit == "c" else "M8[s]")
-    found[~known | (found >= np.datetime64("10000-01-01"))] = np.datetime64("NaT")
-    return found
+        first = 1960 if unit == "y" else 0
+        starts = ((whole - first) * _MONTHS[unit] - 120).astype("M8[M]")
+    moments: np.ndarray = starts.astype("M8[ms]" if unit == "c" else "M8[s]")
+    moments[~known | (moments >= np.datetime64("10000-01-01"))] = np.datetime64("NaT")
+    return moments
+
+
+def converted(numbers: np.ndarray, source: str, target: str) -> np.ndarray:
+    """Return numbered dates in another of `UNITS`, or "C" for %tC.
+
+    Days keep the time of day as a fraction. A longer unit gives the period that holds
+    the date. Gaps stay as they are.
+
+    >>> converted(np.array([31.5]), "d", "m"), converted(np.array([0.5]), "d", "c")
+    (array([1.]), array([43200000.]))
+    """
+    if source == target:
+        return numbers
+    if source == "C":
+        return converted(without_leap_seconds(numbers), "c", target)
+    if target == "C":
+        return with_leap_seconds(converted(numbers, source, "c"))
+    if (source, target) == ("c", "d"):
+        return numbers / DAY
+    if (source, target) == ("d", "c"):
+        return _milliseconds_of(numbers)
+    counted = numbered(dated(np.floor(numbers), source), target)
+    return np.where(np.isnan(numbers), numbers, counted)
+
+
+def _milliseconds_of(days: np.ndarray) -> np.ndarray:
+    """Return days as milliseconds, without the noise of their binary fractions."""
+    whole = np.floor(days)
+    time_of_day = (days - whole) * DAY
+    nearest = np.round(time_of_day)
+    is_noise = abs(time_of_day - nearest) <= abs(np.spacing(days)) * DAY
+    milliseconds = whole * DAY + np.where(is_noise, nearest, np.round(time_of_day, 3))
+    return np.where(np.isfinite(days), milliseconds, days)

@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 
 from pandas_stb._errors import StbError
-from pandas_stb._meaning.dates import dated, numbered
+from pandas_stb._meaning.dates import DAY, dated, numbered
 from pandas_stb.expressions._formats import MONTHS
 from pandas_stb.expressions._values import each
 
-_DAY = 86_400_000
 _EPOCH = date(1960, 1, 1).toordinal()
 _PER_YEAR = {"w": 52, "m": 12, "q": 4, "h": 2}
 _MASK = re.compile(r"([0-9]{2}(?=Y))?([YMDWQHhms#])")
@@ -24,8 +23,9 @@ _SECONDS = re.compile(r"(?<=:[0-9]{2})\.[0-9]+")
 
 def _converted(source: str, target: str, numbers: Any) -> Any:
     """Return dates in another unit."""
-    found = numbered(dated(np.atleast_1d(numbers), source), target)
-    return np.floor(found).reshape(np.shape(numbers))[()]
+    whole = np.round(numbers) if source == "c" else np.floor(numbers)
+    moments = dated(np.atleast_1d(whole), source)
+    return np.floor(numbered(moments, target)).reshape(np.shape(numbers))[()]
 
 
 def _in_year(unit: str, days: Any) -> Any:
@@ -128,7 +128,7 @@ def _parsed(unit: str, text: str, mask: str, top: float = nan) -> float:
     hour, minute, second = (found.get(code, 0) for code in "hms")
     if unit == "d" or not (hour < 24 and minute < 60 and second < 60):
         return days if unit == "d" else nan
-    return days * _DAY + round(((hour * 60 + minute) * 60 + second) * 1000)
+    return days * DAY + round(((hour * 60 + minute) * 60 + second) * 1000)
 
 
 def _clock_literal(text: str) -> float:
@@ -165,8 +165,8 @@ CALENDAR: dict[str, tuple[str, Callable[..., Any]]] = {
     "msofseconds": ("n", lambda seconds: seconds * 1000),
     "mdy": ("nnn", _mdy),
     "hms": ("nnn", _hms),
-    "dhms": ("nnnn", lambda days, *time: np.floor(days) * _DAY + _hms(*time)),
-    "mdyhms": ("nnnnnn", lambda m, d, y, *time: _mdy(m, d, y) * _DAY + _hms(*time)),
+    "dhms": ("nnnn", lambda days, *time: np.floor(days) * DAY + _hms(*time)),
+    "mdyhms": ("nnnnnn", lambda m, d, y, *time: _mdy(m, d, y) * DAY + _hms(*time)),
     "hh": ("n", lambda ms: ms // 3_600_000 % 24),
     "mm": ("n", lambda ms: ms // 60_000 % 60),
     "ss": ("n", lambda ms: ms % 60_000 / 1000),

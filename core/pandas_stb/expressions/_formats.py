@@ -2,13 +2,19 @@
 
 import re
 from datetime import datetime
+from decimal import Decimal
 from math import floor, isfinite, log10
 from typing import Any
 
 import numpy as np
 
 from pandas_stb._errors import StbError, caution, listing
-from pandas_stb._meaning.dates import dated, unit_in
+from pandas_stb._meaning.dates import (
+    counts_leap_seconds,
+    dated,
+    unit_in,
+    without_leap_seconds,
+)
 from pandas_stb._meaning.gaps import NAMES, tags_of
 
 FORMAT = re.compile(
@@ -81,13 +87,15 @@ def formatted(value: Any, display: str) -> str:
         )
         text = text.zfill(width) if found["zero"] else text
     else:
-        text = _date(value, unit_in(display), found["details"])
+        text = _date(value, display, found["details"])
     align = {"-": "<", "~": "^", "": ">"}[found["align"]]
     return f"{text:{align}{width or ''}}"
 
 
 def _number(value: float, kind: str, width: int, digits: int, commas: str) -> str:
     group = "," if commas else ""
+    if kind == "f" and isinstance(value, int | np.integer):
+        return f"{Decimal(int(value)):{group}.{digits}f}"  # which a float may round
     if kind == "f":
         return f"{value:{group}.{digits}f}" if abs(value) < 1e30 else f"{value:.2e}"
     if kind == "e":
@@ -109,8 +117,13 @@ def _number(value: float, kind: str, width: int, digits: int, commas: str) -> st
     return re.sub(r"^(-?)0\.", r"\1.", text)
 
 
-def _date(value: float, unit: str, details: str) -> str:
-    moment = dated(np.array([value]), unit).astype("M8[ms]")[0].item()
+def _date(value: float, display: str, details: str) -> str:
+    unit, number = unit_in(display), np.array([value], float)
+    if counts_leap_seconds(display):
+        number = without_leap_seconds(number)
+    elif unit != "c":
+        number = np.floor(number)
+    moment = dated(number, unit).astype("M8[ms]")[0].item()
     if not hasattr(moment, "year"):
         return _number(value, "g", 10, 0, "")
     texts = _words_of(moment) | _numbers_of(moment) | {"_": " ", "+": ""}

@@ -62,6 +62,8 @@ def test_moments_are_numbered_from_1960(unit):
 @pytest.mark.parametrize("unit", UNITS)
 def test_a_number_stands_for_the_start_of_its_period(unit):
     number, start = UNITS[unit]
+    if unit == "d":  # whose fractions are the time of day
+        start = UNITS["c"][1]
     moments = dated(np.array([*map(number, MOMENTS), np.nan, 1e18, -1e18]), unit)
     assert moments.tolist() == [*map(start, MOMENTS), None, None, None]
 

@@ -119,7 +119,7 @@ def test_a_missing_value_keeps_its_letter():
     ("display", "value", "text"),
     [
         ("%tc", EVENING, "29nov1987 19:45:56"),
-        ("%tC", EVENING, "29nov1987 19:45:56"),
+        ("%tC", EVENING + 13_000, "29nov1987 19:45:56"),  # after 13 leap seconds
         ("%td", DAY, "19aug2021"),
         ("%-td", -1, "31dec1959"),
         ("%d", DAY, "19aug2021"),
