@@ -107,8 +107,30 @@ class Labels:
         keep_set_of(self._attrs, column)
         if isinstance(values, str):
             self._label(column, self.named(values), values)
+        elif values and self._has_named_set(name := str(column)):
+            self._attach_beside(name, column, values)
         else:
             self._label(column, values or {}, None)
+
+    def _has_named_set(self, name: str) -> bool:
+        in_use = (self._attrs.get("label_names") or {}).values()
+        return bool(self._get("label_sets", name)) or name in in_use
+
+    def _attach_beside(
+        self, name: str, column: Hashable, values: Mapping[Any, str]
+    ) -> None:
+        """Label a column although a set has its `name`, which its labels would take.
+
+        They replace that set if it was this column's alone, and else get another name.
+        """
+        if self._get("label_names", column) == name and self._users(name) == [column]:
+            self.define(name, values)
+            return
+        free, number = name, 1
+        while self.named(free) not in ({}, values):
+            number += 1
+            free = f"{name}_{number}"
+        self._label(column, values, free)
 
     def _label(
         self, column: Hashable, labels: Mapping[Any, str], set_name: str | None

@@ -116,3 +116,24 @@ def test_a_result_shares_no_labels_with_its_input():
     frame = labelled()
     frame.stb.sort("x").attrs["value_labels"]["x"][3] = "Changed"
     assert frame.attrs == labelled().attrs
+
+
+def with_a_set_called_x(*users):
+    frame = pd.DataFrame({"x": [1], "y": [1]})
+    frame.attrs = {
+        "value_labels": {user: {1: "Old"} for user in users},
+        "label_names": dict.fromkeys(users, "x"),
+        "label_sets": {"x": {1: "Old"}},
+    }
+    return frame.stb.label("x", values={1: "New"})
+
+
+def test_new_labels_replace_a_set_that_was_the_columns_alone():
+    assert Labels(with_a_set_called_x("x")).sets() == {"x": {1: "New"}}
+
+
+@pytest.mark.parametrize("users", ["", "y", "xy"])
+def test_new_labels_leave_another_set_of_the_columns_name(users):
+    labels = Labels(with_a_set_called_x(*users))
+    assert labels.sets() == {"x": {1: "Old"}, "x_2": {1: "New"}}
+    assert labels.set_name("x") == "x_2"
