@@ -12,15 +12,7 @@ import pandas as pd
 from pandas_stb._files._clocks import DAY, DURATION, MOMENT, SPSS_EPOCH, kind_in
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._outgoing_column import Column
-from pandas_stb._files._sav_missing import (
-    LETTERS,
-    Ranges,
-    declarable,
-    hold_any,
-    invented,
-    is_declared,
-)
-from pandas_stb._meaning.gaps import NAMES
+from pandas_stb._files._sav_declaring import missing_of, put_codes
 from pandas_stb.checks import require
 
 _RESERVED = re.compile("(?i)all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with")
@@ -75,8 +67,8 @@ def write_sav(data: Outgoing, path: Path) -> None:
         if column.display_width:
             widths[name] = int(column.display_width)
         values[name], display = _stored(data, column)
-        ranges, codes = _missing(data, column, values[name])
-        _put_codes(data, column, values[name], codes)
+        ranges, codes = missing_of(data, column, values[name])
+        put_codes(data, column, values[name], codes)
         if ranges:
             missing[name] = [
                 low if low == high else {"lo": low, "hi": high} for low, high in ranges
@@ -177,85 +169,6 @@ def _stored(data: Outgoing, column: Column) -> tuple[Any, str]:
         numbers[reserved] = np.nan
     digits = len(f"{np.fmax.reduce(abs(numbers), initial=0):.0f}") + 1
     return numbers, "" if column.kind == "f" else f"F{max(digits, 8)}.0"
-
-
-def _missing(
-    data: Outgoing, column: Column, stored: Any
-) -> tuple[Ranges, dict[str, float]]:
-    """Return the missing codes to declare, and the code of each letter that has one."""
-    ranges, codes = _as_declared(data, column, stored)
-    if column.kind not in "biuf":
-        return ranges, codes
-    used = {NAMES[tag] for tag in np.unique(column.tags)}.union(column.missing_labels)
-    known = column.missing_codes if ranges else {}
-    letters = [letter for letter in LETTERS if letter in used and letter not in known]
-    if not letters:
-        return ranges, codes
-    valid = _valid(column, stored, ranges)
-    new = invented(letters, np.append(valid, ranges))
-    if not new:
-        return ranges, codes
-    if ranges:
-        wanted = [*ranges, *([code, code] for code in new.values())]
-    else:  # a range that starts at the code of .a gives each letter back when read
-        last = letters[-1]
-        wanted = [[new[last] - LETTERS.index(last), new[last]]]
-    if hold_any(ranges, np.array([*new.values()])):
-        wanted = ranges  # one that is open to the top has them already
-    if widened := declarable(wanted, valid):
-        return widened, codes | new
-    return ranges, codes
-
-
-def _as_declared(
-    data: Outgoing, column: Column, stored: Any
-) -> tuple[Ranges, dict[str, float]]:
-    """Return what SPSS had declared, with its codes by letter, if it still holds."""
-    ranges = column.missing_ranges or [
-        [code, code] for code in sorted(column.missing_codes.values())
-    ]
-    if not ranges:
-        return [], {}
-    is_text = column.kind == "O"
-    suits = all(isinstance(low, str) == is_text for low, _ in ranges)
-    allowed = None
-    # A value that was put there since must not become missing.
-    if suits and not hold_any(ranges, stored):
-        valid = stored if is_text else _valid(column, stored, ranges)
-        allowed = declarable(ranges, valid)
-    if not allowed:
-        data.lose("SPSS's missing codes of {} are lost", column.name)
-        return [], {}
-    if is_text:
-        if column.source.hasnans:
-            data.lose("the missing codes in the text of {} became empty", column.name)
-        return allowed, {}
-    plain_gaps = np.isnan(stored) & (column.tags == 0)
-    if len(column.missing_codes) == len(LETTERS) and plain_gaps.any():
-        data.lose("any missing codes in {} beyond the first 26 became one", column.name)
-    codes = column.missing_codes.items()
-    return allowed, {name: code for name, code in codes if is_declared(code, ranges)}
-
-
-def _valid(column: Column, stored: np.ndarray, ranges: Ranges) -> np.ndarray:
-    """Return the numbers that are not missing: the values, and any labelled codes."""
-    labelled = [
-        code
-        for code in column.labels
-        if isinstance(code, Real) and not is_declared(code, ranges)
-    ]
-    return np.append(stored, np.array(labelled, float))
-
-
-def _put_codes(
-    data: Outgoing, column: Column, stored: Any, codes: dict[str, float]
-) -> None:
-    """Write the code of each letter into the rows that hold it."""
-    for tag in np.unique(column.tags[column.tags > 0]):
-        if NAMES[tag] in codes:
-            stored[column.tags == tag] = codes[NAMES[tag]]
-        else:
-            data.lose_tags(column)
 
 
 def _format(data: Outgoing, column: Column, needed: str) -> str:

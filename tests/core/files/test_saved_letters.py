@@ -104,6 +104,12 @@ def test_a_letters_new_label_is_saved_under_its_code(wave, in_spss):
     assert in_spss(frame)[2] == ANSWERS | {-8: "Unsure"}
 
 
+def test_a_code_that_is_a_value_now_takes_no_other_letters_code(wave, in_spss):
+    frame = wave([1, -9, -8], [-9, -8]).stb("replace x = -9 in 2")
+    with pytest.warns(stb.StbWarning, match="missing codes of 'x' are lost"):
+        assert in_spss(frame)[:2] == ([1, -9, -8], [span(-8, -8)])
+
+
 def test_letters_of_stata_become_declared_codes(in_spss):
     frame = typed(4, ".d", ".b").stb.label("x", values={4: "Yes", ".d": "Unsure"})
     labels = {4: "Yes", 104: "Unsure"}
