@@ -7,7 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import caution, plural, quote
-from pandas_stb._meaning.dates import dated, numbered, unit_in
+from pandas_stb._meaning.dates import (
+    counts_leap_seconds,
+    dated,
+    unit_in,
+    without_leap_seconds,
+)
 
 MOMENT, DURATION, DAY = "moment", "duration", "day"
 SPSS_EPOCH = np.datetime64("1582-10-14")
@@ -19,16 +24,6 @@ _YEAR = 366 * _SECONDS_A_DAY
 # A format of Stata's that shows the clock alone, and the one that we give durations.
 CLOCK = re.compile(r"%-?t[cC][HhMmSs:._]*(HH|hH|MM:SS)[HhMmSs:._]*")
 ELAPSED = "%tcHH:MM:SS"
-# The months that began right after a leap second.
-_LEAPS = np.array(
-    [
-        *("1972-07", "1973-01", "1974-01", "1975-01", "1976-01", "1977-01", "1978-01"),
-        *("1979-01", "1980-01", "1981-07", "1982-07", "1983-07", "1985-07", "1988-01"),
-        *("1990-01", "1991-01", "1992-07", "1993-07", "1994-07", "1996-01", "1997-07"),
-        *("1999-01", "2006-01", "2009-01", "2012-07", "2015-07", "2017-01"),
-    ],
-    "M8[M]",
-)
 _SPSS_FORMATS = {
     DAY: "[AEJS]?DATE|MOYR|QYR|WKYR",
     MOMENT: "DATETIME|YMDHMS",
@@ -52,18 +47,6 @@ def in_calendar(moments: np.ndarray) -> bool:
     """Tell whether all dates are within the years 1 to 9999, as files require."""
     days = moments.astype("M8[D]")
     return not ((days < _FIRST_DAY) | (days >= _END)).any()
-
-
-def with_leap_seconds(milliseconds: np.ndarray) -> np.ndarray:
-    """Return Stata's %tc numbers as those of %tC, which count leap seconds."""
-    passed = np.searchsorted(numbered(_LEAPS, "c"), milliseconds, side="right")
-    return milliseconds + 1000 * passed
-
-
-def _without_leap_seconds(milliseconds: np.ndarray) -> np.ndarray:
-    """Undo `with_leap_seconds`. A leap second becomes the one before it."""
-    starts = numbered(_LEAPS, "c") + 1000 * np.arange(len(_LEAPS))
-    return milliseconds - 1000 * np.searchsorted(starts, milliseconds, side="right")
 
 
 def _kind_of_times(seconds: np.ndarray, name: Hashable, elapsed: bool) -> str:
@@ -132,13 +115,9 @@ def shown_dates(numbers: np.ndarray, display: str, kind: str = "") -> pd.Series 
         if kind == DURATION or (are_short and not kind):
             with np.errstate(over="ignore"):  # which pandas 2.2 meets at a gap
                 return pd.Series(pd.to_timedelta(numbers, unit="ms"))
-    unit = unit_in(display)
-    if display.startswith(("%tC", "%-tC")):
-        numbers = _without_leap_seconds(numbers)
-    with np.errstate(invalid="ignore"):
-        if unit == "d" and (numbers % 1 > 0).any():
-            numbers, unit = numbers * (1000 * _SECONDS_A_DAY), "c"
-    moments = dated(numbers, unit)
+    if counts_leap_seconds(display):
+        numbers = without_leap_seconds(numbers)
+    moments = dated(numbers, unit_in(display))
     if (np.isnat(moments) & ~np.isnan(numbers)).any() or not in_calendar(moments):
         return None
     return pd.Series(moments)

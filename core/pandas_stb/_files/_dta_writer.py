@@ -19,7 +19,14 @@ from pandas_stb._files import _characteristics, _clocks
 from pandas_stb._files._dta import MISSING
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._outgoing_column import Column
-from pandas_stb._meaning.dates import UNITS, dated, numbered, unit_in
+from pandas_stb._meaning.dates import (
+    UNITS,
+    counts_leap_seconds,
+    dated,
+    numbered,
+    unit_in,
+    with_leap_seconds,
+)
 from pandas_stb._meaning.gaps import NAMES
 
 # Each storage type with its code and its usual format.
@@ -181,8 +188,8 @@ def _stored(data: Outgoing, column: Column, number: int) -> _Stored:
     if (values.astype(f"{column.kind}8[ms]") != values)[known].any():
         data.lose("the times in {} were cut to milliseconds", column.name)
     display = _clocks.ELAPSED if column.kind == "m" else f"%t{unit}"
-    if column.kind == "M" and column.display.startswith(("%tC", "%-tC")):
-        numbers, display = _clocks.with_leap_seconds(numbers), "%tC"
+    if column.kind == "M" and counts_leap_seconds(column.display):
+        numbers, display = with_leap_seconds(numbers), "%tC"
     return _numbers(data, column, np.round(numbers))._replace(display=display)
 
 
