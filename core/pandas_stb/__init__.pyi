@@ -1173,7 +1173,7 @@ def tostring(
     usedisplayformat: bool = False,
     force: bool = False,
 ) -> pd.DataFrame:
-    """Turn numbers into text, with every digit. A missing one becomes "."."""
+    """Turn numbers into text, with every digit. A gap becomes ".", or ".a" to ".z"."""
 
 def tpoisson(
     df: pd.DataFrame | Any,

@@ -96,6 +96,10 @@ class Labels:
         """Set a column's display format, which also gives the unit of its dates."""
         self._put("formats", column, display)
 
+    def record_unit(self, column: Hashable, unit: str) -> None:
+        """Record the `Meaning.unit` of dates without a format, lest it change."""
+        self._put("date_units", column, unit)
+
     def clear(self, column: Hashable) -> None:
         """Forget all that is said of a column. A named set of labels stays defined."""
         keep_set_of(self._attrs, column)

@@ -23,7 +23,13 @@ from pandas_stb.data._command import (
 )
 from pandas_stb.data._files import export, save
 from pandas_stb.data._sources import Source, computed, expression_of
-from pandas_stb.data._statistics import percentiles, statistic, warn_of_infinity
+from pandas_stb.data._statistics import (
+    percentiles,
+    statistic,
+    warn_of_infinity,
+    warn_of_milliseconds,
+)
+from pandas_stb.data._summaries import summary_of
 from pandas_stb.sample._order import Groups, sort_order
 
 __all__ = [
@@ -53,8 +59,10 @@ __all__ = [
     "storage_of",
     "stored_as",
     "stored_like",
+    "summary_of",
     "tell",
     "warn_of_infinity",
+    "warn_of_milliseconds",
     "without_value_labels",
     "working_copy",
 ]

@@ -31,16 +31,32 @@ def percentiles(
     >>> percentiles(np.array([1.0, 2, 3, 4]), [25, 60])
     array([[1.5, 3. ]])
     """
+    low, high = percentile_rows(values, percents, weights, codes, count)
+    if not len(values):
+        return np.full(low.shape, np.nan)
+    below, above = values.take(low), values.take(high)
+    with np.errstate(invalid="ignore"):
+        middle = np.where(np.isinf(below), below + above, below + (above - below) / 2)
+    return np.where(low >= 0, middle, np.nan)
+
+
+def percentile_rows(
+    values: Floats,
+    percents: Sequence[float] | Floats,
+    weights: Floats | None,
+    codes: Ints | None,
+    count: int,
+) -> tuple[Ints, Ints]:
+    """Return the two rows whose mean is each of `percentiles`, or -1 if it has none."""
     order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
     sizes = np.array([len(order)])
     if codes is not None:
-        own = codes.take(order)
-        order, sizes = (
-            order.take(stable_order(own, count)),
-            np.bincount(own, minlength=count),
-        )
+        groups = codes.take(order)
+        order = order.take(stable_order(groups, count))
+        sizes = np.bincount(groups, minlength=count)
     if not len(order):
-        return np.full((count, len(percents)), np.nan)
+        nowhere = np.full((count, len(percents)), -1)
+        return nowhere, nowhere
     ends = np.cumsum(sizes)[:, None]
     starts, shares = ends - sizes[:, None], np.asarray(percents, float) / 100
     if weights is None:
@@ -48,18 +64,24 @@ def percentiles(
         low, high = starts + np.ceil(target) - 1, starts + np.floor(target)
     else:
         # On a scale where each group takes up 1, rounding is the same for all.
-        own = np.repeat(np.arange(count), sizes)
-        sums = by_codes(weights.take(order), own, count).cumsum().to_numpy()
-        scale = own + sums / sums.take(ends.ravel() - 1).take(own)
+        groups = np.repeat(np.arange(count), sizes)
+        sums = by_codes(weights.take(order), groups, count).cumsum().to_numpy()
+        scale = groups + sums / sums.take(ends.ravel() - 1).take(groups)
         target, slack = np.arange(count)[:, None] + shares, 1e-15 * (count + 30)
-        low, high = (np.searchsorted(scale, target + own) for own in (-slack, slack))
-    below, above = (
-        values.take(order.take(np.clip(own, starts, ends - 1).astype(np.intp)))
-        for own in (low, high)
-    )
-    with np.errstate(invalid="ignore"):
-        middle = np.where(np.isinf(below), below + above, below + (above - below) / 2)
-    return np.where(sizes[:, None] > 0, middle, np.nan)
+        low = np.searchsorted(scale, target - slack)
+        high = np.searchsorted(scale, target + slack)
+
+    def rows_at(places: np.ndarray) -> Ints:
+        rows = order.take(np.clip(places, starts, ends - 1).astype(np.intp))
+        return np.where(sizes[:, None] > 0, rows, -1)
+
+    return rows_at(low), rows_at(high)
+
+
+def percentile_in(name: str) -> float | None:
+    """Return the percentile that a statistic such as "p90" is, or None."""
+    written = _PERCENTILE.fullmatch("p50" if name == "median" else name)
+    return float(written[1]) if written else None
 
 
 def statistic(
@@ -91,8 +113,8 @@ def statistic(
         if method == "sum" and values.dtype.kind in "iu":
             return _whole_sums(values, codes, count)
         return np.array(getattr(by_codes(values, codes, count), method)())
-    if found := _PERCENTILE.fullmatch("p50" if name == "median" else name):
-        return percentiles(values, [float(found[1])], weights, codes, count)[:, 0]
+    if (percent := percentile_in(name)) is not None:
+        return percentiles(values, [percent], weights, codes, count)[:, 0]
     if name == "iqr":
         return np.diff(percentiles(values, [25, 75], weights, codes, count))[:, 0]
     if name not in _PLAIN:
@@ -108,11 +130,13 @@ def statistic(
         rows,
         None if analytic else rows,
     )
-    own = moments_of(0, 0, count, block)
+    moments = moments_of(0, 0, count, block)
     if name in ("count", "sum"):
-        return own.n if name == "count" else own.n * own.mean
-    found_values: Floats = {"mean": own.mean, "sd": own.sd, "semean": own.se}[name]
-    return np.where(own.n > (name != "mean"), found_values, np.nan)
+        return moments.n if name == "count" else moments.n * moments.mean
+    by_group: Floats = {"mean": moments.mean, "sd": moments.sd, "semean": moments.se}[
+        name
+    ]
+    return np.where(moments.n > (name != "mean"), by_group, np.nan)
 
 
 def _whole_sums(values: np.ndarray, codes: Ints, count: int) -> Floats:
@@ -134,3 +158,11 @@ def warn_of_infinity(values: Floats, name: object) -> None:
             "computed from it may be infinite or missing. Correct those values or make "
             "them missing."
         )
+
+
+def warn_of_milliseconds(name: object) -> None:
+    """Warn that dates became bare numbers in milliseconds, which nobody declared."""
+    caution(
+        f"{quote(name)} is taken as a number of milliseconds, not of days. For days, "
+        "give it the format %td first. If milliseconds are meant, give it %tc."
+    )

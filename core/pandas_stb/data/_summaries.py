@@ -1,0 +1,174 @@
+"""A column's statistic by group, in the kind of value that the column holds.
+
+The earliest of some dates is a date, the highest of ordered categories is one of them,
+and the largest of some long ids has all its digits.
+"""
+
+import re
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._meaning.codes import ranks_of
+from pandas_stb._meaning.column import Kind, Meaning, is_missing
+from pandas_stb._meaning.dates import dated
+from pandas_stb._meaning.numbers import EXACT, has_long_ids, whole_numbers
+from pandas_stb._meaning.plain import plain
+from pandas_stb.data._statistics import percentile_in, percentile_rows, statistic
+from pandas_stb.sample import Floats, Ints
+
+_OF_LOCATION = re.compile(r"mean|median|min|max|p[0-9.]+")
+_OF_SPREAD = ("sd", "semean", "iqr")
+_WHOLE = ("sum", "min", "max")  # which of integers are integers
+
+
+def summary_of(
+    name: str,
+    column: Meaning,
+    codes: Ints,
+    count: int,
+    weights: Floats | None = None,
+    *,
+    analytic: bool = False,
+) -> Meaning:
+    """Return `statistic` of a column of any kind, with a row for each group.
+
+    A mean, a percentile or an extreme has the column's format, and the unit of its
+    dates. A spread or a sum of dates is a number in that unit.
+    """
+    located = bool(_OF_LOCATION.fullmatch(name))
+    long_ids = column.kind is Kind.WHOLE and has_long_ids(column.values)
+    has_moments = column.kind in (Kind.DATE, Kind.DURATION)
+    if name == "count":
+        numbers = np.where(is_missing(column.source), np.nan, 0)
+    elif name in ("min", "max") and (column.ordered or long_ids or has_moments):
+        return _extremes(name, column, codes, count)
+    elif not (column.is_numeric or column.unit):
+        problem = "is text" if column.kind is Kind.TEXT else "holds no numbers"
+        raise StbError(
+            f"{quote(column.source.name)} {problem}, and has no {name}.", code=109
+        )
+    elif has_moments and located:
+        values = _typical_moments(name, column, codes, count, weights, analytic)
+        return Meaning(values, column.display, column.unit)
+    elif long_ids and percentile_in(name) is not None:
+        return Meaning(_exact_percentiles(name, column, codes, count, weights))
+    elif long_ids and name in _OF_SPREAD:
+        numbers = _from_the_least(column, codes, count)
+    elif name in ("sum", "rawsum") and _overflows_a_float(column):
+        if weights is None or name == "rawsum":
+            return Meaning(_exact_sums(column, codes, count))
+        numbers = column.numbers
+    elif column.values.dtype == np.int64 and weights is None and name in _WHOLE:
+        numbers = column.exact_numbers
+    else:
+        numbers = column.numbers
+    computed = statistic(name, numbers, codes, count, weights, analytic=analytic)
+    return Meaning(pd.Series(computed, copy=False), column.display if located else "")
+
+
+def _extremes(name: str, column: Meaning, codes: Ints, count: int) -> Meaning:
+    """Return each group's lowest or highest value, just as a row holds it."""
+    keys = column.source if column.ordered else column.values
+    ranks, size = ranks_of(keys, descending=name == "max")
+    known = np.flatnonzero(~is_missing(keys))
+    least = np.full(count, size)
+    np.minimum.at(least, codes[known], ranks[known])
+    row_of_rank = np.full(size + 1, -1)
+    row_of_rank[ranks] = np.arange(len(ranks))
+    chosen = column.take(row_of_rank[least])
+    if column.ordered and not column.is_numeric:
+        return chosen
+    return Meaning(chosen.values, chosen.display, chosen.recorded_unit)
+
+
+def _typical_moments(
+    name: str,
+    column: Meaning,
+    codes: Ints,
+    count: int,
+    weights: Floats | None,
+    analytic: bool,
+) -> pd.Series:
+    """Return the means or percentiles of dates or durations, to the microsecond."""
+
+    def of(numbers: Floats) -> Floats:
+        return statistic(name, numbers, codes, count, weights, analytic=analytic)
+
+    dtype, moments = column.values.dtype, column.moments
+    assert moments is not None
+    if isinstance(dtype, pd.PeriodDtype):
+        starts = pd.Series(dated(of(column.numbers), column.unit))
+        return pd.Series(starts.astype(dtype))
+    if column.unit not in ("c", "d"):
+        return pd.Series(dated(of(column.numbers), column.unit))
+    as_instants = column.zone is not None and column.unit == "c"
+    if as_instants:
+        moments = column.values.dt.tz_convert(None).to_numpy()
+    microseconds = f"{moments.dtype.kind}8[us]"
+    ticks = moments.astype(microseconds).astype(np.int64)
+    middles = of(np.where(np.isnat(moments), np.nan, ticks))
+    typical = np.round(np.nan_to_num(middles)).astype(np.int64).astype(microseconds)
+    values = pd.Series(typical).mask(np.isnan(middles))
+    if as_instants:
+        return values.dt.tz_localize("UTC").dt.tz_convert(column.zone)
+    if column.zone is None:
+        return values
+    summer = np.ones(count, bool)
+    return values.dt.tz_localize(column.zone, summer, "shift_forward")
+
+
+def _exact_percentiles(
+    name: str, column: Meaning, codes: Ints, count: int, weights: Floats | None
+) -> pd.Series:
+    """Return percentiles of long ids; as floats if one lies halfway between two."""
+    ranks = np.where(np.isnan(column.numbers), np.nan, ranks_of(column.values)[0])
+    percent = percentile_in(name) or 0.0
+    below, above = percentile_rows(ranks, [percent], weights, codes, count)
+    ids = column.exact_numbers
+    middles = [
+        None if low < 0 else Fraction(ids[low] + ids[high], 2)
+        for low, high in zip(below[:, 0], above[:, 0], strict=True)
+    ]
+    if all(middle is None or middle.denominator == 1 for middle in middles):
+        whole = [None if middle is None else int(middle) for middle in middles]
+        return plain(pd.Series(whole, dtype=object))
+    caution(
+        f"The {name} of {quote(column.source.name)} is no whole number, and so is "
+        "rounded to 15 digits."
+    )
+    return pd.Series(
+        [np.nan if middle is None else float(middle) for middle in middles]
+    )
+
+
+def _from_the_least(column: Meaning, codes: Ints, count: int) -> Floats:
+    """Return how far long ids lie above their group's least, which a float holds."""
+    least = _extremes("min", Meaning(column.values), codes, count).values
+    origins = least.to_numpy(object, na_value=np.nan).take(codes)
+    return np.asarray(column.exact_numbers - origins, float)
+
+
+def _overflows_a_float(column: Meaning) -> bool:
+    """Tell whether a sum of whole numbers may have more digits than a float."""
+    if column.kind is not Kind.WHOLE:
+        return False
+    numbers = column.exact_numbers
+    if numbers.dtype == object:
+        return True
+    extremes = (np.fmax.reduce(numbers, initial=0), np.fmin.reduce(numbers, initial=0))
+    return max(abs(int(extreme)) for extreme in extremes) * len(numbers) > EXACT
+
+
+def _exact_sums(column: Meaning, codes: Ints, count: int) -> pd.Series:
+    known = ~np.isnan(column.numbers)
+    numbers = column.exact_numbers[known]
+    if numbers.dtype != object:
+        numbers = numbers.astype(np.int64)
+        if int(abs(numbers).max(initial=0)) * len(numbers) < 2**63:
+            return pd.Series(statistic("sum", numbers, codes[known], count))
+    sums = np.zeros(count, object)
+    np.add.at(sums, codes[known], numbers.astype(object))
+    return whole_numbers(sums.tolist())
