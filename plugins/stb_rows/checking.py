@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import listing, one_of, plural, quote
+from pandas_stb.checks import caution, listing, one_of, plural, quote
 from pandas_stb.data import (
     Groups,
     data_command,
@@ -29,6 +29,7 @@ _LAYOUT_OPTIONS = """
     nodotz noheader nolabel noobs notrim sepby separator string subvarname table
 """
 _MOST_LISTED = 1000
+_ROW_NUMBERS = "(row)"  # the index by which a do-file follows its rows
 
 
 def _duplicates_line(text: str, reader: Reader) -> dict[str, Any]:
@@ -102,10 +103,25 @@ def duplicates(
         raise stb.StbError(
             "The rows may differ in other columns. To drop them, add force."
         )
+    if columns is None:
+        _warn_of_lost_index(df.index.take(rows), groups)
     kept = np.ones(len(df), bool)
     kept[rows], kept[rows.take(groups.firsts)] = False, True
     tell(N=len(rows), N_drop=len(rows) - groups.count)
     return df if kept.all() else df.take(np.flatnonzero(kept))
+
+
+def _warn_of_lost_index(index: pd.Index, groups: Groups) -> None:
+    """Warn if rows that are dropped as copies have another value in a named index."""
+    names = [name for name in index.names if name not in (None, _ROW_NUMBERS)]
+    if not names or groups.count == len(index):
+        return
+    codes = pd.factorize(index, use_na_sentinel=False)[0]
+    if lost := np.count_nonzero(codes != codes[groups.firsts][groups.codes]):
+        caution(
+            f"duplicates dropped {plural(lost, 'row')} that differed in the index "
+            f"{listing(names)}. To compare that too, call reset_index() first."
+        )
 
 
 class DuplicatesResult(stb.Result):

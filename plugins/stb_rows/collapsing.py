@@ -1,31 +1,41 @@
 """collapse."""
 
 import re
-from collections.abc import Hashable, Mapping
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import listing, quote
+from pandas_stb.checks import caution, listing, quote
 from pandas_stb.data import (
     Groups,
+    Kind,
     Labels,
-    as_dates,
-    computed,
+    Meaning,
     data_command,
     is_missing,
     is_text,
+    meaning_of,
     selected,
     statistic,
-    tell,
+    summary_of,
     warn_of_infinity,
+    warn_of_milliseconds,
 )
-from pandas_stb.expressions import Expression
 from pandas_stb.language import Reader, Syntax, unabbreviated, unquoted
-from pandas_stb.sample import Column, Columns, Floats, Sample, Where, column, varlist
-from stb_rows.joining import taken
+from pandas_stb.sample import (
+    Column,
+    Columns,
+    Floats,
+    Ints,
+    Sample,
+    Where,
+    column,
+    varlist,
+)
 
 _ITEM = re.compile(
     r"\(\s*([\w.]+)\s*\)|(`[^`]*`|[^\s=()]+)\s*=\s*(`[^`]*`|[^\s=()]+)|(`[^`]*`|[^\s()]+)|(\S)"
@@ -33,7 +43,7 @@ _ITEM = re.compile(
 _PICKED = ("first", "last", "firstnm", "lastnm")
 _ABBREVIATED = ("med|ian", "sem|ean", "seb|inomial", "sep|oisson")
 _OF_COUNTS = ("sebinomial", "sepoisson")
-_OF_DATES = re.compile("mean|median|min|max|p[0-9]+")
+_OF_DATES = re.compile("mean|median|min|max|p[0-9.]+")
 
 
 class _Wanted(NamedTuple):
@@ -42,23 +52,20 @@ class _Wanted(NamedTuple):
     source: Hashable
 
 
-def _written(text: str, columns: Any) -> list[_Wanted]:
-    found, name = [], "mean"
-    for word, new, source, listed, stray in _ITEM.findall(
-        re.sub(r"\s*-\s*", "-", text)
-    ):
-        name = word or name
+def _written(text: str, columns: Callable[[str], list[Hashable]]) -> list[_Wanted]:
+    wanted, function = [], "mean"
+    items = _ITEM.findall(re.sub(r"\s*-\s*", "-", text))
+    for word, new, source, listed, stray in items:
+        function = word or function
         if stray:
             raise stb.StbError(
                 f"Write: collapse (STATISTIC) COLUMNS ...; got {text[:40]!r}."
             )
-        found += (
-            [_Wanted(unquoted(new), name, own) for own in columns(source)]
-            if new
-            else []
-        )
-        found += [_Wanted(own, name, own) for own in columns(listed)] if listed else []
-    return found
+        if new:
+            wanted += [_Wanted(unquoted(new), function, c) for c in columns(source)]
+        elif listed:
+            wanted += [_Wanted(label, function, label) for label in columns(listed)]
+    return wanted
 
 
 def _collapse_line(text: str, reader: Reader) -> dict[str, Any]:
@@ -113,8 +120,8 @@ def collapse(
         The column of weights.
     """
     wanted, keys = _wanted(df, statistics), [] if by is None else varlist(df, by, "by")
-    names = [*keys, *(own.name for own in wanted)]
-    if twice := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
+    names = [*keys, *(item.name for item in wanted)]
+    if twice := [name for name, times in Counter(names).items() if times > 1]:
         raise stb.StbError(f"The name {listing(twice)} would be used twice.", code=110)
     asked = {item.statistic for item in wanted}
     if pweight is not None and asked & {"sd", "semean"}:
@@ -122,8 +129,9 @@ def collapse(
     if asked & {*_OF_COUNTS} and (aweight, pweight, iweight) != (None, None, None):
         raise stb.StbError("sebinomial and sepoisson take only fweights.", code=135)
     rows = selected(df, where)
-    for own in wanted if cw else ():
-        rows = rows & ~is_missing(df[own.source])
+    if cw:
+        for item in wanted:
+            rows = rows & ~is_missing(meaning_of(df, item.source).source)
     kinds: dict[str, Any] = {
         "aweight": aweight,
         "fweight": fweight,
@@ -134,96 +142,118 @@ def collapse(
     if not rows.any() or any(label is not None for label in kinds.values()):
         sample = Sample(df, where=rows, **kinds)
         rows, weights = sample.mask, sample.collect().weights
-    frame = (
-        df
-        if rows.all()
-        else df[list(dict.fromkeys([*keys, *(own.source for own in wanted)]))][rows]
-    )
-    groups, labels = Groups(frame, keys), Labels(df)
-    columns = {label: taken(frame[label], groups.firsts, False) for label in keys}
-    for own in wanted:
-        columns[own.name] = _column(frame, own, groups, weights, aweight is not None)
-    counted = (*_PICKED, "count", "percent")
-    for source in dict.fromkeys(w.source for w in wanted if w.statistic not in counted):
-        if frame[source].dtype.kind in "fO":
-            warn_of_infinity(_numbers(frame, source), source)
-    kept = {
-        own.source: (labels.values(own.source), labels.format(own.source))
-        for own in wanted
-    }
+    kept = None if rows.all() else np.flatnonzero(rows)
+    sources = {}
+    for source in dict.fromkeys([*keys, *(item.source for item in wanted)]):
+        whole = meaning_of(df, source)
+        sources[source] = whole if kept is None else whole.take(kept)
+    groups = _groups([sources[key] for key in keys], int(rows.sum()))
+    results = {key: sources[key].take(groups.firsts) for key in keys}
     for name, function, source in wanted:
-        labels.clear(name)
-        labels.describe(name, f"({function}) {source}")
+        results[name] = _summary(
+            function, sources[source], groups, weights, aweight is not None
+        )
+    _warn_of_sources(wanted, sources)
+
+    table = pd.DataFrame(
+        {place: result.source for place, result in enumerate(results.values())},
+        copy=False,
+    )
+    table.columns = pd.Index(names)
+    _describe(table, df, wanted, results)
+    return table
+
+
+def _groups(keys: list[Meaning], size: int) -> Groups:
+    columns = {place: key.source.array for place, key in enumerate(keys)}
+    return Groups(pd.DataFrame(columns, pd.RangeIndex(size), copy=False), list(columns))
+
+
+def _warn_of_sources(wanted: list[_Wanted], sources: dict[Hashable, Meaning]) -> None:
+    """Warn of infinite values, and of milliseconds that become bare numbers."""
+    computed = [w for w in wanted if w.statistic not in (*_PICKED, "count", "percent")]
+    for source in dict.fromkeys(item.source for item in computed):
+        if sources[source].kind is Kind.NUMBER:
+            warn_of_infinity(sources[source].numbers, source)
+    bare = [item for item in computed if not _OF_DATES.fullmatch(item.statistic)]
+    for source in dict.fromkeys(item.source for item in bare):
+        if sources[source].unit_is_guessed and sources[source].unit == "c":
+            warn_of_milliseconds(source)
+
+
+def _describe(
+    table: pd.DataFrame,
+    data: pd.DataFrame,
+    wanted: list[_Wanted],
+    results: dict[Hashable, Meaning],
+) -> None:
+    """Give each statistic what still fits of the labels and format of its source."""
+    old, new = Labels(data), Labels(table)
+    for name, function, source in wanted:
         if function in (*_PICKED, "min", "max"):
-            labels.attach(name, kept[source][0])
-        if function in _PICKED or _OF_DATES.fullmatch(function):
-            labels.set_format(name, kept[source][1])
-    return pd.DataFrame(columns, copy=False)
+            new.copy(name, old, source, text=False)
+        new.set_format(name, results[name].display)
+        new.describe(name, f"({function}) {source}")
+    for item in wanted:
+        old.clear(item.name)  # or the labels of its namesake would be carried over
+    for name, result in results.items():
+        if result.unit_is_guessed and Meaning(result.source).unit != result.unit:
+            new.record_unit(name, result.unit)
 
 
 def _wanted(frame: pd.DataFrame, statistics: Any) -> list[_Wanted]:
     if isinstance(statistics, str):
-        found = _written(statistics, lambda text: varlist(frame, text))
+        wanted = _written(statistics, lambda text: varlist(frame, text))
     elif isinstance(statistics, Mapping):
-        found = [
-            _Wanted(name, own, name) if isinstance(own, str) else _Wanted(name, *own)
-            for name, own in statistics.items()
+        wanted = [
+            _Wanted(name, how, name) if isinstance(how, str) else _Wanted(name, *how)
+            for name, how in statistics.items()
         ]
     else:
-        found = [
-            own if isinstance(own, _Wanted) else _Wanted(own, "mean", own)
-            for own in statistics
+        wanted = [
+            item if isinstance(item, _Wanted) else _Wanted(item, "mean", item)
+            for item in statistics
         ]
-    if not found:
+    if not wanted:
         raise stb.StbError("Name at least one column.", code=100)
     return [
         _Wanted(name, unabbreviated(word, _ABBREVIATED) or word, column(frame, source))
-        for name, word, source in found
+        for name, word, source in wanted
     ]
 
 
-def _column(
-    frame: pd.DataFrame,
-    own: _Wanted,
-    groups: Groups,
-    weights: Floats | None,
-    analytic: bool,
-) -> Any:
-    source, name = frame[own.source], own.statistic
+def _summary(
+    name: str, source: Meaning, groups: Groups, weights: Floats | None, analytic: bool
+) -> Meaning:
+    """Return one statistic of a column, with a row for each group."""
     if name in _PICKED:
-        rows = (
-            np.flatnonzero(~is_missing(source))
-            if "nm" in name
-            else np.arange(len(source))
+        return source.take(_picked_rows(name, source, groups))
+    if name == "percent":
+        counts = summary_of(
+            "count", source, groups.codes, groups.count, weights
+        ).numbers
+        return Meaning(pd.Series(100 * counts / counts.sum()))
+    if name not in _OF_COUNTS:
+        return summary_of(
+            name, source, groups.codes, groups.count, weights, analytic=analytic
         )
-        rows = rows[::-1] if "first" in name else rows
-        picked = np.full(groups.count, -1)
-        picked[groups.codes.take(rows)] = rows
-        return taken(source, picked, bool((picked < 0).any()))
-    if name in ("count", "percent"):
-        numbers = np.where(is_missing(source), np.nan, 0)
-    elif is_text(source):
-        raise stb.StbError(f"{quote(own.source)} is text, and has no {name}.", code=109)
-    elif source.dtype == np.int64 and weights is None and name in ("sum", "min", "max"):
-        numbers = source.to_numpy()
-    else:
-        numbers = _numbers(frame, own.source)
-    if name in _OF_COUNTS:
-        return _error_of_counts(name, numbers, groups, weights)
-    function = "count" if name == "percent" else name
-    counted = analytic and name != "percent"
-    found = statistic(
-        function, numbers, groups.codes, groups.count, weights, analytic=counted
-    )
-    if source.dtype.kind in "mM" and _OF_DATES.fullmatch(name):
-        return as_dates(found, frame, own.source).array
-    return 100 * found / found.sum() if name == "percent" else found
+    if is_text(source.source):
+        raise stb.StbError(
+            f"{quote(source.source.name)} is text, and has no {name}.", code=109
+        )
+    return Meaning(pd.Series(_error_of_counts(name, source.numbers, groups, weights)))
 
 
-def _numbers(frame: pd.DataFrame, source: Hashable) -> Floats:
-    if frame[source].dtype == float:
-        return frame[source].to_numpy()
-    return computed(frame, Expression(f"`{source}`")).to_numpy(float)
+def _picked_rows(name: str, source: Meaning, groups: Groups) -> Ints:
+    """Return each group's first or last row, or -1 if none has the value it needs."""
+    rows = np.arange(len(source.source))
+    if name.endswith("nm"):
+        rows = rows[~is_missing(source.source)]
+    if name.startswith("first"):
+        rows = rows[::-1]
+    picked = np.full(groups.count, -1)
+    picked[groups.codes.take(rows)] = rows
+    return picked
 
 
 def _error_of_counts(
@@ -244,6 +274,6 @@ def _error_of_counts(
         errors = np.sqrt(events) / size
     if impossible.any():
         value = quote(values[impossible][0])
-        tell(f"{name} is missing for a group with a value such as {value}.")
+        caution(f"{name} is missing for a group with a value such as {value}.")
         errors[groups.codes[impossible]] = np.nan
     return np.asarray(errors)

@@ -1,19 +1,20 @@
 """drop, keep, sort, gsort and expand."""
 
 import re
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
+from pandas_stb.checks import caution
 from pandas_stb.data import (
     Groups,
+    Meaning,
     Source,
     computed,
     data_command,
-    is_text,
     selected,
     sort_order,
     tell,
@@ -80,9 +81,9 @@ def _part(
         raise stb.StbError("Name either columns or rows: a varlist, or if or in.")
     if columns is None:
         rows = selected(frame, where, by)
-        found = frame.take(np.flatnonzero(rows if wanted else ~rows))
-        tell(N_drop=len(frame) - len(found))
-        return found
+        part = frame.take(np.flatnonzero(rows if wanted else ~rows))
+        tell(N_drop=len(frame) - len(part))
+        return part
     named = set(varlist(frame, columns, repeats=True))
     kept = [
         j
@@ -107,11 +108,36 @@ def sort(df: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     return df.take(sort_order(df, varlist(df, columns, repeats=True)))
 
 
-def _gsort_line(text: str, reader: Reader) -> dict[str, Any]:
-    keys = [
-        (sign, c) for sign, word in _SIGNED.findall(text) for c in reader.columns(word)
+class _Key(NamedTuple):
+    label: Hashable
+    descending: bool
+
+
+def _signed(text: str, columns: Callable[[str], list[Hashable]]) -> list[_Key]:
+    return [
+        _Key(label, sign == "-")
+        for sign, word in _SIGNED.findall(text)
+        for label in columns(word)
     ]
-    return {"columns": " ".join(f"{sign}`{label}`" for sign, label in keys)}
+
+
+def _gsort_line(text: str, reader: Reader) -> dict[str, Any]:
+    return {"columns": _signed(text, reader.columns)}
+
+
+def _keys_of(frame: pd.DataFrame, item: Any) -> list[_Key]:
+    """Return the keys that a label, a signed text or a list of those stands for."""
+    if isinstance(item, _Key):
+        return [item]
+    if has_column(frame, item):
+        return [_Key(item, False)]
+    if isinstance(item, list | tuple):
+        return [key for part in item for key in _keys_of(frame, part)]
+    if not isinstance(item, str):
+        return [_Key(varlist(frame, [item])[0], False)]
+    if item.startswith("-") and has_column(frame, item[1:]):
+        return [_Key(item[1:], True)]
+    return _signed(item, lambda word: varlist(frame, word))
 
 
 @Syntax(parse=_gsort_line, usage="[+|-]COLUMN ...")
@@ -133,23 +159,14 @@ def gsort(
         A new column that numbers the groups of ties in that order.
     """
     keys: dict[Hashable, bool] = {}
-    for item in columns if isinstance(columns, list | tuple) else [columns]:
-        if has_column(df, item) or not isinstance(item, str):
-            keys.setdefault(varlist(df, [item])[0], False)
-        elif item.startswith("-") and has_column(df, item[1:]):
-            keys.setdefault(item[1:], True)
-        else:
-            for sign, word in _SIGNED.findall(item):
-                for label in varlist(df, word):
-                    keys.setdefault(label, sign == "-")
+    for key in _keys_of(df, columns):
+        keys.setdefault(key.label, key.descending)
     labels = varlist(df, list(keys))
-    found = df.take(sort_order(df, labels, list(keys.values()), missing_first=mfirst))
+    ordered = df.take(sort_order(df, labels, list(keys.values()), missing_first=mfirst))
     if generate is not None:
-        codes = Groups(found, labels).codes
-        found[new_column(df, generate, "generate")] = np.cumsum(
-            np.diff(codes, prepend=-1) != 0
-        )
-    return found
+        starts = np.diff(Groups(ordered, labels).codes, prepend=-1) != 0
+        ordered[new_column(df, generate, "generate")] = np.cumsum(starts)
+    return ordered
 
 
 def _expand_line(text: str, reader: Reader) -> dict[str, Any]:
@@ -174,20 +191,23 @@ def expand(
     generate : label, optional
         A new column that is 1 for a copy and 0 for an original.
     """
-    values = computed(df, times, where=where)
-    if is_text(values):
-        raise stb.StbError("expand takes a number, not text.", code=109)
-    copies = np.fmax(np.floor(values.to_numpy(float, na_value=np.nan) + 0.5) - 1, 0)
-    if few := np.count_nonzero(values < 1):
-        tell(f"{few:,} of the counts are below 1. Their rows stay, once each.")
+    chosen = selected(df, where)
+    values = Meaning(computed(df, times, where=None if where is None else chosen))
+    if not values.is_numeric:
+        raise stb.StbError(f"expand takes a number, not {values.kind.value}.", code=109)
+    copies = np.fmax(np.floor(values.numbers + 0.5) - 1, 0)
+    if few := np.count_nonzero(values.numbers < 1):
+        caution(f"{few:,} of the counts are below 1. Their rows stay, once each.")
+    if unknown := np.count_nonzero(np.isnan(values.numbers) & chosen):
+        caution(f"{unknown:,} of the counts are missing. Their rows stay, once each.")
     if (size := len(df) + copies.sum()) > _MOST_ROWS:
         raise stb.StbError(
             f"That would make {size:,.0f} rows; the limit is {_MOST_ROWS:,}.", code=901
         )
     rows = np.arange(len(df))
-    found = df.take(np.append(rows, np.repeat(rows, copies.astype(np.intp))))
+    expanded = df.take(np.append(rows, np.repeat(rows, copies.astype(np.intp))))
     if generate is not None:
-        found[new_column(df, generate, "generate")] = (
-            np.arange(len(found)) >= len(df)
-        ) * 1
-    return found if any(df.index.names) else found.reset_index(drop=True)
+        is_copy = np.arange(len(expanded)) >= len(df)
+        expanded[new_column(df, generate, "generate")] = is_copy.astype(np.int64)
+    named = any(name is not None for name in df.index.names)
+    return expanded if named else expanded.reset_index(drop=True)

@@ -29,7 +29,8 @@ FRAME = pd.DataFrame(
 )
 def test_errors_of_counts_are_missing_where_a_value_is_impossible(request_, error):
     session = stb.Session(FRAME)
-    log = str(session.run(f"collapse {request_}, by(g)"))
+    with pytest.warns(stb.StbWarning, match="is missing for a group"):
+        log = str(session.run(f"collapse {request_}, by(g)"))
     close(session.data["y"], [error, NAN])
     assert "is missing for a group with a value such as" in log
 
@@ -223,13 +224,13 @@ def test_a_value_that_is_picked_keeps_its_type():
 @pytest.mark.parametrize(
     ("values", "total"),
     [
-        ([2**62, 2**62, 5], 2.0**63),
+        ([2**62, 2**62, 5], 2**63 + 5),
         ([-(2**62)] * 5, -5 * 2.0**62),
         ([2**62] * 4, 2.0**64),
         ([2**62, 2**62 - 1], 2**63 - 1),
         ([2**62, 2**62, -(2**62), 5], 2**62 + 5),
     ],
 )
-def test_a_sum_of_integers_is_exact_if_it_fits_and_never_wraps(values, total):
+def test_a_sum_of_integers_is_exact_and_never_wraps(values, total):
     frame = pd.DataFrame({"x": [*values, 7], "g": [1] * len(values) + [2]})
     assert frame.stb("collapse (sum) x, by(g)")["x"].to_list() == [total, 7]

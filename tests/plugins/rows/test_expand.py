@@ -27,6 +27,7 @@ def test_abbreviations():
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.filterwarnings("ignore:.*Their rows stay")
 def test_random_rows_agree_with_a_loop(seed):
     frame = random_frame(seed)
     rows = records(frame)
@@ -54,6 +55,7 @@ def test_text_is_refused():
     assert_refused(pd.DataFrame({"s": ["2"]}), "expand s", "a number, not text", 109)
 
 
+@pytest.mark.filterwarnings("ignore:.*Their rows stay")
 def test_the_log_counts_the_rows_and_the_counts_below_one():
     assert said(pd.DataFrame({"n": [0, -2, 1, 3, 2]}), "expand = n") == (
         "Added 3 rows, which leaves 8. "

@@ -1,0 +1,87 @@
+"""collapse, and other commands on rows, with dates, long ids, letters and order."""
+
+import pandas as pd
+import pytest
+
+import pandas_stb as stb
+from references.frames import listed
+
+BIG = 2**53 + 1
+DAYS = pd.Series(pd.to_datetime(["2020-01-01", "2020-01-04", None]))
+
+
+def collapsed(values, statistic, **options):
+    frame = pd.DataFrame({"x": values})
+    return frame.stb.collapse({"x": statistic}, **options)
+
+
+@pytest.mark.parametrize("statistic", ["mean", "median", "min", "max"])
+@pytest.mark.parametrize(
+    "dates",
+    [DAYS, DAYS.dt.tz_localize("Asia/Tokyo") + pd.Timedelta("1h"), DAYS - DAYS[0]],
+    ids=["days", "zoned", "durations"],
+)
+def test_a_statistic_of_dates_is_that_of_pandas(dates, statistic):
+    assert collapsed(dates, statistic)["x"][0] == getattr(dates, statistic)()
+
+
+def test_the_mean_of_months_is_a_month():
+    months = pd.period_range("2020-01", periods=3, freq="M")
+    assert collapsed(months, "mean")["x"][0] == months[1]
+
+
+def test_a_mean_of_days_still_counts_in_days():
+    assert collapsed(DAYS, "mean").attrs["date_units"] == {"x": "d"}
+
+
+def test_a_spread_in_undeclared_milliseconds_is_warned_of():
+    times = pd.to_datetime(["2020-01-01 00:00", "2020-01-02 00:00", "2020-01-01 09:00"])
+    with pytest.warns(stb.StbWarning, match="milliseconds"):
+        spread = collapsed(times, "iqr", where="index < 2")
+    assert spread["x"][0] == 86_400_000
+
+
+@pytest.mark.parametrize(
+    ("statistic", "expected"),
+    {"min": BIG, "max": BIG + 4, "median": BIG + 2, "sum": 2 * BIG + 4}.items(),
+)
+@pytest.mark.parametrize("dtype", ["Int64", "UInt64", object])
+def test_long_ids_are_exact(dtype, statistic, expected):
+    ids = pd.Series([BIG, None, BIG + 4], dtype=dtype)
+    assert listed(collapsed(ids, statistic)["x"]) == [expected]
+
+
+def test_a_median_between_long_ids_is_warned_of():
+    with pytest.warns(stb.StbWarning, match="rounded to 15 digits"):
+        collapsed([BIG, BIG + 1], "median")
+
+
+def test_the_highest_category_is_the_last_in_order():
+    values = pd.Categorical(["high", "low"], ["low", "high"], ordered=True)
+    assert collapsed(values, "max")["x"].to_list() == ["high"]
+
+
+def test_a_first_value_keeps_its_letter_and_label():
+    frame = pd.DataFrame({"x": [".a", "1"]}).stb.destring("x")
+    frame = frame.stb.label("x", values={".a": "Refused"})
+    first = frame.stb.collapse("(first) y=x (mean) x")
+    assert first.stb.decode("y")["y"].to_list() == ["Refused"]
+    assert "x" not in first.attrs["missing_labels"]
+
+
+@pytest.mark.parametrize(("count", "message"), [(0, "below 1"), (None, "missing")])
+def test_expand_warns_of_rows_that_stay_uncounted(count, message):
+    with pytest.warns(stb.StbWarning, match=f"1 of the counts are {message}"):
+        pd.DataFrame({"n": [2, count]}).stb.expand("n")
+
+
+def test_duplicates_warns_of_a_named_index_that_differs():
+    frame = pd.DataFrame({"x": [1, 1, 1]}, pd.Index(["a", "a", "b"], name="who"))
+    frame[:2].stb.duplicates("drop")
+    with pytest.warns(stb.StbWarning, match="1 row that differed in the index 'who'"):
+        frame.stb.duplicates("drop")
+
+
+def test_gsort_takes_a_tuple_as_a_name():
+    frame = pd.DataFrame({("a", 1): [2, 1]})
+    assert frame.stb.gsort(("a", 1))[("a", 1)].to_list() == [1, 2]
