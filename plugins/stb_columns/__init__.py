@@ -5,13 +5,17 @@ from typing import Any
 
 import pandas_stb as stb
 from stb_columns.clonevar import clonevar
-from stb_columns.conversion import decode, destring, encode, tostring
-from stb_columns.extensions import egen, xtile
+from stb_columns.destring import destring
+from stb_columns.egen import egen
+from stb_columns.encoding import decode, encode
 from stb_columns.labelling import label
+from stb_columns.mvdecode import mvdecode
 from stb_columns.naming import order, rename
-from stb_columns.recoding import mvdecode, recode
+from stb_columns.recoding import recode
 from stb_columns.split import split
+from stb_columns.tostring import tostring
 from stb_columns.values import generate, replace
+from stb_columns.xtile import xtile
 
 __all__ = [
     *("clonevar", "decode", "destring", "egen", "encode", "generate", "label"),

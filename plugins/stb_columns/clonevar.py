@@ -5,9 +5,10 @@ from collections.abc import Hashable
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.data import Labels, data_command, has_long_ids, selected
+from pandas_stb.data import Labels, data_command, meaning_of, selected
 from pandas_stb.language import Reader, Syntax
-from pandas_stb.sample import Bools, Column, Where, column, new_column
+from pandas_stb.sample import Column, Where, column, new_column
+from stb_columns.cells import only_in
 
 
 def _clonevar_line(text: str, reader: Reader) -> dict[str, Hashable]:
@@ -44,18 +45,10 @@ def clonevar(
     'Sex at birth'
     """
     new_column(df, name, "clonevar")
-    values = df[column(df, source)]
-    df[name] = _only_in(selected(df, where), values)
+    original = meaning_of(df, column(df, source))
+    df[name] = only_in(selected(df, where), original).source.set_axis(df.index)
     labels = Labels(df)
     labels.copy(name, labels, source)
+    if where is not None and original.unit_is_guessed:
+        labels.record_unit(name, original.unit)
     return df
-
-
-def _only_in(rows: Bools, values: pd.Series) -> pd.Series:
-    """Return a column that is missing outside some rows, and unchanged in them."""
-    if rows.all():
-        return values
-    if values.dtype == bool or has_long_ids(values):
-        # A gap would make objects of the former, and round the latter.
-        values = values.convert_dtypes()
-    return values.where(rows)

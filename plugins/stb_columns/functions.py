@@ -1,7 +1,11 @@
-"""The functions of egen. Each takes a `Request`, and the options that apply to it."""
+"""The functions of egen. Each takes a `Request`, and the options that apply to it.
+
+It returns an array of numbers, or a `Meaning` if the values may be of another kind.
+"""
 
 from collections.abc import Callable
 from functools import partial, reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,230 +16,183 @@ from pandas_stb.checks import positive, whole_number
 from pandas_stb.data import (
     Groups,
     Labels,
+    Meaning,
+    has_long_ids,
     is_missing,
-    is_text,
     percentiles,
 )
-from pandas_stb.expressions import Expression
-from pandas_stb.language import numlist
+from pandas_stb.expressions import formatted
+from pandas_stb.language import Numbers
 from pandas_stb.report import cell
+from pandas_stb.sample import Bools, Columns, Floats, Ints
+from stb_columns.across import ACROSS
+from stb_columns.bounds import code_of, exact_numlist, is_gap, places_among
+from stb_columns.cells import numbers_column, only_in
 from stb_columns.fill import fill
 from stb_columns.mode import mode
-from stb_columns.request import Request
+from stb_columns.request import Request, without_letters
 
 
-def _statistic(name: str, own: Request, by: Any = None) -> Any:
-    return own.kept(own.per_group(name))
+def _location(statistic: str, request: Request, by: Columns = None) -> Meaning:
+    by_order = statistic in ("min", "max") and request.argument.ordered
+    values = request.argument if by_order else request.quantity
+    return request.per_group(statistic, request.dated(values))
 
 
-def _total(own: Request, by: Any = None, missing: bool = False) -> Any:
-    found = own.per_group("sum")
-    return own.kept(
-        np.where(own.per_group("count"), found, np.nan) if missing else found
-    )
+def _pctile(request: Request, by: Columns = None, p: float = 50) -> Meaning:
+    return _location(f"p{positive('p', p, 100):.12f}", request)
 
 
-def _count(own: Request, by: Any = None) -> Any:
-    codes = own.groups.codes
-    return own.kept(np.bincount(codes, ~is_missing(own.values)).take(codes))
+def _spread(statistic: str, request: Request, by: Columns = None) -> Meaning:
+    return request.per_group(statistic, request.bare(request.quantity))
 
 
-def _pctile(own: Request, by: Any = None, p: float = 50) -> Any:
-    codes, count = own.groups.codes, own.groups.count
-    found = percentiles(own.numbers, [positive("p", p, 100)], None, codes, count)
-    return own.kept(found[:, 0].take(codes))
+def _total(request: Request, by: Columns = None, missing: bool = False) -> Meaning:
+    values = request.bare(request.quantity)
+    totals = request.per_group("sum", values)
+    if not missing:
+        return totals
+    return only_in(request.per_group("count", values).numbers > 0, totals)
 
 
-def _std(own: Request, by: Any = None, mean: float = 0, sd: float = 1) -> Any:
-    spread = own.per_group("sd")
-    scores = (own.numbers - own.per_group("mean")) / np.where(
-        spread > 0, spread, np.nan
-    )
+def _count(request: Request, by: Columns = None) -> np.ndarray:
+    codes, known = request.groups.codes, ~is_missing(request.argument.source)
+    return request.kept(np.bincount(codes, known).take(codes))
+
+
+def _std(
+    request: Request, by: Columns = None, mean: float = 0, sd: float = 1
+) -> Floats:
+    values = Meaning(pd.Series(request.quantity.numbers, copy=False))
+    if has_long_ids(request.quantity.values):
+        least = request.per_group("min", Meaning(request.quantity.values)).values
+        above = request.quantity.exact_numbers - least.to_numpy(object, na_value=np.nan)
+        values = Meaning(pd.Series(above, dtype=float))
+    spread = request.per_group("sd", values).numbers
+    deviations = values.numbers - request.per_group("mean", values).numbers
+    scores = without_letters(deviations / np.where(spread > 0, spread, np.nan))
     return scores if (mean, sd) == (0, 1) else mean + sd * scores
 
 
 def _rank(
-    own: Request,
-    by: Any = None,
+    request: Request,
+    by: Columns = None,
     field: bool = False,
     track: bool = False,
     unique: bool = False,
-) -> Any:
+) -> Floats:
     if field + track + unique > 1:
         raise stb.StbError("Give at most one of field, track and unique.")
     method: Any = "min" if field or track else "first" if unique else "average"
-    values = pd.Series(own.numbers, copy=False)
-    grouped = values if by is None else own.groups.of(values)
-    return grouped.rank(method=method, ascending=not field).to_numpy()
+    values = pd.Series(request.ranking, copy=False)
+    grouped = values if by is None else request.groups.of(values)
+    return np.asarray(grouped.rank(method=method, ascending=not field))
 
 
-def _complete(own: Request, missing: bool) -> Any:
-    gaps = [] if missing else [is_missing(own.frame[label]) for label in own.columns]
-    left_out = reduce(np.logical_or, gaps, np.False_ if own.rows is None else ~own.rows)
-    return ~left_out if np.any(left_out) else None
+def _groups_of(request: Request, missing: bool) -> tuple[Groups, Bools | None]:
+    """Return the groups of the rows that count, and those rows, or None for all."""
+    gaps = [] if missing else [is_missing(each.source) for each in request.meanings]
+    unselected = np.False_ if request.rows is None else ~request.rows
+    left_out = np.asarray(reduce(np.logical_or, gaps, unselected))
+    if not np.any(left_out):
+        return Groups(request.frame, request.columns), None
+    rows = np.flatnonzero(~left_out)
+    keys = pd.DataFrame(dict(enumerate(m.take(rows).source for m in request.meanings)))
+    return Groups(keys, list(keys)), ~left_out
 
 
-def _group(own: Request, missing: bool = False, label: bool = False) -> Any:
-    rows, keys = _complete(own, missing), own.frame[own.columns]
-    keys = keys if rows is None else keys[rows]
-    groups, labels = Groups(keys, own.columns), Labels(own.frame)
+def _first_rows(groups: Groups, rows: Bools | None) -> Ints:
+    return groups.firsts if rows is None else np.flatnonzero(rows)[groups.firsts]
+
+
+def _group(request: Request, missing: bool = False, label: bool = False) -> np.ndarray:
+    (groups, rows), labels = _groups_of(request, missing), Labels(request.frame)
     if label:
-        titles = [labels.values(column) for column in own.columns]
-        firsts = keys.take(groups.firsts).itertuples(index=False, name=None)
-        texts = (
-            " ".join(
-                t.get(value, cell(value)) for t, value in zip(titles, key, strict=True)
-            )
-            for key in firsts
-        )
-        labels.attach(own.name, dict(enumerate(texts, 1)))
-    labels.describe(own.name, f"group({' '.join(map(str, own.columns))})")
+        firsts = _first_rows(groups, rows)
+        parts = [
+            _shown(each.take(firsts), labels.values(name) | labels.gaps(name))
+            for name, each in zip(request.columns, request.meanings, strict=True)
+        ]
+        texts = map(" ".join, zip(*parts, strict=True))
+        labels.attach(request.name, dict(enumerate(texts, 1)))
+    labels.describe(request.name, f"group({' '.join(map(str, request.columns))})")
     if rows is None:
         return groups.codes + 1
-    found = np.full(len(rows), np.nan)
-    found[rows] = groups.codes + 1
-    return found
+    codes = np.full(len(rows), np.nan)
+    codes[rows] = groups.codes + 1
+    return codes
 
 
-def _tag(own: Request, missing: bool = False) -> Any:
-    rows, keys = _complete(own, missing), own.frame[own.columns]
-    firsts = Groups(keys if rows is None else keys[rows], own.columns).firsts
-    found = np.zeros(len(keys))
-    found[firsts if rows is None else np.flatnonzero(rows)[firsts]] = 1
-    return found
+def _shown(column: Meaning, titles: dict[Any, str]) -> list[str]:
+    """Return each value's label, or else its text."""
+    texts = []
+    for value in column.values.to_list():
+        code = code_of(value)
+        if code in titles:
+            texts.append(titles[code])
+        elif column.is_numeric and column.unit and value is not pd.NA:
+            texts.append(formatted(value, column.display).strip())
+        else:
+            texts.append(code if is_gap(value) else str(cell(code)))
+    return texts
+
+
+def _tag(request: Request, missing: bool = False) -> Floats:
+    tags = np.zeros(len(request.frame))
+    tags[_first_rows(*_groups_of(request, missing))] = 1
+    return tags
 
 
 def _seq(
-    own: Request, by: Any = None, start: int = 1, to: int | None = None, block: int = 1
-) -> Any:
-    counted = np.ones(len(own.frame), np.int64) if own.rows is None else own.rows * 1
-    steps = (own.groups.of(counted).cumsum().to_numpy() - 1) // whole_number(
-        "block", block, 1
-    )
+    request: Request,
+    by: Columns = None,
+    start: int = 1,
+    to: int | None = None,
+    block: int = 1,
+) -> Meaning:
+    rows = request.rows
+    counted = np.ones(len(request.frame), np.int64) if rows is None else rows * 1
+    places = request.groups.of(counted).cumsum().to_numpy() - 1
+    steps = places // whole_number("block", block, 1)
     if to is not None:
         steps = steps % (abs(to - start) + 1) * (1 if to >= start else -1)
-    return own.kept(start + steps)
+    return only_in(rows, Meaning(pd.Series(start + steps, copy=False)))
 
 
 def _cut(
-    own: Request,
-    at: Any = None,
+    request: Request,
+    at: Numbers | None = None,
     group: int | None = None,
     icodes: bool = False,
     label: bool = False,
-) -> Any:
-    values = own.numbers
+) -> Meaning:
     if (at is None) == (group is None):
         raise stb.StbError("cut needs either at or group.")
-    if at is None:
-        count = whole_number("group", group, 1, 1_000_000)
-        limits = np.append(percentiles(values, np.arange(count) * 100 / count), np.inf)
-    else:
-        limits = np.nan_to_num(numlist(at), nan=np.inf, posinf=np.inf, neginf=-np.inf)
-        if len(limits) < 2 or (np.diff(limits) <= 0).any():
+    if at is not None:
+        values = request.bare(request.quantity)
+        limits = [np.inf if is_gap(limit) else limit for limit in exact_numlist(at)]
+        if len(limits) < 2 or any(low >= high for low, high in pairwise(limits)):
             raise stb.StbError("at takes two or more limits, in rising order.")
+    else:
+        count = whole_number("group", group, 1, 1_000_000)
+        numbers = request.bare(request.quantity).numbers if label else request.ranking
+        values = Meaning(pd.Series(numbers, copy=False))
+        limits = [*percentiles(numbers, np.arange(count) * 100 / count)[0], np.inf]
     if label:
-        titles = {code: f"{cell(limit)}-" for code, limit in enumerate(limits[:-1])}
-        Labels(own.frame).attach(own.name, titles)
-    coded = icodes or label or at is None
-    table = np.r_[np.nan, np.arange(len(limits) - 1) if coded else limits[:-1], np.nan]
-    return table.take(np.searchsorted(limits, values, "right"))
+        titles = [f"{cell(code_of(limit))}-" for limit in limits[:-1]]
+        Labels(request.frame).attach(request.name, dict(enumerate(titles)))
+    places = places_among(limits, values, above=True) - 1
+    places[places == len(limits) - 1] = -1
+    if icodes or label or at is None:
+        return Meaning(pd.Series(np.arange(len(limits) - 1.0))).take(places)
+    lower_limits = numbers_column(limits[:-1], request.name)
+    return Meaning(lower_limits, values.display if values.unit else "").take(places)
 
 
-def _sum_and_count(own: Request) -> tuple[Any, Any]:
-    total, count = np.zeros(len(own.frame)), np.zeros(len(own.frame))
-    for values in own.each():
-        known = ~np.isnan(values)
-        total += np.where(known, values, 0)
-        count += known
-    return total, count
-
-
-def _rowtotal(own: Request, missing: bool = False) -> Any:
-    total, count = _sum_and_count(own)
-    return own.kept(np.where(count, total, np.nan) if missing else total)
-
-
-def _rowmean(own: Request) -> Any:
-    return own.kept(np.divide(*_sum_and_count(own)))
-
-
-def _rowsd(request: Request) -> Any:
-    columns = request.each()
-    # Measured from one of a row's own values, equal ones differ by exactly 0.
-    origin = np.nan_to_num(reduce(np.fmin, columns), posinf=0, neginf=0)
-    table = pd.DataFrame(np.column_stack(columns) - origin[:, None])
-    return request.kept(table.std(axis=1).to_numpy())
-
-
-def _rowpctile(own: Request, p: float = 50) -> Any:
-    table = np.sort(np.column_stack(own.each()), axis=1)
-    count = np.count_nonzero(~np.isnan(table), axis=1)[:, None]
-    target = np.round(count * positive("p", p, 100) / 100, 7)
-    low, high = (
-        np.take_along_axis(
-            table, np.clip(place, 0, table.shape[1] - 1).astype(np.intp), 1
-        )
-        for place in (np.ceil(target) - 1, np.floor(target))
-    )
-    return own.kept((low + high)[:, 0] / 2)
-
-
-def _across(combine: Callable[[Any, Any], Any], own: Request) -> Any:
-    return own.kept(reduce(combine, own.each()))
-
-
-def _rowmiss(present: bool, own: Request) -> Any:
-    count = sum(is_missing(own.frame[label]).astype(np.int32) for label in own.columns)
-    return own.kept(len(own.columns) - count if present else count)
-
-
-def _anycount(most: float, own: Request, values: Any = None) -> Any:
-    count = sum(np.isin(each, numlist(values)) * 1.0 for each in own.each())
-    return own.kept(np.minimum(count, most), 0)
-
-
-def _concat(own: Request, punct: str = "") -> Any:
-    parts = [
-        f"`{label}`"
-        if is_text(own.frame[label])
-        else f'string(`{label}`, "%16.0g")'
-        if own.frame[label].dtype != "float32"
-        else f'string(`{label}`, "%9.0g")'
-        for label in own.columns
-    ]
-    joined = Expression(f' + `"{punct}"\' + '.join(parts))
-    return joined.evaluate(own.frame, where=own.rows).array
-
-
-_ACROSS: dict[str, Callable[..., Any]] = {
-    "mean": _rowmean,
-    "total": _rowtotal,
-    "sd": _rowsd,
-    "median": lambda own: _rowpctile(own),
-    "pctile": _rowpctile,
-    "min": partial(_across, np.fmin),
-    "max": partial(_across, np.fmax),
-    "first": partial(_across, lambda a, b: np.where(np.isnan(a), b, a)),
-    "last": partial(_across, lambda a, b: np.where(np.isnan(b), a, b)),
-    "miss": partial(_rowmiss, False),
-    "nonmiss": partial(_rowmiss, True),
-}
-OF_COLUMNS: dict[str, Callable[..., Any]] = {
-    **{form + name: own for name, own in _ACROSS.items() for form in ("row", "r")},
-    "rsum": _rowtotal,
-    "robs": _ACROSS["nonmiss"],
-    "group": _group,
-    "tag": _tag,
-    "concat": _concat,
-    "anycount": partial(_anycount, np.inf),
-    "anymatch": partial(_anycount, 1),
-}
+OF_COLUMNS: dict[str, Callable[..., Any]] = {**ACROSS, "group": _group, "tag": _tag}
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{
-        name: partial(_statistic, name)
-        for name in ("mean", "min", "max", "sd", "median", "iqr")
-    },
+    **{name: partial(_location, name) for name in ("mean", "min", "max", "median")},
+    **{name: partial(_spread, name) for name in ("sd", "iqr")},
     **dict.fromkeys(("total", "sum"), _total),
     "count": _count,
     "pctile": _pctile,

@@ -9,12 +9,12 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import listing, quote, suggestion
-from pandas_stb.data import Labels, data_command, is_text, tell
+from pandas_stb.data import Labels, data_command, is_text, meaning_of, tell
 from pandas_stb.language import Reader, Syntax, unabbreviated, unquoted, words
 from pandas_stb.report import Table
 from pandas_stb.sample import Columns, column, varlist
 
-_CODE = re.compile(r"[-+]?[0-9]{1,18}|\.[a-z]")
+_CODE = re.compile(r"[-+]?[0-9]{1,40}|\.[a-z]")
 _USAGE = (
     'variable NAME "TEXT" | define SET # "TEXT" ... | values NAMES SET | list | drop | '
     "copy | data | dir"
@@ -62,13 +62,14 @@ def _sets(names: list[str], reader: Reader) -> dict[str, dict[Any, str]]:
     """Return the sets of value labels that have these names."""
     if reader.dry:
         return {}
-    sets = Labels(reader.frame).sets()
+    labels = Labels(reader.frame)
     if names == ["_all"]:
-        return sets
-    if unknown := [name for name in names if name not in sets]:
-        hint = suggestion(unknown[0], sets)
+        return labels.sets()
+    sets = {name: labels.named(name) for name in names}
+    if unknown := [n for n in names if not sets[n] and n not in labels.sets()]:
+        hint = suggestion(unknown[0], labels.sets())
         raise stb.StbError(f"No value labels are named {unknown[0]!r}.{hint}", code=111)
-    return {name: sets[name] for name in names}
+    return sets
 
 
 def _tell_sets(sets: dict[str, dict[Any, str]]) -> None:
@@ -86,15 +87,15 @@ def _tell_sets(sets: dict[str, dict[Any, str]]) -> None:
 
 
 def _pairs(text: str) -> dict[Any, str]:
-    found = re.findall(r'`".*?"\'|"[^"]*"|[^\s"]+', text)
-    codes, texts = found[::2], found[1::2]
+    parts = re.findall(r'`".*?"\'|"[^"]*"|[^\s"]+', text)
+    codes, texts = parts[::2], parts[1::2]
     if len(codes) != len(texts) or not all(map(_CODE.fullmatch, codes)):
         raise stb.StbError(
             'label define takes whole numbers and texts: 0 "No" 1 "Yes".'
         )
     return {
-        code if code.startswith(".") else int(code): unquoted(own)
-        for code, own in zip(codes, texts, strict=True)
+        code if code.startswith(".") else int(code): unquoted(title)
+        for code, title in zip(codes, texts, strict=True)
     }
 
 
@@ -138,16 +139,12 @@ def label(
     {'value_labels': {'sex': {0: 'Male', 1: 'Female'}}}
     """
     labels = Labels(df)
-    for name, own in (define or {}).items():
-        old = {} if replace or own is None else labels.sets().get(name, {})
-        changed = [code for code in own or () if code in old]
-        if old and not modify and (changed or not add):
-            taken = f"labels {listing(changed)}" if add else "exists"
-            raise stb.StbError(
-                f"The set {name!r} {taken} already. Give modify or replace.",
-                code=180 if add else 110,
-            )
-        labels.define(name, {k: v for k, v in (old | dict(own or {})).items() if v})
+    for name, titles in (define or {}).items():
+        old = {} if replace or titles is None else labels.named(name)
+        if old and not modify:
+            _refuse_changes(name, old, titles or {}, add)
+        united = old | dict(titles or {})
+        labels.define(name, {code: title for code, title in united.items() if title})
     if isinstance(columns, Mapping):
         for name, title in columns.items():
             if not isinstance(title, str):
@@ -159,10 +156,29 @@ def label(
         for each in varlist(df, columns):
             if text is not None:
                 labels.describe(each, text)
-            if values and isinstance(values, str) and is_text(df[each]):
+            if (
+                values
+                and isinstance(values, str)
+                and is_text(meaning_of(df, each).source)
+            ):
                 raise stb.StbError(f"{quote(each)} holds text, not codes.", code=181)
             if values is not None:
                 labels.attach(each, values)
     if data is not None:
         df.attrs["label"] = data
     return df
+
+
+def _refuse_changes(
+    name: str, old: Mapping[Any, str], new: Mapping[Any, str], add: bool
+) -> None:
+    """Refuse new labels for a set that exists, unless they only add to it."""
+    changed = [code for code in new if code in old]
+    if all(isinstance(code, str) and old[code] == new[code] for code in changed):
+        changed = []  # as when mvdecode has moved a label to its letter
+    if changed or not add:
+        taken = f"labels {listing(changed)}" if add else "exists"
+        raise stb.StbError(
+            f"The set {name!r} {taken} already. Give modify or replace.",
+            code=180 if add else 110,
+        )

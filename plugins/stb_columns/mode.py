@@ -1,14 +1,11 @@
 """egen's mode: the commonest value of each group."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 
 import pandas_stb as stb
-from pandas_stb.checks import plural, quote, whole_number
-from pandas_stb.data import Groups, has_long_ids, is_missing, tell
+from pandas_stb.checks import caution, plural, quote, whole_number
+from pandas_stb.data import Groups, Meaning, is_missing
 from pandas_stb.sample import Columns, Ints
 from stb_columns.request import Request
 
@@ -20,12 +17,12 @@ def mode(
     maxmode: bool = False,
     nummode: int | None = None,
     missing: bool = False,
-) -> ExtensionArray:
+) -> Meaning:
     """Return each row's mode. Of several, it is the one asked for, or else missing."""
     if minmode + maxmode + (nummode is not None) > 1:
         raise stb.StbError("Give at most one of minmode, maxmode and nummode.")
-    # The values of all rows, since a gap in the others would round long ids.
-    values, groups = replace(request, where=None).values, request.groups
+    column, groups = request.dated(request.argument), request.groups
+    values = column.source if column.ordered else column.values
     counted = np.full(len(values), True) if missing else ~is_missing(values)
     if request.rows is not None:
         counted &= request.rows
@@ -42,7 +39,7 @@ def mode(
         undecided = counts > 1
         problem = "several modes. To choose one, give minmode, maxmode or nummode"
     if lost := np.count_nonzero(undecided & (counts > 0)):
-        tell(
+        caution(
             f"{quote(request.name)} is missing for {plural(lost, 'group')} with "
             f"{problem}."
         )
@@ -50,11 +47,9 @@ def mode(
     decided = ~undecided & (counts > 0)
     chosen = np.full(groups.count, -1)
     chosen[decided] = modes[(np.cumsum(counts) - counts + rank - 1)[decided]]
-    rows = request.kept(chosen[groups.codes], -1)
-    if has_long_ids(values):
-        values = values.convert_dtypes()  # in which a gap rounds no id
-    by_row: ExtensionArray = values.array.take(rows, allow_fill=True)
-    return by_row
+    if not column.ordered:
+        column = Meaning(values, column.display, column.recorded_unit or column.unit)
+    return column.take(request.places(chosen[groups.codes]))
 
 
 def _rows_of_modes(values: pd.Series, groups: Groups, rows: Ints) -> Ints:

@@ -104,7 +104,9 @@ def rename(
     if twice := [own for own in dict.fromkeys(names.values()) if times[own] > 1]:
         raise stb.StbError(f"The name {listing(twice)} would be used twice.", code=110)
     Labels(df).rename(names)
-    df.columns = pd.Index(labels, name=df.columns.name)
+    renamed = pd.Index(labels)
+    same_levels = renamed.nlevels == df.columns.nlevels
+    df.columns = renamed.set_names(df.columns.names) if same_levels else renamed
     return df
 
 

@@ -1,6 +1,8 @@
 """What a function of egen is asked to work on."""
 
+import re
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,18 +14,45 @@ import pandas_stb as stb
 from pandas_stb.checks import quote
 from pandas_stb.data import (
     Groups,
+    Kind,
+    Meaning,
     computed,
-    is_text,
+    has_long_ids,
+    is_missing,
+    meaning_of,
     selected,
-    statistic,
+    summary_of,
     warn_of_infinity,
 )
 from pandas_stb.expressions import Expression
-from pandas_stb.sample import Bools, Columns, Floats, Where, varlist
+from pandas_stb.language import Reader
+from pandas_stb.sample import (
+    Bools,
+    Columns,
+    Floats,
+    Ints,
+    Where,
+    column,
+    has_column,
+    varlist,
+)
+from stb_columns.cells import only_in
+from stb_columns.dates import as_bare_numbers, as_counted, in_undeclared_milliseconds
+
+_NAME = re.compile(r"(?!_(?:n|N|pi|rc|all)$)[^\W\d]\w*|`[^`]*`")
 
 
 class Written(list[Hashable]):
     """The columns of a command line's varlist, in which a repeat counts each time."""
+
+
+def column_or_expression(text: str, reader: Reader) -> Hashable | Expression:
+    """Read an argument. A name stands for its column, with all that this means."""
+    expression = reader.expression(text)
+    if _NAME.fullmatch(text.strip()) and not reader.dry:
+        with suppress(stb.StbError):  # since a scalar has a name too
+            return reader.column(text.strip())
+    return expression
 
 
 @dataclass
@@ -52,20 +81,39 @@ class Request:
         )
 
     @cached_property
-    def values(self) -> pd.Series:
-        """The argument's value in the selected rows."""
+    def argument(self) -> Meaning:
+        """The argument's value in the selected rows, in the unit of all rows."""
         if self.of is None:
             raise stb.StbError("Give the column or the expression to work on.")
-        return computed(self.frame, self.of, by=self.by, where=self.rows)
+        if has_column(self.frame, self.of):
+            return only_in(
+                self.rows, meaning_of(self.frame, column(self.frame, self.of))
+            )
+        if isinstance(self.of, str | Expression):
+            values = computed(self.frame, self.of, by=self.by, where=self.rows)
+            text = self.of if isinstance(self.of, str) else self.of.text
+            return Meaning(values.rename(text))
+        values = computed(self.frame, self.of, by=self.by)
+        return only_in(self.rows, Meaning(values.rename("the argument")))
 
     @cached_property
-    def numbers(self) -> Floats:
-        """Those values, which must be numbers."""
-        numbers = _numbers(self.values, self.of)
-        named = isinstance(self.of, str | Expression)
-        source = getattr(self.of, "text", self.of) if named else "the argument"
-        warn_of_infinity(numbers, source)
-        return numbers
+    def quantity(self) -> Meaning:
+        """The argument, which must be numbers or dates."""
+        require_numbers(self.argument)
+        if self.argument.kind is Kind.NUMBER:
+            warn_of_infinity(self.argument.numbers, self.argument.source.name)
+        return self.argument
+
+    @cached_property
+    def ranking(self) -> Floats:
+        """Numbers that rise as the argument does, and tie only where it does."""
+        argument = self.argument
+        instants = argument.kind is Kind.DATE and argument.unit == "c"
+        if not (argument.ordered or instants or has_long_ids(argument.values)):
+            return self.quantity.numbers
+        keys = argument.source if argument.ordered else argument.values
+        ranks = Groups(keys.to_frame(0), [0]).codes
+        return np.where(is_missing(keys), np.nan, ranks)
 
     @cached_property
     def columns(self) -> list[Hashable]:
@@ -74,29 +122,57 @@ class Request:
             return list(self.of)
         return varlist(self.frame, self.of)
 
-    def each(self) -> list[Floats]:
-        """Return each of those columns as numbers."""
-        columns = []
-        for label in self.columns:
-            numbers = _numbers(Expression(f"`{label}`").evaluate(self.frame), label)
-            warn_of_infinity(self.kept(numbers), label)
-            columns.append(numbers)
-        return columns
+    @cached_property
+    def meanings(self) -> list[Meaning]:
+        """What each of those columns means."""
+        return [meaning_of(self.frame, label) for label in self.columns]
 
-    def per_group(self, name: str) -> Floats:
-        """Return a statistic of each row's group."""
+    @cached_property
+    def quantities(self) -> list[Meaning]:
+        """Those columns, which must be numbers or dates."""
+        for each in self.meanings:
+            require_numbers(each)
+            if each.kind is Kind.NUMBER:
+                warn_of_infinity(self.kept(each.numbers), each.source.name)
+        return self.meanings
+
+    def bare(self, values: Meaning) -> Meaning:
+        """Return values for a result that is no date, even if they are."""
+        return as_bare_numbers(self.frame, values)
+
+    def dated(self, values: Meaning) -> Meaning:
+        """Return values for a result that is a date if they are.
+
+        Dates count in their unit, as in Stata, and the result has their format. If
+        that unit is milliseconds which nobody declared, they stay real dates.
+        """
+        if in_undeclared_milliseconds(values):
+            return values
+        return as_counted(self.frame, values)
+
+    def per_group(self, statistic: str, values: Meaning) -> Meaning:
+        """Return a statistic of each selected row's group."""
         groups = self.groups
-        return statistic(name, self.numbers, groups.codes, groups.count).take(
-            groups.codes
-        )
+        summary = summary_of(statistic, values, groups.codes, groups.count)
+        return summary.take(self.places(groups.codes))
 
-    def kept(self, values: Any, outside: float = np.nan) -> Any:
+    def places(self, places: Ints) -> Ints:
+        """Return places for `Meaning.take`, with a gap outside the selected rows."""
+        return places if self.rows is None else np.where(self.rows, places, -1)
+
+    def kept(self, values: np.ndarray, outside: float = np.nan) -> np.ndarray:
         """Return values for the selected rows only."""
         return values if self.rows is None else np.where(self.rows, values, outside)
 
 
-def _numbers(values: pd.Series, source: Any) -> Floats:
-    if is_text(values):
-        shown = quote(getattr(source, "text", source))
+def require_numbers(values: Meaning) -> None:
+    """Refuse a column that holds neither numbers nor dates."""
+    if not (values.is_numeric or values.unit):
+        shown = quote(values.source.name)
         raise stb.StbError(f"{shown} is text, where numbers are needed.", code=109)
-    return values.to_numpy(float, na_value=np.nan)
+
+
+def without_letters(numbers: Floats) -> Floats:
+    """Return numbers with a plain gap for .a to .z, as all that is computed has."""
+    gaps = np.isnan(numbers)
+    return np.where(gaps, np.nan, numbers) if gaps.any() else numbers

@@ -7,10 +7,18 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quote, whole_number
-from pandas_stb.data import data_command, is_missing, is_text, selected, tell
+from pandas_stb.data import (
+    data_command,
+    is_missing,
+    is_text,
+    meaning_of,
+    selected,
+    tell,
+)
 from pandas_stb.language import tokens
 from pandas_stb.sample import Column, Where, column, new_column
-from stb_columns import conversion
+from stb_columns.cells import as_text
+from stb_columns.destring import destring as text_to_numbers
 
 _MOST_PARTS = 5000
 
@@ -62,8 +70,8 @@ def split(
     >>> frame.stb.split("bp", parse="/", destring=True)["bp2"].to_list()
     [80, 90]
     """
-    values = df[column(df, text)]
-    if not is_text(values):
+    source = meaning_of(df, column(df, text))
+    if not is_text(source.source):
         raise stb.StbError(f"{quote(text)} holds no text to split.", code=109)
     if not destring and (ignore or force or float or percent):
         raise stb.StbError("ignore, force, float and percent need destring.")
@@ -71,6 +79,7 @@ def split(
         raise stb.StbError("Text that is cut at spaces is always trimmed. Give parse.")
     most = None if limit is None else whole_number("limit", limit, 1)
 
+    values = as_text(source)
     places, distinct = pd.factorize(
         values.where(selected(df, where) & ~is_missing(values))
     )
@@ -87,7 +96,7 @@ def split(
     added = _table(parts, names).take(places).set_axis(df.index)
     for name in names if destring else ():
         try:
-            added = conversion.destring(
+            added = text_to_numbers(
                 added, name, ignore=ignore, force=force, float=float, percent=percent
             )
         except stb.StbError as error:

@@ -11,6 +11,7 @@ from support import auto
 @pytest.mark.parametrize(
     "ignore", ['"$,"', '"$" ","', '"$,", aschars', '"$" ",", aschars illegal']
 )
+@pytest.mark.filterwarnings("ignore:.*became missing")
 def test_only_the_quoted_characters_are_ignored(ignore):
     frame = pd.DataFrame({"s": ["$1,200", "12a"]})
     numbers = frame.stb(f"destring s, replace force ignore({ignore})")["s"]
@@ -21,13 +22,12 @@ def test_only_the_quoted_characters_are_ignored(ignore):
     "line",
     [
         "destring s, replace",
-        "destring id, replace",
         "tostring x, replace format(%3.0f)",
     ],
 )
 def test_a_refusal_where_stata_goes_on_has_no_code_of_statas(line):
     with pytest.raises(stb.StbError) as refusal:
-        pd.DataFrame({"s": ["a"], "id": ["9" * 20], "x": [0.5]}).stb(line)
+        pd.DataFrame({"s": ["a"], "x": [0.5]}).stb(line)
     assert refusal.value.code == 198
 
 
@@ -60,6 +60,7 @@ def test_replace_cannot_go_with_generate():
         (["0.30000000000000004"], {}, [0.1 + 0.2]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*became missing")
 def test_the_numbers_of_a_column(texts, options, numbers):
     assert (
         listed(pd.DataFrame({"y": texts}).stb.destring("y", **options)["y"]) == numbers
@@ -77,6 +78,7 @@ def test_abbreviations():
 
 @pytest.mark.parametrize("dtype", [object, "string", "category", None])
 @pytest.mark.parametrize("size", [6, 60], ids=["distinct", "repeated"])
+@pytest.mark.filterwarnings("ignore:.*became missing")
 def test_random_texts_agree_with_pythons_float(size, dtype):
     numbers = ["12", " -3.5", "+7", "4.", ".25 ", "1E3", "-2e-2", "007"]
     others = ["", ".", None, "1 2", "n/a", "--1"]
@@ -108,9 +110,11 @@ def test_the_type_holds_every_digit(texts, numbers, stored, dtype):
     assert (listed(converted), converted.dtype) == (numbers, stored)
 
 
-def test_an_id_that_no_integer_holds_is_refused():
-    frame = pd.DataFrame({"s": ["3", str(2**63)]})
-    assert_refused(frame, "destring s, replace", f"'{2**63}' has more digits")
+@pytest.mark.parametrize("id_", [2**53 + 1, 2**63 + 1, 10**30 + 1])
+@pytest.mark.parametrize(("text", "other"), [("3", 3), ("", None), ("1.5", 1.5)])
+def test_an_id_of_any_length_keeps_its_digits(id_, text, other):
+    frame = pd.DataFrame({"s": [text, str(id_)]})
+    assert listed(frame.stb.destring("s")["s"]) == [other, id_]
 
 
 @pytest.mark.parametrize(
@@ -195,6 +199,7 @@ def test_percent_warns_of_a_column_of_numbers():
         ),
     }.items(),
 )
+@pytest.mark.filterwarnings("ignore:.*became missing")
 def test_what_the_log_says(line, log):
     assert said(pd.DataFrame({"s": ["3", "x", "y"], "n": [4, 5, 6]}), line) == log
 

@@ -141,6 +141,7 @@ def test_text_is_refused_where_numbers_are_needed():
         "egen new = tag(gappy), m|issing",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*modes")
 def test_abbreviations(script):
     assert_spelled_alike(script)
 

@@ -186,6 +186,7 @@ def test_every_function_has_a_case():
     ("seed", "least", "keys"), [(0, 1, ""), (1, 1, "g"), (2, 2, "gs")]
 )
 @pytest.mark.parametrize("call", BY_GROUP)
+@pytest.mark.filterwarnings("ignore:.*several modes")
 def test_a_function_of_groups(call, seed, least, keys):
     frame = with_a_blank_row(seed)
     function, _, options = call.partition(",")

@@ -33,6 +33,7 @@ test_conformance = conformance(
         ("nummode(2)", lambda modes: modes[1] if len(modes) > 1 else NAN),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*modes")
 def test_modes_agree_with_the_standard_library(option, choose):
     random = np.random.default_rng(1)
     frame = pd.DataFrame(
@@ -82,7 +83,8 @@ def test_an_id_stays_exact_beside_a_gap():
 )
 def test_the_log_says_where_no_mode_was_chosen(option, note):
     frame = pd.DataFrame({"g": [1, 1, 2, 3, 4], "x": [1, 2, 3, 4, NAN]})
-    assert note in str(stb.Session(frame).run(f"egen y = mode(x), by(g) {option}"))
+    with pytest.warns(stb.StbWarning, match="modes"):
+        assert note in str(stb.Session(frame).run(f"egen y = mode(x), by(g) {option}"))
 
 
 def test_a_single_mode_draws_no_note():

@@ -60,6 +60,7 @@ def test_return_codes(line, code):
         ("replace", {2: "B"}, ["", "B", ""]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*became missing")
 def test_changing_a_set_that_exists(option, given, expected):
     frame = pd.DataFrame({"x": [1, 2, 3]})
     frame = frame.stb.label("x", define={"letters": {1: "a", 2: "b"}}, values="letters")

@@ -188,7 +188,7 @@ def test_the_type_is_kept_if_it_holds_the_values(dtype, line, stored):
 
 
 @pytest.mark.parametrize(
-    ("last", "expected"), [(7, [5, 7, 2**53 + 1]), (7.5, [5, 7.5, 2.0**53])]
+    ("last", "expected"), [(7, [5, 7, 2**53 + 1]), (7.5, [5, 7.5, 2**53 + 1])]
 )
 def test_whole_values_leave_long_ids_exact(last, expected):
     frame = pd.DataFrame({"id": [1, 3, 2**53 + 1]})
@@ -254,8 +254,8 @@ def test_a_new_column_is_labelled_with_its_source():
         ),
         "recode x (3 = .), generate(y)": "Added 'y', with 3 missing values.",
         "recode g (1 = 2)": (
-            "Changed 3 values of 'g'. Note: 'g' keeps its value labels, which may "
-            "no longer fit."
+            "Changed 3 values of 'g'. Note: The value labels of 'g' followed their "
+            "codes, where they fit."
         ),
         'recode g (1 = 2 "Two")': "Changed 3 values of 'g'.",
     }.items(),

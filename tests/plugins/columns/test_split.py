@@ -104,6 +104,7 @@ def test_destring_converts_the_columns_that_it_can():
         ("0.1", "float", np.float32(0.1)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*became missing")
 def test_options_of_destring(text, option, expected):
     frame = pd.DataFrame({"s": [text]})
     close(frame.stb(f"split s, destring {option}")["s1"], [expected], 1e-15)

@@ -20,6 +20,7 @@ def log(line):
         "tostring code, replace": "lost its value labels",
     }.items(),
 )
+@pytest.mark.filterwarnings("ignore:.*lost its value")
 def test_the_log_says_what_differs_from_stata(line, note):
     assert note in log(line)
 
@@ -129,7 +130,9 @@ def test_a_columns_format_is_not_used_unasked():
 
 def test_the_text_keeps_only_the_variable_label():
     frame = FRAME.stb.label("code", "Code", values={1: "One"})
-    assert frame.stb.tostring("code").attrs == {"variable_labels": {"code": "Code"}}
+    with pytest.warns(stb.StbWarning, match="lost its value labels"):
+        texts = frame.stb.tostring("code")
+    assert texts.attrs == {"variable_labels": {"code": "Code"}}
 
 
 @pytest.mark.parametrize(

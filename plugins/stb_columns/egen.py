@@ -1,27 +1,29 @@
-"""egen and xtile."""
+"""egen."""
 
 import inspect
 import re
 from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import listing, near_miss, whole_number
+from pandas_stb.checks import listing, near_miss
 from pandas_stb.data import (
+    Kind,
+    Meaning,
     Source,
     Storage,
-    computed,
     data_command,
-    percentiles,
+    is_missing,
     stored_as,
 )
 from pandas_stb.language import Numbers, Reader, Syntax, numlist
-from pandas_stb.sample import Column, Columns, Sample, Where, new_column
+from pandas_stb.sample import Columns, Where, new_column
+from stb_columns.cells import TEXT
+from stb_columns.dates import keep_unit
 from stb_columns.functions import FUNCTIONS, OF_COLUMNS, WHOLE
-from stb_columns.request import Request, Written
+from stb_columns.request import Request, Written, column_or_expression
 
 _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
 
@@ -35,9 +37,9 @@ def _function(name: str) -> Any:
 
 def _egen_line(text: str, reader: Reader) -> dict[str, Any]:
     storage, name, _, call = reader.assignment(text)
-    if not (found := _CALL.fullmatch(call)):
+    if not (parts := _CALL.fullmatch(call)):
         raise stb.StbError("Write: egen NAME = FUNCTION(ARGUMENTS).")
-    function, argument = found.groups()
+    function, argument = parts.groups()
     _function(function)
     if function == "mode":
         storage = None  # As in Stata, a mode is never rounded to a smaller type.
@@ -55,7 +57,7 @@ def _argument(function: str, text: str, reader: Reader) -> Source | Columns:
     if function == "fill":
         return numlist(text)
     if function not in OF_COLUMNS:
-        return reader.expression(text)
+        return column_or_expression(text, reader)
     return Written(reader.columns(text, repeats=function not in ("group", "tag")))
 
 
@@ -187,11 +189,21 @@ def egen(
     given = {key: value for key, value in named.items() if value is not None}
     _check_options(function, given)
     request = Request(df, new_column(df, name, "egen"), of, where, by)
-    array = _function(function)(request, **given)
-    fresh = isinstance(array, np.ndarray) and array.flags.writeable
-    found = pd.Series(array, df.index, copy=not fresh)
-    df[name] = stored_as(found, storage, name)
+    result = _function(function)(request, **given)
+    if not isinstance(result, Meaning):
+        result = Meaning(pd.Series(result, copy=not result.flags.writeable))
+    df[name] = stored_as(_held(result).set_axis(df.index), storage, name)
+    keep_unit(df, name, result)
     return df
+
+
+def _held(result: Meaning) -> pd.Series:
+    """Return a result in a plain dtype; only ordered text stays categorical."""
+    if result.ordered and not result.is_numeric:
+        return result.source
+    if result.kind is Kind.TEXT:
+        return result.values.mask(is_missing(result.values)).astype(TEXT)
+    return result.values
 
 
 def _percentile(text: str) -> float:
@@ -199,64 +211,3 @@ def _percentile(text: str) -> float:
         return float(text)
     except ValueError:
         raise stb.StbError(f"p must be a number; got {text!r}.") from None
-
-
-def _xtile_line(text: str, reader: Reader) -> dict[str, Any]:
-    _, name, _, value = reader.assignment(text)
-    return {"name": name, "of": reader.expression(value)}
-
-
-@Syntax(parse=_xtile_line, usage="NAME = EXP", aliases={"n": "nquantiles"}, r="cleared")
-@data_command
-def xtile(
-    df: pd.DataFrame,
-    name: Hashable,
-    of: Source,
-    *,
-    nquantiles: int = 2,
-    cutpoints: Any = None,
-    where: Where = None,
-    aweight: Column = None,
-    fweight: Column = None,
-    pweight: Column = None,
-) -> pd.DataFrame:
-    """Add each row's quantile group, from 1. A value on a limit goes to the lower.
-
-    Parameters
-    ----------
-    df : DataFrame
-        The data.
-    name : label
-        The new column.
-    of : label or str
-        A column, or an expression.
-    nquantiles : int
-        The number of groups.
-    cutpoints : label or list of numbers, optional
-        The limits, in place of the quantiles.
-    where : mask, str or callable, optional
-        Selects rows.
-    aweight, fweight, pweight : label, optional
-        The column of weights.
-    """
-    new_column(df, name, "xtile")
-    values = Request(df, name, of, where, None).numbers
-    kinds: dict[str, Any] = {"aweight": aweight, "fweight": fweight, "pweight": pweight}
-    weights = None
-    if any(label is not None for label in kinds.values()):
-        sample = Sample(df, where=~np.isnan(values), **kinds)
-        values, weights = np.where(sample.mask, values, np.nan), np.zeros(len(df))
-        weights[sample.mask] = sample.collect().weights
-    if cutpoints is None:
-        count = whole_number("nquantiles", nquantiles, 2, 1_000_000)
-        limits = percentiles(values, np.arange(1, count) * 100 / count, weights)[0]
-    else:
-        own = (
-            computed(df, cutpoints).dropna()
-            if isinstance(cutpoints, str)
-            else cutpoints
-        )
-        limits = np.sort(numlist(own))
-    groups, gaps = np.searchsorted(limits, values) + 1, np.isnan(values)
-    df[name] = np.where(gaps, np.nan, groups) if gaps.any() else groups
-    return df

@@ -1,0 +1,109 @@
+"""Numbers that a user writes, compared with a column's at its own precision."""
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb.data import Meaning
+from pandas_stb.expressions import formatted
+from pandas_stb.language import numlist
+from pandas_stb.sample import Bools, Ints
+
+GAP_NAME = re.compile(r"\.[a-z]?")
+_LONG_NUMBER = re.compile(r"(?<![^\s,])([-+]?[0-9]{16,})(?![^\s,])")
+
+
+def exact_numlist(spec: Any) -> list[float]:
+    """Return `numlist`, in which a long whole number keeps all its digits."""
+    if not isinstance(spec, str):
+        given = list(spec) if isinstance(spec, Iterable) else [spec]
+        return [
+            int(number) if isinstance(number, Integral) and abs(near) >= 1e15 else near
+            for number, near in zip(given, numlist(given), strict=True)
+        ]
+    numbers = numlist(spec)
+    for written in _LONG_NUMBER.findall(spec):
+        places = [
+            place
+            for place, number in enumerate(numbers)
+            if isinstance(number, float) and number == float(written)
+        ]
+        if places:
+            numbers[places[0]] = int(written)
+    return numbers
+
+
+def is_gap(value: object) -> bool:
+    """Tell whether a value is one of ``.`` and ``.a`` to ``.z``."""
+    return isinstance(value, float | np.floating) and value != value
+
+
+def code_of(value: Any) -> Any:
+    """Return the key of a value among value labels: 1 for 1.0, and ".a" for its gap."""
+    if is_gap(value):
+        return formatted(value, "%9.0g").strip()
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return int(value)
+    if isinstance(value, np.floating):
+        return float(str(value))  # as it is written: 0.1, even in a float32
+    return int(value) if isinstance(value, np.integer) else value
+
+
+def as_stored(bounds: Sequence[float], column: Meaning) -> np.ndarray:
+    """Return bounds as a column would hold them: 5.7 is not the same in a float32."""
+    dtype = column.exact_numbers.dtype
+    if dtype.kind == "O":
+        written = [Decimal(str(b)) if b % 1 > 0 else b for b in bounds]
+        return np.array(written, object)
+    return np.array(bounds, dtype if dtype.kind == "f" else float)
+
+
+def between(column: Meaning, low: float, high: float) -> Bools:
+    """Return where a column's number is in a range, with both its ends."""
+    numbers = column.exact_numbers
+    if is_gap(low):
+        return np.zeros(len(numbers), bool)
+    low, high = as_stored([low, high], column)
+    if low == high:
+        return np.asarray(numbers == low)
+    if numbers.dtype != object:
+        return np.asarray((numbers >= low) & (numbers <= high))
+    return np.array([not is_gap(n) and low <= n <= high for n in numbers], bool)
+
+
+def gaps_between(column: Meaning, low: float, high: float) -> Bools:
+    """Return where a column has a gap from `low` to `high`, such as .a to .c."""
+    first, last = Meaning(pd.Series([low, high], dtype=float)).letters
+    letters = column.letters
+    return np.asarray(np.isnan(column.numbers) & (letters >= first) & (letters <= last))
+
+
+def among(column: Meaning, values: Sequence[float]) -> Bools:
+    """Return where a column holds one of some numbers or lettered gaps."""
+    numbers = [value for value in values if not is_gap(value)]
+    held = np.isin(column.exact_numbers, as_stored(numbers, column))
+    for value in values:
+        if is_gap(value) and code_of(value) != ".":
+            held |= gaps_between(column, value, value)
+    return held
+
+
+def places_among(limits: Sequence[float], column: Meaning, *, above: bool) -> Ints:
+    """Return how many of the rising limits each number passes; a gap passes all.
+
+    A number on a limit counts as `above` it, or not.
+    """
+    numbers, stored = column.exact_numbers, as_stored(limits, column)
+    if numbers.dtype != object:
+        return np.searchsorted(stored, numbers, "right" if above else "left")
+    known = ~np.isnan(column.numbers)
+    places = np.full(len(numbers), len(limits))
+    places[known] = np.searchsorted(
+        stored, numbers[known], "right" if above else "left"
+    )
+    return places

@@ -1,0 +1,53 @@
+"""A column's distinct values, and columns made of Python's numbers."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb.checks import caution, quote
+from pandas_stb.data import Groups, Kind, Meaning, has_long_ids
+from pandas_stb.sample import Bools, Ints
+
+TEXT = pd.Series([""]).dtype
+
+
+def only_in(rows: Bools | None, column: Meaning) -> Meaning:
+    """Return a column that is missing outside some rows, and unchanged in them."""
+    if rows is None or rows.all():
+        return column
+    return column.take(np.where(rows, np.arange(len(rows)), -1))
+
+
+def distinct(values: pd.Series) -> tuple[Ints, Ints]:
+    """Return each row's place among the distinct values, and a row that holds each.
+
+    A gap is a value too, and so is each of .a to .z.
+    """
+    groups = Groups(values.to_frame(0), [0], ordered=False)
+    return groups.codes, groups.firsts
+
+
+def as_text(column: Meaning) -> pd.Series:
+    """Return a column of text, in which any other object is written out."""
+    if column.kind is Kind.TEXT:
+        return column.values
+    return column.values.map(str, na_action="ignore")
+
+
+def numbers_column(cells: Sequence[Any] | np.ndarray, name: Hashable) -> pd.Series:
+    """Return numbers and gaps in NumPy's integers or floats, unless that rounds one."""
+    objects = pd.Series([np.nan if c is None else c for c in cells], dtype=object)
+    values = Meaning(objects).values
+    if values.dtype.kind == "f" or not (values.hasnans or values.dtype == object):
+        return values
+    floats = objects.astype(float)
+    if values.dtype != object and not has_long_ids(values):
+        return floats
+    if Meaning(floats).letters.any():
+        caution(
+            f"{quote(name)} holds numbers of over 15 digits, beside which the missing "
+            "values .a to .z cannot be kept apart. They became one."
+        )
+    return objects if values.dtype == object else values

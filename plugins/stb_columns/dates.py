@@ -1,0 +1,67 @@
+"""Dates where a command needs numbers."""
+
+from collections.abc import Hashable
+
+import pandas as pd
+
+from pandas_stb.data import (
+    Kind,
+    Labels,
+    Meaning,
+    warn_of_milliseconds,
+)
+from pandas_stb.sample import Floats, has_column
+
+
+def in_undeclared_milliseconds(column: Meaning) -> bool:
+    """Tell whether only a time of day says that dates do not count in days."""
+    return column.unit_is_guessed and column.unit == "c"
+
+
+def as_counted(frame: pd.DataFrame, column: Meaning) -> Meaning:
+    """Return dates as numbers with a date's format, and record a guessed unit."""
+    if column.is_numeric or not column.unit:
+        return column
+    name = column.source.name
+    if column.unit_is_guessed and has_column(frame, name):
+        Labels(frame).record_unit(name, column.unit)
+    display = "" if column.kind is Kind.DURATION else f"%t{column.unit}"
+    if display and column.display.startswith(display):
+        display = str(column.display)  # with its details, and now that of numbers
+    return Meaning(pd.Series(column.numbers, name=name), display)
+
+
+def as_bare_numbers(frame: pd.DataFrame, column: Meaning) -> Meaning:
+    """Return `as_counted`, for a result in which the numbers are no dates any more."""
+    if in_undeclared_milliseconds(column):
+        warn_of_milliseconds(column.source.name)
+    return as_counted(frame, column)
+
+
+def counted_like(dates: Meaning, model: Meaning) -> Floats:
+    """Return dates in the unit of a column, and by its clock."""
+    if not dates.unit or not model.unit or dates.kind is Kind.DURATION:
+        return dates.numbers
+    if dates.zone is not None and model.zone is not None:
+        moments = dates.values.dt.tz_convert(model.zone)
+    elif dates.unit == model.unit:
+        return dates.numbers
+    else:
+        moments = pd.Series(dates.moments)
+    return Meaning(moments, f"%t{model.unit}").numbers
+
+
+def in_format(frame: pd.DataFrame, column: Meaning, display: str) -> Meaning:
+    """Return the numbers that a display format is to be given."""
+    shown = Meaning(pd.Series([0]), display)
+    if shown.unit and column.unit not in ("", shown.unit):
+        return Meaning(pd.Series(counted_like(column, shown)))
+    return as_counted(frame, column) if shown.unit else as_bare_numbers(frame, column)
+
+
+def keep_unit(frame: pd.DataFrame, name: Hashable, dates: Meaning) -> None:
+    """Let a new column of dates, or of their numbers, count as they did."""
+    if dates.unit_is_guessed:
+        Labels(frame).record_unit(name, dates.unit)
+    elif dates.unit and dates.kind is not Kind.DURATION:
+        Labels(frame).set_format(name, dates.display)

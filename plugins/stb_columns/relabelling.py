@@ -1,0 +1,89 @@
+"""What becomes of a column's value labels when recode changes its codes."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from pandas_stb.checks import caution, listing, quote
+from pandas_stb.data import Labels, tell
+from stb_columns.bounds import GAP_NAME
+from stb_columns.recoders import Recoder
+
+_ByCode = dict[Any, Any]
+
+
+def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
+    """Move the labels with their codes, and drop those of codes that were regrouped.
+
+    Where it cannot be known what a label is to mean, it stays, with a warning.
+    """
+    old = labels.values(name) | labels.gaps(name)
+    if not old:
+        return
+    held, titles = recoder.codes_held(), recoder.titles
+    moves = recoder.moves(list(dict.fromkeys([*old, *held])))
+    changed = [code for code in held if moves.get(code, code) not in (code, ".")]
+    if recoder.rows is not None or _were_meant_for_new_codes(old, held, moves):
+        new = old
+        doubts = [moves[code] for code in changed if code in old]
+    else:
+        new = _moved(old, held, moves)
+        doubts = [
+            moves[code]
+            for code in changed
+            if code in old and new.get(moves[code], old[code]) != old[code]
+        ]
+    if doubts := [code for code in dict.fromkeys(doubts) if code not in titles]:
+        caution(
+            f"{quote(name)} keeps its value labels, which may no longer fit the code "
+            f"{listing(doubts)}. Check them, or give the rules labels."
+        )
+    if titles:  # which start a new list, so that labels of vacated codes can go
+        vacated = {code for code in moves if code not in moves.values()}
+        if recoder.rows is None:
+            new = {code: text for code, text in new.items() if code not in vacated}
+    elif new != old:
+        tell(f"The value labels of {quote(name)} followed their codes, where they fit.")
+    if new != old:
+        labels.attach(name, new)
+
+
+def _were_meant_for_new_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> bool:
+    """Tell whether the labels fit only now, as 0 and 1 do once 1 and 2 became those."""
+    numbers = [code for code in held if not _is_gap(moves.get(code, code))]
+    before = [code for code in numbers if not _is_gap(code)]
+    after = {moves.get(code, code) for code in numbers}
+    return (
+        any(code not in old for code in before)
+        and all(code in old for code in after)
+        and not after.issubset(held)
+    )
+
+
+def _moved(old: _ByCode, held: list[Any], moves: _ByCode) -> _ByCode:
+    """Return the labels that fit the new codes."""
+    sources: dict[Any, list[Any]] = {}
+    for code in dict.fromkeys([*old, *held]):
+        sources.setdefault(moves.get(code, code), []).append(code)
+    new = {}
+    for code, pooled in sources.items():
+        # Gaps that join a code which stays are given that code's meaning.
+        stays = code in pooled
+        texts = {old.get(c) for c in pooled if c in old or not (stays and _is_gap(c))}
+        if code in old and code not in moves:
+            new[code] = old[code]
+        elif len(texts) == 1 and None not in texts and code != ".":
+            new[code] = texts.pop()
+    for code, text in old.items():
+        # No row has this code now, and a column that shares the labels may need it.
+        absorbed = moves.get(code) == "." or (
+            moves.get(code) in old and moves[code] not in moves
+        )
+        if absorbed and code not in sources:
+            new[code] = text
+    return dict(
+        sorted(new.items(), key=lambda item: (isinstance(item[0], str), item[0]))
+    )
+
+
+def _is_gap(code: object) -> bool:
+    return isinstance(code, str) and bool(GAP_NAME.fullmatch(code))

@@ -1,0 +1,154 @@
+"""tostring, and the text of numbers that egen's concat and group also write."""
+
+import re
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from math import isclose
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import caution, plural, quote
+from pandas_stb.data import (
+    Labels,
+    Meaning,
+    data_command,
+    is_text,
+    meaning_of,
+    named_rows,
+    tell,
+)
+from pandas_stb.expressions import formatted
+from pandas_stb.sample import Columns, varlist
+from stb_columns.bounds import code_of, is_gap
+from stb_columns.cells import TEXT, distinct
+from stb_columns.conversion import relabel, targets
+from stb_columns.dates import as_bare_numbers, in_format
+
+_NUMERIC_FORMAT = re.compile(r"%[-~]?[0-9]+(?P<mark>[.,])[0-9]+[efg]c?")
+_LONGEST_ID = 1e21  # a larger float is a measurement, and is written with an exponent
+
+
+@data_command
+def tostring(
+    df: pd.DataFrame,
+    columns: Columns,
+    *,
+    generate: str | Sequence[Hashable] | None = None,
+    replace: bool = False,
+    format: str | None = None,
+    usedisplayformat: bool = False,
+    force: bool = False,
+) -> pd.DataFrame:
+    """Turn numbers into text, with every digit. A gap becomes ".", or ".a" to ".z".
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    columns : labels
+        The columns.
+    generate : labels, optional
+        New columns. Without it, or with `replace`, the text replaces the numbers.
+    replace : bool
+        Says that no column is to be added.
+    format : str, optional
+        A display format, such as "%05.0f" or "%td".
+    usedisplayformat : bool
+        Use each column's own format.
+    force : bool
+        Accept a format that rounds.
+    """
+    sources, labels = varlist(df, columns), Labels(df)
+    names = targets(df, sources, generate, replace)
+    for source, name in zip(sources, names, strict=True):
+        column = meaning_of(df, source)
+        if is_text(column.source):
+            tell(f"{quote(source)} holds text already.")
+            df[name] = column.source
+            continue
+        if display := format or (_usual_format(column) if usedisplayformat else ""):
+            texts = _formatted(in_format(df, column, display), display, force)
+        else:
+            column = as_bare_numbers(df, column)
+            texts = with_every_digit(column)
+            if ((abs(column.numbers) < 1) & (column.numbers != 0)).any():
+                tell(
+                    f"{quote(name)} has fractions such as 0.5, which Stata writes "
+                    "as .5."
+                )
+        labelled = labels.values(source) or labels.gaps(source)
+        if name == source and labelled and not force:
+            caution(
+                f"{quote(source)} lost its value labels. For their text, use decode."
+            )
+        df[name] = texts.set_axis(df.index)
+        relabel(labels, name, source)
+    return df
+
+
+def _usual_format(column: Meaning) -> str:
+    """Return a column's format, unless it is left over from dates that are gone."""
+    of_dates = Meaning(pd.Series([0]), str(column.display)).unit
+    return "" if of_dates and not column.unit else column.display
+
+
+def with_every_digit(column: Meaning) -> pd.Series:
+    """Return numbers as the shortest texts that stand for them exactly."""
+    numbers = column.exact_numbers
+    texts = pd.Series(numbers).astype(str)
+    gaps = np.isnan(column.numbers)
+    if numbers.dtype.kind == "f":
+        # NumPy writes an exponent from here on, or for a float64 from 1e16.
+        large = (abs(numbers) >= 1e6) & (abs(numbers) < _LONGEST_ID)
+        large &= (abs(numbers) >= 1e16) | (numbers.dtype == np.float32)
+        if large.any():
+            written = [str(code_of(number)) for number in numbers[large].tolist()]
+            texts[large] = np.array(written, object)
+    if numbers.dtype.kind in "fO":
+        texts = texts.str.removesuffix(".0")
+    if gaps.any():
+        _, firsts, places = np.unique(
+            column.letters[gaps], return_index=True, return_inverse=True
+        )
+        names = np.array(list(map(code_of, column.numbers[gaps][firsts])), object)
+        texts[gaps] = names[places]
+    return texts.astype(TEXT)
+
+
+def _formatted(column: Meaning, display: str, force: bool) -> pd.Series:
+    places, firsts = distinct(column.values)
+    numbers = column.exact_numbers[firsts].tolist()
+    texts = [formatted(_unrounded(number), display).strip() for number in numbers]
+    if not force and (numeric := _NUMERIC_FORMAT.fullmatch(display)):
+        rounded = [
+            _is_rounded(number, text, numeric["mark"])
+            for number, text in zip(numbers, texts, strict=True)
+        ]
+        if (rows := np.array(rounded, bool).take(places)).any():
+            raise stb.StbError(
+                f"The format {display} would round {plural(rows.sum(), 'value')}, in "
+                f"{named_rows(rows)}. Give force to accept that."
+            )
+    return pd.Series(texts, dtype=TEXT).take(places)
+
+
+def _unrounded(number: float) -> float | Decimal:
+    """Return a number that Python formats without making a float of it first."""
+    return number if is_gap(number) or float(number) == number else Decimal(number)
+
+
+def _is_rounded(number: float, text: str, decimal_mark: str) -> bool:
+    """Tell whether a text, perhaps with marks between thousands, lost any digits."""
+    if is_gap(number):
+        return False
+    if text == ".":  # which stands for infinity
+        return True
+    thousands_mark = "," if decimal_mark == "." else "."
+    plain = text.replace(thousands_mark, "").replace(decimal_mark, ".")
+    if isinstance(number, int):
+        return Decimal(plain) != number
+    if number % 1 == 0:
+        return float(plain) != number
+    return not isclose(float(plain), number, rel_tol=2e-7)

@@ -1,0 +1,211 @@
+"""recode and mvdecode on labels, lettered gaps, exact numbers, dates and order."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import pandas_stb as stb
+from pandas_stb.data import Labels
+from references.frames import listed
+
+BIG = 2**53 + 1
+SCALE = {1: "Low", 2: "Mid", 3: "High"}
+
+
+def labelled(values, titles):
+    return pd.DataFrame({"x": values}).stb.label("x", values=titles)
+
+
+def labels_of(frame, name="x"):
+    return Labels(frame).values(name) | Labels(frame).gaps(name)
+
+
+def texts(frame):
+    return frame.stb.tostring("x", generate="s")["s"].to_list()
+
+
+def lettered():
+    return pd.DataFrame({"x": ["1", ".", ".a", ".c", ".d"]}).stb.destring("x")
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    {
+        "(1 = 3) (3 = 1)": {1: "High", 2: "Mid", 3: "Low"},
+        "(1 = 0) (2 = 1) (3 = 2)": {0: "Low", 1: "Mid", 2: "High"},
+        "(1 2 = 1) (3 = 2)": {2: "High"},
+        "(1 2 = 0)": {3: "High"},
+        "(2 9 = 5)": {1: "Low", 3: "High"},
+        "(3 = .)": SCALE,
+        "(9 = 3)": SCALE,
+        "(1 . = 1)": SCALE,
+        "(3 = .a)": {1: "Low", 2: "Mid", ".a": "High"},
+        '(1 2 = 0 "Less")': {0: "Less", 3: "High"},
+        '(3 = 2 "More")': {1: "Low", 2: "More"},
+    }.items(),
+)
+def test_labels_follow_their_codes(rules, expected):
+    frame = labelled([1, 2, 3, 9, np.nan], SCALE)
+    assert labels_of(frame.stb.recode("x", rules)) == expected
+
+
+@pytest.mark.parametrize(
+    ("values", "rules", "where"),
+    [
+        ([1, 2, 3], {3: 2}, None),
+        ([1, 2, 3], {1: 3, 3: 1}, "x > 1"),
+        ([2, 3, 4], {2: 1, 3: 2, 4: 3}, None),
+    ],
+    ids=["absorbed", "in some rows", "labelled beforehand"],
+)
+def test_labels_in_doubt_stay_with_a_warning(values, rules, where):
+    with pytest.warns(stb.StbWarning, match="may no longer fit"):
+        recoded = labelled(values, SCALE).stb.recode("x", rules, where=where)
+    assert labels_of(recoded) == SCALE
+
+
+def test_a_shared_set_is_left_to_the_other_columns():
+    frame = pd.DataFrame({"x": [1, 3], "y": [1, 3]})
+    frame = frame.stb.label("x y", define={"scale": SCALE}, values="scale")
+    recoded = frame.stb.recode("x", {1: 3, 3: 1})
+    assert (labels_of(recoded)[1], labels_of(recoded, "y")[1]) == ("High", "Low")
+
+
+def test_regrouping_and_labelling_anew_draws_no_warning():
+    script = 'recode x (1 2 = 1) (3 = 2)\nlabel define two 1 "A" 2 "B"\nlabel val x two'
+    assert labels_of(labelled([1, 2, 3], SCALE).stb(script)) == {1: "A", 2: "B"}
+
+
+def test_labels_that_a_named_set_replaces_are_warned_of():
+    with pytest.warns(stb.StbWarning, match="lost those of 2, 3"):
+        labelled([1, 2, 3], SCALE).stb.recode("x", {1: (0, "None")}, label="new")
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        ("(.a/.c = 7)", ["1", ".", "7", "7", ".d"]),
+        ("(1/.a = 7)", ["7", "7", "7", ".c", ".d"]),
+        ("(missing = 7)", ["1", "7", "7", "7", "7"]),
+        ("(.a/.z = 8) (. = 7)", ["1", "7", "8", "8", "8"]),
+        ({".c": ".b", 1: ".z"}, [".z", ".", ".a", ".b", ".d"]),
+    ],
+)
+def test_rules_for_lettered_gaps(rules, expected):
+    assert texts(lettered().stb.recode("x", rules)) == expected
+
+
+@pytest.mark.parametrize("rules", ["(. = 9)", "(5/. = 9)", {None: 9}])
+def test_a_dot_that_takes_letters_warns(rules):
+    with pytest.warns(stb.StbWarning, match="also took 3 values"):
+        assert lettered().stb.recode("x", rules)["x"].to_list() == [1, 9, 9, 9, 9]
+
+
+@pytest.mark.parametrize("rules", ["(.c/.a = 9)", "(.a/5 = 9)"])
+def test_a_backward_range_of_gaps_takes_nothing(rules):
+    with pytest.warns(stb.StbWarning, match="holds no value"):
+        assert texts(lettered().stb.recode("x", rules)) == texts(lettered())
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float32[pyarrow]"])
+def test_a_float32_is_compared_at_its_precision(dtype):
+    frame = pd.DataFrame({"x": pd.Series([5.6, 5.7, 6.4, 6.5], dtype=dtype)})
+    recoded = frame.stb.recode("x", "(5.7/6.4 = 1) (else = 0)")
+    assert recoded["x"].to_list() == [0, 1, 1, 0]
+
+
+@pytest.mark.parametrize("dtype", ["Int64", "UInt64", object, "category"])
+@pytest.mark.parametrize("rules", [f"({BIG} = {BIG + 2})", {BIG: BIG + 2}])
+def test_a_rule_finds_one_long_id(dtype, rules):
+    ids = pd.Series([BIG - 1, BIG, None], dtype="Int64").astype(dtype)
+    recoded = pd.DataFrame({"x": ids}).stb.recode("x", rules)
+    assert listed(recoded["x"]) == [BIG - 1, BIG + 2, None]
+
+
+def test_a_new_column_of_some_rows_keeps_long_ids():
+    frame = pd.DataFrame({"x": [BIG, 1]})
+    recoded = frame.stb.recode("x", {1: 2}, generate="y", where="x > 1")
+    assert listed(recoded["y"]) == [BIG, None]
+
+
+DAYS = pd.DataFrame({"x": pd.to_datetime(["2019-06-01", "2021-06-01"])})
+NEW_YEAR = pd.Timestamp("2020-01-01")
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        ({(None, NEW_YEAR): 1, "else": 2}, [1, 2]),
+        ({(None, NEW_YEAR): NEW_YEAR}, [NEW_YEAR, DAYS["x"][1]]),
+        ("(min/21915 = .)", [None, DAYS["x"][1]]),
+    ],
+)
+def test_rules_for_dates(rules, expected):
+    assert listed(DAYS.stb.recode("x", rules)["x"]) == expected
+
+
+def test_codes_that_become_dates_are_warned_of():
+    with pytest.warns(stb.StbWarning, match="became dates"):
+        DAYS.stb.recode("x", "(min/21915 = 1)")
+
+
+def test_numbers_for_undeclared_milliseconds_are_warned_of():
+    with pytest.warns(stb.StbWarning, match="milliseconds"):
+        (DAYS + pd.Timedelta("1h")).stb.recode("x", "(min/21915 = 1)", generate="y")
+
+
+@pytest.mark.parametrize(
+    ("levels", "rules", "order"),
+    [
+        (["low", "mid", "high"], {"mid": "so-so"}, ["low", "so-so", "high"]),
+        (
+            ["low", "mid", "high"],
+            {"low": "high", "high": "low"},
+            ["low", "mid", "high"],
+        ),
+        ([1, 2, 3], {3: 0}, [0, 1, 2, 3]),
+        ([3, 2, 1], {2: 7}, [3, 7, 1]),
+    ],
+)
+def test_ordered_categories_stay_in_order(levels, rules, order):
+    frame = pd.DataFrame({"x": pd.Categorical(levels, levels, ordered=True)})
+    assert list(frame.stb.recode("x", rules)["x"].cat.categories) == order
+
+
+@pytest.mark.parametrize(
+    "dtype", ["int8", "Int64", "Float32", "int64[pyarrow]", object, "category"]
+)
+def test_mvdecode_gives_letters_to_any_type(dtype):
+    frame = pd.DataFrame({"x": pd.Series([-9, -8, 4], dtype=dtype)})
+    assert texts(frame.stb.mvdecode("x", mv={-9: ".a", -8: ".b"})) == [".a", ".b", "4"]
+
+
+@pytest.mark.parametrize(
+    ("where", "expected"),
+    [(None, {1: "Yes", ".a": "No"}), ("x < 0", {1: "Yes", -9: "No", ".a": "No"})],
+)
+def test_mvdecode_moves_a_label_to_its_letter(where, expected):
+    frame = labelled([1, -9], {1: "Yes", -9: "No"})
+    assert labels_of(frame.stb.mvdecode("x", mv={-9: ".a"}, where=where)) == expected
+
+
+def test_a_moved_label_may_be_added_again():
+    script = 'mvdecode x, mv(-9 = .a)\nlabel define x .a "No", add'
+    assert labels_of(labelled([-9], {-9: "No"}).stb(script)) == {".a": "No"}
+
+
+def test_mvdecode_warns_of_two_labels_for_one_letter():
+    with pytest.warns(stb.StbWarning, match="'Low', 'Mid' all became .a"):
+        labelled([1, 2], SCALE).stb.mvdecode("x", mv="1 2 = .a")
+
+
+@pytest.mark.parametrize("mv", [BIG, f"-9 {BIG}"])
+def test_mvdecode_finds_one_long_id(mv):
+    frame = pd.DataFrame({"x": [BIG - 1, BIG, BIG + 2]})
+    assert listed(frame.stb.mvdecode("x", mv=mv)["x"]) == [BIG - 1, None, BIG + 2]
+
+
+def test_long_ids_are_kept_rather_than_letters():
+    with pytest.warns(stb.StbWarning, match="cannot be kept apart"):
+        decoded = pd.DataFrame({"x": [BIG, -9]}).stb.mvdecode("x", mv={-9: ".a"})
+    assert listed(decoded["x"]) == [BIG, None]
