@@ -1,6 +1,6 @@
 """Any command, repeated in each group of rows."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property, partial, wraps
 from types import MethodType
 from typing import TYPE_CHECKING, Any
@@ -38,6 +38,18 @@ class ByResult(Result, Mapping[Any, Result]):
     failures: dict[Any, str]
     columns: list[Hashable]
     titles: dict[Any, str]
+    _makers: Sequence[Result] = ()  # of the generated columns
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The input frame with any generated columns, labelled as the groups agree."""
+        from pandas_stb._meaning.labels import agreed
+
+        frame = super().data
+        attrs = [r.data.attrs for r in self._makers if type(r).data is not Result.data]
+        if attrs and isinstance(frame, pd.DataFrame):
+            frame.attrs = agreed(attrs)
+        return frame
 
     def __getitem__(self, key: Any) -> Result:
         if key in self.failures:
@@ -151,7 +163,7 @@ class By:
         titles = {group.key: group.title for group in groups}
         generated, makers = self._new_columns(function, args, options, groups, results)
         return ByResult(
-            source=self._labelled_as(makers),
+            source=self._sample,
             stored={"groups": len(results), "failed": len(failures)},
             tables=_stacked_tables(results, self._columns),
             notes=[f"{titles[key]} failed: {why}" for key, why in failures.items()],
@@ -160,6 +172,7 @@ class By:
             failures=failures,
             columns=self._columns,
             titles=titles,
+            _makers=makers,
         )
 
     def _new_columns(
@@ -184,17 +197,6 @@ class By:
                 values = generated[name]
                 generated[name] = values.mask(used & values.isna(), 0)
         return generated, list(results.values())
-
-    def _labelled_as(self, results: list[Result]) -> Sample:
-        """Return the sample, with any labels that results give their new columns."""
-        attrs = [r.data.attrs for r in results if type(r).data is not Result.data]
-        if not attrs:
-            return self._sample
-        from pandas_stb._meaning.labels import agreed
-
-        frame = self._sample.frame.copy(deep=False)
-        frame.attrs = agreed(attrs)
-        return Sample(frame, factors=self._columns)
 
 
 def changes_data(function: Callable[..., Any]) -> bool:

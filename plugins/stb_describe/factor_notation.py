@@ -87,7 +87,7 @@ def _parts(sample: Sample, variable: Variable) -> Iterator[tuple[str, Part]]:
         yield f"c.{label}", Part(label)
         return
     levels = sample.levels(label)
-    names = levels.names[: np.count_nonzero(levels.values.notna())]
+    names = levels.names[: len(levels) - levels.n_missing]
     if not names or variable.level not in (None, *names):
         which = "levels" if variable.level is None else f"level {variable.level}"
         raise stb.StbError(f"{quote(label)} has no {which} in the rows used.")

@@ -8,10 +8,17 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import plural, quiet
-from pandas_stb.data import Labels, in_memory, selected
-from pandas_stb.expressions import formatted
+from pandas_stb.data import (
+    Labels,
+    Meaning,
+    in_memory,
+    meaning_of,
+    misfit_notes,
+    selected,
+    shown_values,
+)
 from pandas_stb.language import Syntax
-from pandas_stb.report import Part, Table, cell, in_panels
+from pandas_stb.report import Part, Table, in_panels
 from pandas_stb.sample import Columns, Where
 from stb_describe.inventory import chosen
 
@@ -64,44 +71,46 @@ def list(
     """
     in_memory(df, "list")
     names, rows = chosen(df, columns), np.flatnonzero(selected(df, where))
-    table = df[names].take(rows).set_axis(pd.Index(rows + 1, name="row"))
-    table.attrs = {}
+    meanings, labels = [meaning_of(df, name) for name in names], Labels(df)
+    numbers = pd.Index(rows + 1, name="row")
+    chosen_rows = [column.source.take(rows).set_axis(numbers) for column in meanings]
+    table = pd.concat(chosen_rows, axis=1) if names else pd.DataFrame(index=numbers)
     return Listing(
         stored={"N": len(rows)},
         tables={"rows": table},
-        titles=[Labels(df).values(name) if label else {} for name in names],
+        notes=misfit_notes(df, names) if label else [],
+        titles=[
+            labels.values(name) | labels.gaps(name) if label else {} for name in names
+        ],
+        displays=[column.display for column in meanings],
         numbered=obs,
     )
-
-
-def _shown(value: Any, titles: dict[Any, str]) -> str:
-    if isinstance(value, float | np.floating):
-        if value != value:
-            return formatted(value, "%9.0g").strip()
-        value = int(value) if value % 1 == 0 and abs(float(value)) < 1e16 else value
-    text = cell(value)
-    if isinstance(value, pd.Timestamp):
-        text = text.removesuffix(" 00:00:00")
-    return titles.get(value, text) if titles else text
 
 
 class Listing(stb.Result):
     """The table rows."""
 
     titles: Sequence[dict[Any, str]]
+    displays: Sequence[str]
     numbered: bool
 
     def layout(self) -> Any:
         """Return the first rows."""
         table = self.tables["rows"]
-        lines = [
-            [*([str(row)] if self.numbered else []), *map(_shown, values, self.titles)]
-            for row, *values in table[:_MOST_PRINTED].itertuples(name=None)
+        printed = table[:_MOST_PRINTED]
+        columns = [
+            shown_values(Meaning(values, display), titles)
+            for (_, values), display, titles in zip(
+                printed.items(), self.displays, self.titles, strict=True
+            )
         ]
-        header = [*([""] if self.numbered else []), *map(str, table.columns)]
-        left = [
-            j for j, own in enumerate(table.dtypes, self.numbered) if own.kind == "O"
-        ]
+        header = [str(name) for name in table.columns]
+        if self.numbered:
+            header.insert(0, "")
+            columns.insert(0, [str(row) for row in printed.index])
+        lines = [[*cells] for cells in zip(*columns, strict=True)]
+        dtypes = enumerate(table.dtypes, self.numbered)
+        left = [j for j, dtype in dtypes if dtype.kind == "O"]
         parts: Sequence[Part] = (
             in_panels(Table(header, lines, left=left)) if header else []
         )

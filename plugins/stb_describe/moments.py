@@ -26,8 +26,12 @@ class _Bounds:
 
 def numeric_among(frame: pd.DataFrame, labels: Sequence[Hashable]) -> list[Hashable]:
     """Return the columns that are not text. A Dask frame's are known by their types."""
-    types = pd.DataFrame(getattr(frame, "_meta_nonempty", frame), copy=False)
-    return [label for label in labels if not is_text(types[label])]
+    typed = frame if isinstance(frame, pd.DataFrame) else frame._meta_nonempty
+    if len(labels) > 2 and typed.attrs:  # which pandas copies along with each column
+        typed = (
+            pd.DataFrame(typed, copy=False) if type(typed) is pd.DataFrame else typed
+        )
+    return [label for label in labels if not is_text(typed[label])]
 
 
 def _present(block: Block, y: Hashable) -> Block:

@@ -319,8 +319,9 @@ def _assumed_orders(sample: Sample, factors: list[Hashable]) -> list[str]:
     notes = []
     for factor in dict.fromkeys(factors):
         levels = sample.levels(factor)
-        declared = getattr(sample.frame[factor].dtype, "ordered", False)
-        if not declared and any(isinstance(level, str) for level in levels.values):
+        known = levels.values[: len(levels) - levels.n_missing]
+        is_text = any(isinstance(level, str) for level in known)
+        if is_text and not sample.meaning(factor).ordered:
             notes.append(
                 f"Gamma and tau-b rank the text of {quote(factor)} in the table's "
                 f"order: {listing(levels.texts)}. For another order, make it numbers "

@@ -107,6 +107,7 @@ def ttest(
         factors=[] if by is None else [by],
         incomplete=columns if independent and by is None else (),
         where=where,
+        compared=columns,
     )
     rows, difference = _samples(sample, columns, by, independent)
     if reverse and by is not None:

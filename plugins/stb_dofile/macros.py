@@ -2,13 +2,23 @@
 
 import re
 from fnmatch import fnmatchcase
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
-from pandas_stb.data import computed, is_missing, is_text, selected, tell
+from pandas_stb.data import (
+    Kind,
+    Meaning,
+    in_memory,
+    is_missing,
+    meaning_of,
+    selected,
+    tell,
+)
 from pandas_stb.expressions import Expression
 from pandas_stb.language import (
     Invocation,
@@ -22,6 +32,7 @@ from pandas_stb.language import (
     unquoted,
 )
 from pandas_stb.report import Facts, cell
+from pandas_stb.sample import Bools
 
 _MACRO = re.compile(r"(\+\+|--)?(\w+)(\+\+|--)?\s*([=:]?)(.*)", re.DOTALL)
 _SCALAR = re.compile(r"(?:(\w+)\s+)?([^\W\d]\w*)\s*=(.*)", re.DOTALL)
@@ -147,25 +158,53 @@ def levelsof(call: Invocation) -> Message:
     if len(line.arguments) != 1:
         raise stb.StbError("levelsof takes one column.")
     label, frame = call.reader.column(line.arguments[0]), call.state.frame()
-    values = computed(frame, Expression(f"`{label}`"))[
-        selected(frame, call.reader.where(line))
-    ]
-    gaps, text = is_missing(values), is_text(values)
-    found = [
-        own if text else repr(own) if isinstance(own, int) else macro_text(own)
-        for own in sorted(values[~gaps].unique().tolist())
-    ]
-    if "missing" in options and gaps.any():
-        found = ["", *found] if text else [*found, "."]
+    in_memory(frame, "levelsof")
+    rows = selected(frame, call.reader.where(line))
+    column = meaning_of(frame, label)
+    gaps, text = is_missing(column.source)[rows], _holds_text(column)
+    found = _levels(column, rows)
+    if "missing" in options and gaps.any() and text:
+        found.insert(0, "")
+    elif "missing" in options:
+        letters = np.unique(column.letters[rows][gaps])
+        found += [f".{ascii_lowercase[n - 1]}" if n else "." for n in letters]
     quoted = (
         [f'`"{own}"\'' for own in found] if text and "clean" not in options else found
     )
     levels = unquoted(options.get("separate", '" "')).join(quoted)
     if "local" in options:
         call.state.locals[options["local"].strip()] = levels
-    used = len(values) if "missing" in options else int(np.count_nonzero(~gaps))
+    used = len(gaps) if "missing" in options else int(np.count_nonzero(~gaps))
     tell(levels=levels, r=len(found), N=used)
     return Message(parts=[levels])
+
+
+def _holds_text(column: Meaning) -> bool:
+    return column.kind in (Kind.TEXT, Kind.OTHER) and column.moments is None
+
+
+def _levels(column: Meaning, rows: Bools) -> list[str]:
+    """Return the values that some rows have, in order, as a macro holds them."""
+    rows = rows & ~is_missing(column.source)
+    if column.kind is Kind.WHOLE:
+        values = column.values[rows].tolist()
+    elif _holds_text(column):
+        values = list(map(str, column.values[rows]))
+    else:
+        values = column.numbers[rows].tolist()
+    if column.ordered:
+        ranks = pd.Index(column.categories).get_indexer(pd.Index(column.values[rows]))
+        levels = [values[row] for row in np.unique(ranks, return_index=True)[1]]
+    else:
+        levels = sorted(set(values))
+    return list(map(_level_text, levels))
+
+
+def _level_text(level: str | float) -> str:
+    is_whole = not isinstance(level, str) and level % 1 == 0
+    if is_whole and (isinstance(level, int) or abs(float(level)) <= 2**64):
+        return str(int(level))
+    return macro_text(level)
 
 
 @Statement("sca|lar", dry=True)

@@ -16,9 +16,11 @@ from pandas_stb.checks import (
     suggestion,
     whole_number,
 )
+from pandas_stb.data import misfit_notes
 from pandas_stb.estimation import as_estimates, dependencies, unconverged
 from pandas_stb.language import Fit, Reader, Syntax
 from stb_etable import terms
+from stb_etable.relabelled import disputed_columns
 from stb_etable.result import Etable
 
 _USUAL = ("N", "r2", "r2_p")
@@ -152,6 +154,11 @@ def etable(
         for note in _notes_on(fit, head)
     ]
     notes += _notes_on_margins(models, heads)
+    if disputed := sorted(disputed_columns(models)):
+        notes.append(
+            f"The fits label the codes of {listing(disputed)} differently, so the "
+            "levels are matched by label."
+        )
     return Etable(
         stored={"models": len(models)},
         tables={"coef": table, "stats": statistics},
@@ -218,6 +225,9 @@ def _headings(models: list[stb.Estimates], names: Any) -> list[str]:
 def _notes_on(fit: stb.Estimates, head: str) -> list[str]:
     """Return what a column's numbers cannot be read without."""
     notes = unconverged(fit, head)
+    if fit.source is not None:
+        factors = {factor: None for design in fit.designs for factor in design.levels}
+        notes += misfit_notes(fit.source.frame, factors)
     omitted = [
         parameter.term
         for design in fit.designs

@@ -10,6 +10,7 @@ from pandas_stb.checks import listing
 from pandas_stb.estimation import Parameter
 from pandas_stb.sample import Floats
 from stb_etable.numbered import renamings
+from stb_etable.relabelled import by_label, disputed_columns
 
 _LEVEL = re.compile(r"(?:C\((\w+)(?:,[^\[]*)?\)|(\w+))\[(?:T\.)?(.*)\]")
 _SQUARE = re.compile(r"I\((\w+) ?\*\* ?2\)")
@@ -68,14 +69,19 @@ def aligned(
     cells: list[dict[Any, Any]] = [{} for _ in models]
     foreign = [fit.title.startswith("statsmodels") for fit in models]
     regressors = {p.term for fit in models for p in fit.parameters if not p.ancillary}
+    disputed = disputed_columns(models)
     for fit, by_key, other, renamed in zip(
         models, cells, foreign, renamings(models), strict=True
     ):
         main = str(fit.outcomes[0]) if len(fit.outcomes) == 1 else None
         by_formula = any(p.term == "Intercept" for p in fit.parameters)
         of_margins = getattr(fit, "model", fit).command == "margins"
+        relabelled = by_label(fit, disputed)
         for parameter, values in _numbers(fit, labels, base):
-            parameter = renamed.get(parameter.name, parameter)
+            if parameter.name in renamed:
+                parameter = renamed[parameter.name]
+            elif parameter.name in relabelled:
+                parameter = parameter._replace(term=relabelled[parameter.name])
             in_section = parameter.qualified and parameter.equation != main
             section = parameter.equation if in_section else ""
             if other and not parameter.ancillary:

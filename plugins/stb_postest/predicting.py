@@ -57,9 +57,10 @@ def predict(call: Invocation) -> None:
                 )
                 rows &= ~unseen
     kind, options = _options(fit, line.options)
-    found = pd.DataFrame(fit.predict(frame[rows], *kind, **options))
+    chosen = frame if rows.all() else frame[rows]
+    found = pd.DataFrame(fit.predict(chosen, *kind, **options))
     columns = _names(frame, names, found)
-    _warn_if_unlike_stata(fit, frame[rows], found.columns[0])
+    _warn_if_unlike_stata(fit, chosen, found.columns[0])
     result = working_copy(frame)
     for label, place in columns.items():
         values = np.full(len(frame), np.nan)

@@ -50,7 +50,8 @@ def members_of(label: Hashable, levels: Levels, value: Any) -> tuple[Bools, str]
                 for pair in zip(levels.texts, levels.labels, strict=True)
             ]
         )
-    texts = [level for level in own if isinstance(level, str)]
+    known = own[: len(own) - levels.n_missing]
+    texts = [level for level in known if isinstance(level, str)]
     plain_no = all(map(means_no, texts))
     if (
         not members.any()

@@ -6,6 +6,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import one_of
+from pandas_stb.data import Labels
 from pandas_stb.report import RULE, Facts, Part, Row, Table, count, fixed
 from pandas_stb.sample import Sample
 from stb_venndiag import upset, venn
@@ -31,10 +32,8 @@ class VenndiagResult(stb.Result):
             meaning = ", ".join(
                 f"{s.Index}: {s.column!s} = {s.value!s}" for s in sets.itertuples()
             )
-            labels = frame.attrs.get("variable_labels", {}) | dict.fromkeys(
-                self.generated, meaning
-            )
-            frame.attrs = frame.attrs | {"variable_labels": labels}
+            for name in self.generated:
+                Labels(frame).describe(name, meaning)
         return frame
 
     def layout(self) -> list[Part]:

@@ -10,6 +10,7 @@ from scipy import special
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, one_of, positive, quote
+from pandas_stb.data import Kind
 from pandas_stb.estimation import LikelihoodOptions, Prediction, Settings, estimator
 from pandas_stb.language import Numbers, numlist
 from pandas_stb.sample import Column, Floats, Sample
@@ -129,7 +130,7 @@ def _check(
         )
     if sample.span(y)[0] == sample.span(y)[1]:
         raise stb.StbError(f"{quote(y)} is the same in every row used.")
-    if sample.frame[x].dtype.kind in "mM":
+    if sample.meaning(x).kind in (Kind.DATE, Kind.DURATION):
         raise stb.StbError(f"Give {quote(x)} as a number, such as an age in weeks.")
 
 

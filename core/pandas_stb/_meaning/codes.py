@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pandas_stb._errors import StbError, quote
 from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text
-from pandas_stb._meaning.gaps import may_have_tags, tags_of
+from pandas_stb._meaning.gaps import NAMES, may_have_tags, tags_of
 from pandas_stb._meaning.plain import plain
 
 Ints: TypeAlias = NDArray[np.intp]
@@ -20,7 +20,7 @@ def as_codes(values: pd.Series, label: object) -> tuple[Ints, pd.Index]:
 
     That is the declared order for a categorical, and ascending order otherwise.
     """
-    if isinstance(values.dtype, pd.SparseDtype) or values.dtype == np.float16:
+    if not _is_codable(values.dtype):
         values = plain(values)
     if isinstance(values.dtype, pd.CategoricalDtype):
         categories = values.dtype.categories
@@ -43,6 +43,15 @@ def as_codes(values: pd.Series, label: object) -> tuple[Ints, pd.Index]:
     ranks = np.full(len(order) + 1, -1)
     ranks[order] = np.arange(len(order))
     return ranks.take(codes), levels[order]
+
+
+def _is_codable(dtype: Any) -> bool:
+    """Tell whether pandas finds a dtype's distinct values as they are, and in order."""
+    if isinstance(dtype, np.dtype):
+        return dtype.isnative and dtype.char not in "eg"
+    if isinstance(dtype, pd.ArrowDtype):
+        return not str(dtype).startswith(("dictionary", "halffloat", "null"))
+    return not isinstance(dtype, pd.SparseDtype)
 
 
 def _factorized(values: pd.Series, label: object) -> tuple[Ints, Any]:
@@ -68,15 +77,18 @@ def _without_nan(
 
 
 def compact(codes: NDArray[Any], size: int) -> tuple[Ints, Ints]:
-    """Renumber codes below `size` so that every code is used; -1 stays."""
+    """Renumber codes below `size` so that every code is used.
+
+    Negative codes stay: there is one for each kind of missing value.
+    """
     codes = codes.astype(np.intp, copy=False)
-    seen = np.zeros(size + 1, dtype=bool)
+    seen = np.zeros(size + len(NAMES), dtype=bool)
     seen[codes[:4096]] = True  # which usually settles it
     if not seen[:size].all():
         seen[codes] = True
     used = np.flatnonzero(seen[:size])
     if len(used) < size:
-        codes = np.append(np.cumsum(seen[:size]) - 1, -1).take(codes)
+        codes = np.append(np.cumsum(seen[:size]) - 1, range(-len(NAMES), 0)).take(codes)
     return codes, used
 
 
@@ -85,7 +97,7 @@ def _simplest(levels: pd.Index, label: object) -> pd.Index:
     if levels.dtype.kind in "biuf":
         levels = pd.Index(levels.to_numpy(getattr(levels.dtype, "numpy_dtype", None)))
     elif levels.dtype.kind not in "mM":
-        levels = pd.Index(levels.to_list(), tupleize_cols=False)
+        levels = _of_objects(levels.to_list())
     if levels.dtype.kind == "f":
         numbers = levels.to_numpy()
         if np.isinf(numbers).any():
@@ -96,6 +108,15 @@ def _simplest(levels: pd.Index, label: object) -> pd.Index:
         if ((numbers == np.round(numbers)) & (abs(numbers) < 2.0**53)).all():
             return levels.astype(np.int64)
     return levels
+
+
+def _of_objects(levels: list[Any]) -> pd.Index:
+    """Return levels in the dtype that suits them, with no whole number rounded."""
+    if levels and all(isinstance(level, Number) for level in levels):
+        numbers = plain(pd.Series(levels, dtype=object))
+        if numbers.dtype.kind != "f":
+            return pd.Index(numbers.to_numpy(), dtype=numbers.dtype)
+    return pd.Index(levels, tupleize_cols=False)
 
 
 def _ascending(levels: pd.Index) -> Ints:

@@ -1,6 +1,7 @@
 """The labels of a frame's columns and of their values."""
 
-from collections.abc import Hashable, Mapping, Sequence
+import re
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -18,10 +19,12 @@ from pandas_stb._meaning.attrs import (
     say,
 )
 from pandas_stb._meaning.by_column import entries_of
+from pandas_stb._meaning.column import Meaning, meaning_of
 from pandas_stb._meaning.gaps import NAMES
 
 _OF_VALUES = tuple(key for key in BY_COLUMN if not key.startswith("variable_"))
 _LETTERS = frozenset(NAMES[1:])
+_CODE_IN_JSON = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
 
 
 class Labels:
@@ -29,7 +32,7 @@ class Labels:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         """Refer to the frame's attrs."""
-        self._attrs = frame.attrs
+        self._frame, self._attrs = frame, frame.attrs
 
     def _get(self, key: str, column: Hashable) -> Any:
         return said_of(self._attrs, key, column)
@@ -43,7 +46,11 @@ class Labels:
 
     def values(self, column: Hashable) -> dict[Any, str]:
         """Return a column's value labels by code."""
-        return dict(self._get("value_labels", column) or {})
+        if column not in self._frame.columns:
+            return dict(self._get("value_labels", column) or {})
+        return value_labels_in(
+            self._attrs, column, lambda: meaning_of(self._frame, column)
+        )
 
     def gaps(self, column: Hashable) -> dict[str, str]:
         """Return the labels of a column's missing values, by names such as ".a"."""
@@ -167,6 +174,21 @@ class Labels:
                 for new in names.values():
                     about.pop(new, None)
                 about.update(moved)
+
+
+def value_labels_in(
+    attrs: Attrs, column: Hashable, meaning: Callable[[], Meaning]
+) -> dict[Any, str]:
+    """Return a column's value labels by code.
+
+    pandas' own Parquet files keep attrs as JSON, which turns the codes into text. Those
+    of a numeric column are turned back, for which alone its `meaning` is needed.
+    """
+    labels = dict(said_of(attrs, "value_labels", column) or {})
+    as_text = all(type(c) is str and _CODE_IN_JSON.fullmatch(c) for c in labels)
+    if not (labels and as_text and meaning().is_numeric):
+        return labels
+    return {float(c) if "." in c else int(c): text for c, text in labels.items()}
 
 
 def agreed(groups: Sequence[Attrs]) -> dict[Hashable, Any]:

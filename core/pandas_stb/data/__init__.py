@@ -31,6 +31,7 @@ from pandas_stb.data._statistics import (
 )
 from pandas_stb.data._summaries import summary_of
 from pandas_stb.sample._order import Groups, sort_order
+from pandas_stb.sample._shown import misfit_notes, shown_values
 
 __all__ = [
     "Groups",
@@ -49,10 +50,12 @@ __all__ = [
     "is_missing",
     "is_text",
     "meaning_of",
+    "misfit_notes",
     "named_rows",
     "percentiles",
     "save",
     "selected",
+    "shown_values",
     "sort_order",
     "stacked",
     "statistic",

@@ -14,6 +14,7 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.attrs import carry, lend
+from pandas_stb._meaning.column import record_unit, undeclared_dates
 from pandas_stb._meaning.labels import agreed
 from pandas_stb.data._command import data_command, in_memory, working_copy
 from pandas_stb.data._within import naming_the_group, rows_by_group, where_within
@@ -94,6 +95,9 @@ def by_group(
     if groups.count > MAX_GROUPS:
         raise StbError(f"by() takes up to {MAX_GROUPS:,} groups; got {groups.count:,}.")
     where = where_within(frame, where, by)  # while the rows have their own index
+    for label, dates in undeclared_dates(frame).items():
+        if dates.unit == "c":  # which a group without a time of day would not find
+            record_unit(frame.attrs, label, dates)
     frame.index = pd.RangeIndex(len(frame), name=ROW)
     parts, decorated = [], hasattr(function, "stb_changes_data")
     for rows in rows_by_group(groups):

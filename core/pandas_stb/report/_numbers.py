@@ -116,6 +116,13 @@ def percent(proportion: float) -> str:
     return f"{100 * proportion:.8g}%"
 
 
+def in_format(text: str, value: Any) -> str:
+    """Return a number's text in its display format, unless decimals were asked for."""
+    if _DECIMALS.get() is not None:
+        return cell(value)
+    return _figure(text, value) if abs(value) < 1e15 else text
+
+
 def cell(value: Any) -> str:
     """Format a value of any type."""
     if isinstance(value, float | np.floating):

@@ -38,9 +38,18 @@ def combine(parts: list[Census]) -> Census:
         levels={c: _union([p.levels[c] for p in parts], c) for c in parts[0].levels},
         lacking=reduce(add, (part.lacking for part in parts)),
         gaps=set().union(*(part.gaps for part in parts)),
+        letters=_letters(parts),
         parsed=set().union(*(part.parsed for part in parts)),
         units=_units(parts),
     )
+
+
+def _letters(parts: list[Census]) -> dict[Hashable, tuple[int, ...]]:
+    kinds: dict[Hashable, set[int]] = {}
+    for part in parts:
+        for label, letters in part.letters.items():
+            kinds.setdefault(label, set()).update(letters)
+    return {label: tuple(sorted(letters)) for label, letters in kinds.items()}
 
 
 def _units(parts: list[Census]) -> dict[Hashable, str]:
@@ -56,7 +65,14 @@ def _units(parts: list[Census]) -> dict[Hashable, str]:
 
 def _union(levels: list[pd.Index], label: Hashable) -> pd.Index:
     filled = [pd.Series(part) for part in levels if len(part)]
-    return as_codes(pd.concat(filled), label)[1] if filled else levels[0]
+    if not filled:
+        return levels[0]
+    dtypes = {part.dtype for part in filled}
+    if len(dtypes) > 1 and all(dtype.kind in "iuf" for dtype in dtypes):
+        # Only some partitions have fractions, or ids beyond int64.
+        common = np.float32 if np.dtype(np.float32) in dtypes else object
+        filled = [part.astype(common) for part in filled]
+    return as_codes(pd.concat(filled), label)[1]
 
 
 def plain_index(levels: pd.Index) -> pd.Index:
@@ -71,7 +87,7 @@ class Coding:
     """Turns a partition's extract into a block of the whole sample."""
 
     levels: dict[Hashable, pd.Index]
-    gaps: set[Hashable]
+    letters: dict[Hashable, tuple[int, ...]]
     weight_kind: str | None
     weight_scale: float
     starts: list[int]
@@ -92,14 +108,17 @@ class Coding:
         return block
 
     def _codes(self, label: Hashable, part: Extract) -> np.ndarray:
-        codes, own = part.block.codes(label), part.census.levels[label]
-        if own is self.levels[label] and label not in self.gaps:
+        codes, levels = part.block.codes(label), part.census.levels[label]
+        if levels is self.levels[label] and label not in self.letters:
             return codes
-        return self.places(label, own).take(codes)
+        return self.places(label, part.census).take(codes)
 
-    def places(self, label: Hashable, own: pd.Index) -> np.ndarray:
-        """Return the codes of a partition's own levels, and then that of a gap."""
+    def places(self, label: Hashable, part: Census) -> np.ndarray:
+        """Return the codes of a partition's levels, and then those of its gaps."""
         levels = self.levels[label]
         with _LOOKUP:
-            places = plain_index(levels).get_indexer(plain_index(own))
-        return np.append(places, len(levels))
+            places = plain_index(levels).get_indexer(plain_index(part.levels[label]))
+        gaps = np.searchsorted(
+            self.letters.get(label, ()), part.letters.get(label, (0,))
+        )
+        return np.append(places, len(levels) + gaps)

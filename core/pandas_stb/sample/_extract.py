@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from pandas_stb._errors import StbError, plural, quote
 from pandas_stb._meaning.codes import as_codes, compact
-from pandas_stb._meaning.dates import as_moments, numbered, unit_of
-from pandas_stb._meaning.numbers import as_numbers, holds_numbers
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.numbers import as_numbers
 from pandas_stb.sample._block import Block
+from pandas_stb.sample._dates import Counting
 from pandas_stb.sample._frames import values_of
 from pandas_stb.sample._types import Bools, Floats
 
@@ -28,7 +30,7 @@ class Recipe(NamedTuple):
     weight_kind: str | None
     weight: Hashable
     max_missing: tuple[Sequence[Hashable], int] | None
-    formats: Mapping[Hashable, str] = {}
+    countings: Mapping[Hashable, Counting] = {}
     meanings: Mapping[Hashable, Mapping[Any, float]] = {}
 
     @property
@@ -40,7 +42,12 @@ class Recipe(NamedTuple):
 
 @dataclass
 class Census:
-    """What was found in the rows: all that the client learns about a partition."""
+    """What was found in the rows: all that the client learns about a partition.
+
+    `letters` has, for each factor whose gaps are kept, the kinds that occur: 0 for
+    ``.``, and 1 to 26 for ``.a`` to ``.z``. The last has the code -1, the one before
+    it -2, and so on.
+    """
 
     total: int
     selected: int
@@ -53,6 +60,7 @@ class Census:
     spans: dict[Hashable, tuple[float, float]] = field(default_factory=dict)
     levels: dict[Hashable, pd.Index] = field(default_factory=dict)
     gaps: set[Hashable] = field(default_factory=set)
+    letters: dict[Hashable, tuple[int, ...]] = field(default_factory=dict)
     parsed: set[Hashable] = field(default_factory=set)
     units: dict[Hashable, str] = field(default_factory=dict)
     lacking: Any = None
@@ -79,14 +87,13 @@ def extract(frame: pd.DataFrame, recipe: Recipe, selected: Bools | None) -> Extr
     sources = {label: series[label] for label in numeric}
     for label, meanings in recipe.meanings.items():
         sources[label] = sources[label].astype(object).map(meanings).astype(float)
-    sources, units = _undated(sources, recipe)
+    size = len(frame) if selected is None else int(selected.sum())
+    census = Census(len(frame), size)
+    sources = {c: _plainly(c, values, recipe, census) for c, values in sources.items()}
     if selected is not None:
         series = {label: series[label][selected] for label in recipe.factors}
         sources = {label: values[selected] for label, values in sources.items()}
-    size = len(frame) if selected is None else int(selected.sum())
-    census = Census(len(frame), size, units=units)
-    numbers = {label: as_numbers(own, label) for label, own in sources.items()}
-    census.parsed = {label for label, own in sources.items() if _is_text(own)}
+    numbers = {label: as_numbers(values, label) for label, values in sources.items()}
     census.spans = {label: _span(values) for label, values in numbers.items()}
     coded = {label: as_codes(series[label], label) for label in recipe.factors}
 
@@ -116,25 +123,58 @@ def extract(frame: pd.DataFrame, recipe: Recipe, selected: Bools | None) -> Extr
         c for c, gap in gaps.items() if (gap if keep is None else gap[keep]).any()
     }
 
+    codes = {label: pair[0] for label, pair in coded.items()}
+    for label in census.gaps.intersection(codes):
+        letters = _letters(series[label])
+        codes[label], census.letters[label] = _with_gaps_apart(
+            codes[label], letters if keep is None else letters[keep]
+        )
+
     weights = _weights(recipe, numbers[recipe.weight]) if recipe.weight_kind else None
     census.weight = census.used if weights is None else float(weights.sum())
-    codes = {label: pair[0] for label, pair in coded.items()}
     return Extract(Block(census.used, numbers, codes, weights), mask, census)
 
 
-def _undated(
-    columns: dict[Hashable, Any], recipe: Recipe
-) -> tuple[dict[Hashable, Any], dict[Hashable, str]]:
-    """Return the columns with dates as numbers, and the unit of each of those."""
-    units = {}
-    for label in recipe.numeric:
-        values, display = columns[label], recipe.formats.get(label, "")
-        if (moments := as_moments(values, display)) is not None:
-            unit = unit_of(values, moments, display)
-            columns[label] = numbered(moments, unit)
-            if not np.isnat(moments).all():
-                units[label] = unit if moments.dtype.kind == "M" else ""
-    return columns, units
+def _plainly(label: Hashable, values: Any, recipe: Recipe, census: Census) -> Any:
+    """Return a numeric column in a plain dtype, with any dates as numbers.
+
+    The census learns of their unit, and of text that will be read as numbers.
+    """
+    counting = recipe.countings.get(label) or Counting()
+    if isinstance(values, np.ndarray):
+        if not counting.unit:
+            return values
+        values = pd.Series(values, name=label, copy=False)
+    column = counting.meaning(values)
+    if column.is_numeric and not counting.unit:
+        return column.values
+    if label not in recipe.numeric or column.moments is None:
+        if census.selected and column.kind in (Kind.TEXT, Kind.OTHER):
+            census.parsed.add(label)
+        return column.values
+    if not np.isnat(column.moments).all():
+        is_duration = column.kind is Kind.DURATION
+        census.units[label] = "" if is_duration else counting.unit or column.unit
+    return counting.numbers(column)
+
+
+def _letters(values: Any) -> NDArray[np.uint8]:
+    return (
+        tags_of(values) if isinstance(values, np.ndarray) else Meaning(values).letters
+    )
+
+
+def _with_gaps_apart(
+    codes: NDArray[Any], letters: NDArray[np.uint8]
+) -> tuple[NDArray[Any], tuple[int, ...]]:
+    """Give each kind of missing value a negative code, and return the kinds too."""
+    if not letters.any():
+        return codes, (0,)
+    gaps = codes < 0
+    kinds, places = np.unique(letters[gaps], return_inverse=True)
+    codes = codes.copy()
+    codes[gaps] = places - len(kinds)
+    return codes, tuple(kinds.tolist())
 
 
 def narrow(part: Extract, keep: Bools) -> Extract:
@@ -162,12 +202,6 @@ def respanned(part: Extract) -> Extract:
         for label, values in part.block.numbers.items()
     }
     return part._replace(census=replace(part.census, spans=spans))
-
-
-def _is_text(values: pd.Series) -> bool:
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        values = values.dtype.categories.to_series()
-    return len(values) > 0 and not holds_numbers(values)
 
 
 def _may_be_missing(values: pd.Series) -> bool:

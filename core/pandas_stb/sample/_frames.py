@@ -1,36 +1,54 @@
 """Reading a frame's columns at little cost, and groups that are not yet copied."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from pandas_stb._meaning.attrs import copied
+from pandas_stb._meaning.attrs import copied, said_of
 from pandas_stb.sample._types import Ints
-from pandas_stb.sample._varlist import is_dask
+from pandas_stb.sample._whole import Whole, are_usual_numbers, array_of, bare_column
 
 ROW = "(row)"  # names the index by which a do-file follows rows through a command
 _KNOWN_UNCOPIED = frozenset({"__class__", "__dict__"})
+_WHOLE = "_stb_whole"  # under which a group keeps the frame that it is part of
 
 
 class GroupFrame(pd.DataFrame):
     """Some rows of a frame, which turn into a plain DataFrame when anything needs one.
 
-    A `Sample` does not: it takes the rows of its own columns alone.
+    A `Sample` does not: it takes the rows of its own columns alone. Nor does asking
+    for one column, the index or the attrs.
     """
 
-    def __init__(self, whole: pd.DataFrame, positions: Ints) -> None:
-        self.__dict__.update(whole=whole, positions=positions)
+    def __init__(self, whole: Whole, positions: Ints) -> None:
+        self.__dict__.update({_WHOLE: whole, "positions": positions})
 
     def __len__(self) -> int:
         return len(self.__dict__["positions"])
 
+    def __getitem__(self, key: Any) -> Any:
+        frame = whole_of(self).frame
+        if (
+            type(key) is str
+            and key in frame
+            and type(frame.columns.get_loc(key)) is int
+        ):
+            return bare_column(frame, key).take(self.__dict__["positions"])
+        return _copied(self)[key]
+
     def __getattribute__(self, name: str) -> Any:
         if name in _KNOWN_UNCOPIED:
             return object.__getattribute__(self, name)
+        kept = self.__dict__
         if name == "columns":
-            return self.__dict__["whole"].columns
+            return kept[_WHOLE].frame.columns
+        if name == "index":
+            return kept[_WHOLE].frame.index.take(kept["positions"])
+        if name == "attrs":
+            if "attrs" not in kept:
+                kept["attrs"] = copied(kept[_WHOLE].attrs_for_groups)
+            return kept["attrs"]
         return getattr(_copied(self), name)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -38,18 +56,39 @@ class GroupFrame(pd.DataFrame):
 
 
 def _copied(group: GroupFrame) -> pd.DataFrame:
-    rows = group.__dict__["whole"].take(group.__dict__["positions"])
+    whole, attrs = whole_of(group), group.attrs
+    rows = pd.DataFrame(whole.frame, copy=False).take(group.__dict__["positions"])
     group.__dict__.clear()
     object.__setattr__(group, "__class__", pd.DataFrame)
     pd.DataFrame.__init__(group, rows)  # type: ignore[call-arg]
-    group.attrs = rows.attrs
+    group.attrs = attrs
+    return part_of(whole, group)
+
+
+def rows_of(whole: Whole, positions: Ints) -> pd.DataFrame:
+    """Return some rows of a frame; the copy is put off unless it is of a subclass."""
+    if type(whole.frame) is pd.DataFrame:
+        return GroupFrame(whole, positions)
+    group = whole.frame.take(positions)
+    group.attrs = copied(whole.attrs_for_groups)
+    return part_of(whole, group)
+
+
+def part_of(whole: Whole, group: pd.DataFrame) -> pd.DataFrame:
+    """Return a group, which now knows the frame that it was taken from."""
+    vars(group)[_WHOLE] = whole
     return group
 
 
-def rows_of(frame: pd.DataFrame, positions: Ints) -> pd.DataFrame:
-    """Return ``frame.take(positions)``, put off unless the frame is of a subclass."""
-    plain = type(frame) is pd.DataFrame
-    return GroupFrame(frame, positions) if plain else frame.take(positions)
+def is_group(frame: pd.DataFrame) -> bool:
+    """Tell whether a frame is a group of ``by``."""
+    return _WHOLE in vars(frame)
+
+
+def whole_of(frame: pd.DataFrame) -> Whole:
+    """Return all the rows of which a frame is a group, or else the frame's own."""
+    whole: Whole = vars(frame).get(_WHOLE) or Whole(frame)
+    return whole
 
 
 def snapshot(frame: pd.DataFrame) -> pd.DataFrame:
@@ -61,34 +100,29 @@ def snapshot(frame: pd.DataFrame) -> pd.DataFrame:
     return twin
 
 
-def attrs_of(frame: pd.DataFrame) -> Mapping[Hashable, Any]:
-    """Return a frame's attrs, for reading."""
-    whole: Any = vars(frame)["whole"] if type(frame) is GroupFrame else frame
-    attrs: Mapping[Hashable, Any] = (whole._meta if is_dask(whole) else whole).attrs
-    return attrs
+def columns_alone(frame: pd.DataFrame, labels: Sequence[Hashable]) -> pd.DataFrame:
+    """Return some columns for reading, at no cost for the others or for attrs."""
+    read = frame.__getitem__ if type(frame) is GroupFrame else None
+    columns = [read(c) if read else bare_column(frame, c) for c in labels]
+    rows = pd.RangeIndex(len(frame))
+    alone = {c.name: c.set_axis(rows) for c in columns}
+    return pd.DataFrame(alone, rows, copy=False).set_axis(frame.index)
 
 
 def display_of(frame: pd.DataFrame, label: Hashable) -> str:
     """Return a column's display format, or ""."""
-    return str((attrs_of(frame).get("formats") or {}).get(label, ""))
-
-
-def array_of(frame: pd.DataFrame, position: int) -> Any:
-    """Return a column's own array, without the cost of a Series."""
-    peek = getattr(frame, "_get_column_array", None)
-    return peek(position) if peek else frame.iloc[:, position].array
+    return str(said_of(whole_of(frame).attrs, "formats", label) or "")
 
 
 def values_of(frame: pd.DataFrame, label: Hashable) -> Any:
-    """Return a column of NumPy's numbers as an array, and any other as a Series.
+    """Return a column of NumPy's usual numbers as an array, and any other as a Series.
 
-    The array may be the frame's own.
+    Either may hold the frame's own values.
     """
     if type(frame) is GroupFrame:
-        own = vars(frame)
-        return values_of(own["whole"], label).take(own["positions"])
+        return values_of(whole_of(frame).frame, label).take(vars(frame)["positions"])
     # Indexing builds a Series and copies attrs, which costs more than a small model.
     values = array_of(frame, frame.columns.get_loc(label))  # type: ignore[arg-type]
-    if type(values) is np.ndarray and values.dtype.kind in "biuf":
+    if are_usual_numbers(values):
         return values
-    return frame[label]
+    return bare_column(frame, label)

@@ -9,9 +9,10 @@ import pandas as pd
 
 from pandas_stb._errors import StbError
 from pandas_stb.sample._block import Block
-from pandas_stb.sample._frames import rows_of
+from pandas_stb.sample._frames import part_of, rows_of
 from pandas_stb.sample._sample import Sample
 from pandas_stb.sample._types import Ints
+from pandas_stb.sample._whole import Whole
 
 MAX_GROUPS = 100_000
 
@@ -27,7 +28,7 @@ class Group(NamedTuple):
 
 def split(sample: Sample, columns: list[Hashable]) -> list[Group]:
     """Return the observed combinations of the sample's factors, in order."""
-    frame: Any = sample.frame
+    whole = Whole(sample.frame)
     levels = [sample.levels(column) for column in columns]
     found: dict[Any, Any]
     if sample.lazy:
@@ -47,9 +48,9 @@ def split(sample: Sample, columns: list[Hashable]) -> list[Group]:
             for column, level, code in zip(columns, levels, codes, strict=True)
         )
         own = (
-            partial(_matching, frame, columns, key)
+            partial(_matching, whole, columns, key)
             if sample.lazy
-            else partial(rows_of, frame, positions)
+            else partial(rows_of, whole, positions)
         )
         groups.append(Group(key if len(key) > 1 else key[0], title, own, positions))
     return groups
@@ -60,7 +61,8 @@ def _combinations(columns: list[Hashable], block: Block) -> dict[tuple[int, ...]
     return dict.fromkeys(map(tuple, np.unique(codes, axis=0).tolist()), 1)
 
 
-def _matching(frame: Any, columns: list[Hashable], key: tuple[Any, ...]) -> Any:
+def _matching(whole: Whole, columns: list[Hashable], key: tuple[Any, ...]) -> Any:
+    frame = whole.frame
     for column, value in zip(columns, key, strict=True):
         frame = frame[frame[column].isin([value])]
-    return frame
+    return part_of(whole, frame)

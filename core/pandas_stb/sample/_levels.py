@@ -10,7 +10,13 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._meaning.attrs import said_of
+from pandas_stb._meaning.column import Meaning
+from pandas_stb._meaning.dates import unit_in
+from pandas_stb._meaning.gaps import NAMES
+from pandas_stb.sample._shown import dates_in_format, exact_text
 from pandas_stb.sample._types import Ints
+from pandas_stb.sample._whole import Whole
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,24 +26,39 @@ class Levels:
     Attributes
     ----------
     values : Index
-        The levels as the frame holds them. A kept missing level is NaN, and last.
+        The levels as the frame holds them. Kept missing levels are last: NaN, and
+        then ".a" to ".z" under those names.
     value_labels : mapping
         The label of each value that has one.
+    n_missing : int
+        How many of the levels are missing values.
     """
 
     values: pd.Index
     value_labels: Mapping[Any, str]
+    n_missing: int = 0
+    _display: str = ""
 
     def __len__(self) -> int:
         return len(self.values)
 
     @cached_property
-    def texts(self) -> list[str]:
-        """The values as text; the missing level is a full stop."""
+    def _exact(self) -> list[str]:
         if self.values.dtype.kind in "iu":
             return list(map(str, self.values.to_numpy().tolist()))
         floats = self.values.dtype.kind == "f"
-        return list(map(_text, self.values.to_numpy() if floats else self.values))
+        return list(map(exact_text, self.values.to_numpy() if floats else self.values))
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The values as text, or as the dates that their format makes of them."""
+        if not unit_in(self._display):
+            return self._exact
+        known = len(self) - self.n_missing
+        dates = dates_in_format(Meaning(pd.Series(self.values[:known]), self._display))
+        if dates is None:
+            return self._exact
+        return _told_apart(dates + self._exact[known:], self._exact)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -48,20 +69,16 @@ class Levels:
             str(self.value_labels.get(value, text))
             for value, text in zip(self.values, self.texts, strict=True)
         ]
-        times = Counter(labels)
-        return [
-            label if times[label] == 1 else f"{label} ({text})"
-            for label, text in zip(labels, self.texts, strict=True)
-        ]
+        return _told_apart(labels, self.texts)
 
     @cached_property
     def names(self) -> list[str]:
-        """The `texts` as in a coefficient's name, with booleans as 0 and 1."""
+        """The values as in a coefficient's name, with booleans as 0 and 1."""
         if self.values.dtype.kind in "iuf":
-            return self.texts
+            return self._exact
         return [
             str(int(value)) if isinstance(value, bool | np.bool_) else text
-            for value, text in zip(self.values, self.texts, strict=True)
+            for value, text in zip(self.values, self._exact, strict=True)
         ]
 
     def code(self, level: Any) -> int | None:
@@ -78,6 +95,11 @@ class Levels:
     def among(self, known: pd.Index, column: Hashable) -> Ints:
         """Return each level's position among those that a fitted model knows."""
         places = {value: i for i, value in enumerate(known)}
+        if any(value not in places for value in self.values):
+            # The same date or number may be held as another type.
+            by_text = {_kind_and_text(value): i for value, i in places.items()}
+            twins = {value: by_text.get(_kind_and_text(value)) for value in self.values}
+            places = {v: i for v, i in twins.items() if i is not None} | places
         if new := [value for value in self.values if value not in places]:
             raise StbError(
                 f"{quote(column)} has the level {listing(new)}, which the fit has not "
@@ -86,11 +108,15 @@ class Levels:
         return np.array([places[value] for value in self.values], dtype=np.intp)
 
 
+def _kind_and_text(value: Any) -> tuple[bool, str]:
+    return isinstance(value, str), exact_text(value)
+
+
 def _hint_on_types(new: list[Any], known: pd.Index) -> str:
     """Say so if a level is unknown only for being text, or for not being text."""
-    by_text = {_text(value): value for value in known}
+    by_text = {exact_text(value): value for value in known}
     for value in new:
-        twin = by_text.get(_text(value))
+        twin = by_text.get(exact_text(value))
         if twin is not None and isinstance(value, str) != isinstance(twin, str):
             here, there = (
                 ("is", "was not") if isinstance(value, str) else ("is not", "was")
@@ -99,13 +125,30 @@ def _hint_on_types(new: list[Any], known: pd.Index) -> str:
     return ""
 
 
-def _text(value: Any) -> str:
-    if pd.isna(value) is True:
-        return "."
-    if isinstance(value, float | np.floating):
-        return str(value).removesuffix(".0")
-    return (
-        str(value).removesuffix(" 00:00:00")
-        if isinstance(value, pd.Timestamp)
-        else str(value)
-    )
+def _told_apart(titles: list[str], values: list[str]) -> list[str]:
+    """Add its value to each title that several levels share."""
+    times = Counter(titles)
+    return [
+        title if times[title] == 1 else f"{title} ({value})"
+        for title, value in zip(titles, values, strict=True)
+    ]
+
+
+def levels_of(
+    whole: Whole, factor: Hashable, known: pd.Index, letters: tuple[int, ...]
+) -> Levels:
+    """Return a factor's `known` levels, and after them the kinds of gap that it keeps."""
+    values, labels = known.rename("level"), whole.value_labels(factor)
+    if letters:
+        in_floats = values.dtype.kind == "f" and letters == (0,)
+        gaps = [NAMES[letter] if letter else np.nan for letter in letters]
+        if in_floats:
+            values = values.append(pd.Index(gaps, values.dtype, name="level"))
+        else:
+            cells = values.to_numpy() if values.dtype.kind == "f" else values
+            values = pd.Index(
+                [*cells, *gaps], object, name="level", tupleize_cols=False
+            )
+        labels |= said_of(whole.attrs, "missing_labels", factor) or {}
+    display = said_of(whole.attrs, "formats", factor) or ""
+    return Levels(values, labels, len(letters), display)

@@ -6,7 +6,9 @@ from typing import Any, Protocol, Self
 
 import pandas as pd
 
+from pandas_stb._meaning.labels import Labels
 from pandas_stb.sample._extract import Extract, Recipe, copy_on_write, extract
+from pandas_stb.sample._frames import snapshot
 from pandas_stb.sample._types import Bools, Where
 from pandas_stb.sample._where import row_filter
 
@@ -62,8 +64,10 @@ class InMemory:
 
     def frame_with(self, columns: Mapping[Hashable, Any]) -> pd.DataFrame:
         """Return a copy of the frame with more columns, by position."""
-        frame = self._frame.copy(deep=not copy_on_write())
+        frame = snapshot(self._frame) if copy_on_write() else self._frame.copy()
         for name, values in columns.items():
+            if name not in frame.columns:
+                Labels(frame).clear(name)
             frame[name] = values.array.copy()
         return frame
 

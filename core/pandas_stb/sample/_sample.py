@@ -12,13 +12,16 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, listing, quote
-from pandas_stb.sample import _tasks
+from pandas_stb._meaning.attrs import said_of
+from pandas_stb._meaning.column import Meaning
+from pandas_stb.sample import _new_data, _tasks
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._coding import Coding, combine, plain_index
 from pandas_stb.sample._dask import OnDask
+from pandas_stb.sample._dates import counting_of, countings_alike
 from pandas_stb.sample._extract import Census, Recipe
-from pandas_stb.sample._frames import GroupFrame, attrs_of, snapshot
-from pandas_stb.sample._levels import Levels
+from pandas_stb.sample._frames import is_group, snapshot, whole_of
+from pandas_stb.sample._levels import Levels, levels_of
 from pandas_stb.sample._moments import GroupMoments, moments_of, placed, without_noise
 from pandas_stb.sample._notes import no_rows, notes_on
 from pandas_stb.sample._partitions import InMemory, Partitions, Task
@@ -47,7 +50,8 @@ class Sample:
         Columns to read as numbers, and columns to read as groups.
     incomplete : iterable of labels
         Those among them in which a missing value does not drop the row. It is then
-        NaN in a numeric column, and an extra last level in a factor.
+        NaN in a numeric column, and in a factor a last level for each of
+        ``.`` and ``.a`` to ``.z`` that occurs.
     max_missing : (labels, int), optional
         Drops the rows in which more than so many of these columns are missing.
     where : mask, str or callable, optional
@@ -61,6 +65,9 @@ class Sample:
         they then take no further pass.
     meanings : mapping, optional
         For some numeric columns that hold words, the number that each stands for.
+    compared : iterable of labels
+        Numeric columns that will be subtracted or compared. If they hold dates, all
+        count in the finest of their units, and times with a zone as instants.
 
     Attributes
     ----------
@@ -100,25 +107,29 @@ class Sample:
         allow_empty: bool = False,
         moments: tuple[Column, Column] | None = None,
         meanings: Mapping[Hashable, Mapping[Any, float]] | None = None,
+        compared: Iterable[Column] = (),
     ) -> None:
         """Check the columns and count the rows."""
         labels_of(frame)
         self.weight_kind, self.weight_column = _weight(
             frame, aweight=aweight, fweight=fweight, pweight=pweight, iweight=iweight
         )
+        numeric = tuple(dict.fromkeys(column(frame, label) for label in numeric))
+        self.lazy = is_dask(frame)
+        in_parts = self.lazy or is_group(frame)
+        self.frame = frame if in_parts else snapshot(frame)
+        self._unselected = whole = whole_of(self.frame)
+        countings = {c: counting_of(whole, c, in_parts=in_parts) for c in numeric}
         recipe = Recipe(
-            tuple(dict.fromkeys(column(frame, label) for label in numeric)),
+            numeric,
             tuple(dict.fromkeys(column(frame, label) for label in factors)),
             frozenset(incomplete) - {self.weight_column},
             self.weight_kind,
             self.weight_column,
             max_missing,
-            attrs_of(frame).get("formats") or {},
+            countings | countings_alike(whole, list(compared)),
             meanings or {},
         )
-        self.lazy = is_dask(frame)
-        private = self.lazy or type(frame) is GroupFrame
-        self.frame = frame if private else snapshot(frame)
         partitions = (OnDask if self.lazy else InMemory)(self.frame, recipe, where)
         if self.lazy and moments:
             self._count_with_moments(partitions, recipe, moments)
@@ -136,7 +147,17 @@ class Sample:
         census = self._census
         self.n_total, self.n_selected = census.total, census.selected
         self.missing, self.lacking = census.missing, census.lacking
-        self.notes = partitions.notes + notes_on(census, recipe)
+        self.notes = partitions.notes + notes_on(census, recipe) + self._misfits()
+
+    def _misfits(self) -> list[str]:
+        """Return a note for each factor whose labels no longer fit its values."""
+        whole = self._unselected
+        notes = [
+            whole.misfit(factor)
+            for factor, levels in self._census.levels.items()
+            if (codes := whole.value_labels(factor).keys()) and codes - set(levels)
+        ]
+        return [note for note in notes if note]
 
     def _count_with_moments(
         self, partitions: Partitions, recipe: Recipe, columns: tuple[Hashable, Hashable]
@@ -152,7 +173,7 @@ class Sample:
             columns: total(
                 placed(
                     own,
-                    coding.places(factor, part.levels[factor]),
+                    coding.places(factor, part),
                     groups,
                     coding.weight_scale,
                 )
@@ -177,7 +198,7 @@ class Sample:
         scale = census.used / census.weight if rescaled else 1.0
         starts = list(accumulate((part.used for part in parts), initial=0))
         self._coding = Coding(
-            census.levels, census.gaps, self.weight_kind, scale, starts
+            census.levels, census.letters, self.weight_kind, scale, starts
         )
 
     def _forget(self) -> None:
@@ -193,21 +214,18 @@ class Sample:
     def levels(self, factor: Hashable) -> Levels:
         """Return the levels that the used rows have."""
         if factor not in self._levels:
-            values = plain_index(self._census.levels[factor]).rename("level")
-            if factor in self._census.gaps:
-                kind: Any = values.dtype if values.dtype.kind == "f" else object
-                gap = pd.Index([np.nan], kind, name="level")
-                values = values.astype(kind).append(gap)
-            labels = self._attrs("value_labels").get(factor) or {}
-            self._levels[factor] = Levels(values, labels)
+            known = plain_index(self._census.levels[factor])
+            letters = self._census.letters.get(factor, ())
+            self._levels[factor] = levels_of(self._unselected, factor, known, letters)
         return self._levels[factor]
 
     def label(self, column: Hashable) -> str:
         """Return a column's variable label, or else its name."""
-        return str(self._attrs("variable_labels").get(column) or column)
+        return str(said_of(self._unselected.attrs, "variable_labels", column) or column)
 
-    def _attrs(self, name: str) -> Mapping[Hashable, Any]:
-        return attrs_of(self.frame).get(name) or {}
+    def meaning(self, column: Hashable) -> Meaning:
+        """Return what a column means over all rows; on Dask, what its dtype tells."""
+        return self._unselected.meaning(column)
 
     def span(self, column: Hashable) -> tuple[float, float]:
         """Return the least and greatest value of a numeric column in the used rows."""
@@ -369,7 +387,16 @@ class Sample:
         """Return the same columns of some rows of another frame, coded as here."""
         sample = copy(self)
         sample.frame = snapshot(frame)
-        partitions = InMemory(sample.frame, self._recipe, rows)
+        sample._unselected = whole_of(sample.frame)
+        self._warn_of_other_labels(frame, rewording=True)
+        countings = {
+            label: self._recipe.countings[label]._replace(unit=unit)
+            for label, unit in self._census.units.items()
+        }
+        recipe = self._recipe._replace(
+            countings={**self._recipe.countings, **countings}
+        )
+        partitions = InMemory(sample.frame, recipe, rows)
         parts = partitions.sum(_tasks.census)
         sample._recount(partitions, parts)
         if not sample.n_rows:
@@ -385,14 +412,18 @@ class Sample:
         sample._by_position = True
         return sample
 
-    def _dated_alike(self, data: pd.DataFrame) -> pd.DataFrame:
-        """Return new data with its dates set to be numbered as this sample's are."""
-        units = {c: f"%t{unit}" for c, unit in self._census.units.items() if unit}
-        if not units or not isinstance(data, pd.DataFrame):
-            return data
-        data = data.copy(deep=False)
-        data.attrs = {**data.attrs, "formats": units}
-        return data
+    def _alike(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Return new data with dates numbered as here, and warn of other labels."""
+        labels_of(data)
+        self._warn_of_other_labels(data, rewording=False)
+        numeric = [c for c in self._recipe.numeric if c not in self._census.levels]
+        return _new_data.dated_alike(self._unselected, numeric, data)
+
+    def _warn_of_other_labels(self, data: pd.DataFrame, *, rewording: bool) -> None:
+        levels = {label: self._census.levels.get(label) for label in self.columns}
+        _new_data.warn_of_other_labels(
+            self._unselected, levels, data, rewording=rewording
+        )
 
     def _outside(self, factors: Sequence[Hashable], subpop: Column) -> "Sample | None":
         """Return some factors in the rows of weight 0, or in which `subpop` is 0."""

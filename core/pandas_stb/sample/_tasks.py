@@ -32,7 +32,8 @@ def census_and_moments(
     number: int,
 ) -> tuple[list[Census], list[GroupMoments]]:
     """Also return the moments by the partition's own levels, and then in its gaps."""
-    size, block = len(part.census.levels[factor]) + 1, part.block
+    gaps = part.census.letters.get(factor, (0,))
+    size, block = len(part.census.levels[factor]) + len(gaps), part.block
     counts = block.weights if counted else None
     block = replace(block, factors={factor: block.codes(factor) % size}, counts=counts)
     return [part.census], [moments_of(y, factor, size, block)]

@@ -7,10 +7,14 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, callers, quote
+from pandas_stb.sample._frames import columns_alone
 from pandas_stb.sample._types import Bools, Where
 
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|(?<=\w)\(.*\)""")  # and calls
 _ASSIGNS = re.compile(r"(?<![=!<>~])=(?!=)")
+_NAME = re.compile(r"""[^\s()\[\]{},.:=<>!&|~+\-*/%@^'"`]+""")
+_IN_BACKTICKS = re.compile(r"`([^`]*)`")
+_FEW_COLUMNS = 8
 _LOCAL = re.compile(r"@([^\W\d]\w*)")
 
 
@@ -34,12 +38,29 @@ def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, Any]) ->
     if _ASSIGNS.search(_QUOTED.sub("", expression)):
         raise StbError(f"where={quote(expression)} assigns. To compare, write ==.")
     try:
-        return frame.eval(expression, local_dict=variables, global_dict={})
+        return _named_in(expression, frame).eval(
+            expression, local_dict=variables, global_dict={}
+        )
     except Exception as error:
         raise StbError(
             f"where={quote(expression)} cannot be evaluated: {error}. It must be an "
             "expression that DataFrame.query takes."
         ) from error
+
+
+def _named_in(expression: str, frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the columns that an expression may name: pandas would read them all."""
+    labels = frame.columns
+    if len(labels) <= _FEW_COLUMNS or not isinstance(frame, pd.DataFrame):
+        return frame
+    if not labels.is_unique or labels.inferred_type != "string":
+        return frame
+    words = _NAME.findall(expression) + _IN_BACKTICKS.findall(expression)
+    if {"columns", labels.name}.intersection(words) or "``" in expression:
+        return frame
+    return columns_alone(
+        frame, [word for word in dict.fromkeys(words) if word in labels]
+    )
 
 
 def condition(frame: Any, where: Any) -> Any:

@@ -7,7 +7,7 @@ That is R's rule, with patsy's care that ``a:x`` does not span ``a``.
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -19,8 +19,7 @@ from pandas_stb.estimation._design.terms import (
     Variable,
     parse_terms,
 )
-from pandas_stb.sample._frames import values_of
-from pandas_stb.sample._varlist import is_dask
+from pandas_stb.sample._frames import whole_of
 
 
 class _Span(NamedTuple):
@@ -62,11 +61,7 @@ def _variable(frame: pd.DataFrame, atom: Atom) -> Variable:
     if atom.function == "C":
         base = None if atom.reference is None else f"={atom.reference}"
         return Variable(atom.label, True, base)
-    typed: Any = frame._meta if is_dask(frame) else frame
-    values = values_of(typed, atom.label)
-    if values.dtype.kind == "b" or (
-        values.dtype == object and pd.api.types.infer_dtype(values) == "boolean"
-    ):
+    if whole_of(frame).holds_booleans(atom.label):
         return Boolean(atom.label, True)
     ((variable,),) = parse_terms(frame, [atom.label])
     return variable

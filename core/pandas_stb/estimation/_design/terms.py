@@ -7,15 +7,13 @@ from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 import pandas as pd
 
 from pandas_stb._errors import StbError, quote
-from pandas_stb._meaning.dates import as_moments
-from pandas_stb._meaning.numbers import holds_numbers
+from pandas_stb._meaning.column import Kind
 from pandas_stb._scanner import Scanner
-from pandas_stb.sample._frames import display_of, values_of
+from pandas_stb.sample._frames import whole_of
 from pandas_stb.sample._varlist import (
     column,
     expand,
     has_column,
-    is_dask,
     items,
     join_ranges,
 )
@@ -162,14 +160,18 @@ def _settled(frame: Any, variable: Variable, factors: bool) -> Variable:
     if factors:
         return variable._replace(factor=True)
     # Dask holds its text as strings, so that its types tell.
-    frame = frame._meta if is_dask(frame) else frame
-    values = values_of(frame, variable.label)
-    if values.dtype.kind in "mMc" or holds_numbers(values):
+    whole = whole_of(frame)
+    if whole.has_usual_numbers(variable.label):
         return Variable(variable.label, False)
-    if as_moments(values, display_of(frame, variable.label)) is not None:
+    meaning = whole.meaning(variable.label)
+    if isinstance(meaning.source.dtype, pd.CategoricalDtype):
+        return Variable(variable.label, True)
+    is_worded = meaning.kind in (Kind.TEXT, Kind.OTHER) and meaning.moments is None
+    if meaning.source.dtype.kind == "c" or (
+        not is_worded and meaning.categories is None
+    ):
         return Variable(variable.label, False)
-    declared = isinstance(values.dtype, pd.CategoricalDtype)
-    return (Variable if declared else ImpliedFactor)(variable.label, True)
+    return (Variable if meaning.ordered else ImpliedFactor)(variable.label, True)
 
 
 def _check_count(terms: int) -> None:

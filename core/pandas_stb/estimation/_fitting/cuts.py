@@ -7,32 +7,32 @@ centred. The reported cuts are the climb's less its constant.
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from numbers import Real
+from numbers import Number
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pandas_stb._errors import StbError, caution, listing, plural, quote
 from pandas_stb.estimation._design.equations import Ancillary
 from pandas_stb.estimation._design.matrix import Coded, Matrix, whole
 from pandas_stb.estimation._fitting.indices import Indices, Likelihood, Rows
-from pandas_stb.sample import Block, Bools, Floats, Sample, column
+from pandas_stb.sample import Block, Bools, Floats, Sample
 
 _MOST_LEVELS = 1_000
 
 
 def named(sample: Sample, y: Hashable) -> tuple[list[Ancillary], list[str]]:
     """Return the cuts between an outcome's levels, and any note on their order."""
-    levels, kind = sample.levels(y), sample.frame[column(sample.frame, y)].dtype
+    levels = sample.levels(y)
     if not 2 <= len(levels) <= _MOST_LEVELS:
         raise StbError(
             f"The outcome {quote(y)} has {plural(len(levels), 'level')} in the "
             f"rows used; it needs 2 to {_MOST_LEVELS:,}."
         )
     notes = []
-    if not all(isinstance(value, Real | np.bool_) for value in levels.values):
-        if not isinstance(kind, pd.CategoricalDtype):
+    outcome = sample.meaning(y)
+    if not all(isinstance(value, Number | np.bool_) for value in levels.values):
+        if outcome.categories is None:
             raise StbError(
                 f"The levels of {quote(y)}, {listing(levels.texts)}, have no "
                 "order. Give them one with pd.Categorical(values, categories, "
@@ -43,7 +43,7 @@ def named(sample: Sample, y: Hashable) -> tuple[list[Ancillary], list[str]]:
         )
         notes = [
             order
-            if kind.ordered
+            if outcome.ordered
             else caution(f"{order} It is not an ordered categorical, so check that.")
         ]
     return [Ancillary(f"cut{j}") for j in range(1, len(levels))], notes

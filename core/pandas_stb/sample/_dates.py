@@ -1,0 +1,86 @@
+"""How a sample counts dates: in the unit of the whole column, or in that of a fit."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from datetime import timezone, tzinfo
+from typing import NamedTuple
+
+import pandas as pd
+
+from pandas_stb._meaning.attrs import said_of
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.dates import finest, numbered
+from pandas_stb.sample._types import Floats
+from pandas_stb.sample._whole import Whole
+
+
+class Counting(NamedTuple):
+    """What is settled about a column's dates before its rows are read.
+
+    Without a `unit` they have their own. With a `zone`, times that have one are read
+    from that zone's clock.
+    """
+
+    display: str = ""
+    recorded_unit: str = ""
+    unit: str = ""
+    zone: tzinfo | None = None
+
+    def meaning(self, values: pd.Series) -> Meaning:
+        """Return what some rows of the column mean."""
+        column = Meaning(values, self.display, self.recorded_unit)
+        if self.zone is None or column.zone is None:
+            return column
+        return replace(column, source=column.values.dt.tz_convert(self.zone))
+
+    def numbers(self, column: Meaning) -> Floats:
+        """Return a column as numbers, with any dates in the unit."""
+        if self.unit in ("", column.unit) or column.moments is None:
+            return column.numbers
+        return numbered(column.moments, self.unit)
+
+    def series(self, values: pd.Series) -> pd.Series:
+        """Return a column with any dates as numbers."""
+        column = self.meaning(values)
+        if not column.unit:
+            return values
+        return pd.Series(self.numbers(column), values.index, name=values.name)
+
+
+def counting_of(whole: Whole, label: Hashable, *, in_parts: bool) -> Counting:
+    """Return how a column's dates count, if it is read whole or `in_parts`."""
+    display = said_of(whole.attrs, "formats", label) or ""
+    recorded = said_of(whole.attrs, "date_units", label) or ""
+    may_differ = in_parts and not whole.has_usual_numbers(label)
+    if may_differ and whole.meaning(label).unit_is_guessed:
+        recorded = whole.unit(label)
+    return Counting(display, recorded)
+
+
+def countings_alike(
+    whole: Whole, labels: Sequence[Hashable]
+) -> dict[Hashable, Counting]:
+    """Return how columns of dates count so that their differences are elapsed time."""
+    dates = [
+        label
+        for label in labels
+        if whole.meaning(label).kind is not Kind.DURATION and whole.unit(label)
+    ]
+    if len(dates) < 2:
+        return {}
+    unit, zone = finest(map(whole.unit, dates)), None
+    zones = {str(whole.meaning(label).zone) for label in dates}
+    if "None" not in zones and (unit == "c" or len(zones) > 1):
+        unit, zone = "c", _steady_zone(whole.meaning(dates[0]))
+    return {
+        label: counting_of(whole, label, in_parts=True)._replace(unit=unit, zone=zone)
+        for label in dates
+    }
+
+
+def _steady_zone(times: Meaning) -> tzinfo:
+    """Return a zone whose clock never changes, and agrees with the earliest time's."""
+    earliest = times.values.min()
+    if pd.isna(earliest):  # as on Dask, of whose rows nothing is known yet
+        earliest = pd.Timestamp("2000-01-01", tz="UTC").tz_convert(times.zone)
+    return timezone(earliest.utcoffset())

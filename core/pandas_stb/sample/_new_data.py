@@ -1,0 +1,76 @@
+"""Other data, read as a fit read its own."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from pandas_stb._errors import caution, quote
+from pandas_stb._meaning.column import Kind
+from pandas_stb._meaning.dates import FormatOfDates, unit_in
+from pandas_stb._meaning.label_fit import moved_codes, relabelled_codes
+from pandas_stb._meaning.labels import Labels
+from pandas_stb.sample._dates import Counting, counting_of
+from pandas_stb.sample._frames import snapshot, whole_of
+from pandas_stb.sample._varlist import column, has_column, is_dask
+from pandas_stb.sample._whole import Whole
+
+
+def dated_alike(
+    fitted: Whole, numeric: list[Hashable], data: pd.DataFrame
+) -> pd.DataFrame:
+    """Return new data with the dates among some columns as the fit's numbers."""
+    countings = {
+        label: _counting(fitted, whole_of(data), column(data, label))
+        for label in numeric
+        if has_column(data, label)
+        and fitted.meaning(label).kind is not Kind.DURATION
+        and fitted.unit(label)
+    }
+    if not countings:
+        return data
+    alike: Any = data.copy() if is_dask(data) else snapshot(data)
+    for label, counting in countings.items():
+        if is_dask(data):
+            typed = counting.series(alike._meta[label])
+            alike[label] = alike[label].map_partitions(counting.series, meta=typed)
+        else:
+            alike[label] = counting.series(alike[label]).array
+            Labels(alike).set_format(label, "")
+    return alike  # type: ignore[no-any-return]
+
+
+def _counting(fitted: Whole, new: Whole, label: Hashable) -> Counting:
+    unit, counting = fitted.unit(label), counting_of(new, label, in_parts=False)
+    if not unit_in(counting.display):  # so that text in ISO order counts as dates
+        counting = counting._replace(display=FormatOfDates(f"%t{unit}"))
+    return counting._replace(unit=unit, zone=fitted.meaning(label).zone)
+
+
+def warn_of_other_labels(
+    fitted: Whole,
+    levels: Mapping[Hashable, pd.Index | None],
+    data: pd.DataFrame,
+    *,
+    rewording: bool,
+) -> None:
+    """Warn if a code that a fit used stands for something else in other data.
+
+    `levels` has the fit's columns, each with its levels if it is a factor. If labels
+    may have had a mere `rewording`, only one that has passed to another code counts.
+    """
+    new = whole_of(data)
+    for label, known in levels.items():
+        before = fitted.value_labels(label)
+        if not before or not has_column(data, label):
+            continue
+        after = new.value_labels(label)
+        codes = list(before if known is None else known)
+        clashing = [] if rewording else relabelled_codes(before, after, codes)
+        for code in (clashing or moved_codes(before, after, codes))[:1]:
+            now = quote(after[code]) if code in after else "unlabelled"
+            caution(
+                f"The code {quote(code)} of {quote(label)} was {quote(before[code])} "
+                f"in the fit, but is {now} in these data. The fit is applied by code, "
+                "not by label: give the data the fit's codes first."
+            )

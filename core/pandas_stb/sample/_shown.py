@@ -1,0 +1,130 @@
+"""Values as tables print them: whole numbers in full, and dates in their format."""
+
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from decimal import Decimal
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.gaps import NAMES, tags_of
+from pandas_stb.report._numbers import cell, in_format
+from pandas_stb.sample._frames import whole_of
+
+_LONGEST_ID = 2.0**64  # a float beyond it is a measurement
+_AS_IN_ISO = re.compile(r"%-?(t[dcC]|d)")
+
+
+def whole_number(value: Any) -> int | None:
+    """Return a whole number of any type as Python's, and anything else as None."""
+    if isinstance(value, float | np.floating):
+        number = float(value)
+        return (
+            int(number) if number.is_integer() and abs(number) <= _LONGEST_ID else None
+        )
+    if isinstance(value, Decimal):
+        is_whole = value.is_finite() and value == value.to_integral_value()
+        return int(value) if is_whole else None
+    is_integer = isinstance(value, Integral) and not isinstance(value, bool)
+    return int(value) if is_integer else None
+
+
+def exact_text(value: Any) -> str:
+    """Return a value as text that no other value has; a gap is its letter's name."""
+    if isinstance(value, str):
+        return value
+    if pd.isna(value) is True:
+        return (
+            NAMES[int(tags_of(value))]
+            if isinstance(value, float | np.floating)
+            else "."
+        )
+    if (whole := whole_number(value)) is not None:
+        return str(whole)
+    if isinstance(value, pd.Timestamp):
+        return str(value).removesuffix(" 00:00:00")
+    return str(value)
+
+
+def dates_in_format(column: Meaning) -> list[str] | None:
+    """Return a column in its date format, or None if it prints without one.
+
+    Real dates print in ISO order unless the format asks for more than days or times.
+    """
+    from pandas_stb.expressions._formats import FORMAT, formatted  # which needs samples
+
+    display = column.display
+    parts = FORMAT.fullmatch(display)
+    if not parts or parts["width"] or not column.unit:
+        return None
+    if not column.is_numeric and (
+        column.kind is not Kind.DATE or _AS_IN_ISO.fullmatch(display)
+    ):
+        return None
+    return [formatted(number, display) for number in column.numbers.tolist()]
+
+
+def shown_values(column: Meaning, labels: Mapping[Any, str]) -> list[str]:
+    """Return each value of a column as a listing prints it.
+
+    That is its label, if `labels` has its code or a name such as ".a", or else the
+    value in the column's display format.
+
+    >>> shown_values(Meaning(pd.Series([1.0, 2.5, None]), "%9.2f"), {1: "Low"})
+    ['Low', '2.50', '.']
+    """
+    has_decimals = column.kind is Kind.NUMBER and column.source.dtype.kind != "f"
+    values: Iterable[Any] = column.source if has_decimals else column.values
+    texts = dates_in_format(column) or [_shown(v, column.display) for v in values]
+    if not labels:
+        return texts
+    return [
+        labels.get(_code(value), text)
+        for value, text in zip(column.values, texts, strict=True)
+    ]
+
+
+def misfit_notes(frame: pd.DataFrame, columns: Iterable[Hashable]) -> list[str]:
+    """Return a note for each column whose value labels no longer fit its values.
+
+    A `Sample` has these among its notes already, for its factors.
+    """
+    whole = whole_of(frame)
+    notes = [whole.misfit(label) for label in columns if label in frame.columns]
+    return [note for note in notes if note]
+
+
+def _code(value: Any) -> Any:
+    is_gap = pd.isna(value) is True
+    return exact_text(value) if is_gap or not pd.api.types.is_hashable(value) else value
+
+
+def _shown(value: Any, display: str) -> str:
+    if pd.isna(value) is True or isinstance(value, pd.Timestamp):
+        return exact_text(value)
+    whole = whole_number(value)
+    if whole is None and not isinstance(value, float | np.floating | Decimal):
+        return cell(value)
+    if text := _in_number_format(value, whole, display):
+        return in_format(text, value if whole is None else whole)
+    return cell(value if whole is None else whole)
+
+
+def _in_number_format(value: Any, whole: int | None, display: str) -> str:
+    """Return a number in its format, or "" if that asks for nothing in particular."""
+    from pandas_stb.expressions._formats import FORMAT, formatted  # which needs samples
+
+    parts = FORMAT.fullmatch(display)
+    if not parts or not parts["kind"] or not np.isfinite(float(value)):
+        return ""
+    kind, decimals = parts["kind"], int(parts["digits"])
+    if whole is None or kind == "e":
+        is_general = kind == "g" and not decimals and not parts["commas"]
+        return "" if is_general else formatted(float(value), display).strip()
+    padding = f"0{parts['width']}" if parts["zero"] else ""
+    commas = "," if parts["commas"] else ""
+    text = f"{Decimal(whole):{padding}{commas}.{decimals if kind == 'f' else 0}f}"
+    return text.translate(str.maketrans(".,", ",.")) if parts["mark"] == "," else text

@@ -1,0 +1,122 @@
+"""What a frame's columns mean, asked of all its rows and at little cost."""
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._meaning.attrs import Attrs, copied
+from pandas_stb._meaning.column import (
+    Meaning,
+    meaning_in,
+    record_unit,
+    undeclared_dates,
+)
+from pandas_stb._meaning.dates import finest
+from pandas_stb._meaning.label_fit import misfit_note
+from pandas_stb._meaning.labels import value_labels_in
+from pandas_stb.sample._varlist import is_dask
+
+_USUAL_NUMBERS = frozenset(map(np.dtype, "?bhilqBHILQfd"))
+
+
+class Whole:
+    """A frame of pandas or Dask before any ``where`` or ``by``.
+
+    The groups of ``by`` share one, so that each column is looked at once.
+    """
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self.frame = frame
+        self.lazy = is_dask(frame)
+        self._typed: pd.DataFrame = frame._meta if self.lazy else frame  # type: ignore[assignment]
+        self._meanings: dict[Hashable, Meaning] = {}
+        self._units: dict[Hashable, str] = {}
+        self._misfits: dict[Hashable, str] = {}
+
+    @property
+    def attrs(self) -> Attrs:
+        """The frame's attrs, for reading."""
+        return self._typed.attrs
+
+    @cached_property
+    def attrs_for_groups(self) -> Attrs:
+        """The attrs, with the units that only the whole columns show."""
+        attrs = copied(self.attrs)
+        for label, dates in undeclared_dates(self._typed).items():
+            if dates.unit == "c":
+                record_unit(attrs, label, dates)
+        return attrs
+
+    def meaning(self, label: Hashable) -> Meaning:
+        """Return what a column means; on Dask, as far as its dtype tells."""
+        if label not in self._meanings:
+            values = bare_column(self._typed, label)
+            self._meanings[label] = meaning_in(self.attrs, label, values)
+        return self._meanings[label]
+
+    def has_usual_numbers(self, label: Hashable) -> bool:
+        """Tell, much faster than `meaning`, that a column is of NumPy's numbers."""
+        return are_usual_numbers(
+            array_of(self._typed, self._typed.columns.get_loc(label))
+        )  # type: ignore[arg-type]
+
+    def holds_booleans(self, label: Hashable) -> bool:
+        """Tell whether a column holds True and False, and is no categorical."""
+        column = self.meaning(label)
+        return column.categories is None and column.values.dtype.kind == "b"
+
+    def unit(self, label: Hashable) -> str:
+        """Return the unit of a column's dates, or "". On Dask that may take a pass."""
+        column = self.meaning(label)
+        if not (self.lazy and column.unit_is_guessed and not column.recorded_unit):
+            return column.unit
+        if label not in self._units:
+            dates: Any = self.frame[label]
+            units = dates.map_partitions(_guessed_unit, meta=(None, object)).compute()
+            self._units[label] = finest(units)
+        return self._units[label]
+
+    def value_labels(self, label: Hashable) -> dict[Any, str]:
+        """Return a column's value labels by code."""
+        return value_labels_in(self.attrs, label, lambda: self.meaning(label))
+
+    def misfit(self, label: Hashable) -> str:
+        """Return a note if a column's value labels no longer fit it, or else ""."""
+        if label not in self._misfits:
+            labels, note = self.value_labels(label), ""
+            if len(labels) > 1 and self.meaning(label).is_numeric:
+                note = misfit_note(label, labels, self._distinct(label))
+            self._misfits[label] = note
+        return self._misfits[label]
+
+    def _distinct(self, label: Hashable) -> list[Any]:
+        column = self.meaning(label)
+        if self.lazy:
+            values: Any = self.frame[label]
+            column = Meaning(values.drop_duplicates().compute())
+        return list(column.values.unique().tolist())
+
+
+def _guessed_unit(dates: pd.Series) -> pd.Series:
+    return pd.Series([Meaning(dates).unit or "d"], dtype=object)
+
+
+def are_usual_numbers(values: object) -> bool:
+    """Tell whether values are an array of numbers that needs no conversion."""
+    return type(values) is np.ndarray and values.dtype in _USUAL_NUMBERS
+
+
+def array_of(frame: pd.DataFrame, position: int) -> Any:
+    """Return a column's own array, without the cost of a Series."""
+    peek = getattr(frame, "_get_column_array", None)
+    return peek(position) if peek else frame.iloc[:, position].array
+
+
+def bare_column(frame: pd.DataFrame, label: Hashable) -> pd.Series:
+    """Return a column for reading, without the attrs, which pandas would copy."""
+    values = array_of(frame, frame.columns.get_loc(label))  # type: ignore[arg-type]
+    dtype = values.dtype if isinstance(values, np.ndarray) else None
+    return pd.Series(values, frame.index, dtype, label, copy=False)
