@@ -20,7 +20,8 @@ class Sheet(NamedTuple):
 
     def frame(self) -> pd.DataFrame:
         """Return the DataFrame."""
-        return pd.DataFrame(dict(self.columns), pd.Index(self.labels, name=self.name))
+        index = pd.Index(self.labels, name=self.name, tupleize_cols=False)
+        return pd.DataFrame(dict(self.columns), index)
 
 
 Source = pd.DataFrame | Sheet | Callable[[], pd.DataFrame | Sheet]

@@ -11,6 +11,8 @@ import pandas as pd
 from pandas_stb.data import is_text, percentiles
 from pandas_stb.sample import Block, Floats, Sample
 
+_FEW = 20
+
 Statistics = dict[str, Floats]
 """For each statistic by name, its value in each group."""
 
@@ -27,10 +29,8 @@ class _Bounds:
 def numeric_among(frame: pd.DataFrame, labels: Sequence[Hashable]) -> list[Hashable]:
     """Return the columns that are not text. A Dask frame's are known by their types."""
     typed = frame if isinstance(frame, pd.DataFrame) else frame._meta_nonempty
-    if len(labels) > 2 and typed.attrs:  # which pandas copies along with each column
-        typed = (
-            pd.DataFrame(typed, copy=False) if type(typed) is pd.DataFrame else typed
-        )
+    if type(typed) is pd.DataFrame and len(labels) > _FEW:
+        typed = pd.DataFrame(typed, copy=False)  # or each column would copy the attrs
     return [label for label in labels if not is_text(typed[label])]
 
 

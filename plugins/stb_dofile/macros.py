@@ -189,7 +189,7 @@ def _levels(column: Meaning, rows: Bools) -> list[str]:
     if column.kind is Kind.WHOLE:
         values = column.values[rows].tolist()
     elif _holds_text(column):
-        values = list(map(str, column.values[rows]))
+        values = list(map(str, column.source[rows]))
     else:
         values = column.numbers[rows].tolist()
     if column.ordered:
@@ -202,7 +202,7 @@ def _levels(column: Meaning, rows: Bools) -> list[str]:
 
 def _level_text(level: str | float) -> str:
     is_whole = not isinstance(level, str) and level % 1 == 0
-    if is_whole and (isinstance(level, int) or abs(float(level)) <= 2**64):
+    if is_whole and (isinstance(level, int) or abs(float(level)) < 1e19):
         return str(int(level))
     return macro_text(level)
 

@@ -1,6 +1,7 @@
 """A column's distinct values in order, and each row's place among them."""
 
-from numbers import Number
+from decimal import Decimal
+from numbers import Number, Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -123,7 +124,9 @@ def _ascending(levels: pd.Index) -> Ints:
     try:
         return np.asarray(levels.argsort())
     except TypeError:  # numbers mixed with text: numbers first
-        keys = [(0, v) if isinstance(v, Number) else (1, str(v)) for v in levels]
+        keys = [
+            (0, v) if isinstance(v, Real | Decimal) else (1, str(v)) for v in levels
+        ]
         return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp)
 
 

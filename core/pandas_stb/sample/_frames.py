@@ -7,6 +7,7 @@ import pandas as pd
 
 from pandas_stb._meaning.attrs import copied, said_of
 from pandas_stb.sample._types import Ints
+from pandas_stb.sample._varlist import is_dask
 from pandas_stb.sample._whole import Whole, are_usual_numbers, array_of, bare_column
 
 ROW = "(row)"  # names the index by which a do-file follows rows through a command
@@ -65,8 +66,9 @@ def _copied(group: GroupFrame) -> pd.DataFrame:
     return part_of(whole, group)
 
 
-def rows_of(whole: Whole, positions: Ints) -> pd.DataFrame:
+def rows_of(frame: pd.DataFrame | Whole, positions: Ints) -> pd.DataFrame:
     """Return some rows of a frame; the copy is put off unless it is of a subclass."""
+    whole = frame if isinstance(frame, Whole) else Whole(frame)
     if type(whole.frame) is pd.DataFrame:
         return GroupFrame(whole, positions)
     group = whole.frame.take(positions)
@@ -80,15 +82,23 @@ def part_of(whole: Whole, group: pd.DataFrame) -> pd.DataFrame:
     return group
 
 
-def is_group(frame: pd.DataFrame) -> bool:
-    """Tell whether a frame is a group of ``by``."""
-    return _WHOLE in vars(frame)
-
-
 def whole_of(frame: pd.DataFrame) -> Whole:
-    """Return all the rows of which a frame is a group, or else the frame's own."""
-    whole: Whole = vars(frame).get(_WHOLE) or Whole(frame)
-    return whole
+    """Return what knows the meaning of a frame's columns.
+
+    A group that has been copied may have changed since, so it speaks for itself.
+    """
+    source: Whole | None = vars(frame).get(_WHOLE)
+    if source is not None and type(frame) is GroupFrame:
+        return source
+    return Whole(frame, source)
+
+
+def kept_apart(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a frame that the caller's later edits do not reach."""
+    if is_dask(frame) or type(frame) is GroupFrame:
+        return frame
+    source = vars(frame).get(_WHOLE)
+    return snapshot(frame) if source is None else part_of(source, snapshot(frame))
 
 
 def snapshot(frame: pd.DataFrame) -> pd.DataFrame:
@@ -102,8 +112,8 @@ def snapshot(frame: pd.DataFrame) -> pd.DataFrame:
 
 def columns_alone(frame: pd.DataFrame, labels: Sequence[Hashable]) -> pd.DataFrame:
     """Return some columns for reading, at no cost for the others or for attrs."""
-    read = frame.__getitem__ if type(frame) is GroupFrame else None
-    columns = [read(c) if read else bare_column(frame, c) for c in labels]
+    is_uncopied = type(frame) is GroupFrame
+    columns = [frame[c] if is_uncopied else bare_column(frame, c) for c in labels]
     rows = pd.RangeIndex(len(frame))
     alone = {c.name: c.set_axis(rows) for c in columns}
     return pd.DataFrame(alone, rows, copy=False).set_axis(frame.index)

@@ -137,7 +137,7 @@ def _told_apart(titles: list[str], values: list[str]) -> list[str]:
 def levels_of(
     whole: Whole, factor: Hashable, known: pd.Index, letters: tuple[int, ...]
 ) -> Levels:
-    """Return a factor's `known` levels, and after them the kinds of gap that it keeps."""
+    """Return a factor's `known` levels, and then the kinds of gap that it keeps."""
     values, labels = known.rename("level"), whole.value_labels(factor)
     if letters:
         in_floats = values.dtype.kind == "f" and letters == (0,)

@@ -65,11 +65,15 @@ class InMemory:
     def frame_with(self, columns: Mapping[Hashable, Any]) -> pd.DataFrame:
         """Return a copy of the frame with more columns, by position."""
         frame = snapshot(self._frame) if copy_on_write() else self._frame.copy()
+        new = {}
         for name, values in columns.items():
             if name not in frame.columns:
                 Labels(frame).clear(name)
-            frame[name] = values.array.copy()
-        return frame
+            if name in frame.columns or frame.columns.nlevels > 1:
+                frame[name] = values.array.copy()
+            else:
+                new[name] = values.array.copy()
+        return _joined(frame, pd.DataFrame(new, frame.index)) if new else frame
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
         """Apply `task` once and for all."""
@@ -82,3 +86,10 @@ class InMemory:
         other = copy(self)
         other._part = extract(self._frame, recipe, self.selected)
         return other
+
+
+def _joined(frame: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Add columns all at once: one by one, pandas would warn of a wide frame."""
+    joined = pd.concat([frame, new.rename_axis(columns=frame.columns.name)], axis=1)
+    joined.attrs = frame.attrs
+    return joined

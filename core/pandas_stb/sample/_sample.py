@@ -20,7 +20,7 @@ from pandas_stb.sample._coding import Coding, combine, plain_index
 from pandas_stb.sample._dask import OnDask
 from pandas_stb.sample._dates import counting_of, countings_alike
 from pandas_stb.sample._extract import Census, Recipe
-from pandas_stb.sample._frames import is_group, snapshot, whole_of
+from pandas_stb.sample._frames import GroupFrame, kept_apart, snapshot, whole_of
 from pandas_stb.sample._levels import Levels, levels_of
 from pandas_stb.sample._moments import GroupMoments, moments_of, placed, without_noise
 from pandas_stb.sample._notes import no_rows, notes_on
@@ -116,8 +116,8 @@ class Sample:
         )
         numeric = tuple(dict.fromkeys(column(frame, label) for label in numeric))
         self.lazy = is_dask(frame)
-        in_parts = self.lazy or is_group(frame)
-        self.frame = frame if in_parts else snapshot(frame)
+        in_parts = self.lazy or type(frame) is GroupFrame
+        self.frame = kept_apart(frame)
         self._unselected = whole = whole_of(self.frame)
         countings = {c: counting_of(whole, c, in_parts=in_parts) for c in numeric}
         recipe = Recipe(

@@ -14,7 +14,7 @@ from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb.report._numbers import cell, in_format
 from pandas_stb.sample._frames import whole_of
 
-_LONGEST_ID = 2.0**64  # a float beyond it is a measurement
+_LONGEST_ID = 1e19  # a float of twenty digits is a measurement
 _AS_IN_ISO = re.compile(r"%-?(t[dcC]|d)")
 
 
@@ -23,7 +23,7 @@ def whole_number(value: Any) -> int | None:
     if isinstance(value, float | np.floating):
         number = float(value)
         return (
-            int(number) if number.is_integer() and abs(number) <= _LONGEST_ID else None
+            int(number) if number.is_integer() and abs(number) < _LONGEST_ID else None
         )
     if isinstance(value, Decimal):
         is_whole = value.is_finite() and value == value.to_integral_value()
@@ -76,8 +76,9 @@ def shown_values(column: Meaning, labels: Mapping[Any, str]) -> list[str]:
     >>> shown_values(Meaning(pd.Series([1.0, 2.5, None]), "%9.2f"), {1: "Low"})
     ['Low', '2.50', '.']
     """
-    has_decimals = column.kind is Kind.NUMBER and column.source.dtype.kind != "f"
-    values: Iterable[Any] = column.source if has_decimals else column.values
+    # pandas hands out whole numbers as floats, from a categorical that has gaps.
+    is_plainer = column.kind is Kind.WHOLE or column.source.dtype.kind == "f"
+    values: Iterable[Any] = column.values if is_plainer else column.source
     texts = dates_in_format(column) or [_shown(v, column.display) for v in values]
     if not labels:
         return texts

@@ -25,11 +25,12 @@ _USUAL_NUMBERS = frozenset(map(np.dtype, "?bhilqBHILQfd"))
 class Whole:
     """A frame of pandas or Dask before any ``where`` or ``by``.
 
-    The groups of ``by`` share one, so that each column is looked at once.
+    The groups of ``by`` share one, so that each column is looked at once. A group
+    that is a frame of its own has that one as its `source`.
     """
 
-    def __init__(self, frame: pd.DataFrame) -> None:
-        self.frame = frame
+    def __init__(self, frame: pd.DataFrame, source: "Whole | None" = None) -> None:
+        self.frame, self._source = frame, source
         self.lazy = is_dask(frame)
         self._typed: pd.DataFrame = frame._meta if self.lazy else frame  # type: ignore[assignment]
         self._meanings: dict[Hashable, Meaning] = {}
@@ -73,6 +74,8 @@ class Whole:
         column = self.meaning(label)
         if not (self.lazy and column.unit_is_guessed and not column.recorded_unit):
             return column.unit
+        if self._source and label in self._source.frame.columns:
+            return self._source.unit(label)
         if label not in self._units:
             dates: Any = self.frame[label]
             units = dates.map_partitions(_guessed_unit, meta=(None, object)).compute()
@@ -85,6 +88,8 @@ class Whole:
 
     def misfit(self, label: Hashable) -> str:
         """Return a note if a column's value labels no longer fit it, or else ""."""
+        if self._source and label in self._source.frame.columns:
+            return self._source.misfit(label)
         if label not in self._misfits:
             labels, note = self.value_labels(label), ""
             if len(labels) > 1 and self.meaning(label).is_numeric:
@@ -119,4 +124,6 @@ def bare_column(frame: pd.DataFrame, label: Hashable) -> pd.Series:
     """Return a column for reading, without the attrs, which pandas would copy."""
     values = array_of(frame, frame.columns.get_loc(label))  # type: ignore[arg-type]
     dtype = values.dtype if isinstance(values, np.ndarray) else None
+    if dtype is not None and not dtype.isnative:  # of which pandas can take no rows
+        dtype = dtype.newbyteorder("=")
     return pd.Series(values, frame.index, dtype, label, copy=False)

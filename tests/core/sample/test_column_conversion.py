@@ -115,10 +115,10 @@ def test_durations_count_in_milliseconds():
     assert noted(sample, "The durations in 'x' count in milliseconds")
 
 
-def test_partitions_must_agree_on_the_unit_of_dates():
+def test_partitions_share_the_unit_of_dates():
     days = pd.DataFrame({"x": pd.to_datetime([0, 0, 24, 36], unit="h")})
-    with pytest.raises(stb.StbError, match="times of day in some partitions only"):
-        Sample(dd.from_pandas(days, 2), numeric=["x"])
+    low, high = Sample(dd.from_pandas(days, 2), numeric=["x"]).span("x")
+    assert high - low == 36 * 3_600_000
 
 
 def test_a_partition_without_dates_has_no_say_in_their_unit():

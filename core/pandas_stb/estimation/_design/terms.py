@@ -164,14 +164,12 @@ def _settled(frame: Any, variable: Variable, factors: bool) -> Variable:
     if whole.has_usual_numbers(variable.label):
         return Variable(variable.label, False)
     meaning = whole.meaning(variable.label)
-    if isinstance(meaning.source.dtype, pd.CategoricalDtype):
+    if meaning.categories is not None:
         return Variable(variable.label, True)
     is_worded = meaning.kind in (Kind.TEXT, Kind.OTHER) and meaning.moments is None
-    if meaning.source.dtype.kind == "c" or (
-        not is_worded and meaning.categories is None
-    ):
-        return Variable(variable.label, False)
-    return (Variable if meaning.ordered else ImpliedFactor)(variable.label, True)
+    if is_worded and meaning.source.dtype.kind != "c":
+        return ImpliedFactor(variable.label, True)
+    return Variable(variable.label, False)
 
 
 def _check_count(terms: int) -> None:
