@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb.data import is_text, percentiles
+from pandas_stb.data import is_text, meaning_of, percentiles
 from pandas_stb.sample import Block, Floats, Sample
-
-_FEW = 20
 
 Statistics = dict[str, Floats]
 """For each statistic by name, its value in each group."""
@@ -29,9 +27,7 @@ class _Bounds:
 def numeric_among(frame: pd.DataFrame, labels: Sequence[Hashable]) -> list[Hashable]:
     """Return the columns that are not text. A Dask frame's are known by their types."""
     typed = frame if isinstance(frame, pd.DataFrame) else frame._meta_nonempty
-    if type(typed) is pd.DataFrame and len(labels) > _FEW:
-        typed = pd.DataFrame(typed, copy=False)  # or each column would copy the attrs
-    return [label for label in labels if not is_text(typed[label])]
+    return [label for label in labels if not is_text(meaning_of(typed, label).source)]
 
 
 def _present(block: Block, y: Hashable) -> Block:

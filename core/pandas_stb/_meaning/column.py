@@ -198,7 +198,7 @@ def _kind_of(values: pd.Series) -> Kind:
 
 def column_of(frame: pd.DataFrame, label: Hashable) -> pd.Series:
     """Return a column without the attrs, which pandas would copy at each step."""
-    if isinstance(frame, pd.DataFrame):
+    if type(frame) is pd.DataFrame:
         position = frame.columns.get_loc(label)
         if isinstance(position, int):
             return column_at(frame, position)

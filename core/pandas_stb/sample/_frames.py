@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pandas_stb._blocks import shallow_copy
 from pandas_stb._meaning.attrs import copied, said_of
 from pandas_stb.sample._types import Ints
 from pandas_stb.sample._varlist import is_dask
@@ -58,7 +59,7 @@ class GroupFrame(pd.DataFrame):
 
 def _copied(group: GroupFrame) -> pd.DataFrame:
     whole, attrs = whole_of(group), group.attrs
-    rows = pd.DataFrame(whole.frame, copy=False).take(group.__dict__["positions"])
+    rows = shallow_copy(whole.frame).take(group.__dict__["positions"])
     group.__dict__.clear()
     object.__setattr__(group, "__class__", pd.DataFrame)
     pd.DataFrame.__init__(group, rows)  # type: ignore[call-arg]
@@ -105,7 +106,7 @@ def snapshot(frame: pd.DataFrame) -> pd.DataFrame:
     """Return ``frame.copy(deep=False)``, much faster if it has many labels."""
     if type(frame) is not pd.DataFrame or not frame.attrs:
         return frame.copy(deep=False)
-    twin = pd.DataFrame(frame, copy=False)
+    twin = shallow_copy(frame)
     twin.attrs = copied(frame.attrs)
     return twin
 

@@ -10,6 +10,7 @@ import pandas as pd
 from pandas_stb._meaning.attrs import Attrs, copied
 from pandas_stb._meaning.column import (
     Meaning,
+    column_of,
     meaning_in,
     record_unit,
     undeclared_dates,
@@ -17,6 +18,7 @@ from pandas_stb._meaning.column import (
 from pandas_stb._meaning.dates import finest
 from pandas_stb._meaning.label_fit import misfit_note
 from pandas_stb._meaning.labels import value_labels_in
+from pandas_stb._meaning.plain import plain
 from pandas_stb.sample._varlist import is_dask
 
 _USUAL_NUMBERS = frozenset(map(np.dtype, "?bhilqBHILQfd"))
@@ -122,8 +124,6 @@ def array_of(frame: pd.DataFrame, position: int) -> Any:
 
 def bare_column(frame: pd.DataFrame, label: Hashable) -> pd.Series:
     """Return a column for reading, without the attrs, which pandas would copy."""
-    values = array_of(frame, frame.columns.get_loc(label))  # type: ignore[arg-type]
-    dtype = values.dtype if isinstance(values, np.ndarray) else None
-    if dtype is not None and not dtype.isnative:  # of which pandas can take no rows
-        dtype = dtype.newbyteorder("=")
-    return pd.Series(values, frame.index, dtype, label, copy=False)
+    values = column_of(frame, label)
+    is_native = getattr(values.dtype, "isnative", True)
+    return values if is_native else plain(values)  # or pandas could take no rows

@@ -1,0 +1,65 @@
+"""Fits and data in which one code has different labels."""
+
+import pandas as pd
+import pytest
+
+import pandas_stb as stb
+
+
+def trial(arms):
+    frame = pd.DataFrame({"arm": list(arms), "y": [0.0, 1, 10, 11, 20, 21]})
+    return frame.stb.encode("arm")
+
+
+def fitted(arms):
+    return trial(arms).stb.regress("y", "i.arm")
+
+
+def estimates(table):
+    return table.tables["coef"]["coef"].round(6).drop("_cons", level=1, errors="ignore")
+
+
+def test_etable_matches_levels_by_label():
+    table = stb.etable([fitted("aabbcc"), fitted("aaccdd")])
+    assert estimates(table).to_dict() == {
+        ("(1)", "(b).arm"): 10,
+        ("(1)", "(c).arm"): 20,
+        ("(2)", "(c).arm"): 10,
+        ("(2)", "(d).arm"): 20,
+    }
+    assert "matched by label" in table.notes[0]
+
+
+def test_etable_matches_margins_by_label():
+    table = stb.etable([fitted(arms).margins("arm") for arms in ("aabbcc", "bbccdd")])
+    assert estimates(table).xs("(b).arm", level=1).tolist() == [10.5, 0.5]
+
+
+def test_levels_that_agree_keep_their_codes():
+    table = stb.etable([fitted("aabbcc"), fitted("aabbbb")])
+    assert set(estimates(table).index.get_level_values(1)) == {"2.arm", "3.arm"}
+    assert not table.notes
+
+
+@pytest.mark.parametrize("arms", ["aaccdd", "aabbzz"])
+def test_predict_warns_of_other_labels(arms):
+    with pytest.warns(stb.StbWarning, match="of 'arm' was '[bc]' in the fit"):
+        fitted("aabbcc").predict(trial(arms))
+
+
+def test_predict_is_silent_where_the_labels_agree():
+    assert fitted("aabbcc").predict(trial("aaaabb")).round(6).iloc[-1] == 10.5
+
+
+def margins_after(labels):
+    script = f"regress y i.arm\nlabel define arm {labels}, modify\nmargins arm"
+    return stb.Session(trial("aabbcc")).run(script)
+
+
+def test_margins_warns_of_labels_that_changed_places():
+    with pytest.warns(stb.StbWarning, match="was 'a' in the fit, but is 'b'"):
+        margins_after('1 "b" 2 "a"')
+
+
+def test_margins_takes_a_new_wording():
+    assert "placebo" in str(margins_after('1 "placebo"'))
