@@ -1,6 +1,6 @@
 """Any command, repeated in each group of rows."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import cached_property, partial, wraps
 from types import MethodType
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, UnavailableCommandError
+from pandas_stb._meaning.attrs import Attrs, copied
+from pandas_stb._meaning.labels import agreed
 from pandas_stb._registry import registry
 from pandas_stb._result import Result
 from pandas_stb._tables import Sheet, Tables
@@ -38,17 +40,14 @@ class ByResult(Result, Mapping[Any, Result]):
     failures: dict[Any, str]
     columns: list[Hashable]
     titles: dict[Any, str]
-    _makers: Sequence[Result] = ()  # of the generated columns
+    _agreed: Attrs | None = None
 
     @property
     def data(self) -> pd.DataFrame:
         """The input frame with any generated columns, labelled as the groups agree."""
-        from pandas_stb._meaning.labels import agreed
-
         frame = super().data
-        attrs = [r.data.attrs for r in self._makers if type(r).data is not Result.data]
-        if attrs and isinstance(frame, pd.DataFrame):
-            frame.attrs = agreed(attrs)
+        if self._agreed and isinstance(frame, pd.DataFrame):
+            frame.attrs = copied(self._agreed)
         return frame
 
     def __getitem__(self, key: Any) -> Result:
@@ -172,7 +171,7 @@ class By:
             failures=failures,
             columns=self._columns,
             titles=titles,
-            _makers=makers,
+            _agreed=_agreed_labels(makers),
         )
 
     def _new_columns(
@@ -197,6 +196,12 @@ class By:
                 values = generated[name]
                 generated[name] = values.mask(used & values.isna(), 0)
         return generated, list(results.values())
+
+
+def _agreed_labels(results: list[Result]) -> Attrs | None:
+    """Return the attrs with any labels that results give their new columns."""
+    attrs = [r.data.attrs for r in results if type(r).data is not Result.data]
+    return agreed(attrs) if attrs else None
 
 
 def changes_data(function: Callable[..., Any]) -> bool:

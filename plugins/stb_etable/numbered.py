@@ -5,13 +5,19 @@ from typing import Any
 
 import pandas_stb as stb
 from pandas_stb.estimation import Parameter
+from stb_etable.relabelled import NUMBERED, rows_by_label
 
 _UNNAMED = re.compile(r"\(\d+\)|_nl_\d+")
 
 
-def renamings(models: list[stb.Estimates]) -> list[dict[str, Parameter]]:
-    """Return each fit's numbered rows under what they mean, if the numbers mislead."""
-    spelled = [_spelled_out(getattr(fit, "model", fit)) for fit in models]
+def renamings(
+    models: list[stb.Estimates], disputed: set[str]
+) -> list[dict[str, Parameter]]:
+    """Return each fit's numbered rows under what they mean, if the numbers mislead.
+
+    The levels of `disputed` factors go by their labels.
+    """
+    spelled = [_spelled_out(getattr(fit, "model", fit), disputed) for fit in models]
     pairs = {(name, p.name) for rows in spelled for name, p in rows.items()}
     names, meanings = ({pair[i] for pair in pairs} for i in (0, 1))
     if len(pairs) == len(names) == len(meanings):
@@ -26,22 +32,20 @@ def renamings(models: list[stb.Estimates]) -> list[dict[str, Parameter]]:
     return spelled
 
 
-def _spelled_out(fit: Any) -> dict[str, Parameter]:
+def _spelled_out(fit: Any, disputed: set[str]) -> dict[str, Parameter]:
     if fit.command in ("lincom", "nlcom"):
         return {
             p.name: Parameter("".join(formula.split()), label=formula)
             for p, formula in zip(fit.parameters, fit.formulas, strict=True)
             if _UNNAMED.fullmatch(p.name)
         }
-    if fit.command != "margins":
-        return {}
     return {
-        row.parameter.name: row._replace(
+        name: row._replace(
             places=tuple(map(_place, row.places)),
             earlier=tuple(map(_place, row.earlier)),
         ).parameter
-        for row in fit.rows
-        if any(place.dimension in ("_at", "_predict") for place in row.places)
+        for name, row in rows_by_label(fit, disputed).items()
+        if any(place.dimension in NUMBERED for place in row.places)
     }
 
 

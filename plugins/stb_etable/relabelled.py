@@ -1,12 +1,16 @@
-"""Levels whose codes stand for different things in different fits."""
+"""Levels whose codes stand for different things in different fits.
+
+Their labels take the place of the codes in a term, as in ``(North).region``.
+"""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas_stb as stb
 from pandas_stb.estimation import Parameter
 
-_NUMBERED = ("_at", "_predict")  # margins' rows, which numbered.py matches
+NUMBERED = ("_at", "_predict")
+"""The dimensions of margins that are no factors."""
 
 
 class _Level(NamedTuple):
@@ -19,41 +23,75 @@ def disputed_columns(models: list[stb.Estimates]) -> set[str]:
     """Return the factors in which a code has two labels, or a label two codes."""
     labelled: dict[str, set[_Level]] = {}
     for fit in models:
-        for parameter in fit.described(labels=False, base=True):
-            for level in _levels(parameter):
+        for level in _levels_in_fit(fit):
+            if level.label not in ("", level.code):
                 labelled.setdefault(level.column, set()).add(level)
     return {column for column, levels in labelled.items() if _clash(levels)}
 
 
 def _clash(levels: set[_Level]) -> bool:
-    codes, labels = {one.code for one in levels}, {one.label for one in levels}
+    codes = {level.code for level in levels}
+    labels = {level.label for level in levels}
     return not len(codes) == len(labels) == len(levels)
 
 
-def _levels(parameter: Parameter) -> Iterator[_Level]:
-    """Yield the levels in a parameter that have a label."""
+def _margins_rows(fit: stb.Estimates) -> list[Any]:
+    model: Any = getattr(fit, "model", fit)
+    return list(model.rows) if model.command == "margins" else []
+
+
+def _levels_in_fit(fit: stb.Estimates) -> Iterator[_Level]:
+    for parameter in fit.described(labels=False, base=True):
+        yield from _levels_in_parameter(parameter)
+    for row in _margins_rows(fit):
+        for place in (*row.places, *row.earlier):
+            if place.dimension not in NUMBERED:
+                yield _Level(place.dimension, place.name, place.label)
+        if row.effect and row.effect.name != row.effect.dimension:
+            column, name, label, _ = row.effect
+            yield _Level(column, name.removesuffix(f".{column}"), label)
+
+
+def _levels_in_parameter(parameter: Parameter) -> list[_Level]:
     coded = [(column, code) for column, code in parameter.variables if code is not None]
     labels = parameter.label.split("#")
     if len(labels) != len(coded):  # a label has a # of its own
         labels = [parameter.label] * len(coded)
-    for (column, code), label in zip(coded, labels, strict=True):
-        if parameter.group and label not in ("", code) and column not in _NUMBERED:
-            yield _Level(column, code, label)
+    levels = [_Level(*pair, label) for pair, label in zip(coded, labels, strict=True)]
+    return levels if parameter.group else []
 
 
-def by_label(fit: stb.Estimates, disputed: set[str]) -> dict[str, str]:
-    """Return a new term for each parameter with a level in dispute, by its name.
+def rows_by_label(fit: stb.Estimates, disputed: set[str]) -> dict[str, Any]:
+    """Return the rows of margins by their names, with labels for codes in dispute."""
 
-    The label takes the place of the code, as in ``(North).region``.
-    """
-    terms = {}
-    for parameter in fit.described(labels=False, base=True) if disputed else ():
+    def labelled(place: Any, suffix: str = "") -> Any:
+        if place.dimension not in disputed or place.name == place.dimension:
+            return place
+        return place._replace(name=f"({place.label}){suffix}")
+
+    return {
+        row.parameter.name: row._replace(
+            effect=row.effect and labelled(row.effect, f".{row.effect.dimension}"),
+            places=tuple(map(labelled, row.places)),
+            earlier=tuple(map(labelled, row.earlier)),
+        )
+        for row in _margins_rows(fit)
+    }
+
+
+def by_label(fit: stb.Estimates, disputed: set[str]) -> dict[str, Parameter]:
+    """Return a fit's parameters by their names, with labels for codes in dispute."""
+    if not disputed:
+        return {}
+    if rows := rows_by_label(fit, disputed):
+        return {name: row.parameter for name, row in rows.items()}
+    parameters = {}
+    for parameter in fit.described(labels=False, base=True):
         parts = {
             f"{level.code}.{level.column}": f"({level.label}).{level.column}"
-            for level in _levels(parameter)
+            for level in _levels_in_parameter(parameter)
             if level.column in disputed
         }
-        if parts:
-            words = parameter.term.split("#")
-            terms[parameter.name] = "#".join(parts.get(word, word) for word in words)
-    return terms
+        term = "#".join(parts.get(word, word) for word in parameter.term.split("#"))
+        parameters[parameter.name] = parameter._replace(term=term)
+    return parameters

@@ -71,7 +71,7 @@ def aligned(
     regressors = {p.term for fit in models for p in fit.parameters if not p.ancillary}
     disputed = disputed_columns(models)
     for fit, by_key, other, renamed in zip(
-        models, cells, foreign, renamings(models), strict=True
+        models, cells, foreign, renamings(models, disputed), strict=True
     ):
         main = str(fit.outcomes[0]) if len(fit.outcomes) == 1 else None
         by_formula = any(p.term == "Intercept" for p in fit.parameters)
@@ -81,7 +81,8 @@ def aligned(
             if parameter.name in renamed:
                 parameter = renamed[parameter.name]
             elif parameter.name in relabelled:
-                parameter = parameter._replace(term=relabelled[parameter.name])
+                new = relabelled[parameter.name]
+                parameter = parameter._replace(term=new.term, equation=new.equation)
             in_section = parameter.qualified and parameter.equation != main
             section = parameter.equation if in_section else ""
             if other and not parameter.ancillary:

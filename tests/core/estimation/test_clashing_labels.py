@@ -35,6 +35,11 @@ def test_etable_matches_margins_by_label():
     assert estimates(table).xs("(b).arm", level=1).tolist() == [10.5, 0.5]
 
 
+def test_etable_matches_effects_by_label():
+    fits = [fitted(arms).margins(dydx="arm") for arms in ("aabbcc", "aaccdd")]
+    assert estimates(stb.etable(fits)).xs("(c).arm", level=1).tolist() == [20, 10]
+
+
 def test_levels_that_agree_keep_their_codes():
     table = stb.etable([fitted("aabbcc"), fitted("aabbbb")])
     assert set(estimates(table).index.get_level_values(1)) == {"2.arm", "3.arm"}

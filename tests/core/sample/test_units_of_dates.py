@@ -11,6 +11,12 @@ from pandas_stb.data import data_command
 HOUR = 3_600_000
 
 
+def in_days(numbers):
+    frame = pd.DataFrame({"d": numbers})
+    frame.attrs["formats"] = {"d": "%td"}
+    return frame
+
+
 def visits():
     times = pd.Timestamp("1960-01-01") + pd.to_timedelta([0, 48, 24, 30], unit="h")
     return pd.DataFrame({"g": [1, 1, 2, 2], "d": times, "y": [0.0, 48, 24, 30]})
@@ -44,7 +50,7 @@ def test_the_groups_of_a_data_command_share_the_unit():
         lambda d: d[:2],
         lambda d: d[:2].assign(d=d["d"][:2].dt.date),
         lambda d: d[:2].assign(d=d["d"][:2].dt.to_period("D")),
-        lambda d: d[:2].assign(d=[0, 2]).stb("format d %td"),
+        lambda d: in_days([0, 2]),
         lambda d: dd.from_pandas(d[:2], 1),
     ],
 )
