@@ -192,8 +192,8 @@ def _levels(column: Meaning, rows: Bools) -> list[str]:
         values = list(map(str, column.source[rows]))
     else:
         values = column.numbers[rows].tolist()
-    if column.ordered:
-        ranks = pd.Index(column.categories).get_indexer(pd.Index(column.values[rows]))
+    if column.ordered and column.categories is not None:
+        ranks = column.categories.get_indexer(pd.Index(column.values[rows]))
         levels = [values[row] for row in np.unique(ranks, return_index=True)[1]]
     else:
         levels = sorted(set(values))

@@ -64,7 +64,7 @@ def countings_alike(
     dates = [
         label
         for label in labels
-        if whole.meaning(label).kind is not Kind.DURATION and whole.unit(label)
+        if whole.unit(label) and whole.meaning(label).kind is not Kind.DURATION
     ]
     if len(dates) < 2:
         return {}

@@ -134,21 +134,22 @@ def _told_apart(titles: list[str], values: list[str]) -> list[str]:
     ]
 
 
+def _with_gaps(values: pd.Index, letters: tuple[int, ...]) -> pd.Index:
+    """Append NaN for a plain gap and the name of any other; no id becomes a float."""
+    floats = values.dtype.kind == "f"
+    gaps = [NAMES[letter] if letter else np.nan for letter in letters]
+    cells = [*(values.to_numpy() if floats else values), *gaps]
+    dtype = values.dtype if floats and letters == (0,) else object
+    return pd.Index(cells, dtype=dtype, name="level", tupleize_cols=False)
+
+
 def levels_of(
     whole: Whole, factor: Hashable, known: pd.Index, letters: tuple[int, ...]
 ) -> Levels:
     """Return a factor's `known` levels, and then the kinds of gap that it keeps."""
     values, labels = known.rename("level"), whole.value_labels(factor)
     if letters:
-        in_floats = values.dtype.kind == "f" and letters == (0,)
-        gaps = [NAMES[letter] if letter else np.nan for letter in letters]
-        if in_floats:
-            values = values.append(pd.Index(gaps, values.dtype, name="level"))
-        else:
-            cells = values.to_numpy() if values.dtype.kind == "f" else values
-            values = pd.Index(
-                [*cells, *gaps], object, name="level", tupleize_cols=False
-            )
+        values = _with_gaps(values, letters)
         labels |= said_of(whole.attrs, "missing_labels", factor) or {}
     display = said_of(whole.attrs, "formats", factor) or ""
     return Levels(values, labels, len(letters), display)

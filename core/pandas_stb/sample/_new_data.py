@@ -24,8 +24,8 @@ def dated_alike(
         label: _counting(fitted, whole_of(data), column(data, label))
         for label in numeric
         if has_column(data, label)
-        and fitted.meaning(label).kind is not Kind.DURATION
         and fitted.unit(label)
+        and fitted.meaning(label).kind is not Kind.DURATION
     }
     if not countings:
         return data

@@ -9,6 +9,9 @@ from pandas_stb._meaning.dates import UNITS
 from pandas_stb.sample._coding import plain_index
 from pandas_stb.sample._extract import Census, Recipe
 
+# Beyond these sizes a square overflows or underflows.
+_LARGEST, _SMALLEST = 1e153, 1e-154
+
 
 def notes_on(census: Census, recipe: Recipe) -> list[str]:
     """Return the notes of a sample."""
@@ -70,3 +73,14 @@ def no_rows(census: Census, notes: list[str]) -> StbError:
     why = "where selects none." if census.total else "the frame is empty."
     why = " ".join(notes) if census.selected else why
     return StbError(f"No rows are left: {why}", code=2000)
+
+
+def check_sizes(census: Census) -> None:
+    """Refuse a column whose values cannot be squared."""
+    for label, (low, high) in census.spans.items():
+        size = max(-low, high)
+        if size > _LARGEST or 0 < size < _SMALLEST:
+            raise StbError(
+                f"The values of {quote(label)} reach {size:g}, whose square is outside "
+                "the range of floating-point numbers. Rescale the column."
+            )

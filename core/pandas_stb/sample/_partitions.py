@@ -90,6 +90,7 @@ class InMemory:
 
 def _joined(frame: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """Add columns all at once: one by one, pandas would warn of a wide frame."""
-    joined = pd.concat([frame, new.rename_axis(columns=frame.columns.name)], axis=1)
+    new.columns.name = frame.columns.name
+    joined: pd.DataFrame = pd.concat([frame, new], axis=1)
     joined.attrs = frame.attrs
     return joined

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._errors import StbError, listing
 from pandas_stb._meaning.attrs import said_of
 from pandas_stb._meaning.column import Meaning
 from pandas_stb.sample import _new_data, _tasks
@@ -23,7 +23,7 @@ from pandas_stb.sample._extract import Census, Recipe
 from pandas_stb.sample._frames import GroupFrame, kept_apart, snapshot, whole_of
 from pandas_stb.sample._levels import Levels, levels_of
 from pandas_stb.sample._moments import GroupMoments, moments_of, placed, without_noise
-from pandas_stb.sample._notes import no_rows, notes_on
+from pandas_stb.sample._notes import check_sizes, no_rows, notes_on
 from pandas_stb.sample._partitions import InMemory, Partitions, Task
 from pandas_stb.sample._sums import sum_over, total
 from pandas_stb.sample._types import Bools, Column, Where
@@ -32,8 +32,6 @@ from pandas_stb.sample._where import row_filter
 
 T = TypeVar("T")
 _BLOCK_ROWS = 1 << 15
-# Beyond these sizes a square overflows or underflows.
-_LARGEST, _SMALLEST = 1e153, 1e-154
 
 
 class Sample:
@@ -137,7 +135,7 @@ class Sample:
             self._count(partitions, recipe)
         if not (self.n_rows or allow_empty):
             raise no_rows(self._census, self.notes)
-        _check_sizes(self._census)
+        check_sizes(self._census)
 
     def _count(
         self, partitions: Partitions, recipe: Recipe, parts: list[Census] | None = None
@@ -464,13 +462,3 @@ def _weight(frame: pd.DataFrame, **kinds: Column) -> tuple[str | None, Hashable]
     return (
         (given[0], column(frame, kinds[given[0]], given[0])) if given else (None, None)
     )
-
-
-def _check_sizes(census: Census) -> None:
-    for label, (low, high) in census.spans.items():
-        size = max(-low, high)
-        if size > _LARGEST or 0 < size < _SMALLEST:
-            raise StbError(
-                f"The values of {quote(label)} reach {size:g}, whose square is outside "
-                "the range of floating-point numbers. Rescale the column."
-            )

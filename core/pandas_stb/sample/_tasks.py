@@ -193,7 +193,8 @@ def digest(
             own = _hashes(part.block[label])
         else:
             levels = _hashes(plain_index(part.census.levels[label]).to_numpy())
-            own = np.append(levels, np.uint64(0)).take(part.block.codes(label))
+            codes = np.maximum(part.block.codes(label), -1)
+            own = np.append(levels, np.uint64(0)).take(codes)
         hashes = pd.util.hash_array(hashes + own)
     return int(hashes.sum())
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._meaning.attrs import Attrs, copied
+from pandas_stb._meaning.attrs import Attrs, copied, said_of
 from pandas_stb._meaning.column import (
     Meaning,
     column_of,
@@ -73,6 +73,8 @@ class Whole:
 
     def unit(self, label: Hashable) -> str:
         """Return the unit of a column's dates, or "". On Dask that may take a pass."""
+        if self.has_usual_numbers(label) and not said_of(self.attrs, "formats", label):
+            return ""
         column = self.meaning(label)
         if not (self.lazy and column.unit_is_guessed and not column.recorded_unit):
             return column.unit
