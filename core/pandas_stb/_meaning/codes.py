@@ -113,11 +113,12 @@ def _simplest(levels: pd.Index, label: object) -> pd.Index:
 
 def _of_objects(levels: list[Any]) -> pd.Index:
     """Return levels in the dtype that suits them, with no whole number rounded."""
+    simplest: pd.Index = pd.Index(levels, tupleize_cols=False)
     if levels and all(isinstance(level, Number) for level in levels):
         numbers = plain(pd.Series(levels, dtype=object))
         if numbers.dtype.kind != "f":
-            return pd.Index(numbers.to_numpy(), dtype=numbers.dtype)
-    return pd.Index(levels, tupleize_cols=False)
+            simplest = pd.Index(numbers.to_numpy(), dtype=numbers.dtype)
+    return simplest
 
 
 def _ascending(levels: pd.Index) -> Ints:

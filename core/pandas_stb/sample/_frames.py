@@ -133,7 +133,7 @@ def values_of(frame: pd.DataFrame, label: Hashable) -> Any:
     if type(frame) is GroupFrame:
         return values_of(whole_of(frame).frame, label).take(vars(frame)["positions"])
     # Indexing builds a Series and copies attrs, which costs more than a small model.
-    values = array_of(frame, frame.columns.get_loc(label))  # type: ignore[arg-type]
+    values = array_of(frame, label)
     if are_usual_numbers(values):
         return values
     return bare_column(frame, label)

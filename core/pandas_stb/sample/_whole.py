@@ -62,9 +62,7 @@ class Whole:
 
     def has_usual_numbers(self, label: Hashable) -> bool:
         """Tell, much faster than `meaning`, that a column is of NumPy's numbers."""
-        return are_usual_numbers(
-            array_of(self._typed, self._typed.columns.get_loc(label))
-        )  # type: ignore[arg-type]
+        return are_usual_numbers(array_of(self._typed, label))
 
     def holds_booleans(self, label: Hashable) -> bool:
         """Tell whether a column holds True and False, and is no categorical."""
@@ -118,8 +116,9 @@ def are_usual_numbers(values: object) -> bool:
     return type(values) is np.ndarray and values.dtype in _USUAL_NUMBERS
 
 
-def array_of(frame: pd.DataFrame, position: int) -> Any:
+def array_of(frame: pd.DataFrame, label: Hashable) -> Any:
     """Return a column's own array, without the cost of a Series."""
+    position: Any = frame.columns.get_loc(label)
     peek = getattr(frame, "_get_column_array", None)
     return peek(position) if peek else frame.iloc[:, position].array
 
