@@ -1,4 +1,4 @@
-"""First attempts at a command, with other libraries' frames or keywords."""
+"""First attempts at a command, with other libraries' keywords."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -38,17 +38,6 @@ _SYNONYMS = {
 
 class CallError(StbError, TypeError):
     """A command was called with arguments that it does not have."""
-
-
-def as_pandas(frame: Any) -> Any:
-    """Convert a frame of Polars or Arrow, and return anything else as it is."""
-    kind = type(frame)
-    if kind.__module__.partition(".")[0] not in ("polars", "pyarrow"):
-        return frame
-    if kind.__name__ == "LazyFrame":
-        return frame.collect().to_pandas()
-    whole = kind.__name__ in ("DataFrame", "Table", "RecordBatch")
-    return frame.to_pandas() if whole else frame
 
 
 def check_call(

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
-from pandas_stb._calling import as_pandas, check_call
+from pandas_stb._calling import check_call
 from pandas_stb._errors import (
     MissingExtraError,
     StbError,
@@ -20,6 +20,7 @@ from pandas_stb._errors import (
     quote,
     suggestion,
 )
+from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb._telling import muted
 from pandas_stb._threads import serial_blas
 

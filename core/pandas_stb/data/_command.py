@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._blocks import defragmented, is_fragmented, shallow_copy
-from pandas_stb._calling import as_pandas, check_call
+from pandas_stb._calling import check_call
 from pandas_stb._errors import StbError
 from pandas_stb._meaning.attrs import carry, copied, forget_absent, lend, take_back
 from pandas_stb._meaning.column import record_unit, undeclared_dates
+from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._telling import listening
 from pandas_stb.data._within import where_within

@@ -1,0 +1,82 @@
+"""Frames of Polars and Arrow as those of pandas, with no digit lost."""
+
+from importlib import import_module
+from typing import Any
+
+import pandas as pd
+
+from pandas_stb._errors import StbError
+from pandas_stb._meaning.numbers import EXACT
+from pandas_stb._meaning.plain import plain
+
+_FRAMES = ("DataFrame", "LazyFrame", "Table", "RecordBatch")
+
+
+def as_pandas(frame: Any) -> Any:
+    """Convert a frame of Polars or Arrow, and return anything else as it is.
+
+    The columns have the dtypes that the library's own ``to_pandas`` gives, unless that
+    would round long ids.
+    """
+    kind = type(frame)
+    library = kind.__module__.partition(".")[0]
+    if library not in ("polars", "pyarrow") or kind.__name__ not in _FRAMES:
+        return frame
+    if kind.__name__ == "LazyFrame":
+        frame = frame.collect()
+    try:
+        return _from_polars(frame) if library == "polars" else _from_arrow(frame)
+    except (ValueError, TypeError, OverflowError, NotImplementedError) as error:
+        raise StbError(
+            f"pandas cannot hold a column of this {kind.__name__}: {error}"
+        ) from None
+
+
+def _from_polars(frame: Any) -> pd.DataFrame:
+    polars = import_module("polars")  # which made the frame
+    exact = {
+        position: _whole(column.to_list())
+        for position, column in enumerate(frame.get_columns())
+        if column.dtype.is_integer() and _is_beyond_pandas(column)
+    }
+    blanks = [polars.lit(None).alias(frame.columns[position]) for position in exact]
+    return _with_columns(frame.with_columns(blanks).to_pandas(), exact)
+
+
+def _is_beyond_pandas(integers: Any) -> bool:
+    if str(integers.dtype).endswith("128"):
+        return True
+    return bool(integers.null_count()) and _are_long(integers.min(), integers.max())
+
+
+def _from_arrow(table: Any) -> pd.DataFrame:
+    pyarrow, compute = import_module("pyarrow"), import_module("pyarrow.compute")
+    frame: pd.DataFrame = table.to_pandas()
+    # Notes that pandas left in the table may make an index of some of its columns.
+    notes = table.schema.pandas_metadata or {}
+    levels = notes.get("index_columns", [])
+    position, exact = 0, {}
+    for name, column in zip(table.schema.names, table.columns, strict=True):
+        if name in levels:
+            continue
+        if pyarrow.types.is_integer(column.type) and column.null_count:
+            limits = compute.min_max(column).as_py()
+            is_rounded = frame.dtypes.iloc[position].kind == "f"
+            if is_rounded and _are_long(limits["min"], limits["max"]):
+                exact[position] = _whole(column.to_pylist())
+        position += 1
+    return _with_columns(frame, exact)
+
+
+def _are_long(least: int | None, greatest: int | None) -> bool:
+    return max(-(least or 0), greatest or 0) > EXACT
+
+
+def _whole(cells: list[int | None]) -> pd.Series:
+    return plain(pd.Series(cells, dtype=object))
+
+
+def _with_columns(frame: pd.DataFrame, columns: dict[int, pd.Series]) -> pd.DataFrame:
+    for position, values in columns.items():
+        frame.isetitem(position, values.set_axis(frame.index))  # type: ignore[arg-type]
+    return frame
