@@ -26,6 +26,11 @@ def column_at(frame: pd.DataFrame, position: int) -> pd.Series:
     return values
 
 
+def arrays_of(frame: pd.DataFrame) -> list[Any]:
+    """Return the columns' own arrays, which must not be changed."""
+    return [frame._mgr.iget_values(position) for position in range(frame.shape[1])]
+
+
 def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
     """Tell whether columns are some earlier ones in their order, and perhaps more."""
     if columns.is_(earlier):

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from pandas_stb._errors import StbError, caution, quote
 from pandas_stb._meaning.column import Kind, Meaning, is_missing
@@ -57,6 +58,8 @@ def _held_alike(first: Meaning, second: Meaning) -> bool:
     if type(dtype) is not type(second.source.dtype) or dtype != second.source.dtype:
         return False
     if first.source.dtype == object:
+        if first.is_numeric and second.is_numeric:
+            return infer_dtype(first.source) == infer_dtype(second.source)
         return first.kind is second.kind and first.zone == second.zone
     return first.categories is None or first.categories.equals(second.categories)
 
@@ -183,7 +186,7 @@ def _float_for(part: pd.Series) -> np.dtype:
     """Return the smallest float that holds numbers among which are no long ids."""
     if part.dtype.kind == "b":
         return np.dtype(float)
-    return np.result_type(getattr(part.dtype, "numpy_dtype", part.dtype), np.float32)
+    return np.result_type(str(part.dtype).lower(), np.float32)  # "Int8" is "int8"
 
 
 def _exact_numbers(parts: list[pd.Series], name: Hashable) -> pd.Series:

@@ -35,7 +35,7 @@ def with_categories(
     is_level = ~gaps
     for _, places in declared:
         is_level[places] = values.notna().to_numpy()[places]  # even empty text
-    codes, levels = _ascending_levels(values.rename(name), is_level)
+    codes, levels = _ascending_levels(pd.Series(values, name=name), is_level)
     orders = [[int(c) for c in dict.fromkeys(codes[p]) if c >= 0] for p in leading]
     order, certain = _one_order(orders, len(levels), Meaning(levels).kind)
     categories = pd.Index(levels.take(order))

@@ -219,14 +219,18 @@ def _united(
             known = united.setdefault(column, said)
             if known is said or known == said:
                 continue
-            if isinstance(known, dict) and isinstance(said, dict) and _fit(known, said):
+            if (
+                isinstance(known, dict)
+                and isinstance(said, dict)
+                and labels_fit(known, said)
+            ):
                 united[column] = known | said
             else:
                 disputed[column] = None
     return {c: said for c, said in united.items() if c not in disputed}, [*disputed]
 
 
-def _fit(first: dict[Any, str], second: dict[Any, str]) -> bool:
+def labels_fit(first: Mapping[Any, str], second: Mapping[Any, str]) -> bool:
     """Tell whether no code gains a second label, and no label a second code."""
     texts = set(first.values())
     return all(

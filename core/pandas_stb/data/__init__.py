@@ -2,6 +2,8 @@
 
 from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text, meaning_of
 from pandas_stb._meaning.combining import stacked
+from pandas_stb._meaning.combining_labels import take_labels
+from pandas_stb._meaning.combining_tables import rows_at, stacked_tables
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._meaning.storage import (
@@ -22,6 +24,7 @@ from pandas_stb.data._command import (
     working_copy,
 )
 from pandas_stb.data._files import export, save
+from pandas_stb.data._index import index_as_columns
 from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._statistics import (
     percentiles,
@@ -47,22 +50,26 @@ __all__ = [
     "expression_of",
     "has_long_ids",
     "in_memory",
+    "index_as_columns",
     "is_missing",
     "is_text",
     "meaning_of",
     "misfit_notes",
     "named_rows",
     "percentiles",
+    "rows_at",
     "save",
     "selected",
     "shown_values",
     "sort_order",
     "stacked",
+    "stacked_tables",
     "statistic",
     "storage_of",
     "stored_as",
     "stored_like",
     "summary_of",
+    "take_labels",
     "tell",
     "warn_of_infinity",
     "warn_of_milliseconds",

@@ -1,0 +1,47 @@
+"""The named levels of an index, which hold data as columns do."""
+
+from collections.abc import Hashable
+
+import pandas as pd
+
+from pandas_stb._blocks import shallow_copy
+from pandas_stb._errors import caution, quote
+from pandas_stb._meaning.column import column_of
+from pandas_stb._meaning.plain import taken
+from pandas_stb.sample._frames import ROW
+
+
+def index_as_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Hashable]]:
+    """Return a frame whose first columns are its named index levels, and their names.
+
+    A level that is named like a column is left out, with a warning if they differ.
+    """
+    levels: dict[Hashable, pd.Series] = {}
+    for position, name in enumerate(frame.index.names):
+        if name is None or name == ROW:
+            continue
+        values = _level(frame.index, position)
+        if name not in frame.columns and name not in levels:
+            levels[name] = values
+        elif name in levels or not _same(values, column_of(frame, name)):
+            caution(
+                f"The index {quote(name)} is lost, since other values have that name "
+                "too. To keep it, rename one of them."
+            )
+    if not levels:
+        return frame, []
+    rest = shallow_copy(frame)
+    rest.index = pd.RangeIndex(len(frame))
+    whole = pd.concat([pd.DataFrame(levels), rest], axis=1)
+    whole.attrs = frame.attrs
+    return whole, list(levels)
+
+
+def _level(index: pd.Index, position: int) -> pd.Series:
+    if not isinstance(index, pd.MultiIndex):
+        return pd.Series(index)
+    return taken(pd.Series(index.levels[position]), index.codes[position])
+
+
+def _same(level: pd.Series, column: pd.Series) -> bool:
+    return level.astype(object).equals(column.astype(object).reset_index(drop=True))
