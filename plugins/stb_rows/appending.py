@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.data import data_command, without_value_labels
+from pandas_stb.data import data_command, index_as_columns, stacked_tables
 from pandas_stb.language import Reader, Syntax, words
-from pandas_stb.sample import column, new_column, varlist
-from stb_rows.joining import frame_of, stacked, take_labels
+from pandas_stb.sample import new_column, varlist
+from stb_rows.joining import names_in, other_table, unrenamed, with_index
 
 
 def _append_line(text: str, reader: Reader) -> dict[str, Any]:
@@ -55,32 +55,35 @@ def append(
     label : bool
         Take the other tables' value labels too.
     """
-    others = list(map(frame_of, using if isinstance(using, list | tuple) else [using]))
-    if not label:
-        others = list(map(without_value_labels, others))
-    frames = [
-        df,
-        *(own if keep is None else own[varlist(own, keep, "keep")] for own in others),
-    ]
-    known = df.iloc[:0]
-    for own in frames[1:]:
-        take_labels(known, own, list(own.columns))
-        known = known.reindex(columns=known.columns.union(own.columns, sort=False))
-    columns = {
-        name: stacked(
-            [
-                frame[column(frame, name)] if name in frame.columns else len(frame)
-                for frame in frames
-            ],
-            name,
-            force,
-        )
-        for name in known.columns
-    }
-    found = pd.DataFrame(columns, copy=False)
-    if all(own.index.names == df.index.names for own in frames) and any(df.index.names):
-        found.index = df.index.append([own.index for own in frames[1:]])
+    given = using if isinstance(using, list | tuple) else [using]
+    frames = [df, *(other_table(table, label) for table in given)]
+    same_index = all(frame.index.names == df.index.names for frame in frames)
+    tables = []
+    for frame in frames:
+        table, levels = index_as_columns(frame)
+        if keep is None or frame is df:
+            columns = names_in(table)
+        else:
+            wanted = [level for level in levels if level in df.index.names]
+            columns = [*wanted, *varlist(table, keep, "keep")]
+        tables.append((table, unrenamed(columns)))
+    appended = stacked_tables(df, tables, force=force)
     if generate is not None:
         sources = np.repeat(np.arange(len(frames)), list(map(len, frames)))
-        found[new_column(found, generate, "generate")] = sources
-    return found
+        appended[new_column(appended, generate, "generate")] = sources
+    return _with_common_index(appended, frames) if same_index else appended
+
+
+def _with_common_index(
+    appended: pd.DataFrame, frames: list[pd.DataFrame]
+) -> pd.DataFrame:
+    """Return the rows with the index that all their tables had, if it has a name."""
+    first, *others = frames
+    names = list(first.index.names)
+    levels = [
+        name for name in names if not any(name in frame.columns for frame in frames)
+    ]
+    appended = with_index(appended, levels)
+    if any(names) and appended.index.names != names:  # some level became no column
+        appended.index = first.index.append([frame.index for frame in others])
+    return appended

@@ -1,58 +1,68 @@
 """merge."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import caution, listing, one_of, plural, quote
+from pandas_stb.checks import listing, one_of, plural, quote
 from pandas_stb.data import (
-    Groups,
     Labels,
     data_command,
-    is_missing,
+    index_as_columns,
+    meaning_of,
     named_rows,
+    rows_at,
+    take_labels,
     tell,
-    without_value_labels,
 )
 from pandas_stb.language import Reader, Syntax, unabbreviated, words
 from pandas_stb.report import Table, count
 from pandas_stb.sample import Columns, Ints, column, new_column, varlist
-from stb_rows.checking import require_unique
-from stb_rows.joining import frame_of, stacked, take_labels, taken
+from stb_rows.joining import (
+    columns_of,
+    names_in,
+    other_table,
+    side_by_side,
+    unrenamed,
+    with_index,
+)
+from stb_rows.matching import Pairs, paired, stacked_keys
+from stb_rows.shared_columns import masters_first, updated
 
+MASTER_ONLY, USING_ONLY, MATCHED, UPDATED, CONFLICT = range(1, 6)
 _KINDS = ("1:1", "m:1", "1:m")
 _TITLES = {
-    1: "Master only (1)",
-    2: "Using only (2)",
-    3: "Matched (3)",
-    4: "Missing updated (4)",
-    5: "Nonmissing conflict (5)",
+    MASTER_ONLY: "Master only (1)",
+    USING_ONLY: "Using only (2)",
+    MATCHED: "Matched (3)",
+    UPDATED: "Missing updated (4)",
+    CONFLICT: "Nonmissing conflict (5)",
 }
 _RESULTS = {
-    "mas|ters": 1,
-    "us|ings": 2,
-    "mat|ches": 3,
-    "matched": 3,
-    "match_u|pdates": 4,
-    "match_c|onflicts": 5,
+    "mas|ters": MASTER_ONLY,
+    "us|ings": USING_ONLY,
+    "mat|ches": MATCHED,
+    "matched": MATCHED,
+    "match_u|pdates": UPDATED,
+    "match_c|onflicts": CONFLICT,
 }
 
 
 def _merge_line(text: str, reader: Reader) -> dict[str, Any]:
-    found = words(text)
-    kind = found[0].replace("n", "m") if found else ""
+    written = words(text)
+    kind = written[0].replace("n", "m") if written else ""
     if kind == "m:m":
         raise stb.StbError(
             "merge m:m pairs rows by their order, which is rarely meant. Make the key "
             "unique on one side."
         )
-    if kind not in _KINDS or found[-2:-1] != ["using"] or len(found) < 4:
+    if kind not in _KINDS or written[-2:-1] != ["using"] or len(written) < 4:
         raise stb.StbError("Write: merge 1:1|m:1|1:m KEYS using FILE.")
-    keys = None if found[1:-2] == ["_n"] else reader.columns(" ".join(found[1:-2]))
-    return {"using": reader.data(found[-1]), "on": keys, "kind": kind, "sort": True}
+    keys = None if written[1:-2] == ["_n"] else reader.columns(" ".join(written[1:-2]))
+    return {"using": reader.data(written[-1]), "on": keys, "kind": kind, "sort": True}
 
 
 def _check_call(keywords: Mapping[str, Any]) -> None:
@@ -120,167 +130,102 @@ def merge(
     one_of("kind", kind, _KINDS)
     if replace and not update:
         raise stb.StbError("replace needs update.")
-    other = frame_of(using) if label else without_value_labels(frame_of(using))
-    keys = [] if on is None else varlist(df, on, "on")
+    master, levels = index_as_columns(df)
+    other, _ = index_as_columns(other_table(using, label))
+    keys = [] if on is None else varlist(master, on, "on")
     for key in keys:
         column(other, key, "In the using data")
-    brought = (
-        list(other.columns)
-        if keepusing is None
-        else varlist(other, keepusing, "keepusing")
-    )
-    brought = [name for name in brought if name not in keys]
+    offered = names_in(other)
+    if keepusing is not None:
+        offered = varlist(other, keepusing, "keepusing")
+    brought = [name for name in offered if name not in keys]
     marker = "_merge" if generate is True else generate
-    if marker and (marker in df.columns or marker in brought):
+    if marker and (marker in master.columns or marker in brought):
         raise stb.StbError(
             f"The column {quote(marker)} exists already. Drop it, or give generate.",
             code=110,
         )
-    pairs, joined_keys = _pairs(df, other, keys, kind, sort)
-    columns, result = _columns(
-        df, other, brought, pairs, joined_keys, update, replace, force
+    shared = [name for name in brought if name in master.columns]
+    added = [name for name in brought if name not in master.columns]
+    of_both = {*keys, *shared}
+    of_master = [name for name in names_in(master) if name not in of_both]
+
+    both_keys = stacked_keys(master, other, keys)
+    pairs = paired(master, other, both_keys, kind, sort)
+    result = np.select(
+        [pairs.right < 0, pairs.left < 0], [MASTER_ONLY, USING_ONLY], MATCHED
     )
-    if expect is not None and (wrong := ~np.isin(result, _codes(expect))).any():
-        found = listing(_TITLES[code] for code in np.unique(result[wrong]))
-        error = stb.StbError(
-            f"Against what was asserted, {plural(wrong.sum(), 'row')} is "
-            f"{found}: {named_rows(wrong)} of the result.",
-            code=9,
+    if update:
+        common, filled, conflicts = updated(
+            master, other, shared, pairs, replace, force
         )
-        error.add_note("Nothing was merged, where Stata keeps the merged data.")
-        raise error
-    take_labels(df, other, keys + brought)
+        result = np.select([conflicts, filled], [CONFLICT, UPDATED], result)
+    if expect is not None:
+        _require_results(result, expect)
+    kept = np.arange(len(result))
+    if keep is not None:
+        kept = np.flatnonzero(np.isin(result, _codes(keep)))
+        pairs, result = Pairs(pairs.left[kept], pairs.right[kept]), result[kept]
+    if update:
+        common = rows_at(common, kept)
+    else:
+        common = masters_first(master, other, shared, pairs, force)
+
+    tables = [
+        _key_columns(master, both_keys, pairs),
+        common,
+        rows_at(columns_of(master, of_master), pairs.left),
+        rows_at(columns_of(other, added), pairs.right),
+    ]
+    order = [*names_in(master), *added]
+    take_labels(df, other, unrenamed(added))
     if marker:
-        columns[new_column(df, marker, "generate")] = result
+        order.append(new_column(master, marker, "generate"))
+        tables.append(pd.DataFrame({marker: result}))
         Labels(df).describe(marker, "Matching result from merge")
         Labels(df).attach(marker, _TITLES)
-    merged = pd.DataFrame(columns, copy=False)
-    if keep is not None and not (kept := np.isin(result, _codes(keep))).all():
-        merged, result = (
-            merged.take(np.flatnonzero(kept)).reset_index(drop=True),
-            result[kept],
-        )
-    times = np.bincount(result, minlength=6)
+    _tell_counts(result, update)
+    return with_index(side_by_side(tables, order), levels)
+
+
+def _key_columns(
+    master: pd.DataFrame, both_keys: pd.DataFrame, pairs: Pairs
+) -> pd.DataFrame:
+    """Return the keys of the result, in the master's dtypes if all are the master's.
+
+    Dates always take the common type, to which their format now belongs.
+    """
+    keys = rows_at(both_keys, pairs.in_both(len(master)))
+    if pairs.left.min(initial=0) >= 0:
+        for position, key in enumerate(keys.columns):
+            ours = meaning_of(master, key)
+            if ours.source.dtype != keys.dtypes.iloc[position] and not ours.unit:
+                keys.isetitem(position, ours.source.array.take(pairs.left))
+    return keys
+
+
+def _require_results(result: Ints, expect: str | int | Sequence[str | int]) -> None:
+    wrong = ~np.isin(result, _codes(expect))
+    if not wrong.any():
+        return
+    titles = listing(_TITLES[code] for code in np.unique(result[wrong]))
+    error = stb.StbError(
+        f"Against what was asserted, {plural(wrong.sum(), 'row')} is "
+        f"{titles}: {named_rows(wrong)} of the result.",
+        code=9,
+    )
+    error.add_note("Nothing was merged, where Stata keeps the merged data.")
+    raise error
+
+
+def _tell_counts(result: Ints, update: bool) -> None:
+    times = np.bincount(result, minlength=CONFLICT + 1)
     rows = [
         [title, count(times[code])]
         for code, title in _TITLES.items()
-        if code < 4 or update
+        if update or code <= MATCHED
     ]
     tell(Table(["Result", "Rows"], rows))
-    return merged
-
-
-class _Pairs(NamedTuple):
-    """For each row of the result, its row in the master and in the other, or -1."""
-
-    left: Ints
-    right: Ints
-    unmoved: bool
-
-
-def _pairs(
-    master: pd.DataFrame,
-    other: pd.DataFrame,
-    keys: list[Hashable],
-    kind: str,
-    sort: bool,
-) -> tuple[_Pairs, pd.DataFrame]:
-    size = len(master)
-    both = pd.DataFrame(
-        {c: stacked([master[c], other[c]], c) for c in keys}, copy=False
-    )
-    groups = Groups(both, keys, ordered=sort)
-    codes = groups.codes if keys else np.append(np.arange(size), np.arange(len(other)))
-    ours, theirs, total = (
-        codes[:size],
-        codes[size:],
-        groups.count if keys else max(size, len(other)),
-    )
-    if kind[0] == "1":
-        require_unique(master, keys, ours, "the master data")
-    if kind[-1] == "1":
-        require_unique(other, keys, theirs, "the using data")
-    for label in keys:
-        if is_missing(other[label]).any() and is_missing(master[label]).any():
-            tell(f"{quote(label)} is missing in both tables, and those rows can match.")
-    place = np.full(total, -1)
-    if kind[-1] == "1":
-        place[theirs] = np.arange(len(other))
-        left, right = np.arange(size), place.take(ours)
-    else:
-        place[ours] = np.arange(size)
-        owners = place.take(theirs)
-        alone = np.flatnonzero(np.bincount(theirs, minlength=total).take(ours) == 0)
-        right = np.append(np.flatnonzero(owners >= 0), np.full(len(alone), -1))
-        left = np.append(owners[owners >= 0], alone)
-    rank = ours.take(left) if sort else left
-    if moved := bool((rank[1:] < rank[:-1]).any()):
-        order = Groups(pd.DataFrame({0: rank}, copy=False), [0]).order
-        left, right = left.take(order), right.take(order)
-    extra = np.flatnonzero(np.bincount(ours, minlength=total).take(theirs) == 0)
-    extra = extra.take(np.argsort(theirs.take(extra), kind="stable")) if sort else extra
-    if size and len(extra) == len(other) > 0:
-        caution(
-            f"No row matched on {listing(keys)}. Check that the keys are written alike."
-        )
-    unmoved = kind[-1] == "1" and not moved and not len(extra)
-    return _Pairs(
-        np.append(left, np.full(len(extra), -1)), np.append(right, extra), unmoved
-    ), both
-
-
-def _columns(
-    master: pd.DataFrame,
-    other: pd.DataFrame,
-    brought: list[Hashable],
-    pairs: _Pairs,
-    keys: pd.DataFrame,
-    update: bool,
-    replace: bool,
-    force: bool,
-) -> tuple[dict[Hashable, Any], Ints]:
-    left, right, unmoved = pairs
-    no_left, no_right = left < 0, right < 0
-    result = 3 - no_left - 2 * no_right.astype(np.int64)
-    either = np.where(no_left, len(master) + right, left)
-    shared = [label for label in brought if label in master.columns]
-    columns: dict[Hashable, Any] = {}
-    label: Hashable
-    for label in master.columns:
-        own = master[column(master, label)]
-        if unmoved and not (update and label in shared):
-            columns[label] = own.reset_index(drop=True)
-        elif label in keys.columns:
-            columns[label] = taken(keys[label], either, False)
-        elif label in shared:
-            values, rows = stacked([own, other[label]], label, force), either
-            if update:
-                rows = _updated(values, either, len(master) + right, result, replace)
-            columns[label] = taken(values, rows, False)
-        else:
-            columns[label] = taken(own, left, no_left.any())
-    for label in brought:
-        if label not in shared:
-            columns[label] = taken(other[column(other, label)], right, no_right.any())
-    if shared and not update:
-        tell(
-            f"Both tables have {listing(shared)}. Matched rows keep the master's "
-            "values."
-        )
-    return columns, result
-
-
-def _updated(
-    values: pd.Series, ours: Ints, theirs: Ints, result: Ints, replace: bool
-) -> Ints:
-    """Return the rows whose values win, and mark updates and conflicts."""
-    gaps = is_missing(values)
-    offered = (result >= 3) & ~gaps.take(theirs)
-    filled = offered & gaps.take(ours)
-    codes = pd.factorize(values)[0]
-    conflicts = offered & ~filled & (codes.take(ours) != codes.take(theirs))
-    result[filled & (result == 3)], result[conflicts] = 4, 5
-    return np.where(filled | conflicts if replace else filled, theirs, ours)
 
 
 def _codes(results: str | int | Sequence[str | int]) -> list[int]:

@@ -1,26 +1,52 @@
 """The names of a wide form's columns: each is a stub with an occasion's suffix."""
 
 import re
-from collections.abc import Hashable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quote
-from pandas_stb.data import is_text
+from pandas_stb.data import Kind, Meaning
 
-_NEGATIVE_OR_FRACTIONAL = r"-[0-9]+|-?[0-9]+\.[0-9]+"
+Sources: TypeAlias = dict[Any, dict[Any, Hashable]]
+"""For each stub, its wide columns by occasion."""
+
+_NEGATIVE_OR_FRACTIONAL = re.compile(r"-[0-9]+|-?[0-9]+\.[0-9]+")
+_DIGITS = re.compile("[0-9]{1,40}")
+
+
+class Occasion(NamedTuple):
+    """The occasions' column, any values that were named, and whether they are text."""
+
+    name: Hashable
+    values: Sequence[float | str]
+    string: bool = False
+
+
+class Verbatim(str):
+    """A stub whose @ is part of a column's name, and marks no place."""
+
+    __slots__ = ()
+
+
+def _ends(stub: Any) -> tuple[str, str]:
+    """Return what a wide name has before its occasion, and after it."""
+    if not isinstance(stub, str) or isinstance(stub, Verbatim):
+        return str(stub), ""
+    start, _, end = stub.partition("@")
+    return start, end
 
 
 def long_name(stub: Any) -> Hashable:
     """Return a stub's column in the long form."""
-    return stub.replace("@", "") if isinstance(stub, str) else stub
+    return "".join(_ends(stub)) if isinstance(stub, str) else stub
 
 
 def wide_name(stub: Any, suffix: str) -> str:
     """Return a stub's column for one occasion in the wide form."""
-    return str(stub).replace("@", suffix) if "@" in str(stub) else f"{stub}{suffix}"
+    return suffix.join(_ends(stub))
 
 
 def suffix_of(value: object) -> str:
@@ -28,26 +54,48 @@ def suffix_of(value: object) -> str:
     return str(value).removesuffix(".0" if isinstance(value, float) else " 00:00:00")
 
 
+def _fits(
+    labels: Iterable[Hashable], stubs: list[Any]
+) -> Iterator[tuple[Hashable, Any, str]]:
+    """Yield each label with each stub that it fits, longest first, and its suffix."""
+    by_start: dict[str, list[Any]] = {}
+    for stub in stubs:
+        by_start.setdefault(_ends(stub)[0], []).append(stub)
+    lengths = sorted({len(start) for start in by_start})
+    for label in labels:
+        name = str(label)
+        starts = (name[:length] for length in lengths if length < len(name))
+        candidates = [stub for start in starts for stub in by_start.get(start, ())]
+        for stub in sorted(candidates, key=lambda stub: -len(str(stub))):
+            start, end = _ends(stub)
+            if name.endswith(end) and len(name) > len(start) + len(end):
+                yield label, stub, name[len(start) : len(name) - len(end)]
+
+
 def negative_or_fractional(occasions: pd.Series) -> list[float]:
     """Return the numbers whose wide names would not be known again by their digits."""
     return [
         value
-        for value in occasions.drop_duplicates().to_list()
+        for value in occasions.to_list()
         if isinstance(value, int | float) and (value < 0 or value % 1)
     ]
 
 
 def warn_of_skipped(others: list[Hashable], stubs: list[Any]) -> None:
     """Warn of names such as x-1 and x1.5, whose marks may be mere separators."""
-    patterns = [_pattern(stub, _NEGATIVE_OR_FRACTIONAL) for stub in stubs]
-    if skipped := [c for c in others if any(p.fullmatch(str(c)) for p in patterns)]:
+    skipped = dict.fromkeys(
+        label
+        for label, _, suffix in _fits(others, stubs)
+        if _NEGATIVE_OR_FRACTIONAL.fullmatch(suffix)
+    )
+    if skipped:
         caution(
             f"reshape did not take {listing(skipped)} for an occasion. To have "
             'negative or fractional ones, name all occasions in j, as in "t -1 0 1.5".'
         )
 
 
-def padded_names(sources: Mapping[Any, Mapping[Any, Hashable]]) -> list[list[str]]:
+def padded_names(sources: Sources) -> list[list[str]]:
     """Return pairs such as bp1 and bp01: an occasion's plain name, and its column's."""
     return [
         [plain, str(label)]
@@ -58,42 +106,27 @@ def padded_names(sources: Mapping[Any, Mapping[Any, Hashable]]) -> list[list[str
 
 
 def record_of_wide(
-    frame: pd.DataFrame, stubs: list[Any], j: Hashable
+    columns: pd.Index, stubs: list[Any], occasions: pd.Series
 ) -> dict[str, Any]:
     """Return what the names of a wide form do not tell, in types that JSON has.
 
     That is each suffix with its occasion, the dtype of occasions that are times, and
     the other columns whose names happen to fit a stub.
     """
-    string, dtype = is_text(frame[j]), frame[j].dtype
-    timed = dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype)
-    patterns = [_pattern(stub, ".+") for stub in stubs]
-    reshaped = {j, *map(long_name, stubs)}
+    j = Meaning(occasions)
+    reshaped = {occasions.name, *map(long_name, stubs)}
+    others = [label for label in columns.to_list() if label not in reshaped]
+    pairs = zip(occasions.to_list(), j.values.to_list(), strict=True)
     return {
-        "occasions": [
-            [suffix_of(value), suffix_of(value) if string else _plain(value)]
-            for value in frame[j].drop_duplicates().to_list()
-        ],
-        "dtype": str(dtype) if timed else "",
-        "unrelated": [
-            str(label)
-            for label in frame.columns
-            if label not in reshaped and any(p.fullmatch(str(label)) for p in patterns)
-        ],
+        "occasions": [[suffix_of(given), _in_json(value)] for given, value in pairs],
+        "dtype": str(j.values.dtype) if j.kind in (Kind.DATE, Kind.DURATION) else "",
+        "unrelated": list({str(label): None for label, *_ in _fits(others, stubs)}),
     }
 
 
-def _plain(occasion: object) -> float | str:
-    """Return an occasion as a number or a boolean, or failing that as its suffix."""
-    suffix = suffix_of(occasion)
-    if re.fullmatch("-?[0-9]+", suffix) and not isinstance(occasion, pd.Period):
-        return int(suffix)
-    return occasion if isinstance(occasion, bool | float) else suffix
-
-
-def _pattern(stub: Any, suffix: str) -> re.Pattern[str]:
-    start, _, end = str(stub).partition("@")
-    return re.compile(f"{re.escape(start)}({suffix}){re.escape(end)}")
+def _in_json(occasion: object) -> float | str:
+    """Return an occasion as a number, a boolean or text, or else as its suffix."""
+    return occasion if isinstance(occasion, int | float | str) else suffix_of(occasion)
 
 
 def columns_by_occasion(
@@ -102,37 +135,35 @@ def columns_by_occasion(
     keys: list[Hashable],
     string: bool,
     suffixes: Mapping[str, float],
-    undone: Mapping[str, Any],
-) -> dict[Any, dict[Any, Hashable]]:
+    made: Mapping[str, Any],
+) -> Sources:
     """Return each stub's columns by occasion. A column goes to its longest stub.
 
     A number is written in digits, or as one of the `suffixes` of the last wide form.
-    If that form is being `undone`, its record comes first, and only columns that are
-    new since are judged by their names.
+    If there is a record of how the names were `made`, that comes first, and only the
+    columns that are new since are judged by their names.
     """
-    sources: dict[Any, dict[Any, Hashable]] = {stub: {} for stub in stubs}
-    occasions, settled = undone.get("occasions", ()), {*undone.get("unrelated", ())}
+    sources: Sources = {stub: {} for stub in stubs}
+    unrelated, occasions = {*made.get("unrelated", ())}, made.get("occasions", ())
+    free = dict.fromkeys(
+        label
+        for label in frame.columns.to_list()
+        if label not in keys and str(label) not in unrelated
+    )
     for stub in stubs:
         for suffix, occasion in occasions:
-            name = wide_name(stub, suffix)
-            if name in frame.columns and name not in undone["unrelated"]:
+            if (name := wide_name(stub, suffix)) in free:
                 sources[stub][occasion] = name
-                settled.add(name)
-    free = [c for c in frame.columns if c not in keys and str(c) not in settled]
+                del free[name]
     if not string and any(isinstance(value, bool | str) for _, value in occasions):
-        free = []  # no number can join booleans or dates
-    written = ".+" if string else "|".join(["[0-9]{1,18}", *map(re.escape, suffixes)])
-    for stub in sorted(stubs, key=lambda stub_name: -len(str(stub_name))):
-        pattern = _pattern(stub, written)
-        for label in list(free):
-            if match := pattern.fullmatch(str(label)):
-                suffix = match[1]
-                occasion = suffix if string else suffixes.get(suffix) or int(suffix)
-                if sources[stub].setdefault(occasion, label) != label:
-                    raise stb.StbError(
-                        f"{quote(label)} repeats another column's occasion."
-                    )
-                free.remove(label)
+        free = {}  # no number can join booleans or dates
+    for label, stub, suffix in _fits(list(free), stubs):
+        is_occasion = string or suffix in suffixes or _DIGITS.fullmatch(suffix)
+        if label in free and is_occasion:
+            occasion = suffix if string else suffixes.get(suffix) or int(suffix)
+            if sources[stub].setdefault(occasion, label) != label:
+                raise stb.StbError(f"{quote(label)} repeats another column's occasion.")
+            del free[label]
     if unmatched := [stub for stub in stubs if not sources[stub]]:
         hint = "" if string else " If the occasions are text, give string."
         raise stb.StbError(

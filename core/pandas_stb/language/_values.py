@@ -16,7 +16,6 @@ from pandas_stb.language._names import spelled_out, variable, without_parenthese
 from pandas_stb.language._numlists import numlist
 from pandas_stb.language._state import State
 from pandas_stb.language._stored import without_marks
-from pandas_stb.language._using import with_dates_alike
 from pandas_stb.sample._frames import ROW
 from pandas_stb.sample._varlist import is_dask, join_ranges, time_series_hint, varlist
 
@@ -158,8 +157,8 @@ class Reader:
         """Return the data of the file that a word names."""
         if self.dry:
             return pd.DataFrame()
-        using = self._using = self.state.read(unquoted(text))
-        return using if is_dask(self.frame) else with_dates_alike(using, self.frame)
+        self._using = self.state.read(unquoted(text))
+        return self._using
 
     def assignment(self, text: str) -> tuple[str | None, str, str | None, str]:
         """Return the parts of ``[type] name[:labels] = rest``."""

@@ -84,7 +84,7 @@ def test_a_line_without_one_format_is_skipped(line):
     assert notes(line, people()) == ["Skipped: format has no effect here."]
 
 
-def test_a_saved_date_does_not_join_a_number_in_another_unit(tmp_path):
+def test_a_saved_date_joins_a_number_in_another_unit_with_a_warning(tmp_path):
     script = f'cd "{tmp_path}"\n{DAY}format d %td\nsave a\nformat d %tm\nappend using a'
-    with pytest.raises(stb.StbError, match="'d'"):
+    with pytest.warns(stb.StbWarning, match="'d' count in months in one place"):
         stb.Session().run(script)

@@ -33,12 +33,12 @@ def test_a_column_that_one_table_lacks_is_missing_there():
     ]
 
 
-def test_of_two_labels_for_a_code_the_first_is_kept_with_a_warning():
+def test_a_code_with_two_labels_keeps_neither_with_a_warning():
     first = FIRST.stb.label("x", values={1: "One"})
     second = FIRST.stb.label("x", values={1: "Uno", 2: "Two"})
     with pytest.warns(stb.StbWarning, match="code 1 has another label"):
         both = first.stb.append(second)
-    assert both.attrs["value_labels"] == {"x": {1: "One", 2: "Two"}}
+    assert both.attrs["value_labels"] == {"x": {2: "Two"}}
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,10 @@ from references.frames import assert_refused, listed, random_frame, records, sai
 from support import auto, close
 
 MASTER = pd.DataFrame({"k": [2, 1], "x": [np.nan, 10]})
-OTHER = pd.DataFrame({"k": [1, 2, 3], "x": [11, 22, 33], "y": [1, 2, 3]})
+RIVAL = pd.DataFrame({"k": [1, 2, 3], "x": [11, 22, 33], "y": [1, 2, 3]})
+OTHER = RIVAL.assign(x=[10, np.nan, 33])
+IGNORES_VALUES = pytest.mark.filterwarnings("ignore:Both tables have 'x', with other")
+MATCHES_GAPS = pytest.mark.filterwarnings("ignore:'k' is missing in both tables")
 
 
 # A second table that shares some rows, fills some gaps and differs in some values.
@@ -27,12 +30,13 @@ UPDATE = SAVE_OTHER + "merge 1:1 row using `other', update "
 
 
 def test_force_makes_text_missing_where_the_master_has_numbers():
-    other = pd.DataFrame({"k": [1, 3], "x": ["a", "b"]})
+    other = pd.DataFrame({"k": [1, 3], "x": ["", "b"]})
     with pytest.warns(stb.StbWarning, match="text in another, where it became missing"):
         merged = MASTER.stb.merge(other, "k", force=True)
     close(merged["x"], [np.nan, 10, np.nan])
 
 
+@IGNORES_VALUES
 @pytest.mark.parametrize(
     ("options", "expected"),
     [
@@ -44,7 +48,7 @@ def test_force_makes_text_missing_where_the_master_has_numbers():
     ],
 )
 def test_the_values_of_a_shared_column(options, expected):
-    close(MASTER.stb.merge(OTHER, "k", **options)["x"], expected)
+    close(MASTER.stb.merge(RIVAL, "k", **options)["x"], expected)
 
 
 def test_keepusing_brings_only_its_columns():
@@ -56,6 +60,7 @@ def test_generate_names_the_marker():
     assert MASTER.stb.merge(OTHER, "k", generate="how")["how"].to_list() == [3, 3, 2]
 
 
+@MATCHES_GAPS
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("kind", ["1:1", "m:1", "1:m"])
 def test_random_tables_agree_with_pandas(kind, seed):
@@ -80,6 +85,7 @@ def test_random_tables_agree_with_pandas(kind, seed):
     assert records(merged) == records(expected.drop(columns="last"))
 
 
+@IGNORES_VALUES
 @pytest.mark.parametrize(
     ("options", "values", "results"),
     [
@@ -292,13 +298,16 @@ def test_a_check_knows_the_results():
     assert "got 'both'" in problem
 
 
+@IGNORES_VALUES
 @pytest.mark.parametrize(
     ("options", "log"),
     {
         "": (
             "Result Rows Master only (1) 3 Using only (2) 1 Matched (3) 6 "
             "The data now have 10 rows and 3 columns. "
-            "Note: Both tables have 'x'. Matched rows keep the master's values."
+            "Note: Both tables have 'x', with other values in some matched rows. "
+            "Those keep the master's. To choose, give update or keepusing, or rename "
+            "a column."
         ),
         ", update keep(1 4 5)": (
             "Result Rows Master only (1) 3 Using only (2) 0 Matched (3) 0 "
@@ -314,6 +323,7 @@ def test_the_log_counts_each_result(tmp_path, monkeypatch, options, log):
     assert said(master, f"merge 1:1 k using b{options}") == log
 
 
+@MATCHES_GAPS
 @pytest.mark.parametrize(
     ("ours", "theirs", "told"),
     [(None, None, True), (None, 3, False), (3, None, False)],

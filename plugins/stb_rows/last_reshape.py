@@ -1,0 +1,113 @@
+"""What a reshape leaves in attrs, so that the next can undo it."""
+
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from pandas_stb.data import Labels, Meaning
+
+
+class Description(NamedTuple):
+    """A column's labels and format."""
+
+    text: str
+    values: dict[Any, str]
+    gaps: dict[str, str]
+    set_name: str
+    display: str
+
+    def of_values(self) -> tuple[Any, ...]:
+        """Return all that describes the values, as against the column."""
+        return self.values, self.gaps, self.display
+
+
+def description_of(labels: Labels, column: Hashable) -> Description:
+    """Return what is said of a column. A set named like the column counts as none."""
+    set_name = labels.set_name(column)
+    return Description(
+        labels.text(column),
+        labels.values(column),
+        labels.gaps(column),
+        "" if set_name == str(column) else set_name,
+        labels.format(column),
+    )
+
+
+class WideColumn(NamedTuple):
+    """A column as it was before it was stacked, and what they all became."""
+
+    label: Hashable
+    dtype: Any
+    before: Description
+    stacked: Description
+
+
+class Record(dict[str, Any]):
+    """The last reshape, in types that JSON has, since a Parquet file keeps it so.
+
+    Its attributes hold the rest, and last only while the frame is in memory. Nothing in
+    it is ever changed, so the copies that pandas makes at each step can share it all.
+
+    Attributes
+    ----------
+    occasions : Series or None
+        The occasions of a wide form in their own dtype, as ``self["wide"]`` lists them.
+    of_occasions : Description or None
+        What was said of their column.
+    wide_columns : dict
+        For a long form, the columns that were stacked, by their plain wide names.
+    """
+
+    occasions: pd.Series | None = None
+    of_occasions: Description | None = None
+    wide_columns: Mapping[str, WideColumn] = {}
+
+    def __deepcopy__(self, memo: object) -> "Record":
+        twin = Record(self)
+        vars(twin).update(vars(self))
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # As a plain dict, a pickle opens where this library is not installed.
+        return dict, (dict(self),)
+
+
+def last_reshape(frame: pd.DataFrame) -> Record:
+    """Return the record of a frame's last reshape, which may be empty."""
+    record = frame.attrs.get("reshape", {})
+    return record if isinstance(record, Record) else Record(record)
+
+
+def describe_again(labels: Labels, column: Hashable, before: Description) -> None:
+    """Give a column the value labels and the format that it had."""
+    of_codes = before.values | before.gaps
+    tied = before.set_name and labels.named(before.set_name) == of_codes
+    labels.attach(column, before.set_name if tied else of_codes)
+    labels.set_format(column, before.display)
+
+
+def in_former_dtype(values: pd.Series, dtype: Any) -> pd.Series:
+    """Return a column in the dtype that it had, if that changes none of its values."""
+    now = Meaning(values)
+    if isinstance(dtype, pd.CategoricalDtype):
+        if not set(now.values.dropna().to_list()) <= set(dtype.categories.to_list()):
+            return values
+        codes = dtype.categories.get_indexer(pd.Index(now.values.astype(object)))
+        former = pd.Series(pd.Categorical.from_codes(codes, dtype=dtype))
+        return values if now.letters.any() else former
+    with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
+        former = now.values.astype(dtype)
+        if _same_values(Meaning(former), now):
+            return former
+    return values
+
+
+def _same_values(first: Meaning, second: Meaning) -> bool:
+    if first.is_numeric != second.is_numeric or (first.letters != second.letters).any():
+        return False
+    known = first.values.notna()
+    return known.equals(second.values.notna()) and (
+        first.values[known].to_list() == second.values[known].to_list()
+    )
