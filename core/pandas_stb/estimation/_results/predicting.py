@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pandas_stb._calling import as_pandas
 from pandas_stb._errors import StbError, quote
+from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._results import kinds as _kinds
 from pandas_stb.estimation._results import predictions as _predictions
