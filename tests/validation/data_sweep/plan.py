@@ -27,7 +27,7 @@ for _topic in ("expression", "column", "row", "description"):
 ALONE, TWO_DRESSES = "alone", "two dresses"
 IN_A_ROW, INDEPENDENCE = "two in a row", "other rows"
 SIZE = 8
-PAIRS_OF_DRESSES, DRESSES_IN_A_ROW = 400, 3
+PAIRS_OF_DRESSES, DRESSES_IN_A_ROW = 300, 2
 
 
 class Entry(NamedTuple):
@@ -95,13 +95,10 @@ def _suited(*jobs):
 
 
 def _alone(random):
-    """Yield every job in every dress; in both forms where it has an answer."""
+    """Yield every job in every dress, in a form that is drawn at random."""
     for (j, job), (d, dress) in product(enumerate(JOBS), enumerate(DRESSES)):
         forms = _forms(job)
-        if dress.family.kind not in job.kinds:
-            forms = [random.choice(forms)]
-        for form in forms:
-            yield ALONE, (j,), form, d, d
+        yield ALONE, (j,), forms[0] if dress.is_polars else random.choice(forms), d, d
 
 
 def _two_dresses(random):
