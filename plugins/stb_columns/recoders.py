@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import cached_property
-from numbers import Integral, Number
+from numbers import Integral, Number, Real
 from typing import Any
 
 import numpy as np
@@ -300,7 +301,7 @@ class TextRecoder(Recoder):
             places, outcomes = places + ~self.rows * len(texts), outcomes + texts
         places, used = pd.factorize(places)
         cells = [None if outcomes[i] is pd.NA else outcomes[i] for i in used]
-        words = [cell for cell in cells if isinstance(cell, str)]
+        words = [c for c in cells if not isinstance(c, Real | Decimal | np.bool_ | None)]
         if not words:
             return numbers_column(cells, self.name).take(places)
         if len(words) < pd.Series(cells, dtype=object).count():
