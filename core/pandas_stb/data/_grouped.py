@@ -14,8 +14,10 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.attrs import carry, lend
-from pandas_stb._meaning.column import record_unit, undeclared_dates
+from pandas_stb._meaning.column import Meaning, record_unit, undeclared_dates
+from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.labels import agreed
+from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb.data._command import data_command, in_memory, working_copy
 from pandas_stb.data._within import naming_the_group, rows_by_group, where_within
 from pandas_stb.sample._frames import ROW
@@ -120,19 +122,39 @@ def by_group(
     for part in parts:
         part.attrs = {}
     if any(part.index.name != ROW for part in parts):
-        joined: pd.DataFrame = pd.concat(parts, ignore_index=True)
+        joined = _end_to_end(parts).reset_index(drop=True)
     elif hasattr(function, "stb_orders_rows"):
         joined = _in_their_new_order(parts, index)
     else:
-        joined = pd.concat(parts).sort_index(kind="stable")
+        joined = _end_to_end(parts).sort_index(kind="stable")
         joined.index = index.take(joined.index.to_numpy())
     joined.attrs = attrs
     return joined
 
 
+def _end_to_end(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """Return the groups' rows, in which one group's gap rounds no id of another."""
+    joined: pd.DataFrame = pd.concat(parts)
+    if not all(part.columns.equals(joined.columns) for part in parts):
+        return joined
+    # Only floats that some group holds as integers can have been rounded.
+    suspects = {
+        place
+        for dtypes in {tuple(part.dtypes) for part in parts}
+        for place, (held, common) in enumerate(zip(dtypes, joined.dtypes, strict=True))
+        if held.kind in "iu" and common.kind == "f"
+    }
+    for place in suspects:
+        columns = [part.iloc[:, place] for part in parts]
+        if any(map(has_long_ids, columns)):
+            exact = stacked(list(map(Meaning, columns)), joined.columns[place])
+            joined.isetitem(place, exact.source.array)
+    return joined
+
+
 def _in_their_new_order(parts: list[pd.DataFrame], index: pd.Index) -> pd.DataFrame:
     """Fill each group's places with its rows as they come, and put copies last."""
-    joined: pd.DataFrame = pd.concat(parts)
+    joined = _end_to_end(parts)
     rows, copied = joined.index.to_numpy(), joined.index.duplicated()
     places = rows + len(index)
     places[~copied] = np.concatenate([np.unique(part.index) for part in parts])
