@@ -18,9 +18,9 @@ from pandas_stb.data import (
     summary_of,
 )
 from pandas_stb.expressions import formatted
-from pandas_stb.language import Numbers
+from pandas_stb.language import Numbers, numlist
 from pandas_stb.sample import Floats
-from stb_columns.bounds import among, exact_numlist
+from stb_columns.bounds import among
 from stb_columns.cells import TEXT, as_text, distinct, only_in
 from stb_columns.dates import as_counted, in_undeclared_milliseconds
 from stb_columns.request import Request, without_letters
@@ -173,7 +173,7 @@ def _rownonmiss(request: Request) -> np.ndarray:
 def _anycount(
     most: float, request: Request, values: Numbers | None = None
 ) -> np.ndarray:
-    wanted, counts = exact_numlist(values), np.zeros(len(request.frame))
+    wanted, counts = numlist(values), np.zeros(len(request.frame))
     for each in request.quantities:
         counts += among(request.bare(each), wanted)
     return request.kept(np.minimum(counts, most), 0)

@@ -1,9 +1,8 @@
 """Numbers that a user writes, compared with a column's at its own precision."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -11,31 +10,9 @@ import pandas as pd
 
 from pandas_stb.data import Meaning
 from pandas_stb.expressions import formatted
-from pandas_stb.language import numlist
 from pandas_stb.sample import Bools, Ints
 
 GAP_NAME = re.compile(r"\.[a-z]?")
-_LONG_NUMBER = re.compile(r"(?<![^\s,])([-+]?[0-9]{16,})(?![^\s,])")
-
-
-def exact_numlist(spec: Any) -> list[float]:
-    """Return `numlist`, in which a long whole number keeps all its digits."""
-    if not isinstance(spec, str):
-        given = list(spec) if isinstance(spec, Iterable) else [spec]
-        return [
-            int(number) if isinstance(number, Integral) and abs(near) >= 1e15 else near
-            for number, near in zip(given, numlist(given), strict=True)
-        ]
-    numbers = numlist(spec)
-    for written in _LONG_NUMBER.findall(spec):
-        places = [
-            place
-            for place, number in enumerate(numbers)
-            if isinstance(number, float) and number == float(written)
-        ]
-        if places:
-            numbers[places[0]] = int(written)
-    return numbers
 
 
 def is_gap(value: object) -> bool:

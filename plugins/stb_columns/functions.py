@@ -22,11 +22,11 @@ from pandas_stb.data import (
     percentiles,
 )
 from pandas_stb.expressions import formatted
-from pandas_stb.language import Numbers
+from pandas_stb.language import Numbers, numlist
 from pandas_stb.report import cell
 from pandas_stb.sample import Bools, Columns, Floats, Ints
 from stb_columns.across import ACROSS
-from stb_columns.bounds import code_of, exact_numlist, is_gap, places_among
+from stb_columns.bounds import code_of, is_gap, places_among
 from stb_columns.cells import numbers_column, only_in
 from stb_columns.fill import fill
 from stb_columns.mode import mode
@@ -170,7 +170,7 @@ def _cut(
         raise stb.StbError("cut needs either at or group.")
     if at is not None:
         values = request.bare(request.quantity)
-        limits = [np.inf if is_gap(limit) else limit for limit in exact_numlist(at)]
+        limits = [np.inf if is_gap(limit) else limit for limit in numlist(at)]
         if len(limits) < 2 or any(low >= high for low, high in pairwise(limits)):
             raise stb.StbError("at takes two or more limits, in rising order.")
     else:

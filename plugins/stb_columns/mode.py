@@ -5,7 +5,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, plural, quote, whole_number
-from pandas_stb.data import Groups, Meaning, is_missing
+from pandas_stb.data import Groups, Meaning, is_missing, is_text
 from pandas_stb.sample import Columns, Ints
 from stb_columns.request import Request
 
@@ -21,7 +21,8 @@ def mode(
     """Return each row's mode. Of several, it is the one asked for, or else missing."""
     if minmode + maxmode + (nummode is not None) > 1:
         raise stb.StbError("Give at most one of minmode, maxmode and nummode.")
-    column, groups = request.dated(request.argument), request.groups
+    column, groups = request.argument, request.groups
+    column = Meaning(column.source) if is_text(column.source) else request.dated(column)
     values = column.source if column.ordered else column.values
     counted = np.full(len(values), True) if missing else ~is_missing(values)
     if request.rows is not None:

@@ -17,7 +17,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import numlist
 from pandas_stb.sample import Columns, Where, varlist
-from stb_columns.bounds import among, code_of, exact_numlist, is_gap
+from stb_columns.bounds import among, code_of, is_gap
 from stb_columns.recoders import changed_numbers
 
 
@@ -72,7 +72,7 @@ def _rules(mv: Any) -> list[_Rule]:
         pairs = [rule.partition("=")[::2] for rule in mv.split("\\")]
     else:
         pairs = list(mv.items()) if isinstance(mv, Mapping) else [(mv, "")]
-    rules = [_Rule(exact_numlist(codes), _gap(written)) for codes, written in pairs]
+    rules = [_Rule(numlist(codes), _gap(written)) for codes, written in pairs]
     if not all(is_gap(rule.gap) for rule in rules):
         raise stb.StbError(
             "mvdecode makes values missing: after =, write . or .a to .z."

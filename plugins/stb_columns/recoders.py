@@ -235,7 +235,7 @@ def changed_numbers(
     """
     old, name = column.exact_numbers, column.source.name
     outcomes = [outcome for _, outcome in changes]
-    if old.dtype == object or any(float(new) != new == new for new in outcomes):
+    if old.dtype == object or any(map(_is_long_id, outcomes)):
         dtype: type = object
     elif old.dtype.kind in "iu" and all(_fits_int64(new) for new in outcomes):
         dtype = np.int64
@@ -249,11 +249,10 @@ def changed_numbers(
     values = pd.Series(numbers, frame.index, copy=False)
     if not keep_type:
         return values
-    # Only NumPy's floats keep .a to .z apart.
     lettered = any(is_gap(new) and code_of(new) != "." for new in outcomes)
-    if lettered and not isinstance(column.source.dtype, np.dtype) and column.is_numeric:
+    if lettered and column.is_numeric:  # which only float32 and float64 keep apart
         return values.astype(old.dtype) if _holds(old.dtype, outcomes) else values
-    if lettered and not column.is_numeric:
+    if lettered:
         caution(
             f"{quote(name)} holds dates, which cannot keep the missing values .a to .z "
             "apart. They became one."
@@ -261,13 +260,18 @@ def changed_numbers(
     return stored_like(values, frame, name)
 
 
+def _is_long_id(number: float) -> bool:
+    return isinstance(number, int) and abs(number) > 2**53
+
+
 def _fits_int64(number: float) -> bool:
     return number % 1 == 0 and abs(number) < 2**63
 
 
 def _holds(dtype: np.dtype, numbers: list[float]) -> bool:
-    stored = np.array(numbers).astype(dtype)
-    return dtype.kind == "f" and np.array_equal(stored, numbers, equal_nan=True)
+    if dtype.kind != "f":
+        return False
+    return np.array_equal(np.array(numbers, dtype), numbers, equal_nan=True)
 
 
 class TextRecoder(Recoder):
@@ -301,7 +305,9 @@ class TextRecoder(Recoder):
             places, outcomes = places + ~self.rows * len(texts), outcomes + texts
         places, used = pd.factorize(places)
         cells = [None if outcomes[i] is pd.NA else outcomes[i] for i in used]
-        words = [c for c in cells if not isinstance(c, Real | Decimal | np.bool_ | None)]
+        words = [
+            c for c in cells if not isinstance(c, Real | Decimal | np.bool_ | None)
+        ]
         if not words:
             return numbers_column(cells, self.name).take(places)
         if len(words) < pd.Series(cells, dtype=object).count():

@@ -9,8 +9,8 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
-from pandas_stb.language import unabbreviated, unquoted
-from stb_columns.bounds import code_of, exact_numlist, is_gap
+from pandas_stb.language import numlist, unabbreviated, unquoted
+from stb_columns.bounds import code_of, is_gap
 
 _VALUE = (
     r"(?:[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|min\b|max\b|\.[a-z]?)"
@@ -47,7 +47,7 @@ def _written_rules(text: str) -> Iterator[Rule]:
 
 
 def _value(text: str) -> Any:
-    return text if text in ("min", "max") else exact_numlist(text)[0]
+    return text if text in ("min", "max") else numlist(text)[0]
 
 
 def _element(word: str) -> str | tuple[float | str, float | str]:

@@ -8,9 +8,9 @@ import pandas as pd
 
 from pandas_stb.checks import whole_number
 from pandas_stb.data import Source, data_command, percentiles
-from pandas_stb.language import Reader, Syntax
+from pandas_stb.language import Reader, Syntax, numlist
 from pandas_stb.sample import Column, Sample, Where, has_column, new_column
-from stb_columns.bounds import exact_numlist, is_gap, places_among
+from stb_columns.bounds import is_gap, places_among
 from stb_columns.dates import counted_like
 from stb_columns.request import Request, column_or_expression, require_numbers
 
@@ -79,7 +79,7 @@ def _limits(request: Request, cutpoints: Any) -> list[float]:
     frame, values = request.frame, request.quantity
     if not (isinstance(cutpoints, str) or has_column(frame, cutpoints)):
         request.bare(values)  # which tells of a unit that is guessed
-        return exact_numlist(cutpoints)
+        return numlist(cutpoints)
     limits = Request(frame, request.name, cutpoints, None, None).argument
     require_numbers(limits)
     if limits.unit and values.unit:

@@ -1,6 +1,6 @@
 """duplicates, isid and assert."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,13 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, listing, one_of, plural, quote
 from pandas_stb.data import (
     Groups,
+    Meaning,
     data_command,
     is_missing,
+    meaning_of,
     named_rows,
     selected,
+    shown_values,
     sort_order,
     tell,
 )
@@ -21,6 +24,7 @@ from pandas_stb.expressions import Expression
 from pandas_stb.language import Reader, Syntax, unabbreviated, words
 from pandas_stb.report import Part, Table, cell, count
 from pandas_stb.sample import Columns, Ints, Where, new_column, varlist
+from stb_rows.selecting import part_of
 
 _ACTIONS = ("report", "list", "examples", "tag", "drop")
 _SUBCOMMANDS = ("r|eport", "l|ist", "e|xamples", "t|ag", "d|rop")
@@ -86,7 +90,9 @@ def duplicates(
     one_of("action", action, _ACTIONS)
     keys = varlist(df, "_all" if columns is None else columns, repeats=True)
     rows = None if where is None else np.flatnonzero(selected(df, where))
-    groups = Groups(df if rows is None else df[keys].take(rows), keys, ordered=False)
+    groups = Groups(
+        df if rows is None else part_of(df[keys], rows), keys, ordered=False
+    )
     rows = np.arange(len(df)) if rows is None else rows
     if action == "tag":
         if generate is None:
@@ -108,7 +114,7 @@ def duplicates(
     kept = np.ones(len(df), bool)
     kept[rows], kept[rows.take(groups.firsts)] = False, True
     tell(N=len(rows), N_drop=len(rows) - groups.count)
-    return df if kept.all() else df.take(np.flatnonzero(kept))
+    return df if kept.all() else part_of(df, np.flatnonzero(kept))
 
 
 def _warn_of_lost_index(index: pd.Index, groups: Groups) -> None:
@@ -128,6 +134,7 @@ class DuplicatesResult(stb.Result):
     """The table copies, and for a listing the table rows, by position from 1."""
 
     title: str
+    formats: Sequence[str] = ()
 
     def layout(self) -> list[Part]:
         """Return the counts, or the rows."""
@@ -135,11 +142,17 @@ class DuplicatesResult(stb.Result):
             rows = self.tables["copies"].itertuples(name=None)
             header = ["Copies", "Observations", "Surplus"]
             return [
-                Table(header, [list(map(count, own)) for own in rows], self.title, ())
+                Table(header, [list(map(count, row)) for row in rows], self.title, ())
             ]
         table = self.tables["rows"]
-        shown = table[:_MOST_LISTED].itertuples(name=None)
-        listed = [list(map(cell, own)) for own in shown]
+        shown = table[:_MOST_LISTED]
+        columns = [
+            shown_values(Meaning(values, display), {})
+            for (_, values), display in zip(shown.items(), self.formats, strict=True)
+        ]
+        listed = [
+            list(row) for row in zip(map(cell, shown.index), *columns, strict=True)
+        ]
         parts: list[Part] = [Table(["Row", *map(str, table)], listed, self.title, ())]
         more = len(table) - _MOST_LISTED
         return [*parts, f"And {plural(more, 'row')} more."] if more > 0 else parts
@@ -149,19 +162,22 @@ def _report(
     frame: pd.DataFrame, keys: list[Hashable], rows: Ints, groups: Groups, action: str
 ) -> DuplicatesResult:
     copies, sets = np.unique(groups.sizes, return_counts=True)
-    own = {"observations": copies * sets, "surplus": (copies - 1) * sets}
-    tables = {"copies": pd.DataFrame(own, pd.Index(copies, name="copies"))}
+    counts = {"observations": copies * sets, "surplus": (copies - 1) * sets}
+    tables = {"copies": pd.DataFrame(counts, pd.Index(copies, name="copies"))}
     if action != "report":
         shown = groups.order if action == "list" else groups.firsts
         shown = rows.take(shown[groups.sizes.take(groups.codes.take(shown)) > 1])
-        listed = frame[keys].take(shown).set_axis(pd.Index(shown + 1, name="row"))
+        listed = part_of(frame[keys], shown).set_axis(pd.Index(shown + 1, name="row"))
         listed.attrs = {}
-        tables = {"rows": listed.take(sort_order(listed, keys))} | tables
+        tables = {"rows": part_of(listed, sort_order(listed, keys))} | tables
     named = "all columns" if len(keys) == frame.shape[1] else listing(keys)
     return DuplicatesResult(
         stored={"N": len(rows), "unique_value": groups.count},
         tables=tables,
         title=f"Duplicates in {named}",
+        formats=[]
+        if action == "report"
+        else [meaning_of(frame, key).display for key in keys],
     )
 
 
@@ -196,7 +212,7 @@ def isid(
                 f"{quote(label)} is missing in {named_rows(gaps)}.", code=459
             )
     require_unique(df, keys, Groups(df, keys, ordered=False).codes, "the data")
-    return df.take(sort_order(df, keys)) if sort else df
+    return part_of(df, sort_order(df, keys)) if sort else df
 
 
 def require_unique(
@@ -250,12 +266,12 @@ def assert_(
     by : labels, optional
         The groups, which `condition` and `where` see one at a time.
     """
-    own = Expression(condition) if isinstance(condition, str) else condition
-    wrong = ~selected(df, own, by, quiet=True)
+    asserted = Expression(condition) if isinstance(condition, str) else condition
+    wrong = ~selected(df, asserted, by, quiet=True)
     checked = selected(df, where, by, quiet=True)
     wrong &= checked
     if wrong.any():
-        shown = f" {quote(own.text)}" if isinstance(own, Expression) else ""
+        shown = f" {quote(asserted.text)}" if isinstance(asserted, Expression) else ""
         raise stb.StbError(
             f"The assertion{shown} is false in {wrong.sum():,} of "
             f"{plural(checked.sum(), 'row')}: {named_rows(wrong)}.",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from pandas_stb.data import (
     tell,
 )
 from pandas_stb.language import Reader, Syntax
-from pandas_stb.sample import Columns, Where, has_column, new_column, varlist
+from pandas_stb.sample import Columns, Ints, Where, has_column, new_column, varlist
 
 _SIGNED = re.compile(r"([-+]?)\s*(`[^`]*`|[^\s+-]+)")
 _MOST_ROWS = 2**31 - 1
@@ -81,7 +81,7 @@ def _part(
         raise stb.StbError("Name either columns or rows: a varlist, or if or in.")
     if columns is None:
         rows = selected(frame, where, by)
-        part = frame.take(np.flatnonzero(rows if wanted else ~rows))
+        part = part_of(frame, np.flatnonzero(rows if wanted else ~rows))
         tell(N_drop=len(frame) - len(part))
         return part
     named = set(varlist(frame, columns, repeats=True))
@@ -90,7 +90,20 @@ def _part(
         for j, label in enumerate(frame.columns.to_list())
         if (label in named) == wanted
     ]
-    return frame.take(kept, axis=1) if kept else pd.DataFrame()
+    return part_of(frame, np.array(kept), axis=1) if kept else pd.DataFrame()
+
+
+def part_of(
+    frame: pd.DataFrame, positions: Ints, axis: Literal[0, 1] = 0
+) -> pd.DataFrame:
+    """Return some rows or columns, even of big-endian arrays, which pandas refuses."""
+    try:
+        return frame.take(positions, axis)
+    except ValueError:
+        for place, dtype in enumerate(frame.dtypes):
+            if isinstance(dtype, np.dtype) and not dtype.isnative:
+                frame.isetitem(place, Meaning(frame.iloc[:, place]).values.to_numpy())
+        return frame.take(positions, axis)
 
 
 @Syntax(abbreviations=["so|rt"], ignored=["stable"])
@@ -105,7 +118,7 @@ def sort(df: pd.DataFrame, columns: Columns) -> pd.DataFrame:
     columns : labels
         The columns to sort by.
     """
-    return df.take(sort_order(df, varlist(df, columns, repeats=True)))
+    return part_of(df, sort_order(df, varlist(df, columns, repeats=True)))
 
 
 class _Key(NamedTuple):
@@ -162,7 +175,9 @@ def gsort(
     for key in _keys_of(df, columns):
         keys.setdefault(key.label, key.descending)
     labels = varlist(df, list(keys))
-    ordered = df.take(sort_order(df, labels, list(keys.values()), missing_first=mfirst))
+    ordered = part_of(
+        df, sort_order(df, labels, list(keys.values()), missing_first=mfirst)
+    )
     if generate is not None:
         starts = np.diff(Groups(ordered, labels).codes, prepend=-1) != 0
         ordered[new_column(df, generate, "generate")] = np.cumsum(starts)
@@ -205,7 +220,7 @@ def expand(
             f"That would make {size:,.0f} rows; the limit is {_MOST_ROWS:,}.", code=901
         )
     rows = np.arange(len(df))
-    expanded = df.take(np.append(rows, np.repeat(rows, copies.astype(np.intp))))
+    expanded = part_of(df, np.append(rows, np.repeat(rows, copies.astype(np.intp))))
     if generate is not None:
         is_copy = np.arange(len(expanded)) >= len(df)
         expanded[new_column(df, generate, "generate")] = is_copy.astype(np.int64)

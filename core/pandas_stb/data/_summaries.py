@@ -14,7 +14,7 @@ from pandas_stb._errors import StbError, caution, quote
 from pandas_stb._meaning.codes import ranks_of
 from pandas_stb._meaning.column import Kind, Meaning, is_missing
 from pandas_stb._meaning.dates import dated
-from pandas_stb._meaning.numbers import EXACT, has_long_ids, whole_numbers
+from pandas_stb._meaning.numbers import EXACT, has_long_ids
 from pandas_stb._meaning.plain import plain
 from pandas_stb.data._statistics import percentile_in, percentile_rows, statistic
 from pandas_stb.sample import Floats, Ints
@@ -39,7 +39,7 @@ def summary_of(
     dates. A spread or a sum of dates is a number in that unit.
     """
     located = bool(_OF_LOCATION.fullmatch(name))
-    long_ids = column.kind is Kind.WHOLE and has_long_ids(column.values)
+    long_ids = _has_long_numbers(column)
     has_moments = column.kind in (Kind.DATE, Kind.DURATION)
     if name == "count":
         numbers = np.where(is_missing(column.source), np.nan, 0)
@@ -50,6 +50,11 @@ def summary_of(
         raise StbError(
             f"{quote(column.source.name)} {problem}, and has no {name}.", code=109
         )
+    elif located and isinstance(column.values.dtype, pd.PeriodDtype):
+        counted = Meaning(
+            pd.Series(column.numbers), f"%t{column.unit}"
+        )  # for fractions
+        return summary_of(name, counted, codes, count, weights, analytic=analytic)
     elif has_moments and located:
         values = _typical_moments(name, column, codes, count, weights, analytic)
         return Meaning(values, column.display, column.unit)
@@ -57,7 +62,7 @@ def summary_of(
         return Meaning(_exact_percentiles(name, column, codes, count, weights))
     elif long_ids and name in _OF_SPREAD:
         numbers = _from_the_least(column, codes, count)
-    elif name in ("sum", "rawsum") and _overflows_a_float(column):
+    elif name in ("sum", "rawsum") and (long_ids or _overflows_a_float(column)):
         if weights is None or name == "rawsum":
             return Meaning(_exact_sums(column, codes, count))
         numbers = column.numbers
@@ -67,6 +72,13 @@ def summary_of(
         numbers = column.numbers
     computed = statistic(name, numbers, codes, count, weights, analytic=analytic)
     return Meaning(pd.Series(computed, copy=False), column.display if located else "")
+
+
+def _has_long_numbers(column: Meaning) -> bool:
+    """Tell whether a column has long ids, even if beside fractions."""
+    if column.kind is Kind.NUMBER and column.values.dtype == object:
+        return bool((abs(column.numbers) >= EXACT).any())
+    return column.kind is Kind.WHOLE and has_long_ids(column.values)
 
 
 def _extremes(name: str, column: Meaning, codes: Ints, count: int) -> Meaning:
@@ -97,11 +109,8 @@ def _typical_moments(
     def of(numbers: Floats) -> Floats:
         return statistic(name, numbers, codes, count, weights, analytic=analytic)
 
-    dtype, moments = column.values.dtype, column.moments
+    moments = column.moments
     assert moments is not None
-    if isinstance(dtype, pd.PeriodDtype):
-        starts = pd.Series(dated(of(column.numbers), column.unit))
-        return pd.Series(starts.astype(dtype))
     if column.unit not in ("c", "d"):
         return pd.Series(dated(of(column.numbers), column.unit))
     as_instants = column.zone is not None and column.unit == "c"
@@ -129,7 +138,7 @@ def _exact_percentiles(
     below, above = percentile_rows(ranks, [percent], weights, codes, count)
     ids = column.exact_numbers
     middles = [
-        None if low < 0 else Fraction(ids[low] + ids[high], 2)
+        None if low < 0 else (Fraction(ids[low]) + Fraction(ids[high])) / 2
         for low, high in zip(below[:, 0], above[:, 0], strict=True)
     ]
     if all(middle is None or middle.denominator == 1 for middle in middles):
@@ -147,8 +156,11 @@ def _exact_percentiles(
 def _from_the_least(column: Meaning, codes: Ints, count: int) -> Floats:
     """Return how far long ids lie above their group's least, which a float holds."""
     least = _extremes("min", Meaning(column.values), codes, count).values
-    origins = least.to_numpy(object, na_value=np.nan).take(codes)
-    return np.asarray(column.exact_numbers - origins, float)
+    known, distances = ~np.isnan(column.numbers), np.full(len(codes), np.nan)
+    distances[known] = (
+        column.exact_numbers[known] - least.to_numpy(object)[codes[known]]
+    )
+    return distances
 
 
 def _overflows_a_float(column: Meaning) -> bool:
@@ -156,8 +168,6 @@ def _overflows_a_float(column: Meaning) -> bool:
     if column.kind is not Kind.WHOLE:
         return False
     numbers = column.exact_numbers
-    if numbers.dtype == object:
-        return True
     extremes = (np.fmax.reduce(numbers, initial=0), np.fmin.reduce(numbers, initial=0))
     return max(abs(int(extreme)) for extreme in extremes) * len(numbers) > EXACT
 
@@ -171,4 +181,4 @@ def _exact_sums(column: Meaning, codes: Ints, count: int) -> pd.Series:
             return pd.Series(statistic("sum", numbers, codes[known], count))
     sums = np.zeros(count, object)
     np.add.at(sums, codes[known], numbers.astype(object))
-    return whole_numbers(sums.tolist())
+    return plain(pd.Series(sums))

@@ -138,3 +138,14 @@ def test_a_name_is_opaque(name):
 
 def test_cutpoints_that_are_dates_take_the_unit_of_what_they_cut():
     assert VISITS.stb.xtile("y", "t", cutpoints="d")["y"].to_list() == [2, 3, 2]
+
+
+def test_a_line_finds_one_long_id():
+    matched = IDS.stb(f"egen y = anymatch(a), values({BIG + 1}/{BIG + 2})")
+    assert matched["y"].to_list() == [1, 0, 0, 0]
+
+
+def test_a_long_id_beside_a_fraction_is_exact():
+    frame = pd.DataFrame({"a": [BIG, 0], "b": [1, 0.25]})
+    assert made(frame, "rowmax", "a b") == [BIG, 0.25]
+    assert made(frame, "rowtotal", "a b") == [BIG + 1, 0.25]

@@ -209,3 +209,8 @@ def test_long_ids_are_kept_rather_than_letters():
     with pytest.warns(stb.StbWarning, match="cannot be kept apart"):
         decoded = pd.DataFrame({"x": [BIG, -9]}).stb.mvdecode("x", mv={-9: ".a"})
     assert listed(decoded["x"]) == [BIG, None]
+
+
+def test_a_gap_in_one_group_rounds_no_id_in_another():
+    frame = pd.DataFrame({"g": [1, 2, 2], "x": [BIG, 1, 2]})
+    assert listed(frame.stb.by("g").recode("x", {1: None})["x"]) == [BIG, None, 2]

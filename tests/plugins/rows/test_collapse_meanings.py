@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from references.frames import listed
+from references.frames import body, listed
 
 BIG = 2**53 + 1
 DAYS = pd.Series(pd.to_datetime(["2020-01-01", "2020-01-04", None]))
@@ -25,9 +25,10 @@ def test_a_statistic_of_dates_is_that_of_pandas(dates, statistic):
     assert collapsed(dates, statistic)["x"][0] == getattr(dates, statistic)()
 
 
-def test_the_mean_of_months_is_a_month():
-    months = pd.period_range("2020-01", periods=3, freq="M")
-    assert collapsed(months, "mean")["x"][0] == months[1]
+def test_the_mean_of_periods_keeps_its_fraction():
+    months = pd.period_range("2020-01", periods=2, freq="M")
+    mean = collapsed(months, "mean")
+    assert (mean["x"][0], mean.attrs["formats"]) == (720.5, {"x": "%tm"})
 
 
 def test_a_mean_of_days_still_counts_in_days():
@@ -85,3 +86,16 @@ def test_duplicates_warns_of_a_named_index_that_differs():
 def test_gsort_takes_a_tuple_as_a_name():
     frame = pd.DataFrame({("a", 1): [2, 1]})
     assert frame.stb.gsort(("a", 1))[("a", 1)].to_list() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "line", ["keep if x > 1", "duplicates drop", "sort x", "keep x"]
+)
+def test_big_endian_numbers_are_taken_as_any_others(line):
+    frame = pd.DataFrame({"x": [2, 1, 2], "y": 1, "z": 1})
+    assert listed(frame.astype(">i4").stb(line)["x"]) == listed(frame.stb(line)["x"])
+
+
+def test_a_list_of_duplicates_shows_their_letters():
+    frame = pd.DataFrame({"x": [".a", ".b", ".a"]}).stb.destring("x")
+    assert body(frame.stb.duplicates("list"))[-2:] == ["1 .a", "3 .a"]
