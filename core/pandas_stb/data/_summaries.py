@@ -51,9 +51,8 @@ def summary_of(
             f"{quote(column.source.name)} {problem}, and has no {name}.", code=109
         )
     elif located and isinstance(column.values.dtype, pd.PeriodDtype):
-        counted = Meaning(
-            pd.Series(column.numbers), f"%t{column.unit}"
-        )  # for fractions
+        # No period holds a fraction, so the result is a number with their format.
+        counted = Meaning(pd.Series(column.numbers), f"%t{column.unit}")
         return summary_of(name, counted, codes, count, weights, analytic=analytic)
     elif has_moments and located:
         values = _typical_moments(name, column, codes, count, weights, analytic)
@@ -157,9 +156,8 @@ def _from_the_least(column: Meaning, codes: Ints, count: int) -> Floats:
     """Return how far long ids lie above their group's least, which a float holds."""
     least = _extremes("min", Meaning(column.values), codes, count).values
     known, distances = ~np.isnan(column.numbers), np.full(len(codes), np.nan)
-    distances[known] = (
-        column.exact_numbers[known] - least.to_numpy(object)[codes[known]]
-    )
+    origins = least.to_numpy(object)[codes[known]]
+    distances[known] = column.exact_numbers[known] - origins
     return distances
 
 

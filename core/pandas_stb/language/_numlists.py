@@ -57,10 +57,8 @@ def numlist(spec: Any) -> list[float]:
 def _run(item: re.Match[str]) -> list[float]:
     # In decimal arithmetic, so that 0(.1).3 ends at exactly .3.
     given = {k: _decimal(v) for k, v in item.groupdict().items() if v}
-    first, last = (
-        given["a"],
-        given.get("last", given.get("stop", given.get("end", given["a"]))),
-    )
+    first = given["a"]
+    last = given.get("last", given.get("stop", given.get("end", first)))
     step = given["next"] - first if "next" in given else given.get("step")
     step = Decimal(1 if last >= first else -1) if step is None else step
     if (
