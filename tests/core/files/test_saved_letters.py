@@ -110,6 +110,24 @@ def test_a_code_that_is_a_value_now_takes_no_other_letters_code(wave, in_spss):
         assert in_spss(frame)[:2] == ([1, -9, -8], [span(-8, -8)])
 
 
+def test_exactly_as_many_codes_as_letters_are_no_loss(wave, in_spss):
+    values = [1, *range(70, 96)]
+    assert in_spss(wave(values, [span(70, 99)]))[0] == values
+
+
+def test_a_range_is_not_widened_over_a_labelled_answer(wave, in_spss):
+    frame = wave([-9, -8], [-9, -8, -7], {1: "Yes"}).stb("replace x = .z in 2")
+    assert in_spss(frame)[1] == [span(-9, -7), span(126, 126)]
+
+
+@pytest.mark.parametrize("declared", ["DK", 9])
+def test_text_is_not_declared_missing_by_a_stale_code(in_spss, declared):
+    frame = pd.DataFrame({"x": ["DK"]})
+    frame.attrs = {"missing_ranges": {"x": [[declared, declared]]}}
+    with pytest.warns(stb.StbWarning, match="missing codes of 'x' are lost"):
+        assert in_spss(frame)[:2] == (["DK"], None)
+
+
 def test_letters_of_stata_become_declared_codes(in_spss):
     frame = typed(4, ".d", ".b").stb.label("x", values={4: "Yes", ".d": "Unsure"})
     labels = {4: "Yes", 104: "Unsure"}

@@ -183,6 +183,11 @@ def test_labels_follow_names_that_parquet_changes(again):
     assert titles == {"4": "Number", "4_2": "Text"}
 
 
+def test_dates_as_text_keep_their_format_in_parquet(again):
+    frame = described({"x": ["2020-01-01"]}, formats={"x": "%td"})
+    assert again(frame, "parquet").attrs["formats"] == {"x": "%td"}
+
+
 def test_the_labels_of_an_index_come_back_from_parquet(again):
     frame = described({"x": [1, 2], "n": 7}, value_labels={"x": SEX}).set_index("x")
     assert again(frame, "parquet").attrs["value_labels"] == {"x": SEX}
@@ -236,6 +241,12 @@ def test_export_shows_the_labels_of_letters(tmp_path):
     frame = stb.Session().run("input x\n1\n.a\n.b\n.\nend").data
     frame = frame.stb.label("x", values=SEX | {".a": "Refused"})
     assert exported(tmp_path, frame) == ["Male", "Refused", ".b", None]
+
+
+def test_export_tells_of_letters_in_a_column_without_labels(tmp_path):
+    frame = stb.Session().run("input x\n1\n.a\nend").data
+    with pytest.warns(stb.StbWarning, match="kinds of missing value"):
+        assert exported(tmp_path, frame) == [1, None]
 
 
 def test_export_leaves_text_alone_under_stale_labels(tmp_path):
