@@ -14,7 +14,6 @@ from pandas_stb._errors import StbError
 from pandas_stb._meaning.attrs import carry, copied, forget_absent, lend, take_back
 from pandas_stb._meaning.column import record_unit, undeclared_dates
 from pandas_stb._meaning.foreign import as_pandas
-from pandas_stb._meaning.labels import Labels
 from pandas_stb._telling import listening
 from pandas_stb.data._within import where_within
 from pandas_stb.expressions import Expression
@@ -161,7 +160,7 @@ def named_rows(rows: Bools) -> str:
 @data_command
 def without_value_labels(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a frame whose codes have no labels."""
-    labels = Labels(frame)
-    for name in labels.sets():
-        labels.define(name, None)
+    for key in ("value_labels", "missing_labels", "label_sets"):
+        for owner in list(frame.attrs[key]):
+            del frame.attrs[key][owner]
     return frame
