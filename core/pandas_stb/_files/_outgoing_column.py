@@ -14,6 +14,7 @@ from pandas_stb._files._simplifying import texts_of
 from pandas_stb._meaning.attrs import Attrs, said_of
 from pandas_stb._meaning.column import Kind, Meaning, meaning_in
 from pandas_stb._meaning.dates import FormatOfDates, unit_in
+from pandas_stb._meaning.labels import value_labels_in
 
 # Formats that a package gives a column whose user chose none.
 _DEFAULT = re.compile(r"%-?[0-9]+(\.0g|s)|F8\.[02]|(A|\$|\$CHAR|BEST)[0-9.]*")
@@ -112,7 +113,7 @@ def described(attrs: Attrs, name: Hashable, values: pd.Series) -> Column:
         name,
         meaning,
         title=str(about("variable_labels") or ""),
-        labels=about("value_labels") or {},
+        labels=value_labels_in(attrs, name, lambda: meaning),
         set_name=str(about("label_names") or ""),
         missing_labels=about("missing_labels") or {},
         missing_codes=about("missing_codes") or {},

@@ -183,6 +183,11 @@ def test_labels_follow_names_that_parquet_changes(again):
     assert titles == {"4": "Number", "4_2": "Text"}
 
 
+def test_codes_that_pandas_read_as_text_are_saved_as_numbers(again):
+    frame = described({"x": [1]}, value_labels={"x": {"1": "Male"}})
+    assert again(frame, "dta").attrs["value_labels"] == {"x": {1: "Male"}}
+
+
 def test_dates_as_text_keep_their_format_in_parquet(again):
     frame = described({"x": ["2020-01-01"]}, formats={"x": "%td"})
     assert again(frame, "parquet").attrs["formats"] == {"x": "%td"}
