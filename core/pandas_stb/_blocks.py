@@ -15,6 +15,7 @@ from pandas.core.internals.blocks import ExtensionBlock  # type: ignore[import-n
 
 # Each new column is a block, and pandas warns once a hundred are NumPy's.
 _MOST_BLOCKS, _BLOCKS_LEFT_ALONE = 60, 36
+_MOST_CHUNKS = 12
 _BUFFERS = ("_ndarray", "_data", "_mask")  # of categoricals, dates and nullable numbers
 
 
@@ -42,6 +43,15 @@ def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
     if texts[0] is not None and texts[1] is not None:
         return bool(texts[0].slice(0, len(earlier)).equals(texts[1]))
     return columns[: len(earlier)].equals(earlier)
+
+
+def join_labels(frame: pd.DataFrame) -> None:
+    """Put Arrow's column labels in one piece, since each new one adds a chunk."""
+    labels = frame.columns._values
+    texts = getattr(labels, "_pa_array", None)
+    if texts is not None and texts.num_chunks > _MOST_CHUNKS:
+        joined = labels.take(np.arange(len(labels)))
+        frame.columns = pd.Index(joined, name=frame.columns.name, copy=False)
 
 
 def _frame_of(blocks: Iterable[Any], like: pd.DataFrame) -> pd.DataFrame:

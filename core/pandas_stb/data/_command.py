@@ -8,7 +8,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
-from pandas_stb._blocks import defragmented, is_fragmented, shallow_copy
+from pandas_stb._blocks import defragmented, is_fragmented, join_labels, shallow_copy
 from pandas_stb._calling import check_call
 from pandas_stb._errors import StbError
 from pandas_stb._meaning.attrs import carry, copied, forget_absent, lend, take_back
@@ -49,6 +49,7 @@ def data_command(
                 check_call(command, (working, *args), kwargs)
                 raise
         if isinstance(result, pd.DataFrame):
+            join_labels(result)
             carry(attrs, result)
             if len(result) != len(df):
                 _record_units(df, result)
