@@ -9,20 +9,23 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.checks import quiet, whole_number
 from pandas_stb.data import (
+    Kind,
     Labels,
+    Meaning,
     in_memory,
-    is_missing,
-    is_text,
+    meaning_of,
     percentiles,
     selected,
 )
 from pandas_stb.language import Syntax
 from pandas_stb.report import Facts, Heading, Part, Table, cell, count, number
-from pandas_stb.sample import Columns, Where
+from pandas_stb.sample import Bools, Columns, Where
 from stb_describe.inventory import chosen, type_of
+from stb_describe.tally import Frequency, Tally, in_full
 
 _PERCENTS = (10, 25, 50, 75, 90)
 _COMPACT = ("obs", "missing", "unique", "mean", "min", "max", "label")
+_EXAMPLES = 4
 
 
 @Syntax(aliases={"n|otes": "notes"}, ignored=["header", "all", "mv", "notes", "dots"])
@@ -57,12 +60,12 @@ def codebook(
     """
     in_memory(df, "codebook")
     most, names = whole_number("tabulate", tabulate, 0), chosen(df, columns)
-    frame, labels = df if where is None else df[selected(df, where)], Labels(df)
-    entries = [_entry(name, frame[name], labels, most) for name in names]
-    index = pd.Index(names, name="variable", tupleize_cols=False)
+    rows = None if where is None else selected(df, where)
+    labels = Labels(df)
+    entries = [_entry(name, meaning_of(df, name), labels, rows, most) for name in names]
     return Codebook(
-        stored={"N": len(frame), "k": len(names)},
-        tables={"columns": pd.DataFrame([own.record for own in entries], index)},
+        stored={"N": len(df) if rows is None else int(rows.sum()), "k": len(names)},
+        tables={"columns": _table(entries)},
         entries=entries,
         compact=compact,
     )
@@ -73,47 +76,65 @@ class _Entry(NamedTuple):
 
     name: Hashable
     record: dict[str, Any]  # its row of the table
-    span: tuple[Any, ...]  # the least and greatest value, where those mean something
-    titles: dict[Any, str]
+    span: list[str]  # the least and greatest value, where those mean something
+    is_dated: bool
+    is_labelled: bool
     unlabelled: int
-    frequencies: list[tuple[Any, int]]  # if the values are few
+    frequencies: list[Frequency]  # if the values are few, and of any lettered gaps
     percentiles: list[float]  # if they are many, and numbers
     remarks: list[str]
 
 
-def _entry(name: Hashable, values: pd.Series, labels: Labels, most: int) -> _Entry:
-    known = values[~is_missing(values)]
-    times = known.value_counts(sort=False)
-    times, titles, text = times[times > 0], labels.values(name), is_text(known)
-    declared, few = known.dtype == "category", len(times) <= most
-    numbers = known.astype(float) if known.dtype.kind in "biuf" else pd.Series([np.nan])
+def _entry(
+    name: Hashable, column: Meaning, labels: Labels, rows: Bools | None, most: int
+) -> _Entry:
+    tally = Tally(column, rows)
+    titles, gap_titles = labels.values(name), labels.gaps(name)
     record = {
-        "type": type_of(values),
-        "obs": len(known),
-        "missing": len(values) - len(known),
-        "unique": len(times),
-        "mean": numbers.mean(),
-        "sd": numbers.std(),
-        "min": numbers.min(),
-        "max": numbers.max(),
+        "type": type_of(column),
+        "obs": tally.present,
+        "missing": tally.missing,
+        "unique": len(tally.levels),
+        **tally.statistics(),
         "label": labels.text(name),
     }
     frequencies, quantiles, remarks = [], [], []
-    if few:
-        key = (lambda own: own.map(str)) if text and not declared else None
-        frequencies = list(times.sort_index(key=key).items())
-    elif numbers.notna().any():
-        quantiles = percentiles(np.asarray(numbers, float), _PERCENTS)[0].tolist()
-    elif text:
-        examples = ", ".join(repr(str(own)[:40]) for own in times.index[:4])
-        remarks.append(f"Examples: {examples}")
-    if text and any(str(own) != str(own).strip() for own in times.index):
+    if len(tally.levels) <= most:
+        frequencies = tally.frequencies(titles)
+    elif column.is_numeric and not column.unit:
+        quantiles = percentiles(tally.numbers, _PERCENTS)[0].tolist()
+    elif column.kind in (Kind.TEXT, Kind.OTHER):
+        examples = (repr(str(level)[:40]) for level in tally.levels[:_EXAMPLES])
+        remarks.append(f"Examples: {', '.join(examples)}")
+    if column.kind in (Kind.TEXT, Kind.OTHER) and any(map(_is_padded, tally.levels)):
         remarks.append("Some values begin or end with a space.")
-    span = (known.min(), known.max()) if len(known) and not (text or declared) else ()
-    unlabelled = sum(value not in titles for value in times.index) if titles else 0
+    unlabelled = sum(level not in titles for level in tally.levels) if titles else 0
     return _Entry(
-        name, record, span, titles, unlabelled, frequencies, quantiles, remarks
+        name,
+        record,
+        span=tally.span(),
+        is_dated=bool(column.is_numeric and column.unit),
+        is_labelled=bool(titles or gap_titles),
+        unlabelled=unlabelled,
+        frequencies=frequencies + tally.gaps(gap_titles),
+        percentiles=quantiles,
+        remarks=remarks,
     )
+
+
+def _is_padded(value: object) -> bool:
+    return isinstance(value, str) and value != value.strip()
+
+
+def _table(entries: list[_Entry]) -> pd.DataFrame:
+    names = [entry.name for entry in entries]
+    index = pd.Index(names, name="variable", tupleize_cols=False)
+    table = pd.DataFrame([entry.record for entry in entries], index)
+    for key in ("min", "max"):
+        extremes = [entry.record[key] for entry in entries]
+        if any(isinstance(extreme, int) for extreme in extremes):  # a long id
+            table[key] = np.array(extremes, object)
+    return table
 
 
 class Codebook(stb.Result):
@@ -125,40 +146,44 @@ class Codebook(stb.Result):
     def layout(self) -> list[Part]:
         """Return a section for each column, or if compact a line."""
         if not self.compact:
-            return [part for own in self.entries for part in _section(own)]
-        lines = [
-            [str(own.name), *(cell(own.record[key]) for key in _COMPACT)]
-            for own in self.entries
-        ]
+            return [part for entry in self.entries for part in _section(entry)]
+        lines = list(map(_line, self.entries))
         return [Table(["Variable", *map(str.capitalize, _COMPACT)], lines, left=(0, 7))]
 
 
+def _line(entry: _Entry) -> list[str]:
+    cells = {key: cell(entry.record[key]) for key in _COMPACT}
+    cells |= {key: in_full(entry.record[key]) for key in ("min", "max")}
+    if entry.span and entry.is_dated:
+        cells |= {"mean": cell(np.nan), "min": entry.span[0], "max": entry.span[1]}
+    return [str(entry.name), *cells.values()]
+
+
 def _section(entry: _Entry) -> list[Part]:
-    record, titles = entry.record, entry.titles
+    record = entry.record
     facts = {
         "Type": record["type"],
         "Unique values": count(record["unique"]),
         "Missing": f"{record['missing']:,} of {record['missing'] + record['obs']:,}",
     }
     if entry.span:
-        facts["Range"] = " to ".join(map(_value, entry.span))
+        facts["Range"] = " to ".join(entry.span)
     if entry.unlabelled:
         facts["Values without a label"] = count(entry.unlabelled)
     tables = []
-    if entry.frequencies:
-        header = ["Value", *(["Label"] if titles else []), "Freq."]
-        rows = [
-            [_value(value), *([titles.get(value, "")] if titles else []), count(n)]
-            for value, n in entry.frequencies
-        ]
-        tables.append(Table(header, rows, left=range(len(header) - 1)))
     if entry.percentiles:
         facts |= {"Mean": number(record["mean"]), "Std. dev.": number(record["sd"])}
         row = list(map(number, entry.percentiles))
         tables.append(Table([f"{p}%" for p in _PERCENTS], [row], left=()))
+    if entry.frequencies:
+        tables.append(_frequency_table(entry))
     heading = ": ".join(filter(None, [str(entry.name), record["label"]]))
     return [Heading(heading), Facts(facts), *tables, *entry.remarks]
 
 
-def _value(value: Any) -> str:
-    return cell(value).removesuffix(" 00:00:00")
+def _frequency_table(entry: _Entry) -> Table:
+    if entry.is_labelled:
+        rows = [[row.value, row.label, count(row.times)] for row in entry.frequencies]
+        return Table(["Value", "Label", "Freq."], rows, left=(0, 1))
+    rows = [[row.value, count(row.times)] for row in entry.frequencies]
+    return Table(["Value", "Freq."], rows, left=(0,))

@@ -7,9 +7,12 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.checks import plural, quiet
 from pandas_stb.data import (
+    Kind,
     Labels,
+    Meaning,
+    has_long_ids,
     in_memory,
-    is_text,
+    meaning_of,
     storage_of,
 )
 from pandas_stb.language import Reader, Syntax, words
@@ -34,14 +37,24 @@ def chosen(frame: pd.DataFrame, columns: Columns) -> list[Hashable]:
     return varlist(frame, "_all" if columns is None else columns, repeats=True)
 
 
-def type_of(values: pd.Series) -> str:
+def type_of(column: Meaning) -> str:
     """Return a column's storage type, or the name of its dtype if Stata has none."""
-    plain = is_text(values) or values.dtype.kind in "iuf"
-    return (
-        storage_of(values)
-        if plain and values.dtype != "category"
-        else str(values.dtype).partition("[")[0]
-    )
+    held = column.source
+    if column.categories is not None:
+        return "category"
+    if _has_storage_type(column):
+        return storage_of(column.values)
+    named = column.values if held.dtype == object else held
+    return str(named.dtype).partition("[")[0]
+
+
+def _has_storage_type(column: Meaning) -> bool:
+    values = column.values
+    if column.kind is Kind.WHOLE:
+        return not (pd.api.types.is_bool_dtype(values) or has_long_ids(values))
+    if column.kind is Kind.OTHER:  # text among numbers is saved as text
+        return values.dtype == object and any(isinstance(cell, str) for cell in values)
+    return column.kind in (Kind.NUMBER, Kind.TEXT)
 
 
 def _describe_line(text: str, reader: Reader) -> dict[str, list[Hashable]]:
@@ -87,35 +100,47 @@ def describe(
     in_memory(df, "describe")
     names, labels = chosen(df, columns), Labels(df)
     rows = [
-        [type_of(df[c]), labels.format(c), labels.set_name(c), labels.text(c)]
-        for c in names
+        [
+            type_of(meaning_of(df, name)),
+            labels.format(name),
+            labels.set_name(name),
+            labels.text(name),
+        ]
+        for name in names
     ]
     index = pd.Index(names, name="variable", tupleize_cols=False)
     table = pd.DataFrame(rows, index, ["type", "format", "value_labels", "label"])
-    header = ["Variable", "Type", "Format", "Value labels", "Label"]
-    lines = [[str(name), *row] for name, row in zip(names, rows, strict=True)]
-    used = [j for j in range(5) if j < 2 or any(line[j] for line in lines)]
-    listed = Table(
-        [header[j] for j in used],
-        [[own[j] for j in used] for own in lines],
-        left=range(5),
-    )
-    title = ": ".join(
-        str(df.attrs[key]) for key in ("file", "label") if df.attrs.get(key)
-    )
-    size = f"{plural(len(df), 'observation')} of {plural(df.shape[1], 'variable')}"
-    parts: list[Part] = [Heading(f"{title}, {size}" if title else size)]
     stored: dict[str, int | str] = {"N": len(df), "k": df.shape[1]}
     if varlist:
         stored["varlist"] = " ".join(map(str, names))
-    return Inventory(
-        stored=stored,
-        tables={"columns": table},
-        parts=["  ".join(map(str, names))]
-        if simple
-        else parts
-        if short
-        else [*parts, listed],
+    parts: list[Part]
+    if simple:
+        parts = ["  ".join(map(str, names))]
+    elif short:
+        parts = [_heading(df)]
+    else:
+        parts = [_heading(df), _listed(names, rows)]
+    return Inventory(stored=stored, tables={"columns": table}, parts=parts)
+
+
+def _heading(frame: pd.DataFrame) -> Heading:
+    """Return the data's file, label and size."""
+    titles = [frame.attrs.get(key) for key in ("file", "label")]
+    title = ": ".join(str(text) for text in titles if text)
+    length, width = frame.shape
+    size = f"{plural(length, 'observation')} of {plural(width, 'variable')}"
+    return Heading(f"{title}, {size}" if title else size)
+
+
+def _listed(names: list[Hashable], rows: list[list[str]]) -> Table:
+    """Return a line for each column, without the fields that all leave empty."""
+    header = ["Variable", "Type", "Format", "Value labels", "Label"]
+    lines = [[str(name), *row] for name, row in zip(names, rows, strict=True)]
+    used = [j for j in range(len(header)) if j < 2 or any(line[j] for line in lines)]
+    return Table(
+        [header[j] for j in used],
+        [[line[j] for j in used] for line in lines],
+        left=range(len(header)),
     )
 
 
