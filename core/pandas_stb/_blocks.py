@@ -5,7 +5,8 @@ Its public methods copy the attrs with each column, or visit every block several
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from pandas.core.internals.blocks import ExtensionBlock  # type: ignore[import-not-found]
 
 # Each new column is a block, and pandas warns once a hundred are NumPy's.
-_MOST_BLOCKS, _BLOCKS_LEFT_ALONE = 60, 36
+_BLOCKS_LEFT_ALONE, _MOST_BLOCKS, _MOST_WITHIN_COMMAND = 36, 60, 90
 _MOST_CHUNKS = 12
 _BUFFERS = ("_ndarray", "_data", "_mask")  # of categoricals, dates and nullable numbers
 
@@ -109,6 +110,32 @@ def defragmented(frame: pd.DataFrame) -> pd.DataFrame:
     joined = set(map(id, narrow))
     left = _shared(block for block in frame._mgr.blocks if id(block) not in joined)
     return _frame_of([*left, *map(_joined, by_dtype.values())], frame)
+
+
+def defragment_if_need_be(frame: pd.DataFrame) -> None:
+    """Join a frame's own blocks, if a command has left it nearly a hundred."""
+    manager = frame._mgr
+    if len(_of_numpy(manager.blocks)) > _MOST_WITHIN_COMMAND:
+        manager.blocks = defragmented(frame)._mgr.blocks
+        manager._rebuild_blknos_and_blklocs()
+        vars(frame).get("_item_cache", {}).clear()  # pandas 2 keeps views of the old
+
+
+@contextmanager
+def growing(frame: pd.DataFrame) -> Iterator[None]:
+    """Let any number of columns be added to a frame meanwhile, without a warning."""
+    manager = frame._mgr
+    insert = manager.insert
+
+    def insert_with_room(*args: Any, **kwargs: Any) -> None:
+        defragment_if_need_be(frame)
+        insert(*args, **kwargs)
+
+    manager.insert = insert_with_room
+    try:
+        yield
+    finally:
+        del manager.insert
 
 
 def _joined(blocks: list[Any]) -> Any:

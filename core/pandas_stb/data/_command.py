@@ -8,7 +8,14 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
-from pandas_stb._blocks import defragmented, is_fragmented, join_labels, shallow_copy
+from pandas_stb._blocks import (
+    defragment_if_need_be,
+    defragmented,
+    growing,
+    is_fragmented,
+    join_labels,
+    shallow_copy,
+)
 from pandas_stb._calling import check_call
 from pandas_stb._errors import StbError
 from pandas_stb._meaning.attrs import carry, copied, forget_absent, lend, take_back
@@ -49,6 +56,7 @@ def data_command(
                 check_call(command, (working, *args), kwargs)
                 raise
         if isinstance(result, pd.DataFrame):
+            defragment_if_need_be(result)
             join_labels(result)
             carry(attrs, result)
             if len(result) != len(df):
@@ -99,7 +107,8 @@ def lent_copy(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
     working.attrs = lent
     forget_absent(working.attrs, working.columns)
     try:
-        yield working
+        with growing(working):
+            yield working
     finally:
         take_back(lent)
 
