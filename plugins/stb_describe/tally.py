@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb.data import Kind, Meaning, has_long_ids, is_missing
+from pandas_stb.data import Kind, Meaning, has_long_ids, is_missing, shown_values
 from pandas_stb.report import cell
 from pandas_stb.sample import Bools
 
@@ -107,10 +107,9 @@ class Tally:
 
     def _printed(self, levels: list[Any]) -> list[str]:
         column = self._column
-        if column.is_numeric and column.unit and levels:
-            moments = Meaning(pd.Series(levels, dtype=float), column.display).moments
-            dates = zip(pd.Series(moments), levels, strict=True)
-            levels = [level if pd.isna(date) else date for date, level in dates]
+        if column.is_numeric and column.unit:
+            dates = Meaning(pd.Series(levels, dtype=float), column.display)
+            return [text.strip() for text in shown_values(dates, {})]
         if column.unit:
             return [cell(level).removesuffix(" 00:00:00") for level in levels]
         return list(map(in_full, levels))
