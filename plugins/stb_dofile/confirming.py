@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
-from pandas_stb.data import is_text, storage_of
+from pandas_stb.data import is_text, meaning_of, storage_of
 from pandas_stb.expressions import formatted
 from pandas_stb.language import (
     Invocation,
@@ -114,15 +114,15 @@ def _confirm_columns(call: Invocation, qualifier: str, text: str) -> None:
     labels = varlist(frame, text, repeats=True) if exact else call.reader.columns(text)
     for label in labels:
         if qualifier in ("numeric", "string"):
-            holds = is_text(call.state.frame()[label]) == (qualifier == "string")
-            _require(holds, label, qualifier)
+            holds_text = is_text(meaning_of(call.state.frame(), label).source)
+            _require(holds_text == (qualifier == "string"), label, qualifier)
         elif qualifier:
             _confirm_type(call, label, qualifier)
 
 
 def _confirm_type(call: Invocation, label: Hashable, claimed: str) -> None:
     """Check a storage type. Of whole numbers it is known only if it was declared."""
-    values = call.state.frame()[label]
+    values = meaning_of(call.state.frame(), label).source
     actual = macro_function(call.state, f"type {label}")
     undeclared = label not in call.state.types and not is_text(values)
     if undeclared and str(values.dtype).lower().startswith(("int64", "float64")):

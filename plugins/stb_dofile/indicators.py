@@ -11,14 +11,21 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import quote
-from pandas_stb.data import Labels, computed, is_text, tell
-from pandas_stb.expressions import Expression
+from pandas_stb.data import Labels, is_text, meaning_of, tell, working_copy
 from pandas_stb.language import Invocation, Statement, words
+from stb_dofile.levels import levels_of
 
 _TERM = re.compile(r'"[^"]*"|(?<![\w.])[iI]\.(\w+)(?:([*|])([iI]\.)?(\w+))?')
 _USUAL_PREFIX = "_I"
 _USUAL_NAME = re.compile(r"_I\w+_[0-9]+")
 _MOST_LEVELS = 2000
+
+
+def _shown(level: float | str) -> str:
+    """Return a level for a variable label; a whole number with all its digits."""
+    if isinstance(level, str):
+        return level
+    return str(int(level)) if level % 1 == 0 else f"{level:.10g}"
 
 
 class _Expansion:
@@ -29,12 +36,16 @@ class _Expansion:
         self.made: dict[Hashable, tuple[str, str]] = call.state.extras.setdefault(
             "xi", {}
         )
-        self.others = [c for c in self.frame.columns if not self._is_earlier(c)]
+        labels = self.frame.columns.to_list()
+        self.earlier = list(filter(self._is_earlier, labels))
+        self.others = set(map(str, labels)) - set(map(str, self.earlier))
         self.columns: dict[str, tuple[Any, str]] = {}
         self.names: dict[tuple[str, ...], list[str]] = {}  # by the columns' labels
 
     def _is_earlier(self, label: Hashable) -> bool:
         """Tell an indicator that xi made with this prefix, here or before a save."""
+        if not str(label).startswith(self.prefix):
+            return False
         title = Labels(self.frame).text(label)
         if self.made.get(label) == (self.prefix, title):
             return True
@@ -43,25 +54,31 @@ class _Expansion:
 
     def levels(self, label: Hashable) -> dict[int, tuple[Any, str]]:
         """Return each indicator but the first, with its label, by its number."""
-        values = computed(self.frame, Expression(f"`{label}`"))
-        codes, found = pd.factorize(values, sort=True)
-        if len(found) > _MOST_LEVELS:
+        values, codes, are_text = levels_of(meaning_of(self.frame, label))
+        if len(values) > _MOST_LEVELS:
             raise stb.StbError(
                 f"{quote(label)} has over {_MOST_LEVELS:,} levels.", code=134
             )
-        natural = not is_text(values) and all(
-            own >= 0 and own % 1 == 0 for own in found
+        natural = not are_text and all(
+            value >= 0 and value % 1 == 0 for value in values
         )
-        shown = [own if isinstance(own, str) else f"{own:.10g}" for own in found]
-        if self.omit and len(found):
+        shown = list(map(_shown, values))
+        if self.omit and values:
             tell(f"i.{label} leaves out {label} == {shown[0]}.")
         return {
-            int(found[i]) if natural else i + 1: (
+            int(values[i]) if natural else i + 1: (
                 np.where(codes < 0, np.nan, codes == i),
                 f"{label}=={shown[i]}",
             )
-            for i in range(self.omit, len(found))
+            for i in range(self.omit, len(values))
         }
+
+    def numbers(self, label: Hashable) -> np.ndarray:
+        """Return the column that multiplies a factor's indicators."""
+        column = meaning_of(self.frame, label)
+        if is_text(column.source) and not column.unit:
+            raise stb.StbError(f"{quote(label)} holds text, not numbers.", code=109)
+        return np.where(np.isnan(column.numbers), np.nan, column.numbers)
 
     def add(self, stem: str, columns: dict[Any, tuple[Any, str]]) -> list[str]:
         """Name a term's columns, unless an earlier term has made them."""
@@ -75,7 +92,9 @@ class _Expansion:
 
     def _unused_stub(self, stem: str) -> str:
         """End a stem in _, or as Stata does in a letter if some name begins so."""
-        taken = [str(label) for label in (*self.others, *self.columns)]
+        taken = [
+            name for name in (*self.others, *self.columns) if name.startswith(stem)
+        ]
         for ending in "_" + ascii_letters:
             if not any(name.startswith(stem + ending) for name in taken):
                 return stem + ending
@@ -98,7 +117,7 @@ class _Expansion:
                     for j, (b, two) in others.items()
                 }
             else:
-                values = computed(self.frame, Expression(f"`{second}` + 0")).to_numpy()
+                values = self.numbers(second)
                 names.append(str(second))
                 products = {
                     f"{i}": (a * values, f"({one})*{second}")
@@ -129,11 +148,10 @@ def xi(call: Invocation) -> Any:
         if w not in expansion.columns or w not in parts[:i]
     )
     state, old = call.state, expansion.frame
-    new = pd.DataFrame(
-        {name: own[0] for name, own in expansion.columns.items()}, old.index
-    )
-    frame = pd.concat([old.loc[:, old.columns.isin(expansion.others)], new], axis=1)
-    frame.attrs = old.iloc[:0].attrs
+    indicators = {name: values for name, (values, _) in expansion.columns.items()}
+    kept = working_copy(old.drop(columns=expansion.earlier))
+    frame = pd.concat([kept, pd.DataFrame(indicators, old.index)], axis=1)
+    frame.attrs = kept.attrs
     for name, (_, title) in expansion.columns.items():
         Labels(frame).describe(name, title)
         expansion.made[name] = prefix, title

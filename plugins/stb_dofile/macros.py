@@ -69,9 +69,9 @@ def global_(call: Invocation) -> None:
         name, value = name.strip(), f":{text}"
         caution(f"${name} holds the text {quote(value)}. {error}")
     call.state.macros[name] = (
-        re.sub(r"^(-?)\.(?=\d)", r"\g<1>0.", macro_text(value))
-        if isinstance(value, float)
-        else value
+        value
+        if isinstance(value, str)
+        else re.sub(r"^(-?)\.(?=\d)", r"\g<1>0.", macro_text(value))
     )
 
 

@@ -1,13 +1,13 @@
 """Statements on the data as a whole: clear, preserve, restore and input."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.data import has_long_ids, stored_as
+from pandas_stb.checks import caution, quote
+from pandas_stb.data import Meaning, has_long_ids, stored_as, working_copy
 from pandas_stb.language import Invocation, Statement, numlist, tokens
 from pandas_stb.sample import new_column
 
@@ -48,16 +48,17 @@ def restore(call: Invocation) -> None:
 
 
 def lengthened(frame: pd.DataFrame, size: int) -> pd.DataFrame:
-    """Return a frame with missing rows added, up to a size."""
-    exact = {label: "Int64" for label, own in frame.items() if has_long_ids(own)}
-    exact |= {
-        label: "boolean" for label, own in frame.dtypes.items() if own == np.bool_
-    }
-    return (
-        frame.astype(exact)
-        .reset_index(drop=not any(frame.index.names))
-        .reindex(range(size))
-    )
+    """Return a working copy with missing rows added, up to a size."""
+    # Without attrs, which pandas would copy with each column.
+    bare = pd.DataFrame(frame, copy=False)
+    for position, dtype in enumerate(bare.dtypes if size > len(bare) else ()):
+        if isinstance(dtype, np.dtype) and dtype.kind in "biu":
+            values = bare.iloc[:, position]
+            if dtype.kind == "b" or has_long_ids(values):  # which floats would spoil
+                bare.isetitem(position, pd.array(values.to_numpy()))
+    longer = bare.reset_index(drop=not any(bare.index.names)).reindex(range(size))
+    longer.attrs = frame.attrs
+    return working_copy(longer)
 
 
 @Statement("inp|ut", rows=True, dry=True)
@@ -79,22 +80,43 @@ def input_(call: Invocation) -> pd.DataFrame:
                 f"{len(declared)} columns."
             )
     size = max(len(rows), len(frame))
-    found = lengthened(frame, size)
+    longer = lengthened(frame, size)
+    columns = {}
     for j, (name, storage) in enumerate(declared.items()):
         cells = [row[j] for row in rows] + [""] * (size - len(rows))
-        own: Any = (
-            [cell or np.nan for cell in cells]
-            if storage.startswith("str")
-            else [_number(name, cell) for cell in cells]
-        )
-        values = pd.Series(
-            own, dtype=pd.Series([""]).dtype if storage.startswith("str") else float
-        )
-        found[new_column(found, name, "input")] = (
-            stored_as(values, storage, name) if values.notna().any() else values
-        )
+        columns[new_column(longer, name, "input")] = _column(name, storage, cells)
+    typed = pd.DataFrame(columns, longer.index)
+    joined = pd.concat([longer, typed], axis=1) if longer.shape[1] else typed
+    joined.attrs = longer.attrs
     call.state.types |= declared.items()
-    return found
+    return joined
+
+
+def _column(name: str, storage: str, cells: list[str]) -> pd.Series:
+    """Return the typed cells of one column, in its storage type."""
+    if storage.startswith("str"):
+        texts = [cell or np.nan for cell in cells]
+        values = pd.Series(texts, dtype=pd.Series([""]).dtype)
+    else:
+        values = _exactly(name, [_number(name, cell) for cell in cells])
+    return stored_as(values, storage, name) if values.notna().any() else values
+
+
+def _exactly(name: str, numbers: list[float]) -> pd.Series:
+    """Return numbers as floats, or as integers if a float would round one."""
+    floats = pd.Series(numbers, dtype=float)
+    if all(number != number or float(number) == number for number in numbers):
+        return floats
+    known = [number for number in numbers if number == number]
+    if Meaning(floats).letters.any() or any(number % 1 for number in known):
+        caution(
+            f"{quote(name)} has whole numbers of over 15 digits beside fractions or "
+            "lettered gaps, so they are rounded. To keep them, give it a type such as "
+            "str20."
+        )
+        return floats
+    whole = [int(number) if number == number else None for number in numbers]
+    return Meaning(pd.Series(whole, dtype=object)).values
 
 
 def _number(name: str, cell: str) -> float:

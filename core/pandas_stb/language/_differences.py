@@ -5,7 +5,7 @@ import pandas as pd
 
 from pandas_stb._by import ByResult
 from pandas_stb._errors import StbError, caution, listing, plural
-from pandas_stb._meaning.column import is_missing
+from pandas_stb._meaning.column import column_of, is_missing
 from pandas_stb.language._values import Reader
 from pandas_stb.sample import Bools
 from pandas_stb.sample._varlist import is_dask
@@ -19,7 +19,9 @@ def warn_of_absent_groups(
         caution("The last group failed, so the stored results are another group's.")
     if is_dask(frame):
         return
-    gaps = np.any([is_missing(frame[label]) for label in result.columns], axis=0)
+    gaps = np.any(
+        [is_missing(column_of(frame, label)) for label in result.columns], axis=0
+    )
     if count := np.count_nonzero(gaps if selected is None else gaps & selected):
         caution(
             f"by leaves out {plural(count, 'row')} in which {listing(result.columns)} "

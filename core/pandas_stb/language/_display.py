@@ -77,12 +77,17 @@ def _value(scanner: Scanner, state: State) -> tuple[str, str | Expression]:
 
 
 def _shown(value: float | str, display: str) -> str:
-    if not isinstance(value, str):
-        return (
-            formatted(value, display) if display else formatted(value, "%10.0g").strip()
-        )
-    text = _MARKUP.sub(
-        lambda own: "-" * int(own[2] or 78) if "hline" in own[0][:6] else own[1] or "",
-        value,
-    )
-    return formatted(text, display) if display.endswith("s") else text
+    if isinstance(value, str):
+        text = _MARKUP.sub(_without_markup, value)
+        return formatted(text, display) if display.endswith("s") else text
+    if display:
+        return formatted(value, display)
+    if isinstance(value, int):  # an id, which no float holds
+        return str(value)
+    return formatted(value, "%10.0g").strip()
+
+
+def _without_markup(markup: re.Match[str]) -> str:
+    if markup[0].startswith("{hline"):
+        return "-" * int(markup[2] or 78)
+    return markup[1] or ""

@@ -10,7 +10,7 @@ from typing import Any
 from pandas_stb._abbreviations import unabbreviated
 from pandas_stb._errors import StbError
 from pandas_stb._meaning.gaps import NAMES
-from pandas_stb.data import Labels, storage_of
+from pandas_stb.data import Labels, meaning_of, storage_of
 from pandas_stb.expressions import Expression
 from pandas_stb.language._display import displayed
 from pandas_stb.language._lines import any_spelling, tokens, unquoted, with_options
@@ -50,10 +50,11 @@ def _items(state: State, name: str) -> list[str]:
 def _storage_type(state: State, name: str) -> str:
     """Return a column's declared type, or a wider one if its values need it."""
     label = variable(name, state.frame(), state.abbreviates)
-    values = state.frame()[label]
+    column = meaning_of(state.frame(), label)
+    values = column.values
     needed = storage_of(values)
     declared = state.types.get(label) or _OF_DTYPE.get(
-        str(values.dtype).lower(), needed
+        str(column.source.dtype).lower(), needed
     )
     if needed in _BY_WIDTH:
         if values.isna().all() or declared not in _BY_WIDTH:
@@ -80,8 +81,10 @@ def _value_label(
 ) -> str:
     labels = Labels(state.frame())
     if column:
-        name = labels.set_name(variable(column, state.frame(), state.abbreviates))
-    texts = labels.sets().get(name, {})
+        label = variable(column, state.frame(), state.abbreviates)
+        texts = labels.values(label) | labels.gaps(label)
+    else:
+        texts = labels.named(name)
     if code == "maxlength":
         return str(max(map(len, texts.values()), default=0))
     key: Any = code if code in NAMES else Expression(code).scalar()

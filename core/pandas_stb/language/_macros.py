@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from pandas_stb._errors import StbError, suggestion
 from pandas_stb._meaning.gaps import NAMES, tags_of
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._scanner import MAX_DEPTH, MAX_LENGTH
 from pandas_stb._telling import tell
 from pandas_stb.expressions import Expression
@@ -13,6 +14,7 @@ from pandas_stb.language._macro_functions import macro_function
 from pandas_stb.language._state import State
 from pandas_stb.language._system import SYSTEM_MACROS
 
+_LONGEST_ID = 2**64
 _MARK = re.compile(r"""(`"|"'|`|')""")
 _GLOBAL = re.compile(r"(\$\{|\}|\$[^\W\d]\w*)")
 _ESCAPE = re.compile(r"\\(\\(?=[`$])|[`$])")
@@ -183,6 +185,8 @@ def macro_text(value: float | str) -> str:
     """
     if isinstance(value, str):
         return value
+    if abs(value) >= EXACT and (isinstance(value, int) or abs(value) < _LONGEST_ID):
+        return str(int(value))
     if value != value:
         return NAMES[int(tags_of(value))]
     short = float(f"{value:.12g}")

@@ -225,8 +225,8 @@ def _on_data(
     if isinstance(result, Result) and result.stored and _takes_varlist(grammar):
         warn_of_repeats(reader, " ".join(line.arguments))
     if isinstance(result, Result) and result.generated:
-        labels = [*dict.fromkeys([*state.frame().columns, *result.generated])]
-        state.put(result.data[labels], slice(None))
+        labels = dict.fromkeys([*state.frame().columns.to_list(), *result.generated])
+        state.put(result.data[list(labels)], slice(None))
     fit = _last_of(result)
     if grammar.syntax.ends_fit:
         state.fit, state.fitted_by = None, ""
