@@ -96,7 +96,31 @@ def aligned(
             better_label = parameter.label and not other
             if key not in lines or (better_label and not lines[key].parameter.label):
                 lines[key] = Line(key, section, parameter)
-    return _in_order(list(lines.values())), cells
+    return _in_order(_interleaved(lines, cells)), cells
+
+
+def _interleaved(lines: dict[Any, Line], cells: list[dict[Any, Any]]) -> list[Line]:
+    """Put a level that earlier fits lack before the one that follows it in its fit."""
+    keys: list[Any] = []
+    for by_key in cells:
+        known = set(keys)
+        waiting: dict[Any, list[Any]] = {}
+        for key in by_key:
+            family = _family(lines[key])
+            if key not in known:
+                keys.append(key)
+                waiting.setdefault(family, []).append(key)
+            elif lines[key].parameter.group and lines[key].parameter.variables:
+                for earlier in waiting.pop(family, ()):
+                    keys.remove(earlier)
+                    keys.insert(keys.index(key), earlier)
+    return [lines[key] for key in keys]
+
+
+def _family(line: Line) -> tuple[object, ...]:
+    """Return what the rows of one term have in common."""
+    columns = sorted(name for name, _ in line.parameter.variables)
+    return line.section, *columns, bool(line.parameter.group)
 
 
 def _numbers(
@@ -119,29 +143,21 @@ def _numbers(
 def _in_order(lines: list[Line]) -> list[Line]:
     """Keep sections and factors together, and the constant and ancillaries last."""
     first: dict[Any, int] = {}
-
-    def family(line: Line) -> Any:
-        return (
-            line.section,
-            *sorted(name for name, _ in line.parameter.variables),
-            bool(line.parameter.group),
-        )
-
     for i, line in enumerate(lines):
         first.setdefault(line.section, i)
-        first.setdefault(family(line), i)
-    heads = {family(line): line.parameter.group for line in reversed(lines)}
+        first.setdefault(_family(line), i)
+    heads = {_family(line): line.parameter.group for line in reversed(lines)}
     ordered = sorted(
         lines,
         key=lambda line: (
             line.parameter.ancillary and not line.section,
             first[line.section] if line.section else -1,
             line.parameter.term == "_cons",
-            first[family(line)],
+            first[_family(line)],
         ),
     )
     return [
-        own._replace(parameter=own.parameter._replace(group=heads[family(own)]))
+        own._replace(parameter=own.parameter._replace(group=heads[_family(own)]))
         if own.parameter.variables
         else own
         for own in ordered

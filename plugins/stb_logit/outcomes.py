@@ -22,14 +22,14 @@ def meanings_of(frame: pd.DataFrame, y: Hashable, where: Where) -> dict[Any, flo
     kind = frame[column(frame, y)].dtype
     if kind.kind in "biufmMc":
         return {}
-    levels = list(Sample(frame, factors=[y], where=where).levels(y).values)
-    levels = [own for own in levels if str(own).strip()]
+    sample = Sample(frame, factors=[y], where=where)
+    levels = [level for level in sample.levels(y).values if str(level).strip()]
     numbers = pd.to_numeric(pd.Series(levels, dtype=object), errors="coerce")
     words = [str(own).strip().lower() for own in levels]
     if levels and all(word in _WORDS for word in words):
         return {own: _WORDS[word] for own, word in zip(levels, words, strict=True)}
     if numbers.isin([0, 1]).all() or (
-        numbers.notna().any() and not isinstance(kind, pd.CategoricalDtype)
+        numbers.notna().any() and sample.meaning(y).categories is None
     ):
         return {}
     if len(levels) != 2:

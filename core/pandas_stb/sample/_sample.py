@@ -377,6 +377,7 @@ class Sample:
         parts, sample = rows.sum(_tasks.census), copy(self)
         sample._recount(rows, parts, combine(parts).levels | self._census.levels)
         sample._coding = replace(sample._coding, steps=self._coding.steps)
+        sample.notes = list(dict.fromkeys(self.notes + sample._misfits()))
         if not sample.n_rows:
             raise StbError("None of the fit's rows are left.")
         return sample

@@ -68,3 +68,11 @@ def test_margins_warns_of_labels_that_changed_places():
 
 def test_margins_takes_a_new_wording():
     assert "placebo" in str(margins_after('1 "placebo"'))
+
+
+def test_etable_keeps_the_order_of_a_level_that_the_first_fit_lacks():
+    order = ["low", "mid", "high"]
+    frame = trial("aabbcc").assign(dose=pd.Categorical(order * 2, order, ordered=True))
+    fits = [part.stb.regress("y", "dose") for part in (frame.drop([1, 4]), frame)]
+    words = stb.etable(fits).to_text().split()
+    assert [word for word in words if word in order] == order

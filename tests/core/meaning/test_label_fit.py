@@ -62,6 +62,7 @@ def test_scales_counts_and_subsets_draw_none(values, codes):
         lambda d: d.stb.by("y").tabulate("x")[1],
         lambda d: d.stb.by("y").tabulate("x", where=lambda g: g.y > 0)[1],
         lambda d: d.stb.regress("y", "i.x").margins("x"),
+        lambda d: d.stb.regress("y").margins(over="x"),
         lambda d: stb.etable([d.stb.regress("y", "i.x")]),
     ],
 )
