@@ -14,7 +14,6 @@ from pandas_stb._meaning.attrs import (
     Attrs,
     copied,
     keep_set_of,
-    labels_and_gaps,
     said_of,
     say,
 )
@@ -70,19 +69,31 @@ class Labels:
     def sets(self) -> dict[str, dict[Any, str]]:
         """Return every set of value labels by name. ".a" is the code of that gap."""
         of_columns = {
-            self.set_name(column): labels_and_gaps(self._attrs, column)
+            self.set_name(column): self.values(column) | self.gaps(column)
             for key in ("value_labels", "missing_labels")
             for column in self._attrs.get(key) or ()
         }
-        defined = entries_of(self._attrs.get("label_sets") or {})
-        return of_columns | {name: dict(labels) for name, labels in defined}
+        defined = self._attrs.get("label_sets") or ()
+        return of_columns | {name: self.named(name) for name in defined}
 
     def named(self, name: str) -> dict[Any, str]:
         """Return one of `sets`, which is empty if there is none of that name."""
         if defined := self._get("label_sets", name):
-            return dict(defined)
+            return self._with_codes_as_held(name, defined)
         users = self._users(name)
-        return labels_and_gaps(self._attrs, users[0]) if users else {}
+        return self.values(users[0]) | self.gaps(users[0]) if users else {}
+
+    def _with_codes_as_held(
+        self, name: str, labels: Mapping[Any, str]
+    ) -> dict[Any, str]:
+        """Return a set whose codes are numbers again, unless it labels text."""
+        if not _came_from_json(labels):
+            return dict(labels)
+        users = [
+            column for column in self._users(name) if column in self._frame.columns
+        ]
+        of_text = users and not meaning_of(self._frame, users[0]).is_numeric
+        return dict(labels) if of_text else _with_numeric_codes(labels)
 
     def _users(self, name: str) -> list[Hashable]:
         """Return the columns whose value labels are the set of this name."""
@@ -185,10 +196,24 @@ def value_labels_in(
     of a numeric column are turned back, for which alone its `meaning` is needed.
     """
     labels = dict(said_of(attrs, "value_labels", column) or {})
-    as_text = all(type(c) is str and _CODE_IN_JSON.fullmatch(c) for c in labels)
-    if not (labels and as_text and meaning().is_numeric):
-        return labels
-    return {float(c) if "." in c else int(c): text for c, text in labels.items()}
+    if _came_from_json(labels) and meaning().is_numeric:
+        return _with_numeric_codes(labels)
+    return labels
+
+
+def _came_from_json(labels: Mapping[Any, str]) -> bool:
+    """Tell whether all the codes of values are numbers written as text."""
+    codes = labels.keys() - _LETTERS
+    return bool(codes) and all(
+        type(code) is str and _CODE_IN_JSON.fullmatch(code) for code in codes
+    )
+
+
+def _with_numeric_codes(labels: Mapping[Any, str]) -> dict[Any, str]:
+    def number(code: str) -> float:
+        return float(code) if "." in code else int(code)
+
+    return {c if c in _LETTERS else number(c): text for c, text in labels.items()}
 
 
 def agreed(groups: Sequence[Attrs]) -> dict[Hashable, Any]:

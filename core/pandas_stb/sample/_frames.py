@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from pandas_stb._blocks import shallow_copy
-from pandas_stb._meaning.attrs import copied, said_of
+from pandas_stb._meaning.attrs import copied
 from pandas_stb.sample._types import Ints
 from pandas_stb.sample._varlist import is_dask
 from pandas_stb.sample._whole import Whole, are_usual_numbers, array_of, bare_column
@@ -118,11 +118,6 @@ def columns_alone(frame: pd.DataFrame, labels: Sequence[Hashable]) -> pd.DataFra
     rows = pd.RangeIndex(len(frame))
     alone = {c.name: c.set_axis(rows) for c in columns}
     return pd.DataFrame(alone, rows, copy=False).set_axis(frame.index)
-
-
-def display_of(frame: pd.DataFrame, label: Hashable) -> str:
-    """Return a column's display format, or ""."""
-    return str(said_of(whole_of(frame).attrs, "formats", label) or "")
 
 
 def values_of(frame: pd.DataFrame, label: Hashable) -> Any:

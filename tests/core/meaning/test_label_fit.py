@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
+from pandas_stb.data import Labels
 
 
 def labelled(values, codes):
@@ -81,3 +82,10 @@ def test_labels_survive_pandas_own_parquet(values, tmp_path):
     back = pd.read_parquet(tmp_path / "x.parquet")
     assert back.stb.tabulate("x").labels == ["L-1", "L2"]
     assert "L2" in back.stb.list().to_text()
+
+
+def test_a_named_set_survives_pandas_own_parquet(tmp_path):
+    script = 'label define why 1 "Yes" .a "Refused"\nlabel values x why'
+    stb.Session(labelled([1], [])).run(script).data.to_parquet(tmp_path / "x.parquet")
+    labels = Labels(pd.read_parquet(tmp_path / "x.parquet"))
+    assert labels.sets() == {"why": {1: "Yes", ".a": "Refused"}}
