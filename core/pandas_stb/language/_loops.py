@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from pandas_stb._abbreviations import unabbreviated
 from pandas_stb._errors import StbError
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.language._lines import tokens
 from pandas_stb.language._macros import macro_text
 from pandas_stb.language._numlists import numlist
@@ -13,6 +14,7 @@ from pandas_stb.language._state import State
 from pandas_stb.language._values import Reader
 from pandas_stb.sample import new_column
 
+_LONGEST_ID = 2**64
 _FOREACH = re.compile(r"(\w+)\s+(?:in\b|of\s+(\w+))(.*)", re.DOTALL)
 _KINDS = ("var|list", "num|list", "loc|al", "glo|bal", "new|list", "any")
 _FORVALUES = re.compile(r"(\w+)\s*=(.*)", re.DOTALL)
@@ -49,7 +51,7 @@ def values(state: State, word: str, text: str) -> tuple[str, Iterable[str]]:
         if (last - first) * step < 0:  # as in 1/0, for an empty list
             return macro, []
     if kind in ("range", "numlist"):
-        return macro, map(macro_text, numlist(items))
+        return macro, map(_in_digits, numlist(items))
     if kind == "varlist":
         names = map(str, Reader(state, dry=state._dry).columns(items, repeats=True))
         return macro, [n if n.isidentifier() else f"`{n}`" for n in names]
@@ -60,6 +62,11 @@ def values(state: State, word: str, text: str) -> tuple[str, Iterable[str]]:
         return macro, tokens(items)
     macros = state.locals if kind == "local" else state.macros
     return macro, tokens(macros.get(items, ""))
+
+
+def _in_digits(number: float) -> str:
+    """Return a loop's number as a macro holds it, and an id with all its digits."""
+    return macro_text(int(number) if EXACT <= abs(number) < _LONGEST_ID else number)
 
 
 def check_continue(text: str, in_loop: bool) -> None:

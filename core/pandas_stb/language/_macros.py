@@ -14,7 +14,6 @@ from pandas_stb.language._macro_functions import macro_function
 from pandas_stb.language._state import State
 from pandas_stb.language._system import SYSTEM_MACROS
 
-_LONGEST_ID = 2**64
 _MARK = re.compile(r"""(`"|"'|`|')""")
 _GLOBAL = re.compile(r"(\$\{|\}|\$[^\W\d]\w*)")
 _ESCAPE = re.compile(r"\\(\\(?=[`$])|[`$])")
@@ -185,8 +184,8 @@ def macro_text(value: float | str) -> str:
     """
     if isinstance(value, str):
         return value
-    if abs(value) >= EXACT and (isinstance(value, int) or abs(value) < _LONGEST_ID):
-        return str(int(value))
+    if isinstance(value, int) and abs(value) >= EXACT:
+        return str(value)
     if value != value:
         return NAMES[int(tags_of(value))]
     short = float(f"{value:.12g}")
