@@ -88,26 +88,37 @@ def describe_again(labels: Labels, column: Hashable, before: Description) -> Non
     labels.set_format(column, before.display)
 
 
-def in_former_dtype(values: pd.Series, dtype: Any) -> pd.Series:
+def in_former_dtype(now: Meaning, former: WideColumn) -> pd.Series:
     """Return a column in the dtype that it had, if that changes none of its values."""
-    now = Meaning(values)
+    dtype, display = former.dtype, former.before.display or now.display
     if isinstance(dtype, pd.CategoricalDtype):
-        if not set(now.values.dropna().to_list()) <= set(dtype.categories.to_list()):
-            return values
         codes = dtype.categories.get_indexer(pd.Index(now.values.astype(object)))
-        former = pd.Series(pd.Categorical.from_codes(codes, dtype=dtype))
-        return values if now.letters.any() else former
+        values = pd.Series(pd.Categorical.from_codes(codes, dtype=dtype))
+    elif now.unit and now.is_numeric and dtype.kind == "M":
+        values = pd.Series(now.moments)
+    elif now.unit and not now.is_numeric and dtype.kind in "iuf":
+        values = pd.Series(Meaning(now.values, display).numbers)
+    else:
+        values = now.values
     with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
-        former = now.values.astype(dtype)
-        if _same_values(Meaning(former), now):
-            return former
-    return values
+        values = values.astype(dtype)
+        if _same_values(Meaning(values, display), now):
+            return values
+    return now.source
 
 
 def _same_values(first: Meaning, second: Meaning) -> bool:
-    if first.is_numeric != second.is_numeric or (first.letters != second.letters).any():
+    if (first.letters != second.letters).any():
         return False
-    known = first.values.notna()
-    return known.equals(second.values.notna()) and (
-        first.values[known].to_list() == second.values[known].to_list()
+    if first.is_numeric != second.is_numeric:
+        are_dates = bool(first.unit and second.unit) and first.zone == second.zone
+        cells = [pd.Series(column.moments) for column in (first, second)]
+        return are_dates and _equal(*cells)
+    return _equal(first.values, second.values)
+
+
+def _equal(first: pd.Series, second: pd.Series) -> bool:
+    known = first.notna()
+    return known.equals(second.notna()) and (
+        first[known].to_list() == second[known].to_list()
     )

@@ -11,6 +11,7 @@ from pandas_stb.checks import caution, listing, quote
 from pandas_stb.data import (
     Groups,
     Labels,
+    Meaning,
     is_missing,
     is_text,
     meaning_of,
@@ -77,7 +78,7 @@ def to_wide(
             titles[name] = before.before.text if before else f"{suffix} {source}"
     spread = _spread(columns_of(frame, sources), rows, names, former)
     take_labels(frame, frame, {name: source for name, (_, source) in names.items()})
-    _describe(Labels(frame), titles, former)
+    _describe(Labels(frame), spread, titles, former)
     constant = rows_at(columns_of(frame, [*keys, *others]), subjects.firsts)
     return side_by_side([constant, spread], [*keys, *names, *others]), record
 
@@ -146,7 +147,7 @@ def _spread(
 
     Only an occasion that some subject lacks needs a dtype with room for gaps.
     """
-    size = rows.shape[1]
+    size, labels = rows.shape[1], Labels(sources)
     lacking = np.asarray((rows < 0).any(axis=1))
     cells = {}
     for has_gaps in (False, True):
@@ -157,7 +158,7 @@ def _spread(
     for name, (occasion, source) in names.items():
         values = cells[bool(lacking[occasion])][source][starts[occasion] :][:size]
         if name in former and former[name].dtype != values.dtype:
-            values = _as_before(values, former[name].dtype)
+            values = _as_before(values, former[name], labels.format(source))
         is_object = values.dtype == object  # in which pandas might see text or dates
         columns.append(pd.Series(values, dtype=object) if is_object else values)
     # Without a copy each column is a block of its own, and pandas warns of a hundred.
@@ -168,14 +169,16 @@ def _spread(
     return wide
 
 
-def _as_before(values: Any, dtype: Any) -> Any:
+def _as_before(values: Any, before: WideColumn, display: str) -> Any:
     """Return an array in the dtype that it had, if that changes none of its values."""
+    dtype = before.dtype
     if all(isinstance(d, np.dtype) and d.kind in "iuf" for d in (values.dtype, dtype)):
         former = values.astype(dtype)
         is_exact = former.astype(values.dtype).tobytes() == values.tobytes()
         keeps_signs = np.array_equal(former < 0, values < 0)
         return former if is_exact and keeps_signs else values
-    return _array(in_former_dtype(pd.Series(values, dtype=values.dtype), dtype))
+    now = Meaning(pd.Series(values, dtype=values.dtype), display)
+    return _array(in_former_dtype(now, before))
 
 
 def _array(values: pd.Series) -> Any:
@@ -184,19 +187,23 @@ def _array(values: pd.Series) -> Any:
 
 def _describe(
     labels: Labels,
+    wide: pd.DataFrame,
     titles: Mapping[Hashable, str],
     former: Mapping[Hashable, WideColumn],
 ) -> None:
     """Label the wide columns; as they once were, if the long one's labels still are."""
     for name, title in titles.items():
         labels.describe(name, title)
-    for name, (_, _, before, stacked) in former.items():
+    for name, (_, dtype, before, stacked) in former.items():
         if before.of_values() == stacked.of_values():
             continue
         if description_of(labels, name).of_values() == stacked.of_values():
             # The letters of gaps may have changed, and their labels with them.
             gaps = before.gaps | stacked.gaps if before.gaps else {}
             describe_again(labels, name, before._replace(gaps=gaps))
+            now = Meaning(meaning_of(wide, name).source, stacked.display)
+            if now.unit and (now.source.dtype != dtype or dtype == np.dtype(object)):
+                labels.set_format(name, stacked.display)  # which gives them their unit
 
 
 def _record(

@@ -11,7 +11,6 @@ import pandas as pd
 from pandas_stb._errors import caution, listing, quote
 from pandas_stb._meaning.attrs import (
     BY_COLUMN,
-    Attrs,
     keep_set_of,
     say,
 )
@@ -28,13 +27,16 @@ _OF_CODES = ("value_labels", "missing_labels")
 _MOST_MISSING_CODES = 3  # that SPSS can declare; a range counts as two
 
 
-def all_said(attrs: Attrs) -> dict[Hashable, Said]:
+def all_said(frame: pd.DataFrame) -> dict[Hashable, Said]:
     """Return what is said of each column of which anything is."""
     said: dict[Hashable, Said] = defaultdict(dict)
     for key in BY_COLUMN:
-        for column, entry in entries_of(attrs.get(key) or {}):
+        for column, entry in entries_of(frame.attrs.get(key) or {}):
             if entry:
                 said[column][key] = entry
+    for column, labels in entries_of(frame.attrs.get("value_labels") or {}):
+        if isinstance(next(iter(labels or ()), None), str):  # perhaps numbers, in JSON
+            said[column]["value_labels"] = Labels(frame).values(column)
     return dict(said)
 
 
@@ -45,7 +47,7 @@ def take_labels(
 
     `names` has for each new column its label in `source`, which may be `frame`.
     """
-    said = all_said(source.attrs)
+    said = all_said(source)
     set_labels(frame, {new: said.get(old, {}) for new, old in names.items()}, [source])
 
 
@@ -56,7 +58,7 @@ def set_labels(
 
     A column stays tied to a named set only if that has just its labels.
     """
-    attrs, before = frame.attrs, all_said(frame.attrs)
+    attrs, before = frame.attrs, all_said(frame)
     changed = {c: said for c, said in columns.items() if said != before.get(c, {})}
     others = [s.attrs.get("label_sets") or {} for s in sources if s is not frame]
     has_names = any("label_names" in said for said in changed.values())

@@ -77,7 +77,7 @@ def _parts_by_column(
         if id(table) not in opened:
             arrays = dict(zip(table.columns.to_list(), arrays_of(table), strict=True))
             repeated = set(table.columns[table.columns.duplicated()])
-            opened[id(table)] = _Table(arrays, repeated, all_said(table.attrs))
+            opened[id(table)] = _Table(arrays, repeated, all_said(table))
         source = opened[id(table)]
         for name, label in names.items():
             if label in source.repeated:

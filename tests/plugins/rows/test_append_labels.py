@@ -176,3 +176,10 @@ def test_an_index_that_repeats_a_column_stays_both():
 def test_a_label_that_two_columns_have_is_refused():
     with pytest.raises(stb.StbError, match="More than one column is labelled 'x'"):
         wave([1]).stb.append(pd.DataFrame([[1, 2]], columns=["x", "x"]))
+
+
+def test_codes_that_json_made_text_still_clash():
+    first = wave([1], value_labels={"1": "Yes", "2": "Unsure"})
+    with pytest.warns(stb.StbWarning, match="the code 1 has another label"):
+        both = first.stb.append(wave([1], value_labels={1: "No"}))
+    assert Labels(both).values("x") == {2: "Unsure"}

@@ -10,7 +10,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import pandas_stb as stb
-from pandas_stb.data import Labels
+from pandas_stb.data import Labels, meaning_of
 
 BIG = 2**53 + 1
 DRESSES = {
@@ -138,3 +138,15 @@ def test_two_reasons_for_a_gap_are_not_one_constant():
     script = "generate z = .a\nreplace z = .b in 1\nreshape wide x, i(id) j(t)"
     with pytest.raises(stb.StbError, match="'z' is not constant"):
         LONG.stb(script)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("dtype", ["M8[s]", object])
+def test_a_date_and_a_number_with_its_format_each_come_back_as_that_day(dtype, step):
+    number, day = ["x1", "x2"][::step]
+    wide = pd.DataFrame({"id": [4], number: [21916.0]})
+    wide[day] = pd.Series([pd.Timestamp("2020-03-04")], dtype=dtype)
+    wide.attrs["formats"] = {number: "%td"}
+    back = there_and_back(wide, "long", "x")
+    assert back[number].to_list() == [21916]
+    assert meaning_of(back, day).moments == np.datetime64("2020-03-04")
