@@ -18,6 +18,7 @@ from pandas_stb._meaning.combining_dates import (
     stacked_dates,
     with_common_unit,
 )
+from pandas_stb._meaning.dates import counts_leap_seconds
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
 from pandas_stb._meaning.plain import end_to_end, placed, plain
 from pandas_stb._telling import in_a_script
@@ -65,7 +66,8 @@ def _held_alike(first: Meaning, second: Meaning) -> bool:
 
 
 def _in_several_units(columns: list[Meaning]) -> bool:
-    return len({column.unit for column in columns} - {""}) > 1
+    scales = {(c.unit, counts_leap_seconds(c.display)) for c in columns if c.unit}
+    return len(scales) > 1
 
 
 def _of_one_family(

@@ -8,7 +8,14 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, caution, plural, quote
 from pandas_stb._meaning.column import Kind, Meaning
-from pandas_stb._meaning.dates import UNITS, FormatOfDates, dated, finest, unit_in
+from pandas_stb._meaning.dates import (
+    UNITS,
+    FormatOfDates,
+    counts_leap_seconds,
+    dated,
+    finest,
+    unit_in,
+)
 from pandas_stb._meaning.plain import end_to_end
 
 _RESOLUTIONS = ("s", "ms", "us", "ns")
@@ -19,8 +26,10 @@ def stacked_dates(columns: list[Meaning], name: Hashable) -> pd.Series:
 
     Numbers without a format count in the unit of the first dates.
     """
-    unit = next(column.unit for column in columns if column.unit)
-    columns = [c if c.unit else Meaning(c.source, f"%t{unit}") for c in columns]
+    model = next(column for column in columns if column.unit)
+    unit = model.unit
+    display = "%tC" if counts_leap_seconds(model.display) else f"%t{unit}"
+    columns = [c if c.unit else Meaning(c.source, display) for c in columns]
     if columns[0].is_numeric and all(_counts_in(unit, column) for column in columns):
         return pd.Series(np.concatenate([column.numbers for column in columns]))
     with_zones = [times for c in columns if (times := _with_zone(c)) is not None]
@@ -38,6 +47,8 @@ def stacked_dates(columns: list[Meaning], name: Hashable) -> pd.Series:
 def _counts_in(unit: str, column: Meaning) -> bool:
     """Tell whether numbers in a unit say all that a column of dates does."""
     if column.unit != unit or _with_zone(column) is not None:
+        return False
+    if counts_leap_seconds(column.display):
         return False
     if column.is_numeric:
         return True

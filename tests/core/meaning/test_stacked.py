@@ -213,3 +213,9 @@ def test_categories_are_converted_with_their_values():
     days = pd.Categorical(pd.period_range("2020-01-02", periods=1), ordered=True)
     both = stack(days, times("2020-01-01"))
     assert cells_of(both) == [datetime(2020, 1, 2), datetime(2020, 1, 1)]
+
+
+def test_milliseconds_with_and_without_leap_seconds_keep_their_times():
+    noon = datetime(1972, 7, 1, 12)  # after the first leap second
+    count = (noon - datetime(1960, 1, 1)).total_seconds() * 1000
+    assert cells_of(stack(([count], "%tc"), ([count + 1000], "%tC"))) == [noon, noon]
