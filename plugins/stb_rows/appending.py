@@ -71,7 +71,9 @@ def append(
     if generate is not None:
         sources = np.repeat(np.arange(len(frames)), list(map(len, frames)))
         appended[new_column(appended, generate, "generate")] = sources
-    return _with_common_index(appended, frames) if same_index else appended
+    return (
+        _with_common_index(appended, frames) if same_index else with_index(appended, [])
+    )
 
 
 def _with_common_index(

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterable, Sequence
 from os import PathLike
 
+import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
@@ -37,6 +38,10 @@ def columns_of(table: pd.DataFrame, labels: Sequence[Hashable]) -> pd.DataFrame:
     if not table.columns.is_unique:
         for label in labels:
             column(table, label)
+    for dtype in set(table.dtypes):
+        if isinstance(dtype, np.dtype) and not dtype.isnative:  # pandas cannot take it
+            swapped = table.columns[table.dtypes == dtype]
+            table = table.astype(dict.fromkeys(swapped, dtype.newbyteorder("=")))
     places = {label: place for place, label in enumerate(names_in(table))}
     return table.take([places[label] for label in labels], axis=1)
 
@@ -48,6 +53,14 @@ def side_by_side(tables: list[pd.DataFrame], order: Sequence[Hashable]) -> pd.Da
 
 
 def with_index(table: pd.DataFrame, levels: Sequence[Hashable]) -> pd.DataFrame:
-    """Return a table whose index is those of some columns that it still has."""
+    """Return a table whose index is those of some columns that it still has.
+
+    The labels of the others take the type that pandas would give them.
+    """
     present = [label for label in levels if label in table.columns]
-    return table.set_index(present) if present else table
+    if present:
+        table = table.set_index(present)
+    names = names_in(table)
+    lengths = {len(name) if isinstance(name, tuple) else 0 for name in names}
+    table.columns = pd.Index(names, tupleize_cols=len(lengths) == 1)
+    return table

@@ -91,6 +91,8 @@ def describe_again(labels: Labels, column: Hashable, before: Description) -> Non
 def in_former_dtype(now: Meaning, former: WideColumn) -> pd.Series:
     """Return a column in the dtype that it had, if that changes none of its values."""
     dtype, display = former.dtype, former.before.display or now.display
+    if now.values.dtype.kind == "c":  # which would lose its imaginary part
+        return now.source
     if isinstance(dtype, pd.CategoricalDtype):
         codes = dtype.categories.get_indexer(pd.Index(now.values.astype(object)))
         values = pd.Series(pd.Categorical.from_codes(codes, dtype=dtype))

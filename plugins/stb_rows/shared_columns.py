@@ -18,7 +18,7 @@ from pandas_stb.data import (
     stacked_tables,
     tell,
 )
-from pandas_stb.sample import Bools
+from pandas_stb.sample import Bools, Ints
 from stb_rows.joining import columns_of, unrenamed
 from stb_rows.matching import Pairs
 
@@ -42,11 +42,18 @@ def masters_first(
     names = unrenamed(shared)
     _tell_of_ignored(ours, theirs, pairs)
     both = stacked_tables(
-        master, [(ours, names), (theirs.take(pairs.right[alone]), names)], force=force
+        master, [(ours, names), (_rows(theirs, pairs.right[alone]), names)], force=force
     )
     return rows_at(
         both, np.where(alone, len(master) + np.cumsum(alone) - 1, pairs.left)
     )
+
+
+def _rows(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
+    """Return some rows of a table, with its labels."""
+    chosen = rows_at(table, rows)
+    chosen.attrs = table.attrs
+    return chosen
 
 
 def _refuse_text_against_numbers(ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
@@ -62,9 +69,9 @@ def _refuse_text_against_numbers(ours: pd.DataFrame, theirs: pd.DataFrame) -> No
 def _tell_of_ignored(ours: pd.DataFrame, theirs: pd.DataFrame, pairs: Pairs) -> None:
     """Warn if matched rows have values in the other table that the result lacks."""
     matched = pairs.matched
-    ours, theirs = ours.take(pairs.left[matched]), theirs.take(pairs.right[matched])
+    ours, theirs = _rows(ours, pairs.left[matched]), _rows(theirs, pairs.right[matched])
     differing = []
-    if not ours.reset_index(drop=True).equals(theirs.reset_index(drop=True)):
+    if not ours.equals(theirs):
         lazily = (
             label
             for label in ours.columns

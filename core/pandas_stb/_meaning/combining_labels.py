@@ -15,7 +15,7 @@ from pandas_stb._meaning.attrs import (
     say,
 )
 from pandas_stb._meaning.by_column import entries_of
-from pandas_stb._meaning.column import Meaning
+from pandas_stb._meaning.column import Meaning, undeclared_dates
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 from pandas_stb._meaning.labels import Labels, labels_fit
 from pandas_stb._telling import tell
@@ -45,9 +45,13 @@ def take_labels(
 ) -> None:
     """Give new columns of a data command's frame all that is said of others.
 
-    `names` has for each new column its label in `source`, which may be `frame`.
+    `names` has for each new column its label in `source`, which may be `frame`. Times
+    keep their unit, though a new column may hold only some of their rows.
     """
     said = all_said(source)
+    for label, dates in undeclared_dates(source).items():
+        if dates.unit == "c":
+            said.setdefault(label, {})["date_units"] = dates.unit
     set_labels(frame, {new: said.get(old, {}) for new, old in names.items()}, [source])
 
 

@@ -182,7 +182,7 @@ def _in_order(blocks: list[pd.DataFrame], names: list[Hashable]) -> pd.DataFrame
     present: list[Hashable] = [*whole.columns.to_list()]
     places = {name: place for place, name in enumerate(present)}
     whole = whole.take([places[name] for name in names], axis=1)
-    whole.columns = pd.Index(names)
+    whole.columns = pd.Index(names, tupleize_cols=False)
     return whole
 
 

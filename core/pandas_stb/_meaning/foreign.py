@@ -16,7 +16,7 @@ def as_pandas(frame: Any) -> Any:
     """Convert a frame of Polars or Arrow, and return anything else as it is.
 
     The columns have the dtypes that the library's own ``to_pandas`` gives, unless that
-    would round long ids.
+    would round long ids or lose an order.
     """
     kind = type(frame)
     library = kind.__module__.partition(".")[0]
@@ -40,7 +40,14 @@ def _from_polars(frame: Any) -> pd.DataFrame:
         if column.dtype.is_integer() and _is_beyond_pandas(column)
     }
     blanks = [polars.lit(None).alias(frame.columns[position]) for position in exact]
-    return _with_columns(frame.with_columns(blanks).to_pandas(), exact)
+    converted = frame.with_columns(blanks).to_pandas()
+    for position, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, polars.Enum):  # whose order older releases lose
+            levels = pd.Index(dtype.categories.to_list())
+            values = converted.iloc[:, position]
+            if not values.cat.ordered:
+                exact[position] = values.cat.set_categories(levels, ordered=True)
+    return _with_columns(converted, exact)
 
 
 def _is_beyond_pandas(integers: Any) -> bool:

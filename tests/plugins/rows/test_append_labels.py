@@ -183,3 +183,8 @@ def test_codes_that_json_made_text_still_clash():
     with pytest.warns(stb.StbWarning, match="the code 1 has another label"):
         both = first.stb.append(wave([1], value_labels={1: "No"}))
     assert Labels(both).values("x") == {2: "Unsure"}
+
+
+def test_the_frame_of_a_groupby_keeps_its_two_levels_of_labels():
+    table = pd.DataFrame({"g": [1], "x": [2]}).groupby("g").agg({"x": ["min", "max"]})
+    pd.testing.assert_frame_equal(table.stb.append(table), pd.concat([table, table]))

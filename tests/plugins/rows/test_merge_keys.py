@@ -201,3 +201,7 @@ def test_an_index_that_is_named_like_other_values_warns():
 def test_using_must_be_a_table():
     with pytest.raises(stb.StbError, match="using must be a frame"):
         PEOPLE.stb.merge(PEOPLE["g"], "g")
+
+
+def test_numbers_in_another_byte_order_are_merged():
+    assert listed(shared(np.array([5], ">i4"), np.array([5, 6], ">i4"))) == [5, 6]

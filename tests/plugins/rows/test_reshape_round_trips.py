@@ -150,3 +150,9 @@ def test_a_date_and_a_number_with_its_format_each_come_back_as_that_day(dtype, s
     back = there_and_back(wide, "long", "x")
     assert back[number].to_list() == [21916]
     assert meaning_of(back, day).moments == np.datetime64("2020-03-04")
+
+
+def test_an_occasion_whose_times_are_all_midnight_keeps_their_unit():
+    times = pd.to_datetime(["2020-01-01 00:00", "2020-01-01 00:01"] * 2)
+    wide = LONG.assign(x=times).stb.reshape("wide", "x", i="id", j="t")
+    assert [meaning_of(wide, name).unit for name in ("x1", "x2")] == ["c", "c"]
