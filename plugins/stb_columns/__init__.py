@@ -8,6 +8,7 @@ from stb_columns.clonevar import clonevar
 from stb_columns.destring import destring
 from stb_columns.egen import egen
 from stb_columns.encoding import decode, encode
+from stb_columns.formatting import format
 from stb_columns.labelling import label
 from stb_columns.mvdecode import mvdecode
 from stb_columns.naming import order, rename
@@ -18,14 +19,15 @@ from stb_columns.values import generate, replace
 from stb_columns.xtile import xtile
 
 __all__ = [
-    *("clonevar", "decode", "destring", "egen", "encode", "generate", "label"),
-    *("mvdecode", "order", "recode", "rename", "replace", "split", "tostring", "xtile"),
+    *("clonevar", "decode", "destring", "egen", "encode", "format", "generate"),
+    *("label", "mvdecode", "order", "recode", "rename", "replace", "split"),
+    *("tostring", "xtile"),
 ]
 
 # Under by these run once, so that a code, a scale or a name means one thing throughout.
 for _command in (
     *(clonevar, decode, destring, encode, label, mvdecode, order, rename, split),
-    tostring,
+    *(format, tostring),
 ):
     vars(_command)["stb_ignores_groups"] = True
 
@@ -35,5 +37,5 @@ def stb_commands() -> list[Callable[..., Any]]:
     """Offer the commands."""
     return [
         *(generate, replace, egen, recode, mvdecode, encode, decode, destring),
-        *(tostring, xtile, rename, order, label, clonevar, split),
+        *(tostring, xtile, rename, order, label, clonevar, split, format),
     ]

@@ -6,20 +6,16 @@ from typing import Any
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import Seed, generator, quote
+from pandas_stb.checks import Seed, generator
 from pandas_stb.data import (
     Labels,
     Source,
     Storage,
-    computed,
+    assign,
     data_command,
     expression_of,
-    is_text,
-    selected,
-    stored_as,
-    stored_like,
+    meaning_of,
 )
-from pandas_stb.expressions import Expression
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Column, Columns, Where, column, new_column
 from stb_columns.naming import moved
@@ -27,8 +23,8 @@ from stb_columns.naming import moved
 
 def _generate_line(text: str, reader: Reader) -> dict[str, Any]:
     storage, name, labels, value = reader.assignment(text)
-    own = {"name": name, "value": reader.expression(value), "labels": labels}
-    return own | {"storage": storage or reader.state.storage}
+    parts = {"name": name, "value": reader.expression(value), "labels": labels}
+    return parts | {"storage": storage or reader.state.storage}
 
 
 @Syntax(abbreviations=["g|enerate"], parse=_generate_line, usage="[TYPE] NAME = EXP")
@@ -76,8 +72,7 @@ def generate(
     [1.0, 2.0, 3.0, 1.0, 2.0]
     """
     new_column(df, name, "generate")
-    values = computed(df, _seeded(df, value, seed), by=by, where=where)
-    df[name] = stored_as(values, storage, name)
+    assign(df, name, _seeded(df, value, seed), by=by, where=where, storage=storage)
     if labels:
         Labels(df).attach(name, labels)
     return df if before is None and after is None else moved(df, [name], before, after)
@@ -87,8 +82,8 @@ def _replace_line(text: str, reader: Reader) -> dict[str, Any]:
     storage, name, labels, value = reader.assignment(text)
     if storage or labels:
         raise stb.StbError("replace takes no type or labels: write replace NAME = EXP.")
-    own = {"name": reader.column(f"`{name}`"), "value": reader.expression(value)}
-    return own | {"widen": False}
+    parts = {"name": reader.column(f"`{name}`"), "value": reader.expression(value)}
+    return parts | {"widen": False}
 
 
 @Syntax(parse=_replace_line, usage="NAME = EXP")
@@ -130,19 +125,9 @@ def replace(
     >>> frame.stb.replace("x", "x[_n-1]", where="x.isna()")["x"].to_list()
     [1.0, 1.0, 1.0, 4.0]
     """
-    old = df[column(df, name)]
-    single = not widen and old.dtype == "float32"
-    if expression := expression_of(df, _seeded(df, value, seed)):
-        if where is not None and not isinstance(where, Expression):
-            where = selected(df, where, by)
-        values = expression.replacing(df, name, by=by, where=where, single=single)
-        df[name] = stored_like(values, df, name, single=single)
-        return df
-    values, rows = computed(df, value, by=by), selected(df, where, by)
-    if values[rows].notna().any() and is_text(values) != is_text(old):
-        kind = "text" if is_text(old) else "no text"
-        raise stb.StbError(f"{quote(name)} holds {kind}, unlike the values.", code=109)
-    df[name] = stored_like(values, df, name, rows=rows, single=single)
+    is_float = meaning_of(df, column(df, name)).source.dtype == "float32"
+    storage = "float" if is_float and not widen else None
+    assign(df, name, _seeded(df, value, seed), by=by, where=where, storage=storage)
     return df
 
 

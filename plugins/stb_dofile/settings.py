@@ -1,15 +1,11 @@
-"""Settings, display formats and folders."""
+"""Settings and folders."""
 
 import os
-from collections.abc import Hashable
 from pathlib import Path
-
-import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, generator, one_of, quote, whole_number
-from pandas_stb.data import Labels, computed, is_text, tell, working_copy
-from pandas_stb.expressions import Expression, formatted
+from pandas_stb.data import tell
 from pandas_stb.language import Invocation, Statement, unabbreviated, unquoted
 from stb_dofile.tables import lengthened
 
@@ -64,55 +60,6 @@ def set_(call: Invocation) -> None:
             f"Skipped: set {word} has no effect here, though in Stata it may change "
             "what follows."
         )
-
-
-@Statement("form|at")
-def format_(call: Invocation) -> None:
-    """Record a display format, for files and tostring: format COLUMNS %FORMAT."""
-    listed = call.text.split()
-    displays = [word for word in listed if word.startswith("%")]
-    if len(displays) != 1 or not isinstance(call.state.frame(), pd.DataFrame):
-        tell("Skipped: format has no effect here.")
-        return
-    labels = call.reader.columns(" ".join(w for w in listed if w not in displays))
-    frame = working_copy(call.state.frame())
-    for label in labels:
-        if not _set_format(frame, label, displays[0]):
-            caution(f"Skipped: {quote(label)} cannot take the format {displays[0]}.")
-    call.state.put(frame, slice(None))
-
-
-def _set_format(frame: pd.DataFrame, label: Hashable, display: str) -> bool:
-    """Give a column a format, if it fits and leaves a date's number as it is."""
-    values, labels = frame[label], Labels(frame)
-    earlier = labels.format(label)
-    holds_dates = _is_of_dates(earlier) or not (
-        is_text(values) or values.dtype.kind in "biuf"
-    )
-    try:
-        formatted("" if is_text(values) and not holds_dates else 0.0, display)
-    except stb.StbError:
-        return False
-    if values.dtype.kind in "biuf" or not holds_dates:
-        labels.set_format(label, display)
-        return True
-    numbers = _as_numbers(frame, label)
-    labels.set_format(label, display)
-    if numbers.equals(_as_numbers(frame, label)):
-        return True
-    labels.set_format(label, earlier)
-    return False
-
-
-def _is_of_dates(display: str) -> bool:
-    return display.lstrip("%-").startswith(("t", "d"))
-
-
-def _as_numbers(frame: pd.DataFrame, label: Hashable) -> pd.Series:
-    try:
-        return computed(frame, Expression(f"`{label}` + 0"))
-    except stb.StbError:  # text that no format declares to be dates
-        return frame[label]
 
 
 def _folder(text: str) -> str:

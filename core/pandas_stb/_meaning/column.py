@@ -22,7 +22,7 @@ from pandas_stb._meaning.dates import (
     unit_of,
     without_leap_seconds,
 )
-from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.gaps import may_have_tags, tags_of
 from pandas_stb._meaning.numbers import as_numbers, has_long_ids, holds_numbers
 from pandas_stb._meaning.plain import plain, taken, uncoded
 
@@ -150,6 +150,13 @@ class Meaning:
         if self.kind is not Kind.NUMBER:
             return np.zeros(len(self.source), np.uint8)
         return tags_of(self.numbers)
+
+    @cached_property
+    def has_letters(self) -> bool:
+        """Whether any row holds ``.a`` to ``.z``."""
+        if self.kind is not Kind.NUMBER or not may_have_tags(self.numbers):
+            return False
+        return bool(self.letters.any())
 
     @cached_property
     def exact_numbers(self) -> np.ndarray:

@@ -188,6 +188,38 @@ def dated(numbers: np.ndarray, unit: str) -> np.ndarray:
     return moments
 
 
+def from_numbers(numbers: np.ndarray, unit: str, is_span: bool = False) -> np.ndarray:
+    """Return `dated`, or durations, with fractions to the microsecond."""
+    if unit not in "cd":
+        return dated(numbers, unit)
+    milliseconds = converted(np.asarray(numbers, float), unit, "c")
+    whole = np.floor(milliseconds)
+    if is_span:
+        known = abs(whole) < 2.0**63 / 1000
+        moments = np.where(known, whole, 0).astype(np.int64).astype("m8[ms]")
+        moments[~known] = np.timedelta64("NaT")
+    elif unit == "d" and not (numbers > np.floor(numbers)).any():
+        return dated(numbers, unit)
+    else:
+        moments = dated(whole, "c")
+    finer = np.round(np.where(np.isnat(moments), 0, milliseconds - whole) * 1000)
+    return moments + finer.astype(np.int64).astype("m8[us]") if finer.any() else moments
+
+
+def nanoseconds_of(moments: np.ndarray) -> list[float] | None:
+    """Return the nanoseconds since 1960 as integers, if microseconds would lose any."""
+    if np.datetime_data(moments.dtype)[0] != "ns":
+        return None
+    counts, gaps = moments.view(np.int64), np.isnat(moments)
+    if not (counts[~gaps] % 1000).any():
+        return None
+    start = 0 if moments.dtype.kind == "m" else pd.Timestamp(_EPOCH).value
+    nanoseconds: list[float] = np.where(
+        gaps, np.nan, counts.astype(object) - start
+    ).tolist()
+    return nanoseconds
+
+
 def converted(numbers: np.ndarray, source: str, target: str) -> np.ndarray:
     """Return numbered dates in another of `UNITS`, or "C" for %tC.
 

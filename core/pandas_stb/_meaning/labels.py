@@ -18,7 +18,8 @@ from pandas_stb._meaning.attrs import (
     say,
 )
 from pandas_stb._meaning.by_column import entries_of
-from pandas_stb._meaning.column import Meaning, meaning_of
+from pandas_stb._meaning.column import Kind, Meaning, meaning_of
+from pandas_stb._meaning.dates import FormatOfDates, unit_in
 from pandas_stb._meaning.gaps import NAMES
 
 _OF_VALUES = tuple(key for key in BY_COLUMN if not key.startswith("variable_"))
@@ -110,8 +111,18 @@ class Labels:
         """Set a column's variable label."""
         self._put("variable_labels", column, text)
 
-    def set_format(self, column: Hashable, display: str) -> None:
-        """Set a column's display format, which also gives the unit of its dates."""
+    def set_format(
+        self, column: Hashable, display: str, *, meaning: Meaning | None = None
+    ) -> None:
+        """Set a column's display format, which also gives the unit of its dates.
+
+        Given the column's `meaning`, real dates keep their unit under a format that
+        has none, and their format says nothing of numbers that later take their name.
+        """
+        if meaning is not None and meaning.kind is Kind.DATE:
+            has_unit = bool(unit_in(display))
+            self._put("date_units", column, None if has_unit else meaning.unit)
+            display = FormatOfDates(display) if has_unit else display
         self._put("formats", column, display)
 
     def record_unit(self, column: Hashable, unit: str) -> None:

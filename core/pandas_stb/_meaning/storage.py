@@ -1,19 +1,23 @@
 """The type that stores a new or changed column."""
 
 import re
-from collections.abc import Hashable
-from contextlib import suppress
+from collections.abc import Hashable, Sequence
+from contextlib import nullcontext, suppress
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb._errors import StbError, plural, quote
-from pandas_stb._meaning.column import Kind, is_text, meaning_of
-from pandas_stb._meaning.dates import as_moments, dated
-from pandas_stb._meaning.numbers import has_long_ids
-from pandas_stb._telling import tell
+from pandas_stb._errors import StbError, caution, plural, quote
+from pandas_stb._meaning.column import Kind, Meaning, is_text, meaning_of
+from pandas_stb._meaning.combining import stacked
+from pandas_stb._meaning.dates import UNITS, converted, dated, from_numbers, numbered
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, has_long_ids
+from pandas_stb._meaning.plain import taken
+from pandas_stb._meaning.zones import in_zone
+from pandas_stb._telling import muted
 
 Storage: TypeAlias = str | None
 """One of Stata's types: "byte", "int", "long", "float", "double", "str10" or "strL"."""
@@ -31,50 +35,91 @@ def stored_as(values: pd.Series, storage: Storage, name: Hashable) -> pd.Series:
     text = _TEXT.fullmatch(storage or "")
     if not (text or storage in (None, "float", "double", *_LARGEST)):
         raise StbError(f"{quote(storage)} is not a type, such as 'float' or 'long'.")
-    if is_text(values):
+    column = Meaning(values)
+    if column.kind in (Kind.TEXT, Kind.OTHER):
         if storage in _LARGEST:
             raise StbError(f"Text cannot be stored as {storage}.", code=109)
-        width = text and text[1] and text[1] != "L" and int(text[1])
-        return values.str.slice(0, width) if width else values
+        if not (text and text[1] and column.kind is Kind.TEXT):
+            return values
+        width = 0 if text[1] == "L" else int(text[1])
+        return _cut(column.values, width, name) if width else column.values
     if text:
         raise StbError(f"Numbers cannot be stored as {storage}.", code=109)
-    if values.dtype.kind not in "biuf":
+    if values.dtype.kind not in "biuf" and not _is_long_number(column, storage):
         return values
-    numbers = values.to_numpy(float, na_value=np.nan)
     if storage in _LARGEST:
-        return _whole(numbers, storage, name).set_axis(values.index)
-    found = numbers.astype(np.float32) if storage == "float" else numbers
-    exact = 2.0**24 if storage == "float" else 2.0**53
-    if (storage == "float" or values.dtype.kind in "iu") and (
-        abs(found) >= exact
-    ).any():
-        if storage != "float":
-            return values  # ids, which no float holds
-        changed = np.count_nonzero((found != numbers) & (numbers % 1 == 0))
-        found[np.isinf(found) & np.isfinite(numbers)] = np.nan  # too large for a float
-        if changed:
-            tell(
+        return _whole(column.numbers, storage, name).set_axis(values.index)
+    if storage == "float":
+        return _single(column, name).set_axis(values.index)
+    if values.dtype == float or has_long_ids(values):
+        return values
+    return pd.Series(column.numbers, values.index, copy=False)
+
+
+def _is_long_number(column: Meaning, storage: Storage) -> bool:
+    """Tell whether objects are numbers that a smaller type than double is to hold."""
+    is_object = column.is_numeric and column.values.dtype == object
+    return is_object and storage not in (None, "double")
+
+
+def _cut(text: pd.Series, width: int, name: Hashable) -> pd.Series:
+    if count := int((text.str.len() > width).sum()):
+        caution(f"Stored as str{width}, {quote(name)} has {plural(count, 'text')} cut.")
+    return text.str.slice(0, width)
+
+
+def _single(column: Meaning, name: Hashable) -> pd.Series:
+    numbers = column.numbers
+    single = numbers.astype(np.float32)
+    if (abs(single) >= EXACT_IN_FLOAT32).any():
+        differs = single.astype(float) != column.exact_numbers
+        if changed := np.count_nonzero(differs & (numbers % 1 == 0)):
+            caution(
                 f"Stored as float, {quote(name)} has {plural(changed, 'whole number')} "
                 "changed. To keep every digit, give the type long or double."
             )
-    return (
-        pd.Series(found, values.index, copy=False)
-        if found.dtype != values.dtype or storage == "float"
-        else values
-    )
+        single[np.isinf(single) & np.isfinite(numbers)] = np.nan  # too large
+    return pd.Series(single, copy=False)
 
 
 def as_dates(numbers: np.ndarray, frame: pd.DataFrame, label: Hashable) -> pd.Series:
     """Return numbers as dates or durations, in the unit and zone of a column."""
-    old = meaning_of(frame, label)
-    if old.kind is Kind.DURATION:
-        return pd.Series(pd.to_timedelta(numbers, unit="ms"))
-    found, zone = pd.Series(dated(numbers, old.unit)), old.zone
-    return (
-        found.dt.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-        if zone
-        else found
+    return _as_dates_of(meaning_of(frame, label), numbers)
+
+
+def _as_dates_of(column: Meaning, numbers: np.ndarray) -> pd.Series:
+    moments = pd.Series(
+        from_numbers(numbers, column.unit, column.kind is Kind.DURATION)
     )
+    return moments if column.zone is None else in_zone(moments, column.zone)
+
+
+def warn_of_letters(numbers: np.ndarray, name: Hashable) -> None:
+    """Warn if numbers that are to be stored as dates have any of .a to .z."""
+    if tags_of(numbers).any():
+        caution(
+            f"{quote(name)} holds dates, which cannot keep the missing values .a to .z "
+            "apart. They became one."
+        )
+
+
+def common_categories(
+    columns: Sequence[Meaning], name: Hashable
+) -> pd.CategoricalDtype:
+    """Return the categories of some columns together. The first must have its own."""
+    models = [
+        column if column.categories is None else Meaning(_each_category(column))
+        for column in columns
+    ]
+    joined = stacked(models, name)
+    if joined.categories is None:
+        return pd.CategoricalDtype(pd.Index(joined.values.dropna().unique()))
+    return pd.CategoricalDtype(joined.categories, joined.ordered)
+
+
+def _each_category(column: Meaning) -> pd.Series:
+    levels = column.categories
+    return pd.Series(pd.Categorical(levels, levels, column.ordered))
 
 
 def stored_like(
@@ -89,57 +134,153 @@ def stored_like(
 
     If `single`, they are rounded to float32 instead.
     """
-    old = frame[label]
-    dtype: Any = old.dtype
-    if isinstance(dtype, pd.CategoricalDtype) or is_text(old):
-        found = (
-            values
-            if rows is None
-            else values.astype(object).where(rows, old.astype(object))
+    old, new = meaning_of(frame, label), Meaning(values)
+    if old.is_numeric and old.unit and new.kind is Kind.DATE:
+        new = Meaning(pd.Series(_counted_in(old.unit, new, label), values.index))
+    if _is_ordinary(old) and _is_ordinary(new):
+        column = new.values
+        if rows is not None:
+            column = pd.Series(np.where(rows, new.numbers, old.numbers), values.index)
+    else:
+        changed = _changed(
+            old, new, np.ones(len(values), bool) if rows is None else rows
         )
-        if not isinstance(dtype, pd.CategoricalDtype):
-            return found.astype(dtype)
-        new = pd.Index(found.dropna().unique()).difference(dtype.categories)
-        return found.astype(
-            pd.CategoricalDtype([*dtype.categories, *new], dtype.ordered)
-        )
-    if dtype.kind not in "biuf" and as_moments(old) is not None:
-        if values.dtype.kind in "iuf":  # of which only those that changed are converted
-            now, before = values.to_numpy(float), meaning_of(frame, label).numbers
-            differs = (now != before) & ~(np.isnan(now) & np.isnan(before))
-            rows = differs & (True if rows is None else rows)
-            values = as_dates(now, frame, label).set_axis(old.index)
-        old = pd.Series(as_moments(old), old.index) if dtype.kind == "O" else old
-        return values if rows is None else values.where(rows, old)
-    if dtype.kind in "iu" and values.dtype.kind == "f" and has_long_ids(old):
-        rows = (values != old.astype(float)).to_numpy() & (
-            True if rows is None else rows
-        )
-        new = values[rows].dropna()
-        unsigned = int(old.max()) >= 2**63
-        low, high = (0, 2.0**64) if unsigned else (-(2.0**63), 2.0**63)
-        if ((new % 1 == 0) & (new >= low) & (new < high)).all():
-            wide: Any = "UInt64" if unsigned else "Int64"
-            return old.astype(wide).mask(rows, values.where(rows).astype(wide))
-    if rows is not None:
-        values = values.where(
-            rows,
-            old
-            if isinstance(dtype, np.dtype) and dtype.kind in "iuf"
-            else old.astype(float),
-        )
+        if not len(changed):
+            return old.source
+        column = _overlaid(old, new.take(changed), changed).set_axis(values.index)
     if single:
-        return stored_as(values, "float", label)
-    if values.dtype == dtype or dtype.kind not in "biuf":
+        return stored_as(column, "float", label)
+    return _in_type_of(old, column)
+
+
+def _counted_in(unit: str, dates: Meaning, name: Hashable) -> np.ndarray:
+    assert dates.moments is not None
+    numbers = numbered(dates.moments, unit)
+    if unit not in "cd":
+        warn_of_cuts(numbered(dates.moments, "c"), "c", unit, name)
+    return numbers
+
+
+def warn_of_cuts(numbers: np.ndarray, source: str, target: str, name: Hashable) -> None:
+    """Warn if dates go into a column whose longer unit cannot hold them."""
+    starts = converted(converted(numbers, source, target), target, source)
+    if count := np.count_nonzero(abs(starts - numbers) > 0):
+        caution(
+            f"{quote(name)} counts in {UNITS[target]}, so of {plural(count, 'date')} "
+            "only that much was kept."
+        )
+
+
+def _is_ordinary(column: Meaning) -> bool:
+    """Tell whether a column is of numbers that float64 holds, without categories."""
+    if not column.is_numeric or column.categories is not None:
+        return False
+    return column.values.dtype != object and not has_long_ids(column.values)
+
+
+def _changed(old: Meaning, new: Meaning, rows: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Return the rows to store. A float that stands for the old value leaves it."""
+    if new.values.dtype.kind == "f" and (old.is_numeric or old.unit):
+        now, before = new.numbers, old.numbers
+        same_gap = np.isnan(now) & np.isnan(before) & (new.letters == old.letters)
+        rows = rows & (now != before) & ~same_gap
+    return np.flatnonzero(rows)
+
+
+def _overlaid(old: Meaning, new: Meaning, rows: NDArray[np.intp]) -> pd.Series:
+    """Return a column with new values at some positions, in a type that holds both."""
+    name, size = old.source.name, len(old.source)
+    if old.unit and not old.is_numeric and new.kind is not Kind.TEXT:
+        old, new = _as_dates_alike(old, new)
+    elif old.categories is not None and old.is_numeric and new.categories is None:
+        new = Meaning(_narrowed(new.source, old.categories.dtype))
+    is_kept = np.ones(size, bool)
+    is_kept[rows] = False
+    kept = np.flatnonzero(is_kept)
+    parts = [Meaning(old.take(kept).source), Meaning(new.source)]
+    joined = stacked(parts, name).source if len(kept) else new.source
+    column = taken(joined, np.argsort(np.concatenate([kept, rows])))
+    if old.categories is None:
+        return column
+    values = Meaning(column).values
+    has_others = (
+        new.categories is not None or not values.dropna().isin(old.categories).all()
+    )
+    with muted() if len(kept) else nullcontext():  # stacking has warned already
+        dtype = common_categories([old, new], name) if has_others else old.source.dtype
+    return values.astype(dtype)
+
+
+def _as_dates_alike(old: Meaning, new: Meaning) -> tuple[Meaning, Meaning]:
+    """Return a column of dates and its new values, so that they can be stacked."""
+    name = old.source.name
+    if new.is_numeric:
+        warn_of_letters(new.numbers, name)
+        dates = _as_dates_of(old, new.numbers)
+    elif new.zone is not None:
+        dates = new.values if old.zone is None else new.values.dt.tz_convert(old.zone)
+    elif new.moments is not None:
+        dates = pd.Series(new.moments)
+        dates = dates if old.zone is None else in_zone(dates, old.zone)
+    else:
+        return old, new
+    if old.kind is Kind.TEXT:
+        text = dates.astype(str).where(dates.notna())
+        return Meaning(old.source), Meaning(text)
+    if isinstance(old.values.dtype, pd.PeriodDtype):
+        return old, Meaning(_as_periods(dates, old))
+    if old.values.dtype == object:  # each in a zone of its own
+        return old, Meaning(dates.astype(object))
+    return old, Meaning(dates)
+
+
+def _as_periods(dates: pd.Series, column: Meaning) -> pd.Series:
+    """Return dates as a column's periods, unless those are too long for them."""
+    clock, unit = Meaning(dates).moments, column.unit
+    assert clock is not None
+    periods = pd.Series(pd.PeriodIndex(clock, dtype=column.values.dtype))
+    starts = periods.dt.to_timestamp().to_numpy()
+    is_off = (starts != clock) & ~np.isnat(clock)
+    if unit in "cd":
+        return dates if is_off.any() else periods
+    warn_of_cuts(numbered(clock[is_off], "c"), "c", unit, column.source.name)
+    # pandas' weeks and fiscal years begin on other days than Stata's.
+    is_start = dated(numbered(clock, unit), unit) == clock
+    return periods + (is_start & (numbered(starts, unit) < numbered(clock, unit))) * 1
+
+
+def _in_type_of(old: Meaning, values: pd.Series) -> pd.Series:
+    dtype = old.source.dtype
+    if old.categories is not None or values.dtype == dtype:
         return values
-    with suppress(ValueError, TypeError, OverflowError):
-        if dtype.kind == "f" or not (isinstance(dtype, np.dtype) and values.hasnans):
-            narrow = values.astype(dtype)
-            if np.array_equal(
-                narrow.to_numpy(float, na_value=np.nan), values, equal_nan=True
-            ):
-                return narrow
+    if old.kind is Kind.TEXT and not isinstance(dtype, pd.SparseDtype):
+        return _narrowed(values, dtype)
+    return values if dtype.kind == "O" else _narrowed(values, dtype)
+
+
+def _narrowed(values: pd.Series, dtype: Any) -> pd.Series:
+    """Return values in a dtype if that changes none, and otherwise as they are."""
+    given = Meaning(values)
+    if not isinstance(dtype, np.dtype) and given.has_letters:
+        return values
+    if isinstance(dtype, np.dtype) and dtype.kind in "biu" and values.hasnans:
+        return values
+    with suppress(ValueError, TypeError, OverflowError, NotImplementedError):
+        narrow = values.astype(dtype)
+        if _are_equal(Meaning(narrow), given):
+            return narrow
     return values
+
+
+def _are_equal(first: Meaning, second: Meaning) -> bool:
+    if first.is_numeric != second.is_numeric:
+        return False
+    if _is_ordinary(first) and _is_ordinary(second):
+        return np.array_equal(first.numbers, second.numbers, equal_nan=True)
+    a, b = first.values.dropna(), second.values.dropna()
+    if first.is_numeric:
+        return a.tolist() == b.tolist()
+    return len(a) == len(b) and bool((a.array == b.array).all())
 
 
 def storage_of(values: pd.Series) -> str:
@@ -153,20 +294,20 @@ def storage_of(values: pd.Series) -> str:
     if whole and values.notna().any():
         low, high = values.min(), values.max()
         fitting = (
-            own for own in _LARGEST if _LEAST[own] <= low and high <= _LARGEST[own]
+            kind for kind in _LARGEST if _LEAST[kind] <= low and high <= _LARGEST[kind]
         )
         return next(fitting, "double")
     return "float" if values.dtype == np.float32 else "double"
 
 
 def _whole(numbers: np.ndarray, storage: str, name: Hashable) -> pd.Series:
-    found = np.trunc(numbers)
-    outside = (found > _LARGEST[storage]) | (found < _LEAST[storage])
-    if cut := np.count_nonzero(abs(found - numbers) > 0):
-        tell(f"Stored as {storage}, {quote(name)} lost {plural(cut, 'fraction')}.")
+    whole = np.trunc(numbers)
+    outside = (whole > _LARGEST[storage]) | (whole < _LEAST[storage])
+    if cut := np.count_nonzero(abs(whole - numbers) > 0):
+        caution(f"Stored as {storage}, {quote(name)} lost {plural(cut, 'fraction')}.")
     if count := np.count_nonzero(outside):
-        found[outside] = np.nan
-        tell(
+        whole[outside] = np.nan
+        caution(
             f"{plural(count, 'value')} of {quote(name)} did not fit the type {storage}."
         )
-    return pd.Series(found if np.isnan(found).any() else found.astype(np.int64))
+    return pd.Series(whole if np.isnan(whole).any() else whole.astype(np.int64))

@@ -15,6 +15,7 @@ from pandas_stb._meaning.storage import (
 )
 from pandas_stb._registry import shares_its_name
 from pandas_stb._telling import tell
+from pandas_stb.data._assigning import assign
 from pandas_stb.data._command import (
     data_command,
     in_memory,
@@ -44,6 +45,7 @@ __all__ = [
     "Source",
     "Storage",
     "as_dates",
+    "assign",
     "computed",
     "data_command",
     "export",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError
+from pandas_stb._meaning.column import Meaning
 from pandas_stb.data._command import selected
 from pandas_stb.data._within import values_within, where_within
 from pandas_stb.expressions import Expression
@@ -21,10 +22,11 @@ Source: TypeAlias = Annotated[
 
 def expression_of(frame: pd.DataFrame, source: Source) -> Expression | None:
     """Return a source as an expression, or None if it is given as values."""
-    if not isinstance(source, str):
-        return source if isinstance(source, Expression) else None
-    named = has_column(frame, source) and "`" not in source
-    return Expression(f"`{source}`" if named else source)
+    if isinstance(source, str | tuple) and has_column(frame, source):
+        return Expression._of_column(source)
+    if isinstance(source, str):
+        return Expression(source)
+    return source if isinstance(source, Expression) else None
 
 
 def computed(
@@ -37,10 +39,18 @@ def computed(
     if expression := expression_of(frame, source):
         return expression.evaluate(frame, by=by, where=where_within(frame, where, by))
     values = values_within(frame, source, by, _as_column)
-    return values if where is None else values.where(selected(frame, where, by))
+    if where is None:
+        return values
+    rows = np.where(selected(frame, where, by), np.arange(len(frame)), -1)
+    return Meaning(values).take(rows).source.set_axis(frame.index)
 
 
 def _as_column(frame: pd.DataFrame, given: Any) -> pd.Series:
+    if type(given).__module__.startswith("polars") and not hasattr(given, "__len__"):
+        raise StbError(
+            "A Polars expression cannot be the value. Write a Stata expression, such "
+            "as 'x * 2', or add the column with with_columns first."
+        )
     if isinstance(given, pd.Series) and not given.index.equals(frame.index):
         raise StbError("The values have another index. Pass them as an array.")
     if np.ndim(given) > 1 or (np.ndim(given) and len(given) != len(frame)):

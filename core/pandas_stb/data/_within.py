@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, caution
+from pandas_stb._meaning.column import Meaning
+from pandas_stb._meaning.combining import stacked
+from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb.expressions import Expression
 from pandas_stb.progress import progress
 from pandas_stb.sample import Bools, Columns, Ints, Where, varlist
@@ -107,8 +110,16 @@ def _group_by_group(
         parts = [
             part if part.notna().any() else _gaps(typed[0], part) for part in parts
         ]
-    joined = pd.concat(parts, ignore_index=True)
+    if len({part.dtype for part in parts}) > 1 and any(map(_needs_care, parts)):
+        joined = stacked(list(map(Meaning, parts)), "the values").source
+    else:
+        joined = pd.concat(parts, ignore_index=True)
     return joined.take(np.argsort(groups.order)).set_axis(frame.index)
+
+
+def _needs_care(part: pd.Series) -> bool:
+    """Tell whether pandas would lose digits or categories beside another dtype."""
+    return has_long_ids(part) or Meaning(part).categories is not None
 
 
 def _gaps(like: pd.Series, part: pd.Series) -> pd.Series:

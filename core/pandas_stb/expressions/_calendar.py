@@ -174,3 +174,25 @@ CALENDAR: dict[str, tuple[str, Callable[..., Any]]] = {
     "minutes": ("n", lambda ms: ms / 60_000),
     "seconds": ("n", lambda ms: ms / 1000),
 }
+_OF_DAYS = (
+    *(*_PARTS, *(f"{unit}ofd" for unit in "cwmqhy"), "year", "day", "doy", "dow"),
+    *("daysinmonth", "firstdayofmonth", "lastdayofmonth", "dhms"),
+)
+# The units of the dates that each function takes, which are its first arguments.
+TAKES: dict[str, str] = {
+    **dict.fromkeys(_OF_DAYS, "d"),
+    **dict.fromkeys(("hh", "mm", "ss", "hours", "minutes", "seconds"), "c"),
+    **{f"dof{unit}": unit for unit in "cwmqhy"},
+    "age": "dd",
+}
+# The unit of the dates that each function gives.
+GIVES: dict[str, str] = {
+    **_READERS,
+    **{f"{unit}ofd": unit for unit in "cwmqhy"},
+    **{f"dof{unit}": "d" for unit in "cwmqhy"},
+    **{f"y{unit}": unit for unit in _PER_YEAR},
+    **dict.fromkeys(("mdy", "firstdayofmonth", "lastdayofmonth"), "d"),
+    **dict.fromkeys(("dhms", "mdyhms"), "c"),
+    "year": "y",
+}
+GIVE_SPANS = ("hms", "msofhours", "msofminutes", "msofseconds")  # in milliseconds

@@ -1,30 +1,35 @@
 """The value of an expression's tree, for all rows at once."""
 
 import operator
-from collections.abc import Hashable
 from functools import reduce
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._errors import StbError
+from pandas_stb.expressions._exact import is_exact
 from pandas_stb.expressions._functions import FUNCTIONS, TESTS
 from pandas_stb.expressions._mathematics import RANDOM
 from pandas_stb.expressions._parser import RELATIONS, Node
 from pandas_stb.expressions._rows import Rows, taken
 from pandas_stb.expressions._scope import Scope
+from pandas_stb.expressions._sense import Part
 from pandas_stb.expressions._strings import MATCHERS, matched_group
-from pandas_stb.expressions._values import floats, gaps, is_text, operate, truth
-from pandas_stb.sample._frames import ROW
+from pandas_stb.expressions._values import (
+    as_series,
+    floats,
+    gaps,
+    is_text,
+    operate,
+    truth,
+    without_letters,
+)
 from pandas_stb.sample._types import Ints
-from pandas_stb.sample._varlist import column, completed, has_column
-
-_NUMBER = Node("name", "_n")
+from pandas_stb.sample._varlist import column
 
 
 class Evaluation:
-    """Evaluates trees on the `chosen` rows.
+    """Evaluates the trees of a `Planner` on the `chosen` rows.
 
     If `doubting`, it keeps every part's value, so that `doubt` can be asked.
     """
@@ -44,138 +49,85 @@ class Evaluation:
         """Return a tree's value."""
         match node.kind:
             case "constant":
-                found = node.value
+                value = node.value
             case "name":
-                found = self._named(node.value)
-            case "stored":
-                found = self._stored(*node.value)
-            case "label":
-                found = self._code(*node.value)
+                value = self._counter(node.value)
+            case "column":
+                value = taken(self.rows.column(node.value), self.chosen)
+            case "values":
+                value = taken(node.value, self.chosen)
             case "element":
-                found = self.rows.elements(self.label(node.value), self.positions(node))
+                value = self.rows.elements(node.value, self.positions(node))
             case _:
-                found = self.combine(node, self._operands(node))
+                value = self.combine(node, list(map(self.value, node.operands)))
         if self._kept is not None:
-            self._kept[id(node)] = found
-        return found
+            self._kept[id(node)] = value
+        return value
 
-    def _operands(self, node: Node) -> list[Any]:
-        """Return the operands' values. Dates held as text are numbers among numbers."""
-        values = list(map(self.value, node.operands))
-        if node.kind == "call":
-            kinds = [FUNCTIONS[node.value].kind(i) for i in range(len(values))]
-        else:
-            kinds = ["x" if {*node.value} <= {"+", *RELATIONS} else "n"] * len(values)
-        mixed = not all(map(is_text, values))
-        for i, (operand, kind) in enumerate(zip(node.operands, kinds, strict=True)):
-            wanted = kind == "n" or (
-                kind == "x" and mixed and node.value not in ("cond", "missing", "mi")
-            )
-            if wanted and np.ndim(values[i]) and is_text(values[i]):
-                values[i] = self._as_dates(operand, values[i])
-            elif kind == "s" or (kind == "x" and any(map(is_text, values))):
-                values[i] = self._as_text(operand, values[i])
-        return values
-
-    def _as_text(self, node: Node, value: Any) -> Any:
-        """Return a column of objects that are all missing, which has no type, as ""."""
-        if is_text(value) or not np.ndim(value) or node.kind not in ("name", "element"):
-            return value
-        frame = self.rows.frame
-        own = (
-            frame[column(frame, node.value)] if has_column(frame, node.value) else None
-        )
-        blank = own is not None and own.dtype == object and own.isna().all()
-        return pd.Series([""] * len(value), dtype=str) if blank else value
-
-    def _as_dates(self, node: Node, text: Any) -> Any:
-        named = node.kind in ("name", "element")
-        dates = self.rows.dates(self.label(node.value)) if named else None
-        if dates is None:
-            return text
-        if node.kind == "name":
-            return taken(dates, self.chosen)
-        return np.append(dates, np.nan).take(self.positions(node))
+    def for_each_row(self, part: Part) -> Any:
+        """Return a part's value in each chosen row, in memory of its own."""
+        value = self.value(part.node)
+        if is_text(value):
+            return as_series(value, self.size)
+        if not np.ndim(value):
+            return np.full(self.size, value)
+        if not part.is_copy:
+            value = without_letters(value)
+        is_fresh = part.node.kind in ("chain", "element")
+        return np.require(value, requirements="W") if is_fresh else value.copy()
 
     def combine(self, node: Node, values: list[Any]) -> Any:
-        """Apply an operator or a function to its operands' values."""
+        """Apply an operator, a function or a conversion to its operands' values."""
+        for watch in node.watches:
+            watch(*values)
+        if node.kind == "converted":
+            return _converted(node, values[0])
         if node.kind == "unary":
-            return ~truth(values[0]) if node.value == "!" else -floats(values[0])
-        if node.kind == "chain":
-            found = values[0]
-            for i, symbol in enumerate(node.value, 1):
-                # What an operator has just made is needed by nothing else.
-                made = i > 1 or node.operands[0].kind == "chain"
-                spare = found if made and self._kept is None else None
-                found = operate(symbol, found, values[i], spare)
-            return found
+            return ~truth(values[0]) if node.value == "!" else _negative(values[0])
+        if node.kind == "call":
+            return self._call(node, values)
+        result = values[0]
+        for i, symbol in enumerate(node.value, 1):
+            # What an operator has just made is needed by nothing else.
+            made = i > 1 or node.operands[0].kind == "chain"
+            spare = result if made and self._kept is None else None
+            result = operate(symbol, result, values[i], spare)
+        return result
+
+    def _call(self, node: Node, values: list[Any]) -> Any:
         name = node.value
         first = (self.scope.random, self.size) if name in RANDOM else ()
-        found = FUNCTIONS[name].apply(name, values, *first)
+        result = FUNCTIONS[name].apply(name, values, *first)
         if name in MATCHERS:
             self.scope._match = node
         elif name.endswith("regexs"):
-            if not self.scope._match:
-                raise StbError(f"{name}() must follow regexm().")
-            return matched_group(found, *self._operands(self.scope._match))
+            return matched_group(result, *self._last_match(name))
         elif name == "sum":
-            return self.rows.running_sum(np.broadcast_to(found, self.size), self.chosen)
-        return found
+            summands = np.broadcast_to(result, self.size)
+            return self.rows.running_sum(summands, self.chosen)
+        return result
 
-    def label(self, name: str) -> Hashable:
-        """Return the column that a name stands for."""
-        frame = self.rows.frame
-        if has_column(frame, name):
-            return column(frame, name)
-        return column(frame, completed(name, frame, abbreviated=self.scope.abbreviates))
+    def _last_match(self, name: str) -> list[Any]:
+        """Return the arguments of the last regexm(), whose data may have changed."""
+        if not self.scope._match:
+            raise StbError(f"{name}() must follow regexm().")
+        for node in self.scope._match.walk():
+            if node.kind in ("column", "element"):
+                column(self.rows.frame, getattr(node.value, "label", node.value))
+        return list(map(self.value, self.scope._match.operands))
 
-    def _named(self, name: str) -> Any:
-        frame = self.rows.frame
-        if not has_column(frame, name):
-            if name in ("_n", "_N"):
-                return (self.rows.number if name == "_n" else self.rows.count)(
-                    self.chosen
-                )
-            if name == ROW:  # as _n, but whatever the groups
-                return Rows(frame).number(self.chosen)
-            if name == "_pi":
-                return np.float64(np.pi)
-            if name == "_rc":
-                return self._stored("c", "rc")
-            begun = [c for c in frame.columns if str(c).startswith(name)]
-            if name in self.scope.scalars:
-                if len(begun) != 1 or not self.scope.abbreviates:
-                    return self._stored("scalar", name)
-                caution(
-                    f"As in Stata, {name!r} is taken for the column {quote(begun[0])}. "
-                    f"For the scalar, write scalar({name})."
-                )
-        return taken(self.rows.column(self.label(name)), self.chosen)
-
-    def _stored(self, kind: str, name: str) -> Any:
-        if kind != "scalar":
-            found = self.scope.look_up(kind, name)
-        elif (found := self.scope.scalars.get(name)) is None:
-            raise StbError(f"There is no scalar {name!r}.", code=111)
-        if np.ndim(found) and len(found) != self.rows.size:
-            raise StbError(f"{kind}({name}) belongs to other data.")
-        return found if isinstance(found, str) else taken(floats(found), self.chosen)
-
-    def _code(self, text: str, name: str) -> Any:
-        attrs = self.rows.frame.attrs
-        users = [c for c, own in attrs.get("label_names", {}).items() if own == name]
-        labels = attrs.get("label_sets", {}).get(name) or attrs.get(
-            "value_labels", {}
-        ).get(users[0] if users else name, {})
-        codes = [code for code, own in labels.items() if own == text]
-        if not codes:
-            raise StbError(f"No value has the label {text!r} in {name!r}.")
-        return np.float64(codes[0])
+    def _counter(self, name: str) -> Any:
+        """Return _n, _N, or the row's number whatever the groups."""
+        if name == "_N":
+            return self.rows.count(self.chosen)
+        rows = self.rows if name == "_n" else Rows(self.rows.frame)
+        return rows.number(self.chosen)
 
     def positions(self, element: Node) -> Any:
         """Return the rows that a subscript stands for, and -1 where there is none."""
         (subscript,) = element.operands
-        if subscript.value in (("+",), ("-",)) and subscript.operands[0] == _NUMBER:
+        is_step = subscript.kind == "chain" and subscript.value in (("+",), ("-",))
+        if is_step and _is_row_number(subscript.operands[0]):
             step = subscript.operands[1].value
             if (
                 isinstance(step, float)
@@ -199,15 +151,36 @@ class Evaluation:
         values = [self._kept[id(operand)] for operand in node.operands]
         if symbol in ("&", "|", "!"):
             doubts = list(map(self.doubt, node.operands))
-            found = reduce(operator.or_, doubts)
+            doubted = reduce(operator.or_, doubts)
             for value, doubt in (
                 zip(values, doubts, strict=True) if symbol != "!" else ()
             ):
                 # One sure operand of the decisive value settles it.
-                found = found & (doubt | (truth(value) != (symbol == "|")))
-            return found
+                doubted = doubted & (doubt | (truth(value) != (symbol == "|")))
+            return doubted
         doubts = list(map(self._doubt, node.operands))
+        values = [self._kept[id(_unconverted(operand))] for operand in node.operands]
         # A comparison with . or "" is about missing values, and so in no doubt.
         if symbol in RELATIONS and not any(np.ndim(v) == 0 and gaps(v) for v in values):
             doubts += map(gaps, values)
         return reduce(operator.or_, doubts, np.False_)
+
+
+def _is_row_number(node: Node) -> bool:
+    return node.kind == "name" and node.value == "_n"
+
+
+def _unconverted(node: Node) -> Node:
+    return _unconverted(node.operands[0]) if node.kind == "converted" else node
+
+
+def _negative(value: Any) -> Any:
+    return operate("-", np.float64(0), value) if is_exact(value) else -floats(value)
+
+
+def _converted(node: Node, value: Any) -> Any:
+    """Apply a conversion, which takes a value for each row, to one value as well."""
+    if np.ndim(value):
+        return node.value(value)
+    one = node.value(as_series(value, 1) if is_text(value) else np.atleast_1d(value))
+    return one[0, ...] if is_exact(one) else one[0]

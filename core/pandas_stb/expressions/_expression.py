@@ -9,22 +9,23 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, plural, quote
-from pandas_stb._meaning.gaps import may_have_tags
-from pandas_stb._telling import tell
+from pandas_stb._telling import muted, tell
+from pandas_stb.expressions import _units
 from pandas_stb.expressions._evaluation import Evaluation
+from pandas_stb.expressions._leaves import stored_value
 from pandas_stb.expressions._mathematics import RANDOM
 from pandas_stb.expressions._parser import Node, Parser
+from pandas_stb.expressions._partitions import lazy_states
+from pandas_stb.expressions._planning import Planner
+from pandas_stb.expressions._replacing import Replacement, Replacer
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._sequence import Sequence, copied, looks_back
-from pandas_stb.expressions._values import (
-    MismatchError,
-    as_series,
-    floats,
-    is_text,
-    truth,
-)
+from pandas_stb.expressions._sense import Part
+from pandas_stb.expressions._sequence import looks_back
+from pandas_stb.expressions._storing import among, as_column, with_categories
+from pandas_stb.expressions._values import MismatchError, floats, is_text, truth
 from pandas_stb.sample import Bools, Columns, Ints, Where, varlist
+from pandas_stb.sample._varlist import is_dask
 from pandas_stb.sample._where import row_filter
 
 
@@ -59,11 +60,19 @@ class Expression:
     @classmethod
     def leading(cls, text: str, scope: Scope | None = None) -> tuple[Self, str]:
         """Return the expression that a text starts with, and the rest of the text."""
-        parser, found = Parser(text), object.__new__(cls)
-        found._tree, found.scope = parser.expression(), scope or Scope()
-        found.text = text[: parser.position].strip()
-        found._admit_stored()
-        return found, text[parser.position :]
+        parser, leading = Parser(text), object.__new__(cls)
+        leading._tree, leading.scope = parser.expression(), scope or Scope()
+        leading.text = text[: parser.position].strip()
+        leading._admit_stored()
+        return leading, text[parser.position :]
+
+    @classmethod
+    def _of_column(cls, label: Hashable) -> Self:
+        """Return the expression that is one column, whatever its label."""
+        expression = object.__new__(cls)
+        expression.text, expression.scope = str(label), Scope()
+        expression._tree = Node("column", label)
+        return expression
 
     def _admit_stored(self) -> None:
         for node in self._tree.walk():
@@ -75,32 +84,40 @@ class Expression:
 
     def __call__(self, frame: pd.DataFrame) -> Bools:
         """Return `holds`, so that the expression can be given as ``where=``."""
+        if is_dask(frame):
+            selected: Bools = lazy_states(self, frame) > 0
+            return selected
         return self.holds(frame)
 
     @property
     def row_wise(self) -> bool:
         """Whether each row's value depends on that row alone."""
         return not any(
-            own.kind == "element"
-            or own[:2] in (("name", "_n"), ("name", "_N"), ("call", "sum"))
-            or (own.kind == "call" and own.value in RANDOM)
-            for own in self._tree.walk()
-            if own.kind != "constant"
+            node.kind == "element"
+            or (node.kind == "name" and node.value in ("_n", "_N"))
+            or (node.kind == "call" and node.value in ("sum", *RANDOM))
+            for node in self._tree.walk()
         )
 
     def _frozen(self) -> "Expression":
         """Return it with its stored results filled in, for another process."""
-        evaluation, found = Evaluation(Rows(_NO_DATA), self.scope), copy(self)
 
         def filled(node: Node) -> Node:
-            if node.kind == "stored":
-                return Node("constant", evaluation.value(node))
-            return node._replace(operands=tuple(map(filled, node.operands)))
+            if node.kind != "stored":
+                return node._replace(operands=tuple(map(filled, node.operands)))
+            if np.ndim(value := stored_value(self.scope, *node.value)):
+                raise StbError("{}({}) belongs to other data.".format(*node.value))
+            return Node("constant", value)
 
-        found._tree, found.scope = filled(self._tree), Scope()
-        found.scope.scalars = dict(self.scope.scalars)
-        found.scope.abbreviates = self.scope.abbreviates
-        return found
+        frozen = copy(self)
+        frozen._tree, frozen.scope = filled(self._tree), Scope()
+        frozen.scope.scalars = dict(self.scope.scalars)
+        frozen.scope.abbreviates = self.scope.abbreviates
+        frozen.scope._notes_gaps = self.scope._notes_gaps
+        return frozen
+
+    def _planned(self, rows: Rows) -> Part:
+        return Planner(rows, self.scope).part(self._tree)
 
     @contextmanager
     def _running(self) -> Iterator[None]:
@@ -115,15 +132,18 @@ class Expression:
         """Return one value. A column stands for its first row, as in Stata."""
         rows = Rows(_NO_DATA if frame is None else frame)
         with self._running():
-            first = np.zeros(1, np.intp)
-            empty = not rows.size and any(
-                own.kind == "name" and own.value in rows.frame
-                for own in self._tree.walk()
+            part = _units.on_the_clock(self._planned(rows))
+            if part.time and (part.is_span or not part.unit):
+                _units.warn_of_milliseconds(part)
+            is_empty = not rows.size and any(
+                node.kind == "column" for node in part.node.walk()
             )
-            found = Evaluation(rows, self.scope, first[: 1 - empty]).value(self._tree)
-        if np.ndim(found):
-            found = found[0] if len(found) else "" if is_text(found) else np.nan
-        return found if isinstance(found, str) else float(found)
+            first = np.zeros(0 if is_empty else 1, np.intp)
+            value = Evaluation(rows, self.scope, first).value(part.node)
+            value = value if is_text(value) else floats(value)
+        if np.ndim(value):
+            value = value[0] if len(value) else "" if is_text(value) else np.nan
+        return value if isinstance(value, str) else float(value)
 
     def holds(self, frame: pd.DataFrame, *, by: Columns = None) -> Bools:
         """Return for each row whether the value is not 0."""
@@ -139,9 +159,10 @@ class Expression:
         """Return where it holds, and where it does only since a value is missing."""
         evaluation = Evaluation(rows, self.scope, None, doubting)
         with self._running():
-            holds = truth(evaluation.value(self._tree))
+            tree = self._planned(rows).node
+            holds = truth(evaluation.value(tree))
             holds = holds if np.ndim(holds) else np.full(rows.size, holds)
-            doubt = evaluation.doubt(self._tree) if doubting else np.False_
+            doubt = evaluation.doubt(tree) if doubting else np.False_
         return holds, holds & doubt if doubt.any() else doubt
 
     def evaluate(
@@ -151,25 +172,31 @@ class Expression:
 
         Under `by`, _n, _N, subscripts and sum() keep to each row's group.
         """
+        return self._evaluated(frame, by, where, is_stored=False)[0]
+
+    def _evaluated(
+        self, frame: pd.DataFrame, by: Columns, where: Where, is_stored: bool
+    ) -> tuple[pd.Series, Part]:
+        """Return `evaluate`, and what it stands for.
+
+        Whoever asks for a column by itself is not warned of its unit, unless the
+        numbers are stored.
+        """
         rows = _rows(frame, by)
         chosen = _chosen(rows, where)
         with self._running():
-            found = self._own(Evaluation(rows, self.scope, chosen))
-        return _placed(found, chosen, None, frame.index)
+            part = self._planned(rows)
+            if is_stored or part.node.kind != "column":
+                _units.warn_of_milliseconds(part)
+            part = _units.on_the_clock(part)
+            values = Evaluation(rows, self.scope, chosen).for_each_row(part)
+            return as_column(among(values, chosen, None, rows.size), frame.index), part
 
-    def _own(self, evaluation: Evaluation) -> Any:
-        """Return the value for each chosen row, in memory of its own."""
-        tree = self._tree
-        found = evaluation.value(tree)
-        if is_text(found):
-            return as_series(found, evaluation.size)
-        if not np.ndim(found):
-            return np.full(evaluation.size, found)
-        if tree.kind == "name" or tree.value == "cond":
-            return found.copy()
-        if tree.kind != "element" and found.dtype == float and may_have_tags(found):
-            return np.where(np.isnan(found), np.nan, found)  # what is made of .a is .
-        return np.require(found, requirements="W")
+    def _new_column(
+        self, frame: pd.DataFrame, name: Hashable, by: Columns, where: Where
+    ) -> pd.Series:
+        """Return `evaluate` as generate stores it, with any categories."""
+        return with_categories(*self._evaluated(frame, by, where, True), name)
 
     def replacing(
         self,
@@ -185,54 +212,40 @@ class Expression:
         A subscript on the column sees the rows that have been replaced already. If
         `single`, it sees them as they are stored in float32.
         """
+        replacement = self._replacement(frame, label, by, where, single)
+        values = Part(Node("values", replacement.new), time=replacement.time)
+        on_the_clock = _units.on_the_clock(values).node
+        evaluation = Evaluation(Rows(frame), self.scope)
+        return as_column(evaluation.value(on_the_clock), frame.index)
+
+    def _replacement(
+        self,
+        frame: pd.DataFrame,
+        label: Hashable,
+        by: Columns,
+        where: Where,
+        single: bool,
+    ) -> Replacement:
         rows = _rows(frame, by)
-        every, old = Evaluation(rows, self.scope), rows.column(label)
-        condition = where._tree if isinstance(where, Expression) else None
-        if condition and looks_back(condition, label, every):
-            assert isinstance(where, Expression)
-            where._judged(rows, doubting=False)  # which checks the types
-            chosen = None
-        else:
-            chosen, condition = _chosen(rows, where), None
-        evaluation, tree = Evaluation(rows, self.scope, chosen), self._tree
         with self._running():
-            if not condition and self._copies(label, evaluation):
-                visited = np.arange(rows.size) if chosen is None else chosen
-                sources = np.broadcast_to(evaluation.positions(tree), len(visited))
-                found = rows.elements(label, copied(sources, visited, rows.size))
-            else:
-                found = self._own(evaluation)
-                if is_text(found) != is_text(old):
-                    kind = "text" if is_text(old) else "numbers"
-                    raise MismatchError(f"{quote(label)} holds {kind}, unlike what is")
-                if condition or self._sees_earlier(label, evaluation):
-                    found = Sequence(evaluation, label, single).run(tree, condition)
-        return _placed(found, chosen, old, frame.index)
+            replacer = Replacer(rows, self.scope, label, self._tree, single)
+        if isinstance(where, Expression) and where._has_subscripts:
+            with where._running(), muted():
+                planner = Planner(rows, where.scope)
+                in_turn = looks_back(planner.part(where._tree).node, label)
+            if in_turn:
+                where._judged(rows, doubting=False)  # which checks the types
+                with self._running():
+                    condition = planner.part(where._tree).node
+                    replacer.planner.has_exact |= planner.has_exact
+                    return replacer.run(None, condition)
+        chosen = _chosen(rows, where)
+        with self._running():
+            return replacer.run(chosen, None)
 
-    def _copies(self, label: Hashable, evaluation: Evaluation) -> bool:
-        tree = self._tree
-        return (
-            tree.kind == "element"
-            and evaluation.label(tree.value) == label
-            and not looks_back(tree.operands[0], label, evaluation)
-        )
-
-    def _sees_earlier(self, label: Hashable, evaluation: Evaluation) -> bool:
-        chosen, size = evaluation.chosen, evaluation.rows.size
-
-        def earlier(node: Node) -> bool:
-            if looks_back(node.operands[0], label, evaluation):
-                return True
-            found = evaluation.positions(node)
-            visited = np.arange(size) if chosen is None else chosen
-            return bool(((found >= 0) & (found < visited)).any())
-
-        return any(
-            own.kind == "element"
-            and evaluation.label(own.value) == label
-            and earlier(own)
-            for own in self._tree.walk()
-        )
+    @property
+    def _has_subscripts(self) -> bool:
+        return any(node.kind == "element" for node in self._tree.walk())
 
 
 _NO_DATA = pd.DataFrame()
@@ -256,35 +269,3 @@ def _chosen(rows: Rows, where: Where) -> Ints | None:
     if isinstance(where, Expression):
         return np.flatnonzero(where._holds(rows))
     return np.flatnonzero(row_filter(rows.frame, where))
-
-
-def _placed(found: Any, chosen: Ints | None, others: Any, index: pd.Index) -> pd.Series:
-    """Return the chosen rows' values among the `others`, or among missing ones."""
-    size = len(index)
-    if is_text(found):
-        if chosen is not None:
-            places = np.arange(len(found), len(found) + size)
-            places[chosen] = np.arange(len(found))
-            rest = as_series("" if others is None else others, size)
-            found = pd.concat([found, rest]).take(places)
-        found = found.set_axis(index)
-        text: pd.Series = found.mask(found == "")
-        return text
-    if chosen is not None:
-        whole = others is not None and others.dtype.kind in "biu" and _are_whole(found)
-        own = (
-            np.full(size, np.nan)
-            if others is None
-            else others.astype(np.int64 if whole else float)
-        )
-        own[chosen] = found
-        found = own
-    return pd.Series(
-        found if found.dtype == np.int64 else floats(found), index, copy=False
-    )
-
-
-def _are_whole(values: np.ndarray) -> bool:
-    if values.dtype.kind != "f":
-        return True
-    return bool((values == np.trunc(values)).all() and (abs(values) < 2.0**63).all())

@@ -7,8 +7,9 @@ import numpy as np
 
 from pandas_stb._errors import caution
 from pandas_stb.expressions._calendar import CALENDAR
+from pandas_stb.expressions._exact import EXACTLY, exact, is_exact
 from pandas_stb.expressions._mathematics import MATHEMATICS, RANDOM
-from pandas_stb.expressions._strings import STRINGS
+from pandas_stb.expressions._strings import STRINGS, WRITERS
 from pandas_stb.expressions._values import (
     MismatchError,
     choose,
@@ -18,6 +19,7 @@ from pandas_stb.expressions._values import (
     floats,
     gaps,
     is_text,
+    numeric,
     truth,
 )
 
@@ -50,17 +52,23 @@ class Function(NamedTuple):
         for i, value in enumerate(values):
             if self.kind(i) == "s" and not is_text(value):
                 raise MismatchError(f"{name}() is given a number in place of text")
-        own = [floats(v) if self.kind(i) == "n" else v for i, v in enumerate(values)]
-        found = self.compute(*first, *own)
-        if is_text(found):
-            return found
-        found = np.asarray(found)[()]
-        return finite(found) if found.dtype.kind == "f" else found
+        if name in EXACTLY and any(map(is_exact, values)):
+            return EXACTLY[name](*(exact(numeric(value)) for value in values))
+        keeps_digits = name in WRITERS and is_exact(values[0])
+        arguments = [
+            floats(value) if self.kind(i) == "n" and not keeps_digits else value
+            for i, value in enumerate(values)
+        ]
+        result = self.compute(*first, *arguments)
+        if is_text(result) or is_exact(result):
+            return result
+        result = np.asarray(result)[()]
+        return finite(result) if result.dtype.kind == "f" else result
 
 
 def _cond(condition: Any, yes: Any, no: Any, unknown: Any = None) -> Any:
-    found = choose(truth(condition), yes, no)
-    return found if unknown is None else choose(gaps(condition), unknown, found)
+    chosen = choose(truth(condition), yes, no)
+    return chosen if unknown is None else choose(gaps(condition), unknown, chosen)
 
 
 def _inrange(value: Any, low: Any, high: Any) -> Any:
@@ -89,8 +97,8 @@ def _summand(values: Any) -> Any:
 
 TESTS = ("missing", "mi", "inlist", "inrange")
 FUNCTIONS = {
-    name: Function._make(own)
-    for name, own in {
+    name: Function._make(definition)
+    for name, definition in {
         **MATHEMATICS,
         **RANDOM,
         **STRINGS,

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pandas_stb._errors import UnknownNameError, near_miss
 from pandas_stb._meaning.gaps import NAMES, tagged
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._scanner import NUMBER, Scanner
 from pandas_stb.expressions._calendar import LITERALS
 from pandas_stb.expressions._functions import FUNCTIONS
@@ -32,6 +34,7 @@ class Node(NamedTuple):
     kind       value                              operands
     ========== ================================== ===============
     constant   a number or text
+    date       its unit and its number
     name       a column's or a scalar's
     stored     such as ("r", "mean"), ("_b", "x")
     label      the text and its set of labels
@@ -39,12 +42,19 @@ class Node(NamedTuple):
     unary      "-" or "!"                         one
     chain      the operators                      those between
     call       a function's name                  its arguments
+    column     a column's label
+    values     a number for each row
+    converted  a function of a value by row       one
     ========== ================================== ===============
+
+    The last three come from a `Planner`, which also gives an element its column's
+    label, and adds `watches`: functions of the operands' values that may warn.
     """
 
     kind: str
     value: Any
     operands: tuple["Node", ...] = ()
+    watches: tuple[Callable[..., None], ...] = ()
 
     def walk(self) -> Iterator["Node"]:
         """Yield this node and all below it."""
@@ -113,11 +123,12 @@ class Parser(Scanner):
                 sides = self._operand(), Node("constant", np.float64(level[1]))
             return Node("chain", ("==",), sides)
         if number := self.match(NUMBER):
-            return Node("constant", _number(number[0]))
+            return Node("constant", written(number[0]))
         if missing := self.match(_MISSING):
             return Node("constant", tagged(NAMES.index(missing[0]))[()])
-        if own := self.match(_OF_EQUATION):
-            return Node("stored", (own[2] or "_b", f"[{own[1]}]{own[3] or own[4]}"))
+        if term := self.match(_OF_EQUATION):
+            coefficient = f"[{term[1]}]{term[3] or term[4]}"
+            return Node("stored", (term[2] or "_b", coefficient))
         if _TIME_SERIES.match(self.text, self.position):
             hint = " For a lag, sort the rows and write x[_n-1], under by for a panel."
             error = self.error("Time-series operators are not available", hint)
@@ -133,8 +144,8 @@ class Parser(Scanner):
             and name in ("_b", "_coef", "_se")
             and (term := self.match(_IN_BRACKETS))
         ):
-            written = _NO_BASE.sub(".", term[1].strip())
-            return Node("stored", ("_se" if name == "_se" else "_b", written))
+            coefficient = _NO_BASE.sub(".", term[1].strip())
+            return Node("stored", ("_se" if name == "_se" else "_b", coefficient))
         if self.text.startswith("[", self.position) and self.take("["):
             return Node("element", name, (self._inner("]"),))
         if not (bare and self.text.startswith("(", self.position)):
@@ -145,7 +156,7 @@ class Parser(Scanner):
             value = np.float64(LITERALS[name](date[1]))
             if np.isnan(value):
                 raise self.error(f"{date[1]!r} is no date for {name}(),")
-            return Node("constant", value)
+            return Node("date", (name[-1], value))
         return self._call(name)
 
     def _call(self, name: str) -> Node:
@@ -164,8 +175,11 @@ class Parser(Scanner):
         return Node("call", name, tuple(operands))
 
 
-def _number(text: str) -> Any:
-    if text.isdecimal() and len(text) < 19 and int(text) > 2**53:
-        return np.int64(text)  # an id, which a float would round
+def written(text: str) -> Any:
+    """Return the value of a number's text, with all the digits of a long id."""
     value = np.float64(text)
-    return value if np.isfinite(value) else np.float64("nan")
+    if not np.isfinite(value):
+        return np.float64("nan")
+    if abs(value) >= EXACT and text.removeprefix("-").isdecimal():
+        return np.array(int(Decimal(text)), object)
+    return value

@@ -1,20 +1,31 @@
 """A frame's columns as values, and the places of its rows within their groups."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution, quote
-from pandas_stb._meaning.column import is_text as holds_text
-from pandas_stb._meaning.column import meaning_of
-from pandas_stb._meaning.numbers import as_numbers
-from pandas_stb.expressions._values import TEXT, is_text
+from pandas_stb._meaning.attrs import is_lent
+from pandas_stb._meaning.column import Kind, Meaning, meaning_of, record_unit
+from pandas_stb._meaning.dates import DAY, nanoseconds_of, numbered
+from pandas_stb._meaning.numbers import EXACT
+from pandas_stb._meaning.plain import as_decimal
+from pandas_stb._meaning.zones import from_several_zones
+from pandas_stb.expressions._exact import is_exact, nearest
+from pandas_stb.expressions._values import TEXT, as_series, is_text
 from pandas_stb.sample import _order
-from pandas_stb.sample._frames import values_of
 from pandas_stb.sample._types import Ints
+
+
+@dataclass(frozen=True)
+class OwnClock:
+    """Stands for a column of times in several zones, each as its own clock shows it."""
+
+    label: Hashable
 
 
 class Rows:
@@ -22,37 +33,69 @@ class Rows:
 
     def __init__(self, frame: pd.DataFrame, by: Sequence[Hashable] = ()) -> None:
         self.frame, self.by, self.size = frame, by, len(frame)
+        self.in_several_zones: set[Hashable] = set()
+        self._meanings: dict[Hashable, Meaning] = {}
         self._columns: dict[Hashable, Any] = {}
+        self._largest: dict[Hashable, int | None] = {}
 
     @cached_property
     def groups(self) -> _order.Groups:
         """The groups of `by`."""
         return _order.Groups(self.frame, self.by)
 
+    def meaning(self, label: Hashable) -> Meaning:
+        """Return what a column means. A data command records a unit that is guessed."""
+        if isinstance(label, OwnClock):
+            return meaning_of(self.frame, label.label)
+        if label not in self._meanings:
+            column = meaning_of(self.frame, label)
+            if is_lent(self.frame.attrs):
+                record_unit(self.frame.attrs, label, column)
+            is_timed = column.kind is Kind.DATE and column.unit == "c"
+            if is_timed and (instants := from_several_zones(column.values)) is not None:
+                column = Meaning(instants, column.display, column.unit)
+                self.in_several_zones.add(label)
+            self._meanings[label] = column
+        return self._meanings[label]
+
     def column(self, label: Hashable) -> Any:
         """Return a whole column as numbers or text. Dates are numbers."""
         if label not in self._columns:
-            values = values_of(self.frame, label)
-            if isinstance(values, pd.Series):
-                values = _text(values) if holds_text(values) else self._numbers(label)
-            self._columns[label] = values
+            column = self.meaning(label)
+            if column.kind is Kind.WHOLE:
+                self._columns[label], self._largest[label] = _whole_numbers(column)
+            elif column.kind is Kind.NUMBER:
+                self._columns[label] = _numbers(column)
+            elif column.kind in (Kind.DATE, Kind.DURATION):
+                self._columns[label] = _counted(column)
+            else:
+                self._columns[label] = as_text(column.values)
         return self._columns[label]
 
-    def _numbers(self, label: Hashable) -> Any:
-        values = self.frame[label]
-        if isinstance(values.dtype, pd.CategoricalDtype):
-            values = pd.Series(np.asarray(values))
-        found = self.dates(label)
-        if found is None and values.dtype.kind in "iu":
-            if not values.hasnans:
-                return values.to_numpy(np.int64)
-            _check_digits(values.dropna().to_numpy(), label)
-        return as_numbers(values, label) if found is None else found
+    def largest(self, label: Hashable) -> int | None:
+        """Return a bound on the size of a column of whole numbers, or else None."""
+        self.column(label)
+        return self._largest.get(label)
 
-    def dates(self, label: Hashable) -> Any:
-        """Return a column's dates as numbers, or None if it holds none."""
-        column = meaning_of(self.frame, label)
-        return None if column.is_numeric or not column.unit else column.numbers
+    def has_letters(self, label: Hashable) -> bool:
+        """Tell whether a column holds any of .a to .z."""
+        return self.meaning(label).has_letters
+
+    def is_blank(self, label: Hashable) -> bool:
+        """Tell whether a column has neither a value nor a dtype to give its kind."""
+        source = self.meaning(label).source
+        return source.dtype.kind == "O" and bool(source.isna().all())
+
+    def recast(self, label: Hashable) -> bool:
+        """See a blank column as text, or dates held as text as numbers, if it is so."""
+        column = self.meaning(label)
+        if column.is_numeric and self.is_blank(label):
+            self._columns[label] = as_series("", self.size)
+        elif column.kind is Kind.TEXT and column.unit:
+            self._columns[label] = column.numbers
+        else:
+            return False
+        return True
 
     def number(self, chosen: Ints | None) -> Any:
         """Return _n."""
@@ -69,11 +112,11 @@ class Rows:
     def positions(self, subscripts: Any, chosen: Ints | None) -> Any:
         """Return the rows that subscripts stand for, and -1 for those out of range."""
         known = (subscripts >= 1) & (subscripts < self.count(chosen) + 1)
-        found = np.where(known, subscripts, 1).astype(np.intp, copy=False) - 1
+        rows = np.where(known, subscripts, 1).astype(np.intp, copy=False) - 1
         if self.by:
-            found = found + self.groups.starts.take(taken(self.groups.codes, chosen))
-            found = found if self.groups.in_order else self.groups.order.take(found)
-        return np.where(known, found, -1)[()]
+            rows = rows + self.groups.starts.take(taken(self.groups.codes, chosen))
+            rows = rows if self.groups.in_order else self.groups.order.take(rows)
+        return np.where(known, rows, -1)[()]
 
     def neighbours(self, step: int, chosen: Ints | None) -> Any:
         """Return `positions` of _n + `step`, faster."""
@@ -83,31 +126,31 @@ class Rows:
                 return self.positions(self.number(chosen) + step, chosen)
             order = groups.order
             ends = np.repeat(np.arange(groups.count), groups.sizes)
-            found = np.empty(self.size, np.intp)
-            found[order] = np.where(
+            rows = np.empty(self.size, np.intp)
+            rows[order] = np.where(
                 ends == _shifted(ends, step), _shifted(order, step), -1
             )
-            return found
-        found = np.arange(step, self.size + step) if chosen is None else chosen + step
-        found[found < 0 if step < 0 else found >= self.size] = -1
+            return rows
+        rows = np.arange(step, self.size + step) if chosen is None else chosen + step
+        rows[rows < 0 if step < 0 else rows >= self.size] = -1
         if groups:
-            found[groups.codes.take(found) != taken(groups.codes, chosen)] = -1
-        return found
+            rows[groups.codes.take(rows) != taken(groups.codes, chosen)] = -1
+        return rows
 
     def elements(self, label: Hashable, positions: Any) -> Any:
         """Return a column's values at some positions; at -1 they are missing."""
         values = self.column(label)
         if not np.ndim(positions):
-            gap = "" if is_text(values) else np.float64("nan")
-            return gap if positions < 0 else values[positions]
+            if positions < 0:
+                return "" if is_text(values) else np.float64("nan")
+            return values[positions, ...] if is_exact(values) else values[positions]
         if is_text(values):
-            own = values.array.take(positions, allow_fill=True, fill_value="")
-            return pd.Series(own, dtype=TEXT)
-        if values.dtype.kind in "iu":
-            _check_digits(values, label)
-        found = values.take(positions).astype(float, copy=False)
-        found[positions < 0] = np.nan
-        return found
+            texts = values.array.take(positions, allow_fill=True, fill_value="")
+            return pd.Series(texts, dtype=TEXT)
+        numbers = values.take(positions)
+        numbers = numbers if is_exact(numbers) else numbers.astype(float, copy=False)
+        numbers[positions < 0] = np.nan
+        return numbers
 
     def running_sum(self, values: Any, chosen: Ints | None) -> Any:
         """Return sum(), which starts anew in each group."""
@@ -127,23 +170,58 @@ def taken(values: Any, chosen: Ints | None) -> Any:
 
 
 def _shifted(values: np.ndarray, step: int) -> np.ndarray:
-    found = np.roll(values, -step)
-    found[slice(None, -step) if step <= 0 else slice(-step, None)] = -1
-    return found
+    rows = np.roll(values, -step)
+    rows[slice(None, -step) if step <= 0 else slice(-step, None)] = -1
+    return rows
 
 
-def _text(values: pd.Series) -> pd.Series:
+def as_text(values: pd.Series) -> pd.Series:
+    """Return any values as an expression's text."""
     if values.dtype != TEXT or object == TEXT:  # noqa: E721
-        own = values.astype(object).where(values.notna(), "")
-        plain = pd.api.types.infer_dtype(own) == "string"
-        return pd.Series((own if plain else own.map(str)).to_numpy(), dtype=TEXT)
+        cells = values.astype(object).where(values.notna(), "")
+        if Meaning(cells).kind is not Kind.TEXT:
+            cells = cells.map(str)
+        return pd.Series(cells.to_numpy(), dtype=TEXT)
     texts: Any = values.array
     return pd.Series(texts.fillna("") if values.hasnans else texts, dtype=TEXT)
 
 
-def _check_digits(values: np.ndarray, label: Hashable) -> None:
-    if max(int(values.max(initial=0)), -int(values.min(initial=0))) > 2**53:
-        caution(
-            f"{quote(label)} holds whole numbers of over 15 digits, which this "
-            "expression rounds. If they are ids, make them text with tostring."
-        )
+def _whole_numbers(column: Meaning) -> tuple[np.ndarray, int]:
+    """Return whole numbers, and a bound on their size."""
+    values = column.values
+    if isinstance(values.dtype, np.dtype) and values.dtype != object:
+        numbers = values.to_numpy()
+        # One quick pass gives a bound, unless a number is negative.
+        if 0 <= (bound := int(np.bitwise_or.reduce(numbers))) < 2**31:
+            return numbers, bound
+        largest = max(int(numbers.max()), -int(numbers.min()))
+        return (numbers if largest <= EXACT else numbers.astype(object)), largest
+    numbers = column.exact_numbers
+    known = numbers[values.notna().to_numpy()]
+    return numbers, int(abs(known).max(initial=0))
+
+
+def _numbers(column: Meaning) -> np.ndarray:
+    numbers = column.exact_numbers
+    if not is_exact(numbers):
+        return numbers if numbers.itemsize <= 8 else column.numbers
+    floats: np.ndarray = nearest(numbers)
+    if not (abs(floats) >= EXACT).any():
+        return floats
+    finite = np.isfinite(floats)
+    fractions = floats.astype(object)
+    fractions[finite] = [Fraction(as_decimal(number)) for number in numbers[finite]]
+    return fractions
+
+
+def _counted(column: Meaning) -> np.ndarray:
+    """Return dates in their unit. Milliseconds with a zone count instants."""
+    moments, unit = column.moments, column.unit
+    assert moments is not None
+    if column.zone is not None and unit == "c":
+        moments = column.values.dt.tz_convert(None).to_numpy()
+    if unit not in "cd" or (nanoseconds := nanoseconds_of(moments)) is None:
+        return numbered(moments, unit)
+    per_unit = 10**6 * (DAY if unit == "d" else 1)
+    counts = [n if n != n else Fraction(n, per_unit) for n in nanoseconds]
+    return np.array(counts, object)

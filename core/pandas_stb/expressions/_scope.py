@@ -27,6 +27,11 @@ class Scope:
         self.scalars: dict[str, Any] = {}
         self._match: Any = None  # the last call of regexm()
 
+    @property
+    def _follows_stata(self) -> bool:
+        """Whether a float32 is compared in double precision, as a do-file expects."""
+        return self._notes_gaps
+
     @cached_property
     def random(self) -> np.random.Generator:
         """The source of random numbers, which may be replaced."""

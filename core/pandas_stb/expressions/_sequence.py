@@ -13,6 +13,7 @@ import pandas as pd
 
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb.expressions._evaluation import Evaluation
+from pandas_stb.expressions._exact import exact
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._rows import taken
 from pandas_stb.expressions._strings import MATCHERS, matched_group
@@ -20,8 +21,10 @@ from pandas_stb.expressions._values import TEXT, is_text, repeated
 from pandas_stb.sample._types import Ints
 
 Step = Callable[[int], Any]
-_GROUPS = ("regexs", "ustrregexs")
 """A part's value in the i-th of the rows that are visited."""
+
+_GROUPS = ("regexs", "ustrregexs")
+_LONGEST_CHAIN = 100  # beyond which the calls would nest too deeply
 
 
 def _large(x: Any) -> Any:
@@ -53,19 +56,16 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "!=": lambda a, b: _large(a) != _large(b),
 }
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "missing": lambda *x: any(own != own or own == "" for own in x),
-    "max": lambda *x: max((own for own in x if own == own), default=nan),
-    "min": lambda *x: min((own for own in x if own == own), default=nan),
+    "missing": lambda *x: any(v != v or v == "" for v in x),
+    "max": lambda *x: max((v for v in x if v == v), default=nan),
+    "min": lambda *x: min((v for v in x if v == v), default=nan),
     "!": lambda x: not x,
 }
 
 
-def looks_back(node: Node, label: Hashable, evaluation: Evaluation) -> bool:
+def looks_back(tree: Node, label: Hashable) -> bool:
     """Tell whether a tree has a subscript on the column that is being replaced."""
-    return any(
-        own.kind == "element" and evaluation.label(own.value) == label
-        for own in node.walk()
-    )
+    return any(node.kind == "element" and node.value == label for node in tree.walk())
 
 
 def copied(sources: Ints, chosen: Ints, size: int) -> Ints:
@@ -85,19 +85,26 @@ def copied(sources: Ints, chosen: Ints, size: int) -> Ints:
 
 
 class Sequence:
-    """Replaces a column in the rows of an evaluation. `single` rounds to float32."""
+    """Replaces a column in the rows of an evaluation.
 
-    def __init__(self, evaluation: Evaluation, label: Hashable, single: bool) -> None:
+    `single` rounds to float32. If `exactly`, some numbers are too long for a float.
+    """
+
+    def __init__(
+        self, evaluation: Evaluation, label: Hashable, single: bool, exactly: bool
+    ) -> None:
         self.evaluation, self.label, self.rows = evaluation, label, evaluation.rows
+        self.exactly = exactly
         # The text and the pattern of the last regexm(), if they change with the rows.
         self._match: list[Step] = []
         old = self.rows.column(label)
-        code = "f" if single else "d"
-        self.current: Any = (
-            [*old.to_list(), ""]
-            if is_text(old)
-            else array(code, np.append(old, nan).astype(code).tobytes())
-        )
+        self._is_text = is_text(old)
+        self.current: Any
+        if self._is_text or (exactly and not single):
+            self.current = [*old.tolist(), "" if self._is_text else nan]
+        else:
+            code = "f" if single else "d"
+            self.current = array(code, np.append(old, nan).astype(code).tobytes())
 
     def run(self, tree: Node, condition: Node | None) -> Any:
         """Return the new values of the rows that are visited."""
@@ -108,18 +115,18 @@ class Sequence:
         for i, row in enumerate(visited.tolist()):
             if holds is None or holds(i):
                 current[row] = value(i)
-        whole = (
-            pd.Series(current, dtype=TEXT)
-            if isinstance(current, list)
-            else np.array(current)
-        )
-        return taken(whole, visited)
+        if self._is_text:
+            return taken(pd.Series(current, dtype=TEXT), visited)
+        if isinstance(current, list):
+            cells = [_as_value(number) for number in current]
+            return np.array([exact(cell).item() for cell in cells], object)[visited]
+        return np.array(current).take(visited)
 
     def _goes_in_turn(self, node: Node) -> bool:
         """Tell whether a part depends on what has happened in the earlier rows."""
         if self._match and _calls(node, _GROUPS):
             return True
-        return _has_sum(node) or looks_back(node, self.label, self.evaluation)
+        return _has_sum(node) or looks_back(node, self.label)
 
     def _step(self, node: Node) -> Step:
         if not self._goes_in_turn(node):
@@ -129,12 +136,13 @@ class Sequence:
         if node.kind == "element":
             return self._element(node)
         steps = list(map(self._step, node.operands))
-        if node.kind == "chain" and "^" not in node.value and not self._has_tag(node):
-            found = steps[0]
+        if node.kind == "converted" or node.watches:
+            return self._general(node, steps)
+        if node.kind == "chain" and self._is_simple(node):
+            chained = steps[0]
             for symbol, step in zip(node.value, steps[1:], strict=True):
-                found = _applied(_OPERATORS[symbol], found, step)
-            if len(steps) < 100:  # or these calls would nest too deeply
-                return found
+                chained = _applied(_OPERATORS[symbol], chained, step)
+            return chained
         if node.value in MATCHERS:
             self._match = steps
         if node.value in _GROUPS and (match := self._match):
@@ -145,28 +153,33 @@ class Sequence:
             return lambda i: steps[1](i) if steps[0](i) else steps[2](i)
         if function := _FUNCTIONS.get(node.value):
             return lambda i: function(*[step(i) for step in steps])
+        return self._general(node, steps)
+
+    def _general(self, node: Node, steps: list[Step]) -> Step:
+        """Return a step that computes one row as whole columns are computed."""
         one = Evaluation(self.rows, self.evaluation.scope, np.zeros(1, np.intp))
+        as_value = _as_value if self.exactly else _as_float
 
         def general(i: int) -> Any:
-            own = [step(i) for step in steps]
-            found = one.combine(
-                node, [v if isinstance(v, str) else np.float64(v) for v in own]
-            )
-            return found if isinstance(found, str) else np.asarray(found).item()
+            result = one.combine(node, [as_value(step(i)) for step in steps])
+            return result if isinstance(result, str) else np.asarray(result).item()
 
         return general
 
-    def _has_tag(self, node: Node) -> bool:
-        return any(
-            own.kind == "constant" and tags_of(own.value) for own in node.operands
+    def _is_simple(self, chain: Node) -> bool:
+        """Tell whether Python's own operators can compute a chain."""
+        if self.exactly or "^" in chain.value or len(chain.operands) >= _LONGEST_CHAIN:
+            return False
+        return not any(
+            operand.kind == "constant" and tags_of(operand.value)
+            for operand in chain.operands
         )
 
     def _element(self, node: Node) -> Step:
-        evaluation = self.evaluation
-        label, values = evaluation.label(node.value), self.current
-        if label != self.label:
-            own = self.rows.column(label)
-            values = [*own.tolist(), "" if is_text(own) else nan]
+        evaluation, values = self.evaluation, self.current
+        if node.value != self.label:
+            column = self.rows.column(node.value)
+            values = [*column.tolist(), "" if is_text(column) else nan]
         if not self._goes_in_turn(node.operands[0]):
             position = _listed(evaluation.positions(node))
             return lambda i: values[position(i)]
@@ -191,6 +204,17 @@ class Sequence:
         return total
 
 
+def _as_float(cell: Any) -> Any:
+    return cell if isinstance(cell, str) else np.float64(cell)
+
+
+def _as_value(cell: Any) -> Any:
+    """Return Python's text or number as a value of an expression, with every digit."""
+    if isinstance(cell, str | float | bool):
+        return _as_float(cell)
+    return np.array(cell, object)
+
+
 def _has_sum(node: Node) -> bool:
     """Tell whether a tree calls sum(), which must see each replaced row just once."""
     return _calls(node, ("sum",))
@@ -202,8 +226,8 @@ def _calls(node: Node, functions: tuple[str, ...]) -> bool:
 
 def _listed(values: Any) -> Step:
     if np.ndim(values):
-        found: Step = values.tolist().__getitem__
-        return found
+        step: Step = values.tolist().__getitem__
+        return step
     plain = values if isinstance(values, str) else values.item()
     return lambda i: plain
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from fnmatch import fnmatchcase
+from fractions import Fraction
 from functools import lru_cache
 from math import isnan, nan
 from typing import Any
@@ -13,6 +14,7 @@ import pandas as pd
 from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._scanner import NUMBER
+from pandas_stb.expressions._exact import is_exact, nearest, rounded
 from pandas_stb.expressions._formats import formatted
 from pandas_stb.expressions._values import each
 
@@ -31,13 +33,20 @@ def real(text: str) -> float:
 
 
 def _string(value: Any, display: Any = None) -> Any:
-    if display is None and np.any((abs(value) >= 1e7) & (value % 1 == 0)):
+    numbers = nearest(value) if is_exact(value) else value
+    if display is None and np.any((abs(numbers) >= 1e7) & (numbers % 1 == 0)):
         caution(
             "string() writes a whole number of over seven digits as 1.23e+07, as Stata "
             'does. To keep every digit, give it a format: string(x, "%20.0f").'
         )
-    write = each(lambda number, own: formatted(number, own).strip(), text=True)
-    return write(value, "%9.0g" if display is None else display)
+    return each(_written, text=True)(value, "%9.0g" if display is None else display)
+
+
+def _written(number: Any, display: str) -> str:
+    if isinstance(number, Fraction):
+        is_whole = number.denominator == 1
+        number = int(number) if is_whole else float(rounded(np.array(number, object)))
+    return formatted(number, display).strip()
 
 
 def _method(name: str, *arguments: Any) -> Callable[[Any], Any]:
@@ -164,6 +173,7 @@ def _substitution(times: int, groups: bool) -> Callable[..., Any]:
 
 matched_group = each(_group, text=True)
 MATCHERS = ("regexm", "ustrregexm", "regexmatch")
+WRITERS = ("string", "strofreal")
 _PLAIN: dict[str, tuple[str, Callable[..., Any]]] = {
     "lower": ("s", _method("lower")),
     "upper": ("s", _method("upper")),
@@ -187,7 +197,7 @@ STRINGS: dict[str, tuple[str, Callable[..., Any]]] = {
     },
     **{form + name: own for name, own in _POSITIONS.items() for form in ("", "u")},
     **dict.fromkeys(MATCHERS, ("ss|n", each(_matches))),
-    **dict.fromkeys(("string", "strofreal"), ("n|s", _string)),
+    **dict.fromkeys(WRITERS, ("n|s", _string)),
     "length": _POSITIONS["strlen"],
     "index": _POSITIONS["strpos"],
     "ustrtrim": ("s", _method("strip")),
@@ -212,3 +222,8 @@ STRINGS: dict[str, tuple[str, Callable[..., Any]]] = {
     "ustrregexrf": ("sss|n", _substitution(1, groups=True)),
     "ustrregexra": ("sss|n", _substitution(0, groups=True)),
 }
+_GIVE_NUMBERS = {
+    *(form + name for name in ("strlen", "strpos", "strrpos") for form in ("", "u")),
+    *("length", "index", "real", "wordcount", "strmatch", "indexnot", *MATCHERS),
+}
+GIVE_TEXT = {*STRINGS, "regexs", "ustrregexs"} - _GIVE_NUMBERS

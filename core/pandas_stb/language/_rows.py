@@ -1,17 +1,14 @@
 """The ``if``, ``in`` and weight of a command line, as a command's arguments."""
 
 from collections.abc import Collection, Hashable
-from functools import partial
 from typing import Any
-
-import pandas as pd
 
 from pandas_stb._abbreviations import unabbreviated
 from pandas_stb._errors import StbError, listing
 from pandas_stb._telling import tell
 from pandas_stb.expressions import Expression, Scope
 from pandas_stb.expressions._expression import let_in
-from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._partitions import lazy_states
 from pandas_stb.language._lines import unquoted
 from pandas_stb.language._names import variable
 from pandas_stb.sample import has_column
@@ -33,25 +30,10 @@ def mask(where: Expression, frame: Any, by: list[Hashable] | None) -> Any:
     """Return the rows that a condition selects; lazily for a Dask frame."""
     if not is_dask(frame):
         return where.holds(frame, by=by)
-    if not where.row_wise:
-        raise StbError(
-            "On a Dask frame, 'if' can look at one row only: _n, _N, subscripts, sum() "
-            "and random numbers cannot be used."
-        )
-    own = partial(_states, where._frozen(), frame._meta.attrs)
-    own(frame._meta)
-    states = frame.map_partitions(own, meta=(None, "int8"))
+    states = lazy_states(where, frame)
     if doubtful := int((states == 2).sum().compute()):
         tell(let_in(doubtful))
     return states > 0
-
-
-def _states(condition: Expression, attrs: Any, frame: pd.DataFrame) -> pd.Series:
-    """Return 0 for a row that is out, 1 if it is in, and 2 if that is in doubt."""
-    frame = frame.copy(deep=False)
-    frame.attrs = attrs
-    holds, doubt = condition._judged(Rows(frame), doubting=True)
-    return pd.Series(holds * (1 + doubt), frame.index, dtype="int8")
 
 
 def weight_kind(word: str, parameters: Collection[str]) -> str:

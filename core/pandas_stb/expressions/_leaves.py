@@ -1,0 +1,180 @@
+"""What the names and the constants in an expression stand for."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
+from pandas_stb._meaning.gaps import NAMES, tagged
+from pandas_stb._meaning.labels import Labels
+from pandas_stb._meaning.numbers import EXACT
+from pandas_stb.expressions._exact import is_exact, nearest
+from pandas_stb.expressions._parser import Node, written
+from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._scope import Scope
+from pandas_stb.expressions._sense import Part, Time
+from pandas_stb.expressions._values import as_series, floats, is_text
+from pandas_stb.sample._frames import ROW
+from pandas_stb.sample._varlist import column, completed, has_column
+
+_COUNTERS = ("_n", "_N", ROW)
+
+
+def constant(value: Any) -> Part:
+    """Return one number or text as a part."""
+    if isinstance(value, str):
+        return Part(Node("constant", value), is_text=True)
+    if is_exact(value) and not abs(nearest(value)) >= EXACT:
+        value = nearest(value)
+    number = value.item()
+    is_whole = number % 1 == 0
+    return Part(
+        Node("constant", value),
+        largest=abs(int(number)) if is_whole else None,
+        is_exact=is_exact(value),
+        is_copy=True,
+    )
+
+
+def time_of(column: Meaning) -> Time | None:
+    """Return how an expression counts a column's dates or durations, if it has any."""
+    if not (unit := column.unit):
+        return None
+    if column.is_numeric and counts_leap_seconds(column.display):
+        return Time("C")
+    is_span = column.kind is Kind.DURATION
+    is_guessed = column.unit_is_guessed or (is_span and not unit_in(column.display))
+    guessed = (column.source.name,) if is_guessed else ()
+    return Time(unit, is_span, zone=column.zone, guessed=guessed)
+
+
+def as_dates(part: Part) -> Part:
+    """Return dates that a column holds as text as numbers, and all else as it is."""
+    if not part.is_text or part.node.kind not in ("column", "element"):
+        return part
+    (source,) = part.sources
+    if (time := time_of(source)) is None:
+        return part
+    numbers = partial(_numbers_of_text, source.display)
+    return part.through(numbers, is_text=False, time=time, sources=())
+
+
+def _numbers_of_text(display: str, text: pd.Series) -> np.ndarray:
+    return Meaning(text.mask(text == ""), display).numbers
+
+
+def _no_text(values: np.ndarray) -> pd.Series:
+    return as_series("", len(values))
+
+
+class Leaves:
+    """Looks up columns, scalars, stored results and labels."""
+
+    def __init__(self, rows: Rows, scope: Scope) -> None:
+        self.rows, self.scope = rows, scope
+
+    def part(self, node: Node, operands: list[Part]) -> Part:
+        """Return a tree that is no operator and no function."""
+        match node.kind:
+            case "constant":
+                return constant(node.value)
+            case "date":
+                unit, number = node.value
+                return constant(number)._replace(time=Time(unit))
+            case "name":
+                return self._named(node.value)
+            case "column":
+                return self.column(column(self.rows.frame, node.value))
+            case "stored":
+                return self._stored(*node.value)
+            case "label":
+                return self._code(*node.value)
+        label, subscript = self._label(node.value), as_dates(operands[0]).node
+        return self.column(label)._replace(node=Node("element", label, (subscript,)))
+
+    def column(self, label: Hashable) -> Part:
+        """Return a whole column."""
+        values, meaning = self.rows.column(label), self.rows.meaning(label)
+        time = None if is_text(values) else time_of(meaning)
+        if time and label in self.rows.in_several_zones:
+            time = replace(time, has_many_clocks=True)
+        return Part(
+            Node("column", label),
+            is_text=is_text(values),
+            time=time,
+            largest=self.rows.largest(label),
+            is_exact=is_exact(values),
+            sources=(meaning,),
+            is_copy=True,
+        )
+
+    def as_text(self, part: Part) -> Part:
+        """Return a column that has no value, and so no kind, as text."""
+        if part.is_text or part.node.kind not in ("column", "element"):
+            return part
+        if not self.rows.is_blank(part.node.value):
+            return part
+        return part.through(_no_text, is_text=True, sources=())
+
+    def _label(self, name: str) -> Hashable:
+        frame = self.rows.frame
+        if has_column(frame, name):
+            return column(frame, name)
+        return column(frame, completed(name, frame, abbreviated=self.scope.abbreviates))
+
+    def _named(self, name: str) -> Part:
+        if not has_column(self.rows.frame, name):
+            if name in _COUNTERS:
+                return Part(Node("name", name), largest=self.rows.size)
+            if name == "_pi":
+                return constant(np.float64(np.pi))
+            if name == "_rc":
+                return self._stored("c", "rc")
+            if name in self.scope.scalars and not self._is_abbreviation(name):
+                return self._stored("scalar", name)
+        return self.column(self._label(name))
+
+    def _is_abbreviation(self, name: str) -> bool:
+        """Tell whether a scalar's name also begins one column's, which then wins."""
+        labels = self.rows.frame.columns if self.scope.abbreviates else ()
+        begun = [label for label in labels if str(label).startswith(name)]
+        if len(begun) == 1:
+            caution(
+                f"As in Stata, {name!r} is taken for the column {quote(begun[0])}. "
+                f"For the scalar, write scalar({name})."
+            )
+        return len(begun) == 1
+
+    def _stored(self, kind: str, name: str) -> Part:
+        value = stored_value(self.scope, kind, name)
+        if not np.ndim(value):
+            part = constant(value)
+            return part._replace(largest=None) if (part.largest or 0) >= EXACT else part
+        if len(value) != self.rows.size:
+            raise StbError(f"{kind}({name}) belongs to other data.")
+        return Part(Node("values", value))
+
+    def _code(self, text: str, name: str) -> Part:
+        labels = Labels(self.rows.frame).named(name)
+        codes = [code for code, label in labels.items() if label == text]
+        if not codes:
+            raise StbError(f"No value has the label {text!r} in {name!r}.")
+        code = codes[0]
+        if code in NAMES:
+            return constant(tagged(NAMES.index(code))[()])
+        return constant(code if isinstance(code, str) else written(str(code * 1)))
+
+
+def stored_value(scope: Scope, kind: str, name: str) -> Any:
+    """Return a scalar or a stored result as a value of an expression."""
+    if kind != "scalar":
+        value = scope.look_up(kind, name)
+    elif (value := scope.scalars.get(name)) is None:
+        raise StbError(f"There is no scalar {name!r}.", code=111)
+    return value if isinstance(value, str) else floats(value)

@@ -1,0 +1,340 @@
+"""From a tree as it is written to one that is ready for a frame's columns.
+
+Names are looked up, and what each part stands for is worked out once, from the whole
+columns. Where parts differ in unit, order or precision, a conversion is put between
+them, so that evaluation itself sees only numbers and text.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from pandas_stb._errors import caution
+from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
+from pandas_stb._meaning.numbers import EXACT
+from pandas_stb.expressions import _ranks, _surprises, _units
+from pandas_stb.expressions._calendar import GIVE_SPANS, GIVES, TAKES
+from pandas_stb.expressions._evaluation import Evaluation
+from pandas_stb.expressions._exact import EXACTLY, exact, is_exact, nearest
+from pandas_stb.expressions._functions import FUNCTIONS
+from pandas_stb.expressions._leaves import Leaves, as_dates, constant
+from pandas_stb.expressions._mathematics import RANDOM
+from pandas_stb.expressions._parser import RELATIONS, Node
+from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._scope import Scope
+from pandas_stb.expressions._sense import Part, Time
+from pandas_stb.expressions._strings import GIVE_TEXT, WRITERS
+from pandas_stb.expressions._values import MIRRORED, without_letters
+
+_EQUALITIES = ("==", "!=")
+_SAME_UNIT = ("abs", "ceil", "floor", "int", "trunc", "sum")
+_WITH_CUTS = ("clip", "recode", "irecode")
+_LONGEST_ID = 2**64  # a larger product is a magnitude, which a float holds well enough
+
+
+class Planner:
+    """Makes trees ready for some rows.
+
+    Attributes
+    ----------
+    has_exact : bool
+        Whether any part so far has had more digits than a float holds.
+    """
+
+    def __init__(self, rows: Rows, scope: Scope) -> None:
+        self.rows, self.scope, self.has_exact = rows, scope, False
+        self._leaves = Leaves(rows, scope)
+
+    def part(self, node: Node) -> Part:
+        """Return a tree, ready."""
+        operands = list(map(self.part, node.operands))
+        match node.kind:
+            case "chain":
+                part = self._chain(node.value, operands)
+            case "unary":
+                part = self._unary(node.value, operands[0])
+            case "call":
+                part = self._call(node.value, operands)
+            case _:
+                part = self._leaves.part(node, operands)
+        self.has_exact |= part.is_exact
+        return part
+
+    def has_letters(self, part: Part) -> bool:
+        """Tell whether .a to .z occur in any column that a part reads."""
+        return any(
+            self.rows.has_letters(node.value)
+            for node in part.node.walk()
+            if node.kind in ("column", "element")
+        )
+
+    def _folded(self, part: Part) -> Part:
+        """Return a part that is made of constant numbers as one constant."""
+        node = part.node
+        if part.is_text or not all(map(_is_number, node.operands)):
+            return part
+        value = Evaluation(self.rows, self.scope).value(node)
+        known = constant(value if part.is_copy else without_letters(value))
+        return part._replace(
+            node=known.node, largest=known.largest, is_exact=known.is_exact
+        )
+
+    def _unary(self, symbol: str, operand: Part) -> Part:
+        if symbol == "!":
+            return self._folded(Part(Node("unary", "!", (operand.node,)), largest=1))
+        operand = _units.on_the_clock(as_dates(operand))
+        negated = Node("unary", "-", (operand.node,))
+        return self._folded(operand._replace(node=negated, sources=(), is_copy=False))
+
+    def _chain(self, symbols: Sequence[str], operands: list[Part]) -> Part:
+        if symbols[0] in "&|":
+            nodes = tuple(as_dates(operand).node for operand in operands)
+            return Part(Node("chain", symbols, nodes), largest=1)
+        part = operands[0]
+        for place, symbol in enumerate(symbols):
+            earlier, right = part.node, operands[place + 1]
+            combine = self._comparison if symbol in RELATIONS else self._arithmetic
+            part = self._folded(combine(symbol, part, right))
+            self.has_exact |= part.is_exact
+            if place:
+                part = part._replace(node=_flattened(earlier, part.node))
+        return part
+
+    def of_one_kind(self, parts: Sequence[Part], dates: bool = True) -> list[Part]:
+        """Return parts that meet, with `dates` held as text as numbers among numbers.
+
+        A column without any value is text among text.
+        """
+        if dates and not all(part.is_text for part in parts):
+            parts = [as_dates(part) for part in parts]
+        if any(part.is_text for part in parts):
+            parts = [self._leaves.as_text(part) for part in parts]
+        return list(parts)
+
+    def _arithmetic(self, symbol: str, left: Part, right: Part) -> Part:
+        if symbol == "+":
+            parts = self.of_one_kind([left, right])
+        else:
+            parts = [as_dates(left), as_dates(right)]
+        if any(part.is_text for part in parts):
+            return Part(_joined("chain", (symbol,), parts), is_text=True)
+        time = None
+        if symbol == "^":
+            parts = _units.bare(parts)
+        elif any(part.time for part in parts):
+            rule = _units.added if symbol in "+-" else _units.scaled
+            parts, time = rule(symbol, *parts)
+        parts = _in_one_precision(parts)
+        largest = _largest_result(symbol, *parts)
+        is_long = symbol != "^" and any(part.is_exact for part in parts)
+        if not is_long and largest is not None and EXACT < largest <= _LONGEST_ID:
+            parts[0], is_long = _made_exact(parts[0]), True
+        elif not is_long and symbol in "+-" and (largest or 0) > _LONGEST_ID:
+            caution("This expression rounds sums of whole numbers of over 19 digits.")
+            largest = None
+        thousands = symbol in "+-*" and any(map(_has_thousands, parts))
+        node = _joined("chain", (symbol,), parts)
+        return Part(node, False, time, largest, is_long, has_thousands=thousands)
+
+    def _comparable(self, parts: Sequence[Part], by_order: bool) -> list[Part]:
+        """Return parts of which the first is compared with each of the others."""
+        parts = self.of_one_kind(parts)
+        if by_order and (order := _ranks.order_of(parts)) is not None:
+            return [_ranks.ranked(part, order) for part in parts]
+        if any(part.is_text for part in parts):
+            return parts
+        if any(map(_surprises.is_lettered, parts)):
+            parts = list(map(self._only_copied_letters, parts))
+        if any(part.time for part in parts):
+            parts = _units.aligned(parts)[0]
+        values, *bounds = _in_one_precision(parts)
+        if self.scope._follows_stata:
+            return [values, *bounds]
+        return [
+            _surprises.at_precision_of(bounds[0], values),
+            *(_surprises.at_precision_of(values, bound) for bound in bounds),
+        ]
+
+    def _comparison(self, symbol: str, left: Part, right: Part) -> Part:
+        left, right = self._comparable([left, right], symbol not in _EQUALITIES)
+        watches = (
+            _surprises.letters_watch(symbol, left, right),
+            _surprises.precision_watch(symbol, left, right),
+            _surprises.precision_watch(MIRRORED[symbol], right, left),
+        )
+        node = _joined("chain", (symbol,), [left, right])
+        return Part(node._replace(watches=tuple(filter(None, watches))), largest=1)
+
+    def _membership(self, name: str, operands: list[Part]) -> Part:
+        """Return inlist() or inrange()."""
+        values, *bounds = self._comparable(operands, name == "inrange")
+        symbols = (">=", "<=") if name == "inrange" else ("==",) * len(bounds)
+        pairs = list(zip(symbols, bounds, strict=True))
+        watches = [_surprises.precision_watch(s, values, bound) for s, bound in pairs]
+        if name == "inlist" and any(bound.is_gap for bound in bounds):
+            dots = [bound for bound in bounds if bound.is_gap]
+            watches += [_surprises.letters_watch("==", values, dot) for dot in dots]
+        node = _joined("call", name, [values, *bounds])
+        return Part(node._replace(watches=tuple(filter(None, watches))), largest=1)
+
+    def _only_copied_letters(self, part: Part) -> Part:
+        """Return a part in which whatever was computed from .a to .z is a plain gap."""
+        if part.is_copy or part.is_text or not self.has_letters(part):
+            return part
+        return part.through(without_letters, is_copy=True)
+
+    def _choice(self, name: str, first: list[Part], choices: list[Part]) -> Part:
+        """Return cond(), min() or max(), whose value is one of the `choices`."""
+        choices = self.of_one_kind(choices, dates=name != "cond")
+        sources = tuple(column for choice in choices for column in choice.sources)
+        if name != "cond":
+            if (order := _ranks.order_of(choices)) is not None:
+                ranks = [_ranks.ranked(c, order, keep_gaps=True) for c in choices]
+                best = Part(_joined("call", name, ranks), sources=sources)
+                return _ranks.unranked(best, order)
+            choices = list(map(as_dates, choices))
+        else:
+            choices = list(map(self._only_copied_letters, choices))
+        choices, time = _units.aligned(choices, keep_zone=True)
+        sizes = [choice.largest for choice in choices if not choice.is_gap]
+        return Part(
+            _joined("call", name, first + choices),
+            is_text=choices[0].is_text,
+            time=time,
+            largest=None if None in sizes else max(filter(None, sizes), default=0),
+            is_exact=any(choice.is_exact for choice in choices),
+            sources=sources,
+            is_copy=name == "cond",
+        )
+
+    def _call(self, name: str, operands: list[Part]) -> Part:
+        if name == "cond":
+            return self._choice(name, operands[:1], operands[1:])
+        if name in ("min", "max"):
+            return self._choice(name, [], operands)
+        if name in ("inlist", "inrange"):
+            return self._membership(name, operands)
+        if name in ("missing", "mi"):
+            return Part(_joined("call", name, operands), largest=1)
+        kind_at = FUNCTIONS[name].kind
+        operands = [
+            self._leaves.as_text(part) if kind_at(place) == "s" else as_dates(part)
+            for place, part in enumerate(operands)
+        ]
+        if name in WRITERS:
+            operands[0] = self._only_copied_letters(operands[0])
+        operands, time = _timed_arguments(name, operands)
+        part = Part(_joined("call", name, operands), name in GIVE_TEXT, time)
+        if name in EXACTLY and name != "sign":
+            sizes = [operand.largest for operand in operands]
+            part = part._replace(
+                largest=None if None in sizes else sum(filter(None, sizes)),
+                is_exact=any(operand.is_exact for operand in operands),
+            )
+        if name in RANDOM or name == "sum":
+            return part
+        return self._folded(part._replace(is_copy=name == "real"))
+
+
+def _timed_arguments(name: str, parts: list[Part]) -> tuple[list[Part], Time | None]:
+    """Return a function's arguments in the units that it takes, and its result's."""
+    if name in GIVE_SPANS:
+        return _units.bare(parts), Time("c", is_span=True)
+    if name in TAKES or name in GIVES:
+        units = TAKES.get(name, "")
+        dates = [_as_argument(*pair) for pair in zip(parts, units, strict=False)]
+        is_span = name in ("dofc", "cofd") and dates[0].is_span
+        time = Time(GIVES[name], is_span, is_restated=True) if name in GIVES else None
+        return dates + _units.bare(parts[len(dates) :]), time
+    if not any(part.time for part in parts):
+        return parts, None
+    if name in WRITERS and (unit := _unit_written(parts[1:])):
+        return [_as_argument(parts[0], unit), parts[1]], None
+    if name in _WITH_CUTS:
+        parts, time = _units.aligned(parts, keep_zone=True)
+        return parts, None if name == "irecode" else time
+    if name in _SAME_UNIT or (name == "round" and len(parts) == 1):
+        return parts, parts[0].time
+    if name == "sign":
+        return parts, None
+    if name in ("round", "mod") and parts[1].unit:
+        parts, time = _units.aligned(list(map(_units.on_the_clock, parts)))
+        return parts, time if name == "round" else None
+    parts = _units.bare(parts)
+    return parts, parts[0].retimed(guessed=()).time if name == "round" else None
+
+
+def _as_argument(part: Part, unit: str) -> Part:
+    if not part.unit and unit != "c":
+        _units.warn_of_milliseconds(part)
+    return _units.in_unit(_units.on_the_clock(part), unit)
+
+
+def _unit_written(formats: list[Part]) -> str:
+    """Return the unit of the date format that string() is given, or ""."""
+    if not (formats and formats[0].is_text and formats[0].node.kind == "constant"):
+        return ""
+    display = formats[0].node.value
+    return "C" if counts_leap_seconds(display) else unit_in(display)
+
+
+def _is_number(node: Node) -> bool:
+    return node.kind == "constant" and not isinstance(node.value, str)
+
+
+def _joined(kind: str, value: Any, parts: Sequence[Part]) -> Node:
+    return Node(kind, value, tuple(part.node for part in parts))
+
+
+def _flattened(earlier: Node, step: Node) -> Node:
+    """Return a chain with one more step as one chain, which nests no deeper."""
+    extends = step.kind == earlier.kind == "chain" and step.operands[0] is earlier
+    if not extends or earlier.watches or step.watches:
+        return step
+    return Node(
+        "chain", earlier.value + step.value, earlier.operands + step.operands[1:]
+    )
+
+
+def _made_exact(part: Part) -> Part:
+    if part.number is None:
+        return part.through(exact)
+    return part._replace(node=Node("constant", exact(part.node.value)))
+
+
+def _has_thousands(part: Part) -> bool:
+    return part.has_thousands or bool(part.number and part.number % 1000 == 0)
+
+
+def _largest_result(symbol: str, left: Part, right: Part) -> int | None:
+    if left.largest is None or right.largest is None or symbol in "/^":
+        return None
+    if symbol == "*":
+        return left.largest * right.largest
+    return left.largest + right.largest
+
+
+def _in_one_precision(parts: Sequence[Part]) -> list[Part]:
+    """Return written numbers at the precision of the columns that they meet.
+
+    Beside floats a long number is a float, as in Stata.
+    """
+    if not any(part.is_exact for part in parts):
+        return list(parts)
+    varying = [part for part in parts if part.number is None]
+    beside_floats = bool(varying) and not any(
+        part.is_exact or part.largest is not None for part in varying
+    )
+    return list(map(partial(_written_as, beside_floats), parts))
+
+
+def _written_as(as_float: bool, part: Part) -> Part:
+    if part.number is None:
+        return part
+    value = part.node.value
+    if as_float:
+        value = nearest(value) if is_exact(value) else value
+        return part._replace(node=Node("constant", value), is_exact=False, largest=None)
+    if part.largest is None:  # such as r(max), which may have been rounded
+        return part
+    return _made_exact(part)

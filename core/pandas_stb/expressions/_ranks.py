@@ -1,0 +1,81 @@
+"""Ordered categoricals in an expression, which compare by their order."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.storage import common_categories
+from pandas_stb.expressions._rows import as_text
+from pandas_stb.expressions._sense import Part
+from pandas_stb.expressions._values import floats, gaps, is_text
+
+
+def has_levels(column: Meaning) -> bool:
+    """Tell whether a column's categories say something that its values do not."""
+    if column.categories is None or column.kind in (Kind.DATE, Kind.DURATION):
+        return False
+    if column.is_numeric:
+        return column.ordered and not column.categories.is_monotonic_increasing
+    return True
+
+
+def as_values(categories: pd.Index) -> pd.Index:
+    """Return categories as an expression sees them."""
+    levels = pd.Series(categories)
+    if Meaning(levels).is_numeric:
+        return pd.Index(levels.to_numpy(float))
+    return pd.Index(as_text(levels))
+
+
+def order_of(parts: Sequence[Part]) -> pd.Index | None:
+    """Return the values in the order that ranks some parts, or None if none does."""
+    ordered = [
+        column
+        for part in parts
+        for column in part.sources
+        if column.ordered and has_levels(column)
+    ]
+    if not ordered or len({part.is_text for part in parts}) > 1:
+        return None
+    if not len(ordered[0].source):  # as in the empty model of a Dask frame
+        return None
+    order = as_values(common_categories(ordered, ordered[0].source.name).categories)
+    return order if order.is_unique else None
+
+
+def ranked(part: Part, order: pd.Index, *, keep_gaps: bool = False) -> Part:
+    """Return a part's places in an order.
+
+    Missing text comes before all, as "" does, unless it is to `keep_gaps`.
+    """
+    gap = -1.0 if part.is_text and not keep_gaps else np.nan
+    return part.through(partial(_ranks, order, gap), is_text=False, sources=())
+
+
+def _ranks(order: pd.Index, gap: float, values: Any) -> np.ndarray:
+    values = values if is_text(values) else floats(values)
+    places, missing = order.get_indexer(values), gaps(values)
+    unplaced = np.asarray(values)[(places < 0) & ~missing]
+    if len(unplaced):
+        raise StbError(
+            f"{quote(unplaced[0])} has no place in the order of the categories, which "
+            f"is {listing(order, 20)}."
+        )
+    return np.where(missing, gap, places)
+
+
+def unranked(ranks: Part, order: pd.Index) -> Part:
+    """Undo `ranked`, where it kept the gaps."""
+    return ranks.through(partial(_levels, order), is_text=order.dtype.kind != "f")
+
+
+def _levels(order: pd.Index, ranks: np.ndarray) -> Any:
+    places = np.nan_to_num(ranks, nan=-1).astype(np.intp)
+    if order.dtype.kind == "f":
+        return np.append(order, np.nan).take(places)
+    return as_text(pd.Series(order.array.take(places, allow_fill=True)))

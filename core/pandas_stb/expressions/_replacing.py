@@ -1,0 +1,143 @@
+"""A column whose rows take an expression's values, from the first row to the last."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pandas_stb._errors import caution, quote
+from pandas_stb._meaning.dates import UNITS
+from pandas_stb.expressions import _units
+from pandas_stb.expressions._evaluation import Evaluation
+from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._planning import Planner
+from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._scope import Scope
+from pandas_stb.expressions._sense import Part, Time
+from pandas_stb.expressions._sequence import Sequence, copied, looks_back
+from pandas_stb.expressions._storing import among, for_column
+from pandas_stb.expressions._values import MismatchError, gaps, without_letters
+from pandas_stb.sample._types import Ints
+
+
+class Replacement(NamedTuple):
+    """A column's values before and after, as an expression sees them.
+
+    `time` is how the new ones count. `value` is what replaced them.
+    """
+
+    old: Any
+    new: Any
+    time: Time | None
+    value: Part
+
+
+def reads(tree: Node, label: Hashable) -> bool:
+    """Tell whether a tree looks at a column in the row that it is computed for."""
+    return any(node.kind == "column" and node.value == label for node in tree.walk())
+
+
+class Replacer:
+    """Replaces one column. If `single`, it is seen as float32 stores it."""
+
+    def __init__(
+        self, rows: Rows, scope: Scope, label: Hashable, tree: Node, single: bool
+    ) -> None:
+        self.rows, self.scope, self.label, self.single = rows, scope, label, single
+        self.planner = Planner(rows, scope)
+        self.value = self.planner.part(tree)
+        if self.value.is_text != self._target().is_text:
+            self._recast(tree)
+
+    def _target(self) -> Part:
+        return self.planner.part(Node("column", self.label))
+
+    def _recast(self, tree: Node) -> None:
+        """See the column or the value as the other's kind, if either has two."""
+        if self.rows.recast(self.label):
+            self.value = self.planner.part(tree)
+        target = self._target()
+        self.value = self.planner.of_one_kind([self.value, target])[0]
+        if self.value.is_text != target.is_text:
+            kind = "text" if target.is_text else "numbers"
+            raise MismatchError(f"{quote(self.label)} holds {kind}, unlike what is")
+
+    def run(self, chosen: Ints | None, condition: Node | None) -> Replacement:
+        """Replace the `chosen` rows, or those in which a `condition` holds in turn."""
+        rows, label, target = self.rows, self.label, self._target()
+        old, evaluation = rows.column(label), Evaluation(rows, self.scope, chosen)
+        in_turn = condition is not None or self._sees_earlier(evaluation)
+        if not in_turn and self._changes_unit(target, chosen):
+            value = _units.on_the_clock(self.value)
+            time = value.retimed(zone=target.time and target.time.zone).time
+            if time and time.zone is not None and time.counts_instants:
+                value = _units.as_instants(self.value, time.zone)
+        else:
+            value, time = for_column(self.value, target), target.time
+        if condition is None and self._copies(value.node):
+            visited = np.arange(rows.size) if chosen is None else chosen
+            sources = np.broadcast_to(evaluation.positions(value.node), len(visited))
+            new = rows.elements(label, copied(sources, visited, rows.size))
+        else:
+            new = evaluation.for_each_row(value)  # which also checks the types
+            if in_turn:
+                sequence = Sequence(
+                    evaluation, label, self.single, self.planner.has_exact
+                )
+                new = sequence.run(self._in_turn(value), condition)
+        return Replacement(old, among(new, chosen, old, rows.size), time, self.value)
+
+    def _in_turn(self, value: Part) -> Node:
+        if value.is_copy or value.is_text or not self.planner.has_letters(value):
+            return value.node
+        return value.through(without_letters).node
+
+    def _changes_unit(self, target: Part, chosen: Ints | None) -> bool:
+        """Tell whether the whole column is put into another unit, as by d = mofd(d).
+
+        It then keeps the numbers that Stata would have, and counts in their unit.
+        """
+        time = self.value.time
+        if not (time and target.time and time.is_restated and not time.is_span):
+            return False
+        if self.value.unit in ("", target.unit) or target.time.is_span:
+            return False
+        holds_numbers = target.sources[0].is_numeric
+        is_of_itself = reads(self.value.node, self.label)
+        if not (holds_numbers or is_of_itself):
+            return False
+        is_left = np.ones(self.rows.size, bool)
+        is_left[slice(None) if chosen is None else chosen] = False
+        if not (is_left & ~gaps(self.rows.column(self.label))).any():
+            return True
+        if holds_numbers and is_of_itself:
+            caution(
+                f"Some rows of {quote(self.label)} are left as they are, so it still "
+                f"counts in {UNITS[target.unit.lower()]}, and the new values were "
+                "converted to those. To change its unit, replace all rows at once."
+            )
+        return False
+
+    def _copies(self, tree: Node) -> bool:
+        return (
+            tree.kind == "element"
+            and tree.value == self.label
+            and not looks_back(tree.operands[0], self.label)
+        )
+
+    def _sees_earlier(self, evaluation: Evaluation) -> bool:
+        tree, chosen = self.value.node, evaluation.chosen
+        if self._copies(tree):
+            return False
+
+        def is_earlier(element: Node) -> bool:
+            if looks_back(element.operands[0], self.label):
+                return True
+            positions = evaluation.positions(element)
+            visited = np.arange(self.rows.size) if chosen is None else chosen
+            return bool(((positions >= 0) & (positions < visited)).any())
+
+        return any(
+            node.kind == "element" and node.value == self.label and is_earlier(node)
+            for node in tree.walk()
+        )

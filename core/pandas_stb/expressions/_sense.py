@@ -1,0 +1,114 @@
+"""What the values of a part of an expression stand for."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pandas_stb._meaning.column import Meaning
+from pandas_stb.expressions._exact import is_exact, nearest
+from pandas_stb.expressions._parser import Node
+
+
+@dataclass(frozen=True)
+class Time:
+    """How numbers count dates, or the time between two.
+
+    Attributes
+    ----------
+    unit : str
+        A letter of Stata's formats, such as "d".
+    is_span : bool
+        Whether they are lengths of time, not dates.
+    scale : Fraction
+        What they have been multiplied by since. Unless it is 1 they are plain numbers,
+        which a further factor may turn into days or milliseconds.
+    zone : tzinfo, optional
+        With one, milliseconds count instants, by the clock of Greenwich. Days always
+        count by the zone's own clock.
+    guessed : tuple
+        The columns from whose values the unit was guessed.
+    is_sum : bool
+        Whether two dates were added, so that half of them is a date again.
+    is_restated : bool
+        Whether a function or a factor asked for this unit.
+    has_many_clocks : bool
+        Whether they are of a column in which each row has its own zone.
+    """
+
+    unit: str
+    is_span: bool = False
+    scale: Fraction = Fraction(1)
+    zone: tzinfo | None = None
+    guessed: tuple[Hashable, ...] = ()
+    is_sum: bool = False
+    is_restated: bool = False
+    has_many_clocks: bool = False
+
+    @property
+    def counts_instants(self) -> bool:
+        """Whether the numbers are by the clock of Greenwich."""
+        return self.zone is not None and self.unit == "c"
+
+
+class Part(NamedTuple):
+    """A tree that is ready to be evaluated, and what is known of its values.
+
+    Attributes
+    ----------
+    time : Time, optional
+        How they count time, if they do.
+    largest : int, optional
+        A bound on their size, if their type makes them whole.
+    is_exact : bool
+        Whether they have more digits than a float holds.
+    sources : tuple of Meaning
+        The columns whose values it hands on unchanged.
+    is_copy : bool
+        Whether it hands on ``.a`` to ``.z``. What is computed from those is ``.``.
+    has_thousands : bool
+        Whether they were multiplied by thousands, as milliseconds are made.
+    """
+
+    node: Node
+    is_text: bool = False
+    time: Time | None = None
+    largest: int | None = None
+    is_exact: bool = False
+    sources: tuple[Meaning, ...] = ()
+    is_copy: bool = False
+    has_thousands: bool = False
+
+    @property
+    def number(self) -> float | None:
+        """Its value, if that is one number that is known already."""
+        if self.node.kind != "constant" or self.is_text:
+            return None
+        value = self.node.value
+        return float(nearest(value) if is_exact(value) else value)
+
+    @property
+    def is_gap(self) -> bool:
+        """Whether it is one missing number."""
+        return self.number is not None and bool(np.isnan(self.number))
+
+    @property
+    def unit(self) -> str:
+        """The unit in which it counts time, or ""."""
+        return self.time.unit if self.time and self.time.scale == 1 else ""
+
+    @property
+    def is_span(self) -> bool:
+        """Whether it is a length of time."""
+        return bool(self.time and self.time.is_span)
+
+    def through(self, function: Callable[[Any], Any], **changes: Any) -> "Part":
+        """Return it with a function applied, which takes and gives a value by row."""
+        return self._replace(node=Node("converted", function, (self.node,)), **changes)
+
+    def retimed(self, **changes: Any) -> "Part":
+        """Return it with something else known of how it counts time."""
+        return self._replace(time=replace(self.time, **changes)) if self.time else self

@@ -1,0 +1,141 @@
+"""An expression's values as a column: a new one, or one that is replaced."""
+
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.dates import DAY, from_numbers
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.storage import common_categories, warn_of_cuts
+from pandas_stb._meaning.zones import in_zone
+from pandas_stb.expressions import _units
+from pandas_stb.expressions._exact import is_exact, nearest, settled
+from pandas_stb.expressions._ranks import as_values, has_levels
+from pandas_stb.expressions._sense import Part, Time
+from pandas_stb.expressions._values import as_series, compare, floats, is_text
+from pandas_stb.sample._types import Bools, Ints
+
+
+def among(values: Any, chosen: Ints | None, others: Any, size: int) -> Any:
+    """Return the chosen rows' values among the `others`, or among missing ones."""
+    if chosen is None:
+        return values
+    if is_text(values):
+        places = np.arange(len(values), len(values) + size)
+        places[chosen] = np.arange(len(values))
+        rest = as_series("" if others is None else others, size)
+        return pd.concat([values, rest]).take(places).reset_index(drop=True)
+    dtype: type = float
+    if is_exact(values) or is_exact(others):
+        dtype = object
+    elif others is not None and others.dtype.kind in "biu" and _are_whole(values):
+        dtype = np.int64
+    column = np.full(size, np.nan, dtype) if others is None else others.astype(dtype)
+    column[chosen] = values
+    return column
+
+
+def _are_whole(values: np.ndarray) -> bool:
+    if values.dtype.kind != "f":
+        return True
+    return bool((values == np.trunc(values)).all() and (abs(values) < 2.0**63).all())
+
+
+def as_column(values: Any, index: pd.Index) -> pd.Series:
+    """Return a value for each row as a Series, in which missing text is a gap."""
+    if is_text(values):
+        text: pd.Series = values.set_axis(index)
+        return text.mask(text == "")
+    if is_exact(values):
+        return settled(values).set_axis(index)
+    numbers = values if values.dtype == np.int64 else floats(values)
+    return pd.Series(numbers, index, copy=False)
+
+
+def with_categories(values: pd.Series, part: Part, name: Any) -> pd.Series:
+    """Return a new column with the categories of those that it was chosen from."""
+    models = [column for column in part.sources if has_levels(column)]
+    if not models:
+        return values
+    dtype = common_categories(models, name)
+    levels = as_values(dtype.categories)
+    if not levels.is_unique:
+        return values
+    codes = levels.get_indexer(values)
+    if len(others := values[(codes < 0) & values.notna().to_numpy()]):
+        if Meaning(pd.Series(dtype.categories)).kind is Kind.OTHER:
+            return values
+        return values.astype(common_categories([*models, Meaning(others)], name))
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=dtype), values.index)
+
+
+def changed_rows(new: Any, old: Any) -> Bools:
+    """Return where two values for each row differ, if only by the letter of a gap."""
+    if is_text(new):
+        return np.asarray(new.array != old.array, bool)
+    if is_exact(new) or is_exact(old):
+        now, before = (nearest(np.asarray(side, object)) for side in (new, old))
+        differs = np.asarray(new, object) != np.asarray(old, object)
+        differs &= ~(np.isnan(now) & np.isnan(before))
+        return np.asarray(differs | (tags_of(now) != tags_of(before)))
+    return np.asarray(compare("!=", new, old) | (tags_of(new) != tags_of(old)))
+
+
+def for_column(value: Part, target: Part) -> Part:
+    """Return a value that replaces a column's as that column counts time."""
+    time, given = target.time, value.time
+    if value.is_text:
+        return value
+    if time is None or given is None or not value.unit or given.is_span != time.is_span:
+        if time is None:
+            _units.warn_of_milliseconds(value)
+            return _units.on_the_clock(value)
+        value = _units.on_the_clock(value)
+        _units.warn_beside_numbers(target, [value])
+        if time.counts_instants and time.zone is not None:
+            return _units.as_instants(value._replace(time=Time("c")), time.zone)
+        return value
+    if time.zone is not None and (time.counts_instants or given.zone is not None):
+        value = _units.as_instants(value, time.zone)
+    elif given.zone is not None:
+        value = _units.on_the_clock(value)
+    if time.unit not in "cCd" and value.unit != time.unit:
+        name = target.sources[0].source.name
+        value = _units.on_the_clock(value)
+        value = value.through(partial(_warn_of_cuts, name, value.unit, time.unit))
+    return _units.in_unit(value, time.unit)
+
+
+def _warn_of_cuts(name: Any, source: str, target: str, values: Any) -> Any:
+    warn_of_cuts(floats(values), source, target, name)
+    return values
+
+
+def as_moments_in(time: Time, values: Any) -> pd.Series:
+    """Return numbers that count as `time` says as pandas' dates or durations."""
+    if is_exact(values) and time.unit in "cd":
+        moments = _to_the_nanosecond(values, time)
+    else:
+        moments = pd.Series(from_numbers(floats(values), time.unit, time.is_span))
+    if time.zone is None:
+        return moments
+    if time.counts_instants:
+        return moments.dt.tz_localize("UTC").dt.tz_convert(time.zone)
+    return in_zone(moments, time.zone)
+
+
+def _to_the_nanosecond(values: np.ndarray, time: Time) -> pd.Series:
+    per_unit = 10**6 * (DAY if time.unit == "d" else 1)
+    start = 0 if time.is_span else pd.Timestamp("1960-01-01").value
+    numbers = nearest(values)
+    known = np.isfinite(numbers)
+    counts = [round(Fraction(number) * per_unit) + start for number in values[known]]
+    if max(map(abs, counts), default=0) >= 2**63:
+        return pd.Series(from_numbers(numbers, time.unit, time.is_span))
+    moments = np.full(len(values), "NaT", "m8[ns]" if time.is_span else "M8[ns]")
+    moments[known] = np.array(counts, np.int64).view(moments.dtype)
+    return pd.Series(moments)

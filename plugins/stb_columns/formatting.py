@@ -1,0 +1,76 @@
+"""format."""
+
+from typing import Any
+
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import caution, quote
+from pandas_stb.data import Kind, Labels, Meaning, data_command, meaning_of, tell
+from pandas_stb.expressions import formatted
+from pandas_stb.language import Reader, Syntax
+from pandas_stb.sample import Columns, varlist
+
+
+def _format_line(text: str, reader: Reader) -> dict[str, Any]:
+    words = text.split()
+    displays = [word for word in words if word.startswith("%")]
+    if len(displays) != 1:
+        tell("Skipped: format has no effect here.")
+        return {"columns": [], "display": ""}
+    names = " ".join(word for word in words if word not in displays)
+    return {"columns": reader.columns(names), "display": displays[0]}
+
+
+@Syntax(abbreviations=["form|at"], parse=_format_line, usage="COLUMNS %FORMAT")
+@data_command
+def format(df: pd.DataFrame, columns: Columns, display: str) -> pd.DataFrame:
+    """Give columns a display format, which also declares the unit of dates.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The data.
+    columns : labels or varlist
+        The columns. One that the format does not fit is skipped, with a warning.
+    display : str
+        One of Stata's formats, such as "%9.2f" or "%td". Under a date's format,
+        numbers stand for dates in its unit, and pandas' dates count in that unit.
+
+    Examples
+    --------
+    >>> frame = pd.DataFrame({"month": [720, 721]}).stb.format("month", "%tm")
+    >>> frame.stb.generate("y", "year(month)")["y"].to_list()
+    [2020.0, 2020.0]
+    """
+    if not isinstance(display, str):
+        raise stb.StbError(f"display must be text such as '%td'; got {quote(display)}.")
+    labels = Labels(df)
+    for label in varlist(df, columns, "columns") if display else ():
+        column = meaning_of(df, label)
+        if _fits(column, display):
+            labels.set_format(label, display, meaning=column)
+        else:
+            caution(f"Skipped: {quote(label)} cannot take the format {display}.")
+    return df
+
+
+def _fits(column: Meaning, display: str) -> bool:
+    """Tell whether a format can show a column, and leaves its dates dates."""
+    shown = Meaning(column.source, display)
+    if column.kind is Kind.DURATION:
+        unit = Meaning(pd.Series([0.0]), display).unit
+        return unit in ("", "c") and _shows(0.0, display)
+    if column.kind not in (Kind.TEXT, Kind.OTHER):
+        return _shows(0.0, display)
+    if column.unit or shown.unit:
+        return bool(shown.unit) and _shows(0.0, display)
+    return _shows("", display)
+
+
+def _shows(value: float | str, display: str) -> bool:
+    try:
+        formatted(value, display)
+    except stb.StbError:
+        return False
+    return True
