@@ -12,7 +12,14 @@ from numpy.typing import NDArray
 from pandas_stb._errors import StbError, caution, plural, quote
 from pandas_stb._meaning.column import Kind, Meaning, is_text, meaning_of
 from pandas_stb._meaning.combining import stacked
-from pandas_stb._meaning.dates import UNITS, converted, dated, from_numbers, numbered
+from pandas_stb._meaning.dates import (
+    UNITS,
+    converted,
+    counts_leap_seconds,
+    dated,
+    from_numbers,
+    numbered,
+)
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, has_long_ids
 from pandas_stb._meaning.plain import taken
@@ -70,7 +77,8 @@ def _cut(text: pd.Series, width: int, name: Hashable) -> pd.Series:
 
 def _single(column: Meaning, name: Hashable) -> pd.Series:
     numbers = column.numbers
-    single = numbers.astype(np.float32)
+    with np.errstate(over="ignore"):
+        single = numbers.astype(np.float32)
     if (abs(single) >= EXACT_IN_FLOAT32).any():
         differs = single.astype(float) != column.exact_numbers
         if changed := np.count_nonzero(differs & (numbers % 1 == 0)):
@@ -136,7 +144,7 @@ def stored_like(
     """
     old, new = meaning_of(frame, label), Meaning(values)
     if old.is_numeric and old.unit and new.kind is Kind.DATE:
-        new = Meaning(pd.Series(_counted_in(old.unit, new, label), values.index))
+        new = Meaning(pd.Series(_counted_as(old, new), values.index))
     if _is_ordinary(old) and _is_ordinary(new):
         column = new.values
         if rows is not None:
@@ -153,12 +161,14 @@ def stored_like(
     return _in_type_of(old, column)
 
 
-def _counted_in(unit: str, dates: Meaning, name: Hashable) -> np.ndarray:
+def _counted_as(column: Meaning, dates: Meaning) -> np.ndarray:
+    """Return dates as the numbers that stand for them in a column of numbers."""
     assert dates.moments is not None
-    numbers = numbered(dates.moments, unit)
-    if unit not in "cd":
-        warn_of_cuts(numbered(dates.moments, "c"), "c", unit, name)
-    return numbers
+    milliseconds = numbered(dates.moments, "c")
+    if column.unit not in "cd":
+        warn_of_cuts(milliseconds, "c", column.unit, column.source.name)
+    unit = "C" if counts_leap_seconds(column.display) else column.unit
+    return converted(milliseconds, "c", unit)
 
 
 def warn_of_cuts(numbers: np.ndarray, source: str, target: str, name: Hashable) -> None:

@@ -19,6 +19,7 @@ from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import EXACT, whole_numbers
 from pandas_stb._meaning.plain import placed
 
+LONGEST_ID = 2**64  # a larger product is a magnitude, which a float holds well enough
 _LARGEST_FLOAT = int(np.finfo(float).max)
 
 

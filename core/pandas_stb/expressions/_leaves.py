@@ -14,7 +14,7 @@ from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import EXACT
-from pandas_stb.expressions._exact import is_exact, nearest
+from pandas_stb.expressions._exact import LONGEST_ID, is_exact, nearest
 from pandas_stb.expressions._parser import Node, written
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.expressions._scope import Scope
@@ -33,7 +33,8 @@ def constant(value: Any) -> Part:
     if is_exact(value) and not abs(nearest(value)) >= EXACT:
         value = nearest(value)
     number = value.item()
-    is_whole = number % 1 == 0
+    is_whole = is_exact(value) or abs(number) <= LONGEST_ID
+    is_whole = is_whole and number % 1 == 0
     return Part(
         Node("constant", value),
         largest=abs(int(number)) if is_whole else None,

@@ -15,7 +15,7 @@ from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.expressions import _ranks, _surprises, _units
 from pandas_stb.expressions._calendar import GIVE_SPANS, GIVES, TAKES
 from pandas_stb.expressions._evaluation import Evaluation
-from pandas_stb.expressions._exact import EXACTLY, exact, is_exact, nearest
+from pandas_stb.expressions._exact import EXACTLY, LONGEST_ID, exact, is_exact, nearest
 from pandas_stb.expressions._functions import FUNCTIONS
 from pandas_stb.expressions._leaves import Leaves, as_dates, constant
 from pandas_stb.expressions._mathematics import RANDOM
@@ -29,7 +29,6 @@ from pandas_stb.expressions._values import MIRRORED, without_letters
 _EQUALITIES = ("==", "!=")
 _SAME_UNIT = ("abs", "ceil", "floor", "int", "trunc", "sum")
 _WITH_CUTS = ("clip", "recode", "irecode")
-_LONGEST_ID = 2**64  # a larger product is a magnitude, which a float holds well enough
 
 
 class Planner:
@@ -127,9 +126,9 @@ class Planner:
         parts = _in_one_precision(parts)
         largest = _largest_result(symbol, *parts)
         is_long = symbol != "^" and any(part.is_exact for part in parts)
-        if not is_long and largest is not None and EXACT < largest <= _LONGEST_ID:
+        if not is_long and largest is not None and EXACT < largest <= LONGEST_ID:
             parts[0], is_long = _made_exact(parts[0]), True
-        elif not is_long and symbol in "+-" and (largest or 0) > _LONGEST_ID:
+        elif not is_long and symbol in "+-" and (largest or 0) > LONGEST_ID:
             caution("This expression rounds sums of whole numbers of over 19 digits.")
             largest = None
         thousands = symbol in "+-*" and any(map(_has_thousands, parts))

@@ -69,7 +69,7 @@ class Rows:
             elif column.kind in (Kind.DATE, Kind.DURATION):
                 self._columns[label] = _counted(column)
             else:
-                self._columns[label] = as_text(column.values)
+                self._columns[label] = _text(column)
         return self._columns[label]
 
     def largest(self, label: Hashable) -> int | None:
@@ -184,6 +184,14 @@ def as_text(values: pd.Series) -> pd.Series:
         return pd.Series(cells.to_numpy(), dtype=TEXT)
     texts: Any = values.array
     return pd.Series(texts.fillna("") if values.hasnans else texts, dtype=TEXT)
+
+
+def _text(column: Meaning) -> pd.Series:
+    if column.categories is None:
+        return as_text(column.values)
+    texts = as_text(pd.Series(column.categories)).array
+    codes = column._plain.cat.codes.to_numpy()
+    return pd.Series(texts.take(codes, allow_fill=True, fill_value=""), dtype=TEXT)
 
 
 def _whole_numbers(column: Meaning) -> tuple[np.ndarray, int]:

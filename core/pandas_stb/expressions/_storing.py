@@ -13,7 +13,7 @@ from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.storage import common_categories, warn_of_cuts
 from pandas_stb._meaning.zones import in_zone
 from pandas_stb.expressions import _units
-from pandas_stb.expressions._exact import is_exact, nearest, settled
+from pandas_stb.expressions._exact import exact, is_exact, nearest, settled
 from pandas_stb.expressions._ranks import as_values, has_levels
 from pandas_stb.expressions._sense import Part, Time
 from pandas_stb.expressions._values import as_series, compare, floats, is_text
@@ -31,7 +31,8 @@ def among(values: Any, chosen: Ints | None, others: Any, size: int) -> Any:
         return pd.concat([values, rest]).take(places).reset_index(drop=True)
     dtype: type = float
     if is_exact(values) or is_exact(others):
-        dtype = object
+        dtype, values = object, exact(values)
+        others = None if others is None else exact(others)
     elif others is not None and others.dtype.kind in "biu" and _are_whole(values):
         dtype = np.int64
     column = np.full(size, np.nan, dtype) if others is None else others.astype(dtype)

@@ -64,7 +64,10 @@ def test_values_that_do_not_fit_the_rows_are_refused(source, message):
 @pytest.mark.parametrize(("storage", "limits"), LIMITS.items())
 def test_a_whole_type_holds_statas_range(storage, limits):
     low, high = limits
-    stored = stored_as(pd.Series([low - 1, low, -2.9, high, high + 1]), storage, "x")
+    with pytest.warns(stb.StbWarning, match="lost 1 fraction|2 values .* did not fit"):
+        stored = stored_as(
+            pd.Series([low - 1, low, -2.9, high, high + 1]), storage, "x"
+        )
     assert listed(stored) == [None, low, -2, high, None]
 
 
@@ -76,7 +79,6 @@ def test_a_whole_type_holds_statas_range(storage, limits):
         ([True, False], "double", [1, 0], "float64"),
         (np.float32([0.5]), None, [0.5], "float64"),
         ([0.1], "float", [float(np.float32(0.1))], "float32"),
-        ([1e300, 3], "float", [None, 3], "float32"),
         ([3, -(2**53) - 1], None, [3, -(2**53) - 1], "int64"),
         ([3, 2**24 + 1], None, [3, 2**24 + 1], "float64"),
     ],
@@ -90,15 +92,24 @@ def test_numbers_in_each_type(values, storage, expected, dtype):
 @pytest.mark.parametrize(
     ("storage", "text"),
     [
-        ("str2", "ab"),
+        ("str4", "abcd"),
         ("strL", "abcd"),
         ("str", "abcd"),
         ("float", "abcd"),
         (None, "abcd"),
     ],
 )
-def test_text_is_cut_to_the_width_of_its_type(storage, text):
+def test_text_that_fits_its_type_is_kept(storage, text):
     assert stored_as(pd.Series(["abcd"]), storage, "s").to_list() == [text]
+
+
+@pytest.mark.parametrize(
+    ("value", "storage", "stored", "message"),
+    [("abcd", "str2", "ab", "1 text cut"), (1e300, "float", None, "1 whole number")],
+)
+def test_a_value_that_its_type_cannot_hold_warns(value, storage, stored, message):
+    with pytest.warns(stb.StbWarning, match=message):
+        assert listed(stored_as(pd.Series([value]), storage, "x")) == [stored]
 
 
 def test_dates_stay_dates():
@@ -136,6 +147,7 @@ def test_a_type_that_does_not_fit_is_refused(value, storage, message):
         "generate y = 2^24 + x + 0.5": "Added 'y'.",
     }.items(),
 )
+@pytest.mark.filterwarnings("ignore:Stored as|.* did not fit")
 def test_the_log_counts_the_values_that_a_type_changes(line, log):
     assert said(FRAME[["x"]], line) == log
 
@@ -191,7 +203,7 @@ def test_long_ids_are_integers_that_no_float_holds(values, expected):
         (np.float32([3, 4]), None, "float32"),
         (np.float32([3, 4]), 0.1, "float64"),
         (pd.array([3, 4], object), 7.0, "float64"),
-        ([2**53 + 1, 4], 7.0, "Int64"),
+        ([2**53 + 1, 4], 7.0, "int64"),
         ([2**53 + 1, 4], None, "Int64"),
         ([2**60, 4], 7.5, "float64"),
     ],

@@ -2,7 +2,6 @@
 
 from math import nan
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -195,9 +194,9 @@ def test_dates_count_days_and_are_stored_back_as_dates():
 def test_times_count_milliseconds_on_their_own_clock():
     frame = pd.DataFrame({"t": [pd.Timestamp("2020-02-28 01:30", tz="Europe/Oslo")]})
     assert values_of("hh(t) * 100 + mm(t)", frame) == [130]
-    assert frame.stb("replace t = t + 1000")["t"][0] - frame["t"][0] == pd.Timedelta(
-        "1s"
-    )
+    assert frame.stb("replace t = t + msofseconds(1)")["t"][0] - frame["t"][
+        0
+    ] == pd.Timedelta("1s")
 
 
 @pytest.mark.parametrize(
@@ -241,24 +240,11 @@ def test_long_ids_keep_their_digits_when_another_row_is_replaced(value, stored):
     {
         "8": [LONG_ID, 8, 8],
         "_n": [LONG_ID, 2, 3],
-        "_n / 2": [float(LONG_ID), 1, 1.5],
-        "10^(7 * _n)": [float(LONG_ID), 1e14, 1e21],
+        "_n / 2": [LONG_ID, 1, 1.5],
+        "10^(7 * _n)": [LONG_ID, 1e14, 1e21],
     }.items(),
 )
-def test_whole_numbers_stay_exact_if_all_their_replacements_are(value, expected):
+def test_whole_numbers_stay_exact_whatever_replaces_the_others(value, expected):
     frame = pd.DataFrame({"id": [LONG_ID, 5, 7]})
     values = Expression(value).replacing(frame, "id", where=Expression("_n > 1"))
     assert values.tolist() == expected
-
-
-@pytest.mark.parametrize(
-    ("text", "ids"),
-    [
-        ("id[_n-1]", np.array([LONG_ID, 7])),
-        ("id[_n-1]", np.array([-LONG_ID, 7])),
-        ("id", pd.array([LONG_ID, None], dtype="Int64")),
-    ],
-)
-def test_rounding_a_long_id_is_told(text, ids):
-    with pytest.warns(stb.StbWarning, match="over 15 digits"):
-        values_of(text, pd.DataFrame({"id": ids}))

@@ -27,7 +27,7 @@ def test_a_format_in_a_dates_own_unit_is_recorded():
     assert session.locals["f"] == "%tdCCYY"
 
 
-@pytest.mark.parametrize("line", ["format d %tc", "format s %td", "format d %9s"])
+@pytest.mark.parametrize("line", ["format d %9.2q", "format s %td", "format d %9s"])
 def test_a_format_that_does_not_fit_is_told(line):
     frame = pd.DataFrame({"d": pd.to_datetime(["1960-01-03"]), "s": ["a"]})
     session = stb.Session(frame)
@@ -60,8 +60,8 @@ def test_a_date_that_cannot_take_a_format_keeps_its_own():
     session = after(
         "format d %tdCCYY", pd.DataFrame({"d": [pd.Timestamp("2020-02-03")]})
     )
-    with pytest.warns(stb.StbWarning, match="cannot take the format %tm"):
-        session.run("format d %tm")
+    with pytest.warns(stb.StbWarning, match="cannot take the format %9s"):
+        session.run("format d %9s")
     assert Labels(session.data).format("d") == "%tdCCYY"
 
 
@@ -88,3 +88,33 @@ def test_a_saved_date_joins_a_number_in_another_unit_with_a_warning(tmp_path):
     script = f'cd "{tmp_path}"\n{DAY}format d %td\nsave a\nformat d %tm\nappend using a'
     with pytest.warns(stb.StbWarning, match="'d' count in months in one place"):
         stb.Session().run(script)
+
+
+def test_a_method_and_a_line_return_the_frame_with_its_format():
+    frame = pd.DataFrame({"x": [2.5]})
+    for shown in (frame.stb.format("x", "%4.1f"), frame.stb("format x %4.1f")):
+        assert Labels(shown).format("x") == "%4.1f"
+
+
+@pytest.mark.parametrize(
+    ("formats", "number"),
+    [(["%tm"], 1), (["%tc"], 33 * 86_400_000), (["%tm", "%9.0g"], 1)],
+)
+def test_real_dates_stay_the_same_dates_and_count_in_the_new_unit(formats, number):
+    frame = pd.DataFrame({"d": [pd.Timestamp("1960-02-03")]})
+    for display in formats:
+        frame = frame.stb.format("d", display)
+    assert frame["d"][0] == pd.Timestamp("1960-02-03")
+    assert frame.stb.generate("n", "d")["n"][0] == number
+
+
+def test_the_format_of_real_dates_makes_no_dates_of_later_numbers():
+    frame = pd.DataFrame({"d": [pd.Timestamp("2020-02-03")]}).stb.format("d", "%td")
+    years = frame.assign(d=frame["d"].dt.year)
+    assert years.stb.generate("n", "dofc(d)")["n"][0] == 0
+
+
+def test_a_duration_counts_only_in_milliseconds():
+    frame = pd.DataFrame({"d": [pd.Timedelta("1s")]}).stb.format("d", "%tc")
+    with pytest.warns(stb.StbWarning, match="cannot take the format %td"):
+        assert frame.stb.format("d", "%td").stb.generate("n", "d")["n"][0] == 1000

@@ -129,7 +129,7 @@ def test_a_type_that_cannot_hold_the_value_is_widened(dtype, value):
 
 
 @pytest.mark.parametrize(
-    ("first", "value"), [(2**60, 1e30), (2**63, -4), (2**63 + 1, 4)]
+    ("first", "value"), [(2**60, 0.5), (2**63, -4), (2**63 + 1, 4)]
 )
 def test_long_integers_take_a_value_beyond_their_type(first, value):
     frame = pd.DataFrame({"x": [first, 7]})
