@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._errors import StbError
 from pandas_stb.expressions._exact import is_exact
 from pandas_stb.expressions._functions import FUNCTIONS, TESTS
 from pandas_stb.expressions._mathematics import RANDOM
@@ -14,7 +13,6 @@ from pandas_stb.expressions._parser import RELATIONS, Node
 from pandas_stb.expressions._rows import Rows, taken
 from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._sense import Part
-from pandas_stb.expressions._strings import MATCHERS, matched_group
 from pandas_stb.expressions._values import (
     as_series,
     floats,
@@ -25,7 +23,6 @@ from pandas_stb.expressions._values import (
     without_letters,
 )
 from pandas_stb.sample._types import Ints
-from pandas_stb.sample._varlist import column
 
 
 class Evaluation:
@@ -98,23 +95,10 @@ class Evaluation:
         name = node.value
         first = (self.scope.random, self.size) if name in RANDOM else ()
         result = FUNCTIONS[name].apply(name, values, *first)
-        if name in MATCHERS:
-            self.scope._match = node
-        elif name.endswith("regexs"):
-            return matched_group(result, *self._last_match(name))
-        elif name == "sum":
+        if name == "sum":
             summands = np.broadcast_to(result, self.size)
             return self.rows.running_sum(summands, self.chosen)
         return result
-
-    def _last_match(self, name: str) -> list[Any]:
-        """Return the arguments of the last regexm(), whose data may have changed."""
-        if not self.scope._match:
-            raise StbError(f"{name}() must follow regexm().")
-        for node in self.scope._match.walk():
-            if node.kind in ("column", "element"):
-                column(self.rows.frame, getattr(node.value, "label", node.value))
-        return list(map(self.value, self.scope._match.operands))
 
     def _counter(self, name: str) -> Any:
         """Return _n, _N, or the row's number whatever the groups."""

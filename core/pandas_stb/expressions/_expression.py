@@ -227,25 +227,26 @@ class Expression:
         single: bool,
     ) -> Replacement:
         rows = _rows(frame, by)
+        if not (isinstance(where, Expression) and where._looks_back(rows, label)):
+            chosen = _chosen(rows, where)
+            with self._running():
+                replacer = Replacer(rows, self.scope, label, self._tree, single)
+                return replacer.run(chosen, None)
+        where._judged(rows, doubting=False)  # which checks the types
         with self._running():
             replacer = Replacer(rows, self.scope, label, self._tree, single)
-        if isinstance(where, Expression) and where._has_subscripts:
-            with where._running(), muted():
-                planner = Planner(rows, where.scope)
-                in_turn = looks_back(planner.part(where._tree).node, label)
-            if in_turn:
-                where._judged(rows, doubting=False)  # which checks the types
-                with self._running():
-                    condition = planner.part(where._tree).node
-                    replacer.planner.has_exact |= planner.has_exact
-                    return replacer.run(None, condition)
-        chosen = _chosen(rows, where)
-        with self._running():
-            return replacer.run(chosen, None)
+            planner = Planner(rows, where.scope)
+            with muted():  # since its warnings have been given
+                condition = planner.part(where._tree).node
+            replacer.planner.has_exact |= planner.has_exact
+            return replacer.run(None, condition)
 
-    @property
-    def _has_subscripts(self) -> bool:
-        return any(node.kind == "element" for node in self._tree.walk())
+    def _looks_back(self, rows: Rows, label: Hashable) -> bool:
+        """Tell whether it has a subscript on a column."""
+        if not any(node.kind == "element" for node in self._tree.walk()):
+            return False
+        with self._running(), muted():
+            return looks_back(self._planned(rows).node, label)
 
 
 _NO_DATA = pd.DataFrame()

@@ -9,7 +9,7 @@ from pandas_stb._errors import caution
 from pandas_stb.expressions._calendar import CALENDAR
 from pandas_stb.expressions._exact import EXACTLY, exact, is_exact
 from pandas_stb.expressions._mathematics import MATHEMATICS, RANDOM
-from pandas_stb.expressions._strings import STRINGS, WRITERS
+from pandas_stb.expressions._strings import GROUPS, STRINGS, WRITERS, matched_group
 from pandas_stb.expressions._values import (
     MismatchError,
     choose,
@@ -54,6 +54,8 @@ class Function(NamedTuple):
                 raise MismatchError(f"{name}() is given a number in place of text")
         if name in EXACTLY and any(map(is_exact, values)):
             return EXACTLY[name](*(exact(numeric(value)) for value in values))
+        if name in GROUPS:
+            return self.compute(floats(values[0]), *values[1:])
         keeps_digits = name in WRITERS and is_exact(values[0])
         arguments = [
             floats(value) if self.kind(i) == "n" and not keeps_digits else value
@@ -109,7 +111,7 @@ FUNCTIONS = {
         "inlist": ("xx*", _inlist),
         "inrange": ("xxx", _inrange),
         "sum": ("n", _summand),  # which Evaluation then accumulates
-        "regexs": ("n", floats),  # the number of a group, which Evaluation finds
-        "ustrregexs": ("n", floats),
+        # The Planner adds the arguments of the last regexm().
+        **dict.fromkeys(GROUPS, ("n", matched_group)),
     }.items()
 }

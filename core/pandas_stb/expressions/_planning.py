@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from pandas_stb._errors import caution
+from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.expressions import _ranks, _surprises, _units
@@ -23,7 +23,7 @@ from pandas_stb.expressions._parser import RELATIONS, Node
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._sense import Part, Time
-from pandas_stb.expressions._strings import GIVE_TEXT, WRITERS
+from pandas_stb.expressions._strings import GIVE_TEXT, GROUPS, MATCHERS, WRITERS
 from pandas_stb.expressions._values import MIRRORED, without_letters
 
 _EQUALITIES = ("==", "!=")
@@ -52,8 +52,12 @@ class Planner:
                 part = self._chain(node.value, operands)
             case "unary":
                 part = self._unary(node.value, operands[0])
+            case "call" if node.value in GROUPS:
+                part = self._group(node.value, operands[0])
             case "call":
                 part = self._call(node.value, operands)
+                if node.value in MATCHERS:
+                    self.scope._match = node
             case _:
                 part = self._leaves.part(node, operands)
         self.has_exact |= part.is_exact
@@ -205,6 +209,13 @@ class Planner:
             sources=sources,
             is_copy=name == "cond",
         )
+
+    def _group(self, name: str, number: Part) -> Part:
+        """Return regexs(), which takes the text and the pattern of the last match."""
+        if not (match := self.scope._match):
+            raise StbError(f"{name}() must follow regexm().")
+        arguments = self.part(match).node.operands
+        return Part(Node("call", name, (number.node, *arguments)), is_text=True)
 
     def _call(self, name: str, operands: list[Part]) -> Part:
         if name == "cond":

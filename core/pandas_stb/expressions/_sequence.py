@@ -16,14 +16,12 @@ from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._exact import exact
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._rows import taken
-from pandas_stb.expressions._strings import MATCHERS, matched_group
 from pandas_stb.expressions._values import TEXT, is_text, repeated
 from pandas_stb.sample._types import Ints
 
 Step = Callable[[int], Any]
 """A part's value in the i-th of the rows that are visited."""
 
-_GROUPS = ("regexs", "ustrregexs")
 _LONGEST_CHAIN = 100  # beyond which the calls would nest too deeply
 
 
@@ -95,8 +93,6 @@ class Sequence:
     ) -> None:
         self.evaluation, self.label, self.rows = evaluation, label, evaluation.rows
         self.exactly = exactly
-        # The text and the pattern of the last regexm(), if they change with the rows.
-        self._match: list[Step] = []
         old = self.rows.column(label)
         self._is_text = is_text(old)
         self.current: Any
@@ -124,14 +120,10 @@ class Sequence:
 
     def _goes_in_turn(self, node: Node) -> bool:
         """Tell whether a part depends on what has happened in the earlier rows."""
-        if self._match and _calls(node, _GROUPS):
-            return True
         return _has_sum(node) or looks_back(node, self.label)
 
     def _step(self, node: Node) -> Step:
         if not self._goes_in_turn(node):
-            if _calls(node, MATCHERS):
-                self._match = []
             return _listed(self.evaluation.value(node))
         if node.kind == "element":
             return self._element(node)
@@ -143,10 +135,6 @@ class Sequence:
             for symbol, step in zip(node.value, steps[1:], strict=True):
                 chained = _applied(_OPERATORS[symbol], chained, step)
             return chained
-        if node.value in MATCHERS:
-            self._match = steps
-        if node.value in _GROUPS and (match := self._match):
-            return lambda i: matched_group(steps[0](i), *(step(i) for step in match))
         if node.value == "sum":
             return self._running_sum(steps[0])
         if node.value == "cond" and len(steps) == 3 and not _has_sum(node):
@@ -217,11 +205,7 @@ def _as_value(cell: Any) -> Any:
 
 def _has_sum(node: Node) -> bool:
     """Tell whether a tree calls sum(), which must see each replaced row just once."""
-    return _calls(node, ("sum",))
-
-
-def _calls(node: Node, functions: tuple[str, ...]) -> bool:
-    return any(part.kind == "call" and part.value in functions for part in node.walk())
+    return any(part.kind == "call" and part.value == "sum" for part in node.walk())
 
 
 def _listed(values: Any) -> Step:

@@ -174,6 +174,7 @@ def _substitution(times: int, groups: bool) -> Callable[..., Any]:
 matched_group = each(_group, text=True)
 MATCHERS = ("regexm", "ustrregexm", "regexmatch")
 WRITERS = ("string", "strofreal")
+GROUPS = ("regexs", "ustrregexs")
 _PLAIN: dict[str, tuple[str, Callable[..., Any]]] = {
     "lower": ("s", _method("lower")),
     "upper": ("s", _method("upper")),
@@ -226,4 +227,4 @@ _GIVE_NUMBERS = {
     *(form + name for name in ("strlen", "strpos", "strrpos") for form in ("", "u")),
     *("length", "index", "real", "wordcount", "strmatch", "indexnot", *MATCHERS),
 }
-GIVE_TEXT = {*STRINGS, "regexs", "ustrregexs"} - _GIVE_NUMBERS
+GIVE_TEXT = {*STRINGS, *GROUPS} - _GIVE_NUMBERS
