@@ -295,6 +295,9 @@ def expand(
 ) -> pd.DataFrame:
     """Repeat rows. The copies go to the end."""
 
+def format(df: pd.DataFrame | Any, columns: Columns, display: str) -> pd.DataFrame:
+    """Give columns a display format, which also declares the unit of dates."""
+
 def generate(
     df: pd.DataFrame | Any,
     name: Hashable,

@@ -49,7 +49,7 @@ def test_a_seed_gives_numpys_numbers():
         "by g: gen y = sum(x) if _n > 1": [None, 3, 3, None, 10],
     }.items(),
 )
-@pytest.mark.filterwarnings("ignore:Stored as")
+@pytest.mark.filterwarnings("ignore:Stored as|.* did not fit")
 def test_lines(line, expected):
     assert listed(GAPPY.stb(line)["y"]) == expected
 
