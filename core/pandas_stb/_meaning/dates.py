@@ -206,7 +206,7 @@ def from_numbers(numbers: np.ndarray, unit: str, is_span: bool = False) -> np.nd
     return moments + finer.astype(np.int64).astype("m8[us]") if finer.any() else moments
 
 
-def nanoseconds_of(moments: np.ndarray) -> list[float] | None:
+def nanoseconds_of(moments: np.ndarray) -> list[Any] | None:
     """Return the nanoseconds since 1960 as integers, if microseconds would lose any."""
     if np.datetime_data(moments.dtype)[0] != "ns":
         return None
@@ -214,7 +214,7 @@ def nanoseconds_of(moments: np.ndarray) -> list[float] | None:
     if not (counts[~gaps] % 1000).any():
         return None
     start = 0 if moments.dtype.kind == "m" else pd.Timestamp(_EPOCH).value
-    nanoseconds: list[float] = np.where(
+    nanoseconds: list[Any] = np.where(
         gaps, np.nan, counts.astype(object) - start
     ).tolist()
     return nanoseconds

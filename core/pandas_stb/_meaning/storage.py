@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,7 +24,6 @@ from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, has_long_ids
 from pandas_stb._meaning.plain import taken
 from pandas_stb._meaning.zones import in_zone
-from pandas_stb._telling import muted
 
 Storage: TypeAlias = str | None
 """One of Stata's types: "byte", "int", "long", "float", "double", "str10" or "strL"."""
@@ -105,10 +104,14 @@ def _as_dates_of(column: Meaning, numbers: np.ndarray) -> pd.Series:
 def warn_of_letters(numbers: np.ndarray, name: Hashable) -> None:
     """Warn if numbers that are to be stored as dates have any of .a to .z."""
     if tags_of(numbers).any():
-        caution(
-            f"{quote(name)} holds dates, which cannot keep the missing values .a to .z "
-            "apart. They became one."
-        )
+        _warn_of_lost_letters(name, "dates")
+
+
+def _warn_of_lost_letters(name: Hashable, contents: str) -> None:
+    caution(
+        f"{quote(name)} holds {contents}, which cannot keep the missing values .a to "
+        ".z apart. They became one."
+    )
 
 
 def common_categories(
@@ -126,7 +129,7 @@ def common_categories(
 
 
 def _each_category(column: Meaning) -> pd.Series:
-    levels = column.categories
+    levels: Any = column.categories
     return pd.Series(pd.Categorical(levels, levels, column.ordered))
 
 
@@ -199,30 +202,44 @@ def _changed(old: Meaning, new: Meaning, rows: NDArray[np.bool_]) -> NDArray[np.
 
 def _overlaid(old: Meaning, new: Meaning, rows: NDArray[np.intp]) -> pd.Series:
     """Return a column with new values at some positions, in a type that holds both."""
-    name, size = old.source.name, len(old.source)
     if old.unit and not old.is_numeric and new.kind is not Kind.TEXT:
-        old, new = _as_dates_alike(old, new)
+        new = Meaning(_as_dates_like(old, new))
     elif old.categories is not None and old.is_numeric and new.categories is None:
         new = Meaning(_narrowed(new.source, old.categories.dtype))
-    is_kept = np.ones(size, bool)
+    is_kept = np.ones(len(old.source), bool)
     is_kept[rows] = False
     kept = np.flatnonzero(is_kept)
-    parts = [Meaning(old.take(kept).source), Meaning(new.source)]
-    joined = stacked(parts, name).source if len(kept) else new.source
+    parts = [Meaning(old.take(kept).values), Meaning(new.values)]
+    joined = stacked(parts, old.source.name).source if len(kept) else new.values
     column = taken(joined, np.argsort(np.concatenate([kept, rows])))
     if old.categories is None:
         return column
-    values = Meaning(column).values
-    has_others = (
-        new.categories is not None or not values.dropna().isin(old.categories).all()
-    )
-    with muted() if len(kept) else nullcontext():  # stacking has warned already
-        dtype = common_categories([old, new], name) if has_others else old.source.dtype
+    return _in_categories(column, _categories_for(old, new), old.source.name)
+
+
+def _categories_for(old: Meaning, new: Meaning) -> pd.CategoricalDtype:
+    """Return a column's categories, with room for its new values."""
+    levels, present = old.categories, new.values.dropna()
+    assert levels is not None
+    if new.categories is None and present.isin(levels).all():
+        return pd.CategoricalDtype(levels, old.ordered)
+    if new.categories is None and old.is_numeric and levels.is_monotonic_decreasing:
+        falling = levels.union(pd.Index(present.unique())).sort_values(ascending=False)
+        if len(levels) > 1:
+            return pd.CategoricalDtype(falling, old.ordered)
+    return common_categories([old, new], old.source.name)
+
+
+def _in_categories(
+    values: pd.Series, dtype: pd.CategoricalDtype, name: Hashable
+) -> pd.Series:
+    if Meaning(values).has_letters:
+        _warn_of_lost_letters(name, "categories")
     return values.astype(dtype)
 
 
-def _as_dates_alike(old: Meaning, new: Meaning) -> tuple[Meaning, Meaning]:
-    """Return a column of dates and its new values, so that they can be stacked."""
+def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
+    """Return new values as a column holds its dates."""
     name = old.source.name
     if new.is_numeric:
         warn_of_letters(new.numbers, name)
@@ -233,15 +250,12 @@ def _as_dates_alike(old: Meaning, new: Meaning) -> tuple[Meaning, Meaning]:
         dates = pd.Series(new.moments)
         dates = dates if old.zone is None else in_zone(dates, old.zone)
     else:
-        return old, new
+        return new.source
     if old.kind is Kind.TEXT:
-        text = dates.astype(str).where(dates.notna())
-        return Meaning(old.source), Meaning(text)
+        return dates.astype(str).where(dates.notna())
     if isinstance(old.values.dtype, pd.PeriodDtype):
-        return old, Meaning(_as_periods(dates, old))
-    if old.values.dtype == object:  # each in a zone of its own
-        return old, Meaning(dates.astype(object))
-    return old, Meaning(dates)
+        return _as_periods(dates, old)
+    return dates.astype(object) if old.values.dtype == object else dates
 
 
 def _as_periods(dates: pd.Series, column: Meaning) -> pd.Series:
@@ -256,7 +270,9 @@ def _as_periods(dates: pd.Series, column: Meaning) -> pd.Series:
     warn_of_cuts(numbered(clock[is_off], "c"), "c", unit, column.source.name)
     # pandas' weeks and fiscal years begin on other days than Stata's.
     is_start = dated(numbered(clock, unit), unit) == clock
-    return periods + (is_start & (numbered(starts, unit) < numbered(clock, unit))) * 1
+    is_early = is_start & (numbered(starts, unit) < numbered(clock, unit))
+    shifted: pd.Series = periods + is_early.astype(int)
+    return shifted
 
 
 def _in_type_of(old: Meaning, values: pd.Series) -> pd.Series:

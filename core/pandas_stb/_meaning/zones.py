@@ -17,14 +17,14 @@ def in_zone(clock: pd.Series, zone: tzinfo) -> pd.Series:
     Where it shows one twice or never, as around a change of the clocks, the user is
     told of the choice.
     """
-    instants = clock.dt.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    instants: pd.Series = clock.dt.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     if count := int((instants.isna() & clock.notna()).sum()):
         caution(
             f"The clocks of {zone} show {plural(count, 'time')} twice or never. Of two "
             "instants the earlier was taken, and for none the next that exists."
         )
         earlier = np.ones(len(clock), bool)
-        return clock.dt.tz_localize(
+        instants = clock.dt.tz_localize(
             zone, ambiguous=earlier, nonexistent="shift_forward"
         )
     return instants

@@ -118,7 +118,7 @@ def _store(
 def _changed_only(new: np.ndarray, rows: np.ndarray, index: pd.Index) -> pd.Series:
     if is_text(new):
         return as_column(new, index)
-    changed = as_column(new[rows], pd.RangeIndex(np.count_nonzero(rows)))
+    changed = as_column(new[rows], pd.RangeIndex(int(rows.sum())))
     return placed(changed, rows, exact=True).set_axis(index)
 
 

@@ -27,9 +27,9 @@ def has_levels(column: Meaning) -> bool:
 def as_values(categories: pd.Index) -> pd.Index:
     """Return categories as an expression sees them."""
     levels = pd.Series(categories)
-    if Meaning(levels).is_numeric:
-        return pd.Index(levels.to_numpy(float))
-    return pd.Index(as_text(levels))
+    is_numeric = Meaning(levels).is_numeric
+    values: pd.Index = pd.Index(levels.astype(float) if is_numeric else as_text(levels))
+    return values
 
 
 def order_of(parts: Sequence[Part]) -> pd.Index | None:

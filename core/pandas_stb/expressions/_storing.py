@@ -66,7 +66,7 @@ def with_categories(values: pd.Series, part: Part, name: Any) -> pd.Series:
     levels = as_values(dtype.categories)
     if not levels.is_unique:
         return values
-    codes = levels.get_indexer(values)
+    codes = levels.get_indexer(pd.Index(values))
     if len(others := values[(codes < 0) & values.notna().to_numpy()]):
         if Meaning(pd.Series(dtype.categories)).kind is Kind.OTHER:
             return values
@@ -125,7 +125,8 @@ def as_moments_in(time: Time, values: Any) -> pd.Series:
     if time.zone is None:
         return moments
     if time.counts_instants:
-        return moments.dt.tz_localize("UTC").dt.tz_convert(time.zone)
+        instants: pd.Series = moments.dt.tz_localize("UTC").dt.tz_convert(time.zone)
+        return instants
     return in_zone(moments, time.zone)
 
 
