@@ -105,6 +105,17 @@ def test_more_missing_codes_than_spss_can_declare_warn():
     assert "missing_ranges" not in both.attrs
 
 
+@pytest.mark.parametrize("ranges", [[[7, 7], [8, 8]], [[97, 99]]])
+def test_three_codes_or_one_with_a_range_can_be_declared(ranges):
+    both = REFUSED.stb.append(wave([1], missing_ranges=ranges))
+    assert both.attrs["missing_ranges"] == {"x": [[-9, -9], *ranges]}
+
+
+def test_a_negative_long_id_stays_exact_beside_a_gap():
+    both = wave([1]).stb.append(pd.DataFrame({"id": [-BIG, 1]}))
+    assert both["id"].to_list()[1:] == [-BIG, 1]
+
+
 def test_notes_are_united():
     first = wave([1], variable_notes=["a", "b"])
     both = first.stb.append(wave([1], variable_notes=["b", "c"]))

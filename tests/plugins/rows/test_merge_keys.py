@@ -133,12 +133,18 @@ def test_values_of_the_other_table_that_are_ignored_warn(ours, theirs):
         ([1], [1.0]),
         ([1], [np.nan]),
         ([0.1], np.float32([0.1])),
+        ([[1], "a"], [[1], None]),
         (["a"], pd.Categorical(["a"], ordered=True)),
         (pd.to_datetime(["2020-01-02"]), pd.period_range("2020-01-02", periods=1)),
     ],
 )
 def test_a_shared_column_that_agrees_stays_as_it_is_without_a_warning(ours, theirs):
     pd.testing.assert_series_equal(shared(ours, theirs), pd.Series(ours, name="x"))
+
+
+def test_update_compares_nullable_values_beside_gaps():
+    values = shared(pd.array([None, 1]), pd.array([5, 2]), update=True)
+    assert listed(values) == [5, 1]
 
 
 def test_update_tells_long_ids_apart():
