@@ -76,3 +76,14 @@ def test_etable_keeps_the_order_of_a_level_that_the_first_fit_lacks():
     fits = [part.stb.regress("y", "dose") for part in (frame.drop([1, 4]), frame)]
     words = stb.etable(fits).to_text().split()
     assert [word for word in words if word in order] == order
+
+
+def test_a_label_of_a_code_that_the_fit_did_not_use_may_differ():
+    fit = trial("aabbcc").stb.regress("y", "i.arm", where="arm < 3")
+    assert fit.predict(trial("aabbzz")[:4]).notna().all()
+
+
+def test_only_the_factor_in_dispute_goes_by_label():
+    frames = [trial(arms).assign(g=[1, 2] * 3) for arms in ("aabbcc", "aaccdd")]
+    fits = [frame.stb.regress("y", "i.arm i.g").margins("arm g") for frame in frames]
+    assert "2.g" in estimates(stb.etable(fits)).index.get_level_values(1)

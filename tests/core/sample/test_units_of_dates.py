@@ -80,3 +80,10 @@ def test_times_with_a_zone_are_paired_as_instants(zone):
     end = (start + pd.to_timedelta([1, 3], unit="h")).dt.tz_convert(zone)
     frame = pd.DataFrame({"a": start.dt.tz_convert("America/New_York"), "b": end})
     assert frame.stb.ttest("b", "a").tables["means"]["mean"]["diff"] == 2 * HOUR
+
+
+def test_midnights_of_two_zones_are_paired_as_instants():
+    days = pd.Series(pd.to_datetime(["2024-01-01", "2024-01-05"]))
+    zones = {"a": "UTC", "b": "Asia/Tokyo"}
+    frame = pd.DataFrame({c: days.dt.tz_localize(zone) for c, zone in zones.items()})
+    assert frame.stb.ttest("a", "b").tables["means"]["mean"]["diff"] == 9 * HOUR
