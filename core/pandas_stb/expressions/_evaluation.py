@@ -70,8 +70,9 @@ class Evaluation:
             return np.full(self.size, value)
         if not part.is_copy:
             value = without_letters(value)
-        is_fresh = part.node.kind in ("chain", "element")
-        return np.require(value, requirements="W") if is_fresh else value.copy()
+        if self.rows.shares_memory(value):
+            return value.copy()
+        return np.require(value, requirements="W")
 
     def combine(self, node: Node, values: list[Any]) -> Any:
         """Apply an operator, a function or a conversion to its operands' values."""

@@ -72,6 +72,13 @@ class Rows:
                 self._columns[label] = _text(column)
         return self._columns[label]
 
+    def shares_memory(self, values: np.ndarray) -> bool:
+        """Tell whether an array may be a view of a column that has been read."""
+        return any(
+            not is_text(column) and np.may_share_memory(values, column)
+            for column in self._columns.values()
+        )
+
     def largest(self, label: Hashable) -> int | None:
         """Return a bound on the size of a column of whole numbers, or else None."""
         self.column(label)

@@ -43,7 +43,9 @@ def _string(value: Any, display: Any = None) -> Any:
 
 
 def _written(number: Any, display: str) -> str:
-    if isinstance(number, Fraction):
+    if isinstance(number, int) and isnan(nearest(np.array(number, object))):
+        number = nan  # beyond any format
+    elif isinstance(number, Fraction):
         is_whole = number.denominator == 1
         number = int(number) if is_whole else float(rounded(np.array(number, object)))
     return formatted(number, display).strip()

@@ -63,6 +63,7 @@ def test_rows_are_followed_by_any_index(name):
     pd.testing.assert_frame_equal(log.data, frame.drop(3))
 
 
+@pytest.mark.filterwarnings("ignore:Stored as float")
 def test_a_commands_remark_is_in_the_log():
     assert "has 5 whole numbers changed" in str(log_of("generate id = 2^24 + _n"))
 
