@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from copy import copy
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._leaves import stored_value
 from pandas_stb.expressions._mathematics import RANDOM
 from pandas_stb.expressions._parser import Node, Parser
-from pandas_stb.expressions._partitions import lazy_states
+from pandas_stb.expressions._partitions import with_units
 from pandas_stb.expressions._planning import Planner
 from pandas_stb.expressions._replacing import Replacement, Replacer
 from pandas_stb.expressions._rows import Rows
@@ -85,7 +86,7 @@ class Expression:
     def __call__(self, frame: pd.DataFrame) -> Bools:
         """Return `holds`, so that the expression can be given as ``where=``."""
         if is_dask(frame):
-            selected: Bools = lazy_states(self, frame) > 0
+            selected: Bools = self._lazy_states(frame) > 0
             return selected
         return self.holds(frame)
 
@@ -164,6 +165,28 @@ class Expression:
             holds = holds if np.ndim(holds) else np.full(rows.size, holds)
             doubt = evaluation.doubt(tree) if doubting else np.False_
         return holds, holds & doubt if doubt.any() else doubt
+
+    def _lazy_states(self, frame: Any) -> Any:
+        """Return `_states` for a Dask frame."""
+        if not self.row_wise:
+            raise StbError(
+                "On a Dask frame, 'if' can look at one row only: _n, _N, subscripts, "
+                "sum() and random numbers cannot be used."
+            )
+        frozen = self._frozen()
+        with muted(), self._running():
+            tree = frozen._planned(Rows(frame._meta)).node
+        labels = {node.value for node in tree.walk() if node.kind == "column"}
+        states = partial(frozen._states, with_units(frame, labels))
+        states(frame._meta)  # which checks the types
+        return frame.map_partitions(states, meta=(None, "int8"))
+
+    def _states(self, attrs: Any, frame: pd.DataFrame) -> pd.Series:
+        """Return 0 for a row that is out, 1 if it is in, and 2 if that is in doubt."""
+        frame = frame.copy(deep=False)
+        frame.attrs = attrs
+        holds, doubt = self._judged(Rows(frame), doubting=True)
+        return pd.Series(holds * (1 + doubt), frame.index, dtype="int8")
 
     def evaluate(
         self, frame: pd.DataFrame, *, by: Columns = None, where: Where = None

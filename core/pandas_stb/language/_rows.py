@@ -8,7 +8,6 @@ from pandas_stb._errors import StbError, listing
 from pandas_stb._telling import tell
 from pandas_stb.expressions import Expression, Scope
 from pandas_stb.expressions._expression import let_in
-from pandas_stb.expressions._partitions import lazy_states
 from pandas_stb.language._lines import unquoted
 from pandas_stb.language._names import variable
 from pandas_stb.sample import has_column
@@ -30,7 +29,7 @@ def mask(where: Expression, frame: Any, by: list[Hashable] | None) -> Any:
     """Return the rows that a condition selects; lazily for a Dask frame."""
     if not is_dask(frame):
         return where.holds(frame, by=by)
-    states = lazy_states(where, frame)
+    states = where._lazy_states(frame)
     if doubtful := int((states == 2).sum().compute()):
         tell(let_in(doubtful))
     return states > 0
