@@ -214,3 +214,35 @@ def test_long_ids_are_kept_rather_than_letters():
 def test_a_gap_in_one_group_rounds_no_id_in_another():
     frame = pd.DataFrame({"g": [1, 2, 2], "x": [BIG, 1, 2]})
     assert listed(frame.stb.by("g").recode("x", {1: None})["x"]) == [BIG, None, 2]
+
+
+TIMES = DAYS + pd.Timedelta("1h")
+
+
+def test_times_that_all_get_codes_draw_no_warning():
+    recoded = TIMES.stb.recode("x", {(None, NEW_YEAR): 1, "else": 2})
+    assert recoded["x"].to_list() == [1, 2]
+
+
+def test_times_that_get_no_code_are_warned_of():
+    with pytest.warns(stb.StbWarning, match="milliseconds"):
+        TIMES.stb.recode("x", {(None, NEW_YEAR): 1})
+
+
+def test_letters_named_beside_a_dot_draw_no_warning():
+    assert lettered().stb.recode("x", "(. .a/.d = 9)")["x"].to_list() == [1, 9, 9, 9, 9]
+
+
+def test_a_code_that_takes_in_unlabelled_ones_by_a_rule_loses_its_label():
+    recoded = labelled([1, 2, 3], {1: "Low", 3: "High"}).stb.recode("x", "(1/2 = 1)")
+    assert labels_of(recoded) == {3: "High"}
+
+
+def test_a_fraction_is_found_beside_a_long_id():
+    frame = pd.DataFrame({"x": pd.Series([0.1, BIG], dtype=object)})
+    assert frame.stb.recode("x", {0.1: 5})["x"].to_list() == [5, BIG]
+
+
+def test_a_long_id_is_given_to_a_column_of_floats():
+    recoded = pd.DataFrame({"x": [1.0, np.nan]}).stb.recode("x", {1: BIG})
+    assert listed(recoded["x"]) == [BIG, None]
