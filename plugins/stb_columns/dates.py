@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 
+import numpy as np
 import pandas as pd
 
 from pandas_stb.data import (
@@ -51,12 +52,19 @@ def counted_like(dates: Meaning, model: Meaning) -> Floats:
     return Meaning(moments, f"%t{model.unit}").numbers
 
 
-def in_format(frame: pd.DataFrame, column: Meaning, display: str) -> Meaning:
-    """Return the numbers that a display format is to be given."""
-    shown = Meaning(pd.Series([0]), display)
-    if shown.unit and column.unit not in ("", shown.unit):
-        return Meaning(pd.Series(counted_like(column, shown)))
-    return as_counted(frame, column) if shown.unit else as_bare_numbers(frame, column)
+def in_format(
+    frame: pd.DataFrame, column: Meaning, display: str
+) -> tuple[Meaning, str]:
+    """Return the numbers that show a column in a display format, and that format."""
+    unit = Meaning(pd.Series([0]), display).unit
+    if not (unit and column.unit) or column.kind is Kind.DURATION:
+        return as_bare_numbers(frame, column), display
+    if column.is_numeric and column.display[:3] == display[:3]:
+        return column, display
+    numbers = Meaning(pd.Series(column.moments), f"%t{unit}").numbers
+    numbers = np.where(column.letters > 0, column.numbers, numbers)
+    # The moments are those of the clock, which counts no leap seconds.
+    return Meaning(pd.Series(numbers)), display.replace("tC", "tc", 1)
 
 
 def keep_unit(frame: pd.DataFrame, name: Hashable, dates: Meaning) -> None:

@@ -69,7 +69,7 @@ def tostring(
             df[name] = column.source
             continue
         if display := format or (_usual_format(column) if usedisplayformat else ""):
-            texts = _formatted(in_format(df, column, display), display, force)
+            texts = _formatted(*in_format(df, column, display), force)
         else:
             column = as_bare_numbers(df, column)
             texts = with_every_digit(column)

@@ -251,3 +251,11 @@ def _milliseconds_of(days: np.ndarray) -> np.ndarray:
     is_noise = abs(time_of_day - nearest) <= abs(np.spacing(days)) * DAY
     milliseconds = whole * DAY + np.where(is_noise, nearest, np.round(time_of_day, 3))
     return np.where(np.isfinite(days), milliseconds, days)
+
+
+def note_on_milliseconds(taker: str, names: str, to_days: str) -> str:
+    """Return the warning that something takes times as bare numbers in milliseconds."""
+    return (
+        f"{taker} takes {names} as a number of milliseconds, not of days. For days, "
+        f"{to_days}. If milliseconds are meant, give the format %tc first."
+    )

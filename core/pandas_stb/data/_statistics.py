@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pandas_stb._errors import StbError, caution, near_miss, plural, quote
+from pandas_stb._meaning.dates import note_on_milliseconds
 from pandas_stb.sample import Block, Floats, Ints
 from pandas_stb.sample._moments import moments_of
 from pandas_stb.sample._order import by_codes, stable_order
@@ -162,7 +163,4 @@ def warn_of_infinity(values: Floats, name: object) -> None:
 
 def warn_of_milliseconds(name: object) -> None:
     """Warn that dates became bare numbers in milliseconds, which nobody declared."""
-    caution(
-        f"{quote(name)} is taken as a number of milliseconds, not of days. For days, "
-        "give it the format %td first. If milliseconds are meant, give it %tc."
-    )
+    caution(note_on_milliseconds("This command", quote(name), "give the format %td"))

@@ -16,6 +16,7 @@ from pandas_stb._meaning.column import Kind, Meaning, is_missing
 from pandas_stb._meaning.dates import dated
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
 from pandas_stb._meaning.plain import plain
+from pandas_stb._meaning.zones import in_zone
 from pandas_stb.data._statistics import percentile_in, percentile_rows, statistic
 from pandas_stb.sample import Floats, Ints
 
@@ -122,10 +123,7 @@ def _typical_moments(
     values = pd.Series(typical).mask(np.isnan(middles))
     if as_instants:
         return values.dt.tz_localize("UTC").dt.tz_convert(column.zone)
-    if column.zone is None:
-        return values
-    summer = np.ones(count, bool)
-    return values.dt.tz_localize(column.zone, summer, "shift_forward")
+    return values if column.zone is None else in_zone(values, column.zone)
 
 
 def _exact_percentiles(

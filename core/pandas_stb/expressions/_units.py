@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pandas_stb._errors import caution, listing
-from pandas_stb._meaning.dates import DAY, converted, finest
+from pandas_stb._meaning.dates import DAY, converted, finest, note_on_milliseconds
 from pandas_stb._meaning.zones import offsets_at_instants, offsets_on_the_clock
 from pandas_stb.expressions._exact import is_exact
 from pandas_stb.expressions._rows import OwnClock
@@ -30,11 +30,7 @@ def warn_of_milliseconds(part: Part) -> None:
     if not (time and time.unit == "c" and time.guessed):
         return
     to_days = f"divide by {DAY}" if time.is_span else "use dofc()"
-    caution(
-        f"This expression takes {listing(time.guessed)} as a number of milliseconds, "
-        f"not of days. For days, {to_days}. If milliseconds are meant, give the format "
-        "%tc first."
-    )
+    caution(note_on_milliseconds("This expression", listing(time.guessed), to_days))
 
 
 def _suits_milliseconds(part: Part) -> bool:

@@ -107,3 +107,12 @@ def test_rename_keeps_the_names_of_column_levels():
     columns = pd.MultiIndex.from_tuples([("a", 1)], names=["item", "wave"])
     renamed = pd.DataFrame([[1]], columns=columns).stb.rename({("a", 1): ("b", 1)})
     assert renamed.columns.names == ["item", "wave"]
+
+
+def test_a_format_with_leap_seconds_shows_the_time_on_the_clock():
+    assert TIMES.stb.tostring("x", format="%tC")["x"][1] == "01mar2020 09:00:00"
+
+
+def test_numbers_with_a_date_format_are_converted_with_their_letters():
+    days = pd.DataFrame({"x": ["31", ".a"]}).stb("destring x, replace\nformat x %td")
+    assert days.stb.tostring("x", format="%tm")["x"].to_list() == ["1960m2", ".a"]
