@@ -21,7 +21,7 @@ from pandas_stb._meaning.dates import (
     numbered,
 )
 from pandas_stb._meaning.gaps import tags_of
-from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, has_long_ids
+from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, as_numbers, has_long_ids
 from pandas_stb._meaning.plain import taken
 from pandas_stb._meaning.zones import in_zone
 
@@ -314,16 +314,20 @@ def storage_of(values: pd.Series) -> str:
     if is_text(values):
         longest = int(values.dropna().astype(str).str.len().to_numpy().max(initial=1))
         return f"str{longest}" if longest <= 2045 else "strL"
-    whole = values.dtype.kind in "biu" or (
-        values.dtype == float and not (values % 1 > 0).any()
+    if values.dtype.kind not in "biu" and values.dtype != float:
+        return "float" if values.dtype == np.float32 else "double"
+    numbers = as_numbers(values, values.name)
+    if numbers.dtype.kind == "f":
+        numbers = numbers[~np.isnan(numbers)]
+        if (np.trunc(numbers) != numbers).any():
+            return "double"
+    if not len(numbers):
+        return "double"
+    low, high = numbers.min().item(), numbers.max().item()
+    fitting = (
+        kind for kind in _LARGEST if _LEAST[kind] <= low and high <= _LARGEST[kind]
     )
-    if whole and values.notna().any():
-        low, high = values.min(), values.max()
-        fitting = (
-            kind for kind in _LARGEST if _LEAST[kind] <= low and high <= _LARGEST[kind]
-        )
-        return next(fitting, "double")
-    return "float" if values.dtype == np.float32 else "double"
+    return next(fitting, "double")
 
 
 def _whole(numbers: np.ndarray, storage: str, name: Hashable) -> pd.Series:

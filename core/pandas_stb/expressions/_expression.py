@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, plural, quote
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._telling import muted, tell
 from pandas_stb.expressions import _units
 from pandas_stb.expressions._evaluation import Evaluation
@@ -130,7 +131,10 @@ class Expression:
             raise StbError(message, code=error.code) from None
 
     def scalar(self, frame: pd.DataFrame | None = None) -> float | str:
-        """Return one value. A column stands for its first row, as in Stata."""
+        """Return one value. A column stands for its first row, as in Stata.
+
+        An id of more digits than a float holds is an int.
+        """
         rows = Rows(_NO_DATA if frame is None else frame)
         with self._running():
             part = _units.on_the_clock(self._planned(rows))
@@ -141,6 +145,9 @@ class Expression:
             )
             first = np.zeros(0 if is_empty else 1, np.intp)
             value = Evaluation(rows, self.scope, first).value(part.node)
+            for number in [] if is_text(value) else np.ravel(value).tolist():
+                if isinstance(number, int) and abs(number) >= EXACT:
+                    return number
             value = value if is_text(value) else floats(value)
         if np.ndim(value):
             value = value[0] if len(value) else "" if is_text(value) else np.nan

@@ -143,7 +143,7 @@ class Leaves:
 
     def _is_abbreviation(self, name: str) -> bool:
         """Tell whether a scalar's name also begins one column's, which then wins."""
-        labels = self.rows.frame.columns if self.scope.abbreviates else ()
+        labels = self.rows.frame.columns.to_list() if self.scope.abbreviates else ()
         begun = [label for label in labels if str(label).startswith(name)]
         if len(begun) == 1:
             caution(
@@ -156,7 +156,8 @@ class Leaves:
         value = stored_value(self.scope, kind, name)
         if not np.ndim(value):
             part = constant(value)
-            return part._replace(largest=None) if (part.largest or 0) >= EXACT else part
+            is_rounded = (part.largest or 0) >= EXACT and not part.is_exact
+            return part._replace(largest=None) if is_rounded else part
         if len(value) != self.rows.size:
             raise StbError(f"{kind}({name}) belongs to other data.")
         return Part(Node("values", value))
@@ -178,4 +179,6 @@ def stored_value(scope: Scope, kind: str, name: str) -> Any:
         value = scope.look_up(kind, name)
     elif (value := scope.scalars.get(name)) is None:
         raise StbError(f"There is no scalar {name!r}.", code=111)
+    if isinstance(value, int) and abs(value) >= EXACT:
+        return np.array(value, object)
     return value if isinstance(value, str) else floats(value)

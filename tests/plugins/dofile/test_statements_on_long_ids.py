@@ -49,3 +49,51 @@ def test_xi_tells_long_ids_apart():
     data = run("xi i.id", pd.DataFrame({"id": [BIG, BIG - 1, BIG]})).data
     assert data[f"_Iid_{BIG}"].to_list() == [1, 0, 1]
     assert data.attrs["variable_labels"] == {f"_Iid_{BIG}": f"id=={BIG}"}
+
+
+@pytest.mark.parametrize("dtype", ["int64", "Int64", "object"])
+@pytest.mark.parametrize(
+    "script",
+    [
+        "local kept = id[2]",
+        "local kept `=id[2]'",
+        "global g = id[2]\nlocal kept $g",
+        "scalar s = id[2]\nlocal kept = s",
+        "local kept : display id[2]",
+        "local kept : display %16.0f id[2]",
+    ],
+)
+def test_a_macro_keeps_every_digit(script, dtype):
+    frame = pd.DataFrame({"id": pd.Series([BIG - 1, BIG], dtype=dtype)})
+    assert run(script, frame).locals["kept"] == str(BIG)
+
+
+@pytest.mark.parametrize("script", ["scalar s = id[2]", "local s = id[2]"])
+def test_a_kept_id_selects_its_own_row(script):
+    name = "s" if script.startswith("scalar") else "`s'"
+    frame = pd.DataFrame({"id": [BIG - 1, BIG]})
+    assert run(f"{script}\nkeep if id == {name}", frame).data["id"].to_list() == [BIG]
+
+
+def test_a_loop_over_levels_finds_each_id_and_each_letter():
+    script = (
+        "levelsof x, local(levels) missing\nforeach level of local levels {\n"
+        "count if x == `level'\nlocal counts `counts' `r(N)'\n}"
+    )
+    ids = pd.DataFrame({"x": [BIG - 1, BIG, BIG]})
+    letters = pd.DataFrame({"x": [-9, -8, -8]}).stb.mvdecode("x", mv="-9=.a \\ -8=.b")
+    assert [run(script, frame).locals["counts"] for frame in (ids, letters)] == [
+        "1 2"
+    ] * 2
+
+
+def test_a_macro_and_display_keep_a_letter():
+    session = run("input x\n.b\nend\nlocal kept = x[1]\nlocal shown : display x[1]")
+    assert session.locals == {"kept": ".b", "shown": ".b"}
+
+
+@pytest.mark.parametrize("prefix", ["quietly", "capture", "capture quietly"])
+def test_no_prefix_hides_a_caution(prefix):
+    with pytest.warns(stb.StbWarning, match="rounded"):
+        log = stb.Session().run(f"{prefix} input double id\n{BIG}\n1.5\nend")
+    assert "rounded" in str(log)
