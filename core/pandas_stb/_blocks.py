@@ -20,9 +20,14 @@ _MOST_CHUNKS = 12
 _BUFFERS = ("_ndarray", "_data", "_mask")  # of categoricals, dates and nullable numbers
 
 
+def _manager(frame: pd.DataFrame) -> Any:
+    """Return what holds a frame's blocks, for which pandas publishes no type."""
+    return frame._mgr
+
+
 def column_at(frame: pd.DataFrame, position: int) -> pd.Series:
     """Return ``frame.iloc[:, position]`` without the attrs."""
-    manager = frame._mgr.iget(position)
+    manager = _manager(frame).iget(position)
     values: pd.Series = pd.Series._from_mgr(manager, manager.axes)  # type: ignore[attr-defined]
     object.__setattr__(values, "_name", frame.columns[position])
     return values
@@ -30,7 +35,15 @@ def column_at(frame: pd.DataFrame, position: int) -> pd.Series:
 
 def arrays_of(frame: pd.DataFrame) -> list[Any]:
     """Return the columns' own arrays, which must not be changed."""
-    return [frame._mgr.iget_values(position) for position in range(frame.shape[1])]
+    return [_manager(frame).iget_values(position) for position in range(frame.shape[1])]
+
+
+def is_copy(old: pd.DataFrame, source: int, new: pd.DataFrame, position: int) -> bool:
+    """Tell quickly whether two columns of NumPy's are the same to the last bit."""
+    was, now = _manager(old).iget_values(source), _manager(new).iget_values(position)
+    if not (isinstance(was, np.ndarray) and isinstance(now, np.ndarray)):
+        return False
+    return bool(was.dtype == now.dtype) and was.tobytes() == now.tobytes()
 
 
 def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
@@ -38,9 +51,7 @@ def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
     if columns.is_(earlier):
         return True
     # Arrow compares its texts at once, where pandas would make a Python object of each.
-    texts = [
-        getattr(labels._values, "_pa_array", None) for labels in (columns, earlier)
-    ]
+    texts = [getattr(labels.array, "_pa_array", None) for labels in (columns, earlier)]
     if texts[0] is not None and texts[1] is not None:
         return bool(texts[0].slice(0, len(earlier)).equals(texts[1]))
     return columns[: len(earlier)].equals(earlier)
@@ -48,7 +59,7 @@ def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
 
 def join_labels(frame: pd.DataFrame) -> None:
     """Put Arrow's column labels in one piece, since each new one adds a chunk."""
-    labels = frame.columns._values
+    labels = frame.columns.array
     texts = getattr(labels, "_pa_array", None)
     if texts is not None and texts.num_chunks > _MOST_CHUNKS:
         joined = labels.take(np.arange(len(labels)))
@@ -56,17 +67,17 @@ def join_labels(frame: pd.DataFrame) -> None:
 
 
 def _frame_of(blocks: Iterable[Any], like: pd.DataFrame) -> pd.DataFrame:
-    manager = like._mgr
+    manager = _manager(like)
     axes = [axis.view() for axis in manager.axes]
     twin = type(manager).from_blocks(tuple(blocks), axes)
-    frame: pd.DataFrame = pd.DataFrame._from_mgr(twin, axes)  # type: ignore[operator]
+    frame: pd.DataFrame = pd.DataFrame._from_mgr(twin, axes)  # type: ignore[attr-defined]
     return frame
 
 
 def _same_layout(blocks: Iterable[Any], like: pd.DataFrame) -> pd.DataFrame:
     frame = _frame_of(blocks, like)
-    frame._mgr._blknos = like._mgr.blknos.copy()
-    frame._mgr._blklocs = like._mgr.blklocs.copy()
+    _manager(frame)._blknos = _manager(like).blknos.copy()
+    _manager(frame)._blklocs = _manager(like).blklocs.copy()
     return frame
 
 
@@ -79,19 +90,19 @@ def _shared(blocks: Iterable[Any]) -> list[Any]:
 
 def shallow_copy(frame: pd.DataFrame) -> pd.DataFrame:
     """Return ``pd.DataFrame(frame, copy=False)``, which has no attrs."""
-    return _same_layout(_shared(frame._mgr.blocks), frame)
+    return _same_layout(_shared(_manager(frame).blocks), frame)
 
 
 def read_only(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a frame whose index and attrs may be set, but nothing else changed."""
-    twin = _same_layout(frame._mgr.blocks, frame)
+    twin = _same_layout(_manager(frame).blocks, frame)
     twin.attrs = frame.attrs
     return twin
 
 
 def is_fragmented(frame: pd.DataFrame) -> bool:
     """Tell whether pandas might soon warn of a new column."""
-    return len(_of_numpy(frame._mgr.blocks)) > _MOST_BLOCKS
+    return len(_of_numpy(_manager(frame).blocks)) > _MOST_BLOCKS
 
 
 def _of_numpy(blocks: Sequence[Any]) -> list[Any]:
@@ -102,21 +113,21 @@ def _of_numpy(blocks: Sequence[Any]) -> list[Any]:
 
 def defragmented(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a `shallow_copy` in which only the narrowest blocks are joined."""
-    by_width = sorted(_of_numpy(frame._mgr.blocks), key=len, reverse=True)
+    by_width = sorted(_of_numpy(_manager(frame).blocks), key=len, reverse=True)
     narrow = by_width[_BLOCKS_LEFT_ALONE:]
     by_dtype = defaultdict(list)
     for block in narrow:
         by_dtype[block.dtype].append(block)
     joined = set(map(id, narrow))
-    left = _shared(block for block in frame._mgr.blocks if id(block) not in joined)
+    left = _shared(block for block in _manager(frame).blocks if id(block) not in joined)
     return _frame_of([*left, *map(_joined, by_dtype.values())], frame)
 
 
 def defragment_if_need_be(frame: pd.DataFrame) -> None:
     """Join a frame's own blocks, if a command has left it nearly a hundred."""
-    manager = frame._mgr
+    manager = _manager(frame)
     if len(_of_numpy(manager.blocks)) > _MOST_WITHIN_COMMAND:
-        manager.blocks = defragmented(frame)._mgr.blocks
+        manager.blocks = _manager(defragmented(frame)).blocks
         manager._rebuild_blknos_and_blklocs()
         vars(frame).get("_item_cache", {}).clear()  # pandas 2 keeps views of the old
 
@@ -124,7 +135,7 @@ def defragment_if_need_be(frame: pd.DataFrame) -> None:
 @contextmanager
 def growing(frame: pd.DataFrame) -> Iterator[None]:
     """Let any number of columns be added to a frame meanwhile, without a warning."""
-    manager = frame._mgr
+    manager = _manager(frame)
     insert = manager.insert
 
     def insert_with_room(*args: Any, **kwargs: Any) -> None:
@@ -145,7 +156,7 @@ def _joined(blocks: list[Any]) -> Any:
     values = np.empty((len(positions), first.shape[1]), first.dtype)
     for block in blocks:
         values[positions.searchsorted(block.mgr_locs.as_array)] = block.values
-    (whole,) = pd.DataFrame(values.T, dtype=first.dtype, copy=False)._mgr.blocks
+    (whole,) = _manager(pd.DataFrame(values.T, dtype=first.dtype, copy=False)).blocks
     whole.mgr_locs = type(first.mgr_locs)(positions)
     return whole
 
@@ -155,7 +166,7 @@ def rewritten(old: pd.DataFrame, new: pd.DataFrame, sources: NDArray[Any]) -> li
 
     `sources` has the old position of each new column, or -1 to pass over it.
     """
-    before, after = old._mgr.blocks, new._mgr.blocks
+    before, after = _manager(old).blocks, _manager(new).blocks
     stayed = sources[: old.shape[1]]
     if np.array_equal(stayed, np.arange(old.shape[1])):
         moved = [

@@ -12,6 +12,7 @@ from pandas_stb._blocks import (
     begins_with,
     column_at,
     defragmented,
+    is_copy,
     is_fragmented,
     read_only,
     rewritten,
@@ -24,7 +25,7 @@ from pandas_stb.data._command import lent_copy
 from pandas_stb.language._state import State
 from pandas_stb.language._statements import Message
 from pandas_stb.sample import Bools, Ints
-from pandas_stb.sample._frames import ROW, array_of
+from pandas_stb.sample._frames import ROW
 
 _MOST_DESCRIBED = 8
 
@@ -138,20 +139,13 @@ def _of_columns(old: pd.DataFrame, new: pd.DataFrame, aligned: bool) -> Iterator
         yield f"Added {listing(new.columns[added[_MOST_DESCRIBED:]])}."
     for position in rewritten(old, new, sources) if aligned else ():
         source = int(sources[position])
-        if _is_copy(array_of(old, source), array_of(new, position)):
+        if is_copy(old, source, new, position):
             continue
         values = column_at(new, position)
         count, lost = _differences(column_at(old, source), values)
         if count:
             missing = f", {lost:,} of them to missing" if lost else ""
             yield f"Changed {plural(count, 'value')} of {quote(values.name)}{missing}."
-
-
-def _is_copy(old: object, new: object) -> bool:
-    """Tell quickly whether two NumPy arrays are the same to the last bit."""
-    if not (isinstance(old, np.ndarray) and isinstance(new, np.ndarray)):
-        return False
-    return old.dtype == new.dtype and old.tobytes() == new.tobytes()
 
 
 def _are_renamed(old: pd.DataFrame, new: pd.DataFrame, positions: list[int]) -> bool:
