@@ -4,9 +4,11 @@ import os
 import re
 from collections.abc import Hashable
 
+import pandas as pd
+
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
-from pandas_stb.data import is_text, meaning_of, storage_of
+from pandas_stb.data import in_memory, is_text, meaning_of, storage_of
 from pandas_stb.expressions import formatted
 from pandas_stb.language import (
     Invocation,
@@ -112,9 +114,11 @@ def _confirm_columns(call: Invocation, qualifier: str, text: str) -> None:
             new_column(frame, name, "confirm")
         return
     labels = varlist(frame, text, repeats=True) if exact else call.reader.columns(text)
+    # A Dask frame's first rows tell its types.
+    typed = frame if isinstance(frame, pd.DataFrame) or not qualifier else frame.head(1)
     for label in labels:
         if qualifier in ("numeric", "string"):
-            holds_text = is_text(meaning_of(call.state.frame(), label).source)
+            holds_text = is_text(meaning_of(typed, label).source)
             _require(holds_text == (qualifier == "string"), label, qualifier)
         elif qualifier:
             _confirm_type(call, label, qualifier)
@@ -122,6 +126,7 @@ def _confirm_columns(call: Invocation, qualifier: str, text: str) -> None:
 
 def _confirm_type(call: Invocation, label: Hashable, claimed: str) -> None:
     """Check a storage type. Of whole numbers it is known only if it was declared."""
+    in_memory(call.state.frame(), "confirm of a storage type")
     values = meaning_of(call.state.frame(), label).source
     actual = macro_function(call.state, f"type {label}")
     undeclared = label not in call.state.types and not is_text(values)

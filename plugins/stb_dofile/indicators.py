@@ -11,7 +11,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import quote
-from pandas_stb.data import Labels, is_text, meaning_of, tell, working_copy
+from pandas_stb.data import Labels, in_memory, is_text, meaning_of, tell, working_copy
 from pandas_stb.language import Invocation, Statement, words
 from stb_dofile.levels import levels_of
 
@@ -32,6 +32,7 @@ class _Expansion:
     def __init__(self, call: Invocation, prefix: str, omit: bool) -> None:
         self.reader, self.prefix, self.omit = call.reader, prefix, omit
         self.frame = call.state.frame()
+        in_memory(self.frame, "xi")
         # The prefix and the variable label of each column that xi has made.
         self.made: dict[Hashable, tuple[str, str]] = call.state.extras.setdefault(
             "xi", {}

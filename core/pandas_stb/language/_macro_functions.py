@@ -10,7 +10,7 @@ from typing import Any
 from pandas_stb._abbreviations import unabbreviated
 from pandas_stb._errors import StbError
 from pandas_stb._meaning.gaps import NAMES
-from pandas_stb.data import Labels, meaning_of, storage_of
+from pandas_stb.data import Labels, in_memory, meaning_of, storage_of
 from pandas_stb.expressions import Expression
 from pandas_stb.language._display import displayed
 from pandas_stb.language._lines import any_spelling, tokens, unquoted, with_options
@@ -50,6 +50,7 @@ def _items(state: State, name: str) -> list[str]:
 def _storage_type(state: State, name: str) -> str:
     """Return a column's declared type, or a wider one if its values need it."""
     label = variable(name, state.frame(), state.abbreviates)
+    in_memory(state.frame(), "The macro function type")
     column = meaning_of(state.frame(), label)
     values = column.values
     needed = storage_of(values)

@@ -122,3 +122,11 @@ def test_the_error_names_what_is_wrong(claim, message):
 
 def test_a_folder_counts_as_a_file(tmp_path):
     assert after(f'capture confirm new file "{tmp_path}"').rc == 602
+
+
+def test_a_dask_frame_tells_text_from_numbers_but_no_storage_type():
+    dask = pytest.importorskip("dask.dataframe")
+    session = stb.Session(dask.from_pandas(pd.DataFrame({"a": [1], "s": ["x"]}), 1))
+    session.run("confirm numeric variable a\nconfirm string variable s")
+    with pytest.raises(stb.StbError, match="in memory"):
+        session.run("confirm byte variable a")
