@@ -22,7 +22,7 @@ from pandas_stb.language import Numbers, numlist
 from pandas_stb.sample import Floats
 from stb_columns.bounds import among
 from stb_columns.cells import TEXT, as_text, distinct, only_in
-from stb_columns.dates import as_counted, in_undeclared_milliseconds
+from stb_columns.dates import as_counted, must_stay_dates
 from stb_columns.request import Request, without_letters
 from stb_columns.tostring import with_every_digit
 
@@ -40,7 +40,7 @@ def _along_rows(
     columns = request.quantities
     if all(each.unit and each.kind is not Kind.DURATION for each in columns):
         if len({(each.unit, str(each.zone)) for each in columns}) > 1 or any(
-            map(in_undeclared_milliseconds, columns)
+            map(must_stay_dates, columns)
         ):
             return _of_mixed_dates(request, statistic, located)
         columns = [as_counted(request.frame, each) for each in columns]

@@ -19,6 +19,11 @@ def in_undeclared_milliseconds(column: Meaning) -> bool:
     return column.unit_is_guessed and column.unit == "c"
 
 
+def must_stay_dates(column: Meaning) -> bool:
+    """Tell whether numbers would be a surprise, or lose the zone of some times."""
+    return column.unit == "c" and (column.unit_is_guessed or column.zone is not None)
+
+
 def as_counted(frame: pd.DataFrame, column: Meaning) -> Meaning:
     """Return dates as numbers with a date's format, and record a guessed unit."""
     if column.is_numeric or not column.unit:

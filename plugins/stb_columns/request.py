@@ -37,7 +37,7 @@ from pandas_stb.sample import (
     varlist,
 )
 from stb_columns.cells import only_in
-from stb_columns.dates import as_bare_numbers, as_counted, in_undeclared_milliseconds
+from stb_columns.dates import as_bare_numbers, as_counted, must_stay_dates
 
 _NAME = re.compile(r"(?!_(?:n|N|pi|rc|all)$)[^\W\d]\w*|`[^`]*`")
 
@@ -143,10 +143,10 @@ class Request:
     def dated(self, values: Meaning) -> Meaning:
         """Return values for a result that is a date if they are.
 
-        Dates count in their unit, as in Stata, and the result has their format. If
-        that unit is milliseconds which nobody declared, they stay real dates.
+        Dates count in their unit, as in Stata, and the result has their format. Times
+        stay real dates if they have a zone, or if nobody declared their unit.
         """
-        if in_undeclared_milliseconds(values):
+        if must_stay_dates(values):
             return values
         return as_counted(self.frame, values)
 

@@ -149,3 +149,11 @@ def test_a_long_id_beside_a_fraction_is_exact():
     frame = pd.DataFrame({"a": [BIG, 0], "b": [1, 0.25]})
     assert made(frame, "rowmax", "a b") == [BIG, 0.25]
     assert made(frame, "rowtotal", "a b") == [BIG + 1, 0.25]
+
+
+@pytest.mark.parametrize(("function", "of"), [("max", "t"), ("rowmax", "t u")])
+def test_the_latest_time_is_found_in_the_hour_that_a_clock_repeats(function, of):
+    times = pd.to_datetime(["2024-11-03 05:30", "2024-11-03 06:10"], utc=True)
+    times = times.tz_convert("America/New_York")
+    frame = pd.DataFrame({"t": times, "u": times[::-1]}).stb.format("t u", "%tc")
+    assert made(frame, function, of) == [times[1]] * 2
