@@ -12,6 +12,7 @@ from pandas_stb._meaning.column import Kind, Meaning, meaning_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.plain import placed
 from pandas_stb._meaning.storage import Storage, stored_as, stored_like, warn_of_letters
+from pandas_stb._telling import in_a_script
 from pandas_stb.data._command import selected
 from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._within import where_within
@@ -96,6 +97,7 @@ def _store(
     column = meaning_of(frame, name)
     changes_unit = bool(time and time.is_restated)
     _warn_of_labels(frame, name, replacement)
+    _bring_labels(frame, name, replacement)
     if time and not column.is_numeric and not is_text(new):
         rows = np.ones(len(frame), bool) if changes_unit else changed_rows(new, old)
         warn_of_letters(floats(new[rows]), name)
@@ -166,6 +168,27 @@ def _warn_of_labels(
                 f"{quote(name)} labels {listing(codes)} otherwise than {quote(other)}, "
                 "whose codes it now holds. Recode one of them first."
             )
+
+
+def _bring_labels(
+    frame: pd.DataFrame, name: Hashable, replacement: Replacement
+) -> None:
+    """Let codes that are copied from other columns keep their labels.
+
+    In a do-file a column without labels gains none, as in Stata.
+    """
+    old, new, _, value = replacement
+    labels = Labels(frame)
+    others = [c.source.name for c in value.sources if c.source.name != name]
+    offered = {code: t for other in others for code, t in labels.values(other).items()}
+    if not offered or is_text(new):
+        return
+    texts = labels.values(name)
+    if not texts and in_a_script():
+        return
+    copied = _codes(new[changed_rows(new, old)]) - texts.keys()
+    if brought := {code: text for code, text in offered.items() if code in copied}:
+        labels.attach(name, texts | brought | labels.gaps(name))
 
 
 def _codes(values: np.ndarray) -> set[float]:

@@ -47,7 +47,7 @@ class Evaluation:
         match node.kind:
             case "constant":
                 value = node.value
-            case "name":
+            case "counter":
                 value = self._counter(node.value)
             case "column":
                 value = taken(self.rows.column(node.value), self.chosen)
@@ -152,7 +152,7 @@ class Evaluation:
 
 
 def _is_row_number(node: Node) -> bool:
-    return node.kind == "name" and node.value == "_n"
+    return node.kind == "counter" and node.value == "_n"
 
 
 def _unconverted(node: Node) -> Node:

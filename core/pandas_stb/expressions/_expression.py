@@ -96,7 +96,7 @@ class Expression:
         """Whether each row's value depends on that row alone."""
         return not any(
             node.kind == "element"
-            or (node.kind == "name" and node.value in ("_n", "_N"))
+            or (node.kind in ("counter", "name") and node.value in ("_n", "_N"))
             or (node.kind == "call" and node.value in ("sum", *RANDOM))
             for node in self._tree.walk()
         )

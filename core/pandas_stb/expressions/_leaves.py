@@ -88,6 +88,8 @@ class Leaves:
             case "date":
                 unit, number = node.value
                 return constant(number)._replace(time=Time(unit))
+            case "counter":
+                return Part(node, largest=self.rows.size)
             case "name":
                 return self._named(node.value)
             case "column":
@@ -132,7 +134,7 @@ class Leaves:
     def _named(self, name: str) -> Part:
         if not has_column(self.rows.frame, name):
             if name in _COUNTERS:
-                return Part(Node("name", name), largest=self.rows.size)
+                return Part(Node("counter", name), largest=self.rows.size)
             if name == "_pi":
                 return constant(np.float64(np.pi))
             if name == "_rc":

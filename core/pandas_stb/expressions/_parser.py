@@ -36,6 +36,7 @@ class Node(NamedTuple):
     constant   a number or text
     date       its unit and its number
     name       a column's or a scalar's
+    counter    _n or _N
     stored     such as ("r", "mean"), ("_b", "x")
     label      the text and its set of labels
     element    a column's name                    the subscript
@@ -149,7 +150,7 @@ class Parser(Scanner):
         if self.text.startswith("[", self.position) and self.take("["):
             return Node("element", name, (self._inner("]"),))
         if not (bare and self.text.startswith("(", self.position)):
-            return Node("name", name)
+            return Node("counter" if bare and name in ("_n", "_N") else "name", name)
         if name in ("r", "e", "c", "scalar") and (key := self.match(_IN_PARENTHESES)):
             return Node("stored", (name, key[1].strip()))
         if name in LITERALS and (date := self.match(_IN_PARENTHESES)):

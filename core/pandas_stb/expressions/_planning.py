@@ -91,7 +91,7 @@ class Planner:
 
     def _chain(self, symbols: Sequence[str], operands: list[Part]) -> Part:
         if symbols[0] in "&|":
-            nodes = tuple(as_dates(operand).node for operand in operands)
+            nodes = _surprises.beside_tests([as_dates(part).node for part in operands])
             return Part(Node("chain", symbols, nodes), largest=1)
         part = operands[0]
         for place, symbol in enumerate(symbols):

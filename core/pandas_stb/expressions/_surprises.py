@@ -45,6 +45,19 @@ def letters_watch(symbol: str, left: Part, right: Part) -> Watch | None:
     return _warn_of_two_letters if are_columns and symbol in ("==", "!=") else None
 
 
+def beside_tests(conditions: list[Node]) -> tuple[Node, ...]:
+    """Return joined conditions. If one asks for missing(), two letters may meet."""
+    nodes = (node for condition in conditions for node in condition.walk())
+    if not any(n.kind == "call" and n.value in ("missing", "mi") for n in nodes):
+        return tuple(conditions)
+    return tuple(map(_without_watch_of_two_letters, conditions))
+
+
+def _without_watch_of_two_letters(node: Node) -> Node:
+    others = (watch for watch in node.watches if watch is not _warn_of_two_letters)
+    return node._replace(watches=tuple(others))
+
+
 def _warn_of_letters(*values: Any) -> None:
     if any(_letters(value).any() for value in values):
         caution(

@@ -278,3 +278,17 @@ def test_replace_leaves_other_rows_of_objects_as_they_are():
 def test_a_column_without_a_value_takes_text():
     frame = pd.DataFrame({"x": [None, None]})
     assert listed(frame.stb('replace x = "b" in 2')["x"]) == [None, "b"]
+
+
+def test_copied_codes_bring_their_labels_except_to_a_plain_column_of_a_do_file():
+    copied = ANSWERS.stb.replace("plain", "r")
+    assert copied.attrs["value_labels"]["plain"] == {1: "No"}
+    assert "plain" not in ANSWERS.stb("replace plain = r").attrs["value_labels"]
+
+
+def test_two_letters_do_not_warn_where_gaps_are_asked_for():
+    assert made("x == y & !missing(y)", lettered()) == [0, 0, 0, 1]
+
+
+def test_backticks_tell_a_column_from_the_row_number():
+    assert made("`_n`[_n-1] + _n", pd.DataFrame({"_n": [50, 70]})) == [None, 52]
