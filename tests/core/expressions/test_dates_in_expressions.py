@@ -282,3 +282,32 @@ def test_all_partitions_count_in_one_unit():
     dask = pytest.importorskip("dask.dataframe")
     frame = dask.from_pandas(stays().assign(x=np.ones(2)), 2)
     assert frame.stb.count(where=Expression("out > 1e12")).stored["N"] == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    {
+        "(out - admit) / 1000": [84 * 3600, 0],
+        "(out - admit) / 1000 > 5": [1, 0],
+        "(out - admit) / (_n * 86400000)": [3.5, 0],
+        "(admit + out) / 2 > td(3mar2024)": [0, 1],
+        "admit + tc(12:00) > td(5mar2024)": [0, 1],
+        "86400000 * admit < td(2mar2024)": [1, 0],
+        f"hours({MARCH + 5} - admit)": [120, 24],
+        "admit - 1 > tc(2mar2024 00:00)": [0, 1],
+        "admit * _n": [MARCH, 2 * (MARCH + 4)],
+    }.items(),
+)
+def test_arithmetic_carries_the_unit(text, expected):
+    assert values(text, stays()) == expected
+
+
+def test_a_gap_among_instants_leaves_them_instants():
+    text = "minutes(cond(_n > 0, t, .) - t[1])"
+    assert values(text, autumn()) == [0, 40]
+
+
+def test_days_in_two_zones_differ_as_instants():
+    day = times("2024-03-01")
+    tokyo, london = day.dt.tz_localize("Asia/Tokyo"), day.dt.tz_localize("UTC")
+    assert values("hours(b - a)", pd.DataFrame({"a": tokyo, "b": london})) == [9]
