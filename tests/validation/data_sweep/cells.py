@@ -143,9 +143,16 @@ def numbers(cells):
     return [number(cell) for cell in present(cells)]
 
 
+def with_or_without_zone(moment):
+    """Return a time, and what is read back from its number under a date's format."""
+    return dict.fromkeys([moment, Moment(moment.clock)])
+
+
 def computed(cell):
     """Return a cell as an expression gives it: with no label, perhaps as a number."""
-    if isinstance(cell, Moment | timedelta):
+    if isinstance(cell, Moment):
+        return OneOf((*with_or_without_zone(cell), number(cell)))
+    if isinstance(cell, timedelta):
         return OneOf((cell, number(cell)))
     if is_gap(cell):
         return Gap(cell.name)

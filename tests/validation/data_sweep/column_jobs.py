@@ -64,12 +64,15 @@ def or_date(statistic):
     """Return a statistic that, of dates, may be a date as well as a number."""
 
     def either(values):
-        answer = statistic(values)
-        model = cells.lowest(values)
-        if not isinstance(model, Moment):
+        answer, dates = statistic(values), present(values)
+        if not (dates and isinstance(dates[0], Moment)):
             return answer
-        clock = cells.clock_at(Fraction(answer), model.unit)
-        return OneOf((answer, Moment(clock)))
+        unit = dates[0].unit
+        forms = [answer, Moment(cells.clock_at(Fraction(answer), unit))]
+        instants = [Moment(date.instant, unit=unit) for date in dates]
+        instant = cells.clock_at(Fraction(statistic(instants)), unit)
+        offsets = {date.offset for date in dates} - {None}
+        return OneOf((*forms, *(Moment(instant + each, each) for each in offsets)))
 
     return either
 

@@ -1,5 +1,6 @@
 """Jobs of generate and replace."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 from fractions import Fraction
 from itertools import accumulate, pairwise
@@ -12,7 +13,6 @@ from data_sweep.cells import (
     NoAnswerError,
     OneOf,
     computed,
-    counted,
     difference,
     highest,
     is_gap,
@@ -192,7 +192,7 @@ def in_finer_unit(cell, given):
     unit = min((moment.unit for moment in moments(given)), key=UNITS.index)
     if len({moment.offset for moment in moments(given)}) > 1:
         raise NoAnswerError("the number of a time is that of either zone's clock")
-    return OneOf((cell, counted(cell.clock, unit)))
+    return computed(replace(cell, unit=unit))
 
 
 @generating("{x} == w & !missing(w)", with_w=True, fair=(zone_and_none,))

@@ -9,6 +9,7 @@ from data_sweep.cells import (
     column,
     computed,
     groups,
+    has_letter,
     is_gap,
     key,
     levels,
@@ -185,16 +186,17 @@ def appended_without_the_column(given):
 
 def lookup(others):
     """Return a table with a row for each of the first few distinct values."""
-    distinct = []
-    for x in others:
-        if not any(repr(x) == repr(seen) for seen in distinct):
-            distinct.append(x)
-    return [{"x": x, "v": v} for v, x in enumerate(distinct[:4], 1)]
+    distinct = {repr(x): x for x in others if has_letter(x) or not is_gap(x)}
+    return [{"x": x, "v": v} for v, x in enumerate(list(distinct.values())[:4], 1)]
 
 
 def by_result_and_row(frame):
     """Read a merged frame in an order of our own, since Stata's is not ours."""
     return sorted(rows_of(frame), key=lambda row: (key(row["row"]), key(row["v"])))
+
+
+def gaps_match(given):
+    return any(map(has_letter, given.x)) and any(map(has_letter, given.others))
 
 
 def no_match(given):
@@ -207,7 +209,7 @@ def no_match(given):
     call("merge", "using", ["x"], kind="m:1"),
     using=lookup,
     read=by_result_and_row,
-    fair=(*TOGETHER, no_match),
+    fair=(*TOGETHER, no_match, gaps_match),
 )
 def merged_on_dress(given):
     table, rows = lookup(given.others), []
@@ -399,7 +401,12 @@ def through_feather(given):
     return given.rows
 
 
-@saving(".dta", fair=(long_ids, zones))
+def blanks(given):
+    """To pandas empty text is not missing, but in these files it is."""
+    return "blanks" in given.dress.name
+
+
+@saving(".dta", fair=(long_ids, zones, blanks))
 def through_dta(given):
     return as_in_a_labelled_file(given)
 
@@ -408,7 +415,7 @@ def months(given):
     return any(getattr(x, "unit", "") == "m" for x in given.x)
 
 
-@saving(".sav", fair=(long_ids, zones, letters, months))
+@saving(".sav", fair=(long_ids, zones, letters, months, blanks))
 def through_sav(given):
     return as_in_a_labelled_file(given)
 

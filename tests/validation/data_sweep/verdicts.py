@@ -131,9 +131,10 @@ def _has_lost_index(frame):
 
 
 def _with_plain_name(frame, name):
-    renamed = frame.rename(columns={name: "x"})
+    names = name, str(name)  # a file holds a label as text
+    renamed = frame.rename(columns=dict.fromkeys(names, "x"))
     renamed.attrs = {
-        about: {"x" if label == name else label: said[label] for label in said}
+        about: {"x" if label in names else label: said[label] for label in said}
         for about, said in frame.attrs.items()
         if isinstance(said, dict)
     }
