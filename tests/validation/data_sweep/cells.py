@@ -77,6 +77,10 @@ class Moment:
         return f"{text}{self.offset / timedelta(hours=1):+g}h"
 
 
+class Instant(Moment):
+    """A time that is right on the clock of any zone."""
+
+
 @dataclass(frozen=True)
 class OneOf:
     """An answer that is right in several forms, as a date or as its number."""

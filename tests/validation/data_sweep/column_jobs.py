@@ -1,6 +1,7 @@
 """Jobs of the other commands that make, change, name and label columns."""
 
 from collections import Counter
+from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
 
@@ -9,6 +10,7 @@ from data_sweep.cells import (
     GAP,
     Coded,
     Gap,
+    Instant,
     Moment,
     NoAnswerError,
     OneOf,
@@ -69,10 +71,10 @@ def or_date(statistic):
             return answer
         unit = dates[0].unit
         forms = [answer, Moment(cells.clock_at(Fraction(answer), unit))]
-        instants = [Moment(date.instant, unit=unit) for date in dates]
-        instant = cells.clock_at(Fraction(statistic(instants)), unit)
-        offsets = {date.offset for date in dates} - {None}
-        return OneOf((*forms, *(Moment(instant + each, each) for each in offsets)))
+        if dates[0].offset is not None:
+            in_utc = statistic([Moment(date.instant, unit=unit) for date in dates])
+            forms.append(Instant(cells.clock_at(Fraction(in_utc), unit), timedelta()))
+        return OneOf(tuple(forms))
 
     return either
 

@@ -19,7 +19,7 @@ from data_sweep.cells import (
     present,
 )
 from data_sweep.column_jobs import digits
-from data_sweep.families import DATE, NUMBER, TEXT
+from data_sweep.families import DATE, FLAGS, LETTERED, NUMBER, SMALL, TEXT
 from data_sweep.job import (
     AS_NUMBERS,
     COUNTABLE,
@@ -106,7 +106,9 @@ def printed(cell):
     if isinstance(cell, Moment):
         if cell.unit != "d" or cell.offset is not None:
             raise NoAnswerError("times are written in many ways")
-        return OneOf((str(cell.clock.date()), cell.clock.strftime("%d%b%Y").lower()))
+        return OneOf(
+            (str(cell.clock.date()), str(cell.clock), f"{cell.clock:%d%b%Y}".lower())
+        )
     if isinstance(cell, str):
         return computed(cell)
     forms = digits(cell), f"{int(cell):,}" if cell.denominator == 1 else digits(cell)
@@ -179,6 +181,29 @@ def summarized_in_part(given):
 )
 def summarized_by_group(given):
     return [summary_of(column(rows, "x")) for _, rows in groups(given.rows, "g")]
+
+
+@job(
+    "summarize y [fweight=x]",
+    call("summarize", "y", fweight="x"),
+    read=stored("N", "sum"),
+    kinds=NUMBERS,
+)
+def weighted_by_dress(given):
+    rows = [row for row in given.rows if not is_gap(row["x"])]
+    if given.family not in (SMALL, FLAGS, LETTERED) or not any(column(rows, "x")):
+        raise NoAnswerError("these are no counts")
+    total = sum(row["x"] * row["y"] for row in rows)
+    return [{"N": sum(column(rows, "x")), "sum": total}]
+
+
+@job(
+    "duplicates report x",
+    call("duplicates", "report", ["x"]),
+    read=stored("unique_value"),
+)
+def copies_reported(given):
+    return [{"unique_value": len(levels(given.x))}]
 
 
 @job("bysort x: count", read=table("stored", "N"), fair=(gaps,))

@@ -12,11 +12,14 @@ from data_sweep.cells import (
     Moment,
     NoAnswerError,
     OneOf,
+    column,
     computed,
     difference,
+    groups,
     highest,
     is_gap,
     key,
+    label_of,
     number,
     same_level,
 )
@@ -131,6 +134,18 @@ def lagged(given):
     return given.adding(map(computed, [GAP, *given.x][:-1]))
 
 
+@job(
+    "bysort g: generate new = x[1]",
+    call("generate", "new", "{x}[1]", by="g"),
+    fair=(undeclared_milliseconds,),
+)
+def first_of_group(given):
+    if column(given.rows, "g") != sorted(column(given.rows, "g")):
+        raise NoAnswerError("the line sorts the rows, and the method does not")
+    firsts = {g: rows[0]["x"] for g, rows in groups(given.rows, "g")}
+    return given.adding([computed(firsts[row["g"]]) for row in given.rows])
+
+
 @generating("{x} - {x}[_n-1]", rowwise=False, kinds=COUNTABLE, fair=AS_NUMBERS)
 def change(given):
     steps = pairwise([GAP, *given.x])
@@ -195,7 +210,7 @@ def in_finer_unit(cell, given):
     return computed(replace(cell, unit=unit))
 
 
-@generating("{x} == w & !missing(w)", with_w=True, fair=(zone_and_none,))
+@generating("{x} == w & !missing(w)", with_w=True, fair=(zone_and_none, letters))
 def equals_other(given):
     return given.adding(
         [int(same_level(x, w) and not is_gap(w)) for x, w in operands(given)]
@@ -296,4 +311,11 @@ def advanced(given):
 
 @replacing("w", "y > 2", "y > 2", with_w=True, fair=TOGETHER, rowwise=True)
 def set_to_other(given):
-    return given.adding([row["w" if row["y"] > 2 else "x"] for row in given.rows], "x")
+    def brought(w):
+        # As in Stata, a column without labels does not take those of its new values.
+        if label_of(w) and not any(map(label_of, given.family.values)):
+            return OneOf((w, computed(w)))
+        return w
+
+    cells = [brought(row["w"]) if row["y"] > 2 else row["x"] for row in given.rows]
+    return given.adding(cells, "x")

@@ -13,10 +13,11 @@ from data_sweep.cells import (
     is_gap,
     key,
     levels,
+    present,
     same_level,
 )
 from data_sweep.column_jobs import or_date
-from data_sweep.families import DATE, NUMBER, TEXT
+from data_sweep.families import ANSWERS, DATE, FLAGS, NUMBER, SMALL, TEXT
 from data_sweep.job import (
     AS_NUMBERS,
     COUNTABLE,
@@ -84,6 +85,15 @@ def descending(given):
 @job("expand g", call("expand", "g"), leads=True)
 def expanded(given):
     return given.rows + [row for row in given.rows if row["g"] == 2]
+
+
+@job("expand min(x, 3)", call("expand", "min({x}, 3)"), kinds=NUMBERS)
+def expanded_by_dress(given):
+    if given.family not in (SMALL, FLAGS, ANSWERS):
+        raise NoAnswerError("these are no counts")
+    counts = [3 if is_gap(x) else min(x, 3) for x in given.x]
+    pairs = zip(given.rows, counts, strict=True)
+    return given.rows + [row for row, count in pairs for _ in range(count - 1)]
 
 
 @job("duplicates drop x, force", call("duplicates", "drop", ["x"]), leads=True)
@@ -428,4 +438,7 @@ def through_sav(given):
     fair=(labels, letters, long_ids),
 )
 def through_csv(given):
+    """A number of over 18 digits is read as text."""
+    if any(x >= 10**18 for x in present(given.x)):
+        return given.mapping(str, "x")
     return given.rows

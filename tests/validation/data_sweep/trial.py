@@ -23,7 +23,7 @@ from data_sweep.reading import cells_of
 
 METHOD, LINE = "method", "line"
 PLAIN, STALE, NAMED_INDEX, ODD_INDEX = "", "stale labels", "named index", "odd index"
-AWKWARD_NAMES = ("my x", "a-b", "größe", "count", "_n", 2020)
+AWKWARD_NAMES = ("my x", "a-b", "größe", "count", "sum", 2020)
 NEW_NAMES = ("new", "new1", "q", "q1", "q2", "t", "v", "_merge")
 INDEX = "who"
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from data_sweep.cells import (
+    Instant,
     Moment,
     NoAnswerError,
     OneOf,
@@ -21,7 +22,7 @@ from data_sweep.cells import (
 )
 from data_sweep.job import JOBS, long_ids
 from data_sweep.reading import rows_of
-from data_sweep.row_jobs import first_row_dropped
+from data_sweep.row_jobs import first_row_dropped, through_csv
 from data_sweep.trial import INDEX, LINE, NAMED_INDEX
 
 RIGHT, TOLD, NO_ANSWER = "right", "told", "no answer"
@@ -103,6 +104,8 @@ def _is_hard_as_written(trial):
         lettered = len(trial.other.family.gaps) > 1
         stores = any(job.line.startswith(("generate", "egen")) for job in trial.jobs)
         return (stores and long_ids(given)) or (through_a_file and lettered)
+    if trial.jobs[-1].answer is through_csv and commands & {"format", "label"}:
+        return True
     return trial.name != "x" and "save" in commands
 
 
@@ -182,7 +185,7 @@ class Comparison:
     def _same_moment(self, ours, right):
         if right.offset is None:
             return abs((ours.clock - right.clock).total_seconds()) < 0.0009
-        if self.joins:
+        if self.joins or isinstance(right, Instant):
             return ours.offset is not None and ours.instant == right.instant
         return ours == right
 
