@@ -6,6 +6,7 @@ str, a timedelta or one of the classes here. A float is an answer that may be ro
 
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from math import sqrt
 
@@ -141,6 +142,11 @@ def number(cell):
     if isinstance(cell, timedelta):
         return milliseconds(cell)
     return int(cell) if isinstance(cell, Coded) else cell
+
+
+def digits(cell):
+    """Return a number as text, with no exponent and no closing zeros."""
+    return f"{Decimal(cell.numerator) / cell.denominator:f}"
 
 
 def numbers(cells):

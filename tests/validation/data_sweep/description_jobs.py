@@ -10,6 +10,7 @@ from data_sweep.cells import (
     OneOf,
     column,
     computed,
+    digits,
     groups,
     is_gap,
     key,
@@ -18,11 +19,11 @@ from data_sweep.cells import (
     number,
     present,
 )
-from data_sweep.column_jobs import digits
 from data_sweep.families import DATE, FLAGS, LETTERED, NUMBER, SMALL, TEXT
 from data_sweep.job import (
     AS_NUMBERS,
     COUNTABLE,
+    NUMBERS,
     call,
     gaps,
     job,

@@ -21,8 +21,9 @@ from data_sweep.trial import (
 )
 from data_sweep.verdicts import judge, judge_independence
 
-for _topic in ("expression", "column", "row", "description"):
+for _topic in ("expression", "egen", "column", "row", "joining", "file", "description"):
     import_module(f"data_sweep.{_topic}_jobs")
+JOBS.sort(key=lambda job: job.name)  # so that the plan does not depend on the imports
 
 ALONE, TWO_DRESSES = "alone", "two dresses"
 IN_A_ROW, INDEPENDENCE = "two in a row", "other rows"
@@ -151,6 +152,23 @@ def plan(seed=0, share=1.0, commands=()):
     ]
     entries = [e for e in entries if e.can_be_run and random.random() < share]
     return [e for e in entries if not commands or e.commands & set(commands)]
+
+
+def short_plan(size):
+    """Return a few entries: one for each job and each dress, and others up to a size."""
+    entries = plan()
+    Random(0).shuffle(entries)
+    alone = [
+        entry
+        for entry in entries
+        if entry.part == ALONE
+        and DRESSES[entry.dress].family.kind in (*JOBS[entry.jobs[0]].kinds, OTHER)
+    ]
+    of_dresses = {entry.dress: entry for entry in alone}
+    of_jobs = {e.jobs: e for e in alone if DRESSES[e.dress].family.kind != OTHER}
+    chosen = [*of_jobs.values(), *of_dresses.values()]
+    others = [entry for entry in entries if entry.part != ALONE]
+    return chosen + others[: size - len(chosen)]
 
 
 def examine(entry):

@@ -14,8 +14,7 @@ import pandas as pd
 import polars as pl
 
 import pandas_stb as stb
-from data_sweep.cells import Coded, Moment, column, label_of, milliseconds
-from data_sweep.column_jobs import digits
+from data_sweep.cells import Coded, Moment, column, digits, label_of, milliseconds
 from data_sweep.dresses import Dress
 from data_sweep.families import OTHER
 from data_sweep.job import Given

@@ -20,9 +20,10 @@ from data_sweep.cells import (
     present,
     same_level,
 )
+from data_sweep.file_jobs import through_csv
 from data_sweep.job import JOBS, long_ids
 from data_sweep.reading import rows_of
-from data_sweep.row_jobs import first_row_dropped, through_csv
+from data_sweep.row_jobs import first_row_dropped
 from data_sweep.trial import INDEX, LINE, NAMED_INDEX
 
 RIGHT, TOLD, NO_ANSWER = "right", "told", "no answer"
