@@ -1,4 +1,4 @@
-"""The sweep of the data commands: that it leaves none out, and that it can fail."""
+"""A slice of the sweep of data commands; that it leaves none out, and can fail."""
 
 import numpy as np
 import pytest
@@ -10,6 +10,25 @@ from data_sweep.job import JOBS
 from data_sweep.trial import METHOD
 from pandas_stb._by import changes_data
 from pandas_stb.checks import caution
+
+SLICE = 450
+# The whole sweep has findings in these, which docs/validation.md lists.
+FAULTY = {
+    "small integers as NumPy >i4",
+    "text as Polars Categorical",
+    "decimals as NumPy float32",
+}
+
+
+def test_a_slice_of_the_sweep_finds_nothing():
+    entries = [
+        entry
+        for entry in plan.short_plan(SLICE)
+        if not FAULTY & {str(DRESSES[entry.dress]), str(DRESSES[entry.other])}
+    ]
+    ends = list(map(plan.examine, entries))
+    assert list(report.findings(entries, ends)) == []
+    assert sum(end.kind == verdicts.RIGHT for end in ends) > 0.75 * len(ends)
 
 
 def bundled_commands():

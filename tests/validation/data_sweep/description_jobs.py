@@ -1,6 +1,7 @@
 """Jobs of the commands that describe the data."""
 
 import re
+from decimal import Decimal
 from math import sqrt
 
 from data_sweep import cells
@@ -59,8 +60,14 @@ def level(cell):
     return computed(cell)
 
 
+def is_level(cell, dress):
+    """Tell whether a table counts a cell. Empty text is a level, as documented."""
+    return not is_gap(cell) or dress.has_blanks
+
+
 def observed_groups(given):
-    observed = [(x, rows) for x, rows in groups(given.rows, "x") if not is_gap(x)]
+    by_x = groups(given.rows, "x")
+    observed = [(x, rows) for x, rows in by_x if is_level(x, given.dress)]
     if not observed:
         raise NoAnswerError("every value is missing")
     return observed
@@ -113,8 +120,8 @@ def printed(cell):
     if isinstance(cell, str):
         return computed(cell)
     forms = digits(cell), f"{int(cell):,}" if cell.denominator == 1 else digits(cell)
-    decimals = [f"{float(cell):.{places}f}" for places in (1, 2) if cell < 1000]
-    exact = [text for text in decimals if float(text) == float(cell)]
+    decimals = [f"{Decimal(digits(cell)):.{places}f}" for places in (1, 2)]
+    exact = [text for text in decimals if Decimal(text) == Decimal(digits(cell))]
     truth = [str(bool(cell))] if cell in (0, 1) else []
     return OneOf((*forms, *exact, *truth))
 
@@ -251,7 +258,8 @@ def tabulated(given):
     read=table("counts", "freq"),
 )
 def tabulated_with_gaps(given):
-    by_x = sorted(groups(given.rows, "x"), key=lambda group: is_gap(group[0]))
+    by_x = groups(given.rows, "x")
+    by_x.sort(key=lambda group: not is_level(group[0], given.dress))
     return [{"freq": len(rows)} for _, rows in by_x]
 
 
@@ -271,7 +279,8 @@ def cell_counts(result):
 
 @job("tabulate x w", call("tabulate", "x", "w"), read=cell_counts, with_w=True)
 def crossed(given):
-    rows = [row for row in given.rows if not (is_gap(row["x"]) or is_gap(row["w"]))]
+    rows = [row for row in given.rows if is_level(row["x"], given.dress)]
+    rows = [row for row in rows if is_level(row["w"], given.other)]
     if not rows:
         raise NoAnswerError("no row is complete")
     return [

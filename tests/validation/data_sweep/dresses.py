@@ -58,6 +58,10 @@ class Dress:
         )
 
     @property
+    def has_blanks(self):
+        return self.name.endswith("with blanks")
+
+    @property
     def gap(self):
         """Its plain gap. A category is a code, whose gap sorts last even among text."""
         return GAP if self.is_categorical else self.family.gaps[0]

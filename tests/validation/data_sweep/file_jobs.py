@@ -55,7 +55,7 @@ def through_feather(given):
 
 def blanks(given):
     """To pandas empty text is not missing, but in these files it is."""
-    return "blanks" in given.dress.name
+    return given.dress.has_blanks
 
 
 @saving(".dta", fair=(long_ids, zones, blanks))

@@ -155,7 +155,7 @@ def plan(seed=0, share=1.0, commands=()):
 
 
 def short_plan(size):
-    """Return a few entries: one for each job and each dress, and others up to a size."""
+    """Return an entry for each job and each dress, and others up to a size."""
     entries = plan()
     Random(0).shuffle(entries)
     alone = [

@@ -67,11 +67,11 @@ def expanded(given):
     return given.rows + [row for row in given.rows if row["g"] == 2]
 
 
-@job("expand min(x, 3)", call("expand", "min({x}, 3)"), kinds=NUMBERS)
+@job("expand min(x + 1, 3)", call("expand", "min({x} + 1, 3)"), kinds=NUMBERS)
 def expanded_by_dress(given):
     if given.family not in (SMALL, FLAGS, ANSWERS):
         raise NoAnswerError("these are no counts")
-    counts = [3 if is_gap(x) else min(x, 3) for x in given.x]
+    counts = [3 if is_gap(x) else min(x + 1, 3) for x in given.x]
     pairs = zip(given.rows, counts, strict=True)
     return given.rows + [row for row, count in pairs for _ in range(count - 1)]
 
