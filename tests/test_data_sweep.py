@@ -11,7 +11,7 @@ from data_sweep.trial import METHOD
 from pandas_stb._by import changes_data
 from pandas_stb.checks import caution
 
-SLICE = 450
+SLICE = 370
 # The whole sweep has findings in these, which docs/validation.md lists.
 FAULTY = {
     "small integers as NumPy >i4",

@@ -175,10 +175,12 @@ def decimal(value):
 
 
 def decimals(scale):
+    kind = pa.decimal128(24, scale)
+    in_polars = Dress("Polars Decimal", lambda cells: pl.Series(pa.array(cells, kind)))
     return [
         objects("Decimal", decimal),
-        each(decimal, arrow(pa.decimal128(24, scale))),
-        each(decimal, polars(pl.Decimal(24, scale))),
+        each(decimal, arrow(kind)),
+        each(decimal, in_polars),
     ]
 
 

@@ -114,7 +114,9 @@ def observed_rows(trial, result):
     """Return a result as plain rows, with x under its own name again."""
     job, lost_index = trial.jobs[-1], False
     if isinstance(result, pd.DataFrame) and trial.setting == NAMED_INDEX:
-        lost_index = _has_lost_index(result)
+        # A first job may make a column of the index, which keep is then asked to drop.
+        was_dropped = len(trial.jobs) > 1 and job.line.startswith("keep ")
+        lost_index = _has_lost_index(result) and not was_dropped
         if INDEX in result.columns:
             result = result.drop(columns=INDEX)
     if isinstance(result, pd.DataFrame) and trial.name != "x":
