@@ -67,14 +67,14 @@ def test_no_imports_go_in_a_circle(folder):
     assert sorted(TopologicalSorter(graph).static_order()) == sorted(graph)
 
 
-def test_what_a_column_means_rests_on_nothing_but_errors_and_notes():
+def test_what_a_column_means_rests_on_nothing_but_blocks_errors_and_notes():
     used = {
         node.module.split(".")[1]
         for path in (ROOT / "core/pandas_stb/_meaning").glob("*.py")
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("pandas_stb")
     }
-    assert used == {"_meaning", "_errors", "_telling"}
+    assert used == {"_meaning", "_blocks", "_errors", "_telling"}
 
 
 def test_nothing_changes_the_warning_filters():

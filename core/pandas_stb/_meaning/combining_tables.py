@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb._blocks import arrays_of, shallow_copy
+from pandas_stb._blocks import array_at, shallow_copy
 from pandas_stb._errors import StbError, quote
 from pandas_stb._meaning.column import is_text
 from pandas_stb._meaning.combining import stacked
@@ -75,7 +75,7 @@ def _parts_by_column(
     parts: dict[Hashable, dict[int, Part]] = defaultdict(dict)
     for number, (table, names) in enumerate(tables):
         if id(table) not in opened:
-            arrays = dict(zip(table.columns.to_list(), arrays_of(table), strict=True))
+            arrays = dict(zip(table.columns.to_list(), _arrays_of(table), strict=True))
             repeated = set(table.columns[table.columns.duplicated()])
             opened[id(table)] = _Table(arrays, repeated, all_said(table))
         source = opened[id(table)]
@@ -208,7 +208,7 @@ def _are_all(rows: NDArray[np.intp], size: int) -> bool:
 def _with_gaps(table: pd.DataFrame, rows: NDArray[np.intp]) -> pd.DataFrame:
     special: dict[Hashable, pd.Series] = {
         position: taken(pd.Series(cells, dtype=cells.dtype, copy=False), rows)
-        for position, cells in enumerate(arrays_of(table))
+        for position, cells in enumerate(_arrays_of(table))
         if not _takes_gaps_unchanged(cells)
     }
     if not special:
@@ -230,3 +230,7 @@ def _takes_gaps_unchanged(cells: Any) -> bool:
     if dtype in _ORDINARY:
         return not _has_long_ids(cells)
     return dtype.kind in "mMO"
+
+
+def _arrays_of(table: pd.DataFrame) -> list[Any]:
+    return [array_at(table, position) for position in range(table.shape[1])]

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._blocks import (
+    array_at,
     begins_with,
     column_at,
     defragmented,
-    is_copy,
     is_fragmented,
     read_only,
     rewritten,
@@ -139,13 +139,21 @@ def _of_columns(old: pd.DataFrame, new: pd.DataFrame, aligned: bool) -> Iterator
         yield f"Added {listing(new.columns[added[_MOST_DESCRIBED:]])}."
     for position in rewritten(old, new, sources) if aligned else ():
         source = int(sources[position])
-        if is_copy(old, source, new, position):
+        if _is_copy(old, source, new, position):
             continue
         values = column_at(new, position)
         count, lost = _differences(column_at(old, source), values)
         if count:
             missing = f", {lost:,} of them to missing" if lost else ""
             yield f"Changed {plural(count, 'value')} of {quote(values.name)}{missing}."
+
+
+def _is_copy(old: pd.DataFrame, source: int, new: pd.DataFrame, position: int) -> bool:
+    """Tell quickly whether two columns of NumPy's are the same to the last bit."""
+    was, now = array_at(old, source), array_at(new, position)
+    if not (isinstance(was, np.ndarray) and isinstance(now, np.ndarray)):
+        return False
+    return bool(was.dtype == now.dtype) and was.tobytes() == now.tobytes()
 
 
 def _are_renamed(old: pd.DataFrame, new: pd.DataFrame, positions: list[int]) -> bool:

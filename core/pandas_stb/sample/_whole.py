@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandas_stb._blocks import array_at
 from pandas_stb._meaning.attrs import Attrs, copied, said_of
 from pandas_stb._meaning.column import (
     Meaning,
@@ -119,8 +120,7 @@ def are_usual_numbers(values: object) -> bool:
 def array_of(frame: pd.DataFrame, label: Hashable) -> Any:
     """Return a column's own array, without the cost of a Series."""
     position: Any = frame.columns.get_loc(label)
-    peek = getattr(frame, "_get_column_array", None)
-    return peek(position) if peek else frame.iloc[:, position].array
+    return array_at(frame, position)
 
 
 def bare_column(frame: pd.DataFrame, label: Hashable) -> pd.Series:

@@ -1,8 +1,4 @@
-"""Steps on a wide frame whose cost does not grow with the columns that they leave.
-
-pandas holds columns in blocks: some of one NumPy dtype together, and any other alone.
-Its public methods copy the attrs with each column, or visit every block several times.
-"""
+"""The quick form of each step, through pandas' private names."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -16,7 +12,6 @@ from pandas.core.internals.blocks import ExtensionBlock  # type: ignore[import-n
 
 # Each new column is a block, and pandas warns once a hundred are NumPy's.
 _BLOCKS_LEFT_ALONE, _MOST_BLOCKS, _MOST_WITHIN_COMMAND = 36, 60, 90
-_MOST_CHUNKS = 12
 _BUFFERS = ("_ndarray", "_data", "_mask")  # of categoricals, dates and nullable numbers
 
 
@@ -33,37 +28,9 @@ def column_at(frame: pd.DataFrame, position: int) -> pd.Series:
     return values
 
 
-def arrays_of(frame: pd.DataFrame) -> list[Any]:
-    """Return the columns' own arrays, which must not be changed."""
-    return [_manager(frame).iget_values(position) for position in range(frame.shape[1])]
-
-
-def is_copy(old: pd.DataFrame, source: int, new: pd.DataFrame, position: int) -> bool:
-    """Tell quickly whether two columns of NumPy's are the same to the last bit."""
-    was, now = _manager(old).iget_values(source), _manager(new).iget_values(position)
-    if not (isinstance(was, np.ndarray) and isinstance(now, np.ndarray)):
-        return False
-    return bool(was.dtype == now.dtype) and was.tobytes() == now.tobytes()
-
-
-def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
-    """Tell whether columns are some earlier ones in their order, and perhaps more."""
-    if columns.is_(earlier):
-        return True
-    # Arrow compares its texts at once, where pandas would make a Python object of each.
-    texts = [getattr(labels.array, "_pa_array", None) for labels in (columns, earlier)]
-    if texts[0] is not None and texts[1] is not None:
-        return bool(texts[0].slice(0, len(earlier)).equals(texts[1]))
-    return columns[: len(earlier)].equals(earlier)
-
-
-def join_labels(frame: pd.DataFrame) -> None:
-    """Put Arrow's column labels in one piece, since each new one adds a chunk."""
-    labels = frame.columns.array
-    texts = getattr(labels, "_pa_array", None)
-    if texts is not None and texts.num_chunks > _MOST_CHUNKS:
-        joined = labels.take(np.arange(len(labels)))
-        frame.columns = pd.Index(joined, name=frame.columns.name, copy=False)
+def array_at(frame: pd.DataFrame, position: int) -> Any:
+    """Return a column's own array, which must not be changed."""
+    return _manager(frame).iget_values(position)
 
 
 def _frame_of(blocks: Iterable[Any], like: pd.DataFrame) -> pd.DataFrame:
@@ -125,11 +92,16 @@ def defragmented(frame: pd.DataFrame) -> pd.DataFrame:
 
 def defragment_if_need_be(frame: pd.DataFrame) -> None:
     """Join a frame's own blocks, if a command has left it nearly a hundred."""
+    if len(_of_numpy(_manager(frame).blocks)) > _MOST_WITHIN_COMMAND:
+        join_in_place(frame)
+
+
+def join_in_place(frame: pd.DataFrame) -> None:
+    """Give a frame the blocks that `defragmented` would."""
     manager = _manager(frame)
-    if len(_of_numpy(manager.blocks)) > _MOST_WITHIN_COMMAND:
-        manager.blocks = _manager(defragmented(frame)).blocks
-        manager._rebuild_blknos_and_blklocs()
-        vars(frame).get("_item_cache", {}).clear()  # pandas 2 keeps views of the old
+    manager.blocks = _manager(defragmented(frame)).blocks
+    manager._rebuild_blknos_and_blklocs()
+    vars(frame).get("_item_cache", {}).clear()  # pandas 2 keeps views of the old
 
 
 @contextmanager
