@@ -44,6 +44,7 @@ nav:
       - estimation.md
       - papers.md
       - files.md
+      - meanings.md
       - dask.md
   - From Stata:
       - stata.md
