@@ -47,6 +47,10 @@ def test_a_command_is_swept_as_a_method_and_as_a_line(command):
     assert command.rstrip("_") in lines
 
 
+def test_every_job_belongs_to_a_bundled_command():
+    assert set(plan.COMMANDS) == set(bundled_commands())
+
+
 def entry_of(job, dress, part=plan.ALONE):
     jobs = ([each.name for each in JOBS].index(job),)
     place = [str(each) for each in DRESSES].index(dress)

@@ -1,5 +1,6 @@
 """A job: one use of a command, as a method and as a line, with its plain answer."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -109,8 +110,18 @@ class Job:
     leads: bool = False
 
     @property
+    def commands(self):
+        """The commands that it uses, in their order."""
+        if self.calls:
+            return [call.command for call in self.calls if call.command != "read"]
+        lines = re.sub("bysort .*?: ", "", self.line).splitlines()
+        return [line.split()[0] for line in lines]
+
+    @property
     def command(self):
-        return self.calls[0].command if self.calls else self.line.split()[0]
+        """The command that it is about, and for which any others prepare."""
+        prepared_for = ("reshape", "merge", "isid", "format")
+        return next((c for c in self.commands if c in prepared_for), self.commands[0])
 
     @property
     def takes_two(self):

@@ -64,11 +64,7 @@ class Entry(NamedTuple):
 
     @property
     def commands(self):
-        return {command for place in self.jobs for command in commands_of(JOBS[place])}
-
-
-def commands_of(job):
-    return {job.command, *(call.command for call in job.calls)} - {"read", "bysort"}
+        return {command for place in self.jobs for command in JOBS[place].commands}
 
 
 def _in_a_setting(trial, random):
@@ -175,4 +171,4 @@ def examine(entry):
     return entry.judge(entry.trial())
 
 
-COMMANDS = sorted({command for job in JOBS for command in commands_of(job)})
+COMMANDS = sorted({command for job in JOBS for command in job.commands})
