@@ -6,6 +6,7 @@ In a test file::
 """
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,7 @@ import pandas as pd
 from pandas_stb._by import changes_data
 from pandas_stb._errors import StbError, suggestion
 from pandas_stb.checks import require
-from pandas_stb.testing._checks import CHECKS
+from pandas_stb.testing._checks import CHECKS, allowing_cautions
 from pandas_stb.testing._data_checks import DATA_CHECKS
 from pandas_stb.testing._example import Example, NotApplicableError, assert_same
 
@@ -65,7 +66,9 @@ def conformance(
             pytest.skip(f"exempt from {check}: {reasons[check]}")
         frame = data if isinstance(data, pd.DataFrame) else data()
         try:
-            checks[check](Example(command, frame, args, options))
+            # A data command may well warn of the labels that a check gives it.
+            with allowing_cautions() if checks is DATA_CHECKS else nullcontext():
+                checks[check](Example(command, frame, args, options))
         except NotApplicableError as reason:
             pytest.skip(str(reason))
 

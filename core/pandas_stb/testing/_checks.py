@@ -5,7 +5,7 @@ import json
 import pickle
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
@@ -194,6 +194,14 @@ def silent(example: Example) -> None:
     expect(not output.getvalue(), f"The command printed {output.getvalue()[:80]!r}.")
     raw = [str(w.message) for w in caught if not issubclass(w.category, StbWarning)]
     expect(not raw, f"A raw warning escaped: {raw[:1]}")
+
+
+@contextmanager
+def allowing_cautions() -> Iterator[None]:
+    """Let an StbWarning pass, even where pytest makes errors of warnings."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", StbWarning)
+        yield
 
 
 def told_and_result(example: Example, frame: pd.DataFrame) -> tuple[list[str], Any]:

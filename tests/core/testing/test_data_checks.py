@@ -10,7 +10,7 @@ import pandas_stb as stb
 from pandas_stb.checks import caution
 from pandas_stb.data import computed, data_command
 from pandas_stb.sample import column
-from pandas_stb.testing import DATA_CHECKS, Example, NotApplicableError
+from pandas_stb.testing import DATA_CHECKS, Example, NotApplicableError, conformance
 
 
 def check(name, command, *args):
@@ -88,6 +88,14 @@ def test_a_warning_that_always_comes_excuses_nothing():
 
     with pytest.raises(AssertionError, match="times in a zone"):
         check("other_columns", command)
+
+
+def test_a_warning_of_the_library_fails_no_check():
+    def command(df, y) -> pd.DataFrame:
+        caution("A code has no label.")
+        return df.copy()
+
+    conformance(command, stb.datasets.apple, "weight")("labels")
 
 
 def test_a_command_may_refuse_a_rare_column():
