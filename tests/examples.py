@@ -157,6 +157,7 @@ OTHERS = {
     "rename": (["x", "new"], {}, {}),
     "order": (["w z"], {}, {}),
     "label": (["x", "A label"], {}, {}),
+    "format": (["x", "%9.2f"], {}, {}),
     "drop": (["x"], {}, {"where": "It takes columns or rows."}),
     "keep": (["x z"], {}, {"where": "It takes columns or rows."}),
     "sort": (["word gappy"], {}, {}),
