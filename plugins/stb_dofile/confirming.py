@@ -114,14 +114,18 @@ def _confirm_columns(call: Invocation, qualifier: str, text: str) -> None:
             new_column(frame, name, "confirm")
         return
     labels = varlist(frame, text, repeats=True) if exact else call.reader.columns(text)
-    # A Dask frame's first rows tell its types.
-    typed = frame if isinstance(frame, pd.DataFrame) or not qualifier else frame.head(1)
     for label in labels:
         if qualifier in ("numeric", "string"):
-            holds_text = is_text(meaning_of(typed, label).source)
+            holds_text = _holds_text(call.state.frame(), label)
             _require(holds_text == (qualifier == "string"), label, qualifier)
         elif qualifier:
             _confirm_type(call, label, qualifier)
+
+
+def _holds_text(frame: pd.DataFrame, label: Hashable) -> bool:
+    # A Dask frame's first rows tell its types.
+    typed = frame if isinstance(frame, pd.DataFrame) else frame.head(1)
+    return is_text(meaning_of(typed, label).source)
 
 
 def _confirm_type(call: Invocation, label: Hashable, claimed: str) -> None:
