@@ -131,7 +131,7 @@ def with_text():
     data = frame()
     return data.assign(
         word=data["g"].map("abcd".__getitem__), digits=data["x"].map(str)
-    ).pipe(stb.label, "g", values={1: "One"})
+    ).pipe(stb.label, "g", values={1: "One", 2: "Two", 3: "Three"})
 
 
 _NAMES_NEW = {"wrong_column": "The first argument is no column of the frame."}

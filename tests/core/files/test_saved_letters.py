@@ -146,7 +146,7 @@ def test_a_new_code_is_above_all_others(in_spss, value, labels, code):
 
 def test_huge_values_leave_no_room_for_codes(in_spss):
     with pytest.warns(stb.StbWarning, match="kinds of missing value"):
-        assert in_spss(typed(1e16, ".a"))[1] is None
+        assert in_spss(typed(2**54, ".a"))[1] is None
 
 
 @pytest.mark.parametrize(
