@@ -78,6 +78,7 @@ class _Entry(NamedTuple):
     record: dict[str, Any]  # its row of the table
     span: list[str]  # the least and greatest value, where those mean something
     is_dated: bool
+    is_measured: bool  # plain numbers, which may have fractions
     is_labelled: bool
     unlabelled: int
     frequencies: list[Frequency]  # if the values are few, and of any lettered gaps
@@ -114,6 +115,9 @@ def _entry(
         record,
         span=tally.span(),
         is_dated=bool(column.is_numeric and column.unit),
+        is_measured=column.kind is Kind.NUMBER
+        and not column.unit
+        and column.categories is None,
         is_labelled=bool(titles or gap_titles),
         unlabelled=unlabelled,
         frequencies=frequencies + tally.gaps(gap_titles),
@@ -167,7 +171,7 @@ def _section(entry: _Entry) -> list[Part]:
         "Missing": f"{record['missing']:,} of {record['missing'] + record['obs']:,}",
     }
     if entry.span:
-        facts["Range"] = " to ".join(entry.span)
+        facts["Range"] = " to ".join(_range(entry))
     if entry.unlabelled:
         facts["Values without a label"] = count(entry.unlabelled)
     tables = []
@@ -179,6 +183,14 @@ def _section(entry: _Entry) -> list[Part]:
         tables.append(_frequency_table(entry))
     heading = ": ".join(filter(None, [str(entry.name), record["label"]]))
     return [Heading(heading), Facts(facts), *tables, *entry.remarks]
+
+
+def _range(entry: _Entry) -> list[str]:
+    """Return the `span`, with any fractions in as many digits as the report has."""
+    ends = [entry.record["min"], entry.record["max"]]
+    if entry.is_measured and not np.isnan(np.array(ends, float)).any():
+        return list(map(in_full, ends))
+    return entry.span
 
 
 def _frequency_table(entry: _Entry) -> Table:
