@@ -7,7 +7,7 @@ from types import FrameType
 
 import numpy as np
 
-from pandas_stb._telling import log_warning
+from pandas_stb._telling import Doubt, hold_back, log_warning
 
 _GO_BETWEENS = {
     *("pandas_stb", "pandas", "dask", "numpy", "pluggy", "pandas_flavor", "tqdm"),
@@ -75,6 +75,12 @@ def caution(message: str) -> str:
         depth, _ = next(callers(), (1, None))
         warnings.warn(message, StbWarning, stacklevel=depth)
     return message
+
+
+def caution_unless_mended(doubt: Doubt) -> None:
+    """Warn of a column: in a script, only if the next lines leave it as it is."""
+    if not hold_back(doubt):
+        caution(doubt.message)
 
 
 def quote(value: object) -> str:

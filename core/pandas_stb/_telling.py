@@ -1,23 +1,42 @@
 """What a command has to say beside the frame that it returns."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
+
+
+class LabelDoubt(NamedTuple):
+    """A warning that new labels for some codes of a column would make needless."""
+
+    message: str
+    column: Hashable
+    codes: tuple[Any, ...]
+
+
+class UnitDoubt(NamedTuple):
+    """A warning that the format %tc, on the written column, would make needless."""
+
+    message: str
+
+
+Doubt: TypeAlias = LabelDoubt | UnitDoubt
 
 
 @dataclass
 class Told:
     """The remarks of one statement, its warnings, and what it leaves in ``r()``.
 
-    A statement that is only being checked is `muted`: it raises no warning.
+    A statement that is only being checked is `muted`: it raises no warning. One whose
+    `doubts` can wait for the next statements has a list for them.
     """
 
     parts: list[Any] = field(default_factory=list)
     stored: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     muted: bool = False
+    doubts: list[Doubt] | None = None
 
 
 _LISTENER: ContextVar[Told | None] = ContextVar("listener", default=None)
@@ -42,6 +61,15 @@ def log_warning(message: str) -> bool:
     if message not in told.warnings:
         told.warnings.append(message)
     return not told.muted
+
+
+def hold_back(doubt: Doubt) -> bool:
+    """Leave a doubt to the running script, and tell whether there is one to take it."""
+    told = _LISTENER.get()
+    if told is None or told.doubts is None or told.muted:
+        return False
+    told.doubts.append(doubt)
+    return True
 
 
 @contextmanager

@@ -70,16 +70,30 @@ def encode(
     highest = max((code for code in known if not isinstance(code, str)), default=0)
     titles = known | dict(enumerate(new, int(highest) + 1))
 
-    codes = _codes_by_title(titles)
+    declared = _declared_codes(df, set_name, known)
+    valid = {c: title for c, title in titles.items() if c not in declared.values()}
+    codes = _codes_by_title(titles) | _codes_by_title(valid)
     table = [codes.get(title, np.nan) for title in texts]
     if places.min(initial=0) < 0:
         table.append(np.nan)
     df[name] = numbers_column(table, name).array.take(places)
     if set_name:
-        labels.define(set_name, titles)
+        labels.amend(set_name, {c: t for c, t in titles.items() if c not in known})
     relabel(labels, name, text)
     labels.attach(name, set_name or titles)
+    labels.set_gap_codes(name, declared)
     return df
+
+
+def _declared_codes(
+    frame: pd.DataFrame, set_name: str | None, titles: dict[Any, str]
+) -> dict[str, float]:
+    """Return SPSS's missing codes by letter, of the first column that has this set."""
+    if not any(isinstance(code, str) for code in titles):
+        return {}
+    labels = Labels(frame)
+    users = (name for name in frame.columns if labels.set_name(name) == set_name)
+    return next(filter(None, map(labels.gap_codes, users)), {})
 
 
 def _texts_in_order(source: Meaning) -> tuple[Ints, list[str]]:

@@ -44,7 +44,10 @@ def _label_line(text: str, reader: Reader) -> dict[str, Any]:
         case "drop", names if names:
             return {"define": dict.fromkeys(_sets(names, reader))}
         case "list", names:
-            _tell_sets(_sets(names or ["_all"], reader))
+            sets = _sets(names or ["_all"], reader)
+            _tell_sets(sets)
+            if sets:
+                _tell_of_recoded(reader.frame, sets)
             return {"define": {}}
         case "dir", []:
             names = list(_sets(["_all"], reader))
@@ -83,6 +86,22 @@ def _tell_sets(sets: dict[str, dict[Any, str]]) -> None:
             min=min(numbers, default=nan),
             max=max(numbers, default=nan),
             hasemiss=int(len(numbers) < len(titles)),
+        )
+
+
+def _tell_of_recoded(frame: pd.DataFrame, sets: dict[str, dict[Any, str]]) -> None:
+    """Name the columns whose labels are no longer just those of their set."""
+    labels = Labels(frame)
+    recoded = [
+        name
+        for name in frame.columns
+        if (defined := sets.get(labels.set_name(name)))
+        and defined != labels.values(name) | labels.gaps(name)
+    ]
+    if recoded:
+        tell(
+            f"In {listing(recoded)}, the labels have followed recoded values, and so "
+            "differ from the set's."
         )
 
 
@@ -143,8 +162,11 @@ def label(
         old = {} if replace or titles is None else labels.named(name)
         if old and not modify:
             _refuse_changes(name, old, titles or {}, add)
-        united = old | dict(titles or {})
-        labels.define(name, {code: title for code, title in united.items() if title})
+        if old:
+            labels.amend(name, titles or {})
+        else:
+            given = (titles or {}).items()
+            labels.define(name, {code: title for code, title in given if title})
     if isinstance(columns, Mapping):
         for name, title in columns.items():
             if not isinstance(title, str):

@@ -10,14 +10,16 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quote
 from pandas_stb.data import (
     Labels,
+    Meaning,
     data_command,
     meaning_of,
     selected,
     tell,
 )
 from pandas_stb.language import numlist
-from pandas_stb.sample import Columns, Where, varlist
+from pandas_stb.sample import Bools, Columns, Where, varlist
 from stb_columns.bounds import among, code_of, is_gap
+from stb_columns.declared import warn_of_declared_codes
 from stb_columns.recoders import changed_numbers
 
 
@@ -48,7 +50,8 @@ def mvdecode(
     where : mask, str or callable, optional
         Selects rows.
     """
-    rules = _rules(mv)
+    rules, labels = _rules(mv), Labels(df)
+    letters = {code_of(c): code_of(rule.gap) for rule in rules for c in rule.codes}
     rows = None if where is None else selected(df, where)
     for name in varlist(df, columns):
         column = meaning_of(df, name)
@@ -62,8 +65,15 @@ def mvdecode(
         ]
         if changes:
             df[name] = changed_numbers(df, column, changes, keep_type=True)
+        declared = labels.gap_codes(name)
+        missed = {
+            code: letters[code]
+            for letter, code in declared.items()
+            if code in letters and letter not in letters
+        }
+        warn_of_declared_codes(column, rows, declared, missed)
         if column.exact_numbers.dtype != object or df[name].dtype.kind == "f":
-            _move_labels(Labels(df), name, rules, everywhere=rows is None)
+            _move_labels(labels, column, letters, rows)
     return df
 
 
@@ -87,23 +97,86 @@ def _gap(written: str | float | None) -> float:
 
 
 def _move_labels(
-    labels: Labels, name: Hashable, rules: list[_Rule], everywhere: bool
+    labels: Labels, column: Meaning, letters: dict[Any, str], rows: Bools | None
 ) -> None:
-    """Give each letter that has no label the one of the codes that became it."""
-    of_codes, of_gaps = labels.values(name), labels.gaps(name)
-    letters = {code: code_of(rule.gap) for rule in rules for code in rule.codes}
-    moved: dict[str, str] = {}
-    for letter in sorted(set(letters.values()) - {".", *of_gaps}):
-        pooled = [code for code in of_codes if letters.get(code) == letter]
-        texts = list(dict.fromkeys(of_codes[code] for code in pooled))
+    """Give each letter the label of the codes that became it, if that fits its rows.
+
+    `column` has the values as they were, and `letters` what each code became.
+    """
+    name = column.source.name
+    old = labels.values(name) | labels.gaps(name)
+    new, declared = dict(old), labels.gap_codes(name)
+    for letter in sorted(set(letters.values()) - {"."}):
+        codes = [code for code in letters if letters[code] == letter != code]
+        arrived = [code for code in codes if _holds(column, code, rows)]
+        codes = [c for c in codes if c in arrived or c not in declared.values()]
+        is_held = bool(letter in old or old.keys() & codes) and _holds(column, letter)
+        if letter in old or letter in declared or is_held:
+            if not _changes_meaning(letter, arrived, old, declared, is_held):
+                continue
+            _warn_of_second_meaning(labels, name, letter, arrived, is_held)
+            new.pop(letter, None)
+            if is_held:
+                continue
+            codes = arrived
+        texts = list(dict.fromkeys(old[code] for code in codes if code in old))
         if len(texts) == 1:
-            moved[letter] = texts[0]
+            new[letter] = texts[0]
+            for code in arrived if rows is None else ():
+                new.pop(code, None)
         elif texts:
-            caution(
+            labels.doubt(
+                name,
+                [letter],
                 f"In {quote(name)}, {listing(texts)} all became {letter}, which has no "
-                "label. To keep them apart, give each code a letter of its own."
+                "label. To keep them apart, give each code a letter of its own.",
             )
-    if moved:
-        vacated = {code for code in letters if everywhere and letters[code] in moved}
-        left = {code: text for code, text in of_codes.items() if code not in vacated}
-        labels.attach(name, left | of_gaps | moved)
+    if new != old:
+        labels.refit(name, new)
+
+
+def _holds(column: Meaning, code: Any, rows: Bools | None = None) -> bool:
+    hits = among(column, numlist(code) if isinstance(code, str) else [code])
+    return bool((hits if rows is None else hits & rows).any())
+
+
+def _changes_meaning(
+    letter: str,
+    arrived: list[Any],
+    labels: dict[Any, str],
+    declared: dict[str, float],
+    is_held: bool,
+) -> bool:
+    """Tell whether a letter stands for something else than the codes that became it.
+
+    A label that no row has and no number shares was written for those codes.
+    """
+    text = labels.get(letter)
+    if letter in declared:
+        others = [code for code in arrived if code != declared[letter]]
+        return any(text is None or labels.get(code) != text for code in others)
+    if all(labels.get(code, text) == text for code in arrived):
+        return False
+    return is_held or any(labels[code] == text for code in labels.keys() - {letter})
+
+
+def _warn_of_second_meaning(
+    labels: Labels, name: Hashable, letter: str, arrived: list[Any], is_held: bool
+) -> None:
+    """Warn that a letter was in use, and let it stand for no declared code any more."""
+    declared = labels.gap_codes(name)
+    advice = f"To keep {listing(arrived)} apart, choose a letter that is free."
+    if letter in declared:
+        code = code_of(declared.pop(letter))
+        labels.set_gap_codes(name, declared)
+        caution(
+            f"In {quote(name)}, {letter} stood for the declared missing code {code}, "
+            f"and now has neither that code nor its label. {advice}"
+        )
+    elif is_held:
+        labels.doubt(
+            name,
+            [letter],
+            f"In {quote(name)}, other rows were {letter} already, so no one label fits "
+            f"it, and it has none. {advice}",
+        )

@@ -20,6 +20,7 @@ from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Columns, Where, varlist
 from stb_columns.cells import only_in
 from stb_columns.conversion import targets
+from stb_columns.declared import warn_of_declared_codes
 from stb_columns.recoders import NumberRecoder, Recoder, TextRecoder
 from stb_columns.relabelling import refit_labels
 from stb_columns.rules import rules_of, warn_of_backward_ranges
@@ -96,6 +97,7 @@ def recode(
         kind = TextRecoder if is_text(column.source) else NumberRecoder
         recoder = kind(column, parsed, rows)
         values = recoder.recoded(df, in_place=name == source)
+        _warn_of_rules_for_declared_codes(labels, source, recoder)
         if name == source:
             refit_labels(labels, name, recoder)
         else:
@@ -105,6 +107,27 @@ def recode(
         df[name] = values.set_axis(df.index)
         _add_labels_of_rules(labels, name, recoder, label)
     return df
+
+
+def _warn_of_rules_for_declared_codes(
+    labels: Labels, name: Hashable, recoder: Recoder
+) -> None:
+    """Warn of rules that name a missing code of SPSS, while none takes its letter."""
+    if not (declared := labels.gap_codes(name)):
+        return
+    named = {
+        end
+        for rule in recoder.rules
+        for match in rule.matches
+        for end in (match if isinstance(match, tuple) else (match,))
+    }
+    moves = recoder.moves([*declared, *declared.values()])
+    outcomes = {
+        code: moves[code]
+        for letter, code in declared.items()
+        if code in named and code in moves and letter not in moves
+    }
+    warn_of_declared_codes(recoder.column, recoder.rows, declared, outcomes)
 
 
 def _add_labels_of_rules(

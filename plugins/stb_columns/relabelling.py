@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
-from pandas_stb.checks import caution, listing, quote
+from pandas_stb.checks import listing, quote
 from pandas_stb.data import Labels, tell
 from stb_columns.bounds import GAP_NAME
 from stb_columns.recoders import Recoder
@@ -21,6 +21,9 @@ def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
         return
     held, titles = recoder.codes_held(), recoder.titles
     moves = recoder.moves(list(dict.fromkeys([*old, *held])))
+    for code in labels.gap_codes(name).values():
+        if code not in held:  # its rows hold a letter, which no number matches
+            moves.pop(code, None)
     changed = [code for code in held if moves.get(code, code) not in (code, ".")]
     if recoder.rows is not None or _were_meant_for_new_codes(old, held, moves):
         new = old
@@ -33,9 +36,11 @@ def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
             if code in old and new.get(moves[code], old[code]) != old[code]
         ]
     if doubts := [code for code in dict.fromkeys(doubts) if code not in titles]:
-        caution(
+        labels.doubt(
+            name,
+            [*doubts, *(code for code in changed if moves[code] in doubts)],
             f"{quote(name)} keeps its value labels, which may no longer fit the code "
-            f"{listing(doubts)}. Check them, or give the rules labels."
+            f"{listing(doubts)}. Check them, or give the rules labels.",
         )
     if titles:  # which start a new list, so that labels of vacated codes can go
         vacated = {code for code in moves if code not in moves.values()}
@@ -44,7 +49,7 @@ def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
     elif new != old:
         tell(f"The value labels of {quote(name)} followed their codes, where they fit.")
     if new != old:
-        labels.attach(name, new)
+        labels.refit(name, new)
 
 
 def _were_meant_for_new_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> bool:

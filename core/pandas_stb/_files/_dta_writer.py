@@ -19,6 +19,7 @@ from pandas_stb._files import _characteristics, _clocks
 from pandas_stb._files._dta import MISSING
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._outgoing_column import Column
+from pandas_stb._meaning.attrs import said_of
 from pandas_stb._meaning.dates import (
     UNITS,
     counts_leap_seconds,
@@ -275,18 +276,26 @@ def _label_sets(
 ) -> tuple[list[str], list[bytes]]:
     """Return each column's name for its value labels, and the sets to write."""
     tables: dict[str, bytes] = {}
-    sets = []
-    for column, name, written in zip(columns, names, stored, strict=True):
-        table, number = _labels(data, column, written), len(tables)
+    sets = [""] * len(columns)
+    has_left = [_has_left_its_set(data, column) for column in columns]
+    for place in sorted(range(len(columns)), key=has_left.__getitem__):
+        column, name = columns[place], names[place]
+        table, number = _labels(data, column, stored[place]), len(tables)
         chosen = _legal(column.set_name or name)
         while table and tables.setdefault(chosen, table) != table:
             chosen, number = f"{name[:24]}_{number}", number + 1
-        sets.append(chosen if table else "")
+        sets[place] = chosen if table else ""
     return sets, [
         b"<lbl>%s%s%s</lbl>"
         % (struct.pack("<I", len(table)), name.encode().ljust(132, b"\0"), table)
         for name, table in tables.items()
     ]
+
+
+def _has_left_its_set(data: Outgoing, column: Column) -> bool:
+    """Tell whether a column's labels differ from its set's, whose name others keep."""
+    defined = said_of(data.frame.attrs, "label_sets", column.set_name)
+    return bool(defined) and defined != column.labels | column.missing_labels
 
 
 def _keeps_its_codes(column: Column, stored: _Stored) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pandas_stb._errors import listing, quote
+from pandas_stb._meaning.gaps import NAMES
 
 # The codes that surveys give to "refused" and the like, apart from negative ones.
 _NO_ANSWER = re.compile(r"[89]|9+[0-9]|66+|77+|88+")
@@ -90,3 +91,18 @@ def moved_codes(
         for code in codes
         if code in before and before[code] in texts and after.get(code) != before[code]
     ]
+
+
+def amended(
+    moved: Mapping[Any, str], defined: Mapping[Any, str], changes: Mapping[Any, str]
+) -> dict[Any, str]:
+    """Return a recoded column's labels after changes to the set that it is tied to.
+
+    Changes to recoded codes rewrite the set for the new coding. Its other labels then
+    fill in for codes that have none, unless they have followed their code elsewhere.
+    """
+    labels = {**moved, **changes}
+    if any(moved.get(code) != defined.get(code) for code in changes.keys() - NAMES):
+        in_use = set(moved.values())
+        labels = {c: text for c, text in defined.items() if text not in in_use} | labels
+    return {code: text for code, text in labels.items() if text}

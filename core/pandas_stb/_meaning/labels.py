@@ -1,13 +1,13 @@
 """The labels of a frame's columns and of their values."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import caution, listing
+from pandas_stb._errors import caution, caution_unless_mended, listing
 from pandas_stb._meaning.attrs import (
     BY_COLUMN,
     TABLES,
@@ -21,6 +21,8 @@ from pandas_stb._meaning.by_column import entries_of
 from pandas_stb._meaning.column import Kind, Meaning, meaning_of
 from pandas_stb._meaning.dates import FormatOfDates, unit_in
 from pandas_stb._meaning.gaps import NAMES
+from pandas_stb._meaning.label_fit import amended
+from pandas_stb._telling import LabelDoubt, in_a_script
 
 _OF_VALUES = tuple(key for key in BY_COLUMN if not key.startswith("variable_"))
 _LETTERS = frozenset(NAMES[1:])
@@ -55,6 +57,14 @@ class Labels:
     def gaps(self, column: Hashable) -> dict[str, str]:
         """Return the labels of a column's missing values, by names such as ".a"."""
         return dict(self._get("missing_labels", column) or {})
+
+    def gap_codes(self, column: Hashable) -> dict[str, float]:
+        """Return SPSS's declared code that each letter of a column stands for."""
+        return dict(self._get("missing_codes", column) or {})
+
+    def set_gap_codes(self, column: Hashable, codes: Mapping[str, float]) -> None:
+        """Say which code each letter stands for, and so is saved as in a .sav."""
+        self._put("missing_codes", column, dict(codes))
 
     def format(self, column: Hashable) -> str:
         """Return a column's display format, or ""."""
@@ -145,6 +155,29 @@ class Labels:
         else:
             self._label(column, values or {}, None)
 
+    def refit(self, column: Hashable, values: Mapping[Any, str]) -> None:
+        """Give a column labels for its changed codes, and leave its set as defined.
+
+        It stays tied to the set, so that a new definition reaches it. In a script,
+        labels without a name are the set that has the column's.
+        """
+        name = self._get("label_names", column)
+        if not name and in_a_script() and not self._has_named_set(str(column)):
+            name = self.set_name(column)
+            self._put("label_names", column, name)
+        keep_set_of(self._attrs, column)
+        if name and self._get("label_sets", name):
+            self._label(column, values, name)
+        else:
+            self.attach(column, values)
+
+    def doubt(self, column: Hashable, codes: Iterable[Any], message: str) -> None:
+        """Warn that the labels of some codes may not fit.
+
+        A script is not warned if it relabels them before it uses the column.
+        """
+        caution_unless_mended(LabelDoubt(message, column, tuple(codes)))
+
     def _has_named_set(self, name: str) -> bool:
         in_use = (self._attrs.get("label_names") or {}).values()
         return bool(self._get("label_sets", name)) or name in in_use
@@ -180,6 +213,22 @@ class Labels:
             self._label(column, values or {}, name)
         self._put("label_sets", name, dict(values or {}))
 
+    def amend(self, name: str, changes: Mapping[Any, str]) -> None:
+        """Add to a set or change some of its labels, of which "" removes one.
+
+        A column that was `refit` keeps the labels that followed its other codes.
+        """
+        before = self.named(name)
+        after = {code: text for code, text in (before | dict(changes)).items() if text}
+        of_users = {c: self.values(c) | self.gaps(c) for c in self._users(name)}
+        self.define(name, after)
+        for column, moved in of_users.items():
+            if moved and moved != before and column in self._frame.columns:
+                fitting = amended(moved, before, changes)
+                held = _codes_held(meaning_of(self._frame, column))
+                if any(fitting.get(code) != after.get(code) for code in held):
+                    self._label(column, fitting, name)
+
     def copy(
         self, column: Hashable, source: "Labels", of: Hashable, *, text: bool = True
     ) -> None:
@@ -196,6 +245,12 @@ class Labels:
                 for new in names.values():
                     about.pop(new, None)
                 about.update(moved)
+
+
+def _codes_held(column: Meaning) -> list[Any]:
+    """Return a column's distinct values, and its letters by name."""
+    letters = [NAMES[tag] for tag in pd.unique(column.letters) if tag]
+    return [*column.values.dropna().unique().tolist(), *letters]
 
 
 def value_labels_in(

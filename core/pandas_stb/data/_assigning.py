@@ -152,10 +152,13 @@ def _warn_of_labels(
     rows = changed_rows(new, old) & ~gaps(new)
     others = [column.source.name for column in value.sources]
     if reads(value.node, name) and name not in others:
-        if texts.keys() & _codes(old[rows]):
-            caution(
+        if vacated := texts.keys() & _codes(old[rows]):
+            taken = _codes(new[rows])
+            labels.doubt(
+                name,
+                vacated | (texts.keys() & taken or taken),
                 f"The labelled values of {quote(name)} were changed, but its value "
-                "labels were not. Check that they still fit."
+                "labels were not. Check that they still fit.",
             )
         return
     for other in dict.fromkeys(others):
@@ -164,9 +167,11 @@ def _warn_of_labels(
             code for code in theirs if texts.get(code) not in (None, theirs[code])
         }
         if clashes and (codes := sorted(clashes & _codes(new[rows]))):
-            caution(
+            labels.doubt(
+                name,
+                codes,
                 f"{quote(name)} labels {listing(codes)} otherwise than {quote(other)}, "
-                "whose codes it now holds. Recode one of them first."
+                "whose codes it now holds. Recode one of them first.",
             )
 
 
@@ -188,7 +193,7 @@ def _bring_labels(
         return
     copied = _codes(new[changed_rows(new, old)]) - texts.keys()
     if brought := {code: text for code, text in offered.items() if code in copied}:
-        labels.attach(name, texts | brought | labels.gaps(name))
+        labels.refit(name, texts | brought | labels.gaps(name))
 
 
 def _codes(values: np.ndarray) -> set[float]:

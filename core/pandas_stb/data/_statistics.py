@@ -5,8 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pandas_stb._errors import StbError, caution, near_miss, plural, quote
+from pandas_stb._errors import (
+    StbError,
+    caution,
+    caution_unless_mended,
+    near_miss,
+    plural,
+    quote,
+)
 from pandas_stb._meaning.dates import note_on_milliseconds
+from pandas_stb._telling import UnitDoubt
 from pandas_stb.sample import Block, Floats, Ints
 from pandas_stb.sample._moments import moments_of
 from pandas_stb.sample._order import by_codes, stable_order
@@ -163,4 +171,5 @@ def warn_of_infinity(values: Floats, name: object) -> None:
 
 def warn_of_milliseconds(name: object) -> None:
     """Warn that dates became bare numbers in milliseconds, which nobody declared."""
-    caution(note_on_milliseconds("This command", quote(name), "give the format %td"))
+    note = note_on_milliseconds("This command", quote(name), "give the format %td")
+    caution_unless_mended(UnitDoubt(note))

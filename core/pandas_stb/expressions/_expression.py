@@ -217,7 +217,7 @@ class Expression:
         with self._running():
             part = self._planned(rows)
             if is_stored or part.node.kind != "column":
-                _units.warn_of_milliseconds(part)
+                _units.warn_of_milliseconds(part, is_result=True)
             part = _units.on_the_clock(part)
             values = Evaluation(rows, self.scope, chosen).for_each_row(part)
             return as_column(among(values, chosen, None, rows.size), frame.index), part

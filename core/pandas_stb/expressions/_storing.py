@@ -93,7 +93,7 @@ def for_column(value: Part, target: Part) -> Part:
         return value
     if time is None or given is None or not value.unit or given.is_span != time.is_span:
         if time is None:
-            _units.warn_of_milliseconds(value)
+            _units.warn_of_milliseconds(value, is_result=True)
             return _units.on_the_clock(value)
         value = _units.on_the_clock(value)
         _units.warn_beside_numbers(target, [value])

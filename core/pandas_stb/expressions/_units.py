@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._errors import caution, listing
+from pandas_stb._errors import caution, caution_unless_mended, listing
 from pandas_stb._meaning.dates import DAY, converted, finest, note_on_milliseconds
 from pandas_stb._meaning.zones import offsets_at_instants, offsets_on_the_clock
+from pandas_stb._telling import UnitDoubt
 from pandas_stb.expressions._exact import is_exact
 from pandas_stb.expressions._rows import OwnClock
 from pandas_stb.expressions._sense import Part, Time
@@ -24,13 +25,20 @@ _SURELY_MILLISECONDS = 1e9  # no count of days, hours or minutes is as large
 _SURELY_A_TIME = 1e11  # milliseconds, which are over three years
 
 
-def warn_of_milliseconds(part: Part) -> None:
-    """Warn if a part that is taken as a bare number is in undeclared milliseconds."""
+def warn_of_milliseconds(part: Part, *, is_result: bool = False) -> None:
+    """Warn if a part that is taken as a bare number is in undeclared milliseconds.
+
+    The column that takes a whole expression's result may yet be given their format.
+    """
     time = part.time
     if not (time and time.unit == "c" and time.guessed):
         return
     to_days = f"divide by {DAY}" if time.is_span else "use dofc()"
-    caution(note_on_milliseconds("This expression", listing(time.guessed), to_days))
+    note = note_on_milliseconds("This expression", listing(time.guessed), to_days)
+    if is_result:
+        caution_unless_mended(UnitDoubt(note))
+    else:
+        caution(note)
 
 
 def _suits_milliseconds(part: Part) -> bool:

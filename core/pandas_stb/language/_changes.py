@@ -102,6 +102,19 @@ def added_columns(old: pd.Index, new: pd.Index) -> list[Hashable]:
     return [label for label in new.to_list() if label not in earlier]
 
 
+def written_columns(old: pd.DataFrame, new: pd.DataFrame) -> list[Hashable]:
+    """Return the columns that are new or have other values, in the same rows."""
+    sources = _sources(old.columns, new.columns)
+    positions = np.flatnonzero(sources < 0).tolist()
+    for position in rewritten(old, new, sources):
+        source = int(sources[position])
+        if _is_copy(old, source, new, position):
+            continue
+        if _differences(column_at(old, source), column_at(new, position))[0]:
+            positions.append(position)
+    return [new.columns[position] for position in positions]
+
+
 def _sources(old: pd.Index, new: pd.Index) -> Ints:
     """Return the old position of each new column, or -1. Repeats pair off in order."""
     if begins_with(new, old):

@@ -15,6 +15,7 @@ from pandas_stb.language import _loops
 from pandas_stb.language._capture import ExitError, warn_if_hidden
 from pandas_stb.language._catalogue import control, modifiers
 from pandas_stb.language._checking import Checker, called_file, load
+from pandas_stb.language._held import Held
 from pandas_stb.language._lines import before_colon, tokens
 from pandas_stb.language._macros import expanded
 from pandas_stb.language._running import execute
@@ -38,10 +39,13 @@ class Flow:
     def __init__(self, state: State, numbered: bool) -> None:
         self.state, self.numbered = state, numbered
         self._passes = self._depth = self._loops = 0
+        self._held = Held(state)
 
-    def script(
-        self, text: str, quiet: bool = False, restoring: bool = False
-    ) -> Iterator[Step]:
+    def script(self, text: str, restoring: bool = False) -> Iterator[Step]:
+        """Run a script. If `restoring`, its end brings back any preserved data."""
+        return self._held.in_order(self._script(text, False, restoring))
+
+    def _script(self, text: str, quiet: bool, restoring: bool) -> Iterator[Step]:
         """Check a script, run it, and drop its temporary columns."""
         state = self.state
         checker = Checker(state)
@@ -61,6 +65,7 @@ class Flow:
             ):
                 state.data = state.data.drop(columns=left)
             state.scalars = {k: v for k, v in state.scalars.items() if k not in names}
+            self._held.give_all()
 
     def _block(self, nodes: list[Node], quiet: bool) -> Iterator[Step]:
         for node in nodes:
@@ -131,7 +136,7 @@ class Flow:
 
     def _command(self, node: Node, text: str, quiet: bool, told: Told) -> Step:
         rows = tuple(expanded(self.state, row) for row in node.rows)
-        with listening(told):
+        with self._held.watching(text, told), listening(told):
             result = execute(self.state, text, rows)
         self.state.returned = told.stored or self.state.returned
         notes = [part for part in told.parts if isinstance(part, str)]
@@ -154,6 +159,7 @@ class Flow:
         )
 
     def _holds(self, condition: Expression) -> bool:
+        self._held.give_if_named(condition.text)
         value = condition.scalar(self.state.data)
         if isinstance(value, str):
             raise StbError(f"The condition {condition.text!r} gives text.", code=109)
@@ -230,7 +236,7 @@ class Flow:
             state._preserved = None
         state.folder, self.numbered, self._loops = path.parent, True, 0
         try:
-            yield from self.script(load(path), quiet, restoring=own)
+            yield from self._script(load(path), quiet, restoring=own)
         except LineError as error:
             raise StbError(_within(path, error), code=error.code) from error
         finally:
