@@ -113,7 +113,7 @@ def test_abbreviations(script):
         "recode g (1 = 2), into(new)": "recode g (1 = 2), generate(new)",
         "recode gappy (* = 2)": "recode gappy (else = 2)",
         "recode g else = 2": "recode g (else = 2)",
-        "recode g - time (1 = 2)": "recode g subject time (1 = 2)",
+        "recode g - time (1 = 7)": "recode g subject time (1 = 7)",
     }.items(),
 )
 def test_synonyms(synonym, usual):
