@@ -27,6 +27,7 @@ from stb_describe.factor_notation import (
     terms_of,
     with_products,
 )
+from stb_describe.long_ids import exact_extremes, long_ids_in
 from stb_describe.moments import (
     numeric_among,
     percentiles_of,
@@ -116,12 +117,17 @@ def summarize(
         block = extended.collect()
         for y in numeric:
             found[y] |= percentiles_of(block, y, _PERCENTS)
-            extremes[y] = _extremes(block[y])
+            extremes[y] = _extremes(block[y][~np.isnan(block[y])])
+    for y in numeric:
+        if y not in products and (ids := long_ids_in(sample, y, found[y])):
+            found[y] |= exact_extremes(sample, ids)
+            if detail:
+                extremes[y] = _extremes(ids.values.dropna().to_numpy())
     names = ["N", "sum_w", "mean", "Var", "sd", "min", "max", "sum"]
     names += ["skewness", "kurtosis", *(f"p{p}" for p in _PERCENTS)] if detail else []
     empty = dict.fromkeys(names, np.nan) | {"N": 0, "sum_w": 0, "sum": 0}
     rows = [{k: found[y][k][0] for k in names} if y in found else empty for y in labels]
-    table = {name: np.array([row[name] for row in rows]) for name in names}
+    table = {name: _as_column([row[name] for row in rows]) for name in names}
     return SummarizeResult(
         source=sample,
         stored=rows[-1] | {"N": int(rows[-1]["N"])},
@@ -138,12 +144,21 @@ def summarize(
     )
 
 
-def _extremes(values: Any) -> tuple[list[float], list[float]]:
-    known = values[~np.isnan(values)]
+def _as_column(cells: list[float]) -> np.ndarray:
+    """Return an array of numbers, or of objects if one is a long id."""
+    return np.array(cells, object if any(map(_is_long_id, cells)) else None)
+
+
+def _is_long_id(value: float) -> bool:
+    return isinstance(value, int) and abs(value) >= 1e15
+
+
+def _extremes(known: np.ndarray) -> tuple[list[float], list[float]]:
+    """Return the four smallest and the four largest values."""
     if len(known) > 8:
         known = np.partition(known, [3, -4])[[0, 1, 2, 3, -4, -3, -2, -1]]
-    own = sorted(known.tolist())
-    return own[:4], own[-4:]
+    rising = sorted(known.tolist())
+    return rising[:4], rising[-4:]
 
 
 def notes_of_gaps(sample: Sample, columns: Sequence[Hashable]) -> list[str]:
@@ -159,11 +174,13 @@ def notes_of_gaps(sample: Sample, columns: Sequence[Hashable]) -> list[str]:
 
 def shown_statistic(name: str, value: float) -> str:
     """Return a statistic as it is printed."""
-    return (
-        count(value)
-        if name in ("N", "count", "n", "sum_w") and value % 1 == 0
-        else number(value)
-    )
+    if name in ("N", "count", "n", "sum_w") and value % 1 == 0:
+        return count(value)
+    return _shown_value(value)
+
+
+def _shown_value(value: float) -> str:
+    return str(value) if _is_long_id(value) else number(value)
 
 
 class SummarizeResult(stb.Result):
@@ -197,7 +214,7 @@ class SummarizeResult(stb.Result):
         names += ["Var", "skewness", "kurtosis"]
         for title, (label, own) in zip(self.titles, table.iterrows(), strict=True):
             low, high = (
-                [*map(number, own), *[""] * (4 - len(own))]
+                [*map(_shown_value, own), *[""] * (4 - len(own))]
                 for own in self.extremes.get(label, ([], []))
             )
             ends = zip(

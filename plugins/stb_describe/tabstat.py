@@ -18,6 +18,7 @@ from pandas_stb.report import (
     in_panels,
 )
 from pandas_stb.sample import Column, Columns, Sample, Where, column, varlist
+from stb_describe.long_ids import exact_extremes, long_ids_in
 from stb_describe.moments import (
     Statistics,
     percentiles_of,
@@ -125,7 +126,11 @@ def tabstat(
         for y in labels if block else ():
             assert block
             found[y] |= percentiles_of(block, y, sorted(percents), factor, len(index))
-        own = {
+        if {"min", "max", "range"} & {*names}:
+            for y in labels:
+                if ids := long_ids_in(sample, y, found[y]):
+                    found[y] |= exact_extremes(sample, ids, factor)
+        cells = {
             k: np.column_stack([_derived(found[y], k) for y in labels]).ravel()
             for k in names
         }
@@ -133,7 +138,7 @@ def tabstat(
             [index, pd.Index(labels, tupleize_cols=False)], names=["level", "variable"]
         )
         tables[name] = pd.DataFrame(
-            own, rows if factor is not None else rows.droplevel(0)
+            cells, rows if factor is not None else rows.droplevel(0)
         )
     return TabstatResult(
         source=sample,
