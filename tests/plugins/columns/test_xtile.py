@@ -95,3 +95,21 @@ def test_one_group_is_refused():
 
 def test_the_log_counts_the_missing_values():
     assert said(FRAME, "xtile y = x in 1/4") == "Added 'y', with 2 missing values."
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"nquantiles": 3},
+        {"fweight": "w"},
+        {"where": "x > 1"},
+        {"cutpoints": [2, 4]},
+        {"cutpoints": "w"},
+    ],
+)
+def test_each_group_of_by_is_cut_as_if_it_were_alone(options):
+    frame = FRAME.assign(g=[1, 2] * 3)
+    alone = [rows.stb.xtile("y", "x", **options) for _, rows in frame.groupby("g")]
+    expected = listed(pd.concat(alone).sort_index()["y"])
+    assert listed(frame.stb.xtile("y", "x", by="g", **options)["y"]) == expected
+    assert listed(frame.stb.by("g").xtile("y", "x", **options)["y"]) == expected
