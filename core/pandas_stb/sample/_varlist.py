@@ -200,9 +200,10 @@ def _labels(frame: pd.DataFrame, item: Any, option: str) -> Iterator[Hashable]:
         return
     check_length(item, "varlist")
     for quoted, word in _WORD.findall(join_ranges(item)):
-        yield from (
-            expand(frame, word, option) if word else [column(frame, quoted, option)]
-        )
+        if word:
+            yield from expand(frame, word, option)
+        else:
+            yield column(frame, completed(quoted, frame, abbreviated=False), option)
 
 
 def expand(frame: pd.DataFrame, word: str, option: str = "") -> list[Hashable]:
