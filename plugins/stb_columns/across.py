@@ -22,7 +22,7 @@ from pandas_stb.language import Numbers, numlist
 from pandas_stb.sample import Floats
 from stb_columns.bounds import among
 from stb_columns.cells import TEXT, as_text, distinct, only_in
-from stb_columns.dates import as_counted, must_stay_dates
+from stb_columns.dates import as_counted, must_stay_dates, must_stay_durations
 from stb_columns.request import Request, without_letters
 from stb_columns.tostring import with_every_digit
 
@@ -38,6 +38,10 @@ def _along_rows(
     if statistic in _PICKED and _share_an_order(request.meanings):
         return _of_stack(request, statistic, stacked(request.meanings, request.name))
     columns = request.quantities
+    are_durations = all(each.kind is Kind.DURATION for each in columns)
+    if are_durations and any(map(must_stay_durations, columns)):
+        durations = [Meaning(each.values) for each in columns]
+        return _of_stack(request, statistic, stacked(durations, request.name))
     if all(each.unit and each.kind is not Kind.DURATION for each in columns):
         if len({(each.unit, str(each.zone)) for each in columns}) > 1 or any(
             map(must_stay_dates, columns)

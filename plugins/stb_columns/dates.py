@@ -24,6 +24,20 @@ def must_stay_dates(column: Meaning) -> bool:
     return column.unit == "c" and (column.unit_is_guessed or column.zone is not None)
 
 
+def must_stay_durations(column: Meaning) -> bool:
+    """Tell whether a column has durations of which no format says how they count."""
+    if column.kind is not Kind.DURATION:
+        return False
+    return not Meaning(pd.Series([0]), column.display).unit
+
+
+def has_parts_of_periods(column: Meaning) -> bool:
+    """Tell whether numbers of weeks or longer units have fractions, as no date has."""
+    if not column.is_numeric or column.unit in ("", "c", "d"):
+        return False
+    return bool((column.numbers % 1 > 0).any())
+
+
 def as_counted(frame: pd.DataFrame, column: Meaning) -> Meaning:
     """Return dates as numbers with a date's format, and record a guessed unit."""
     if column.is_numeric or not column.unit:

@@ -21,7 +21,7 @@ from pandas_stb.data import (
 from pandas_stb.language import Numbers, Reader, Syntax, numlist
 from pandas_stb.sample import Columns, Where, new_column
 from stb_columns.cells import TEXT
-from stb_columns.dates import keep_unit
+from stb_columns.dates import has_parts_of_periods, keep_unit
 from stb_columns.functions import FUNCTIONS, OF_COLUMNS, WHOLE
 from stb_columns.request import Request, Written, column_or_expression
 
@@ -193,7 +193,8 @@ def egen(
     if not isinstance(result, Meaning):
         result = Meaning(pd.Series(result, copy=not result.flags.writeable))
     df[name] = stored_as(_held(result).set_axis(df.index), storage, name)
-    keep_unit(df, name, result)
+    if not has_parts_of_periods(result):
+        keep_unit(df, name, result)
     return df
 
 

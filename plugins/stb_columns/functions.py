@@ -44,11 +44,11 @@ def _pctile(request: Request, by: Columns = None, p: float = 50) -> Meaning:
 
 
 def _spread(statistic: str, request: Request, by: Columns = None) -> Meaning:
-    return request.per_group(statistic, request.bare(request.quantity))
+    return request.per_group(statistic, request.summable(request.quantity))
 
 
 def _total(request: Request, by: Columns = None, missing: bool = False) -> Meaning:
-    values = request.bare(request.quantity)
+    values = request.summable(request.quantity)
     totals = request.per_group("sum", values)
     if not missing:
         return totals

@@ -23,6 +23,7 @@ from pandas_stb.data import (
     selected,
     summary_of,
     warn_of_infinity,
+    warn_of_milliseconds,
 )
 from pandas_stb.expressions import Expression
 from pandas_stb.language import Reader
@@ -37,7 +38,12 @@ from pandas_stb.sample import (
     varlist,
 )
 from stb_columns.cells import only_in
-from stb_columns.dates import as_bare_numbers, as_counted, must_stay_dates
+from stb_columns.dates import (
+    as_bare_numbers,
+    as_counted,
+    must_stay_dates,
+    must_stay_durations,
+)
 
 _NAME = re.compile(r"(?!_(?:n|N|pi|rc|all)$)[^\W\d]\w*|`[^`]*`")
 
@@ -138,15 +144,22 @@ class Request:
 
     def bare(self, values: Meaning) -> Meaning:
         """Return values for a result that is no date, even if they are."""
+        if must_stay_durations(values):
+            warn_of_milliseconds(values.source.name, durations=True)
         return as_bare_numbers(self.frame, values)
+
+    def summable(self, values: Meaning) -> Meaning:
+        """Return values for a sum or a spread, which of durations is a duration."""
+        return values if must_stay_durations(values) else self.bare(values)
 
     def dated(self, values: Meaning) -> Meaning:
         """Return values for a result that is a date if they are.
 
         Dates count in their unit, as in Stata, and the result has their format. Times
-        stay real dates if they have a zone, or if nobody declared their unit.
+        stay real dates if they have a zone, or if nobody declared their unit, and
+        so do durations without a format.
         """
-        if must_stay_dates(values):
+        if must_stay_dates(values) or must_stay_durations(values):
             return values
         return as_counted(self.frame, values)
 

@@ -179,6 +179,11 @@ def _warn_of_sources(wanted: list[_Wanted], sources: dict[Hashable, Meaning]) ->
     for source in dict.fromkeys(item.source for item in bare):
         if sources[source].unit_is_guessed and sources[source].unit == "c":
             warn_of_milliseconds(source)
+    counted = [item for item in computed if item.statistic in _OF_COUNTS]
+    for source in dict.fromkeys(item.source for item in counted):
+        declared_unit = Meaning(pd.Series([0]), sources[source].display).unit
+        if sources[source].kind is Kind.DURATION and not declared_unit:
+            warn_of_milliseconds(source, durations=True)
 
 
 def _describe(

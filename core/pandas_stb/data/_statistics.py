@@ -13,7 +13,7 @@ from pandas_stb._errors import (
     plural,
     quote,
 )
-from pandas_stb._meaning.dates import note_on_milliseconds
+from pandas_stb._meaning.dates import DAY, note_on_milliseconds
 from pandas_stb._telling import UnitDoubt
 from pandas_stb.sample import Block, Floats, Ints
 from pandas_stb.sample._moments import moments_of
@@ -169,7 +169,8 @@ def warn_of_infinity(values: Floats, name: object) -> None:
         )
 
 
-def warn_of_milliseconds(name: object) -> None:
-    """Warn that dates became bare numbers in milliseconds, which nobody declared."""
-    note = note_on_milliseconds("This command", quote(name), "give the format %td")
+def warn_of_milliseconds(name: object, *, durations: bool = False) -> None:
+    """Warn that dates or `durations` became bare numbers in undeclared milliseconds."""
+    to_days = f"divide by {DAY} first" if durations else "give the format %td"
+    note = note_on_milliseconds("This command", quote(name), to_days)
     caution_unless_mended(UnitDoubt(note))

@@ -13,7 +13,7 @@ import pandas as pd
 from pandas_stb._errors import StbError, caution, quote
 from pandas_stb._meaning.codes import ranks_of
 from pandas_stb._meaning.column import Kind, Meaning, is_missing
-from pandas_stb._meaning.dates import dated
+from pandas_stb._meaning.dates import DAY, dated
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
 from pandas_stb._meaning.plain import plain
 from pandas_stb._meaning.zones import in_zone
@@ -37,7 +37,8 @@ def summary_of(
     """Return `statistic` of a column of any kind, with a row for each group.
 
     A mean, a percentile or an extreme has the column's format, and the unit of its
-    dates. A spread or a sum of dates is a number in that unit.
+    dates. A spread or a sum of dates is a number in that unit, and of durations a
+    duration.
     """
     located = bool(_OF_LOCATION.fullmatch(name))
     long_ids = _has_long_numbers(column)
@@ -52,9 +53,12 @@ def summary_of(
             f"{quote(column.source.name)} {problem}, and has no {name}.", code=109
         )
     elif located and isinstance(column.values.dtype, pd.PeriodDtype):
-        # No period holds a fraction, so the result is a number with their format.
-        counted = Meaning(pd.Series(column.numbers), f"%t{column.unit}")
-        return summary_of(name, counted, codes, count, weights, analytic=analytic)
+        typical = statistic(
+            name, column.numbers, codes, count, weights, analytic=analytic
+        )
+        return _numbered_periods(typical, column.unit)
+    elif column.kind is Kind.DURATION and not located:
+        return _sum_or_spread(name, column, codes, count, weights, analytic)
     elif has_moments and located:
         values = _typical_moments(name, column, codes, count, weights, analytic)
         return Meaning(values, column.display, column.unit)
@@ -124,6 +128,38 @@ def _typical_moments(
     if as_instants:
         return values.dt.tz_localize("UTC").dt.tz_convert(column.zone)
     return values if column.zone is None else in_zone(values, column.zone)
+
+
+def _numbered_periods(numbers: Floats, unit: str) -> Meaning:
+    """Return numbers with their unit's format, unless that would hide a fraction."""
+    hides_a_fraction = unit not in ("c", "d") and (numbers % 1 > 0).any()
+    return Meaning(pd.Series(numbers), "" if hides_a_fraction else f"%t{unit}")
+
+
+def _sum_or_spread(
+    name: str,
+    durations: Meaning,
+    codes: Ints,
+    count: int,
+    weights: Floats | None,
+    analytic: bool,
+) -> Meaning:
+    """Return a statistic of durations as a duration, if one is long enough."""
+    moments = durations.moments
+    assert moments is not None
+    in_nanoseconds = np.datetime_data(moments.dtype)[0] == "ns"
+    for tick in ("ns", "us") if in_nanoseconds else ("us",):
+        ticks = moments / np.array(1, f"m8[{tick}]")
+        lengths = statistic(name, ticks, codes, count, weights, analytic=analytic)
+        if not (abs(lengths) >= 2.0**63).any():
+            whole = np.round(np.nan_to_num(lengths)).astype(np.int64)
+            values = pd.Series(whole.astype(f"m8[{tick}]")).mask(np.isnan(lengths))
+            return Meaning(values, durations.display)
+    caution(
+        f"The {name} of {quote(durations.source.name)} is too long for a duration, and "
+        f"so is a number of milliseconds. For days, divide it by {DAY}."
+    )
+    return Meaning(pd.Series(lengths / 1000))
 
 
 def _exact_percentiles(

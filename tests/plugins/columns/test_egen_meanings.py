@@ -157,3 +157,49 @@ def test_the_latest_time_is_found_in_the_hour_that_a_clock_repeats(function, of)
     times = times.tz_convert("America/New_York")
     frame = pd.DataFrame({"t": times, "u": times[::-1]}).stb.format("t u", "%tc")
     assert made(frame, function, of) == [times[1]] * 2
+
+
+STAYS = pd.DataFrame(
+    {
+        "a": pd.to_timedelta([1, 3, 5], unit="D"),
+        "b": pd.to_timedelta([3, None, 1], unit="D"),
+    }
+)
+
+
+@pytest.mark.parametrize(
+    ("call", "days"),
+    {
+        "total(a)": 9,
+        "total(a), missing": 9,
+        "mean(a)": 3,
+        "max(a)": 5,
+        "sd(a)": 2,
+        "iqr(a)": 4,
+        "mode(a), minmode": 1,
+        "rowtotal(a b)": 4,
+        "rowmean(a b)": 2,
+        "rowlast(a b)": 3,
+    }.items(),
+)
+def test_a_statistic_of_durations_is_a_duration(call, days):
+    assert STAYS.stb(f"egen y = {call}")["y"][0] == pd.Timedelta(days=days)
+
+
+def test_durations_with_a_format_give_milliseconds():
+    assert made(STAYS.stb.format("a", "%tc"), "total", "a") == [9 * 86_400_000] * 3
+
+
+@pytest.mark.parametrize("call", ["cut(a), at(0 2 9)", "rowtotal(a n)", "concat(a)"])
+def test_durations_as_bare_numbers_are_warned_of(call):
+    with pytest.warns(stb.StbWarning, match="divide by 86400000"):
+        STAYS.assign(n=1).stb(f"egen double y = {call}")
+
+
+@pytest.mark.parametrize(
+    ("call", "display"),
+    [("mean(m)", None), ("median(m)", None), ("rowmean(m n)", None), ("max(m)", "%tm")],
+)
+def test_a_fraction_of_a_month_has_no_date_format(call, display):
+    frame = pd.DataFrame({"m": [724, 725], "n": 725}).stb.format("m n", "%tm")
+    assert frame.stb(f"egen y = {call}").attrs["formats"].get("y") == display

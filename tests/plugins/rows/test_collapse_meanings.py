@@ -28,7 +28,39 @@ def test_a_statistic_of_dates_is_that_of_pandas(dates, statistic):
 def test_the_mean_of_periods_keeps_its_fraction():
     months = pd.period_range("2020-01", periods=2, freq="M")
     mean = collapsed(months, "mean")
-    assert (mean["x"][0], mean.attrs["formats"]) == (720.5, {"x": "%tm"})
+    assert mean["x"][0] == 720.5
+    assert not mean.attrs.get("formats")
+
+
+def test_a_whole_mean_of_periods_has_their_format():
+    months = pd.period_range("2020-01", periods=3, freq="M")
+    assert collapsed(months, "mean").attrs["formats"] == {"x": "%tm"}
+
+
+@pytest.mark.parametrize(
+    ("statistic", "days"), {"sum": 9, "rawsum": 9, "sd": 2, "iqr": 4}.items()
+)
+def test_a_sum_or_a_spread_of_durations_is_a_duration(statistic, days):
+    stays = pd.to_timedelta([1, 3, None, 5], unit="D")
+    assert collapsed(stays, statistic)["x"][0] == pd.Timedelta(days=days)
+
+
+@pytest.mark.parametrize("length", [pd.Timedelta(300), pd.Timedelta(days=100_000)])
+def test_a_sum_of_durations_is_neither_rounded_nor_wrapped(length):
+    total = collapsed(pd.Series([length] * 2, dtype="m8[ns]"), "sum")["x"][0]
+    assert total / 2 == length
+
+
+def test_a_sum_too_long_for_a_duration_is_warned_of():
+    frame = pd.DataFrame({"x": [pd.Timedelta(days=1000)], "n": 1_000_000})
+    with pytest.warns(stb.StbWarning, match="too long for a duration"):
+        total = frame.stb.collapse("(sum) x", fweight="n")
+    assert total["x"][0] == pytest.approx(1e9 * 86_400_000)
+
+
+def test_durations_taken_for_counts_are_warned_of():
+    with pytest.warns(stb.StbWarning, match="divide by 86400000"):
+        collapsed(DAYS - DAYS[0], "sepoisson")
 
 
 def test_a_mean_of_days_still_counts_in_days():
@@ -99,3 +131,8 @@ def test_big_endian_numbers_are_taken_as_any_others(line):
 def test_a_list_of_duplicates_shows_their_letters():
     frame = pd.DataFrame({"x": [".a", ".b", ".a"]}).stb.destring("x")
     assert body(frame.stb.duplicates("list"))[-2:] == ["1 .a", "3 .a"]
+
+
+def test_gsort_takes_an_integer_label_in_backticks():
+    frame = pd.DataFrame({2020: [1, 2]})
+    assert frame.stb.gsort("-`2020`")[2020].to_list() == [2, 1]
