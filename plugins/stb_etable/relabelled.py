@@ -21,15 +21,17 @@ class _Level(NamedTuple):
 
 def disputed_columns(models: list[stb.Estimates]) -> set[str]:
     """Return the factors in which a code has two labels, or a label two codes."""
-    labelled: dict[str, set[_Level]] = {}
+    by_column: dict[str, set[_Level]] = {}
     for fit in models:
         for level in _levels_in_fit(fit):
-            if level.label not in ("", level.code):
-                labelled.setdefault(level.column, set()).add(level)
-    return {column for column, levels in labelled.items() if _clash(levels)}
+            by_column.setdefault(level.column, set()).add(level)
+    return {column for column, levels in by_column.items() if _clash(levels)}
 
 
-def _clash(levels: set[_Level]) -> bool:
+def _clash(all_levels: set[_Level]) -> bool:
+    # A level that is its own label, as text is, counts if another code has that label.
+    texts = {level.label for level in all_levels if level.label not in ("", level.code)}
+    levels = {level for level in all_levels if level.label in texts}
     codes = {level.code for level in levels}
     labels = {level.label for level in levels}
     return not len(codes) == len(labels) == len(levels)
@@ -38,6 +40,16 @@ def _clash(levels: set[_Level]) -> bool:
 def _margins_rows(fit: stb.Estimates) -> list[Any]:
     model: Any = getattr(fit, "model", fit)
     return list(model.rows) if model.command == "margins" else []
+
+
+def section_title(models: list[stb.Estimates], equation: str) -> str:
+    """Return an equation's name, or for the effect of a level its column and label."""
+    disputed = disputed_columns(models)
+    for fit in models:
+        for row in rows_by_label(fit, disputed).values():
+            if row.parameter.equation == equation and row.heading != equation:
+                return str(row.heading)
+    return equation
 
 
 def _levels_in_fit(fit: stb.Estimates) -> Iterator[_Level]:

@@ -8,6 +8,7 @@ import numpy as np
 
 import pandas_stb as stb
 from pandas_stb.report import RULE, Part, Row, Table, count, fixed, percent, rounded
+from stb_etable.relabelled import section_title
 from stb_etable.terms import Line
 
 _NAMES = {
@@ -104,7 +105,8 @@ class Etable(stb.Result):
             has_it = any(p.equation == equation for p in fit.parameters)
             differs = has_it and fit.eform and fit.ratio_of(equation) != fit.ratio
             scales.append(fit.ratio_of(equation) if differs else "")
-        return self._row(equation, scales) if any(scales) else [equation]
+        title = section_title(self.models, equation)
+        return self._row(title, scales) if any(scales) else [title]
 
     def _heading(self, name: str, fit: stb.Estimates) -> str:
         y = fit.outcomes[0] if len(fit.outcomes) == 1 else ""

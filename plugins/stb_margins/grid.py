@@ -51,6 +51,15 @@ class Row(NamedTuple):
         return effect, *(place.dimension for place in self.places)
 
     @property
+    def heading(self) -> str:
+        """What heads the block of its effect: the name, or a level's label."""
+        if self.effect is None:
+            return ""
+        column, name, label, _ = self.effect
+        is_labelled = name not in (column, f"{label}.{column}")
+        return f"{column}: {label}" if is_labelled else name
+
+    @property
     def parameter(self) -> Parameter:
         """Its name, which is Stata's, and how it is printed."""
         effect, places = self.effect, self.places

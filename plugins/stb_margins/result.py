@@ -107,11 +107,16 @@ class Margins(stb.Estimates):
         return parts
 
     def coefficient_table(self) -> Table:
-        """Head the columns as margins."""
+        """Head the columns as margins, and the blocks of effects by their labels."""
         table = super().coefficient_table()
         heading = f"exp({self.heading})" if self.eform else self.heading
         header = ["", heading, "Delta-method\nstd. err.", *table.header[3:]]
-        return replace(table, header=header)
+        blocks = {row.parameter.equation: row.heading for row in self.rows}
+        rows = [
+            [blocks.get(row[0], row[0])] if row and len(row) == 1 else row
+            for row in table.rows
+        ]
+        return replace(table, header=header, rows=rows)
 
     def plot(  # type: ignore[override]
         self, ax: "Axes | None" = None, *, x: str | None = None, ci: bool = True
