@@ -11,7 +11,10 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError
+from pandas_stb._meaning.attrs import BY_COLUMN, said_of
+from pandas_stb._meaning.labels import Labels
 from pandas_stb.sample._extract import Recipe, extract
+from pandas_stb.sample._frames import snapshot
 from pandas_stb.sample._partitions import Task
 from pandas_stb.sample._rowwise import is_row_wise
 from pandas_stb.sample._sums import total
@@ -122,6 +125,7 @@ class OnDask:
     def frame_with(self, columns: Mapping[Hashable, Any]) -> Any:
         """Return the frame with more columns, which are lazy or else go by position."""
         result = self._frame.copy()
+        new = [name for name in columns if name not in result.columns]
         for name, values in columns.items():
             if isinstance(values, pd.Series):
                 if not self._orders:
@@ -132,7 +136,13 @@ class OnDask:
                 meta = values.iloc[:0].set_axis(result._meta.index)
                 values = self._frame.map_partitions(_run_numbered, _Job(own), meta=meta)
             result[name] = values
-        return result.drop(columns=_SELECTED) if _SELECTED in result else result
+        if _SELECTED in result:
+            result = result.drop(columns=_SELECTED)
+        attrs = result._meta.attrs
+        if any(said_of(attrs, key, name) for key in BY_COLUMN for name in new):
+            meta = _without_labels(result._meta, new)
+            result = result.map_partitions(_without_labels, new, meta=meta)
+        return result
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
         """Apply `task` in every pass."""
@@ -162,6 +172,13 @@ def _run(job: _Job, frame: pd.DataFrame, number: int) -> Any:
 
 def _run_numbered(frame: pd.DataFrame, job: _Job, partition_info: Any = None) -> Any:
     return job.function(frame, partition_info["number"])
+
+
+def _without_labels(frame: pd.DataFrame, names: list[Hashable]) -> pd.DataFrame:
+    frame = snapshot(frame)
+    for name in names:
+        Labels(frame).clear(name)
+    return frame
 
 
 def _selected(frame: pd.DataFrame) -> pd.Series:

@@ -183,3 +183,14 @@ def test_groups_are_found_in_every_partition():
 def test_a_column_in_memory_joins_the_partitions_by_position():
     data = Sample(lazy()).frame_with({"new": pd.Series(np.arange(360)[::-1])})
     assert data["new"].compute().to_list() == list(range(360))[::-1]
+
+
+def test_a_generated_column_has_no_labels_of_an_earlier_one():
+    frame = pd.DataFrame({"x": [1.0, 2.0]})
+    frame.attrs["variable_labels"] = {"x": "Kept", "new": "Stale"}
+    lazy = dd.from_pandas(frame, 2)
+    sample = Sample(lazy, numeric=["x"])
+    made = sample.frame_with({"new": sample.generate(lambda block: block["x"])})
+    assert Sample(made).label("new") == "new"
+    assert made.compute().attrs["variable_labels"] == {"x": "Kept"}
+    assert Sample(lazy).label("new") == "Stale"
