@@ -216,7 +216,7 @@ class IrtFit(stb.Estimates):
         known = {group: self.levels.values} if self.levels else {}
         limit = (items, len(items) - 1)
         return Sample(
-            data,
+            self.source.read_alike(data) if self.source else data,
             numeric=items,
             factors=known,
             incomplete=items,

@@ -14,6 +14,7 @@ import pandas as pd
 from pandas_stb._errors import StbError, listing
 from pandas_stb._meaning.attrs import said_of
 from pandas_stb._meaning.column import Meaning
+from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.sample import _new_data, _tasks
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._coding import Coding, combine, plain_index
@@ -411,9 +412,9 @@ class Sample:
         sample._by_position = True
         return sample
 
-    def _alike(self, data: pd.DataFrame) -> pd.DataFrame:
+    def read_alike(self, data: pd.DataFrame) -> pd.DataFrame:
         """Return new data with dates numbered as here, and warn of other labels."""
-        labels_of(data)
+        labels_of(data := as_pandas(data))
         self._warn_of_other_labels(data, rewording=False)
         numeric = [c for c in self._recipe.numeric if c not in self._census.levels]
         return _new_data.dated_alike(self._unselected, numeric, data)

@@ -160,3 +160,11 @@ def test_a_free_item_that_one_group_always_gets_right_has_no_difficulty_there():
     with pytest.warns(stb.StbWarning, match="infinite estimates of 'm.g#q2:b', as"):
         fit = fitted(data, "irt2pl", group="g", cns="q2: b@free")
     assert fit.bse.index[fit.bse.isna()].to_list() == ["m.g#q2:b"]
+
+
+def test_predict_warns_of_groups_that_are_labelled_otherwise():
+    data = two_groups().stb.encode("g")
+    fit = fitted(data, group="g")
+    fit.predict(data)
+    with pytest.warns(stb.StbWarning, match="was 'f' in the fit, but is 'm'"):
+        fit.predict(data.stb.label("g", values={1: "m", 2: "f"}))

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pandas_stb._errors import StbError, quote
-from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._results import kinds as _kinds
 from pandas_stb.estimation._results import predictions as _predictions
@@ -94,7 +93,7 @@ class Predicting:
             raise StbError(f"predict takes new data first. Write kind={data!r}.")
         if data is None:
             return self._rows()
-        data = self.source._alike(as_pandas(data)) if self.source else data
+        data = self.source.read_alike(data) if self.source else data
         others = [label for label in also if label not in self.outcomes]
         design = _predictions.reading(designs, others)
         return self.new_rows(design, data, outcome or len(others) < len(also))
