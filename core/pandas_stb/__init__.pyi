@@ -1403,6 +1403,7 @@ def xtile(
     *,
     nquantiles: int = 2,
     cutpoints: Any = None,
+    by: Columns = None,
     where: Where = None,
     aweight: Column = None,
     fweight: Column = None,

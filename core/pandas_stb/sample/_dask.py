@@ -140,8 +140,8 @@ class OnDask:
             result = result.drop(columns=_SELECTED)
         attrs = result._meta.attrs
         if any(said_of(attrs, key, name) for key in BY_COLUMN for name in new):
-            meta = _without_labels(result._meta, new)
-            result = result.map_partitions(_without_labels, new, meta=meta)
+            cleared = _without_labels(result._meta, new)
+            result = result.map_partitions(_without_labels, new, meta=cleared)
         return result
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
