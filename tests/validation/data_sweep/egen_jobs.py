@@ -56,10 +56,12 @@ def within(given, statistic, of="x", by="g"):
 
 
 def or_date(statistic):
-    """Return a statistic that, of dates, may be a date as well as a number."""
+    """Return a statistic that, of dates or durations, may be one or a number."""
 
     def either(values):
         answer, dates = statistic(values), present(values)
+        if dates and isinstance(dates[0], timedelta):
+            return OneOf((answer, timedelta(milliseconds=float(answer))))
         if not (dates and isinstance(dates[0], Moment)):
             return answer
         unit = dates[0].unit
