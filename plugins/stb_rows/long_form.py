@@ -8,7 +8,15 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quote
-from pandas_stb.data import Groups, Labels, rows_at, sort_order, stacked_tables, tell
+from pandas_stb.data import (
+    Groups,
+    Labels,
+    Meaning,
+    rows_at,
+    sort_order,
+    stacked_tables,
+    tell,
+)
 from pandas_stb.sample import new_column
 from stb_rows.checking import require_unique
 from stb_rows.joining import columns_of, names_in, side_by_side
@@ -101,10 +109,21 @@ def _in_order(
     }
     if last.occasions is not None and named <= places.keys():
         occasions = last.occasions.take([places[value] for value in values])
+        if _are_numbered_years(occasions, last):
+            occasions = occasions.astype(np.int64)
     else:
         occasions = _as_column(values, made.get("dtype", ""), j)
     order = sort_order(occasions.to_frame(0), [0])
     return [values[place] for place in order], occasions.take(order)
+
+
+def _are_numbered_years(occasions: pd.Series, last: Record) -> bool:
+    """Tell whether occasions are whole numbers under %ty, in whatever dtype."""
+    display = last.of_occasions.display if last.of_occasions else ""
+    years = Meaning(occasions, display)
+    if not years.is_numeric or years.unit != "y" or years.categories is not None:
+        return False
+    return not (years.numbers % 1).any()
 
 
 def _as_column(values: list[Any], dtype: Any, j: Hashable) -> pd.Series:

@@ -1,6 +1,7 @@
 """merge."""
 
-from collections.abc import Mapping, Sequence
+import dataclasses
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas_stb as stb
 from pandas_stb.checks import listing, one_of, plural, quote
 from pandas_stb.data import (
     Labels,
+    Meaning,
     data_command,
     index_as_columns,
     meaning_of,
@@ -150,6 +152,7 @@ def merge(
     of_both = {*keys, *shared}
     of_master = [name for name in names_in(master) if name not in of_both]
 
+    masters_keys = {key: meaning_of(master, key) for key in keys}
     both_keys = stacked_keys(master, other, keys)
     pairs = paired(master, other, both_keys, kind, sort)
     result = np.select(
@@ -172,7 +175,7 @@ def merge(
         common = masters_first(master, other, shared, pairs, force)
 
     tables = [
-        _key_columns(master, both_keys, pairs),
+        _key_columns(master, masters_keys, both_keys, pairs),
         common,
         rows_at(columns_of(master, of_master), pairs.left),
         rows_at(columns_of(other, added), pairs.right),
@@ -189,18 +192,31 @@ def merge(
 
 
 def _key_columns(
-    master: pd.DataFrame, both_keys: pd.DataFrame, pairs: Pairs
+    master: pd.DataFrame,
+    masters_keys: Mapping[Hashable, Meaning],
+    both_keys: pd.DataFrame,
+    pairs: Pairs,
 ) -> pd.DataFrame:
     """Return the keys of the result, in the master's dtypes if all are the master's.
 
-    Dates always take the common type, to which their format now belongs.
+    Dates that had to change their unit or zone stay in the common type. The master has
+    that type's format by now, and `masters_keys` are its keys as they were before.
     """
     keys = rows_at(both_keys, pairs.in_both(len(master)))
-    if pairs.left.min(initial=0) >= 0:
-        for position, key in enumerate(keys.columns):
-            ours = meaning_of(master, key)
-            if ours.source.dtype != keys.dtypes.iloc[position] and not ours.unit:
-                keys.isetitem(position, ours.source.array.take(pairs.left))
+    if pairs.left.min(initial=0) < 0:
+        return keys
+    labels = Labels(master)
+    for position, (key, ours) in enumerate(masters_keys.items()):
+        common = dataclasses.replace(
+            meaning_of(master, key), source=meaning_of(both_keys, key).source
+        )
+        if ours.source.dtype == common.source.dtype:
+            continue
+        if ours.unit and (ours.unit, ours.zone) != (common.unit, common.zone):
+            continue
+        keys.isetitem(position, ours.source.array.take(pairs.left))
+        if ours.unit and ours.is_numeric:
+            labels.set_format(key, ours.display)
     return keys
 
 

@@ -156,3 +156,11 @@ def test_an_occasion_whose_times_are_all_midnight_keeps_their_unit():
     times = pd.to_datetime(["2020-01-01 00:00", "2020-01-01 00:01"] * 2)
     wide = LONG.assign(x=times).stb.reshape("wide", "x", i="id", j="t")
     assert [meaning_of(wide, name).unit for name in ("x1", "x2")] == ["c", "c"]
+
+
+@pytest.mark.parametrize("dtype", ["float32", "int16"])
+def test_numbered_years_come_back_as_integers(dtype):
+    long = LONG.assign(t=(LONG["t"] + 2019).astype(dtype)).stb.format("t", "%ty")
+    back = there_and_back(long, "wide", "x")
+    assert_frame_equal(back, long.astype({"t": "int64"}))
+    assert Labels(back).format("t") == "%ty"
