@@ -82,6 +82,8 @@ def _with_common_index(
     """Return the rows with the index that all their tables had, if it has a name."""
     first, *others = frames
     names = list(first.index.names)
+    if all(map(_repeats_a_column, frames)):  # whose letters may have changed
+        return with_index(appended, []).set_index(names, drop=False)
     levels = [
         name for name in names if not any(name in frame.columns for frame in frames)
     ]
@@ -89,3 +91,11 @@ def _with_common_index(
     if any(names) and appended.index.names != names:  # some level became no column
         appended.index = first.index.append([frame.index for frame in others])
     return appended
+
+
+def _repeats_a_column(frame: pd.DataFrame) -> bool:
+    """Tell whether the index is a copy of the column that has its name."""
+    name = frame.index.name
+    if name is None or name not in frame.columns:
+        return False
+    return frame.index.equals(pd.Index(frame[name]))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import quote
-from pandas_stb.data import without_value_labels
+from pandas_stb.checks import caution, quote
+from pandas_stb.data import meaning_of, without_value_labels
 from pandas_stb.sample import column
 
 
@@ -58,6 +58,12 @@ def with_index(table: pd.DataFrame, levels: Sequence[Hashable]) -> pd.DataFrame:
     The labels of the others take the type that pandas would give them.
     """
     present = [label for label in levels if label in table.columns]
+    for label in present if len(present) > 1 else ():
+        if meaning_of(table, label).has_letters:
+            caution(
+                "An index of several levels cannot keep the missing values .a to .z "
+                f"of {quote(label)} apart. They became one."
+            )
     if present:
         table = table.set_index(present)
     names = names_in(table)

@@ -100,17 +100,31 @@ def labels_and_gaps(attrs: Attrs, column: Hashable) -> dict[Any, str]:
     }
 
 
-def forget_absent(attrs: dict[Hashable, Any], columns: pd.Index) -> None:
-    """Remove what attrs say of columns that are gone, lest a new one inherit it."""
+def forget_absent(attrs: dict[Hashable, Any], frame: pd.DataFrame) -> bool:
+    """Remove what attrs say of columns that are gone, lest a new one inherit it.
+
+    The named levels of the index count as columns. Return whether anything was removed.
+    """
+    columns, levels = frame.columns, named_levels(frame)
     tables = {key: attrs[key] for key in BY_COLUMN if attrs.get(key)}
-    absent = _absent(tables, columns)
+    absent = {
+        key: [label for label in labels if label not in levels]
+        for key, labels in _absent(tables, columns).items()
+    }
     for column in absent.get("label_names", ()):
         keep_set_of(attrs, column)
     for key, table in tables.items():
         for column in absent[key]:
             del table[column]
         if isinstance(table, ByColumn):
-            table.checked_against, table.added = columns, ()
+            table.checked_against = columns
+            table.added = tuple(level for level in levels if level in table)
+    return any(absent.values())
+
+
+def named_levels(frame: pd.DataFrame) -> list[Hashable]:
+    """Return the names of those levels of the index that have one."""
+    return [name for name in frame.index.names if name is not None]
 
 
 def _absent(
@@ -155,7 +169,7 @@ def carry(source: Attrs, result: pd.DataFrame) -> None:
             attrs[key] = _table(key, inherited)
         else:
             attrs.pop(key, None)
-    forget_absent(attrs, result.columns)
+    forget_absent(attrs, result)
     always = _IN_EVERY_FILE if "file" in attrs else ()
     result.attrs = {
         key: value

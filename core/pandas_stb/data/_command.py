@@ -22,6 +22,7 @@ from pandas_stb._meaning.attrs import carry, copied, forget_absent, lend, take_b
 from pandas_stb._meaning.column import record_unit, undeclared_dates
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb._telling import listening
+from pandas_stb.data._index import unlabel_namesakes
 from pandas_stb.data._within import where_within
 from pandas_stb.expressions import Expression
 from pandas_stb.sample import Bools, Columns, Where
@@ -59,6 +60,7 @@ def data_command(
             defragment_if_need_be(result)
             join_labels(result)
             carry(attrs, result)
+            unlabel_namesakes(df, result)
             if len(result) != len(df):
                 _record_units(df, result)
         return result
@@ -96,7 +98,7 @@ def working_copy(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a copy that can be changed, labels and all, without harm."""
     working = _bare_copy(frame)
     working.attrs = copied(frame.attrs)
-    forget_absent(working.attrs, working.columns)
+    forget_absent(working.attrs, working)
     return working
 
 
@@ -105,7 +107,7 @@ def lent_copy(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Yield a working copy, whose labels pandas need not copy until the work ends."""
     working, lent = _bare_copy(frame), lend(frame.attrs)
     working.attrs = lent
-    forget_absent(working.attrs, working.columns)
+    forget_absent(working.attrs, working)
     try:
         with growing(working):
             yield working

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, caution
-from pandas_stb._meaning.attrs import carry, lend
+from pandas_stb._meaning.attrs import BY_COLUMN, carry, lend, named_levels, said_of, say
 from pandas_stb._meaning.column import Meaning, record_unit, undeclared_dates
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.labels import agreed
@@ -100,6 +100,12 @@ def by_group(
     for label, dates in undeclared_dates(frame).items():
         if dates.unit == "c":  # which a group without a time of day would not find
             record_unit(frame.attrs, label, dates)
+    of_levels = {
+        (key, name): said_of(frame.attrs, key, name)
+        for name in named_levels(frame)
+        if name not in frame.columns
+        for key in BY_COLUMN
+    }
     frame.index = pd.RangeIndex(len(frame), name=ROW)
     parts, decorated = [], hasattr(function, "stb_changes_data")
     for rows in rows_by_group(groups):
@@ -128,6 +134,9 @@ def by_group(
     else:
         joined = _end_to_end(parts).sort_index(kind="stable")
         joined.index = index.take(joined.index.to_numpy())
+    for (key, name), entry in of_levels.items():  # which the groups did not have
+        if name not in joined.columns:
+            say(attrs, key, name, entry)
     joined.attrs = attrs
     return joined
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from pandas_stb._blocks import shallow_copy
 from pandas_stb._errors import caution, quote
+from pandas_stb._meaning.attrs import BY_COLUMN, named_levels, said_of, say
 from pandas_stb._meaning.column import column_of
 from pandas_stb._meaning.plain import taken
 from pandas_stb.sample._frames import ROW
@@ -35,6 +36,30 @@ def index_as_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Hashable]]
     whole = pd.concat([pd.DataFrame(levels), rest], axis=1)
     whole.attrs = frame.attrs
     return whole, list(levels)
+
+
+def unlabel_namesakes(before: pd.DataFrame, after: pd.DataFrame) -> None:
+    """Take from a new column the labels of an index level that has the same name."""
+    for name in named_levels(before):
+        is_new = name in after.columns and name not in before.columns
+        if not is_new or name not in after.index.names:
+            continue
+        level = _level(after.index, after.index.names.index(name))
+        if _same(level, column_of(after, name)):
+            continue
+        inherited = [
+            key
+            for key in BY_COLUMN
+            if (entry := said_of(before.attrs, key, name))
+            and entry == said_of(after.attrs, key, name)
+        ]
+        for key in inherited:
+            say(after.attrs, key, name, None)
+        if inherited:
+            caution(
+                f"The index {quote(name)} lost its labels and format, since a new "
+                "column has that name too. To keep them, give the column another."
+            )
 
 
 def _level(index: pd.Index, position: int) -> pd.Series:

@@ -101,14 +101,15 @@ def labels(example: Example) -> None:
     frame.attrs["value_labels"] = {
         c: {-7: "Odd"} for c in frame.select_dtypes("number")
     }
-    found = example.call(frame)
+    result = example.call(frame)
     named = " ".join(map(str, [*example.args, *example.options.values()]))
     for key in ("variable_labels", "value_labels"):
-        own = found.attrs.get(key, {})
-        expect(set(own) <= set(found), f"{key} tell of a column that is gone.")
+        said = result.attrs.get(key, {})
+        present = {*result.columns, *result.index.names}
+        expect(set(said) <= present, f"{key} tell of a column that is gone.")
         for label, about in frame.attrs[key].items():
-            if label in found and str(label) not in named:
-                expect(own.get(label) == about, f"{label!r} lost its {key}.")
+            if label in result and str(label) not in named:
+                expect(said.get(label) == about, f"{label!r} lost its {key}.")
 
 
 def stale_labels(example: Example) -> None:
