@@ -18,6 +18,7 @@ from pandas_stb._meaning.by_column import entries_of
 from pandas_stb._meaning.column import Meaning, undeclared_dates
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 from pandas_stb._meaning.labels import Labels, labels_fit
+from pandas_stb._meaning.wording import reworded
 from pandas_stb._telling import tell
 
 Said: TypeAlias = dict[str, Any]
@@ -113,6 +114,10 @@ class Clash(Enum):
         "the code {} has another label in each place. It keeps one only if that is "
         "right for all its rows: recode first, so that it means the same"
     )
+    TWO_WORDINGS = (
+        "the code {} has another label in each place. They seem to differ only in "
+        "wording, so the first is kept"
+    )
     TWO_CODES = (
         "the label {} has another code in each place. Recode first, so that it has one"
     )
@@ -184,6 +189,10 @@ def _united_labels(
                 disputed[code] = None
             elif text in texts_elsewhere:
                 recoded[text] = None
+    variants = reworded(disputed, [part.said.get(key, {}) for part in parts])
+    for code in variants:
+        del disputed[code]
+    clashes.add(Clash.TWO_WORDINGS, name, variants)
     clashes.add(Clash.TWO_LABELS, name, disputed)
     clashes.add(Clash.TWO_CODES, name, () if disputed else recoded)
     held = [_codes_held(part) for part in parts] if disputed else []

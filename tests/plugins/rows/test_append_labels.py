@@ -199,3 +199,53 @@ def test_codes_that_json_made_text_still_clash():
 def test_the_frame_of_a_groupby_keeps_its_two_levels_of_labels():
     table = pd.DataFrame({"g": [1], "x": [2]}).groupby("g").agg({"x": ["min", "max"]})
     pd.testing.assert_frame_equal(table.stb.append(table), pd.concat([table, table]))
+
+
+def appended_labels(ours, theirs, warning):
+    first, second = (pd.DataFrame({"x": list(labels)}) for labels in (ours, theirs))
+    first.attrs["value_labels"] = {"x": ours}
+    second.attrs["value_labels"] = {"x": theirs}
+    with pytest.warns(stb.StbWarning, match=warning):
+        return Labels(first.stb.append(second)).values("x")
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("M", "Male"),
+        ("NO", "N"),
+        ("Fem.", "female"),
+        ("DK", "Don't know"),
+        ("Dont  know ", "Don't Know"),
+        ("Non-smoker", "nonsmoker"),
+        ("1. Yes", "Yes"),
+        ("18-24", "(1) 18 - 24"),
+        ("Y", "1=yes"),
+    ],
+)
+def test_of_two_wordings_the_first_is_kept(ours, theirs):
+    assert appended_labels({1: ours}, {1: theirs}, "only in wording") == {1: ours}
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("No", "Not sure"),
+        ("N", "Not sure"),
+        ("Agree", "Agree strongly"),
+        ("Niger", "Nigeria"),
+        ("Male", "Female"),
+        ("A", "AB"),
+        ("<5", ">5"),
+        ("1-2 times", "2 times"),
+        ("1.5 hours", "5 hours"),
+        ("2 rooms", "3 rooms"),
+    ],
+)
+def test_labels_that_only_look_alike_are_dropped(ours, theirs):
+    assert appended_labels({1: ours}, {1: theirs}, "recode first") == {}
+
+
+def test_no_wording_is_trusted_where_a_label_has_moved():
+    ours, theirs = {1: "S", 2: "Widowed"}, {1: "Separated", 3: "widowed"}
+    assert 1 not in appended_labels(ours, theirs, "recode first")
