@@ -47,6 +47,11 @@ def _from_polars(frame: Any) -> pd.DataFrame:
             values = converted.iloc[:, position]
             if not values.cat.ordered:
                 exact[position] = values.cat.set_categories(levels, ordered=True)
+        elif isinstance(dtype, polars.Categorical):  # which Polars sorts as text
+            values = converted.iloc[:, position]
+            exact[position] = values.cat.reorder_categories(
+                values.cat.categories.sort_values()
+            )
     return _with_columns(converted, exact)
 
 

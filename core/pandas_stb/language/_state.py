@@ -13,6 +13,7 @@ import pandas as pd
 
 from pandas_stb._blocks import begins_with
 from pandas_stb._errors import StbError, caution, listing, suggestion
+from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.expressions import Scope
 from pandas_stb.language import _stored
@@ -85,6 +86,7 @@ class State(Scope):
         """Start with nothing stored."""
         super().__init__()
         if data is not None:
+            data = as_pandas(data)
             labels_of(data)
         self.data = data
         self.estimates: dict[str, Any] = {}

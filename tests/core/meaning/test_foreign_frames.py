@@ -67,3 +67,13 @@ def test_a_column_that_pandas_cannot_hold_is_refused():
     table = pa.table({"d": pa.array([2**31 - 1], pa.int32()).cast(pa.date32())})
     with pytest.raises(stb.StbError, match="pandas cannot hold a column"):
         converted(table)
+
+
+def test_a_categorical_sorts_by_its_text():
+    frame = pl.DataFrame({"c": pl.Series(["b", "c", "a"], dtype=pl.Categorical)})
+    assert stb.sort(frame, "c")["c"].to_list() == ["a", "b", "c"]
+
+
+def test_a_session_takes_a_frame_of_polars():
+    log = stb.Session(pl.DataFrame({"x": [1, 2]})).run("generate y = 2 * x")
+    assert log.data["y"].to_list() == [2, 4]
