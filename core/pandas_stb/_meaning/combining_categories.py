@@ -30,7 +30,11 @@ def with_categories(
         for column, places in declared
         if (column.ordered if ordered else not _is_sorted(column))
     ]
-    if not leading and len(declared) < len(columns):
+    # Numbers that ascend keep their order as floats, which alone can hold letters.
+    needs_floats = Meaning(values).has_letters and all(
+        _is_sorted(column) for column, _ in declared
+    )
+    if needs_floats or (not leading and len(declared) < len(columns)):
         return taken(values, rows)
     is_level = ~gaps
     for _, places in declared:

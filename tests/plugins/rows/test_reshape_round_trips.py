@@ -164,3 +164,11 @@ def test_numbered_years_come_back_as_integers(dtype):
     back = there_and_back(long, "wide", "x")
     assert_frame_equal(back, long.astype({"t": "int64"}))
     assert Labels(back).format("t") == "%ty"
+
+
+def test_letters_stay_beside_numbers_whose_categories_ascend():
+    ranked = pd.Categorical([3, 100], ordered=True)
+    wide = pd.DataFrame({"id": [4, 7], "x1": ranked, "x2": [-9, 127]})
+    long = wide.stb.mvdecode("x2", mv={-9: ".a"}).stb.reshape("long", "x", i="id")
+    np.testing.assert_array_equal(long["x"], [3, np.nan, 100, 127])
+    assert meaning_of(long, "x").letters.tolist() == [0, 1, 0, 0]
