@@ -102,7 +102,8 @@ def _rows_by_occasion(
     if np.count_nonzero(rows >= 0) < len(frame):
         both = [*keys, j]
         require_unique(frame, both, Groups(frame, both).codes, "the data", code=9)
-    return values.take(occasions.firsts).reset_index(drop=True), rows
+    distinct = rows_at(columns_of(frame, [j]), occasions.firsts)
+    return meaning_of(distinct, j).source, rows
 
 
 def _constant(

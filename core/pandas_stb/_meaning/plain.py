@@ -71,6 +71,18 @@ def taken(values: pd.Series, rows: np.ndarray, *, exact: bool = False) -> pd.Ser
     return pd.Series(chosen, dtype=chosen.dtype, copy=False)
 
 
+def rows_taken(frame: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
+    """Return ``frame.take(rows)``, even of big-endian arrays, which pandas refuses."""
+    try:
+        return frame.take(rows)
+    except ValueError:
+        native = frame.copy()
+    for position, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, np.dtype) and not dtype.isnative:
+            native.isetitem(position, plain(frame.iloc[:, position]).to_numpy())
+    return native.take(rows)
+
+
 def _with_room_for_gaps(values: pd.Series, exact: bool) -> pd.Series:
     """Return a column in a dtype in which pandas can add gaps and change no value."""
     if isinstance(values.dtype, pd.SparseDtype) and values.dtype.kind != "f":

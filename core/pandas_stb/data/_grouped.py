@@ -18,6 +18,7 @@ from pandas_stb._meaning.column import Meaning, record_unit, undeclared_dates
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.labels import agreed
 from pandas_stb._meaning.numbers import has_long_ids
+from pandas_stb._meaning.plain import rows_taken
 from pandas_stb.data._command import data_command, in_memory, working_copy
 from pandas_stb.data._within import naming_the_group, rows_by_group, where_within
 from pandas_stb.sample._frames import ROW
@@ -115,7 +116,7 @@ def by_group(
             else options
         )
         with naming_the_group(frame, by, rows):
-            group = frame.take(rows)
+            group = rows_taken(frame, rows)
             if not decorated:  # it may change the labels in place
                 group.attrs = lend(frame.attrs)
             parts.append(function(group, *args, **group_options))

@@ -11,6 +11,7 @@ from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.numbers import has_long_ids
+from pandas_stb._meaning.plain import rows_taken
 from pandas_stb.expressions import Expression
 from pandas_stb.progress import progress
 from pandas_stb.sample import Bools, Columns, Ints, Where, varlist
@@ -101,7 +102,7 @@ def _group_by_group(
     groups, parts = Groups(frame, keys), []
     for rows in rows_by_group(groups):
         with naming_the_group(frame, keys, rows):
-            group = frame.take(rows)
+            group = rows_taken(frame, rows)
             given = _for_rows(condition(group, source), frame, rows)
             parts.append(checked(group, given))
     # A group without any value has no say in the type.

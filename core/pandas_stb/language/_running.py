@@ -11,6 +11,7 @@ from pandas_stb import plotting
 from pandas_stb._by import By, ByResult, changes_data
 from pandas_stb._errors import StbError, listing
 from pandas_stb._meaning.attrs import carry, copied
+from pandas_stb._meaning.plain import rows_taken
 from pandas_stb._result import Result
 from pandas_stb._telling import tell
 from pandas_stb.data import sort_order
@@ -166,7 +167,7 @@ def _sort(state: State, columns: list[Any]) -> None:
     frame = state.frame()
     order = sort_order(frame, columns)
     if (order[1:] < order[:-1]).any():
-        state.put(frame.take(order), order)
+        state.put(rows_taken(frame, order), order)
 
 
 def _on_data(

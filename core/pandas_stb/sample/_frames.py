@@ -7,6 +7,7 @@ import pandas as pd
 
 from pandas_stb._blocks import shallow_copy
 from pandas_stb._meaning.attrs import copied
+from pandas_stb._meaning.plain import rows_taken
 from pandas_stb.sample._types import Ints
 from pandas_stb.sample._varlist import is_dask
 from pandas_stb.sample._whole import Whole, are_usual_numbers, array_of, bare_column
@@ -59,7 +60,7 @@ class GroupFrame(pd.DataFrame):
 
 def _copied(group: GroupFrame) -> pd.DataFrame:
     whole, attrs = whole_of(group), group.attrs
-    rows = shallow_copy(whole.frame).take(group.__dict__["positions"])
+    rows = rows_taken(shallow_copy(whole.frame), group.__dict__["positions"])
     group.__dict__.clear()
     object.__setattr__(group, "__class__", pd.DataFrame)
     pd.DataFrame.__init__(group, rows)  # type: ignore[call-arg]
@@ -72,7 +73,7 @@ def rows_of(frame: pd.DataFrame | Whole, positions: Ints) -> pd.DataFrame:
     whole = frame if isinstance(frame, Whole) else Whole(frame)
     if type(whole.frame) is pd.DataFrame:
         return GroupFrame(whole, positions)
-    group = whole.frame.take(positions)
+    group = rows_taken(whole.frame, positions)
     group.attrs = copied(whole.attrs_for_groups)
     return part_of(whole, group)
 
