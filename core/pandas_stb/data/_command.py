@@ -18,7 +18,14 @@ from pandas_stb._blocks import (
 )
 from pandas_stb._calling import check_call
 from pandas_stb._errors import StbError
-from pandas_stb._meaning.attrs import carry, copied, forget_absent, lend, take_back
+from pandas_stb._meaning.attrs import (
+    TABLES,
+    carry,
+    copied,
+    forget_absent,
+    lend,
+    take_back,
+)
 from pandas_stb._meaning.column import record_unit, undeclared_dates
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb._telling import listening
@@ -123,20 +130,33 @@ def _bare_copy(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def carrying(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Return a command that gives any frame it returns the labels of its input."""
+    """Return a command that gives any frame it returns the labels of its input.
+
+    It does not see those of columns that are gone, which a new column would inherit.
+    """
 
     @wraps(function)
     def command(frame: pd.DataFrame, /, *args: Any, **kwargs: Any) -> Any:
+        if is_dask(frame):
+            return function(frame, *args, **kwargs)
+        frame = without_stale_labels(frame)
         result = function(frame, *args, **kwargs)
-        if (
-            isinstance(result, pd.DataFrame)
-            and result is not frame
-            and not is_dask(frame)
-        ):
+        if isinstance(result, pd.DataFrame) and result is not frame:
             carry(copied(frame.attrs), result)
+            unlabel_namesakes(frame, result)
         return result
 
     return command
+
+
+def without_stale_labels(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a frame whose attrs tell of no absent column: itself, if that is so."""
+    attrs = copied({key: frame.attrs[key] for key in TABLES if key in frame.attrs})
+    if not forget_absent(attrs, frame):
+        return frame
+    twin = frame.copy(deep=not copy_on_write())
+    twin.attrs.update(attrs)
+    return twin
 
 
 def selected(

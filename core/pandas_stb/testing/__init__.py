@@ -15,7 +15,7 @@ from pandas_stb._by import changes_data
 from pandas_stb._errors import StbError, suggestion
 from pandas_stb.checks import require
 from pandas_stb.testing._checks import CHECKS, allowing_cautions
-from pandas_stb.testing._data_checks import DATA_CHECKS
+from pandas_stb.testing._data_checks import ADVISORY, DATA_CHECKS
 from pandas_stb.testing._example import Example, NotApplicableError, assert_same
 
 __all__ = [
@@ -71,6 +71,13 @@ def conformance(
                 checks[check](Example(command, frame, args, options))
         except NotApplicableError as reason:
             pytest.skip(str(reason))
+        except AssertionError as failure:
+            is_plain = checks is DATA_CHECKS and not hasattr(
+                command, "stb_changes_data"
+            )
+            if is_plain and check in ADVISORY:
+                pytest.skip(f"under @data_command this would fail: {failure}")
+            raise
 
     parametrized: Callable[..., None] = pytest.mark.parametrize("check", checks)(test)
     return parametrized

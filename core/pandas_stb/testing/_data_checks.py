@@ -1,6 +1,7 @@
 """The conformance kit's checks of a data command, which returns a frame."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._meaning.labels import Labels
+from pandas_stb.data._command import carrying
 from pandas_stb.testing._bystanders import other_columns, rare_columns
 from pandas_stb.testing._checks import (
     converted,
@@ -115,7 +117,7 @@ def labels(example: Example) -> None:
 def stale_labels(example: Example) -> None:
     """Check that a new column has no labels of one that was dropped with pandas."""
     if not hasattr(example.command, "stb_changes_data"):
-        raise NotApplicableError("only @data_command forgets such labels")
+        example = replace(example, command=carrying(example.command))  # as df.stb does
     new = [label for label in example.call() if label not in example.frame]
     if not new:
         raise NotApplicableError("the example makes no column")
@@ -165,3 +167,6 @@ DATA_CHECKS: dict[str, Callable[[Example], None]] = {
     )
 }
 """The checks of a data command by name."""
+
+ADVISORY = ("rare_dtypes", "other_columns", "rare_columns")
+"""The checks that fail only a command under `data_command`, and advise any other."""

@@ -9,7 +9,7 @@ import pytest
 
 import pandas_stb as stb
 from pandas_stb import plotting
-from pandas_stb.data import data_command, selected
+from pandas_stb.data import selected
 from pandas_stb.sample import Sample, column
 from pandas_stb.testing import (
     CHECKS,
@@ -341,7 +341,7 @@ DATA_FAULTS = [
 
 @pytest.mark.parametrize("check", DATA_CHECKS)
 def test_a_sound_data_command_passes(check):
-    conformance(data_command(doubled), stb.datasets.apple, "weight")(check)
+    conformance(doubled, stb.datasets.apple, "weight")(check)
 
 
 @pytest.mark.parametrize(("check", "fault"), DATA_FAULTS)

@@ -185,3 +185,16 @@ def capped(df, y):
 def test_a_command_in_plain_pandas_does_not_fail(name, command):
     with suppress(NotApplicableError):
         check(name, command)
+
+
+def test_a_command_in_plain_pandas_inherits_no_stale_labels():
+    check("stale_labels", centred)
+
+
+def test_a_spoilt_column_fails_only_a_command_under_the_decorator():
+    command = of_kind("M", without_zone)
+    with pytest.raises(pytest.skip.Exception, match="times in a zone"):
+        conformance(command, stb.datasets.apple, "weight")("other_columns")
+    test = conformance(data_command(command), stb.datasets.apple, "weight")
+    with pytest.raises(AssertionError, match="times in a zone"):
+        test("other_columns")
