@@ -12,20 +12,10 @@ from pandas_stb._by import changes_data
 from pandas_stb.checks import caution
 
 SLICE = 370
-# The whole sweep has findings in these, which docs/validation.md lists.
-FAULTY = {
-    "small integers as NumPy >i4",
-    "text as Polars Categorical",
-    "decimals as NumPy float32",
-}
 
 
 def test_a_slice_of_the_sweep_finds_nothing():
-    entries = [
-        entry
-        for entry in plan.short_plan(SLICE)
-        if not FAULTY & {str(DRESSES[entry.dress]), str(DRESSES[entry.other])}
-    ]
+    entries = plan.short_plan(SLICE)
     ends = list(map(plan.examine, entries))
     assert list(report.findings(entries, ends)) == []
     assert sum(end.kind == verdicts.RIGHT for end in ends) > 0.75 * len(ends)

@@ -48,6 +48,7 @@ def judge(trial):
     except NoAnswerError:
         return Verdict(NO_ANSWER)
     if outcome.told:
+        may_be_told |= _compares_float32_as_stata(trial, outcome.told)
         return Verdict(TOLD) if may_be_told else Verdict(NEEDLESS, outcome.told[0])
     try:
         observed = observed_rows(trial, outcome.result)
@@ -108,6 +109,13 @@ def _is_hard_as_written(trial):
     if trial.jobs[-1].answer is through_csv and commands & {"format", "label"}:
         return True
     return trial.name != "x" and "save" in commands
+
+
+def _compares_float32_as_stata(trial, told):
+    """Tell whether a line only warned that a float32 is not the decimal it looks."""
+    has_float32 = any("float32" in dress.name for dress in (trial.dress, trial.other))
+    of_precision = all("is a float, which holds" in warning for warning in told)
+    return trial.form == LINE and has_float32 and of_precision
 
 
 def observed_rows(trial, result):
