@@ -45,7 +45,7 @@ def test_a_new_column_does_not_take_the_labels_of_a_level():
         assert Labels(MONTHS.stb.generate("wave", "x")).format("wave") == ""
 
 
-JOINS = [stb.append, lambda *tables: stb.merge(*tables, "wave", keepusing=[])]
+JOINS = [stb.append, lambda *tables: stb.merge(*tables, "wave")]
 
 
 @pytest.mark.parametrize("join", JOINS)
