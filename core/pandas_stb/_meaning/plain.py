@@ -1,7 +1,7 @@
 """The same values in one of a few dtypes, whatever the column's own."""
 
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from importlib import import_module
 from typing import Any
@@ -21,7 +21,7 @@ def plain(values: pd.Series) -> pd.Series:
 
     That is NumPy's, or pandas' own for text, categories, periods, times with a zone,
     and whole numbers or booleans with gaps. Objects stay objects only if they are text
-    or no dtype holds them.
+    or no dtype holds them. A time of day is the duration since midnight.
     """
     dtype = values.dtype
     if isinstance(dtype, np.dtype) and dtype.kind != "O":
@@ -205,6 +205,8 @@ def _from_cells(cells: list[Any]) -> pd.Series | None:
         return pd.Series(cells, dtype=bool)
     if are(timedelta, np.timedelta64):
         return _from_durations(cells)
+    if are(time):
+        return _from_times_of_day(cells)
     if are(*_NUMBERS) and np.timedelta64 not in types:  # an integer, to NumPy
         return _from_numbers(cells, whole=are(int, np.integer))
     if are(date, np.datetime64):
@@ -216,6 +218,21 @@ def _from_durations(cells: list[Any]) -> pd.Series | None:
     with suppress(ValueError, OverflowError):
         return pd.to_timedelta(pd.Series(cells, dtype=object))
     return None
+
+
+def _from_times_of_day(cells: list[time]) -> pd.Series | None:
+    """Return the durations since midnight, or None if they would lose a time zone."""
+    if any(cell.tzinfo for cell in cells):
+        return None
+    seconds = np.array([3600 * t.hour + 60 * t.minute + t.second for t in cells], "m8[s]")
+    return pd.Series(seconds + np.array([t.microsecond for t in cells], "m8[us]"))
+
+
+def holds_times_of_day(values: pd.Series) -> bool:
+    """Tell whether a column holds times on a clock, which `plain` makes durations."""
+    if values.dtype.kind != "O":
+        return False
+    return pd.api.types.infer_dtype(values.dropna().astype(object)) == "time"
 
 
 def _from_numbers(cells: list[Any], whole: bool) -> pd.Series:
