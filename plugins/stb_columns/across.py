@@ -21,7 +21,7 @@ from pandas_stb.expressions import formatted
 from pandas_stb.language import Numbers, numlist
 from pandas_stb.sample import Floats
 from stb_columns.bounds import among
-from stb_columns.cells import TEXT, as_text, distinct, only_in
+from stb_columns.cells import TEXT, as_text, distinct, only_in, times_as_text
 from stb_columns.dates import as_counted, must_stay_dates, must_stay_durations
 from stb_columns.request import Request, without_letters
 from stb_columns.tostring import with_every_digit
@@ -191,6 +191,7 @@ def _concat(request: Request, punct: str = "") -> Meaning:
 
 def _written(request: Request, column: Meaning) -> pd.Series:
     """Return text as it is, whole numbers with every digit, and fractions as Stata."""
+    column = times_as_text(column)
     if is_text(column.source):
         return as_text(column).fillna("").astype(TEXT).reset_index(drop=True)
     column = request.bare(column)

@@ -29,6 +29,13 @@ def distinct(values: pd.Series) -> tuple[Ints, Ints]:
     return groups.codes, groups.firsts
 
 
+def times_as_text(column: Meaning) -> Meaning:
+    """Return times of day as they are written, and any other column as it is."""
+    if not column.is_time_of_day:
+        return column
+    return Meaning(column.source.astype(object).map(str, na_action="ignore"))
+
+
 def as_text(column: Meaning) -> pd.Series:
     """Return a column of text, in which any other object is written out."""
     if column.kind is Kind.TEXT:

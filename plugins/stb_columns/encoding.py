@@ -20,7 +20,14 @@ from pandas_stb.data import (
 from pandas_stb.language import Syntax, numlist
 from pandas_stb.sample import Column, Ints, Where, column, new_column
 from stb_columns.bounds import GAP_NAME, code_of
-from stb_columns.cells import TEXT, as_text, distinct, numbers_column, only_in
+from stb_columns.cells import (
+    TEXT,
+    as_text,
+    distinct,
+    numbers_column,
+    only_in,
+    times_as_text,
+)
 from stb_columns.conversion import relabel
 
 
@@ -53,7 +60,7 @@ def encode(
     where : mask, str or callable, optional
         Selects rows. In the others the code is missing.
     """
-    source, labels = meaning_of(df, column(df, text)), Labels(df)
+    source, labels = times_as_text(meaning_of(df, column(df, text))), Labels(df)
     if not is_text(source.source):
         raise stb.StbError(f"{quote(text)} holds no text to encode.", code=107)
     name = text if generate is None else new_column(df, generate, "generate")

@@ -27,7 +27,7 @@ from pandas_stb.report import cell
 from pandas_stb.sample import Bools, Columns, Floats, Ints
 from stb_columns.across import ACROSS
 from stb_columns.bounds import code_of, is_gap, places_among
-from stb_columns.cells import numbers_column, only_in
+from stb_columns.cells import numbers_column, only_in, times_as_text
 from stb_columns.fill import fill
 from stb_columns.mode import mode
 from stb_columns.request import Request, without_letters
@@ -126,7 +126,7 @@ def _group(request: Request, missing: bool = False, label: bool = False) -> np.n
 def _shown(column: Meaning, titles: dict[Any, str]) -> list[str]:
     """Return each value's label, or else its text."""
     texts = []
-    for value in column.values.to_list():
+    for value in times_as_text(column).values.to_list():
         code = code_of(value)
         if code in titles:
             texts.append(titles[code])

@@ -22,7 +22,7 @@ from pandas_stb.data import (
 from pandas_stb.expressions import formatted
 from pandas_stb.sample import Columns, varlist
 from stb_columns.bounds import code_of, is_gap
-from stb_columns.cells import TEXT, distinct
+from stb_columns.cells import TEXT, distinct, times_as_text
 from stb_columns.conversion import relabel, targets
 from stb_columns.dates import as_bare_numbers, in_format
 
@@ -64,6 +64,8 @@ def tostring(
     names = targets(df, sources, generate, replace)
     for source, name in zip(sources, names, strict=True):
         column = meaning_of(df, source)
+        if not format:
+            column = times_as_text(column)
         if is_text(column.source):
             tell(f"{quote(source)} holds text already.")
             df[name] = column.source

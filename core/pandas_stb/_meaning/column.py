@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from datetime import time
 from enum import Enum
 from functools import cached_property
 from typing import Any
@@ -86,6 +87,13 @@ class Meaning:
     def is_numeric(self) -> bool:
         """Whether its kind is one of the two kinds of number."""
         return self.kind in (Kind.NUMBER, Kind.WHOLE)
+
+    @cached_property
+    def is_time_of_day(self) -> bool:
+        """Whether its durations are held as times on a clock, such as 09:30."""
+        if self.kind is not Kind.DURATION or self.source.dtype.kind == "m":
+            return False
+        return isinstance(next(iter(self.source.dropna()), None), time)
 
     @cached_property
     def moments(self) -> np.ndarray | None:

@@ -20,7 +20,7 @@ from pandas_stb._meaning.combining_dates import (
 )
 from pandas_stb._meaning.dates import counts_leap_seconds
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
-from pandas_stb._meaning.plain import end_to_end, holds_times_of_day, placed, plain
+from pandas_stb._meaning.plain import end_to_end, placed, plain
 from pandas_stb._telling import in_a_script
 
 
@@ -62,7 +62,7 @@ def _held_alike(first: Meaning, second: Meaning) -> bool:
         if first.is_numeric and second.is_numeric:
             return infer_dtype(first.source) == infer_dtype(second.source)
         if first.kind is second.kind is Kind.DURATION:
-            return holds_times_of_day(first.source) == holds_times_of_day(second.source)
+            return first.is_time_of_day == second.is_time_of_day
         return first.kind is second.kind and first.zone == second.zone
     return first.categories is None or first.categories.equals(second.categories)
 
@@ -158,7 +158,7 @@ def _converted(columns: list[Meaning], name: Hashable) -> pd.Series:
     if all(column.is_numeric for column in columns) and not _in_several_units(columns):
         return _numbers(columns, name)
     if columns[0].kind is Kind.DURATION:
-        if all(holds_times_of_day(column.source) for column in columns):
+        if all(column.is_time_of_day for column in columns):
             return end_to_end([column.source.astype(object) for column in columns])
         return in_one_resolution(parts, name)
     if not all(column.kind in (Kind.TEXT, Kind.OTHER) for column in columns):

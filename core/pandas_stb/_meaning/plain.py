@@ -224,15 +224,18 @@ def _from_times_of_day(cells: list[time]) -> pd.Series | None:
     """Return the durations since midnight, or None if they would lose a time zone."""
     if any(cell.tzinfo for cell in cells):
         return None
-    seconds = np.array([3600 * t.hour + 60 * t.minute + t.second for t in cells], "m8[s]")
+    seconds = np.array(
+        [3600 * t.hour + 60 * t.minute + t.second for t in cells], "m8[s]"
+    )
     return pd.Series(seconds + np.array([t.microsecond for t in cells], "m8[us]"))
 
 
-def holds_times_of_day(values: pd.Series) -> bool:
-    """Tell whether a column holds times on a clock, which `plain` makes durations."""
-    if values.dtype.kind != "O":
-        return False
-    return pd.api.types.infer_dtype(values.dropna().astype(object)) == "time"
+def as_times_of_day(durations: pd.Series) -> pd.Series:
+    """Return durations as times of day, or as they are if a day does not hold all."""
+    if not durations.dropna().between(timedelta(0), timedelta(1), "left").all():
+        return durations
+    times: pd.Series = (pd.Timestamp(0) + durations).dt.time
+    return times.where(durations.notna(), None)
 
 
 def _from_numbers(cells: list[Any], whole: bool) -> pd.Series:

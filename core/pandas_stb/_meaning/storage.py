@@ -22,7 +22,7 @@ from pandas_stb._meaning.dates import (
 )
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, as_numbers, has_long_ids
-from pandas_stb._meaning.plain import taken
+from pandas_stb._meaning.plain import as_times_of_day, taken
 from pandas_stb._meaning.zones import in_zone
 
 Storage: TypeAlias = str | None
@@ -279,6 +279,9 @@ def _in_type_of(old: Meaning, values: pd.Series) -> pd.Series:
     dtype = old.source.dtype
     if old.categories is not None or values.dtype == dtype:
         return values
+    if old.is_time_of_day and values.dtype.kind == "m":
+        times = as_times_of_day(values)
+        return times.astype(dtype) if times.dtype == object else values
     if old.kind is Kind.TEXT and not isinstance(dtype, pd.SparseDtype):
         return _narrowed(values, dtype)
     return values if dtype.kind == "O" else _narrowed(values, dtype)

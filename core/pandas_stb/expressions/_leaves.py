@@ -10,10 +10,11 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, caution, quote
 from pandas_stb._meaning.column import Kind, Meaning
-from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
+from pandas_stb._meaning.dates import counts_leap_seconds, from_numbers, unit_in
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import EXACT
+from pandas_stb._meaning.plain import as_times_of_day
 from pandas_stb.expressions._exact import LONGEST_ID, is_exact, nearest
 from pandas_stb.expressions._parser import Node, written
 from pandas_stb.expressions._rows import Rows
@@ -70,6 +71,12 @@ def _numbers_of_text(display: str, text: pd.Series) -> np.ndarray:
     return Meaning(text.mask(text == ""), display).numbers
 
 
+def _clock_text(milliseconds: np.ndarray) -> pd.Series:
+    durations = pd.Series(from_numbers(milliseconds, "c", is_span=True))
+    texts = as_times_of_day(durations).map(str, na_action="ignore")
+    return texts.where(durations.notna(), "").astype(str)
+
+
 def _no_text(values: np.ndarray) -> pd.Series:
     return as_series("", len(values))
 
@@ -118,9 +125,11 @@ class Leaves:
         )
 
     def as_text(self, part: Part) -> Part:
-        """Return a column that has no value, and so no kind, as text."""
+        """Return as text a column of times of day, or one without a value or kind."""
         if part.is_text or part.node.kind not in ("column", "element"):
             return part
+        if self.rows.meaning(part.node.value).is_time_of_day:
+            return part.through(_clock_text, is_text=True, time=None, sources=())
         if not self.rows.is_blank(part.node.value):
             return part
         return part.through(_no_text, is_text=True, sources=())
