@@ -6,12 +6,14 @@ them, so that evaluation itself sees only numbers and text.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
 from pandas_stb._meaning.numbers import EXACT
+from pandas_stb._telling import muted
 from pandas_stb.expressions import _ranks, _surprises, _units
 from pandas_stb.expressions._calendar import GIVE_SPANS, GIVES, TAKES
 from pandas_stb.expressions._evaluation import Evaluation
@@ -23,7 +25,13 @@ from pandas_stb.expressions._parser import RELATIONS, Node
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._sense import Part, Time
-from pandas_stb.expressions._strings import GIVE_TEXT, GROUPS, MATCHERS, WRITERS
+from pandas_stb.expressions._strings import (
+    GIVE_TEXT,
+    GROUPS,
+    MATCHERS,
+    WRITERS,
+    spells_long_numbers,
+)
 from pandas_stb.expressions._values import MIRRORED, without_letters
 
 _EQUALITIES = ("==", "!=")
@@ -243,7 +251,19 @@ class Planner:
             )
         if name in RANDOM or name == "sum":
             return part
-        return self._folded(part._replace(is_copy=name == "real"))
+        if name == "real":
+            part = part._replace(is_copy=True, is_exact=self._spells_ids(operands[0]))
+        return self._folded(part)
+
+    def _spells_ids(self, text: Part) -> bool:
+        """Tell whether real() will make numbers of a text that no float holds."""
+        calls = (node.value for node in text.node.walk() if node.kind == "call")
+        if not text.is_text or any(name in RANDOM for name in calls):
+            return False
+        with muted(), suppress(StbError):  # which may be of rows that are left out
+            values = Evaluation(self.rows, self.scope).value(text.node)
+            return spells_long_numbers(values)
+        return False
 
 
 def _timed_arguments(name: str, parts: list[Part]) -> tuple[list[Part], Time | None]:

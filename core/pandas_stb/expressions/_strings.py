@@ -13,12 +13,14 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.gaps import NAMES, tagged
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._scanner import NUMBER
-from pandas_stb.expressions._exact import is_exact, nearest, rounded
+from pandas_stb.expressions._exact import exact, is_exact, nearest, rounded
 from pandas_stb.expressions._formats import formatted
-from pandas_stb.expressions._values import each
+from pandas_stb.expressions._values import as_series, each, finite
 
 _SIGNED = re.compile(rf"[-+]?{NUMBER.pattern}")
+_LONG_WHOLE = re.compile(r"\s*([-+]?[0-9]{16,308})(?:\.0*)?\s*")
 # An escape, a class such as [:digit:] on its own, or a set of characters.
 _SET = re.compile(r"\\.|(?P<bare>\[:\w+:\])|\[(?:\[:\w+:\]|\\.|[^\]\\])++\]")
 _CLASSES = {"alpha": "A-Za-z", "digit": "0-9", "alnum": "A-Za-z0-9", "space": r"\s"}
@@ -30,6 +32,28 @@ def real(text: str) -> float:
     if _SIGNED.fullmatch(text := text.strip()):
         return float(text)
     return float(tagged(NAMES.index(text))) if text in NAMES else nan
+
+
+def spells_long_numbers(text: str | pd.Series) -> bool:
+    """Tell whether any text is a whole number of more digits than a float holds."""
+    texts = as_series(text, 1)
+    return any(map(_long_number, texts[texts.str.len() >= 16].tolist()))
+
+
+def _long_number(text: str) -> int | None:
+    digits = _LONG_WHOLE.fullmatch(text)
+    return int(digits[1]) if digits and abs(int(digits[1])) >= EXACT else None
+
+
+def _real(text: str | pd.Series) -> Any:
+    """Return `real` for each text, with every digit of a long whole number."""
+    numbers = finite(each(real)(text))
+    if not np.any(abs(numbers) >= EXACT) or not spells_long_numbers(text):
+        return numbers
+    cells = exact(np.atleast_1d(numbers))
+    for row, spelled in enumerate(as_series(text, 1).tolist()):
+        cells[row] = _long_number(spelled) or cells[row]
+    return cells.reshape(np.shape(numbers))
 
 
 def _string(value: Any, display: Any = None) -> Any:
@@ -206,7 +230,7 @@ STRINGS: dict[str, tuple[str, Callable[..., Any]]] = {
     "ustrtrim": ("s", _method("strip")),
     "ustrltrim": ("s", _method("lstrip")),
     "ustrrtrim": ("s", _method("rstrip")),
-    "real": ("s", each(real)),
+    "real": ("s", _real),
     "word": ("sn", each(_word, text=True)),
     "wordcount": ("s", each(lambda text: len(text.split()))),
     "subinword": ("sssn", each(_subinword, text=True)),
