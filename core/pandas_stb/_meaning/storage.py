@@ -3,6 +3,7 @@
 import re
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from enum import Enum, auto
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -24,6 +25,7 @@ from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, as_numbers, has_long_ids
 from pandas_stb._meaning.plain import as_times_of_day, taken
 from pandas_stb._meaning.zones import in_zone
+from pandas_stb._telling import in_a_script, tell
 
 Storage: TypeAlias = str | None
 """One of Stata's types: "byte", "int", "long", "float", "double", "str10" or "strL"."""
@@ -33,11 +35,26 @@ _LEAST = {"byte": -127, "int": -32_767, "long": -2_147_483_647}
 _TEXT = re.compile(r"str([0-9]{1,4}|L)?")
 
 
+class Origin(Enum):
+    """Where numbers come from, which says whether they may be ids."""
+
+    COPY = auto()
+    PRODUCT = auto()
+    UNKNOWN = auto()
+
+
 def stored_as(values: pd.Series, storage: Storage, name: Hashable) -> pd.Series:
     """Return a new column in one of Stata's types; float64 if none is given.
 
     Whole numbers are held in int64, or in float64 if any is missing.
     """
+    return stored_from(Origin.UNKNOWN, values, storage, name)
+
+
+def stored_from(
+    origin: Origin, values: pd.Series, storage: Storage, name: Hashable
+) -> pd.Series:
+    """Return `stored_as`, for values of which it is known where they come from."""
     text = _TEXT.fullmatch(storage or "")
     if not (text or storage in (None, "float", "double", *_LARGEST)):
         raise StbError(f"{quote(storage)} is not a type, such as 'float' or 'long'.")
@@ -56,7 +73,7 @@ def stored_as(values: pd.Series, storage: Storage, name: Hashable) -> pd.Series:
     if storage in _LARGEST:
         return _whole(column.numbers, storage, name).set_axis(values.index)
     if storage == "float":
-        return _single(column, name).set_axis(values.index)
+        return _single(column, name, origin).set_axis(values.index)
     if values.dtype == float or has_long_ids(values):
         return values
     return pd.Series(column.numbers, values.index, copy=False)
@@ -68,25 +85,52 @@ def _is_long_number(column: Meaning, storage: Storage) -> bool:
     return is_object and storage not in (None, "double")
 
 
+def _note_loss(message: str) -> None:
+    """Warn a method's caller. A script's author expects Stata's types to cut."""
+    if in_a_script():
+        tell(message)
+    else:
+        caution(message)
+
+
 def _cut(text: pd.Series, width: int, name: Hashable) -> pd.Series:
     if count := int((text.str.len() > width).sum()):
-        caution(f"Stored as str{width}, {quote(name)} has {plural(count, 'text')} cut.")
+        _note_loss(
+            f"Stored as str{width}, {quote(name)} has {plural(count, 'text')} cut."
+        )
     return text.str.slice(0, width)
 
 
-def _single(column: Meaning, name: Hashable) -> pd.Series:
+def _single(column: Meaning, name: Hashable, origin: Origin) -> pd.Series:
     numbers = column.numbers
     with np.errstate(over="ignore"):
         single = numbers.astype(np.float32)
     if (abs(single) >= EXACT_IN_FLOAT32).any():
         differs = single.astype(float) != column.exact_numbers
+        too_large = np.isinf(single) & np.isfinite(numbers)
         if changed := np.count_nonzero(differs & (numbers % 1 == 0)):
-            caution(
+            fits_long = storage_of(pd.Series(numbers)) in _LARGEST
+            message = (
                 f"Stored as float, {quote(name)} has {plural(changed, 'whole number')} "
-                "changed. To keep every digit, give the type long or double."
+                "changed. To keep every digit, give the type "
+                f"{'long or double' if fits_long else 'double'}."
             )
-        single[np.isinf(single) & np.isfinite(numbers)] = np.nan  # too large
+            if too_large.any() or _spoils_ids(column, single, origin):
+                caution(message)
+            else:
+                _note_loss(message)
+        single[too_large] = np.nan
     return pd.Series(single, copy=False)
+
+
+def _spoils_ids(column: Meaning, single: np.ndarray, origin: Origin) -> bool:
+    """Tell whether rounded whole numbers were copied, or have become equal."""
+    known = np.isfinite(column.numbers)
+    if origin is Origin.PRODUCT or (column.numbers[known] % 1 != 0).any():
+        return False
+    if origin is Origin.COPY:
+        return True
+    return len(pd.unique(single[known])) < len(pd.unique(column.exact_numbers[known]))
 
 
 def as_dates(numbers: np.ndarray, frame: pd.DataFrame, label: Hashable) -> pd.Series:
@@ -145,6 +189,19 @@ def stored_like(
 
     If `single`, they are rounded to float32 instead.
     """
+    column = with_new_values(values, frame, label, rows, keep_type=not single)
+    return stored_as(column, "float", label) if single else column
+
+
+def with_new_values(
+    values: pd.Series,
+    frame: pd.DataFrame,
+    label: Hashable,
+    rows: NDArray[np.bool_] | None,
+    *,
+    keep_type: bool,
+) -> pd.Series:
+    """Return a column with new values in some `rows`, in a type that holds them."""
     old, new = meaning_of(frame, label), Meaning(values)
     if old.is_numeric and old.unit and new.kind is Kind.DATE:
         new = Meaning(pd.Series(_counted_as(old, new), values.index))
@@ -159,9 +216,7 @@ def stored_like(
         if not len(changed):
             return old.source
         column = _overlaid(old, new.take(changed), changed).set_axis(values.index)
-    if single:
-        return stored_as(column, "float", label)
-    return _in_type_of(old, column)
+    return _in_type_of(old, column) if keep_type else column
 
 
 def _counted_as(column: Meaning, dates: Meaning) -> np.ndarray:
@@ -337,7 +392,9 @@ def _whole(numbers: np.ndarray, storage: str, name: Hashable) -> pd.Series:
     whole = np.trunc(numbers)
     outside = (whole > _LARGEST[storage]) | (whole < _LEAST[storage])
     if cut := np.count_nonzero(abs(whole - numbers) > 0):
-        caution(f"Stored as {storage}, {quote(name)} lost {plural(cut, 'fraction')}.")
+        _note_loss(
+            f"Stored as {storage}, {quote(name)} lost {plural(cut, 'fraction')}."
+        )
     if count := np.count_nonzero(outside):
         whole[outside] = np.nan
         caution(

@@ -11,7 +11,14 @@ from pandas_stb._meaning.attrs import say
 from pandas_stb._meaning.column import Kind, Meaning, meaning_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.plain import placed
-from pandas_stb._meaning.storage import Storage, stored_as, stored_like, warn_of_letters
+from pandas_stb._meaning.storage import (
+    Storage,
+    stored_as,
+    stored_from,
+    stored_like,
+    warn_of_letters,
+    with_new_values,
+)
 from pandas_stb._telling import in_a_script
 from pandas_stb.data._command import selected
 from pandas_stb.data._sources import Source, computed, expression_of
@@ -24,6 +31,7 @@ from pandas_stb.expressions._storing import (
     as_column,
     as_moments_in,
     changed_rows,
+    origin_of,
     with_categories,
 )
 from pandas_stb.expressions._values import floats, gaps, is_text
@@ -48,12 +56,12 @@ def assign(
     expression, single = expression_of(frame, source), storage == "float"
     if not has_column(frame, name):
         if expression:
-            values = expression._new_column(
-                frame, name, by, where_within(frame, where, by)
-            )
+            where = where_within(frame, where, by)
+            values, part = expression._new_column(frame, name, by, where)
+            frame[name] = stored_from(origin_of(part), values, storage, name)
         else:
             values = computed(frame, source, by=by, where=where)
-        frame[name] = stored_as(values, storage, name)
+            frame[name] = stored_as(values, storage, name)
     elif expression:
         if where is not None and not isinstance(where, Expression):
             where = selected(frame, where, by)
@@ -114,7 +122,10 @@ def _store(
             values = with_categories(values.where(rows), models, name)
     if time and changes_unit:
         _set_unit(frame, name, column, time.unit)
-    frame[name] = stored_like(values, frame, name, rows=rows, single=single)
+    values = with_new_values(values, frame, name, rows, keep_type=not single)
+    if single:
+        values = stored_from(origin_of(value), values, "float", name)
+    frame[name] = values
 
 
 def _changed_only(new: np.ndarray, rows: np.ndarray, index: pd.Index) -> pd.Series:

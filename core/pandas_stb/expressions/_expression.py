@@ -224,12 +224,12 @@ class Expression:
 
     def _new_column(
         self, frame: pd.DataFrame, name: Hashable, by: Columns, where: Where
-    ) -> pd.Series:
-        """Return `evaluate` as generate stores it, with any ordered categories."""
+    ) -> tuple[pd.Series, Part]:
+        """Return `_evaluated` as generate stores it, with any ordered categories."""
         values, part = self._evaluated(frame, by, where, True)
         if any(column.ordered for column in part.sources):
-            return with_categories(values, part, name)
-        return values
+            values = with_categories(values, part, name)
+        return values, part
 
     def replacing(
         self,

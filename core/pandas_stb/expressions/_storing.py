@@ -10,7 +10,7 @@ import pandas as pd
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.dates import DAY, from_numbers
 from pandas_stb._meaning.gaps import tags_of
-from pandas_stb._meaning.storage import common_categories, warn_of_cuts
+from pandas_stb._meaning.storage import Origin, common_categories, warn_of_cuts
 from pandas_stb._meaning.zones import in_zone
 from pandas_stb.expressions import _units
 from pandas_stb.expressions._exact import exact, is_exact, nearest, settled
@@ -72,6 +72,18 @@ def with_categories(values: pd.Series, part: Part, name: Any) -> pd.Series:
             return values
         return values.astype(common_categories([*models, Meaning(others)], name))
     return pd.Series(pd.Categorical.from_codes(codes, dtype=dtype), values.index)
+
+
+def origin_of(part: Part) -> Origin:
+    """Return whether a part copies columns, or multiplies them as no id is made."""
+    node = part.node
+    if part.is_copy and any(n.kind in ("column", "element") for n in node.walk()):
+        return Origin.COPY
+    if node.kind == "chain" and set(node.value) <= set("*/^"):
+        varying = [operand for operand in node.operands if operand.kind != "constant"]
+        if len(varying) > 1 or "^" in node.value:
+            return Origin.PRODUCT
+    return Origin.UNKNOWN
 
 
 def changed_rows(new: Any, old: Any) -> Bools:
