@@ -27,6 +27,8 @@ _ZONE = re.compile(r"[+-][0-9]{2}:[0-9:.]+$")
 _EPOCH = np.datetime64("1960-01-01")
 _MONTHS = {"m": 1, "q": 3, "h": 6, "y": 12}
 _PERIODS = {"W": "w", "M": "m", "Q": "q", "Y": "y", "A": "y"}
+_PLAUSIBLE_YEARS = np.array(["1500", "2200"], "M8[Y]")
+_LEAST_PLAUSIBLE = {"c": 100_000, "d": 1_100}  # beyond any count of days, and of months
 # The months that began right after a leap second.
 _LEAPS = np.array(
     [
@@ -259,3 +261,16 @@ def note_on_milliseconds(taker: str, names: str, to_days: str) -> str:
         f"{taker} takes {names} as a number of milliseconds, not of days. For days, "
         f"{to_days}. If milliseconds are meant, give the format %tc first."
     )
+
+
+def are_plausible(numbers: np.ndarray, unit: str) -> bool:
+    """Tell whether numbers look like dates in a unit, rather than in another.
+
+    They must lie between the years 1500 and 2200, and not all so near to the start of
+    1960 as the numbers of a longer unit would put them.
+    """
+    known = numbers[np.isfinite(numbers)]
+    first, last = numbered(_PLAUSIBLE_YEARS, unit.lower())
+    if not len(known) or known.min() < first or known.max() > last:
+        return False
+    return bool(abs(known).max() >= _LEAST_PLAUSIBLE.get(unit.lower(), 0))

@@ -196,3 +196,4 @@ GIVES: dict[str, str] = {
     "year": "y",
 }
 GIVE_SPANS = ("hms", "msofhours", "msofminutes", "msofseconds")  # in milliseconds
+CONVERSIONS = {name for unit in "cwmqhy" for name in (f"{unit}ofd", f"dof{unit}")}

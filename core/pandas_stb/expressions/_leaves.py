@@ -48,8 +48,9 @@ def time_of(column: Meaning) -> Time | None:
     """Return how an expression counts a column's dates or durations, if it has any."""
     if not (unit := column.unit):
         return None
-    if column.is_numeric and counts_leap_seconds(column.display):
-        return Time("C")
+    if column.is_numeric:
+        unit = "C" if counts_leap_seconds(column.display) else unit
+        return Time(unit, formatted=column)
     is_span = column.kind is Kind.DURATION
     is_guessed = column.unit_is_guessed or (is_span and not unit_in(column.display))
     guessed = (column.source.name,) if is_guessed else ()

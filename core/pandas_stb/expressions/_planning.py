@@ -11,11 +11,11 @@ from functools import partial
 from typing import Any
 
 from pandas_stb._errors import StbError, caution
-from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
+from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._telling import muted
-from pandas_stb.expressions import _ranks, _surprises, _units
-from pandas_stb.expressions._calendar import GIVE_SPANS, GIVES, TAKES
+from pandas_stb.expressions import _arguments, _ranks, _surprises, _units
+from pandas_stb.expressions._calendar import GIVES
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._exact import EXACTLY, LONGEST_ID, exact, is_exact, nearest
 from pandas_stb.expressions._functions import FUNCTIONS
@@ -24,7 +24,7 @@ from pandas_stb.expressions._mathematics import RANDOM
 from pandas_stb.expressions._parser import RELATIONS, Node
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._sense import Part, Time
+from pandas_stb.expressions._sense import Part
 from pandas_stb.expressions._strings import (
     GIVE_TEXT,
     GROUPS,
@@ -35,12 +35,10 @@ from pandas_stb.expressions._strings import (
 from pandas_stb.expressions._values import MIRRORED, without_letters
 
 _EQUALITIES = ("==", "!=")
-_SAME_UNIT = ("abs", "ceil", "floor", "int", "trunc", "sum")
-_WITH_CUTS = ("clip", "recode", "irecode")
 
 
 class Planner:
-    """Makes trees ready for some rows.
+    """Makes trees ready for some rows, perhaps to take the place of a `replaced` column.
 
     Attributes
     ----------
@@ -48,12 +46,19 @@ class Planner:
         Whether any part so far has had more digits than a float holds.
     """
 
-    def __init__(self, rows: Rows, scope: Scope) -> None:
+    def __init__(
+        self, rows: Rows, scope: Scope, replaced: Meaning | None = None
+    ) -> None:
         self.rows, self.scope, self.has_exact = rows, scope, False
         self._leaves = Leaves(rows, scope)
+        self._replaced = replaced
+        self._converted: Meaning | None = None
 
     def part(self, node: Node) -> Part:
         """Return a tree, ready."""
+        outer, replaced = self._converted, self._replaced
+        if replaced and node.kind == "call" and GIVES.get(node.value) == replaced.unit:
+            self._converted = replaced
         operands = list(map(self.part, node.operands))
         match node.kind:
             case "chain":
@@ -69,6 +74,7 @@ class Planner:
             case _:
                 part = self._leaves.part(node, operands)
         self.has_exact |= part.is_exact
+        self._converted = outer
         return part
 
     def has_letters(self, part: Part) -> bool:
@@ -241,7 +247,8 @@ class Planner:
         ]
         if name in WRITERS:
             operands[0] = self._only_copied_letters(operands[0])
-        operands, time = _timed_arguments(name, operands)
+        operands = _arguments.despite_formats(name, operands, self._converted)
+        operands, time = _arguments.timed_arguments(name, operands)
         part = Part(_joined("call", name, operands), name in GIVE_TEXT, time)
         if name in EXACTLY and name != "sign":
             sizes = [operand.largest for operand in operands]
@@ -264,48 +271,6 @@ class Planner:
             values = Evaluation(self.rows, self.scope).value(text.node)
             return spells_long_numbers(values)
         return False
-
-
-def _timed_arguments(name: str, parts: list[Part]) -> tuple[list[Part], Time | None]:
-    """Return a function's arguments in the units that it takes, and its result's."""
-    if name in GIVE_SPANS:
-        return _units.bare(parts), Time("c", is_span=True)
-    if name in TAKES or name in GIVES:
-        units = TAKES.get(name, "")
-        dates = [_as_argument(*pair) for pair in zip(parts, units, strict=False)]
-        is_span = name in ("dofc", "cofd") and dates[0].is_span
-        time = Time(GIVES[name], is_span, is_restated=True) if name in GIVES else None
-        return dates + _units.bare(parts[len(dates) :]), time
-    if not any(part.time for part in parts):
-        return parts, None
-    if name in WRITERS and (unit := _unit_written(parts[1:])):
-        return [_as_argument(parts[0], unit), parts[1]], None
-    if name in _WITH_CUTS:
-        parts, time = _units.aligned(parts, keep_zone=True)
-        return parts, None if name == "irecode" else time
-    if name in _SAME_UNIT or (name == "round" and len(parts) == 1):
-        return parts, parts[0].time
-    if name == "sign":
-        return parts, None
-    if name in ("round", "mod") and parts[1].unit:
-        parts, time = _units.aligned(list(map(_units.on_the_clock, parts)))
-        return parts, time if name == "round" else None
-    parts = _units.bare(parts)
-    return parts, parts[0].retimed(guessed=()).time if name == "round" else None
-
-
-def _as_argument(part: Part, unit: str) -> Part:
-    if not part.unit and unit != "c":
-        _units.warn_of_milliseconds(part)
-    return _units.in_unit(_units.on_the_clock(part), unit)
-
-
-def _unit_written(formats: list[Part]) -> str:
-    """Return the unit of the date format that string() is given, or ""."""
-    if not (formats and formats[0].is_text and formats[0].node.kind == "constant"):
-        return ""
-    display = formats[0].node.value
-    return "C" if counts_leap_seconds(display) else unit_in(display)
 
 
 def _is_number(node: Node) -> bool:

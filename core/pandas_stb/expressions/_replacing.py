@@ -44,7 +44,7 @@ class Replacer:
         self, rows: Rows, scope: Scope, label: Hashable, tree: Node, single: bool
     ) -> None:
         self.rows, self.scope, self.label, self.single = rows, scope, label, single
-        self.planner = Planner(rows, scope)
+        self.planner = Planner(rows, scope, rows.meaning(label))
         self.value = self.planner.part(tree)
         if self.value.is_text != self._target().is_text:
             self._recast(tree)

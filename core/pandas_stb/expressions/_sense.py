@@ -37,6 +37,8 @@ class Time:
         Whether a function or a factor asked for this unit.
     has_many_clocks : bool
         Whether they are of a column in which each row has its own zone.
+    formatted : Meaning, optional
+        The column of plain numbers whose format alone gives the unit.
     """
 
     unit: str
@@ -47,6 +49,7 @@ class Time:
     is_sum: bool = False
     is_restated: bool = False
     has_many_clocks: bool = False
+    formatted: Meaning | None = None
 
     @property
     def counts_instants(self) -> bool:
@@ -71,6 +74,8 @@ class Part(NamedTuple):
         Whether it hands on ``.a`` to ``.z``. What is computed from those is ``.``.
     has_thousands : bool
         Whether they were multiplied by thousands, as milliseconds are made.
+    is_no_date : bool
+        Whether they are known to be none, as a difference of dates or a weekday is.
     """
 
     node: Node
@@ -81,6 +86,7 @@ class Part(NamedTuple):
     sources: tuple[Meaning, ...] = ()
     is_copy: bool = False
     has_thousands: bool = False
+    is_no_date: bool = False
 
     @property
     def number(self) -> float | None:

@@ -98,7 +98,7 @@ def in_unit(part: Part, unit: str) -> Part:
     part = part.through(
         partial(_in_unit, source, unit), largest=None, is_exact=stays_exact
     )
-    return part.retimed(unit=unit, guessed=())
+    return part.retimed(unit=unit, guessed=(), formatted=None)
 
 
 def _guessed(times: Sequence[Time], unit: str) -> tuple[Hashable, ...]:
@@ -135,6 +135,8 @@ def aligned(
         parts = [_in_common(unit, zone, part) for part in parts]
     common = Time(unit, not dates, zone=zone, guessed=_guessed(times, unit))
     common = replace(common, is_restated=any(time.is_restated for time in times))
+    if len(times) == 1:
+        common = replace(common, formatted=times[0].formatted)
     warn_beside_numbers(parts[0]._replace(time=common), plain)
     return parts, common
 

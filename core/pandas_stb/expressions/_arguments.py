@@ -1,0 +1,103 @@
+"""Dates as the arguments of functions."""
+
+from pandas_stb._errors import caution, quote
+from pandas_stb._meaning.column import Meaning
+from pandas_stb._meaning.dates import UNITS, are_plausible, counts_leap_seconds, unit_in
+from pandas_stb.expressions import _units
+from pandas_stb.expressions._calendar import CONVERSIONS, GIVE_SPANS, GIVES, TAKES
+from pandas_stb.expressions._sense import Part, Time
+from pandas_stb.expressions._strings import WRITERS
+
+SAME_UNIT = ("abs", "ceil", "floor", "int", "trunc", "sum")
+_WITH_CUTS = ("clip", "recode", "irecode")
+
+
+def despite_formats(
+    name: str, parts: list[Part], converted: Meaning | None
+) -> list[Part]:
+    """Return a function's arguments, as plain numbers where a format came too early.
+
+    Stata's users often format a number before they convert it. `converted` is a column
+    that is being replaced by something in the unit of its format.
+    """
+    dates = [
+        _despite_format(name, part, unit, converted)
+        for part, unit in zip(parts, TAKES.get(name, ""), strict=False)
+    ]
+    return dates + parts[len(dates) :]
+
+
+def _despite_format(
+    name: str, part: Part, unit: str, converted: Meaning | None
+) -> Part:
+    column = part.time.formatted if part.time else None
+    if column is None or part.is_span or part.unit.lower() in ("", unit):
+        return part
+    if column is converted and name in CONVERSIONS:
+        return part._replace(time=None)
+    numbers = column.numbers
+    if are_plausible(numbers, column.unit) or not are_plausible(numbers, unit):
+        return part
+    if column is not converted:
+        caution(
+            f"{quote(column.source.name)} has the format {column.display}, but its "
+            f"numbers look like {UNITS[unit]}, and {name}() takes them so, as in "
+            "Stata. Give it the format of the unit that it counts in."
+        )
+    return part._replace(time=None)
+
+
+def goes_by_dates(name: str, parts: list[Part]) -> bool:
+    """Tell whether a function gives the same, in whatever unit its dates count."""
+    if name in WRITERS:
+        return bool(_unit_written(parts[1:]))
+    return name in TAKES or name in SAME_UNIT or name == "sign"
+
+
+def gives_no_date(name: str, parts: list[Part]) -> bool:
+    """Tell whether a function's result is known to be no date."""
+    if name in SAME_UNIT or name == "round":
+        return parts[0].is_no_date
+    return name == "year" or (name in TAKES and name not in GIVES)
+
+
+def timed_arguments(name: str, parts: list[Part]) -> tuple[list[Part], Time | None]:
+    """Return a function's arguments in the units that it takes, and its result's."""
+    if name in GIVE_SPANS:
+        return _units.bare(parts), Time("c", is_span=True)
+    if name in TAKES or name in GIVES:
+        units = TAKES.get(name, "")
+        dates = [_as_argument(*pair) for pair in zip(parts, units, strict=False)]
+        is_span = name in ("dofc", "cofd") and dates[0].is_span
+        time = Time(GIVES[name], is_span, is_restated=True) if name in GIVES else None
+        return dates + _units.bare(parts[len(dates) :]), time
+    if not any(part.time for part in parts):
+        return parts, None
+    if name in WRITERS and (unit := _unit_written(parts[1:])):
+        return [_as_argument(parts[0], unit), parts[1]], None
+    if name in _WITH_CUTS:
+        parts, time = _units.aligned(parts, keep_zone=True)
+        return parts, None if name == "irecode" else time
+    if name in SAME_UNIT or (name == "round" and len(parts) == 1):
+        return parts, parts[0].time
+    if name == "sign":
+        return parts, None
+    if name in ("round", "mod") and parts[1].unit:
+        parts, time = _units.aligned(list(map(_units.on_the_clock, parts)))
+        return parts, time if name == "round" else None
+    parts = _units.bare(parts)
+    return parts, parts[0].retimed(guessed=()).time if name == "round" else None
+
+
+def _as_argument(part: Part, unit: str) -> Part:
+    if not part.unit and unit != "c":
+        _units.warn_of_milliseconds(part)
+    return _units.in_unit(_units.on_the_clock(part), unit)
+
+
+def _unit_written(formats: list[Part]) -> str:
+    """Return the unit of the date format that string() is given, or ""."""
+    if not (formats and formats[0].is_text and formats[0].node.kind == "constant"):
+        return ""
+    display = formats[0].node.value
+    return "C" if counts_leap_seconds(display) else unit_in(display)
