@@ -2,11 +2,20 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
-from pandas_stb.data import Kind, Labels, Meaning, data_command, meaning_of, tell
+from pandas_stb.data import (
+    Kind,
+    Labels,
+    Meaning,
+    as_dates,
+    data_command,
+    meaning_of,
+    tell,
+)
 from pandas_stb.expressions import formatted
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Columns, varlist
@@ -50,9 +59,43 @@ def format(df: pd.DataFrame, columns: Columns, display: str) -> pd.DataFrame:
         column = meaning_of(df, label)
         if _fits(column, display):
             labels.set_format(label, display, meaning=column)
+            if _has_numbers_for(column, display):
+                caution(
+                    f"The dates of {quote(label)} look like numbers that were meant "
+                    f"for {display}. As in Stata the numbers were kept, and now stand "
+                    "for other dates."
+                )
+                df[label] = as_dates(column.numbers, df, label).set_axis(df.index)
         else:
             caution(f"Skipped: {quote(label)} cannot take the format {display}.")
     return df
+
+
+def _has_numbers_for(column: Meaning, display: str) -> bool:
+    """Tell whether real dates seem to hold the numbers of another format's unit.
+
+    The number of a month, if it is stored in a column of days, is a day near 1960.
+    """
+    unit = Meaning(pd.Series([0.0]), display).unit
+    if column.kind is not Kind.DATE or unit in ("", "c", column.unit):
+        return False
+    if isinstance(column.values.dtype, pd.PeriodDtype):
+        return False
+    known = ~np.isnan(column.numbers)
+    numbers = column.numbers[known]
+    if not numbers.any() or (numbers % 1 != 0).any():
+        return False
+    if not _are_within(1900, 2100, Meaning(pd.Series(numbers), display)):
+        return False
+    held = Meaning(pd.Series(numbers), f"%t{column.unit}")
+    if column.unit in ("c", "d"):
+        return _are_within(1950, 1970, held)
+    return not _are_within(1000, 2500, held)
+
+
+def _are_within(first: int, last: int, dates: Meaning) -> bool:
+    """Tell whether all dates lie between two years."""
+    return bool(pd.Series(dates.moments).dt.year.between(first, last).all())
 
 
 def _fits(column: Meaning, display: str) -> bool:
