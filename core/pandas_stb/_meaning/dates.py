@@ -69,6 +69,11 @@ def unit_in(display: str) -> str:
     return "c" if display.startswith(("DATETIME", "YMDHMS")) else ""
 
 
+def shows_only_the_clock(display: str) -> bool:
+    """Tell whether a format such as %tcHH:MM shows no day, and so suits a duration."""
+    return bool(re.fullmatch(r"%-?t[cC](?:[HhMmSs:._ ]|[aApP]\.?[mM])+", display))
+
+
 def counts_leap_seconds(display: str) -> bool:
     """Tell whether a display format is %tC, whose numbers include the leap seconds."""
     return display.startswith(("%tC", "%-tC"))

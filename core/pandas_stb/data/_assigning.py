@@ -19,7 +19,7 @@ from pandas_stb._meaning.storage import (
     warn_of_letters,
     with_new_values,
 )
-from pandas_stb._telling import in_a_script
+from pandas_stb._telling import in_a_script, tell
 from pandas_stb.data._command import selected
 from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._within import where_within
@@ -122,6 +122,9 @@ def _store(
             values = with_categories(values.where(rows), models, name)
     if time and changes_unit:
         _set_unit(frame, name, column, time.unit)
+    elif time is None and column.is_numeric and column.unit:
+        Labels(frame).set_format(name, "")
+        tell(f"{quote(name)} holds no dates now, and lost its format {column.display}.")
     values = with_new_values(values, frame, name, rows, keep_type=not single)
     if single:
         values = stored_from(origin_of(value), values, "float", name)

@@ -98,7 +98,7 @@ class Planner:
 
     def _unary(self, symbol: str, operand: Part) -> Part:
         if symbol == "!":
-            return self._folded(Part(Node("unary", "!", (operand.node,)), largest=1))
+            return self._folded(_test(Node("unary", "!", (operand.node,))))
         operand = _units.on_the_clock(as_dates(operand))
         negated = Node("unary", "-", (operand.node,))
         return self._folded(operand._replace(node=negated, sources=(), is_copy=False))
@@ -106,7 +106,7 @@ class Planner:
     def _chain(self, symbols: Sequence[str], operands: list[Part]) -> Part:
         if symbols[0] in "&|":
             nodes = _surprises.beside_tests([as_dates(part).node for part in operands])
-            return Part(Node("chain", symbols, nodes), largest=1)
+            return _test(Node("chain", symbols, nodes))
         part = operands[0]
         for place, symbol in enumerate(symbols):
             earlier, right = part.node, operands[place + 1]
@@ -135,7 +135,7 @@ class Planner:
             parts = [as_dates(left), as_dates(right)]
         if any(part.is_text for part in parts):
             return Part(_joined("chain", (symbol,), parts), is_text=True)
-        time = None
+        time, is_no_date = None, _gives_no_date(symbol, *parts)
         if symbol == "^":
             parts = _units.bare(parts)
         elif any(part.time for part in parts):
@@ -151,7 +151,8 @@ class Planner:
             largest = None
         thousands = symbol in "+-*" and any(map(_has_thousands, parts))
         node = _joined("chain", (symbol,), parts)
-        return Part(node, False, time, largest, is_long, has_thousands=thousands)
+        part = Part(node, False, time, largest, is_long, has_thousands=thousands)
+        return part._replace(is_no_date=is_no_date)
 
     def _comparable(self, parts: Sequence[Part], by_order: bool) -> list[Part]:
         """Return parts of which the first is compared with each of the others."""
@@ -180,7 +181,7 @@ class Planner:
             _surprises.precision_watch(MIRRORED[symbol], right, left),
         )
         node = _joined("chain", (symbol,), [left, right])
-        return Part(node._replace(watches=tuple(filter(None, watches))), largest=1)
+        return _test(node._replace(watches=tuple(filter(None, watches))))
 
     def _membership(self, name: str, operands: list[Part]) -> Part:
         """Return inlist() or inrange()."""
@@ -192,7 +193,7 @@ class Planner:
             dots = [bound for bound in bounds if bound.is_gap]
             watches += [_surprises.letters_watch("==", values, dot) for dot in dots]
         node = _joined("call", name, [values, *bounds])
-        return Part(node._replace(watches=tuple(filter(None, watches))), largest=1)
+        return _test(node._replace(watches=tuple(filter(None, watches))))
 
     def _only_copied_letters(self, part: Part) -> Part:
         """Return a part in which whatever was computed from .a to .z is a plain gap."""
@@ -239,7 +240,7 @@ class Planner:
         if name in ("inlist", "inrange"):
             return self._membership(name, operands)
         if name in ("missing", "mi"):
-            return Part(_joined("call", name, operands), largest=1)
+            return _test(_joined("call", name, operands))
         kind_at = FUNCTIONS[name].kind
         operands = [
             self._leaves.as_text(part) if kind_at(place) == "s" else as_dates(part)
@@ -250,6 +251,7 @@ class Planner:
         operands = _arguments.despite_formats(name, operands, self._converted)
         operands, time = _arguments.timed_arguments(name, operands)
         part = Part(_joined("call", name, operands), name in GIVE_TEXT, time)
+        part = part._replace(is_no_date=_arguments.gives_no_date(name, operands))
         if name in EXACTLY and name != "sign":
             sizes = [operand.largest for operand in operands]
             part = part._replace(
@@ -271,6 +273,18 @@ class Planner:
             values = Evaluation(self.rows, self.scope).value(text.node)
             return spells_long_numbers(values)
         return False
+
+
+def _test(node: Node) -> Part:
+    """Return a part that is 0 or 1."""
+    return Part(node, largest=1, is_no_date=True)
+
+
+def _gives_no_date(symbol: str, left: Part, right: Part) -> bool:
+    """Tell whether arithmetic gives a difference of dates, or only adjusts one."""
+    if symbol == "-" and left.unit and right.unit and not right.is_span:
+        return True
+    return left.is_no_date and symbol in "+-/" and right.number is not None
 
 
 def _is_number(node: Node) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pandas_stb._errors import caution, quote
-from pandas_stb._meaning.dates import UNITS
+from pandas_stb._meaning.dates import UNITS, shows_only_the_clock
 from pandas_stb.expressions import _units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._parser import Node
@@ -67,7 +67,9 @@ class Replacer:
         rows, label, target = self.rows, self.label, self._target()
         old, evaluation = rows.column(label), Evaluation(rows, self.scope, chosen)
         in_turn = condition is not None or self._sees_earlier(evaluation)
-        if not in_turn and self._changes_unit(target, chosen):
+        if condition is None and self._ends_dates(target, chosen):
+            value, time = for_column(self.value, target._replace(time=None)), None
+        elif not in_turn and self._changes_unit(target, chosen):
             value = _units.on_the_clock(self.value)
             time = value.retimed(zone=target.time and target.time.zone).time
             if time and time.zone is not None and time.counts_instants:
@@ -92,6 +94,22 @@ class Replacer:
             return value.node
         return value.through(without_letters).node
 
+    def _replaces_all(self, chosen: Ints | None) -> bool:
+        """Tell whether no value of the column is left as it is."""
+        is_left = np.ones(self.rows.size, bool)
+        is_left[slice(None) if chosen is None else chosen] = False
+        return not (is_left & ~gaps(self.rows.column(self.label))).any()
+
+    def _ends_dates(self, target: Part, chosen: Ints | None) -> bool:
+        """Tell whether numbers with a date's format all give way to what is no date."""
+        column = target.time.formatted if target.time else None
+        if column is None or not self.value.is_no_date:
+            return False
+        are_years = column.unit == self.value.unit == "y"
+        if are_years or shows_only_the_clock(column.display):
+            return False
+        return self._replaces_all(chosen)
+
     def _changes_unit(self, target: Part, chosen: Ints | None) -> bool:
         """Tell whether the whole column is put into another unit, as by d = mofd(d).
 
@@ -106,9 +124,7 @@ class Replacer:
         is_of_itself = reads(self.value.node, self.label)
         if not (holds_numbers or is_of_itself):
             return False
-        is_left = np.ones(self.rows.size, bool)
-        is_left[slice(None) if chosen is None else chosen] = False
-        if not (is_left & ~gaps(self.rows.column(self.label))).any():
+        if self._replaces_all(chosen):
             return True
         if holds_numbers and is_of_itself:
             caution(
