@@ -49,6 +49,6 @@ def clonevar(
     df[name] = only_in(selected(df, where), original).source.set_axis(df.index)
     labels = Labels(df)
     labels.copy(name, labels, source)
-    if where is not None and original.unit_is_guessed:
+    if original.unit_is_guessed and meaning_of(df, name).unit != original.unit:
         labels.record_unit(name, original.unit)
     return df

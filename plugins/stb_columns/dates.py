@@ -9,6 +9,7 @@ from pandas_stb.data import (
     Kind,
     Labels,
     Meaning,
+    meaning_of,
     warn_of_milliseconds,
 )
 from pandas_stb.sample import Floats, has_column
@@ -43,7 +44,7 @@ def as_counted(frame: pd.DataFrame, column: Meaning) -> Meaning:
     if column.is_numeric or not column.unit:
         return column
     name = column.source.name
-    if column.unit_is_guessed and has_column(frame, name):
+    if in_undeclared_milliseconds(column) and has_column(frame, name):
         Labels(frame).record_unit(name, column.unit)
     display = "" if column.kind is Kind.DURATION else f"%t{column.unit}"
     if display and column.display.startswith(display):
@@ -89,6 +90,7 @@ def in_format(
 def keep_unit(frame: pd.DataFrame, name: Hashable, dates: Meaning) -> None:
     """Let a new column of dates, or of their numbers, count as they did."""
     if dates.unit_is_guessed:
-        Labels(frame).record_unit(name, dates.unit)
+        if meaning_of(frame, name).unit != dates.unit:
+            Labels(frame).record_unit(name, dates.unit)
     elif dates.unit and dates.kind is not Kind.DURATION:
         Labels(frame).set_format(name, dates.display)

@@ -238,6 +238,13 @@ def record_unit(attrs: dict[Hashable, Any], label: Hashable, column: Meaning) ->
         say(attrs, "date_units", label, column.unit)
 
 
+def keep_unit(frame: pd.DataFrame, label: Hashable, unit: str) -> None:
+    """Let a column's dates count in a unit, with a record only if they need one."""
+    if (column := meaning_of(frame, label)).unit_is_guessed:
+        is_evident = Meaning(column.source).unit == unit
+        say(frame.attrs, "date_units", label, None if is_evident else unit)
+
+
 def undeclared_dates(frame: pd.DataFrame) -> dict[Hashable, Meaning]:
     """Return the columns of dates whose unit is neither declared nor recorded."""
     dtypes = frame.dtypes.to_numpy()

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, caution, listing, quote
-from pandas_stb._meaning.attrs import say
-from pandas_stb._meaning.column import Kind, Meaning, meaning_of
+from pandas_stb._meaning.attrs import said_of, say
+from pandas_stb._meaning.column import Kind, Meaning, keep_unit, meaning_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.plain import placed
 from pandas_stb._meaning.storage import (
@@ -129,6 +129,10 @@ def _store(
     if single:
         values = stored_from(origin_of(value), values, "float", name)
     frame[name] = values
+    if time and column.unit_is_guessed:
+        is_recorded = said_of(frame.attrs, "date_units", name)
+        if changes_unit or not is_recorded:
+            keep_unit(frame, name, time.unit)
 
 
 def _changed_only(new: np.ndarray, rows: np.ndarray, index: pd.Index) -> pd.Series:

@@ -78,8 +78,9 @@ def data_command(
 
 def _record_units(before: pd.DataFrame, after: pd.DataFrame) -> None:
     """Keep dates in milliseconds, should the rows with a time of day be gone."""
-    for label, dates in undeclared_dates(before).items():
-        if label in after.columns and dates.unit == "c":
+    left = undeclared_dates(after)
+    for label, dates in undeclared_dates(before).items() if left else ():
+        if label in left and dates.unit == "c" and left[label].unit != "c":
             record_unit(after.attrs, label, dates)
 
 

@@ -14,7 +14,13 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.attrs import BY_COLUMN, carry, lend, named_levels, said_of, say
-from pandas_stb._meaning.column import Meaning, record_unit, undeclared_dates
+from pandas_stb._meaning.column import (
+    Meaning,
+    keep_unit,
+    meaning_of,
+    record_unit,
+    undeclared_dates,
+)
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.labels import agreed
 from pandas_stb._meaning.numbers import has_long_ids
@@ -98,9 +104,9 @@ def by_group(
     if groups.count > MAX_GROUPS:
         raise StbError(f"by() takes up to {MAX_GROUPS:,} groups; got {groups.count:,}.")
     where = where_within(frame, where, by)  # while the rows have their own index
-    for label, dates in undeclared_dates(frame).items():
-        if dates.unit == "c":  # which a group without a time of day would not find
-            record_unit(frame.attrs, label, dates)
+    timed = {c: d for c, d in undeclared_dates(frame).items() if d.unit == "c"}
+    for label, dates in timed.items():  # lest a group without a time of day count days
+        record_unit(frame.attrs, label, dates)
     of_levels = {
         (key, name): said_of(frame.attrs, key, name)
         for name in named_levels(frame)
@@ -139,6 +145,9 @@ def by_group(
         if name not in joined.columns:
             say(attrs, key, name, entry)
     joined.attrs = attrs
+    for label in timed:
+        if label in joined.columns:
+            keep_unit(joined, label, meaning_of(joined, label).unit)
     return joined
 
 

@@ -218,6 +218,7 @@ class Expression:
             part = self._planned(rows)
             if is_stored or part.node.kind != "column":
                 _units.warn_of_milliseconds(part, is_result=True)
+            rows.rely_on(part)
             part = _units.on_the_clock(part)
             values = Evaluation(rows, self.scope, chosen).for_each_row(part)
             return as_column(among(values, chosen, None, rows.size), frame.index), part

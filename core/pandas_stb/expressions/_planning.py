@@ -136,6 +136,7 @@ class Planner:
         if any(part.is_text for part in parts):
             return Part(_joined("chain", (symbol,), parts), is_text=True)
         time, is_no_date = None, _gives_no_date(symbol, *parts)
+        self.rows.rely_beside_numbers(*parts)
         if symbol == "^":
             parts = _units.bare(parts)
         elif any(part.time for part in parts):
@@ -164,6 +165,7 @@ class Planner:
         if any(map(_surprises.is_lettered, parts)):
             parts = list(map(self._only_copied_letters, parts))
         if any(part.time for part in parts):
+            self.rows.rely_beside_numbers(*parts)
             parts = _units.aligned(parts)[0]
         values, *bounds = _in_one_precision(parts)
         if self.scope._follows_stata:
@@ -213,6 +215,7 @@ class Planner:
             choices = list(map(as_dates, choices))
         else:
             choices = list(map(self._only_copied_letters, choices))
+        self.rows.rely_beside_numbers(*choices)
         choices, time = _units.aligned(choices, keep_zone=True)
         sizes = [choice.largest for choice in choices if not choice.is_gap]
         return Part(
@@ -249,6 +252,8 @@ class Planner:
         if name in WRITERS:
             operands[0] = self._only_copied_letters(operands[0])
         operands = _arguments.despite_formats(name, operands, self._converted)
+        if not _arguments.goes_by_dates(name, operands):
+            self.rows.rely_on(*operands)
         operands, time = _arguments.timed_arguments(name, operands)
         part = Part(_joined("call", name, operands), name in GIVE_TEXT, time)
         part = part._replace(is_no_date=_arguments.gives_no_date(name, operands))

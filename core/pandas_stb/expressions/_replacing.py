@@ -76,6 +76,7 @@ class Replacer:
                 value = _units.as_instants(self.value, time.zone)
         else:
             value, time = for_column(self.value, target), target.time
+        rows.rely_beside_numbers(self.value, target._replace(time=time))
         if condition is None and self._copies(value.node):
             visited = np.arange(rows.size) if chosen is None else chosen
             sources = np.broadcast_to(evaluation.positions(value.node), len(visited))

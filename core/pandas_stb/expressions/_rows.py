@@ -16,6 +16,7 @@ from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.plain import as_decimal
 from pandas_stb._meaning.zones import from_several_zones
 from pandas_stb.expressions._exact import is_exact, nearest
+from pandas_stb.expressions._sense import Part
 from pandas_stb.expressions._values import TEXT, as_series, is_text
 from pandas_stb.sample import _order
 from pandas_stb.sample._types import Ints
@@ -44,19 +45,29 @@ class Rows:
         return _order.Groups(self.frame, self.by)
 
     def meaning(self, label: Hashable) -> Meaning:
-        """Return what a column means. A data command records a unit that is guessed."""
+        """Return what a column means."""
         if isinstance(label, OwnClock):
             return meaning_of(self.frame, label.label)
         if label not in self._meanings:
             column = meaning_of(self.frame, label)
-            if is_lent(self.frame.attrs):
-                record_unit(self.frame.attrs, label, column)
             is_timed = column.kind is Kind.DATE and column.unit == "c"
             if is_timed and (instants := from_several_zones(column.values)) is not None:
                 column = Meaning(instants, column.display, column.unit)
                 self.in_several_zones.add(label)
             self._meanings[label] = column
         return self._meanings[label]
+
+    def rely_on(self, *parts: Part) -> None:
+        """Have a data command record the guessed milliseconds of bare numbers."""
+        for part in parts if is_lent(self.frame.attrs) else ():
+            if part.time and part.time.unit == "c":
+                for label in part.time.guessed:
+                    record_unit(self.frame.attrs, label, self.meaning(label))
+
+    def rely_beside_numbers(self, *parts: Part) -> None:
+        """Do `rely_on` for parts that meet, if a plain number is among them."""
+        if any(not (p.unit or p.is_gap or p.is_text or p.number == 0) for p in parts):
+            self.rely_on(*parts)
 
     def column(self, label: Hashable) -> Any:
         """Return a whole column as numbers or text. Dates are numbers."""
