@@ -14,6 +14,8 @@ from pandas_stb.data import (
 )
 from pandas_stb.sample import Floats, has_column
 
+_STATAS_PERIODS = {f"period[{name}]" for name in ("D", "M", "Q-DEC", "Y-DEC")}
+
 
 def in_undeclared_milliseconds(column: Meaning) -> bool:
     """Tell whether only a time of day says that dates do not count in days."""
@@ -21,7 +23,10 @@ def in_undeclared_milliseconds(column: Meaning) -> bool:
 
 
 def must_stay_dates(column: Meaning) -> bool:
-    """Tell whether numbers would be a surprise, or lose the zone of some times."""
+    """Tell whether numbers would be a surprise, show other periods, or lose a zone."""
+    dtype = column.values.dtype
+    if isinstance(dtype, pd.PeriodDtype) and dtype.name not in _STATAS_PERIODS:
+        return True
     return column.unit == "c" and (column.unit_is_guessed or column.zone is not None)
 
 

@@ -25,6 +25,7 @@ from pandas_stb._meaning.dates import (
 )
 from pandas_stb._meaning.gaps import may_have_tags, tags_of
 from pandas_stb._meaning.numbers import as_numbers, has_long_ids, holds_numbers
+from pandas_stb._meaning.periods import warn_of_periods
 from pandas_stb._meaning.plain import plain, taken, uncoded
 
 
@@ -149,6 +150,7 @@ class Meaning:
     def numbers(self) -> NDArray[np.float64]:
         """The values as float64, with dates counted in their `unit`."""
         if not self.is_numeric and (moments := self.moments) is not None:
+            warn_of_periods(self.values, self.unit)
             return numbered(moments, self.unit)
         return as_numbers(self.values, self.source.name).astype(float, copy=False)
 

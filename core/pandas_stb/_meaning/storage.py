@@ -295,7 +295,9 @@ def _in_categories(
 
 def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
     """Return new values as a column holds its dates."""
-    name = old.source.name
+    name, dtype = old.source.name, old.values.dtype
+    if isinstance(dtype, pd.PeriodDtype) and new.values.dtype == dtype:
+        return new.values
     if new.is_numeric:
         warn_of_letters(new.numbers, name)
         dates = _as_dates_of(old, new.numbers)
@@ -308,7 +310,7 @@ def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
         return new.source
     if old.kind is Kind.TEXT:
         return dates.astype(str).where(dates.notna())
-    if isinstance(old.values.dtype, pd.PeriodDtype):
+    if isinstance(dtype, pd.PeriodDtype):
         return _as_periods(dates, old)
     return dates.astype(object) if old.values.dtype == object else dates
 

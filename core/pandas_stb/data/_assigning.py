@@ -10,6 +10,7 @@ from pandas_stb._errors import StbError, caution, listing, quote
 from pandas_stb._meaning.attrs import said_of, say
 from pandas_stb._meaning.column import Kind, Meaning, keep_unit, meaning_of
 from pandas_stb._meaning.labels import Labels
+from pandas_stb._meaning.periods import from_ordinals
 from pandas_stb._meaning.plain import placed
 from pandas_stb._meaning.storage import (
     Storage,
@@ -106,7 +107,11 @@ def _store(
     changes_unit = bool(time and time.is_restated)
     _warn_of_labels(frame, name, replacement)
     _bring_labels(frame, name, replacement)
-    if time and not column.is_numeric and not is_text(new):
+    if value.periods:
+        rows = changed_rows(new, old)
+        warn_of_letters(floats(new[rows]), name)
+        values = from_ordinals(floats(new), value.periods.dtype).set_axis(frame.index)
+    elif time and not column.is_numeric and not is_text(new):
         rows = np.ones(len(frame), bool) if changes_unit else changed_rows(new, old)
         warn_of_letters(floats(new[rows]), name)
         values = placed(as_moments_in(time, new[rows]), rows).set_axis(frame.index)

@@ -11,8 +11,9 @@ import pandas as pd
 
 from pandas_stb._errors import StbError, plural, quote
 from pandas_stb._meaning.numbers import EXACT
+from pandas_stb._meaning.periods import numbered_ordinals
 from pandas_stb._telling import muted, tell
-from pandas_stb.expressions import _units
+from pandas_stb.expressions import _periods, _units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._leaves import stored_value
 from pandas_stb.expressions._mathematics import RANDOM
@@ -20,7 +21,7 @@ from pandas_stb.expressions._parser import Node, Parser
 from pandas_stb.expressions._partitions import with_units
 from pandas_stb.expressions._planning import Planner
 from pandas_stb.expressions._replacing import Replacement, Replacer
-from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._rows import Ordinals, Rows
 from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._sense import Part
 from pandas_stb.expressions._sequence import looks_back
@@ -119,7 +120,9 @@ class Expression:
         return frozen
 
     def _planned(self, rows: Rows) -> Part:
-        return Planner(rows, self.scope).part(self._tree)
+        part = Planner(rows, self.scope).part(self._tree)
+        _periods.warn_of_numbers(part.node, rows)
+        return part
 
     @contextmanager
     def _running(self) -> Iterator[None]:
@@ -184,6 +187,7 @@ class Expression:
         with muted(), self._running():
             tree = frozen._planned(Rows(frame._meta)).node
         labels = {node.value for node in tree.walk() if node.kind == "column"}
+        labels = {label for label in labels if not isinstance(label, Ordinals)}
         states = partial(frozen._states, with_units(frame, labels))
         states(frame._meta)  # which checks the types
         return frame.map_partitions(states, meta=(None, "int8"))
@@ -248,6 +252,10 @@ class Expression:
         """
         replacement = self._replacement(frame, label, by, where, single)
         values = Part(Node("values", replacement.new), time=replacement.time)
+        if periods := replacement.value.periods:
+            values = values.through(
+                partial(numbered_ordinals, periods.dtype, values.unit)
+            )
         on_the_clock = _units.on_the_clock(values).node
         evaluation = Evaluation(Rows(frame), self.scope)
         return as_column(evaluation.value(on_the_clock), frame.index)
@@ -280,7 +288,8 @@ class Expression:
         if not any(node.kind == "element" for node in self._tree.walk()):
             return False
         with self._running(), muted():
-            return looks_back(self._planned(rows).node, label)
+            tree = self._planned(rows).node
+        return looks_back(tree, label) or looks_back(tree, Ordinals(label))
 
 
 _NO_DATA = pd.DataFrame()

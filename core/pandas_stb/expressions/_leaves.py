@@ -14,12 +14,13 @@ from pandas_stb._meaning.dates import counts_leap_seconds, from_numbers, unit_in
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import EXACT
+from pandas_stb._meaning.periods import unlike_statas
 from pandas_stb._meaning.plain import as_times_of_day
 from pandas_stb.expressions._exact import LONGEST_ID, is_exact, nearest
 from pandas_stb.expressions._parser import Node, written
-from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._rows import Ordinals, Rows
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._sense import Part, Time
+from pandas_stb.expressions._sense import Part, Periods, Time
 from pandas_stb.expressions._values import as_series, floats, is_text
 from pandas_stb.sample._frames import ROW
 from pandas_stb.sample._varlist import column, completed, has_column
@@ -107,7 +108,11 @@ class Leaves:
             case "label":
                 return self._code(*node.value)
         label, subscript = self._label(node.value), as_dates(operands[0]).node
-        return self.column(label)._replace(node=Node("element", label, (subscript,)))
+        part = self.column(label)._replace(node=Node("element", label, (subscript,)))
+        if part.periods:
+            ordinals = Node("element", Ordinals(label), (subscript,))
+            part = part._replace(periods=part.periods._replace(node=ordinals))
+        return part
 
     def column(self, label: Hashable) -> Part:
         """Return a whole column."""
@@ -115,6 +120,7 @@ class Leaves:
         time = None if is_text(values) else time_of(meaning)
         if time and label in self.rows.in_several_zones:
             time = replace(time, has_many_clocks=True)
+        dtype = unlike_statas(meaning.values, meaning.unit) if time else None
         return Part(
             Node("column", label),
             is_text=is_text(values),
@@ -122,6 +128,7 @@ class Leaves:
             largest=self.rows.largest(label),
             is_exact=is_exact(values),
             sources=(meaning,),
+            periods=dtype and Periods(Node("column", Ordinals(label)), dtype),
             is_copy=True,
         )
 

@@ -14,8 +14,8 @@ from pandas_stb._errors import StbError, caution
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._telling import muted
-from pandas_stb.expressions import _arguments, _ranks, _surprises, _units
-from pandas_stb.expressions._calendar import GIVES
+from pandas_stb.expressions import _arguments, _periods, _ranks, _surprises, _units
+from pandas_stb.expressions._calendar import GIVES, TAKES
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._exact import EXACTLY, LONGEST_ID, exact, is_exact, nearest
 from pandas_stb.expressions._functions import FUNCTIONS
@@ -101,7 +101,9 @@ class Planner:
             return self._folded(_test(Node("unary", "!", (operand.node,))))
         operand = _units.on_the_clock(as_dates(operand))
         negated = Node("unary", "-", (operand.node,))
-        return self._folded(operand._replace(node=negated, sources=(), is_copy=False))
+        return self._folded(
+            operand._replace(node=negated, sources=(), is_copy=False, periods=None)
+        )
 
     def _chain(self, symbols: Sequence[str], operands: list[Part]) -> Part:
         if symbols[0] in "&|":
@@ -136,6 +138,10 @@ class Planner:
         if any(part.is_text for part in parts):
             return Part(_joined("chain", (symbol,), parts), is_text=True)
         time, is_no_date = None, _gives_no_date(symbol, *parts)
+        if symbol == "-" and left.unit not in ("c", "d"):
+            parts = _periods.as_ordinals(parts) or parts
+        if left.unit and right.unit:
+            parts = list(map(_periods.by_their_starts, parts))
         self.rows.rely_beside_numbers(*parts)
         if symbol == "^":
             parts = _units.bare(parts)
@@ -153,11 +159,15 @@ class Planner:
         thousands = symbol in "+-*" and any(map(_has_thousands, parts))
         node = _joined("chain", (symbol,), parts)
         part = Part(node, False, time, largest, is_long, has_thousands=thousands)
-        return part._replace(is_no_date=is_no_date)
+        return part._replace(
+            is_no_date=is_no_date, periods=_periods.stepped(symbol, left, right)
+        )
 
     def _comparable(self, parts: Sequence[Part], by_order: bool) -> list[Part]:
         """Return parts of which the first is compared with each of the others."""
-        parts = self.of_one_kind(parts)
+        if ordinals := _periods.as_ordinals(parts):
+            return ordinals
+        parts = self.of_one_kind(list(map(_periods.by_their_starts, parts)))
         if by_order and (order := _ranks.order_of(parts)) is not None:
             return [_ranks.ranked(part, order) for part in parts]
         if any(part.is_text for part in parts):
@@ -205,6 +215,7 @@ class Planner:
 
     def _choice(self, name: str, first: list[Part], choices: list[Part]) -> Part:
         """Return cond(), min() or max(), whose value is one of the `choices`."""
+        periods = _periods.chosen(name, first, choices)
         choices = self.of_one_kind(choices, dates=name != "cond")
         sources = tuple(column for choice in choices for column in choice.sources)
         if name != "cond":
@@ -226,6 +237,7 @@ class Planner:
             is_exact=any(choice.is_exact for choice in choices),
             sources=sources,
             is_copy=name == "cond",
+            periods=periods,
         )
 
     def _group(self, name: str, number: Part) -> Part:
@@ -243,7 +255,8 @@ class Planner:
         if name in ("inlist", "inrange"):
             return self._membership(name, operands)
         if name in ("missing", "mi"):
-            return _test(_joined("call", name, operands))
+            tested = [Part(p.periods.node) if p.periods else p for p in operands]
+            return _test(_joined("call", name, tested))
         kind_at = FUNCTIONS[name].kind
         operands = [
             self._leaves.as_text(part) if kind_at(place) == "s" else as_dates(part)
@@ -251,6 +264,8 @@ class Planner:
         ]
         if name in WRITERS:
             operands[0] = self._only_copied_letters(operands[0])
+        if name in TAKES or name in WRITERS:
+            operands = list(map(_periods.by_their_starts, operands))
         operands = _arguments.despite_formats(name, operands, self._converted)
         if not _arguments.goes_by_dates(name, operands):
             self.rows.rely_on(*operands)

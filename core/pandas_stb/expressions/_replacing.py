@@ -7,11 +7,11 @@ import numpy as np
 
 from pandas_stb._errors import caution, quote
 from pandas_stb._meaning.dates import UNITS, shows_only_the_clock
-from pandas_stb.expressions import _units
+from pandas_stb.expressions import _periods, _units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._planning import Planner
-from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._rows import Ordinals, Rows
 from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._sense import Part, Time
 from pandas_stb.expressions._sequence import Sequence, copied, looks_back
@@ -23,7 +23,8 @@ from pandas_stb.sample._types import Ints
 class Replacement(NamedTuple):
     """A column's values before and after, as an expression sees them.
 
-    `time` is how the new ones count. `value` is what replaced them.
+    `time` is how the new ones count. `value` is what replaced them. If that has
+    `periods`, the old and the new values are their ordinals.
     """
 
     old: Any
@@ -65,6 +66,15 @@ class Replacer:
     def run(self, chosen: Ints | None, condition: Node | None) -> Replacement:
         """Replace the `chosen` rows, or those in which a `condition` holds in turn."""
         rows, label, target = self.rows, self.label, self._target()
+        if target.periods and self.value.is_gap:
+            gap = target.periods._replace(node=self.value.node)
+            self.value = self.value._replace(periods=gap)
+        if self._keeps_periods(target, condition):
+            return self._run_on_periods(target, chosen, condition)
+        self.value = _periods.by_their_starts(self.value)._replace(periods=None)
+        _periods.warn_of_numbers(self.value.node, rows)
+        if target.periods and not self.value.is_gap:
+            _periods.warn_of_numbers(target.node, rows)
         old, evaluation = rows.column(label), Evaluation(rows, self.scope, chosen)
         in_turn = condition is not None or self._sees_earlier(evaluation)
         if condition is None and self._ends_dates(target, chosen):
@@ -77,6 +87,14 @@ class Replacer:
         else:
             value, time = for_column(self.value, target), target.time
         rows.rely_beside_numbers(self.value, target._replace(time=time))
+        new = self._new_values(value, evaluation, condition, in_turn)
+        return Replacement(old, among(new, chosen, old, rows.size), time, self.value)
+
+    def _new_values(
+        self, value: Part, evaluation: Evaluation, condition: Node | None, in_turn: bool
+    ) -> Any:
+        """Return the values of the rows that are visited."""
+        rows, label, chosen = self.rows, self.label, evaluation.chosen
         if condition is None and self._copies(value.node):
             visited = np.arange(rows.size) if chosen is None else chosen
             sources = np.broadcast_to(evaluation.positions(value.node), len(visited))
@@ -88,7 +106,29 @@ class Replacer:
                     evaluation, label, self.single, self.planner.has_exact
                 )
                 new = sequence.run(self._in_turn(value), condition)
-        return Replacement(old, among(new, chosen, old, rows.size), time, self.value)
+        return new
+
+    def _keeps_periods(self, target: Part, condition: Node | None) -> bool:
+        """Tell whether periods are replaced by their like, without Stata's numbers."""
+        if not (target.periods and self.value.periods):
+            return False
+        trees = filter(None, (self.value.periods.node, condition))
+        needs_numbers = any(looks_back(tree, self.label) for tree in trees)
+        return target.periods.dtype == self.value.periods.dtype and not needs_numbers
+
+    def _run_on_periods(
+        self, target: Part, chosen: Ints | None, condition: Node | None
+    ) -> Replacement:
+        assert self.value.periods is not None
+        self.label = Ordinals(self.label)
+        self.value = self.value._replace(node=self.value.periods.node)
+        _periods.warn_of_numbers(self.value.node, self.rows)
+        evaluation = Evaluation(self.rows, self.scope, chosen)
+        in_turn = condition is not None or self._sees_earlier(evaluation)
+        old = self.rows.column(self.label)
+        new = self._new_values(self.value, evaluation, condition, in_turn)
+        new = among(new, chosen, old, self.rows.size)
+        return Replacement(old, new, target.time, self.value)
 
     def _in_turn(self, value: Part) -> Node:
         if value.is_copy or value.is_text or not self.planner.has_letters(value):

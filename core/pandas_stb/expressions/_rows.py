@@ -13,6 +13,7 @@ from pandas_stb._meaning.attrs import is_lent
 from pandas_stb._meaning.column import Kind, Meaning, meaning_of, record_unit
 from pandas_stb._meaning.dates import DAY, nanoseconds_of, numbered
 from pandas_stb._meaning.numbers import EXACT
+from pandas_stb._meaning.periods import ordinals_of
 from pandas_stb._meaning.plain import as_decimal
 from pandas_stb._meaning.zones import from_several_zones
 from pandas_stb.expressions._exact import is_exact, nearest
@@ -25,6 +26,13 @@ from pandas_stb.sample._types import Ints
 @dataclass(frozen=True)
 class OwnClock:
     """Stands for a column of times in several zones, each as its own clock shows it."""
+
+    label: Hashable
+
+
+@dataclass(frozen=True)
+class Ordinals:
+    """Stands for a column of periods, as pandas itself counts them."""
 
     label: Hashable
 
@@ -46,7 +54,7 @@ class Rows:
 
     def meaning(self, label: Hashable) -> Meaning:
         """Return what a column means."""
-        if isinstance(label, OwnClock):
+        if isinstance(label, OwnClock | Ordinals):
             return meaning_of(self.frame, label.label)
         if label not in self._meanings:
             column = meaning_of(self.frame, label)
@@ -73,7 +81,9 @@ class Rows:
         """Return a whole column as numbers or text. Dates are numbers."""
         if label not in self._columns:
             column = self.meaning(label)
-            if column.kind is Kind.WHOLE:
+            if isinstance(label, Ordinals):
+                self._columns[label] = ordinals_of(column.values)
+            elif column.kind is Kind.WHOLE:
                 self._columns[label], self._largest[label] = _whole_numbers(column)
             elif column.kind is Kind.NUMBER:
                 self._columns[label] = _numbers(column)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pandas_stb._meaning.column import Meaning
 from pandas_stb.expressions._exact import is_exact, nearest
@@ -57,6 +58,13 @@ class Time:
         return self.zone is not None and self.unit == "c"
 
 
+class Periods(NamedTuple):
+    """A part's values as pandas' periods: a tree for their ordinals, and their dtype."""
+
+    node: Node
+    dtype: pd.PeriodDtype
+
+
 class Part(NamedTuple):
     """A tree that is ready to be evaluated, and what is known of its values.
 
@@ -76,6 +84,8 @@ class Part(NamedTuple):
         Whether they were multiplied by thousands, as milliseconds are made.
     is_no_date : bool
         Whether they are known to be none, as a difference of dates or a weekday is.
+    periods : Periods, optional
+        The same values, if they are periods that Stata's numbers do not count one by one.
     """
 
     node: Node
@@ -87,6 +97,7 @@ class Part(NamedTuple):
     is_copy: bool = False
     has_thousands: bool = False
     is_no_date: bool = False
+    periods: Periods | None = None
 
     @property
     def number(self) -> float | None:
@@ -113,7 +124,8 @@ class Part(NamedTuple):
 
     def through(self, function: Callable[[Any], Any], **changes: Any) -> "Part":
         """Return it with a function applied, which takes and gives a value by row."""
-        return self._replace(node=Node("converted", function, (self.node,)), **changes)
+        node = Node("converted", function, (self.node,))
+        return self._replace(node=node, periods=None, **changes)
 
     def retimed(self, **changes: Any) -> "Part":
         """Return it with something else known of how it counts time."""

@@ -41,7 +41,7 @@ def warn_of_milliseconds(part: Part, *, is_result: bool = False) -> None:
         caution(note)
 
 
-def _suits_milliseconds(part: Part) -> bool:
+def suits_milliseconds(part: Part) -> bool:
     """Tell whether a plain number was written by someone who expects milliseconds."""
     if part.time:
         return part.time.unit == "c"
@@ -143,7 +143,7 @@ def aligned(
 
 def warn_beside_numbers(dates: Part, numbers: Sequence[Part]) -> None:
     """Warn of undeclared milliseconds, where plain numbers are taken to be dates."""
-    if not all(map(_suits_milliseconds, numbers)):
+    if not all(map(suits_milliseconds, numbers)):
         warn_of_milliseconds(dates)
     for part in numbers if dates.unit != "c" else ():
         warn_of_milliseconds(part)
@@ -151,7 +151,7 @@ def warn_beside_numbers(dates: Part, numbers: Sequence[Part]) -> None:
 
 def _common_scale(parts: Sequence[Part]) -> Time | None:
     """Return how scaled dates count, as ``(t - u) / 7`` does beside a plain number."""
-    if not all(map(_suits_milliseconds, parts)):
+    if not all(map(suits_milliseconds, parts)):
         for part in parts:
             warn_of_milliseconds(part)
     return next((part.time for part in parts if part.time), None)
@@ -217,7 +217,7 @@ def scaled(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time | Non
     if symbol == "*" and (time is None or factor is None):
         time, factor = parts[1].time, left.number
     if time is None or not factor or not isfinite(factor):
-        if not (symbol == "/" and _suits_milliseconds(right)):
+        if not (symbol == "/" and suits_milliseconds(right)):
             warn_of_milliseconds(left)
             warn_of_milliseconds(right)
         return parts, None
@@ -243,7 +243,7 @@ def _rescaled(time: Time, scale: Fraction) -> Time:
 def bare(parts: Sequence[Part]) -> list[Part]:
     """Return the arguments of a function that knows nothing of dates."""
     others = [part for part in parts if not part.time]
-    if not others or not all(map(_suits_milliseconds, others)):
+    if not others or not all(map(suits_milliseconds, others)):
         for part in parts:
             warn_of_milliseconds(part)
     return list(map(on_the_clock, parts))

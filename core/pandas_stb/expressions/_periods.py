@@ -1,0 +1,64 @@
+"""pandas' periods in an expression, which step and compare by their own count."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from pandas_stb._meaning.column import Kind
+from pandas_stb._meaning.periods import numbered_ordinals, warn_of_periods
+from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._rows import Ordinals, Rows
+from pandas_stb.expressions._sense import Part, Periods
+from pandas_stb.expressions._units import suits_milliseconds
+
+
+def as_ordinals(parts: Sequence[Part]) -> list[Part] | None:
+    """Return periods of one dtype, and any gaps among them, as ordinals; or None."""
+    dtypes = {part.periods.dtype for part in parts if part.periods}
+    if len(dtypes) != 1 or not all(part.periods or part.is_gap for part in parts):
+        return None
+    return [Part(part.periods.node) if part.periods else part for part in parts]
+
+
+def chosen(name: str, first: Sequence[Part], choices: Sequence[Part]) -> Periods | None:
+    """Return the periods that cond(), min() or max() chooses among, if it does."""
+    if (ordinals := as_ordinals(choices)) is None:
+        return None
+    dtype = next(choice.periods.dtype for choice in choices if choice.periods)
+    nodes = tuple(part.node for part in (*first, *ordinals))
+    return Periods(Node("call", name, nodes), dtype)
+
+
+def stepped(symbol: str, left: Part, right: Part) -> Periods | None:
+    """Return the periods that are so many later or earlier, if that is what is asked."""
+    dates, steps = (right, left) if symbol == "+" and right.periods else (left, right)
+    if symbol not in "+-" or not dates.periods or steps.unit or steps.is_text:
+        return None
+    if dates.unit == "c" and suits_milliseconds(steps):
+        return None
+    if steps.number is not None and steps.number % 1 != 0:
+        return None
+    node, dtype = dates.periods
+    length = Node("constant", np.float64(dtype.freq.n))
+    distance = Node("chain", ("*",), (steps.node, length))
+    return Periods(Node("chain", (symbol,), (node, distance)), dtype)
+
+
+def by_their_starts(part: Part) -> Part:
+    """Return periods that were computed as the dates on which they begin."""
+    if not (part.periods and part.unit) or part.node.kind in ("column", "element"):
+        return part
+    if part.unit in ("w", "q", "y"):  # which are right, or else draw a warning
+        return part
+    numbers = partial(numbered_ordinals, part.periods.dtype, part.unit)
+    return part._replace(node=part.periods.node).through(numbers)
+
+
+def warn_of_numbers(tree: Node, rows: Rows) -> None:
+    """Warn of the periods that a tree takes as numbers, if those mislead."""
+    leaves = (node for node in tree.walk() if node.kind in ("column", "element"))
+    for label in dict.fromkeys(leaf.value for leaf in leaves):
+        column = rows.meaning(label)
+        if column.kind is Kind.DATE and not isinstance(label, Ordinals):
+            warn_of_periods(column.values, column.unit)
