@@ -60,6 +60,8 @@ def assign(
             where = where_within(frame, where, by)
             values, part = expression._new_column(frame, name, by, where)
             frame[name] = stored_from(origin_of(part), values, storage, name)
+            if part.lettering:
+                part.lettering.declare(frame, name)
         else:
             values = computed(frame, source, by=by, where=where)
             frame[name] = stored_as(values, storage, name)
@@ -134,6 +136,8 @@ def _store(
     if single:
         values = stored_from(origin_of(value), values, "float", name)
     frame[name] = values
+    if value.lettering:
+        value.lettering.declare(frame, name)
     if time and column.unit_is_guessed:
         is_recorded = said_of(frame.attrs, "date_units", name)
         if changes_unit or not is_recorded:

@@ -16,6 +16,7 @@ from pandas_stb._telling import muted, tell
 from pandas_stb.expressions import _periods, _units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._leaves import stored_value
+from pandas_stb.expressions._letters import lettered_alike
 from pandas_stb.expressions._mathematics import RANDOM
 from pandas_stb.expressions._parser import Node, Parser
 from pandas_stb.expressions._partitions import with_units
@@ -223,6 +224,8 @@ class Expression:
             if is_stored or part.node.kind != "column":
                 _units.warn_of_milliseconds(part, is_result=True)
             rows.rely_on(part)
+            if is_stored:
+                part = lettered_alike(part, rows)
             part = _units.on_the_clock(part)
             values = Evaluation(rows, self.scope, chosen).for_each_row(part)
             return as_column(among(values, chosen, None, rows.size), frame.index), part

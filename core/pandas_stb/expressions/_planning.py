@@ -168,6 +168,10 @@ class Planner:
         if ordinals := _periods.as_ordinals(parts):
             return ordinals
         parts = self.of_one_kind(list(map(_periods.by_their_starts, parts)))
+        if not by_order:
+            attrs = self.rows.frame.attrs
+            _surprises.warn_of_missing_codes(attrs, parts[0], parts[1:])
+            _surprises.warn_of_missing_codes(attrs, parts[1], parts[:1])
         if by_order and (order := _ranks.order_of(parts)) is not None:
             return [_ranks.ranked(part, order) for part in parts]
         if any(part.is_text for part in parts):

@@ -9,6 +9,7 @@ from pandas_stb._errors import caution, quote
 from pandas_stb._meaning.dates import UNITS, shows_only_the_clock
 from pandas_stb.expressions import _periods, _units
 from pandas_stb.expressions._evaluation import Evaluation
+from pandas_stb.expressions._letters import lettered_alike
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._planning import Planner
 from pandas_stb.expressions._rows import Ordinals, Rows
@@ -72,6 +73,8 @@ class Replacer:
         if self._keeps_periods(target, condition):
             return self._run_on_periods(target, chosen, condition)
         self.value = _periods.by_their_starts(self.value)._replace(periods=None)
+        if target.sources[0].is_numeric:
+            self.value = lettered_alike(self.value, rows, label)
         _periods.warn_of_numbers(self.value.node, rows)
         if target.periods and not self.value.is_gap:
             _periods.warn_of_numbers(target.node, rows)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._meaning.column import Meaning
+from pandas_stb._meaning.lettering import Lettering
 from pandas_stb.expressions._exact import is_exact, nearest
 from pandas_stb.expressions._parser import Node
 
@@ -86,6 +87,8 @@ class Part(NamedTuple):
         Whether they are known to be none, as a difference of dates or a weekday is.
     periods : Periods, optional
         The same values, if they are periods that Stata's numbers do not count one by one.
+    lettering : Lettering, optional
+        What its letters stand for, once it is to be stored.
     """
 
     node: Node
@@ -98,6 +101,7 @@ class Part(NamedTuple):
     has_thousands: bool = False
     is_no_date: bool = False
     periods: Periods | None = None
+    lettering: Lettering | None = None
 
     @property
     def number(self) -> float | None:

@@ -1,13 +1,14 @@
 """Comparisons whose outcome the user may not expect: of gaps, and of float32."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pandas_stb._errors import caution, quote
-from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.attrs import Attrs, said_of
+from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb.expressions._exact import is_exact, nearest
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._sense import Part
@@ -43,6 +44,19 @@ def letters_watch(symbol: str, left: Part, right: Part) -> Watch | None:
         return _warn_of_letters if has_letters else None
     are_columns = left.node.kind == right.node.kind == "column"
     return _warn_of_two_letters if are_columns and symbol in ("==", "!=") else None
+
+
+def warn_of_missing_codes(attrs: Attrs, values: Part, bounds: Sequence[Part]) -> None:
+    """Warn if a column is searched for one of SPSS's codes, which it holds as a gap."""
+    numbers = [bound.number for bound in bounds if bound.number is not None]
+    for column in values.sources if numbers else ():
+        name = column.source.name
+        for letter, code in (said_of(attrs, "missing_codes", name) or {}).items():
+            if code in numbers and (column.letters == NAMES.index(letter)).any():
+                caution(
+                    f"In {quote(name)}, the missing code {code:.15g} is held as "
+                    f"{letter}, and does not equal the number. Compare with {letter}."
+                )
 
 
 def beside_tests(conditions: list[Node]) -> tuple[Node, ...]:

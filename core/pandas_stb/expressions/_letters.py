@@ -1,0 +1,45 @@
+"""Lettered gaps that are copied from one column to another, and keep their meaning."""
+
+from collections.abc import Hashable
+from functools import partial
+
+from pandas_stb._meaning.lettering import Lettering, reasons_of, relettered
+from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._sense import Part
+
+
+def lettered_alike(part: Part, rows: Rows, *target: Hashable) -> Part:
+    """Return a part with the letters of its `target`, or else of its first column."""
+    if part.is_text or not part.is_copy:
+        return part
+    copied = [leaf.value for leaf in _copied_leaves(part.node)]
+    labels = list(dict.fromkeys([*target, *copied]))
+    attrs = rows.frame.attrs
+    if not any(reasons_of(attrs, label) for label in copied):
+        return part
+    lettering = Lettering(attrs, list(map(rows.meaning, labels)))
+    return part._replace(node=_translated(part.node, lettering), lettering=lettering)
+
+
+def _first_copied(node: Node) -> int:
+    """Return the place from which a node's operands are handed on as they are."""
+    if node.kind == "call" and node.value == "cond":
+        return 1
+    return 0 if node.kind == "converted" else len(node.operands)
+
+
+def _copied_leaves(node: Node) -> list[Node]:
+    if node.kind in ("column", "element"):
+        return [node]
+    operands = node.operands[_first_copied(node) :]
+    return [leaf for operand in operands for leaf in _copied_leaves(operand)]
+
+
+def _translated(node: Node, lettering: Lettering) -> Node:
+    if node.kind in ("column", "element") and node.value in lettering.moves:
+        moves = lettering.moves[node.value]
+        return Node("converted", partial(relettered, moves), (node,))
+    first = _first_copied(node)
+    copied = (_translated(operand, lettering) for operand in node.operands[first:])
+    return node._replace(operands=(*node.operands[:first], *copied))
