@@ -9,7 +9,7 @@ from pandas_stb._errors import caution, quote
 from pandas_stb._meaning.dates import UNITS, numbered, unit_of
 
 _LIKE_STATAS = {"D", "M", "Q-DEC", "Y-DEC", "A-DEC"}
-_TOO_SHORT = ("ns", "N")  # whose ordinals no float holds
+_TOO_SHORT = "ns"  # whose ordinals no float holds
 _FIRST_OF_1970 = {"q": 40, "y": 1970}  # Stata's number for pandas' ordinal 0
 
 

@@ -31,7 +31,7 @@ def chosen(name: str, first: Sequence[Part], choices: Sequence[Part]) -> Periods
 
 
 def stepped(symbol: str, left: Part, right: Part) -> Periods | None:
-    """Return the periods that are so many later or earlier, if that is what is asked."""
+    """Return the periods that are so many later or earlier, if those are meant."""
     dates, steps = (right, left) if symbol == "+" and right.periods else (left, right)
     if symbol not in "+-" or not dates.periods or steps.unit or steps.is_text:
         return None

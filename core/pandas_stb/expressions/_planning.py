@@ -38,7 +38,7 @@ _EQUALITIES = ("==", "!=")
 
 
 class Planner:
-    """Makes trees ready for some rows, perhaps to take the place of a `replaced` column.
+    """Makes trees ready for some rows, perhaps as the values of a `replaced` column.
 
     Attributes
     ----------

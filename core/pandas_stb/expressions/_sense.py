@@ -60,7 +60,7 @@ class Time:
 
 
 class Periods(NamedTuple):
-    """A part's values as pandas' periods: a tree for their ordinals, and their dtype."""
+    """A part's values as periods: a tree for their ordinals, and their dtype."""
 
     node: Node
     dtype: pd.PeriodDtype
@@ -86,7 +86,7 @@ class Part(NamedTuple):
     is_no_date : bool
         Whether they are known to be none, as a difference of dates or a weekday is.
     periods : Periods, optional
-        The same values, if they are periods that Stata's numbers do not count one by one.
+        The same values, if they are periods that Stata does not count one by one.
     lettering : Lettering, optional
         What its letters stand for, once it is to be stored.
     """

@@ -280,3 +280,36 @@ def test_a_number_takes_the_unit_and_the_zone_of_a_column(old, expected):
     assert as_dates(np.array([40.0]), pd.DataFrame({"d": [old]}), "d").to_list() == [
         expected
     ]
+
+
+CARS = pd.DataFrame(
+    {"price": [4099, 15907], "make": "AMC Concord", "id": [2**24 + 1, 2**60 + 1]}
+)
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("gen z = price^2", "Stored as float"),
+        ("gen z = price * price", "Stored as float"),
+        ("egen z = total(price^2 + 2 * _n - 1.5)", "Stored as float"),
+        ("gen int z = price / 100", "lost 2 fractions"),
+        ("gen str5 z = make", "2 texts cut"),
+    ],
+)
+def test_a_textbook_line_is_only_noted(line, note):
+    assert note in str(stb.Session(CARS).run(line))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("gen z = id in 1", "type long or double"),
+        ("gen z = id", "type double"),
+        ("gen z = 100000000 + _n", "type long or double"),
+        ("gen byte z = price", "did not fit"),
+    ],
+)
+def test_a_line_that_spoils_ids_or_overflows_warns(line, message):
+    with pytest.warns(stb.StbWarning, match=message):
+        CARS.stb(line)

@@ -292,3 +292,16 @@ def test_two_letters_do_not_warn_where_gaps_are_asked_for():
 
 def test_backticks_tell_a_column_from_the_row_number():
     assert made("`_n`[_n-1] + _n", pd.DataFrame({"_n": [50, 70]})) == [None, 52]
+
+
+def test_real_keeps_every_digit():
+    frame = pd.DataFrame({"s": [str(BIG), str(BIG + 1), "x"]})
+    assert made("real(s)", frame) == [BIG, BIG + 1, None]
+    assert made(f"real(s) == {BIG}", frame) == [1, 0, 0]
+    assert made(f'real("{BIG}")', frame) == [BIG] * 3
+
+
+@pytest.mark.parametrize("value", ["c", "cond(_n > 0, c, c)"])
+def test_unordered_categories_give_text(value):
+    frame = pd.DataFrame({"c": pd.Categorical(["a", None])}).stb.generate("z", value)
+    assert frame["z"].fillna("none").to_list() == ["a", "none"]
