@@ -145,6 +145,9 @@ def unit_of(values: Any, moments: np.ndarray, display: str = "") -> str:
         name = values.dtype.name.removeprefix("period[")
         if name[0] in _PERIODS:
             return _PERIODS[name[0]]
+        length = values.dtype.freq
+        if isinstance(length, pd.offsets.Tick) and length.nanos % (DAY * 10**6):
+            return "c"
     timed = (moments.astype("M8[D]") != moments) & ~np.isnat(moments)
     return "c" if timed.any() else "d"
 

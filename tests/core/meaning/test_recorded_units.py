@@ -29,7 +29,7 @@ STAYS = pd.DataFrame(
         ("replace t = d", {"t": "c"}),
         ("replace t = dofc(t)", {}),
         ("egen k = min(d)", {}),
-        ("egen k = max(t)", {}),
+        ("egen k = min(t)", {}),
         ("clonevar k = t if id == 1", {}),
         ("clonevar k = t if id == 2", {"k": "c"}),
     ],
