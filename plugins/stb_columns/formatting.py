@@ -85,7 +85,8 @@ def _has_numbers_for(column: Meaning, display: str) -> bool:
     numbers = column.numbers[known]
     if not numbers.any() or (numbers % 1 != 0).any():
         return False
-    if not _are_within(1900, 2100, Meaning(pd.Series(numbers), display)):
+    meant = Meaning(pd.Series(numbers), display)
+    if not _are_within(1900, 2100, meant) or _are_within(1950, 1970, meant):
         return False
     held = Meaning(pd.Series(numbers), f"%t{column.unit}")
     if column.unit in ("c", "d"):
