@@ -135,7 +135,7 @@ def test_guessed_days_that_are_taken_for_milliseconds_warn():
 
 
 def test_a_unit_that_was_relied_on_outlasts_the_rows_that_gave_it():
-    frame = stays().stb.generate("hour", "hh(out)")[1:]
+    frame = stays().stb.generate("days", "out / 86400000")[1:]
     with pytest.warns(stb.StbWarning, match="milliseconds"):
         assert values("out + 0 * _n", frame) == [(MARCH + 4) * DAY]
 

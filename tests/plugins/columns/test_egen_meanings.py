@@ -39,7 +39,7 @@ def test_a_statistic_of_times_is_a_time(function, zone):
 def test_a_statistic_of_days_is_their_number_with_a_date_format(line):
     frame = VISITS.stb(line)
     assert (frame["y"][2], frame.attrs["formats"]["y"]) == (21916, "%td")
-    assert frame.attrs["date_units"]["d"] == "d"
+    assert "date_units" not in frame.attrs
 
 
 def test_the_unit_is_that_of_all_rows():
