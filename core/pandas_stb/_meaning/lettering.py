@@ -36,8 +36,9 @@ def reasons_of(attrs: Attrs, column: Hashable) -> dict[str, Reason]:
 
 
 def _letters_in(column: Meaning) -> set[str]:
-    tags = np.unique(column.letters) if column.has_letters else []
-    return {NAMES[tag] for tag in tags if tag}
+    if not column.has_letters:
+        return set()
+    return {NAMES[tag] for tag in np.unique(column.letters) if tag}
 
 
 def relettered(moves: dict[str, str], values: np.ndarray) -> np.ndarray:

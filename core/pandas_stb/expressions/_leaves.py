@@ -128,7 +128,7 @@ class Leaves:
             largest=self.rows.largest(label),
             is_exact=is_exact(values),
             sources=(meaning,),
-            periods=dtype and Periods(Node("column", Ordinals(label)), dtype),
+            periods=Periods(Node("column", Ordinals(label)), dtype) if dtype else None,
             is_copy=True,
         )
 
