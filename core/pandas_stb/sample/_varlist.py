@@ -59,7 +59,7 @@ def column(frame: pd.DataFrame, label: Any, option: str = "") -> Hashable:
     if not has_column(frame, label):
         refuse_values(label, option)
         hint = time_series_hint(label) or _factor(frame, label)
-        hint = hint or suggestion(label, frame.columns)
+        hint = hint or _index_hint(frame, label) or suggestion(label, frame.columns)
         raise StbError(
             f"{prefix}There is no column {quote(label)}."
             + (hint or f" The columns are {listing(frame.columns)}."),
@@ -95,6 +95,12 @@ def time_series_hint(label: object) -> str:
         " There are no time-series operators. Sort by time, and make the column first: "
         f'df.stb.by(PANEL).generate("new", "{example}"), if no period is missing.'
     )
+
+
+def _index_hint(frame: pd.DataFrame, label: object) -> str:
+    if label is None or is_dask(frame) or label not in frame.index.names:
+        return ""
+    return " It is a level of the index. To make it a column, call reset_index() first."
 
 
 def _factor(frame: pd.DataFrame, label: object) -> str:
