@@ -97,6 +97,8 @@ def from_stata(
     if unit in ("", "y"):  # a year is a number
         return values
     numbers = values.to_numpy(float)
+    if unit not in ("c", "d") and (numbers > np.floor(numbers)).any():
+        return values  # since no date stands for part of a week or a month
     if CLOCK.fullmatch(display) and not stated:
         stated = _kind_of_times(numbers / 1000, name, display == ELAPSED)
     dates = shown_dates(numbers, display, stated)

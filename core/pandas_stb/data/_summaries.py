@@ -13,7 +13,7 @@ import pandas as pd
 from pandas_stb._errors import StbError, caution, quote
 from pandas_stb._meaning.codes import ranks_of
 from pandas_stb._meaning.column import Kind, Meaning, is_missing
-from pandas_stb._meaning.dates import DAY, dated
+from pandas_stb._meaning.dates import DAY, dated, unit_in
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
 from pandas_stb._meaning.plain import plain
 from pandas_stb._meaning.zones import in_zone
@@ -59,6 +59,11 @@ def summary_of(
         return _numbered_periods(typical, column.unit)
     elif column.kind is Kind.DURATION and not located:
         return _sum_or_spread(name, column, codes, count, weights, analytic)
+    elif has_moments and located and column.unit not in ("c", "d"):
+        typical = statistic(
+            name, column.numbers, codes, count, weights, analytic=analytic
+        )
+        return _dated_if_whole(typical, column)
     elif has_moments and located:
         values = _typical_moments(name, column, codes, count, weights, analytic)
         return Meaning(values, column.display, column.unit)
@@ -115,8 +120,6 @@ def _typical_moments(
 
     moments = column.moments
     assert moments is not None
-    if column.unit not in ("c", "d"):
-        return pd.Series(dated(of(column.numbers), column.unit))
     as_instants = column.zone is not None and column.unit == "c"
     if as_instants:
         moments = column.values.dt.tz_convert(None).to_numpy()
@@ -128,6 +131,14 @@ def _typical_moments(
     if as_instants:
         return values.dt.tz_localize("UTC").dt.tz_convert(column.zone)
     return values if column.zone is None else in_zone(values, column.zone)
+
+
+def _dated_if_whole(numbers: Floats, dates: Meaning) -> Meaning:
+    """Return numbers of weeks or longer units as dates, unless one has a fraction."""
+    if (numbers % 1 > 0).any():
+        display = str(dates.display) if unit_in(dates.display) else f"%t{dates.unit}"
+        return Meaning(pd.Series(numbers), display)
+    return Meaning(pd.Series(dated(numbers, dates.unit)), dates.display, dates.unit)
 
 
 def _numbered_periods(numbers: Floats, unit: str) -> Meaning:

@@ -162,4 +162,4 @@ def test_fractions_of_a_second_are_as_exact_as_the_number_allows(
 
 
 def test_a_fraction_of_a_month_is_not_read_as_a_part_of_a_day(read):
-    assert read("dta", "%tm", 14.5)["t"][0] == pd.Timestamp("1961-03-01")
+    assert read("dta", "%tm", 14.5)["t"][0] == 14.5

@@ -136,3 +136,18 @@ def test_a_list_of_duplicates_shows_their_letters():
 def test_gsort_takes_an_integer_label_in_backticks():
     frame = pd.DataFrame({2020: [1, 2]})
     assert frame.stb.gsort("-`2020`")[2020].to_list() == [2, 1]
+
+
+@pytest.mark.parametrize("name", ["mean", "median"])
+def test_half_a_month_is_kept_and_comes_back_from_a_file(name, tmp_path):
+    frame = pd.DataFrame({"m": pd.to_datetime(["2020-01-01", "2020-02-01"])})
+    frame.attrs["formats"] = {"m": "%tm"}
+    frame.stb.collapse({"m": name}).stb.save(tmp_path / "a.dta")
+    saved = stb.read(tmp_path / "a.dta")
+    assert (saved["m"].to_list(), saved.attrs["formats"]) == ([720.5], {"m": "%tm"})
+
+
+def test_a_level_of_the_index_is_told_from_a_column():
+    frame = pd.DataFrame({"id": [1], "x": [2]}).set_index("id")
+    with pytest.raises(stb.StbError, match=r"level of the index.*reset_index\(\)"):
+        frame.stb.collapse("x", by="id")
