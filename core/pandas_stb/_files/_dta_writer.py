@@ -271,24 +271,68 @@ def _fits(display: str, column: Column, stored: _Stored) -> bool:
     return bool(_OTHER_FORMAT.fullmatch(display))
 
 
+class _LabelSet:
+    """Value labels by the file's codes, and the columns that share them."""
+
+    def __init__(self) -> None:
+        self.labels: dict[int, str] = {}
+        self.users: list[Column] = []
+
+    def admit(self, column: Column, labels: dict[int, str]) -> bool:
+        """Add a column with its labels if they fit, and tell whether they did."""
+        if self.users and labels != self.labels and not self._fits(column, labels):
+            return False
+        self.labels |= labels
+        self.users.append(column)
+        return True
+
+    def _fits(self, column: Column, labels: dict[int, str]) -> bool:
+        """Tell whether a column is of this set, and the union relabels no row."""
+        added, lacking = labels.keys() - self.labels, self.labels.keys() - labels
+        return (
+            all(user.set_name == column.set_name != "" for user in self.users)
+            and len(self.labels) + len(added) <= _MOST_LABELS
+            and all(
+                self.labels.get(code, text) == text for code, text in labels.items()
+            )
+            and not _holds_any(column, lacking)
+            and not any(_holds_any(user, added) for user in self.users)
+        )
+
+
+def _holds_any(column: Column, codes: set[int]) -> bool:
+    """Tell whether some row has one of the codes of a table of labels."""
+    if not codes:
+        return False
+    gaps = MISSING["i4"][0] + column.tags.astype(np.int64)
+    numbers = np.where(column.tags > 0, gaps, column.meaning.numbers)
+    return bool(np.isin(numbers, list(codes)).any())
+
+
 def _label_sets(
     data: Outgoing, columns: list[Column], names: list[str], stored: list[_Stored]
 ) -> tuple[list[str], list[bytes]]:
     """Return each column's name for its value labels, and the sets to write."""
-    tables: dict[str, bytes] = {}
+    tables: dict[str, _LabelSet] = {}
     sets = [""] * len(columns)
     has_left = [_has_left_its_set(data, column) for column in columns]
     for place in sorted(range(len(columns)), key=has_left.__getitem__):
         column, name = columns[place], names[place]
         table, number = _labels(data, column, stored[place]), len(tables)
-        chosen = _legal(column.set_name or name)
-        while table and tables.setdefault(chosen, table) != table:
+        if not table:
+            continue
+        chosen = wanted = _legal(column.set_name or name)
+        while not tables.setdefault(chosen, _LabelSet()).admit(column, table):
             chosen, number = f"{name[:24]}_{number}", number + 1
-        sets[place] = chosen if table else ""
+        if column.set_name and chosen != wanted:
+            what = f"the labels of {{}} differ from the set {wanted!r}, and left it"
+            data.lose(what, column.name)
+        sets[place] = chosen
+    encoded = {name: _encoded(shared.labels) for name, shared in tables.items()}
     return sets, [
         b"<lbl>%s%s%s</lbl>"
         % (struct.pack("<I", len(table)), name.encode().ljust(132, b"\0"), table)
-        for name, table in tables.items()
+        for name, table in encoded.items()
     ]
 
 
@@ -305,7 +349,7 @@ def _keeps_its_codes(column: Column, stored: _Stored) -> bool:
     return column.kind in "biuf"
 
 
-def _labels(data: Outgoing, column: Column, stored: _Stored) -> bytes:
+def _labels(data: Outgoing, column: Column, stored: _Stored) -> dict[int, str]:
     """Return a column's table of value labels, whose codes must be whole numbers."""
     first = MISSING["i4"][0]
     table = {
@@ -327,12 +371,16 @@ def _labels(data: Outgoing, column: Column, stored: _Stored) -> bytes:
         data.lose("the value labels of {} beyond 65,536 are lost", column.name)
         table = dict(sorted(table.items())[:_MOST_LABELS])
     what = "value labels of {} were cut to 32,000 bytes"
-    texts = [
-        data.cut(str(table[code]), 32000, 32000, what, column.name).encode() + b"\0"
-        for code in sorted(table)
-    ]
+    return {
+        code: data.cut(str(text), 32000, 32000, what, column.name)
+        for code, text in table.items()
+    }
+
+
+def _encoded(table: dict[int, str]) -> bytes:
+    texts = [table[code].encode() + b"\0" for code in sorted(table)]
     starts = np.cumsum([0, *map(len, texts)]).tolist()
     body = np.array(
         [len(table), starts[-1], *starts[:-1], *sorted(table)], "<i4"
     ).tobytes()
-    return body + b"".join(texts) if table else b""
+    return body + b"".join(texts)

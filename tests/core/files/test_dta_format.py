@@ -101,11 +101,12 @@ def test_a_table_holds_65536_labels(parts):
 
 
 def test_two_sets_of_labels_never_share_a_name(parts):
-    sections = parts(
-        {"b_2": [1], "a": [1], "b": [1]},
-        value_labels={"b_2": {1: "p"}, "a": {1: "q"}, "b": {1: "r"}},
-        label_names={"a": "s", "b": "s"},
-    )
+    with pytest.warns(stb.StbWarning, match="'b' differ from the set 's'"):
+        sections = parts(
+            {"b_2": [1], "a": [1], "b": [1]},
+            value_labels={"b_2": {1: "p"}, "a": {1: "q"}, "b": {1: "r"}},
+            label_names={"a": "s", "b": "s"},
+        )
     assert texts(sections["value_label_names"], 129) == ["b_2", "s", "b_3"]
 
 

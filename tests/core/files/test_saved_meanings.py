@@ -132,6 +132,7 @@ def test_a_set_with_its_columns_name_outlives_it(again, line):
 
 
 @pytest.mark.parametrize("kind", TYPED)
+@pytest.mark.filterwarnings("ignore:a.dta cannot hold it all. the labels of 'y' differ")
 def test_two_sets_of_one_name_stay_apart(again, kind):
     labels = {"x": SEX, "y": {1: "Yes"}}
     names = {"x": "s", "y": "s"}
