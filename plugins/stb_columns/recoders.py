@@ -52,6 +52,13 @@ class Recoder:
         """Return what becomes of those of some codes that a rule matches."""
         raise NotImplementedError
 
+    def codes_selected(self) -> list[Any]:
+        """Return `codes_held` of the rows that the rules apply to."""
+        if self.rows is None:
+            return self.codes_held()
+        selected = self.column.take(np.flatnonzero(self.rows))
+        return type(self)(selected, self.rules, None).codes_held()
+
     def _in_order(self, values: pd.Series) -> pd.Series:
         """Return new values as an ordered categorical.
 

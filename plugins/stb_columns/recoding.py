@@ -22,7 +22,7 @@ from stb_columns.cells import only_in
 from stb_columns.conversion import targets
 from stb_columns.declared import warn_of_declared_codes
 from stb_columns.recoders import NumberRecoder, Recoder, TextRecoder
-from stb_columns.relabelling import refit_labels
+from stb_columns.relabelling import refit_declared_codes, refit_labels
 from stb_columns.rules import rules_of, warn_of_backward_ranges
 
 # The first rule opens with a parenthesis, a number, or a word before = or /.
@@ -100,6 +100,7 @@ def recode(
         _warn_of_rules_for_declared_codes(labels, source, recoder)
         if name == source:
             refit_labels(labels, name, recoder)
+            refit_declared_codes(labels, name, recoder)
         else:
             about = f" ({labels.text(source)})" if labels.text(source) else ""
             labels.describe(name, f"RECODE of {source}{about}")

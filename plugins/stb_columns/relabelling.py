@@ -3,9 +3,9 @@
 from collections.abc import Hashable
 from typing import Any
 
-from pandas_stb.checks import listing, quote
+from pandas_stb.checks import caution, listing, quote
 from pandas_stb.data import Labels, tell
-from stb_columns.bounds import GAP_NAME
+from stb_columns.bounds import GAP_NAME, code_of
 from stb_columns.recoders import Recoder
 
 _ByCode = dict[Any, Any]
@@ -50,6 +50,44 @@ def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
         tell(f"The value labels of {quote(name)} followed their codes, where they fit.")
     if new != old:
         labels.refit(name, new)
+
+
+def refit_declared_codes(labels: Labels, name: Hashable, recoder: Recoder) -> None:
+    """Move SPSS's missing codes with their letters, and give none to an answer."""
+    if not (old := labels.gap_codes(name)):
+        return
+    held = recoder.codes_held()
+    moves = recoder.moves(list(dict.fromkeys([*old, *held])))
+    new = dict(old) if recoder.rows is not None else _moved_codes(old, held, moves)
+    selected = recoder.codes_selected()
+    for letter, code in list(new.items()):
+        arrived = [c for c in selected if moves.get(c) == letter]
+        if answers := [c for c in arrived if not _is_gap(c) and c != code]:
+            del new[letter]
+            caution(
+                f"In {quote(name)}, {letter} stood for the declared missing code "
+                f"{code_of(code)}, and no longer does. To keep {listing(answers)} "
+                "apart, choose a letter that is free."
+            )
+    if new != old:
+        labels.set_gap_codes(name, new)
+
+
+def _moved_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> _ByCode:
+    """Return the declared code of each letter, once the gaps have changed places."""
+    sources: dict[Any, list[Any]] = {}
+    for gap in filter(_is_gap, dict.fromkeys([*old, *held])):
+        sources.setdefault(moves.get(gap, gap), []).append(gap)
+    new = dict(old)
+    for letter, pooled in sources.items():
+        if letter in pooled or letter == "." or not _is_gap(letter):
+            continue
+        new.pop(letter, None)
+        if len(pooled) == 1 and pooled[0] in old:
+            new[letter] = old[pooled[0]]
+            if pooled[0] not in sources:
+                del new[pooled[0]]
+    return dict(sorted(new.items()))
 
 
 def _were_meant_for_new_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> bool:

@@ -54,7 +54,8 @@ def test_the_list_of_a_set_names_a_recoded_column():
 
 
 def test_a_file_gives_each_column_its_labels(tmp_path):
-    run(REVERSE).stb.save(tmp_path / "a.dta")
+    with pytest.warns(stb.StbWarning, match="'q' differ from the set 'ag'"):
+        run(REVERSE).stb.save(tmp_path / "a.dta")
     saved = stb.read(tmp_path / "a.dta")
     assert (labels_of(saved), labels_of(saved, "r")) == (REVERSED, SCALE)
     assert Labels(saved).set_name("r") == "ag"
@@ -102,3 +103,39 @@ def test_encode_gives_back_the_letters_of_declared_codes():
     script = "decode q, gen(s); encode s, gen(e) label(q)"
     frame = run(script, as_read_from_spss())
     assert frame.stb.tostring("e", generate="t")["t"].to_list() == ["1", ".a", ".b"]
+
+
+def test_a_file_keeps_a_column_in_the_set_that_it_adds_to(tmp_path):
+    run("mvdecode q, mv(2 = .a)").stb.save(tmp_path / "a.dta")
+    saved = stb.read(tmp_path / "a.dta")
+    assert Labels(saved).set_name("q") == Labels(saved).set_name("r") == "ag"
+    assert labels_of(saved) == SCALE | {".a": "Mid"}
+
+
+def test_a_file_lends_no_label_to_another_columns_letter(tmp_path):
+    frame = run("replace r = .a in 1; mvdecode q, mv(2 = .a)")
+    with pytest.warns(stb.StbWarning, match="'q' differ from the set 'ag'"):
+        frame.stb.save(tmp_path / "a.dta")
+    assert labels_of(stb.read(tmp_path / "a.dta"), "r") == SCALE
+
+
+def test_recode_gives_an_answer_no_declared_code():
+    with pytest.warns(stb.StbWarning) as warnings:
+        recoded = run("recode q (1 = .a)", as_read_from_spss())
+    assert "stood for the declared missing code 8" in str(warnings[0].message)
+    assert recoded.attrs["missing_codes"] == {"q": {".b": 9}}
+
+
+@pytest.mark.parametrize(
+    ("rules", "codes"),
+    [
+        ("(.a = .b) (.b = .a)", {".a": 9, ".b": 8}),
+        ("(.a = .c)", {".b": 9, ".c": 8}),
+        ("(.a = .b) (.b = .c)", {".b": 8, ".c": 9}),
+        ("(1 = .a) if q == 2", {".a": 8, ".b": 9}),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*keeps its value labels")
+def test_declared_codes_follow_their_letters(rules, codes):
+    recoded = run(f"recode q {rules}", as_read_from_spss())
+    assert recoded.attrs["missing_codes"] == {"q": codes}
