@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pandas_stb as stb
 from references.frames import (
     SEEDS,
     assert_refused,
@@ -82,3 +83,38 @@ def test_the_log_counts_the_changes_and_names_what_was_passed_over():
 def test_nullable_truth_values_with_a_gap():
     frame = pd.DataFrame({"x": pd.array([True, None, False], "boolean")})
     assert listed(frame.stb.mvdecode("x", mv=0)["x"]) == [True, None, None]
+
+
+def days():
+    dates = np.array(["1959-12-23", "1900-01-01", "9999-12-31"], "M8[s]")
+    frame = pd.DataFrame({"day": dates, "x": [-9, 1, 2], "s": "a"})
+    frame.attrs["formats"] = {"day": "%td"}
+    return frame
+
+
+def test_numbers_stand_for_dates_with_a_format():
+    decoded = days().stb("mvdecode da, mv(-21914 2936549)")
+    assert listed(decoded["day"]) == [pd.Timestamp("1959-12-23"), None, None]
+
+
+def test_a_timestamp_is_found_in_any_column_of_dates():
+    frame = days()
+    frame.attrs = {}
+    decoded = frame.stb.mvdecode("_all", mv=[pd.Timestamp("1900-01-01"), -9])
+    assert decoded["day"].isna().to_list() == [False, True, False]
+    assert listed(decoded["x"]) == [None, 1, 2]
+
+
+@pytest.mark.parametrize("columns", ["_all", "*", "day - s"])
+def test_a_code_for_many_columns_spares_dates(columns):
+    assert listed(days().stb(f"mvdecode {columns}, mv(1)")["x"]) == [-9, None, 2]
+    with pytest.warns(stb.StbWarning, match="number -9, which were kept"):
+        assert days().stb(f"mvdecode {columns}, mv(-9)")["day"].notna().all()
+
+
+@pytest.mark.parametrize("columns", ["s", "x s", ["day"]])
+def test_a_named_column_that_is_passed_over_warns(columns):
+    frame = days()
+    frame.attrs = {}
+    with pytest.warns(stb.StbWarning, match="passed over"):
+        frame.stb.mvdecode(columns, mv=-9)
