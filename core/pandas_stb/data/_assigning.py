@@ -9,6 +9,7 @@ import pandas as pd
 from pandas_stb._errors import StbError, caution, listing, quote
 from pandas_stb._meaning.attrs import said_of, say
 from pandas_stb._meaning.column import Kind, Meaning, keep_unit, meaning_of
+from pandas_stb._meaning.dates import unit_in
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.periods import from_ordinals
 from pandas_stb._meaning.plain import placed
@@ -104,7 +105,10 @@ def _store(
     frame: pd.DataFrame, name: Hashable, replacement: Replacement, single: bool
 ) -> None:
     """Put an expression's values into a column, as the kind of thing that it holds."""
-    old, new, time, value = replacement
+    old, new, time, value, undates = replacement
+    if undates:
+        _store_as_numbers(frame, name, replacement)
+        return
     column = meaning_of(frame, name)
     changes_unit = bool(time and time.is_restated)
     _warn_of_labels(frame, name, replacement)
@@ -144,6 +148,25 @@ def _store(
             keep_unit(frame, name, time.unit)
 
 
+def _store_as_numbers(
+    frame: pd.DataFrame, name: Hashable, replacement: Replacement
+) -> None:
+    """Put plain numbers in the place of real dates or durations.
+
+    They have a date's format for as long as they count in its unit.
+    """
+    column, labels = meaning_of(frame, name), Labels(frame)
+    has_date_format = bool(unit_in(column.display))
+    if time := replacement.time:
+        display = str(column.display) if has_date_format else f"%t{time.unit}"
+        labels.set_format(name, display)
+    elif has_date_format:
+        labels.set_format(name, "")
+    say(frame.attrs, "date_units", name, None)
+    frame[name] = pd.Series(floats(replacement.new), frame.index, copy=True)
+    tell(f"{quote(name)} now holds plain numbers, not {column.kind.value}.")
+
+
 def _changed_only(new: np.ndarray, rows: np.ndarray, index: pd.Index) -> pd.Series:
     if is_text(new):
         return as_column(new, index)
@@ -172,7 +195,7 @@ def _warn_of_labels(
     frame: pd.DataFrame, name: Hashable, replacement: Replacement
 ) -> None:
     """Warn if a column's value labels no longer say what its codes mean."""
-    old, new, _, value = replacement
+    old, new, value = replacement.old, replacement.new, replacement.value
     labels = Labels(frame)
     if is_text(new) or not (texts := labels.values(name)):
         return
@@ -209,7 +232,7 @@ def _bring_labels(
 
     In a do-file a column without labels gains none, as in Stata.
     """
-    old, new, _, value = replacement
+    old, new, value = replacement.old, replacement.new, replacement.value
     labels = Labels(frame)
     others = [c.source.name for c in value.sources if c.source.name != name]
     offered = {code: t for other in others for code, t in labels.values(other).items()}

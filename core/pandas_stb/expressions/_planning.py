@@ -305,8 +305,10 @@ def _test(node: Node) -> Part:
 
 
 def _gives_no_date(symbol: str, left: Part, right: Part) -> bool:
-    """Tell whether arithmetic gives a difference of dates, or only adjusts one."""
+    """Tell whether arithmetic gives a difference or ratio of times, or adjusts one."""
     if symbol == "-" and left.unit and right.unit and not right.is_span:
+        return True
+    if symbol == "/" and left.is_span and right.is_span:
         return True
     return left.is_no_date and symbol in "+-/" and right.number is not None
 

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pandas_stb._errors import caution, quote
-from pandas_stb._meaning.dates import UNITS, shows_only_the_clock
-from pandas_stb.expressions import _periods, _units
+from pandas_stb._meaning.dates import UNITS, shows_only_the_clock, unit_in
+from pandas_stb._meaning.zones import offsets_at_instants
+from pandas_stb.expressions import _periods, _undating, _units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._letters import lettered_alike
 from pandas_stb.expressions._parser import Node
@@ -17,7 +18,7 @@ from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._sense import Part, Time
 from pandas_stb.expressions._sequence import Sequence, copied, looks_back
 from pandas_stb.expressions._storing import among, for_column
-from pandas_stb.expressions._values import MismatchError, gaps, without_letters
+from pandas_stb.expressions._values import MismatchError, floats, gaps, without_letters
 from pandas_stb.sample._types import Ints
 
 
@@ -25,13 +26,15 @@ class Replacement(NamedTuple):
     """A column's values before and after, as an expression sees them.
 
     `time` is how the new ones count. `value` is what replaced them. If that has
-    `periods`, the old and the new values are their ordinals.
+    `periods`, the old and the new values are their ordinals. If it `undates`, a column
+    of real dates or durations is to hold the new values as plain numbers.
     """
 
     old: Any
     new: Any
     time: Time | None
     value: Part
+    undates: bool = False
 
 
 def reads(tree: Node, label: Hashable) -> bool:
@@ -91,7 +94,39 @@ class Replacer:
             value, time = for_column(self.value, target), target.time
         rows.rely_beside_numbers(self.value, target._replace(time=time))
         new = self._new_values(value, evaluation, condition, in_turn)
-        return Replacement(old, among(new, chosen, old, rows.size), time, self.value)
+        new = among(new, chosen, old, rows.size)
+        replacement = Replacement(old, new, time, self.value)
+        if target.time is None or target.time.formatted or self.value.is_text:
+            return replacement
+        replaces_all = condition is None and self._replaces_all(chosen)
+        return self._for_real_dates(replacement, replaces_all)
+
+    def _for_real_dates(
+        self, replacement: Replacement, replaces_all: bool
+    ) -> Replacement:
+        """Return a replacement that `undates` a column, if it gives it no dates."""
+        time, value = replacement.time, self.value
+        if time is None:
+            return replacement._replace(undates=True)
+        if time.is_span or time.is_restated:
+            return replacement
+        display = self.rows.meaning(self.label).display
+        old, new = floats(replacement.old), floats(replacement.new)
+        is_rescaled = (
+            _undating.is_made_from_dates(value, self.rows)
+            and not (value.is_span and value.unit and shows_only_the_clock(display))
+            and (replaces_all or time.zone is None)  # which other rows still need
+            and _undating.are_rescaled(
+                value, old, new, time.unit, reads(value.node, self.label)
+            )
+        )
+        if not (is_rescaled or _undating.has_fractions(new, time.unit)):
+            return replacement
+        if time.counts_instants:
+            new = new + offsets_at_instants(new, time.zone)
+        is_bare = is_rescaled and replaces_all and not unit_in(display)
+        kept = None if is_bare else Time(time.unit)
+        return replacement._replace(new=new, time=kept, undates=True)
 
     def _new_values(
         self, value: Part, evaluation: Evaluation, condition: Node | None, in_turn: bool
@@ -145,12 +180,21 @@ class Replacer:
         return not (is_left & ~gaps(self.rows.column(self.label))).any()
 
     def _ends_dates(self, target: Part, chosen: Ints | None) -> bool:
-        """Tell whether numbers with a date's format all give way to what is no date."""
-        column = target.time.formatted if target.time else None
-        if column is None or not self.value.is_no_date:
+        """Tell whether a column's dates or durations give way to what is neither."""
+        if target.time is None or self.value.is_text:
             return False
-        are_years = column.unit == self.value.unit == "y"
-        if are_years or shows_only_the_clock(column.display):
+        if target.is_span:
+            replaces_all = self._replaces_all(chosen)
+            if not (replaces_all or reads(self.value.node, self.label)):
+                return False
+            return _undating.counts_longer_units(self.value, replaces_all)
+        if not self.value.is_no_date:
+            return False
+        column = self.rows.meaning(self.label)
+        may_be_years = self.value.unit == "y" or not column.is_numeric
+        if column.unit == "y" and may_be_years:
+            return False
+        if shows_only_the_clock(column.display):
             return False
         return self._replaces_all(chosen)
 

@@ -1,0 +1,56 @@
+"""Whether what replaces real dates or durations is something else: plain numbers."""
+
+import numpy as np
+
+from pandas_stb._meaning.dates import are_plausible
+from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._sense import Part
+
+_SECOND, _MINUTE = 1000, 60_000
+_FAR = 0.25  # of their size: half of what the least change of unit moves numbers by
+
+
+def counts_longer_units(value: Part, replaces_all: bool) -> bool:
+    """Tell whether a value for durations counts seconds, hours or the like.
+
+    To divide only some rows by 1000 is to mend those, which stay durations.
+    """
+    time = value.time
+    if time is None or not time.is_span:
+        return value.is_no_date and replaces_all
+    if time.unit != "c":
+        return time.is_restated or time.scale != 1
+    least = _SECOND if replaces_all else _MINUTE
+    return (1 / time.scale) % least == 0
+
+
+def has_fractions(numbers: np.ndarray, unit: str) -> bool:
+    """Tell whether there are parts of a week, a month or more, which no date keeps."""
+    return unit not in "cd" and bool((numbers > np.floor(numbers)).any())
+
+
+def is_made_from_dates(value: Part, rows: Rows) -> bool:
+    """Tell whether a value is computed from dates, but is not known to be one."""
+    if value.unit and not value.is_span:
+        return False
+    return not value.sources and any(
+        rows.meaning(node.value).unit
+        for node in value.node.walk()
+        if node.kind in ("column", "element")
+    )
+
+
+def are_rescaled(
+    value: Part, old: np.ndarray, new: np.ndarray, unit: str, is_of_itself: bool
+) -> bool:
+    """Tell whether numbers that were made from dates are far from those they replace.
+
+    Plausible dates that are built from the parts of other columns are not rescaled.
+    """
+    changed = np.isfinite(old) & np.isfinite(new) & (old != new)
+    old, new = old[changed], new[changed]
+    if abs(new - old).sum() <= _FAR * abs(old).sum():
+        return False
+    if is_of_itself or value.time or value.is_no_date:
+        return True
+    return not are_plausible(new, unit)
