@@ -11,6 +11,7 @@ from pandas_stb._meaning.attrs import said_of, say
 from pandas_stb._meaning.column import Kind, Meaning, keep_unit, meaning_of
 from pandas_stb._meaning.dates import unit_in
 from pandas_stb._meaning.labels import Labels
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import from_ordinals
 from pandas_stb._meaning.plain import placed
 from pandas_stb._meaning.storage import (
@@ -163,7 +164,10 @@ def _store_as_numbers(
     elif has_date_format:
         labels.set_format(name, "")
     say(frame.attrs, "date_units", name, None)
-    frame[name] = pd.Series(floats(replacement.new), frame.index, copy=True)
+    numbers = floats(replacement.new)
+    are_whole = ((numbers == np.trunc(numbers)) & (abs(numbers) < EXACT)).all()
+    dtype = np.int64 if are_whole and column.kind is not Kind.DURATION else np.float64
+    frame[name] = pd.Series(numbers.astype(dtype), frame.index)
     tell(f"{quote(name)} now holds plain numbers, not {column.kind.value}.")
 
 

@@ -122,7 +122,7 @@ class Replacer:
         )
         if not (is_rescaled or _undating.has_fractions(new, time.unit)):
             return replacement
-        if time.counts_instants:
+        if time.zone is not None and time.counts_instants:
             new = new + offsets_at_instants(new, time.zone)
         is_bare = is_rescaled and replaces_all and not unit_in(display)
         kept = None if is_bare else Time(time.unit)

@@ -39,6 +39,10 @@ def test_what_is_no_date_is_stored_as_numbers(texts, display, value, expected, l
     assert frame.attrs.get("formats", {}).get("x") == left
 
 
+def test_whole_numbers_are_stored_as_integers():
+    assert dates(DAYS, "%td").stb.replace("x", "month(x)")["x"].dtype == "int64"
+
+
 def test_numbers_from_zoned_times_go_by_the_clock():
     frame = dates(TIMES, "%tc", "Asia/Tokyo").stb.replace("x", "hh(x) * 60 + mm(x)")
     assert frame["x"].to_list() == [570, 1080]
