@@ -1,18 +1,13 @@
 """What a data command needs: one that takes a frame and returns a new frame."""
 
+from pandas_stb._meaning.changing import as_dates, stored_like
 from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text, meaning_of
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.combining_labels import take_labels
 from pandas_stb._meaning.combining_tables import rows_at, stacked_tables
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import has_long_ids
-from pandas_stb._meaning.storage import (
-    Storage,
-    as_dates,
-    storage_of,
-    stored_as,
-    stored_like,
-)
+from pandas_stb._meaning.storage import Storage, storage_of, stored_as
 from pandas_stb._registry import shares_its_name
 from pandas_stb._telling import tell
 from pandas_stb.data._assigning import assign

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandas_stb._meaning.changing import common_categories, warn_of_cuts
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.dates import DAY, from_numbers
 from pandas_stb._meaning.gaps import tags_of
-from pandas_stb._meaning.storage import Origin, common_categories, warn_of_cuts
+from pandas_stb._meaning.storage import Origin
 from pandas_stb._meaning.zones import in_zone
 from pandas_stb.expressions import _units
 from pandas_stb.expressions._exact import exact, is_exact, nearest, settled

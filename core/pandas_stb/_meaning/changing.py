@@ -1,0 +1,262 @@
+"""New values in some rows of a column, which keeps its type where it can."""
+
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from pandas_stb._errors import caution, plural, quote
+from pandas_stb._meaning.column import Kind, Meaning, meaning_of
+from pandas_stb._meaning.combining import stacked
+from pandas_stb._meaning.dates import (
+    UNITS,
+    converted,
+    counts_leap_seconds,
+    dated,
+    from_numbers,
+    numbered,
+)
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.numbers import has_long_ids
+from pandas_stb._meaning.plain import as_times_of_day, taken
+from pandas_stb._meaning.storage import stored_as
+from pandas_stb._meaning.zones import in_zone
+
+
+def as_dates(numbers: np.ndarray, frame: pd.DataFrame, label: Hashable) -> pd.Series:
+    """Return numbers as dates or durations, in the unit and zone of a column."""
+    return _as_dates_of(meaning_of(frame, label), numbers)
+
+
+def _as_dates_of(column: Meaning, numbers: np.ndarray) -> pd.Series:
+    moments = pd.Series(
+        from_numbers(numbers, column.unit, column.kind is Kind.DURATION)
+    )
+    return moments if column.zone is None else in_zone(moments, column.zone)
+
+
+def warn_of_letters(numbers: np.ndarray, name: Hashable) -> None:
+    """Warn if numbers that are to be stored as dates have any of .a to .z."""
+    if tags_of(numbers).any():
+        _warn_of_lost_letters(name, "dates")
+
+
+def _warn_of_lost_letters(name: Hashable, contents: str) -> None:
+    caution(
+        f"{quote(name)} holds {contents}, which cannot keep the missing values .a to "
+        ".z apart. They became one."
+    )
+
+
+def common_categories(
+    columns: Sequence[Meaning], name: Hashable
+) -> pd.CategoricalDtype:
+    """Return the categories of some columns together. The first must have its own."""
+    models = [
+        column if column.categories is None else Meaning(_each_category(column))
+        for column in columns
+    ]
+    joined = stacked(models, name)
+    if joined.categories is None:
+        return pd.CategoricalDtype(pd.Index(joined.values.dropna().unique()))
+    return pd.CategoricalDtype(joined.categories, joined.ordered)
+
+
+def _each_category(column: Meaning) -> pd.Series:
+    levels: Any = column.categories
+    return pd.Series(pd.Categorical(levels, levels, column.ordered))
+
+
+def stored_like(
+    values: pd.Series,
+    frame: pd.DataFrame,
+    label: Hashable,
+    *,
+    rows: NDArray[np.bool_] | None = None,
+    single: bool = False,
+) -> pd.Series:
+    """Return a column with new values in some `rows`, if possible in its own type.
+
+    If `single`, they are rounded to float32 instead.
+    """
+    column = with_new_values(values, frame, label, rows, keep_type=not single)
+    return stored_as(column, "float", label) if single else column
+
+
+def with_new_values(
+    values: pd.Series,
+    frame: pd.DataFrame,
+    label: Hashable,
+    rows: NDArray[np.bool_] | None,
+    *,
+    keep_type: bool,
+) -> pd.Series:
+    """Return a column with new values in some `rows`, in a type that holds them."""
+    old, new = meaning_of(frame, label), Meaning(values)
+    if old.is_numeric and old.unit and new.kind is Kind.DATE:
+        new = Meaning(pd.Series(_counted_as(old, new), values.index))
+    if _is_ordinary(old) and _is_ordinary(new):
+        column = new.values
+        if rows is not None:
+            column = pd.Series(np.where(rows, new.numbers, old.numbers), values.index)
+    else:
+        changed = _changed(
+            old, new, np.ones(len(values), bool) if rows is None else rows
+        )
+        if not len(changed):
+            return old.source
+        column = _overlaid(old, new.take(changed), changed).set_axis(values.index)
+    return _in_type_of(old, column) if keep_type else column
+
+
+def _counted_as(column: Meaning, dates: Meaning) -> np.ndarray:
+    """Return dates as the numbers that stand for them in a column of numbers."""
+    assert dates.moments is not None
+    milliseconds = numbered(dates.moments, "c")
+    if column.unit not in "cd":
+        warn_of_cuts(milliseconds, "c", column.unit, column.source.name)
+    unit = "C" if counts_leap_seconds(column.display) else column.unit
+    return converted(milliseconds, "c", unit)
+
+
+def warn_of_cuts(numbers: np.ndarray, source: str, target: str, name: Hashable) -> None:
+    """Warn if dates go into a column whose longer unit cannot hold them."""
+    starts = converted(converted(numbers, source, target), target, source)
+    if count := np.count_nonzero(abs(starts - numbers) > 0):
+        caution(
+            f"{quote(name)} counts in {UNITS[target]}, so of {plural(count, 'date')} "
+            "only that much was kept."
+        )
+
+
+def _is_ordinary(column: Meaning) -> bool:
+    """Tell whether a column is of numbers that float64 holds, without categories."""
+    if not column.is_numeric or column.categories is not None:
+        return False
+    return column.values.dtype != object and not has_long_ids(column.values)
+
+
+def _changed(old: Meaning, new: Meaning, rows: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """Return the rows to store. A float that stands for the old value leaves it."""
+    if new.values.dtype.kind == "f" and (old.is_numeric or old.unit):
+        now, before = new.numbers, old.numbers
+        same_gap = np.isnan(now) & np.isnan(before) & (new.letters == old.letters)
+        rows = rows & (now != before) & ~same_gap
+    return np.flatnonzero(rows)
+
+
+def _overlaid(old: Meaning, new: Meaning, rows: NDArray[np.intp]) -> pd.Series:
+    """Return a column with new values at some positions, in a type that holds both."""
+    if old.unit and not old.is_numeric and new.kind is not Kind.TEXT:
+        new = Meaning(_as_dates_like(old, new))
+    elif old.categories is not None and old.is_numeric and new.categories is None:
+        new = Meaning(_narrowed(new.source, old.categories.dtype))
+    is_kept = np.ones(len(old.source), bool)
+    is_kept[rows] = False
+    kept = np.flatnonzero(is_kept)
+    parts = [Meaning(old.take(kept).values), Meaning(new.values)]
+    joined = stacked(parts, old.source.name).source if len(kept) else new.values
+    column = taken(joined, np.argsort(np.concatenate([kept, rows])))
+    if old.categories is None:
+        return column
+    return _in_categories(column, _categories_for(old, new), old.source.name)
+
+
+def _categories_for(old: Meaning, new: Meaning) -> pd.CategoricalDtype:
+    """Return a column's categories, with room for its new values."""
+    levels, present = old.categories, new.values.dropna()
+    assert levels is not None
+    if new.categories is None and present.isin(levels).all():
+        return pd.CategoricalDtype(levels, old.ordered)
+    if new.categories is None and old.is_numeric and levels.is_monotonic_decreasing:
+        falling = levels.union(pd.Index(present.unique())).sort_values(ascending=False)
+        if len(levels) > 1:
+            return pd.CategoricalDtype(falling, old.ordered)
+    return common_categories([old, new], old.source.name)
+
+
+def _in_categories(
+    values: pd.Series, dtype: pd.CategoricalDtype, name: Hashable
+) -> pd.Series:
+    if Meaning(values).has_letters:
+        _warn_of_lost_letters(name, "categories")
+    return values.astype(dtype)
+
+
+def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
+    """Return new values as a column holds its dates."""
+    name, dtype = old.source.name, old.values.dtype
+    if isinstance(dtype, pd.PeriodDtype) and new.values.dtype == dtype:
+        return new.values
+    if new.is_numeric:
+        warn_of_letters(new.numbers, name)
+        dates = _as_dates_of(old, new.numbers)
+    elif new.zone is not None:
+        dates = new.values if old.zone is None else new.values.dt.tz_convert(old.zone)
+    elif new.moments is not None:
+        dates = pd.Series(new.moments)
+        dates = dates if old.zone is None else in_zone(dates, old.zone)
+    else:
+        return new.source
+    if old.kind is Kind.TEXT:
+        return dates.astype(str).where(dates.notna())
+    if isinstance(dtype, pd.PeriodDtype):
+        return _as_periods(dates, old)
+    return dates.astype(object) if old.values.dtype == object else dates
+
+
+def _as_periods(dates: pd.Series, column: Meaning) -> pd.Series:
+    """Return dates as a column's periods, unless those are too long for them."""
+    clock, unit = Meaning(dates).moments, column.unit
+    assert clock is not None
+    periods = pd.Series(pd.PeriodIndex(clock, dtype=column.values.dtype))
+    starts = periods.dt.to_timestamp().to_numpy()
+    is_off = (starts != clock) & ~np.isnat(clock)
+    if unit in "cd":
+        return dates if is_off.any() else periods
+    warn_of_cuts(numbered(clock[is_off], "c"), "c", unit, column.source.name)
+    # pandas' weeks and fiscal years begin on other days than Stata's.
+    is_start = dated(numbered(clock, unit), unit) == clock
+    is_early = is_start & (numbered(starts, unit) < numbered(clock, unit))
+    shifted: pd.Series = periods + is_early.astype(int)
+    return shifted
+
+
+def _in_type_of(old: Meaning, values: pd.Series) -> pd.Series:
+    dtype = old.source.dtype
+    if old.categories is not None or values.dtype == dtype:
+        return values
+    if old.is_time_of_day and values.dtype.kind == "m":
+        times = as_times_of_day(values)
+        return times.astype(dtype) if times.dtype == object else values
+    if old.kind is Kind.TEXT and not isinstance(dtype, pd.SparseDtype):
+        return _narrowed(values, dtype)
+    return values if dtype.kind == "O" else _narrowed(values, dtype)
+
+
+def _narrowed(values: pd.Series, dtype: Any) -> pd.Series:
+    """Return values in a dtype if that changes none, and otherwise as they are."""
+    given = Meaning(values)
+    if not isinstance(dtype, np.dtype) and given.has_letters:
+        return values
+    if isinstance(dtype, np.dtype) and dtype.kind in "biu" and values.hasnans:
+        return values
+    with suppress(ValueError, TypeError, OverflowError, NotImplementedError):
+        narrow = values.astype(dtype)
+        if _are_equal(Meaning(narrow), given):
+            return narrow
+    return values
+
+
+def _are_equal(first: Meaning, second: Meaning) -> bool:
+    if first.is_numeric != second.is_numeric:
+        return False
+    if _is_ordinary(first) and _is_ordinary(second):
+        return np.array_equal(first.numbers, second.numbers, equal_nan=True)
+    a, b = first.values.dropna(), second.values.dropna()
+    if first.is_numeric:
+        return a.tolist() == b.tolist()
+    return len(a) == len(b) and bool((a.array == b.array).all())
