@@ -22,11 +22,11 @@ from pandas_stb._files._notation import (
     ticks_in,
     undecorated,
 )
+from pandas_stb._meaning.numbers import EXACT
 
 _CENSORED = re.compile(r"[<>']\s*-?[0-9][0-9.,\s]*")
 _BINARY = {"true": 1, "1": 1, "false": 0, "0": 0}
 _LEAST_LISTS = 3  # that all rise, for that to be no accident of decimal numbers
-_EXACT = 2**53  # whole numbers beyond it are rounded in a float
 
 
 class Cells:
@@ -298,7 +298,7 @@ def with_gaps(numbers: np.ndarray, gaps: np.ndarray) -> Any:
     """Return numbers with some made missing, in a type that rounds none."""
     if not gaps.any():
         return numbers
-    if numbers.dtype.kind == "i" and abs(numbers[~gaps]).max(initial=0) > _EXACT:
+    if numbers.dtype.kind == "i" and abs(numbers[~gaps]).max(initial=0) > EXACT:
         return pd.arrays.IntegerArray(numbers, gaps)
     return np.where(gaps, np.nan, numbers)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pandas_stb._errors import StbError, quote
 from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text
 from pandas_stb._meaning.gaps import NAMES, may_have_tags, tags_of
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.plain import plain
 
 Ints: TypeAlias = NDArray[np.intp]
@@ -106,7 +107,7 @@ def _simplest(levels: pd.Index, label: object) -> pd.Index:
                 f"The column {quote(label)} holds an infinite value "
                 f"({numbers[np.isinf(numbers)][0]}). Correct it or make it missing."
             )
-        if ((numbers == np.round(numbers)) & (abs(numbers) < 2.0**53)).all():
+        if ((numbers == np.round(numbers)) & (abs(numbers) < EXACT)).all():
             return levels.astype(np.int64)
     return levels
 

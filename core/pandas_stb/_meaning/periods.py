@@ -7,6 +7,7 @@ import pandas as pd
 
 from pandas_stb._errors import caution, quote
 from pandas_stb._meaning.dates import UNITS, numbered, unit_of
+from pandas_stb._meaning.numbers import EXACT
 
 _LIKE_STATAS = {"D", "M", "Q-DEC", "Y-DEC", "A-DEC"}
 _TOO_SHORT = "ns"  # whose ordinals no float holds
@@ -40,7 +41,7 @@ def ordinals_of(periods: pd.Series) -> np.ndarray:
 
 def from_ordinals(ordinals: np.ndarray, dtype: pd.PeriodDtype) -> pd.Series:
     """Undo `ordinals_of`. A fraction of a period lies within it."""
-    known = abs(ordinals) < 2.0**53
+    known = abs(ordinals) < EXACT
     counts = np.floor(np.where(known, ordinals, 0)).astype(np.int64)
     counts[~known] = np.iinfo(np.int64).min  # NaT
     cells: Any = pd.arrays.PeriodArray

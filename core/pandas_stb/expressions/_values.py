@@ -14,6 +14,7 @@ import pandas as pd
 
 from pandas_stb._errors import StbError
 from pandas_stb._meaning.gaps import may_have_tags, tags_of
+from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._scanner import MAX_LENGTH
 from pandas_stb.expressions import _exact
 from pandas_stb.expressions._exact import is_exact
@@ -134,7 +135,7 @@ def compare(symbol: str, a: Any, b: Any) -> Any:
     if np.ndim(b) == 0 and no_b and tags_of(b):
         a, b = np.where(gaps(a), tags_of(a).astype(float), -1), np.float64(tags_of(b))
         no_b = np.False_
-    if a.dtype.kind == "i" and np.ndim(b) == 0 and abs(b) < 2**53 and b % 1 == 0:
+    if a.dtype.kind == "i" and np.ndim(b) == 0 and abs(b) < EXACT and b % 1 == 0:
         b = int(b)  # which spares converting the column
     if symbol in ("==", "!="):
         same = (a == b) | (gaps(a) & no_b) if no_b.any() else a == b
