@@ -111,22 +111,25 @@ def summarize(
         labels += made or [term[0].label]
     labels, numeric = list(dict.fromkeys(labels)), [*numeric, *products]
     extended = sample.derived(partial(with_products, products)) if products else sample
-    found = statistics_of(extended, numeric, shape=detail)
+    by_column = statistics_of(extended, numeric, shape=detail)
     extremes = {}
     if detail and numeric:
         block = extended.collect()
         for y in numeric:
-            found[y] |= percentiles_of(block, y, _PERCENTS)
+            by_column[y] |= percentiles_of(block, y, _PERCENTS)
             extremes[y] = _extremes(block[y][~np.isnan(block[y])])
     for y in numeric:
-        if y not in products and (ids := long_ids_in(sample, y, found[y])):
-            found[y] |= exact_extremes(sample, ids)
+        if y not in products and (ids := long_ids_in(sample, y, by_column[y])):
+            by_column[y] |= exact_extremes(sample, ids)
             if detail:
                 extremes[y] = _extremes(ids.values.dropna().to_numpy())
     names = ["N", "sum_w", "mean", "Var", "sd", "min", "max", "sum"]
     names += ["skewness", "kurtosis", *(f"p{p}" for p in _PERCENTS)] if detail else []
     empty = dict.fromkeys(names, np.nan) | {"N": 0, "sum_w": 0, "sum": 0}
-    rows = [{k: found[y][k][0] for k in names} if y in found else empty for y in labels]
+    rows = [
+        {k: by_column[y][k][0] for k in names} if y in by_column else empty
+        for y in labels
+    ]
     table = {name: _as_column([row[name] for row in rows]) for name in names}
     return SummarizeResult(
         source=sample,
@@ -136,7 +139,7 @@ def summarize(
         + [
             f"{quote(c)} holds text."
             for c in labels
-            if c not in found and columns is not None
+            if c not in by_column and columns is not None
         ],
         titles=list(map(sample.label, labels)),
         extremes=extremes if detail else None,

@@ -120,18 +120,20 @@ def tabstat(
         if name == "groups" and by is None:
             continue
         index = pd.Index(["Total"]) if factor is None else sample.levels(factor).values
-        found = statistics_of(
+        by_column = statistics_of(
             sample, labels, factor, shape=bool({"skewness", "kurtosis"} & {*names})
         )
         for y in labels if block else ():
             assert block
-            found[y] |= percentiles_of(block, y, sorted(percents), factor, len(index))
+            by_column[y] |= percentiles_of(
+                block, y, sorted(percents), factor, len(index)
+            )
         if {"min", "max", "range"} & {*names}:
             for y in labels:
-                if ids := long_ids_in(sample, y, found[y]):
-                    found[y] |= exact_extremes(sample, ids, factor)
+                if ids := long_ids_in(sample, y, by_column[y]):
+                    by_column[y] |= exact_extremes(sample, ids, factor)
         cells = {
-            k: np.column_stack([_derived(found[y], k) for y in labels]).ravel()
+            k: np.column_stack([_derived(by_column[y], k) for y in labels]).ravel()
             for k in names
         }
         rows = pd.MultiIndex.from_product(

@@ -58,15 +58,15 @@ def predict(call: Invocation) -> None:
                 rows &= ~unseen
     kind, options = _options(fit, line.options)
     chosen = frame if rows.all() else frame[rows]
-    found = pd.DataFrame(fit.predict(chosen, *kind, **options))
-    columns = _names(frame, names, found)
-    _warn_if_unlike_stata(fit, chosen, found.columns[0])
+    predictions = pd.DataFrame(fit.predict(chosen, *kind, **options))
+    columns = _names(frame, names, predictions)
+    _warn_if_unlike_stata(fit, chosen, predictions.columns[0])
     result = working_copy(frame)
     for label, place in columns.items():
         values = np.full(len(frame), np.nan)
-        values[rows] = found.iloc[:, place]
+        values[rows] = predictions.iloc[:, place]
         result[label] = stored_as(pd.Series(values, frame.index), storage, label)
-        name = found.columns[place]
+        name = predictions.columns[place]
         Labels(result).describe(label, _title(fit, name) or str(name))
         gaps = int(np.isnan(values).sum())
         missing = f", {plural(gaps, 'missing value')}" if gaps else ""

@@ -64,8 +64,8 @@ def finest(units: Iterable[str]) -> str:
 
 def unit_in(display: str) -> str:
     """Return the key in `UNITS` of a display format, or "" if it is not a date's."""
-    if found := _FORMAT.match(display):
-        return (found[1] or found[2]).lower()
+    if match := _FORMAT.match(display):
+        return (match[1] or match[2]).lower()
     return "c" if display.startswith(("DATETIME", "YMDHMS")) else ""
 
 
@@ -119,10 +119,10 @@ def as_moments(values: Any, display: str = "") -> np.ndarray | None:
 
 def _from_objects(values: pd.Series) -> np.ndarray | None:
     try:
-        codes, found = pd.factorize(values)
+        codes, uniques = pd.factorize(values)
     except TypeError:  # such as lists, which are no dates
         return None
-    distinct: list[Any] = list(found)
+    distinct: list[Any] = list(uniques)
     if all(isinstance(v, timedelta) for v in distinct):
         return np.array([*distinct, None], "m8[us]").take(codes)
     if all(isinstance(v, date) for v in distinct):
@@ -158,21 +158,21 @@ def numbered(moments: np.ndarray, unit: str) -> np.ndarray:
     >>> numbered(np.array(["1960-02-01", "NaT"], "M8[D]"), "d")
     array([31., nan])
     """
-    found: np.ndarray
+    numbers: np.ndarray
     if moments.dtype.kind == "m":
-        found = moments / np.timedelta64(1, "ms")
+        numbers = moments / np.timedelta64(1, "ms")
     elif unit in "cd":
         since = moments.astype("M8[us]") - _EPOCH
-        found = since / np.timedelta64(1, "ms" if unit == "c" else "D")
+        numbers = since / np.timedelta64(1, "ms" if unit == "c" else "D")
     else:
         months = moments.astype("M8[M]").astype(np.int64) + 120
         if unit == "w":  # a year has 52, the last of them longer
             days = moments.astype("M8[D]") - moments.astype("M8[Y]")
-            found = months // 12 * 52 + np.minimum(days.astype(np.int64) // 7, 51)
+            numbers = months // 12 * 52 + np.minimum(days.astype(np.int64) // 7, 51)
         else:
-            found = months // _MONTHS[unit] + (1960 if unit == "y" else 0)
-        found = np.where(np.isnat(moments), np.nan, found)
-    return found
+            numbers = months // _MONTHS[unit] + (1960 if unit == "y" else 0)
+        numbers = np.where(np.isnat(moments), np.nan, numbers)
+    return numbers
 
 
 def dated(numbers: np.ndarray, unit: str) -> np.ndarray:

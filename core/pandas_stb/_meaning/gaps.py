@@ -38,6 +38,6 @@ def tags_of(values: Any) -> np.ndarray:
     tags = np.zeros(numbers.shape, np.uint8)
     if numbers.dtype.kind == "f" and (gaps := np.isnan(numbers)).any():
         bits = numbers[gaps].astype(np.float64).view(np.uint64)
-        found = bits >> np.uint64(_SHIFT) & np.uint64(0x7FF)
-        tags[gaps] = np.where(found < len(NAMES), found, 0)
+        payloads = bits >> np.uint64(_SHIFT) & np.uint64(0x7FF)
+        tags[gaps] = np.where(payloads < len(NAMES), payloads, 0)
     return tags
