@@ -72,7 +72,9 @@ class Transcript(Result):
             if step.result is not None and not isinstance(step.result, Message):
                 return step.result
         said = [step.result for step in self.steps if step.result is not None]
-        return said[-1] if said else self.last
+        if said:
+            return said[-1]
+        return self.data if self.steps else self.last
 
     @property
     def last(self) -> Any:

@@ -56,3 +56,10 @@ def test_a_file_is_written_over_only_with_replace(tmp_path):
 def test_a_wish_about_quotes_gets_a_note(tmp_path, option, is_told):
     log = session_in(tmp_path, DATA).run(f"export delimited a, {option}")
     assert ("quoted where it needs to be" in log.to_text()) == is_told
+
+
+def test_a_line_that_only_writes_returns_the_data(tmp_path):
+    frame = pd.DataFrame({"x": [1, 2]})
+    returned = frame.stb(f'export delimited using "{tmp_path / "a.csv"}"')
+    assert returned.equals(frame)
+    assert (tmp_path / "a.csv").read_text().split() == ["x", "1", "2"]
