@@ -45,6 +45,7 @@ def format(df: pd.DataFrame, columns: Columns, display: str) -> pd.DataFrame:
     display : str
         One of Stata's formats, such as "%9.2f" or "%td". Under a date's format,
         numbers stand for dates in its unit, and pandas' dates count in that unit.
+        Dates that exchange such a format for a number's become plain numbers.
 
     Examples
     --------
@@ -57,7 +58,13 @@ def format(df: pd.DataFrame, columns: Columns, display: str) -> pd.DataFrame:
     labels = Labels(df)
     for label in varlist(df, columns, "columns") if display else ():
         column = meaning_of(df, label)
-        if _fits(column, display):
+        if not _fits(column, display):
+            caution(f"Skipped: {quote(label)} cannot take the format {display}.")
+        elif _gives_up_dates(column, display):
+            labels.set_format(label, display)
+            df[label] = column.numbers
+            tell(f"{quote(label)} now holds plain numbers, not dates.")
+        else:
             labels.set_format(label, display, meaning=column)
             if _has_numbers_for(column, display):
                 caution(
@@ -66,9 +73,19 @@ def format(df: pd.DataFrame, columns: Columns, display: str) -> pd.DataFrame:
                     "for other dates."
                 )
                 df[label] = as_dates(column.numbers, df, label).set_axis(df.index)
-        else:
-            caution(f"Skipped: {quote(label)} cannot take the format {display}.")
     return df
+
+
+def _unit_of(display: str) -> str:
+    """Return the unit of the dates that a format shows, or "" if it shows none."""
+    return Meaning(pd.Series([0.0]), display).unit
+
+
+def _gives_up_dates(column: Meaning, display: str) -> bool:
+    """Tell whether real dates exchange the format of a date for that of a number."""
+    has_date_format = bool(column.display and _unit_of(str(column.display)))
+    are_real_dates = column.kind is Kind.DATE and not column.is_numeric
+    return are_real_dates and has_date_format and not _unit_of(display)
 
 
 def _has_numbers_for(column: Meaning, display: str) -> bool:
@@ -76,7 +93,7 @@ def _has_numbers_for(column: Meaning, display: str) -> bool:
 
     The number of a month, if it is stored in a column of days, is a day near 1960.
     """
-    unit = Meaning(pd.Series([0.0]), display).unit
+    unit = _unit_of(display)
     if column.kind is not Kind.DATE or unit in ("", "c", column.unit):
         return False
     if isinstance(column.values.dtype, pd.PeriodDtype):
@@ -103,8 +120,7 @@ def _fits(column: Meaning, display: str) -> bool:
     """Tell whether a format can show a column, and leaves its dates dates."""
     shown = Meaning(column.source, display)
     if column.kind is Kind.DURATION:
-        unit = Meaning(pd.Series([0.0]), display).unit
-        return unit in ("", "c") and _shows(0.0, display)
+        return _unit_of(display) in ("", "c") and _shows(0.0, display)
     if column.kind not in (Kind.TEXT, Kind.OTHER):
         return _shows(0.0, display)
     if column.unit or shown.unit:

@@ -98,7 +98,7 @@ def test_a_method_and_a_line_return_the_frame_with_its_format():
 
 @pytest.mark.parametrize(
     ("formats", "number"),
-    [(["%tm"], 1), (["%tc"], 33 * 86_400_000), (["%tm", "%9.0g"], 1)],
+    [(["%tm"], 1), (["%tc"], 33 * 86_400_000), (["%9.0g"], 33)],
 )
 def test_real_dates_stay_the_same_dates_and_count_in_the_new_unit(formats, number):
     frame = pd.DataFrame({"d": [pd.Timestamp("1960-02-03")]})
@@ -118,3 +118,9 @@ def test_a_duration_counts_only_in_milliseconds():
     frame = pd.DataFrame({"d": [pd.Timedelta("1s")]}).stb.format("d", "%tc")
     with pytest.warns(stb.StbWarning, match="cannot take the format %td"):
         assert frame.stb.format("d", "%td").stb.generate("n", "d")["n"][0] == 1000
+
+
+def test_the_format_of_a_number_in_place_of_a_dates_gives_the_numbers():
+    frame = pd.DataFrame({"m": pd.to_datetime(["2020-01-01", "2020-03-01"])})
+    script = "format m %tm\nreplace m = m - 719\nformat m %9.0g"
+    assert frame.stb(script)["m"].to_list() == [1, 3]
