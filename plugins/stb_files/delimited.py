@@ -79,6 +79,7 @@ def layout_of(options: dict[str, str]) -> Layout:
         or None,
         "decimal": unquoted(options.get("decimalseparator", "")) or None,
         "quotes": binding != "nobind",
+        "all_columns": True,  # options and names go by a column's place
     }
     if binding == "strict" and (gap or "rowrange" in options):
         raise stb.StbError(

@@ -158,6 +158,7 @@ def import_excel(call: Invocation) -> pd.DataFrame:
         "sheet": given.get("sheet"),
         "cells": given.get("cellrange"),
         "all_rows": True,
+        "all_columns": True,
         "merged": "once",
     }
     settings["header"] = None if "firstrow" in given else 0
@@ -166,12 +167,9 @@ def import_excel(call: Invocation) -> pd.DataFrame:
             settings["text"] = list(reading.read(path, reading.OF_SHEETS, **settings))
     frame = reading.read(path, reading.OF_SHEETS, **settings)
     call.state.extras[_TYPES] = "" if "allstring" in given else _OF_CELLS
-    letters = [
-        _letters(int(c[1:]))
-        if re.fullmatch("v[0-9]+", c) and "firstrow" not in given
-        else _letters(j)
-        for j, c in enumerate(map(str, frame), 1)
-    ]
+    letters = [_letters(place) for place in range(1, frame.shape[1] + 1)]
+    margin = _empty_columns_at_left(frame)
+    frame, letters = frame.iloc[:, margin:], letters[margin:]
     if names:  # as in Stata, the columns that get no name are left out
         frame = frame.iloc[:, : len(names.split())]
     return _named(
@@ -180,6 +178,14 @@ def import_excel(call: Invocation) -> pd.DataFrame:
         names.split() or ([] if "firstrow" in given else letters),
         letters,
     )
+
+
+def _empty_columns_at_left(frame: pd.DataFrame) -> int:
+    """Count the columns of a sheet that lie before its first name or value."""
+    for place, label in enumerate(frame, 1):
+        if label != f"v{place}" or frame[label].notna().any():
+            return place - 1
+    return 0
 
 
 def _letters(number: int) -> str:

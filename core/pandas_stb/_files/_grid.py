@@ -63,6 +63,7 @@ class Conventions(NamedTuple):
     missing: Sequence[str] = ()
     all_rows: bool | None = None
     merged: str | None = None
+    all_columns: bool = False
 
 
 class Table(NamedTuple):

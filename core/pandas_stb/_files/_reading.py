@@ -64,6 +64,7 @@ def read(
     extended: bool = False,
     quotes: bool = True,
     all_rows: bool | None = None,
+    all_columns: bool = False,
     merged: str | None = None,
 ) -> pd.DataFrame:
     """Read a data file, with its labels in ``attrs``.
@@ -104,6 +105,8 @@ def read(
     all_rows : bool, optional
         Whether rows without a value, a rule under the names and closing remarks are
         data. By default they are left out, with a warning.
+    all_columns : bool
+        Whether a column with neither a name nor a value is kept.
     merged : {"once", "repeat"}, optional
         Whether a merged cell's value stands in its first cell, or in each that it
         covers. By default a number counts once, and anything else is repeated.
@@ -122,6 +125,7 @@ def read(
         tuple(composed(str(marker)) for marker in _several(missing)),
         one_of("all_rows", all_rows, (None, True, False)),
         one_of("merged", merged, (None, "once", "repeat")),
+        one_of("all_columns", all_columns, (True, False)),
     )
     with _opened(path) as (source, limit):
         if source.kind in _WORKBOOKS:
@@ -138,8 +142,8 @@ def read(
             frame, doubts = _as_text(source, encoding, table)
         elif conventions != Conventions():
             raise StbError(
-                "decimal, header, footer, text, missing, all_rows and merged do not "
-                "apply."
+                "decimal, header, footer, text, missing, all_rows, all_columns and "
+                "merged do not apply."
             )
         elif source.kind == ".xpt":
             with one_data_set(source, sheet) as member:

@@ -158,11 +158,11 @@ def assembled(
     The `witnesses` stand for the other columns in settling the decimal mark.
     """
     named = {
-        name: own
-        for name, given, own in zip(
+        name: column
+        for name, given, column in zip(
             names_of(heading), heading.names, columns, strict=True
         )
-        if given or not (own.empty if isinstance(own, Cells) else pd.isna(own).all())
+        if given or conventions.all_columns or not _is_empty(column)
     }
     kept = set(map(str, conventions.text))
     if unknown := sorted(kept - named.keys()):
@@ -208,6 +208,10 @@ def assembled(
         },
     }
     return Table(frame, list(dict.fromkeys(doubts)))
+
+
+def _is_empty(column: Any) -> bool:
+    return bool(column.empty if isinstance(column, Cells) else pd.isna(column).all())
 
 
 def _date_format(values: Any) -> str:

@@ -266,3 +266,17 @@ def test_numericcols_follows_the_decimal_mark(imported, mark, cells):
 def test_numericcols_takes_a_column_of_any_name(imported):
     data = imported("id,`x`\n1,no\n2,5\n", "numericcols(2)").data
     assert columns_of(data)["x"] == [None, 5]
+
+
+@pytest.mark.parametrize(
+    ("options", "names", "last"),
+    [
+        ("clear", "", ("x", [2, 4])),
+        ("colrange(3:3)", "", ("x", [2, 4])),
+        ("stringcols(3)", "", ("x", ["2", "4"])),
+        ("clear", "a b c", ("c", [2, 4])),
+    ],
+)
+def test_an_empty_column_without_a_name_keeps_its_place(imported, options, names, last):
+    frame = imported("id,,x\n1,,2\n3,,4\n", options, names).frame()
+    assert (frame.columns[-1], frame.iloc[:, -1].to_list()) == last

@@ -111,3 +111,13 @@ def test_a_sheets_na_is_told_of_in_a_script_only(tmp_path):
 def test_a_letter_that_is_taken_is_not_given_twice(imported):
     data = imported([["B", "2nd"], [4, 7]], "firstrow")
     assert columns_of(data) == {"B": [4], "B_": [7]}
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"), [("", ["id", "v3", "x"]), ("a b c", ["a", "b", "c"])]
+)
+def test_an_empty_column_within_the_table_keeps_its_place(imported, names, expected):
+    rows = [[None, "id", None, "x"], [None, 1, None, 2], [None, 3, None, 4]]
+    frame = imported(rows, "firstrow", names)
+    assert list(frame) == expected
+    assert frame.iloc[:, 2].to_list() == [2, 4]
