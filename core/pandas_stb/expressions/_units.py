@@ -31,7 +31,14 @@ def warn_of_milliseconds(part: Part, *, is_result: bool = False) -> None:
     The column that takes a whole expression's result may yet be given their format.
     """
     time = part.time
-    if not (time and time.unit == "c" and time.guessed):
+    if not (time and time.unit == "c"):
+        return
+    if not time.guessed:
+        if time.is_span and _is_a_length_in_days(1 / time.scale):
+            caution(
+                "This duration counts in milliseconds, but is divided as if it were "
+                f"in days. Divide by {DAY} as well, or take dofc() of the times first."
+            )
         return
     to_days = f"divide by {DAY}" if time.is_span else "use dofc()"
     note = note_on_milliseconds("This expression", listing(time.guessed), to_days)
@@ -39,6 +46,11 @@ def warn_of_milliseconds(part: Part, *, is_result: bool = False) -> None:
         caution_unless_mended(UnitDoubt(note))
     else:
         caution(note)
+
+
+def _is_a_length_in_days(divisor: Fraction) -> bool:
+    """Tell whether a number is that of the days in a week, a month or a year."""
+    return divisor == 7 or 30 <= divisor < 31 or 365 <= divisor < 366
 
 
 def suits_milliseconds(part: Part) -> bool:
