@@ -26,6 +26,10 @@ from stb_columns.functions import FUNCTIONS, OF_COLUMNS, WHOLE
 from stb_columns.request import Request, Written, column_or_expression
 
 _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
+_PICK_A_VALUE = {
+    *("min", "max", "median", "pctile"),
+    *("rowmin", "rowmax", "rowmedian", "rowpctile", "rowfirst", "rowlast"),
+}
 
 
 def _function(name: str) -> Any:
@@ -192,7 +196,8 @@ def egen(
     result = _function(function)(request, **given)
     if not isinstance(result, Meaning):
         result = Meaning(pd.Series(result, copy=not result.flags.writeable))
-    df[name] = stored_as(_held(result).set_axis(df.index), storage, name)
+    held = _held(result).set_axis(df.index)
+    df[name] = stored_as(held, storage, name, copied=function in _PICK_A_VALUE)
     if not has_parts_of_periods(result):
         keep_unit(df, name, result)
     return df

@@ -29,12 +29,15 @@ class Origin(Enum):
     UNKNOWN = auto()
 
 
-def stored_as(values: pd.Series, storage: Storage, name: Hashable) -> pd.Series:
+def stored_as(
+    values: pd.Series, storage: Storage, name: Hashable, *, copied: bool = False
+) -> pd.Series:
     """Return a new column in one of Stata's types; float64 if none is given.
 
-    Whole numbers are held in int64, or in float64 if any is missing.
+    Whole numbers are held in int64, or in float64 if any is missing. Those that were
+    `copied` from a column may be ids, so any rounding of them draws a warning.
     """
-    return stored_from(Origin.UNKNOWN, values, storage, name)
+    return stored_from(Origin.COPY if copied else Origin.UNKNOWN, values, storage, name)
 
 
 def stored_from(

@@ -311,3 +311,16 @@ def test_rowsd_of_equal_values_is_exactly_zero():
     )
     frame = frame.set_axis(list("abcd"), axis=1)
     assert frame.stb.egen("y", "rowsd", "a b c d")["y"].to_list() == [0, 0, 2]
+
+
+@pytest.mark.parametrize("function", ["min", "max", "median"])
+def test_an_id_that_is_picked_and_rounded_draws_a_warning(function):
+    people = pd.DataFrame({"home": [1, 2], "id": [20240101, 20240203]})
+    with pytest.warns(stb.StbWarning, match="2 whole numbers changed"):
+        people.stb(f"egen head = {function}(id), by(home)")
+
+
+def test_a_rounded_total_is_only_noted():
+    people = pd.DataFrame({"home": [1, 2], "pay": [20240101, 20240203]})
+    totals = people.stb("egen all = total(pay), by(home)")["all"]
+    assert totals.to_list() == [20240100, 20240204]
