@@ -10,6 +10,7 @@ from pandas_stb._errors import caution, plural, quote
 from pandas_stb._meaning.dates import (
     counts_leap_seconds,
     dated,
+    from_numbers,
     unit_in,
     without_leap_seconds,
 )
@@ -104,6 +105,8 @@ def from_stata(
     dates = shown_dates(numbers, display, stated)
     if dates is None:
         return _left_as_numbers(values, name, display)
+    if unit == "d" and (numbers > np.floor(numbers)).any():
+        return pd.Series(from_numbers(numbers, unit))  # to the microsecond
     return dates
 
 

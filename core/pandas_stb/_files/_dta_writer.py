@@ -24,6 +24,7 @@ from pandas_stb._meaning.dates import (
     UNITS,
     counts_leap_seconds,
     dated,
+    from_numbers,
     numbered,
     unit_in,
     with_leap_seconds,
@@ -171,27 +172,42 @@ def _stored(data: Outgoing, column: Column, number: int) -> _Stored:
         return _text(data, column, number)
     if column.kind not in "mM":
         return _numbers(data, column, column.values)
-    unit, values = column.meaning.unit, column.values
-    known = ~np.isnat(values)
     if column.source.dtype.name not in _PERIODS:
         data.lose_periods(column)
+    unit, values = _unit(data, column), column.values
+    if unit == "d":
+        return _days(data, column)
     numbers = numbered(values, unit)
-    if (
-        column.kind == "M"
-        and unit != "c"
-        and (dated(np.floor(numbers), unit) != values)[known].any()
-    ):
-        if unit_in(column.display):
-            finer = f"are finer than {UNITS[unit]}, and now count in milliseconds"
-            data.lose(f"the dates in {{}} {finer}", column.name)
-        unit = "c"
-        numbers = numbered(values, unit)
-    if (values.astype(f"{column.kind}8[ms]") != values)[known].any():
+    if (values.astype(f"{column.kind}8[ms]") != values)[~np.isnat(values)].any():
         data.lose("the times in {} were cut to milliseconds", column.name)
     display = _clocks.ELAPSED if column.kind == "m" else f"%t{unit}"
     if column.kind == "M" and counts_leap_seconds(column.display):
         numbers, display = with_leap_seconds(numbers), "%tC"
     return _numbers(data, column, np.round(numbers))._replace(display=display)
+
+
+def _unit(data: Outgoing, column: Column) -> str:
+    """Return the unit of some dates, or milliseconds if it cannot tell them apart."""
+    unit, moments = column.meaning.unit, column.values
+    if unit in ("c", "d"):
+        return unit
+    if (dated(numbered(moments, unit), unit) == moments)[~np.isnat(moments)].all():
+        return unit
+    if unit_in(column.display):
+        finer = f"are finer than {UNITS[unit]}, and now count in milliseconds"
+        data.lose(f"the dates in {{}} {finer}", column.name)
+    return "c"
+
+
+def _days(data: Outgoing, column: Column) -> _Stored:
+    """Store dates as days, with the time of day as a fraction."""
+    moments = column.values
+    midnights = moments.astype("M8[D]")
+    # Apart, since no double holds all the microseconds to a distant date.
+    days = numbered(midnights, "d") + (moments - midnights) / np.timedelta64(1, "D")
+    if (from_numbers(days, "d") != moments)[~np.isnat(moments)].any():
+        data.lose("the fractions of a millisecond in {} are not exact", column.name)
+    return _numbers(data, column, days)._replace(display="%td")
 
 
 def _numbers(data: Outgoing, column: Column, values: np.ndarray) -> _Stored:

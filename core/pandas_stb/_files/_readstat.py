@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._errors import StbError, caution
-from pandas_stb._files._clocks import from_spss_or_sas, kind_in
+from pandas_stb._files._clocks import DAY, from_spss_or_sas, kind_in
 from pandas_stb._files._decoding import codec
 from pandas_stb._files._kinds import Source
 from pandas_stb._files._labelled import labelled, tell_of_lost_tags, with_kinds
@@ -16,6 +16,7 @@ from pandas_stb._files._memory import Limit
 from pandas_stb._files._sav_missing import LETTERS, Ranges, lettered
 from pandas_stb._files._sav_weight import weight_in
 from pandas_stb._files._transport import check_end
+from pandas_stb._meaning.attrs import say
 from pandas_stb._meaning.dates import FormatOfDates
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 from pandas_stb.checks import require
@@ -91,11 +92,15 @@ def read_readstat(
         }
         if (letters := tags_of(columns[name])).any():
             tags[name] = letters
-    _convert_dates(columns, formats, spss=source.kind in (".sav", ".por"))
+    is_spss = source.kind in (".sav", ".por")
+    _convert_dates(columns, formats, is_spss)
     if not extended:
         tell_of_lost_tags([name for name in tags if columns[name].dtype.kind != "f"])
     frame = labelled(columns, meta.column_names_to_labels, labels, formats)
     frame.attrs["label"] = meta.file_label
+    for name, display in formats.items():
+        if kind_in(display, is_spss) == DAY and columns[name].dtype.kind == "M":
+            say(frame.attrs, "date_units", name, "d")  # despite their times of day
     if source.kind == ".sav":
         frame.attrs |= declarations
         frame.attrs["missing_codes"] = {c: codes[c] for c in codes if codes[c]}

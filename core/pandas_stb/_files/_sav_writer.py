@@ -13,6 +13,7 @@ from pandas_stb._files._clocks import DAY, DURATION, MOMENT, SPSS_EPOCH, kind_in
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._outgoing_column import Column
 from pandas_stb._files._sav_declaring import missing_of, put_codes
+from pandas_stb._meaning.column import Meaning
 from pandas_stb.checks import require
 
 _RESERVED = re.compile("(?i)all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with")
@@ -42,6 +43,7 @@ _LEAST_WIDTHS = {
     "MTIME": 5,
     "DTIME": 8,
 }
+_USUAL_FORMATS = {DAY: "DATE11", MOMENT: "DATETIME20", DURATION: "TIME8"}
 _MOST_WIDTH, _MOST_DECIMALS = 40, 16
 _NOTE_WIDTH = 80  # bytes
 _MEASURES = ("nominal", "ordinal", "scale")
@@ -154,12 +156,7 @@ def _stored(data: Outgoing, column: Column) -> tuple[Any, str]:
         if (values.astype(f"{column.kind}8[ms]") != values)[~np.isnat(values)].any():
             data.lose("the fractions of a millisecond in {} are not exact", column.name)
         since = values if column.kind == "m" else values.astype("M8[us]") - SPSS_EPOCH
-        timed = column.kind == "M" and (
-            column.meaning.unit == "c"
-            or (since % np.timedelta64(1, "D") > np.timedelta64(0)).any()
-        )
-        display = "TIME8" if column.kind == "m" else "DATETIME20" if timed else "DATE11"
-        return since / np.timedelta64(1, "s"), display
+        return since / np.timedelta64(1, "s"), _USUAL_FORMATS[_kind_of_format(column)]
     numbers = values.astype(float)
     if np.isinf(numbers).any():
         data.lose("the infinite values of {} became missing", column.name)
@@ -169,6 +166,16 @@ def _stored(data: Outgoing, column: Column) -> tuple[Any, str]:
         numbers[reserved] = np.nan
     digits = len(f"{np.fmax.reduce(abs(numbers), initial=0):.0f}") + 1
     return numbers, "" if column.kind == "f" else f"F{max(digits, 8)}.0"
+
+
+def _kind_of_format(column: Column) -> str:
+    """Return the kind of format that keeps the unit of a column's dates, or ""."""
+    if column.kind != "M":
+        return DURATION if column.kind == "m" else ""
+    unit = column.meaning.unit
+    if unit not in ("c", "d"):  # SPSS has no other, so the values decide
+        unit = Meaning(pd.Series(column.values)).unit
+    return MOMENT if unit == "c" else DAY
 
 
 def _format(data: Outgoing, column: Column, needed: str) -> str:
@@ -192,8 +199,7 @@ def _fits(display: str, column: Column) -> bool:
         return False
     if decimals >= width or decimals > _MOST_DECIMALS:
         return False
-    suitable = {"M": (DAY, MOMENT), "m": (DURATION,)}.get(column.kind, ("",))
-    return kind_in(display, spss=True) in suitable
+    return kind_in(display, spss=True) == _kind_of_format(column)
 
 
 def _labels(data: Outgoing, column: Column, codes: dict[str, float]) -> dict[Any, str]:

@@ -85,14 +85,53 @@ def test_a_recorded_unit_is_no_loss(again, kind):
 
 
 def test_a_declared_unit_that_is_too_coarse_is_told(again):
-    frame = described({"x": [DAY + pd.Timedelta("6h")]}, formats={"x": "%td"})
-    with pytest.warns(stb.StbWarning, match="finer than days"):
+    frame = described({"x": [DAY + pd.Timedelta("6h")]}, formats={"x": "%tm"})
+    with pytest.warns(stb.StbWarning, match="finer than months"):
         assert again(frame, "dta")["x"][0] == frame["x"][0]
 
 
-def test_a_recorded_unit_that_is_too_coarse_gives_way(again):
-    frame = described({"x": [DAY + pd.Timedelta("6h")]}, date_units={"x": "d"})
+@pytest.mark.parametrize("kind", ["dta", "sav"])
+@pytest.mark.parametrize(
+    ("value", "attrs"),
+    [
+        (21915.5, {"formats": {"x": "%td"}}),
+        (DAY + pd.Timedelta("12h"), {"formats": {"x": "%td"}}),
+        (DAY + pd.Timedelta("12h"), {"date_units": {"x": "d"}}),
+    ],
+)
+def test_days_keep_their_unit_and_their_fractions(again, kind, value, attrs):
+    back = again(described({"x": [value, None]}, **attrs), kind)
+    np.testing.assert_equal(meaning_of(back, "x").numbers, [21915.5, np.nan])
+
+
+def test_half_a_day_goes_from_spss_to_stata(again, tmp_path):
+    again(again(described({"x": [21915.5]}, formats={"x": "%td"}), "sav"), "dta")
+    assert pd.read_stata(tmp_path / "a.dta", convert_dates=False)["x"][0] == 21915.5
+
+
+def test_times_in_place_of_spss_days_stay_milliseconds(again):
+    frame = described({"x": [DAY + pd.Timedelta("6h")]}, formats={"x": "DATE11"})
+    assert meaning_of(again(frame, "sav"), "x").unit == "c"
+
+
+@pytest.mark.parametrize(
+    "moment",
+    [
+        "2020-01-01T03:25:42.857143",
+        "1959-12-31T23:59:59.999",
+        "0001-01-01T00:00:00.001",
+        "9999-12-31T23:59:59.999",
+    ],
+)
+def test_a_fraction_of_a_day_holds_the_exact_time(again, moment):
+    frame = described({"x": np.array([moment], "M8[us]")}, formats={"x": "%td"})
     assert again(frame, "dta")["x"][0] == frame["x"][0]
+
+
+def test_nanoseconds_in_a_fraction_of_a_day_are_told(again):
+    frame = described({"x": [DAY + pd.Timedelta(1, "ns")]}, formats={"x": "%td"})
+    with pytest.warns(stb.StbWarning, match="fractions of a millisecond"):
+        assert again(frame, "dta")["x"][0] == DAY
 
 
 @pytest.mark.parametrize(
