@@ -25,12 +25,18 @@ from pandas_stb._meaning.column import Kind
 from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, digits_of
 
 _EXCEL_DIGITS = 10**15 - 1
+_FIRST_WITH_EXPONENT = 1e16  # as Python prints floats
 _RENAMED = "the names {} will be read otherwise"
 _FIRST_DAY = np.datetime64("1900-03-01")  # Excel's calendar is wrong before it
 
 
-def write_text(sep: str, data: Outgoing, path: Path, header: bool = True) -> None:
-    """Write UTF-8 text, with dates in ISO order."""
+def write_text(
+    sep: str, data: Outgoing, path: Path, header: bool = True, point_zero: bool = True
+) -> None:
+    """Write UTF-8 text, with dates in ISO order.
+
+    With `point_zero` a whole float is written as 1.0, and so is read as a float again.
+    """
     columns, names = _bare(data)
     if any(_has_text(column, r"^(?:[=@]|[+-][^\d.-])") for column in columns):
         caution("Some text starts like a formula. For a spreadsheet, save as .xlsx.")
@@ -46,7 +52,10 @@ def write_text(sep: str, data: Outgoing, path: Path, header: bool = True) -> Non
         if column.name in rounded or _is_best_as_given(column, given):
             cells.append(pd.Series(texts_of(given.source), dtype=object))
             continue
-        cells.append(_printable(column).reset_index(drop=True))
+        printable = _printable(column).reset_index(drop=True)
+        if column.kind == "f" and not point_zero:
+            printable = _without_point_zero(printable, column.values)
+        cells.append(printable)
         if column.kind == "m":
             data.lose("the durations in {} became text", column.name)
     frame = pd.DataFrame(dict(zip(names, cells, strict=True)))
@@ -82,6 +91,18 @@ def _printable(column: Column) -> pd.Series:
     if values.dtype == np.float32 and (abs(values) >= EXACT_IN_FLOAT32).any():
         return pd.Series(map(digits_of, values), dtype=object).mask(np.isnan(values))
     return column.source  # whereas `values` are floats wherever there is a gap
+
+
+def _without_point_zero(cells: pd.Series, numbers: np.ndarray) -> pd.Series:
+    """Return the cells of some numbers, with integers for those that are whole."""
+    is_whole = (numbers == np.floor(numbers)) & (abs(numbers) < _FIRST_WITH_EXPONENT)
+    if cells.dtype.kind != "f" or not is_whole.any():
+        return cells
+    has_text = ~is_whole & ~np.isnan(numbers)
+    printable = np.full(len(numbers), None)
+    printable[is_whole] = numbers[is_whole].astype(np.int64)
+    printable[has_text] = numbers[has_text].astype(str)
+    return pd.Series(printable, dtype=object)
 
 
 def _has_delimiters(texts: list[str | None]) -> bool:

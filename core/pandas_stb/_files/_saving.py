@@ -75,7 +75,8 @@ def export(
 ) -> None:
     """Write text whatever the extension, or without a `sep` a workbook."""
     if sep is not None:
-        _write(partial(write_text, sep, header=names), frame, path, replace)
+        write = partial(write_text, sep, header=names, point_zero=False)
+        _write(write, frame, path, replace)
     elif Path(path).suffix.lower() != ".xlsx":
         raise StbError(f"{Path(path).name}: a workbook can be written only as .xlsx.")
     elif not re.fullmatch(r"[^\[\]:*?/\\]{1,31}", sheet):

@@ -63,3 +63,27 @@ def test_a_line_that_only_writes_returns_the_data(tmp_path):
     returned = frame.stb(f'export delimited using "{tmp_path / "a.csv"}"')
     assert returned.equals(frame)
     assert (tmp_path / "a.csv").read_text().split() == ["x", "1", "2"]
+
+
+@pytest.mark.parametrize(
+    ("values", "dtype", "cells"),
+    [
+        ([202400000001, -1], "float64", ["202400000001", "-1"]),
+        ([1967, None], "float64", ["1967", ""]),
+        ([1967, None], "Float64", ["1967", ""]),
+        ([2, 0.1], "float32", ["2", "0.1"]),
+        ([2, 2**30], "float32", ["2", "1073741824"]),
+        ([2, 1 / 3], "float64", ["2", "0.3333333333333333"]),
+        ([2, 1e300], "float64", ["2", "1e+300"]),
+    ],
+)
+def test_whole_numbers_have_no_decimals(tmp_path, values, dtype, cells):
+    frame = pd.DataFrame({"x": pd.Series(values, dtype=dtype), "n": 7})
+    session_in(tmp_path, frame).run("export delimited a")
+    lines = (tmp_path / "a.csv").read_text().splitlines()
+    assert lines[1:] == [f"{cell},7" for cell in cells]
+
+
+def test_save_keeps_whole_floats_as_floats(tmp_path):
+    session_in(tmp_path, pd.DataFrame({"x": [1967.0], "n": 7})).run("save a.csv")
+    assert (tmp_path / "a.csv").read_text() == "x,n\n1967.0,7\n"
