@@ -19,9 +19,11 @@ from pandas_stb._files._characteristics import (
 )
 from pandas_stb._files._clocks import from_stata
 from pandas_stb._files._decoding import codec
+from pandas_stb._files._dta_declarations import declarations_in
 from pandas_stb._files._kinds import Source
 from pandas_stb._files._labelled import labelled, tell_of_lost_tags, with_kinds
 from pandas_stb._files._memory import Limit
+from pandas_stb._meaning.attrs import say
 from pandas_stb._meaning.dates import unit_in
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 
@@ -100,7 +102,8 @@ def read_dta(
         formats, title = list(reader._fmtlist), reader.data_label
         frame, tables = reader.read(), reader.value_labels()  # type: ignore[attr-defined]
     decoder = _Decoder(encoding, reader.version)
-    names = decoder.all(list(frame.columns))
+    raw_names = list(frame.columns)
+    names = decoder.all(raw_names)
     texts = read_characteristics(source.path, reader.version)
     columns, notes, tags = {}, {}, {}
     for name, display, (raw_name, values) in zip(
@@ -137,6 +140,9 @@ def read_dta(
         "label_names": {name: used for name, used in set_names.items() if used},
         "label_sets": {name: sets[name] for name in sets if name not in in_use},
     }
+    for name, raw_name in zip(names, raw_names, strict=True):
+        for key, entry in declarations_in(texts.get(raw_name, {})).items():
+            say(frame.attrs, key, name, entry)
     if decoder.guessed:
         caution(
             f"{source.name} holds text that is not UTF-8, such as {decoder.guessed!r}. "

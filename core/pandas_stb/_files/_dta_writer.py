@@ -17,6 +17,7 @@ import pandas as pd
 from pandas_stb._errors import StbError
 from pandas_stb._files import _characteristics, _clocks
 from pandas_stb._files._dta import MISSING
+from pandas_stb._files._dta_declarations import encoded_declarations
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._outgoing_column import Column
 from pandas_stb._meaning.attrs import said_of
@@ -82,8 +83,6 @@ def write_dta(data: Outgoing, path: Path) -> None:
     formats = [_format(data, c, s) for c, s in zip(columns, stored, strict=True)]
     characteristics = _characteristics_of(data, columns, names, formats)
     data.lose_settings()
-    for column in columns:
-        data.lose_declarations(column)
     records = np.rec.fromarrays([column.values for column in stored])
     sections: dict[str, list[bytes | memoryview]] = {
         "variable_types": [
@@ -125,10 +124,11 @@ def _long_texts(stored: list[_Stored]) -> list[bytes | memoryview]:
 def _characteristics_of(
     data: Outgoing, columns: list[Column], names: list[str], formats: list[str]
 ) -> _characteristics.Characteristics:
-    """Return the notes, and what each column with a clock's format holds."""
+    """Return the notes, SPSS's declarations, and what each clock's format shows."""
     texts = {_characteristics.WHOLE: _notes(data, data.notes, "the data")}
     for column, name, display in zip(columns, names, formats, strict=True):
         texts[name] = _notes(data, column.notes, column.name)
+        texts[name] |= encoded_declarations(column)
         if column.kind in "mM" and _clocks.CLOCK.fullmatch(display):
             kind = _clocks.DURATION if column.kind == "m" else _clocks.MOMENT
             texts[name][_characteristics.CLOCK_KIND] = kind

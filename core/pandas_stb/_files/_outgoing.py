@@ -19,6 +19,7 @@ from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb.sample._frames import ROW
 
 _MOST_LOSSES = 30
+_Losses = dict[str, dict[Hashable, None]]  # the columns, in order, by each wording
 
 
 class Outgoing:
@@ -26,11 +27,16 @@ class Outgoing:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
-        self.losses: dict[str, dict[Hashable, None]] = {}
+        self.losses: _Losses = {}
+        self.omissions: _Losses = {}
 
     def lose(self, what: str, name: Hashable) -> None:
         """Record a loss. In its wording, {} stands for the columns that it befell."""
         self.losses.setdefault(what, {})[name] = None
+
+    def omit(self, what: str, name: Hashable) -> None:
+        """Record the loss of what no command uses, which is worth only a note."""
+        self.omissions.setdefault(what, {})[name] = None
 
     @property
     def title(self) -> str:
@@ -48,14 +54,14 @@ class Outgoing:
         for setting in self.frame.attrs.get("settings") or ():
             self.lose("the settings {} are lost", setting)
         for name in self.frame.attrs.get("response_sets") or ():
-            self.lose("the response sets {} are lost", name)
+            self.omit("the response sets {} are lost", name)
 
     def lose_declarations(self, column: Column) -> None:
         """Record the loss of what only SPSS declares of a column."""
         if column.missing_ranges or column.missing_codes:
             self.lose("SPSS's missing codes of {} are lost", column.name)
         if column.measure:
-            self.lose("the measurement levels of {} are lost", column.name)
+            self.omit("the measurement levels of {} are lost", column.name)
 
     def lose_periods(self, column: Column) -> None:
         """Record that periods become the moments at which they begin, if it has any."""
@@ -93,13 +99,11 @@ class Outgoing:
 
     def warning(self, name: str) -> str:
         """Return what was lost as a message, or ""."""
-        parts = [
-            what.replace("{}", listing(names, 20))
-            for what, names in self.losses.items()
-        ]
-        if len(parts) > _MOST_LOSSES:
-            parts[_MOST_LOSSES:] = [f"and {len(parts) - _MOST_LOSSES:,} more such"]
-        return f"{name} cannot hold it all: {'; '.join(parts)}." if parts else ""
+        return _account(name, self.losses)
+
+    def note(self, name: str) -> str:
+        """Return what was omitted as a message, or ""."""
+        return _account(name, self.omissions)
 
     def column(self, name: Hashable, values: pd.Series) -> Column:
         """Return values with what the frame's attrs say of this name."""
@@ -248,6 +252,13 @@ class Outgoing:
         if short != text:
             self.lose(what, of)
         return short
+
+
+def _account(file: str, losses: _Losses) -> str:
+    parts = [what.replace("{}", listing(names, 20)) for what, names in losses.items()]
+    if len(parts) > _MOST_LOSSES:
+        parts[_MOST_LOSSES:] = [f"and {len(parts) - _MOST_LOSSES:,} more such"]
+    return f"{file} cannot hold it all: {'; '.join(parts)}." if parts else ""
 
 
 def _may_be_positions(index: pd.Index) -> bool:

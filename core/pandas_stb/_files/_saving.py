@@ -18,6 +18,7 @@ from pandas_stb._files._dta_writer import write_dta
 from pandas_stb._files._kinds import COMPRESSED
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._sav_writer import write_sav
+from pandas_stb._telling import tell
 from pandas_stb._writing import written
 from pandas_stb.sample._varlist import is_dask, labels_of
 
@@ -97,5 +98,7 @@ def _write(
         except Exception as error:  # each library has its own errors for unfit data
             reason = " ".join(str(error).split())[:200]
             raise StbError(f"Cannot write {name}: {reason}") from error
+    if omitted := data.note(name):
+        tell(omitted)
     if lost := data.warning(name):
         caution(lost)

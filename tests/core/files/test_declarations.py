@@ -6,6 +6,7 @@ import pyreadstat
 import pytest
 
 import pandas_stb as stb
+from references.files import session_in
 
 RANGES = {"unused": [99], "wide": [{"lo": 90, "hi": 99}, -1], "word": ["DK"]}
 
@@ -32,7 +33,7 @@ def stored(path):
 @pytest.mark.parametrize(
     "part", ["missing_ranges", "variable_measure", "variable_display_width", "notes"]
 )
-@pytest.mark.parametrize("via", ["sav", "feather"])
+@pytest.mark.parametrize("via", ["sav", "feather", "dta"])
 def test_declarations_are_kept(survey, tmp_path, part, via):
     survey.fillna(0).stb.save(tmp_path / f"b.{via}")
     stb.read(tmp_path / f"b.{via}").stb.save(tmp_path / "c.sav")
@@ -58,14 +59,38 @@ def test_missing_text_is_told(survey, tmp_path):
         survey.assign(word=["ab", None, "ab"]).stb.save(tmp_path / "b.sav")
 
 
-@pytest.mark.parametrize("kind", ["dta", "csv", "xlsx"])
-@pytest.mark.parametrize(
-    "lost", ["missing codes of 'unused'", "measurement levels of", "response sets"]
-)
-def test_other_formats_tell_of_the_loss(survey, tmp_path, kind, lost):
-    survey.attrs["response_sets"] = {"media": {}}
-    with pytest.warns(stb.StbWarning, match=lost):
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_bare_formats_tell_of_the_lost_codes(survey, tmp_path, kind):
+    with pytest.warns(stb.StbWarning, match="missing codes of 'unused'"):
         survey.stb.save(tmp_path / f"b.{kind}")
+
+
+def test_letters_get_their_codes_back_after_a_dta(survey, tmp_path):
+    survey.stb.save(tmp_path / "b.dta")
+    stb.read(tmp_path / "b.dta").stb.save(tmp_path / "c.sav")
+    assert stored(tmp_path / "c.sav")[0]["wide"].to_list() == [95, -1, 3]
+
+
+@pytest.mark.parametrize("edited", [b'{".a": 9 ', b'{".A": 9}', b'[".a", 9]'])
+def test_a_characteristic_that_was_spoilt_is_ignored(tmp_path, edited):
+    frame, path = pd.DataFrame({"x": [1.0]}), tmp_path / "a.dta"
+    frame.attrs = {"missing_codes": {"x": {".a": 9}}}
+    frame.stb.save(path)
+    path.write_bytes(path.read_bytes().replace(b'{".a": 9}', edited))
+    assert not stb.read(path).attrs.get("missing_codes")
+
+
+@pytest.mark.parametrize(
+    ("kind", "attrs", "note"),
+    [
+        ("csv", {"measures": {"x": "scale"}}, "measurement levels of 'x'"),
+        ("dta", {"response_sets": {"media": {}}}, "response sets 'media'"),
+    ],
+)
+def test_what_no_command_uses_is_only_noted(tmp_path, kind, attrs, note):
+    frame = pd.DataFrame({"x": [1.0]})
+    frame.attrs = attrs
+    assert note in str(session_in(tmp_path, frame).run(f"save a.{kind}"))
 
 
 def test_codes_without_a_declaration_are_declared_as_a_range(tmp_path):

@@ -214,8 +214,8 @@ def test_a_label_whose_code_has_no_place(saved, kind, cells, labels, kept, loss)
         ("xlsx", {"variable_notes": {"x": ["a"]}}, "the notes on 'x'"),
         ("sav", {"variable_notes": {"x": ["a"]}}, "the notes on 'x'"),
         ("csv", {"notes": ["a", "b"]}, "the data's notes, such as 'a',"),
-        ("dta", {"missing_ranges": {"x": [[9, 9]]}}, "SPSS's missing codes of 'x'"),
-        ("dta", {"missing_codes": {"x": {".a": 9}}}, "SPSS's missing codes of 'x'"),
+        ("csv", {"missing_ranges": {"x": [[9, 9]]}}, "SPSS's missing codes of 'x'"),
+        ("csv", {"missing_codes": {"x": {".a": 9}}}, "SPSS's missing codes of 'x'"),
         ("parquet", {"made": NOON}, "the attrs 'made'"),
     ],
 )
