@@ -53,7 +53,7 @@ def write_text(
             cells.append(pd.Series(texts_of(given.source), dtype=object))
             continue
         printable = _printable(column).reset_index(drop=True)
-        if column.kind == "f" and not point_zero:
+        if column.meaning.kind is Kind.NUMBER and not point_zero:
             printable = _without_point_zero(printable, column.values)
         cells.append(printable)
         if column.kind == "m":
@@ -95,8 +95,10 @@ def _printable(column: Column) -> pd.Series:
 
 def _without_point_zero(cells: pd.Series, numbers: np.ndarray) -> pd.Series:
     """Return the cells of some numbers, with integers for those that are whole."""
+    if cells.dtype == object:
+        return cells.str.removesuffix(".0")
     is_whole = (numbers == np.floor(numbers)) & (abs(numbers) < _FIRST_WITH_EXPONENT)
-    if cells.dtype.kind != "f" or not is_whole.any():
+    if not is_whole.any():
         return cells
     has_text = ~is_whole & ~np.isnan(numbers)
     printable = np.full(len(numbers), None)
