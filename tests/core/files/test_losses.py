@@ -166,11 +166,11 @@ def test_a_long_double_is_rounded_only_if_it_has_more_digits(saved):
     assert ("rounded to about 16 digits" in losses) == (thirds[1] != 1 / 3)
 
 
-@pytest.mark.parametrize("display", ["%td", "%tm"])
-def test_a_format_does_not_cut_the_time_off_a_date(saved, display):
+@pytest.mark.parametrize(("display", "stored"), [("%td", "%td"), ("%tm", "%tc")])
+def test_a_format_does_not_cut_the_time_off_a_date(saved, display, stored):
     moments = [pd.Timestamp("2020-02-01"), NOON]
     frame, _ = saved("dta", {"x": moments}, formats={"x": display})
-    assert (frame["x"].tolist(), frame.attrs["formats"]) == (moments, {"x": "%tc"})
+    assert (frame["x"].tolist(), frame.attrs["formats"]) == (moments, {"x": stored})
 
 
 def test_the_format_of_another_package_gives_way_to_statas(saved):

@@ -114,11 +114,14 @@ def saved_format(path, values, display=""):
         ([4.5, 5], "", "F8.2"),
         (pd.to_datetime(["2020-02-29", None]), "", "DATE11"),
         (pd.to_datetime(["2020-02-29", None]), "%tc", "DATETIME20"),
-        (pd.to_datetime(["2020-02-29 00:00", "2020-03-01 06:00"]), "%td", "DATETIME20"),
+        (pd.to_datetime(["2020-02-29 00:00", "2020-03-01 06:00"]), "%td", "DATE11"),
+        (pd.to_datetime(["2020-02-29 00:00", "2020-03-01 06:00"]), "", "DATETIME20"),
         (pd.to_timedelta(["25h"]), "", "TIME8"),
     ],
 )
-def test_a_saved_format_shows_the_whole_value(tmp_path, values, given, display):
+def test_a_saved_format_suits_the_values_and_their_unit(
+    tmp_path, values, given, display
+):
     assert saved_format(tmp_path, values, given) == display
 
 
