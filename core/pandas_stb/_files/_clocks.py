@@ -25,6 +25,16 @@ _YEAR = 366 * _SECONDS_A_DAY
 # A format of Stata's that shows the clock alone, and the one that we give durations.
 CLOCK = re.compile(r"%-?t[cC][HhMmSs:._]*(HH|hH|MM:SS)[HhMmSs:._]*")
 ELAPSED = "%tcHH:MM:SS"
+# SPSS's formats of dates, with those of Stata that show the same.
+STATA_FOR_SPSS = {
+    "ADATE8": "%tdNN/DD/YY",
+    "ADATE10": "%tdNN/DD/CCYY",
+    "EDATE8": "%tdDD.NN.YY",
+    "EDATE10": "%tdDD.NN.CCYY",
+    "SDATE8": "%tdYY/NN/DD",
+    "SDATE10": "%tdCCYY/NN/DD",
+}
+SPSS_FOR_STATA = {stata: spss for spss, stata in STATA_FOR_SPSS.items()}
 _SPSS_FORMATS = {
     DAY: "[AEJS]?DATE|MOYR|QYR|WKYR",
     MOMENT: "DATETIME|YMDHMS",

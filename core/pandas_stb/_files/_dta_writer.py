@@ -263,6 +263,8 @@ def _text(data: Outgoing, column: Column, number: int) -> _Stored:
 def _format(data: Outgoing, column: Column, stored: _Stored) -> str:
     """Return a column's own format if Stata has it for such values, or the usual."""
     display = column.display
+    if column.kind == "M":
+        display = _clocks.STATA_FOR_SPSS.get(display, display)
     if foreign := re.fullmatch(r"(F|COMMA|)([0-9]+)\.?([0-9]*)", display):
         name, width, decimals = foreign.groups()  # of SPSS or SAS
         display = f"%{width}.{decimals or 0}f{'c' if name == 'COMMA' else ''}"

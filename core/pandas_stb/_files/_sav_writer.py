@@ -9,7 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._files._clocks import DAY, DURATION, MOMENT, SPSS_EPOCH, kind_in
+from pandas_stb._files._clocks import (
+    DAY,
+    DURATION,
+    MOMENT,
+    SPSS_EPOCH,
+    SPSS_FOR_STATA,
+    kind_in,
+)
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._outgoing_column import Column
 from pandas_stb._files._sav_declaring import missing_of, put_codes
@@ -181,6 +188,7 @@ def _kind_of_format(column: Column) -> str:
 def _format(data: Outgoing, column: Column, needed: str) -> str:
     """Return a column's own format if SPSS has it for such values, or `needed`."""
     display = column.display.removesuffix(".")  # as SAS ends its formats
+    display = SPSS_FOR_STATA.get(display, display)
     if stata := re.fullmatch(r"%-?0?([0-9]+)\.([0-9]+)f(c?)", display):
         display = f"{'COMMA' if stata[3] else 'F'}{stata[1]}.{stata[2]}"
     if _fits(display, column):

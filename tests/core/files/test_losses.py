@@ -174,7 +174,7 @@ def test_a_format_does_not_cut_the_time_off_a_date(saved, display, stored):
 
 
 def test_the_format_of_another_package_gives_way_to_statas(saved):
-    frame, _ = saved("dta", {"x": [NOON.normalize()]}, formats={"x": "ADATE10"})
+    frame, _ = saved("dta", {"x": [NOON.normalize()]}, formats={"x": "JDATE7"})
     assert frame.attrs["formats"] == {"x": "%td"}
 
 

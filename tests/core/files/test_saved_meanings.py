@@ -297,3 +297,12 @@ def test_export_tells_of_letters_in_a_column_without_labels(tmp_path):
 def test_export_leaves_text_alone_under_stale_labels(tmp_path):
     frame = described({"x": ["v1.0"]}, value_labels={"x": SEX})
     assert exported(tmp_path, frame) == ["v1.0"]
+
+
+@pytest.mark.parametrize(
+    ("spss", "stata"), [("ADATE10", "%tdNN/DD/CCYY"), ("EDATE8", "%tdDD.NN.YY")]
+)
+def test_the_order_of_day_and_month_passes_between_packages(again, spss, stata):
+    frame = again(described({"x": [DAY]}, formats={"x": spss}), "dta")
+    assert frame.attrs["formats"] == {"x": stata}
+    assert again(frame, "sav").attrs["formats"] == {"x": spss}
