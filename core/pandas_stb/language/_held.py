@@ -40,6 +40,13 @@ class _Waiting(NamedTuple):
             return _labels_in_doubt(frame, self.doubt) != self.labels
         return meaning_of(frame, self.column).unit in ("c", "C")
 
+    def renamed(self, name: Hashable, frame: pd.DataFrame) -> "_Waiting":
+        """Return the same doubt about a column that now has another name."""
+        doubt = self.doubt
+        if isinstance(doubt, LabelDoubt):
+            doubt = doubt._replace(column=name)
+        return _Waiting(doubt, name, self.place, _labels_in_doubt(frame, doubt))
+
 
 def _labels_in_doubt(frame: pd.DataFrame, doubt: Doubt) -> tuple[str | None, ...]:
     """Return the name of a column's labels, and those of the codes in doubt."""
@@ -128,6 +135,12 @@ class Held:
         A command that wrote no value has made no use of a column, even if it names it.
         """
         frame = self._state.frame()
+        if names := _new_names(columns, frame.columns, written):
+            self._waiting = [
+                w.renamed(names[w.column], frame) if w.column in names else w
+                for w in self._waiting
+            ]
+            return
         if written == []:
             self._waiting = [w for w in self._waiting if not w.is_mended(frame)]
             return
@@ -155,6 +168,16 @@ class Held:
                 return
         if doubt.message not in told.warnings:
             told.warnings.append(caution(doubt.message))
+
+
+def _new_names(
+    old: pd.Index, new: pd.Index, written: list[Hashable] | None
+) -> dict[Hashable, Hashable]:
+    """Return the new names by the old, if a command did nothing but rename columns."""
+    if not written or len(old) != len(new):
+        return {}
+    names = {was: now for was, now in zip(old, new, strict=True) if was != now}
+    return names if set(names.values()) == set(written) else {}
 
 
 def _may_name(text: str, column: Hashable, columns: pd.Index) -> bool:

@@ -20,6 +20,9 @@ def run(script):
     [
         f"{SHIFT}; {MEND}",
         f"{SHIFT}; drop sex",
+        f"{SHIFT}; rename sex female; {MEND}",
+        f"{SHIFT}; rename (a sex) (sex a); {MEND}",
+        "gen double z = t; rename z y; format y %tc",
         f'{SHIFT}; label variable sex "Sex"; gen b = a * 2; drop if a > 1; {MEND}',
         f"{SHIFT}; replace sex = . if sex > 0; {MEND}",
         f"foreach v in sex {{; {SHIFT}; }}; {MEND}",
@@ -48,6 +51,7 @@ def test_what_the_next_lines_mend_draws_no_warning(script):
         f"keep if sex == 1; {MEND}",
         f"if sex[1] == 0 gen b = 1; {MEND}",
         "rename sex gender",
+        f"rename sex gender; gen b = gender; {MEND}",
         "collapse (mean) m = sex",
     ],
 )
