@@ -48,7 +48,8 @@ def _along_rows(
         ):
             return _of_mixed_dates(request, statistic, located)
         columns = [as_counted(request.frame, each) for each in columns]
-        display = columns[0].display if located else ""
+        displays = (each.display for each in columns if each.display)
+        display = next(displays, "") if located else ""
     else:
         columns, display = list(map(request.bare, columns)), ""
     if any(has_long_ids(each.values) for each in columns):

@@ -45,13 +45,14 @@ def has_parts_of_periods(column: Meaning) -> bool:
 
 
 def as_counted(frame: pd.DataFrame, column: Meaning) -> Meaning:
-    """Return dates as numbers with a date's format, and record a guessed unit."""
+    """Return dates as numbers with their format, if any, and record a guessed unit."""
     if column.is_numeric or not column.unit:
         return column
     name = column.source.name
     if in_undeclared_milliseconds(column) and has_column(frame, name):
         Labels(frame).record_unit(name, column.unit)
-    display = "" if column.kind is Kind.DURATION else f"%t{column.unit}"
+    is_bare = column.kind is Kind.DURATION or column.unit_is_guessed
+    display = "" if is_bare else f"%t{column.unit}"
     if display and column.display.startswith(display):
         display = str(column.display)  # with its details, and now that of numbers
     return Meaning(pd.Series(column.numbers, name=name), display)

@@ -32,6 +32,10 @@ _PICK_A_VALUE = {
 }
 
 
+class _WrittenFunction(str):
+    """The name of a function on a command line, where Stata's arithmetic holds."""
+
+
 def _function(name: str) -> Any:
     if name not in FUNCTIONS:
         hint = near_miss(name, FUNCTIONS)
@@ -51,7 +55,7 @@ def _egen_line(text: str, reader: Reader) -> dict[str, Any]:
         storage = "long" if function in WHOLE else reader.state.storage
     return {
         "name": name,
-        "function": function,
+        "function": _WrittenFunction(function),
         "of": _argument(function, argument, reader) if argument.strip() else None,
         "storage": storage,
     }
@@ -192,7 +196,8 @@ def egen(
     }
     given = {key: value for key, value in named.items() if value is not None}
     _check_options(function, given)
-    request = Request(df, new_column(df, name, "egen"), of, where, by)
+    is_from_a_line = isinstance(function, _WrittenFunction)
+    request = Request(df, new_column(df, name, "egen"), of, where, by, is_from_a_line)
     result = _function(function)(request, **given)
     if not isinstance(result, Meaning):
         result = Meaning(pd.Series(result, copy=not result.flags.writeable))

@@ -5,14 +5,14 @@ It returns an array of numbers, or a `Meaning` if the values may be of another k
 
 from collections.abc import Callable
 from functools import partial, reduce
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import positive, whole_number
+from pandas_stb.checks import caution, listing, positive, quote, whole_number
 from pandas_stb.data import (
     Groups,
     Labels,
@@ -26,7 +26,7 @@ from pandas_stb.language import Numbers, numlist
 from pandas_stb.report import cell
 from pandas_stb.sample import Bools, Columns, Floats, Ints
 from stb_columns.across import ACROSS
-from stb_columns.bounds import code_of, is_gap, places_among
+from stb_columns.bounds import as_stored, code_of, is_gap, places_among
 from stb_columns.cells import numbers_column, only_in, times_as_text
 from stb_columns.fill import fill
 from stb_columns.mode import mode
@@ -181,12 +181,27 @@ def _cut(
     if label:
         titles = [f"{cell(code_of(limit))}-" for limit in limits[:-1]]
         Labels(request.frame).attach(request.name, dict(enumerate(titles)))
+    if request.is_from_a_line and values.exact_numbers.dtype == np.float32:
+        _warn_of_rows_just_below(limits, values)
+        values = Meaning(pd.Series(values.numbers, copy=False), values.display)
     places = places_among(limits, values, above=True) - 1
     places[places == len(limits) - 1] = -1
     if icodes or label or at is None:
         return Meaning(pd.Series(np.arange(len(limits) - 1.0))).take(places)
     lower_limits = numbers_column(limits[:-1], request.name)
     return Meaning(lower_limits, values.display if values.unit else "").take(places)
+
+
+def _warn_of_rows_just_below(limits: list[float], values: Meaning) -> None:
+    """Warn of float32 values that look like a limit, and as doubles are less."""
+    stored = as_stored(limits, values)
+    is_missed = (stored.astype(float) < limits) & np.isin(stored, values.exact_numbers)
+    if missed := list(compress(limits, is_missed)):
+        caution(
+            f"{quote(values.source.name)} is a float, which holds {listing(missed)} as "
+            "slightly less. As in Stata, those rows fall below that limit. To have "
+            "them above it, lower the limit a little."
+        )
 
 
 OF_COLUMNS: dict[str, Callable[..., Any]] = {**ACROSS, "group": _group, "tag": _tag}

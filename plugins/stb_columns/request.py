@@ -70,6 +70,7 @@ class Request:
     of: Any
     where: Where
     by: Columns
+    is_from_a_line: bool = False
 
     @cached_property
     def rows(self) -> Bools | None:
@@ -155,9 +156,9 @@ class Request:
     def dated(self, values: Meaning) -> Meaning:
         """Return values for a result that is a date if they are.
 
-        Dates count in their unit, as in Stata, and the result has their format. Times
-        stay real dates if they have a zone, or if nobody declared their unit, and
-        so do durations without a format.
+        Dates count in their unit, as in Stata, and the result has their format if they
+        have one. Times stay real dates if they have a zone, or if nobody declared their
+        unit, and so do durations without a format.
         """
         if must_stay_dates(values) or must_stay_durations(values):
             return values

@@ -36,8 +36,8 @@ def test_a_statistic_of_times_is_a_time(function, zone):
 
 
 @pytest.mark.parametrize("line", ["egen y = mean(d), by(g)", "egen y = rowmin(d d)"])
-def test_a_statistic_of_days_is_their_number_with_a_date_format(line):
-    frame = VISITS.stb(line)
+def test_a_statistic_of_days_is_their_number_with_their_format(line):
+    frame = VISITS.stb.format("d", "%td").stb(line)
     assert (frame["y"][2], frame.attrs["formats"]["y"]) == (21916, "%td")
     assert "date_units" not in frame.attrs
 
@@ -203,3 +203,24 @@ def test_durations_as_bare_numbers_are_warned_of(call):
 def test_a_fraction_of_a_month_has_no_date_format(call, display):
     frame = pd.DataFrame({"m": [724, 725], "n": 725}).stb.format("m n", "%tm")
     assert frame.stb(f"egen y = {call}").attrs["formats"].get("y") == display
+
+
+@pytest.mark.parametrize(
+    "call", ["min(d)", "rowmax(d d)", "mode(d), minmode", "cut(d), at(21915 22000)"]
+)
+def test_days_without_a_format_give_plain_numbers(call):
+    frame = VISITS.stb(f"egen y = {call}")
+    assert frame["y"][0] == 21915
+    assert "y" not in frame.attrs.get("formats", {})
+
+
+def test_cut_on_a_line_compares_in_double_precision_as_stata_does():
+    frame = pd.DataFrame({"x": np.float32([5.7, 6.4])})
+    with pytest.warns(stb.StbWarning, match="holds 5.7 as slightly less"):
+        cut = frame.stb("egen y = cut(x), at(5 5.7 6.4 7) icodes")
+    assert cut["y"].to_list() == [0, 2]
+
+
+def test_cut_on_a_line_is_silent_if_precision_decides_no_row():
+    frame = pd.DataFrame({"x": np.float32([5.8, 6.4])})
+    assert frame.stb("egen y = cut(x), at(5.7 6.4 7) icodes")["y"].to_list() == [0, 1]
