@@ -84,7 +84,7 @@ def mvdecode(
         that is named by itself and has a date's format.
     mv : number, date, list, dict or str
         The codes. A dict, ``{-9: ".a", 99: ".b"}``, or Stata's text keeps them apart,
-        and moves their labels to the letters.
+        and copies their labels to the letters.
     where : mask, str or callable, optional
         Selects rows.
     """
@@ -123,7 +123,7 @@ def mvdecode(
         }
         warn_of_declared_codes(column, rows, declared, missed)
         if column.exact_numbers.dtype != object or df[name].dtype.kind == "f":
-            _move_labels(labels, column, letters, rows)
+            _copy_labels(labels, column, letters, rows)
     return df
 
 
@@ -190,7 +190,7 @@ def _gap(written: str | float | None) -> float:
     return np.nan if written is None else numlist(written)[0]
 
 
-def _move_labels(
+def _copy_labels(
     labels: Labels, column: Meaning, letters: dict[Any, str], rows: Bools | None
 ) -> None:
     """Give each letter the label of the codes that became it, if that fits its rows.
@@ -216,8 +216,6 @@ def _move_labels(
         texts = list(dict.fromkeys(old[code] for code in codes if code in old))
         if len(texts) == 1:
             new[letter] = texts[0]
-            for code in arrived if rows is None else ():
-                new.pop(code, None)
         elif texts:
             labels.doubt(
                 name,

@@ -138,6 +138,8 @@ class NumberRecoder(Recoder):
         changes = list(zip(hits, outcomes, strict=True))[::-1]
         if not column.is_numeric:
             return self._recoded_dates(frame, changes, in_place)
+        if in_place and column.unit and self._leaves_only_codes(hits):
+            Labels(frame).set_format(self.name, "")
         keep_type = in_place or column.source.dtype.kind in "iu"
         values = changed_numbers(frame, column, changes, keep_type=keep_type)
         if not column.ordered or not isinstance(values.dtype, pd.CategoricalDtype):
@@ -145,6 +147,13 @@ class NumberRecoder(Recoder):
         if column.categories is not None and column.categories.is_monotonic_increasing:
             return values.cat.reorder_categories(values.cat.categories.sort_values())
         return self._in_order(Meaning(values).values)
+
+    def _leaves_only_codes(self, hits: list[Bools]) -> bool:
+        """Tell whether the rules give codes, and leave no date in the column."""
+        numbered = [rule for rule in self.rules if not is_gap(self._number(rule.value))]
+        are_codes = [rule.label or _looks_like_a_code(rule.value) for rule in numbered]
+        is_left = ~np.isnan(self.column.numbers) & ~np.logical_or.reduce(hits)
+        return bool(are_codes) and all(are_codes) and not is_left.any()
 
     def _recoded_dates(
         self, frame: pd.DataFrame, changes: list[tuple[Bools, float]], in_place: bool
@@ -159,10 +168,13 @@ class NumberRecoder(Recoder):
         gives_dates = any(isinstance(rule.value, _MOMENTS) for rule in self.rules)
         gives_numbers = any(_is_number(rule.value) for rule in self.rules)
         matches_dates = any(isinstance(end, _MOMENTS) for end in ends)
-        gives_codes = gives_numbers and (matches_dates or bool(self.titles))
+        hits = [hit for hit, _ in changes]
+        gives_codes = gives_numbers and (
+            matches_dates or bool(self.titles) or self._leaves_only_codes(hits)
+        )
         stays_dates = gives_dates or (in_place and not gives_codes)
 
-        decided = np.logical_or.reduce([hit for hit, _ in changes])
+        decided = np.logical_or.reduce(hits)
         left_over = not stays_dates and (self._selected_numbers & ~decided).any()
         if left_over or any(map(_is_number, ends)) or (stays_dates and gives_numbers):
             as_bare_numbers(frame, self.column)  # which tells of a unit that is guessed

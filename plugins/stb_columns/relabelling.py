@@ -21,15 +21,19 @@ def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
         return
     held, titles = recoder.codes_held(), recoder.titles
     moves = recoder.moves(list(dict.fromkeys([*old, *held])))
-    for code in labels.gap_codes(name).values():
+    decoded = _decoded_codes(labels, name).difference(held)
+    for code in [*labels.gap_codes(name).values(), *decoded]:
         if code not in held:  # its rows hold a letter, which no number matches
             moves.pop(code, None)
     changed = [code for code in held if moves.get(code, code) not in (code, ".")]
     if recoder.rows is not None or _were_meant_for_new_codes(old, held, moves):
         new = old
         doubts = [moves[code] for code in changed if code in old]
+        if recoder.rows is None and not _may_be_of_old_codes(old, held, moves):
+            doubts = []
     else:
-        new = _moved(old, held, moves)
+        taken = {moves[code] for code in changed if code in old} & decoded
+        new = _moved({c: old[c] for c in old if c not in taken}, held, moves)
         doubts = [
             moves[code]
             for code in changed
@@ -50,6 +54,13 @@ def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
         tell(f"The value labels of {quote(name)} followed their codes, where they fit.")
     if new != old:
         labels.refit(name, new)
+
+
+def _decoded_codes(labels: Labels, name: Hashable) -> set[Any]:
+    """Return the codes that share their label with a letter, but for SPSS's."""
+    of_letters = set(labels.gaps(name).values())
+    codes = {code for code, text in labels.values(name).items() if text in of_letters}
+    return codes.difference(labels.gap_codes(name).values())
 
 
 def refit_declared_codes(labels: Labels, name: Hashable, recoder: Recoder) -> None:
@@ -92,14 +103,21 @@ def _moved_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> _ByCode:
 
 def _were_meant_for_new_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> bool:
     """Tell whether the labels fit only now, as 0 and 1 do once 1 and 2 became those."""
-    numbers = [code for code in held if not _is_gap(moves.get(code, code))]
+    numbers = [code for code in held if code in moves and not _is_gap(moves[code])]
     before = [code for code in numbers if not _is_gap(code)]
-    after = {moves.get(code, code) for code in numbers}
+    after = {moves[code] for code in numbers}
     return (
         any(code not in old for code in before)
         and all(code in old for code in after)
         and not after.issubset(held)
     )
+
+
+def _may_be_of_old_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> bool:
+    """Tell whether labelled codes lose their rows, or only change places."""
+    after = {code: moves.get(code, code) for code in held}
+    left = {code for code in held if code in old and after[code] not in (code, ".")}
+    return not left.issubset(after.values()) or left == {after[code] for code in left}
 
 
 def _moved(old: _ByCode, held: list[Any], moves: _ByCode) -> _ByCode:
@@ -109,17 +127,20 @@ def _moved(old: _ByCode, held: list[Any], moves: _ByCode) -> _ByCode:
         sources.setdefault(moves.get(code, code), []).append(code)
     new = {}
     for code, pooled in sources.items():
-        # Gaps that join a code which stays are given that code's meaning.
-        stays = code in pooled
-        texts = {old.get(c) for c in pooled if c in old or not (stays and _is_gap(c))}
+        # What has no label and joins a labelled code is given that code's meaning.
+        stays = code in pooled and code in old
+        texts = {old.get(c) for c in pooled if c in old or not stays}
         if code in old and code not in moves:
             new[code] = old[code]
         elif len(texts) == 1 and None not in texts and code != ".":
             new[code] = texts.pop()
     for code, text in old.items():
         # No row has this code now, and a column that shares the labels may need it.
-        absorbed = moves.get(code) == "." or (
-            moves.get(code) in old and moves[code] not in moves
+        became_a_gap = _is_gap(moves.get(code)) and not _is_gap(code)
+        absorbed = (
+            moves.get(code) == "."
+            or became_a_gap
+            or (moves.get(code) in old and moves[code] not in moves)
         )
         if absorbed and code not in sources:
             new[code] = text

@@ -12,6 +12,7 @@ from pandas_stb._errors import caution, listing, quote
 from pandas_stb._meaning.attrs import (
     BY_COLUMN,
     keep_set_of,
+    said_of,
     say,
 )
 from pandas_stb._meaning.by_column import entries_of
@@ -61,13 +62,21 @@ def set_labels(
 ) -> None:
     """Replace what is said of some columns, and take the sources' sets of labels.
 
-    A column stays tied to a named set only if that has just its labels.
+    A column whose labels are not just those of its named set, as after ``recode``,
+    stays tied to it unless a source has another set of that name.
     """
     attrs, before = frame.attrs, all_said(frame)
     changed = {c: said for c, said in columns.items() if said != before.get(c, {})}
     others = [s.attrs.get("label_sets") or {} for s in sources if s is not frame]
     has_names = any("label_names" in said for said in changed.values())
     sets = Labels(frame).sets() if has_names or any(others) else {}
+    disputed = {
+        name
+        for source in sources
+        if has_names and source is not frame
+        for name, labels in Labels(source).sets().items()
+        if sets.get(name, labels) != labels
+    }
     for defined in others:
         for name, labels in entries_of(defined):
             if name not in sets:
@@ -81,7 +90,9 @@ def set_labels(
             say(attrs, key, column, _unshared(entry))
         if name := said.get("label_names"):
             labels = _of_codes(said)
-            if sets.setdefault(name, labels) != labels:
+            is_defined = bool(said_of(attrs, "label_sets", name))
+            may_differ = is_defined and name not in disputed
+            if sets.setdefault(name, labels) != labels and not may_differ:
                 say(attrs, "label_names", column, None)
 
 
@@ -164,11 +175,22 @@ def united(parts: Sequence[Part], name: Hashable, clashes: Clashes) -> Said:
             labels = part.said.get(key, {})
             if not len(part.cells) and labels_fit(said[key], labels):
                 said[key] = said[key] | labels
+    if _mixes_sets(said, parts):
+        del said["label_names"]
     said["missing_codes"] = _united_missing_codes(with_rows, name, clashes)
     said["missing_ranges"] = _united_ranges(with_rows, name, clashes)
     notes = (note for part in parts for note in part.said.get("variable_notes", ()))
     said["variable_notes"] = list(dict.fromkeys(notes))
     return {key: entry for key, entry in said.items() if entry}
+
+
+def _mixes_sets(said: Said, parts: Sequence[Part]) -> bool:
+    """Tell whether labels from outside a column's named set have changed its labels."""
+    if not (name := said.get("label_names")):
+        return False
+    labelled = [part.said for part in parts if _of_codes(part.said)]
+    tied = [_of_codes(each) for each in labelled if each.get("label_names") == name]
+    return len(tied) < len(labelled) and _of_codes(said) not in tied
 
 
 def _united_labels(

@@ -139,3 +139,31 @@ def test_recode_gives_an_answer_no_declared_code():
 def test_declared_codes_follow_their_letters(rules, codes):
     recoded = run(f"recode q {rules}", as_read_from_spss())
     assert recoded.attrs["missing_codes"] == {"q": codes}
+
+
+@pytest.mark.parametrize("line", ["mvdecode q, mv(3 = .a)", "recode q (3 = .a)"])
+def test_a_code_that_comes_back_from_a_letter_has_its_label(line):
+    decoded = run(f"{line}; replace q = 3 if q == .a; decode q, gen(z)")
+    assert decoded["z"].to_list() == ["Low", "Mid", "High"]
+
+
+def test_a_decoded_code_takes_the_label_of_one_that_moves_in():
+    recoded = run("mvdecode q, mv(3 = .a); recode q (2 = 3)")
+    assert labels_of(recoded) == {1: "Low", 3: "Mid", ".a": "High"}
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        'save "{file}"; mvdecode q, mv(3 = .a); append using "{file}"',
+        "rename (q r) (q1 q2); mvdecode q1, mv(3 = .a); mvdecode q2, mv(2 = .b); "
+        "gen i = _n; reshape long q, i(i) j(j)",
+        "mvdecode q, mv(3 = .a); gen i = _n; gen j = 1; reshape wide q, i(i) j(j); "
+        "rename q1 q",
+    ],
+    ids=["append", "long", "wide"],
+)
+def test_a_decoded_column_stays_tied_in_a_new_table(script, tmp_path):
+    script = script.format(file=tmp_path / "a.dta")
+    labels = labels_of(run(f'{script}; label define ag 1 "A", modify'))
+    assert (labels[1], labels[".a"]) == ("A", "High")

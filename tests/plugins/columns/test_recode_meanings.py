@@ -39,7 +39,8 @@ def lettered():
         "(3 = .)": SCALE,
         "(9 = 3)": SCALE,
         "(1 . = 1)": SCALE,
-        "(3 = .a)": {1: "Low", 2: "Mid", ".a": "High"},
+        "(3 = .a)": SCALE | {".a": "High"},
+        "(2 9 = 2)": SCALE,
         '(1 2 = 0 "Less")': {0: "Less", 3: "High"},
         '(3 = 2 "More")': {1: "Low", 2: "More"},
     }.items(),
@@ -54,9 +55,10 @@ def test_labels_follow_their_codes(rules, expected):
     [
         ([1, 2, 3], {3: 2}, None),
         ([1, 2, 3], {1: 3, 3: 1}, "x > 1"),
-        ([2, 3, 4], {2: 1, 3: 2, 4: 3}, None),
+        ([1, 2, 9], {1: 3, 3: 1, 9: 2}, None),
+        ([1, 3, 9], {1: 3, 3: 1, 9: 2}, None),
     ],
-    ids=["absorbed", "in some rows", "labelled beforehand"],
+    ids=["absorbed", "in some rows", "perhaps labelled beforehand", "swapped"],
 )
 def test_labels_in_doubt_stay_with_a_warning(values, rules, where):
     with pytest.warns(stb.StbWarning, match="may no longer fit"):
@@ -180,11 +182,9 @@ def test_mvdecode_gives_letters_to_any_type(dtype):
     assert texts(frame.stb.mvdecode("x", mv={-9: ".a", -8: ".b"})) == [".a", ".b", "4"]
 
 
-@pytest.mark.parametrize(
-    ("where", "expected"),
-    [(None, {1: "Yes", ".a": "No"}), ("x < 0", {1: "Yes", -9: "No", ".a": "No"})],
-)
-def test_mvdecode_moves_a_label_to_its_letter(where, expected):
+@pytest.mark.parametrize("where", [None, "x < 0"])
+def test_mvdecode_copies_a_label_to_its_letter(where):
+    expected = {1: "Yes", -9: "No", ".a": "No"}
     frame = labelled([1, -9], {1: "Yes", -9: "No"})
     assert labels_of(frame.stb.mvdecode("x", mv={-9: ".a"}, where=where)) == expected
 
@@ -233,9 +233,9 @@ def test_letters_named_beside_a_dot_draw_no_warning():
     assert lettered().stb.recode("x", "(. .a/.d = 9)")["x"].to_list() == [1, 9, 9, 9, 9]
 
 
-def test_a_code_that_takes_in_unlabelled_ones_by_a_rule_loses_its_label():
+def test_a_code_that_takes_in_unlabelled_ones_by_a_rule_keeps_its_label():
     recoded = labelled([1, 2, 3], {1: "Low", 3: "High"}).stb.recode("x", "(1/2 = 1)")
-    assert labels_of(recoded) == {3: "High"}
+    assert labels_of(recoded) == {1: "Low", 3: "High"}
 
 
 def test_a_fraction_is_found_beside_a_long_id():
@@ -246,3 +246,26 @@ def test_a_fraction_is_found_beside_a_long_id():
 def test_a_long_id_is_given_to_a_column_of_floats():
     recoded = pd.DataFrame({"x": [1.0, np.nan]}).stb.recode("x", {1: BIG})
     assert listed(recoded["x"]) == [BIG, None]
+
+
+@pytest.mark.parametrize("values", [[1, 2], [1, 2, 9]])
+def test_labels_that_were_written_for_the_new_codes_stay(values):
+    recoded = labelled(values, {0: "M", 1: "F"}).stb("recode x (1 = 0) (2 = 1)")
+    assert recoded["x"].to_list()[:2] == [0, 1]
+    assert labels_of(recoded) == {0: "M", 1: "F"}
+
+
+@pytest.mark.parametrize("days", [[21915, 22100], pd.to_datetime(["2020", "2021"])])
+@pytest.mark.parametrize(
+    ("rules", "display"),
+    {
+        "(min/22000 = 1) (else = 0)": "",
+        '(min/22000 = 100 "Early") (else = .)': "",
+        "(min/22000 = 22000) (else = 23000)": "%td",
+        "(min/22000 = .)": "%td",
+    }.items(),
+)
+def test_dates_lose_their_format_if_they_become_codes(days, rules, display):
+    recoded = pd.DataFrame({"x": days}).stb.format("x", "%td").stb.recode("x", rules)
+    assert Labels(recoded).format("x") == display
+    assert display or recoded["x"].dtype.kind in "if"
