@@ -1,50 +1,13 @@
 """Dates as the arguments of functions."""
 
-from pandas_stb._errors import caution, quote
-from pandas_stb._meaning.column import Meaning
-from pandas_stb._meaning.dates import UNITS, are_plausible, counts_leap_seconds, unit_in
+from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
 from pandas_stb.expressions import _units
-from pandas_stb.expressions._calendar import CONVERSIONS, GIVE_SPANS, GIVES, TAKES
+from pandas_stb.expressions._calendar import GIVE_SPANS, GIVES, TAKES
 from pandas_stb.expressions._sense import Part, Time
 from pandas_stb.expressions._strings import WRITERS
 
 SAME_UNIT = ("abs", "ceil", "floor", "int", "trunc", "sum")
 _WITH_CUTS = ("clip", "recode", "irecode")
-
-
-def despite_formats(
-    name: str, parts: list[Part], converted: Meaning | None
-) -> list[Part]:
-    """Return a function's arguments, as plain numbers where a format came too early.
-
-    Stata's users often format a number before they convert it. `converted` is a column
-    that is being replaced by something in the unit of its format.
-    """
-    dates = [
-        _despite_format(name, part, unit, converted)
-        for part, unit in zip(parts, TAKES.get(name, ""), strict=False)
-    ]
-    return dates + parts[len(dates) :]
-
-
-def _despite_format(
-    name: str, part: Part, unit: str, converted: Meaning | None
-) -> Part:
-    column = part.time.formatted if part.time else None
-    if column is None or part.is_span or part.unit.lower() in ("", unit):
-        return part
-    if column is converted and name in CONVERSIONS:
-        return part._replace(time=None)
-    numbers = column.numbers
-    if are_plausible(numbers, column.unit) or not are_plausible(numbers, unit):
-        return part
-    if column is not converted:
-        caution(
-            f"{quote(column.source.name)} has the format {column.display}, but its "
-            f"numbers look like {UNITS[unit]}, and {name}() takes them so, as in "
-            "Stata. Give it the format of the unit that it counts in."
-        )
-    return part._replace(time=None)
 
 
 def goes_by_dates(name: str, parts: list[Part]) -> bool:

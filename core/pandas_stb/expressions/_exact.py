@@ -59,13 +59,23 @@ def nearest(value: np.ndarray) -> Any:
 def rounded(value: np.ndarray) -> Any:
     """Return the nearest floats, and warn if that changes a digit of a long number."""
     floats = nearest(value)
-    is_long = np.asarray(abs(floats) >= EXACT)
-    if (value[is_long] != np.asarray(floats)[is_long].astype(object)).any():
+    if _rounds_long_numbers(value, floats):
         caution(
             "This expression rounds whole numbers of over 15 digits. If they are ids, "
             "make them text with tostring."
         )
     return floats
+
+
+def floats_if_lossless(value: np.ndarray) -> Any:
+    """Return exact numbers as floats, unless that would change one of them."""
+    floats = nearest(value)
+    return value if _rounds_long_numbers(value, floats) else floats
+
+
+def _rounds_long_numbers(value: np.ndarray, floats: Any) -> bool:
+    is_long = np.asarray(abs(floats) >= EXACT)
+    return bool((value[is_long] != np.asarray(floats)[is_long].astype(object)).any())
 
 
 def _quotient(a: Any, b: Any) -> Any:

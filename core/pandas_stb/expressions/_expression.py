@@ -22,7 +22,7 @@ from pandas_stb.expressions._parser import Node, Parser
 from pandas_stb.expressions._partitions import with_units
 from pandas_stb.expressions._planning import Planner
 from pandas_stb.expressions._replacing import Replacement, Replacer
-from pandas_stb.expressions._rows import Ordinals, Rows
+from pandas_stb.expressions._rows import Ordinals, Rows, SinceStart
 from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._sense import Part
 from pandas_stb.expressions._sequence import looks_back
@@ -187,8 +187,8 @@ class Expression:
         frozen = self._frozen()
         with muted(), self._running():
             tree = frozen._planned(Rows(frame._meta)).node
-        labels = {node.value for node in tree.walk() if node.kind == "column"}
-        labels = {label for label in labels if not isinstance(label, Ordinals)}
+        read = {node.value for node in tree.walk() if node.kind == "column"}
+        labels = {name for name in read if not isinstance(name, Ordinals | SinceStart)}
         states = partial(frozen._states, with_units(frame, labels))
         states(frame._meta)  # which checks the types
         return frame.map_partitions(states, meta=(None, "int8"))

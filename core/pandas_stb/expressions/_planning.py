@@ -7,17 +7,23 @@ them, so that evaluation itself sees only numbers and text.
 
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
-from pandas_stb._errors import StbError, caution
+from pandas_stb._errors import StbError
 from pandas_stb._meaning.column import Meaning
-from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._telling import muted
-from pandas_stb.expressions import _arguments, _periods, _ranks, _surprises, _units
+from pandas_stb.expressions import (
+    _arguments,
+    _early_formats,
+    _periods,
+    _precision,
+    _ranks,
+    _surprises,
+    _units,
+)
 from pandas_stb.expressions._calendar import GIVES, TAKES
 from pandas_stb.expressions._evaluation import Evaluation
-from pandas_stb.expressions._exact import EXACTLY, LONGEST_ID, exact, is_exact, nearest
+from pandas_stb.expressions._exact import EXACTLY
 from pandas_stb.expressions._functions import FUNCTIONS
 from pandas_stb.expressions._leaves import Leaves, as_dates, constant
 from pandas_stb.expressions._mathematics import RANDOM
@@ -88,7 +94,7 @@ class Planner:
     def _folded(self, part: Part) -> Part:
         """Return a part that is made of constant numbers as one constant."""
         node = part.node
-        if part.is_text or not all(map(_is_number, node.operands)):
+        if part.is_text or not all(map(_is_of_numbers, node.operands)):
             return part
         value = Evaluation(self.rows, self.scope).value(node)
         known = constant(value if part.is_copy else without_letters(value))
@@ -100,6 +106,7 @@ class Planner:
         if symbol == "!":
             return self._folded(_test(Node("unary", "!", (operand.node,))))
         operand = _units.on_the_clock(as_dates(operand))
+        operand = operand.retimed(dates=-operand.dates)
         negated = Node("unary", "-", (operand.node,))
         return self._folded(
             operand._replace(node=negated, sources=(), is_copy=False, periods=None)
@@ -114,7 +121,7 @@ class Planner:
             earlier, right = part.node, operands[place + 1]
             combine = self._comparison if symbol in RELATIONS else self._arithmetic
             part = self._folded(combine(symbol, part, right))
-            self.has_exact |= part.is_exact
+            self.has_exact |= _precision.may_be_exact(part)
             if place:
                 part = part._replace(node=_flattened(earlier, part.node))
         return part
@@ -137,6 +144,8 @@ class Planner:
             parts = [as_dates(left), as_dates(right)]
         if any(part.is_text for part in parts):
             return Part(_joined("chain", (symbol,), parts), is_text=True)
+        if symbol in "+-":
+            parts = _units.as_terms(symbol, *_early_formats.among_dates(parts))
         time, is_no_date = None, _gives_no_date(symbol, *parts)
         if symbol == "-" and left.unit not in ("c", "d"):
             parts = _periods.as_ordinals(parts) or parts
@@ -148,19 +157,11 @@ class Planner:
         elif any(part.time for part in parts):
             rule = _units.added if symbol in "+-" else _units.scaled
             parts, time = rule(symbol, *parts)
-        parts = _in_one_precision(parts)
-        largest = _largest_result(symbol, *parts)
-        is_long = symbol != "^" and any(part.is_exact for part in parts)
-        if not is_long and largest is not None and EXACT < largest <= LONGEST_ID:
-            parts[0], is_long = _made_exact(parts[0]), True
-        elif not is_long and symbol in "+-" and (largest or 0) > LONGEST_ID:
-            caution("This expression rounds sums of whole numbers of over 19 digits.")
-            largest = None
-        thousands = symbol in "+-*" and any(map(_has_thousands, parts))
-        node = _joined("chain", (symbol,), parts)
-        part = Part(node, False, time, largest, is_long, has_thousands=thousands)
-        return part._replace(
-            is_no_date=is_no_date, periods=_periods.stepped(symbol, left, right)
+        return _precision.calculation(symbol, *parts)._replace(
+            time=time,
+            has_thousands=symbol in "+-*" and any(map(_has_thousands, parts)),
+            is_no_date=is_no_date,
+            periods=_periods.stepped(symbol, left, right),
         )
 
     def _comparable(self, parts: Sequence[Part], by_order: bool) -> list[Part]:
@@ -180,8 +181,8 @@ class Planner:
             parts = list(map(self._only_copied_letters, parts))
         if any(part.time for part in parts):
             self.rows.rely_beside_numbers(*parts)
-            parts = _units.aligned(parts)[0]
-        values, *bounds = _in_one_precision(parts)
+            parts = _units.aligned(_early_formats.among_dates(parts))[0]
+        values, *bounds = _precision.in_one_precision(parts)
         if self.scope._follows_stata:
             return [values, *bounds]
         return [
@@ -231,6 +232,7 @@ class Planner:
         else:
             choices = list(map(self._only_copied_letters, choices))
         self.rows.rely_beside_numbers(*choices)
+        choices = _early_formats.among_dates(choices)
         choices, time = _units.aligned(choices, keep_zone=True)
         sizes = [choice.largest for choice in choices if not choice.is_gap]
         return Part(
@@ -270,7 +272,7 @@ class Planner:
             operands[0] = self._only_copied_letters(operands[0])
         if name in TAKES or name in WRITERS:
             operands = list(map(_periods.by_their_starts, operands))
-        operands = _arguments.despite_formats(name, operands, self._converted)
+        operands = _early_formats.as_arguments(name, operands, self._converted)
         if not _arguments.goes_by_dates(name, operands):
             self.rows.rely_on(*operands)
         operands, time = _arguments.timed_arguments(name, operands)
@@ -281,6 +283,7 @@ class Planner:
             part = part._replace(
                 largest=None if None in sizes else sum(filter(None, sizes)),
                 is_exact=any(operand.is_exact for operand in operands),
+                has_thousands=any(map(_has_thousands, operands)),
             )
         if name in RANDOM or name == "sum":
             return part
@@ -306,11 +309,18 @@ def _test(node: Node) -> Part:
 
 def _gives_no_date(symbol: str, left: Part, right: Part) -> bool:
     """Tell whether arithmetic gives a difference or ratio of times, or adjusts one."""
-    if symbol == "-" and left.unit and right.unit and not right.is_span:
-        return True
+    if symbol in "+-" and right.unit and not right.is_span:
+        return bool(left.unit) and _units.dates_in(symbol, left, right) <= 0
     if symbol == "/" and left.is_span and right.is_span:
         return True
     return left.is_no_date and symbol in "+-/" and right.number is not None
+
+
+def _is_of_numbers(node: Node) -> bool:
+    """Tell whether a tree is a constant number, or arithmetic on such."""
+    if node.kind == "chain":
+        return all(map(_is_number, node.operands))
+    return _is_number(node)
 
 
 def _is_number(node: Node) -> bool:
@@ -331,45 +341,5 @@ def _flattened(earlier: Node, step: Node) -> Node:
     )
 
 
-def _made_exact(part: Part) -> Part:
-    if part.number is None:
-        return part.through(exact)
-    return part._replace(node=Node("constant", exact(part.node.value)))
-
-
 def _has_thousands(part: Part) -> bool:
     return part.has_thousands or bool(part.number and part.number % 1000 == 0)
-
-
-def _largest_result(symbol: str, left: Part, right: Part) -> int | None:
-    if left.largest is None or right.largest is None or symbol in "/^":
-        return None
-    if symbol == "*":
-        return left.largest * right.largest
-    return left.largest + right.largest
-
-
-def _in_one_precision(parts: Sequence[Part]) -> list[Part]:
-    """Return written numbers at the precision of the columns that they meet.
-
-    Beside floats a long number is a float, as in Stata.
-    """
-    if not any(part.is_exact for part in parts):
-        return list(parts)
-    varying = [part for part in parts if part.number is None]
-    beside_floats = bool(varying) and not any(
-        part.is_exact or part.largest is not None for part in varying
-    )
-    return list(map(partial(_written_as, beside_floats), parts))
-
-
-def _written_as(as_float: bool, part: Part) -> Part:
-    if part.number is None:
-        return part
-    value = part.node.value
-    if as_float:
-        value = nearest(value) if is_exact(value) else value
-        return part._replace(node=Node("constant", value), is_exact=False, largest=None)
-    if part.largest is None:  # such as r(max), which may have been rounded
-        return part
-    return _made_exact(part)

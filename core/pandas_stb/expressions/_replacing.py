@@ -8,7 +8,7 @@ import numpy as np
 from pandas_stb._errors import caution, quote
 from pandas_stb._meaning.dates import UNITS, shows_only_the_clock, unit_in
 from pandas_stb._meaning.zones import offsets_at_instants
-from pandas_stb.expressions import _periods, _undating, _units
+from pandas_stb.expressions import _early_formats, _periods, _undating, _units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._letters import lettered_alike
 from pandas_stb.expressions._parser import Node
@@ -76,6 +76,7 @@ class Replacer:
         if self._keeps_periods(target, condition):
             return self._run_on_periods(target, chosen, condition)
         self.value = _periods.by_their_starts(self.value)._replace(periods=None)
+        self.value = _early_formats.beside(self.value, [target])
         if target.sources[0].is_numeric:
             self.value = lettered_alike(self.value, rows, label)
         _periods.warn_of_numbers(self.value.node, rows)

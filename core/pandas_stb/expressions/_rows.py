@@ -11,7 +11,7 @@ import pandas as pd
 
 from pandas_stb._meaning.attrs import is_lent
 from pandas_stb._meaning.column import Kind, Meaning, meaning_of, record_unit
-from pandas_stb._meaning.dates import DAY, nanoseconds_of, numbered
+from pandas_stb._meaning.dates import DAY, converted, nanoseconds_of, numbered
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import ordinals_of
 from pandas_stb._meaning.plain import as_decimal
@@ -37,6 +37,14 @@ class Ordinals:
     label: Hashable
 
 
+@dataclass(frozen=True)
+class SinceStart:
+    """Stands for how far real dates lie into their months or the like, in a `unit`."""
+
+    label: Hashable
+    unit: str
+
+
 class Rows:
     """A frame under ``by``. Rows are chosen by their positions, or None for all."""
 
@@ -54,7 +62,7 @@ class Rows:
 
     def meaning(self, label: Hashable) -> Meaning:
         """Return what a column means."""
-        if isinstance(label, OwnClock | Ordinals):
+        if isinstance(label, OwnClock | Ordinals | SinceStart):
             return meaning_of(self.frame, label.label)
         if label not in self._meanings:
             column = meaning_of(self.frame, label)
@@ -83,6 +91,8 @@ class Rows:
             column = self.meaning(label)
             if isinstance(label, Ordinals):
                 self._columns[label] = ordinals_of(column.values)
+            elif isinstance(label, SinceStart):
+                self._columns[label] = _since_start(column, label.unit)
             elif column.kind is Kind.WHOLE:
                 self._columns[label], self._largest[label] = _whole_numbers(column)
             elif column.kind is Kind.NUMBER:
@@ -248,6 +258,13 @@ def _numbers(column: Meaning) -> np.ndarray:
     fractions = floats.astype(object)
     fractions[finite] = [Fraction(as_decimal(number)) for number in numbers[finite]]
     return fractions
+
+
+def _since_start(column: Meaning, unit: str) -> np.ndarray:
+    assert column.moments is not None
+    moments = converted(numbered(column.moments, "c"), "c", unit)
+    starts = converted(column.numbers, column.unit, unit)
+    return np.asarray(np.nan_to_num(moments - starts))
 
 
 def _counted(column: Meaning) -> np.ndarray:

@@ -33,8 +33,11 @@ class Time:
         count by the zone's own clock.
     guessed : tuple
         The columns from whose values the unit was guessed.
-    is_sum : bool
-        Whether two dates were added, so that half of them is a date again.
+    dates : Fraction
+        How many dates were added, less those subtracted, unless they are a span.
+        Half of two is a date again.
+    is_weighted : bool
+        Whether a column has multiplied or divided them, which leaves `scale` in doubt.
     is_restated : bool
         Whether a function or a factor asked for this unit.
     has_many_clocks : bool
@@ -48,7 +51,8 @@ class Time:
     scale: Fraction = Fraction(1)
     zone: tzinfo | None = None
     guessed: tuple[Hashable, ...] = ()
-    is_sum: bool = False
+    dates: Fraction = Fraction(1)
+    is_weighted: bool = False
     is_restated: bool = False
     has_many_clocks: bool = False
     formatted: Meaning | None = None
@@ -119,7 +123,13 @@ class Part(NamedTuple):
     @property
     def unit(self) -> str:
         """The unit in which it counts time, or ""."""
-        return self.time.unit if self.time and self.time.scale == 1 else ""
+        time = self.time
+        return time.unit if time and time.scale == 1 and not time.is_weighted else ""
+
+    @property
+    def dates(self) -> Fraction:
+        """How many dates it adds up, before any scale: 1 for a date, 0 for a span."""
+        return self.time.dates if self.time and not self.is_span else Fraction(0)
 
     @property
     def is_span(self) -> bool:

@@ -9,13 +9,22 @@ from math import isfinite
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pandas_stb._errors import caution, caution_unless_mended, listing
-from pandas_stb._meaning.dates import DAY, converted, finest, note_on_milliseconds
+from pandas_stb._meaning.column import Kind
+from pandas_stb._meaning.dates import (
+    DAY,
+    are_plausible,
+    converted,
+    finest,
+    note_on_milliseconds,
+)
 from pandas_stb._meaning.zones import offsets_at_instants, offsets_on_the_clock
 from pandas_stb._telling import UnitDoubt
 from pandas_stb.expressions._exact import is_exact
-from pandas_stb.expressions._rows import OwnClock
+from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._rows import OwnClock, SinceStart
 from pandas_stb.expressions._sense import Part, Time
 from pandas_stb.expressions._values import floats, operate
 
@@ -58,8 +67,18 @@ def suits_milliseconds(part: Part) -> bool:
     if part.time:
         return part.time.unit == "c"
     if (number := part.number) is None:
-        return part.has_thousands
+        return part.has_thousands or _holds_times(part)
     return part.is_gap or number % _MINUTE == 0 or abs(number) >= _SURELY_MILLISECONDS
+
+
+def _holds_times(part: Part) -> bool:
+    """Tell whether columns of plain numbers look like times, as clock() gives them."""
+    return bool(part.sources) and all(
+        column.is_numeric
+        and are_plausible(column.numbers, "c")
+        and (abs(column.numbers) > _SURELY_A_TIME).any()
+        for column in part.sources
+    )
 
 
 def _in_unit(source: str, target: str, numbers: Any) -> Any:
@@ -107,10 +126,23 @@ def in_unit(part: Part, unit: str) -> Part:
         return part
     part = on_the_clock(part)
     stays_exact = part.is_exact and {source, unit} == _LINEAR
-    part = part.through(
+    starts = part.through(
         partial(_in_unit, source, unit), largest=None, is_exact=stays_exact
     )
-    return part.retimed(unit=unit, guessed=(), formatted=None)
+    if _hides_finer_moments(part):
+        rest = part.node._replace(value=SinceStart(part.node.value, unit))
+        starts = starts._replace(node=Node("chain", ("+",), (starts.node, rest)))
+    return starts.retimed(unit=unit, guessed=(), formatted=None)
+
+
+def _hides_finer_moments(part: Part) -> bool:
+    """Tell whether a part is a column of real dates, shown as weeks or longer units."""
+    if part.unit in _LINEAR or part.node.kind not in ("column", "element"):
+        return False
+    return any(
+        column.kind is Kind.DATE and not isinstance(column.values.dtype, pd.PeriodDtype)
+        for column in part.sources
+    )
 
 
 def _guessed(times: Sequence[Time], unit: str) -> tuple[Hashable, ...]:
@@ -148,25 +180,27 @@ def aligned(
     common = Time(unit, not dates, zone=zone, guessed=_guessed(times, unit))
     common = replace(common, is_restated=any(time.is_restated for time in times))
     if len(times) == 1:
-        common = replace(common, formatted=times[0].formatted)
+        common = replace(common, formatted=times[0].formatted, dates=times[0].dates)
     warn_beside_numbers(parts[0]._replace(time=common), plain)
     return parts, common
 
 
 def warn_beside_numbers(dates: Part, numbers: Sequence[Part]) -> None:
     """Warn of undeclared milliseconds, where plain numbers are taken to be dates."""
-    if not all(map(suits_milliseconds, numbers)):
+    if dates.unit != "c":
+        for part in numbers:
+            warn_of_milliseconds(part)
+    elif not all(map(suits_milliseconds, numbers)):
         warn_of_milliseconds(dates)
-    for part in numbers if dates.unit != "c" else ():
-        warn_of_milliseconds(part)
 
 
 def _common_scale(parts: Sequence[Part]) -> Time | None:
     """Return how scaled dates count, as ``(t - u) / 7`` does beside a plain number."""
-    if not all(map(suits_milliseconds, parts)):
+    time = next((part.time for part in parts if part.time), None)
+    if time and not all(map(suits_milliseconds, parts)):
         for part in parts:
             warn_of_milliseconds(part)
-    return next((part.time for part in parts if part.time), None)
+    return time
 
 
 def _in_common(unit: str, zone: tzinfo | None, part: Part) -> Part:
@@ -180,22 +214,39 @@ def _as_instants_in(unit: str, zone: tzinfo, part: Part) -> Part:
     return in_unit(_in_common("c", zone, part), unit)
 
 
+def dates_in(symbol: str, left: Part, right: Part) -> Fraction:
+    """Return how many dates a sum or a difference holds: 1 is a date, 0 a span."""
+    return left.dates + right.dates if symbol == "+" else left.dates - right.dates
+
+
+def as_terms(symbol: str, left: Part, right: Part) -> list[Part]:
+    """Return multiples of dates as dates, if they add up to one as in ``2 * b - a``."""
+    if not (left.time and right.time) or left.is_span or right.is_span:
+        return [left, right]
+    terms = [
+        part.retimed(dates=time.dates * time.scale, scale=Fraction(1))
+        for part, time in ((left, left.time), (right, right.time))
+    ]
+    return terms if dates_in(symbol, *terms) == 1 else [left, right]
+
+
 def added(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time | None]:
     """Return the operands of + or - in one unit, and how the result counts."""
     if not (left.unit and right.unit):
         return _moved(symbol, left, right)
-    dates = [part for part in (left, right) if not part.is_span]
-    is_sum = symbol == "+" and len(dates) == 2
-    if is_sum:
+    dates = dates_in(symbol, left, right)
+    if dates and not (left.is_span or right.is_span):
         left, right = on_the_clock(left), on_the_clock(right)
         if left.unit != right.unit and {left.unit, right.unit} != _LINEAR:
             return [left, right], None
     parts, time = aligned([left, right])
-    if time and symbol == "-" and len(dates) == 2:
-        if time.unit.lower() not in _LINEAR:
-            return parts, None  # months and years are no fixed length of time
-        return parts, replace(time, unit=time.unit.lower(), is_span=True, zone=None)
-    return parts, time and replace(time, is_sum=is_sum)
+    if time is None or time.is_span:
+        return parts, time
+    if dates:
+        return parts, replace(time, dates=dates)
+    if time.unit.lower() not in _LINEAR:
+        return parts, None  # months and years are no fixed length of time
+    return parts, replace(time, unit=time.unit.lower(), is_span=True, zone=None)
 
 
 def _moved(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time | None]:
@@ -214,7 +265,9 @@ def _moved(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time | Non
 
 def _is_step(part: Part) -> bool:
     """Tell whether a plain number is a step from a date, rather than a date itself."""
-    return part.number is None or not abs(part.number) > _SURELY_A_TIME
+    if part.number is None:
+        return not _holds_times(part)
+    return not abs(part.number) > _SURELY_A_TIME
 
 
 def scaled(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time | None]:
@@ -229,17 +282,29 @@ def scaled(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time | Non
     if symbol == "*" and (time is None or factor is None):
         time, factor = parts[1].time, left.number
     if time is None or not factor or not isfinite(factor):
-        if not (symbol == "/" and suits_milliseconds(right)):
-            warn_of_milliseconds(left)
-            warn_of_milliseconds(right)
-        return parts, None
+        return parts, _weighted(symbol, left, right)
     ratio = Fraction(repr(factor))
     return parts, _rescaled(time, time.scale * (ratio if symbol == "*" else 1 / ratio))
 
 
+def _weighted(symbol: str, left: Part, right: Part) -> Time | None:
+    """Return how a product or a quotient counts, if no written number scales a time.
+
+    A duration in milliseconds stays one, as a total over a count does.
+    """
+    if symbol == "/" and suits_milliseconds(right):
+        return None
+    span, weight = (right, left) if symbol == "*" and right.time else (left, right)
+    if span.time and span.is_span and span.time.unit == "c" and not weight.time:
+        return replace(span.time, is_weighted=True)
+    warn_of_milliseconds(left)
+    warn_of_milliseconds(right)
+    return None
+
+
 def _rescaled(time: Time, scale: Fraction) -> Time:
-    if time.is_sum and scale == Fraction(1, 2):
-        return replace(time, is_sum=False)
+    if not time.is_span and time.dates * scale == 1:
+        return replace(time, dates=Fraction(1), scale=Fraction(1))
     if (time.unit, scale) in (("c", Fraction(1, DAY)), ("d", DAY)):
         return Time("d" if time.unit == "c" else "c", time.is_span, is_restated=True)
     if time.unit == "d" and time.guessed and (1 / scale) % _MINUTE == 0:
@@ -255,6 +320,8 @@ def _rescaled(time: Time, scale: Fraction) -> Time:
 def bare(parts: Sequence[Part]) -> list[Part]:
     """Return the arguments of a function that knows nothing of dates."""
     others = [part for part in parts if not part.time]
+    if len(others) == len(parts):
+        return others
     if not others or not all(map(suits_milliseconds, others)):
         for part in parts:
             warn_of_milliseconds(part)

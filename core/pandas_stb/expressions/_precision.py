@@ -1,0 +1,126 @@
+"""Which arithmetic keeps every digit, and which is done in floats.
+
+It is exact if an operand is a long id, or if one is being built: from sums of whole
+columns times written whole numbers. Any other result is a quantity, and so a float.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+
+from pandas_stb._errors import caution
+from pandas_stb._meaning.numbers import EXACT
+from pandas_stb.expressions._exact import (
+    LONGEST_ID,
+    exact,
+    floats_if_lossless,
+    is_exact,
+    nearest,
+)
+from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._sense import Part
+
+_LARGEST_COUNT = 2**31  # a larger product of two columns is no part of an id
+
+
+def calculation(symbol: str, left: Part, right: Part) -> Part:
+    """Return arithmetic on two parts, in the precision that it needs."""
+    parts = [left, right]
+    if not any(map(_is_long_id, parts)):
+        parts = [_as_short(part) for part in parts]
+    left, right = in_one_precision(parts)
+    largest = _largest_result(symbol, left, right)
+    is_long = symbol != "^" and (left.is_exact or right.is_exact)
+    if largest is None or largest <= EXACT:
+        return Part(_step(symbol, left, right), largest=largest, is_exact=is_long)
+    if is_long:
+        node = _step(symbol, left, right)
+        return Part(node, largest=largest, is_exact=True)
+    if largest > LONGEST_ID and symbol != "*":
+        caution("This expression rounds sums of whole numbers of over 19 digits.")
+        return Part(_step(symbol, left, right))
+    if largest > LONGEST_ID or (symbol == "*" and _fits_a_float(left, right)):
+        return Part(_step(symbol, left, right), largest=largest)
+    built = Part(_step(symbol, _made_exact(left), right), largest=largest)
+    return built.through(floats_if_lossless)
+
+
+def may_be_exact(part: Part) -> bool:
+    """Tell whether a part is a long id, or builds what may turn out to be one."""
+    return part.is_exact or _is_built(part.node)
+
+
+def _is_built(node: Node) -> bool:
+    return node.kind == "converted" and node.value is floats_if_lossless
+
+
+def _step(symbol: str, left: Part, right: Part) -> Node:
+    return Node("chain", (symbol,), (left.node, right.node))
+
+
+def _is_long_id(part: Part) -> bool:
+    """Tell whether a part is exact, other than as a written number such as 1e18."""
+    if part.is_exact and part.number is not None:
+        return is_exact(floats_if_lossless(part.node.value))
+    return part.is_exact
+
+
+def _as_short(part: Part) -> Part:
+    """Return a long written number that a float holds as that float."""
+    if not part.is_exact:
+        return part
+    node = Node("constant", nearest(part.node.value))
+    return part._replace(node=node, is_exact=False)
+
+
+def _largest_result(symbol: str, left: Part, right: Part) -> int | None:
+    if left.largest is None or right.largest is None or symbol in "/^":
+        return None
+    if symbol != "*":
+        return left.largest + right.largest
+    product = left.largest * right.largest
+    is_of_columns = left.number is None and right.number is None
+    return None if is_of_columns and product > _LARGEST_COUNT else product
+
+
+def _fits_a_float(*factors: Part) -> bool:
+    """Tell whether a product surely loses no digit. Powers of two cost a float none."""
+    significand = 1
+    for factor in factors:
+        size = factor.largest or 1
+        is_written = factor.number is not None
+        significand *= size // (size & -size) if is_written else size
+    return significand <= EXACT
+
+
+def _made_exact(part: Part) -> Part:
+    if _is_built(part.node):
+        return part._replace(node=part.node.operands[0])
+    if part.number is None:
+        return part.through(exact)
+    return part._replace(node=Node("constant", exact(part.node.value)))
+
+
+def in_one_precision(parts: Sequence[Part]) -> list[Part]:
+    """Return written numbers at the precision of the columns that they meet.
+
+    Beside floats a long number is a float, as in Stata.
+    """
+    if not any(part.is_exact for part in parts):
+        return list(parts)
+    varying = [part for part in parts if part.number is None]
+    beside_floats = bool(varying) and not any(
+        part.is_exact or part.largest is not None for part in varying
+    )
+    return list(map(partial(_written_as, beside_floats), parts))
+
+
+def _written_as(as_float: bool, part: Part) -> Part:
+    if part.number is None:
+        return part
+    value = part.node.value
+    if as_float:
+        value = nearest(value) if is_exact(value) else value
+        return part._replace(node=Node("constant", value), is_exact=False, largest=None)
+    if part.largest is None:  # such as r(max), which may have been rounded
+        return part
+    return _made_exact(part)

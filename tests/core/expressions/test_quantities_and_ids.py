@@ -1,0 +1,58 @@
+"""Large products are floats, and only what builds an id keeps every digit."""
+
+import math
+
+import pandas as pd
+import pytest
+
+import pandas_stb as stb  # noqa: F401
+
+POP = 1_318_683_097
+FRAME = pd.DataFrame({"pop": [POP], "bn": [25_000], "life": [72.5], "k": [3]})
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    {
+        "pop * pop": POP**2,
+        "pop * pop / 2": POP**2 / 2,
+        "pop * pop * pop": POP**3,
+        "pop * pop + pop": POP**2 + POP,
+        "pop * bn * 1001": POP * 25_025_000,
+        "pop * pop * life": POP**2 * 72.5,
+        "ln(pop * pop)": 2 * math.log(POP),
+        "bn * 1e12": 2.5e16,
+        "bn * 1e12 + k * 1e9": 2.5e16 + 3e9,
+        "(bn * 1e12 + k * 1e9) / 7": (2.5e16 + 3e9) / 7,
+        "k * 1000000000000000000": 3e18,
+        "25000 * 1e12": 2.5e16,
+    }.items(),
+)
+def test_a_quantity_is_a_float(text, expected):
+    made = FRAME.stb.generate("z", text)["z"]
+    assert made.dtype == "float64"
+    assert made[0] == pytest.approx(expected, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    {
+        "bn * 1e12 + k": 25 * 10**15 + 3,
+        "k + 1e12 * bn + 2": 25 * 10**15 + 5,
+        "bn * 1e12 + 8 + k": 25 * 10**15 + 11,
+        "(pop * 1e6 + bn) * 1000 + k": POP * 10**9 + 25_000_003,
+        "bn * 1e12 + k * k": 25 * 10**15 + 9,
+        "mod(bn * 1e12 + k, 10)": 3,
+        "k * 1000000000000000000 + 1": 3 * 10**18 + 1,
+        "2^53 + 1": 2**53 + 1,
+        "bn * 1e12 + k == 25000000000000003": 1,
+    }.items(),
+)
+def test_an_id_that_is_built_keeps_its_digits(text, expected):
+    assert FRAME.stb.generate("z", text)["z"].to_list() == [expected]
+
+
+def test_an_id_is_built_row_by_row():
+    frame = pd.DataFrame({"x": [1, 0, 0]})
+    built = frame.stb("replace x = x[_n-1] * 10^16 + _n in 2")["x"]
+    assert built.to_list() == [1, 10**16 + 2, 0]
