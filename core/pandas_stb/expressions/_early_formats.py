@@ -42,9 +42,11 @@ def among_dates(parts: Sequence[Part]) -> list[Part]:
 
 
 def beside(part: Part, others: Sequence[Part]) -> Part:
-    """Return a part in the unit of other dates, if only that makes it plausible."""
-    units = (other.unit.lower() for other in others if other.unit and not other.is_span)
-    for unit in dict.fromkeys(units):
+    """Return a part in others' unit, or in days, if only that makes it plausible."""
+    units = [other.unit.lower() for other in others if other.unit and not other.is_span]
+    if set(units) <= {part.unit.lower()}:
+        return part
+    for unit in dict.fromkeys([*units, "d"]):
         column = _formatted_otherwise(part, unit)
         if column is None or shows_only_the_clock(column.display):
             continue
@@ -69,6 +71,6 @@ def _looks_like(column: Meaning, unit: str) -> bool:
 def _warn(column: Meaning, unit: str, taker: str) -> None:
     caution(
         f"{quote(column.source.name)} has the format {column.display}, but its "
-        f"numbers look like {UNITS[unit]}, and {taker} takes them so, as in "
-        "Stata. Give it the format of the unit that it counts in."
+        f"numbers look like {UNITS[unit]}, and {taker} takes them so. "
+        "Give it the format of the unit that it counts in."
     )

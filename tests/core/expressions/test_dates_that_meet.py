@@ -51,6 +51,7 @@ def test_real_dates_keep_their_day_under_a_longer_unit(display, text, expected):
     ("line", "expected"),
     {
         "generate k = z - b": [-10, -1],
+        "generate k = hours(cofd(b) - z)": [240, 24],
         "generate k = z < b": [1, 1],
         "generate k = day(min(z, b))": [1, 5],
         "replace b = z\ngenerate k = day(b)": [1, 5],
