@@ -7,6 +7,8 @@ columns times written whole numbers. Any other result is a quantity, and so a fl
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from pandas_stb._errors import caution
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.expressions._exact import (
@@ -30,6 +32,9 @@ def calculation(symbol: str, left: Part, right: Part) -> Part:
     left, right = in_one_precision(parts)
     largest = _largest_result(symbol, left, right)
     is_long = symbol != "^" and (left.is_exact or right.is_exact)
+    if symbol == "+" and not is_long and _may_complete_an_id(left, right):
+        node = _step(symbol, left, right)._replace(watches=(_warn_of_rounded_sums,))
+        return Part(node)
     if largest is None or largest <= EXACT:
         return Part(_step(symbol, left, right), largest=largest, is_exact=is_long)
     if is_long:
@@ -42,6 +47,32 @@ def calculation(symbol: str, left: Part, right: Part) -> Part:
         return Part(_step(symbol, left, right), largest=largest)
     built = Part(_step(symbol, _made_exact(left), right), largest=largest)
     return built.through(floats_if_lossless)
+
+
+def _may_complete_an_id(*terms: Part) -> bool:
+    """Tell whether a whole column is added to a column of long, whole floats."""
+    if not any(term.largest is not None and term.number is None for term in terms):
+        return False
+    return any(term.largest is None and _holds_long_floats(term) for term in terms)
+
+
+def _holds_long_floats(part: Part) -> bool:
+    if part.node.kind != "column" or part.time or not part.sources:
+        return False
+    column = part.sources[0]
+    if column.values.dtype != np.float64:
+        return False
+    largest = np.fmax.reduce(column.numbers, initial=0)
+    return bool(EXACT <= largest <= LONGEST_ID and not (column.numbers % 1 > 0).any())
+
+
+def _warn_of_rounded_sums(left: np.ndarray, right: np.ndarray) -> None:
+    sums = left + right
+    if (abs(sums - left - right) + abs(sums - right - left) > 0).any():
+        caution(
+            "This sum rounds whole numbers of over 15 digits. If they are ids, build "
+            "them in one expression, as in home * 10^9 + person."
+        )
 
 
 def may_be_exact(part: Part) -> bool:

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import pytest
 
-import pandas_stb as stb  # noqa: F401
+import pandas_stb as stb
 
 POP = 1_318_683_097
 FRAME = pd.DataFrame({"pop": [POP], "bn": [25_000], "life": [72.5], "k": [3]})
@@ -56,3 +56,17 @@ def test_an_id_is_built_row_by_row():
     frame = pd.DataFrame({"x": [1, 0, 0]})
     built = frame.stb("replace x = x[_n-1] * 10^16 + _n in 2")["x"]
     assert built.to_list() == [1, 10**16 + 2, 0]
+
+
+@pytest.mark.parametrize("total", ["id + person", "person + id"])
+def test_an_id_that_a_second_step_rounds_draws_a_warning(total):
+    people = pd.DataFrame({"home": [123456789, 123456789], "person": [1, 2]})
+    begun = people.stb.generate("id", "home * 1e9")
+    with pytest.warns(stb.StbWarning, match="build them in one expression"):
+        begun.stb.replace("id", total)
+
+
+def test_a_long_sum_that_loses_nothing_is_clean():
+    frame = pd.DataFrame({"debt": [2.0**60, 5.0], "loan": [1024, 1]})
+    sums = frame.stb.generate("sum", "debt + loan")["sum"]
+    assert sums.to_list() == [2**60 + 1024, 6]
