@@ -11,7 +11,6 @@ import pandas as pd
 
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.lettering import Lettering
-from pandas_stb.expressions._exact import is_exact, nearest
 from pandas_stb.expressions._parser import Node
 
 
@@ -112,8 +111,7 @@ class Part(NamedTuple):
         """Its value, if that is one number that is known already."""
         if self.node.kind != "constant" or self.is_text:
             return None
-        value = self.node.value
-        return float(nearest(value) if is_exact(value) else value)
+        return float(self.node.value)
 
     @property
     def is_gap(self) -> bool:
