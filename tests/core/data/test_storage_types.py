@@ -313,3 +313,9 @@ def test_a_textbook_line_is_only_noted(line, note):
 def test_a_line_that_spoils_ids_or_overflows_warns(line, message):
     with pytest.warns(stb.StbWarning, match=message):
         CARS.stb(line)
+
+
+def test_a_script_warns_of_one_number_too_large_for_a_float():
+    frame = pd.DataFrame({"x": [0.5, 1e300]})
+    with pytest.warns(stb.StbWarning, match="1 whole number changed"):
+        assert listed(frame.stb("generate float y = x")["y"]) == [0.5, None]

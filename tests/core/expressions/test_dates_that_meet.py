@@ -101,3 +101,11 @@ def test_a_duration_over_a_count_is_a_duration():
 def test_milliseconds_beside_small_numbers_warn(text):
     with pytest.warns(stb.StbWarning, match="milliseconds"):
         noon().stb.generate("z", text)
+
+
+@pytest.mark.parametrize(("value", "expected"), [("day(t)", 2), ("hh(t)", 12)])
+@pytest.mark.parametrize("display", ["%tc", "%td"])
+def test_times_with_nanoseconds_change_their_unit(display, value, expected):
+    frame = pd.DataFrame({"t": pd.to_datetime(["2020-01-02 12:00:00.000000001"])})
+    frame = frame.stb(f"format t {display}")
+    assert frame.stb.generate("y", value)["y"].to_list() == [expected]

@@ -5,6 +5,7 @@ from math import nan
 import pandas as pd
 import pytest
 
+import pandas_stb as stb
 from references.scripts import notes
 
 
@@ -61,3 +62,15 @@ def test_the_rows_in_doubt_are_counted(condition, rows):
 )
 def test_a_condition_that_is_sure_draws_no_note(condition):
     assert notes(f"count if {condition}", frame()) == []
+
+
+def test_two_letters_taken_as_equal_warn_among_known_values():
+    answers = pd.DataFrame({"a": [1, 8], "b": [1, 9]})
+    answers = answers.stb.mvdecode("a b", mv={8: ".a", 9: ".b"})
+    with pytest.warns(stb.StbWarning, match="with different letters"):
+        assert answers.stb.generate("y", "a == b")["y"].to_list() == [1, 1]
+
+
+def test_a_letter_beside_a_known_value_draws_no_warning():
+    answers = pd.DataFrame({"a": [1, 8], "b": [1, 2]}).stb.mvdecode("a", mv={8: ".a"})
+    assert answers.stb.generate("y", "a == b")["y"].to_list() == [1, 0]

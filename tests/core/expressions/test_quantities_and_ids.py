@@ -70,3 +70,8 @@ def test_a_long_sum_that_loses_nothing_is_clean():
     frame = pd.DataFrame({"debt": [2.0**60, 5.0], "loan": [1024, 1]})
     sums = frame.stb.generate("sum", "debt + loan")["sum"]
     assert sums.to_list() == [2**60 + 1024, 6]
+
+
+def test_round_leaves_an_odd_long_id_as_it_is():
+    ids = pd.DataFrame({"id": [2**53 + 1]})
+    assert ids.stb.generate("y", "round(id)")["y"].to_list() == [2**53 + 1]

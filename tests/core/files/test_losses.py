@@ -317,3 +317,14 @@ def test_an_unusual_delimiter_is_expected_to_be_named(tmp_path):
 def test_text_that_starts_like_another_format_is_told(tmp_path):
     with pytest.warns(stb.StbWarning, match="will not read back as the same table"):
         pd.DataFrame({"$FL2": [4]}).stb.save(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("frequency", "loss"),
+    [("D", ""), ("M", "the periods in 'x' became their first moments")],
+)
+def test_only_periods_other_than_days_are_a_loss(saved, frequency, loss):
+    periods = pd.period_range("2020-02-01", periods=2, freq=frequency)
+    frame, losses = saved("sav", {"x": periods})
+    assert pd.to_datetime(frame["x"]).to_list() == periods.to_timestamp().to_list()
+    assert losses == loss

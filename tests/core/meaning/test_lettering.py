@@ -53,3 +53,13 @@ def test_a_search_for_a_missing_code_warns(value):
 
 def test_a_search_for_another_value_does_not():
     assert survey().stb.generate("z", "q == 1")["z"].to_list() == [0, 0, 0, 1]
+
+
+@pytest.mark.parametrize(("code", "letter"), [(8, ".a"), (7, ".b")])
+def test_reasons_without_labels_are_told_apart_by_their_codes(code, letter):
+    frame = pd.DataFrame({"q": [8, 1], "r": [1, code]})
+    frame = frame.stb.mvdecode("q r", mv={code: ".a", 8: ".a"})
+    frame.attrs["missing_codes"] = {"q": {".a": 8}, "r": {".a": code}}
+    frame = frame.stb("replace q = r in 2")
+    assert frame.stb.generate("s", "string(q)")["s"].to_list() == [".a", letter]
+    assert said(frame, "missing_codes", "q") == [8, code]

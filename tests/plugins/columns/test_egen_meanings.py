@@ -224,3 +224,16 @@ def test_cut_on_a_line_compares_in_double_precision_as_stata_does():
 def test_cut_on_a_line_is_silent_if_precision_decides_no_row():
     frame = pd.DataFrame({"x": np.float32([5.8, 6.4])})
     assert frame.stb("egen y = cut(x), at(5.7 6.4 7) icodes")["y"].to_list() == [0, 1]
+
+
+@pytest.mark.parametrize(("display", "kept"), [("%tm", "%tm"), ("%9.2f", None)])
+def test_cut_keeps_only_a_format_of_dates(display, kept):
+    frame = pd.DataFrame({"x": [721, 735]}).stb(f"format x {display}")
+    cut = frame.stb.egen("y", "cut", "x", at=[720, 732, 744])
+    assert cut["y"].to_list() == [720, 732]
+    assert cut.attrs["formats"].get("y") == kept
+
+
+def test_groups_of_whole_numbers_far_to_either_side_of_zero():
+    frame = pd.DataFrame({"x": [2**61, -(2**61), 0, 2**61]})
+    assert made(frame, "group", "x") == [3, 1, 2, 3]

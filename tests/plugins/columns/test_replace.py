@@ -142,3 +142,8 @@ def test_without_widen_only_float32_is_rounded():
     for name in frame:
         frame = frame.stb.replace(name, 0.1, widen=False)
     assert frame.to_dict("list") == {"whole": [0.1], "single": [float(np.float32(0.1))]}
+
+
+def test_a_whole_number_among_booleans_gives_integers():
+    replaced = pd.DataFrame({"x": [True, False]}).stb("replace x = 5 in 2")["x"]
+    assert (replaced.to_list(), replaced.dtype.kind) == ([1, 5], "i")

@@ -113,3 +113,8 @@ def test_each_group_of_by_is_cut_as_if_it_were_alone(options):
     expected = listed(pd.concat(alone).sort_index()["y"])
     assert listed(frame.stb.xtile("y", "x", by="g", **options)["y"]) == expected
     assert listed(frame.stb.by("g").xtile("y", "x", **options)["y"]) == expected
+
+
+@pytest.mark.parametrize("by", [None, "w"])
+def test_no_rows_give_an_empty_column(by):
+    assert FRAME[:0].stb.xtile("q", "x", by=by)["q"].to_list() == []

@@ -200,3 +200,12 @@ def test_the_log_gives_the_new_size_and_what_force_did(tmp_path, monkeypatch):
         "Note: 'x' holds numbers in one place and text in another, where it "
         "became missing."
     )
+
+
+@pytest.mark.parametrize(
+    ("cell", "advice"),
+    [("1", "Convert one, as with destring."), (date(2020, 1, 2), "Convert one.")],
+)
+def test_destring_is_advised_for_text_but_not_for_dates(cell, advice):
+    with pytest.raises(stb.StbError, match=re.escape(advice)):
+        FIRST.stb.append(pd.DataFrame({"x": [cell]}))

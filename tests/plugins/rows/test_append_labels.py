@@ -100,7 +100,8 @@ def test_the_same_label_shows_that_it_was_one():
 
 
 def test_more_missing_codes_than_spss_can_declare_warn():
-    with pytest.warns(stb.StbWarning, match="more than SPSS can declare"):
+    codes = r"codes -9, 7, \[97, 99\] are more than SPSS can declare"
+    with pytest.warns(stb.StbWarning, match=codes):
         both = REFUSED.stb.append(wave([1], missing_ranges=[[7, 7], [97, 99]]))
     assert "missing_ranges" not in both.attrs
 

@@ -151,3 +151,10 @@ def test_a_level_of_the_index_is_told_from_a_column():
     frame = pd.DataFrame({"id": [1], "x": [2]}).set_index("id")
     with pytest.raises(stb.StbError, match=r"level of the index.*reset_index\(\)"):
         frame.stb.collapse("x", by="id")
+
+
+@pytest.mark.parametrize("month", [1, 2])
+def test_a_mean_of_months_that_is_whole_is_a_date(month):
+    starts = [pd.Timestamp(2020, month + step, 1) for step in range(3)]
+    frame = pd.DataFrame({"x": starts[::2]}).stb("format x %tm")
+    assert frame.stb.collapse({"x": "mean"})["x"].to_list() == [starts[1]]
