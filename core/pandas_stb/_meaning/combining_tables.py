@@ -25,6 +25,8 @@ from pandas_stb._meaning.dates import unit_in
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.plain import taken
 
+_FEW_COLUMNS = 3
+
 
 def stacked_tables(
     frame: pd.DataFrame,
@@ -194,10 +196,23 @@ def rows_at(table: pd.DataFrame, rows: NDArray[np.intp]) -> pd.DataFrame:
     bare = shallow_copy(table)
     bare.index = pd.RangeIndex(len(table))
     if rows.min(initial=0) >= 0:
-        chosen = bare if _are_all(rows, len(table)) else bare.take(rows)
+        chosen = bare if _are_all(rows, len(table)) else _taken(bare, rows)
     else:
         chosen = _with_gaps(bare, rows)
     chosen.index = pd.RangeIndex(len(rows))
+    return chosen
+
+
+def _taken(table: pd.DataFrame, rows: NDArray[np.intp]) -> pd.DataFrame:
+    """Return some rows. On a few columns, pandas' checks take most of its time."""
+    if not 0 < table.shape[1] <= _FEW_COLUMNS:
+        return table.take(rows)
+    columns: dict[Hashable, pd.Series] = {
+        position: pd.Series(cells.take(rows), dtype=cells.dtype, copy=False)
+        for position, cells in enumerate(_arrays_of(table))
+    }
+    chosen = _frame_of(columns, len(rows))
+    chosen.columns = table.columns
     return chosen
 
 
