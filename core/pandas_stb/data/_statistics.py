@@ -40,7 +40,11 @@ def percentiles(
     >>> percentiles(np.array([1.0, 2, 3, 4]), [25, 60])
     array([[1.5, 3. ]])
     """
-    low, high = percentile_rows(values, percents, weights, codes, count)
+    if weights is None and codes is None:  # a sort is much faster than finding an order
+        values = np.sort(values)
+        low, high = _rows_in_order(np.arange(len(values)), values, percents)
+    else:
+        low, high = percentile_rows(values, percents, weights, codes, count)
     if not len(values):
         return np.full(low.shape, np.nan)
     below, above = values.take(low), values.take(high)
@@ -57,7 +61,19 @@ def percentile_rows(
     count: int,
 ) -> tuple[Ints, Ints]:
     """Return the two rows whose mean is each of `percentiles`, or -1 if it has none."""
-    order = np.argsort(values)[: np.count_nonzero(~np.isnan(values))]
+    return _rows_in_order(np.argsort(values), values, percents, weights, codes, count)
+
+
+def _rows_in_order(
+    order: Ints,
+    values: Floats,
+    percents: Sequence[float] | Floats,
+    weights: Floats | None = None,
+    codes: Ints | None = None,
+    count: int = 1,
+) -> tuple[Ints, Ints]:
+    """Return `percentile_rows`, given the order that sorts the values."""
+    order = order[: np.count_nonzero(~np.isnan(values))]
     sizes = np.array([len(order)])
     if codes is not None:
         groups = codes.take(order)
