@@ -119,7 +119,7 @@ def text():
     ]
     own += [
         "from pandas_stb import datasets as datasets",
-        "from pandas_stb._errors import StbError as StbError, StbWarning as StbWarning",
+        "from pandas_stb._basics.errors import StbError as StbError, StbWarning as StbWarning",
         "from pandas_stb._hookspec import hookimpl as hookimpl",
     ]
     lines = [

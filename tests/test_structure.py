@@ -74,7 +74,7 @@ def test_what_a_column_means_rests_on_nothing_but_blocks_errors_and_notes():
         for node in ast.walk(ast.parse(path.read_text("utf-8")))
         if isinstance(node, ast.ImportFrom) and node.module.startswith("pandas_stb")
     }
-    assert used == {"_meaning", "_blocks", "_errors", "_telling"}
+    assert used == {"_meaning", "_blocks", "_basics"}
 
 
 def test_nothing_changes_the_warning_filters():

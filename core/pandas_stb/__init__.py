@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pandas_stb._accessor import register
-from pandas_stb._errors import StbError, StbWarning
+from pandas_stb._basics.errors import StbError, StbWarning
 from pandas_stb._hookspec import hookimpl
 from pandas_stb._registry import plugins
 from pandas_stb._registry import registry as _commands

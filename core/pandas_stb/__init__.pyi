@@ -7,9 +7,9 @@ import pandas as pd
 
 from pandas_stb import datasets as datasets
 from pandas_stb._accessor import register as register
+from pandas_stb._basics.errors import StbError as StbError
+from pandas_stb._basics.errors import StbWarning as StbWarning
 from pandas_stb._by import ByResult as ByResult
-from pandas_stb._errors import StbError as StbError
-from pandas_stb._errors import StbWarning as StbWarning
 from pandas_stb._files._reading import read as read
 from pandas_stb._hookspec import hookimpl as hookimpl
 from pandas_stb._registry import plugins as plugins

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pandas_stb._errors import UnavailableCommandError
+from pandas_stb._basics.errors import UnavailableCommandError
 from pandas_stb._imports import when_imported
 from pandas_stb._registry import registry
 

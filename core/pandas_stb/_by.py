@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, UnavailableCommandError
+from pandas_stb._basics.errors import StbError, UnavailableCommandError
+from pandas_stb._basics.threads import serial_blas
 from pandas_stb._meaning.attrs import Attrs, copied
 from pandas_stb._meaning.labels import agreed
 from pandas_stb._registry import registry
 from pandas_stb._result import Result
 from pandas_stb._tables import Sheet, Tables
-from pandas_stb._threads import serial_blas
 from pandas_stb.progress import progress
 from pandas_stb.report import Heading, Part
 from pandas_stb.sample import Bools, Columns, Ints, Sample, varlist

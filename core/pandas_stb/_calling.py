@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from pandas_stb._errors import StbError, near_miss
+from pandas_stb._basics.errors import StbError, near_miss
 
 _WEIGHTS = {
     "aweight": "for inverse variances",

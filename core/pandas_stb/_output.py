@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing
-from pandas_stb._writing import check_target, written
+from pandas_stb._basics.errors import StbError, listing
+from pandas_stb._basics.writing import check_target, written
 from pandas_stb.report import Part, Table
 from pandas_stb.report._numbers import Figure
 

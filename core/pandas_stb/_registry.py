@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 import pandas as pd
 import pluggy
 
-from pandas_stb._errors import UnavailableCommandError, near_miss
+from pandas_stb._basics.errors import UnavailableCommandError, near_miss
 from pandas_stb._hookspec import PROJECT, Hooks
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb import _output
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb._registry import yielding
 from pandas_stb.checks import one_of
 from pandas_stb.report import Facts, Part, Table, cell

@@ -9,7 +9,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import pandas_stb
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb._registry import registry
 
 _FILES = {

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb._registry import shares_its_name
 from pandas_stb._tables import Sheet
 from pandas_stb.report import RULE, Row, Table, count, fixed, number

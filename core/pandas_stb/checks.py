@@ -9,8 +9,7 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 import numpy as np
 
-from pandas_stb._calling import check_call
-from pandas_stb._errors import (
+from pandas_stb._basics.errors import (
     MissingExtraError,
     StbError,
     caution,
@@ -20,9 +19,10 @@ from pandas_stb._errors import (
     quote,
     suggestion,
 )
+from pandas_stb._basics.notes import muted
+from pandas_stb._basics.threads import serial_blas
+from pandas_stb._calling import check_call
 from pandas_stb._meaning.foreign import as_pandas
-from pandas_stb._telling import muted
-from pandas_stb._threads import serial_blas
 
 __all__ = [
     "Seed",

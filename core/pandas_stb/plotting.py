@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pandas_stb import _style
-from pandas_stb._errors import StbError
-from pandas_stb._writing import written
+from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.writing import written
 from pandas_stb.checks import require
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ import os
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from pandas_stb._threads import threads
+from pandas_stb._basics.threads import threads
 from pandas_stb.checks import quiet
 
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution, listing
+from pandas_stb._basics.errors import caution, listing
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._outgoing_column import Column
 from pandas_stb._meaning.attrs import BY_COLUMN, copied, keep_set_of, said_of, say

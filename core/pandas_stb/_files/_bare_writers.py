@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._basics.errors import StbError, caution, quote
 from pandas_stb._files._cells import Cells
 from pandas_stb._files._decoding import Text, composed
 from pandas_stb._files._delimited import read_table

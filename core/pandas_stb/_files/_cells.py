@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._files._notation import (
     IDENTIFIER,
     IP_ADDRESS,

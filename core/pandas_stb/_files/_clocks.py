@@ -6,7 +6,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution, plural, quote
+from pandas_stb._basics.errors import caution, plural, quote
 from pandas_stb._meaning.dates import (
     counts_leap_seconds,
     dated,

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from pandas_stb._errors import StbError, caution
+from pandas_stb._basics.errors import StbError, caution
 
 _T = TypeVar("_T")
 WINDOW = 1 << 19

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pandas.io.stata import StataReader
 
-from pandas_stb._errors import StbError, caution
+from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._files._characteristics import (
     CLOCK_KIND,
     WHOLE,

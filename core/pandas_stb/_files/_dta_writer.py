@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb._files import _characteristics, _clocks
 from pandas_stb._files._dta import MISSING
 from pandas_stb._files._dta_declarations import encoded_declarations

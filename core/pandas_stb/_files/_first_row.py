@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import pairwise
 from math import nan
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb._files._grid import Grid, Row, filled
 from pandas_stb._files._notation import MISSING, clean, is_word, looks_numeric
 

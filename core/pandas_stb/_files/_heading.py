@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
-from pandas_stb._errors import StbError, listing, plural
+from pandas_stb._basics.errors import StbError, listing, plural
 from pandas_stb._files._first_row import (
     SAMPLE,
     blends_in,

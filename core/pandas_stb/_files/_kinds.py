@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from pandas_stb._errors import StbError, listing
+from pandas_stb._basics.errors import StbError, listing
 from pandas_stb._files._memory import Limit
 
 COMPRESSED: dict[str, Callable[..., Any]] = {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing
+from pandas_stb._basics.errors import StbError, caution, listing
 from pandas_stb._meaning.attrs import said_of, say
 from pandas_stb._meaning.column import is_text
 from pandas_stb._meaning.gaps import NAMES

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 
 # Reading holds the source, the table and one copy of it at a time.
 _SHARE = 3

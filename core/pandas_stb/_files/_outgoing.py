@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb._files._clocks import shown_dates
 from pandas_stb._files._first_row import YEARS
 from pandas_stb._files._labelled import KINDS

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pandas_stb._basics.threads import threads
 from pandas_stb._files._memory import Limit
 from pandas_stb._files._notation import SPACES
 from pandas_stb._files._runs import Body
 from pandas_stb._files._scan import Run
-from pandas_stb._threads import threads
 
 _LEAST_PIECE, _MOST_PIECE, _PER_COLUMN = 1 << 17, 4_000_000, 10_000
 # From 3.1 on, pandas gives the nearest float by default.

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing, quote
+from pandas_stb._basics.errors import StbError, caution, listing, quote
 from pandas_stb._files._arrow import read_arrow
 from pandas_stb._files._clocks import kind_in
 from pandas_stb._files._decoding import Text, composed, decoded

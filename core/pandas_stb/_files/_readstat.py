@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution
+from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._files._clocks import DAY, from_spss_or_sas, kind_in
 from pandas_stb._files._decoding import codec
 from pandas_stb._files._kinds import Source

@@ -11,15 +11,15 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing, quote
+from pandas_stb._basics.errors import StbError, caution, listing, quote
+from pandas_stb._basics.notes import tell
+from pandas_stb._basics.writing import written
 from pandas_stb._files._arrow_writer import write_arrow
 from pandas_stb._files._bare_writers import write_text, write_xlsx
 from pandas_stb._files._dta_writer import write_dta
 from pandas_stb._files._kinds import COMPRESSED
 from pandas_stb._files._outgoing import Outgoing
 from pandas_stb._files._sav_writer import write_sav
-from pandas_stb._telling import tell
-from pandas_stb._writing import written
 from pandas_stb.sample._varlist import is_dask, labels_of
 
 _Writer = Callable[[Outgoing, Path], None]

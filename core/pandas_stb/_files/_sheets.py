@@ -8,13 +8,13 @@ from datetime import timedelta
 from functools import cache, reduce
 from typing import Any
 
-from pandas_stb._errors import StbError, caution, listing, plural
+from pandas_stb._basics.errors import StbError, caution, listing, plural
+from pandas_stb._basics.notes import in_a_script
 from pandas_stb._files._decoding import composed
 from pandas_stb._files._grid import Conventions, Grid, Table
 from pandas_stb._files._memory import Limit
 from pandas_stb._files._notation import MISSING, MISSING_IN_TEXT, clean, is_word
 from pandas_stb._files._table import to_table
-from pandas_stb._telling import in_a_script
 
 PER_CELL = 100  # bytes, as a Python object in a dict
 _PER_NUMBER = 40  # bytes, as a Python int in a list

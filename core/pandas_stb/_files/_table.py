@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, plural
+from pandas_stb._basics.errors import StbError, listing, plural
 from pandas_stb._files._cells import Cells, file_convention, proven_marks
 from pandas_stb._files._codes import doubt_of_numbers, settle_na
 from pandas_stb._files._first_row import SAMPLE

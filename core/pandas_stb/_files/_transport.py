@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pandas_stb._errors import StbError, caution, listing
+from pandas_stb._basics.errors import StbError, caution, listing
 from pandas_stb._files._kinds import Source
 from pandas_stb._files._sheets import named_part
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb._files._memory import Limit
 from pandas_stb._files._sheets import PER_CELL, Sheet, Workbook, column_of
 from pandas_stb._files._xlsx_writer import TABLE_NAME

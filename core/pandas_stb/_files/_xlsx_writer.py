@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 
 MOST_ROWS, MOST_COLUMNS, LONGEST = 1_048_576, 16_384, 32_767
 TABLE_NAME = "stb_table"  # of the range that holds a saved frame

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb._errors import caution, plural, quote
+from pandas_stb._basics.errors import caution, plural, quote
 from pandas_stb._meaning.column import Kind, Meaning, meaning_of
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.dates import (

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text
 from pandas_stb._meaning.gaps import NAMES, may_have_tags, tags_of
 from pandas_stb._meaning.numbers import EXACT

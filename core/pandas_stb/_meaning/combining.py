@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import infer_dtype
 
-from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._basics.errors import StbError, caution, quote
+from pandas_stb._basics.notes import in_a_script
 from pandas_stb._meaning.column import Kind, Meaning, is_missing
 from pandas_stb._meaning.combining_categories import with_categories
 from pandas_stb._meaning.combining_dates import (
@@ -21,7 +22,6 @@ from pandas_stb._meaning.combining_dates import (
 from pandas_stb._meaning.dates import counts_leap_seconds
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
 from pandas_stb._meaning.plain import end_to_end, placed, plain
-from pandas_stb._telling import in_a_script
 
 
 def stacked(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb._errors import caution, listing, quote
+from pandas_stb._basics.errors import caution, listing, quote
 from pandas_stb._meaning.codes import Ints, ranks_of
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.plain import plain, taken

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, plural, quote
+from pandas_stb._basics.errors import StbError, caution, plural, quote
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.dates import (
     UNITS,

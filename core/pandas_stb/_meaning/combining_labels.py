@@ -8,7 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution, listing, quote
+from pandas_stb._basics.errors import caution, listing, quote
+from pandas_stb._basics.notes import tell
 from pandas_stb._meaning.attrs import (
     BY_COLUMN,
     keep_set_of,
@@ -20,7 +21,6 @@ from pandas_stb._meaning.column import Meaning, undeclared_dates
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 from pandas_stb._meaning.labels import Labels, labels_fit
 from pandas_stb._meaning.wording import reworded
-from pandas_stb._telling import tell
 
 Said: TypeAlias = dict[str, Any]
 """All that attrs say of one column, by their keys. The entries must not be changed."""

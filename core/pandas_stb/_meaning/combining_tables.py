@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._blocks import array_at, shallow_copy
-from pandas_stb._errors import StbError, quote
 from pandas_stb._meaning.column import is_text
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.combining_labels import (

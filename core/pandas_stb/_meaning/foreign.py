@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.plain import plain
 

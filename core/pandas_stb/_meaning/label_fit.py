@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._errors import listing, quote
+from pandas_stb._basics.errors import listing, quote
 from pandas_stb._meaning.gaps import NAMES
 
 # The codes that surveys give to "refused" and the like, apart from negative ones.

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import caution, caution_unless_mended, listing
+from pandas_stb._basics.errors import caution, caution_unless_mended, listing
+from pandas_stb._basics.notes import LabelDoubt, in_a_script
 from pandas_stb._meaning.attrs import (
     BY_COLUMN,
     TABLES,
@@ -22,7 +23,6 @@ from pandas_stb._meaning.column import Kind, Meaning, meaning_of
 from pandas_stb._meaning.dates import FormatOfDates, unit_in
 from pandas_stb._meaning.gaps import NAMES
 from pandas_stb._meaning.label_fit import amended
-from pandas_stb._telling import LabelDoubt, in_a_script
 
 _OF_VALUES = tuple(key for key in BY_COLUMN if not key.startswith("variable_"))
 _LETTERS = frozenset(NAMES[1:])

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution, quote
+from pandas_stb._basics.errors import caution, quote
+from pandas_stb._basics.notes import in_a_script, tell
 from pandas_stb._meaning.attrs import Attrs, said_of, say
 from pandas_stb._meaning.column import Meaning, meaning_of
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 from pandas_stb._meaning.labels import Labels
-from pandas_stb._telling import in_a_script, tell
 
 
 class Reason(NamedTuple):

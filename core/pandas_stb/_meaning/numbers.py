@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb._errors import StbError, plural, quote
+from pandas_stb._basics.errors import StbError, plural, quote
 
 EXACT = 2**53  # whole numbers beyond it are rounded in a float
 EXACT_IN_FLOAT32 = 2**24

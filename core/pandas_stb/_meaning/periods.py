@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution, quote
+from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.dates import UNITS, numbered, unit_of
 from pandas_stb._meaning.numbers import EXACT
 

@@ -8,10 +8,10 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, plural, quote
+from pandas_stb._basics.errors import StbError, caution, plural, quote
+from pandas_stb._basics.notes import in_a_script, tell
 from pandas_stb._meaning.column import Kind, Meaning, is_text
 from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, as_numbers, has_long_ids
-from pandas_stb._telling import in_a_script, tell
 
 Storage: TypeAlias = str | None
 """One of Stata's types: "byte", "int", "long", "float", "double", "str10" or "strL"."""

@@ -5,7 +5,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution, plural
+from pandas_stb._basics.errors import caution, plural
 from pandas_stb._meaning.dates import dated
 
 _MILLISECOND = np.timedelta64(1, "ms")

@@ -1,5 +1,6 @@
 """What a data command needs: one that takes a frame and returns a new frame."""
 
+from pandas_stb._basics.notes import tell
 from pandas_stb._meaning.changing import as_dates, stored_like
 from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text, meaning_of
 from pandas_stb._meaning.combining import stacked
@@ -9,7 +10,6 @@ from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._meaning.storage import Storage, storage_of, stored_as
 from pandas_stb._registry import shares_its_name
-from pandas_stb._telling import tell
 from pandas_stb.data._assigning import assign
 from pandas_stb.data._command import (
     data_command,

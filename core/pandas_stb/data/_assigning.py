@@ -6,7 +6,8 @@ from numbers import Number
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing, quote
+from pandas_stb._basics.errors import StbError, caution, listing, quote
+from pandas_stb._basics.notes import in_a_script, tell
 from pandas_stb._meaning.attrs import said_of, say
 from pandas_stb._meaning.changing import stored_like, warn_of_letters, with_new_values
 from pandas_stb._meaning.column import Kind, Meaning, keep_unit, meaning_of
@@ -16,7 +17,6 @@ from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import from_ordinals
 from pandas_stb._meaning.plain import placed
 from pandas_stb._meaning.storage import Storage, stored_as, stored_from
-from pandas_stb._telling import in_a_script, tell
 from pandas_stb.data._command import selected
 from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._within import where_within

@@ -8,6 +8,8 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 import pandas as pd
 
+from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.notes import listening
 from pandas_stb._blocks import (
     defragment_if_need_be,
     defragmented,
@@ -17,7 +19,6 @@ from pandas_stb._blocks import (
     shallow_copy,
 )
 from pandas_stb._calling import check_call
-from pandas_stb._errors import StbError
 from pandas_stb._meaning.attrs import (
     TABLES,
     carry,
@@ -28,7 +29,6 @@ from pandas_stb._meaning.attrs import (
 )
 from pandas_stb._meaning.column import record_unit, undeclared_dates
 from pandas_stb._meaning.foreign import as_pandas
-from pandas_stb._telling import listening
 from pandas_stb.data._index import unlabel_namesakes
 from pandas_stb.data._within import where_within
 from pandas_stb.expressions import Expression

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution
+from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._meaning.attrs import BY_COLUMN, carry, lend, named_levels, said_of, say
 from pandas_stb._meaning.column import (
     Meaning,

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 
 import pandas as pd
 
+from pandas_stb._basics.errors import caution, quote
 from pandas_stb._blocks import shallow_copy
-from pandas_stb._errors import caution, quote
 from pandas_stb._meaning.attrs import BY_COLUMN, named_levels, said_of, say
 from pandas_stb._meaning.column import column_of
 from pandas_stb._meaning.plain import taken

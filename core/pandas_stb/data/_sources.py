@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.column import Meaning
 from pandas_stb.data._command import selected
 from pandas_stb.data._within import values_within, where_within

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pandas_stb._errors import (
+from pandas_stb._basics.errors import (
     StbError,
     caution,
     caution_unless_mended,
@@ -13,8 +13,8 @@ from pandas_stb._errors import (
     plural,
     quote,
 )
+from pandas_stb._basics.notes import UnitDoubt
 from pandas_stb._meaning.dates import DAY, note_on_milliseconds
-from pandas_stb._telling import UnitDoubt
 from pandas_stb.sample import Block, Floats, Ints
 from pandas_stb.sample._moments import moments_of
 from pandas_stb.sample._order import by_codes, stable_order

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._basics.errors import StbError, caution, quote
 from pandas_stb._meaning.codes import ranks_of
 from pandas_stb._meaning.column import Kind, Meaning, is_missing
 from pandas_stb._meaning.dates import DAY, dated, unit_in

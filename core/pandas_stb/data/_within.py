@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution
+from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.numbers import has_long_ids

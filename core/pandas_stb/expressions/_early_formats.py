@@ -5,7 +5,7 @@ Stata's users often format a number before they convert it.
 
 from collections.abc import Sequence
 
-from pandas_stb._errors import caution, quote
+from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.dates import UNITS, are_plausible, shows_only_the_clock
 from pandas_stb.expressions._calendar import CONVERSIONS, TAKES

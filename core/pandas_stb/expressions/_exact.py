@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution
+from pandas_stb._basics.errors import caution
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import EXACT, whole_numbers
 from pandas_stb._meaning.plain import placed

@@ -9,10 +9,10 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, plural, quote
+from pandas_stb._basics.errors import StbError, plural, quote
+from pandas_stb._basics.notes import muted, tell
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import numbered_ordinals
-from pandas_stb._telling import muted, tell
 from pandas_stb.expressions import _periods, _units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._leaves import stored_value

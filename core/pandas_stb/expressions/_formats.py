@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._errors import StbError, caution, listing
+from pandas_stb._basics.errors import StbError, caution, listing
 from pandas_stb._meaning.dates import (
     counts_leap_seconds,
     dated,

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import caution
+from pandas_stb._basics.errors import caution
 from pandas_stb.expressions._calendar import CALENDAR
 from pandas_stb.expressions._exact import EXACTLY, exact, is_exact
 from pandas_stb.expressions._mathematics import MATHEMATICS, RANDOM

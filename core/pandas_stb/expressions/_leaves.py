@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._basics.errors import StbError, caution, quote
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.dates import counts_leap_seconds, from_numbers, unit_in
 from pandas_stb._meaning.gaps import NAMES, tagged

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import UnknownNameError, near_miss
+from pandas_stb._basics.errors import UnknownNameError, near_miss
+from pandas_stb._basics.scanner import NUMBER, Scanner
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.numbers import EXACT
-from pandas_stb._scanner import NUMBER, Scanner
 from pandas_stb.expressions._calendar import LITERALS
 from pandas_stb.expressions._functions import FUNCTIONS
 

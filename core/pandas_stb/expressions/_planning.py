@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.notes import muted
 from pandas_stb._meaning.column import Meaning
-from pandas_stb._telling import muted
 from pandas_stb.expressions import (
     _arguments,
     _early_formats,

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from pandas_stb._errors import caution
+from pandas_stb._basics.errors import caution
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.expressions._exact import (
     LONGEST_ID,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb._meaning.changing import common_categories
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb.expressions._rows import as_text

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import caution, quote
+from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.dates import UNITS, shows_only_the_clock, unit_in
 from pandas_stb._meaning.zones import offsets_at_instants
 from pandas_stb.expressions import _early_formats, _periods, _undating, _units

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 
 
 class Scope:

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution
+from pandas_stb._basics.errors import StbError, caution
+from pandas_stb._basics.scanner import NUMBER
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.numbers import EXACT
-from pandas_stb._scanner import NUMBER
 from pandas_stb.expressions._exact import exact, is_exact, nearest, rounded
 from pandas_stb.expressions._formats import formatted
 from pandas_stb.expressions._values import as_series, each, finite

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._errors import caution, quote
+from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.attrs import Attrs, said_of
 from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb.expressions._exact import is_exact, nearest

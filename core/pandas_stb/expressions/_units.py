@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import caution, caution_unless_mended, listing
+from pandas_stb._basics.errors import caution, caution_unless_mended, listing
+from pandas_stb._basics.notes import UnitDoubt
 from pandas_stb._meaning.column import Kind
 from pandas_stb._meaning.dates import (
     DAY,
@@ -21,7 +22,6 @@ from pandas_stb._meaning.dates import (
     note_on_milliseconds,
 )
 from pandas_stb._meaning.zones import offsets_at_instants, offsets_on_the_clock
-from pandas_stb._telling import UnitDoubt
 from pandas_stb.expressions._exact import is_exact
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._rows import OwnClock, SinceStart

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.scanner import MAX_LENGTH
 from pandas_stb._meaning.gaps import may_have_tags, tags_of
 from pandas_stb._meaning.numbers import EXACT
-from pandas_stb._scanner import MAX_LENGTH
 from pandas_stb.expressions import _exact
 from pandas_stb.expressions._exact import is_exact
 

@@ -1,6 +1,6 @@
 """The command language, for a plugin whose Stata form needs more than its signature."""
 
-from pandas_stb._abbreviations import unabbreviated
+from pandas_stb._basics.abbreviations import unabbreviated
 from pandas_stb.language._display import displayed
 from pandas_stb.language._lines import Line, parse_line, tokens, unquoted, words
 from pandas_stb.language._macro_functions import macro_function

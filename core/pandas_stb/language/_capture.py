@@ -7,7 +7,7 @@ errors that Stata would surely raise too. The user is told of any other.
 import re
 from collections.abc import Iterator
 
-from pandas_stb._errors import StbError, caution, quote
+from pandas_stb._basics.errors import StbError, caution, quote
 from pandas_stb.expressions._values import MismatchError
 from pandas_stb.language._state import State
 

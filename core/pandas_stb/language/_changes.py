@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pandas_stb._basics.errors import listing, plural, quote
 from pandas_stb._blocks import (
     array_at,
     begins_with,
@@ -17,7 +18,6 @@ from pandas_stb._blocks import (
     read_only,
     rewritten,
 )
-from pandas_stb._errors import listing, plural, quote
 from pandas_stb._meaning.attrs import carry
 from pandas_stb._meaning.column import Kind, Meaning, is_missing
 from pandas_stb._meaning.numbers import has_long_ids

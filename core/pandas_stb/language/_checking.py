@@ -4,8 +4,8 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from pandas_stb._errors import StbError, suggestion
-from pandas_stb._scanner import MAX_DEPTH
+from pandas_stb._basics.errors import StbError, suggestion
+from pandas_stb._basics.scanner import MAX_DEPTH
 from pandas_stb.expressions import Expression
 from pandas_stb.language import _loops, _trial
 from pandas_stb.language._catalogue import (

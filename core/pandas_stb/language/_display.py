@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from pandas_stb._abbreviations import unabbreviated
-from pandas_stb._scanner import MAX_LENGTH, Scanner
+from pandas_stb._basics.abbreviations import unabbreviated
+from pandas_stb._basics.scanner import MAX_LENGTH, Scanner
 from pandas_stb.expressions import Expression, formatted
 from pandas_stb.expressions._formats import FORMAT
 from pandas_stb.language._state import State

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.notes import Told, listening
+from pandas_stb._basics.scanner import MAX_DEPTH
 from pandas_stb._result import Result
-from pandas_stb._scanner import MAX_DEPTH
-from pandas_stb._telling import Told, listening
 from pandas_stb.expressions import Expression
 from pandas_stb.language import _loops
 from pandas_stb.language._capture import ExitError, warn_if_hidden

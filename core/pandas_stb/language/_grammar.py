@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal, get_origin
 
-from pandas_stb._abbreviations import unabbreviated
-from pandas_stb._errors import StbError, UnknownNameError, listing, near_miss
+from pandas_stb._basics.abbreviations import unabbreviated
+from pandas_stb._basics.errors import StbError, UnknownNameError, listing, near_miss
 from pandas_stb.estimation._fitting.options import VCES
 from pandas_stb.language._catalogue import Command
 from pandas_stb.language._ignored import IGNORED

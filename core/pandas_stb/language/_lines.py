@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pandas_stb._abbreviations import spellings_of, unabbreviated
-from pandas_stb._errors import StbError
-from pandas_stb._scanner import Scanner
+from pandas_stb._basics.abbreviations import spellings_of, unabbreviated
+from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.scanner import Scanner
 
 _PLAIN = re.compile(r'`[^`]*`|[^\s,()\[\]"`]+')
 _INNER = re.compile(r'`[^`\'"]*`|[^()\[\]"`]+|`(?!")')

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from pandas_stb._abbreviations import unabbreviated
-from pandas_stb._errors import StbError
+from pandas_stb._basics.abbreviations import unabbreviated
+from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.language._lines import tokens
 from pandas_stb.language._macros import macro_text

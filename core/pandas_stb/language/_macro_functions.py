@@ -7,8 +7,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from pandas_stb._abbreviations import unabbreviated
-from pandas_stb._errors import StbError
+from pandas_stb._basics.abbreviations import unabbreviated
+from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.gaps import NAMES
 from pandas_stb.data import Labels, in_memory, meaning_of, storage_of
 from pandas_stb.expressions import Expression

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from pandas_stb._errors import StbError, suggestion
+from pandas_stb._basics.errors import StbError, suggestion
+from pandas_stb._basics.notes import tell
+from pandas_stb._basics.scanner import MAX_DEPTH, MAX_LENGTH
 from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb._meaning.numbers import EXACT
-from pandas_stb._scanner import MAX_DEPTH, MAX_LENGTH
-from pandas_stb._telling import tell
 from pandas_stb.expressions import Expression
 from pandas_stb.language._lines import AFTER_MODIFIERS, any_spelling
 from pandas_stb.language._macro_functions import macro_function

@@ -6,10 +6,10 @@ from decimal import Decimal
 from numbers import Integral
 from typing import Annotated, Any, TypeAlias
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
+from pandas_stb._basics.scanner import NUMBER
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.numbers import EXACT
-from pandas_stb._scanner import NUMBER
 
 Numbers: TypeAlias = Annotated[float | Sequence[float] | str, "numbers"]
 """A number, a list of numbers, or Stata's text for one. `numlist` reads it."""

@@ -5,8 +5,8 @@ from copy import copy
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing
-from pandas_stb._telling import Told, listening, tell
+from pandas_stb._basics.errors import StbError, caution, listing
+from pandas_stb._basics.notes import Told, listening, tell
 from pandas_stb.estimation import Estimates
 from pandas_stb.language._state import State
 from pandas_stb.sample import Sample

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any, NoReturn
 
-from pandas_stb._errors import UnknownNameError
+from pandas_stb._basics.errors import UnknownNameError
 from pandas_stb.language._state import State
 from pandas_stb.language._stored import MATRICES
 

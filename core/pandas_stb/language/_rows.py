@@ -3,9 +3,9 @@
 from collections.abc import Collection, Hashable
 from typing import Any
 
-from pandas_stb._abbreviations import unabbreviated
-from pandas_stb._errors import StbError, listing
-from pandas_stb._telling import tell
+from pandas_stb._basics.abbreviations import unabbreviated
+from pandas_stb._basics.errors import StbError, listing
+from pandas_stb._basics.notes import tell
 from pandas_stb.expressions import Expression, Scope
 from pandas_stb.expressions._expression import let_in
 from pandas_stb.language._lines import unquoted

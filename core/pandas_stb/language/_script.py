@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from pandas_stb._errors import StbError, caution
-from pandas_stb._scanner import MAX_DEPTH
+from pandas_stb._basics.errors import StbError, caution
+from pandas_stb._basics.scanner import MAX_DEPTH
 from pandas_stb.language._lines import AFTER_MODIFIERS, any_spelling
 
 MAX_SCRIPT = 10_000_000

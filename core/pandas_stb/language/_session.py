@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.language._checking import Checker, load
 from pandas_stb.language._flow import Flow
 from pandas_stb.language._script import at_line

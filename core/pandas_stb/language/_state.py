@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pandas_stb._basics.errors import StbError, caution, listing, suggestion
 from pandas_stb._blocks import begins_with
-from pandas_stb._errors import StbError, caution, listing, suggestion
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.expressions import Scope

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from pandas_stb._abbreviations import unabbreviated
-from pandas_stb._errors import StbError, UnknownNameError
+from pandas_stb._basics.abbreviations import unabbreviated
+from pandas_stb._basics.errors import StbError, UnknownNameError
 from pandas_stb._result import Result
 from pandas_stb.language._lines import Line, parse_line
 from pandas_stb.language._state import State

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._design.identification import absent_from
 from pandas_stb.estimation._design.parameters import spellings
 from pandas_stb.estimation._results.estimates import Estimates

@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable, Mapping
 from datetime import datetime
 
-from pandas_stb._errors import UnknownNameError, suggestion
+from pandas_stb._basics.errors import UnknownNameError, suggestion
 from pandas_stb.expressions._formats import MONTHS
 from pandas_stb.expressions._mathematics import LIMITS
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, NoReturn
 
-from pandas_stb._errors import StbError, UnknownNameError
-from pandas_stb._telling import Told, listening
+from pandas_stb._basics.errors import StbError, UnknownNameError
+from pandas_stb._basics.notes import Told, listening
 from pandas_stb.checks import confidence
 from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.expressions import Expression

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, UnknownNameError, listing
-from pandas_stb._scanner import NUMBER
+from pandas_stb._basics.errors import StbError, UnknownNameError, listing
+from pandas_stb._basics.scanner import NUMBER
 from pandas_stb.expressions import Expression
 from pandas_stb.language._lines import Line, begun_by, unquoted, words
 from pandas_stb.language._names import spelled_out, variable, without_parentheses

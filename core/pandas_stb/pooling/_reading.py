@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb.pooling._scale import notes_on_symmetry
 from pandas_stb.sample import Block, Floats, Ints, Sample
 from pandas_stb.tails import t_critical

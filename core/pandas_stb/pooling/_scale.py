@@ -12,7 +12,7 @@ from itertools import compress
 
 import numpy as np
 
-from pandas_stb._errors import caution, listing, quote
+from pandas_stb._basics.errors import caution, listing, quote
 from pandas_stb.sample import Block, Floats
 
 _NAMES_A_LOGARITHM = re.compile(r"(?:^|[\W_])(?:log|ln)(?:[oirh]{1,2}r|[\W_]|$)", re.I)

@@ -6,7 +6,7 @@ from typing import Final, Self, TypeAlias
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb.report._numbers import cell
 
 WIDTH = 80

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from textwrap import fill
 from typing import Any, NamedTuple
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.checks import one_of
 from pandas_stb.report import _escape, _latex
 from pandas_stb.report._model import (

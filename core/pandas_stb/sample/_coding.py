@@ -8,7 +8,7 @@ from threading import Lock
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._meaning.codes import as_codes
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._extract import Census, Extract

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.attrs import BY_COLUMN, said_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb.sample._extract import Recipe, extract

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pandas_stb._errors import StbError, plural, quote
+from pandas_stb._basics.errors import StbError, plural, quote
 from pandas_stb._meaning.codes import as_codes, compact
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.gaps import tags_of

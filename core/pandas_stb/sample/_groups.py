@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._frames import part_of, rows_of
 from pandas_stb.sample._sample import Sample

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb._meaning.attrs import said_of
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.dates import unit_in

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import caution, quote
+from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.column import Kind
 from pandas_stb._meaning.dates import FormatOfDates, unit_in
 from pandas_stb._meaning.label_fit import moved_codes, relabelled_codes

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, plural, quote
+from pandas_stb._basics.errors import StbError, listing, plural, quote
 from pandas_stb._meaning.dates import UNITS
 from pandas_stb.sample._coding import plain_index
 from pandas_stb.sample._extract import Census, Recipe

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb.sample._where import local_variables
 
 _LOCAL = "stb_local_"

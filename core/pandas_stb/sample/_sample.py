@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing
+from pandas_stb._basics.errors import StbError, listing
 from pandas_stb._meaning.attrs import said_of
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.foreign import as_pandas

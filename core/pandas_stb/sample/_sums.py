@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from pandas_stb._basics.threads import serial_blas, threads
 from pandas_stb._meaning.codes import compact
-from pandas_stb._threads import serial_blas, threads
 from pandas_stb.checks import quiet
 from pandas_stb.sample._types import Floats, Ints
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, quote, suggestion
-from pandas_stb._scanner import check_length
+from pandas_stb._basics.errors import StbError, listing, quote, suggestion
+from pandas_stb._basics.scanner import check_length
 from pandas_stb.sample._types import Columns
 
 _WORD = re.compile(r"`([^`]*)`|(\S+)")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, callers, quote
+from pandas_stb._basics.errors import StbError, callers, quote
 from pandas_stb.sample._frames import columns_alone
 from pandas_stb.sample._types import Bools, Where
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, StbWarning
+from pandas_stb._basics.errors import StbError, StbWarning
 from pandas_stb._result import Result
 from pandas_stb.checks import require
 from pandas_stb.testing._example import (

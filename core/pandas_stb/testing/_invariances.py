@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation import Estimates, parse_terms
 from pandas_stb.sample import has_column
 from pandas_stb.testing._example import Example, NotApplicableError, same_values

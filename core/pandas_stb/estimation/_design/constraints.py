@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb.checks import quiet
 from pandas_stb.estimation._design.expressions import EquationParser
 from pandas_stb.estimation._design.parameters import Parameter

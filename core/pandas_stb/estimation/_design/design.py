@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb.estimation._design.absorption import AbsorbedFactor
 from pandas_stb.estimation._design.columns import Columns
 from pandas_stb.estimation._design.equations import Equation, columns_of

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from pandas_stb._errors import listing, suggestion
-from pandas_stb._scanner import NUMBER, Scanner
+from pandas_stb._basics.errors import listing, suggestion
+from pandas_stb._basics.scanner import NUMBER, Scanner
 from pandas_stb.estimation._design.parameters import Parameter, spellings
 from pandas_stb.sample import Floats
 

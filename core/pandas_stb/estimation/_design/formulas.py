@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution
-from pandas_stb._scanner import Scanner
+from pandas_stb._basics.errors import StbError, caution
+from pandas_stb._basics.scanner import Scanner
 from pandas_stb.estimation._design.equations import Offset
 from pandas_stb.estimation._design.terms import MAX_TERMS
 from pandas_stb.sample import column, has_column

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 from scipy.linalg import block_diag
 
-from pandas_stb._errors import caution, listing
+from pandas_stb._basics.errors import caution, listing
 from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpec
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.omissions import cleared

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import quote
+from pandas_stb._basics.errors import quote
 from pandas_stb.estimation._design.matrix import Matrix
 from pandas_stb.estimation._design.regressors import Regressor
 from pandas_stb.estimation._design.triangle import Triangle

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing, quote
-from pandas_stb._scanner import NUMBER
+from pandas_stb._basics.errors import StbError, caution, listing, quote
+from pandas_stb._basics.scanner import NUMBER
 from pandas_stb.estimation._design.parameters import CONSTANT, Parameter
 from pandas_stb.estimation._design.terms import (
     Boolean,

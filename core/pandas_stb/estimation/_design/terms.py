@@ -6,9 +6,9 @@ from typing import Annotated, Any, NamedTuple, Self, TypeAlias
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
+from pandas_stb._basics.scanner import Scanner
 from pandas_stb._meaning.column import Kind
-from pandas_stb._scanner import Scanner
 from pandas_stb.sample._frames import whole_of
 from pandas_stb.sample._varlist import (
     column,

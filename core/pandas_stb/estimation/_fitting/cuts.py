@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._errors import StbError, caution, listing, plural, quote
+from pandas_stb._basics.errors import StbError, caution, listing, plural, quote
 from pandas_stb.estimation._design.equations import Ancillary
 from pandas_stb.estimation._design.matrix import Coded, Matrix, whole
 from pandas_stb.estimation._fitting.indices import Indices, Likelihood, Rows

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from pandas_stb._errors import caution, quote
+from pandas_stb._basics.errors import caution, quote
 from pandas_stb.estimation._fitting.search import Summit
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.sample import Sample

@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, suggestion
+from pandas_stb._basics.errors import StbError, caution, suggestion
 from pandas_stb.estimation._design.parameters import CONSTANT
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.matrix import Matrix, whole
 from pandas_stb.estimation._fitting.newton import Evaluation

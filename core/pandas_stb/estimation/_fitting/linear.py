@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from scipy.linalg import lapack
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._tables import Sheet, Tables
 from pandas_stb.anova import anova_sheet
 from pandas_stb.estimation._design.absorption import AbsorbedFactor

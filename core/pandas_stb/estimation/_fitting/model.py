@@ -10,7 +10,7 @@ from typing import Any, TypeVar, Unpack, overload
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, caution, listing
+from pandas_stb._basics.errors import StbError, caution, listing
 from pandas_stb._tables import Tables
 from pandas_stb.estimation._design.constraints import Constraints
 from pandas_stb.estimation._design.design import Design

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import lapack
 
-from pandas_stb._errors import StbError, listing
+from pandas_stb._basics.errors import StbError, listing
 from pandas_stb.estimation._design.triangle import inverse
 from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.estimation._results.covariance import Covariance, scaled_eigen

@@ -16,8 +16,8 @@ from typing import (
 
 import pandas as pd
 
+from pandas_stb._basics.errors import StbError, caution, listing, quote
 from pandas_stb._calling import check_call
-from pandas_stb._errors import StbError, caution, listing, quote
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb._result import Result
 from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number

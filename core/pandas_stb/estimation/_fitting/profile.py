@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._fitting.newton import Evaluation, maximize
 from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.estimation._fitting.space import Space, mean_weight

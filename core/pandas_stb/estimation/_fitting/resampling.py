@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pandas_stb._errors import StbError, caution, plural
+from pandas_stb._basics.errors import StbError, caution, plural
 from pandas_stb.checks import generator
 from pandas_stb.estimation._design.triangle import Triangle
 from pandas_stb.estimation._fitting.options import MAX_REPLICATES, Settings

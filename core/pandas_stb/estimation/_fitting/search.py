@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._fitting.newton import Maximum
 from pandas_stb.estimation._fitting.options import RESAMPLED, Settings
 from pandas_stb.estimation._fitting.profile import Section, peaks, profile, section

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import listing, plural, quote
+from pandas_stb._basics.errors import listing, plural, quote
 from pandas_stb.estimation._design.columns import cell_codes
 from pandas_stb.estimation._design.design import Design, weight_sum
 from pandas_stb.estimation._design.matrix import Coded, Matrix, whole

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.sample import Block, Floats, Ints, KeyedSums, Sample

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._design.design import weight_sum
 from pandas_stb.estimation._fitting.options import LEVERAGED, RESAMPLED, Settings
 from pandas_stb.estimation._fitting.resampling import Refit, resample

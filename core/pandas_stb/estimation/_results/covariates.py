@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb.estimation._results.absorbed import group_effects
 from pandas_stb.estimation._results.averages import Averages, Scenario, average
 from pandas_stb.estimation._results.estimates import Estimates

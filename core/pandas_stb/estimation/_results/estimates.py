@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import (
+from pandas_stb._basics.errors import (
     StbError,
     UnavailableCommandError,
     listing,

@@ -1,6 +1,6 @@
 """How a post-estimation command receives a fit, of ours or of another library."""
 
-from pandas_stb._errors import StbError, caution
+from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._registry import registry
 from pandas_stb.estimation._results.estimates import Estimates
 

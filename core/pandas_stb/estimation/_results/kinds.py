@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from scipy import special
 
-from pandas_stb._abbreviations import unabbreviated
-from pandas_stb._errors import StbError, listing, quote
-from pandas_stb._scanner import NUMBER
+from pandas_stb._basics.abbreviations import unabbreviated
+from pandas_stb._basics.errors import StbError, listing, quote
+from pandas_stb._basics.scanner import NUMBER
 from pandas_stb.sample import Floats
 
 _WORD = re.compile(r"(\w+)\s*(?:\(([^()]*)\))?[\s,]*")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from pandas_stb._errors import StbError, quote
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._results import kinds as _kinds
 from pandas_stb.estimation._results import predictions as _predictions

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._errors import StbError, listing, quote
+from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb._result import HypothesisTest
 from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpec
 from pandas_stb.estimation._design.design import Design

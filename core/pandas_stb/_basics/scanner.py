@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 
 MAX_LENGTH = 100_000
 MAX_DEPTH = 30

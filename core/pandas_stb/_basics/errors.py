@@ -7,7 +7,7 @@ from types import FrameType
 
 import numpy as np
 
-from pandas_stb._telling import Doubt, hold_back, log_warning
+from pandas_stb._basics.notes import Doubt, hold_back, log_warning
 
 _GO_BETWEENS = {
     *("pandas_stb", "pandas", "dask", "numpy", "pluggy", "pandas_flavor", "tqdm"),

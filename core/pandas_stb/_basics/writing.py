@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from pandas_stb._errors import StbError
+from pandas_stb._basics.errors import StbError
 
 
 def check_target(path: Path, replace: bool) -> Path:

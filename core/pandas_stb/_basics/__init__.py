@@ -1,0 +1,1 @@
+"""What every other part may use: errors, notes, threads, safe writing and scanning."""
