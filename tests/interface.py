@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas_stb as stb
 from pandas_stb._cli import _parser
-from pandas_stb._hookspec import Hooks
+from pandas_stb._plugins.hooks import Hooks
 
 PIN = Path(__file__).with_name("interface.txt")
 

@@ -120,7 +120,7 @@ def text():
     own += [
         "from pandas_stb import datasets as datasets",
         "from pandas_stb._basics.errors import StbError as StbError, StbWarning as StbWarning",
-        "from pandas_stb._hookspec import hookimpl as hookimpl",
+        "from pandas_stb._plugins.hooks import hookimpl as hookimpl",
     ]
     lines = [
         "# Written by tests/stub.py from the bundled plugins. Do not edit.",

@@ -8,7 +8,7 @@ from data_sweep import plan, report, verdicts
 from data_sweep.dresses import DRESSES
 from data_sweep.job import JOBS
 from data_sweep.trial import METHOD
-from pandas_stb._by import changes_data
+from pandas_stb._plugins.by import changes_data
 from pandas_stb.checks import caution
 
 SLICE = 370

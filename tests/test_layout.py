@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 import pandas_stb as stb
-from pandas_stb._registry import registry
+from pandas_stb._plugins.registry import registry
 from support import ROOT
 
 TESTS = ROOT / "tests"

@@ -8,16 +8,16 @@ installed plugin is both ``df.stb.NAME(...)`` and ``pandas_stb.NAME(df, ...)``;
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pandas_stb._accessor import register
 from pandas_stb._basics.errors import StbError, StbWarning
-from pandas_stb._hookspec import hookimpl
-from pandas_stb._registry import plugins
-from pandas_stb._registry import registry as _commands
+from pandas_stb._plugins.accessor import register
+from pandas_stb._plugins.hooks import hookimpl
+from pandas_stb._plugins.registry import plugins
+from pandas_stb._plugins.registry import registry as _commands
 
 if TYPE_CHECKING:
     from pandas_stb import datasets
-    from pandas_stb._by import ByResult
     from pandas_stb._files import read
+    from pandas_stb._plugins.by import ByResult
     from pandas_stb._result import HypothesisTest, Result
     from pandas_stb._tables import Sheet, Tables
     from pandas_stb.estimation import Estimates
@@ -45,7 +45,7 @@ __all__ = [
 
 # Imported on first use, so that importing the package costs next to nothing.
 _HOMES = {
-    "ByResult": "_by",
+    "ByResult": "_plugins.by",
     "Estimates": "estimation",
     "HypothesisTest": "_result",
     "Result": "_result",

@@ -6,13 +6,13 @@ from typing import Any, Literal
 import pandas as pd
 
 from pandas_stb import datasets as datasets
-from pandas_stb._accessor import register as register
 from pandas_stb._basics.errors import StbError as StbError
 from pandas_stb._basics.errors import StbWarning as StbWarning
-from pandas_stb._by import ByResult as ByResult
 from pandas_stb._files._reading import read as read
-from pandas_stb._hookspec import hookimpl as hookimpl
-from pandas_stb._registry import plugins as plugins
+from pandas_stb._plugins.accessor import register as register
+from pandas_stb._plugins.by import ByResult as ByResult
+from pandas_stb._plugins.hooks import hookimpl as hookimpl
+from pandas_stb._plugins.registry import plugins as plugins
 from pandas_stb._result import HypothesisTest as HypothesisTest
 from pandas_stb._result import Result as Result
 from pandas_stb._tables import Sheet as Sheet

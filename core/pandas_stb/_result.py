@@ -11,7 +11,7 @@ import pandas as pd
 
 from pandas_stb import _output
 from pandas_stb._basics.errors import StbError
-from pandas_stb._registry import yielding
+from pandas_stb._plugins.registry import yielding
 from pandas_stb.checks import one_of
 from pandas_stb.report import Facts, Part, Table, cell
 from pandas_stb.report._numbers import showing

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas_stb
 from pandas_stb._basics.errors import StbError
-from pandas_stb._registry import registry
+from pandas_stb._plugins.registry import registry
 
 _FILES = {
     "pyproject.toml.in": "pyproject.toml",

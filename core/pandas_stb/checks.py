@@ -21,8 +21,8 @@ from pandas_stb._basics.errors import (
 )
 from pandas_stb._basics.notes import muted
 from pandas_stb._basics.threads import serial_blas
-from pandas_stb._calling import check_call
 from pandas_stb._meaning.foreign import as_pandas
+from pandas_stb._plugins.call_hints import check_call
 
 __all__ = [
     "Seed",

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from pandas_stb._imports import when_imported
+from pandas_stb._plugins.import_watcher import when_imported
 
 
 def test_commands_are_real_methods():

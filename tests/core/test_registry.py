@@ -9,7 +9,7 @@ import statsmodels.formula.api as smf
 
 import pandas_stb as stb
 from pandas_stb._cli import main
-from pandas_stb._registry import registry
+from pandas_stb._plugins.registry import registry
 from support import python
 
 OFFER = """

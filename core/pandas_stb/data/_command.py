@@ -18,7 +18,6 @@ from pandas_stb._blocks import (
     join_labels,
     shallow_copy,
 )
-from pandas_stb._calling import check_call
 from pandas_stb._meaning.attrs import (
     TABLES,
     carry,
@@ -29,6 +28,7 @@ from pandas_stb._meaning.attrs import (
 )
 from pandas_stb._meaning.column import record_unit, undeclared_dates
 from pandas_stb._meaning.foreign import as_pandas
+from pandas_stb._plugins.call_hints import check_call
 from pandas_stb.data._index import unlabel_namesakes
 from pandas_stb.data._within import where_within
 from pandas_stb.expressions import Expression

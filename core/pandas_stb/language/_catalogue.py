@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pandas_stb._basics.abbreviations import spellings_of, unabbreviated
 from pandas_stb._basics.errors import StbError, near_miss
-from pandas_stb._registry import Registry, registry
+from pandas_stb._plugins.registry import Registry, registry
 from pandas_stb.language._lines import MODIFIERS, any_spelling, before_colon
 from pandas_stb.language._statements import Statement
 from pandas_stb.language._syntax import Syntax

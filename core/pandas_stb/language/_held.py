@@ -10,9 +10,9 @@ import pandas as pd
 
 from pandas_stb._basics.errors import caution
 from pandas_stb._basics.notes import Doubt, LabelDoubt, Told
-from pandas_stb._by import changes_data
 from pandas_stb._meaning.column import meaning_of
 from pandas_stb._meaning.labels import Labels
+from pandas_stb._plugins.by import changes_data
 from pandas_stb.language._catalogue import identify, modifiers
 from pandas_stb.language._changes import written_columns
 from pandas_stb.language._state import State

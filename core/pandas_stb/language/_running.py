@@ -10,9 +10,9 @@ import pandas as pd
 from pandas_stb import plotting
 from pandas_stb._basics.errors import StbError, listing
 from pandas_stb._basics.notes import tell
-from pandas_stb._by import By, ByResult, changes_data
 from pandas_stb._meaning.attrs import carry, copied
 from pandas_stb._meaning.plain import rows_taken
+from pandas_stb._plugins.by import By, ByResult, changes_data
 from pandas_stb._result import Result
 from pandas_stb.data import sort_order
 from pandas_stb.estimation import Estimates

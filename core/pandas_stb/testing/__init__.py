@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, suggestion
-from pandas_stb._by import changes_data
+from pandas_stb._plugins.by import changes_data
 from pandas_stb.checks import require
 from pandas_stb.testing._checks import CHECKS, allowing_cautions
 from pandas_stb.testing._data_checks import ADVISORY, DATA_CHECKS

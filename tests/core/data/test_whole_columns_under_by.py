@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from pandas_stb._by import By
+from pandas_stb._plugins.by import By
 from pandas_stb.data import Labels, data_command
 from pandas_stb.data._grouped import in_groups
 from pandas_stb.expressions import Expression

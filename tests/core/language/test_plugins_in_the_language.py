@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from pandas_stb._registry import registry
+from pandas_stb._plugins.registry import registry
 from references.scripts import people
 
 INSTALLED = list(importlib.metadata.entry_points(group="pandas_stb"))

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from pandas_stb._by import By
+from pandas_stb._plugins.by import By
 from pandas_stb.data import data_command
 
 HOUR = 3_600_000

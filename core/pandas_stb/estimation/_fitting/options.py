@@ -17,8 +17,8 @@ from typing import (
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, listing, quote
-from pandas_stb._calling import check_call
 from pandas_stb._meaning.foreign import as_pandas
+from pandas_stb._plugins.call_hints import check_call
 from pandas_stb._result import Result
 from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number
 from pandas_stb.estimation._design.coding import coded_terms

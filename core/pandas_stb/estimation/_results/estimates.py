@@ -16,7 +16,7 @@ from pandas_stb._basics.errors import (
     near_miss,
     suggestion,
 )
-from pandas_stb._registry import registry, yielding
+from pandas_stb._plugins.registry import registry, yielding
 from pandas_stb._result import Result
 from pandas_stb._tables import Tables
 from pandas_stb.checks import confidence, quiet

@@ -1,7 +1,7 @@
 """How a post-estimation command receives a fit, of ours or of another library."""
 
 from pandas_stb._basics.errors import StbError, caution
-from pandas_stb._registry import registry
+from pandas_stb._plugins.registry import registry
 from pandas_stb.estimation._results.estimates import Estimates
 
 

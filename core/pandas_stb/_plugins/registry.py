@@ -11,7 +11,7 @@ import pandas as pd
 import pluggy
 
 from pandas_stb._basics.errors import UnavailableCommandError, near_miss
-from pandas_stb._hookspec import PROJECT, Hooks
+from pandas_stb._plugins.hooks import PROJECT, Hooks
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint

@@ -12,7 +12,7 @@ from pandas_stb._basics.errors import StbError, UnavailableCommandError
 from pandas_stb._basics.threads import serial_blas
 from pandas_stb._meaning.attrs import Attrs, copied
 from pandas_stb._meaning.labels import agreed
-from pandas_stb._registry import registry
+from pandas_stb._plugins.registry import registry
 from pandas_stb._result import Result
 from pandas_stb._tables import Sheet, Tables
 from pandas_stb.progress import progress

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pandas_stb._basics.errors import UnavailableCommandError
-from pandas_stb._imports import when_imported
-from pandas_stb._registry import registry
+from pandas_stb._plugins.import_watcher import when_imported
+from pandas_stb._plugins.registry import registry
 
 if TYPE_CHECKING:
-    from pandas_stb._by import By
+    from pandas_stb._plugins.by import By
     from pandas_stb.sample import Columns
 
 
@@ -39,7 +39,7 @@ class Accessor:
         columns : label, list of labels or varlist
             The columns whose combinations define the groups.
         """
-        from pandas_stb._by import By
+        from pandas_stb._plugins.by import By
 
         return By(self._frame, columns)
 

@@ -1,0 +1,1 @@
+"""The plugin machinery: hooks, the registry, the accessor and by."""
