@@ -18,11 +18,11 @@ if TYPE_CHECKING:
     from pandas_stb import datasets
     from pandas_stb._files import read
     from pandas_stb._plugins.by import ByResult
-    from pandas_stb._result import HypothesisTest, Result
-    from pandas_stb._tables import Sheet, Tables
     from pandas_stb.estimation import Estimates
     from pandas_stb.language._session import Session, do
     from pandas_stb.language._transcript import Transcript
+    from pandas_stb.report._result import HypothesisTest, Result
+    from pandas_stb.report._tables import Sheet, Tables
 
 __all__ = [
     "ByResult",
@@ -47,11 +47,11 @@ __all__ = [
 _HOMES = {
     "ByResult": "_plugins.by",
     "Estimates": "estimation",
-    "HypothesisTest": "_result",
-    "Result": "_result",
+    "HypothesisTest": "report._result",
+    "Result": "report._result",
     "Session": "language._session",
-    "Sheet": "_tables",
-    "Tables": "_tables",
+    "Sheet": "report._tables",
+    "Tables": "report._tables",
     "Transcript": "language._transcript",
     "do": "language._session",
     "read": "_files",

@@ -13,10 +13,6 @@ from pandas_stb._plugins.accessor import register as register
 from pandas_stb._plugins.by import ByResult as ByResult
 from pandas_stb._plugins.hooks import hookimpl as hookimpl
 from pandas_stb._plugins.registry import plugins as plugins
-from pandas_stb._result import HypothesisTest as HypothesisTest
-from pandas_stb._result import Result as Result
-from pandas_stb._tables import Sheet as Sheet
-from pandas_stb._tables import Tables as Tables
 from pandas_stb.checks import Seed
 from pandas_stb.data import Source, Storage
 from pandas_stb.estimation import LinearFit, Terms
@@ -27,6 +23,10 @@ from pandas_stb.language import Effects, Fit, Numbers
 from pandas_stb.language._session import Session as Session
 from pandas_stb.language._session import do as do
 from pandas_stb.language._transcript import Transcript as Transcript
+from pandas_stb.report._result import HypothesisTest as HypothesisTest
+from pandas_stb.report._result import Result as Result
+from pandas_stb.report._tables import Sheet as Sheet
+from pandas_stb.report._tables import Tables as Tables
 from pandas_stb.sample import Column, Columns, Where
 from stb_anova.result import AnovaFit
 from stb_counts.result import CountFit

@@ -13,10 +13,10 @@ from pandas_stb._basics.threads import serial_blas
 from pandas_stb._meaning.attrs import Attrs, copied
 from pandas_stb._meaning.labels import agreed
 from pandas_stb._plugins.registry import registry
-from pandas_stb._result import Result
-from pandas_stb._tables import Sheet, Tables
 from pandas_stb.progress import progress
 from pandas_stb.report import Heading, Part
+from pandas_stb.report._result import Result
+from pandas_stb.report._tables import Sheet, Tables
 from pandas_stb.sample import Bools, Columns, Ints, Sample, varlist
 from pandas_stb.sample._groups import Group, split
 from pandas_stb.sample._where import is_mask, row_filter

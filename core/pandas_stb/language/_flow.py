@@ -9,7 +9,6 @@ from typing import Any
 from pandas_stb._basics.errors import StbError
 from pandas_stb._basics.notes import Told, listening
 from pandas_stb._basics.scanner import MAX_DEPTH
-from pandas_stb._result import Result
 from pandas_stb.expressions import Expression
 from pandas_stb.language import _loops
 from pandas_stb.language._capture import ExitError, warn_if_hidden
@@ -23,6 +22,7 @@ from pandas_stb.language._script import LineError, Node, at_line
 from pandas_stb.language._state import State
 from pandas_stb.language._statements import Message
 from pandas_stb.language._transcript import Step
+from pandas_stb.report._result import Result
 
 MOST_PASSES = 1_000_000
 MOST_OF_WHILE = 100_000

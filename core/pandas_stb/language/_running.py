@@ -13,7 +13,6 @@ from pandas_stb._basics.notes import tell
 from pandas_stb._meaning.attrs import carry, copied
 from pandas_stb._meaning.plain import rows_taken
 from pandas_stb._plugins.by import By, ByResult, changes_data
-from pandas_stb._result import Result
 from pandas_stb.data import sort_order
 from pandas_stb.estimation import Estimates
 from pandas_stb.language import _rows, _stored
@@ -27,6 +26,7 @@ from pandas_stb.language._state import State
 from pandas_stb.language._statements import Invocation, Message
 from pandas_stb.language._syntax import Syntax
 from pandas_stb.language._values import Reader, mark
+from pandas_stb.report._result import Result
 from pandas_stb.sample import Ints
 from pandas_stb.sample._groups import Group, split
 from pandas_stb.sample._varlist import is_dask

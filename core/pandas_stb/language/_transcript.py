@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
-from pandas_stb._result import Result
 from pandas_stb.language._changes import Changes
 from pandas_stb.language._statements import Message
 from pandas_stb.report import Heading, Part
+from pandas_stb.report._result import Result
 from pandas_stb.sample._extract import copy_on_write
 from pandas_stb.sample._frames import snapshot
 from pandas_stb.sample._varlist import is_dask

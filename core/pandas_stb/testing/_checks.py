@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, StbWarning
-from pandas_stb._result import Result
 from pandas_stb.checks import require
+from pandas_stb.report._result import Result
 from pandas_stb.testing._example import (
     Example,
     NotApplicableError,

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pandas_stb._result import Result
+from pandas_stb.report._result import Result
 from pandas_stb.sample import has_column
 
 # How the maximiser got there is no part of the answer.

@@ -10,7 +10,6 @@ import numpy as np
 from scipy.linalg import lapack
 
 from pandas_stb._basics.errors import StbError, quote
-from pandas_stb._tables import Sheet, Tables
 from pandas_stb.anova import anova_sheet
 from pandas_stb.estimation._design.absorption import AbsorbedFactor
 from pandas_stb.estimation._design.constraints import Constraints
@@ -27,6 +26,7 @@ from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.estimation._results.diagnostics import EXACT
 from pandas_stb.estimation._results.linear_fit import Geometry, LinearFit
 from pandas_stb.estimation._results.wald import UNTESTABLE, model_test
+from pandas_stb.report._tables import Sheet, Tables
 from pandas_stb.sample import Block, Column, Floats, Sample
 from pandas_stb.tails import f_tail
 

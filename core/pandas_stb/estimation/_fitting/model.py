@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, listing
-from pandas_stb._tables import Tables
 from pandas_stb.estimation._design.constraints import Constraints
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.equations import (
@@ -48,6 +47,7 @@ from pandas_stb.estimation._fitting.starts import starts
 from pandas_stb.estimation._fitting.survey import Survey
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.wald import UNTESTABLE, model_test, slopes_at_zero
+from pandas_stb.report._tables import Tables
 from pandas_stb.sample import Bools, Column, Floats
 from pandas_stb.tails import chi2_tail
 

@@ -19,13 +19,13 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError, caution, listing, quote
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb._plugins.call_hints import check_call
-from pandas_stb._result import Result
 from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number
 from pandas_stb.estimation._design.coding import coded_terms
 from pandas_stb.estimation._design.constraints import ConstraintSpec
 from pandas_stb.estimation._design.equations import OffsetSum
 from pandas_stb.estimation._design.formulas import Formula, parse_formula
 from pandas_stb.estimation._fitting.given_start import StartingValues, given_start
+from pandas_stb.report._result import Result
 from pandas_stb.sample import Block, Column, Sample, Where, has_column
 from pandas_stb.sample._varlist import refuse_values
 

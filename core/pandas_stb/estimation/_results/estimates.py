@@ -17,8 +17,6 @@ from pandas_stb._basics.errors import (
     suggestion,
 )
 from pandas_stb._plugins.registry import registry, yielding
-from pandas_stb._result import Result
-from pandas_stb._tables import Tables
 from pandas_stb.checks import confidence, quiet
 from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpec
 from pandas_stb.estimation._design.design import Design
@@ -35,6 +33,8 @@ from pandas_stb.estimation._results.labels import with_bases
 from pandas_stb.estimation._results.maketables import by_statsmodels_name
 from pandas_stb.estimation._results.predicting import Predicting
 from pandas_stb.report import Heading, Part, Table, percent
+from pandas_stb.report._result import Result
+from pandas_stb.report._tables import Tables
 from pandas_stb.sample import Block, Bools, Floats, Sample
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb import plotting
-from pandas_stb._tables import Sheet
 from pandas_stb.estimation._design.parameters import Parameter
 from pandas_stb.report import RULE, Row, Table, fixed, number, percent
+from pandas_stb.report._tables import Sheet
 from pandas_stb.sample import Floats
 from pandas_stb.tails import t_critical, t_two_sided
 

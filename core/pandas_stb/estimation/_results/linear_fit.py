@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
-from pandas_stb._tables import Sheet, Tables
 from pandas_stb.anova import anova_layout
 from pandas_stb.checks import one_of
 from pandas_stb.estimation._design.absorption import Absorption
@@ -17,6 +16,7 @@ from pandas_stb.estimation._results import diagnostics
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.kinds import Prediction, linear
 from pandas_stb.report import Part, Table, count, fixed, number
+from pandas_stb.report._tables import Sheet, Tables
 from pandas_stb.sample import Block, Floats
 
 if TYPE_CHECKING:

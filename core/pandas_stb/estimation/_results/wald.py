@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, listing, quote
-from pandas_stb._result import HypothesisTest
 from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpec
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.identification import absent_from, dependencies
@@ -20,6 +19,7 @@ from pandas_stb.estimation._design.terms import Term, parse_terms
 from pandas_stb.estimation._results.covariance import Covariance, wald_statistics
 from pandas_stb.estimation._results.header import constraint_layout, statistic_facts
 from pandas_stb.report import Facts, Heading, Part
+from pandas_stb.report._result import HypothesisTest
 from pandas_stb.sample import Bools, Floats
 
 _IMPLIED = 1e-8  # margins' derivatives have nine digits

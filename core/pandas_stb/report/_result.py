@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
 import numpy as np
 import pandas as pd
 
-from pandas_stb import _output
 from pandas_stb._basics.errors import StbError
 from pandas_stb._plugins.registry import yielding
 from pandas_stb.checks import one_of
-from pandas_stb.report import Facts, Part, Table, cell
+from pandas_stb.report import Facts, Part, Table, _output, cell
 from pandas_stb.report._numbers import showing
 from pandas_stb.report._render import render
 from pandas_stb.sample import Sample
