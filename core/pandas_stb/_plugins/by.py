@@ -82,8 +82,8 @@ class ByResult(Result, Mapping[Any, Result]):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw one panel per group in a new figure, and return the first Axes."""
-        from pandas_stb._style import share
         from pandas_stb.plotting import panels, wrap
+        from pandas_stb.plotting._style import share
 
         if ax is not None:
             raise StbError(

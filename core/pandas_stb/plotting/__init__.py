@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pandas_stb import _style
 from pandas_stb._basics.errors import StbError
 from pandas_stb._basics.writing import written
 from pandas_stb.checks import require
+from pandas_stb.plotting import _style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
