@@ -6,8 +6,8 @@ from importlib import import_module
 from pathlib import Path
 
 import pandas_stb as stb
-from pandas_stb._cli import _parser
 from pandas_stb._plugins.hooks import Hooks
+from pandas_stb._shell.cli import _parser
 
 PIN = Path(__file__).with_name("interface.txt")
 

@@ -79,7 +79,7 @@ def test_what_a_column_means_rests_on_nothing_but_blocks_errors_and_notes():
 
 def test_nothing_changes_the_warning_filters():
     """They belong to the whole process, so that a change is not safe in threads."""
-    owners = ("_cli.py", "_checks.py")  # the shell command, and the kit under pytest
+    owners = ("cli.py", "_checks.py")  # the shell command, and the kit under pytest
     changing = [
         path.name
         for folder in ("core", "plugins")

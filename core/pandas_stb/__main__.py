@@ -2,7 +2,7 @@
 
 import sys
 
-from pandas_stb._cli import main
+from pandas_stb._shell.cli import main
 
 if __name__ == "__main__":
     sys.exit(main())

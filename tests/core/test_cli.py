@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from pandas_stb._cli import main
+from pandas_stb._shell.cli import main
 from support import close
 
 LINE = "oneway weight treatment"

@@ -8,8 +8,8 @@ import pytest
 import statsmodels.formula.api as smf
 
 import pandas_stb as stb
-from pandas_stb._cli import main
 from pandas_stb._plugins.registry import registry
+from pandas_stb._shell.cli import main
 from support import python
 
 OFFER = """

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from pandas_stb._cli import main
+from pandas_stb._shell.cli import main
 from references.scripts import shown
 
 START = "svyset g\nregress y x\nestimates store m\n"

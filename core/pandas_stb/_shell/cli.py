@@ -13,7 +13,7 @@ import pandas_stb as stb
 from pandas_stb import _files, plotting
 from pandas_stb._basics.errors import StbError, StbWarning, plural
 from pandas_stb._basics.writing import check_target
-from pandas_stb._scaffold import new_plugin
+from pandas_stb._shell.scaffold import new_plugin
 from pandas_stb.language._catalogue import CONTROL, catalogue, identify
 from pandas_stb.language._grammar import grammar_of
 from pandas_stb.report import Table

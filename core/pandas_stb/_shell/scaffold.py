@@ -64,8 +64,8 @@ def new_plugin(name: str, parent: Path, *, data: bool = False) -> Path:
                 if data and template.endswith(".py.in"):
                     template = f"data_{template}"
                 text = (
-                    files("pandas_stb")
-                    .joinpath("_templates", template)
+                    files("pandas_stb._shell")
+                    .joinpath("templates", template)
                     .read_text("utf-8")
                 )
                 (draft / filled(target)).write_text(filled(text), "utf-8")

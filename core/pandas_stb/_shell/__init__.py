@@ -1,0 +1,1 @@
+"""The stb shell command, and the scaffolds that it writes."""
