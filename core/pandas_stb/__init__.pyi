@@ -8,7 +8,7 @@ import pandas as pd
 from pandas_stb import datasets as datasets
 from pandas_stb._basics.errors import StbError as StbError
 from pandas_stb._basics.errors import StbWarning as StbWarning
-from pandas_stb._files._reading import read as read
+from pandas_stb._files.reading import read as read
 from pandas_stb._plugins.accessor import register as register
 from pandas_stb._plugins.by import ByResult as ByResult
 from pandas_stb._plugins.hooks import hookimpl as hookimpl

@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from pandas_stb._files._xlsx_writer import Styled, write_workbook
+from pandas_stb._files.sheets.writer import Styled, write_workbook
 from pandas_stb.checks import require
 from pandas_stb.report._escape import plain
 from pandas_stb.report._model import Facts, Heading, Part, Table, in_panels, text_width

@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from pandas_stb._files import _decoding, _delimited, _parsing
+from pandas_stb._files.text import decoding as _decoding
+from pandas_stb._files.text import parsing as _parsing
+from pandas_stb._files.text import reader as _delimited
 from support import garbled, warnings_of
 
 KINDS = [

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import pandas_stb as stb
-from pandas_stb._files._scan import single_spaced
+from pandas_stb._files.text.scan import single_spaced
 
 ROWS = 2_000
 

@@ -1,0 +1,158 @@
+"""A frame's attrs and its .a to .z, in the metadata of Parquet and Feather.
+
+Gaps are written as nulls, which every program takes for missing. Their letters are
+kept apart, with a checksum that shows whether the rows are still those that were saved.
+"""
+
+import json
+import zlib
+from base64 import b64decode, b64encode
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._basics.errors import caution, listing
+from pandas_stb._files.outgoing.column import Column
+from pandas_stb._files.outgoing.frame import Outgoing
+from pandas_stb._meaning.attrs import BY_COLUMN, copied, keep_set_of, said_of, say
+from pandas_stb._meaning.by_column import entries_of
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.gaps import tagged
+
+ATTRS = b"PANDAS_ATTRS"  # as pandas itself names them
+LETTERS = b"stb_letters"
+_MOST_LETTERS = 20_000_000  # bytes, since Arrow refuses metadata of 100 MB
+_OF_CODES = ("value_labels", "label_names")
+_OF_GAPS = ("missing_labels", "missing_codes")
+
+
+def encoded_attrs(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
+    """Return the attrs as JSON, given each column by its name in the file."""
+    attrs = {}
+    for key, value in _still_true(data, columns).items():
+        try:
+            attrs[str(key)] = json.loads(json.dumps(_for_json(value)))
+        except (TypeError, ValueError):
+            data.lose("the attrs {} are lost", key)
+    return json.dumps(attrs).encode()
+
+
+def _still_true(data: Outgoing, columns: Mapping[str, Column]) -> dict[Hashable, Any]:
+    """Return the attrs without what they say of columns that are gone or changed."""
+    given = data.frame.attrs
+    attrs = {key: {} if key in BY_COLUMN else value for key, value in given.items()}
+    labelled = set()
+    for name, column in columns.items():
+        stale = _stale_keys(column)
+        for key in BY_COLUMN.keys() & given.keys() - stale:
+            say(attrs, key, name, said_of(given, key, column.name))
+        if "label_names" not in stale:
+            labelled.add(column.name)
+    if orphans := [c for c in given.get("label_names") or () if c not in labelled]:
+        with_sets = copied(given)
+        for orphan in orphans:
+            keep_set_of(with_sets, orphan)
+        attrs["label_sets"] = with_sets.get("label_sets", {})
+    return attrs
+
+
+def _stale_keys(column: Column) -> set[str]:
+    """Return the keys whose entries are for other values than a column holds now."""
+    meaning = column.meaning
+    stale = set() if column.display else {"formats"}
+    if meaning.kind is not Kind.DATE:
+        stale.add("date_units")
+    if meaning.is_numeric or column.has_labelled_dates:
+        return stale
+    # In JSON the code 1 would become a label of the text "1".
+    if not all(isinstance(code, str) for code in column.labels):
+        stale.update(_OF_CODES)
+    if meaning.kind is Kind.TEXT:
+        stale.update(_OF_GAPS)
+    return stale
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {_for_json(key): _for_json(item) for key, item in entries_of(value)}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def decoded_attrs(
+    stored: dict[Hashable, Any], columns: Mapping[Hashable, pd.Series]
+) -> dict[Hashable, Any]:
+    """Return attrs with the names and the codes that became text in JSON."""
+    attrs = dict(stored)
+    names = {str(name): name for name in columns}
+    for key in BY_COLUMN:
+        if isinstance(entries := attrs.get(key), dict):
+            attrs[key] = {names.get(name, name): entries[name] for name in entries}
+    value_labels = attrs.get("value_labels", {})
+    for name, labels in value_labels.items():
+        if name in columns and _has_numbers_as_codes(Meaning(columns[name])):
+            value_labels[name] = _with_numbers(labels)
+    for name, labels in attrs.get("label_sets", {}).items():
+        attrs["label_sets"][name] = _with_numbers(labels)
+    return attrs
+
+
+def _has_numbers_as_codes(column: Meaning) -> bool:
+    return column.kind not in (Kind.TEXT, Kind.OTHER)
+
+
+def _with_numbers(labels: dict[str, str]) -> dict[Any, str]:
+    return {_code(text): label for text, label in labels.items()}
+
+
+def _code(text: str) -> Any:
+    try:
+        return json.loads(text)
+    except ValueError:
+        return text
+
+
+def encoded_letters(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
+    """Return as JSON the letter of each gap, for columns that have any .a to .z."""
+    letters, size = {}, 0
+    for name, column in columns.items():
+        numbers = column.meaning.numbers
+        packed = b64encode(zlib.compress(column.tags[np.isnan(numbers)].tobytes()))
+        size += len(packed)
+        if size > _MOST_LETTERS:
+            data.lose_tags(column)
+        else:
+            letters[name] = [_checksum(numbers), packed.decode()]
+    return json.dumps(letters).encode()
+
+
+def with_letters(
+    stored: bytes, columns: Mapping[Hashable, pd.Series]
+) -> dict[Hashable, pd.Series]:
+    """Return the columns that had .a to .z, with those back in their gaps."""
+    lettered: dict[Hashable, pd.Series] = {}
+    changed = []
+    for name, (checksum, packed) in json.loads(stored).items():
+        if name not in columns:
+            continue
+        values = columns[name].to_numpy(copy=True)
+        if values.dtype.kind != "f" or _checksum(values) != checksum:
+            changed.append(name)
+            continue
+        gaps = np.isnan(values)
+        tags = zlib.decompressobj().decompress(b64decode(packed), len(values))
+        values[gaps] = tagged(np.frombuffer(tags, np.uint8))
+        lettered[name] = pd.Series(values, columns[name].index)
+    if changed:
+        caution(
+            f"Another program has changed {listing(changed)} since the file was saved, "
+            "so its kinds of missing value (.a to .z) became one."
+        )
+    return lettered
+
+
+def _checksum(numbers: np.ndarray) -> int:
+    # Adding zero makes one of 0.0 and -0.0, which a file need not keep apart.
+    comparable = np.where(np.isnan(numbers), np.inf, numbers + 0.0)
+    return zlib.crc32(comparable.astype("<f8").tobytes())

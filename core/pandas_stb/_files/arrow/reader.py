@@ -1,0 +1,184 @@
+"""Reading Parquet and Feather, which keep a frame's attrs as JSON."""
+
+import json
+from collections.abc import Hashable
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._files.arrow.attrs import ATTRS, LETTERS, decoded_attrs, with_letters
+from pandas_stb._files.kinds import Source
+from pandas_stb._files.labelled import with_kinds
+from pandas_stb._files.memory import Limit
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.numbers import EXACT
+from pandas_stb.checks import require
+
+_NULLABLE = {"int64": pd.Int64Dtype(), "uint64": pd.UInt64Dtype()}
+_LEAST_BATCH, _MOST_BATCH = 16, 1 << 16  # rows
+
+
+def read_arrow(
+    source: Source, encoding: str | None, extended: bool, limit: Limit
+) -> pd.DataFrame:
+    """Return the frame with its index and attrs."""
+    require("pyarrow", "files")
+    # This teaches Arrow the types of pandas' periods and intervals.
+    import_module("pandas.io.parquet").get_engine("pyarrow")
+    read = _parquet if source.kind == ".parquet" else _feather
+    table = readable(read(source.path, limit))
+    frame: pd.DataFrame = table.to_pandas()
+    metadata = table.schema.metadata or {}
+    attrs = json.loads(metadata[ATTRS]) if metadata.get(ATTRS) else frame.attrs
+    frame.attrs = {}  # or each column would copy them
+    _restore_index(frame, table)
+    columns = dict(frame.items())
+    lettered = with_letters(metadata.get(LETTERS, b"{}"), columns)
+    if restored := _exact_ids(frame, table) | lettered:
+        frame = _with_columns(frame, restored)
+    levels = {
+        name: pd.Series(frame.index.get_level_values(name))
+        for name in frame.index.names
+        if isinstance(name, str) and frame.index.names.count(name) == 1
+    }
+    frame.attrs = decoded_attrs(attrs, levels | columns)
+    if extended:
+        return with_kinds(frame, {name: tags_of(lettered[name]) for name in lettered})
+    return frame
+
+
+def _with_columns(frame: pd.DataFrame, new: dict[Hashable, pd.Series]) -> pd.DataFrame:
+    """Return a frame with some columns replaced, at once and not in pieces."""
+    columns = {
+        position: new.get(name, values).reset_index(drop=True)
+        for position, (name, values) in enumerate(frame.items())
+    }
+    replaced = pd.DataFrame(columns)
+    replaced.index, replaced.columns = frame.index, frame.columns
+    return replaced
+
+
+def readable(table: Any) -> Any:
+    """Return a table whose notes for pandas name no dtype that pandas cannot parse.
+
+    pandas writes such names itself, for Arrow's lists, structs and dictionaries.
+    """
+    notes = table.schema.pandas_metadata
+    if not notes:
+        return table
+    for column in notes["columns"]:
+        if str(column["numpy_type"]).endswith("[pyarrow]"):
+            try:
+                pd.api.types.pandas_dtype(column["numpy_type"])
+            except (TypeError, ValueError, NotImplementedError):
+                column["numpy_type"] = "object"
+    metadata = table.schema.metadata | {b"pandas": json.dumps(notes).encode()}
+    return table.replace_schema_metadata(metadata)
+
+
+def _exact_ids(frame: pd.DataFrame, table: Any) -> dict[Hashable, pd.Series]:
+    """Return with all their digits the long integers that a gap had made floats."""
+    ids: dict[Hashable, pd.Series] = {}
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        if not _may_be_rounded(column) or name not in frame or frame[name].ndim > 1:
+            continue
+        if frame[name].dtype in (float, object):
+            ids[name] = pd.Series(_exact(column))
+    return ids
+
+
+def _restore_index(frame: pd.DataFrame, table: Any) -> None:
+    """Give back their digits to the long integers in each level of the index."""
+    fields = (table.schema.pandas_metadata or {}).get("index_columns", [])
+    for position, field in enumerate(fields):
+        if field in table.column_names and _may_be_rounded(table[field]):
+            index = frame.index.set_names([None] * frame.index.nlevels)
+            levels = list(map(index.get_level_values, range(index.nlevels)))
+            levels[position] = pd.Index(_exact(table[field]))
+            index = pd.MultiIndex.from_arrays(levels) if levels[1:] else levels[0]
+            frame.index = index.set_names(frame.index.names)
+
+
+def _may_be_rounded(column: Any) -> bool:
+    """Tell whether a column has long integers beside gaps, at any depth."""
+    if "int64" not in str(column.type):
+        return False
+    if not column.type.num_fields and not column.null_count:
+        return False
+    return any(map(_has_long_integers, column.chunks))
+
+
+def _has_long_integers(array: Any) -> bool:
+    if require("pyarrow", "files").types.is_struct(array.type):
+        return any(map(_has_long_integers, array.flatten()))
+    if array.type.num_fields:
+        return hasattr(array, "values") and _has_long_integers(array.values)
+    if str(array.type) not in _NULLABLE:
+        return False
+    integers = array.drop_null().to_numpy()
+    return bool((abs(integers.astype(float)) >= EXACT).any())
+
+
+def _exact(column: Any) -> Any:
+    """Return a column's values, with no integer made a float."""
+    if dtype := _NULLABLE.get(str(column.type)):
+        return column.to_pandas(types_mapper={column.type: dtype}.get).array
+    return column.to_pandas(integer_object_nulls=True).to_numpy()
+
+
+def _parquet(path: Path, limit: Limit) -> Any:
+    parquet = require("pyarrow.parquet", "files")
+    with parquet.ParquetFile(path) as file:
+        about = file.metadata
+        limit.check_table(about.num_rows, about.num_columns)
+        groups = list(map(about.row_group, range(about.num_row_groups)))
+        limit.check(sum(group.total_byte_size for group in groups), "Unpacked, it")
+        chunks = [group.column(j) for group in groups for j in range(group.num_columns)]
+        limit.check(8 * sum(chunk.num_values for chunk in chunks), "Unpacked, it")
+        _check_text(file, chunks, limit)
+        return file.read()
+
+
+def _check_text(file: Any, chunks: list[Any], limit: Limit) -> None:
+    """Refuse text that is stored once, and would pass the limit when repeated.
+
+    No value is longer than the chunk that holds it. Where that bound does not settle
+    the matter, the text is measured in batches that cannot pass the limit by much.
+    """
+    is_dictionary = require("pyarrow", "files").types.is_dictionary
+    categorical = {
+        field.name for field in file.schema_arrow if is_dictionary(field.type)
+    }
+    texts = [
+        chunk
+        for chunk in chunks
+        if chunk.physical_type.endswith("BYTE_ARRAY")
+        and chunk.path_in_schema not in categorical
+    ]
+    if limit.allows(sum(c.num_values * c.total_uncompressed_size for c in texts)):
+        return
+    longest: dict[str, int] = {}
+    for chunk in texts:
+        name = chunk.path_in_schema
+        longest[name] = max(longest.get(name, 0), chunk.total_uncompressed_size)
+    size = 0
+    for name, most in longest.items():
+        rows = int(np.clip(limit.room() / max(most, 1), _LEAST_BATCH, _MOST_BATCH))
+        for batch in file.iter_batches(rows, columns=[name], use_threads=False):
+            size += batch.nbytes
+            limit.check(size, "Its text")
+
+
+def _feather(path: Path, limit: Limit) -> Any:
+    arrow = require("pyarrow", "files")
+    with path.open("rb") as file:
+        if file.read(4) == b"FEA1":  # the first version, which is never compressed
+            return require("pyarrow.feather", "files").read_table(path)
+        reader, batches, size = arrow.ipc.open_file(file), [], 0
+        for i in range(reader.num_record_batches):
+            batches.append(reader.get_batch(i))
+            limit.check(size := size + batches[-1].nbytes, "Unpacked, it")
+        return arrow.Table.from_batches(batches, reader.schema)

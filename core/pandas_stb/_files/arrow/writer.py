@@ -1,0 +1,149 @@
+"""Writing Parquet and Feather, which keep a frame's attrs as JSON."""
+
+from collections.abc import Hashable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._files.arrow.attrs import (
+    ATTRS,
+    LETTERS,
+    encoded_attrs,
+    encoded_letters,
+)
+from pandas_stb._files.arrow.reader import readable
+from pandas_stb._files.outgoing.frame import Outgoing
+from pandas_stb._files.outgoing.simplifying import (
+    BECAME_TEXT,
+    Lose,
+    simplified,
+    texts_of,
+)
+from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb._meaning.plain import plain, uncoded
+from pandas_stb.checks import require
+
+
+def write_arrow(kind: str, data: Outgoing, path: Path) -> None:
+    """Write the frame as it is, but for what Arrow has no type for."""
+    arrow = require("pyarrow", "files")
+
+    def fitted(values: pd.Series, name: Hashable) -> pd.Series:
+        values = values.reset_index(drop=True)
+        return _fitted(values, kind, partial(data.lose, name=name))
+
+    given = data.frame_columns
+    names = data.text_names([column.name for column in given])
+    columns = dict(zip(names, given, strict=True))
+    lettered = {name: column for name, column in columns.items() if column.tags.any()}
+    values = {name: column.source for name, column in columns.items()}
+    for name, column in lettered.items():
+        values[name] = simplified(column.meaning, partial(data.lose, name=column.name))
+    frame = pd.DataFrame(
+        {name: fitted(values[name], column.name) for name, column in columns.items()},
+        index=pd.RangeIndex(len(data.frame)),
+        copy=False,
+    )
+    index = data.frame.index
+    if not isinstance(index, pd.RangeIndex):
+        levels = [
+            fitted(pd.Series(level), "the index" if name is None else name)
+            for name, level in data.levels()
+        ]
+        index = pd.MultiIndex.from_arrays(levels) if levels[1:] else pd.Index(levels[0])
+    frame.index = index.set_names(
+        [None if name is None else str(name) for name in data.frame.index.names]
+    )
+    for label, level in data.levels():
+        if label is not None and str(label) not in columns:
+            columns[str(label)] = data.column(label, pd.Series(level))
+            data.lose_tags(columns[str(label)])
+    metadata = {ATTRS: encoded_attrs(data, columns)}
+    if lettered:
+        metadata[LETTERS] = encoded_letters(data, lettered)
+    table = readable(arrow.Table.from_pandas(frame))
+    table = table.replace_schema_metadata(table.schema.metadata | metadata)
+    if kind == ".parquet":
+        require("pyarrow.parquet", "files").write_table(table, path)
+    else:
+        options = arrow.ipc.IpcWriteOptions(compression="lz4")
+        with arrow.ipc.new_file(path, table.schema, options=options) as writer:
+            writer.write_table(table.unify_dictionaries(), max_chunksize=1 << 16)
+
+
+def _fitted(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
+    """Return a column in a type that Arrow writes, and that reads back the same."""
+    if _is_packed(values):
+        values = plain(values)
+    dtype = values.dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        return _fitted_categories(values, kind, lose)
+    if not isinstance(dtype, np.dtype):
+        return values
+    fits = _arrow_keeps(values) if dtype.kind == "O" else dtype.char not in "FDGg"
+    if fits:
+        return values
+    values = simplified(Meaning(values), lose)
+    if values.dtype == object and Meaning(values).kind is Kind.WHOLE:
+        lose(BECAME_TEXT)
+        return pd.Series(texts_of(values))
+    return values
+
+
+def _is_packed(values: pd.Series) -> bool:
+    """Tell whether a column's storage is sparse, swapped, or coded by Arrow."""
+    dtype = values.dtype
+    if isinstance(dtype, pd.ArrowDtype):
+        is_dictionary = require("pyarrow", "files").types.is_dictionary
+        return bool(is_dictionary(dtype.pyarrow_dtype))
+    if isinstance(dtype, np.dtype):
+        return not dtype.isnative
+    return isinstance(dtype, pd.SparseDtype)
+
+
+def _fitted_categories(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
+    """Keep categories of text. Feather also keeps those of numbers and plain dates."""
+    categories = values.cat.categories
+    if Meaning(values).kind is Kind.TEXT:
+        return values
+    dtype = categories.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "biufmM" and kind == ".feather":
+        return values
+    if isinstance(categories, pd.IntervalIndex) or categories.dtype == object:
+        simple = simplified(Meaning(values), lambda loss: None)
+        if isinstance(simple.dtype, pd.CategoricalDtype):
+            lose("the categories of {} became text")
+            return simple
+    implied = categories.is_monotonic_increasing and values.nunique() == len(categories)
+    if values.cat.ordered or not implied:
+        lose("the categories of {} became plain values")
+    return _fitted(uncoded(values), kind, lose)
+
+
+def _arrow_keeps(values: pd.Series) -> bool:
+    """Tell whether Arrow finds a type for some objects that changes none of them."""
+    if pd.api.types.infer_dtype(values) in ("string", "empty"):
+        return True
+    arrow = require("pyarrow", "files")
+    cells = values.dropna()
+    try:
+        array = arrow.array(cells, from_pandas=True)
+    except (arrow.ArrowException, OverflowError, TypeError, ValueError):
+        return False
+    if "struct<>" in str(array.type):  # for which Parquet has no place
+        return False
+    return bool(_comparable(array.to_pylist()) == _comparable(cells.tolist()))
+
+
+def _comparable(value: object) -> object:
+    """Return a value with lists for its arrays and tuples, and None for NaN."""
+    if isinstance(value, np.ndarray):
+        return _comparable(value.tolist())
+    if isinstance(value, list | tuple):
+        return list(map(_comparable, value))
+    if isinstance(value, dict):
+        entries = {key: _comparable(item) for key, item in value.items()}
+        return {key: item for key, item in entries.items() if item is not None}
+    return None if value is pd.NA or value != value else value

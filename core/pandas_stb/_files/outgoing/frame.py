@@ -1,0 +1,277 @@
+"""A frame on its way to a file, and the account of what the file cannot hold."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._basics.errors import StbError, listing, quote
+from pandas_stb._files.clocks import shown_dates
+from pandas_stb._files.labelled import KINDS
+from pandas_stb._files.outgoing.column import Column, described
+from pandas_stb._files.outgoing.simplifying import ORDER_LOST, simplified, texts_of
+from pandas_stb._files.tables.first_row import YEARS
+from pandas_stb._meaning.column import Kind
+from pandas_stb._meaning.gaps import NAMES
+from pandas_stb._meaning.numbers import has_long_ids
+from pandas_stb.sample._frames import ROW
+
+_MOST_LOSSES = 30
+_Losses = dict[str, dict[Hashable, None]]  # the columns, in order, by each wording
+
+
+class Outgoing:
+    """The columns to write. A writer says here what it had to leave out or change."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self.frame = frame
+        self.losses: _Losses = {}
+        self.omissions: _Losses = {}
+
+    def lose(self, what: str, name: Hashable) -> None:
+        """Record a loss. In its wording, {} stands for the columns that it befell."""
+        self.losses.setdefault(what, {})[name] = None
+
+    def omit(self, what: str, name: Hashable) -> None:
+        """Record the loss of what no command uses, which is worth only a note."""
+        self.omissions.setdefault(what, {})[name] = None
+
+    @property
+    def title(self) -> str:
+        """The label of the data as a whole."""
+        return str(self.frame.attrs.get("label") or "")
+
+    @property
+    def notes(self) -> list[str]:
+        """The notes on the data as a whole."""
+        notes = self.frame.attrs.get("notes") or []
+        return list(map(str, notes)) if isinstance(notes, list) else [str(notes)]
+
+    def lose_settings(self) -> None:
+        """Record the loss of what SPSS or Stata had set for the data as a whole."""
+        for setting in self.frame.attrs.get("settings") or ():
+            self.lose("the settings {} are lost", setting)
+        for name in self.frame.attrs.get("response_sets") or ():
+            self.omit("the response sets {} are lost", name)
+
+    def lose_declarations(self, column: Column) -> None:
+        """Record the loss of what only SPSS declares of a column."""
+        if column.missing_ranges or column.missing_codes:
+            self.lose("SPSS's missing codes of {} are lost", column.name)
+        if column.measure:
+            self.omit("the measurement levels of {} are lost", column.name)
+
+    def lose_periods(self, column: Column) -> None:
+        """Record that periods become the moments at which they begin, if it has any."""
+        dtype = column.source.dtype
+        if isinstance(dtype, pd.PeriodDtype) and dtype.name != "period[D]":
+            self.lose("the periods in {} became their first moments", column.name)
+
+    def lose_label(self, column: Column, code: object) -> None:
+        """Record that the file has no place for one value's label."""
+        self.lose(f"the label of {quote(code)} in {{}} is lost", column.name)
+
+    def lose_tags(self, column: Column) -> None:
+        """Record that .a to .z become one missing value, if there are any."""
+        if column.tags.any():
+            self.lose(
+                "the kinds of missing value (.a to .z) in {} became one", column.name
+            )
+
+    def lose_description(self, column: Column) -> None:
+        """Record all that a file of bare values leaves out."""
+        categories = column.meaning.categories
+        ordered = categories is not None and not categories.is_monotonic_increasing
+        for what, present in {
+            "the variable labels of {} are lost": column.title,
+            "the value labels of {} are lost": column.labels or column.missing_labels,
+            "the display formats of {} are lost": column.has_own_format,
+            "the notes on {} are lost": column.notes,
+            ORDER_LOST: ordered,
+        }.items():
+            if present:
+                self.lose(what, column.name)
+        self.lose_tags(column)
+        self.lose_declarations(column)
+        self.lose_periods(column)
+
+    def warning(self, name: str) -> str:
+        """Return what was lost as a message, or ""."""
+        return _account(name, self.losses)
+
+    def note(self, name: str) -> str:
+        """Return what was omitted as a message, or ""."""
+        return _account(name, self.omissions)
+
+    def column(self, name: Hashable, values: pd.Series) -> Column:
+        """Return values with what the frame's attrs say of this name."""
+        return described(self.frame.attrs, name, values)
+
+    @property
+    def frame_columns(self) -> list[Column]:
+        """The frame's columns as they are."""
+        bare = pd.DataFrame(self.frame, copy=False)  # or each column copies the attrs
+        bare.attrs = {}
+        return [self.column(name, values) for name, values in bare.items()]
+
+    @cached_property
+    def unchanged_columns(self) -> list[Column]:
+        """The named levels of the index, and then the frame's columns."""
+        return [*self._index(), *self.frame_columns]
+
+    def columns(self) -> list[Column]:
+        """Return `unchanged_columns` in the few types that files have."""
+        columns = self.unchanged_columns
+        if not columns:
+            raise StbError("The frame has no columns.")
+        return list(map(self._simplified, columns))
+
+    def _simplified(self, column: Column) -> Column:
+        values = simplified(column.meaning, partial(self.lose, name=column.name))
+        return column if values is column.source else column.holding(values)
+
+    def dated(self, column: Column) -> Column:
+        """Return numbers that have a date's format as those dates; others as they are.
+
+        A year stays a number, and so do numbers that no calendar holds.
+        """
+        meaning = column.meaning
+        if not meaning.is_numeric or meaning.unit in ("", "y"):
+            return column
+        dates = shown_dates(meaning.numbers, column.display)
+        if dates is None:
+            return column
+        if meaning.unit != "d" and (meaning.numbers % 1 > 0).any():
+            self.lose("the fractions in the dates of {} are lost", column.name)
+        return column.holding(dates, letters_apart=column.tags)
+
+    def levels(self) -> Iterator[tuple[Hashable, pd.Index]]:
+        """Yield the name and the values of each level of the index."""
+        index = self.frame.index
+        # pandas would take a level's position for the name of another.
+        unnamed = index.set_names([None] * index.nlevels)
+        for position, name in enumerate(index.names):
+            yield name, unnamed.get_level_values(position)
+
+    def _index(self) -> Iterator[Column]:
+        for name, values in self.levels():
+            if name in (None, ROW):
+                if len(values) and not _may_be_positions(values):
+                    self.lose(
+                        "the index, which has no name and starts at {}, is lost",
+                        values[0],
+                    )
+            elif name not in self.frame:
+                yield self.column(name, pd.Series(values))
+            elif not values.equals(pd.Index(self.frame[name])):
+                yield self.column(f"{name}_index", pd.Series(values))
+
+    def coded_columns(self) -> list[Column]:
+        """Return `columns` as a statistical package holds them: numbers or text.
+
+        A column that the ``extended`` option added goes back into its own.
+        """
+        columns = dict(enumerate(self.columns()))
+        places = {column.name: place for place, column in columns.items()}
+        for place, column in list(columns.items()):
+            kinds = columns.get(places.get(KINDS.format(column.name), -1))
+            if kinds and column.kind in "fmM" and _spells_gaps(kinds, column):
+                codes = pd.Index(NAMES).get_indexer(pd.Index(kinds.values))
+                columns[place] = replace(
+                    column,
+                    letters_apart=np.maximum(codes, 0).astype(np.uint8),
+                    missing_labels=column.missing_labels | kinds.labels,
+                )
+                del columns[places[kinds.name]]
+        return list(map(self._coded, columns.values()))
+
+    def _coded(self, column: Column) -> Column:
+        values, categories = column.source, column.meaning.categories
+        if has_long_ids(values):
+            self.lose("the long ids in {} became text", column.name)
+            labels = {str(code): text for code, text in column.labels.items()}
+            texts = pd.Series(texts_of(values), dtype=object)
+            return column.holding(texts, display="", labels=labels)
+        if categories is not None:
+            # The codes are new, so nothing that was said of earlier ones holds.
+            names = [str(column.labels.get(level, level)) for level in categories]
+            return column.holding(
+                values.cat.codes.where(values.notna()),
+                display="",
+                labels=dict(enumerate(names)),
+                set_name="",
+                missing_labels={},
+                missing_codes={},
+                missing_ranges=[],
+            )
+        if column.meaning.kind is Kind.TEXT and column.meaning.unit:
+            return column.holding(values, display="")  # dates as text stay text
+        return column
+
+    def text_names(self, names: list[Hashable]) -> list[str]:
+        """Return names as text, and numbered where they would be the same."""
+        return self.legal_names(names, str, str)
+
+    def legal_names(
+        self,
+        names: list[Hashable],
+        legal: Callable[[str], str],
+        identity: Callable[[str], str],
+    ) -> list[str]:
+        """Return names that a format allows and tells apart. Good ones stay."""
+        texts = [
+            "_".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in names
+        ]
+        good = {identity(text) for text in texts if legal(text) == text}
+        given: dict[str, str] = {}
+        for text in texts:
+            new, number = legal(text), 1
+            while identity(new) in given or (new != text and identity(new) in good):
+                number += 1
+                stem = legal(text)
+                while legal(new := f"{stem}_{number}") != new:
+                    stem = stem[:-1]
+            given[identity(new)] = new
+            if new != text:
+                self.lose(f"{{}} is now {quote(new)}", text)
+        return list(given.values())
+
+    def cut(
+        self, text: str, characters: int, size: int, what: str, of: Hashable
+    ) -> str:
+        """Return a text cut to so many characters and bytes, or at a null.
+
+        `what` words the loss, and ends in "cut" or in "cut to" and the limit.
+        """
+        short = text[:characters].encode()[:size].decode(errors="ignore")
+        if "\0" in short:
+            short = short.partition("\0")[0]
+            what = f"{what.partition(' to ')[0]} at a null character"
+        if short != text:
+            self.lose(what, of)
+        return short
+
+
+def _account(file: str, losses: _Losses) -> str:
+    parts = [what.replace("{}", listing(names, 20)) for what, names in losses.items()]
+    if len(parts) > _MOST_LOSSES:
+        parts[_MOST_LOSSES:] = [f"and {len(parts) - _MOST_LOSSES:,} more such"]
+    return f"{file} cannot hold it all: {'; '.join(parts)}." if parts else ""
+
+
+def _may_be_positions(index: pd.Index) -> bool:
+    """Tell whether an index may only number the rows that a selection has left."""
+    if index.dtype.kind not in "iu":
+        return False
+    years = len(index) > 1 and index.min() in YEARS and index.max() in YEARS
+    return not years
+
+
+def _spells_gaps(kinds: Column, column: Column) -> bool:
+    categories = kinds.meaning.categories
+    if categories is None or not categories.isin(NAMES).all():
+        return False
+    spelled = kinds.source.notna().to_numpy()
+    return bool(pd.isna(column.values[spelled]).all())

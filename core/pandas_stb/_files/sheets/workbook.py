@@ -1,0 +1,257 @@
+"""The table of a workbook, whichever its format."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+from functools import cache, reduce
+from typing import Any
+
+from pandas_stb._basics.errors import StbError, caution, listing, plural
+from pandas_stb._basics.notes import in_a_script
+from pandas_stb._files.memory import Limit
+from pandas_stb._files.tables.grid import Conventions, Grid, Table
+from pandas_stb._files.tables.notation import MISSING, MISSING_IN_TEXT, clean, is_word
+from pandas_stb._files.tables.table import to_table
+from pandas_stb._files.text.decoding import composed
+
+PER_CELL = 100  # bytes, as a Python object in a dict
+_PER_NUMBER = 40  # bytes, as a Python int in a list
+_RANGE = re.compile(r"([A-Z]{0,3})([0-9]{0,9})(?::([A-Z]{0,3})([0-9]{0,9}))?")
+
+
+@cache
+def column_of(letters: str) -> int:
+    """Return the position of a column such as "AB", from 0."""
+    return reduce(lambda n, letter: 26 * n + ord(letter) - 64, letters[:3], 0) - 1
+
+
+@dataclass
+class Sheet:
+    """The cells that hold something, by row from 1 and column from 0.
+
+    A far corner costs nothing. A merged range is (top, left, bottom, right).
+    `errors` and `unsaved` have the rows and columns of the cells without a value.
+    `declared` has the rows of the table, names first, if `save` wrote the sheet.
+    """
+
+    limit: Limit
+    rows: dict[int, dict[int, Any]] = field(default_factory=dict)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    errors: list[tuple[int, int]] = field(default_factory=list)
+    unsaved: list[tuple[int, int]] = field(default_factory=list)
+    cells: int = 0
+    text_bytes: int = 0
+    declared: range | None = None
+
+    def put(self, row: int, column: int, value: Any) -> None:
+        """Keep a value unless it is blank."""
+        if isinstance(value, str):
+            if not clean(value):
+                return
+            value = composed(value)
+            self._count_text(len(value) if value.isascii() else len(value.encode()))
+        elif isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
+            value = int(value)
+        self.rows.setdefault(row, {})[column] = value
+        self.cells += 1
+        if not self.cells % 50_000:
+            self.limit.check(self.cells * PER_CELL, "Its cells")
+
+    def _count_text(self, size: int) -> None:
+        """Count each use of a text: a file holds it once, and a frame every time."""
+        self.text_bytes += size
+        self.limit.check(self.text_bytes, "Its text")
+
+    def put_error(self, row: int, column: int) -> None:
+        """Keep the place of a cell such as #DIV/0!."""
+        self.errors.append((row, column))
+        self.put(row, column, "#N/A")
+
+    def put_unsaved(self, row: int, column: int) -> None:
+        """Keep the place of a formula that was never calculated."""
+        self.unsaved.append((row, column))
+        self.put(row, column, "#N/A")
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it reaches past the first row and past the first column."""
+        wide = any(max(cells) for cells in self.rows.values())
+        return wide and max(self.rows) > 1
+
+    def within(self, cells: str | None) -> "Sheet":
+        """Return a range of the sheet, such as "B3:F40" or "B3"."""
+        found = _RANGE.fullmatch(str(cells or "").upper().replace("$", ""))
+        if not found:
+            raise StbError(f'cells must be a range such as "B3:F40"; got {cells!r}.')
+        if not found[0]:
+            return self
+        across = range(column_of(found[1] or "A"), column_of(found[3] or "ZZZ") + 1)
+        down = range(int(found[2] or 1), int(found[4] or 2**31) + 1)
+        rows = {
+            i: {j: value for j, value in own.items() if j in across}
+            for i, own in self.rows.items()
+            if i in down
+        }
+        used = {i: cells for i, cells in rows.items() if cells}
+        return replace(
+            self,
+            rows=used,
+            errors=[(i, j) for i, j in self.errors if i in down and j in across],
+            unsaved=[(i, j) for i, j in self.unsaved if i in down and j in across],
+            declared=None,
+        )
+
+    def table(self, conventions: Conventions) -> Table:
+        """Return the table."""
+        used = sorted({j for cells in self.rows.values() for j in cells})
+        numbers = sorted(self.rows)
+        # An empty column counts in naming the next, unless the sheet is mostly empty.
+        spread = used and used[-1] < 2 * len(used) + 50
+        columns = list(range(used[-1] + 1)) if spread else used
+        self.limit.check_table(len(numbers), len(columns), 24)
+        rows = [[self.rows[i].get(j, "") for j in columns] for i in numbers]
+        last = max(numbers, default=0)
+        if (
+            self.declared
+            and numbers[:1] == [self.declared[0]]
+            and last in self.declared
+        ):
+            last = self.declared[-1]
+            conventions = conventions._replace(
+                header=conventions.header or (numbers[0],),
+                all_rows=conventions.all_rows is not False,
+            )
+        blanks = self._blanks(last)
+        if conventions.all_rows:
+            self.limit.check_table(len(numbers) + len(blanks), len(columns), 24)
+        doubts: list[str] = []
+
+        def fill(body: Grid) -> None:
+            doubts.extend(self._fill(body, columns, conventions.merged))
+
+        grid = Grid(rows, numbers, "Row", blanks=blanks)
+        table = to_table(grid, conventions, fill)
+        if self.errors:
+            doubts.append(
+                f"{plural(len(self.errors), 'cell')} with an error, such as #DIV/0!, "
+                "became missing."
+            )
+        if self.unsaved:
+            doubts.append(
+                f"{plural(len(self.unsaved), 'formula')} without a saved value became "
+                "missing. To calculate them, save the file from a spreadsheet."
+            )
+        if in_a_script() and (markers := self._markers_of_missing()):
+            doubts.append(
+                f"The text {listing(markers)} may have been read as missing, where "
+                "Stata keeps it."
+            )
+        return Table(table.frame, table.doubts + doubts)
+
+    def _markers_of_missing(self) -> list[str]:
+        """Return the texts, such as NA, that stand for a gap in any column."""
+        values = {value for cells in self.rows.values() for value in cells.values()}
+        return [text for text in MISSING_IN_TEXT if text in values and text != "#N/A"]
+
+    def _blanks(self, last: int) -> list[int]:
+        """Return the empty rows up to `last`, but those that a merged cell covers."""
+        self.limit.check(last * _PER_NUMBER, "Its rows")
+        blanks, covered = [], 0
+        bottoms: dict[int, int] = {}
+        for top, _, bottom, _ in self.merged:
+            if top in self.rows:
+                bottoms[top] = max(bottom, bottoms.get(top, 0))
+        for number in range(min(self.rows, default=1), last + 1):
+            covered = max(covered, bottoms.get(number, 0))
+            if number > covered and number not in self.rows:
+                blanks.append(number)
+        return blanks
+
+    def _fill(self, body: Grid, columns: list[int], merged: str | None) -> list[str]:
+        """Repeat merged cells over their ranges, and return what was guessed.
+
+        Unless `merged` says otherwise, a word or a date is repeated, as it names the
+        group of its rows. A number counts once, as it does in a spreadsheet's sums.
+        """
+        once, sideways, size = [], [], 0
+        for top, left, bottom, right in self.merged:
+            value = self.rows.get(top, {}).get(left)
+            if value is None or not body.numbers or top < body.numbers[0]:
+                continue
+            down = _between(body.numbers, top, bottom)
+            across = _between(columns, left, right)
+            if len(down) * len(across) < 2:
+                continue
+            is_number = isinstance(value, timedelta) or not is_word(value)
+            repeats = merged == "repeat" if merged else not is_number
+            size += len(down) * len(across) * (8 + repeats * len(str(value).encode()))
+            self.limit.check(size, "Its merged cells")
+            for i in down:
+                covered = [value if repeats else ""] * len(across)
+                body.rows[i][across.start : across.stop] = covered
+            body.rows[down.start][across.start] = value
+            if not repeats and not MISSING.fullmatch(str(value)):
+                once.append(top)
+            elif repeats and len(across) > 1:
+                sideways.append(top)
+        remedy = "Set the merged option to 'once' or 'repeat'."
+        doubts = []
+        if once and not merged:
+            doubts.append(
+                f"A merged number, as in row {min(once)}, counts once: the other cells "
+                f"that it covers are missing. {remedy}"
+            )
+        if sideways and not merged:
+            doubts.append(
+                f"A merged cell, as in row {min(sideways)}, was repeated in each "
+                f"column that it covers. {remedy}"
+            )
+        return doubts
+
+
+def _between(ordered: list[int], low: int, high: int) -> range:
+    return range(bisect_left(ordered, low), bisect_right(ordered, high))
+
+
+Workbook = Mapping[str, Callable[[], Sheet]]
+"""For each sheet by name, the function that reads it."""
+
+
+def chosen(book: Workbook, wanted: str | int | None, name: str) -> Sheet:
+    """Return the sheet that is wanted, or else the only one that holds a table."""
+    names = list(book)
+    if not names:
+        raise StbError("There are no data in it.")
+    if wanted is not None:
+        return book[names[named_part(names, wanted)]]()
+    used = dict(_used(book))
+    tables = [title for title, sheet in used.items() if sheet.is_table]
+    if len(used) <= 1:
+        return next(iter(used.values()), None) or book[names[0]]()
+    if len(tables) != 1:
+        raise StbError(
+            f"The sheets {listing(used)} all hold cells. Choose one with the sheet "
+            "option."
+        )
+    caution(
+        f"Of {name}, the sheet {tables[0]!r} was read: no other holds a table. "
+        "The sheet option chooses one."
+    )
+    return used[tables[0]]
+
+
+def named_part(names: list[str], wanted: str | int) -> int:
+    """Return the position of the sheet that is wanted by name, or by number from 1."""
+    if wanted in names:
+        return names.index(str(wanted))
+    if str(wanted) in map(str, range(1, len(names) + 1)):
+        return int(wanted) - 1
+    raise StbError(f"There is no sheet {wanted!r}; the sheets are {listing(names)}.")
+
+
+def _used(book: Workbook) -> Iterator[tuple[str, Sheet]]:
+    for title, read in book.items():
+        if (sheet := read()).rows:
+            yield title, sheet

@@ -1,0 +1,1 @@
+"""The files of SPSS and SAS, through pyreadstat."""

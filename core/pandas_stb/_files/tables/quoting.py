@@ -1,0 +1,86 @@
+"""What quotation marks say about cells such as N/A, which are otherwise missing.
+
+R quotes all text, and leaves a missing value bare.
+"""
+
+import csv
+from collections.abc import Sequence
+
+from pandas_stb._files.tables.cells import Cells, are_codes
+from pandas_stb._files.tables.grid import Grid
+from pandas_stb._files.tables.notation import (
+    MISSING_IN_TEXT,
+    clean,
+    is_word,
+    looks_numeric,
+)
+
+_LINES = 300  # which are at hand however long the file is
+_MARKERS = [marker for marker in MISSING_IN_TEXT if marker]
+_IN_QUOTES = "\ue000"  # stands for a marker with its quotes, which the csv module drops
+
+
+def _first_lines(grid: Grid) -> str:
+    return "\n".join(grid.opening.split("\n", _LINES)[:_LINES]) + "\n"
+
+
+def _bare_cells(grid: Grid) -> set[str]:
+    """Return the cells of the first lines that have no quotes."""
+    unquoted = "_".join(_first_lines(grid).split('"')[::2])
+    return set(unquoted.replace("\n", grid.sep).split(grid.sep))
+
+
+def quoted_markers(grid: Grid) -> list[str]:
+    """Return the markers that the first lines have in quotes, unless all cells are."""
+    lines = _first_lines(grid)
+    markers = [marker for marker in _MARKERS if f'"{marker}"' in lines]
+    if markers and any(c == "NA" or looks_numeric(c) for c in _bare_cells(grid)):
+        return markers
+    return []
+
+
+def textual_markers(grid: Grid) -> list[str]:
+    """Return the markers that are text, since the file has a bare NA for a gap."""
+    bare = _bare_cells(grid) if grid.opening.startswith('"') else set()
+    return [marker for marker in _MARKERS if marker not in bare] if "NA" in bare else []
+
+
+def settle_markers(columns: Sequence[object], grid: Grid) -> None:
+    """Keep as text the markers that are answers, in each column that is `Cells`."""
+    quoted, textual = quoted_markers(grid), textual_markers(grid)
+    for place, column in enumerate(columns):
+        if not isinstance(column, Cells):
+            continue
+        markers = [m for m in _MARKERS if m in column.distinct]
+        for marker in (m for m in markers if m not in column.missing):
+            if marker in textual:
+                column.answers.add(marker)
+            elif marker == "NA" and are_codes(column.texts):
+                if grid.holds('"NA"'):
+                    _keep_quoted(column, place, marker, grid)
+            elif marker in quoted and any(map(is_word, column.texts)):
+                _keep_quoted(column, place, marker, grid)
+                if marker in column.answers and marker not in _bare_cells(grid):
+                    column.doubts.append(
+                        f"In the column {column.name!r}, {marker!r} is in quotes, and "
+                        "was read as text. If it is an answer, list the column under "
+                        f"text, or else list {marker!r} under missing."
+                    )
+
+
+def _keep_quoted(column: Cells, place: int, marker: str, grid: Grid) -> None:
+    """Make a marker text where it is in quotes, and missing where it is bare."""
+    lines = (
+        line.replace(f'"{marker}"', _IN_QUOTES).strip(" ")
+        for line in grid.lines_with(marker)
+    )
+    rows = csv.reader(lines, delimiter=grid.sep, skipinitialspace=True)
+    cells = [clean(row[place]) for row in rows if len(row) > place]
+    bare = [cell == marker for cell in cells if cell in (marker, _IN_QUOTES)]
+    positions = column.positions_of(marker)
+    if len(bare) == len(positions):
+        column.blank(positions[bare])
+        if all(bare):
+            column.missing = [*column.missing, marker]
+        else:
+            column.answers.add(marker)

@@ -1,0 +1,64 @@
+"""A delimited text file: by hand if it is short, and otherwise through pandas."""
+
+import re
+from functools import cache, partial
+
+from pandas_stb._files.memory import Limit
+from pandas_stb._files.tables.first_row import SAMPLE
+from pandas_stb._files.tables.grid import Conventions, Table
+from pandas_stb._files.tables.heading import find_heading
+from pandas_stb._files.tables.table import to_table
+from pandas_stb._files.text.columns import Columns
+from pandas_stb._files.text.decoding import Text
+from pandas_stb._files.text.records import Dialect, checked_delimiter, long_cells
+from pandas_stb._files.text.runs import Body
+
+HEAD = 3 * SAMPLE
+_PER_CELL = 60  # bytes, as a Python string in a list
+
+
+def read_table(
+    text: Text,
+    suffix: str,
+    sep: str | None,
+    quotes: bool,
+    conventions: Conventions,
+    limit: Limit,
+) -> Table:
+    """Return the table in a text, from a file whose name ends in `suffix`."""
+    sep = checked_delimiter(sep)
+    skipped = max(conventions.header or (0,))
+    size = HEAD + skipped + conventions.footer
+    with long_cells():
+        while True:
+            lines, whole = text.lines(size)
+            cells = sum(line.count(c) for line in lines for c in sep or ",;|\t ")
+            limit.check(_PER_CELL * cells, "Its first lines")
+            dialect = Dialect(lines, sep, quotes, suffix)
+            head = dialect.rows(lines, 1, whole)[0]
+            if whole or len(head.rows) > 2 * SAMPLE + conventions.footer:
+                break
+            size *= 4
+        head = head._replace(
+            opening="".join(lines),
+            holds=cache(partial(_holds, text)),
+            lines_with=cache(partial(_lines_with, text)),
+        )
+        if whole:
+            table = to_table(head, conventions)
+        else:
+            heading = find_heading(head, conventions)
+            body = Body(text, dialect, heading, head, conventions)
+            table = Columns(body, conventions, limit).table()
+    table.doubts.extend(filter(None, [dialect.sep_doubt, dialect.doubt]))
+    return table
+
+
+def _lines_with(text: Text, part: str) -> list[str]:
+    lines = (line for window in text.windows() for line in window.splitlines())
+    wanted = part.encode()
+    return [line.decode() for line in lines if wanted in line]
+
+
+def _holds(text: Text, pattern: str) -> bool:
+    return any(map(re.compile(pattern.encode()).search, text.windows()))
