@@ -115,11 +115,12 @@ def text():
     own = [
         f"from {getattr(getattr(stb, name), '__module__', '')} import {name} as {name}"
         for name in stb.__all__
-        if name in stb._HOMES or name in ("plugins", "register")
+        if name in stb._HOMES or name == "register"
     ]
     own += [
         "from pandas_stb import datasets as datasets",
-        "from pandas_stb._basics.errors import StbError as StbError, StbWarning as StbWarning",
+        "from pandas_stb._basics.errors import StbError as StbError",
+        "from pandas_stb._basics.errors import StbWarning as StbWarning",
         "from pandas_stb._plugins.hooks import hookimpl as hookimpl",
     ]
     lines = [

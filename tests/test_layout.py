@@ -34,7 +34,7 @@ def test_a_command_has_a_file_of_its_name(plugin, command):
     ("plugin", "function"),
     [
         pytest.param(plugin.name, function, id=function.__name__)
-        for function, plugin in registry().statements
+        for function, plugin in registry().installed.statements
         if plugin.bundled and function.__name__ not in SKIPPED
     ],
 )

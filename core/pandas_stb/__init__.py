@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 from pandas_stb._basics.errors import StbError, StbWarning
 from pandas_stb._plugins.accessor import register
 from pandas_stb._plugins.hooks import hookimpl
-from pandas_stb._plugins.registry import plugins
 from pandas_stb._plugins.registry import registry as _commands
 
 if TYPE_CHECKING:
     from pandas_stb import datasets
     from pandas_stb._files import read
     from pandas_stb._plugins.by import ByResult
+    from pandas_stb._plugins.formats import FileFormat, OutputFormat
+    from pandas_stb._plugins.listing import plugins
     from pandas_stb.estimation import Estimates
     from pandas_stb.language._session import Session, do
     from pandas_stb.language._transcript import Transcript
@@ -27,7 +28,9 @@ if TYPE_CHECKING:
 __all__ = [
     "ByResult",
     "Estimates",
+    "FileFormat",
     "HypothesisTest",
+    "OutputFormat",
     "Result",
     "Session",
     "Sheet",
@@ -47,13 +50,16 @@ __all__ = [
 _HOMES = {
     "ByResult": "_plugins.by",
     "Estimates": "estimation",
+    "FileFormat": "_plugins.formats",
     "HypothesisTest": "report._result",
+    "OutputFormat": "_plugins.formats",
     "Result": "report._result",
     "Session": "language._session",
     "Sheet": "report._tables",
     "Tables": "report._tables",
     "Transcript": "language._transcript",
     "do": "language._session",
+    "plugins": "_plugins.listing",
     "read": "_files",
 }
 _MODULES = {

@@ -11,8 +11,10 @@ from pandas_stb._basics.errors import StbWarning as StbWarning
 from pandas_stb._files.reading import read as read
 from pandas_stb._plugins.accessor import register as register
 from pandas_stb._plugins.by import ByResult as ByResult
+from pandas_stb._plugins.formats import FileFormat as FileFormat
+from pandas_stb._plugins.formats import OutputFormat as OutputFormat
 from pandas_stb._plugins.hooks import hookimpl as hookimpl
-from pandas_stb._plugins.registry import plugins as plugins
+from pandas_stb._plugins.listing import plugins as plugins
 from pandas_stb.checks import Seed
 from pandas_stb.data import Source, Storage
 from pandas_stb.estimation import LinearFit, Terms

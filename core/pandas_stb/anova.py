@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from pandas_stb._basics.errors import StbError, listing, quote
-from pandas_stb._plugins.registry import shares_its_name
+from pandas_stb._plugins.stand_ins import shares_its_name
 from pandas_stb.report import RULE, Row, Table, count, fixed, number
 from pandas_stb.report._tables import Sheet
 from pandas_stb.sample import Bools, Floats, GroupMoments, Ints, Levels, Sample, Where

@@ -23,8 +23,10 @@ from pandas_stb._basics.notes import muted
 from pandas_stb._basics.threads import serial_blas
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb._plugins.call_hints import check_call
+from pandas_stb._plugins.needs import NeededCommand
 
 __all__ = [
+    "NeededCommand",
     "Seed",
     "caution",
     "confidence",

@@ -7,7 +7,6 @@ from stb_counts.command import nbreg, poisson, tnbreg, tpoisson, trnbin0, trpois
 from stb_counts.result import CountFit
 
 __all__ = ["CountFit", "nbreg", "poisson", "tnbreg", "tpoisson", "trnbin0", "trpois0"]
-_RESERVED = ["trpois0", "trnbin0", "poisson", "nbreg"]
 
 
 @stb.hookimpl

@@ -7,7 +7,6 @@ from stb_irt3pl.command import irt1pl, irt2pl, irt3pl
 from stb_irt3pl.result import IrtFit
 
 __all__ = ["IrtFit", "irt1pl", "irt2pl", "irt3pl"]
-_RESERVED = ["irt3pl"]
 
 
 @stb.hookimpl

@@ -7,7 +7,6 @@ from stb_linest.command import linest
 from stb_linest.result import LinestFit
 
 __all__ = ["LinestFit", "linest"]
-_RESERVED = ["linest"]
 
 
 @stb.hookimpl

@@ -7,7 +7,6 @@ from stb_logit.command import LogitFit, logistic, logit, probit
 from stb_logit.ordered import OrderedFit, ologit
 
 __all__ = ["LogitFit", "OrderedFit", "logistic", "logit", "ologit", "probit"]
-_RESERVED = ["logit", "logistic"]
 
 
 @stb.hookimpl

@@ -6,7 +6,6 @@ import pandas_stb as stb
 from stb_lrtest.command import LrtestResult, lrtest
 
 __all__ = ["LrtestResult", "lrtest"]
-_RESERVED = ["lrtest"]
 
 
 @stb.hookimpl

@@ -7,7 +7,6 @@ from stb_metainf.command import metainf
 from stb_metainf.result import MetainfResult
 
 __all__ = ["MetainfResult", "metainf"]
-_RESERVED = ["metainf"]
 
 
 @stb.hookimpl

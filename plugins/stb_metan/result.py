@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import pandas_stb as stb
-from pandas_stb.checks import one_of, quiet
+from pandas_stb.checks import NeededCommand, one_of, quiet
 from pandas_stb.pooling import ESTIMATORS
 from pandas_stb.report import (
     RULE,
@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _LIMITS = ["estimate", "lower", "upper"]
+
+_METAINF = NeededCommand("metainf", "metainf", needed_by="metan's metainf()")
 
 
 class MetanResult(stb.HypothesisTest):
@@ -59,9 +61,8 @@ class MetanResult(stb.HypothesisTest):
             {"id": self.id, "eform": self.eform, "log": False},
         )
         assumed |= {"method": own.method, "knha": own.knha} if self._random else {}
-        data: Any = self.data
-        found = data.stb.metainf(
-            "_ES", "_seES", **assumed | {"level": own.level} | options
+        found = _METAINF(
+            self.data, "_ES", "_seES", **assumed | {"level": own.level} | options
         )
         found.effect = f"log {self.effect.lower()}" if self.eform else self.effect
         if own.method == "mh":

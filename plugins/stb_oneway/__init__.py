@@ -7,7 +7,6 @@ from stb_oneway.command import oneway
 from stb_oneway.result import OnewayResult
 
 __all__ = ["OnewayResult", "oneway"]
-_RESERVED = ["oneway"]
 
 
 @stb.hookimpl

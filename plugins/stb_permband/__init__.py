@@ -7,7 +7,6 @@ from stb_permband.command import permband
 from stb_permband.result import PermbandResult
 
 __all__ = ["PermbandResult", "permband"]
-_RESERVED = ["permband"]
 
 
 @stb.hookimpl

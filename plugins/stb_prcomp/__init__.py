@@ -8,7 +8,6 @@ from stb_prcomp.dialog import Dialog, prcompw
 from stb_prcomp.result import PrcompResult
 
 __all__ = ["Dialog", "PrcompResult", "prcomp", "prcompw"]
-_RESERVED = ["prcomp", "prcompw"]
 
 
 @stb.hookimpl

@@ -7,7 +7,6 @@ from stb_regmsng.command import regmsng
 from stb_regmsng.result import RegmsngFit
 
 __all__ = ["RegmsngFit", "regmsng"]
-_RESERVED = ["regmsng"]
 # Under by, a group without gaps makes no auxiliary, which is 0 in the rows of its fit.
 vars(regmsng)["stb_zero_if_absent"] = True
 

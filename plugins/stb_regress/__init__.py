@@ -6,7 +6,6 @@ import pandas_stb as stb
 from stb_regress.command import regress
 
 __all__ = ["regress"]
-_RESERVED = ["regress"]
 
 
 @stb.hookimpl

@@ -7,7 +7,6 @@ from stb_venndiag.command import venndiag
 from stb_venndiag.result import VenndiagResult
 
 __all__ = ["VenndiagResult", "venndiag"]
-_RESERVED = ["venndiag"]
 
 
 @stb.hookimpl

@@ -7,7 +7,6 @@ from stb_wsanova.command import wsanova
 from stb_wsanova.result import WsanovaResult
 
 __all__ = ["WsanovaResult", "wsanova"]
-_RESERVED = ["wsanova"]
 
 
 @stb.hookimpl

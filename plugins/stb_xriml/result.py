@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 import pandas_stb as stb
-from pandas_stb.checks import caution, one_of, quiet, quote
+from pandas_stb.checks import NeededCommand, caution, one_of, quiet, quote
 from pandas_stb.estimation import Design, Differentiated
 from pandas_stb.report import Facts, Part, Table, number, percent
 from pandas_stb.sample import Floats, Sample, column
@@ -20,6 +20,9 @@ from stb_xriml import distributions, plots, polynomials
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_XRIQTEST = NeededCommand("xriqtest", "xriqtest", needed_by="xriml's xriqtest()")
+_PERMBAND = NeededCommand("permband", "permband", needed_by="xriml's permband()")
 
 
 class XrimlFit(stb.Estimates):
@@ -68,13 +71,13 @@ class XrimlFit(stb.Estimates):
 
     def xriqtest(self, **options: Any) -> Any:
         """Test that the Z scores are standard normal at every age."""
-        return self._scored().stb.xriqtest(
-            "Z_ml", self.x, params=self.dimensions, **options
+        return _XRIQTEST(
+            self._scored(), "Z_ml", self.x, params=self.dimensions, **options
         )
 
     def permband(self, **options: Any) -> Any:
         """Look for a trend in a moment of the Z scores."""
-        return self._scored().stb.permband("Z_ml", self.x, **options)
+        return _PERMBAND(self._scored(), "Z_ml", self.x, **options)
 
     def predict(
         self,

@@ -7,7 +7,6 @@ from stb_xriqtest.command import xriqtest
 from stb_xriqtest.result import XriqtestResult
 
 __all__ = ["XriqtestResult", "xriqtest"]
-_RESERVED = ["xriqtest"]
 
 
 @stb.hookimpl

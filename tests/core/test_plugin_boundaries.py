@@ -7,18 +7,16 @@ from importlib import import_module
 import pytest
 
 import pandas_stb as stb
+from pandas_stb._plugins.names import was_ours_first
+from pandas_stb._plugins.registry import registry
 from support import ROOT
 
 PLUGINS = sorted((ROOT / "plugins").glob("stb_*"))
 
 
-def reserved(package):
-    """Return a plugin's first commands, whose names are no ordinary words."""
-    return getattr(import_module(package), "_RESERVED", [])
-
-
 def test_the_core_knows_no_command():
-    names = [name for path in PLUGINS for name in reserved(path.name)]
+    # The first commands' names are no ordinary words, as "list" and "drop" are.
+    names = [name for name in registry().names() if was_ours_first("command", name)]
     pattern = re.compile(rf"\b({'|'.join(names + [path.name for path in PLUGINS])})\b")
     assert len(names) >= 18
     assert not [

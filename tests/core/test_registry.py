@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import os
+import pydoc
 import sys
 
 import pytest
@@ -10,6 +11,7 @@ import statsmodels.formula.api as smf
 import pandas_stb as stb
 from pandas_stb._plugins.registry import registry
 from pandas_stb._shell.cli import main
+from pandas_stb.checks import NeededCommand
 from support import python
 
 OFFER = """
@@ -67,7 +69,7 @@ def test_a_plugin_is_found_on_the_path(tmp_path):
 def test_a_plugin_is_listed_with_its_commands(install):
     install(OFFER.format("extra", "stb_commands"))
     listed = stb.plugins().set_index("plugin").loc["extra"]
-    assert listed.to_list() == ["other", "2.0", "extra", ""]
+    assert listed.to_list() == ["other", "2.0", "extra", "", ""]
 
 
 def test_a_command_is_a_function_a_method_and_a_line(install, apple):
@@ -222,3 +224,26 @@ def test_a_post_estimation_command_that_returns_a_frame_is_left_as_it_is(
 ):
     install(OFFER.format("extra", "stb_postestimation"))
     assert apple.stb.extra is stb.extra
+
+
+def test_help_on_a_name_that_a_module_shares_describes_the_command():
+    import pandas_stb.anova  # noqa: F401
+    import stb_anova
+
+    shown = pydoc.render_doc(stb.anova, renderer=pydoc.plaintext)
+    first_lines = shown[: shown.index("Parameters")]
+    assert stb_anova.anova.__doc__.splitlines()[0] in first_lines
+    assert "anova(df, " in first_lines
+
+
+def test_a_needed_command_is_never_another_plugins(install, apple):
+    install(OFFER.format("count", "stb_commands"))
+    count = NeededCommand("count", "describe", needed_by="tally")
+    assert count(apple).stored == {"N": 10}
+
+
+def test_a_needed_command_whose_plugin_is_broken_says_so(install, apple):
+    install("import nowhere")
+    needed = NeededCommand("more", "extra", needed_by="tally")
+    with pytest.raises(stb.StbError, match=r"tally needs the command 'more'.*nowhere"):
+        needed(apple)

@@ -47,8 +47,8 @@ class Accessor:
         if name.startswith("_"):
             raise AttributeError(name)
         if name in self._forwarded():
-            if name in registry().offers:
-                plugin = registry().offers[name][0].plugin
+            if name in registry():
+                plugin = registry().commands.by_name[name][0].plugin
                 raise UnavailableCommandError(
                     f"df.stb.{name} is offered by the {plugin} and by "
                     f"{self._neighbour}. Call stb.{name}(df) for the plugin's."

@@ -35,7 +35,8 @@ def new_plugin(name: str, parent: Path, *, data: bool = False) -> Path:
         raise StbError(
             f"{name!r} cannot name a command. Use small letters, digits and _."
         )
-    taken = {*registry().offers, *(plugin.name for plugin in registry().plugins), "by"}
+    taken = {plugin.name for plugin in registry().installed.plugins}
+    taken |= {*registry().commands.by_name, "by"}
     if name in {
         *taken,
         *_IN_USE,

@@ -9,7 +9,7 @@ from pandas_stb._meaning.combining_tables import rows_at, stacked_tables
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._meaning.storage import Storage, storage_of, stored_as
-from pandas_stb._plugins.registry import shares_its_name
+from pandas_stb._plugins.stand_ins import shares_its_name
 from pandas_stb.data._assigning import assign
 from pandas_stb.data._command import (
     data_command,

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from pandas_stb._basics.abbreviations import spellings_of, unabbreviated
 from pandas_stb._basics.errors import StbError, near_miss
+from pandas_stb._plugins.names import Claim, claim_of_statement, claims_of_command
 from pandas_stb._plugins.registry import Registry, registry
 from pandas_stb.language._lines import MODIFIERS, any_spelling, before_colon
 from pandas_stb.language._statements import Statement
@@ -78,40 +79,44 @@ def catalogue() -> dict[str, Command]:
 
 
 @lru_cache(maxsize=1)
-def _catalogue(found: Registry) -> dict[str, Command]:
-    entries = sorted(_entries(found), key=lambda entry: entry[0])
-    return {name: command for _, name, command in entries if name}
+def _catalogue(plugins: Registry) -> dict[str, Command]:
+    spellings = [*_spellings_of_commands(plugins), *_spellings_of_statements(plugins)]
+    spellings.sort(key=lambda spelling: spelling.claim)  # so that the best comes last
+    return {spelling.word: spelling.command for spelling in spellings if spelling.word}
 
 
-def _entries(found: Registry) -> Iterator[tuple[int, str, Command]]:
-    """Yield each name with its claim. A full name's is higher, and a third party's."""
-    for name in found.names():
-        offer = found.find(name)
-        function, ours = offer.function, found.yields(offer)
+class _Spelling(NamedTuple):
+    """One way to write a command, and how good its claim to that word is."""
+
+    word: str
+    command: Command
+    claim: Claim
+
+
+def _spellings_of_commands(plugins: Registry) -> Iterator[_Spelling]:
+    for name in plugins.names():
+        function, takes_frame, plugin = plugins.find(name)
+        of_name, of_companions, of_abbreviations = claims_of_command(name, plugin)
         syntax: Syntax = getattr(function, "stb_syntax", Syntax())
-        command = Command(name, function, offer.takes_frame)
-        yield 2 if ours else 7, name, command
-        for alias, companion in syntax.companions.items():
-            yield 2 if ours else 6, alias, Command(alias, companion, owner=name)
-        for alias in (
-            syntax.name.partition(" ")[0],
-            syntax.name,
-            *syntax.abbreviations,
-        ):
-            for short in spellings_of(alias):
-                yield 1 if ours else 4 if offer.plugin.bundled else 5, short, command
-    for function, plugin in found.statements:
+        command = Command(name, function, takes_frame)
+        yield _Spelling(name, command, of_name)
+        for word, companion in syntax.companions.items():
+            yield _Spelling(word, Command(word, companion, owner=name), of_companions)
+        first_word = syntax.name.partition(" ")[0]
+        for alias in (first_word, syntax.name, *syntax.abbreviations):
+            for word in spellings_of(alias):
+                yield _Spelling(word, command, of_abbreviations)
+
+
+def _spellings_of_statements(plugins: Registry) -> Iterator[_Spelling]:
+    for function, plugin in plugins.installed.statements:
         declared: Statement = function.stb_statement  # type: ignore[attr-defined]
         for alias in declared.names:
             name = alias.replace("|", "")
             command = Command(name, function, declared=declared)
             for parts in product(*map(spellings_of, alias.split())):
-                short = " ".join(parts)
-                yield (
-                    (3 if short == name else 0) if plugin.bundled else 5,
-                    short,
-                    command,
-                )
+                word = " ".join(parts)
+                yield _Spelling(word, command, claim_of_statement(plugin, word != name))
 
 
 def modifiers(text: str) -> tuple[list[str], str]:
@@ -170,7 +175,7 @@ def _command(text: str) -> Command:
     seconds = _second_words(registry()).get(first)
     if first in known and (not seconds or rest[:1] in ("", ",", "(")):
         return known[first]._replace(rest=rest)
-    if first in registry().offers:
+    if first in registry():
         registry().find(first)  # explains the clash
     if found and seconds and first not in _REFUSED:
         first = found[0]

@@ -1,6 +1,6 @@
 """What meta-analyses share: reading the studies, and pooling them."""
 
-from pandas_stb._plugins.registry import shares_its_name
+from pandas_stb._plugins.stand_ins import shares_its_name
 from pandas_stb.pooling._reading import asymmetry, given, named
 from pandas_stb.pooling._scale import are_ratios
 from pandas_stb.pooling._studies import ESTIMATORS, Studies, shown

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
-from pandas_stb._plugins.registry import yielding
 from pandas_stb.checks import one_of
 from pandas_stb.report import Facts, Part, Table, _output, cell
 from pandas_stb.report._numbers import showing
@@ -128,7 +127,6 @@ class Result(_Fields):
         """
         return self._as("latex_booktabs", digits)
 
-    @yielding
     def only(self, *names: str, notes: bool = True) -> "Result":
         """Return a result whose report is only some `tables`, and any `notes`."""
         for name in names or [""]:
@@ -140,7 +138,6 @@ class Result(_Fields):
             whole=self,
         )
 
-    @yielding
     def save(
         self,
         path: str | PathLike[str],

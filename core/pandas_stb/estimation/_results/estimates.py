@@ -16,7 +16,8 @@ from pandas_stb._basics.errors import (
     near_miss,
     suggestion,
 )
-from pandas_stb._plugins.registry import registry, yielding
+from pandas_stb._plugins.registry import registry
+from pandas_stb._plugins.stand_ins import later_methods_give_way
 from pandas_stb.checks import confidence, quiet
 from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpec
 from pandas_stb.estimation._design.design import Design
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@later_methods_give_way
 class Estimates(Result, Predicting):
     """A fitted model. Post-estimation commands of any plugin are its methods.
 
@@ -149,7 +151,6 @@ class Estimates(Result, Predicting):
     def _names(self) -> pd.Index:
         return _index_of(tuple(parameter.name for parameter in self.parameters)).view()
 
-    @yielding
     def ratio_of(self, equation: str) -> str:
         """Return what an equation's exponentiated coefficients are called."""
         first = self.parameters[0].equation
@@ -269,17 +270,14 @@ class Estimates(Result, Predicting):
         }
         return replace(self, **{k: v for k, v in changes.items() if v is not None})
 
-    @yielding
     def summary(self) -> Self:
         """Return the fit, which prints as its report."""
         return self
 
-    @yielding
     def labelled(self, *, labels: bool = True, base: bool = True) -> Self:
         """Return the same fit, shown with variable `labels` and `base` levels."""
         return replace(self, _labels=labels, _base=base)
 
-    @yielding
     def described(self, *, labels: bool = True, base: bool = True) -> list[Parameter]:
         """Return the parameters as `labelled` shows them, with the `base` levels."""
         found = with_bases(self.parameters, self.designs if base else [])
@@ -293,7 +291,6 @@ class Estimates(Result, Predicting):
         """Return this fit as another command's, if it takes that one's place."""
         return None
 
-    @yielding
     def position(self, name: str) -> int | None:
         """Return where ``_b[name]`` is in `params`; None if a base or omitted."""
         places = spellings([*self.parameters, *absent_from(self.designs)]).get(name)
@@ -302,7 +299,6 @@ class Estimates(Result, Predicting):
             raise StbError(f"There is no coefficient {name!r}.{hint}", code=111)
         return places[0] if places[0] < len(self.parameters) else None
 
-    @yielding
     def coefficient(self, name: str, *, error: bool = False) -> float:
         """Return ``_b[name]``, or its `error`. A base level or omitted column has 0."""
         values = self.covariance.se if error else self.coefficients
@@ -444,19 +440,16 @@ class Estimates(Result, Predicting):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        found = registry()
-        if name not in found.offers or found.find(name).takes_frame:
-            if (value := by_statsmodels_name(self, name)) is not None:
-                return value
-            hint = (
-                near_miss(name, dir(self)) + found.instead(name) + found.failures(name)
-            )
-            raise UnavailableCommandError(f"A fit has no attribute {name!r}.{hint}")
-        return MethodType(found.find(name).function, self)
+        if name in registry() and not registry().find(name).takes_frame:
+            return MethodType(registry().find(name).function, self)
+        if (value := by_statsmodels_name(self, name)) is not None:
+            return value
+        hint = near_miss(name, dir(self)) + registry().hint_for(name)
+        raise UnavailableCommandError(f"A fit has no attribute {name!r}.{hint}")
 
     def __dir__(self) -> list[str]:
-        found = registry()
-        methods = [name for name in found.names() if not found.find(name).takes_frame]
+        commands = map(registry().find, registry().names())
+        methods = [c.function.__name__ for c in commands if not c.takes_frame]
         return sorted({*super().__dir__(), *methods})
 
 

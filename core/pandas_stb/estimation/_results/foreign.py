@@ -10,7 +10,8 @@ def as_estimates(model: object) -> Estimates:
     if isinstance(model, Estimates):
         return model
     refusals, failures = [], ""
-    for hook in reversed(registry().manager.hook.stb_as_estimates.get_hookimpls()):
+    converters = registry().installed.manager.hook.stb_as_estimates.get_hookimpls()
+    for hook in reversed(converters):
         try:
             found = hook.function(*[model] * len(hook.argnames))
         except StbError as error:

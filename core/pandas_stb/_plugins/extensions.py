@@ -1,0 +1,211 @@
+"""What plugins offer beside commands: functions, and formats of files and reports.
+
+Each offer is checked on its own, so that a faulty one costs only itself.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from importlib import import_module
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from pandas_stb._plugins.discovery import (
+    DISTRIBUTION,
+    Installed,
+    Plugin,
+    failure,
+    undecorated,
+)
+from pandas_stb._plugins.formats import FileFormat, OutputFormat
+from pandas_stb._plugins.names import Offer, Offers, was_ours_first
+from pandas_stb._plugins.registry import is_loading, registry
+
+_CORE = Plugin("core", DISTRIBUTION, "")
+_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+_SUFFIX = re.compile(r"\.[\w-]+")
+_T = TypeVar("_T")
+
+
+class Gathered(NamedTuple, Generic[_T]):
+    """The sound offers of one kind, and what is wrong with each plugin's others."""
+
+    offers: Offers[_T]
+    faults: dict[Plugin, list[str]]
+
+
+@dataclass(frozen=True)
+class Extension(Generic[_T]):
+    """One kind of offer.
+
+    Attributes
+    ----------
+    kind : str
+        What one is called, in messages and in first_names.toml.
+    hook : str
+        The hook that returns them.
+    by_name : callable
+        Checks one, given with its key if the hook returned a dict, and returns it
+        under each of its names.
+    core_module : str
+        The module in which the core implements the hook, if it does.
+    """
+
+    kind: str
+    hook: str
+    by_name: Callable[[object, object], dict[str, _T]]
+    core_module: str = ""
+
+    def get(self, name: str) -> _T | None:
+        """Return what has a name, or None. Raise if two third parties offer it."""
+        # No plugin can take such a name, so none has to be loaded for it.
+        if name in self._of_the_core.by_name and was_ours_first(self.kind, name):
+            return self._of_the_core.get(name)
+        return self._available().get(name)
+
+    def names(self) -> list[str]:
+        """Return the names that can be used."""
+        return self._available().names()
+
+    def failures(self) -> str:
+        """Describe the faults that may be why a name is unknown."""
+        if is_loading():
+            return ""
+        faults = self.gathered().faults.items()
+        said = (f" In the {plugin}: {' '.join(texts)}" for plugin, texts in faults)
+        return "".join(said) + registry().failures("")
+
+    def gathered(self) -> Gathered[_T]:
+        """Return what the core and the installed plugins offer."""
+        return _gathered(self, registry().installed)
+
+    def _available(self) -> Offers[_T]:
+        return self._of_the_core if is_loading() else self.gathered().offers
+
+    @cached_property
+    def _of_the_core(self) -> Offers[_T]:
+        if not self.core_module:
+            return Offers(self.kind, [])
+        implementation = getattr(import_module(self.core_module), self.hook)
+        offers = (
+            Offer(name, value, _CORE)
+            for key, offered in _keyed(implementation())
+            for name, value in self.by_name(key, offered).items()
+        )
+        return Offers(self.kind, offers)
+
+    def _gather(self, installed: Installed) -> Gathered[_T]:
+        offers = [offer for (offer,) in self._of_the_core.by_name.values()]
+        faults: dict[Plugin, list[str]] = {}
+        for plugin in installed.plugins:
+            for outcome in self._offers_and_faults(plugin, installed):
+                if isinstance(outcome, Offer):
+                    offers.append(outcome)
+                else:
+                    faults.setdefault(plugin, []).append(outcome)
+        return Gathered(Offers(self.kind, offers), faults)
+
+    def _offers_and_faults(
+        self, plugin: Plugin, installed: Installed
+    ) -> Iterator[Offer[_T] | str]:
+        implementations = installed.implementations(self.hook, plugin)
+        module = installed.manager.get_plugin(str(plugin))
+        if hasattr(module, self.hook) and not implementations:
+            yield f"{undecorated(self.hook)}."
+        for implementation in implementations:
+            try:
+                returned = _keyed(implementation())
+            except (Exception, SystemExit) as error:
+                yield f"{self.hook} failed ({failure(error)})."
+                continue
+            for key, offered in returned:
+                try:
+                    named = self.by_name(key, offered)
+                except TypeError as error:
+                    yield f"An offer of {self.hook} is left out: {error}."
+                else:
+                    yield from (Offer(name, named[name], plugin) for name in named)
+
+
+@lru_cache(maxsize=8)
+def _gathered(extension: Extension[Any], installed: Installed) -> Gathered[Any]:
+    return extension._gather(installed)
+
+
+def _keyed(returned: object) -> list[tuple[object, object]]:
+    """Return what a hook returned as pairs. Only a dict's entries have a key."""
+    if isinstance(returned, Mapping):
+        return list(returned.items())
+    if isinstance(returned, Iterable) and not isinstance(returned, str):
+        return [(None, offered) for offered in returned]
+    return [] if returned is None else [(None, returned)]
+
+
+def _function_by_name(key: object, function: object) -> dict[str, Callable[..., Any]]:
+    name = getattr(function, "__name__", "") if key is None else key
+    if not callable(function):
+        raise TypeError(f"{name or function!r} is no function")
+    if not (isinstance(name, str) and _NAME.fullmatch(name)):
+        raise TypeError(f"{name or function!r} is no name that a command line can hold")
+    return {name: function}
+
+
+def _readers_by_suffix(_: object, offered: object) -> dict[str, FileFormat]:
+    formats = _file_format_by_suffix(offered)
+    return {suffix: one for suffix, one in formats.items() if one.read is not None}
+
+
+def _writers_by_suffix(_: object, offered: object) -> dict[str, FileFormat]:
+    formats = _file_format_by_suffix(offered)
+    return {suffix: one for suffix, one in formats.items() if one.write is not None}
+
+
+def _file_format_by_suffix(offered: object) -> dict[str, FileFormat]:
+    if not isinstance(offered, FileFormat):
+        raise TypeError(f"{offered!r} is no FileFormat")
+    suffixes = offered.suffixes
+    suffixes = [suffixes] if isinstance(suffixes, str) else list(suffixes)
+    if not suffixes:
+        raise TypeError("a FileFormat needs a suffix")
+    given = [part for part in (offered.read, offered.write) if part is not None]
+    if not given or not all(map(callable, given)):
+        raise TypeError(f"the format {suffixes[0]!r} needs functions to read or write")
+    return dict.fromkeys(map(_checked_suffix, suffixes), offered)
+
+
+def _output_format_by_name(_: object, offered: object) -> dict[str, OutputFormat]:
+    """Return an output format under its name, and under its suffix."""
+    if not isinstance(offered, OutputFormat):
+        raise TypeError(f"{offered!r} is no OutputFormat")
+    if not (isinstance(offered.name, str) and re.fullmatch(r"\w[\w-]*", offered.name)):
+        raise TypeError(f"{offered.name!r} is no name for a format")
+    if not callable(offered.render):
+        raise TypeError(f"the format {offered.name!r} needs a function to render")
+    return {offered.name: offered, _checked_suffix(offered.suffix): offered}
+
+
+def _checked_suffix(suffix: object) -> str:
+    if not (isinstance(suffix, str) and _SUFFIX.fullmatch(suffix)):
+        raise TypeError(f"{suffix!r} is no suffix such as '.txt'")
+    return suffix.lower()
+
+
+FUNCTIONS = Extension("function", "stb_functions", _function_by_name)
+
+EGEN_FUNCTIONS = Extension("egen function", "stb_egen_functions", _function_by_name)
+
+FILE_READERS = Extension("file reader", "stb_file_formats", _readers_by_suffix)
+
+FILE_WRITERS = Extension("file writer", "stb_file_formats", _writers_by_suffix)
+
+OUTPUT_FORMATS = Extension(
+    "output format", "stb_output_formats", _output_format_by_name
+)
+
+EXTENSIONS: tuple[Extension[Any], ...] = (
+    FUNCTIONS,
+    EGEN_FUNCTIONS,
+    FILE_READERS,
+    FILE_WRITERS,
+    OUTPUT_FORMATS,
+)
