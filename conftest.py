@@ -1,6 +1,7 @@
 import gc
 import os
 import sys
+from importlib import import_module
 
 import pytest
 from threadpoolctl import threadpool_limits
@@ -24,3 +25,8 @@ def _close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _stb_in_docstrings(doctest_namespace):
+    doctest_namespace["stb"] = import_module("pandas_stb")
