@@ -6,28 +6,28 @@ from typing import Any
 
 import pandas_stb as stb
 from stb_dofile import (
-    confirming,
+    confirm,
+    data,
     estimates,
     hypotheses,
-    indicators,
     macros,
     settings,
-    skipping,
-    surveys,
-    tables,
+    skipped,
+    variance_prefixes,
+    xi,
 )
 
 __all__: list[str] = []
 _MODULES = (
-    confirming,
+    confirm,
     estimates,
     hypotheses,
-    indicators,
+    xi,
     macros,
     settings,
-    skipping,
-    surveys,
-    tables,
+    skipped,
+    variance_prefixes,
+    data,
 )
 
 

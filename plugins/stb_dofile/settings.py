@@ -7,7 +7,7 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, generator, one_of, quote, whole_number
 from pandas_stb.data import tell
 from pandas_stb.language import Invocation, Statement, unabbreviated, unquoted
-from stb_dofile.tables import lengthened
+from stb_dofile.data import lengthened
 
 _MOST_ROWS = 2**31 - 1
 _HONOURED = ("ob|s", "se|ed", "ty|pe", "varabbrev", "l|evel")

@@ -6,10 +6,10 @@ from pandas_stb.language._lines import Line, parse_line, tokens, unquoted, words
 from pandas_stb.language._macro_functions import macro_function
 from pandas_stb.language._macros import macro_text
 from pandas_stb.language._numlists import Numbers, numlist
+from pandas_stb.language._reader import Reader
 from pandas_stb.language._state import State
 from pandas_stb.language._statements import Invocation, Message, Statement
 from pandas_stb.language._syntax import Effects, Fit, Syntax
-from pandas_stb.language._values import Reader
 
 __all__ = [
     "Effects",

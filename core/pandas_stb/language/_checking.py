@@ -7,19 +7,19 @@ from pathlib import Path
 from pandas_stb._basics.errors import StbError, suggestion
 from pandas_stb._basics.scanner import MAX_DEPTH
 from pandas_stb.expressions import Expression
-from pandas_stb.language import _loops, _trial
+from pandas_stb.language import _dry_run, _loops
 from pandas_stb.language._catalogue import (
     catalogue,
     control,
     identify,
     modifiers,
 )
+from pandas_stb.language._dry_run import UNKNOWN, rehearsal
 from pandas_stb.language._lines import any_spelling, unquoted, words
 from pandas_stb.language._macros import computed_macro, substituted
 from pandas_stb.language._script import Node, parse_script
 from pandas_stb.language._state import State
-from pandas_stb.language._system import SYSTEM_MACROS
-from pandas_stb.language._trial import UNKNOWN, rehearsal
+from pandas_stb.language._system_values import SYSTEM_MACROS
 
 _LOOPS = ("while", "foreach", "forvalues")
 _BARE_WORD = re.compile(r"(?<![`\w])\w+")
@@ -154,7 +154,7 @@ class Checker:
         if word == "continue" and self.thorough:
             _loops.check_continue(rest.replace(UNKNOWN, ""), self._loops > 0)
         elif word and self.thorough:
-            _trial.try_control(word, rest, has_block=node.body is not None)
+            _dry_run.try_control(word, rest, has_block=node.body is not None)
 
     def _loop_header(self, word: str, text: str) -> None:
         macro, *rest = text.split() or [""]
@@ -188,7 +188,7 @@ class Checker:
         if command.inner:
             self._statement(node, command.inner, False, depth + 1)
         if self.thorough:
-            _trial.try_command(command, text, node.rows)
+            _dry_run.try_command(command, text, node.rows)
 
     def _file(self, node: Node, text: str) -> None:
         """Check a do-file that this one runs, if it is there yet."""

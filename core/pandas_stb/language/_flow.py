@@ -14,7 +14,7 @@ from pandas_stb.language import _loops
 from pandas_stb.language._capture import ExitError, warn_if_hidden
 from pandas_stb.language._catalogue import control, modifiers
 from pandas_stb.language._checking import Checker, called_file, load
-from pandas_stb.language._held import Held
+from pandas_stb.language._deferred_warnings import Held
 from pandas_stb.language._lines import before_colon, tokens
 from pandas_stb.language._macros import expanded
 from pandas_stb.language._running import execute

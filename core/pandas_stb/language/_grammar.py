@@ -11,10 +11,10 @@ from pandas_stb._basics.abbreviations import unabbreviated
 from pandas_stb._basics.errors import StbError, UnknownNameError, listing, near_miss
 from pandas_stb.estimation._fitting.options import VCES
 from pandas_stb.language._catalogue import Command
-from pandas_stb.language._ignored import IGNORED
+from pandas_stb.language._ignored_options import IGNORED
 from pandas_stb.language._lines import Option, begun_by, with_options, words
+from pandas_stb.language._reader import Reader, mark, members
 from pandas_stb.language._syntax import Syntax
-from pandas_stb.language._values import Reader, mark, members
 
 _ONE_LETTER = ("connect", "symbol")  # graph options that Stata lets one stand for
 _STYLES = re.compile(r"[A-Za-z.\[\]_ -]+")

@@ -10,8 +10,8 @@ from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.language._lines import tokens
 from pandas_stb.language._macros import macro_text
 from pandas_stb.language._numlists import numlist
+from pandas_stb.language._reader import Reader
 from pandas_stb.language._state import State
-from pandas_stb.language._values import Reader
 from pandas_stb.sample import new_column
 
 _LONGEST_ID = 2**64

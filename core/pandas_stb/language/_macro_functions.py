@@ -12,9 +12,9 @@ from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.gaps import NAMES
 from pandas_stb.data import Labels, in_memory, meaning_of, storage_of
 from pandas_stb.expressions import Expression
+from pandas_stb.language._column_names import variable
 from pandas_stb.language._display import displayed
 from pandas_stb.language._lines import any_spelling, tokens, unquoted, with_options
-from pandas_stb.language._names import variable
 from pandas_stb.language._state import State
 
 _BY_WIDTH = ("byte", "int", "long", "float", "double")

@@ -12,7 +12,7 @@ from pandas_stb.expressions import Expression
 from pandas_stb.language._lines import AFTER_MODIFIERS, any_spelling
 from pandas_stb.language._macro_functions import macro_function
 from pandas_stb.language._state import State
-from pandas_stb.language._system import SYSTEM_MACROS
+from pandas_stb.language._system_values import SYSTEM_MACROS
 
 _MARK = re.compile(r"""(`"|"'|`|')""")
 _GLOBAL = re.compile(r"(\$\{|\}|\$[^\W\d]\w*)")

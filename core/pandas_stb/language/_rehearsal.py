@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from pandas_stb._basics.errors import UnknownNameError
 from pandas_stb.language._state import State
-from pandas_stb.language._stored import MATRICES
+from pandas_stb.language._stored_results import MATRICES
 
 
 class UnknowableError(Exception):

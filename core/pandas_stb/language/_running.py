@@ -15,17 +15,20 @@ from pandas_stb._meaning.plain import rows_taken
 from pandas_stb._plugins.by import By, ByResult, changes_data
 from pandas_stb.data import sort_order
 from pandas_stb.estimation import Estimates
-from pandas_stb.language import _rows, _stored
+from pandas_stb.language import _qualifiers, _stored_results
 from pandas_stb.language._catalogue import Command, identify, modifiers
-from pandas_stb.language._changes import Changes, added_columns, changed, replaced
-from pandas_stb.language._differences import warn_of_absent_groups, warn_of_repeats
+from pandas_stb.language._data_changes import Changes, added_columns, changed, replaced
 from pandas_stb.language._grammar import Call, Grammar, grammar_of
 from pandas_stb.language._lines import Line, parse_line
-from pandas_stb.language._present import on_present_data, warn_if_changed
+from pandas_stb.language._present_data import on_present_data, warn_if_changed
+from pandas_stb.language._reader import Reader, mark
+from pandas_stb.language._stata_differences import (
+    warn_of_absent_groups,
+    warn_of_repeats,
+)
 from pandas_stb.language._state import State
 from pandas_stb.language._statements import Invocation, Message
 from pandas_stb.language._syntax import Syntax
-from pandas_stb.language._values import Reader, mark
 from pandas_stb.report._result import Result
 from pandas_stb.sample import Ints
 from pandas_stb.sample._groups import Group, split
@@ -188,13 +191,13 @@ def _on_data(
         where = reader.where(line)
         assert where is not None
         call.keywords["where"] = (
-            where if edits else _rows.mask(where, state.frame(), by)
+            where if edits else _qualifiers.mask(where, state.frame(), by)
         )
 
     def run(frame: pd.DataFrame) -> Any:
         extra, keywords = None, call.keywords
         if line.weight:
-            extended, weight = _rows.weighting(
+            extended, weight = _qualifiers.weighting(
                 line.weight, frame, grammar.parameters, state
             )
             extra, frame = None if extended is frame else line.weight[1], extended
@@ -233,7 +236,7 @@ def _on_data(
         state.fit, state.fitted_by = None, ""
     if isinstance(fit, Estimates):
         state._fitted(fit, command.name, on_data=True, group=_last_group(result))
-        state._fit_macros = _stored.macros_of_line(
+        state._fit_macros = _stored_results.macros_of_line(
             command.name, f"{command.name} {command.rest}", call.keywords
         )
     if keys:

@@ -16,8 +16,8 @@ from pandas_stb._blocks import begins_with
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.expressions import Scope
-from pandas_stb.language import _stored
-from pandas_stb.language._system import system_value
+from pandas_stb.language import _stored_results
+from pandas_stb.language._system_values import system_value
 from pandas_stb.sample import Bools, Ints
 from pandas_stb.sample._varlist import is_dask, labels_of
 
@@ -229,7 +229,7 @@ class State(Scope):
         """Return a stored result, such as ``r(name)`` or ``_b[name]``."""
         if kind in ("_b", "_se"):
             name = self._coefficient_name(self.stored(), name)
-            return _stored.coefficient(self.stored(), name, error=kind == "_se")
+            return _stored_results.coefficient(self.stored(), name, error=kind == "_se")
         if (kind, name) == ("e", "sample"):
             if "subpop" in self._fit_macros:
                 caution(
@@ -239,7 +239,7 @@ class State(Scope):
             return self._sample()
         if kind == "c":
             return self._system_value(name)
-        if kind == "e" and name in _stored.MACROS and self.fit is None:
+        if kind == "e" and name in _stored_results.MACROS and self.fit is None:
             return ""
         known = self.returned if kind == "r" else self._estimation_results()
         if not isinstance(known.get(name), str | int | float):
@@ -262,13 +262,15 @@ class State(Scope):
 
     def _estimation_results(self) -> dict[str, Any]:
         fit = self.stored()
-        macros = dict.fromkeys(_stored.MACROS, "") | _stored.macros_of_fit(fit)
+        macros = dict.fromkeys(
+            _stored_results.MACROS, ""
+        ) | _stored_results.macros_of_fit(fit)
         results: dict[str, Any] = macros | self._fit_macros | fit.stored
         return results
 
     def _coefficient_name(self, fit: Estimates, written: str) -> str:
         frame = pd.DataFrame() if self.data is None else self.data
-        return _stored.coefficient_name(fit, written, frame, self.abbreviates)
+        return _stored_results.coefficient_name(fit, written, frame, self.abbreviates)
 
     def temporary_name(self) -> str:
         """Return an unused name, whose column and scalar go at the do-file's end."""

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 from pandas_stb._basics.abbreviations import unabbreviated
 from pandas_stb._basics.errors import StbError, UnknownNameError
 from pandas_stb.language._lines import Line, parse_line
+from pandas_stb.language._reader import Reader
 from pandas_stb.language._state import State
-from pandas_stb.language._values import Reader
 from pandas_stb.report import Part
 from pandas_stb.report._result import Result
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
-from pandas_stb.language._changes import Changes
+from pandas_stb.language._data_changes import Changes
 from pandas_stb.language._statements import Message
 from pandas_stb.report import Heading, Part
 from pandas_stb.report._result import Result

@@ -10,7 +10,7 @@ from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._design.identification import absent_from
 from pandas_stb.estimation._design.parameters import spellings
 from pandas_stb.estimation._results.estimates import Estimates
-from pandas_stb.language._names import spelled_out
+from pandas_stb.language._column_names import spelled_out
 
 # The macros of e(). One that does not apply to a fit is empty.
 MACROS = (

@@ -10,15 +10,15 @@ from pandas_stb._basics.notes import Told, listening
 from pandas_stb.checks import confidence
 from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.expressions import Expression
-from pandas_stb.language import _loops, _rows
+from pandas_stb.language import _loops, _qualifiers
 from pandas_stb.language._capture import CIRCUMSTANTIAL
 from pandas_stb.language._catalogue import Command, identify, modifiers
 from pandas_stb.language._grammar import Call, Grammar, grammar_of
 from pandas_stb.language._lines import Line, parse_line
+from pandas_stb.language._reader import Reader, mark
 from pandas_stb.language._rehearsal import Rehearsal, UnknowableError
 from pandas_stb.language._running import check_prefixed, check_rows, without_rows
 from pandas_stb.language._statements import Invocation
-from pandas_stb.language._values import Reader, mark
 
 UNKNOWN = "_\u03bc_"  # stands for a macro whose value only the run will tell
 _WRONG_TYPE = 109
@@ -109,7 +109,7 @@ def _try_rows(command: Command, grammar: Grammar, line: Line, reader: Reader) ->
     if command.by:
         reader.columns(f"{command.by.columns} {command.by.within}")
     if line.weight:
-        _rows.weight_kind(line.weight[0], grammar.parameters)
+        _qualifiers.weight_kind(line.weight[0], grammar.parameters)
         reader.expression(line.weight[1])
 
 

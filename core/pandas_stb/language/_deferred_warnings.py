@@ -14,7 +14,7 @@ from pandas_stb._meaning.column import meaning_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._plugins.by import changes_data
 from pandas_stb.language._catalogue import identify, modifiers
-from pandas_stb.language._changes import written_columns
+from pandas_stb.language._data_changes import written_columns
 from pandas_stb.language._state import State
 from pandas_stb.language._transcript import Step
 from pandas_stb.sample._varlist import is_dask

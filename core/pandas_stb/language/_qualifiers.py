@@ -8,8 +8,8 @@ from pandas_stb._basics.errors import StbError, listing
 from pandas_stb._basics.notes import tell
 from pandas_stb.expressions import Expression, Scope
 from pandas_stb.expressions._expression import let_in
+from pandas_stb.language._column_names import variable
 from pandas_stb.language._lines import unquoted
-from pandas_stb.language._names import variable
 from pandas_stb.sample import has_column
 from pandas_stb.sample._varlist import is_dask
 

@@ -11,11 +11,11 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError, UnknownNameError, listing
 from pandas_stb._basics.scanner import NUMBER
 from pandas_stb.expressions import Expression
+from pandas_stb.language._column_names import spelled_out, variable, without_parentheses
 from pandas_stb.language._lines import Line, begun_by, unquoted, words
-from pandas_stb.language._names import spelled_out, variable, without_parentheses
 from pandas_stb.language._numlists import numlist
 from pandas_stb.language._state import State
-from pandas_stb.language._stored import without_marks
+from pandas_stb.language._stored_results import without_marks
 from pandas_stb.sample._frames import ROW
 from pandas_stb.sample._varlist import is_dask, join_ranges, time_series_hint, varlist
 
