@@ -94,6 +94,7 @@ def _try_method(
 def _try_options(
     command: Command, grammar: Grammar, line: Line, reader: Reader
 ) -> None:
+    grammar = grammar.for_arguments(line.arguments)
     for option in line.options:
         with rehearsal(f"{option.name} {option.argument}"):
             grammar.bind_options([option], reader, Call())
@@ -132,7 +133,8 @@ def _try_arguments(
         grammar.bind(line.arguments, line.options, reader, call)
     if grammar.syntax.check_call and not may_replay:
         grammar.syntax.check_call(call.keywords)
-    if isinstance(level := call.keywords.get("level"), int | float):
+    level = call.keywords.get("level")
+    if "level" in grammar.parameters and isinstance(level, int | float):
         confidence(level)
     if {"vce", "strata", "reps"} <= grammar.parameters.keys() and not may_replay:
         shared = call.keywords.keys() & Settings.__dataclass_fields__.keys()

@@ -145,10 +145,20 @@ class Grammar:
             )
         return (fitting or begun)[0]
 
+    def for_arguments(self, arguments: list[str]) -> "Grammar":
+        """Return the grammar of a line with these words, which is mostly this one."""
+        if self.syntax.variant is None:
+            return self
+        variant = self.syntax.variant(" ".join(arguments))
+        return self if variant is None else Grammar(variant, first_given=True)
+
     def bind(
         self, arguments: list[str], options: list[Option], reader: Reader, call: Call
     ) -> None:
         """Fill `call` from a line's words and options."""
+        if (variant := self.for_arguments(arguments)) is not self:
+            variant.bind(arguments, options, reader, call)
+            return
         parsed: Mapping[str, Any] = {}
         if self.syntax.check:
             self.syntax.check(arguments)

@@ -61,6 +61,9 @@ class Syntax:
         Options that name columns of the file that the line reads.
     check_call : callable, optional
         Under ``--check``, gets the parameters that a line fills, and may refuse them.
+    variant : callable, optional
+        For a command whose options depend on its arguments. It gets their text, and
+        may return a function by whose signature and `Syntax` the line is then read.
     """
 
     name: str = ""
@@ -81,6 +84,7 @@ class Syntax:
     rows: Literal["present", "fitted"] | None = None
     of_using: Sequence[str] = ()
     check_call: Callable[[Mapping[str, Any]], object] | None = None
+    variant: Callable[[str], Callable[..., object] | None] | None = None
 
     def __call__(self, function: _F) -> _F:
         """Attach this declaration to a command."""
