@@ -10,6 +10,7 @@ from pandas_stb._basics.notes import Told, listening, tell
 from pandas_stb.estimation import Estimates
 from pandas_stb.language._state import State
 from pandas_stb.sample import Sample
+from pandas_stb.sample._variants import read_again
 from pandas_stb.sample._varlist import is_dask
 
 
@@ -26,7 +27,7 @@ def on_present_data(state: State, fit: Estimates) -> Estimates:
         )
         return fit
     used = (places >= 0) & source.mask[places]
-    rows = source._read_again(_completed(frame, source, places), used)
+    rows = read_again(source, _completed(frame, source, places), used)
     if rows.n_rows != source.n_rows:
         caution(
             f"The fit had {source.n_rows:,} rows, and the present data have "

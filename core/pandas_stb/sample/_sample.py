@@ -21,7 +21,7 @@ from pandas_stb.sample._coding import Coding, combine, plain_index
 from pandas_stb.sample._dask import OnDask
 from pandas_stb.sample._dates import counting_of, countings_alike
 from pandas_stb.sample._extract import Census, Recipe
-from pandas_stb.sample._frames import GroupFrame, kept_apart, snapshot, whole_of
+from pandas_stb.sample._frames import GroupFrame, kept_apart, whole_of
 from pandas_stb.sample._levels import Levels, levels_of
 from pandas_stb.sample._moments import GroupMoments, moments_of, placed, without_noise
 from pandas_stb.sample._notes import check_sizes, no_rows, notes_on
@@ -29,7 +29,6 @@ from pandas_stb.sample._partitions import InMemory, Partitions, Task
 from pandas_stb.sample._sums import sum_over, total
 from pandas_stb.sample._types import Bools, Column, Where
 from pandas_stb.sample._varlist import column, is_dask, labels_of
-from pandas_stb.sample._where import row_filter
 
 T = TypeVar("T")
 _BLOCK_ROWS = 1 << 15
@@ -251,18 +250,6 @@ class Sample:
             (self._whole,) = self._partitions.sum(partial(_tasks.whole, self._coding))
         return self._whole
 
-    def _holding(self, block: Block) -> "Sample":
-        """Return a sample in memory of some of this one's rows, for `sum` only."""
-        sample = copy(self)
-        sample._forget()
-        sample.lazy, sample._whole = False, block
-        sample.n_rows, n, sample.weight_total = _tasks.sizes(block)
-        sample.N = int(n)
-        sample.weight_kind = (
-            "iweight" if self.weight_kind == "aweight" else self.weight_kind
-        )
-        return sample
-
     def _ordered(self, task: Task) -> Any:
         """Make a pass whose rows are matched by position with those of another."""
         found = self._partitions.sum(task, ordered=True)
@@ -366,52 +353,6 @@ class Sample:
             raise StbError("No rows are left.")
         return sample
 
-    def _grouped(self, factors: Sequence[Hashable], where: Where) -> "Sample":
-        """Return the rows that `where` selects, with further columns as factors."""
-        new = [label for label in factors if label not in self._census.levels]
-        if not new and where is None:
-            return self
-        if self.lazy and where is not None:
-            raise StbError("After a fit on Dask, choose rows with over, not where.")
-        selected = None if where is None else row_filter(self.frame, where)
-        rows = self._partitions.narrowed(partial(_tasks.regrouped, new, selected), new)
-        parts, sample = rows.sum(_tasks.census), copy(self)
-        sample._recount(rows, parts, combine(parts).levels | self._census.levels)
-        sample._coding = replace(sample._coding, steps=self._coding.steps)
-        sample.notes = list(dict.fromkeys(self.notes + sample._misfits()))
-        if not sample.n_rows:
-            raise StbError("None of the fit's rows are left.")
-        return sample
-
-    def _read_again(self, frame: pd.DataFrame, rows: Bools) -> "Sample":
-        """Return the same columns of some rows of another frame, coded as here."""
-        sample = copy(self)
-        sample.frame = snapshot(frame)
-        sample._unselected = whole_of(sample.frame)
-        self._warn_of_other_labels(frame, rewording=True)
-        countings = {
-            label: self._recipe.countings[label]._replace(unit=unit)
-            for label, unit in self._census.units.items()
-        }
-        recipe = self._recipe._replace(
-            countings={**self._recipe.countings, **countings}
-        )
-        partitions = InMemory(sample.frame, recipe, rows)
-        parts = partitions.sum(_tasks.census)
-        sample._recount(partitions, parts)
-        if not sample.n_rows:
-            raise StbError("None of the fit's rows are left.", code=2000)
-        for label in self._census.levels:
-            sample.levels(label).among(self.levels(label).values, label)
-        sample._recount(partitions, parts, self._census.levels)
-        return sample._with_steps(self._steps)
-
-    def _positional(self) -> "Sample":
-        """Return this sample, made to check that `Block.start` means the same rows."""
-        sample = copy(self)
-        sample._by_position = True
-        return sample
-
     def read_alike(self, data: pd.DataFrame) -> pd.DataFrame:
         """Return new data with dates numbered as here, and warn of other labels."""
         labels_of(data := as_pandas(data))
@@ -424,19 +365,6 @@ class Sample:
         _new_data.warn_of_other_labels(
             self._unselected, levels, data, rewording=rewording
         )
-
-    def _outside(self, factors: Sequence[Hashable], subpop: Column) -> "Sample | None":
-        """Return some factors in the rows of weight 0, or in which `subpop` is 0."""
-        flags = [self.weight_column] if self._census.weightless else []
-        flags += [] if subpop is None else [subpop]
-        if not flags:
-            return None
-        sample = copy(self)
-        sample.weight_kind = None
-        needed = (*flags, *([self.weight_column] if self.weight_kind else []))
-        recipe = Recipe(needed, tuple(factors), frozenset(), None, None, None)
-        sample._count(self._partitions.reading(recipe), recipe)
-        return sample.derived(partial(_tasks.kept, partial(_tasks.any_zero, flags)))
 
     def digest(self, columns: Iterable[Hashable] | None) -> int:
         """Return a checksum of the used rows that ignores their order.

@@ -15,6 +15,7 @@ from pandas_stb.estimation._fitting.units import Units
 from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.progress import progress
 from pandas_stb.sample import Block, Bools, Floats, Ints, Sample
+from pandas_stb.sample._variants import with_order_checked
 
 Refit = Callable[[Sample], Floats | None]
 
@@ -29,7 +30,7 @@ class _Replicator:
         self.units, self.refit, self.size = units, refit, size
         self.keys = None
         if units.cluster is None:
-            self.sample = sample._positional()
+            self.sample = with_order_checked(sample)
             rows = zip(*self.sample.sum(partial(_rows, units)), strict=True)
             strata, copies = map(np.concatenate, rows)
             idle, times = np.unique(units.idle_among(strata), return_counts=True)

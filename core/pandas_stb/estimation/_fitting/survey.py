@@ -8,6 +8,7 @@ import numpy as np
 
 from pandas_stb.sample import Block, KeyedSums, Sample
 from pandas_stb.sample._tasks import concatenate
+from pandas_stb.sample._variants import sample_of_block
 
 _MOST_VALUES = 100_000
 _TABULATED_FROM = 2_000
@@ -56,12 +57,12 @@ class Survey:
     def results(self, sample: Sample, sums: Any) -> tuple[Sample | None, Sample, Any]:
         """Return the pilot; the outcome's table, or else the sample; and `more`."""
         blocks, frequencies, more = sums
-        pilot = sample._holding(concatenate(blocks)) if blocks else None
+        pilot = sample_of_block(sample, concatenate(blocks)) if blocks else None
         if frequencies is None or frequencies[1]:
             return pilot, sample, more
         values, weights = frequencies[0].result()
         table = Block(len(values), {self.y: values.astype(float)}, {}, weights)
-        outcomes = sample._holding(table)
+        outcomes = sample_of_block(sample, table)
         outcomes.N = sample.N
         return pilot, outcomes, more
 

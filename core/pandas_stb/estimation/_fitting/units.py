@@ -12,6 +12,7 @@ from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.sample import Block, Floats, Ints, KeyedSums, Sample
+from pandas_stb.sample._variants import rows_outside
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ class Units:
             units = replace(units, population=units._population(sample, settings.fpc))
         if not settings._survey or sample.weight_kind == "fweight":
             return units
-        rows = sample._outside([c for c in labels if c is not None], settings.subpop)
+        rows = rows_outside(
+            sample, [c for c in labels if c is not None], settings.subpop
+        )
         return units if rows is None else units._with_idle(sample, rows)
 
     def _population(self, sample: Sample, fpc: Hashable) -> Floats:

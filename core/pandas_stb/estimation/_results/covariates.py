@@ -12,6 +12,7 @@ from pandas_stb.estimation._results.kinds import Prediction, linear
 from pandas_stb.estimation._results.predictions import of_indices
 from pandas_stb.estimation._results.rederived import average_rederived
 from pandas_stb.sample import Block, Floats, Sample, Where, has_column
+from pandas_stb.sample._variants import with_more_factors
 
 _WITH_EFFECTS = linear(title="Linear prediction with the absorbed effects")
 
@@ -53,7 +54,7 @@ class Covariates:
                 f"These estimates ({fit.title}) have no covariates to predict from."
             )
         self._fit, self._over = fit, list(over)
-        self.rows = fit.source._grouped(over, where)
+        self.rows = with_more_factors(fit.source, over, where)
         self._all = [r for design in fit.designs for r in design._all_regressors]
         self.numeric = list(dict.fromkeys(c for r in self._all for c in r.numeric))
         self.factors = list({c: None for design in fit.designs for c in design.levels})
