@@ -109,16 +109,17 @@ print(df.stb("heckman y x, sel(x z) r\\nconstraint 1 [y]x = [select]x\\nlinest, 
     assert "Two-step constrained heckman" in clean.run("-c", script)
 
 
-def test_a_new_data_command_installs_and_passes_the_kit(clean):
-    clean.run("-m", "pandas_stb", "new-plugin", "centre", "--data")
-    clean.add(clean.folder / "stb-centre")
-    assert "13 passed" in clean.run("-m", "pytest", "-q", "-W", "error", "stb-centre")
-
-
-def test_a_new_plugin_installs_and_passes_the_kit(clean):
-    clean.run("-m", "pandas_stb", "new-plugin", "my-cv")
-    clean.add(clean.folder / "stb-my-cv")
-    assert "13 passed" in clean.run("-m", "pytest", "-q", "-W", "error", "stb-my-cv")
+@pytest.mark.parametrize(
+    ("name", "flags", "passed"),
+    [("my-cv", [], 13), ("centre", ["--data"], 13), ("risk", ["--estimator"], 19)],
+)
+def test_a_new_plugin_installs_and_its_tests_and_readme_run(clean, name, flags, passed):
+    clean.run("-m", "pandas_stb", "new-plugin", name, *flags)
+    folder = clean.folder / f"stb-{name}"
+    clean.add(folder)
+    assert f"{passed} passed" in clean.run("-m", "pytest", "-q", "-W", "error", folder)
+    example = re.search(r"(?s)```python(.*?)```", (folder / "README.md").read_text())[1]
+    assert clean.run("-W", "error", "-c", example).strip()
 
 
 def test_a_bundled_plugin_works_as_a_distribution_of_its_own(clean, built, tmp_path):

@@ -8,6 +8,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 
 import pandas_stb as stb
 from pandas_stb._shell.cli import main
@@ -130,6 +131,9 @@ def test_plot_and_save_never_write_over_a_file_unasked(shell, tmp_path):
         (("new-plugin", "../x"), 1, "cannot name a command"),
         (("new-plugin", "class"), 1, "cannot name a command"),
         (("new-plugin", "oneway"), 1, "is taken"),
+        (("new-plugin", "probability", "--estimator"), 1, "is taken"),
+        (("new-plugin", "number"), 1, "is taken"),
+        (("new-plugin", "a", "--data", "--estimator"), 2, "either --data or"),
     ],
 )
 def test_an_error_is_one_line_and_leaves_nothing(shell, tmp_path, words, status, cause):
@@ -253,3 +257,15 @@ def test_a_new_plugins_data_command_works(shell):
     centre = runpy.run_path("stb-centre/stb_centre.py")["centre"]
     centred = centre(pd.DataFrame({"y": [1, 2, 6]}), "y", generate="new")
     np.testing.assert_array_equal(centred["new"], [-2, -1, 3])
+
+
+def test_a_new_estimator_agrees_with_statsmodels(shell):
+    shell("new-plugin", "hazard", "--estimator")
+    hazard = runpy.run_path("stb-hazard/stb_hazard.py")["hazard"]
+    allergy = stb.datasets.allergy().dropna()
+    fit = hazard(allergy, "asthma", "season eczema")
+    family = sm.families.Binomial(sm.families.links.CLogLog())
+    regressors = sm.add_constant(allergy[["season", "eczema"]], prepend=False)
+    peer = sm.GLM(allergy["asthma"], regressors, family).fit(method="newton")
+    close(fit.params, peer.params, 1e-6)
+    close(fit.bse, peer.bse, 1e-5)

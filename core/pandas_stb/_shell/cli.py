@@ -13,7 +13,7 @@ import pandas_stb as stb
 from pandas_stb import _files, plotting
 from pandas_stb._basics.errors import StbError, StbWarning, plural
 from pandas_stb._basics.writing import check_target
-from pandas_stb._shell.scaffold import new_plugin
+from pandas_stb._shell.scaffold import Scaffold, new_plugin
 from pandas_stb.language._catalogue import CONTROL, catalogue, identify
 from pandas_stb.language._grammar import grammar_of
 from pandas_stb.report import Table
@@ -21,7 +21,7 @@ from pandas_stb.report._render import render
 
 _USAGE = """stb FILE 'COMMAND LINE' [options]
        stb do FILE.do [--check] [options]
-       stb help [COMMAND] | plugins | new-plugin NAME"""
+       stb help [COMMAND] | plugins | new-plugin NAME [--data | --estimator]"""
 _FORMATS = {
     "text": "simple",
     "markdown": "pipe",
@@ -66,6 +66,7 @@ def _parser() -> _Parser:
     )
     add("--check", action="store_true", help="list what a do-file would be refused for")
     add("--data", action="store_true", help="for new-plugin: write a data command")
+    add("--estimator", action="store_true", help="for new-plugin: write an estimator")
     add("--replace", "--force", action="store_true", help="write over existing files")
     add = parser.add_argument_group("reading FILE").add_argument
     add("--encoding", help="such as cp1250")
@@ -130,7 +131,7 @@ def _dispatch(parser: _Parser, options: argparse.Namespace) -> None:
         case ["help", *name]:
             print(_help(" ".join(name)))
         case ["new-plugin", name]:
-            folder = new_plugin(name, Path(), data=options.data)
+            folder = new_plugin(name, Path(), _scaffold(parser, options))
             print(
                 f"Wrote {folder}. Next: pip install './{folder}[test]' && pytest "
                 f"{folder}"
@@ -164,6 +165,14 @@ def _dispatch(parser: _Parser, options: argparse.Namespace) -> None:
             _write_outputs(transcript, options)
         case _:
             parser.error("expected a file and a command line")
+
+
+def _scaffold(parser: _Parser, options: argparse.Namespace) -> Scaffold:
+    if options.data and options.estimator:
+        parser.error("give either --data or --estimator")
+    if options.estimator:
+        return "estimator"
+    return "data" if options.data else "analysis"
 
 
 def _run_do_file(file: str, options: argparse.Namespace) -> None:
