@@ -22,7 +22,7 @@ from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._within import where_within
 from pandas_stb.expressions import Expression
 from pandas_stb.expressions._exact import is_exact, nearest
-from pandas_stb.expressions._ranks import has_levels
+from pandas_stb.expressions._ordered_categories import has_levels
 from pandas_stb.expressions._replacing import Replacement, reads
 from pandas_stb.expressions._storing import (
     as_column,

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from pandas_stb.expressions._exact import is_exact
-from pandas_stb.expressions._functions import FUNCTIONS, TESTS
-from pandas_stb.expressions._mathematics import RANDOM
+from pandas_stb.expressions._functions.bundled import FUNCTIONS, TESTS
+from pandas_stb.expressions._functions.mathematics import RANDOM
 from pandas_stb.expressions._parser import RELATIONS, Node
+from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows, taken
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._sense import Part
 from pandas_stb.expressions._values import (
     as_series,
     floats,

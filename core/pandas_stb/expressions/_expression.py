@@ -13,19 +13,19 @@ from pandas_stb._basics.errors import StbError, plural, quote
 from pandas_stb._basics.notes import muted, tell
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import numbered_ordinals
-from pandas_stb.expressions import _periods, _units
+from pandas_stb.expressions._dates import periods, units
+from pandas_stb.expressions._dates.partitions import with_units
 from pandas_stb.expressions._evaluation import Evaluation
-from pandas_stb.expressions._leaves import stored_value
-from pandas_stb.expressions._letters import lettered_alike
-from pandas_stb.expressions._mathematics import RANDOM
+from pandas_stb.expressions._functions.mathematics import RANDOM
+from pandas_stb.expressions._lettered_gaps import lettered_alike
+from pandas_stb.expressions._names import stored_value
 from pandas_stb.expressions._parser import Node, Parser
-from pandas_stb.expressions._partitions import with_units
+from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._planning import Planner
 from pandas_stb.expressions._replacing import Replacement, Replacer
+from pandas_stb.expressions._row_by_row import looks_back
 from pandas_stb.expressions._rows import Ordinals, Rows, SinceStart
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._sense import Part
-from pandas_stb.expressions._sequence import looks_back
 from pandas_stb.expressions._storing import among, as_column, with_categories
 from pandas_stb.expressions._values import MismatchError, floats, is_text, truth
 from pandas_stb.sample import Bools, Columns, Ints, Where, varlist
@@ -122,7 +122,7 @@ class Expression:
 
     def _planned(self, rows: Rows) -> Part:
         part = Planner(rows, self.scope).part(self._tree)
-        _periods.warn_of_numbers(part.node, rows)
+        periods.warn_of_numbers(part.node, rows)
         return part
 
     @contextmanager
@@ -141,9 +141,9 @@ class Expression:
         """
         rows = Rows(_NO_DATA if frame is None else frame)
         with self._running():
-            part = _units.on_the_clock(self._planned(rows))
+            part = units.on_the_clock(self._planned(rows))
             if part.time and (part.is_span or not part.unit):
-                _units.warn_of_milliseconds(part)
+                units.warn_of_milliseconds(part)
             is_empty = not rows.size and any(
                 node.kind == "column" for node in part.node.walk()
             )
@@ -222,11 +222,11 @@ class Expression:
         with self._running():
             part = self._planned(rows)
             if is_stored or part.node.kind != "column":
-                _units.warn_of_milliseconds(part, is_result=True)
+                units.warn_of_milliseconds(part, is_result=True)
             rows.rely_on(part)
             if is_stored:
                 part = lettered_alike(part, rows)
-            part = _units.on_the_clock(part)
+            part = units.on_the_clock(part)
             values = Evaluation(rows, self.scope, chosen).for_each_row(part)
             return as_column(among(values, chosen, None, rows.size), frame.index), part
 
@@ -255,11 +255,11 @@ class Expression:
         """
         replacement = self._replacement(frame, label, by, where, single)
         values = Part(Node("values", replacement.new), time=replacement.time)
-        if periods := replacement.value.periods:
+        if new_periods := replacement.value.periods:
             values = values.through(
-                partial(numbered_ordinals, periods.dtype, values.unit)
+                partial(numbered_ordinals, new_periods.dtype, values.unit)
             )
-        on_the_clock = _units.on_the_clock(values).node
+        on_the_clock = units.on_the_clock(values).node
         evaluation = Evaluation(Rows(frame), self.scope)
         return as_column(evaluation.value(on_the_clock), frame.index)
 

@@ -11,8 +11,8 @@ from pandas_stb._basics.errors import UnknownNameError, near_miss
 from pandas_stb._basics.scanner import NUMBER, Scanner
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.numbers import EXACT
-from pandas_stb.expressions._calendar import LITERALS
-from pandas_stb.expressions._functions import FUNCTIONS
+from pandas_stb.expressions._functions.bundled import FUNCTIONS
+from pandas_stb.expressions._functions.dates import LITERALS
 
 _NAME = re.compile(r"`([^`]*)`|[^\W\d]\w*")
 _LEVEL = re.compile(r"([0-9]+)\.(?![eE][+-]?[0-9])(?=[^\W\d])")

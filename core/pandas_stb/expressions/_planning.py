@@ -12,32 +12,25 @@ from typing import Any
 from pandas_stb._basics.errors import StbError
 from pandas_stb._basics.notes import muted
 from pandas_stb._meaning.column import Meaning
-from pandas_stb.expressions import (
-    _arguments,
-    _early_formats,
-    _periods,
-    _precision,
-    _ranks,
-    _surprises,
-    _units,
-)
-from pandas_stb.expressions._calendar import GIVES, TAKES
+from pandas_stb.expressions import _comparison_warnings, _ordered_categories, _precision
+from pandas_stb.expressions._dates import arguments, early_formats, periods, units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._exact import EXACTLY
-from pandas_stb.expressions._functions import FUNCTIONS
-from pandas_stb.expressions._leaves import Leaves, as_dates, constant
-from pandas_stb.expressions._mathematics import RANDOM
-from pandas_stb.expressions._parser import RELATIONS, Node
-from pandas_stb.expressions._rows import Rows
-from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._sense import Part
-from pandas_stb.expressions._strings import (
+from pandas_stb.expressions._functions.bundled import FUNCTIONS
+from pandas_stb.expressions._functions.dates import GIVES, TAKES
+from pandas_stb.expressions._functions.mathematics import RANDOM
+from pandas_stb.expressions._functions.strings import (
     GIVE_TEXT,
     GROUPS,
     MATCHERS,
     WRITERS,
     spells_long_numbers,
 )
+from pandas_stb.expressions._names import Leaves, as_dates, constant
+from pandas_stb.expressions._parser import RELATIONS, Node
+from pandas_stb.expressions._part import Part
+from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._values import MIRRORED, without_letters
 
 _EQUALITIES = ("==", "!=")
@@ -105,7 +98,7 @@ class Planner:
     def _unary(self, symbol: str, operand: Part) -> Part:
         if symbol == "!":
             return self._folded(_test(Node("unary", "!", (operand.node,))))
-        operand = _units.on_the_clock(as_dates(operand))
+        operand = units.on_the_clock(as_dates(operand))
         operand = operand.retimed(dates=-operand.dates)
         negated = Node("unary", "-", (operand.node,))
         return self._folded(
@@ -114,7 +107,9 @@ class Planner:
 
     def _chain(self, symbols: Sequence[str], operands: list[Part]) -> Part:
         if symbols[0] in "&|":
-            nodes = _surprises.beside_tests([as_dates(part).node for part in operands])
+            nodes = _comparison_warnings.beside_tests(
+                [as_dates(part).node for part in operands]
+            )
             return _test(Node("chain", symbols, nodes))
         part = operands[0]
         for place, symbol in enumerate(symbols):
@@ -145,57 +140,57 @@ class Planner:
         if any(part.is_text for part in parts):
             return Part(_joined("chain", (symbol,), parts), is_text=True)
         if symbol in "+-":
-            parts = _units.as_terms(symbol, *_early_formats.among_dates(parts))
+            parts = units.as_terms(symbol, *early_formats.among_dates(parts))
         time, is_no_date = None, _gives_no_date(symbol, *parts)
         if symbol == "-" and left.unit not in ("c", "d"):
-            parts = _periods.as_ordinals(parts) or parts
+            parts = periods.as_ordinals(parts) or parts
         if left.unit and right.unit:
-            parts = list(map(_periods.by_their_starts, parts))
+            parts = list(map(periods.by_their_starts, parts))
         self.rows.rely_beside_numbers(*parts)
         if symbol == "^":
-            parts = _units.bare(parts)
+            parts = units.bare(parts)
         elif any(part.time for part in parts):
-            rule = _units.added if symbol in "+-" else _units.scaled
+            rule = units.added if symbol in "+-" else units.scaled
             parts, time = rule(symbol, *parts)
         return _precision.calculation(symbol, *parts)._replace(
             time=time,
             has_thousands=symbol in "+-*" and any(map(_has_thousands, parts)),
             is_no_date=is_no_date,
-            periods=_periods.stepped(symbol, left, right),
+            periods=periods.stepped(symbol, left, right),
         )
 
     def _comparable(self, parts: Sequence[Part], by_order: bool) -> list[Part]:
         """Return parts of which the first is compared with each of the others."""
-        if ordinals := _periods.as_ordinals(parts):
+        if ordinals := periods.as_ordinals(parts):
             return ordinals
-        parts = self.of_one_kind(list(map(_periods.by_their_starts, parts)))
+        parts = self.of_one_kind(list(map(periods.by_their_starts, parts)))
         if not by_order:
             attrs = self.rows.frame.attrs
-            _surprises.warn_of_missing_codes(attrs, parts[0], parts[1:])
-            _surprises.warn_of_missing_codes(attrs, parts[1], parts[:1])
-        if by_order and (order := _ranks.order_of(parts)) is not None:
-            return [_ranks.ranked(part, order) for part in parts]
+            _comparison_warnings.warn_of_missing_codes(attrs, parts[0], parts[1:])
+            _comparison_warnings.warn_of_missing_codes(attrs, parts[1], parts[:1])
+        if by_order and (order := _ordered_categories.order_of(parts)) is not None:
+            return [_ordered_categories.ranked(part, order) for part in parts]
         if any(part.is_text for part in parts):
             return parts
-        if any(map(_surprises.is_lettered, parts)):
+        if any(map(_comparison_warnings.is_lettered, parts)):
             parts = list(map(self._only_copied_letters, parts))
         if any(part.time for part in parts):
             self.rows.rely_beside_numbers(*parts)
-            parts = _units.aligned(_early_formats.among_dates(parts))[0]
+            parts = units.aligned(early_formats.among_dates(parts))[0]
         values, *bounds = _precision.in_one_precision(parts)
         if self.scope._follows_stata:
             return [values, *bounds]
         return [
-            _surprises.at_precision_of(bounds[0], values),
-            *(_surprises.at_precision_of(values, bound) for bound in bounds),
+            _comparison_warnings.at_precision_of(bounds[0], values),
+            *(_comparison_warnings.at_precision_of(values, bound) for bound in bounds),
         ]
 
     def _comparison(self, symbol: str, left: Part, right: Part) -> Part:
         left, right = self._comparable([left, right], symbol not in _EQUALITIES)
         watches = (
-            _surprises.letters_watch(symbol, left, right),
-            _surprises.precision_watch(symbol, left, right),
-            _surprises.precision_watch(MIRRORED[symbol], right, left),
+            _comparison_warnings.letters_watch(symbol, left, right),
+            _comparison_warnings.precision_watch(symbol, left, right),
+            _comparison_warnings.precision_watch(MIRRORED[symbol], right, left),
         )
         node = _joined("chain", (symbol,), [left, right])
         return _test(node._replace(watches=tuple(filter(None, watches))))
@@ -205,10 +200,14 @@ class Planner:
         values, *bounds = self._comparable(operands, name == "inrange")
         symbols = (">=", "<=") if name == "inrange" else ("==",) * len(bounds)
         pairs = list(zip(symbols, bounds, strict=True))
-        watches = [_surprises.precision_watch(s, values, bound) for s, bound in pairs]
+        watches = [
+            _comparison_warnings.precision_watch(s, values, bound) for s, bound in pairs
+        ]
         if name == "inlist" and any(bound.is_gap for bound in bounds):
             dots = [bound for bound in bounds if bound.is_gap]
-            watches += [_surprises.letters_watch("==", values, dot) for dot in dots]
+            watches += [
+                _comparison_warnings.letters_watch("==", values, dot) for dot in dots
+            ]
         node = _joined("call", name, [values, *bounds])
         return _test(node._replace(watches=tuple(filter(None, watches))))
 
@@ -220,20 +219,23 @@ class Planner:
 
     def _choice(self, name: str, first: list[Part], choices: list[Part]) -> Part:
         """Return cond(), min() or max(), whose value is one of the `choices`."""
-        periods = _periods.chosen(name, first, choices)
+        chosen_periods = periods.chosen(name, first, choices)
         choices = self.of_one_kind(choices, dates=name != "cond")
         sources = tuple(column for choice in choices for column in choice.sources)
         if name != "cond":
-            if (order := _ranks.order_of(choices)) is not None:
-                ranks = [_ranks.ranked(c, order, keep_gaps=True) for c in choices]
+            if (order := _ordered_categories.order_of(choices)) is not None:
+                ranks = [
+                    _ordered_categories.ranked(c, order, keep_gaps=True)
+                    for c in choices
+                ]
                 best = Part(_joined("call", name, ranks), sources=sources)
-                return _ranks.unranked(best, order)
+                return _ordered_categories.unranked(best, order)
             choices = list(map(as_dates, choices))
         else:
             choices = list(map(self._only_copied_letters, choices))
         self.rows.rely_beside_numbers(*choices)
-        choices = _early_formats.among_dates(choices)
-        choices, time = _units.aligned(choices, keep_zone=True)
+        choices = early_formats.among_dates(choices)
+        choices, time = units.aligned(choices, keep_zone=True)
         sizes = [choice.largest for choice in choices if not choice.is_gap]
         return Part(
             _joined("call", name, first + choices),
@@ -243,7 +245,7 @@ class Planner:
             is_exact=any(choice.is_exact for choice in choices),
             sources=sources,
             is_copy=name == "cond",
-            periods=periods,
+            periods=chosen_periods,
         )
 
     def _group(self, name: str, number: Part) -> Part:
@@ -271,13 +273,13 @@ class Planner:
         if name in WRITERS:
             operands[0] = self._only_copied_letters(operands[0])
         if name in TAKES or name in WRITERS:
-            operands = list(map(_periods.by_their_starts, operands))
-        operands = _early_formats.as_arguments(name, operands, self._converted)
-        if not _arguments.goes_by_dates(name, operands):
+            operands = list(map(periods.by_their_starts, operands))
+        operands = early_formats.as_arguments(name, operands, self._converted)
+        if not arguments.goes_by_dates(name, operands):
             self.rows.rely_on(*operands)
-        operands, time = _arguments.timed_arguments(name, operands)
+        operands, time = arguments.timed_arguments(name, operands)
         part = Part(_joined("call", name, operands), name in GIVE_TEXT, time)
-        part = part._replace(is_no_date=_arguments.gives_no_date(name, operands))
+        part = part._replace(is_no_date=arguments.gives_no_date(name, operands))
         if name in EXACTLY and name != "sign":
             sizes = [operand.largest for operand in operands]
             part = part._replace(
@@ -310,7 +312,7 @@ def _test(node: Node) -> Part:
 def _gives_no_date(symbol: str, left: Part, right: Part) -> bool:
     """Tell whether arithmetic gives a difference or ratio of times, or adjusts one."""
     if symbol in "+-" and right.unit and not right.is_span:
-        return bool(left.unit) and _units.dates_in(symbol, left, right) <= 0
+        return bool(left.unit) and units.dates_in(symbol, left, right) <= 0
     if symbol == "/" and left.is_span and right.is_span:
         return True
     return left.is_no_date and symbol in "+-/" and right.number is not None

@@ -19,7 +19,7 @@ from pandas_stb.expressions._exact import (
     nearest,
 )
 from pandas_stb.expressions._parser import Node
-from pandas_stb.expressions._sense import Part
+from pandas_stb.expressions._part import Part
 
 _LARGEST_COUNT = 2**31  # a larger product of two columns is no part of an id
 

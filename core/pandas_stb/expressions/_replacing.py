@@ -8,15 +8,20 @@ import numpy as np
 from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.dates import UNITS, shows_only_the_clock, unit_in
 from pandas_stb._meaning.zones import offsets_at_instants
-from pandas_stb.expressions import _early_formats, _periods, _undating, _units
+from pandas_stb.expressions._dates import (
+    early_formats,
+    periods,
+    replaced_by_numbers,
+    units,
+)
 from pandas_stb.expressions._evaluation import Evaluation
-from pandas_stb.expressions._letters import lettered_alike
+from pandas_stb.expressions._lettered_gaps import lettered_alike
 from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._part import Part, Time
 from pandas_stb.expressions._planning import Planner
+from pandas_stb.expressions._row_by_row import Sequence, copied, looks_back
 from pandas_stb.expressions._rows import Ordinals, Rows
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._sense import Part, Time
-from pandas_stb.expressions._sequence import Sequence, copied, looks_back
 from pandas_stb.expressions._storing import among, for_column
 from pandas_stb.expressions._values import MismatchError, floats, gaps, without_letters
 from pandas_stb.sample._types import Ints
@@ -75,22 +80,22 @@ class Replacer:
             self.value = self.value._replace(periods=gap)
         if self._keeps_periods(target, condition):
             return self._run_on_periods(target, chosen, condition)
-        self.value = _periods.by_their_starts(self.value)._replace(periods=None)
-        self.value = _early_formats.beside(self.value, [target])
+        self.value = periods.by_their_starts(self.value)._replace(periods=None)
+        self.value = early_formats.beside(self.value, [target])
         if target.sources[0].is_numeric:
             self.value = lettered_alike(self.value, rows, label)
-        _periods.warn_of_numbers(self.value.node, rows)
+        periods.warn_of_numbers(self.value.node, rows)
         if target.periods and not self.value.is_gap:
-            _periods.warn_of_numbers(target.node, rows)
+            periods.warn_of_numbers(target.node, rows)
         old, evaluation = rows.column(label), Evaluation(rows, self.scope, chosen)
         in_turn = condition is not None or self._sees_earlier(evaluation)
         if condition is None and self._ends_dates(target, chosen):
             value, time = for_column(self.value, target._replace(time=None)), None
         elif not in_turn and self._changes_unit(target, chosen):
-            value = _units.on_the_clock(self.value)
+            value = units.on_the_clock(self.value)
             time = value.retimed(zone=target.time and target.time.zone).time
             if time and time.zone is not None and time.counts_instants:
-                value = _units.as_instants(self.value, time.zone)
+                value = units.as_instants(self.value, time.zone)
         else:
             value, time = for_column(self.value, target), target.time
         rows.rely_beside_numbers(self.value, target._replace(time=time))
@@ -114,14 +119,14 @@ class Replacer:
         display = self.rows.meaning(self.label).display
         old, new = floats(replacement.old), floats(replacement.new)
         is_rescaled = (
-            _undating.is_made_from_dates(value, self.rows)
+            replaced_by_numbers.is_made_from_dates(value, self.rows)
             and not (value.is_span and value.unit and shows_only_the_clock(display))
             and (replaces_all or time.zone is None)  # which other rows still need
-            and _undating.are_rescaled(
+            and replaced_by_numbers.are_rescaled(
                 value, old, new, time.unit, reads(value.node, self.label)
             )
         )
-        if not (is_rescaled or _undating.has_fractions(new, time.unit)):
+        if not (is_rescaled or replaced_by_numbers.has_fractions(new, time.unit)):
             return replacement
         if time.zone is not None and time.counts_instants:
             new = new + offsets_at_instants(new, time.zone)
@@ -161,7 +166,7 @@ class Replacer:
         assert self.value.periods is not None
         self.label = Ordinals(self.label)
         self.value = self.value._replace(node=self.value.periods.node)
-        _periods.warn_of_numbers(self.value.node, self.rows)
+        periods.warn_of_numbers(self.value.node, self.rows)
         evaluation = Evaluation(self.rows, self.scope, chosen)
         in_turn = condition is not None or self._sees_earlier(evaluation)
         old = self.rows.column(self.label)
@@ -188,7 +193,7 @@ class Replacer:
             replaces_all = self._replaces_all(chosen)
             if not (replaces_all or reads(self.value.node, self.label)):
                 return False
-            return _undating.counts_longer_units(self.value, replaces_all)
+            return replaced_by_numbers.counts_longer_units(self.value, replaces_all)
         if not self.value.is_no_date:
             return False
         column = self.rows.meaning(self.label)

@@ -17,7 +17,7 @@ from pandas_stb._meaning.periods import ordinals_of
 from pandas_stb._meaning.plain import as_decimal
 from pandas_stb._meaning.zones import from_several_zones
 from pandas_stb.expressions._exact import is_exact, nearest
-from pandas_stb.expressions._sense import Part
+from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._values import TEXT, as_series, is_text
 from pandas_stb.sample import _order
 from pandas_stb.sample._types import Ints

@@ -13,10 +13,10 @@ from pandas_stb._meaning.dates import DAY, from_numbers
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.storage import Origin
 from pandas_stb._meaning.zones import in_zone
-from pandas_stb.expressions import _units
+from pandas_stb.expressions._dates import units
 from pandas_stb.expressions._exact import exact, is_exact, nearest, settled
-from pandas_stb.expressions._ranks import as_values, has_levels
-from pandas_stb.expressions._sense import Part, Time
+from pandas_stb.expressions._ordered_categories import as_values, has_levels
+from pandas_stb.expressions._part import Part, Time
 from pandas_stb.expressions._values import as_series, compare, floats, is_text
 from pandas_stb.sample._types import Bools, Ints
 
@@ -106,22 +106,22 @@ def for_column(value: Part, target: Part) -> Part:
         return value
     if time is None or given is None or not value.unit or given.is_span != time.is_span:
         if time is None:
-            _units.warn_of_milliseconds(value, is_result=True)
-            return _units.on_the_clock(value)
-        value = _units.on_the_clock(value)
-        _units.warn_beside_numbers(target, [value])
+            units.warn_of_milliseconds(value, is_result=True)
+            return units.on_the_clock(value)
+        value = units.on_the_clock(value)
+        units.warn_beside_numbers(target, [value])
         if time.counts_instants and time.zone is not None:
-            return _units.as_instants(value._replace(time=Time("c")), time.zone)
+            return units.as_instants(value._replace(time=Time("c")), time.zone)
         return value
     if time.zone is not None and (time.counts_instants or given.zone is not None):
-        value = _units.as_instants(value, time.zone)
+        value = units.as_instants(value, time.zone)
     elif given.zone is not None:
-        value = _units.on_the_clock(value)
+        value = units.on_the_clock(value)
     if time.unit not in "cCd" and value.unit != time.unit:
         name = target.sources[0].source.name
-        value = _units.on_the_clock(value)
+        value = units.on_the_clock(value)
         value = value.through(partial(_warn_of_cuts, name, value.unit, time.unit))
-    return _units.in_unit(value, time.unit)
+    return units.in_unit(value, time.unit)
 
 
 def _warn_of_cuts(name: Any, source: str, target: str, values: Any) -> Any:

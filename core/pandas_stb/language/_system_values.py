@@ -10,7 +10,7 @@ from datetime import datetime
 
 from pandas_stb._basics.errors import UnknownNameError, suggestion
 from pandas_stb.expressions._formats import MONTHS
-from pandas_stb.expressions._mathematics import LIMITS
+from pandas_stb.expressions._functions.mathematics import LIMITS
 
 _WEEKDAYS = [
     f"{day}day" for day in ("Sun", "Mon", "Tues", "Wednes", "Thurs", "Fri", "Satur")

@@ -9,8 +9,8 @@ import pytest
 
 import pandas_stb as stb
 from pandas_stb.expressions import Expression, Scope
-from pandas_stb.expressions._calendar import LITERALS
-from pandas_stb.expressions._functions import FUNCTIONS
+from pandas_stb.expressions._functions.bundled import FUNCTIONS
+from pandas_stb.expressions._functions.dates import LITERALS
 from pandas_stb.language import words
 from references.date_functions import DATES, READING_DATES, WRITTEN_DATES
 from references.numeric_functions import (

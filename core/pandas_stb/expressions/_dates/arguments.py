@@ -1,10 +1,10 @@
 """Dates as the arguments of functions."""
 
 from pandas_stb._meaning.dates import counts_leap_seconds, unit_in
-from pandas_stb.expressions import _units
-from pandas_stb.expressions._calendar import GIVE_SPANS, GIVES, TAKES
-from pandas_stb.expressions._sense import Part, Time
-from pandas_stb.expressions._strings import WRITERS
+from pandas_stb.expressions._dates import units
+from pandas_stb.expressions._functions.dates import GIVE_SPANS, GIVES, TAKES
+from pandas_stb.expressions._functions.strings import WRITERS
+from pandas_stb.expressions._part import Part, Time
 
 SAME_UNIT = ("abs", "ceil", "floor", "int", "trunc", "sum")
 _WITH_CUTS = ("clip", "recode", "irecode")
@@ -27,35 +27,35 @@ def gives_no_date(name: str, parts: list[Part]) -> bool:
 def timed_arguments(name: str, parts: list[Part]) -> tuple[list[Part], Time | None]:
     """Return a function's arguments in the units that it takes, and its result's."""
     if name in GIVE_SPANS:
-        return _units.bare(parts), Time("c", is_span=True)
+        return units.bare(parts), Time("c", is_span=True)
     if name in TAKES or name in GIVES:
-        units = TAKES.get(name, "")
-        dates = [_as_argument(*pair) for pair in zip(parts, units, strict=False)]
+        taken_units = TAKES.get(name, "")
+        dates = [_as_argument(*pair) for pair in zip(parts, taken_units, strict=False)]
         is_span = name in ("dofc", "cofd") and dates[0].is_span
         time = Time(GIVES[name], is_span, is_restated=True) if name in GIVES else None
-        return dates + _units.bare(parts[len(dates) :]), time
+        return dates + units.bare(parts[len(dates) :]), time
     if not any(part.time for part in parts):
         return parts, None
     if name in WRITERS and (unit := _unit_written(parts[1:])):
         return [_as_argument(parts[0], unit), parts[1]], None
     if name in _WITH_CUTS:
-        parts, time = _units.aligned(parts, keep_zone=True)
+        parts, time = units.aligned(parts, keep_zone=True)
         return parts, None if name == "irecode" else time
     if name in SAME_UNIT or (name == "round" and len(parts) == 1):
         return parts, parts[0].time
     if name == "sign":
         return parts, None
     if name in ("round", "mod") and parts[1].unit:
-        parts, time = _units.aligned(list(map(_units.on_the_clock, parts)))
+        parts, time = units.aligned(list(map(units.on_the_clock, parts)))
         return parts, time if name == "round" else None
-    parts = _units.bare(parts)
+    parts = units.bare(parts)
     return parts, parts[0].retimed(guessed=()).time if name == "round" else None
 
 
 def _as_argument(part: Part, unit: str) -> Part:
     if not part.unit and unit != "c":
-        _units.warn_of_milliseconds(part)
-    return _units.in_unit(_units.on_the_clock(part), unit)
+        units.warn_of_milliseconds(part)
+    return units.in_unit(units.on_the_clock(part), unit)
 
 
 def _unit_written(formats: list[Part]) -> str:

@@ -24,8 +24,8 @@ from pandas_stb._meaning.dates import (
 from pandas_stb._meaning.zones import offsets_at_instants, offsets_on_the_clock
 from pandas_stb.expressions._exact import is_exact
 from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._part import Part, Time
 from pandas_stb.expressions._rows import OwnClock, SinceStart
-from pandas_stb.expressions._sense import Part, Time
 from pandas_stb.expressions._values import floats, operate
 
 _LINEAR = {"c", "d"}  # the units that are a fixed length of time

@@ -5,8 +5,8 @@ from functools import partial
 
 from pandas_stb._meaning.lettering import Lettering, reasons_of, relettered
 from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows
-from pandas_stb.expressions._sense import Part
 
 
 def lettered_alike(part: Part, rows: Rows, *target: Hashable) -> Part:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.dates import UNITS, are_plausible, shows_only_the_clock
-from pandas_stb.expressions._calendar import CONVERSIONS, TAKES
-from pandas_stb.expressions._sense import Part
+from pandas_stb.expressions._functions.dates import CONVERSIONS, TAKES
+from pandas_stb.expressions._part import Part
 
 
 def as_arguments(name: str, parts: list[Part], converted: Meaning | None) -> list[Part]:

@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pandas_stb._basics.errors import caution
-from pandas_stb.expressions._calendar import CALENDAR
 from pandas_stb.expressions._exact import EXACTLY, exact, is_exact
-from pandas_stb.expressions._mathematics import MATHEMATICS, RANDOM
-from pandas_stb.expressions._strings import GROUPS, STRINGS, WRITERS, matched_group
+from pandas_stb.expressions._functions.dates import CALENDAR
+from pandas_stb.expressions._functions.mathematics import MATHEMATICS, RANDOM
+from pandas_stb.expressions._functions.strings import (
+    GROUPS,
+    STRINGS,
+    WRITERS,
+    matched_group,
+)
 from pandas_stb.expressions._values import (
     MismatchError,
     choose,

@@ -7,10 +7,10 @@ import numpy as np
 
 from pandas_stb._meaning.column import Kind
 from pandas_stb._meaning.periods import numbered_ordinals, warn_of_periods
+from pandas_stb.expressions._dates.units import suits_milliseconds
 from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._part import Part, Periods
 from pandas_stb.expressions._rows import Ordinals, Rows
-from pandas_stb.expressions._sense import Part, Periods
-from pandas_stb.expressions._units import suits_milliseconds
 
 
 def as_ordinals(parts: Sequence[Part]) -> list[Part] | None:

@@ -11,7 +11,7 @@ from pandas_stb._meaning.attrs import Attrs, said_of
 from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb.expressions._exact import is_exact, nearest
 from pandas_stb.expressions._parser import Node
-from pandas_stb.expressions._sense import Part
+from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._values import MIRRORED, gaps
 
 Watch = Callable[..., None]

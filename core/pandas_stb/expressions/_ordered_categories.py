@@ -10,8 +10,8 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb._meaning.changing import common_categories
 from pandas_stb._meaning.column import Kind, Meaning
+from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import as_text
-from pandas_stb.expressions._sense import Part
 from pandas_stb.expressions._values import floats, gaps, is_text
 
 

@@ -18,9 +18,9 @@ from pandas_stb._meaning.periods import unlike_statas
 from pandas_stb._meaning.plain import as_times_of_day
 from pandas_stb.expressions._exact import LONGEST_ID, is_exact, nearest
 from pandas_stb.expressions._parser import Node, written
+from pandas_stb.expressions._part import Part, Periods, Time
 from pandas_stb.expressions._rows import Ordinals, Rows
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._sense import Part, Periods, Time
 from pandas_stb.expressions._values import as_series, floats, is_text
 from pandas_stb.sample._frames import ROW
 from pandas_stb.sample._varlist import column, completed, has_column

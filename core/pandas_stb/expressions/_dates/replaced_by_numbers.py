@@ -3,8 +3,8 @@
 import numpy as np
 
 from pandas_stb._meaning.dates import are_plausible
+from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows
-from pandas_stb.expressions._sense import Part
 
 _SECOND, _MINUTE = 1000, 60_000
 _FAR = 0.25  # of their size: half of what the least change of unit moves numbers by

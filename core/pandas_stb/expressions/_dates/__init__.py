@@ -1,0 +1,1 @@
+"""How dates and durations count in an expression, and how they are converted."""
