@@ -58,20 +58,22 @@ def quiet(function: Callable[_P, _T]) -> Callable[_P, _T]:
     """
 
     @wraps(function)
-    def silenced(*args: _P.args, **kwargs: _P.kwargs) -> _T:
+    def quietly(*args: _P.args, **kwargs: _P.kwargs) -> _T:
         given: Any = (as_pandas(args[0]), *args[1:]) if args else args
         try:
             with np.errstate(all="ignore"), serial_blas:
                 return function(*given, **kwargs)
         except TypeError as error:
+            # With no frame below this one, the function was never entered.
             if error.__traceback__ and not error.__traceback__.tb_next:
-                check_call(silenced, args, kwargs)
+                check_call(quietly, args, kwargs)
             raise
 
-    return silenced
+    return quietly
 
 
-def _real(value: object) -> float:
+def _as_float(value: object) -> float:
+    """Return a number as a float, and anything else, even True, as NaN."""
     if type(value) in (int, float):  # which spares the slow test for Real
         return float(value)  # type: ignore[arg-type]
     is_number = isinstance(value, Real) and not isinstance(value, bool)
@@ -87,7 +89,7 @@ def confidence(level: float) -> float:
 
     A proportion below one half warns: it is more likely to be meant as alpha.
     """
-    value = _real(level)
+    value = _as_float(level)
     if not (0 < value < 1 or 10 <= value < 100):
         raise StbError(
             "level must be a percentage from 10 to below 100, such as 95, or a "
@@ -114,7 +116,7 @@ def one_of(option: str, value: _T, choices: Sequence[_T]) -> _T:
 
 def whole_number(option: str, value: object, least: int, most: float = np.inf) -> int:
     """Return `value` as an int if it is a whole number within the bounds."""
-    number = _real(value)
+    number = _as_float(value)
     if not (number.is_integer() and least <= number <= most):
         bounds = f"from {least} to {most:,}" if most < np.inf else f"of {least} or more"
         raise StbError(f"{option} must be a whole number {bounds}; got {quote(value)}.")
@@ -123,7 +125,7 @@ def whole_number(option: str, value: object, least: int, most: float = np.inf) -
 
 def positive(option: str, value: object, below: float = np.inf) -> float:
     """Return `value` as a float if it is above 0 and below `below`."""
-    number = _real(value)
+    number = _as_float(value)
     if not 0 < number < below:
         bound = f" and below {below:g}" if below < np.inf else ""
         raise StbError(f"{option} must be a number above 0{bound}; got {quote(value)}.")

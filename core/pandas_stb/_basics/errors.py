@@ -99,9 +99,9 @@ def listing(values: Iterable[object], most: int = 8) -> str:
     >>> listing(["a", "b", "c"], most=2)
     "'a', 'b' and 1 more"
     """
-    items = list(values)
-    text = ", ".join(map(quote, items[:most]))
-    return text if len(items) <= most else f"{text} and {len(items) - most:,} more"
+    every = list(values)
+    text = ", ".join(map(quote, every[:most]))
+    return text if len(every) <= most else f"{text} and {len(every) - most:,} more"
 
 
 def plural(count: float | np.integer, noun: str) -> str:
@@ -132,21 +132,21 @@ def near_miss(word: object, choices: Iterable[object]) -> str:
     """
     typed = str(word).lower().replace("_", "")[:100]
     for choice in choices:
-        own = str(choice).lower().replace("_", "")
-        places = range(1, len(own))
-        slips = {
-            own,
-            *(own[:i] + own[i + 1 : i + 2] + own[i] + own[i + 2 :] for i in places),
-        }
-        if len(own) > 4:
-            slips |= {own[:i] + own[i + 1 :] for i in places if own[i].isalpha()}
-            slips |= {own[:i] + own[i] + own[i:] for i in places}
-        if len(own) > 5:
-            slips |= {
-                own[:i] + typed[i : i + 1] + own[i + 1 :]
-                for i in places[1:]
-                if own[i].isalpha()
-            }
-        if typed in slips:
+        if _is_slip_for(typed, str(choice).lower().replace("_", "")):
             return f" Did you mean {quote(choice)}?"
     return ""
+
+
+def _is_slip_for(typed: str, meant: str) -> bool:
+    """Tell whether a word is another but for one slip. Long ones allow more kinds."""
+    slips = {meant}
+    for place in range(1, len(meant)):
+        before, character, after = meant[:place], meant[place], meant[place + 1 :]
+        slips.add(before + after[:1] + character + after[1:])  # swapped with the next
+        if len(meant) > 4:
+            slips.add(before + character * 2 + after)
+        if len(meant) > 4 and character.isalpha():
+            slips.add(before + after)
+        if len(meant) > 5 and place > 1 and character.isalpha():
+            slips.add(before + typed[place : place + 1] + after)  # a wrong key
+    return typed in slips

@@ -37,10 +37,10 @@ class Scanner:
 
     def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
         """Consume `pattern` if it stands exactly here."""
-        found = pattern.match(self.text, self.position)
-        if found:
-            self.position = found.end()
-        return found
+        match = pattern.match(self.text, self.position)
+        if match:
+            self.position = match.end()
+        return match
 
     def take(self, *symbols: str) -> str:
         """Consume and return the first of `symbols` that comes next, or return ""."""
@@ -55,12 +55,11 @@ class Scanner:
         """Consume a text in quotes, plain or compound, if one stands exactly here."""
         if plain := self.match(_QUOTED):
             return plain[1]
-        start, depth = self.position, 0
-        for mark in (
-            _COMPOUND.finditer(self.text, start)
-            if self.text.startswith('`"', start)
-            else ()
-        ):
+        start = self.position
+        if not self.text.startswith('`"', start):
+            return None
+        depth = 0
+        for mark in _COMPOUND.finditer(self.text, start):
             depth += 1 if mark[0] == '`"' else -1
             if not depth:
                 self.position = mark.end()
@@ -84,11 +83,9 @@ class Scanner:
     def error(self, problem: str, hint: str = "", *, code: int = 198) -> StbError:
         """Return an error that quotes the word at this position."""
         rest = self.text[self.position :].split(maxsplit=1)
-        place = (
-            f"at {rest[0][:30]!r} (character {self.position + 1})"
-            if rest
-            else "at the end"
-        )
+        place = "at the end"
+        if rest:
+            place = f"at {rest[0][:30]!r} (character {self.position + 1})"
         text = self.text if len(self.text) <= 60 else self.text[:57] + "..."
         return StbError(
             f"{problem} {place} of the {self.kind} {text!r}.{hint}", code=code

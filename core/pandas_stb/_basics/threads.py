@@ -3,7 +3,7 @@
 import os
 import sys
 import threading
-from typing import Any
+from typing import Protocol
 
 _MOST_THREADS = 4
 
@@ -16,6 +16,14 @@ def threads() -> int:
     return max(int(limit), 1) if limit.isdecimal() else min(cores, _MOST_THREADS)
 
 
+class _Library(Protocol):
+    """What we use of threadpoolctl's controller for one BLAS."""
+
+    def get_num_threads(self) -> int | None: ...
+
+    def set_num_threads(self, num_threads: int) -> object: ...
+
+
 class _SerialBlas:
     """Keeps every BLAS to one thread, for as long as any command is inside it.
 
@@ -24,33 +32,40 @@ class _SerialBlas:
     """
 
     def __init__(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
-        self._libraries: list[Any] = []
-        self._loaded: bool | None = None
-        self._before: list[tuple[Any, int]] = []
+        self._lock = threading.Lock()
+        self._commands_inside = 0
+        self._libraries: list[_Library] = []
+        self._searched_with_scipy: bool | None = None
+        self._threads_before: list[tuple[_Library, int]] = []
 
     def __enter__(self) -> None:
         with self._lock:
-            if not self._users:
-                counts = ((own, own.get_num_threads()) for own in self._found())
-                self._before = [(own, n) for own, n in counts if n and n > 1]
-                for library, _ in self._before:
+            if not self._commands_inside:
+                self._threads_before = []
+                for library in self._loaded_libraries():
+                    count = library.get_num_threads()
+                    if count and count > 1:
+                        self._threads_before.append((library, count))
+                for library, _ in self._threads_before:
                     library.set_num_threads(1)
-            self._users += 1
+            self._commands_inside += 1
 
     def __exit__(self, *error: object) -> None:
         with self._lock:
-            self._users -= 1
-            for library, count in () if self._users else self._before:
-                library.set_num_threads(count)
+            self._commands_inside -= 1
+            if not self._commands_inside:
+                for library, count in self._threads_before:
+                    library.set_num_threads(count)
 
-    def _found(self) -> list[Any]:
+    def _loaded_libraries(self) -> list[_Library]:
         # The search takes milliseconds, so it is repeated only for SciPy's own BLAS.
-        if (loaded := "scipy.linalg" in sys.modules) != self._loaded:
+        has_scipy = "scipy.linalg" in sys.modules
+        if has_scipy != self._searched_with_scipy:
             from threadpoolctl import ThreadpoolController
 
             blas = ThreadpoolController().select(user_api="blas")
-            self._libraries, self._loaded = blas.lib_controllers, loaded
+            self._libraries = blas.lib_controllers
+            self._searched_with_scipy = has_scipy
         return self._libraries
 
 
