@@ -15,7 +15,11 @@ if TYPE_CHECKING:
 
 
 class Accessor:
-    """The commands of all installed plugins, as methods of one frame."""
+    """The commands of all installed plugins, as methods of one frame.
+
+    The `neighbour` is another package's accessor of the same name, such as sidetable's,
+    whose methods are passed on.
+    """
 
     def __init__(self, frame: pd.DataFrame, neighbour: type | None = None) -> None:
         self._frame = frame
@@ -46,29 +50,34 @@ class Accessor:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        if name in self._forwarded():
-            if name in registry():
-                plugin = registry().commands.by_name[name][0].plugin
-                raise UnavailableCommandError(
-                    f"df.stb.{name} is offered by the {plugin} and by "
-                    f"{self._neighbour}. Call stb.{name}(df) for the plugin's."
-                )
-            return getattr(self._neighbour(self._frame), name)  # type: ignore[misc]
+        if name in self._names_of_neighbour():
+            return self._method_of_neighbour(name)
         function, takes_frame, plugin = registry().find(name)
-        if takes_frame and not (
-            plugin.bundled or hasattr(function, "stb_changes_data")
-        ):
+        if not takes_frame:
+            return function
+        if not (plugin.bundled or hasattr(function, "stb_changes_data")):
             from pandas_stb.data._command import carrying
 
+            # Should it return a frame, that gets the labels of the caller's.
             function = carrying(function)
-        return MethodType(function, self._frame) if takes_frame else function
+        return MethodType(function, self._frame)
 
-    def _forwarded(self) -> list[str]:
+    def _names_of_neighbour(self) -> list[str]:
         names = dir(self._neighbour) if self._neighbour else []
         return [name for name in names if not name.startswith("_")]
 
+    def _method_of_neighbour(self, name: str) -> object:
+        assert self._neighbour is not None
+        if name in registry():
+            plugin = registry().commands.by_name[name][0].plugin
+            raise UnavailableCommandError(
+                f"df.stb.{name} is offered by the {plugin} and by "
+                f"{self._neighbour}. Call stb.{name}(df) for the plugin's."
+            )
+        return getattr(self._neighbour(self._frame), name)
+
     def __dir__(self) -> list[str]:
-        return sorted({"by", *registry().names(), *self._forwarded()})
+        return sorted({"by", *registry().names(), *self._names_of_neighbour()})
 
     def __repr__(self) -> str:
         return f"df.stb with {', '.join(dir(self))}"
@@ -101,7 +110,8 @@ def register() -> None:
         if getattr(current, "__module__", "") == __name__:  # from an earlier import
             current = vars(pd.DataFrame)["stb"].neighbour
         pd.DataFrame.stb = _Descriptor(current)  # type: ignore[attr-defined]
-        pd.DataFrame._accessors.add("stb")  # type: ignore[attr-defined]
+        # pandas' private list of accessors only helps dir() to offer them.
+        getattr(pd.DataFrame, "_accessors", set[str]()).add("stb")
     when_imported("dask.dataframe", _register_on_dask)
 
 

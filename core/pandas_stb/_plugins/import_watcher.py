@@ -1,7 +1,7 @@
 """Acting on a module when the user imports it, without importing it ourselves."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
@@ -11,40 +11,49 @@ def when_imported(name: str, action: Callable[[ModuleType], None]) -> None:
     """Call `action` on the module now if it is loaded, or else as soon as it is."""
     if sys.modules.get(name) is not None:
         action(sys.modules[name])
-    else:
-        # Any earlier one may be of another copy of this module, and so of another
-        # class.
-        sys.meta_path[:] = [
-            f
-            for f in sys.meta_path
-            if not (type(f).__module__ == __name__ and f.name == name)  # type: ignore[attr-defined]
-        ]
-        sys.meta_path.insert(0, _Watcher(name, action))
+        return
+    sys.meta_path[:] = [f for f in sys.meta_path if not _watches(f, name)]
+    sys.meta_path.insert(0, _Watcher(name, action))
+
+
+def _watches(finder: object, name: str) -> bool:
+    """Tell whether a finder is an earlier watcher of a module.
+
+    It may come from another copy of this module, and so be of another class.
+    """
+    is_watcher = type(finder).__module__ == __name__
+    return is_watcher and getattr(finder, "name", None) == name
 
 
 class _Watcher:
     """A finder that leaves the finding to the others, and follows up the loading."""
 
     def __init__(self, name: str, action: Callable[[ModuleType], None]) -> None:
-        self.name, self.action, self.busy = name, action, False
+        self.name = name
+        self.action = action
+        self.is_asking = False
 
-    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        if name != self.name or self.busy:  # as when another finder asks all too
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        # Another finder may ask all the others too, and so come back to this one.
+        if name != self.name or self.is_asking:
             return None
         others = (f for f in sys.meta_path if f is not self and hasattr(f, "find_spec"))
-        self.busy = True
+        specs = (finder.find_spec(name, path, target) for finder in others)
+        self.is_asking = True
         try:
-            spec = next(
-                filter(None, (f.find_spec(name, path, target) for f in others)), None
-            )
+            spec = next(filter(None, specs), None)
         finally:
-            self.busy = False
+            self.is_asking = False
         if spec is not None and spec.loader is not None:
             spec.loader = _Loader(spec.loader, self.action)  # type: ignore[assignment]
         return spec
 
 
 class _Loader:
+    """A module's real loader, followed by an action."""
+
     def __init__(self, loader: Any, action: Callable[[ModuleType], None]) -> None:
         self.loader, self.action = loader, action
 
