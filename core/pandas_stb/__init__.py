@@ -16,7 +16,7 @@ from pandas_stb._plugins.registry import registry as _commands
 if TYPE_CHECKING:
     from pandas_stb import datasets
     from pandas_stb._files import read
-    from pandas_stb._plugins.by import ByResult
+    from pandas_stb._plugins.by_result import ByResult
     from pandas_stb._plugins.formats import FileFormat, OutputFormat
     from pandas_stb._plugins.listing import plugins
     from pandas_stb.estimation import Estimates
@@ -48,7 +48,7 @@ __all__ = [
 
 # Imported on first use, so that importing the package costs next to nothing.
 _HOMES = {
-    "ByResult": "_plugins.by",
+    "ByResult": "_plugins.by_result",
     "Estimates": "estimation",
     "FileFormat": "_plugins.formats",
     "HypothesisTest": "report._result",

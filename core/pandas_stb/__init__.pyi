@@ -10,7 +10,7 @@ from pandas_stb._basics.errors import StbError as StbError
 from pandas_stb._basics.errors import StbWarning as StbWarning
 from pandas_stb._files.reading import read as read
 from pandas_stb._plugins.accessor import register as register
-from pandas_stb._plugins.by import ByResult as ByResult
+from pandas_stb._plugins.by_result import ByResult as ByResult
 from pandas_stb._plugins.formats import FileFormat as FileFormat
 from pandas_stb._plugins.formats import OutputFormat as OutputFormat
 from pandas_stb._plugins.hooks import hookimpl as hookimpl

@@ -12,7 +12,8 @@ from pandas_stb._basics.errors import StbError, listing
 from pandas_stb._basics.notes import tell
 from pandas_stb._meaning.attrs import carry, copied
 from pandas_stb._meaning.plain import rows_taken
-from pandas_stb._plugins.by import By, ByResult, changes_data
+from pandas_stb._plugins.by import By, changes_data
+from pandas_stb._plugins.by_result import ByResult
 from pandas_stb.data import sort_order
 from pandas_stb.estimation import Estimates
 from pandas_stb.language import _qualifiers, _stored_results

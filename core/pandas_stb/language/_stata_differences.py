@@ -5,7 +5,7 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, listing, plural
 from pandas_stb._meaning.column import column_of, is_missing
-from pandas_stb._plugins.by import ByResult
+from pandas_stb._plugins.by_result import ByResult
 from pandas_stb.language._reader import Reader
 from pandas_stb.sample import Bools
 from pandas_stb.sample._varlist import is_dask

@@ -1,0 +1,161 @@
+"""The results of a command in each group, and their stacked tables."""
+
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._basics.errors import StbError
+from pandas_stb._meaning.attrs import Attrs, copied
+from pandas_stb.report import Heading, Part
+from pandas_stb.report._result import Result
+from pandas_stb.report._tables import Sheet, Tables
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Key: TypeAlias = Any
+"""A group's value in the column of ``by``, or a tuple of them for several columns."""
+
+
+class ByResult(Result, Mapping[Key, Result]):
+    """A mapping from each group's key to its result.
+
+    `tables`, `tidy` and `glance` stack the groups' own, with the keys in front.
+
+    Attributes
+    ----------
+    failures : dict
+        The error message of each group in which the command failed.
+    """
+
+    results: dict[Key, Result]
+    failures: dict[Key, str]
+    columns: list[Hashable]
+    titles: dict[Key, str]
+    _agreed_attrs: Attrs | None = None
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """The input frame with any generated columns, labelled as the groups agree."""
+        frame = super().data
+        if self._agreed_attrs and isinstance(frame, pd.DataFrame):
+            frame.attrs = copied(self._agreed_attrs)
+        return frame
+
+    def __getitem__(self, key: Key) -> Result:
+        if key in self.failures:
+            raise KeyError(f"{self.titles[key]} failed: {self.failures[key]}")
+        return self.results[key]
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def tidy(self) -> pd.DataFrame:
+        """Return the groups' main tables, stacked."""
+        if sheets := _main_sheets(self.results):
+            return _stacked_sheets(list(self), sheets, self.columns)
+        tables = {key: result.tidy() for key, result in self.items()}
+        return _stack(tables, self.columns).droplevel(-1).reset_index()
+
+    def glance(self) -> pd.DataFrame:
+        """Return each group's stored results as a row."""
+        return _stacked_glances(self.results, self.columns).reset_index()
+
+    def layout(self) -> list[Part]:
+        """Return each group's report under its key."""
+        parts: list[Part] = []
+        for key, result in self.items():
+            parts += [Heading(f"-> {self.titles[key]}"), *result.layout()]
+            parts += [f"Note: {note}" for note in result.notes]
+        return parts
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw one panel per group in a new figure, and return the first Axes."""
+        from pandas_stb.plotting import panels, wrap
+        from pandas_stb.plotting._style import share
+
+        if ax is not None:
+            raise StbError(
+                "Groups need a panel each. To draw one, use result[key].plot(ax)."
+            )
+        with panels(len(self)) as axes:
+            for (key, result), panel in zip(self.items(), axes, strict=True):
+                result.plot(panel)
+                panel.set_title(wrap(self.titles[key], 50))
+            share(axes)
+        return axes[0]
+
+
+def stacked_tables(results: dict[Key, Result], by: list[Hashable]) -> Tables:
+    """Return each table stacked over the groups, and one of their stored results."""
+
+    def stacked(name: str) -> pd.DataFrame:
+        tables = {key: r.tables[name] for key, r in results.items() if name in r.tables}
+        return _stack(tables, by)
+
+    names = dict.fromkeys(name for result in results.values() for name in result.tables)
+    tables = {name: partial(stacked, name) for name in names}
+    return Tables(tables | {"stored": partial(_stacked_glances, results, by)})
+
+
+def _key_names(by: list[Hashable], taken: Collection[Hashable]) -> list[Hashable]:
+    """Return the names for the keys' columns: by_age, if the table has an age too."""
+    return [f"by_{column}" if column in taken else column for column in by]
+
+
+def _key_index(keys: list[Key], names: list[Hashable]) -> pd.Index:
+    if len(names) > 1:
+        return pd.MultiIndex.from_tuples(keys, names=names)
+    return pd.Index(keys, name=names[0], tupleize_cols=False)
+
+
+def _stack(tables: dict[Key, pd.DataFrame], by: list[Hashable]) -> pd.DataFrame:
+    """Stack tables, with their keys as the outer levels of the index."""
+    taken = {name for t in tables.values() for name in (*t.columns, *t.index.names)}
+    stacked: pd.DataFrame = pd.concat(tables, names=_key_names(by, taken))
+    return stacked
+
+
+def _main_sheets(results: dict[Key, Result]) -> list[Sheet] | None:
+    """Return the tables that `tidy` would, if all are still `Sheet`s, and alike."""
+    sheets = []
+    for result in results.values():
+        tables = result.tables
+        if type(result).tidy is not Result.tidy or not isinstance(tables, Tables):
+            return None
+        main = tables._plain(next(iter(tables))) if tables else None
+        if not (isinstance(main, Sheet) and main.name):
+            return None
+        sheets.append(main)
+    headings = {(sheet.name, *sheet.columns) for sheet in sheets}
+    return sheets if len(headings) == 1 else None
+
+
+def _stacked_sheets(
+    keys: list[Key], sheets: list[Sheet], by: list[Hashable]
+) -> pd.DataFrame:
+    """Return sheets end to end after their keys, without a DataFrame for each."""
+    first = sheets[0]
+    columns: dict[Hashable, object] = {
+        first.name: [label for sheet in sheets for label in sheet.labels]
+    }
+    for name in first.columns:
+        columns[name] = np.concatenate([sheet.columns[name] for sheet in sheets])
+    index = _key_index(keys, _key_names(by, columns))
+    index = index.repeat([len(sheet.labels) for sheet in sheets])
+    return pd.DataFrame(columns, index).reset_index()
+
+
+def _stacked_glances(results: dict[Key, Result], by: list[Hashable]) -> pd.DataFrame:
+    """Return a row of stored results for each group, under its key."""
+    if any(type(result).glance is not Result.glance for result in results.values()):
+        glances = {key: result.glance() for key, result in results.items()}
+        return _stack(glances, by).droplevel(-1)
+    table = pd.DataFrame([result.stored for result in results.values()])
+    return table.set_axis(_key_index(list(results), _key_names(by, table.columns)))
