@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from pandas_stb.estimation._fitting import survey
+from pandas_stb.estimation._fitting import pilot
 from pandas_stb.testing import assert_same
 from support import close
 
@@ -87,7 +87,7 @@ def test_a_pilot_changes_no_answer(change, monkeypatch):
     data = change(frame(60_000))
     line = "nbreg k x i.g" if change is a_rare_level else "nbreg k x"
     piloted = data.stb(line)
-    monkeypatch.setattr(survey, "_PILOT_FROM", np.inf)
+    monkeypatch.setattr(pilot, "_PILOT_FROM", np.inf)
     expected = data.stb(line)
     close(piloted.llf, expected.llf, 1e-12)
     assert_same(piloted, expected, rtol=1e-7)

@@ -34,6 +34,7 @@ from pandas_stb.estimation._fitting.options import (
     LikelihoodOptions,
     Settings,
 )
+from pandas_stb.estimation._fitting.pilot import Survey
 from pandas_stb.estimation._fitting.runaway import guilty, undetermined
 from pandas_stb.estimation._fitting.search import Search, Summit
 from pandas_stb.estimation._fitting.separation import (
@@ -44,7 +45,6 @@ from pandas_stb.estimation._fitting.separation import (
 )
 from pandas_stb.estimation._fitting.space import Space
 from pandas_stb.estimation._fitting.starts import starts
-from pandas_stb.estimation._fitting.survey import Survey
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.wald import UNTESTABLE, model_test, slopes_at_zero
 from pandas_stb.report._tables import Tables
