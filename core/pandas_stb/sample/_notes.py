@@ -21,6 +21,15 @@ def notes_on(census: Census, recipe: Recipe) -> list[str]:
         if label in census.parsed
     ]
     notes += [_numbering(label, unit) for label, unit in census.units.items()]
+    notes += notes_on_dropped_rows(census, recipe)
+    for label, levels in census.levels.items():
+        notes += _odd_names(label, plain_index(levels))
+    return notes
+
+
+def notes_on_dropped_rows(census: Census, recipe: Recipe) -> list[str]:
+    """Say how many rows were dropped for missing values, and for zero weight."""
+    notes = []
     if dropped := census.selected - census.complete:
         gaps = [
             c
@@ -38,8 +47,6 @@ def notes_on(census: Census, recipe: Recipe) -> list[str]:
         )
     if zero := census.filled - census.used:
         notes.append(f"{plural(zero, 'row')} dropped for zero weight.")
-    for label, levels in census.levels.items():
-        notes += _odd_names(label, plain_index(levels))
     return notes
 
 

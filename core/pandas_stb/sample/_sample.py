@@ -24,7 +24,12 @@ from pandas_stb.sample._extract import Census, Recipe
 from pandas_stb.sample._frames import GroupFrame, kept_apart, whole_of
 from pandas_stb.sample._levels import Levels, levels_of
 from pandas_stb.sample._moments import GroupMoments, moments_of, placed, without_noise
-from pandas_stb.sample._notes import check_sizes, no_rows, notes_on
+from pandas_stb.sample._notes import (
+    check_sizes,
+    no_rows,
+    notes_on,
+    notes_on_dropped_rows,
+)
 from pandas_stb.sample._partitions import InMemory, Partitions, Task
 from pandas_stb.sample._sums import sum_over, total
 from pandas_stb.sample._types import Bools, Column, Where
@@ -146,6 +151,10 @@ class Sample:
         self.n_total, self.n_selected = census.total, census.selected
         self.missing, self.lacking = census.missing, census.lacking
         self.notes = partitions.notes + notes_on(census, recipe) + self._misfits()
+
+    def _notes_on_dropped_rows(self) -> list[str]:
+        """Return those of a new sample's notes that count the rows dropped."""
+        return notes_on_dropped_rows(self._census, self._recipe)
 
     def _misfits(self) -> list[str]:
         """Return a note for each factor whose labels no longer fit its values."""

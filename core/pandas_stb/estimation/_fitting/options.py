@@ -35,7 +35,6 @@ MAX_REPLICATES = 100_000
 RESAMPLED = ("bootstrap", "jackknife")
 LEVERAGED = ("hc2", "hc3")
 _MEMBER = "_stb_member_"
-_DROPPED = " dropped for "
 VCES = (
     None,
     "oim",
@@ -215,8 +214,9 @@ class Settings:
             # Other rows stay in the design whatever they lack, so are not dropped.
             counted = rows_of(self._with_membership(frame), where=f"{_MEMBER} == 1")
             members.missing, members.lacking = counted.missing, counted.lacking
-            members.notes = [note for note in members.notes if _DROPPED not in note]
-            members.notes += [note for note in counted.notes if _DROPPED in note]
+            miscounts = sample._notes_on_dropped_rows()
+            members.notes = [note for note in members.notes if note not in miscounts]
+            members.notes += counted._notes_on_dropped_rows()
         return members
 
     def _with_membership(self, frame: pd.DataFrame) -> pd.DataFrame:
