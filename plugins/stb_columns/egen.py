@@ -22,8 +22,8 @@ from pandas_stb.language import Numbers, Reader, Syntax, numlist
 from pandas_stb.sample import Columns, Where, new_column
 from stb_columns.cells import TEXT
 from stb_columns.dates import has_parts_of_periods, keep_unit
-from stb_columns.functions import FUNCTIONS, OF_COLUMNS, WHOLE
-from stb_columns.request import Request, Written, column_or_expression
+from stb_columns.egen_functions import FUNCTIONS, OF_COLUMNS, WHOLE
+from stb_columns.egen_request import Request, Written, column_or_expression
 
 _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
 _PICK_A_VALUE = {

@@ -23,8 +23,8 @@ from pandas_stb.language import Reader, Syntax, numlist
 from pandas_stb.sample import Bools, Columns, Where, has_column, varlist
 from stb_columns.bounds import among, code_of, is_gap
 from stb_columns.dates import counted_like
-from stb_columns.declared import warn_of_declared_codes
-from stb_columns.recoders import changed_numbers
+from stb_columns.recode_numbers import changed_numbers
+from stb_columns.spss_codes import warn_of_declared_codes
 
 _WORD = re.compile(r"`[^`]*`|[^\s-]+(?:\s*-\s*[^\s-]+)*")
 _SWEEPING = re.compile(r"_all|[^`]*[-*?].*")

@@ -21,7 +21,7 @@ from pandas_stb.sample import (
 )
 from stb_columns.bounds import is_gap, places_among
 from stb_columns.dates import counted_like
-from stb_columns.request import Request, column_or_expression, require_numbers
+from stb_columns.egen_request import Request, column_or_expression, require_numbers
 
 
 def _xtile_line(text: str, reader: Reader) -> dict[str, Any]:

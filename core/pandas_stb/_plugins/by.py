@@ -73,7 +73,7 @@ class By:
         options: dict[str, Any],
     ) -> pd.DataFrame:
         """Run a data command in each group, and return the whole new frame."""
-        from pandas_stb.data._grouped import in_groups
+        from pandas_stb.data._by_prefix import in_groups
 
         changed: pd.DataFrame = in_groups(
             self._frame, self._columns, function, args, options

@@ -19,8 +19,8 @@ from pandas_stb.data._command import (
     without_value_labels,
     working_copy,
 )
-from pandas_stb.data._files import export, save
 from pandas_stb.data._index import index_as_columns
+from pandas_stb.data._saving import export, save
 from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._statistics import (
     percentiles,

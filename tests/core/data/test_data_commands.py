@@ -8,8 +8,8 @@ import pytest
 
 import pandas_stb as stb
 from pandas_stb.data import Labels, data_command, named_rows, selected
+from pandas_stb.data._by_prefix import in_groups
 from pandas_stb.data._command import carrying
-from pandas_stb.data._grouped import in_groups
 
 FRAME = pd.DataFrame(
     {"g": [9, 4, 9, 4, 9], "x": [3, 5, 8, 13, 21]}, list("edcba")

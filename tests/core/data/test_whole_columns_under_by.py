@@ -7,7 +7,7 @@ import pytest
 import pandas_stb as stb
 from pandas_stb._plugins.by import By
 from pandas_stb.data import Labels, data_command
-from pandas_stb.data._grouped import in_groups
+from pandas_stb.data._by_prefix import in_groups
 from pandas_stb.expressions import Expression
 
 FRAME = pd.DataFrame(

@@ -9,7 +9,7 @@ import pytest
 
 from references import summaries
 from references.frames import assert_listed, groups_of, listed, random_frame, records
-from stb_columns.functions import FUNCTIONS
+from stb_columns.egen_functions import FUNCTIONS
 
 
 def known(rows, column="x"):

@@ -6,7 +6,7 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, listing
 from pandas_stb.language import numlist
 from pandas_stb.sample import Floats
-from stb_columns.request import Request
+from stb_columns.egen_request import Request
 
 
 def fill(request: Request) -> Floats:

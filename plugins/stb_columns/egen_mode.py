@@ -7,7 +7,7 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, plural, quote, whole_number
 from pandas_stb.data import Groups, Meaning, is_missing, is_text
 from pandas_stb.sample import Columns, Ints
-from stb_columns.request import Request
+from stb_columns.egen_request import Request
 
 
 def mode(

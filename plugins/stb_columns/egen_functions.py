@@ -25,12 +25,12 @@ from pandas_stb.expressions import formatted
 from pandas_stb.language import Numbers, numlist
 from pandas_stb.report import cell
 from pandas_stb.sample import Bools, Columns, Floats, Ints
-from stb_columns.across import ACROSS
 from stb_columns.bounds import as_stored, code_of, is_gap, places_among
 from stb_columns.cells import numbers_column, only_in, times_as_text
-from stb_columns.fill import fill
-from stb_columns.mode import mode
-from stb_columns.request import Request, without_letters
+from stb_columns.egen_fill import fill
+from stb_columns.egen_mode import mode
+from stb_columns.egen_request import Request, without_letters
+from stb_columns.egen_rowwise import ACROSS
 
 
 def _location(statistic: str, request: Request, by: Columns = None) -> Meaning:

@@ -18,7 +18,7 @@ from pandas_stb.sample import Bools, Ints
 from stb_columns.bounds import GAP_NAME, between, code_of, gaps_between, is_gap
 from stb_columns.cells import distinct, numbers_column
 from stb_columns.dates import as_bare_numbers, counted_like
-from stb_columns.rules import Rule
+from stb_columns.recode_rules import Rule
 
 _KEYWORDS = ("else", "missing", "nonmissing")
 _LAST_GAP = numlist(".z")[0]

@@ -6,7 +6,7 @@ from typing import Any
 from pandas_stb.checks import caution, listing, quote
 from pandas_stb.data import Labels, tell
 from stb_columns.bounds import GAP_NAME, code_of
-from stb_columns.recoders import Recoder
+from stb_columns.recode_numbers import Recoder
 
 _ByCode = dict[Any, Any]
 

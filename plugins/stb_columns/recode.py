@@ -20,10 +20,10 @@ from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Columns, Where, varlist
 from stb_columns.cells import only_in
 from stb_columns.conversion import targets
-from stb_columns.declared import warn_of_declared_codes
-from stb_columns.recoders import NumberRecoder, Recoder, TextRecoder
-from stb_columns.relabelling import refit_declared_codes, refit_labels
-from stb_columns.rules import rules_of, warn_of_backward_ranges
+from stb_columns.recode_labels import refit_declared_codes, refit_labels
+from stb_columns.recode_numbers import NumberRecoder, Recoder, TextRecoder
+from stb_columns.recode_rules import rules_of, warn_of_backward_ranges
+from stb_columns.spss_codes import warn_of_declared_codes
 
 # The first rule opens with a parenthesis, a number, or a word before = or /.
 _FIRST_RULE = re.compile(r"\(|(?<!\S)(?:[-+]?[.0-9]|(?:\*|\w+)\s*[/=])|$")

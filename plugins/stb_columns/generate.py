@@ -18,7 +18,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Column, Columns, Where, column, new_column
-from stb_columns.naming import moved
+from stb_columns.rename import moved
 
 
 def _generate_line(text: str, reader: Reader) -> dict[str, Any]:

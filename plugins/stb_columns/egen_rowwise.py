@@ -23,7 +23,7 @@ from pandas_stb.sample import Floats
 from stb_columns.bounds import among
 from stb_columns.cells import TEXT, as_text, distinct, only_in, times_as_text
 from stb_columns.dates import as_counted, must_stay_dates, must_stay_durations
-from stb_columns.request import Request, without_letters
+from stb_columns.egen_request import Request, without_letters
 from stb_columns.tostring import with_every_digit
 
 _OF_LOCATION = ("mean", "min", "max", "first", "last")
