@@ -1,6 +1,7 @@
 import inspect
 import re
 import runpy
+import tomllib
 
 import nbclient
 import nbformat
@@ -43,6 +44,14 @@ def test_every_option_of_every_command_is_on_its_page():
             options = inspect.signature(getattr(stb, name)).parameters.values()
             own = {p.name for p in options if p.kind == p.KEYWORD_ONLY} - shared
             assert [option for option in own if f"`{option}" not in text] == [], name
+
+
+def test_the_install_page_names_every_extra_for_users():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    (everything,) = project["optional-dependencies"]["all"]
+    extras = re.findall(r"\w+", everything.removeprefix("pandas-stb"))
+    page = (ROOT / "docs/install.md").read_text("utf-8")
+    assert set(re.findall(r"(?m)^\| `(\w+)` \|", page)) == {*extras, "all"}
 
 
 def test_the_reference_covers_every_public_module():

@@ -88,6 +88,11 @@ except stb.StbError as error:
     assert all(part in output for part in ("-59.16667", "3,360", "pandas-stb[plot]"))
 
 
+def test_the_readmes_examples_need_no_extra(clean):
+    examples = re.findall(r"(?s)```python(.*?)```", (ROOT / "README.md").read_text())
+    assert clean.run("-c", "".join(examples)).endswith("0.0013\n")
+
+
 def test_the_tutorials_plugin(clean):
     clean.add(ROOT / "docs/examples/stb-geomean")
     script = """

@@ -20,6 +20,7 @@ theme:
 markdown_extensions:
   - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 3}
+hooks: [notebooks.py]
 plugins:
   - search
   - mkdocstrings:
@@ -38,53 +39,56 @@ plugins:
             separate_signature: true
             group_by_category: false
 nav:
-  - Tasks: index.md
+  - What do you want to do?: index.md
+  - Installing: install.md
+  - From a messy file to a paper: examples/messy_file_to_paper.md
   - Guide:
-      - usage.md
-      - estimation.md
-      - papers.md
-      - files.md
-      - meanings.md
-      - dask.md
-  - From Stata:
-      - stata.md
-      - dofiles.md
-      - expressions.md
-  - Data:
-      - commands/columns.md
-      - commands/rows.md
-      - commands/describe.md
-      - commands/venndiag.md
+      - What all commands share: usage.md
+      - What all models share: estimation.md
+      - Tables and figures for a paper: papers.md
+      - Reading and saving files: files.md
+      - Dates, labels and gaps: meanings.md
+      - Expressions: expressions.md
+      - Data larger than memory: dask.md
+  - Cleaning and describing:
+      - Make and recode columns: commands/columns.md
+      - Select, merge and reshape rows: commands/rows.md
+      - Summaries, tables and t tests: commands/describe.md
+      - Overlapping sets (venndiag): commands/venndiag.md
   - Comparing groups:
-      - commands/oneway.md
-      - commands/prcomp.md
-      - commands/anova.md
-      - commands/wsanova.md
+      - Several means (oneway): commands/oneway.md
+      - Pairs of means (prcomp): commands/prcomp.md
+      - Several factors (anova): commands/anova.md
+      - Repeated measures (wsanova): commands/wsanova.md
   - Models:
-      - commands/regress.md
-      - commands/regmsng.md
-      - commands/logit.md
-      - commands/counts.md
-      - commands/irt3pl.md
+      - Linear regression (regress): commands/regress.md
+      - Missing regressors (regmsng): commands/regmsng.md
+      - Binary and ordered outcomes: commands/logit.md
+      - Counts: commands/counts.md
+      - Item response models: commands/irt3pl.md
   - After a fit:
-      - commands/margins.md
-      - commands/postest.md
-      - commands/lrtest.md
-      - commands/linest.md
-      - commands/etable.md
+      - Adjusted means and effects (margins): commands/margins.md
+      - Combinations, predictions and checks: commands/postest.md
+      - Comparing models (lrtest): commands/lrtest.md
+      - Constraining a fit (linest): commands/linest.md
+      - Models side by side (etable): commands/etable.md
   - Meta-analysis:
-      - commands/metan.md
-      - commands/metainf.md
+      - Pooling studies (metan): commands/metan.md
+      - Influence of each study (metainf): commands/metainf.md
   - Reference intervals:
-      - commands/xriml.md
-      - commands/xriqtest.md
-      - commands/permband.md
+      - Centile curves (xriml): commands/xriml.md
+      - Testing their fit (xriqtest): commands/xriqtest.md
+      - Trends in the scores (permband): commands/permband.md
+  - From Stata:
+      - Command lines and the shell: stata.md
+      - Do-files: dofiles.md
   - API reference:
-      - reference/core.md
-      - reference/commands.md
-      - reference/plugins.md
+      - Results and sessions: reference/core.md
+      - Commands: reference/commands.md
+      - For plugins: reference/plugins.md
   - The project:
-      - plugins.md
-      - validation.md
-      - performance.md
-      - architecture.md
+      - How the numbers are checked: validation.md
+      - Speed: performance.md
+      - Writing a plugin: plugins.md
+      - Contributing: contributing.md
+      - Architecture: architecture.md
