@@ -1,5 +1,6 @@
 """What the tests share: data, and comparison with printed figures."""
 
+import importlib.metadata
 import os
 import subprocess
 import sys
@@ -171,3 +172,13 @@ def warnings_of():
         warnings.simplefilter("always")
         yield texts
     texts += [str(warning.message) for warning in caught]
+
+
+def distribution(folder, source):
+    """Write the distribution `other`, whose plugin `extra` has some source."""
+    info = folder / "other-2.0.dist-info"
+    info.mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: other\nVersion: 2.0\n")
+    (info / "entry_points.txt").write_text("[pandas_stb]\nextra = other\n")
+    (folder / "other.py").write_text(source)
+    return importlib.metadata.PathDistribution(info)

@@ -18,7 +18,7 @@ def save(df: pd.DataFrame, path: str | Path, replace: bool = False) -> pd.DataFr
         The data, with any labels in its ``attrs``.
     path : str or Path
         A name that ends in .dta, .sav, .csv, .tsv, .xlsx, .parquet or .feather, and
-        then perhaps in .gz, .bz2 or .xz.
+        then perhaps in .gz, .bz2 or .xz. A plugin may add formats.
     replace : bool
         Write over a file that exists.
 

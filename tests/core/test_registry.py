@@ -1,6 +1,5 @@
 """Third parties' plugins beside the bundled ones."""
 
-import importlib.metadata
 import os
 import pydoc
 import sys
@@ -9,10 +8,9 @@ import pytest
 import statsmodels.formula.api as smf
 
 import pandas_stb as stb
-from pandas_stb._plugins.registry import registry
 from pandas_stb._shell.cli import main
 from pandas_stb.checks import NeededCommand
-from support import python
+from support import distribution, python
 
 OFFER = """
 import pandas_stb as stb
@@ -20,33 +18,6 @@ def {0}(df): return stb.Result(stored=dict(rows=len(df)))
 @stb.hookimpl
 def {1}(): return [{0}]
 """
-INSTALLED = list(importlib.metadata.entry_points(group="pandas_stb"))
-
-
-def distribution(folder, source):
-    """Write the distribution `other`, whose plugin `extra` has some source."""
-    info = folder / "other-2.0.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: other\nVersion: 2.0\n")
-    (info / "entry_points.txt").write_text("[pandas_stb]\nextra = other\n")
-    (folder / "other.py").write_text(source)
-    return importlib.metadata.PathDistribution(info)
-
-
-@pytest.fixture
-def install(tmp_path, monkeypatch):
-    """Return a function that adds a plugin to this process for one test."""
-    entry_points = list(INSTALLED)
-    monkeypatch.setattr(importlib.metadata, "entry_points", lambda group: entry_points)
-
-    def install(source):
-        entry_points.extend(distribution(tmp_path, source).entry_points)
-        monkeypatch.syspath_prepend(tmp_path)
-        registry.cache_clear()
-
-    yield install
-    sys.modules.pop("other", None)
-    registry.cache_clear()
 
 
 @pytest.fixture

@@ -1,37 +1,35 @@
 """Reading a data file of any format."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, listing, quote
-from pandas_stb._files.arrow.reader import read_arrow
 from pandas_stb._files.clocks import kind_in
-from pandas_stb._files.kinds import BINARY, COMPRESSED, TEXT, Source, unpacked
+from pandas_stb._files.kinds import (
+    COMPRESSED,
+    ReadOptions,
+    Source,
+    bundled_readers,
+    third_party_reader,
+    unpacked,
+)
 from pandas_stb._files.memory import Limit
-from pandas_stb._files.sheets.excel import open_xls, open_xlsx
-from pandas_stb._files.sheets.ods import open_ods
-from pandas_stb._files.sheets.workbook import chosen
-from pandas_stb._files.spss_sas.reader import read_readstat
-from pandas_stb._files.spss_sas.transport import one_data_set
-from pandas_stb._files.stata.reader import read_dta
 from pandas_stb._files.tables.grid import Conventions, Table
 from pandas_stb._files.text.decoding import Text, composed, decoded
-from pandas_stb._files.text.reader import read_table
+from pandas_stb._files.text.reader import read_delimited
 from pandas_stb._meaning.attrs import copied
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.dates import FormatOfDates, unit_in
+from pandas_stb._plugins.extensions import FILE_READERS, FILE_WRITERS
 from pandas_stb.checks import one_of, whole_number
 
-_WORKBOOKS = {".xlsx": open_xlsx, ".xls": open_xls, ".ods": open_ods}
-_TYPED = {".dta": read_dta, ".parquet": read_arrow, ".feather": read_arrow}
-_ALWAYS = ("variable_labels", "value_labels")
-_SOMETIMES = (
+_MARKS_AND_SPACES = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # that may lead any text
+_ATTRS_OF_EVERY_FILE = ("variable_labels", "value_labels")
+_ATTRS_UNLESS_EMPTY = (
     "formats",
     "date_units",
     "missing_labels",
@@ -78,6 +76,7 @@ def read(
         A local file of delimited text or .dta; or, with the ``files`` extra, .xlsx,
         .xls, .ods, .parquet, .feather, .sav, .por, .sas7bdat or .xpt. It may be
         compressed as .gz, .bz2, .xz or .zip. Its content decides, not its name.
+        A plugin may add formats, which are known by their suffixes.
     encoding : str, optional
         The text encoding, such as "cp1250".
     sep : str, optional
@@ -118,62 +117,22 @@ def read(
         "value_labels", "file" and any "formats".
     """
     conventions = Conventions(
-        one_of("decimal", decimal, (None, ".", ",")),
-        None if header is None else _lines(header),
-        whole_number("footer", footer, 0),
-        tuple(composed(str(name)) for name in _several(text)),
-        tuple(composed(str(marker)) for marker in _several(missing)),
-        one_of("all_rows", all_rows, (None, True, False)),
-        one_of("merged", merged, (None, "once", "repeat")),
-        one_of("all_columns", all_columns, (True, False)),
+        decimal=one_of("decimal", decimal, (None, ".", ",")),
+        header=None if header is None else _header_lines(header),
+        footer=whole_number("footer", footer, 0),
+        text=tuple(composed(str(name)) for name in _as_list(text)),
+        missing=tuple(composed(str(marker)) for marker in _as_list(missing)),
+        all_rows=one_of("all_rows", all_rows, (None, True, False)),
+        merged=one_of("merged", merged, (None, "once", "repeat")),
+        all_columns=one_of("all_columns", all_columns, (True, False)),
     )
+    options = ReadOptions(encoding, sep, sheet, cells, extended, quotes, conventions)
     with _opened(path) as (source, limit):
-        if source.kind in _WORKBOOKS:
-            with _WORKBOOKS[source.kind](source.path, limit) as book:
-                part = chosen(book, sheet, source.name).within(cells)
-                frame, doubts = part.table(conventions)
-        elif not source.kind:
-
-            def table(content: Text) -> Table:
-                return read_table(
-                    content, source.suffix, sep, quotes, conventions, limit
-                )
-
-            frame, doubts = _as_text(source, encoding, table)
-        elif conventions != Conventions():
-            raise StbError(
-                "decimal, header, footer, text, missing, all_rows, all_columns and "
-                "merged do not apply."
-            )
-        elif source.kind == ".xpt":
-            with one_data_set(source, sheet) as member:
-                frame, doubts = read_readstat(member, encoding, extended, limit), []
-        else:
-            reader = _TYPED.get(source.kind, read_readstat)
-            frame, doubts = reader(source, encoding, extended, limit), []
+        frame, doubts = _read_source(source, options, limit)
     for doubt in doubts:
         caution(doubt)
-    attrs = {k: v for k, v in frame.attrs.items() if k not in _SOMETIMES or v}
-    attrs = {key: {} for key in _ALWAYS} | attrs | {"file": Path(path).name}
-    frame.attrs = {}  # or each column would copy them
-    if isinstance(formats := attrs.get("formats"), dict):
-        attrs["formats"] = formats | _formats_of_dates(frame, formats)
-    frame.attrs = copied(attrs)
+    _complete_attrs(frame, Path(path).name)
     return frame
-
-
-def _formats_of_dates(
-    frame: pd.DataFrame, formats: dict[Hashable, str]
-) -> dict[Hashable, FormatOfDates]:
-    """Return the formats of real dates, marked so that they make no number a date."""
-    return {
-        name: FormatOfDates(display)
-        for name, dtype in frame.dtypes.items()
-        if isinstance(display := formats.get(name), str)
-        and dtype.kind not in "biuf"
-        and (unit_in(display) or kind_in(display, spss=True))
-        and not Meaning(frame[name]).is_numeric
-    }
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
@@ -186,18 +145,21 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
         return decoded(source.path, source.name, encoding, whole)
 
 
-def _several(value: Any) -> list[Any]:
-    one = isinstance(value, str) or not isinstance(value, Iterable)
-    return [value] if one else list(value)
+def _as_list(one_or_several: object) -> list[object]:
+    if isinstance(one_or_several, str) or not isinstance(one_or_several, Iterable):
+        return [one_or_several]
+    return list(one_or_several)
 
 
-def _lines(header: Any) -> tuple[int, ...]:
-    lines = _several(header) or [0]
-    return tuple(whole_number("header", n, int(len(lines) > 1)) for n in lines)
+def _header_lines(header: object) -> tuple[int, ...]:
+    """Check the header option. Line 0, which means no header, must stand alone."""
+    lines = _as_list(header) or [0]
+    least = 1 if len(lines) > 1 else 0
+    return tuple(whole_number("header", line, least) for line in lines)
 
 
 @contextmanager
-def _opened(path: Any) -> Iterator[tuple[Source, Limit]]:
+def _opened(path: object) -> Iterator[tuple[Source, Limit]]:
     """Yield a file's content, and let nothing but a StbError that names it come out."""
     if not isinstance(path, str | os.PathLike):
         raise StbError(f"Expected the name of a file; got {quote(path)}.")
@@ -205,7 +167,8 @@ def _opened(path: Any) -> Iterator[tuple[Source, Limit]]:
     if not os.path.isfile(file):
         remote = " Only local files are read." if "://" in str(path) else ""
         raise StbError(f"There is no file {path}.{remote}", code=601)
-    limit, kind = Limit(), file.suffix.lower()
+    limit = Limit()
+    kind = file.suffix.lower()
     try:
         with unpacked(file, limit) as source:
             kind = source.kind
@@ -223,28 +186,97 @@ def _opened(path: Any) -> Iterator[tuple[Source, Limit]]:
         ) from error
 
 
-def _as_text(
-    source: Source, encoding: str | None, table: Callable[[Text], Table]
-) -> Table:
-    """Read text. If the name says that it is something else, it must be a table."""
-    read = partial(decoded, source.path, source.name, encoding, table)
-    if source.suffix in (*TEXT, *COMPRESSED):
-        return read()
-    known = listing([*TEXT[:2], *BINARY], 20)
-    claim = (
-        f"It cannot be read as {source.suffix}"
-        if source.suffix in BINARY
-        else f"Its extension must be one of {known}"
-    )
+def _read_source(source: Source, options: ReadOptions, limit: Limit) -> Table:
+    """Read an unpacked file with the reader of its format."""
+    third_party = third_party_reader(source.suffix)
+    if third_party and third_party.read:
+        _refuse_options(options, source.suffix)
+        return Table(_checked_frame(third_party.read(source.path), source.suffix), [])
+    by_content = bundled_readers().get(source.kind)
+    if by_content and by_content.read:
+        return by_content.read(source, options, limit)
+    by_name = bundled_readers().get(source.suffix)
+    if by_name and by_name.is_text and by_name.read:
+        return by_name.read(source, options, limit)
+    if not source.suffix or source.suffix in COMPRESSED:
+        return read_delimited(source, options, limit)
+    if by_name is None and FILE_WRITERS.get(source.suffix):
+        raise StbError(f"{source.suffix} files can be written, but not read.")
+    return _read_misnamed_text(source, options, limit)
+
+
+def _refuse_options(options: ReadOptions, suffix: str) -> None:
+    """Refuse any option that was set, as a third party's reader takes none."""
+    settings = options._asdict() | options.conventions._asdict()
+    del settings["conventions"]
+    defaults = ReadOptions._field_defaults | Conventions._field_defaults
+    given = [name for name, setting in settings.items() if setting != defaults[name]]
+    if given:
+        raise StbError(f"No option applies to a {suffix} file; got {listing(given)}.")
+
+
+def _checked_frame(returned: object, suffix: str) -> pd.DataFrame:
+    """Return what a third party's reader gave, as a frame whose attrs we may set."""
+    if not isinstance(returned, pd.DataFrame):
+        raise StbError(
+            f"The reader of {suffix} files must return a DataFrame; got "
+            f"{type(returned).__name__}."
+        )
+    frame = returned.copy(deep=False)
+    frame.attrs = {key: said for key, said in frame.attrs.items() if said is not None}
+    return frame
+
+
+def _read_misnamed_text(source: Source, options: ReadOptions, limit: Limit) -> Table:
+    """Read text whose name says that it is something else, if it is clearly a table."""
+    if source.suffix in bundled_readers():
+        complaint = f"It cannot be read as {source.suffix}"
+        faults = ""
+    else:
+        suffixes = dict.fromkeys([*bundled_readers(), *FILE_READERS.names()])
+        complaint = f"Its extension must be one of {listing(suffixes, len(suffixes))}"
+        faults = FILE_READERS.failures()
     with source.path.open("rb") as file:
-        start = file.read(100).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")
-    if start[:1] in (b"<", b"{", b"["):
-        what = "HTML or XML" if start[:1] == b"<" else "JSON"
-        raise StbError(f"{claim}: it holds {what}. Save it as a workbook or as CSV.")
+        first_byte = file.read(100).lstrip(_MARKS_AND_SPACES)[:1]
+    if first_byte in (b"<", b"{", b"["):
+        content = "HTML or XML" if first_byte == b"<" else "JSON"
+        raise StbError(
+            f"{complaint}: it holds {content}. Save it as a workbook or as CSV.{faults}"
+        )
+    no_table = f"{complaint}, and it is no table of text either."
     try:
-        frame, doubts = read()
+        table = read_delimited(source, options, limit)
     except StbError as error:
-        raise StbError(f"{claim}, and it is no table of text either. {error}") from None
-    if not len(frame) or (frame.shape[1] < 2 and frame.dtypes.iloc[0].kind == "O"):
-        raise StbError(f"{claim}, and it is no table of text either.")
-    return Table(frame, doubts)
+        raise StbError(f"{no_table} {error}{faults}") from None
+    rows, columns = table.frame.shape
+    if not rows or (columns < 2 and table.frame.dtypes.iloc[0].kind == "O"):
+        raise StbError(no_table + faults)
+    return table
+
+
+def _complete_attrs(frame: pd.DataFrame, file_name: str) -> None:
+    """Give a frame the attrs that every file has, and drop others that are empty."""
+    attrs: dict[Hashable, object] = {key: {} for key in _ATTRS_OF_EVERY_FILE}
+    for key, said in frame.attrs.items():
+        if key not in _ATTRS_UNLESS_EMPTY or said:
+            attrs[key] = said
+    attrs["file"] = file_name
+    frame.attrs = {}  # or each column would copy them
+    if isinstance(formats := attrs.get("formats"), dict):
+        attrs["formats"] = formats | _formats_of_dates(frame, formats)
+    frame.attrs = copied(attrs)
+
+
+def _formats_of_dates(
+    frame: pd.DataFrame, formats: dict[Hashable, str]
+) -> dict[Hashable, FormatOfDates]:
+    """Return the formats of real dates, marked so that they make no number a date."""
+    marked = {}
+    for name, dtype in frame.dtypes.items():
+        display = formats.get(name)
+        if not isinstance(display, str) or dtype.kind in "biuf":
+            continue
+        shows_dates = unit_in(display) or kind_in(display, spss=True)
+        if shows_dates and not Meaning(frame[name]).is_numeric:
+            marked[name] = FormatOfDates(display)
+    return marked

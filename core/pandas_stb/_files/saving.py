@@ -7,51 +7,26 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, listing, quote
 from pandas_stb._basics.notes import tell
 from pandas_stb._basics.writing import written
-from pandas_stb._files.arrow.writer import write_arrow
-from pandas_stb._files.kinds import COMPRESSED
+from pandas_stb._files.kinds import (
+    COMPRESSED,
+    BundledFormat,
+    Writer,
+    third_party_reader,
+)
 from pandas_stb._files.outgoing.frame import Outgoing
-from pandas_stb._files.spss_sas.writer import write_sav
-from pandas_stb._files.stata.writer import write_dta
-from pandas_stb._files.text.writer import write_text, write_xlsx
+from pandas_stb._files.sheets.saving import write_xlsx
+from pandas_stb._files.text.writer import write_text
+from pandas_stb._meaning.attrs import copied
+from pandas_stb._plugins.extensions import FILE_WRITERS
 from pandas_stb.sample._varlist import is_dask, labels_of
 
-_Writer = Callable[[Outgoing, Path], None]
-_WRITERS: dict[str, _Writer] = {
-    ".csv": partial(write_text, ","),
-    ".tsv": partial(write_text, "\t"),
-    ".dta": write_dta,
-    ".sav": write_sav,
-    ".xlsx": write_xlsx,
-    ".parquet": partial(write_arrow, ".parquet"),
-    ".feather": partial(write_arrow, ".feather"),
-}
-
-
-def writer_for(path: Path) -> _Writer:
-    """Return what writes the format of a path's extension, or refuse it."""
-    suffix = path.suffix.lower()
-    if suffix in COMPRESSED:
-        inner = writer_for(Path(path.stem))
-        return partial(_compressed, COMPRESSED[suffix], inner)
-    if suffix not in _WRITERS:
-        raise StbError(f"{path.name}: data can be saved as {listing(_WRITERS)}.")
-    return _WRITERS[suffix]
-
-
-def _compressed(
-    opened: Callable[..., Any], write: _Writer, data: Outgoing, path: Path
-) -> None:
-    with tempfile.TemporaryDirectory(prefix="stb-") as folder:
-        write(data, plain := Path(folder, "content"))
-        with plain.open("rb") as source, opened(path, "wb") as target:
-            shutil.copyfileobj(source, target)
+_SHEET_NAME = re.compile(r"[^\[\]:*?/\\]{1,31}")
 
 
 def save(
@@ -63,7 +38,7 @@ def save(
         raise StbError("A Dask frame must be computed first, or use its to_parquet.")
     if not isinstance(path, str | os.PathLike):
         raise StbError(f"Expected the name of a file; got {quote(path)}.")
-    _write(writer_for(Path(path)), frame, path, replace)
+    _write_whole(writer_for(Path(path)), frame, path, replace)
 
 
 def export(
@@ -77,26 +52,77 @@ def export(
     """Write text whatever the extension, or without a `sep` a workbook."""
     if sep is not None:
         write = partial(write_text, sep, header=names, point_zero=False)
-        _write(write, frame, path, replace)
+        _write_whole(write, frame, path, replace)
     elif Path(path).suffix.lower() != ".xlsx":
         raise StbError(f"{Path(path).name}: a workbook can be written only as .xlsx.")
-    elif not re.fullmatch(r"[^\[\]:*?/\\]{1,31}", sheet):
+    elif not _SHEET_NAME.fullmatch(sheet):
         raise StbError(f"{sheet!r} cannot name a sheet.")
     else:
-        _write(partial(write_xlsx, header=names, sheet=sheet), frame, path, replace)
+        _write_whole(
+            partial(write_xlsx, header=names, sheet=sheet), frame, path, replace
+        )
 
 
-def _write(
-    write: _Writer, frame: pd.DataFrame, path: str | os.PathLike[str], replace: bool
+def writer_for(path: Path) -> Writer:
+    """Return what writes the format of a path's extension, or refuse it."""
+    suffix = path.suffix.lower()
+    if suffix in COMPRESSED:
+        inner = Path(path.stem)
+        return partial(_write_compressed, suffix, inner.suffix, writer_for(inner))
+    file_format = FILE_WRITERS.get(suffix)
+    if isinstance(file_format, BundledFormat) and file_format.write:
+        return file_format.write
+    if file_format and file_format.write:
+        return partial(_write_by_third_party, file_format.write)
+    suffixes = dict.fromkeys([*FILE_WRITERS.bundled(), *FILE_WRITERS.names()])
+    advice = f"data can be saved as {listing(suffixes, len(suffixes))}."
+    if third_party_reader(suffix):
+        advice = f"{suffix} files can be read, but not written; {advice}"
+    raise StbError(f"{path.name}: {advice}{FILE_WRITERS.failures()}")
+
+
+class _ThirdPartyError(Exception):
+    """A plugin's writer failed. Unlike a StbError, it is yet to get the file's name."""
+
+
+def _write_by_third_party(
+    write: Callable[[pd.DataFrame, Path], object], data: Outgoing, path: Path
 ) -> None:
-    name, data = Path(path).name, Outgoing(frame)
+    """Let a plugin write a copy of the frame, which it is free to change."""
+    frame = data.frame.copy()
+    frame.attrs = copied(data.frame.attrs)
+    try:
+        write(frame, path)
+    except StbError as error:
+        raise _ThirdPartyError(error) from error
+    if not data.frame.empty and not path.stat().st_size:
+        raise _ThirdPartyError("its format's writer wrote nothing.")
+
+
+def _write_compressed(
+    compression: str, inner_suffix: str, write: Writer, data: Outgoing, path: Path
+) -> None:
+    """Write a scratch file, and compress it into `path`."""
+    with tempfile.TemporaryDirectory(prefix="stb-") as folder:
+        plain = Path(folder, f"content{inner_suffix}")
+        write(data, plain)
+        with plain.open("rb") as source, COMPRESSED[compression](path, "wb") as target:
+            shutil.copyfileobj(source, target)
+
+
+def _write_whole(
+    write: Writer, frame: pd.DataFrame, path: str | os.PathLike[str], replace: bool
+) -> None:
+    """Write a file whole or not at all, and then say what it could not hold."""
+    name = Path(path).name
+    data = Outgoing(frame)
     with written(path, replace) as scratch:
         try:
             write(data, scratch)
         except (StbError, OSError, Warning):
             raise
         except Exception as error:  # each library has its own errors for unfit data
-            reason = " ".join(str(error).split())[:200]
+            reason = " ".join(str(error).split())[:200] or type(error).__name__
             raise StbError(f"Cannot write {name}: {reason}") from error
     if omitted := data.note(name):
         tell(omitted)

@@ -24,6 +24,7 @@ from pandas_stb._plugins.registry import is_loading, registry
 _CORE = Plugin("core", DISTRIBUTION, "")
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _SUFFIX = re.compile(r"\.[\w-]+")
+_COMPRESSIONS = (".gz", ".bz2", ".xz", ".zip")
 _T = TypeVar("_T")
 
 
@@ -66,6 +67,11 @@ class Extension(Generic[_T]):
     def names(self) -> list[str]:
         """Return the names that can be used."""
         return self._available().names()
+
+    def bundled(self) -> dict[str, _T]:
+        """Return the core's offers by name, in their order. This loads no plugin."""
+        by_name = self._of_the_core.by_name
+        return {name: offer.value for name, (offer,) in by_name.items()}
 
     def failures(self) -> str:
         """Describe the faults that may be why a name is unknown."""
@@ -170,7 +176,11 @@ def _file_format_by_suffix(offered: object) -> dict[str, FileFormat]:
     given = [part for part in (offered.read, offered.write) if part is not None]
     if not given or not all(map(callable, given)):
         raise TypeError(f"the format {suffixes[0]!r} needs functions to read or write")
-    return dict.fromkeys(map(_checked_suffix, suffixes), offered)
+    by_suffix = dict.fromkeys(map(_checked_suffix, suffixes), offered)
+    for suffix in _COMPRESSIONS:
+        if suffix in by_suffix:
+            raise TypeError(f"{suffix!r} is a compression, which pandas-stb unpacks")
+    return by_suffix
 
 
 def _output_format_by_name(_: object, offered: object) -> dict[str, OutputFormat]:
@@ -194,9 +204,13 @@ FUNCTIONS = Extension("function", "stb_functions", _function_by_name)
 
 EGEN_FUNCTIONS = Extension("egen function", "stb_egen_functions", _function_by_name)
 
-FILE_READERS = Extension("file reader", "stb_file_formats", _readers_by_suffix)
+FILE_READERS = Extension(
+    "file reader", "stb_file_formats", _readers_by_suffix, "pandas_stb._files.formats"
+)
 
-FILE_WRITERS = Extension("file writer", "stb_file_formats", _writers_by_suffix)
+FILE_WRITERS = Extension(
+    "file writer", "stb_file_formats", _writers_by_suffix, "pandas_stb._files.formats"
+)
 
 OUTPUT_FORMATS = Extension(
     "output format", "stb_output_formats", _output_format_by_name

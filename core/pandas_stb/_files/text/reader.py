@@ -3,18 +3,29 @@
 import re
 from functools import cache, partial
 
+from pandas_stb._files.kinds import ReadOptions, Source
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.tables.first_row import SAMPLE
 from pandas_stb._files.tables.grid import Conventions, Table
 from pandas_stb._files.tables.heading import find_heading
 from pandas_stb._files.tables.table import to_table
 from pandas_stb._files.text.columns import Columns
-from pandas_stb._files.text.decoding import Text
+from pandas_stb._files.text.decoding import Text, decoded
 from pandas_stb._files.text.records import Dialect, checked_delimiter, long_cells
 from pandas_stb._files.text.runs import Body
 
 HEAD = 3 * SAMPLE
 _PER_CELL = 60  # bytes, as a Python string in a list
+
+
+def read_delimited(source: Source, options: ReadOptions, limit: Limit) -> Table:
+    """Return the table in a file of text, in whichever encoding."""
+
+    def table_in(text: Text) -> Table:
+        sep, quotes = options.sep, options.quotes
+        return read_table(text, source.suffix, sep, quotes, options.conventions, limit)
+
+    return decoded(source.path, source.name, options.encoding, table_in)
 
 
 def read_table(
