@@ -242,6 +242,7 @@ def egen(
     minmode: bool | None = None,
     maxmode: bool | None = None,
     nummode: int | None = None,
+    **options: object,
 ) -> pd.DataFrame:
     """Add a column that is computed from a group of rows, or across columns."""
 

@@ -1,12 +1,12 @@
 """Data commands that make, change, name and label columns."""
 
 from collections.abc import Callable
-from typing import Any
 
 import pandas_stb as stb
 from stb_columns.clonevar import clonevar
 from stb_columns.destring import destring
 from stb_columns.egen import egen
+from stb_columns.egen_functions import FUNCTIONS, BundledFunction
 from stb_columns.encode import decode, encode
 from stb_columns.format import format
 from stb_columns.generate import generate, replace
@@ -33,9 +33,15 @@ for _command in (
 
 
 @stb.hookimpl
-def stb_commands() -> list[Callable[..., Any]]:
+def stb_commands() -> list[Callable[..., object]]:
     """Offer the commands."""
     return [
         *(generate, replace, egen, recode, mvdecode, encode, decode, destring),
         *(tostring, xtile, rename, order, label, clonevar, split, format),
     ]
+
+
+@stb.hookimpl
+def stb_egen_functions() -> dict[str, BundledFunction]:
+    """Offer egen's functions."""
+    return FUNCTIONS

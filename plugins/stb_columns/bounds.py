@@ -13,6 +13,7 @@ from pandas_stb.expressions import formatted
 from pandas_stb.sample import Bools, Ints
 
 GAP_NAME = re.compile(r"\.[a-z]?")
+LARGEST_EXACT = 2**53  # beyond it, a float64 no longer holds every whole number
 
 
 def is_gap(value: object) -> bool:

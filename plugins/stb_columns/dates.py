@@ -37,7 +37,7 @@ def must_stay_durations(column: Meaning) -> bool:
     return not Meaning(pd.Series([0]), column.display).unit
 
 
-def has_parts_of_periods(column: Meaning) -> bool:
+def has_fractional_periods(column: Meaning) -> bool:
     """Tell whether numbers of weeks or longer units have fractions, as no date has."""
     if not column.is_numeric or column.unit in ("", "c", "d"):
         return False

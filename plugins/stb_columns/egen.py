@@ -2,92 +2,134 @@
 
 import inspect
 import re
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import listing, near_miss
+from pandas_stb.checks import listing
 from pandas_stb.data import (
     Kind,
     Meaning,
     Source,
     Storage,
+    check_call,
     data_command,
+    egen_function,
     is_missing,
     stored_as,
 )
 from pandas_stb.language import Numbers, Reader, Syntax, numlist
 from pandas_stb.sample import Columns, Where, new_column
 from stb_columns.cells import TEXT
-from stb_columns.dates import has_parts_of_periods, keep_unit
-from stb_columns.egen_functions import FUNCTIONS, OF_COLUMNS, WHOLE
-from stb_columns.egen_request import Request, Written, column_or_expression
+from stb_columns.dates import has_fractional_periods, keep_unit
+from stb_columns.egen_functions import Argument, BundledFunction
+from stb_columns.egen_request import Request, WrittenColumns, column_or_expression
+from stb_columns.egen_third_party import applied_to_each_group, option_parameters
 
+_USAGE = "[TYPE] NAME = FUNCTION(ARGUMENTS)"
 _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
-_PICK_A_VALUE = {
-    *("min", "max", "median", "pctile"),
-    *("rowmin", "rowmax", "rowmedian", "rowpctile", "rowfirst", "rowlast"),
-}
+_UP_TO_THE_CALL = re.compile(r"(?:`[^`]*`|[^=`])*=\s*(?P<function>\w+)\s*\(")
+# egen's parameters that mean the same whatever the function.
+_COMMON_PARAMETERS = ("df", "name", "function", "of", "by", "where", "storage")
 
 
 class _WrittenFunction(str):
     """The name of a function on a command line, where Stata's arithmetic holds."""
 
 
-def _function(name: str) -> Any:
-    if name not in FUNCTIONS:
-        hint = near_miss(name, FUNCTIONS)
-        raise stb.StbError(f"egen has no function {name!r}.{hint}", code=133)
-    return FUNCTIONS[name]
-
-
-def _egen_line(text: str, reader: Reader) -> dict[str, Any]:
+def _egen_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read ``[TYPE] NAME = FUNCTION(ARGUMENTS)`` into egen's parameters."""
     storage, name, _, call = reader.assignment(text)
     if not (parts := _CALL.fullmatch(call)):
         raise stb.StbError("Write: egen NAME = FUNCTION(ARGUMENTS).")
     function, argument = parts.groups()
-    _function(function)
+    offer = egen_function(function)
     if function == "mode":
         storage = None  # As in Stata, a mode is never rounded to a smaller type.
     elif storage is None:
-        storage = "long" if function in WHOLE else reader.state.storage
+        gives_integers = isinstance(offer, BundledFunction) and offer.gives_integers
+        storage = "long" if gives_integers else reader.state.storage
     return {
         "name": name,
         "function": _WrittenFunction(function),
-        "of": _argument(function, argument, reader) if argument.strip() else None,
+        "of": _read_argument(offer, argument, reader) if argument.strip() else None,
         "storage": storage,
     }
 
 
-def _argument(function: str, text: str, reader: Reader) -> Source | Columns:
-    if function == "fill":
-        return numlist(text)
-    if function not in OF_COLUMNS:
+def _read_argument(
+    offer: Callable[..., object], text: str, reader: Reader
+) -> Source | Columns:
+    """Read what stands in a function's parentheses, in the way that it takes it."""
+    if not isinstance(offer, BundledFunction) or offer.takes is Argument.EXPRESSION:
         return column_or_expression(text, reader)
-    return Written(reader.columns(text, repeats=function not in ("group", "tag")))
+    if offer.takes is Argument.NUMBERS:
+        return numlist(text)
+    repeats = offer.takes is not Argument.DISTINCT_COLUMNS
+    return WrittenColumns(reader.columns(text, repeats=repeats))
 
 
-def _check_options(function: str, given: Collection[str]) -> None:
-    taken = inspect.signature(_function(function)).parameters
-    if others := {option for option in given if option not in taken}:
+def _variant_for_line(text: str) -> Callable[..., object] | None:
+    """If a line calls a third party's function, return egen with its options."""
+    call = _UP_TO_THE_CALL.match(text)
+    if call is None:
+        return None
+    offer = egen_function(call["function"])
+    return None if isinstance(offer, BundledFunction) else _egen_with_options_of(offer)
+
+
+def _egen_with_options_of(offer: Callable[..., object]) -> Callable[..., object]:
+    """Return a stand-in whose signature is egen's, as it is for one function.
+
+    Command lines are read by it, and calls are checked against it. It is never called.
+    """
+    parameters = list(inspect.signature(egen).parameters.values())
+    if isinstance(offer, BundledFunction):
+        parameters = [p for p in parameters if p.kind is not p.VAR_KEYWORD]
+    else:
+        parameters = [p for p in parameters if p.name in _COMMON_PARAMETERS]
+        options = option_parameters(offer)
+        parameters += [p for p in options if p.name not in _COMMON_PARAMETERS]
+
+    @Syntax(parse=_egen_line, usage=_USAGE)
+    def stand_in() -> None: ...
+
+    stand_in.__name__ = "egen"
+    vars(stand_in)["__signature__"] = inspect.Signature(parameters)
+    vars(stand_in)["__wrapped__"] = offer  # in whose module quoted annotations are read
+    return stand_in
+
+
+def _refuse_other_options(
+    function: str, offer: BundledFunction, options: Collection[str]
+) -> None:
+    """Refuse those of egen's options that a bundled function does not take."""
+    accepted = inspect.signature(offer.compute).parameters
+    if refused := {option for option in options if option not in accepted}:
         raise stb.StbError(
-            f"egen's {function} does not take {listing(sorted(others))}.",
-            code=190 if others == {"by"} else 198,
+            f"egen's {function} does not take {listing(sorted(refused))}.",
+            code=190 if refused == {"by"} else 198,
         )
 
 
-def _check_call(keywords: Mapping[str, Any]) -> None:
+def _check_line(keywords: Mapping[str, Any]) -> None:
+    """Under ``--check``, refuse options that a line's function does not take."""
+    function = keywords["function"]
+    offer = egen_function(function)
+    if not isinstance(offer, BundledFunction):
+        return  # The line was read by its signature.
     options = keywords.keys() - {"name", "function", "of", "storage", "where"}
-    if keywords["function"] == "concat":
+    if function == "concat":
         options.discard("p")  # which is short for punct
-    _check_options(keywords["function"], options)
+    _refuse_other_options(function, offer, options)
 
 
 @Syntax(
     parse=_egen_line,
-    usage="[TYPE] NAME = FUNCTION(ARGUMENTS)",
+    usage=_USAGE,
     aliases={
         "b|lock": "block",
         "f|rom": "start",
@@ -95,7 +137,8 @@ def _check_call(keywords: Mapping[str, Any]) -> None:
         "s|td": "sd",
     },
     ignored=["strok"],
-    check_call=_check_call,
+    check_call=_check_line,
+    variant=_variant_for_line,
 )
 @data_command
 def egen(
@@ -126,6 +169,7 @@ def egen(
     minmode: bool | None = None,
     maxmode: bool | None = None,
     nummode: int | None = None,
+    **options: object,
 ) -> pd.DataFrame:
     """Add a column that is computed from a group of rows, or across columns.
 
@@ -140,7 +184,7 @@ def egen(
         mode, pctile, iqr, std, rank or cut. Of several columns: group, tag, concat,
         anycount, anymatch, and rowmean, rowtotal, rowmin, rowmax, rowsd, rowmedian,
         rowpctile, rowfirst, rowlast, rowmiss and rownonmiss. Of a list of numbers:
-        fill. Of nothing: seq.
+        fill. Of nothing: seq. Plugins may add more.
     of : label, labels, str or numbers
         The function's argument.
     by : labels, optional
@@ -173,6 +217,8 @@ def egen(
     minmode, maxmode, nummode
         For mode: of several, take the lowest, the highest, or the one of this rank from
         the lowest. Without them the mode is then missing.
+    **options
+        The keywords of a function that a plugin adds.
 
     Examples
     --------
@@ -180,45 +226,62 @@ def egen(
     >>> apple["top"].to_list()[2:4]
     [117.5, 58.9]
     """
-    if function == "concat" and p is not None and punct is None:
-        p, punct = None, str(p)
-    elif isinstance(p, str):  # as a command line gives it
-        p = _percentile(p)
-    options = {"missing": missing, "p": p, "field": field, "track": track}
-    options |= {"unique": unique, "label": label, "group": group, "icodes": icodes}
-    options |= {"start": start, "to": to, "block": block, "mean": mean, "sd": sd}
-    options |= {"minmode": minmode, "maxmode": maxmode, "nummode": nummode}
-    named: dict[str, Any] = options | {
-        "at": at,
-        "values": values,
-        "punct": punct,
-        "by": by,
-    }
-    given = {key: value for key, value in named.items() if value is not None}
-    _check_options(function, given)
+    offer = egen_function(function)
+    named: dict[str, object] = {"missing": missing, "p": p, "field": field}
+    named |= {"track": track, "unique": unique, "label": label, "at": at}
+    named |= {"group": group, "icodes": icodes, "start": start, "to": to}
+    named |= {"block": block, "mean": mean, "sd": sd, "values": values, "punct": punct}
+    named |= {"minmode": minmode, "maxmode": maxmode, "nummode": nummode, "by": by}
+    given = {option: value for option, value in named.items() if value is not None}
+    given |= options
+    if options or not isinstance(offer, BundledFunction):
+        check_call(_egen_with_options_of(offer), (df, name, function, of), given)
+
     is_from_a_line = isinstance(function, _WrittenFunction)
-    request = Request(df, new_column(df, name, "egen"), of, where, by, is_from_a_line)
-    result = _function(function)(request, **given)
-    if not isinstance(result, Meaning):
-        result = Meaning(pd.Series(result, copy=not result.flags.writeable))
-    held = _held(result).set_axis(df.index)
-    df[name] = stored_as(held, storage, name, copied=function in _PICK_A_VALUE)
-    if not has_parts_of_periods(result):
-        keep_unit(df, name, result)
+    request = Request(df, name, of, where, by, is_from_a_line)
+    if isinstance(offer, BundledFunction):
+        given = _with_p_resolved(function, given)
+        _refuse_other_options(function, offer, given)
+        new_column(df, name, "egen")
+        _store(request, offer(request, **given), storage, offer.picks_a_value)
+    else:
+        given.pop("by", None)
+        new_column(df, name, "egen")
+        computed = applied_to_each_group(function, offer, request, given)
+        _store(request, computed, storage, is_copied=False)
     return df
 
 
-def _held(result: Meaning) -> pd.Series:
-    """Return a result in a plain dtype; only ordered text stays categorical."""
-    if result.ordered and not result.is_numeric:
-        return result.source
-    if result.kind is Kind.TEXT:
-        return result.values.mask(is_missing(result.values)).astype(TEXT)
-    return result.values
+def _with_p_resolved(function: str, options: dict[str, object]) -> dict[str, object]:
+    """Return the options with `p` as concat's punct, or else as a percentile."""
+    resolved = dict(options)
+    if function == "concat" and "p" in options and "punct" not in options:
+        resolved["punct"] = str(resolved.pop("p"))
+    elif isinstance(p := options.get("p"), str):  # as a command line gives it
+        try:
+            resolved["p"] = float(p)
+        except ValueError:
+            raise stb.StbError(f"p must be a number; got {p!r}.") from None
+    return resolved
 
 
-def _percentile(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise stb.StbError(f"p must be a number; got {text!r}.") from None
+def _store(
+    request: Request, computed: Meaning | np.ndarray, storage: Storage, is_copied: bool
+) -> None:
+    """Add a function's result to the frame, with the unit of any dates."""
+    frame, name = request.frame, request.name
+    if not isinstance(computed, Meaning):
+        computed = Meaning(pd.Series(computed, copy=not computed.flags.writeable))
+    values = _in_plain_dtype(computed).set_axis(frame.index)
+    frame[name] = stored_as(values, storage, name, copied=is_copied)
+    if not has_fractional_periods(computed):
+        keep_unit(frame, name, computed)
+
+
+def _in_plain_dtype(column: Meaning) -> pd.Series:
+    """Return a column's values; of categoricals, only ordered text stays one."""
+    if column.ordered and not column.is_numeric:
+        return column.source
+    if column.kind is Kind.TEXT:
+        return column.values.mask(is_missing(column.values)).astype(TEXT)
+    return column.values

@@ -28,6 +28,7 @@ def fill(request: Request) -> Floats:
 
 
 def _continued(given: Floats, length: int) -> Floats:
+    """Return `length` numbers that repeat the steps of the first half of `given`."""
     period = (len(given) + 1) // 2
     cycles, places = np.divmod(np.arange(length), period)
     numbers: Floats = given[places] + cycles * (given[period] - given[0])

@@ -1,5 +1,7 @@
 """egen's mode: the commonest value of each group."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
@@ -19,38 +21,43 @@ def mode(
     missing: bool = False,
 ) -> Meaning:
     """Return each row's mode. Of several, it is the one asked for, or else missing."""
-    if minmode + maxmode + (nummode is not None) > 1:
+    n_choices = np.count_nonzero([minmode, maxmode, nummode is not None])
+    if n_choices > 1:
         raise stb.StbError("Give at most one of minmode, maxmode and nummode.")
     column, groups = request.argument, request.groups
-    column = Meaning(column.source) if is_text(column.source) else request.dated(column)
+    if is_text(column.source):
+        column = Meaning(column.source)
+    else:
+        column = request.for_location(column)
     values = column.source if column.ordered else column.values
     counted = np.full(len(values), True) if missing else ~is_missing(values)
     if request.rows is not None:
         counted &= request.rows
-    modes = _rows_of_modes(values, groups, np.flatnonzero(counted))
-    counts = np.bincount(groups.codes[modes], minlength=groups.count)
+    mode_rows = _rows_of_modes(values, groups, np.flatnonzero(counted))
+    n_modes = np.bincount(groups.codes[mode_rows], minlength=groups.count)
 
     # Which of its modes each group takes, counting from 1.
     asked = 1 if nummode is None else whole_number("nummode", nummode, 1)
-    rank = counts if maxmode else asked
-    if minmode or maxmode or nummode is not None:
-        undecided = counts < rank
-        problem = f"fewer than {nummode} modes"
-    else:
-        undecided = counts > 1
-        problem = "several modes. To choose one, give minmode, maxmode or nummode"
-    if lost := np.count_nonzero(undecided & (counts > 0)):
-        caution(
-            f"{quote(request.name)} is missing for {plural(lost, 'group')} with "
-            f"{problem}."
-        )
+    rank = n_modes if maxmode else asked
+    undecided = n_modes < rank if n_choices else n_modes > 1
+    if n_lost := np.count_nonzero(undecided & (n_modes > 0)):
+        _warn_of_undecided_groups(request.name, int(n_lost), nummode)
 
-    decided = ~undecided & (counts > 0)
-    chosen = np.full(groups.count, -1)
-    chosen[decided] = modes[(np.cumsum(counts) - counts + rank - 1)[decided]]
+    decided = ~undecided & (n_modes > 0)
+    first_mode = np.cumsum(n_modes) - n_modes
+    chosen_rows = np.full(groups.count, -1)
+    chosen_rows[decided] = mode_rows[(first_mode + rank - 1)[decided]]
     if not column.ordered:
         column = Meaning(values, column.display, column.recorded_unit or column.unit)
-    return column.take(request.places(chosen[groups.codes]))
+    return column.take(request.selected_places(chosen_rows[groups.codes]))
+
+
+def _warn_of_undecided_groups(name: Hashable, count: int, nummode: int | None) -> None:
+    if nummode is None:
+        problem = "several modes. To choose one, give minmode, maxmode or nummode"
+    else:
+        problem = f"fewer than {nummode} modes"
+    caution(f"{quote(name)} is missing for {plural(count, 'group')} with {problem}.")
 
 
 def _rows_of_modes(values: pd.Series, groups: Groups, rows: Ints) -> Ints:

@@ -48,12 +48,12 @@ from stb_columns.dates import (
 _NAME = re.compile(r"(?!_(?:n|N|pi|rc|all)$)[^\W\d]\w*|`[^`]*`")
 
 
-class Written(list[Hashable]):
+class WrittenColumns(list[Hashable]):
     """The columns of a command line's varlist, in which a repeat counts each time."""
 
 
 def column_or_expression(text: str, reader: Reader) -> Hashable | Expression:
-    """Read an argument. A name stands for its column, with all that this means."""
+    """Read an argument. A bare name gives the column, with its format and labels."""
     expression = reader.expression(text)
     if _NAME.fullmatch(text.strip()) and not reader.dry:
         with suppress(stb.StbError):  # since a scalar has a name too
@@ -76,16 +76,19 @@ class Request:
     def rows(self) -> Bools | None:
         """The rows that are selected, or None for all.
 
-        The option `by` has no say in that. A prefix has put its groups into `where`.
+        The option `by` has no say in that. A by prefix has already grouped `where`.
         """
         return None if self.where is None else selected(self.frame, self.where)
 
     @cached_property
     def groups(self) -> Groups:
         """The groups of `by`."""
-        return Groups(
-            self.frame, () if self.by is None else varlist(self.frame, self.by, "by")
-        )
+        keys = [] if self.by is None else varlist(self.frame, self.by, "by")
+        return Groups(self.frame, keys)
+
+    def rows_by_group(self) -> list[Ints]:
+        """Return the positions of each group's rows, selected or not, in order."""
+        return np.split(self.groups.order, self.groups.starts[1:])
 
     @cached_property
     def argument(self) -> Meaning:
@@ -93,9 +96,8 @@ class Request:
         if self.of is None:
             raise stb.StbError("Give the column or the expression to work on.")
         if has_column(self.frame, self.of):
-            return only_in(
-                self.rows, meaning_of(self.frame, column(self.frame, self.of))
-            )
+            whole_column = meaning_of(self.frame, column(self.frame, self.of))
+            return only_in(self.rows, whole_column)
         if isinstance(self.of, str | Expression):
             values = computed(self.frame, self.of, by=self.by, where=self.rows)
             text = self.of if isinstance(self.of, str) else self.of.text
@@ -104,7 +106,7 @@ class Request:
         return only_in(self.rows, Meaning(values.rename("the argument")))
 
     @cached_property
-    def quantity(self) -> Meaning:
+    def numeric_argument(self) -> Meaning:
         """The argument, which must be numbers or dates."""
         require_numbers(self.argument)
         if self.argument.kind is Kind.NUMBER:
@@ -115,9 +117,9 @@ class Request:
     def ranking(self) -> Floats:
         """Numbers that rise as the argument does, and tie only where it does."""
         argument = self.argument
-        instants = argument.kind is Kind.DATE and argument.unit == "c"
-        if not (argument.ordered or instants or has_long_ids(argument.values)):
-            return self.quantity.numbers
+        has_times = argument.kind is Kind.DATE and argument.unit == "c"
+        if not (argument.ordered or has_times or has_long_ids(argument.values)):
+            return self.numeric_argument.numbers
         keys = argument.source if argument.ordered else argument.values
         ranks = Groups(keys.to_frame(0), [0]).codes
         return np.where(is_missing(keys), np.nan, ranks)
@@ -125,36 +127,37 @@ class Request:
     @cached_property
     def columns(self) -> list[Hashable]:
         """The argument as a list of columns."""
-        if isinstance(self.of, Written):
+        if isinstance(self.of, WrittenColumns):
             return list(self.of)
         return varlist(self.frame, self.of)
 
     @cached_property
     def meanings(self) -> list[Meaning]:
-        """What each of those columns means."""
+        """The meaning of each column that the argument lists."""
         return [meaning_of(self.frame, label) for label in self.columns]
 
     @cached_property
-    def quantities(self) -> list[Meaning]:
-        """Those columns, which must be numbers or dates."""
-        for each in self.meanings:
-            require_numbers(each)
-            if each.kind is Kind.NUMBER:
-                warn_of_infinity(self.kept(each.numbers), each.source.name)
+    def numeric_meanings(self) -> list[Meaning]:
+        """The same as `meanings`, but text is refused and infinity warned of."""
+        for meaning in self.meanings:
+            require_numbers(meaning)
+            if meaning.kind is Kind.NUMBER:
+                numbers = self.in_selected_rows(meaning.numbers)
+                warn_of_infinity(numbers, meaning.source.name)
         return self.meanings
 
-    def bare(self, values: Meaning) -> Meaning:
-        """Return values for a result that is no date, even if they are."""
+    def as_plain_numbers(self, values: Meaning) -> Meaning:
+        """Return dates or durations as numbers, warning of a guessed unit."""
         if must_stay_durations(values):
             warn_of_milliseconds(values.source.name, durations=True)
         return as_bare_numbers(self.frame, values)
 
-    def summable(self, values: Meaning) -> Meaning:
-        """Return values for a sum or a spread, which of durations is a duration."""
-        return values if must_stay_durations(values) else self.bare(values)
+    def for_sum_or_spread(self, values: Meaning) -> Meaning:
+        """Return dates as numbers. Durations stay, since their sum is one too."""
+        return values if must_stay_durations(values) else self.as_plain_numbers(values)
 
-    def dated(self, values: Meaning) -> Meaning:
-        """Return values for a result that is a date if they are.
+    def for_location(self, values: Meaning) -> Meaning:
+        """Return values for a mean or an extreme, which of dates is a date.
 
         Dates count in their unit, as in Stata, and the result has their format if they
         have one. Times stay real dates if they have a zone, or if nobody declared their
@@ -168,14 +171,16 @@ class Request:
         """Return a statistic of each selected row's group."""
         groups = self.groups
         summary = summary_of(statistic, values, groups.codes, groups.count)
-        return summary.take(self.places(groups.codes))
+        return summary.take(self.selected_places(groups.codes))
 
-    def places(self, places: Ints) -> Ints:
+    def selected_places(self, places: Ints) -> Ints:
         """Return places for `Meaning.take`, with a gap outside the selected rows."""
         return places if self.rows is None else np.where(self.rows, places, -1)
 
-    def kept(self, values: np.ndarray, outside: float = np.nan) -> np.ndarray:
-        """Return values for the selected rows only."""
+    def in_selected_rows(
+        self, values: np.ndarray, outside: float = np.nan
+    ) -> np.ndarray:
+        """Return the values in the selected rows, and `outside` in the others."""
         return values if self.rows is None else np.where(self.rows, values, outside)
 
 
@@ -187,6 +192,6 @@ def require_numbers(values: Meaning) -> None:
 
 
 def without_letters(numbers: Floats) -> Floats:
-    """Return numbers with a plain gap for .a to .z, as all that is computed has."""
+    """Return numbers with .a to .z made plain gaps, as in any computed result."""
     gaps = np.isnan(numbers)
     return np.where(gaps, np.nan, numbers) if gaps.any() else numbers

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,82 +19,101 @@ from pandas_stb.data import (
 from pandas_stb.expressions import formatted
 from pandas_stb.language import Numbers, numlist
 from pandas_stb.sample import Floats
-from stb_columns.bounds import among
+from stb_columns.bounds import LARGEST_EXACT, among
 from stb_columns.cells import TEXT, as_text, distinct, only_in, times_as_text
 from stb_columns.dates import as_counted, must_stay_dates, must_stay_durations
 from stb_columns.egen_request import Request, without_letters
-from stb_columns.tostring import with_every_digit
+from stb_columns.tostring import LONGEST_ID, with_every_digit
 
-_OF_LOCATION = ("mean", "min", "max", "first", "last")
-_PICKED = ("min", "max", "first", "last")
+_PICK_A_VALUE = ("min", "max", "first", "last")
+
+
+def _is_a_location(statistic: str) -> bool:
+    """Tell whether a statistic of dates is a date, as a sum or a spread is not."""
+    return statistic in ("mean", *_PICK_A_VALUE) or statistic.startswith("p")
 
 
 def _along_rows(
     request: Request, statistic: str, of_floats: Callable[[list[Floats]], Floats]
 ) -> Meaning:
-    """Return a statistic of each row. `of_floats` computes it for plain numbers."""
-    located = statistic in _OF_LOCATION or statistic.startswith("p")
-    if statistic in _PICKED and _share_an_order(request.meanings):
-        return _of_stack(request, statistic, stacked(request.meanings, request.name))
-    columns = request.quantities
-    are_durations = all(each.kind is Kind.DURATION for each in columns)
+    """Return a statistic of each row. `of_floats` computes it for plain numbers.
+
+    Categories, durations, some dates and long ids would lose something as floats, and
+    so take the slower way of `_of_stacked_columns`.
+    """
+    if statistic in _PICK_A_VALUE and _share_ordered_categories(request.meanings):
+        return _of_stacked_columns(request, statistic, request.meanings)
+    columns = request.numeric_meanings
+    are_durations = all(column.kind is Kind.DURATION for column in columns)
     if are_durations and any(map(must_stay_durations, columns)):
-        durations = [Meaning(each.values) for each in columns]
-        return _of_stack(request, statistic, stacked(durations, request.name))
-    if all(each.unit and each.kind is not Kind.DURATION for each in columns):
-        if len({(each.unit, str(each.zone)) for each in columns}) > 1 or any(
-            map(must_stay_dates, columns)
-        ):
-            return _of_mixed_dates(request, statistic, located)
-        columns = [as_counted(request.frame, each) for each in columns]
-        displays = (each.display for each in columns if each.display)
-        display = next(displays, "") if located else ""
+        return _of_stacked_columns(request, statistic, _without_formats(columns))
+
+    display = ""
+    if all(column.unit and column.kind is not Kind.DURATION for column in columns):
+        units_and_zones = {(column.unit, str(column.zone)) for column in columns}
+        if len(units_and_zones) > 1 or any(map(must_stay_dates, columns)):
+            return _of_mixed_dates(request, statistic)
+        columns = [as_counted(request.frame, column) for column in columns]
+        if _is_a_location(statistic):
+            display = next((column.display for column in columns if column.display), "")
     else:
-        columns, display = list(map(request.bare, columns)), ""
-    if any(has_long_ids(each.values) for each in columns):
-        numbers = [Meaning(each.values) for each in columns]
-        return _of_stack(request, statistic, stacked(numbers, request.name))
-    computed = request.kept(of_floats([each.numbers for each in columns]))
-    return Meaning(pd.Series(without_letters(computed), copy=False), display)
+        columns = list(map(request.as_plain_numbers, columns))
+    if any(has_long_ids(column.values) for column in columns):
+        return _of_stacked_columns(request, statistic, _without_formats(columns))
+    by_row = of_floats([column.numbers for column in columns])
+    by_row = without_letters(request.in_selected_rows(by_row))
+    return Meaning(pd.Series(by_row, copy=False), display)
 
 
-def _share_an_order(columns: list[Meaning]) -> bool:
-    first = columns[0].categories
-    return first is not None and all(
-        each.ordered and first.equals(each.categories) for each in columns
+def _without_formats(columns: list[Meaning]) -> list[Meaning]:
+    return [Meaning(column.values) for column in columns]
+
+
+def _share_ordered_categories(columns: list[Meaning]) -> bool:
+    categories = columns[0].categories
+    return categories is not None and all(
+        column.ordered and categories.equals(column.categories) for column in columns
     )
 
 
-def _of_mixed_dates(request: Request, statistic: str, located: bool) -> Meaning:
+def _of_mixed_dates(request: Request, statistic: str) -> Meaning:
     """Return a statistic of dates that must first be brought to one unit and zone."""
-    columns = request.quantities
-    real = [
-        Meaning(each.values if each.zone else pd.Series(each.moments), "", each.unit)
-        for each in columns
-    ]
-    dates = stacked(real, request.name)
-    if not located:
-        for each in columns:
-            request.bare(each)  # which tells of a unit that is guessed
-    return _of_stack(request, statistic, dates)
+    columns = request.numeric_meanings
+    real_dates = []
+    for column in columns:
+        moments = column.values if column.zone else pd.Series(column.moments)
+        real_dates.append(Meaning(moments, "", column.unit))
+    stack = stacked(real_dates, request.name)
+    if not _is_a_location(statistic):
+        for column in columns:
+            request.as_plain_numbers(column)  # for its warning of a guessed unit
+    return _of_stack(request, statistic, stack)
+
+
+def _of_stacked_columns(
+    request: Request, statistic: str, columns: list[Meaning]
+) -> Meaning:
+    """Return a statistic of each row, in the type that holds all the columns."""
+    return _of_stack(request, statistic, stacked(columns, request.name))
 
 
 def _of_stack(request: Request, statistic: str, stack: Meaning) -> Meaning:
-    """Return a statistic of each row, given its columns end to end."""
-    size, width = len(request.frame), len(request.columns)
+    """Return a statistic of each row, given the columns end to end."""
+    n_rows, n_columns = len(request.frame), len(request.columns)
     if statistic not in ("first", "last"):
-        rows = np.tile(np.arange(size), width)
-        return only_in(request.rows, summary_of(statistic, stack, rows, size))
-    known = ~is_missing(stack.source).reshape(width, size)
+        rows = np.tile(np.arange(n_rows), n_columns)
+        return only_in(request.rows, summary_of(statistic, stack, rows, n_rows))
+    known = ~is_missing(stack.source).reshape(n_columns, n_rows)
     if statistic == "first":
-        chosen = known.argmax(axis=0)
+        chosen_column = known.argmax(axis=0)
     else:
-        chosen = width - 1 - known[::-1].argmax(axis=0)
-    places = np.where(known.any(axis=0), chosen * size + np.arange(size), -1)
-    return stack.take(request.places(places))
+        chosen_column = n_columns - 1 - known[::-1].argmax(axis=0)
+    places = np.where(known.any(axis=0), chosen_column * n_rows + np.arange(n_rows), -1)
+    return stack.take(request.selected_places(places))
 
 
 def _sum_and_count(columns: list[Floats]) -> tuple[Floats, Floats]:
+    """Return the sum and the number of each row's values that are not missing."""
     total, count = np.zeros(len(columns[0])), np.zeros(len(columns[0]))
     for values in columns:
         known = ~np.isnan(values)
@@ -104,131 +122,143 @@ def _sum_and_count(columns: list[Floats]) -> tuple[Floats, Floats]:
     return total, count
 
 
-def _rowtotal(request: Request, missing: bool = False) -> Meaning:
+def rowtotal(request: Request, missing: bool = False) -> Meaning:
+    """Return each row's sum. With `missing`, a row without values has none."""
     totals = _along_rows(request, "sum", lambda columns: _sum_and_count(columns)[0])
-    if totals.kind is Kind.NUMBER and (abs(totals.numbers) >= 2**53).any():
-        columns = request.meanings
-        if all(each.kind is Kind.WHOLE for each in columns):
-            numbers = [Meaning(each.values) for each in columns]
-            totals = _of_stack(request, "sum", stacked(numbers, request.name))
-    return only_in(_gaps(request) < len(request.columns), totals) if missing else totals
+    may_be_rounded = (
+        totals.kind is Kind.NUMBER and (abs(totals.numbers) >= LARGEST_EXACT).any()
+    )
+    if may_be_rounded and all(column.kind is Kind.WHOLE for column in request.meanings):
+        totals = _of_stacked_columns(request, "sum", _without_formats(request.meanings))
+    if not missing:
+        return totals
+    return only_in(_gaps_per_row(request) < len(request.columns), totals)
 
 
-def _rowmean(request: Request) -> Meaning:
+def rowmean(request: Request) -> Meaning:
+    """Return each row's mean."""
     return _along_rows(
         request, "mean", lambda columns: np.divide(*_sum_and_count(columns))
     )
 
 
-def _rowsd(request: Request) -> Meaning:
-    return _along_rows(request, "sd", _standard_deviations)
+def rowsd(request: Request) -> Meaning:
+    """Return each row's standard deviation."""
+    return _along_rows(request, "sd", _row_standard_deviations)
 
 
-def _standard_deviations(columns: list[Floats]) -> Floats:
+def _row_standard_deviations(columns: list[Floats]) -> Floats:
     # Measured from one of a row's values, equal ones differ by exactly 0.
     origin = np.nan_to_num(reduce(np.fmin, columns), posinf=0, neginf=0)
     table = pd.DataFrame(np.column_stack(columns) - origin[:, None])
     return table.std(axis=1).to_numpy()
 
 
-def _rowmedian(request: Request) -> Meaning:
-    return _rowpctile(request)
+def rowmedian(request: Request) -> Meaning:
+    """Return each row's median."""
+    return rowpctile(request)
 
 
-def _rowpctile(request: Request, p: float = 50) -> Meaning:
+def rowpctile(request: Request, p: float = 50) -> Meaning:
+    """Return a percentile of each row."""
     percent = positive("p", p, 100)
-    return _along_rows(request, f"p{percent:.12f}", partial(_percentiles, percent))
+    return _along_rows(request, f"p{percent:.12f}", partial(_row_percentiles, percent))
 
 
-def _percentiles(percent: float, columns: list[Floats]) -> Floats:
+def _row_percentiles(percent: float, columns: list[Floats]) -> Floats:
+    """Return the value at a share of each row, or the mean of two if it is between."""
     table = np.sort(np.column_stack(columns), axis=1)
     count = np.count_nonzero(~np.isnan(table), axis=1)[:, None]
-    target = np.round(count * percent / 100, 7)
-    low, high = (
-        np.take_along_axis(
-            table, np.clip(place, 0, table.shape[1] - 1).astype(np.intp), 1
-        )
-        for place in (np.ceil(target) - 1, np.floor(target))
-    )
-    middles: Floats = (low + high)[:, 0] / 2
-    return middles
+    target = np.round(count * percent / 100, 7)  # lest rounding miss a whole number
+
+    def values_at(places: Floats) -> Floats:
+        inside = np.clip(places, 0, table.shape[1] - 1).astype(np.intp)
+        return np.take_along_axis(table, inside, 1)
+
+    low, high = values_at(np.ceil(target) - 1), values_at(np.floor(target))
+    return (low + high)[:, 0] / 2
 
 
-def _picked(
-    statistic: str, choose: Callable[[Floats, Floats], Floats], request: Request
-) -> Meaning:
-    return _along_rows(request, statistic, partial(reduce, choose))
+def rowmin(request: Request) -> Meaning:
+    """Return each row's lowest value."""
+    return _along_rows(request, "min", lambda columns: reduce(np.fmin, columns))
 
 
-def _gaps(request: Request) -> np.ndarray:
+def rowmax(request: Request) -> Meaning:
+    """Return each row's highest value."""
+    return _along_rows(request, "max", lambda columns: reduce(np.fmax, columns))
+
+
+def rowfirst(request: Request) -> Meaning:
+    """Return each row's first value that is not missing."""
+    return _along_rows(request, "first", _first_known)
+
+
+def rowlast(request: Request) -> Meaning:
+    """Return each row's last value that is not missing."""
+    return _along_rows(request, "last", lambda columns: _first_known(columns[::-1]))
+
+
+def _first_known(columns: list[Floats]) -> Floats:
+    """Return for each row the value of the first column in which it is not missing."""
+    first, *others = columns
+    for column in others:
+        first = np.where(np.isnan(first), column, first)
+    return first
+
+
+def _gaps_per_row(request: Request) -> np.ndarray:
     counts = np.zeros(len(request.frame), np.int32)
-    for each in request.meanings:
-        counts += is_missing(each.source)
+    for column in request.meanings:
+        counts += is_missing(column.source)
     return counts
 
 
-def _rowmiss(request: Request) -> np.ndarray:
-    return request.kept(_gaps(request))
+def rowmiss(request: Request) -> np.ndarray:
+    """Return the number of each row's missing values."""
+    return request.in_selected_rows(_gaps_per_row(request))
 
 
-def _rownonmiss(request: Request) -> np.ndarray:
-    return request.kept(len(request.columns) - _gaps(request))
+def rownonmiss(request: Request) -> np.ndarray:
+    """Return the number of each row's values that are not missing."""
+    return request.in_selected_rows(len(request.columns) - _gaps_per_row(request))
 
 
-def _anycount(
+def anycount(
     most: float, request: Request, values: Numbers | None = None
 ) -> np.ndarray:
-    wanted, counts = numlist(values), np.zeros(len(request.frame))
-    for each in request.quantities:
-        counts += among(request.bare(each), wanted)
-    return request.kept(np.minimum(counts, most), 0)
+    """Return how many of the columns hold one of `values`, counting up to `most`."""
+    wanted = numlist(values)
+    counts = np.zeros(len(request.frame))
+    for column in request.numeric_meanings:
+        counts += among(request.as_plain_numbers(column), wanted)
+    return request.in_selected_rows(np.minimum(counts, most), 0)
 
 
-def _concat(request: Request, punct: str = "") -> Meaning:
-    first, *others = (_written(request, each) for each in request.meanings)
-    joined = reduce(lambda text, part: text + punct + part, others, first)
+def concat(request: Request, punct: str = "") -> Meaning:
+    """Return each row's values as one text, with `punct` between them."""
+    joined, *others = (_text_for_concat(request, column) for column in request.meanings)
+    for part in others:
+        joined = joined + punct + part
     return only_in(request.rows, Meaning(joined.mask(joined == "")))
 
 
-def _written(request: Request, column: Meaning) -> pd.Series:
+def _text_for_concat(request: Request, column: Meaning) -> pd.Series:
     """Return text as it is, whole numbers with every digit, and fractions as Stata."""
     column = times_as_text(column)
     if is_text(column.source):
         return as_text(column).fillna("").astype(TEXT).reset_index(drop=True)
-    column = request.bare(column)
+    column = request.as_plain_numbers(column)
     places, firsts = distinct(column.values)
-    column = column.take(firsts)
-    texts = with_every_digit(column)
-    display = "%9.0g" if column.values.dtype == np.float32 else "%16.0g"
-    numbers = column.numbers
-    inexact = (numbers % 1 > 0) | (abs(numbers) >= 1e21) & (column.kind is Kind.NUMBER)
-    if inexact.any():
-        texts[inexact] = [formatted(x, display).strip() for x in numbers[inexact]]
+    levels = column.take(firsts)
+    texts = with_every_digit(levels)
+    display = "%9.0g" if levels.values.dtype == np.float32 else "%16.0g"
+    numbers = levels.numbers
+    is_measured = numbers % 1 > 0
+    if levels.kind is Kind.NUMBER:
+        is_measured |= abs(numbers) >= LONGEST_ID
+    if is_measured.any():
+        texts[is_measured] = [
+            formatted(number, display).strip() for number in numbers[is_measured]
+        ]
     return texts.take(places).reset_index(drop=True)
-
-
-_OF_ROWS: dict[str, Callable[..., Any]] = {
-    "mean": _rowmean,
-    "total": _rowtotal,
-    "sd": _rowsd,
-    "median": _rowmedian,
-    "pctile": _rowpctile,
-    "min": partial(_picked, "min", np.fmin),
-    "max": partial(_picked, "max", np.fmax),
-    "first": partial(_picked, "first", lambda a, b: np.where(np.isnan(a), b, a)),
-    "last": partial(_picked, "last", lambda a, b: np.where(np.isnan(b), a, b)),
-    "miss": _rowmiss,
-    "nonmiss": _rownonmiss,
-}
-ACROSS: dict[str, Callable[..., Any]] = {
-    **{
-        prefix + name: function
-        for name, function in _OF_ROWS.items()
-        for prefix in ("row", "r")
-    },
-    "rsum": _rowtotal,
-    "robs": _rownonmiss,
-    "concat": _concat,
-    "anycount": partial(_anycount, np.inf),
-    "anymatch": partial(_anycount, 1),
-}

@@ -27,7 +27,7 @@ from stb_columns.conversion import relabel, targets
 from stb_columns.dates import as_bare_numbers, in_format
 
 _NUMERIC_FORMAT = re.compile(r"%[-~]?[0-9]+(?P<mark>[.,])[0-9]+[efg]c?")
-_LONGEST_ID = 1e21  # a larger float is a measurement, and is written with an exponent
+LONGEST_ID = 1e21  # a larger float is a measurement, and is written with an exponent
 
 
 @data_command
@@ -103,7 +103,7 @@ def with_every_digit(column: Meaning) -> pd.Series:
     gaps = np.isnan(column.numbers)
     if numbers.dtype.kind == "f":
         # NumPy writes an exponent from here on, or for a float64 from 1e16.
-        large = (abs(numbers) >= 1e6) & (abs(numbers) < _LONGEST_ID)
+        large = (abs(numbers) >= 1e6) & (abs(numbers) < LONGEST_ID)
         large &= (abs(numbers) >= 1e16) | (numbers.dtype == np.float32)
         if large.any():
             written = [str(code_of(number)) for number in numbers[large].tolist()]

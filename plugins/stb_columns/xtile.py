@@ -24,7 +24,7 @@ from stb_columns.dates import counted_like
 from stb_columns.egen_request import Request, column_or_expression, require_numbers
 
 
-def _xtile_line(text: str, reader: Reader) -> dict[str, Any]:
+def _xtile_line(text: str, reader: Reader) -> dict[str, object]:
     _, name, _, value = reader.assignment(text)
     return {"name": name, "of": column_or_expression(value, reader)}
 
@@ -68,19 +68,27 @@ def xtile(
     new_column(df, name, "xtile")
     request = Request(df, name, of, where, by)
     values = request.ranking
-    kinds: dict[str, Any] = {"aweight": aweight, "fweight": fweight, "pweight": pweight}
     weights = None
-    if any(label is not None for label in kinds.values()):
-        sample = Sample(df, where=~np.isnan(values), **kinds)
-        values, weights = np.where(sample.mask, values, np.nan), np.zeros(len(df))
+    if any(label is not None for label in (aweight, fweight, pweight)):
+        sample = Sample(
+            df,
+            where=~np.isnan(values),
+            aweight=aweight,
+            fweight=fweight,
+            pweight=pweight,
+        )
+        values = np.where(sample.mask, values, np.nan)
+        weights = np.zeros(len(df))
         weights[sample.mask] = sample.collect().weights
     if cutpoints is None:
         count = whole_number("nquantiles", nquantiles, 2, 1_000_000)
-        groups = _among_quantiles(request, values, count, weights) + 1
+        quantile_groups = _among_quantiles(request, values, count, weights) + 1
     else:
-        groups = _among_cutpoints(request, cutpoints) + 1
+        quantile_groups = _among_cutpoints(request, cutpoints) + 1
     gaps = np.isnan(values)
-    df[name] = np.where(gaps, np.nan, groups) if gaps.any() else groups
+    df[name] = (
+        np.where(gaps, np.nan, quantile_groups) if gaps.any() else quantile_groups
+    )
     return df
 
 
@@ -94,45 +102,43 @@ def _among_quantiles(
     groups = request.groups
     limits = percentiles(values, percents, weights, groups.codes, groups.count)
     places = np.zeros(len(values), np.intp)
-    for group_limits, rows in zip(limits, _rows_by_group(request), strict=True):
+    for group_limits, rows in zip(limits, request.rows_by_group(), strict=True):
         places[rows] = np.searchsorted(group_limits, values[rows])
     return places
 
 
 def _among_cutpoints(request: Request, cutpoints: Any) -> Ints:
     """Return how many cutpoints each value passes. A column has each group's own."""
-    limits, values = _limits(request, cutpoints), request.quantity
-    if request.by is None or not _is_a_column(request, cutpoints):
-        return _passed(limits, values)
+    limits = _cutpoint_values(request, cutpoints)
+    values = request.numeric_argument
+    if request.by is None or not _is_column_or_expression(request, cutpoints):
+        return _limits_passed(limits, values)
     places = np.zeros(len(limits), np.intp)
-    for rows in _rows_by_group(request):
-        places[rows] = _passed([limits[row] for row in rows], values.take(rows))
+    for rows in request.rows_by_group():
+        places[rows] = _limits_passed([limits[row] for row in rows], values.take(rows))
     return places
 
 
-def _passed(limits: list[float], values: Meaning) -> Ints:
+def _limits_passed(limits: list[float], values: Meaning) -> Ints:
+    """Return how many of the limits, in any order, lie below each value."""
     rising = sorted(limit for limit in limits if not is_gap(limit))
     return places_among(rising, values, above=False)
 
 
-def _rows_by_group(request: Request) -> list[Ints]:
-    return np.split(request.groups.order, request.groups.starts[1:])
-
-
-def _is_a_column(request: Request, cutpoints: Any) -> bool:
+def _is_column_or_expression(request: Request, cutpoints: Any) -> bool:
     """Tell whether cutpoints are a column or an expression, and no list of numbers."""
     return isinstance(cutpoints, str) or has_column(request.frame, cutpoints)
 
 
-def _limits(request: Request, cutpoints: Any) -> list[float]:
+def _cutpoint_values(request: Request, cutpoints: Any) -> list[float]:
     """Return the cutpoints, in the unit of any dates that they are to cut."""
-    frame, values = request.frame, request.quantity
-    if not _is_a_column(request, cutpoints):
-        request.bare(values)  # which tells of a unit that is guessed
+    frame, values = request.frame, request.numeric_argument
+    if not _is_column_or_expression(request, cutpoints):
+        request.as_plain_numbers(values)  # for its warning of a guessed unit
         return numlist(cutpoints)
     limits = Request(frame, request.name, cutpoints, None, request.by).argument
     require_numbers(limits)
     if limits.unit and values.unit:
         return list(counted_like(limits, values))
-    request.bare(values)
-    return list(request.bare(limits).exact_numbers.tolist())
+    request.as_plain_numbers(values)
+    return list(request.as_plain_numbers(limits).exact_numbers.tolist())

@@ -9,6 +9,7 @@ from pandas_stb._meaning.combining_tables import rows_at, stacked_tables
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._meaning.storage import Storage, storage_of, stored_as
+from pandas_stb._plugins.call_hints import check_call
 from pandas_stb._plugins.stand_ins import shares_its_name
 from pandas_stb.data._assigning import assign
 from pandas_stb.data._command import (
@@ -19,6 +20,7 @@ from pandas_stb.data._command import (
     without_value_labels,
     working_copy,
 )
+from pandas_stb.data._egen_functions import egen_function
 from pandas_stb.data._index import index_as_columns
 from pandas_stb.data._saving import export, save
 from pandas_stb.data._sources import Source, computed, expression_of
@@ -41,8 +43,10 @@ __all__ = [
     "Storage",
     "as_dates",
     "assign",
+    "check_call",
     "computed",
     "data_command",
+    "egen_function",
     "export",
     "expression_of",
     "has_long_ids",

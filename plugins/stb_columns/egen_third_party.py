@@ -1,0 +1,100 @@
+"""A third party's function of egen, which knows only the array of one group."""
+
+import inspect
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pandas as pd
+
+import pandas_stb as stb
+from pandas_stb.checks import caution, plural, quote
+from pandas_stb.data import Kind, Meaning, has_long_ids, is_missing, is_text
+from stb_columns.cells import as_text
+from stb_columns.egen_request import Request, without_letters
+
+
+def option_parameters(function: Callable[..., object]) -> list[inspect.Parameter]:
+    """Return the parameters after the array that can be given by keyword."""
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):  # Some compiled functions have no signature.
+        return []
+    options = []
+    for parameter in parameters[1:]:
+        if parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
+            options.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
+        elif parameter.kind is parameter.VAR_KEYWORD:
+            options.append(parameter)
+    return options
+
+
+def applied_to_each_group(
+    name: str,
+    function: Callable[..., object],
+    request: Request,
+    options: Mapping[str, object],
+) -> Meaning:
+    """Call a function with the selected rows of each group, and join its answers."""
+    values = _argument_as_array(name, request)
+    column = np.full(len(values), np.nan)
+    for rows in request.rows_by_group():
+        if request.rows is not None:
+            rows = rows[request.rows[rows]]
+        if not len(rows):
+            continue
+        # values[rows] is a copy, so the function may sort or change it freely.
+        answer = _checked_answer(name, function, values[rows], options)
+        if answer.dtype.kind not in "biuf" and column.dtype != object:
+            column = column.astype(object)
+        column[rows] = answer
+    if column.dtype != object:
+        return Meaning(pd.Series(without_letters(column), copy=False))
+    joined = Meaning(pd.Series(column))
+    if not (joined.is_numeric or joined.kind is Kind.TEXT):
+        raise stb.StbError(f"egen's {name} must return only numbers, or only text.")
+    return joined
+
+
+def _argument_as_array(name: str, request: Request) -> np.ndarray:
+    """Return text as objects, with "" for a gap, and all else as float64."""
+    argument = request.argument
+    if is_text(argument.source):
+        texts = as_text(argument).to_numpy(object)
+        return np.where(is_missing(argument.source), "", texts)
+    if has_long_ids(argument.values):
+        caution(
+            f"{quote(argument.source.name)} has numbers of over 15 digits, which were "
+            f"rounded for egen's {name}."
+        )
+    return request.as_plain_numbers(request.numeric_argument).numbers
+
+
+def _checked_answer(
+    name: str,
+    function: Callable[..., object],
+    values: np.ndarray,
+    options: Mapping[str, object],
+) -> np.ndarray:
+    """Return what a function gives for a group: one value, or one for each row."""
+    size = len(values)
+    try:
+        returned = function(values, **options)
+        if isinstance(returned, np.ma.MaskedArray):  # asarray would drop the mask
+            returned = returned.astype(float).filled(np.nan)
+        answer = np.asarray(returned)
+    except Exception as error:
+        raise stb.StbError(
+            f"egen's {name} failed ({type(error).__name__}: {error})."
+        ) from error
+    if returned is None or answer.dtype.kind not in "biufUO":
+        what = "nothing" if returned is None else f"values of type {answer.dtype}"
+    elif answer.ndim > 1:
+        what = f"an array of {answer.ndim} dimensions"
+    elif answer.ndim == 1 and len(answer) != size:
+        what = plural(len(answer), "value")
+    else:
+        return answer
+    raise stb.StbError(
+        f"egen's {name} returned {what} for a group of {plural(size, 'row')}. It must "
+        "return a number, or an array as long as the group."
+    )
