@@ -4,7 +4,7 @@ It returns an array of numbers, or a `Meaning` if the values may be of another k
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial, reduce
 from itertools import compress, pairwise
@@ -345,7 +345,4 @@ FUNCTIONS = {
 _OLD_NAMES = {"sum": "total", "rsum": "rowtotal", "robs": "rownonmiss"} | {
     name.replace("row", "r"): name for name in FUNCTIONS if name.startswith("row")
 }
-FUNCTIONS |= {
-    old: replace(FUNCTIONS[name], picks_a_value=False)
-    for old, name in _OLD_NAMES.items()
-}
+FUNCTIONS |= {old: FUNCTIONS[name] for old, name in _OLD_NAMES.items()}

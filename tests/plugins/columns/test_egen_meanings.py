@@ -237,3 +237,10 @@ def test_cut_keeps_only_a_format_of_dates(display, kept):
 def test_groups_of_whole_numbers_far_to_either_side_of_zero():
     frame = pd.DataFrame({"x": [2**61, -(2**61), 0, 2**61]})
     assert made(frame, "group", "x") == [3, 1, 2, 3]
+
+
+@pytest.mark.parametrize("function", ["rowmax", "rmax"])
+def test_rounding_a_picked_id_warns_under_either_name(function):
+    frame = pd.DataFrame({"a": [2**24 + 1.0, 0.5], "b": [1.0, 0.25]})
+    with pytest.warns(stb.StbWarning):
+        frame.stb.egen("y", function, "a b", storage="float")
