@@ -213,7 +213,10 @@ FILE_WRITERS = Extension(
 )
 
 OUTPUT_FORMATS = Extension(
-    "output format", "stb_output_formats", _output_format_by_name
+    "output format",
+    "stb_output_formats",
+    _output_format_by_name,
+    core_module="pandas_stb.report._formats",
 )
 
 EXTENSIONS: tuple[Extension[Any], ...] = (

@@ -13,22 +13,15 @@ import pandas_stb as stb
 from pandas_stb import _files, plotting
 from pandas_stb._basics.errors import StbError, StbWarning, plural
 from pandas_stb._basics.writing import check_target
+from pandas_stb._shell import printing
 from pandas_stb._shell.scaffold import Scaffold, new_plugin
 from pandas_stb.language._catalogue import CONTROL, catalogue, identify
 from pandas_stb.language._grammar import grammar_of
-from pandas_stb.report import Table
-from pandas_stb.report._render import render
+from pandas_stb.report._formats import ResultFormat
 
 _USAGE = """stb FILE 'COMMAND LINE' [options]
        stb do FILE.do [--check] [options]
        stb help [COMMAND] | plugins | new-plugin NAME [--data | --estimator]"""
-_FORMATS = {
-    "text": "simple",
-    "markdown": "pipe",
-    "latex": "latex_booktabs",
-    "html": "html",
-    "json": "",
-}
 _READING = (
     "encoding",
     "sep",
@@ -56,7 +49,13 @@ def _parser() -> _Parser:
     add = parser.add_argument
     add("words", nargs="*", help=argparse.SUPPRESS)
     add("--version", action="version", version=f"pandas-stb {stb.__version__}")
-    add("--format", choices=_FORMATS, default="text", help="of the report")
+    add(
+        "--format",
+        type=_output_format,
+        default="text",
+        metavar="NAME",
+        help=f"{', '.join(printing.bundled_format_names())}, or a plugin's",
+    )
     add("--plot", type=Path, metavar="FILE", help="write the plot (.png, .pdf, .svg)")
     add(
         "--save",
@@ -83,6 +82,14 @@ def _parser() -> _Parser:
     add("--extended", action="store_true", help="add columns for .a to .z")
     add("--no-quotes", dest="quotes", action="store_false", help="quotes are text")
     return parser
+
+
+def _output_format(name: str) -> ResultFormat:
+    """Look up the word after --format, so that a wrong one is an error of usage."""
+    try:
+        return printing.printable_format(name)
+    except StbError as error:
+        raise argparse.ArgumentTypeError(str(error).removesuffix(".")) from None
 
 
 def _numbers(text: str) -> list[int]:
@@ -125,7 +132,7 @@ def _show_warning(message: Any, *details: Any, **more: Any) -> None:
 def _dispatch(parser: _Parser, options: argparse.Namespace) -> None:
     match options.words:
         case ["plugins"]:
-            print(_plugins(options.format))
+            printing.print_plugins(options.format)
         case ["help"]:
             print(f"{parser.format_help()}\n{_commands()}")
         case ["help", *name]:
@@ -157,11 +164,7 @@ def _dispatch(parser: _Parser, options: argparse.Namespace) -> None:
             )
             if not isinstance(result, stb.Result):
                 raise StbError("This command needs a notebook.")
-            print(
-                result.to_json()
-                if options.format == "json"
-                else result.to_text(_FORMATS[options.format])
-            )
+            printing.print_result(result, options.format)
             _write_outputs(transcript, options)
         case _:
             parser.error("expected a file and a command line")
@@ -180,15 +183,9 @@ def _run_do_file(file: str, options: argparse.Namespace) -> None:
     session, steps = stb.Session(), []
     for step in session.steps(session.load(file), numbered=True):
         steps.append(step)
-        if options.format != "json":
-            print(
-                render(step.layout(), [], _FORMATS[options.format]),
-                end="\n\n",
-                flush=True,
-            )
+        printing.print_step(step, options.format)
     transcript = stb.Transcript(steps=steps, session=session)
-    if options.format == "json":
-        print(transcript.to_json())
+    printing.print_finished(transcript, options.format)
     _write_outputs(transcript, options)
 
 
@@ -206,18 +203,6 @@ def _write_outputs(transcript: stb.Transcript, options: argparse.Namespace) -> N
         plotting.save(transcript.plot(), options.plot, options.replace)
     if options.save:
         _files.save(transcript.data, options.save, options.replace)
-
-
-def _plugins(style: str) -> str:
-    table = stb.plugins()
-    if style == "json":
-        return table.to_json(orient="records")
-    header = ["Plugin", "Distribution", "Version", "Commands"]
-    listed = Table(header, table.iloc[:, :4].to_numpy().tolist(), left=range(4))
-    errors = [
-        f"{row.plugin!s}: {row.error!s}" for row in table.itertuples() if row.error
-    ]
-    return render([listed], errors, _FORMATS[style])
 
 
 def _commands() -> str:

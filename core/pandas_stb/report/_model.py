@@ -1,6 +1,6 @@
 """The parts of a report."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Final, Self, TypeAlias
 
@@ -74,6 +74,23 @@ class Table:
 
 
 Part: TypeAlias = Heading | Facts | Table | str
+
+
+def note_paragraphs(notes: Iterable[str]) -> list[str]:
+    """Return a result's notes as the paragraphs that end its report."""
+    return [f"Note: {note}" for note in notes]
+
+
+def without_facts_or_titles(parts: Iterable[Part]) -> Iterator[Heading | Table | str]:
+    """Yield the parts, with facts as headless tables and tables' titles as headings."""
+    for part in parts:
+        if isinstance(part, Facts):
+            if part.values:
+                yield Table(["", ""], list(part.values.items()))
+            continue
+        if isinstance(part, Table) and part.title:
+            yield Heading(part.title)
+        yield part
 
 
 def check_texts(cells: Iterable[object]) -> None:

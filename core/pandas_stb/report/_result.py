@@ -1,7 +1,7 @@
 """What every command returns."""
 
 import json
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
@@ -11,8 +11,9 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb.checks import one_of
-from pandas_stb.report import Facts, Part, Table, _output, cell
-from pandas_stb.report._numbers import showing
+from pandas_stb.report import Facts, Part, Table, cell
+from pandas_stb.report._notebook import mark_as_shown
+from pandas_stb.report._numbers import Figure, showing
 from pandas_stb.report._render import render
 from pandas_stb.sample import Sample
 
@@ -93,7 +94,7 @@ class Result(_Fields):
     def show(self, *, digits: int | None = None) -> Self:
         """Print the report and return the result, so that a chain goes on."""
         print(self.to_text() if digits is None else self.to_text(digits=digits))
-        _output.shown_already(self)
+        mark_as_shown(self)
         return self
 
     def _parts(self, digits: int | None) -> list[Part]:
@@ -147,10 +148,12 @@ class Result(_Fields):
     ) -> Self:
         """Write the report, or the plot, as the file's extension says.
 
-        That is .docx, .xlsx, .tex, .html, .md, .txt or .json; or .png, .pdf or .svg.
-        An existing file is kept unless `replace`.
+        That is .docx, .xlsx, .tex, .html, .md, .txt or .json; .png, .pdf or .svg;
+        or a plugin's. An existing file is kept unless `replace`.
         """
-        _output.save(self, path, digits, replace)
+        from pandas_stb.report._formats import format_of_file
+
+        format_of_file(path).save(self, path, digits, replace)
         return self
 
     def _flat_tables(self) -> dict[str, pd.DataFrame]:
@@ -188,7 +191,7 @@ class _Excerpt(Result):
         return [
             part
             for name in self.tables
-            for part in _output.printed(parts, self.whole.tables, name)
+            for part in printed(parts, self.whole.tables, name)
             or [Table.of(self.tables[name])]
         ]
 
@@ -213,6 +216,33 @@ class HypothesisTest(Result):
         """The degrees of freedom; a pair for an F test."""
         values = tuple(self.stored[key] for key in self.test_keys[2:])
         return values[0] if len(values) == 1 else values or None
+
+
+def printed(
+    parts: Sequence[Part], tables: Mapping[str, pd.DataFrame], name: str
+) -> list[Part]:
+    """Return the printed tables whose numbers are mostly those of a named one."""
+    values = {
+        key: set(
+            table.select_dtypes("number")
+            .to_numpy(float, na_value=float("nan"))
+            .ravel()
+            .tolist()
+        )
+        for key, table in tables.items()
+    }
+    found: list[Part] = []
+    for part in parts:
+        cells = (
+            [c for row in part.rows if row for c in row]
+            if isinstance(part, Table)
+            else []
+        )
+        shown = {c.value for c in cells if isinstance(c, Figure) and c.value == c.value}
+        shared = {key: len(shown & own) for key, own in values.items()}
+        if shared[name] == max(shared.values()) and 2 * shared[name] > len(shown):
+            found.append(part)
+    return found
 
 
 def _plain(value: Any) -> Any:

@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
+from io import BytesIO
 from math import isfinite
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -39,7 +40,7 @@ _Styles = dict[tuple[str, bool], int]
 
 
 def write_workbook(
-    path: Path,
+    path: Path | BytesIO,
     sheets: Mapping[str, Iterable[Sequence[Any]]],
     table: tuple[int, int] | None = None,
 ) -> None:

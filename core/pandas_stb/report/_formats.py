@@ -1,0 +1,201 @@
+"""The formats in which a result is saved, or printed by the shell command.
+
+To bundle another, add it to `stb_output_formats` below.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, ClassVar, NoReturn
+
+from pandas_stb._basics.errors import StbError, listing
+from pandas_stb._basics.writing import check_target, written
+from pandas_stb._plugins.discovery import failure
+from pandas_stb._plugins.extensions import OUTPUT_FORMATS
+from pandas_stb._plugins.formats import OutputFormat
+from pandas_stb._plugins.hooks import hookimpl
+from pandas_stb.report._excel import workbook
+from pandas_stb.report._model import Part, note_paragraphs
+from pandas_stb.report._render import render
+from pandas_stb.report._word import word_document
+
+if TYPE_CHECKING:
+    from pandas_stb.report._result import Result
+
+_HTML_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head><meta charset="utf-8"><title>Results</title>
+<style>
+table {{ border-collapse: collapse; border-block: 1px solid; margin-block: 1em; }}
+th {{ border-bottom: 1px solid; vertical-align: bottom; }}
+th, td {{ padding: 0.1em 0.5em; }}
+</style></head>
+<body>
+{}
+</body>
+</html>
+"""
+
+
+@hookimpl
+def stb_output_formats() -> list["ResultFormat"]:
+    """Return the bundled formats."""
+    return [
+        _Word("docx", ".docx", word_document),
+        _Excel("xlsx", ".xlsx", workbook),
+        _tabulated("latex", ".tex", "latex_booktabs"),
+        _tabulated("html", ".html", "html", page=_HTML_PAGE),
+        _tabulated("markdown", ".md", "pipe"),
+        _tabulated("text", ".txt", "simple"),
+        _Json("json", ".json", _needs_the_result),
+        _Plot("png", ".png", _needs_the_result),
+        _Plot("pdf", ".pdf", _needs_the_result),
+        _Plot("svg", ".svg", _needs_the_result),
+    ]
+
+
+class ResultFormat(OutputFormat):
+    """An output format that is given a whole result.
+
+    This class hands the report's parts to `render`, as a third party's format expects.
+    The bundled formats are subclasses, which may read more of the result.
+
+    Attributes
+    ----------
+    is_printable : bool
+        Whether the shell command's ``--format`` takes it.
+    can_be_continued : bool
+        Whether two outputs in a row make a valid one, so that a do-file's results can
+        be printed as they come.
+    """
+
+    is_printable: ClassVar[bool] = True
+    can_be_continued: ClassVar[bool] = False
+
+    def output(self, result: "Result", digits: int | None) -> str | bytes:
+        """Return a result in this format."""
+        parts = [*result._parts(digits), *note_paragraphs(result.notes)]
+        try:
+            output: object = self.render(parts)
+        except (Exception, SystemExit) as error:
+            raise StbError(
+                f"The output format {self.name!r} failed ({failure(error)})."
+            ) from error
+        if not isinstance(output, str | bytes):
+            raise StbError(
+                f"The output format {self.name!r} must return text or bytes; got a "
+                f"{type(output).__name__}."
+            )
+        return output
+
+    def file_content(self, result: "Result", digits: int | None) -> str | bytes:
+        """Return the output with whatever a file of its own needs around it."""
+        return self.output(result, digits)
+
+    def save(
+        self,
+        result: "Result",
+        path: str | PathLike[str],
+        digits: int | None,
+        replace: bool,
+    ) -> None:
+        """Write a result to a file, whole or not at all."""
+        with written(path, replace) as scratch:
+            content = self.file_content(result, digits)
+            if isinstance(content, bytes):
+                scratch.write_bytes(content)
+            else:
+                scratch.write_text(content, "utf-8", errors="replace")
+
+
+@dataclass(frozen=True)
+class _Tabulated(ResultFormat):
+    """Text in tabulate's format `tablefmt`. In a file it fills the braces of `page`."""
+
+    tablefmt: str
+    page: str
+    can_be_continued = True
+
+    def output(self, result: "Result", digits: int | None) -> str:
+        return result._as(self.tablefmt, digits)
+
+    def file_content(self, result: "Result", digits: int | None) -> str:
+        return self.page.format(self.output(result, digits))
+
+
+def _tabulated(name: str, suffix: str, tablefmt: str, page: str = "{}\n") -> _Tabulated:
+    render_parts = partial(render, notes=(), tablefmt=tablefmt)
+    return _Tabulated(name, suffix, render_parts, tablefmt, page)
+
+
+class _Word(ResultFormat):
+    """A Word document, in which the notes are set smaller."""
+
+    def output(self, result: "Result", digits: int | None) -> bytes:
+        return word_document(result._parts(digits), result.notes)
+
+
+class _Excel(ResultFormat):
+    """A workbook, which also has a sheet for each unrounded table."""
+
+    def output(self, result: "Result", digits: int | None) -> bytes:
+        return workbook(result._parts(digits), result.notes, result._flat_tables())
+
+
+class _Json(ResultFormat):
+    """The unrounded numbers, whatever the digits."""
+
+    def output(self, result: "Result", digits: int | None) -> str:
+        return result.to_json()
+
+    def file_content(self, result: "Result", digits: int | None) -> str:
+        return result.to_json() + "\n"
+
+
+class _Plot(ResultFormat):
+    """The result's plot in place of its report."""
+
+    is_printable = False
+
+    def save(
+        self,
+        result: "Result",
+        path: str | PathLike[str],
+        digits: int | None,
+        replace: bool,
+    ) -> None:
+        from pandas_stb import plotting
+
+        check_target(Path(path), replace)  # before the time is spent on drawing
+        plotting.save(result.plot(), path, replace)
+
+
+def _needs_the_result(parts: list[Part]) -> NoReturn:
+    """Stand as `render` in a format that shows something other than the report."""
+    raise StbError("This format is made from a result, not from its printed report.")
+
+
+def find_format(name_or_suffix: str) -> ResultFormat | None:
+    """Return the format, bundled or a plugin's, of a name or a suffix such as ".md"."""
+    offered = OUTPUT_FORMATS.get(name_or_suffix)
+    if offered is None or isinstance(offered, ResultFormat):
+        return offered
+    return ResultFormat(offered.name, offered.suffix, offered.render)
+
+
+def format_of_file(path: str | PathLike[str]) -> ResultFormat:
+    """Return the format that a file's suffix asks for, or list those there are."""
+    output_format = find_format(Path(path).suffix.lower())
+    if output_format is not None:
+        return output_format
+    suffixes = [bundled.suffix for bundled in stb_output_formats()]
+    suffixes += [
+        key
+        for key in OUTPUT_FORMATS.names()
+        if key.startswith(".") and key not in suffixes
+    ]
+    raise StbError(
+        f"A result's file must end in one of {listing(suffixes, len(suffixes))}: "
+        f"{path}{OUTPUT_FORMATS.failures()}"
+    )
