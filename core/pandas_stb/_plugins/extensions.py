@@ -200,7 +200,12 @@ def _checked_suffix(suffix: object) -> str:
     return suffix.lower()
 
 
-FUNCTIONS = Extension("function", "stb_functions", _function_by_name)
+FUNCTIONS = Extension(
+    "function",
+    "stb_functions",
+    _function_by_name,
+    core_module="pandas_stb.expressions._functions.bundled",
+)
 
 EGEN_FUNCTIONS = Extension("egen function", "stb_egen_functions", _function_by_name)
 

@@ -55,6 +55,8 @@ class Evaluation:
                 value = taken(node.value, self.chosen)
             case "element":
                 value = self.rows.elements(node.value, self.positions(node))
+            case "plugin" if node.value.chosen is self.chosen:
+                value = node.value.kept_result()
             case _:
                 value = self.combine(node, list(map(self.value, node.operands)))
         if self._kept is not None:
@@ -84,6 +86,8 @@ class Evaluation:
             return ~truth(values[0]) if node.value == "!" else _negative(values[0])
         if node.kind == "call":
             return self._call(node, values)
+        if node.kind == "plugin":
+            return node.value.repeated(values, self.size)
         result = values[0]
         for i, symbol in enumerate(node.value, 1):
             # What an operator has just made is needed by nothing else.
@@ -95,7 +99,7 @@ class Evaluation:
     def _call(self, node: Node, values: list[Any]) -> Any:
         name = node.value
         first = (self.scope.random, self.size) if name in RANDOM else ()
-        result = FUNCTIONS[name].apply(name, values, *first)
+        result = FUNCTIONS[name](name, values, *first)
         if name == "sum":
             summands = np.broadcast_to(result, self.size)
             return self.rows.running_sum(summands, self.chosen)
@@ -130,7 +134,8 @@ class Evaluation:
 
     def _doubt(self, node: Node) -> Any:
         assert self._kept is not None
-        if node.kind == "element" or (node.kind == "call" and node.value in TESTS):
+        is_test = node.kind == "call" and node.value in TESTS
+        if is_test or node.kind in ("element", "plugin"):
             return np.False_
         symbol = node.value[0] if node.kind in ("chain", "unary") else ""
         values = [self._kept[id(operand)] for operand in node.operands]

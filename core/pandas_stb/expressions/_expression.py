@@ -120,8 +120,8 @@ class Expression:
         frozen.scope._notes_gaps = self.scope._notes_gaps
         return frozen
 
-    def _planned(self, rows: Rows) -> Part:
-        part = Planner(rows, self.scope).part(self._tree)
+    def _planned(self, rows: Rows, chosen: Ints | None = None) -> Part:
+        part = Planner(rows, self.scope, chosen).part(self._tree)
         periods.warn_of_numbers(part.node, rows)
         return part
 
@@ -141,13 +141,15 @@ class Expression:
         """
         rows = Rows(_NO_DATA if frame is None else frame)
         with self._running():
-            part = units.on_the_clock(self._planned(rows))
+            first = np.zeros(1, np.intp)
+            part = units.on_the_clock(self._planned(rows, first))
             if part.time and (part.is_span or not part.unit):
                 units.warn_of_milliseconds(part)
             is_empty = not rows.size and any(
                 node.kind == "column" for node in part.node.walk()
             )
-            first = np.zeros(0 if is_empty else 1, np.intp)
+            if is_empty:
+                first = first[:0]
             value = Evaluation(rows, self.scope, first).value(part.node)
             for number in [] if is_text(value) else np.ravel(value).tolist():
                 if isinstance(number, int) and abs(number) >= EXACT:
@@ -220,7 +222,7 @@ class Expression:
         rows = _rows(frame, by)
         chosen = _chosen(rows, where)
         with self._running():
-            part = self._planned(rows)
+            part = self._planned(rows, chosen)
             if is_stored or part.node.kind != "column":
                 units.warn_of_milliseconds(part, is_result=True)
             rows.rely_on(part)
@@ -275,11 +277,11 @@ class Expression:
         if not (isinstance(where, Expression) and where._looks_back(rows, label)):
             chosen = _chosen(rows, where)
             with self._running():
-                replacer = Replacer(rows, self.scope, label, self._tree, single)
+                replacer = Replacer(rows, self.scope, label, self._tree, single, chosen)
                 return replacer.run(chosen, None)
         where._judged(rows, doubting=False)  # which checks the types
         with self._running():
-            replacer = Replacer(rows, self.scope, label, self._tree, single)
+            replacer = Replacer(rows, self.scope, label, self._tree, single, None)
             planner = Planner(rows, where.scope)
             with muted():  # since its warnings have been given
                 condition = planner.part(where._tree).node

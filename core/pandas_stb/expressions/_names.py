@@ -134,6 +134,9 @@ class Leaves:
 
     def as_text(self, part: Part) -> Part:
         """Return as text a column of times of day, or one without a value or kind."""
+        if part.node.kind == "plugin" and part.node.value.gave_nothing:
+            call = replace(part.node.value, gives_text=True)
+            return Part(part.node._replace(value=call), is_text=True)
         if part.is_text or part.node.kind not in ("column", "element"):
             return part
         if self.rows.meaning(part.node.value).is_time_of_day:

@@ -11,8 +11,10 @@ from pandas_stb._basics.errors import UnknownNameError, near_miss
 from pandas_stb._basics.scanner import NUMBER, Scanner
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.numbers import EXACT
-from pandas_stb.expressions._functions.bundled import FUNCTIONS
+from pandas_stb._plugins import extensions
+from pandas_stb.expressions._functions.bundled import FUNCTIONS, Function
 from pandas_stb.expressions._functions.dates import LITERALS
+from pandas_stb.expressions._functions.third_party import PluginFunction
 
 _NAME = re.compile(r"`([^`]*)`|[^\W\d]\w*")
 _LEVEL = re.compile(r"([0-9]+)\.(?![eE][+-]?[0-9])(?=[^\W\d])")
@@ -43,13 +45,15 @@ class Node(NamedTuple):
     unary      "-" or "!"                         one
     chain      the operators                      those between
     call       a function's name                  its arguments
+    plugin     a plugin's function                its arguments
     column     a column's label
     values     a number for each row
     converted  a function of a value by row       one
     ========== ================================== ===============
 
     The last three come from a `Planner`, which also gives an element its column's
-    label, and adds `watches`: functions of the operands' values that may warn.
+    label, makes a plugin's function a `PluginCall`, and adds `watches`: functions of
+    the operands' values that may warn.
     """
 
     kind: str
@@ -161,19 +165,34 @@ class Parser(Scanner):
         return self._call(name)
 
     def _call(self, name: str) -> Node:
-        if name not in FUNCTIONS:
-            self.position -= len(name)
-            error = self.error("No such function", near_miss(name, FUNCTIONS))
-            raise UnknownNameError(str(error), name=name, code=133)
+        """Read the arguments of the function whose name has just been read."""
+        function = self._function_named(name)
         self.expect("(")
-        operands: list[Node] = []
+        arguments: list[Node] = []
         with self.nested():
-            while self.take(",") if operands else self.peek() != ")":
-                operands.append(self.expression())
-        if not FUNCTIONS[name].takes(len(operands)):
-            raise self.error(f"{name}() cannot take {len(operands)} arguments")
+            if self.peek() != ")":
+                arguments.append(self.expression())
+                while self.take(","):
+                    arguments.append(self.expression())
+        if not function.takes(len(arguments)):
+            raise self.error(f"{name}() cannot take {len(arguments)} arguments")
         self.expect(")")
-        return Node("call", name, tuple(operands))
+        if isinstance(function, PluginFunction):
+            return Node("plugin", function, tuple(arguments))
+        return Node("call", name, tuple(arguments))
+
+    def _function_named(self, name: str) -> Function | PluginFunction:
+        """Return the bundled function or the plugin's that has a name."""
+        offered = extensions.FUNCTIONS.get(name)
+        if offered is None:
+            self.position -= len(name)
+            hint = near_miss(name, [*FUNCTIONS, *extensions.FUNCTIONS.names()])
+            hint += extensions.FUNCTIONS.failures()
+            error = self.error("No such function", hint)
+            raise UnknownNameError(str(error), name=name, code=133)
+        if offered is FUNCTIONS.get(name):
+            return FUNCTIONS[name]
+        return PluginFunction(name, offered)
 
 
 def written(text: str) -> Any:

@@ -26,18 +26,22 @@ from pandas_stb.expressions._functions.strings import (
     WRITERS,
     spells_long_numbers,
 )
+from pandas_stb.expressions._functions.third_party import PluginCall, PluginFunction
 from pandas_stb.expressions._names import Leaves, as_dates, constant
 from pandas_stb.expressions._parser import RELATIONS, Node
 from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._values import MIRRORED, without_letters
+from pandas_stb.expressions._values import MIRRORED, is_text, without_letters
+from pandas_stb.sample._types import Ints
 
 _EQUALITIES = ("==", "!=")
 
 
 class Planner:
     """Makes trees ready for some rows, perhaps as the values of a `replaced` column.
+
+    A plugin's function is given only the `chosen` rows, or all if that is None.
 
     Attributes
     ----------
@@ -46,8 +50,13 @@ class Planner:
     """
 
     def __init__(
-        self, rows: Rows, scope: Scope, replaced: Meaning | None = None
+        self,
+        rows: Rows,
+        scope: Scope,
+        chosen: Ints | None = None,
+        replaced: Meaning | None = None,
     ) -> None:
+        self._chosen = chosen
         self.rows, self.scope, self.has_exact = rows, scope, False
         self._leaves = Leaves(rows, scope)
         self._replaced = replaced
@@ -70,6 +79,8 @@ class Planner:
                 part = self._call(node.value, operands)
                 if node.value in MATCHERS:
                     self.scope._match = node
+            case "plugin":
+                part = self._plugin_call(node.value, operands)
             case _:
                 part = self._leaves.part(node, operands)
         self.has_exact |= part.is_exact
@@ -292,6 +303,24 @@ class Planner:
         if name == "real":
             part = part._replace(is_copy=True, is_exact=self._spells_ids(operands[0]))
         return self._folded(part)
+
+    def _plugin_call(self, function: PluginFunction, operands: list[Part]) -> Part:
+        """Return a call of a plugin's function, made now to see if it gives text."""
+        operands = list(map(as_dates, operands))
+        self.rows.rely_on(*operands)
+        node = _joined("plugin", function, units.bare(operands))
+        chosen = self._chosen
+        if not self.rows.size and any(leaf.kind == "column" for leaf in node.walk()):
+            chosen = None  # `display` asks for a first row, which is not there
+        evaluation = Evaluation(self.rows, self.scope, chosen)
+        arguments = list(map(evaluation.value, node.operands))
+        computed = function(arguments, evaluation.size)
+        if evaluation.size:
+            gives_text = is_text(computed)
+        else:
+            gives_text = function.seems_to_give_text(arguments)
+        call = PluginCall(function, gives_text, chosen, computed)
+        return Part(node._replace(value=call), is_text=gives_text)
 
     def _spells_ids(self, text: Part) -> bool:
         """Tell whether real() will make numbers of a text that no float holds."""

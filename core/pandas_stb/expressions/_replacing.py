@@ -51,10 +51,16 @@ class Replacer:
     """Replaces one column. If `single`, it is seen as float32 stores it."""
 
     def __init__(
-        self, rows: Rows, scope: Scope, label: Hashable, tree: Node, single: bool
+        self,
+        rows: Rows,
+        scope: Scope,
+        label: Hashable,
+        tree: Node,
+        single: bool,
+        chosen: Ints | None,
     ) -> None:
         self.rows, self.scope, self.label, self.single = rows, scope, label, single
-        self.planner = Planner(rows, scope, rows.meaning(label))
+        self.planner = Planner(rows, scope, chosen, rows.meaning(label))
         self.value = self.planner.part(tree)
         if self.value.is_text != self._target().is_text:
             self._recast(tree)

@@ -1,4 +1,4 @@
-"""Every function that an expression may call."""
+"""The functions that come with pandas-stb, in one table."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pandas_stb._basics.errors import caution
+from pandas_stb._plugins.hooks import hookimpl
 from pandas_stb.expressions._exact import EXACTLY, exact, is_exact
 from pandas_stb.expressions._functions.dates import CALENDAR
 from pandas_stb.expressions._functions.mathematics import MATHEMATICS, RANDOM
@@ -52,7 +53,7 @@ class Function(NamedTuple):
         letters = self.kinds.replace("|", "").rstrip("*")
         return letters[min(place, len(letters) - 1)]
 
-    def apply(self, name: str, values: list[Any], *first: Any) -> Any:
+    def __call__(self, name: str, values: list[Any], *first: Any) -> Any:
         """Check the arguments and compute. What is infinite becomes missing."""
         for i, value in enumerate(values):
             if self.kind(i) == "s" and not is_text(value):
@@ -120,3 +121,9 @@ FUNCTIONS = {
         **dict.fromkeys(GROUPS, ("n", matched_group)),
     }.items()
 }
+
+
+@hookimpl
+def stb_functions() -> dict[str, Function]:
+    """Offer the bundled functions, which also say what kinds of argument they take."""
+    return FUNCTIONS
