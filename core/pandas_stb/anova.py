@@ -88,7 +88,9 @@ def anova_layout(
             [names.get(source, source), number(ss, 9), count(df), number(ms, 9), *test]
         )
     rows.insert(-1, RULE)
-    return Table(["Source", "SS", "df", "MS", "F", "Prob > F"], rows, title)
+    return Table(
+        ["Source", "SS", "df", "MS", "F", "Prob > F"], rows, title, name="anova"
+    )
 
 
 def one_way(groups: GroupMoments) -> pd.DataFrame:

@@ -152,7 +152,14 @@ class Codebook(stb.Result):
         if not self.compact:
             return [part for entry in self.entries for part in _section(entry)]
         lines = list(map(_line, self.entries))
-        return [Table(["Variable", *map(str.capitalize, _COMPACT)], lines, left=(0, 7))]
+        return [
+            Table(
+                ["Variable", *map(str.capitalize, _COMPACT)],
+                lines,
+                left=(0, 7),
+                name="columns",
+            )
+        ]
 
 
 def _line(entry: _Entry) -> list[str]:

@@ -1,6 +1,7 @@
 """correlate and pwcorr."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -263,8 +264,12 @@ class Correlations(stb.Result):
             for layer in ("C", *self.below):
                 cells = [self._cell(layer, values, i, j) for j in range(i + 1)]
                 rows.append([name if layer == "C" else "", *cells])
-        summary = [Table.of(self.tables["means"])] if "means" in self.tables else []
-        return [*summary, *in_panels(Table(["", *names], rows, self.title))]
+        summary = (
+            [replace(Table.of(self.tables["means"]), name="means")]
+            if "means" in self.tables
+            else []
+        )
+        return [*summary, *in_panels(Table(["", *names], rows, self.title, name="C"))]
 
     def _cell(self, layer: str, values: dict[str, Any], i: int, j: int) -> str:
         value, p = values[layer][i, j], values["sig"][i, j] if "sig" in values else 0

@@ -112,7 +112,7 @@ class Listing(stb.Result):
         dtypes = enumerate(table.dtypes, self.numbered)
         left = [j for j, dtype in dtypes if dtype.kind == "O"]
         parts: Sequence[Part] = (
-            in_panels(Table(header, lines, left=left)) if header else []
+            in_panels(Table(header, lines, left=left, name="rows")) if header else []
         )
         more = len(table) - _MOST_PRINTED
         return [*parts, *([f"And {plural(more, 'row')} more."] if more > 0 else [])]

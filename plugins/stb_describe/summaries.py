@@ -212,7 +212,13 @@ class SummarizeResult(stb.Result):
                 ]
                 for label, own in table.iterrows()
             ]
-            return [Table(["Variable", *map(_HEADINGS.__getitem__, names)], rows)]
+            return [
+                Table(
+                    ["Variable", *map(_HEADINGS.__getitem__, names)],
+                    rows,
+                    name="summary",
+                )
+            ]
         parts: list[Part] = []
         names += ["Var", "skewness", "kurtosis"]
         for title, (label, own) in zip(self.titles, table.iterrows(), strict=True):
@@ -228,6 +234,11 @@ class SummarizeResult(stb.Result):
             parts += [
                 Heading(title),
                 facts,
-                Table(["", "Percentile", "Smallest", "Largest"], listed, left=()),
+                Table(
+                    ["", "Percentile", "Smallest", "Largest"],
+                    listed,
+                    left=(),
+                    name="summary",
+                ),
             ]
         return parts

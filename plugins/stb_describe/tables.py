@@ -58,7 +58,7 @@ class OneWay(stb.Result):
             )
         ]
         rows += [RULE, ["Total", count(round(table["freq"].sum(), 6)), fixed(100, 2)]]
-        return [Table([self.title, "Freq.", "Percent", "Cum."], rows)]
+        return [Table([self.title, "Freq.", "Percent", "Cum."], rows, name="counts")]
 
 
 class Several(stb.Result):
@@ -68,13 +68,18 @@ class Several(stb.Result):
 
     def layout(self) -> list[Part]:
         """Return the tables."""
-        return [part for own in self.each for part in own.layout()]
+        return [
+            replace(part, name=name) if isinstance(part, Table) else part
+            for name, counts in zip(self.tables, self.each, strict=True)
+            for part in counts.layout()
+        ]
 
 
 def _crossed(
     titles: list[str],
     labels: list[list[str]],
     layers: dict[str, tuple[Floats, Callable[[float], str]]],
+    name: str,
     of: str = "",
 ) -> list[Part]:
     """Lay out tables with their margins, one line of each for every row."""
@@ -84,7 +89,10 @@ def _crossed(
         for k, (values, shown) in enumerate(layers.values()):
             rows.append([label if not k else "", *map(shown, values[i])])
     table = Table(
-        [titles[0], *labels[1], "Total"], rows, f"{of}{titles[0]} by {titles[1]}"
+        [titles[0], *labels[1], "Total"],
+        rows,
+        f"{of}{titles[0]} by {titles[1]}",
+        name=name,
     )
     key = [f"Each cell: {', '.join(map(_KEYS.__getitem__, layers))}."]
     return (
@@ -116,7 +124,10 @@ class TwoWay(stb.Result):
             "cell": (100 * counts / counts[-1, -1], percent),
         }
         shown = {name: layers[name] for name in self.shown}
-        return [*_crossed(self.titles, self.labels, shown), *self._tests()]
+        # Cells of several lines are no one of `tables`.
+        only_layer = self.shown[0] if len(self.shown) == 1 else ""
+        name = "counts" if only_layer == "freq" else only_layer
+        return [*_crossed(self.titles, self.labels, shown, name), *self._tests()]
 
     def _tests(self) -> list[Part]:
         s = self.stored
@@ -227,7 +238,11 @@ class CellMeans(stb.Result):
             )
             *rows, last = cells
             header = [self.titles[0], *map(_HEADINGS.__getitem__, forms)]
-            return [Table(header, [*rows, RULE, last], f"Summary of {self.of}")]
+            return [
+                Table(
+                    header, [*rows, RULE, last], f"Summary of {self.of}", name="summary"
+                )
+            ]
         layers: dict[str, Any] = {}
         for name, form in forms.items():
             inner, down, across, total = (
@@ -237,5 +252,5 @@ class CellMeans(stb.Result):
             top = np.column_stack([inner.reshape(len(down), -1), down])
             layers[name] = np.vstack([top, np.append(across, total)]), form
         return _crossed(
-            self.titles, self.labels, layers, (f"Summary of {self.of}, for ")
+            self.titles, self.labels, layers, "summary", f"Summary of {self.of}, for "
         )

@@ -228,8 +228,14 @@ class TabstatResult(stb.Result):
         what = "Variable" if self.across else "Statistic"
         if self.levels and len(down) == 1:
             return list(
-                in_panels(Table([self.corner, *heads], rows, f"{what}: {down[0]}"))
+                in_panels(
+                    Table(
+                        [self.corner, *heads], rows, f"{what}: {down[0]}", name="groups"
+                    )
+                )
             )
         if self.levels:
-            return [Table([self.corner, what, *heads], rows, left=(0, 1))]
-        return list(in_panels(Table([what, *heads], rows)))
+            return [
+                Table([self.corner, what, *heads], rows, left=(0, 1), name="groups")
+            ]
+        return list(in_panels(Table([what, *heads], rows, name="total")))

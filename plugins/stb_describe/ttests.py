@@ -238,4 +238,8 @@ class TtestResult(stb.HypothesisTest):
         facts = {"t": fixed(s["t"], 4), "Degrees of freedom": number(s["df_t"], 6)}
         sides = {"Pr(T < t)": "p_l", "Pr(|T| > |t|)": "p", "Pr(T > t)": "p_u"}
         facts |= {name: fixed(s[key], 4) for name, key in sides.items()}
-        return [Table(header, rows, self.title), f"H0: {self.hypothesis}", Facts(facts)]
+        return [
+            Table(header, rows, self.title, name="means"),
+            f"H0: {self.hypothesis}",
+            Facts(facts),
+        ]

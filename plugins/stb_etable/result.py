@@ -138,7 +138,10 @@ class Etable(stb.Result):
         ]
         header: Any = self._row("", heads)
         left = range(0, len(header), 2) if self.stars else (0,)
-        return [Table(header, rows, self.title, left), *filter(None, [self._key()])]
+        return [
+            Table(header, rows, self.title, left, name="coef"),
+            *filter(None, [self._key()]),
+        ]
 
     def _key(self) -> str:
         kinds = {fit.covariance.vce for fit in self.models}

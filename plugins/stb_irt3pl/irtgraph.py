@@ -63,7 +63,12 @@ class Curves(stb.Result):
             for name, values in table.items()
         ]
         return [
-            Table(["Theta", *(f"{theta:g}" for theta in table.index)], rows, self.title)
+            Table(
+                ["Theta", *(f"{theta:g}" for theta in table.index)],
+                rows,
+                self.title,
+                name="curves",
+            )
         ]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -123,7 +123,7 @@ class IrtFit(stb.Estimates):
         parts = self.header() if self.shown["header"] else []
         if self.shown["table"] and self.shown["legend"]:
             rows = [[str(name), number(value)] for name, value in self.params.items()]
-            return [*parts, Table(["Parameter", "Coefficient"], rows)]
+            return [*parts, Table(["Parameter", "Coefficient"], rows, name="coef")]
         return [*parts, self.coefficient_table()] if self.shown["table"] else parts
 
     def coefficient_table(self) -> Table:

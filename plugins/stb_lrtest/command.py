@@ -292,7 +292,11 @@ class LrtestResult(stb.HypothesisTest):
                 for name, n, *values in self.tables["stats"].itertuples()
             ]
             parts.append(
-                Table(["Model", "N", "ll(null)", "ll(model)", "df", "AIC", "BIC"], rows)
+                Table(
+                    ["Model", "N", "ll(null)", "ll(model)", "df", "AIC", "BIC"],
+                    rows,
+                    name="stats",
+                )
             )
         if "dir" in self.shown:
             rows = [list(map(cell, row)) for row in self.tables["dir"].itertuples()]
@@ -301,6 +305,7 @@ class LrtestResult(stb.HypothesisTest):
                     ["Model", "Command", "Outcome", "Parameters", "Title"],
                     rows,
                     left=(0, 1, 2, 4),
+                    name="dir",
                 )
             )
         return parts

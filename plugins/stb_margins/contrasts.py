@@ -201,5 +201,5 @@ class Contrasts(WaldTest):
         header = ["", "df", "Denominator df"][: len(dfs) + 1]
         return [
             Heading("Contrasts of linear predictions, with factors balanced"),
-            Table([*header, name, f"P>{name}"], rows),
+            Table([*header, name, f"P>{name}"], rows, name="tests"),
         ]

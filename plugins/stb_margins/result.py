@@ -103,7 +103,7 @@ class Margins(stb.Estimates):
         parts: list[Part] = [Heading(self.title), Facts(facts), *lines]
         if points:
             rows = [[name, *map(cell, own.values())] for name, own in points.items()]
-            parts.append(Table(["_at", *points["1"]], rows))
+            parts.append(Table(["_at", *points["1"]], rows, name="at"))
         return parts
 
     def coefficient_table(self) -> Table:
@@ -116,7 +116,7 @@ class Margins(stb.Estimates):
             [blocks.get(row[0], row[0])] if row and len(row) == 1 else row
             for row in table.rows
         ]
-        return replace(table, header=header, rows=rows)
+        return replace(table, header=header, rows=rows, name=("coef", "margins"))
 
     def plot(  # type: ignore[override]
         self, ax: "Axes | None" = None, *, x: str | None = None, ci: bool = True

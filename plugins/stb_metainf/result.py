@@ -81,12 +81,15 @@ class MetainfResult(stb.Result):
             Heading(f"Meta-analysis of {self.effect}"),
             Facts(facts),
             Table(
-                ["Model", *limits, "z or t" if self.knha else "z", "P-value"], pooled
+                ["Model", *limits, "z or t" if self.knha else "z", "P-value"],
+                pooled,
+                name="pooled",
             ),
             Table(
                 ["Study omitted", *limits, "Q", "I2 (%)", "tau2"],
                 rows,
                 f"Influence of each study: {self._model}",
+                name="omitted",
             ),
         ]
 

@@ -134,10 +134,11 @@ class MetanResult(stb.HypothesisTest):
         parts: list[Part] = [
             Heading("Meta-analysis"),
             Facts({"Number of studies": count(s["k"]), "Model": self._model}),
-            Table(["Study", self.effect, *limits, "Weight (%)"], rows),
+            Table(["Study", self.effect, *limits, "Weight (%)"], rows, name="studies"),
             Table(
                 ["", "Studies", z, f"P>|{z}|", "Q", "df", "P>Q", "I2 (%)", "tau2"],
                 tests,
+                name="pooled",
             ),
         ]
         if "Q_b" in s:

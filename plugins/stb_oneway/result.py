@@ -1,5 +1,6 @@
 """The result of oneway: its tables and its plot."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,7 +40,7 @@ class OnewayResult(stb.HypothesisTest):
             title = f"Analysis of variance of {self.y_label} by {self.factor_label}"
             parts += [anova_layout(self.tables["anova"], title), *self._other_tests()]
         for method in self.methods if len(self.labels) > 1 else []:
-            table = self._comparisons(method)
+            table = replace(self._comparisons(method), name="comparisons")
             parts += [table] if self.wrap else report.in_panels(table)
         return parts
 
@@ -60,7 +61,9 @@ class OnewayResult(stb.HypothesisTest):
         ]
         *rows, last = zip([*self.labels, "Total"], *columns, strict=True)
         header = [self.factor_label, *(_HEADINGS[c] for c in self.summary_columns)]
-        return Table(header, [*rows, RULE, last], f"Summary of {self.y_label}")
+        return Table(
+            header, [*rows, RULE, last], f"Summary of {self.y_label}", name="summary"
+        )
 
     def _other_tests(self) -> list[Part]:
         s = self.stored

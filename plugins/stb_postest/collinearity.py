@@ -81,5 +81,5 @@ class Inflation(stb.Result):
         rows += [RULE, ["Mean VIF", fixed(self.stored["mean_vif"], 2)]]
         return [
             Heading("Variance inflation factors"),
-            Table(["", "VIF", "1/VIF"], rows),
+            Table(["", "VIF", "1/VIF"], rows, name="vif"),
         ]

@@ -85,4 +85,4 @@ class Criteria(stb.Result):
             )
         ]
         header = ["Model", "N", "ll(null)", "ll(model)", "df", "AIC", "BIC"]
-        return [Heading("Information criteria"), Table(header, rows)]
+        return [Heading("Information criteria"), Table(header, rows, name="models")]

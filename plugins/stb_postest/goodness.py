@@ -185,5 +185,5 @@ class Goodness(stb.HypothesisTest):
                 for i, p, o, e, n in self.tables["groups"].itertuples(name=None)
             ]
             header = ["Group", "Up to Pr", "Obs 1", "Exp 1", "Obs 0", "Exp 0", "Total"]
-            parts.append(Table(header, rows))
+            parts.append(Table(header, rows, name="groups"))
         return parts

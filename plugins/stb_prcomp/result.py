@@ -1,5 +1,6 @@
 """The result of prcomp and its tables."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas_stb as stb
@@ -68,7 +69,7 @@ class PrcompResult(stb.Result):
             )
         ]
         header = [self.factor_label, "n", "Mean", "Std. err.", "Letters"]
-        return Table(header[:width], rows, left=(0, 4))
+        return Table(header[:width], rows, left=(0, 4), name="means")
 
     def _intervals(self) -> Table:
         table = self.tables["comparisons"][["diff", "lower", "upper", "p"]].to_numpy()
@@ -84,7 +85,7 @@ class PrcompResult(stb.Result):
         level = percent(self.stored["level"])
         p = "Adj. p" if self.method else "P-value"
         header = ["Level", "Minus", "Difference", f"[{level} conf.", "interval]", p]
-        return Table(header, rows, left=(0, 1))
+        return Table(header, rows, left=(0, 1), name="comparisons")
 
     def _tests(self) -> list[Table]:
         table = self.tables["comparisons"]
@@ -97,7 +98,7 @@ class PrcompResult(stb.Result):
             title="Row mean - column mean, over the critical difference; * significant",
             sublabels=[number(mean, 5) for mean in self.tables["means"]["mean"]],
         )
-        return report.in_panels(triangle)
+        return report.in_panels(replace(triangle, name="comparisons"))
 
     def plot(
         self,

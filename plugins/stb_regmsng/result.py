@@ -1,6 +1,7 @@
 """The result of regmsng."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -78,7 +79,11 @@ class RegmsngFit(LinearFit):
     def layout(self) -> list[Part]:
         """Return the histogram, the imputation, the regression and the tests."""
         parts: list[Part] = [self._histogram()] if self.shown["hist"] else []
-        parts += [part for stage in self.steps for part in stage.layout()]
+        for stage in self.steps:  # whose tables must not pass for this fit's
+            parts += [
+                replace(part, name="") if isinstance(part, Table) else part
+                for part in stage.layout()
+            ]
         if self.shown["imputation"] and self.gaps:
             parts.append(self._imputation())
         parts += super().layout()
@@ -96,7 +101,12 @@ class RegmsngFit(LinearFit):
                 "Prob > F",
             ]
             parts.append(
-                Table(header, rows, "Tests of each variable with its auxiliary")
+                Table(
+                    header,
+                    rows,
+                    "Tests of each variable with its auxiliary",
+                    name="tests",
+                )
             )
         return parts
 
@@ -112,6 +122,7 @@ class RegmsngFit(LinearFit):
             rows,
             "Observations by number of missing regressors",
             (0, 2),
+            name="missing",
         )
 
     def _imputation(self) -> Table:
@@ -133,7 +144,10 @@ class RegmsngFit(LinearFit):
         cells = [map(columns[name][1], table[name]) for name in shown]
         rows = list(zip(map(str, table.index), *cells, strict=True))
         return Table(
-            ["Variable", *(columns[name][0] for name in shown)], rows, "Imputation"
+            ["Variable", *(columns[name][0] for name in shown)],
+            rows,
+            "Imputation",
+            name="imputation",
         )
 
     def sweep(self) -> pd.DataFrame:

@@ -142,7 +142,13 @@ class DuplicatesResult(stb.Result):
             rows = self.tables["copies"].itertuples(name=None)
             header = ["Copies", "Observations", "Surplus"]
             return [
-                Table(header, [list(map(count, row)) for row in rows], self.title, ())
+                Table(
+                    header,
+                    [list(map(count, row)) for row in rows],
+                    self.title,
+                    (),
+                    name="copies",
+                )
             ]
         table = self.tables["rows"]
         shown = table[:_MOST_LISTED]

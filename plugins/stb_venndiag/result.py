@@ -1,5 +1,6 @@
 """The result of venndiag."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -75,16 +76,20 @@ class VenndiagResult(stb.Result):
                 [row[:width] for row in described],
                 "Venn diagram",
                 (0, 1, 5),
+                name="sets",
             ),
             Facts(account),
             Table(
                 ["Region", "Count", "Percent", "In exactly these sets"],
                 rows,
                 left=(0, 3),
+                name="counts",
             ),
         ]
         return parts + (
-            [Table.of(self.tables["list"])] if "list" in self.tables else []
+            [replace(Table.of(self.tables["list"]), name="list")]
+            if "list" in self.tables
+            else []
         )
 
     def plot(self, ax: "Axes | None" = None, *, kind: str | None = None) -> "Axes":

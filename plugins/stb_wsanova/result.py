@@ -107,7 +107,11 @@ class WsanovaResult(stb.HypothesisTest):
             ]
             parts.append(
                 _fixed(
-                    self.tables["sphericity"], header, [4, 4, 4, 2, 0, 4], "Sphericity"
+                    self.tables["sphericity"],
+                    header,
+                    [4, 4, 4, 2, 0, 4],
+                    "Sphericity",
+                    name="sphericity",
                 )
             )
             within = terms.loc[[n for n in terms.index if self.errors[n] != "subjects"]]
@@ -205,9 +209,14 @@ class WsanovaResult(stb.HypothesisTest):
 
 
 def _fixed(
-    frame: pd.DataFrame, header: list[str], decimals: list[int], title: str = ""
+    frame: pd.DataFrame,
+    header: list[str],
+    decimals: list[int],
+    title: str = "",
+    name: str = "anova",
 ) -> Table:
     rows = [
-        [name, *map(fixed, values, decimals)] for name, *values in frame.itertuples()
+        [source, *map(fixed, values, decimals)]
+        for source, *values in frame.itertuples()
     ]
-    return Table(header, rows, title)
+    return Table(header, rows, title, name=name)

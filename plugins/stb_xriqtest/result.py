@@ -47,6 +47,7 @@ class XriqtestResult(stb.Result):
                 rows,
                 title,
                 (0, 1),
+                name="tests",
             )
         ]
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import pandas_stb as stb
-from pandas_stb.report import Table, number
+from pandas_stb.report import Table, in_panels, number
 from references.reports import report
 from support import lines
 
@@ -148,28 +148,35 @@ def test_a_notebook_displays_a_shown_result_only_in_a_later_cell(
     assert displayed == [shown] * displays
 
 
-def printed(title, *values):
-    return Table(["name", "value"], [["x", number(v)] for v in values], title)
-
-
 @pytest.mark.parametrize(
-    ("part", "kept"),
+    ("title", "name", "kept"),
     [
-        (printed("Its own", 1.5, 2.5, 3.5), True),
-        (printed("With a total", 1.5, 2.5, 4), True),
-        (printed("With gaps", 1.5, np.nan, float("nan")), True),
-        (printed("Half its own", 1.5, 9), False),
-        (printed("More of the other", 2.5, 3.5, 7), False),
+        ("Any", "first", True),
+        ("Any", ("second", "first"), True),
+        ("first", "", True),
+        ("first", "second", False),
+        ("Any", "the first", False),
+        ("Any", "", False),
     ],
-    ids=lambda case: getattr(case, "title", None),
 )
-def test_only_keeps_the_printed_tables_that_mostly_hold_its_numbers(part, kept):
-    tables = {
-        "first": pd.DataFrame({"x": [1.5, 2.5, 3.5]}),
-        "second": pd.DataFrame({"x": [2.5, 3.5, 7]}),
-    }
+def test_only_finds_a_printed_table_by_its_name_or_else_its_title(title, name, kept):
+    part = Table(["name", "value"], [["x", number(1.5)]], title, name=name)
+    tables = {"first": pd.DataFrame({"x": [1.5]})}
     excerpt = report("Text.", part, tables=tables).only("first")
     assert excerpt.layout() == [part if kept else Table.of(tables["first"])]
+
+
+def test_only_finds_every_panel_of_a_titled_table():
+    tables = {"wide": pd.DataFrame(np.ones((1, 40)))}
+    panels = in_panels(Table.of(tables["wide"], title="wide"))
+    assert len(panels) > 1
+    assert report(*panels, tables=tables).only("wide").layout() == panels
+
+
+def test_only_tells_apart_tables_of_the_same_numbers():
+    frame = pd.DataFrame({"a": [1, 2], "b": [3, 4]})
+    (table,) = frame.stb.tab1("a b").only("b").layout()
+    assert table.header[0] == "b"
 
 
 def test_only_gives_tables_in_the_order_asked_with_the_notes():

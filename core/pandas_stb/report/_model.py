@@ -1,7 +1,7 @@
 """The parts of a report."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Final, Self, TypeAlias
 
 import pandas as pd
@@ -44,12 +44,16 @@ class Table:
         Shown above the table.
     left : collection of int
         The columns that are aligned left; the others are aligned right.
+    name : str or tuple of str
+        The key in the result's `tables` of what is printed here, or several keys.
+        `Result.only` finds the table by it, and without it by the title.
     """
 
     header: Sequence[str]
     rows: Sequence[Row]
     title: str = ""
     left: Collection[int] = (0,)
+    name: str | tuple[str, ...] = field(default="", compare=False)
 
     @classmethod
     def of(cls, frame: pd.DataFrame, title: str = "") -> Self:
@@ -91,6 +95,17 @@ def without_facts_or_titles(parts: Iterable[Part]) -> Iterator[Heading | Table |
         if isinstance(part, Table) and part.title:
             yield Heading(part.title)
         yield part
+
+
+def tables_named(name: str, parts: Iterable[Part]) -> list[Table]:
+    """Return the tables that have a name, or that have none and are titled so."""
+    tables = []
+    for part in parts:
+        if isinstance(part, Table):
+            names = part.name or part.title
+            if name in ([names] if isinstance(names, str) else names):
+                tables.append(part)
+    return tables
 
 
 def check_texts(cells: Iterable[object]) -> None:
@@ -143,6 +158,7 @@ def in_panels(table: Table, *, width: int = WIDTH, longest: int = 10**6) -> list
             header=[table.header[j] for j in kept],
             rows=_panel_rows(rows, kept),
             title=table.title if kept is panels[0] else "",
+            name=table.name or table.title,  # which the later panels lack
             left=[i for i, j in enumerate(kept) if j in table.left],
         )
         for kept in panels

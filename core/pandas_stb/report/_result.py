@@ -1,7 +1,7 @@
 """What every command returns."""
 
 import json
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import TYPE_CHECKING, Any, ClassVar, Self, dataclass_transform
@@ -12,8 +12,9 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError
 from pandas_stb.checks import one_of
 from pandas_stb.report import Facts, Part, Table, cell
+from pandas_stb.report._model import tables_named
 from pandas_stb.report._notebook import mark_as_shown
-from pandas_stb.report._numbers import Figure, showing
+from pandas_stb.report._numbers import showing
 from pandas_stb.report._render import render
 from pandas_stb.sample import Sample
 
@@ -187,13 +188,11 @@ class _Excerpt(Result):
     whole: Result
 
     def layout(self) -> list[Part]:
-        parts = self.whole.layout()
-        return [
-            part
-            for name in self.tables
-            for part in printed(parts, self.whole.tables, name)
-            or [Table.of(self.tables[name])]
-        ]
+        report = self.whole.layout()
+        parts: list[Part] = []
+        for name in self.tables:
+            parts += tables_named(name, report) or [Table.of(self.tables[name])]
+        return parts
 
 
 class HypothesisTest(Result):
@@ -216,33 +215,6 @@ class HypothesisTest(Result):
         """The degrees of freedom; a pair for an F test."""
         values = tuple(self.stored[key] for key in self.test_keys[2:])
         return values[0] if len(values) == 1 else values or None
-
-
-def printed(
-    parts: Sequence[Part], tables: Mapping[str, pd.DataFrame], name: str
-) -> list[Part]:
-    """Return the printed tables whose numbers are mostly those of a named one."""
-    values = {
-        key: set(
-            table.select_dtypes("number")
-            .to_numpy(float, na_value=float("nan"))
-            .ravel()
-            .tolist()
-        )
-        for key, table in tables.items()
-    }
-    found: list[Part] = []
-    for part in parts:
-        cells = (
-            [c for row in part.rows if row for c in row]
-            if isinstance(part, Table)
-            else []
-        )
-        shown = {c.value for c in cells if isinstance(c, Figure) and c.value == c.value}
-        shared = {key: len(shown & own) for key, own in values.items()}
-        if shared[name] == max(shared.values()) and 2 * shared[name] > len(shown):
-            found.append(part)
-    return found
 
 
 def _plain(value: Any) -> Any:

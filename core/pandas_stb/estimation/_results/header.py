@@ -62,4 +62,6 @@ def iterations(log: pd.DataFrame) -> Table:
         [str(i), number(ll, 10), "yes" if concave else "no"]
         for i, ll, concave in log.itertuples()
     ]
-    return Table(["Iteration", "Log likelihood", "Concave"], rows, left=())
+    return Table(
+        ["Iteration", "Log likelihood", "Concave"], rows, left=(), name="iterations"
+    )

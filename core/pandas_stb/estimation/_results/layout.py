@@ -122,7 +122,7 @@ def coefficient_layout(
     z = "z" if df == np.inf else "t"
     error = f"{_ERRORS[vce]}\nstd. err." if vce in _ERRORS else "Std. err."
     limits = [f"[{percent(level)} conf.", "interval]"]
-    return Table([corner, heading, error, z, f"P>|{z}|", *limits], rows)
+    return Table([corner, heading, error, z, f"P>|{z}|", *limits], rows, name="coef")
 
 
 def with_references(table: Table, bases: Sequence[bool]) -> Table:
