@@ -28,6 +28,13 @@ class _Span(NamedTuple):
     numeric: frozenset[tuple[Hashable, int]]
     factors: frozenset[Hashable]
 
+    @classmethod
+    def of(cls, variables: Sequence[Variable]) -> "_Span":
+        """Return what the product of some variables spans."""
+        powers = Counter(v.label for v in variables if not v.factor)
+        factors = frozenset(v.label for v in variables if v.factor)
+        return cls(frozenset(powers.items()), factors)
+
 
 def coded_terms(
     frame: pd.DataFrame, products: Sequence[Product], constant: bool
@@ -41,28 +48,36 @@ def coded_terms(
     """
     atoms = dict.fromkeys(atom for product in products for atom in product)
     variables = {atom: _variable(frame, atom) for atom in atoms}
-    earlier = [_Span(frozenset(), frozenset())] if constant else []
+    earlier = [_Span.of([])] if constant else []
     terms = []
     for product in products:
         members = _multiplied([variables[a] for a in product for _ in range(a.power)])
-        numeric = Counter(v.label for v in members if not v.factor)
-        factors = frozenset(v.label for v in members if v.factor)
-        span = _Span(frozenset(numeric.items()), factors)
-        alike = [other.factors for other in earlier if other.numeric == span.numeric]
-        contrasted = {c for c in factors if any(factors - {c} <= f for f in alike)}
-        terms.append(CodedTerm.of(members, contrasted, spanned=bool(alike)))
-        earlier.append(span)
+        terms.append(_coded_after(earlier, members))
+        earlier.append(_Span.of(members))
     return [Translated.of(term) for term in _with_plain_booleans(terms)]
 
 
+def _coded_after(earlier: Sequence[_Span], variables: Sequence[Variable]) -> CodedTerm:
+    """Code a term: a factor loses its base if an earlier term spans the remainder."""
+    span = _Span.of(variables)
+    same_numbers = [other for other in earlier if other.numeric == span.numeric]
+    contrasted = {
+        factor
+        for factor in span.factors
+        if any(span.factors - {factor} <= other.factors for other in same_numbers)
+    }
+    return CodedTerm.of(variables, contrasted, spanned=bool(same_numbers))
+
+
 def _variable(frame: pd.DataFrame, atom: Atom) -> Variable:
+    """Return a formula's variable as a varlist's: a factor or a number."""
     if atom.function == "I":
-        return Variable(atom.label, False)
+        return Variable(atom.label, factor=False)
     if atom.function == "C":
         base = None if atom.reference is None else f"={atom.reference}"
-        return Variable(atom.label, True, base)
+        return Variable(atom.label, factor=True, base=base)
     if whole_of(frame).holds_booleans(atom.label):
-        return Boolean(atom.label, True)
+        return Boolean(atom.label, factor=True)
     ((variable,),) = parse_terms(frame, [atom.label])
     return variable
 
@@ -79,15 +94,16 @@ def _multiplied(variables: list[Variable]) -> list[Variable]:
 
 def _with_plain_booleans(terms: list[CodedTerm]) -> list[CodedTerm]:
     """Make ordinary factors of the booleans whose False has a coefficient too."""
-    both_levels = {v.label for t in terms for v in t if v.label not in t.contrasted}
+    with_both_levels = {
+        v.label for term in terms for v in term if v.label not in term.contrasted
+    }
+
+    def plain(variable: Variable) -> Variable:
+        if isinstance(variable, Boolean) and variable.label in with_both_levels:
+            return Variable(*variable)
+        return variable
+
     return [
-        CodedTerm.of(
-            [
-                Variable(*v) if isinstance(v, Boolean) and v.label in both_levels else v
-                for v in term
-            ],
-            term.contrasted,
-            spanned=term.spanned,
-        )
+        CodedTerm.of(map(plain, term), term.contrasted, spanned=term.spanned)
         for term in terms
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Self, TypeAlias
 
 import numpy as np
 
@@ -47,24 +47,24 @@ class Constraints:
 
         They may also name the `absent` parameters, such as base levels, which are 0.
         """
-        texts: Any = [spec] if isinstance(spec, str) else () if spec is None else spec
-        texts = list(texts) if isinstance(texts, Iterable) else [texts]
-        if wrong := [text for text in texts if not isinstance(text, str)]:
-            raise StbError(
-                f"A constraint is a string such as 'x1 = x2'; got {quote(wrong[0])}."
-            )
         named = [*parameters, *absent]
-        rows = [r for text in texts for r in EquationParser(text, named).equations()]
-        both = np.reshape(rows, (len(rows), len(named) + 1))
-        found = cls.of(both[:, :-1], 0 - both[:, -1], named)
-        return replace(found, matrix=found.matrix[:, : len(parameters)])
+        rows = []
+        for text in _as_texts(spec):
+            rows += EquationParser(text, named).equations()
+        augmented = np.reshape(rows, (len(rows), len(named) + 1))
+        # Subtracting from 0, unlike negating, gives no -0 to be printed.
+        written = cls.of(augmented[:, :-1], 0 - augmented[:, -1], named)
+        return replace(written, matrix=written.matrix[:, : len(parameters)])
 
     @classmethod
     def of(
         cls, matrix: Floats, values: Floats, parameters: Sequence[Parameter]
     ) -> Self:
         """Return the equations of a matrix."""
-        texts = [_text(*pair, parameters) for pair in zip(matrix, values, strict=True)]
+        texts = [
+            _equation_text(row, value, parameters)
+            for row, value in zip(matrix, values, strict=True)
+        ]
         return cls(matrix, values, texts)
 
     @classmethod
@@ -93,18 +93,17 @@ class Constraints:
 
         One that contradicts them is an error, or is dropped too if not `strict`.
         """
-        used = self.matrix != 0
-        if not given and used.any(axis=1).all() and used.sum(axis=0).max(initial=0) < 2:
-            return Constraints(self.matrix, self.values, self.texts)  # none can overlap
+        if not given and _have_separate_parameters(self.matrix):
+            return Constraints(self.matrix, self.values, self.texts)
         echelon = _Echelon(given)
         kept, notes = [], []
         for i, text in enumerate(self.texts):
-            rest = echelon.add(np.append(self.matrix[i], self.values[i]))
-            if rest[:-1].any():
+            remainder = echelon.add(np.append(self.matrix[i], self.values[i]))
+            if remainder[:-1].any():
                 kept.append(i)
-            elif rest[-1] and strict:
-                what = "the others" if self.matrix[i].any() else _NOTHING_FREE
-                raise StbError(f"The constraint {text!r} contradicts {what}.")
+            elif remainder[-1] and strict:
+                contradicted = "the others" if self.matrix[i].any() else _NOTHING_FREE
+                raise StbError(f"The constraint {text!r} contradicts {contradicted}.")
             else:
                 notes.append(f"The constraint {text!r} is redundant and was dropped.")
         texts = [self.texts[i] for i in kept]
@@ -115,9 +114,11 @@ class Constraints:
         rows = _Echelon(self).rows
         size = self.matrix.shape[1]
         free = np.array([j for j in range(size) if j not in rows], dtype=np.intp)
-        origin, basis = np.zeros(size), np.eye(size)[:, free]
+        origin = np.zeros(size)
+        basis = np.eye(size)[:, free]
         for pivot, row in rows.items():
-            origin[pivot], basis[pivot] = row[-1], 0 - row[free]
+            origin[pivot] = row[-1]
+            basis[pivot] = 0 - row[free]
         return origin, basis, free
 
     def on_boundary(self, parameters: Sequence[Parameter]) -> list[str]:
@@ -138,7 +139,8 @@ class Constraints:
         """
         if not self:
             return np.zeros(basis.shape[1]), np.eye(basis.shape[1])
-        matrix, values = self.matrix @ basis, self.values - self.matrix @ origin
+        matrix = self.matrix @ basis
+        values = self.values - self.matrix @ origin
         q, r = np.linalg.qr(matrix.T, mode="complete")
         m = len(self)
         return q[:, :m] @ np.linalg.solve(r[:m].T, values), q[:, m:]
@@ -157,6 +159,29 @@ class Constraints:
         return params, root
 
 
+def _as_texts(spec: object) -> list[str]:
+    """Return none, one or several constraints as a list, checked to be strings."""
+    if spec is None:
+        return []
+    entries: Iterable[object] = [spec]
+    if isinstance(spec, Iterable) and not isinstance(spec, str):
+        entries = spec
+    texts = []
+    for text in entries:
+        if not isinstance(text, str):
+            raise StbError(
+                f"A constraint is a string such as 'x1 = x2'; got {quote(text)}."
+            )
+        texts.append(text)
+    return texts
+
+
+def _have_separate_parameters(matrix: Floats) -> bool:
+    """Tell whether each equation has a parameter, and no two equations share one."""
+    used = matrix != 0
+    return bool(used.any(axis=1).all() and used.sum(axis=0).max(initial=0) < 2)
+
+
 class _Echelon:
     """Equations in reduced row echelon form, by pivot."""
 
@@ -171,24 +196,34 @@ class _Echelon:
         for pivot in self.rows.keys() & np.flatnonzero(row).tolist():
             row = _eliminate(row, self.rows[pivot], pivot)
         if row[:-1].any():
-            pivot = len(row) - 2 - int(abs(row[-2::-1]).argmax())
+            # The largest multiplier, and of equal ones the last.
+            multipliers = abs(row[:-1])
+            pivot = len(multipliers) - 1 - int(multipliers[::-1].argmax())
             row = row / row[pivot]
-            self.rows = {p: _eliminate(r, row, pivot) for p, r in self.rows.items()}
+            self.rows = {
+                j: _eliminate(earlier, row, pivot) for j, earlier in self.rows.items()
+            }
             self.rows[pivot] = row
         return row
 
 
-def _eliminate(row: Floats, by: Floats, pivot: int) -> Floats:
+def _eliminate(row: Floats, pivot_row: Floats, pivot: int) -> Floats:
+    """Subtract enough of `pivot_row` to clear an entry; mere rounding becomes 0."""
     if not row[pivot]:
         return row
-    rest = row - row[pivot] * by
-    return np.where(abs(rest) > 1e-12 * abs(row), rest, 0.0)
+    remainder = row - row[pivot] * pivot_row
+    return np.where(abs(remainder) > 1e-12 * abs(row), remainder, 0.0)
 
 
-def _text(row: Floats, value: float, parameters: Sequence[Parameter]) -> str:
+def _equation_text(row: Floats, value: float, parameters: Sequence[Parameter]) -> str:
+    """Write an equation in standard form, such as ``x1 - 2*x2 = 0``."""
     text = ""
     for j in np.flatnonzero(row).tolist():
-        multiple = "" if abs(row[j]) == 1 else f"{abs(row[j]):.10g}*"
-        sign = (" - " if text else "-") if row[j] < 0 else " + " if text else ""
-        text += f"{sign}{multiple}{parameters[j].name}"
+        if text:
+            text += " - " if row[j] < 0 else " + "
+        elif row[j] < 0:
+            text = "-"
+        if abs(row[j]) != 1:
+            text += f"{abs(row[j]):.10g}*"
+        text += parameters[j].name
     return f"{text or 0} = {value:.10g}"

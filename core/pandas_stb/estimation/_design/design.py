@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,12 @@ from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb.estimation._design.absorption import AbsorbedFactor
 from pandas_stb.estimation._design.columns import Columns
 from pandas_stb.estimation._design.equations import Equation, columns_of
-from pandas_stb.estimation._design.factoring import factor_rows, is_small, weak_columns
+from pandas_stb.estimation._design.factoring import (
+    Factored,
+    factor_rows,
+    is_small,
+    weak_columns,
+)
 from pandas_stb.estimation._design.matrix import Matrix
 from pandas_stb.estimation._design.omissions import Omission, multiples_of, violated
 from pandas_stb.estimation._design.parameters import CONSTANT, Parameter
@@ -50,14 +54,14 @@ class Design:
     levels: dict[Hashable, pd.Index]
     whitening: Floats
     notes: list[str]
-    _omissions: Sequence[Omission] = ()
-    _bases: Sequence[Parameter] = ()
+    _omissions: Sequence[Omission] = ()  # the collinear columns
+    _bases: Sequence[Parameter] = ()  # the base levels, which have no column
     _vacant: frozenset[str] = frozenset()  # levels whose rows were all dropped
     _restored: int = 0  # collinear columns that constraints identify
     _sizes: Floats | None = None  # the shifted columns' root mean squares
     _flat: Bools | None = None  # whitened columns that must be formed row by row
     _extreme: bool = False  # whether the columns' squares could overflow
-    _absorbed: bool = False
+    _absorbed: bool = False  # whether the model absorbs a factor
     _absorbed_factor: AbsorbedFactor | None = None  # once the fit is done
     _under_cuts: bool = False  # so that the constant is 0, and no parameter
 
@@ -76,21 +80,20 @@ class Design:
         cls, equation: Equation, terms: Sequence[Term], sample: Sample, y: Column = None
     ) -> "Design":
         """Return all the terms' columns, before anything is known of their sums."""
-        for label, logged in equation._offsets:
-            if logged and sample.span(label)[0] <= 0:
-                raise StbError(
-                    f"The exposure {quote(label)} must be above 0, but holds "
-                    f"{sample.span(label)[0]:g}. Leave such rows out."
-                )
+        _check_exposures(equation, sample)
         columns, bases, notes = regressors(terms, sample)
+        # Only a numeric column that stands alone can be shifted: the constant makes up.
         shifts = [
-            shift_of(sample, r.numeric[0], equation)
-            if len(r.parameter.variables) == len(r.numeric) == 1
+            shift_of(sample, regressor.numeric[0], equation)
+            if len(regressor.parameter.variables) == len(regressor.numeric) == 1
             else 0.0
-            for r in columns
+            for regressor in columns
         ]
-        levels = {c: sample.levels(c).values for c in columns_of(terms, factor=True)}
-        products = {(y,), *(r.numeric for r in columns)}
+        levels = {
+            label: sample.levels(label).values
+            for label in columns_of(terms, factor=True)
+        }
+        products = {(y,), *(regressor.numeric for regressor in columns)}
         return cls(
             equation,
             columns,
@@ -106,14 +109,17 @@ class Design:
         self,
         sample: Sample,
         response: tuple[Hashable, float] | None,
-        rider: Callable[[Block], Any] | None = None,
+        rider: Callable[[Block], object] | None = None,
         within: Callable[[Matrix, Block], Matrix] | None = None,
         centred: Floats | None = None,
-    ) -> tuple[Triangle, Bools, Any]:
-        """Return `factor_rows` of the shifted columns and any response."""
+    ) -> Factored:
+        """Factor the shifted columns and any response, given with its shift.
+
+        `within` takes absorbed means out of a block. `factor_rows` tells of the rest.
+        """
         columns = self._columns
         direct = self._extreme or (not columns.terms and is_small(sample, len(self)))
-        matrix = partial(_matrix, columns, response, within)
+        matrix = partial(_block_matrix, columns, response, within)
         return factor_rows(sample, matrix, columns.rows, direct, rider, centred)
 
     def _reduced(
@@ -125,93 +131,129 @@ class Design:
     ) -> tuple["Design", Triangle]:
         """Omit a draft's collinear columns, and whiten the others.
 
-        `explained` is the length that an absorbed factor has taken from each column.
+        `triangle` is the factor of its columns and any response; it is returned without
+        the omitted ones. `explained` is the length that an absorbed factor has taken
+        from each column.
         """
-        size, first = len(self), int(self.equation.constant)
+        width = len(self)
         root_weight = math.sqrt(weight_sum(sample))
-        removed = np.concatenate([np.zeros(first), abs(self.shifts)]) * root_weight
-        own = triangle.select(range(size))
-        kept = own.independent(removed + as_removed(explained))
+        removed = abs(self._column_shifts) * root_weight
+        of_columns = triangle.select(range(width))
+        kept = of_columns.independent(removed + as_removed(explained))
         if not kept:
             raise StbError(
                 f"The equation of {quote(self.equation.name)} has no columns. If "
-                "cut points "
-                "stand for its constant, declare them as Cuts."
+                "cut points stand for its constant, declare them as Cuts."
             )
-        design, sizes = self, own.lengths / root_weight
-        if len(kept) < size:
-            lost = sorted(set(range(size)).difference(kept))
-            omissions = [
-                Omission(self.regressors[j], j, self.shifts[j], sizes[j + first], row)
-                for j, row in zip(
-                    np.subtract(lost, first), multiples_of(own, kept, lost), strict=True
-                )
-            ]
-            places = [j - first for j in kept[first:]]
-            design = replace(
-                self,
-                regressors=[self.regressors[j] for j in places],
-                shifts=self.shifts[places],
-                notes=self.notes + [omission.note for omission in omissions],
-                _omissions=omissions,
-            )
-            triangle = triangle.select([*kept, *range(size, len(triangle.r))])
-            own, sizes, weak = (
-                triangle.select(range(len(kept))),
-                sizes[kept],
-                weak[kept],
-            )
+        design = self
+        sizes = of_columns.lengths / root_weight
+        if len(kept) < width:
+            design = self._keeping(kept, of_columns, sizes)
+            triangle = triangle.select([*kept, *range(width, len(triangle.r))])
+            of_columns = triangle.select(range(len(kept)))
+            sizes, weak = sizes[kept], weak[kept]
         if self._columns.terms and weak[: len(kept)].any():
             # With the weak columns last, the others' whitening does not involve them.
             order = np.argsort(weak[: len(kept)], kind="stable")
-            whitening = inverse(own.select(order.tolist()).r)[np.argsort(order)]
+            whitening = inverse(of_columns.select(order.tolist()).r)[np.argsort(order)]
         else:
-            whitening = inverse(own.r)
-        found = replace(design, whitening=whitening * root_weight, _sizes=sizes)
-        if design is self:
-            vars(found)["_columns"] = self._columns
-        return found, triangle
+            whitening = inverse(of_columns.r)
+        whitened = replace(design, whitening=whitening * root_weight, _sizes=sizes)
+        if design is self:  # the cached columns still hold
+            vars(whitened)["_columns"] = self._columns
+        return whitened, triangle
+
+    def _keeping(self, kept: list[int], triangle: Triangle, sizes: Floats) -> "Design":
+        """Return the design with only some columns, and a record of those omitted.
+
+        `triangle` and `sizes` are the factor and the root mean squares of all columns.
+        """
+        n_constants = int(self.equation.constant)
+        lost = sorted(set(range(len(self))).difference(kept))
+        omissions = []
+        for j, multiples in zip(lost, multiples_of(triangle, kept, lost), strict=True):
+            place = j - n_constants
+            regressor, shift = self.regressors[place], self.shifts[place]
+            omissions.append(Omission(regressor, place, shift, sizes[j], multiples))
+        places = [j - n_constants for j in kept[n_constants:]]
+        return replace(
+            self,
+            regressors=[self.regressors[place] for place in places],
+            shifts=self.shifts[places],
+            notes=self.notes + [omission.note for omission in omissions],
+            _omissions=omissions,
+        )
+
+    @property
+    def _column_shifts(self) -> Floats:
+        """What is subtracted from each column: 0 from any constant, then `shifts`."""
+        if self.equation.constant:
+            return np.concatenate([[0.0], self.shifts])
+        return self.shifts
 
     @cached_property
     def _columns(self) -> Columns:
-        sizes = {} if self._extreme else {c: len(own) for c, own in self.levels.items()}
+        """What builds a block's shifted columns, with factors as codes if it can."""
+        if self._extreme:
+            return self._dense_columns()
+        sizes = {label: len(levels) for label, levels in self.levels.items()}
         return Columns(self.regressors, self.shifts, self.equation.constant, sizes)
 
+    def _dense_columns(self) -> Columns:
+        """Return what builds a block's shifted columns, with all indicators in full."""
+        return Columns(self.regressors, self.shifts, self.equation.constant, {})
+
     def __len__(self) -> int:
-        return len(self.regressors) + (self.equation.constant and not self._under_cuts)
+        """Count the parameters."""
+        if self.equation.constant and not self._under_cuts:
+            return len(self.regressors) + 1
+        return len(self.regressors)
 
     @property
     def _all_regressors(self) -> list[Regressor]:
-        """Those of the parameters, and then the omitted ones."""
+        """The regressor of each parameter, and then the omitted regressors."""
         constant = [ONE] * (len(self) - len(self.regressors))
         return [*self.regressors, *constant, *(o.regressor for o in self._omissions)]
 
     def parameters(self, qualified: bool = False) -> list[Parameter]:
         """Return the coefficients' descriptions, with the constant last."""
         if qualified not in self._parameters:
-            found = [regressor.parameter for regressor in self.regressors]
-            found += [Parameter(CONSTANT)] * (len(self) - len(found))
-            if len({p.term for p in found}) < len(found):
-                twice = [t for t, n in Counter(p.term for p in found).items() if n > 1]
+            parameters = [regressor.parameter for regressor in self.regressors]
+            parameters += [Parameter(CONSTANT)] * (len(self) - len(parameters))
+            if len({p.term for p in parameters}) < len(parameters):
+                twice = [
+                    term
+                    for term, n in Counter(p.term for p in parameters).items()
+                    if n > 1
+                ]
                 raise StbError(
                     f"Two parameters would be named {listing(twice)}. Rename it."
                 )
-            self._parameters[qualified] = self._own(found, qualified)
+            self._parameters[qualified] = self._in_equation(parameters, qualified)
         return list(self._parameters[qualified])
 
     @cached_property
     def _parameters(self) -> dict[bool, list[Parameter]]:
+        """The cache of `parameters`, by whether they are qualified."""
         return {}
 
-    def _own(self, found: Iterable[Parameter], qualified: bool) -> list[Parameter]:
+    def _in_equation(
+        self, parameters: Iterable[Parameter], qualified: bool
+    ) -> list[Parameter]:
+        """Return parameters with this equation's name filled in."""
         name = str(self.equation.name)
-        return [Parameter(p.term, name, qualified, *p[3:]) for p in found]
+        # _replace would do the same, but costs a small fit several microseconds.
+        return [Parameter(p.term, name, qualified, *p[3:]) for p in parameters]
 
     def _omitted_parameters(self, qualified: bool) -> list[Parameter]:
-        return self._own((o.regressor.parameter for o in self._omissions), qualified)
+        """Describe the coefficients that the collinear columns would have had."""
+        return self._in_equation(
+            (o.regressor.parameter for o in self._omissions), qualified
+        )
 
     def _base_parameters(self, qualified: bool) -> list[Parameter]:
-        return self._own(self._bases, qualified)
+        """Describe the coefficients that the base levels would have had."""
+        return self._in_equation(self._bases, qualified)
 
     @property
     def unshift(self) -> Floats:
@@ -219,12 +261,14 @@ class Design:
         return self._unshifted(np.eye(len(self.whitening)))
 
     def _unshifted(self, coefficients: Floats) -> Floats:
+        """Convert shifted columns' coefficients to parameters, the constant last."""
         if not self.equation.constant:
             return coefficients
         slopes = coefficients[1:]
         return np.concatenate([slopes, [coefficients[0] - self.shifts @ slopes]])
 
     def _for_shifted(self, params: Floats) -> Floats:
+        """Convert parameters to shifted columns' coefficients, the constant first."""
         if not self.equation.constant:
             return params
         if self._under_cuts:
@@ -238,8 +282,8 @@ class Design:
 
     def shifted(self, block: Block, spare: int = 0) -> Floats:
         """Return any constant, the regressors less `shifts`, and `spare` columns."""
-        columns = Columns(self.regressors, self.shifts, self.equation.constant, {})
-        return np.pad(columns.matrix(block).dense, [(0, 0), (0, spare)])
+        matrix = self._dense_columns().matrix(block)
+        return np.pad(matrix.dense, [(0, 0), (0, spare)])
 
     @cached_property
     def _cancellation(self) -> Floats:
@@ -250,11 +294,14 @@ class Design:
 
     @cached_property
     def _formed(self) -> Bools:
-        """Which whitened columns would lose digits if they came from sums."""
+        """Which whitened columns are formed row by row, as sums would lose digits."""
         weak = weak_columns(self._cancellation)
-        weak = weak if self._flat is None else weak | self._flat
-        every = self._extreme or (weak.any() and not self._columns.terms)
-        return weak | every
+        if self._flat is not None:
+            weak = weak | self._flat
+        # Without coded columns, to form them all costs little more than to form one.
+        if self._extreme or (weak.any() and not self._columns.terms):
+            return np.ones_like(weak)
+        return weak
 
     @cached_property
     def _steps(self) -> Floats:
@@ -262,20 +309,26 @@ class Design:
         formed = self._formed
         if not formed.any():
             return self.whitening
-        own = np.eye(len(formed))[formed]
-        return own if formed.all() else np.vstack([self.whitening * ~formed, own])
+        of_formed = np.eye(len(formed))[formed]
+        if formed.all():
+            return of_formed
+        return np.vstack([self.whitening * ~formed, of_formed])
 
     def _working(self, shifted: Matrix, whitening: Floats | None = None) -> Matrix:
-        """Return the shifted columns, followed or replaced by those that are formed."""
+        """Return the columns on which a fit takes its sums.
+
+        They are the `shifted` ones, and after them the whitened ones that must be
+        formed row by row. If all must be, the shifted ones are not needed.
+        """
         formed = self._formed
         if not formed.any():
             return shifted
         whitening = self.whitening if whitening is None else whitening
-        own = Matrix(np.asfortranarray(shifted.times(whitening[:, formed])))
-        return own if formed.all() else shifted.beside(own)
+        whitened = Matrix(np.asfortranarray(shifted.times(whitening[:, formed])))
+        return whitened if formed.all() else shifted.beside(whitened)
 
     def _matrix(self, block: Block) -> Matrix:
-        """Return a block's `_working` columns."""
+        """Return the columns of a block on which a fit takes its sums."""
         return self._working(self._columns.matrix(block))
 
     @property
@@ -292,8 +345,8 @@ class Design:
         self, response: tuple[Hashable, float] | None, block: Block
     ) -> Triangle:
         """Factor the shifted columns and a response, given with its shift."""
-        columns = Columns(self.regressors, self.shifts, self.equation.constant, {})
-        return Triangle.of(columns.matrix(block, response).dense, block.weights)
+        matrix = self._dense_columns().matrix(block, response)
+        return Triangle.of(matrix.dense, block.weights)
 
     def offset(self, block: Block) -> Floats | float:
         """Return the part of the index that has no coefficient."""
@@ -314,8 +367,8 @@ class Design:
         """
         if self._absorbed or not self._omissions:
             return np.ones(block.size, dtype=bool)
-        shifts = np.append([0.0] * self.equation.constant, self.shifts)
-        return ~violated(self._omissions, block, self._columns.matrix(block), shifts)
+        shifted = self._columns.matrix(block)
+        return ~violated(self._omissions, block, shifted, self._column_shifts)
 
     def constant_only(self) -> "Design":
         """Return the design without its regressors."""
@@ -327,6 +380,7 @@ class Design:
         """Return the complete rows of new data, with factors coded as in the fit."""
         numeric = [label for r in self.regressors for label in r.numeric]
         numeric += [*self.equation.fixed, *also]
+        # Omitted columns are read if they are there, to check that rows are estimable.
         optional = [
             label
             for omission in self._omissions
@@ -343,14 +397,28 @@ class Design:
         return rows.recoded(self.levels)
 
 
-def _matrix(
+def _check_exposures(equation: Equation, sample: Sample) -> None:
+    """Refuse an exposure whose logarithm cannot be taken."""
+    for offset in equation._offsets:
+        if not offset.logged:
+            continue
+        lowest, _ = sample.span(offset.label)
+        if lowest <= 0:
+            raise StbError(
+                f"The exposure {quote(offset.label)} must be above 0, but holds "
+                f"{lowest:g}. Leave such rows out."
+            )
+
+
+def _block_matrix(
     columns: Columns,
     response: tuple[Hashable, float] | None,
     within: Callable[[Matrix, Block], Matrix] | None,
     block: Block,
 ) -> Matrix:
-    found = columns.matrix(block, response)
-    return within(found, block) if within else found
+    """Return a block's columns and any response, less any absorbed means."""
+    matrix = columns.matrix(block, response)
+    return within(matrix, block) if within else matrix
 
 
 def _is_extreme(sample: Sample, labels: Sequence[Hashable]) -> bool:

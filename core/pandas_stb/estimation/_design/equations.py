@@ -41,6 +41,7 @@ class Equation:
 
     @property
     def _offsets(self) -> list[Offset]:
+        """What is added to the index without a coefficient."""
         if self.offset is not None and self.exposure is not None:
             raise StbError("Give offset or exposure, not both.")
         if isinstance(self.offset, OffsetSum):

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pandas_stb._basics.errors import listing, suggestion
+from pandas_stb._basics.errors import StbError, listing, suggestion
 from pandas_stb._basics.scanner import NUMBER, Scanner
 from pandas_stb.estimation._design.parameters import Parameter, spellings
 from pandas_stb.sample import Floats
@@ -39,63 +39,80 @@ class EquationParser(Scanner):
         return rows
 
     def _sum(self) -> Floats:
+        """Read products joined by plus and minus signs."""
         total = self._product()
         while sign := self.take("+", "-"):
             total = total + self._product() * (1 if sign == "+" else -1)
         return total
 
     def _product(self) -> Floats:
+        """Read operands joined by ``*`` and ``/``, as long as they stay linear."""
         left = self._signed()
         while operator := self.take("*", "/"):
             start = self.position
             right = self._signed()
-            if operator == "*" and not left[:-1].any():
+            if operator == "*" and _is_number(left):
                 left, right = right, left
-            if right[:-1].any() or (operator == "/" and right[-1] == 0):
+            if not _is_number(right) or (operator == "/" and right[-1] == 0):
                 self.position = start
                 raise self.error("Not linear" if right.any() else "Division by zero")
             left = left * right[-1] if operator == "*" else left / right[-1]
         return left
 
     def _signed(self) -> Floats:
+        """Read a name, a number or a sum in parentheses, after any signs."""
         self.peek()
         if (vector := self._operand()) is not None:
             return vector
         symbol = self.take("(", "-", "+")
         if not symbol:
-            word = _WORD.match(self.text, self.position)
-            hint = suggestion(word[0], self.names) if word else ""
-            hint = hint or f" The parameters are {listing(self.names)}."
-            raise self.error("No such parameter" if word else "Expected a term", hint)
+            raise self._no_term_error()
         with self.nested():
             vector = self._sum() if symbol == "(" else self._signed()
         if symbol == "(":
             self.expect(")")
         return -vector if symbol == "-" else vector
 
+    def _no_term_error(self) -> StbError:
+        """Return the error for what stands where a parameter or a number should."""
+        choices = f" The parameters are {listing(self.names)}."
+        word = _WORD.match(self.text, self.position)
+        if not word:
+            return self.error("Expected a term", choices)
+        hint = suggestion(word[0], self.names)
+        return self.error("No such parameter", hint or choices)
+
     def _operand(self) -> Floats | None:
         """Read a number or a name, whichever is longer; a tie goes to the number."""
         vector = np.zeros(len(self.names) + 1)
         number = NUMBER.match(self.text, self.position)
         name = self._longest_name()
-        if number and len(number[0]) >= len(name) and self._ends(number.end()):
-            vector[-1], name = float(number[0]), number[0]
-        elif not name:
+        if number and len(number[0]) >= len(name) and self._name_ends_at(number.end()):
+            vector[-1] = float(number[0])
+            self.position = number.end()
+            return vector
+        if not name:
             return None
-        elif len(places := self.spellings[name]) > 1:
+        places = self.spellings[name]
+        if len(places) > 1:
             choices = listing(self.names[i] for i in places)
             raise self.error("Ambiguous name", f" Write one of {choices}.")
-        else:
-            vector[places[0]] = 1
+        vector[places[0]] = 1
         self.position += len(name)
         return vector
 
     def _longest_name(self) -> str:
+        """Return the longest spelling of a parameter that stands here, or ""."""
         for length in self.lengths:
             name = self.text[self.position : self.position + length]
-            if name in self.spellings and self._ends(self.position + len(name)):
+            if name in self.spellings and self._name_ends_at(self.position + len(name)):
                 return name
         return ""
 
-    def _ends(self, position: int) -> bool:
+    def _name_ends_at(self, position: int) -> bool:
         return not _NAME_GOES_ON.match(self.text, position)
+
+
+def _is_number(vector: Floats) -> bool:
+    """Tell whether a sum is only its constant, with no parameter in it."""
+    return not vector[:-1].any()

@@ -13,19 +13,22 @@ from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.omissions import cleared
 from pandas_stb.estimation._design.parameters import Parameter
 from pandas_stb.estimation._design.triangle import Triangle
-from pandas_stb.sample import Floats
+from pandas_stb.sample import Bools, Floats
 
 
 def parameters_of(designs: Sequence[Design]) -> list[Parameter]:
     """Return the coefficients of all equations."""
-    return [p for design in designs for p in design.parameters(len(designs) > 1)]
+    qualified = len(designs) > 1
+    return [p for design in designs for p in design.parameters(qualified)]
 
 
 def absent_from(designs: Sequence[Design]) -> list[Parameter]:
     """Return the omitted columns of all equations, and then their base levels."""
-    several = len(designs) > 1
-    omitted = [p for design in designs for p in design._omitted_parameters(several)]
-    return omitted + [p for design in designs for p in design._base_parameters(several)]
+    qualified = len(designs) > 1
+    omitted = [p for design in designs for p in design._omitted_parameters(qualified)]
+    return omitted + [
+        p for design in designs for p in design._base_parameters(qualified)
+    ]
 
 
 def identified(
@@ -41,40 +44,57 @@ def identified(
     by so much less. The other omitted columns, like base levels, count as 0. They
     warn if the user `expected` all to be identified.
     """
-    if spec is not None and any(d._omissions and not d._under_cuts for d in designs):
-        designs = _restored(designs, scalars, spec)
+    if spec is not None and any(
+        design._omissions and not design._under_cuts for design in designs
+    ):
+        designs = _with_identified_columns(designs, scalars, spec)
     parameters = parameters_of(designs) + scalars
     if spec is None:
-        found = Constraints.zero([], parameters)
+        constraints = Constraints.zero([], parameters)
     else:
-        found = Constraints.parse(spec, parameters, absent_from(designs)).independent()
-    left = [o.regressor.parameter.term for d in designs for o in d._omissions]
-    if expected and left:
-        message = f"collinear cannot keep {listing(left)}: no constraint identifies it."
-        found = replace(found, notes=[*found.notes, caution(message)])
-    return designs, found
+        constraints = Constraints.parse(
+            spec, parameters, absent_from(designs)
+        ).independent()
+    still_omitted = [
+        omission.regressor.parameter.term
+        for design in designs
+        for omission in design._omissions
+    ]
+    if expected and still_omitted:
+        names = listing(still_omitted)
+        message = f"collinear cannot keep {names}: no constraint identifies it."
+        constraints = replace(constraints, notes=[*constraints.notes, caution(message)])
+    return designs, constraints
 
 
-def _restored(
+def _with_identified_columns(
     designs: list[Design], scalars: list[Parameter], spec: ConstraintSpec
 ) -> list[Design]:
-    own = parameters_of(designs)
-    count = sum(len(design._omissions) for design in designs)
+    """Return the designs with those omitted columns back that constraints identify."""
+    n_omitted = sum(len(design._omissions) for design in designs)
     absent = absent_from(designs)
-    written = Constraints.parse(spec, own + absent[:count] + scalars, absent[count:])
-    directions = np.vstack([block_diag(*map(_compensation, designs)), np.eye(count)])
+    omitted, bases = absent[:n_omitted], absent[n_omitted:]
+    written = Constraints.parse(spec, parameters_of(designs) + omitted + scalars, bases)
+    # Each omitted column's direction, in which the fit does not change, and how far
+    # that moves each constraint.
+    compensations = block_diag(*map(_compensation, designs))
+    directions = np.vstack([compensations, np.eye(n_omitted)])
     effects = cleared(written.matrix[:, : len(directions)], directions)
     effects /= np.maximum(abs(effects).max(axis=1, keepdims=True), 1e-300)
     chosen = Triangle.of(effects).independent()
     # What each direction needs of the chosen ones in order to meet the constraints.
-    amends = np.zeros((count, count))
+    amends = np.zeros((n_omitted, n_omitted))
     amends[chosen] = np.linalg.lstsq(effects[:, chosen], effects)[0]
-    back = np.isin(np.arange(count), chosen)
-    found, start = [], 0
+    comes_back = np.isin(np.arange(n_omitted), chosen)
+    restored = []
+    start = 0
     for design in designs:
-        span = slice(start, start := start + len(design._omissions))
-        found.append(_restoring(design, back[span], amends[span, span]))
-    return found
+        span = slice(start, start + len(design._omissions))
+        restored.append(
+            _with_columns_back(design, comes_back[span], amends[span, span])
+        )
+        start = span.stop
+    return restored
 
 
 def dependencies(design: Design) -> tuple[list[Parameter], Floats]:
@@ -82,60 +102,68 @@ def dependencies(design: Design) -> tuple[list[Parameter], Floats]:
 
     The omitted columns come last. Each has a combination, in which it is the only one.
     """
-    omitted = design._omitted_parameters(False)
-    found = np.vstack([_compensation(design), np.eye(len(omitted))])
-    return design.parameters() + omitted, found
+    omitted = design._omitted_parameters(qualified=False)
+    combinations = np.vstack([_compensation(design), np.eye(len(omitted))])
+    return design.parameters() + omitted, combinations
 
 
 def _compensation(design: Design) -> Floats:
     """Return how the parameters must change to cancel a unit of each omitted column."""
     if not design._omissions:
         return np.zeros((len(design), 0))
-    multiples = np.array([own.multiples for own in design._omissions]).T
+    multiples = np.array([omission.multiples for omission in design._omissions]).T
     if not design.equation.constant:
         return -multiples
-    shifts = np.array([own.shift for own in design._omissions])
+    shifts = np.array([omission.shift for omission in design._omissions])
     unshift = np.column_stack([design.unshift, np.eye(len(multiples))[-1]])
     # Under cuts, which stand for the constant, that is no parameter.
     return -cleared(unshift, np.vstack([multiples, shifts]))[: len(design)]
 
 
-def _restoring(design: Design, back: np.ndarray, amends: Floats) -> Design:
+def _with_columns_back(design: Design, comes_back: Bools, amends: Floats) -> Design:
     """Return a design with some omitted columns back in their places.
 
-    Their whitened columns come last, and are zero in every row.
+    Their whitened columns come last, and are zero in every row. `amends` says how much
+    of each returning column (a row) goes with each omitted one (a column).
     """
-    if not back.any():
+    if not comes_back.any():
         return design
-    omissions, first = design._omissions, int(design.equation.constant)
-    returning = list(compress(omissions, back))
-    everything = np.arange(len(design.regressors) + len(omissions))
-    kept = np.setdiff1d(everything, [own.place for own in omissions])
-    order = np.argsort([*kept, *(own.place for own in returning)])
-    rows = np.append(np.arange(first), order + first)
-    nulls = np.vstack(
-        [-np.array([own.multiples for own in returning]).T, np.eye(len(returning))]
-    )
+    omissions = design._omissions
+    returning = list(compress(omissions, comes_back))
+    regressors, places, shifts, sizes, multiples = zip(*returning, strict=True)
+
+    # From the kept regressors and then the returning ones, to the order as written.
+    all_places = np.arange(len(design.regressors) + len(omissions))
+    kept_places = np.setdiff1d(all_places, [omission.place for omission in omissions])
+    order = np.argsort([*kept_places, *places])
+    n_constants = int(design.equation.constant)
+    column_order = np.append(np.arange(n_constants), order + n_constants)
+
+    null_directions = np.vstack([-np.array(multiples).T, np.eye(len(returning))])
     whitening = block_diag(design.whitening, np.eye(len(returning)))
-    whitening[:, len(design) :] = nulls / [own.size or 1 for own in returning]
+    whitening[:, len(design) :] = null_directions / [size or 1 for size in sizes]
+
+    still_omitted = []
     padding = np.zeros(len(returning))
-    remaining = [
-        own._replace(
-            multiples=(np.append(own.multiples, padding) + nulls @ amend)[rows]
-        )
-        for own, amend in compress(zip(omissions, amends[back].T, strict=True), ~back)
-    ]
-    regressors = design.regressors + [own.regressor for own in returning]
-    names = listing(own.regressor.parameter.term for own in returning)
-    stale = {own.note for own in returning}
+    pairs = zip(omissions, amends[comes_back].T, strict=True)
+    for omission, amend in compress(pairs, ~comes_back):
+        amended = np.append(omission.multiples, padding) + null_directions @ amend
+        still_omitted.append(omission._replace(multiples=amended[column_order]))
+
+    stale_notes = {omission.note for omission in returning}
+    notes = [note for note in design.notes if note not in stale_notes]
+    names = listing(regressor.parameter.term for regressor in regressors)
+    notes.append(
+        f"Only the constraints identify {names}, which is otherwise collinear."
+    )
+    unordered = [*design.regressors, *regressors]
     return replace(
         design,
-        regressors=[regressors[j] for j in order],
-        shifts=np.append(design.shifts, [own.shift for own in returning])[order],
-        whitening=whitening[rows],
-        notes=[note for note in design.notes if note not in stale]
-        + [f"Only the constraints identify {names}, which is otherwise collinear."],
-        _omissions=remaining,
+        regressors=[unordered[j] for j in order],
+        shifts=np.append(design.shifts, shifts)[order],
+        whitening=whitening[column_order],
+        notes=notes,
+        _omissions=still_omitted,
         _restored=len(returning),
-        _sizes=np.concatenate([design._sizes, [own.size for own in returning]])[rows],
+        _sizes=np.concatenate([design._sizes, sizes])[column_order],
     )

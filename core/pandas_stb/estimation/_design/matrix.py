@@ -5,15 +5,20 @@ but the products here. Each takes time in proportion to the rows and the terms, 
 many levels those have.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations, product
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 
 from pandas_stb.estimation._design.triangle import row_lengths
 from pandas_stb.sample import Floats, Ints
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_MOST_ENTRIES = 2**20  # of a dense product that is formed at once
 
 
 class Coded(NamedTuple):
@@ -28,32 +33,46 @@ class Coded(NamedTuple):
     codes: Ints
     values: Floats | None
 
-    def scaled(self, by: Any) -> Any:
+    @overload
+    def scaled(self, by: Floats) -> Floats: ...
+    @overload
+    def scaled(self, by: None) -> Floats | None: ...
+    def scaled(self, by: Floats | None) -> Floats | None:
         """Return `values` times some weights, either of which may be None for 1."""
-        if by is None or self.values is None:
-            return self.values if by is None else by
+        if by is None:
+            return self.values
+        if self.values is None:
+            return by
         return self.values * by
 
     def sums(self, weights: Floats | None) -> Any:
         """Return the sum of some weights in each column's rows."""
         return np.bincount(self.codes, weights, self.size)[self.cells]
 
-    def spread(self, own: Floats) -> Any:
-        """Return, for each row, its column's entry or row of `own` times its value."""
-        table = np.zeros((self.size, *own.shape[1:]))
-        table[self.cells] = own
-        found = table.take(self.codes, axis=0)
-        return found if self.values is None else (found.T * self.values).T
+    def spread(self, by_column: Floats) -> Floats:
+        """Return for each row its column's entry, or row, times the row's value."""
+        by_code = np.zeros((self.size, *by_column.shape[1:]))
+        by_code[self.cells] = by_column
+        by_row = by_code.take(self.codes, axis=0)
+        return by_row if self.values is None else (by_row.T * self.values).T
+
+    def take(self, rows: Ints) -> "Coded":
+        """Return some of the rows."""
+        values = None if self.values is None else self.values[rows]
+        return self._replace(codes=self.codes[rows], values=values)
 
     def columns(self) -> Ints:
-        """Return each row's column, or -1."""
-        table = np.full(self.size, -1)
-        table[self.cells] = self.places
-        return table.take(self.codes)
+        """Return the place of each row's column, or -1 if the row has none."""
+        place_by_code = np.full(self.size, -1)
+        place_by_code[self.cells] = self.places
+        return place_by_code.take(self.codes)
 
 
 class _Piece(NamedTuple):
-    """Entries of a product: a table of rows by columns, or a diagonal of pairs."""
+    """Entries of a product: a table of rows by columns, or a diagonal of pairs.
+
+    A `mirrored` piece also stands for its transpose, across the diagonal.
+    """
 
     rows: Ints
     columns: Ints
@@ -84,13 +103,13 @@ def whole(cross: Cross | Floats) -> Floats:
     """Return what `Matrix.cross` gave, or a sum of such, as an array."""
     if not isinstance(cross, Cross):
         return cross
-    found = np.zeros(cross.shape)
+    array = np.zeros(cross.shape)
     for rows, columns, values, mirrored in cross.pieces:
         rows = rows if values.ndim == 1 else rows[:, None]
-        found[rows, columns] += values
+        array[rows, columns] += values
         if mirrored:
-            found[columns, rows] += values
-    return found
+            array[columns, rows] += values
+    return array
 
 
 class Matrix:
@@ -101,85 +120,92 @@ class Matrix:
     ) -> None:
         self.dense, self.coded = dense, coded
         self.places = np.arange(dense.shape[1]) if places is None else places
-        self.width = dense.shape[1] + sum(len(own.places) for own in coded)
+        self.width = dense.shape[1] + sum(len(term.places) for term in coded)
 
     def times(self, coefficients: Floats) -> Floats:
         """Return X b, for a vector or a matrix b."""
         if not self.coded:
             return self.dense.dot(coefficients)  # type: ignore[no-any-return]
-        found = self.dense @ coefficients[self.places]
-        for own in self.coded:
-            found += own.spread(coefficients[own.places])
-        return found
+        products = self.dense @ coefficients[self.places]
+        for term in self.coded:
+            products += term.spread(coefficients[term.places])
+        return products
 
     def sums(self, weights: Floats) -> Floats:
         """Return X'v, for a vector v."""
         if not self.coded:
             return weights.dot(self.dense)  # type: ignore[no-any-return]
-        found = np.empty(self.width)
-        found[self.places] = weights @ self.dense
-        for own in self.coded:
-            found[own.places] = own.sums(own.scaled(weights))
-        return found
+        totals = np.empty(self.width)
+        totals[self.places] = weights @ self.dense
+        for term in self.coded:
+            totals[term.places] = term.sums(term.scaled(weights))
+        return totals
 
     def cross(self, weights: Floats | None, other: "Matrix | None" = None) -> Any:
         """Return X'WZ, or X'WX, in a form that adds across blocks: see `whole`."""
         right = self if other is None else other
         weighted = right.dense if weights is None else right.dense * weights[:, None]
-        corner = self.dense.T.dot(weighted)
+        dense_by_dense = self.dense.T.dot(weighted)
         if not (self.coded or right.coded):
-            return corner
-        same = other is None
-        pieces = [_Piece(self.places, right.places, corner, False)]
+            return dense_by_dense
+        symmetric = other is None
+        pieces = [_Piece(self.places, right.places, dense_by_dense, False)]
         pieces += [
-            _Piece(own.places, right.places, _by_dense(own, weighted), same)
-            for own in self.coded
+            _Piece(
+                term.places, right.places, _coded_by_dense(term, weighted), symmetric
+            )
+            for term in self.coded
         ]
-        if same:
-            pieces += [_by_coded(own, own, weights, False) for own in self.coded]
-            pairs: Iterator[Any] = combinations(self.coded, 2)
+        if symmetric:
+            pieces += [
+                _coded_by_coded(term, term, weights, False) for term in self.coded
+            ]
+            pairs: Iterable[tuple[Coded, Coded]] = combinations(self.coded, 2)
         else:
             left = self.dense if weights is None else self.dense * weights[:, None]
             pieces += [
-                _Piece(self.places, own.places, _by_dense(own, left).T, False)
-                for own in right.coded
+                _Piece(self.places, term.places, _coded_by_dense(term, left).T, False)
+                for term in right.coded
             ]
             pairs = product(self.coded, right.coded)
-        pieces += [_by_coded(one, two, weights, same) for one, two in pairs]
+        pieces += [
+            _coded_by_coded(first, second, weights, symmetric)
+            for first, second in pairs
+        ]
         return Cross((self.width, right.width), pieces)
 
-    def grouped(self, groups: Ints, size: int) -> Any:
+    def grouped(self, groups: Ints, size: int) -> "csr_array":
         """Return the coded columns' sums in `size` groups, as a sparse matrix."""
         from scipy.sparse import coo_array
 
         entries = []
-        for own in self.coded:
-            columns = own.columns()
+        for term in self.coded:
+            columns = term.columns()
             rows = np.flatnonzero(columns >= 0)
-            values = np.ones(len(rows)) if own.values is None else own.values[rows]
+            values = np.ones(len(rows)) if term.values is None else term.values[rows]
             entries.append((values, groups[rows], columns[rows]))
-        values, *where = map(np.concatenate, zip(*entries, strict=True))
-        return coo_array((values, tuple(where)), (size, self.width)).tocsr()
+        values, *positions = map(np.concatenate, zip(*entries, strict=True))
+        return coo_array((values, tuple(positions)), (size, self.width)).tocsr()
 
     def scaled(self, by: Floats | None) -> "Matrix":
         """Return the matrix with each row multiplied."""
         if by is None:
             return self
-        coded = [own._replace(values=own.scaled(by)) for own in self.coded]
+        coded = [term._replace(values=term.scaled(by)) for term in self.coded]
         return Matrix(self.dense * by[:, None], self.places, coded)
 
     def beside(self, other: "Matrix") -> "Matrix":
         """Return the matrix with another's columns after its own."""
-        moved = [own._replace(places=own.places + self.width) for own in other.coded]
+        moved = [term._replace(places=term.places + self.width) for term in other.coded]
         dense = np.concatenate([self.dense.T, other.dense.T]).T
         places = np.append(self.places, other.places + self.width)
         return Matrix(dense, places, [*self.coded, *moved])
 
-    def sizes(self) -> "Matrix":
+    def absolute(self) -> "Matrix":
         """Return the absolute values."""
         coded = [
-            own if own.values is None else own._replace(values=abs(own.values))
-            for own in self.coded
+            term if term.values is None else term._replace(values=abs(term.values))
+            for term in self.coded
         ]
         return Matrix(abs(self.dense), self.places, coded)
 
@@ -187,47 +213,54 @@ class Matrix:
         """Return the length of each row of ``X @ root``, given ``root @ root.T``."""
         if not self.coded:
             return row_lengths(self.dense @ root)
-        own = square[np.ix_(self.places, self.places)]
-        found: Floats = np.einsum("ij,ij->i", self.dense @ own, self.dense)
-        columns = [own.columns() for own in self.coded]
-        for i, one in enumerate(self.coded):
-            across = one.spread(square[np.ix_(one.places, self.places)])
-            found += 2 * np.einsum("ij,ij->i", across, self.dense)
-            for j, two in enumerate(self.coded[: i + 1]):
-                both = (columns[i] >= 0) & (columns[j] >= 0)
-                entries = np.where(both, square[columns[i], columns[j]], 0)
-                found += one.scaled(two.scaled(entries)) * (1 if i == j else 2)
-        # Where the terms cancel, their sum has lost its digits.
-        bound = self.sizes().times(np.sqrt(square.diagonal()))
-        doubtful = np.flatnonzero((found < 1e-5 * bound**2) | np.isinf(bound**2))
-        found = np.sqrt(np.maximum(found, 0))
-        for rows in np.array_split(
-            doubtful, 1 + len(doubtful) * root.shape[1] // 2**20
-        ):
-            coded = [
-                own._replace(
-                    codes=own.codes[rows],
-                    values=None if own.values is None else own.values[rows],
-                )
-                for own in self.coded
-            ]
-            found[rows] = row_lengths(
-                Matrix(self.dense[rows], self.places, coded).times(root)
-            )
-        return found
+        squares = self._quadratic_forms(square)
+        # Where the terms cancel, their sum has lost its digits: multiply out instead.
+        bound = self.absolute().times(np.sqrt(square.diagonal()))
+        doubtful = np.flatnonzero((squares < 1e-5 * bound**2) | np.isinf(bound**2))
+        lengths: Floats = np.sqrt(np.maximum(squares, 0))
+        batches = 1 + len(doubtful) * root.shape[1] // _MOST_ENTRIES
+        for rows in np.array_split(doubtful, batches):
+            coded = [term.take(rows) for term in self.coded]
+            batch = Matrix(self.dense[rows], self.places, coded)
+            lengths[rows] = row_lengths(batch.times(root))
+        return lengths
+
+    def _quadratic_forms(self, square: Floats) -> Floats:
+        """Return ``x @ square @ x`` for each row x."""
+        dense_part = square[np.ix_(self.places, self.places)]
+        forms: Floats = np.einsum("ij,ij->i", self.dense @ dense_part, self.dense)
+        columns = [term.columns() for term in self.coded]
+        for i, first in enumerate(self.coded):
+            with_dense = first.spread(square[np.ix_(first.places, self.places)])
+            forms += 2 * np.einsum("ij,ij->i", with_dense, self.dense)
+            for j, second in enumerate(self.coded[: i + 1]):
+                has_both = (columns[i] >= 0) & (columns[j] >= 0)
+                entries = np.where(has_both, square[columns[i], columns[j]], 0)
+                forms += first.scaled(second.scaled(entries)) * (1 if i == j else 2)
+        return forms
 
 
-def _by_dense(coded: Coded, dense: Floats) -> Floats:
-    found = np.empty((len(coded.places), dense.shape[1]))
+def _coded_by_dense(coded: Coded, dense: Floats) -> Floats:
+    """Return the cross products C'D of coded columns C with dense ones D."""
+    products = np.empty((len(coded.places), dense.shape[1]))
     for j in range(dense.shape[1]):
-        found[:, j] = coded.sums(coded.scaled(dense[:, j]))
-    return found
+        products[:, j] = coded.sums(coded.scaled(dense[:, j]))
+    return products
 
 
-def _by_coded(one: Coded, two: Coded, weights: Floats | None, mirrored: bool) -> _Piece:
-    weights = one.scaled(two.scaled(weights))
-    if one is two:
-        return _Piece(one.places, one.places, one.sums(weights), False)
-    table = np.bincount(one.codes * two.size + two.codes, weights, one.size * two.size)
-    table = table.reshape(one.size, two.size).take(one.cells, 0).take(two.cells, 1)
-    return _Piece(one.places, two.places, table, mirrored)  # type: ignore[arg-type]
+def _coded_by_coded(
+    first: Coded, second: Coded, weights: Floats | None, mirrored: bool
+) -> _Piece:
+    """Return two coded terms' cross products: a two-way table of summed weights."""
+    weights = first.scaled(second.scaled(weights))
+    if first is second:
+        return _Piece(first.places, first.places, first.sums(weights), False)
+    table = np.bincount(
+        first.codes * second.size + second.codes, weights, first.size * second.size
+    )
+    table = (
+        table.reshape(first.size, second.size)
+        .take(first.cells, 0)
+        .take(second.cells, 1)
+    )
+    return _Piece(first.places, second.places, table, mirrored)  # type: ignore[arg-type]

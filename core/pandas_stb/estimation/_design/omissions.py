@@ -43,23 +43,26 @@ class Omission(NamedTuple):
 def violated(
     omissions: Sequence[Omission], block: Block, shifted: Matrix, shifts: Floats
 ) -> Bools:
-    """Return the rows of new data that break a relation, as far as they can tell."""
-    found, own, sizes = (
-        np.zeros(block.size, bool),
-        np.empty(block.size),
-        shifted.sizes(),
-    )
-    for regressor, _, shift, size, multiples in omissions:
+    """Return the rows of new data in which an omitted column is not collinear.
+
+    `shifted` holds the block's kept columns, less `shifts`. An omitted column that the
+    new data lack is taken on trust.
+    """
+    violating = np.zeros(block.size, bool)
+    actual = np.empty(block.size)
+    magnitudes = shifted.absolute()
+    for omission in omissions:
+        regressor, _, shift, size, multiples = omission
         if not block.numbers.keys() >= set(regressor.numeric):
             continue
-        regressor.write(block, shift, own)
-        if not (size or shift):
-            found |= abs(own) > 0
+        regressor.write(block, shift, actual)
+        if omission.empty:
+            violating |= abs(actual) > 0
             continue
-        slack = 1e-7 * (size + abs(own) + sizes.times(abs(multiples)))
+        slack = 1e-7 * (size + abs(actual) + magnitudes.times(abs(multiples)))
         slack += 64 * _EPS * (abs(shift) + abs(shifts) @ abs(multiples))
-        found |= abs(own - shifted.times(multiples)) > slack
-    return found
+        violating |= abs(actual - shifted.times(multiples)) > slack
+    return violating
 
 
 def multiples_of(
@@ -68,9 +71,9 @@ def multiples_of(
     """Return, for each lost column, the multiples of the kept ones that give it."""
     size, lengths = len(kept), triangle.lengths
     r = triangle.select([*kept, *lost]).r[:size]
-    found = np.linalg.solve(r[:, :size], r[:, size:]).T
-    real = abs(found) * lengths[kept] > _NOISE * lengths[lost, None]
-    return np.where(real, found, 0.0)
+    multiples = np.linalg.solve(r[:, :size], r[:, size:]).T
+    above_noise = abs(multiples) * lengths[kept] > _NOISE * lengths[lost, None]
+    return np.where(above_noise, multiples, 0.0)
 
 
 def cleared(left: Floats, right: Floats) -> Floats:

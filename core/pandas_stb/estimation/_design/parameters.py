@@ -47,37 +47,54 @@ class Parameter(NamedTuple):
 
 def spellings(parameters: Sequence[Parameter]) -> dict[str, list[int]]:
     """Map every accepted spelling to the positions of the parameters that it fits."""
-    found: dict[str, list[int]] = {}
-    equations = list(dict.fromkeys(p.equation for p in parameters if p.qualified))
-    # Equations also go by number, as [#1], and as [1] unless that could be a name.
-    marks = ["#"] if any(map(str.isdigit, equations)) else ["#", ""]
-    numbers = {name: [f"{m}{i}" for m in marks] for i, name in enumerate(equations, 1)}
+    numbers = _equation_numbers(parameters)
+    positions: dict[str, list[int]] = {}
     for position, parameter in enumerate(parameters):
         for spelling in _spellings(parameter, numbers.get(parameter.equation, [])):
-            found.setdefault(spelling, []).append(position)
-    return found | {parameter.name: [i] for i, parameter in enumerate(parameters)}
+            positions.setdefault(spelling, []).append(position)
+    # A parameter's exact name is never ambiguous.
+    return positions | {parameter.name: [i] for i, parameter in enumerate(parameters)}
 
 
-def _spellings(parameter: Parameter, numbers: list[str]) -> set[str]:
-    term, equation = parameter.term, parameter.equation
+def _equation_numbers(parameters: Sequence[Parameter]) -> dict[str, list[str]]:
+    """Return how each equation goes by number: "#1", and "1" unless that is a name."""
+    equations = list(dict.fromkeys(p.equation for p in parameters if p.qualified))
+    prefixes = ["#"] if any(map(str.isdigit, equations)) else ["#", ""]
+    return {
+        name: [f"{prefix}{number}" for prefix in prefixes]
+        for number, name in enumerate(equations, 1)
+    }
+
+
+def _spellings(parameter: Parameter, equation_numbers: list[str]) -> set[str]:
+    """Return all ways to write a parameter: ``x``, ``y:x``, ``[y]x``, ``_b[x]``..."""
+    terms = _term_spellings(parameter)
+    names = set(terms)
+    if parameter.equation:
+        for equation in [parameter.equation, *equation_numbers]:
+            for term in terms:
+                names.add(f"{equation}:{term}")
+                names.add(f"[{equation}]{term}")
+                names.add(f"[{equation}]_b[{term}]")
+    return names | {form for name in names for form in (f"_b[{name}]", f"`{name}`")}
+
+
+def _term_spellings(parameter: Parameter) -> set[str]:
+    """Return the ways to write a parameter without naming its equation."""
+    term, variables = parameter.term, parameter.variables
     terms = {term, "#".join(reversed(term.split("#")))}
-    if any(level is not None for _, level in parameter.variables):
+    if any(level is not None for _, level in variables):
         # A formula's boolean is named as a number, but is a factor too.
-        parts = [f"{level or 'c'}.{label}" for label, level in parameter.variables]
-        terms.add("#".join(parts))
-    if len(parameter.variables) == 1 and term.endswith(
-        parameter.variables[0][0]
-    ):  # Stata's marks of a base level and an omission
-        ((label, level),) = parameter.variables
-        terms |= (
-            {f"o.{label}"} if level is None else {f"{level}{m}.{label}" for m in "bo"}
-        )
+        terms.add("#".join(f"{level or 'c'}.{label}" for label, level in variables))
+    if len(variables) == 1:
+        ((label, level),) = variables
+        # Stata marks a base level with b, and an omitted column with o.
+        if term.endswith(label) and level is None:
+            terms.add(f"o.{label}")
+        elif term.endswith(label):
+            terms |= {f"{level}b.{label}", f"{level}o.{label}"}
     if term in ("const", "Intercept"):
         terms.add(CONSTANT)
-    if parameter.ancillary and not equation:
+    if parameter.ancillary and not parameter.equation:
         terms |= {f"/{term}", f"[{term}]{CONSTANT}", f"[_{term}]{CONSTANT}"}
-    found = set(terms)
-    for own in [equation, *numbers] if equation else ():
-        found |= {f"{own}:{term}" for term in terms}
-        found |= {f"[{own}]{form}" for t in terms for form in (t, f"_b[{t}]")}
-    return found | {form for s in found for form in (f"_b[{s}]", f"`{s}`")}
+    return terms

@@ -1,7 +1,7 @@
 """From terms and the sample's levels to the columns of a design matrix."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cache, partial
 from itertools import product
 from math import prod
@@ -18,11 +18,16 @@ from pandas_stb.estimation._design.terms import (
     CodedTerm,
     ImpliedFactor,
     Term,
+    TermKey,
     term_key,
 )
 from pandas_stb.sample import Block, Floats, Levels, Sample
 
+Cell = tuple[int, ...]
+"""A code for each factor of a term."""
+
 MAX_COLUMNS = 2_000
+_CONSTANT_KEY: TermKey = ()
 _DATE = re.compile(r"[0-9]{1,4}([-/. ])([0-9]{1,2}|[A-Za-z]{3})\1[0-9]{2,4}\b")
 
 
@@ -49,75 +54,135 @@ ONE = Regressor((), (), Parameter(CONSTANT))
 """The constant."""
 
 
-def regressors(
-    terms: Sequence[Term], sample: Sample
-) -> tuple[list[Regressor], list[Parameter], list[str]]:
-    """Return the terms' columns, the base levels that they leave out, and any notes."""
+class TermColumns(NamedTuple):
+    """The columns of some terms, the base levels that get none, and any notes."""
+
+    columns: list[Regressor]
+    bases: list[Parameter]
+    notes: list[str]
+
+
+def regressors(terms: Sequence[Term], sample: Sample) -> TermColumns:
+    """Return the terms' columns, given the levels that their factors have here."""
     if all(len(term) == 1 and not term[0].factor for term in terms):
-        plain = {str(term[0].label): _plain(term[0].label) for term in terms}
-        if len(plain) == len(terms):
-            return list(plain.values()), [], []
-    distinct: dict[object, Term] = {}
-    notes = []
-    for term in terms:
-        if term_key(term) in distinct and len(term) == 1 == max(map(len, terms)):
-            notes.append(
-                f"{quote(term[0].label)} is listed twice; the second is omitted."
-            )
-        distinct.setdefault(term_key(term), term)
-    factors = [v for term in terms for v in term if v.factor]
-    levels = {v.label: sample.levels(v.label) for v in factors}
-    # In a varlist, a base that is written once holds in every term.
-    written = {v.label: v.base for v in reversed(factors) if v.base}
-    present = {(), *distinct}
-    base_code = cache(partial(_base, sample))
+        by_name = {str(v.label): _numeric_regressor(v.label) for (v,) in terms}
+        if len(by_name) == len(terms):
+            return TermColumns(list(by_name.values()), [], [])
+    return _expand_factors(terms, sample)
 
-    implied = dict.fromkeys(v.label for v in factors if isinstance(v, ImpliedFactor))
-    notes += [note for c in implied if (note := _numbers_as_text(c, levels[c]))]
 
+def _expand_factors(terms: Sequence[Term], sample: Sample) -> TermColumns:
+    """Give each term a column for every cell of its factors, but for base levels."""
+    distinct, notes = _distinct_terms(terms)
+    coder = _Coder(terms, distinct, sample)
+    notes += coder.text_warnings()
     columns: list[Regressor] = []
     left_out: list[Parameter] = []
     for term in distinct.values():
-        coded = term if isinstance(term, CodedTerm) else _coded(term, written, present)
-        bases = tuple(base_code(v.label, v.base) for v in coded if v.factor)
-        every, choices = _codes(coded, levels, bases)
-        base_cell = bases if bases and coded.spanned else None
-        if (size := len(columns) + prod(map(len, choices))) > MAX_COLUMNS:
+        kept_cells, base_cells = coder.cells(term, columns_so_far=len(columns))
+        for codes in kept_cells:
+            columns.append(cell_regressor(term, codes, coder.levels))
+        for codes in base_cells:
+            left_out.append(cell_regressor(term, codes, coder.levels).parameter)
+        if not kept_cells:
+            notes.append(
+                f"{listing(v.label for v in term)} is omitted: a factor has one level."
+            )
+    # Two terms may share a cell, as i.race and 2.race do.
+    by_name = {regressor.parameter.term: regressor for regressor in columns}
+    bases = {base.term: base for base in left_out if base.term not in by_name}
+    return TermColumns(list(by_name.values()), list(bases.values()), notes)
+
+
+def _distinct_terms(terms: Sequence[Term]) -> tuple[dict[TermKey, Term], list[str]]:
+    """Return the first of each term, by its key, and notes on those that repeat."""
+    # Interactions repeat their main effects unasked, which needs no note.
+    has_interactions = any(len(term) > 1 for term in terms)
+    distinct: dict[TermKey, Term] = {}
+    notes = []
+    for term in terms:
+        key = term_key(term)
+        if key not in distinct:
+            distinct[key] = term
+        elif not has_interactions:
+            notes.append(
+                f"{quote(term[0].label)} is listed twice; the second is omitted."
+            )
+    return distinct, notes
+
+
+class _Coder:
+    """Decides which cells of an equation's factors get a column in each term."""
+
+    def __init__(
+        self, terms: Sequence[Term], keys: Iterable[TermKey], sample: Sample
+    ) -> None:
+        self.factors = [v for term in terms for v in term if v.factor]
+        self.levels = {v.label: sample.levels(v.label) for v in self.factors}
+        # In a varlist, a base that is written once holds in every term.
+        self.written_bases = {v.label: v.base for v in reversed(self.factors) if v.base}
+        self.present = {_CONSTANT_KEY, *keys}
+        self.base_code = cache(partial(_base_code, sample))
+
+    def text_warnings(self) -> list[str]:
+        """Warn of each column that is a factor only because its numbers are text."""
+        implied = [v.label for v in self.factors if isinstance(v, ImpliedFactor)]
+        notes = [
+            _warn_of_numbers_as_text(label, self.levels[label])
+            for label in dict.fromkeys(implied)
+        ]
+        return [note for note in notes if note]
+
+    def cells(self, term: Term, columns_so_far: int) -> tuple[list[Cell], list[Cell]]:
+        """Return a term's cells that get a column, and those left out as bases."""
+        coded = term if isinstance(term, CodedTerm) else self._coded_as_in_stata(term)
+        bases = tuple(self.base_code(v.label, v.base) for v in coded if v.factor)
+        all_codes, kept_codes = _factor_codes(coded, self.levels, bases)
+        size = columns_so_far + prod(map(len, kept_codes))
+        if size > MAX_COLUMNS:
             raise StbError(
                 f"With {listing(v.label for v in term)} the model has {size:,} "
                 f"columns; the limit is {MAX_COLUMNS:,}. Is an identifier a factor?"
             )
-        cells = [codes for codes in product(*choices) if codes != base_cell]
-        columns += [cell_regressor(term, codes, levels) for codes in cells]
-        left_out += [
-            cell_regressor(term, codes, levels).parameter
-            for codes in sorted(set(product(*every)).difference(cells))
+        spanned_cell = bases if bases and coded.spanned else None
+        kept = [cell for cell in product(*kept_codes) if cell != spanned_cell]
+        return kept, sorted(set(product(*all_codes)).difference(kept))
+
+    def _coded_as_in_stata(self, term: Term) -> CodedTerm:
+        """Take away a factor's base level if the model has the term without it too."""
+        factors = [v for v in term if v.factor]
+        contrasted = [
+            factor.label
+            for factor in factors
+            if term_key(v for v in term if v != factor) in self.present
         ]
-        if not cells:
-            notes.append(
-                f"{listing(v.label for v in term)} is omitted: a factor has one level."
-            )
-    by_name = {r.parameter.term: r for r in columns}
-    zeros = {p.term: p for p in left_out if p.term not in by_name}
-    return list(by_name.values()), list(zeros.values()), notes
+        has_all_levels = all(factor.level is None for factor in factors)
+        numeric_part = term_key(v for v in term if not v.factor)
+        return CodedTerm.of(
+            [v._replace(base=self.written_bases.get(v.label)) for v in term],
+            contrasted,
+            spanned=has_all_levels and numeric_part in self.present,
+        )
 
 
-def _plain(label: Hashable) -> Regressor:
+def _numeric_regressor(label: Hashable) -> Regressor:
+    """Return the regressor that is one numeric column as it stands."""
     return Regressor(
         (label,), (), Parameter(str(label), variables=((str(label), None),))
     )
 
 
-def _numbers_as_text(label: Hashable, levels: Levels) -> str:
-    """Warn if most of a text column's levels are numbers, or dates."""
-    if 2 * sum(bool(_DATE.match(text)) for text in levels.texts) > len(levels):
+def _warn_of_numbers_as_text(label: Hashable, levels: Levels) -> str:
+    """Warn if most of a text's levels are numbers or dates; return the note, or ""."""
+    dates = [text for text in levels.texts if _DATE.match(text)]
+    if len(dates) > len(levels) / 2:
         return caution(
             f"{quote(label)} holds dates as text, so it is a factor with "
             f"{len(levels):,} levels. Convert it with pd.to_datetime for a trend, or "
             f"write i.{label} if a factor is meant."
         )
-    numbers = pd.to_numeric(pd.Series(levels.texts), errors="coerce").notna()
-    if numbers.mean() <= 0.5:
+    is_number = pd.to_numeric(pd.Series(levels.texts), errors="coerce").notna()
+    if is_number.mean() <= 0.5:
         return ""
     return caution(
         f"{quote(label)} holds numbers as text, so it is a factor with {len(levels):,} "
@@ -125,41 +190,24 @@ def _numbers_as_text(label: Hashable, levels: Levels) -> str:
     )
 
 
-def _coded(term: Term, written: dict[Hashable, str], present: set[object]) -> CodedTerm:
-    """Code a varlist's term as Stata does.
-
-    A factor loses its base level when the term without it is `present` in the model.
-    """
-    factors = [v for v in term if v.factor]
-    contrasted = [
-        factor.label
-        for factor in factors
-        if term_key(v for v in term if v != factor) in present
-    ]
-    whole = all(v.level is None for v in factors)
-    return CodedTerm.of(
-        [v._replace(base=written.get(v.label)) for v in term],
-        contrasted,
-        spanned=whole and term_key(v for v in term if not v.factor) in present,
-    )
-
-
-def _codes(
+def _factor_codes(
     term: CodedTerm, levels: dict[Hashable, Levels], bases: tuple[int | None, ...]
 ) -> tuple[list[Sequence[int]], list[Sequence[int]]]:
     """Return all of each factor's codes in a term, and those that get columns."""
-    every: list[Sequence[int]] = []
-    kept: list[Sequence[int]] = []
+    all_codes: list[Sequence[int]] = []
+    kept_codes: list[Sequence[int]] = []
     for factor, base in zip((v for v in term if v.factor), bases, strict=True):
         if factor.level is None:
-            every.append(range(len(levels[factor.label])))
+            all_codes.append(range(len(levels[factor.label])))
         else:
-            every.append([level_code(factor.label, levels[factor.label], factor.level)])
+            all_codes.append(
+                [level_code(factor.label, levels[factor.label], factor.level)]
+            )
         if factor.level is None and factor.label in term.contrasted:
-            kept.append([code for code in every[-1] if code != base])
+            kept_codes.append([code for code in all_codes[-1] if code != base])
         else:
-            kept.append(every[-1])
-    return every, kept
+            kept_codes.append(all_codes[-1])
+    return all_codes, kept_codes
 
 
 def level_code(label: Hashable, levels: Levels, text: str) -> int:
@@ -175,7 +223,7 @@ def level_code(label: Hashable, levels: Levels, text: str) -> int:
     )
 
 
-def _base(sample: Sample, label: Hashable, written: str | None) -> int | None:
+def _base_code(sample: Sample, label: Hashable, written: str | None) -> int | None:
     """Return the code of a factor's base level, or None if it is to have none."""
     levels = sample.levels(label)
     if written is None or written == "(first)":
@@ -191,21 +239,22 @@ def _base(sample: Sample, label: Hashable, written: str | None) -> int | None:
 
 
 def _frequencies(label: Hashable, size: int, block: Block) -> np.ndarray:
+    """Count a block's observations at each of a factor's `size` levels."""
     return np.bincount(block.codes(label), block.counts, size)
 
 
 def cell_regressor(
-    term: Term, codes: tuple[int, ...], levels: dict[Hashable, Levels]
+    term: Term, codes: Cell, levels: dict[Hashable, Levels]
 ) -> Regressor:
     """Return a term's column for one code of each of its factors."""
     cells = tuple(zip((v.label for v in term if v.factor), codes, strict=True))
-    code_of_each = iter(codes)
+    remaining_codes = iter(codes)
     prefix = "c." if len(term) > 1 else ""
     variables, names, groups, labels = [], [], [], []
     for variable in term:
         column, level = str(variable.label), None
         if variable.factor:
-            code = next(code_of_each)
+            code = next(remaining_codes)
             level = levels[variable.label].names[code]
         variables.append((column, level))
         if level is None or (isinstance(variable, Boolean) and level == "1"):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Annotated, Any, NamedTuple, Self, TypeAlias
+from typing import Annotated, NamedTuple, Self, TypeAlias
 
 import pandas as pd
 
@@ -19,8 +19,8 @@ from pandas_stb.sample._varlist import (
 )
 
 MAX_TERMS = 2_000
-_MAX_ORDER = 8
-_SHORT = 10_000
+_MAX_ORDER = 8  # variables in one interaction
+_SHORT = 10_000  # characters; a longer varlist goes to the parser, which has a limit
 
 Terms: TypeAlias = Annotated[Hashable | Sequence[Hashable], "terms"]
 """A list of labels, or a varlist such as ``"age i.race"`` or ``"race##c.age"``."""
@@ -56,6 +56,9 @@ class Boolean(Variable):
 
 Term: TypeAlias = tuple[Variable, ...]
 """A product of variables."""
+
+TermKey: TypeAlias = tuple[tuple[str, bool, str], ...]
+"""Each variable's name, whether it is a factor, and any single level, sorted."""
 
 
 class CodedTerm(tuple[Variable, ...]):
@@ -109,7 +112,7 @@ class Translated(str):
         return text
 
 
-def term_key(variables: Iterable[Variable]) -> tuple[tuple[str, bool, str], ...]:
+def term_key(variables: Iterable[Variable]) -> TermKey:
     """Return what identifies a term, whatever its order and base levels."""
     return tuple(
         sorted((str(v.label), bool(v.factor), v.level or "") for v in variables)
@@ -126,80 +129,99 @@ def parse_terms(
     `outcome` must not be among them.
     """
     terms: list[Term] = []
-    for item in [] if spec is None else items(frame, spec):
-        if isinstance(item, Translated):
-            terms.append(item.term)
-        elif has_column(frame, item) or not isinstance(item, str):
-            terms.append((Variable(column(frame, item), None),))
-        elif len(item) < _SHORT and _plain(frame, words := item.split()):
-            terms += [(Variable(column(frame, word), None),) for word in words]
-        else:
-            terms += _Parser(frame, item).whole()
-    _check_count(len(terms))
-    if outcome is not None and column(frame, outcome) in {
-        v.label for t in terms for v in t
-    }:
-        raise StbError(f"The outcome {quote(outcome)} is also among the regressors.")
+    if spec is not None:
+        for entry in items(frame, spec):
+            terms += _terms_in(frame, entry)
+    _check_term_count(len(terms))
+    if outcome is not None:
+        used = {variable.label for term in terms for variable in term}
+        if column(frame, outcome) in used:
+            raise StbError(
+                f"The outcome {quote(outcome)} is also among the regressors."
+            )
     return [
         term
         if isinstance(term, CodedTerm)
-        else tuple(_settled(frame, variable, factors) for variable in term)
+        else tuple(_as_factor_or_number(frame, variable, factors) for variable in term)
         for term in terms
     ]
 
 
-def _plain(frame: pd.DataFrame, words: list[str]) -> bool:
-    """Tell whether a varlist is only names, which need no parser."""
-    return all(word.isidentifier() and has_column(frame, word) for word in words)
+def _terms_in(frame: pd.DataFrame, entry: Hashable) -> list[Term]:
+    """Return the terms in one entry of a list: a label, or a piece of a varlist."""
+    if isinstance(entry, Translated):
+        return [entry.term]
+    if has_column(frame, entry) or not isinstance(entry, str):
+        return [_unmarked_term(column(frame, entry))]
+    if len(entry) < _SHORT:
+        words = entry.split()
+        if all(word.isidentifier() and has_column(frame, word) for word in words):
+            # Mere names need no parser.
+            return [_unmarked_term(column(frame, word)) for word in words]
+    return _VarlistParser(frame, entry).parse()
 
 
-def _settled(frame: Any, variable: Variable, factors: bool) -> Variable:
-    """Decide whether a column without a mark is a factor, as all are if `factors`."""
+def _unmarked_term(label: Hashable) -> Term:
+    """Return the term of one column that is not yet known as a factor or a number."""
+    return (Variable(label, None),)
+
+
+def _as_factor_or_number(
+    frame: pd.DataFrame, variable: Variable, all_factors: bool
+) -> Variable:
+    """Decide by its contents whether a column without i. or c. is a factor."""
     if variable.factor is not None:
         return variable
-    if factors:
+    if all_factors:
         return variable._replace(factor=True)
     # Dask holds its text as strings, so that its types tell.
     whole = whole_of(frame)
     if whole.has_usual_numbers(variable.label):
-        return Variable(variable.label, False)
+        return Variable(variable.label, factor=False)
     meaning = whole.meaning(variable.label)
     if meaning.categories is not None:
-        return Variable(variable.label, True)
-    is_worded = meaning.kind in (Kind.TEXT, Kind.OTHER) and meaning.moments is None
-    if is_worded and meaning.source.dtype.kind != "c":
-        return ImpliedFactor(variable.label, True)
-    return Variable(variable.label, False)
+        return Variable(variable.label, factor=True)
+    holds_words = meaning.kind in (Kind.TEXT, Kind.OTHER) and meaning.moments is None
+    if holds_words and meaning.source.dtype.kind != "c":  # "c" is for complex numbers
+        return ImpliedFactor(variable.label, factor=True)
+    return Variable(variable.label, factor=False)
 
 
-def _check_count(terms: int) -> None:
-    if terms > MAX_TERMS:
+def _check_term_count(count: int) -> None:
+    if count > MAX_TERMS:
         raise StbError(f"A model may have {MAX_TERMS:,} terms; this has more.")
 
 
-class _Parser(Scanner):
+class _VarlistParser(Scanner):
+    """Reads a varlist by recursive descent. Each method returns the terms it read."""
+
     def __init__(self, frame: pd.DataFrame, text: str) -> None:
         super().__init__(text, "varlist")
-        self.frame, self.text = frame, join_ranges(text)
+        self.frame = frame
+        self.text = join_ranges(text)
 
-    def whole(self) -> list[Term]:
+    def parse(self) -> list[Term]:
+        """Read the whole text."""
         terms = self._sequence()
         if self.peek():
             raise self.error("Unmatched parenthesis")
         return terms
 
     def _sequence(self) -> list[Term]:
+        """Read terms up to the end of the text, or a closing parenthesis."""
         terms: list[Term] = []
         while self.peek() not in ("", ")"):
-            terms += self._product()
-            _check_count(len(terms))
+            terms += self._interaction()
+            _check_term_count(len(terms))
         return terms
 
-    def _product(self) -> list[Term]:
-        terms = self._atom()
+    def _interaction(self) -> list[Term]:
+        """Read operands joined by ``#``, or by ``##``, which adds the main effects."""
+        terms = self._marked_operand()
         while operator := self.take("##", "#"):
-            left, right = _as_factors(terms), _as_factors(self._atom())
-            _check_count(len(left) * len(right))
+            left = _unmarked_as_factors(terms)
+            right = _unmarked_as_factors(self._marked_operand())
+            _check_term_count(len(left) * len(right))
             terms = [_crossed(a, b) for a in left for b in right]
             if any(len(term) > _MAX_ORDER for term in terms):
                 raise self.error(f"An interaction may have {_MAX_ORDER} variables")
@@ -207,24 +229,29 @@ class _Parser(Scanner):
                 terms = sorted(dict.fromkeys([*left, *right, *terms]), key=len)
         return terms
 
-    def _atom(self) -> list[Term]:
+    def _marked_operand(self) -> list[Term]:
+        """Read an operand, and apply any mark before it: ``c.``, ``i.``, ``ib2.``."""
         self.peek()
         for pattern in (_WORD, _NAME):  # an exact label wins over any syntax in it
             word = pattern.match(self.text, self.position)
             if word and has_column(self.frame, word[0]):
                 self.position = word.end()
-                return [(Variable(column(self.frame, word[0]), None),)]
-        operator = self.match(_OPERATOR)
+                return [_unmarked_term(column(self.frame, word[0]))]
+        mark = self.match(_OPERATOR)
         terms = self._operand()
-        if not operator:
+        if not mark:
             return terms
-        marks = (operator["kind"] != "c", operator["base"], operator["level"])
-        return [
-            tuple(Variable(v.label, *marks) if v.factor is None else v for v in term)
-            for term in terms
-        ]
+
+        def marked(variable: Variable) -> Variable:
+            if variable.factor is not None:  # a mark within parentheses wins
+                return variable
+            is_factor = mark["kind"] != "c"
+            return Variable(variable.label, is_factor, mark["base"], mark["level"])
+
+        return [tuple(map(marked, term)) for term in terms]
 
     def _operand(self) -> list[Term]:
+        """Read a name, a wildcard, a range, or a varlist in parentheses."""
         if self.take("("):
             with self.nested():
                 terms = self._sequence()
@@ -233,15 +260,19 @@ class _Parser(Scanner):
         name = self.match(_NAME)
         if not name:
             raise self.error("Expected a column")
-        if name[2] is None:
-            return [(Variable(column(self.frame, name[1]), None),)]
+        backquoted, bare = name.groups()
+        if bare is None:
+            return [_unmarked_term(column(self.frame, backquoted))]
         # The far end of a range may repeat the operator, as in i.a-i.c.
-        word = re.sub(r"-[ci]\.", "-", name[2])
-        return [(Variable(label, None),) for label in expand(self.frame, word)]
+        word = re.sub(r"-[ci]\.", "-", bare)
+        return [_unmarked_term(label) for label in expand(self.frame, word)]
 
 
-def _as_factors(terms: list[Term]) -> list[Term]:
-    return [tuple(v._replace(factor=v.factor is not False) for v in t) for t in terms]
+def _unmarked_as_factors(terms: list[Term]) -> list[Term]:
+    """Make a factor of each variable that is not marked ``c.``, as interactions do."""
+    return [
+        tuple(v._replace(factor=v.factor is not False) for v in term) for term in terms
+    ]
 
 
 def _crossed(a: Term, b: Term) -> Term:

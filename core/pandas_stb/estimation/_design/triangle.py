@@ -13,6 +13,7 @@ from pandas_stb.sample import Bools, Floats
 # NIST's Filip polynomial, which is estimable, leaves 5e-8.
 _COLLINEAR = 1e-10
 _ROUNDING = 8 * np.finfo(float).eps
+_FEW_ENTRIES = 500  # up to which hypot is as quick as a sum of squares
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Triangle:
         r = np.zeros((size, size))
         if matrix.size:
             packed = lapack.dgeqrf(matrix, lwork=64 * size)[0][:size]
-            np.copyto(r[: len(packed)], packed, where=_upper(size)[: len(packed)])
+            np.copyto(r[: len(packed)], packed, where=_upper_mask(size)[: len(packed)])
         return cls(r)
 
     def __add__(self, other: "Triangle") -> "Triangle":
@@ -55,37 +56,51 @@ class Triangle:
         """
         lengths = self.lengths
         lengths[lengths == 0] = 1
-        stored, r = 1 + removed / lengths, self.r / lengths
-        doubtful = 1e-4 + 1e3 * _ROUNDING * stored.max(initial=0)
+        # With columns of length 1, the diagonal holds the share of each that is new.
+        r = self.r / lengths
+        stored_lengths = 1 + removed / lengths
+        doubtful = 1e-4 + 1e3 * _ROUNDING * stored_lengths.max(initial=0)
         if (abs(r.diagonal()) > doubtful).all():
             return list(range(len(r)))
         # A column with a row of zeros depends on earlier ones, unless one of those is
         # doubtful: the row of that may hold what is new in it.
-        filled = r.any(axis=1)
-        unsure = np.cumsum(filled & (abs(r.diagonal()) <= doubtful)) > 0
-        kept = np.flatnonzero(filled | (unsure & r.any(axis=0)))
-        r, j = r[np.ix_(kept, kept)], 0
-        while len(small := np.flatnonzero(abs(r.diagonal()[j:]) <= doubtful)):
-            j += small[0]
+        has_row = r.any(axis=1)
+        after_doubtful = np.cumsum(has_row & (abs(r.diagonal()) <= doubtful)) > 0
+        kept = np.flatnonzero(has_row | (after_doubtful & r.any(axis=0)))
+        r = r[np.ix_(kept, kept)]
+        j = 0
+        while len(suspects := np.flatnonzero(abs(r.diagonal()[j:]) <= doubtful)):
+            j += suspects[0]
             multiples = solve_triangular(r[:j, :j], r[:j, j]) if j else np.zeros(0)
-            noise = _ROUNDING * (stored[kept[j]] + abs(multiples) @ stored[kept[:j]])
+            from_earlier = abs(multiples) @ stored_lengths[kept[:j]]
+            noise = _ROUNDING * (stored_lengths[kept[j]] + from_earlier)
             if abs(r[j, j]) > _COLLINEAR + noise:
                 j += 1
-                continue
-            if j + 1 < len(r):
-                rest = qr_delete(np.eye(len(r) - j), r[j:, j:], 0, which="col")[1]
-                r[j:, j + 1 :] = rest
-            r, kept = np.delete(r[:-1], j, axis=1), np.delete(kept, j)
+            else:
+                r = _without_column(r, j)
+                kept = np.delete(kept, j)
         return kept.tolist()
 
 
+def _without_column(r: Floats, j: int) -> Floats:
+    """Return the triangular factor of all columns but the jth. `r` is overwritten."""
+    if j + 1 < len(r):
+        _, later = qr_delete(np.eye(len(r) - j), r[j:, j:], 0, which="col")
+        r[j:, j + 1 :] = later
+    return np.delete(r[:-1], j, axis=1)
+
+
 @lru_cache(maxsize=8)
-def _upper(size: int) -> Bools:
+def _upper_mask(size: int) -> Bools:
+    """Return a square matrix that is True on and above its diagonal."""
     return ~np.tri(size, k=-1, dtype=bool)
 
 
 def as_removed(explained: Floats | float) -> Floats | float:
-    """Return the `removed` that stands for a length which earlier columns explain."""
+    """Convert a length that an absorbed factor explains to `independent`'s `removed`.
+
+    The column then counts as collinear just as if the factor were earlier columns.
+    """
     return explained * (_COLLINEAR / _ROUNDING)
 
 
@@ -100,11 +115,12 @@ def inverse(r: Floats) -> Floats:
 
 def row_lengths(matrix: Floats) -> Floats:
     """Return the length of each row, even where its squares would overflow."""
-    found: Floats
-    if matrix.size > 500:
-        found = np.sqrt(np.einsum("ij,ij->i", matrix, matrix))
-        if (rows := ~((found > 1e-140) & (found < 1e140))).any():
-            found[rows] = np.hypot.reduce(matrix[rows], axis=1, initial=0)
-    else:
-        found = np.hypot.reduce(matrix, axis=1, initial=0)
-    return found
+    lengths: Floats
+    if matrix.size <= _FEW_ENTRIES:
+        lengths = np.hypot.reduce(matrix, axis=1, initial=0)
+        return lengths
+    lengths = np.sqrt(np.einsum("ij,ij->i", matrix, matrix))
+    extreme = ~((lengths > 1e-140) & (lengths < 1e140))
+    if extreme.any():
+        lengths[extreme] = np.hypot.reduce(matrix[extreme], axis=1, initial=0)
+    return lengths
