@@ -4,16 +4,19 @@ from collections.abc import Callable
 
 import pandas_stb as stb
 from stb_columns.clonevar import clonevar
+from stb_columns.decode import decode
 from stb_columns.destring import destring
 from stb_columns.egen import egen
 from stb_columns.egen_functions import FUNCTIONS, BundledFunction
-from stb_columns.encode import decode, encode
+from stb_columns.encode import encode
 from stb_columns.format import format
-from stb_columns.generate import generate, replace
+from stb_columns.generate import generate
 from stb_columns.label import label
 from stb_columns.mvdecode import mvdecode
+from stb_columns.order import order
 from stb_columns.recode import recode
-from stb_columns.rename import order, rename
+from stb_columns.rename import rename
+from stb_columns.replace import replace
 from stb_columns.split import split
 from stb_columns.tostring import tostring
 from stb_columns.xtile import xtile

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,15 @@ import pandas as pd
 from pandas_stb.data import Meaning
 from pandas_stb.expressions import formatted
 from pandas_stb.sample import Bools, Ints
+from stb_columns.value_labels import Code
 
-GAP_NAME = re.compile(r"\.[a-z]?")
+_GAP_NAME = re.compile(r"\.[a-z]?")
 LARGEST_EXACT = 2**53  # beyond it, a float64 no longer holds every whole number
+
+
+def is_gap_name(code: object) -> bool:
+    """Tell whether a code is one of the texts "." and ".a" to ".z"."""
+    return isinstance(code, str) and bool(_GAP_NAME.fullmatch(code))
 
 
 def is_gap(value: object) -> bool:
@@ -21,7 +27,7 @@ def is_gap(value: object) -> bool:
     return isinstance(value, float | np.floating) and value != value
 
 
-def code_of(value: Any) -> Any:
+def code_of(value: object) -> Code:
     """Return the key of a value among value labels: 1 for 1.0, and ".a" for its gap."""
     if is_gap(value):
         return formatted(value, "%9.0g").strip()
@@ -36,7 +42,7 @@ def as_stored(bounds: Sequence[float], column: Meaning) -> np.ndarray:
     """Return bounds as a column would hold them: 5.7 is not the same in a float32."""
     dtype = column.exact_numbers.dtype
     if dtype.kind == "O":
-        written = [Decimal(str(b)) if b % 1 > 0 else b for b in bounds]
+        written = [Decimal(str(bound)) if bound % 1 > 0 else bound for bound in bounds]
         return np.array(written, object)
     return np.array(bounds, dtype if dtype.kind == "f" else float)
 
@@ -51,7 +57,8 @@ def between(column: Meaning, low: float, high: float) -> Bools:
         return np.asarray(numbers == low)
     if numbers.dtype != object:
         return np.asarray((numbers >= low) & (numbers <= high))
-    return np.array([not is_gap(n) and low <= n <= high for n in numbers], bool)
+    inside = [not is_gap(number) and low <= number <= high for number in numbers]
+    return np.array(inside, bool)
 
 
 def gaps_between(column: Meaning, low: float, high: float) -> Bools:
@@ -64,11 +71,11 @@ def gaps_between(column: Meaning, low: float, high: float) -> Bools:
 def among(column: Meaning, values: Sequence[float]) -> Bools:
     """Return where a column holds one of some numbers or lettered gaps."""
     numbers = [value for value in values if not is_gap(value)]
-    held = np.isin(column.exact_numbers, as_stored(numbers, column))
+    matches = np.isin(column.exact_numbers, as_stored(numbers, column))
     for value in values:
         if is_gap(value) and code_of(value) != ".":
-            held |= gaps_between(column, value, value)
-    return held
+            matches |= gaps_between(column, value, value)
+    return matches
 
 
 def places_among(limits: Sequence[float], column: Meaning, *, above: bool) -> Ints:
@@ -76,12 +83,12 @@ def places_among(limits: Sequence[float], column: Meaning, *, above: bool) -> In
 
     A number on a limit counts as `above` it, or not.
     """
-    numbers, stored = column.exact_numbers, as_stored(limits, column)
+    numbers = column.exact_numbers
+    stored = as_stored(limits, column)
+    side: Literal["left", "right"] = "right" if above else "left"
     if numbers.dtype != object:
-        return np.searchsorted(stored, numbers, "right" if above else "left")
+        return np.searchsorted(stored, numbers, side)
     known = ~np.isnan(column.numbers)
     places = np.full(len(numbers), len(limits))
-    places[known] = np.searchsorted(
-        stored, numbers[known], "right" if above else "left"
-    )
+    places[known] = np.searchsorted(stored, numbers[known], side)
     return places

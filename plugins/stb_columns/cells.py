@@ -1,7 +1,6 @@
 """A column's distinct values, and columns made of Python's numbers."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ from pandas_stb.checks import caution, quote
 from pandas_stb.data import Groups, Kind, Meaning, has_long_ids
 from pandas_stb.sample import Bools, Ints
 
-TEXT = pd.Series([""]).dtype
+TEXT = pd.Series([""]).dtype  # object before pandas 3, and str since
 
 
 def only_in(rows: Bools | None, column: Meaning) -> Meaning:
@@ -43,11 +42,14 @@ def as_text(column: Meaning) -> pd.Series:
     return column.values.map(str, na_action="ignore")
 
 
-def numbers_column(cells: Sequence[Any] | np.ndarray, name: Hashable) -> pd.Series:
+def numbers_column(cells: Sequence[object] | np.ndarray, name: Hashable) -> pd.Series:
     """Return numbers and gaps in NumPy's integers or floats, unless that rounds one."""
-    objects = pd.Series([np.nan if c is None else c for c in cells], dtype=object)
+    numbers = [np.nan if cell is None else cell for cell in cells]
+    objects = pd.Series(numbers, dtype=object)
     values = Meaning(objects).values
-    if values.dtype.kind == "f" or not (values.hasnans or values.dtype == object):
+    if values.dtype.kind == "f":
+        return values
+    if values.dtype != object and not values.hasnans:
         return values
     floats = objects.astype(float)
     if values.dtype != object and not has_long_ids(values):

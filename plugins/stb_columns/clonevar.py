@@ -12,6 +12,7 @@ from stb_columns.cells import only_in
 
 
 def _clonevar_line(text: str, reader: Reader) -> dict[str, Hashable]:
+    """Read ``NEW = OLD`` into clonevar's parameters."""
     storage, name, labels, source = reader.assignment(text)
     if storage or labels:
         raise stb.StbError(

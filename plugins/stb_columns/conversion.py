@@ -10,14 +10,14 @@ from pandas_stb.data import Labels
 from pandas_stb.sample import new_column
 
 
-def relabel(labels: Labels, name: Hashable, source: Hashable) -> None:
+def keep_only_variable_label(labels: Labels, name: Hashable, source: Hashable) -> None:
     """Leave a converted column nothing but the variable label of its source."""
     title = labels.text(source)
     labels.clear(name)
     labels.describe(name, title)
 
 
-def targets(
+def target_names(
     frame: pd.DataFrame,
     sources: list[Hashable],
     generate: str | Sequence[Hashable] | None,

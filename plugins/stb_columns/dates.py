@@ -17,13 +17,22 @@ from pandas_stb.sample import Floats, has_column
 _STATAS_PERIODS = {f"period[{name}]" for name in ("D", "M", "Q-DEC", "Y-DEC")}
 
 
+def unit_of_format(display: str) -> str:
+    """Return the unit of the dates that a format shows, or "" if it shows none."""
+    return Meaning(pd.Series([0]), display).unit
+
+
 def in_undeclared_milliseconds(column: Meaning) -> bool:
-    """Tell whether only a time of day says that dates do not count in days."""
+    """Tell whether dates count in milliseconds only because some have a time."""
     return column.unit_is_guessed and column.unit == "c"
 
 
 def must_stay_dates(column: Meaning) -> bool:
-    """Tell whether numbers would be a surprise, show other periods, or lose a zone."""
+    """Tell whether dates cannot be turned into numbers with a format.
+
+    That is so for periods that Stata lacks, for times with a zone, and for times whose
+    unit nobody declared.
+    """
     dtype = column.values.dtype
     if isinstance(dtype, pd.PeriodDtype) and dtype.name not in _STATAS_PERIODS:
         return True
@@ -34,7 +43,7 @@ def must_stay_durations(column: Meaning) -> bool:
     """Tell whether a column has durations of which no format says how they count."""
     if column.kind is not Kind.DURATION:
         return False
-    return not Meaning(pd.Series([0]), column.display).unit
+    return not unit_of_format(column.display)
 
 
 def has_fractional_periods(column: Meaning) -> bool:
@@ -59,14 +68,14 @@ def as_counted(frame: pd.DataFrame, column: Meaning) -> Meaning:
 
 
 def as_bare_numbers(frame: pd.DataFrame, column: Meaning) -> Meaning:
-    """Return `as_counted`, for a result in which the numbers are no dates any more."""
+    """Return dates as numbers, and warn if those are undeclared milliseconds."""
     if in_undeclared_milliseconds(column):
         warn_of_milliseconds(column.source.name)
     return as_counted(frame, column)
 
 
 def counted_like(dates: Meaning, model: Meaning) -> Floats:
-    """Return dates in the unit of a column, and by its clock."""
+    """Return dates as numbers in the unit and the time zone of `model`."""
     if not dates.unit or not model.unit or dates.kind is Kind.DURATION:
         return dates.numbers
     if dates.zone is not None and model.zone is not None:
@@ -82,7 +91,7 @@ def in_format(
     frame: pd.DataFrame, column: Meaning, display: str
 ) -> tuple[Meaning, str]:
     """Return the numbers that show a column in a display format, and that format."""
-    unit = Meaning(pd.Series([0]), display).unit
+    unit = unit_of_format(display)
     if not (unit and column.unit) or column.kind is Kind.DURATION:
         return as_bare_numbers(frame, column), display
     if column.is_numeric and column.display[:3] == display[:3]:
@@ -94,7 +103,7 @@ def in_format(
 
 
 def keep_unit(frame: pd.DataFrame, name: Hashable, dates: Meaning) -> None:
-    """Let a new column of dates, or of their numbers, count as they did."""
+    """Give a new column the unit or the format of the dates that it came from."""
     if dates.unit_is_guessed:
         if meaning_of(frame, name).unit != dates.unit:
             Labels(frame).record_unit(name, dates.unit)

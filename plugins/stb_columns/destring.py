@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from numbers import Number
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,8 +23,9 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Syntax, numlist, unquoted, words
 from pandas_stb.sample import Bools, Columns, Ints, varlist
+from stb_columns.bounds import LARGEST_EXACT
 from stb_columns.cells import TEXT, as_text, numbers_column
-from stb_columns.conversion import relabel, targets
+from stb_columns.conversion import keep_only_variable_label, target_names
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _IGNORE_OPTIONS = re.compile(r",(\s*(aschars|asbytes|illegal))+\s*$")
@@ -68,39 +70,44 @@ def destring(
         Store fractions in float32.
     """
     sources = varlist(df, "_all" if columns is None else columns)
-    everything, labels = len(sources) == df.shape[1] > 1, Labels(df)
+    converts_all = len(sources) > 1 and len(sources) == df.shape[1]
+    labels = Labels(df)
     ignore = _ignored_characters(ignore)
-    names = targets(df, sources, generate, replace)
+    names = target_names(df, sources, generate, replace)
     for source, name in zip(sources, names, strict=True):
         column = meaning_of(df, source)
         if not is_text(column.source):
-            if percent and not everything:
-                caution(
-                    f"{quote(source)} holds numbers already, so percent does nothing."
-                )
-            elif not everything:
-                tell(f"{quote(source)} holds numbers already.")
+            if not converts_all:
+                _say_already_numbers(source, percent)
             if name != source:
                 df[name] = column.source
             continue
-        numbers, wrong = _numbers(column, ignore, percent, dpcomma)
-        if wrong.any():
-            examples = listing(as_text(column)[wrong].unique(), 3)
-            problem = f"{quote(source)} holds {examples} in {named_rows(wrong)}"
-            if not force and everything:
+        numbers, unreadable = _read_numbers(column, ignore, percent, dpcomma)
+        if unreadable.any():
+            examples = listing(as_text(column)[unreadable].unique(), 3)
+            problem = f"{quote(source)} holds {examples} in {named_rows(unreadable)}"
+            if force:
+                caution(f"{problem}, which became missing.")
+            elif converts_all:
                 tell(f"{problem}, and stays text.")
                 continue
-            if not force:
+            else:
                 raise stb.StbError(
                     f"{problem}. Correct that, name the characters in ignore, or "
                     "give force to make it missing."
                 )
-            caution(f"{problem}, which became missing.")
         if name == source and labels.values(source):
             caution(f"{quote(source)} lost its value labels, which were those of text.")
         df[name] = (_in_float32(numbers, name) if float else numbers).set_axis(df.index)
-        relabel(labels, name, source)
+        keep_only_variable_label(labels, name, source)
     return df
+
+
+def _say_already_numbers(source: Hashable, percent: bool) -> None:
+    if percent:
+        caution(f"{quote(source)} holds numbers already, so percent does nothing.")
+    else:
+        tell(f"{quote(source)} holds numbers already.")
 
 
 def _ignored_characters(ignore: str) -> str:
@@ -112,6 +119,7 @@ def _ignored_characters(ignore: str) -> str:
 
 
 def _in_float32(numbers: pd.Series, name: Hashable) -> pd.Series:
+    """Return floats as float32, and warn if that changes a whole number."""
     if numbers.dtype.kind != "f":
         return numbers
     singles = numbers.astype(np.float32)
@@ -123,57 +131,84 @@ def _in_float32(numbers: pd.Series, name: Hashable) -> pd.Series:
     return singles
 
 
-def _numbers(
+class _Texts(NamedTuple):
+    """The texts of a column that have to be read.
+
+    Attributes
+    ----------
+    written : Series
+        The distinct texts, or one for each row.
+    was_number : ndarray
+        Which of them were numbers already, in a column of mixed objects.
+    places : ndarray, optional
+        Each row's place among them, or None if there is one for each row.
+    """
+
+    written: pd.Series
+    was_number: Bools
+    places: Ints | None
+
+
+def _read_numbers(
     column: Meaning, ignore: str, percent: bool, dpcomma: bool
 ) -> tuple[pd.Series, Bools]:
     """Return a column's numbers, and the rows that spell none.
 
     The options say how text is written, so they pass over a cell that is a number.
     """
-    places, written, numeric = _cells(column)
-    texts = written
-    scale = 100 if percent and texts.str.contains("%", regex=False).any() else 1
-    for character in ignore + "%" * percent:
-        texts = texts.str.replace(character, "", regex=False)
-    if dpcomma:
-        swapped = texts.str.translate(str.maketrans(",.", ".,"))
-        texts = texts.where(texts.str.strip().str.fullmatch(_GAP.pattern), swapped)
-    texts = texts.mask(numeric, written).str.strip()
-    spelled = texts.str.fullmatch(_NUMBER).to_numpy(bool)
+    written, was_number, places = _texts_to_read(column)
+    is_percentage = percent and written.str.contains("%", regex=False).any()
+    texts = _in_plain_notation(written, ignore + "%" if percent else ignore, dpcomma)
+    texts = texts.mask(was_number, written).str.strip()
+    is_number = texts.str.fullmatch(_NUMBER).to_numpy(bool)
+    floats = _nearest_floats(texts.where(is_number, "0"))
 
-    floats, others = _nearest_floats(texts.where(spelled, "0")), texts[~spelled]
-    gaps = {t: numlist(t or ".")[0] for t in others.unique() if _GAP.fullmatch(t)}
-    wrong = np.zeros(len(texts), bool)
-    wrong[~spelled] = ~others.isin(list(gaps))
-    floats[~spelled] = [gaps.get(text, np.nan) for text in others.to_list()]
-    if scale > 1:
-        numbers = pd.Series(np.where(numeric, floats, floats / scale))
+    others = texts[~is_number]
+    gaps = {
+        text: numlist(text or ".")[0]
+        for text in others.unique()
+        if _GAP.fullmatch(text)
+    }
+    unreadable = np.zeros(len(texts), bool)
+    unreadable[~is_number] = ~others.isin(list(gaps))
+    floats[~is_number] = [gaps.get(text, np.nan) for text in others.to_list()]
+    if is_percentage:
+        numbers = pd.Series(np.where(was_number, floats, floats / 100))
     else:
         numbers = _with_every_digit(floats, texts, column.source.name)
     if places is None:
-        return numbers, wrong
-    return numbers.take(places), wrong.take(places)
+        return numbers, unreadable
+    return numbers.take(places), unreadable.take(places)
 
 
-def _cells(column: Meaning) -> tuple[Ints | None, pd.Series, Bools]:
-    """Return the rows' places among some texts, those texts, and which were numbers.
+def _in_plain_notation(texts: pd.Series, ignored: str, dpcomma: bool) -> pd.Series:
+    """Return texts without some characters, and with a point as the decimal mark."""
+    for character in ignored:
+        texts = texts.str.replace(character, "", regex=False)
+    if not dpcomma:
+        return texts
+    swapped = texts.str.translate(str.maketrans(",.", ".,"))
+    return texts.where(texts.str.strip().str.fullmatch(_GAP.pattern), swapped)
 
-    There are no places if each row has a text of its own.
-    """
+
+def _texts_to_read(column: Meaning) -> _Texts:
+    """Return a column's texts; each only once, where that is likely to be faster."""
     values = column.values
     if column.kind is not Kind.TEXT:
-        numeric = np.array([isinstance(cell, Number) for cell in values], bool)
+        was_number = np.array([isinstance(cell, Number) for cell in values], bool)
         texts = as_text(column).fillna("").astype(TEXT)
-        return None, texts.reset_index(drop=True), numeric
-    head, places = values.iloc[:1000], None
+        return _Texts(texts.reset_index(drop=True), was_number, None)
+    head = values.iloc[:1000]
+    places = None
     if values.dtype == object or 2 * head.nunique() < len(head):
         places, levels = pd.factorize(values, use_na_sentinel=False)
         values = pd.Series(levels)
     texts = values.fillna("").astype(TEXT).reset_index(drop=True)
-    return places, texts, np.zeros(len(texts), bool)
+    return _Texts(texts, np.zeros(len(texts), bool), places)
 
 
 def _nearest_floats(texts: pd.Series) -> np.ndarray:
+    """Return the floats that texts spell. One that overflows is missing."""
     in_arrow = str(getattr(texts.dtype, "storage", "")).startswith("pyarrow")
     numbers = np.array(texts.astype("float64[pyarrow]" if in_arrow else float), float)
     numbers[np.isinf(numbers)] = np.nan
@@ -184,14 +219,17 @@ def _with_every_digit(
     floats: np.ndarray, texts: pd.Series, name: Hashable
 ) -> pd.Series:
     """Return the floats; as integers if all are whole, or if a float rounds an id."""
-    long = abs(floats) >= 2**53
-    if not long.any():
-        whole = (floats == np.trunc(floats)).all()
-        return pd.Series(floats.astype(np.int64) if whole else floats)
-    in_digits = long & texts.str.fullmatch(r"[-+]?[0-9]+(?:\.0*)?").to_numpy(bool)
+    is_long = abs(floats) >= LARGEST_EXACT
+    if not is_long.any():
+        are_whole = (floats == np.trunc(floats)).all()
+        return pd.Series(floats.astype(np.int64) if are_whole else floats)
+    in_digits = is_long & texts.str.fullmatch(r"[-+]?[0-9]+(?:\.0*)?").to_numpy(bool)
     cells = floats.astype(object)
     cells[in_digits] = [int(Decimal(text)) for text in texts[in_digits].to_list()]
-    measured = (floats % 1 > 0).any() or (long & ~in_digits).any()
-    if measured and (cells[in_digits] == floats[in_digits].astype(object)).all():
+    are_measurements = (floats % 1 > 0).any() or (is_long & ~in_digits).any()
+    if (
+        are_measurements
+        and (cells[in_digits] == floats[in_digits].astype(object)).all()
+    ):
         return pd.Series(floats)
     return numbers_column(cells, name)

@@ -1,34 +1,31 @@
-"""encode and decode."""
+"""encode."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import caution, listing, quote
+from pandas_stb.checks import listing, quote
 from pandas_stb.data import (
     Labels,
     Meaning,
     data_command,
-    is_missing,
     is_text,
     meaning_of,
     selected,
 )
 from pandas_stb.language import Syntax, numlist
 from pandas_stb.sample import Column, Ints, Where, column, new_column
-from stb_columns.bounds import GAP_NAME, code_of
+from stb_columns.bounds import is_gap_name
 from stb_columns.cells import (
-    TEXT,
     as_text,
-    distinct,
     numbers_column,
     only_in,
     times_as_text,
 )
-from stb_columns.conversion import relabel
+from stb_columns.conversion import keep_only_variable_label
+from stb_columns.value_labels import Titles
 
 
 @Syntax(abbreviations=["en|code"], aliases={"l": "label"})
@@ -60,7 +57,8 @@ def encode(
     where : mask, str or callable, optional
         Selects rows. In the others the code is missing.
     """
-    source, labels = times_as_text(meaning_of(df, column(df, text))), Labels(df)
+    source = times_as_text(meaning_of(df, column(df, text)))
+    labels = Labels(df)
     if not is_text(source.source):
         raise stb.StbError(f"{quote(text)} holds no text to encode.", code=107)
     name = text if generate is None else new_column(df, generate, "generate")
@@ -69,38 +67,48 @@ def encode(
     set_name = label
     if not label and generate is not None and labels.named(str(name)):
         set_name = str(name)
-    known = labels.named(set_name) if set_name else {}
-    labelled = _codes_by_title(known)
-    new = [title for title in texts if title and title not in labelled]
-    if new and not extend:
-        raise stb.StbError(f"The labels {set_name!r} lack {listing(new)}.", code=459)
-    highest = max((code for code in known if not isinstance(code, str)), default=0)
-    titles = known | dict(enumerate(new, int(highest) + 1))
+    old_titles = labels.named(set_name) if set_name else {}
+    new_titles = _titles_to_add(texts, old_titles)
+    if new_titles and not extend:
+        lacking = listing(list(new_titles.values()))
+        raise stb.StbError(f"The labels {set_name!r} lack {lacking}.", code=459)
+    titles = old_titles | new_titles
 
-    declared = _declared_codes(df, set_name, known)
-    valid = {c: title for c, title in titles.items() if c not in declared.values()}
+    # A text takes one of SPSS's missing codes only if no other code has that label.
+    declared = _declared_codes(df, set_name, old_titles)
+    valid = {code: titles[code] for code in titles if code not in declared.values()}
     codes = _codes_by_title(titles) | _codes_by_title(valid)
     table = [codes.get(title, np.nan) for title in texts]
     if places.min(initial=0) < 0:
-        table.append(np.nan)
+        table.append(np.nan)  # which the place -1 takes
     df[name] = numbers_column(table, name).array.take(places)
     if set_name:
-        labels.amend(set_name, {c: t for c, t in titles.items() if c not in known})
-    relabel(labels, name, text)
+        labels.amend(set_name, new_titles)
+    keep_only_variable_label(labels, name, text)
     labels.attach(name, set_name or titles)
     labels.set_gap_codes(name, declared)
     return df
 
 
+def _titles_to_add(texts: list[str], titles: Titles) -> Titles:
+    """Return the texts that a set of labels lacks, under codes after its highest."""
+    labelled = _codes_by_title(titles)
+    lacking = [text for text in texts if text and text not in labelled]
+    highest = max((code for code in titles if not isinstance(code, str)), default=0)
+    return dict(enumerate(lacking, int(highest) + 1))
+
+
 def _declared_codes(
-    frame: pd.DataFrame, set_name: str | None, titles: dict[Any, str]
+    frame: pd.DataFrame, set_name: str | None, titles: Titles
 ) -> dict[str, float]:
     """Return SPSS's missing codes by letter, of the first column that has this set."""
     if not any(isinstance(code, str) for code in titles):
         return {}
     labels = Labels(frame)
-    users = (name for name in frame.columns if labels.set_name(name) == set_name)
-    return next(filter(None, map(labels.gap_codes, users)), {})
+    for name in frame.columns:
+        if labels.set_name(name) == set_name and (declared := labels.gap_codes(name)):
+            return declared
+    return {}
 
 
 def _texts_in_order(source: Meaning) -> tuple[Ints, list[str]]:
@@ -114,53 +122,10 @@ def _texts_in_order(source: Meaning) -> tuple[Ints, list[str]]:
     return places, list(map(str, texts))
 
 
-def _codes_by_title(titles: dict[Any, str]) -> dict[str, float]:
+def _codes_by_title(titles: Titles) -> dict[str, float]:
     """Return the number of each label, or else its lettered gap."""
     numbers = {text: code for code, text in titles.items() if not isinstance(code, str)}
     gaps = {
-        text: numlist(code)[0]
-        for code, text in titles.items()
-        if isinstance(code, str) and GAP_NAME.fullmatch(code)
+        text: numlist(code)[0] for code, text in titles.items() if is_gap_name(code)
     }
     return gaps | numbers
-
-
-@Syntax(abbreviations=["dec|ode"])
-@data_command
-def decode(
-    df: pd.DataFrame, codes: Column, *, generate: Hashable = None, where: Where = None
-) -> pd.DataFrame:
-    """Turn codes into the text of their value labels. One without a label is missing.
-
-    Parameters
-    ----------
-    df : DataFrame
-        The data.
-    codes : label
-        The column.
-    generate : label, optional
-        The new column. Without it, the text replaces the codes.
-    where : mask, str or callable, optional
-        Selects rows. In the others the text is missing.
-    """
-    source, labels = meaning_of(df, column(df, codes)), Labels(df)
-    if not (titles := labels.values(codes) | labels.gaps(codes)):
-        raise stb.StbError(f"{quote(codes)} has no value labels.", code=182)
-    name = codes if generate is None else new_column(df, generate, "generate")
-    values = only_in(selected(df, where), source).values
-    places, rows = distinct(values)
-    held = values.take(rows)
-    keys = list(map(code_of, held.array if held.dtype.kind == "f" else held.to_list()))
-    gaps = is_missing(held)
-    lettered = (Meaning(held).letters > 0) & (name == codes)  # or the source has them
-    noticed = [
-        key for key, is_code in zip(keys, ~gaps | lettered, strict=True) if is_code
-    ]
-    if bare := [key for key in noticed if key not in titles]:
-        caution(
-            f"In {quote(codes)}, the code {listing(bare)} has no label, and so became "
-            "missing."
-        )
-    df[name] = pd.Series(list(map(titles.get, keys)), dtype=TEXT).array.take(places)
-    relabel(labels, name, codes)
-    return df

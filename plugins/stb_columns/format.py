@@ -1,7 +1,5 @@
 """format."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -19,9 +17,11 @@ from pandas_stb.data import (
 from pandas_stb.expressions import formatted
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Columns, varlist
+from stb_columns.dates import unit_of_format
 
 
-def _format_line(text: str, reader: Reader) -> dict[str, Any]:
+def _format_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read columns and one format, in either order. Other forms are skipped."""
     words = text.split()
     displays = [word for word in words if word.startswith("%")]
     if len(displays) != 1:
@@ -55,10 +55,12 @@ def format(df: pd.DataFrame, columns: Columns, display: str) -> pd.DataFrame:
     """
     if not isinstance(display, str):
         raise stb.StbError(f"display must be text such as '%td'; got {quote(display)}.")
+    if not display:
+        return df
     labels = Labels(df)
-    for label in varlist(df, columns, "columns") if display else ():
+    for label in varlist(df, columns, "columns"):
         column = meaning_of(df, label)
-        if not _fits(column, display):
+        if not _format_fits(column, display):
             caution(f"Skipped: {quote(label)} cannot take the format {display}.")
         elif _gives_up_dates(column, display):
             labels.set_format(label, display)
@@ -76,16 +78,11 @@ def format(df: pd.DataFrame, columns: Columns, display: str) -> pd.DataFrame:
     return df
 
 
-def _unit_of(display: str) -> str:
-    """Return the unit of the dates that a format shows, or "" if it shows none."""
-    return Meaning(pd.Series([0.0]), display).unit
-
-
 def _gives_up_dates(column: Meaning, display: str) -> bool:
     """Tell whether real dates exchange the format of a date for that of a number."""
-    has_date_format = bool(column.display and _unit_of(str(column.display)))
+    has_date_format = bool(column.display and unit_of_format(str(column.display)))
     are_real_dates = column.kind is Kind.DATE and not column.is_numeric
-    return are_real_dates and has_date_format and not _unit_of(display)
+    return are_real_dates and has_date_format and not unit_of_format(display)
 
 
 def _has_numbers_for(column: Meaning, display: str) -> bool:
@@ -93,7 +90,7 @@ def _has_numbers_for(column: Meaning, display: str) -> bool:
 
     The number of a month, if it is stored in a column of days, is a day near 1960.
     """
-    unit = _unit_of(display)
+    unit = unit_of_format(display)
     if column.kind is not Kind.DATE or unit in ("", "c", column.unit):
         return False
     if isinstance(column.values.dtype, pd.PeriodDtype):
@@ -102,33 +99,36 @@ def _has_numbers_for(column: Meaning, display: str) -> bool:
     numbers = column.numbers[known]
     if not numbers.any() or (numbers % 1 != 0).any():
         return False
-    meant = Meaning(pd.Series(numbers), display)
-    if not _are_within(1900, 2100, meant) or _are_within(1950, 1970, meant):
+    as_meant = Meaning(pd.Series(numbers), display)
+    if not _are_within_years(1900, 2100, as_meant) or _are_within_years(
+        1950, 1970, as_meant
+    ):
         return False
-    held = Meaning(pd.Series(numbers), f"%t{column.unit}")
+    as_they_are = Meaning(pd.Series(numbers), f"%t{column.unit}")
     if column.unit in ("c", "d"):
-        return _are_within(1950, 1970, held)
-    return not _are_within(1000, 2500, held)
+        return _are_within_years(1950, 1970, as_they_are)
+    return not _are_within_years(1000, 2500, as_they_are)
 
 
-def _are_within(first: int, last: int, dates: Meaning) -> bool:
+def _are_within_years(first: int, last: int, dates: Meaning) -> bool:
     """Tell whether all dates lie between two years."""
     return bool(pd.Series(dates.moments).dt.year.between(first, last).all())
 
 
-def _fits(column: Meaning, display: str) -> bool:
+def _format_fits(column: Meaning, display: str) -> bool:
     """Tell whether a format can show a column, and leaves its dates dates."""
     shown = Meaning(column.source, display)
     if column.kind is Kind.DURATION:
-        return _unit_of(display) in ("", "c") and _shows(0.0, display)
+        return unit_of_format(display) in ("", "c") and _can_show(0.0, display)
     if column.kind not in (Kind.TEXT, Kind.OTHER):
-        return _shows(0.0, display)
+        return _can_show(0.0, display)
     if column.unit or shown.unit:
-        return bool(shown.unit) and _shows(0.0, display)
-    return _shows("", display)
+        return bool(shown.unit) and _can_show(0.0, display)
+    return _can_show("", display)
 
 
-def _shows(value: float | str, display: str) -> bool:
+def _can_show(value: float | str, display: str) -> bool:
+    """Tell whether a format is valid for numbers or for text, as `value` is."""
     try:
         formatted(value, display)
     except stb.StbError:

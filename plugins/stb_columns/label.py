@@ -1,7 +1,7 @@
 """label."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from math import nan
 from typing import Any
 
@@ -13,6 +13,7 @@ from pandas_stb.data import Labels, data_command, is_text, meaning_of, tell
 from pandas_stb.language import Reader, Syntax, unabbreviated, unquoted, words
 from pandas_stb.report import Table
 from pandas_stb.sample import Columns, column, varlist
+from stb_columns.value_labels import Code, Titles, value_labels
 
 _CODE = re.compile(r"[-+]?[0-9]{1,40}|\.[a-z]")
 _USAGE = (
@@ -24,44 +25,40 @@ _SUBCOMMANDS = (
 )
 
 
-def _label_line(text: str, reader: Reader) -> dict[str, Any]:
+def _label_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read a subcommand into label's parameters. list and dir print at once."""
     # A label may be written without quotes, and a quote may follow a word at once.
     first, *rest = words(re.sub(r'^(\w+\s+[^\s"`]+)(?=`?")', r"\1 ", text)) or [""]
     match unabbreviated(first, _SUBCOMMANDS), rest:
         case "variable", [name, *title]:
-            return {"columns": [reader.column(name)], "text": _joined(title)}
+            return {"columns": [reader.column(name)], "text": _unquoted_text(title)}
         case "values", [name]:
             return {"columns": reader.columns(name), "values": {}}
         case "values", [*names, set_name]:
             values = {} if set_name == "." else set_name
             return {"columns": reader.columns(" ".join(names)), "values": values}
         case "define", [set_name, *pairs] if pairs:
-            return {"define": {set_name: _pairs(" ".join(pairs))}}
+            return {"define": {set_name: _read_titles(" ".join(pairs))}}
         case "data", title:
-            return {"data": _joined(title)}
+            return {"data": _unquoted_text(title)}
         case "copy", [old, new]:
-            return {"define": {new: _sets([old], reader).get(old, {})}}
+            return {"define": {new: _named_sets([old], reader).get(old, {})}}
         case "drop", names if names:
-            return {"define": dict.fromkeys(_sets(names, reader))}
+            return {"define": dict.fromkeys(_named_sets(names, reader))}
         case "list", names:
-            sets = _sets(names or ["_all"], reader)
-            _tell_sets(sets)
-            if sets:
-                _tell_of_recoded(reader.frame, sets)
+            _list_sets(_named_sets(names or ["_all"], reader), reader.frame)
             return {"define": {}}
         case "dir", []:
-            names = list(_sets(["_all"], reader))
-            listed = Table(["Value labels"], [[name] for name in names])
-            tell(listed, names=" ".join(names))
+            _list_names_of_sets(list(_named_sets(["_all"], reader)))
             return {"define": {}}
     raise stb.StbError(f"Write: label {_USAGE}.")
 
 
-def _joined(title: list[str]) -> str:
+def _unquoted_text(title: list[str]) -> str:
     return " ".join(map(unquoted, title))
 
 
-def _sets(names: list[str], reader: Reader) -> dict[str, dict[Any, str]]:
+def _named_sets(names: list[str], reader: Reader) -> dict[str, Titles]:
     """Return the sets of value labels that have these names."""
     if reader.dry:
         return {}
@@ -69,13 +66,18 @@ def _sets(names: list[str], reader: Reader) -> dict[str, dict[Any, str]]:
     if names == ["_all"]:
         return labels.sets()
     sets = {name: labels.named(name) for name in names}
-    if unknown := [n for n in names if not sets[n] and n not in labels.sets()]:
-        hint = suggestion(unknown[0], labels.sets())
-        raise stb.StbError(f"No value labels are named {unknown[0]!r}.{hint}", code=111)
+    for name in names:
+        if not sets[name] and name not in labels.sets():
+            hint = suggestion(name, labels.sets())
+            raise stb.StbError(f"No value labels are named {name!r}.{hint}", code=111)
     return sets
 
 
-def _tell_sets(sets: dict[str, dict[Any, str]]) -> None:
+def _list_names_of_sets(names: list[str]) -> None:
+    tell(Table(["Value labels"], [[name] for name in names]), names=" ".join(names))
+
+
+def _list_sets(sets: dict[str, Titles], frame: pd.DataFrame) -> None:
     """List sets of value labels. What r() holds is of the last."""
     for name, titles in sets.items():
         rows = [[f"{code}".removesuffix(".0"), title] for code, title in titles.items()]
@@ -87,17 +89,18 @@ def _tell_sets(sets: dict[str, dict[Any, str]]) -> None:
             max=max(numbers, default=nan),
             hasemiss=int(len(numbers) < len(titles)),
         )
+    if sets:
+        _tell_of_recoded_columns(frame, sets)
 
 
-def _tell_of_recoded(frame: pd.DataFrame, sets: dict[str, dict[Any, str]]) -> None:
+def _tell_of_recoded_columns(frame: pd.DataFrame, sets: dict[str, Titles]) -> None:
     """Name the columns whose labels are no longer just those of their set."""
     labels = Labels(frame)
-    recoded = [
-        name
-        for name in frame.columns
-        if (defined := sets.get(labels.set_name(name)))
-        and defined != labels.values(name) | labels.gaps(name)
-    ]
+    recoded = []
+    for name in frame.columns:
+        defined = sets.get(labels.set_name(name))
+        if defined and defined != value_labels(labels, name):
+            recoded.append(name)
     if recoded:
         tell(
             f"In {listing(recoded)}, the labels have followed recoded values, and so "
@@ -105,7 +108,8 @@ def _tell_of_recoded(frame: pd.DataFrame, sets: dict[str, dict[Any, str]]) -> No
         )
 
 
-def _pairs(text: str) -> dict[Any, str]:
+def _read_titles(text: str) -> Titles:
+    """Read the pairs of label define, such as ``0 "No" 1 "Yes"``."""
     parts = re.findall(r'`".*?"\'|"[^"]*"|[^\s"]+', text)
     codes, texts = parts[::2], parts[1::2]
     if len(codes) != len(texts) or not all(map(_CODE.fullmatch, codes)):
@@ -160,40 +164,59 @@ def label(
     labels = Labels(df)
     for name, titles in (define or {}).items():
         old = {} if replace or titles is None else labels.named(name)
-        if old and not modify:
-            _refuse_changes(name, old, titles or {}, add)
-        if old:
-            labels.amend(name, titles or {})
-        else:
-            given = (titles or {}).items()
-            labels.define(name, {code: title for code, title in given if title})
+        _define_set(labels, name, old, titles or {}, add=add, modify=modify)
     if isinstance(columns, Mapping):
-        for name, title in columns.items():
-            if not isinstance(title, str):
-                raise stb.StbError(
-                    "For value labels, write label(COLUMN, values={...})."
-                )
-            labels.describe(column(df, name), title)
+        _set_variable_labels(df, columns)
     elif columns is not None or text is not None or values is not None:
-        for each in varlist(df, columns):
+        for name in varlist(df, columns):
             if text is not None:
-                labels.describe(each, text)
-            if (
-                values
-                and isinstance(values, str)
-                and is_text(meaning_of(df, each).source)
-            ):
-                raise stb.StbError(f"{quote(each)} holds text, not codes.", code=181)
+                labels.describe(name, text)
             if values is not None:
-                labels.attach(each, values)
+                _attach_value_labels(df, name, values)
     if data is not None:
         df.attrs["label"] = data
     return df
 
 
-def _refuse_changes(
-    name: str, old: Mapping[Any, str], new: Mapping[Any, str], add: bool
+def _define_set(
+    labels: Labels,
+    name: str,
+    old: Titles,
+    new: Mapping[Code, str],
+    *,
+    add: bool,
+    modify: bool,
 ) -> None:
+    """Start a set of value labels, or amend it if it has `old` ones to keep."""
+    if not old:
+        labels.define(name, {code: title for code, title in new.items() if title})
+        return
+    if not modify:
+        _refuse_changes(name, old, new, add)
+    labels.amend(name, new)
+
+
+def _set_variable_labels(
+    frame: pd.DataFrame, titles: Mapping[Hashable, object]
+) -> None:
+    labels = Labels(frame)
+    for name, title in titles.items():
+        if not isinstance(title, str):
+            raise stb.StbError("For value labels, write label(COLUMN, values={...}).")
+        labels.describe(column(frame, name), title)
+
+
+def _attach_value_labels(
+    frame: pd.DataFrame, name: Hashable, values: Mapping[Code, str] | str
+) -> None:
+    """Give a column value labels. A named set is refused for a column of text."""
+    names_a_set = isinstance(values, str) and values != ""
+    if names_a_set and is_text(meaning_of(frame, name).source):
+        raise stb.StbError(f"{quote(name)} holds text, not codes.", code=181)
+    Labels(frame).attach(name, values)
+
+
+def _refuse_changes(name: str, old: Titles, new: Mapping[Code, str], add: bool) -> None:
     """Refuse new labels for a set that exists, unless they only add to it."""
     changed = [code for code in new if code in old]
     if all(isinstance(code, str) and old[code] == new[code] for code in changed):

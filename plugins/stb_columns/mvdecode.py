@@ -25,43 +25,49 @@ from stb_columns.bounds import among, code_of, is_gap
 from stb_columns.dates import counted_like
 from stb_columns.recode_numbers import changed_numbers
 from stb_columns.spss_codes import warn_of_declared_codes
+from stb_columns.value_labels import Code, Titles, value_labels
 
 _WORD = re.compile(r"`[^`]*`|[^\s-]+(?:\s*-\s*[^\s-]+)*")
-_SWEEPING = re.compile(r"_all|[^`]*[-*?].*")
+_PATTERN_OR_RANGE = re.compile(r"_all|[^`]*[-*?].*")
 
 
 class _Rule(NamedTuple):
+    """The numbers and dates that are to become one missing value, `gap`."""
+
     codes: list[float]
     dates: list[date | np.datetime64]
     gap: float
 
 
-class _Expanded(list[Hashable]):
+class _ExpandedVarlist(list[Hashable]):
     """The columns of a command line, with those that it `named` one by one."""
 
     named: set[Hashable]
 
 
-def _mvdecode_line(text: str, reader: Reader) -> dict[str, Any]:
-    columns = _Expanded(reader.columns(text))
-    columns.named = {c for word in _names_in(text) for c in reader.columns(word)}
+def _mvdecode_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read a varlist, and remember which columns it named one by one."""
+    columns = _ExpandedVarlist(reader.columns(text))
+    columns.named = {name for word in _names_in(text) for name in reader.columns(word)}
     return {"columns": columns}
 
 
 def _names_in(text: str) -> list[str]:
     """Return the words of a varlist that are neither patterns nor ranges."""
-    return [word for word in _WORD.findall(text) if not _SWEEPING.fullmatch(word)]
+    return [
+        word for word in _WORD.findall(text) if not _PATTERN_OR_RANGE.fullmatch(word)
+    ]
 
 
-def _named(frame: pd.DataFrame, columns: Any) -> set[Hashable]:
+def _columns_named_singly(frame: pd.DataFrame, columns: Any) -> set[Hashable]:
     """Return the columns that were named one by one."""
-    if isinstance(columns, _Expanded):
+    if isinstance(columns, _ExpandedVarlist):
         return columns.named
     if has_column(frame, columns):
         return {columns}
     if isinstance(columns, str):
         return {word.strip("`") for word in _names_in(columns)}
-    return {name for item in columns for name in _named(frame, item)}
+    return {name for entry in columns for name in _columns_named_singly(frame, entry)}
 
 
 @Syntax(parse=_mvdecode_line, usage="COLUMNS")
@@ -88,46 +94,73 @@ def mvdecode(
     where : mask, str or callable, optional
         Selects rows.
     """
-    rules, labels = _rules(mv), Labels(df)
-    letters = {code_of(c): code_of(rule.gap) for rule in rules for c in rule.codes}
+    rules = _read_rules(mv)
+    letters = {
+        code_of(code): code_of(rule.gap) for rule in rules for code in rule.codes
+    }
     rows = None if where is None else selected(df, where)
-    names, named = varlist(df, columns), _named(df, columns)
+    names = varlist(df, columns)
+    named_singly = _columns_named_singly(df, columns)
     for name in names:
         column = meaning_of(df, name)
-        if column.kind is Kind.DATE:
-            codes = _codes_for_dates(column, rules, rows, name in named)
-        elif column.is_numeric:
-            codes = [rule.codes + _counted(rule, column) for rule in rules]
-            if name in named and not any(codes) and any(r.dates for r in rules):
-                caution(f"{quote(name)} holds no dates, and was passed over.")
-        else:
-            say = caution if name in named else tell
-            say(f"{quote(name)} holds no numbers, and was passed over.")
+        numbers_by_rule = _numbers_to_find(column, rules, rows, name in named_singly)
+        if not any(numbers_by_rule):
             continue
-        if not any(codes):
-            continue
-        hits = [among(column, numbers) for numbers in codes]
-        hits = hits if rows is None else [hit & rows for hit in hits]
-        changes = [
-            (hit, rule.gap) for hit, rule in zip(hits, rules, strict=True) if hit.any()
-        ]
+        changes = []
+        for rule, numbers in zip(rules, numbers_by_rule, strict=True):
+            hits = among(column, numbers)
+            if rows is not None:
+                hits = hits & rows
+            if hits.any():
+                changes.append((hits, rule.gap))
         if changes:
             df[name] = changed_numbers(df, column, changes, keep_type=True)
-        if not column.is_numeric:
-            continue
-        declared = labels.gap_codes(name)
-        missed = {
-            code: letters[code]
-            for letter, code in declared.items()
-            if code in letters and letter not in letters
-        }
-        warn_of_declared_codes(column, rows, declared, missed)
-        if column.exact_numbers.dtype != object or df[name].dtype.kind == "f":
-            _copy_labels(labels, column, letters, rows)
+        if column.is_numeric:
+            _update_labels(df, column, letters, rows)
     return df
 
 
-def _counted(rule: _Rule, column: Meaning) -> list[float]:
+def _numbers_to_find(
+    column: Meaning, rules: list[_Rule], rows: Bools | None, is_named: bool
+) -> list[list[float]]:
+    """Return each rule's numbers for one column, and say if it is passed over."""
+    if column.kind is Kind.DATE:
+        return _codes_for_dates(column, rules, rows, is_named)
+    name = quote(column.source.name)
+    if not column.is_numeric:
+        say = caution if is_named else tell
+        say(f"{name} holds no numbers, and was passed over.")
+        return []
+    numbers = [rule.codes + _dates_as_numbers(rule, column) for rule in rules]
+    if is_named and not any(numbers) and any(rule.dates for rule in rules):
+        caution(f"{name} holds no dates, and was passed over.")
+    return numbers
+
+
+def _update_labels(
+    frame: pd.DataFrame, column: Meaning, letters: dict[Code, str], rows: Bools | None
+) -> None:
+    """Copy labels to the letters, and warn of rules that name SPSS's missing codes.
+
+    `column` has the values as they were, and `letters` what each code became.
+    """
+    name = column.source.name
+    labels = Labels(frame)
+    declared = labels.gap_codes(name)
+    unmatched = {
+        code: letters[code]
+        for letter, code in declared.items()
+        if code in letters and letter not in letters
+    }
+    warn_of_declared_codes(column, rows, declared, unmatched)
+    keeps_letters = (
+        column.exact_numbers.dtype != object or frame[name].dtype.kind == "f"
+    )
+    if keeps_letters:
+        _copy_labels(labels, column, letters, rows)
+
+
+def _dates_as_numbers(rule: _Rule, column: Meaning) -> list[float]:
     """Return a rule's dates as the numbers that they are in a column, if it has any."""
     if not column.unit:
         return []
@@ -137,32 +170,35 @@ def _counted(rule: _Rule, column: Meaning) -> list[float]:
 def _codes_for_dates(
     column: Meaning, rules: list[_Rule], rows: Bools | None, is_named: bool
 ) -> list[list[float]]:
-    """Return what each rule is to find among real dates, and tell of what it is not.
+    """Return each rule's numbers for a column of dates, and say what is left out.
 
-    A code such as -9 that is meant for a whole survey is also 23 December 1959.
+    A code such as -9 that is meant for a whole survey is also 23 December 1959. So
+    numbers count only in a column that is named by itself and has a declared unit.
     """
     if is_named and not column.unit_is_guessed:
-        return [rule.codes + _counted(rule, column) for rule in rules]
+        return [rule.codes + _dates_as_numbers(rule, column) for rule in rules]
     name = quote(column.source.name)
     codes = [code for rule in rules for code in rule.codes]
+    kept = []
+    if not column.unit_is_guessed:
+        kept = [code_of(code) for code in codes if _holds(column, code, rows)]
     if codes and is_named:
         caution(
             f"{name} holds dates of no declared unit, so numbers were passed over. "
             "Give it a format such as %td first, or give the codes as Timestamps."
         )
-    elif not column.unit_is_guessed and (
-        met := [code_of(code) for code in codes if _holds(column, code, rows)]
-    ):
+    elif kept:
         caution(
-            f"{name} has dates with the number {listing(met)}, which were kept. If "
+            f"{name} has dates with the number {listing(kept)}, which were kept. If "
             "they stand for no answer, name that column by itself."
         )
     elif not any(rule.dates for rule in rules):
         tell(f"{name} holds no numbers, and was passed over.")
-    return [_counted(rule, column) for rule in rules]
+    return [_dates_as_numbers(rule, column) for rule in rules]
 
 
-def _rule(given: Any, gap: float) -> _Rule:
+def _read_rule(given: object, gap: float) -> _Rule:
+    """Return the rule for a numlist, a number, a date, or a list of those."""
     if isinstance(given, str):
         return _Rule(numlist(given), [], gap)
     values = list(given) if isinstance(given, Iterable) else [given]
@@ -171,12 +207,17 @@ def _rule(given: Any, gap: float) -> _Rule:
     return _Rule(numlist(others), dates, gap)
 
 
-def _rules(mv: Any) -> list[_Rule]:
+def _read_rules(mv: object) -> list[_Rule]:
+    r"""Return the rules of a dict, of plain codes, or of a text: ``9=.a \ 99=.b``."""
+    pairs: list[tuple[object, str | float | None]]
     if isinstance(mv, str):
-        pairs = [rule.partition("=")[::2] for rule in mv.split("\\")]
+        sides = [rule.partition("=") for rule in mv.split("\\")]
+        pairs = [(codes, gap) for codes, _, gap in sides]
+    elif isinstance(mv, Mapping):
+        pairs = list(mv.items())
     else:
-        pairs = list(mv.items()) if isinstance(mv, Mapping) else [(mv, "")]
-    rules = [_rule(codes, _gap(written)) for codes, written in pairs]
+        pairs = [(mv, "")]
+    rules = [_read_rule(codes, _read_gap(written)) for codes, written in pairs]
     if not all(is_gap(rule.gap) for rule in rules):
         raise stb.StbError(
             "mvdecode makes values missing: after =, write . or .a to .z."
@@ -184,27 +225,32 @@ def _rules(mv: Any) -> list[_Rule]:
     return rules
 
 
-def _gap(written: str | float | None) -> float:
+def _read_gap(written: str | float | None) -> float:
+    """Return the value after a rule's =, which by default is the plain gap."""
     if isinstance(written, str):
         return numlist(written.strip() or ".")[0]
     return np.nan if written is None else numlist(written)[0]
 
 
 def _copy_labels(
-    labels: Labels, column: Meaning, letters: dict[Any, str], rows: Bools | None
+    labels: Labels, column: Meaning, letters: dict[Code, str], rows: Bools | None
 ) -> None:
     """Give each letter the label of the codes that became it, if that fits its rows.
 
     `column` has the values as they were, and `letters` what each code became.
     """
     name = column.source.name
-    old = labels.values(name) | labels.gaps(name)
-    new, declared = dict(old), labels.gap_codes(name)
+    old = value_labels(labels, name)
+    new = dict(old)
+    declared = labels.gap_codes(name)
     for letter in sorted(set(letters.values()) - {"."}):
-        codes = [code for code in letters if letters[code] == letter != code]
+        codes = [code for code in letters if letters[code] == letter and code != letter]
         arrived = [code for code in codes if _holds(column, code, rows)]
-        codes = [c for c in codes if c in arrived or c not in declared.values()]
-        is_held = bool(letter in old or old.keys() & codes) and _holds(column, letter)
+        codes = [
+            code for code in codes if code in arrived or code not in declared.values()
+        ]
+        involves_labels = letter in old or any(code in old for code in codes)
+        is_held = involves_labels and _holds(column, letter)
         if letter in old or letter in declared or is_held:
             if not _changes_meaning(letter, arrived, old, declared, is_held):
                 continue
@@ -213,47 +259,57 @@ def _copy_labels(
             if is_held:
                 continue
             codes = arrived
-        texts = list(dict.fromkeys(old[code] for code in codes if code in old))
-        if len(texts) == 1:
-            new[letter] = texts[0]
-        elif texts:
-            labels.doubt(
-                name,
-                [letter],
-                f"In {quote(name)}, {listing(texts)} all became {letter}, which has no "
-                "label. To keep them apart, give each code a letter of its own.",
-            )
+        new |= _label_for_letter(labels, name, letter, codes, old)
     if new != old:
         labels.refit(name, new)
 
 
-def _holds(column: Meaning, code: Any, rows: Bools | None = None) -> bool:
+def _label_for_letter(
+    labels: Labels, name: Hashable, letter: str, codes: list[Code], titles: Titles
+) -> Titles:
+    """Return the label that a letter's codes share, or warn that they have several."""
+    texts = list(dict.fromkeys(titles[code] for code in codes if code in titles))
+    if len(texts) == 1:
+        return {letter: texts[0]}
+    if texts:
+        labels.doubt(
+            name,
+            [letter],
+            f"In {quote(name)}, {listing(texts)} all became {letter}, which has no "
+            "label. To keep them apart, give each code a letter of its own.",
+        )
+    return {}
+
+
+def _holds(column: Meaning, code: Code, rows: Bools | None = None) -> bool:
+    """Tell whether any of the rows has this number, or this letter such as ".a"."""
     hits = among(column, numlist(code) if isinstance(code, str) else [code])
     return bool((hits if rows is None else hits & rows).any())
 
 
 def _changes_meaning(
     letter: str,
-    arrived: list[Any],
-    labels: dict[Any, str],
+    arrived: list[Code],
+    titles: Titles,
     declared: dict[str, float],
     is_held: bool,
 ) -> bool:
     """Tell whether a letter stands for something else than the codes that became it.
 
-    A label that no row has and no number shares was written for those codes.
+    `arrived` are those codes, and `is_held` says that rows had the letter before. A
+    label that no row has and no number shares was written for those codes.
     """
-    text = labels.get(letter)
+    text = titles.get(letter)
     if letter in declared:
         others = [code for code in arrived if code != declared[letter]]
-        return any(text is None or labels.get(code) != text for code in others)
-    if all(labels.get(code, text) == text for code in arrived):
+        return any(text is None or titles.get(code) != text for code in others)
+    if all(titles.get(code, text) == text for code in arrived):
         return False
-    return is_held or any(labels[code] == text for code in labels.keys() - {letter})
+    return is_held or any(titles[code] == text for code in titles.keys() - {letter})
 
 
 def _warn_of_second_meaning(
-    labels: Labels, name: Hashable, letter: str, arrived: list[Any], is_held: bool
+    labels: Labels, name: Hashable, letter: str, arrived: list[Code], is_held: bool
 ) -> None:
     """Warn that a letter was in use, and let it stand for no declared code any more."""
     declared = labels.gap_codes(name)

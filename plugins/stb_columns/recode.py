@@ -19,21 +19,25 @@ from pandas_stb.data import (
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Columns, Where, varlist
 from stb_columns.cells import only_in
-from stb_columns.conversion import targets
+from stb_columns.conversion import target_names
 from stb_columns.recode_labels import refit_declared_codes, refit_labels
-from stb_columns.recode_numbers import NumberRecoder, Recoder, TextRecoder
+from stb_columns.recode_numbers import NumberRecoder
 from stb_columns.recode_rules import rules_of, warn_of_backward_ranges
+from stb_columns.recode_text import TextRecoder
+from stb_columns.recoder import Recoder
 from stb_columns.spss_codes import warn_of_declared_codes
+from stb_columns.value_labels import value_labels
 
 # The first rule opens with a parenthesis, a number, or a word before = or /.
 _FIRST_RULE = re.compile(r"\(|(?<!\S)(?:[-+]?[.0-9]|(?:\*|\w+)\s*[/=])|$")
 
 
-def _recode_line(text: str, reader: Reader) -> dict[str, Any]:
+def _recode_line(text: str, reader: Reader) -> dict[str, object]:
+    """Split a line into its varlist and its rules."""
     start = _FIRST_RULE.search(text)
     assert start is not None
     rules = text[start.start() :]
-    rules_of(rules)
+    rules_of(rules)  # so that --check finds a mistake in them
     return {"columns": reader.columns(text[: start.start()]), "rules": rules}
 
 
@@ -84,18 +88,20 @@ def recode(
     >>> ages.stb.recode("age", {(18, 39): 1, (40, None): 2})["age"].to_list()
     [1, 2, 17]
     """
-    sources, parsed = varlist(df, columns), rules_of(rules)
+    sources = varlist(df, columns)
+    parsed = rules_of(rules)
     warn_of_backward_ranges(parsed)
     if prefix is not None:
         if generate is not None:
             raise stb.StbError("Give generate or prefix, not both.")
         generate = [f"{prefix}{source}" for source in sources]
-    rows, labels = None if where is None else selected(df, where), Labels(df)
-    names = targets(df, sources, generate, False)
+    rows = None if where is None else selected(df, where)
+    labels = Labels(df)
+    names = target_names(df, sources, generate, replace=False)
     for source, name in zip(sources, names, strict=True):
         column = meaning_of(df, source)
-        kind = TextRecoder if is_text(column.source) else NumberRecoder
-        recoder = kind(column, parsed, rows)
+        recoder_class = TextRecoder if is_text(column.source) else NumberRecoder
+        recoder = recoder_class(column, parsed, rows)
         values = recoder.recoded(df, in_place=name == source)
         _warn_of_rules_for_declared_codes(labels, source, recoder)
         if name == source:
@@ -116,12 +122,7 @@ def _warn_of_rules_for_declared_codes(
     """Warn of rules that name a missing code of SPSS, while none takes its letter."""
     if not (declared := labels.gap_codes(name)):
         return
-    named = {
-        end
-        for rule in recoder.rules
-        for match in rule.matches
-        for end in (match if isinstance(match, tuple) else (match,))
-    }
+    named = {end for rule in recoder.rules for end in rule.ends}
     moves = recoder.moves([*declared, *declared.values()])
     outcomes = {
         code: moves[code]
@@ -134,9 +135,10 @@ def _warn_of_rules_for_declared_codes(
 def _add_labels_of_rules(
     labels: Labels, name: Hashable, recoder: Recoder, set_name: str | None
 ) -> None:
+    """Add the rules' labels to a column's, or put them in a set that it then uses."""
     if not (titles := recoder.titles):
         return
-    kept = labels.values(name) | labels.gaps(name)
+    kept = value_labels(labels, name)
     if not set_name:
         labels.attach(name, kept | titles)
         return

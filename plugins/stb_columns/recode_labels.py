@@ -1,14 +1,19 @@
-"""What becomes of a column's value labels when recode changes its codes."""
+"""What becomes of a column's value labels when recode changes its codes.
 
-from collections.abc import Hashable
-from typing import Any
+Throughout, `old` are the labels or SPSS's missing codes as they were, `held` the codes
+that some row had, and `moves` the new code of each code that a rule matches.
+"""
+
+from collections.abc import Hashable, Iterable
+from typing import TypeAlias
 
 from pandas_stb.checks import caution, listing, quote
 from pandas_stb.data import Labels, tell
-from stb_columns.bounds import GAP_NAME, code_of
-from stb_columns.recode_numbers import Recoder
+from stb_columns.bounds import code_of, is_gap_name
+from stb_columns.recoder import Recoder
+from stb_columns.value_labels import Code, Titles, value_labels
 
-_ByCode = dict[Any, Any]
+_Moves: TypeAlias = dict[Code, Code]
 
 
 def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
@@ -16,95 +21,158 @@ def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
 
     Where it cannot be known what a label is to mean, it stays, with a warning.
     """
-    old = labels.values(name) | labels.gaps(name)
+    old = value_labels(labels, name)
     if not old:
         return
-    held, titles = recoder.codes_held(), recoder.titles
+    held = recoder.codes_held()
     moves = recoder.moves(list(dict.fromkeys([*old, *held])))
     decoded = _decoded_codes(labels, name).difference(held)
     for code in [*labels.gap_codes(name).values(), *decoded]:
         if code not in held:  # its rows hold a letter, which no number matches
             moves.pop(code, None)
     changed = [code for code in held if moves.get(code, code) not in (code, ".")]
-    if recoder.rows is not None or _were_meant_for_new_codes(old, held, moves):
-        new = old
-        doubts = [moves[code] for code in changed if code in old]
-        if recoder.rows is None and not _may_be_of_old_codes(old, held, moves):
-            doubts = []
+    labelled_moves = {code: moves[code] for code in changed if code in old}
+
+    if recoder.rows is not None:  # The other rows still need the labels as they are.
+        new, doubtful = old, list(labelled_moves.values())
     else:
-        taken = {moves[code] for code in changed if code in old} & decoded
-        new = _moved({c: old[c] for c in old if c not in taken}, held, moves)
-        doubts = [
-            moves[code]
-            for code in changed
-            if code in old and new.get(moves[code], old[code]) != old[code]
-        ]
-    if doubts := [code for code in dict.fromkeys(doubts) if code not in titles]:
-        labels.doubt(
-            name,
-            [*doubts, *(code for code in changed if moves[code] in doubts)],
-            f"{quote(name)} keeps its value labels, which may no longer fit the code "
-            f"{listing(doubts)}. Check them, or give the rules labels.",
-        )
-    if titles:  # which start a new list, so that labels of vacated codes can go
-        vacated = {code for code in moves if code not in moves.values()}
-        if recoder.rows is None:
-            new = {code: text for code, text in new.items() if code not in vacated}
-    elif new != old:
-        tell(f"The value labels of {quote(name)} followed their codes, where they fit.")
+        new, doubtful = _labels_and_doubts(old, held, moves, labelled_moves, decoded)
+    titles = recoder.titles
+    doubtful = [code for code in dict.fromkeys(doubtful) if code not in titles]
+    _warn_of_doubtful_labels(labels, name, doubtful, changed, moves)
+
+    if titles and recoder.rows is None:  # The rules' labels start a new list.
+        new = _without_vacated_codes(new, moves)
     if new != old:
+        if not titles:
+            tell(
+                f"The value labels of {quote(name)} followed their codes, where they "
+                "fit."
+            )
         labels.refit(name, new)
 
 
-def _decoded_codes(labels: Labels, name: Hashable) -> set[Any]:
-    """Return the codes that share their label with a letter, but for SPSS's."""
+def _labels_and_doubts(
+    old: Titles,
+    held: list[Code],
+    moves: _Moves,
+    labelled_moves: _Moves,
+    decoded: set[Code],
+) -> tuple[Titles, list[Code]]:
+    """Return the labels after all rows were recoded, and the codes they may not fit.
+
+    `labelled_moves` are the moves of labelled codes that rows had. `decoded` are the
+    codes whose rows have become letters, and whose labels therefore give way.
+    """
+    if _were_meant_for_new_codes(old, held, moves):
+        if _may_be_of_old_codes(old, held, moves):
+            return old, list(labelled_moves.values())
+        return old, []
+    reused = decoded.intersection(labelled_moves.values())
+    kept = {code: text for code, text in old.items() if code not in reused}
+    new = _moved_labels(kept, held, moves)
+    doubtful = [
+        target
+        for source, target in labelled_moves.items()
+        if target in new and new[target] != old[source]
+    ]
+    return new, doubtful
+
+
+def _warn_of_doubtful_labels(
+    labels: Labels,
+    name: Hashable,
+    doubtful: list[Code],
+    changed: list[Code],
+    moves: _Moves,
+) -> None:
+    """Warn of new codes whose labels may not fit, and mark the codes they came from."""
+    if not doubtful:
+        return
+    sources = [code for code in changed if moves[code] in doubtful]
+    labels.doubt(
+        name,
+        [*doubtful, *sources],
+        f"{quote(name)} keeps its value labels, which may no longer fit the code "
+        f"{listing(doubtful)}. Check them, or give the rules labels.",
+    )
+
+
+def _without_vacated_codes(titles: Titles, moves: _Moves) -> Titles:
+    """Drop the labels of codes that became others, and that no code became."""
+    vacated = moves.keys() - set(moves.values())
+    return {code: text for code, text in titles.items() if code not in vacated}
+
+
+def _decoded_codes(labels: Labels, name: Hashable) -> set[Code]:
+    """Return the codes that share their label with a letter, as after mvdecode.
+
+    SPSS's declared missing codes are not among them.
+    """
     of_letters = set(labels.gaps(name).values())
     codes = {code for code, text in labels.values(name).items() if text in of_letters}
     return codes.difference(labels.gap_codes(name).values())
 
 
 def refit_declared_codes(labels: Labels, name: Hashable, recoder: Recoder) -> None:
-    """Move SPSS's missing codes with their letters, and give none to an answer."""
+    """Move SPSS's missing codes with their letters.
+
+    A letter that real answers have been recoded to loses its code, with a warning.
+    """
     if not (old := labels.gap_codes(name)):
         return
     held = recoder.codes_held()
     moves = recoder.moves(list(dict.fromkeys([*old, *held])))
-    new = dict(old) if recoder.rows is not None else _moved_codes(old, held, moves)
+    new = _moved_declared_codes(old, held, moves) if recoder.rows is None else dict(old)
     selected = recoder.codes_selected()
-    for letter, code in list(new.items()):
-        arrived = [c for c in selected if moves.get(c) == letter]
-        if answers := [c for c in arrived if not _is_gap(c) and c != code]:
+    for letter, declared in list(new.items()):
+        arrived = [code for code in selected if moves.get(code) == letter]
+        answers = [
+            code for code in arrived if not is_gap_name(code) and code != declared
+        ]
+        if answers:
             del new[letter]
             caution(
                 f"In {quote(name)}, {letter} stood for the declared missing code "
-                f"{code_of(code)}, and no longer does. To keep {listing(answers)} "
+                f"{code_of(declared)}, and no longer does. To keep {listing(answers)} "
                 "apart, choose a letter that is free."
             )
     if new != old:
         labels.set_gap_codes(name, new)
 
 
-def _moved_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> _ByCode:
+def _sources_by_new_code(
+    codes: Iterable[Code], moves: _Moves
+) -> dict[Code, list[Code]]:
+    """Return the codes that end up as each code, including one that stays itself."""
+    sources: dict[Code, list[Code]] = {}
+    for code in dict.fromkeys(codes):
+        sources.setdefault(moves.get(code, code), []).append(code)
+    return sources
+
+
+def _moved_declared_codes(
+    old: dict[str, float], held: list[Code], moves: _Moves
+) -> dict[str, float]:
     """Return the declared code of each letter, once the gaps have changed places."""
-    sources: dict[Any, list[Any]] = {}
-    for gap in filter(_is_gap, dict.fromkeys([*old, *held])):
-        sources.setdefault(moves.get(gap, gap), []).append(gap)
+    sources = _sources_by_new_code(filter(is_gap_name, [*old, *held]), moves)
     new = dict(old)
     for letter, pooled in sources.items():
-        if letter in pooled or letter == "." or not _is_gap(letter):
+        if letter in pooled or letter == "." or not is_gap_name(letter):
             continue
         new.pop(letter, None)
         if len(pooled) == 1 and pooled[0] in old:
-            new[letter] = old[pooled[0]]
-            if pooled[0] not in sources:
-                del new[pooled[0]]
+            source = pooled[0]
+            new[letter] = old[source]
+            if source not in sources:
+                del new[source]
     return dict(sorted(new.items()))
 
 
-def _were_meant_for_new_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> bool:
+def _were_meant_for_new_codes(old: Titles, held: list[Code], moves: _Moves) -> bool:
     """Tell whether the labels fit only now, as 0 and 1 do once 1 and 2 became those."""
-    numbers = [code for code in held if code in moves and not _is_gap(moves[code])]
-    before = [code for code in numbers if not _is_gap(code)]
+    numbers = [code for code in held if code in moves and not is_gap_name(moves[code])]
+    before = [code for code in numbers if not is_gap_name(code)]
     after = {moves[code] for code in numbers}
     return (
         any(code not in old for code in before)
@@ -113,41 +181,45 @@ def _were_meant_for_new_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> 
     )
 
 
-def _may_be_of_old_codes(old: _ByCode, held: list[Any], moves: _ByCode) -> bool:
-    """Tell whether labelled codes lose their rows, or only change places."""
+def _may_be_of_old_codes(old: Titles, held: list[Code], moves: _Moves) -> bool:
+    """Tell whether labelled codes lose their rows, or only change places.
+
+    Either suggests that the labels were written for the codes as they were.
+    """
     after = {code: moves.get(code, code) for code in held}
-    left = {code for code in held if code in old and after[code] not in (code, ".")}
-    return not left.issubset(after.values()) or left == {after[code] for code in left}
+    moved = {code for code in held if code in old and after[code] not in (code, ".")}
+    lose_their_rows = not moved.issubset(after.values())
+    change_places = moved == {after[code] for code in moved}
+    return lose_their_rows or change_places
 
 
-def _moved(old: _ByCode, held: list[Any], moves: _ByCode) -> _ByCode:
-    """Return the labels that fit the new codes."""
-    sources: dict[Any, list[Any]] = {}
-    for code in dict.fromkeys([*old, *held]):
-        sources.setdefault(moves.get(code, code), []).append(code)
+def _moved_labels(old: Titles, held: list[Code], moves: _Moves) -> Titles:
+    """Return the labels that fit the new codes: numbers first, and then letters."""
+    sources = _sources_by_new_code([*old, *held], moves)
     new = {}
     for code, pooled in sources.items():
-        # What has no label and joins a labelled code is given that code's meaning.
-        stays = code in pooled and code in old
-        texts = {old.get(c) for c in pooled if c in old or not stays}
         if code in old and code not in moves:
             new[code] = old[code]
-        elif len(texts) == 1 and None not in texts and code != ".":
-            new[code] = texts.pop()
-    for code, text in old.items():
-        # No row has this code now, and a column that shares the labels may need it.
-        became_a_gap = _is_gap(moves.get(code)) and not _is_gap(code)
-        absorbed = (
-            moves.get(code) == "."
-            or became_a_gap
-            or (moves.get(code) in old and moves[code] not in moves)
-        )
-        if absorbed and code not in sources:
+        elif code != "." and (text := _shared_label(code, pooled, old)) is not None:
             new[code] = text
-    return dict(
-        sorted(new.items(), key=lambda item: (isinstance(item[0], str), item[0]))
-    )
+    for code, text in old.items():
+        # No row has this code now, but a column that shares the labels may need it.
+        if code not in sources and _was_absorbed(code, old, moves):
+            new[code] = text
+    in_order = sorted(new, key=lambda code: (isinstance(code, str), code))
+    return {code: new[code] for code in in_order}
 
 
-def _is_gap(code: object) -> bool:
-    return isinstance(code, str) and bool(GAP_NAME.fullmatch(code))
+def _shared_label(code: Code, pooled: list[Code], old: Titles) -> str | None:
+    """Return the one label of all the codes that were pooled in `code`, or None."""
+    texts = {old.get(source) for source in pooled}
+    if code in pooled and code in old:
+        texts.discard(None)  # What joins a labelled code takes on that code's meaning.
+    return texts.pop() if len(texts) == 1 else None
+
+
+def _was_absorbed(code: Code, old: Titles, moves: _Moves) -> bool:
+    """Tell whether a code became missing, or joined a labelled code that stays."""
+    target = moves.get(code)
+    became_missing = target == "." or (is_gap_name(target) and not is_gap_name(code))
+    return became_missing or (target in old and target not in moves)

@@ -1,10 +1,9 @@
-"""The rules of recode at work on one column, of numbers or of text."""
+"""The rules of recode at work on a column of numbers or dates."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
-from decimal import Decimal
 from functools import cached_property
-from numbers import Integral, Number, Real
+from numbers import Integral, Number
 from typing import Any
 
 import numpy as np
@@ -12,80 +11,41 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, plural, quote
-from pandas_stb.data import Labels, Meaning, is_missing, stored_like
+from pandas_stb.data import Labels, Meaning, stored_like
 from pandas_stb.language import numlist
-from pandas_stb.sample import Bools, Ints
-from stb_columns.bounds import GAP_NAME, between, code_of, gaps_between, is_gap
+from pandas_stb.sample import Bools
+from stb_columns.bounds import (
+    LARGEST_EXACT,
+    between,
+    code_of,
+    gaps_between,
+    is_gap,
+    is_gap_name,
+)
 from stb_columns.cells import distinct, numbers_column
 from stb_columns.dates import as_bare_numbers, counted_like
-from stb_columns.recode_rules import Rule
+from stb_columns.recode_rules import Rule, ends_of
+from stb_columns.recoder import Recoder
+from stb_columns.value_labels import Code
 
-_KEYWORDS = ("else", "missing", "nonmissing")
 _LAST_GAP = numlist(".z")[0]
+_CODES_BELOW = 100  # among dates, a smaller number is likelier a code than a date
 _MOMENTS = (date, timedelta, np.datetime64, np.timedelta64)
-
-
-class Recoder:
-    """A column, its rules, and the rows that they apply to, or None for all."""
-
-    def __init__(self, column: Meaning, rules: list[Rule], rows: Bools | None) -> None:
-        self.column, self.rules, self.rows = column, rules, rows
-        self.name = column.source.name
-
-    @property
-    def titles(self) -> dict[Any, str]:
-        """The labels that the rules give, by code."""
-        return {self._code_of(rule): rule.label for rule in self.rules if rule.label}
-
-    def _code_of(self, rule: Rule) -> Any:
-        return "." if rule.value is None else code_of(rule.value)
-
-    def recoded(self, frame: pd.DataFrame, in_place: bool) -> pd.Series:
-        """Return the new values."""
-        raise NotImplementedError
-
-    def codes_held(self) -> list[Any]:
-        """Return the distinct values of the column, as keys of value labels."""
-        raise NotImplementedError
-
-    def moves(self, codes: list[Any]) -> dict[Any, Any]:
-        """Return what becomes of those of some codes that a rule matches."""
-        raise NotImplementedError
-
-    def codes_selected(self) -> list[Any]:
-        """Return `codes_held` of the rows that the rules apply to."""
-        if self.rows is None:
-            return self.codes_held()
-        selected = self.column.take(np.flatnonzero(self.rows))
-        return type(self)(selected, self.rules, None).codes_held()
-
-    def _in_order(self, values: pd.Series) -> pd.Series:
-        """Return new values as an ordered categorical.
-
-        A new category takes the place of the first that became it.
-        """
-        assert self.column.categories is not None
-        old = list(map(code_of, self.column.categories))
-        moves, present = self.moves(old), list(values.dropna().unique())
-        if not set(old).issuperset(map(code_of, present)):
-            pairs = [(code, moves.get(code, code)) for code in old]
-            old = [code for pair in pairs for code in pair]
-        places = {code: place for place, code in enumerate(dict.fromkeys(old))}
-        present.sort(key=lambda value: places.get(code_of(value), len(places)))
-        return values.astype(pd.CategoricalDtype(present, ordered=True))
 
 
 class NumberRecoder(Recoder):
     """Recodes numbers, and dates as the numbers of their unit."""
 
-    def _number(self, value: Any) -> Any:
+    def _as_number(self, value: Any) -> Any:
         """Return what a value in a rule stands for in this column."""
         if value is None or value is pd.NA or value is pd.NaT:
             return np.nan
         if isinstance(value, str) and value in ("min", "max"):
-            numbers = self.column.exact_numbers[self._selected_numbers]
-            return getattr(numbers, value)() if len(numbers) else np.nan
-        if isinstance(value, str) and GAP_NAME.fullmatch(value):
+            numbers = self.column.exact_numbers[self._has_selected_number]
+            if not len(numbers):
+                return np.nan
+            return numbers.min() if value == "min" else numbers.max()
+        if is_gap_name(value):
             return numlist(value)[0]
         if isinstance(value, _MOMENTS) and self.column.unit:
             return counted_like(Meaning(pd.Series([value])), self.column)[0]
@@ -96,45 +56,46 @@ class NumberRecoder(Recoder):
         return int(value) if isinstance(value, Integral) else float(value)  # type: ignore[arg-type]
 
     @cached_property
-    def _selected_numbers(self) -> Bools:
+    def _has_selected_number(self) -> Bools:
+        """The rows that the rules apply to and that are not missing."""
         known = ~np.isnan(self.column.numbers)
         return known if self.rows is None else known & self.rows
 
-    def _code_of(self, rule: Rule) -> Any:
-        return code_of(self._number(rule.value))
+    def _new_code(self, rule: Rule) -> Code:
+        return code_of(self._as_number(rule.value))
 
-    def _matching(self, column: Meaning, match: Any) -> Bools:
-        if isinstance(match, str) and match in _KEYWORDS:
-            gaps = np.isnan(column.numbers)
-            return {"else": gaps | True, "missing": gaps, "nonmissing": ~gaps}[match]
+    def _rows_matching(self, column: Meaning, match: object) -> Bools:
+        """Return the rows that fit one keyword, value or range of a rule."""
+        if isinstance(match, str) and match in ("else", "missing", "nonmissing"):
+            return _rows_of_keyword(column, match)
         if isinstance(match, tuple):
-            low = -np.inf if match[0] is None else self._number(match[0])
-            high = np.inf if match[1] is None else self._number(match[1])
+            first, last = match
+            low = -np.inf if first is None else self._as_number(first)
+            high = np.inf if last is None else self._as_number(last)
         else:
-            low = high = self._number(match)
-        ends = match if isinstance(match, tuple) else (match,)
-        if {"min", "max"} & {*ends} and not self._selected_numbers.any():
-            return np.zeros(len(column.source), bool)  # there are no extremes to match
-        if not is_gap(high) and not (is_gap(low) and high == np.inf):
-            return between(column, low, high)
-        last = high if is_gap(high) and code_of(high) != "." else _LAST_GAP
-        if is_gap(low):
-            return gaps_between(column, low, last)
-        return between(column, low, np.inf) | gaps_between(column, np.nan, last)
+            low = high = self._as_number(match)
+        names_an_extreme = not {"min", "max"}.isdisjoint(ends_of(match))
+        if names_an_extreme and not self._has_selected_number.any():
+            return np.zeros(len(column.source), bool)
+        return _rows_in_range(column, low, high)
 
-    def _hits(self, column: Meaning) -> list[Bools]:
+    def _rows_of_rules(self, column: Meaning) -> list[Bools]:
         """Return the rows that each rule matches."""
-        return [
-            np.logical_or.reduce([self._matching(column, m) for m in rule.matches])
-            for rule in self.rules
-        ]
+        hits = []
+        for rule in self.rules:
+            by_match = [self._rows_matching(column, match) for match in rule.matches]
+            hits.append(np.logical_or.reduce(by_match))
+        return hits
 
     def recoded(self, frame: pd.DataFrame, in_place: bool) -> pd.Series:
         """Return the new values."""
-        column, hits = self.column, self._hits(self.column)
-        hits = hits if self.rows is None else [hit & self.rows for hit in hits]
+        column = self.column
+        hits = self._rows_of_rules(column)
+        if self.rows is not None:
+            hits = [hit & self.rows for hit in hits]
         self._warn_of_letters_taken(hits)
-        outcomes = [self._number(rule.value) for rule in self.rules]
+        outcomes = [self._as_number(rule.value) for rule in self.rules]
+        # The first rule that fits decides, so it is applied last.
         changes = list(zip(hits, outcomes, strict=True))[::-1]
         if not column.is_numeric:
             return self._recoded_dates(frame, changes, in_place)
@@ -142,15 +103,22 @@ class NumberRecoder(Recoder):
             Labels(frame).set_format(self.name, "")
         keep_type = in_place or column.source.dtype.kind in "iu"
         values = changed_numbers(frame, column, changes, keep_type=keep_type)
-        if not column.ordered or not isinstance(values.dtype, pd.CategoricalDtype):
-            return values
-        if column.categories is not None and column.categories.is_monotonic_increasing:
+        if column.ordered and isinstance(values.dtype, pd.CategoricalDtype):
+            return self._with_categories_in_order(values)
+        return values
+
+    def _with_categories_in_order(self, values: pd.Series) -> pd.Series:
+        """Sort the new categories if the old ones rose, or else follow their order."""
+        old = self.column.categories
+        if old is not None and old.is_monotonic_increasing:
             return values.cat.reorder_categories(values.cat.categories.sort_values())
-        return self._in_order(Meaning(values).values)
+        return self._as_ordered_categories(Meaning(values).values)
 
     def _leaves_only_codes(self, hits: list[Bools]) -> bool:
         """Tell whether the rules give codes, and leave no date in the column."""
-        numbered = [rule for rule in self.rules if not is_gap(self._number(rule.value))]
+        numbered = [
+            rule for rule in self.rules if not is_gap(self._as_number(rule.value))
+        ]
         are_codes = [rule.label or _looks_like_a_code(rule.value) for rule in numbered]
         is_left = ~np.isnan(self.column.numbers) & ~np.logical_or.reduce(hits)
         return bool(are_codes) and all(are_codes) and not is_left.any()
@@ -159,25 +127,16 @@ class NumberRecoder(Recoder):
         self, frame: pd.DataFrame, changes: list[tuple[Bools, float]], in_place: bool
     ) -> pd.Series:
         """Return dates if the rules give dates, and numbers if they give codes."""
-        ends = [
-            end
-            for rule in self.rules
-            for match in rule.matches
-            for end in (match if isinstance(match, tuple) else (match,))
-        ]
-        gives_dates = any(isinstance(rule.value, _MOMENTS) for rule in self.rules)
-        gives_numbers = any(_is_number(rule.value) for rule in self.rules)
-        matches_dates = any(isinstance(end, _MOMENTS) for end in ends)
+        ends = [end for rule in self.rules for end in rule.ends]
         hits = [hit for hit, _ in changes]
-        gives_codes = gives_numbers and (
-            matches_dates or bool(self.titles) or self._leaves_only_codes(hits)
-        )
-        stays_dates = gives_dates or (in_place and not gives_codes)
-
-        decided = np.logical_or.reduce(hits)
-        left_over = not stays_dates and (self._selected_numbers & ~decided).any()
-        if left_over or any(map(_is_number, ends)) or (stays_dates and gives_numbers):
-            as_bare_numbers(frame, self.column)  # which tells of a unit that is guessed
+        stays_dates = self._result_is_dates(hits, in_place)
+        if stays_dates:
+            relies_on_unit = any(_is_number(rule.value) for rule in self.rules)
+        else:  # A date that no rule matches becomes its number.
+            unmatched = self._has_selected_number & ~np.logical_or.reduce(hits)
+            relies_on_unit = bool(unmatched.any())
+        if relies_on_unit or any(map(_is_number, ends)):
+            as_bare_numbers(frame, self.column)  # for its warning of a guessed unit
         if in_place and not stays_dates:
             Labels(frame).set_format(self.name, "")
         elif stays_dates and any(_looks_like_a_code(rule.value) for rule in self.rules):
@@ -187,10 +146,26 @@ class NumberRecoder(Recoder):
             )
         return changed_numbers(frame, self.column, changes, keep_type=stays_dates)
 
+    def _result_is_dates(self, hits: list[Bools], in_place: bool) -> bool:
+        """Tell whether recoded dates stay dates, rather than become codes."""
+        if any(isinstance(rule.value, _MOMENTS) for rule in self.rules):
+            return True
+        if not in_place:
+            return False
+        if not any(_is_number(rule.value) for rule in self.rules):
+            return True
+        ends = [end for rule in self.rules for end in rule.ends]
+        matches_dates = any(isinstance(end, _MOMENTS) for end in ends)
+        gives_codes = matches_dates or self.titles or self._leaves_only_codes(hits)
+        return not gives_codes
+
     def _warn_of_letters_taken(self, hits: list[Bools]) -> None:
         """Warn if a plain ``.`` took .a to .z, which in Stata it leaves alone."""
         dotted = [any(map(_ends_at_dot, rule.matches)) for rule in self.rules]
-        if not any(dotted) or not (undecided := self.column.letters > 0).any():
+        if not any(dotted):
+            return
+        undecided = self.column.letters > 0
+        if not undecided.any():
             return
         taken = 0
         for rule, hit, has_dot in zip(self.rules, hits, dotted, strict=True):
@@ -198,7 +173,7 @@ class NumberRecoder(Recoder):
                 by_dot = hit & undecided
                 for match in rule.matches:
                     if not _ends_at_dot(match):
-                        by_dot &= ~self._matching(self.column, match)
+                        by_dot &= ~self._rows_matching(self.column, match)
                 taken += int(np.count_nonzero(by_dot))
             undecided &= ~hit
         if taken:
@@ -208,23 +183,48 @@ class NumberRecoder(Recoder):
                 "missing; to keep one, put a rule such as (.a = .a) first."
             )
 
-    def codes_held(self) -> list[Any]:
+    def codes_held(self) -> list[Code]:
         """Return the distinct values of the column, as keys of value labels."""
         _, firsts = distinct(self.column.values)
         return list(map(code_of, self.column.exact_numbers[firsts]))
 
-    def moves(self, codes: list[Any]) -> dict[Any, Any]:
-        """Return what becomes of those of some codes that a rule matches."""
-        codes = [c for c in codes if not isinstance(c, str) or GAP_NAME.fullmatch(c)]
-        numbers = [self._number(code) for code in codes]
-        held = self.column.exact_numbers.dtype
-        probe = Meaning(pd.Series(numbers, dtype=held if held.kind in "fO" else float))
-        moves: dict[Any, Any] = {}
-        for rule, hit in zip(self.rules, self._hits(probe), strict=True):
-            outcome = self._code_of(rule)
+    def moves(self, codes: list[Code]) -> dict[Code, Code]:
+        """Return the new code of each of these codes that a rule matches."""
+        codes = [
+            code for code in codes if not isinstance(code, str) or is_gap_name(code)
+        ]
+        numbers = [self._as_number(code) for code in codes]
+        # The codes are matched as a column of their own, at this column's precision.
+        dtype = self.column.exact_numbers.dtype
+        probe = Meaning(
+            pd.Series(numbers, dtype=dtype if dtype.kind in "fO" else float)
+        )
+        moves: dict[Code, Code] = {}
+        for rule, hit in zip(self.rules, self._rows_of_rules(probe), strict=True):
+            outcome = self._new_code(rule)
             for place in np.flatnonzero(hit):
                 moves.setdefault(codes[place], outcome)
         return moves
+
+
+def _rows_of_keyword(column: Meaning, keyword: str) -> Bools:
+    """Return the rows that "else", "missing" or "nonmissing" stands for."""
+    if keyword == "else":
+        return np.ones(len(column.source), bool)
+    gaps = np.isnan(column.numbers)
+    return gaps if keyword == "missing" else ~gaps
+
+
+def _rows_in_range(column: Meaning, low: float, high: float) -> Bools:
+    """Return the rows from `low` to `high`, where gaps come after all numbers."""
+    if is_gap(low) and high == np.inf:
+        return gaps_between(column, low, _LAST_GAP)
+    if not is_gap(high):
+        return between(column, low, high)
+    last_gap = _LAST_GAP if code_of(high) == "." else high
+    if is_gap(low):
+        return gaps_between(column, low, last_gap)
+    return between(column, low, np.inf) | gaps_between(column, np.nan, last_gap)
 
 
 def _is_number(value: object) -> bool:
@@ -232,13 +232,14 @@ def _is_number(value: object) -> bool:
 
 
 def _looks_like_a_code(value: Any) -> bool:
-    return _is_number(value) and abs(value) < 100
+    return _is_number(value) and abs(value) < _CODES_BELOW
 
 
-def _ends_at_dot(match: Any) -> bool:
+def _ends_at_dot(match: object) -> bool:
+    """Tell whether a match is the plain missing value, or a range up to it."""
     if match is None:
         return True
-    end = match[1] if isinstance(match, tuple) else match
+    end = ends_of(match)[-1]
     return (is_gap(end) or isinstance(end, str)) and code_of(end) == "."
 
 
@@ -252,14 +253,10 @@ def changed_numbers(
 
     With `keep_type`, they have the column's type, if that holds them all.
     """
-    old, name = column.exact_numbers, column.source.name
+    old = column.exact_numbers
+    name = column.source.name
     outcomes = [outcome for _, outcome in changes]
-    if old.dtype == object or any(map(_is_long_id, outcomes)):
-        dtype: type = object
-    elif old.dtype.kind in "iu" and all(_fits_int64(new) for new in outcomes):
-        dtype = np.int64
-    else:
-        dtype = float
+    dtype = _dtype_for(old.dtype, outcomes)
     numbers: np.ndarray = old.astype(dtype)
     for rows, outcome in changes:
         np.putmask(numbers, rows, int(outcome) if dtype is np.int64 else outcome)
@@ -270,7 +267,9 @@ def changed_numbers(
         return values
     lettered = any(is_gap(new) and code_of(new) != "." for new in outcomes)
     if lettered and column.is_numeric:  # which only float32 and float64 keep apart
-        return values.astype(old.dtype) if _holds(old.dtype, outcomes) else values
+        return (
+            values.astype(old.dtype) if _holds_exactly(old.dtype, outcomes) else values
+        )
     if lettered:
         caution(
             f"{quote(name)} holds dates, which cannot keep the missing values .a to .z "
@@ -279,69 +278,25 @@ def changed_numbers(
     return stored_like(values, frame, name)
 
 
+def _dtype_for(old: np.dtype, outcomes: list[float]) -> type:
+    """Return the type that holds a column's numbers, and these new ones, exactly."""
+    if old.kind == "O" or any(map(_is_long_id, outcomes)):
+        return object
+    if old.kind in "iu" and all(map(_fits_int64, outcomes)):
+        return np.int64
+    return float
+
+
 def _is_long_id(number: float) -> bool:
-    return isinstance(number, int) and abs(number) > 2**53
+    return isinstance(number, int) and abs(number) > LARGEST_EXACT
 
 
 def _fits_int64(number: float) -> bool:
     return number % 1 == 0 and abs(number) < 2**63
 
 
-def _holds(dtype: np.dtype, numbers: list[float]) -> bool:
+def _holds_exactly(dtype: np.dtype, numbers: list[float]) -> bool:
+    """Tell whether a type of floats holds all these numbers without rounding."""
     if dtype.kind != "f":
         return False
     return np.array_equal(np.array(numbers, dtype), numbers, equal_nan=True)
-
-
-class TextRecoder(Recoder):
-    """Recodes text, to other text or to numbers."""
-
-    def _rule_for(self, text: Any) -> Rule | None:
-        keys = (text, "else", "missing" if text is None else "nonmissing")
-        fitting = (r for r in self.rules if any(key in r.matches for key in keys))
-        return next(fitting, None)
-
-    @cached_property
-    def _distinct(self) -> tuple[Ints, list[Any]]:
-        """Each row's place among the texts, and those, with None for a gap."""
-        values = self.column.values
-        places, firsts = distinct(values)
-        held = values.take(firsts)
-        return places, held.astype(object).where(~is_missing(held), None).to_list()
-
-    def recoded(self, frame: pd.DataFrame, in_place: bool) -> pd.Series:
-        """Return the new values."""
-        if any(isinstance(m, tuple) for rule in self.rules for m in rule.matches):
-            raise stb.StbError(
-                f"{quote(self.name)} holds text. Use encode first, or give texts in a "
-                "dict.",
-                code=108,
-            )
-        places, texts = self._distinct
-        rules = map(self._rule_for, texts)
-        outcomes = [r.value if r else t for r, t in zip(rules, texts, strict=True)]
-        if self.rows is not None:
-            places, outcomes = places + ~self.rows * len(texts), outcomes + texts
-        places, used = pd.factorize(places)
-        cells = [None if outcomes[i] is pd.NA else outcomes[i] for i in used]
-        words = [
-            c for c in cells if not isinstance(c, Real | Decimal | np.bool_ | None)
-        ]
-        if not words:
-            return numbers_column(cells, self.name).take(places)
-        if len(words) < pd.Series(cells, dtype=object).count():
-            raise stb.StbError(
-                f"No rule gives a number for {words[0]!r} in {quote(self.name)}.",
-                code=109,
-            )
-        values = pd.Series(cells).take(places)
-        return self._in_order(values) if self.column.ordered else values
-
-    def codes_held(self) -> list[Any]:
-        """Return the distinct values of the column, as keys of value labels."""
-        return ["." if text is None else text for text in self._distinct[1]]
-
-    def moves(self, codes: list[Any]) -> dict[Any, Any]:
-        """Return what becomes of those of some codes that a rule matches."""
-        rules = {code: self._rule_for(None if code == "." else code) for code in codes}
-        return {code: self._code_of(rule) for code, rule in rules.items() if rule}

@@ -21,6 +21,7 @@ from stb_columns.cells import as_text
 from stb_columns.destring import destring as text_to_numbers
 
 _MOST_PARTS = 5000
+_SPACES = re.compile(" +")
 
 
 @data_command
@@ -73,36 +74,50 @@ def split(
     source = meaning_of(df, column(df, text))
     if not is_text(source.source):
         raise stb.StbError(f"{quote(text)} holds no text to split.", code=109)
-    if not destring and (ignore or force or float or percent):
+    if not destring and any([ignore, force, float, percent]):
         raise stb.StbError("ignore, force, float and percent need destring.")
     if parse is None and not trim:
         raise stb.StbError("Text that is cut at spaces is always trimmed. Give parse.")
     most = None if limit is None else whole_number("limit", limit, 1)
 
     values = as_text(source)
-    places, distinct = pd.factorize(
-        values.where(selected(df, where) & ~is_missing(values))
-    )
+    used = values.where(selected(df, where) & ~is_missing(values))
+    places, distinct = pd.factorize(used)
     if not len(distinct):
         raise stb.StbError(f"{quote(text)} is missing in every row used.", code=2000)
-    texts = [str(value).strip(" ") if trim else str(value) for value in distinct]
-    separator = (
-        re.compile(" +") if parse is None else _any_of(_separators(parse, texts))
-    )
-    parts = [_parts(value, separator)[:most] for value in texts]
+    parts = _parts_of_texts(list(map(str, distinct)), parse, trim, most)
 
     stub = text if generate is None else generate
     names = _new_names(df, str(stub), max(map(len, parts)))
-    added = _table(parts, names).take(places).set_axis(df.index)
-    for name in names if destring else ():
+    added = _table_of_parts(parts, names).take(places).set_axis(df.index)
+    if destring:
+        added = _as_numbers_where_possible(added, ignore, force, float, percent)
+    tell(varlist=" ".join(names), nvars=len(names), k_new=len(names))
+    return pd.concat([df, added], axis=1)
+
+
+def _parts_of_texts(
+    texts: list[str], parse: str | Sequence[str] | None, trim: bool, most: int | None
+) -> list[list[str]]:
+    """Cut each text at the separators, or else at spaces, and keep the first parts."""
+    if trim:
+        texts = [text.strip(" ") for text in texts]
+    separator = _SPACES if parse is None else _any_of(_separators(parse, texts))
+    return [_parts(text, separator)[:most] for text in texts]
+
+
+def _as_numbers_where_possible(
+    parts: pd.DataFrame, ignore: str, force: bool, float: bool, percent: bool
+) -> pd.DataFrame:
+    """Apply destring to each column, and tell of those that stay text."""
+    for name in parts.columns:
         try:
-            added = text_to_numbers(
-                added, name, ignore=ignore, force=force, float=float, percent=percent
+            parts = text_to_numbers(
+                parts, name, ignore=ignore, force=force, float=float, percent=percent
             )
         except stb.StbError as error:
             tell(f"{quote(name)} stays text. {error}")
-    tell(varlist=" ".join(names), nvars=len(names), k_new=len(names))
-    return pd.concat([df, added], axis=1)
+    return parts
 
 
 def _separators(parse: str | Sequence[str], texts: list[str]) -> list[str]:
@@ -125,7 +140,8 @@ def _separators(parse: str | Sequence[str], texts: list[str]) -> list[str]:
 
 def _any_of(separators: list[str]) -> re.Pattern[str]:
     """Return a pattern for any separator. As in Stata, a later one wins a tie."""
-    if not separators or not all(isinstance(s, str) and s for s in separators):
+    are_texts = all(isinstance(text, str) and text for text in separators)
+    if not separators or not are_texts:
         raise stb.StbError(
             "parse takes texts that are not empty. On a line, put a space or a tab in "
             "quotes."
@@ -139,7 +155,7 @@ def _parts(text: str, separator: re.Pattern[str]) -> list[str]:
     return parts[:-1] if len(parts) > 1 and not parts[-1] else parts
 
 
-def _table(parts: list[list[str]], names: list[str]) -> pd.DataFrame:
+def _table_of_parts(parts: list[list[str]], names: list[str]) -> pd.DataFrame:
     """Return a row for each text, and last an empty one, which the place -1 takes."""
     rows = [row + [""] * (len(names) - len(row)) for row in [*parts, []]]
     table = pd.DataFrame(rows, columns=names)
@@ -147,6 +163,7 @@ def _table(parts: list[list[str]], names: list[str]) -> pd.DataFrame:
 
 
 def _new_names(frame: pd.DataFrame, stub: str, count: int) -> list[str]:
+    """Return stub1, stub2 and so on, unless they are taken or too many."""
     if count > _MOST_PARTS:
         raise stb.StbError(
             f"A text has {count:,} parts; the most is {_MOST_PARTS:,}. Give limit."

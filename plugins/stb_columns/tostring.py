@@ -1,4 +1,4 @@
-"""tostring, and the text of numbers that egen's concat and group also write."""
+"""tostring, and the text of numbers, which egen's concat also writes."""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -23,8 +23,8 @@ from pandas_stb.expressions import formatted
 from pandas_stb.sample import Columns, varlist
 from stb_columns.bounds import code_of, is_gap
 from stb_columns.cells import TEXT, distinct, times_as_text
-from stb_columns.conversion import relabel, targets
-from stb_columns.dates import as_bare_numbers, in_format
+from stb_columns.conversion import keep_only_variable_label, target_names
+from stb_columns.dates import as_bare_numbers, in_format, unit_of_format
 
 _NUMERIC_FORMAT = re.compile(r"%[-~]?[0-9]+(?P<mark>[.,])[0-9]+[efg]c?")
 LONGEST_ID = 1e21  # a larger float is a measurement, and is written with an exponent
@@ -60,8 +60,9 @@ def tostring(
     force : bool
         Accept a format that rounds.
     """
-    sources, labels = varlist(df, columns), Labels(df)
-    names = targets(df, sources, generate, replace)
+    sources = varlist(df, columns)
+    labels = Labels(df)
+    names = target_names(df, sources, generate, replace)
     for source, name in zip(sources, names, strict=True):
         column = meaning_of(df, source)
         if not format:
@@ -70,29 +71,33 @@ def tostring(
             tell(f"{quote(source)} holds text already.")
             df[name] = column.source
             continue
-        if display := format or (_usual_format(column) if usedisplayformat else ""):
-            texts = _formatted(*in_format(df, column, display), force)
+        display = format
+        if not display and usedisplayformat:
+            display = _usual_format(column)
+        if display:
+            texts = _formatted_texts(*in_format(df, column, display), force)
         else:
             column = as_bare_numbers(df, column)
             texts = with_every_digit(column)
-            if ((abs(column.numbers) < 1) & (column.numbers != 0)).any():
-                tell(
-                    f"{quote(name)} has fractions such as 0.5, which Stata writes "
-                    "as .5."
-                )
+            _tell_of_leading_zeros(column, name)
         labelled = labels.values(source) or labels.gaps(source)
         if name == source and labelled and not force:
             caution(
                 f"{quote(source)} lost its value labels. For their text, use decode."
             )
         df[name] = texts.set_axis(df.index)
-        relabel(labels, name, source)
+        keep_only_variable_label(labels, name, source)
     return df
+
+
+def _tell_of_leading_zeros(column: Meaning, name: Hashable) -> None:
+    if ((abs(column.numbers) < 1) & (column.numbers != 0)).any():
+        tell(f"{quote(name)} has fractions such as 0.5, which Stata writes as .5.")
 
 
 def _usual_format(column: Meaning) -> str:
     """Return a column's format, unless it is left over from dates that are gone."""
-    of_dates = Meaning(pd.Series([0]), str(column.display)).unit
+    of_dates = unit_of_format(str(column.display))
     return "" if of_dates and not column.unit else column.display
 
 
@@ -102,7 +107,7 @@ def with_every_digit(column: Meaning) -> pd.Series:
     texts = pd.Series(numbers).astype(str)
     gaps = np.isnan(column.numbers)
     if numbers.dtype.kind == "f":
-        # NumPy writes an exponent from here on, or for a float64 from 1e16.
+        # NumPy writes an exponent from 1e6 for a float32, and from 1e16 for a float64.
         large = (abs(numbers) >= 1e6) & (abs(numbers) < LONGEST_ID)
         large &= (abs(numbers) >= 1e16) | (numbers.dtype == np.float32)
         if large.any():
@@ -119,7 +124,8 @@ def with_every_digit(column: Meaning) -> pd.Series:
     return texts.astype(TEXT)
 
 
-def _formatted(column: Meaning, display: str, force: bool) -> pd.Series:
+def _formatted_texts(column: Meaning, display: str, force: bool) -> pd.Series:
+    """Return numbers in a display format. Refuse to round any, unless `force`."""
     places, firsts = distinct(column.values)
     numbers = column.exact_numbers[firsts].tolist()
     texts = [formatted(_unrounded(number), display).strip() for number in numbers]

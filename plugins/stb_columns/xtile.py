@@ -25,6 +25,7 @@ from stb_columns.egen_request import Request, column_or_expression, require_numb
 
 
 def _xtile_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read ``NAME = EXP`` into xtile's parameters."""
     _, name, _, value = reader.assignment(text)
     return {"name": name, "of": column_or_expression(value, reader)}
 
