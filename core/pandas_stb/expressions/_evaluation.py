@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from pandas_stb.expressions._exact import is_exact
-from pandas_stb.expressions._functions.bundled import FUNCTIONS, TESTS
-from pandas_stb.expressions._functions.mathematics import RANDOM
+from pandas_stb.expressions._functions.bundled import FUNCTIONS, TESTS_OF_VALUES
+from pandas_stb.expressions._functions.random_numbers import RANDOM
 from pandas_stb.expressions._parser import RELATIONS, Node
 from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows, taken
@@ -134,7 +134,7 @@ class Evaluation:
 
     def _doubt(self, node: Node) -> Any:
         assert self._kept is not None
-        is_test = node.kind == "call" and node.value in TESTS
+        is_test = node.kind == "call" and node.value in TESTS_OF_VALUES
         if is_test or node.kind in ("element", "plugin"):
             return np.False_
         symbol = node.value[0] if node.kind in ("chain", "unary") else ""

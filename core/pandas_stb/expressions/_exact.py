@@ -9,7 +9,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial, reduce
 from math import ceil, floor, inf, isfinite, nan, trunc
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,45 +17,50 @@ from pandas_stb._basics.errors import caution
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import EXACT, whole_numbers
 from pandas_stb._meaning.plain import placed
+from pandas_stb.expressions._types import Cell, Numbers
 
 LONGEST_ID = 2**64  # a larger product is a magnitude, which a float holds well enough
 _LARGEST_FLOAT = int(np.finfo(float).max)
 
 
-def is_exact(value: Any) -> bool:
-    """Tell whether a value of an expression is of this kind."""
+def is_exact(value: object) -> bool:
+    """Tell whether a value is an array of Python's integers and fractions."""
     return isinstance(value, np.ndarray) and value.dtype == object
 
 
-def _each(function: Callable[..., Any], *values: Any) -> np.ndarray:
+def _elementwise(function: Callable[..., Cell], *values: Numbers) -> np.ndarray:
+    """Apply a function of Python's numbers to each row, giving exact numbers."""
     return np.asarray(np.frompyfunc(function, len(values), 1)(*values), object)
 
 
-def _from_float(number: float) -> Any:
+def _exact_from_float(number: float) -> int | Fraction | float:
+    """Return a finite float as the whole number or the decimal that it prints as."""
     if not isfinite(number):
         return number
     return int(number) if number.is_integer() else Fraction(repr(number))
 
 
-def exact(value: Any) -> np.ndarray:
+def exact(value: Numbers) -> np.ndarray:
     """Return any numbers as exact ones. A float is the decimal that it prints as."""
     numbers = np.asarray(value)
     if numbers.dtype.kind == "f":
-        return _each(_from_float, numbers.astype(float))
+        return _elementwise(_exact_from_float, numbers.astype(float))
     if numbers.dtype == bool:
         numbers = numbers.astype(np.int8)
     return numbers.astype(object, copy=False)
 
 
-def nearest(value: np.ndarray) -> Any:
-    """Return the nearest floats, without a word."""
+def nearest(value: np.ndarray) -> Numbers:
+    """Return the floats nearest to exact numbers, without warning of lost digits."""
     try:
         return value.astype(float)[()]
     except OverflowError:
-        return nearest(_each(lambda x: nan if abs(x) > _LARGEST_FLOAT else x, value))
+        return nearest(
+            _elementwise(lambda x: nan if abs(x) > _LARGEST_FLOAT else x, value)
+        )
 
 
-def rounded(value: np.ndarray) -> Any:
+def rounded(value: np.ndarray) -> Numbers:
     """Return the nearest floats, and warn if that changes a digit of a long number."""
     floats = nearest(value)
     if _rounds_long_numbers(value, floats):
@@ -67,18 +71,20 @@ def rounded(value: np.ndarray) -> Any:
     return floats
 
 
-def floats_if_lossless(value: np.ndarray) -> Any:
+def floats_if_lossless(value: np.ndarray) -> Numbers:
     """Return exact numbers as floats, unless that would change one of them."""
     floats = nearest(value)
     return value if _rounds_long_numbers(value, floats) else floats
 
 
-def _rounds_long_numbers(value: np.ndarray, floats: Any) -> bool:
+def _rounds_long_numbers(value: np.ndarray, floats: Numbers) -> bool:
+    """Tell whether `floats` differ from exact numbers that are too long for them."""
     is_long = np.asarray(abs(floats) >= EXACT)
     return bool((value[is_long] != np.asarray(floats)[is_long].astype(object)).any())
 
 
-def _quotient(a: Any, b: Any) -> Any:
+def _quotient(a: Cell, b: Cell) -> Cell:
+    """Divide exactly, unless either is a float. Division by 0 is missing."""
     if isinstance(a, float) or isinstance(b, float):
         return a / b if b else nan
     return Fraction(a, b) if b else nan
@@ -87,12 +93,12 @@ def _quotient(a: Any, b: Any) -> Any:
 _ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": _quotient}
 
 
-def calculated(symbol: str, a: Any, b: Any) -> np.ndarray:
-    """Add, subtract, multiply or divide."""
-    return _each(_ARITHMETIC[symbol], exact(a), exact(b))
+def exact_arithmetic(symbol: str, a: Numbers, b: Numbers) -> np.ndarray:
+    """Add, subtract, multiply or divide without losing a digit."""
+    return _elementwise(_ARITHMETIC[symbol], exact(a), exact(b))
 
 
-def comparable(a: Any, b: Any) -> tuple[Any, Any]:
+def comparable_floats(a: Numbers, b: Numbers) -> tuple[Numbers, Numbers]:
     """Return floats that compare as two values do, and have the same gaps."""
     floats_a, floats_b = (
         nearest(side) if is_exact(side) else np.asarray(side, float)[()]
@@ -102,7 +108,8 @@ def comparable(a: Any, b: Any) -> tuple[Any, Any]:
     if not tied.any():
         return floats_a, floats_b
     tied_a, tied_b = (exact(np.broadcast_to(x, tied.shape)[tied]) for x in (a, b))
-    signs = (tied_a > tied_b).astype(float) - (tied_a < tied_b)
+    # Where the floats tie, the sign of the exact difference is compared with 0.
+    signs = np.select([tied_a > tied_b, tied_a < tied_b], [1.0, -1.0], 0.0)
     has_floats = any(np.asarray(side).dtype.kind == "f" for side in (a, b))
     if has_floats and (abs(tied_a[signs != 0]) >= EXACT).any():
         caution(
@@ -115,44 +122,51 @@ def comparable(a: Any, b: Any) -> tuple[Any, Any]:
     return left[()], right[()]
 
 
-def _to_whole(function: Callable[[Any], int], value: Any) -> np.ndarray:
-    return _each(lambda x: x if isinstance(x, float) else function(x), value)
+def _to_whole(function: Callable[[Cell], int], value: Numbers) -> np.ndarray:
+    """Apply floor, ceil or trunc to exact numbers. Floats, which are gaps, stay."""
+    return _elementwise(lambda x: x if isinstance(x, float) else function(x), value)
 
 
-def _round(value: Any, unit: Any = 1) -> np.ndarray:
-    def one(x: Any, step: Any) -> Any:
+def _round(value: Numbers, unit: Numbers = 1) -> np.ndarray:
+    """Round exact numbers to a multiple of `unit`, with halves upwards."""
+
+    def round_one(x: Cell, step: Cell) -> Cell:
         if isinstance(x, float) or isinstance(step, float):
             return nan
         return floor(Fraction(x, step) + Fraction(1, 2)) * step if step else x
 
-    return _each(one, value, unit)
+    return _elementwise(round_one, value, unit)
 
 
-def _extreme(pick: Callable[[Any, Any], Any], *values: Any) -> Any:
-    def of_two(a: Any, b: Any) -> Any:
-        if a != a or b != b:
-            return b if a != a else a
+def _extreme(pick: Callable[[Cell, Cell], Cell], *values: Numbers) -> Numbers:
+    """Return the min or the max of exact numbers in each row, passing over gaps."""
+
+    def of_two(a: Cell, b: Cell) -> Cell:
+        if a != a:
+            return b
+        if b != b:
+            return a
         return pick(a, b)
 
-    return reduce(partial(_each, of_two), values)
+    return reduce(partial(_elementwise, of_two), values)
 
 
 # The functions that keep every digit. Each is given exact arguments.
-EXACTLY: dict[str, Callable[..., Any]] = {
-    "abs": partial(_each, abs),
+EXACT_FUNCTIONS: dict[str, Callable[..., Numbers]] = {
+    "abs": partial(_elementwise, abs),
     "ceil": partial(_to_whole, ceil),
     "floor": partial(_to_whole, floor),
     "int": partial(_to_whole, trunc),
     "trunc": partial(_to_whole, trunc),
     "round": _round,
-    "mod": partial(_each, lambda a, b: a % b if b else nan),
+    "mod": partial(_elementwise, lambda a, b: a % b if b else nan),
     "min": partial(_extreme, min),
     "max": partial(_extreme, max),
     "sign": lambda value: np.sign(nearest(value)),
 }
 
 
-def settled(value: np.ndarray) -> pd.Series:
+def exact_column(value: np.ndarray) -> pd.Series:
     """Return exact numbers as a column: floats, unless those would lose an id."""
     floats = nearest(value)
     is_long = (abs(floats) >= EXACT) & (abs(floats) < inf)

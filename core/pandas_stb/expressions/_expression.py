@@ -16,7 +16,7 @@ from pandas_stb._meaning.periods import numbered_ordinals
 from pandas_stb.expressions._dates import periods, units
 from pandas_stb.expressions._dates.partitions import with_units
 from pandas_stb.expressions._evaluation import Evaluation
-from pandas_stb.expressions._functions.mathematics import RANDOM
+from pandas_stb.expressions._functions.random_numbers import RANDOM
 from pandas_stb.expressions._lettered_gaps import lettered_alike
 from pandas_stb.expressions._names import stored_value
 from pandas_stb.expressions._parser import Node, Parser

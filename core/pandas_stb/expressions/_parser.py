@@ -13,7 +13,7 @@ from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._plugins import extensions
 from pandas_stb.expressions._functions.bundled import FUNCTIONS, Function
-from pandas_stb.expressions._functions.dates import LITERALS
+from pandas_stb.expressions._functions.date_parsing import DATE_LITERALS
 from pandas_stb.expressions._functions.third_party import PluginFunction
 
 _NAME = re.compile(r"`([^`]*)`|[^\W\d]\w*")
@@ -157,8 +157,8 @@ class Parser(Scanner):
             return Node("counter" if bare and name in ("_n", "_N") else "name", name)
         if name in ("r", "e", "c", "scalar") and (key := self.match(_IN_PARENTHESES)):
             return Node("stored", (name, key[1].strip()))
-        if name in LITERALS and (date := self.match(_IN_PARENTHESES)):
-            value = np.float64(LITERALS[name](date[1]))
+        if name in DATE_LITERALS and (date := self.match(_IN_PARENTHESES)):
+            value = np.float64(DATE_LITERALS[name](date[1]))
             if np.isnan(value):
                 raise self.error(f"{date[1]!r} is no date for {name}(),")
             return Node("date", (name[-1], value))

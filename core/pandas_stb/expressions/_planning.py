@@ -15,15 +15,14 @@ from pandas_stb._meaning.column import Meaning
 from pandas_stb.expressions import _comparison_warnings, _ordered_categories, _precision
 from pandas_stb.expressions._dates import arguments, early_formats, periods, units
 from pandas_stb.expressions._evaluation import Evaluation
-from pandas_stb.expressions._exact import EXACTLY
+from pandas_stb.expressions._exact import EXACT_FUNCTIONS
 from pandas_stb.expressions._functions.bundled import FUNCTIONS
-from pandas_stb.expressions._functions.dates import GIVES, TAKES
-from pandas_stb.expressions._functions.mathematics import RANDOM
+from pandas_stb.expressions._functions.dates import ARGUMENT_UNITS, RESULT_UNITS
+from pandas_stb.expressions._functions.random_numbers import RANDOM
+from pandas_stb.expressions._functions.regex import REGEX_GROUPS, REGEX_MATCHERS
 from pandas_stb.expressions._functions.strings import (
     GIVE_TEXT,
-    GROUPS,
-    MATCHERS,
-    WRITERS,
+    NUMBER_TO_TEXT,
     spells_long_numbers,
 )
 from pandas_stb.expressions._functions.third_party import PluginCall, PluginFunction
@@ -65,7 +64,11 @@ class Planner:
     def part(self, node: Node) -> Part:
         """Return a tree, ready."""
         outer, replaced = self._converted, self._replaced
-        if replaced and node.kind == "call" and GIVES.get(node.value) == replaced.unit:
+        if (
+            replaced
+            and node.kind == "call"
+            and RESULT_UNITS.get(node.value) == replaced.unit
+        ):
             self._converted = replaced
         operands = list(map(self.part, node.operands))
         match node.kind:
@@ -73,11 +76,11 @@ class Planner:
                 part = self._chain(node.value, operands)
             case "unary":
                 part = self._unary(node.value, operands[0])
-            case "call" if node.value in GROUPS:
+            case "call" if node.value in REGEX_GROUPS:
                 part = self._group(node.value, operands[0])
             case "call":
                 part = self._call(node.value, operands)
-                if node.value in MATCHERS:
+                if node.value in REGEX_MATCHERS:
                     self.scope._match = node
             case "plugin":
                 part = self._plugin_call(node.value, operands)
@@ -281,9 +284,9 @@ class Planner:
             self._leaves.as_text(part) if kind_at(place) == "s" else as_dates(part)
             for place, part in enumerate(operands)
         ]
-        if name in WRITERS:
+        if name in NUMBER_TO_TEXT:
             operands[0] = self._only_copied_letters(operands[0])
-        if name in TAKES or name in WRITERS:
+        if name in ARGUMENT_UNITS or name in NUMBER_TO_TEXT:
             operands = list(map(periods.by_their_starts, operands))
         operands = early_formats.as_arguments(name, operands, self._converted)
         if not arguments.goes_by_dates(name, operands):
@@ -291,7 +294,7 @@ class Planner:
         operands, time = arguments.timed_arguments(name, operands)
         part = Part(_joined("call", name, operands), name in GIVE_TEXT, time)
         part = part._replace(is_no_date=arguments.gives_no_date(name, operands))
-        if name in EXACTLY and name != "sign":
+        if name in EXACT_FUNCTIONS and name != "sign":
             sizes = [operand.largest for operand in operands]
             part = part._replace(
                 largest=None if None in sizes else sum(filter(None, sizes)),

@@ -14,7 +14,7 @@ from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.storage import Origin
 from pandas_stb._meaning.zones import in_zone
 from pandas_stb.expressions._dates import units
-from pandas_stb.expressions._exact import exact, is_exact, nearest, settled
+from pandas_stb.expressions._exact import exact, exact_column, is_exact, nearest
 from pandas_stb.expressions._ordered_categories import as_values, has_levels
 from pandas_stb.expressions._part import Part, Time
 from pandas_stb.expressions._values import as_series, compare, floats, is_text
@@ -53,7 +53,7 @@ def as_column(values: Any, index: pd.Index) -> pd.Series:
         text: pd.Series = values.set_axis(index)
         return text.mask(text == "")
     if is_exact(values):
-        return settled(values).set_axis(index)
+        return exact_column(values).set_axis(index)
     numbers = values if values.dtype == np.int64 else floats(values)
     return pd.Series(numbers, index, copy=False)
 

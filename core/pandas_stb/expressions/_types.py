@@ -5,6 +5,7 @@ alike. No union that a type checker can follow says so, and so they are names fo
 the reader only.
 """
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 Numbers: TypeAlias = Any
@@ -21,3 +22,6 @@ Value: TypeAlias = Any
 
 Cell: TypeAlias = Any
 """One row's value as Python holds it: a float, an int, a Fraction or a str."""
+
+FunctionTable: TypeAlias = dict[str, tuple[str, Callable[..., Value]]]
+"""By a function's name: the kinds of its arguments, as in `Function`, and its code."""

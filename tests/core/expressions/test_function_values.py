@@ -10,7 +10,7 @@ import pytest
 import pandas_stb as stb
 from pandas_stb.expressions import Expression, Scope
 from pandas_stb.expressions._functions.bundled import FUNCTIONS
-from pandas_stb.expressions._functions.dates import LITERALS
+from pandas_stb.expressions._functions.date_parsing import DATE_LITERALS
 from pandas_stb.language import words
 from references.date_functions import DATES, READING_DATES, WRITTEN_DATES
 from references.numeric_functions import (
@@ -55,7 +55,7 @@ def about(value):
 
 def test_every_function_has_a_case():
     calls = CALLS | LIMITS | RANDOM | MATCHED_GROUPS | WRITTEN_DATES
-    assert set(by_name(calls)) == {*FUNCTIONS, *LITERALS}
+    assert set(by_name(calls)) == {*FUNCTIONS, *DATE_LITERALS}
 
 
 @pytest.mark.parametrize(("call", "value"), (CALLS | WRITTEN_DATES).items())

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.dates import UNITS, are_plausible, shows_only_the_clock
-from pandas_stb.expressions._functions.dates import CONVERSIONS, TAKES
+from pandas_stb.expressions._functions.dates import ARGUMENT_UNITS, CONVERSIONS
 from pandas_stb.expressions._part import Part
 
 
@@ -19,7 +19,7 @@ def as_arguments(name: str, parts: list[Part], converted: Meaning | None) -> lis
     """
     dates = [
         _as_argument(name, part, unit, converted)
-        for part, unit in zip(parts, TAKES.get(name, ""), strict=False)
+        for part, unit in zip(parts, ARGUMENT_UNITS.get(name, ""), strict=False)
     ]
     return dates + parts[len(dates) :]
 

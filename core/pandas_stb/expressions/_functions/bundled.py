@@ -1,21 +1,21 @@
 """The functions that come with pandas-stb, in one table."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pandas_stb._basics.errors import caution
 from pandas_stb._plugins.hooks import hookimpl
-from pandas_stb.expressions._exact import EXACTLY, exact, is_exact
+from pandas_stb.expressions._exact import EXACT_FUNCTIONS, exact, is_exact
+from pandas_stb.expressions._functions.date_parsing import DATE_PARSERS
 from pandas_stb.expressions._functions.dates import CALENDAR
-from pandas_stb.expressions._functions.mathematics import MATHEMATICS, RANDOM
-from pandas_stb.expressions._functions.strings import (
-    GROUPS,
-    STRINGS,
-    WRITERS,
-    matched_group,
-)
+from pandas_stb.expressions._functions.distributions import DISTRIBUTIONS
+from pandas_stb.expressions._functions.mathematics import MATHEMATICS
+from pandas_stb.expressions._functions.random_numbers import RANDOM
+from pandas_stb.expressions._functions.regex import REGEX, REGEX_GROUPS
+from pandas_stb.expressions._functions.strings import NUMBER_TO_TEXT, STRINGS
+from pandas_stb.expressions._types import Mask, Value
 from pandas_stb.expressions._values import (
     MismatchError,
     choose,
@@ -40,7 +40,7 @@ class Function(NamedTuple):
     """
 
     kinds: str
-    compute: Callable[..., Any]
+    compute: Callable[..., Value]
 
     def takes(self, count: int) -> bool:
         """Tell whether it takes so many arguments."""
@@ -53,63 +53,75 @@ class Function(NamedTuple):
         letters = self.kinds.replace("|", "").rstrip("*")
         return letters[min(place, len(letters) - 1)]
 
-    def __call__(self, name: str, values: list[Any], *first: Any) -> Any:
-        """Check the arguments and compute. What is infinite becomes missing."""
-        for i, value in enumerate(values):
-            if self.kind(i) == "s" and not is_text(value):
+    def __call__(self, name: str, values: list[Value], *leading: object) -> Value:
+        """Check the arguments and compute. What is infinite becomes missing.
+
+        `leading` is what a function of random numbers takes before its arguments.
+        """
+        for place, value in enumerate(values):
+            if self.kind(place) == "s" and not is_text(value):
                 raise MismatchError(f"{name}() is given a number in place of text")
-        if name in EXACTLY and any(map(is_exact, values)):
-            return EXACTLY[name](*(exact(numeric(value)) for value in values))
-        if name in GROUPS:
+        if name in EXACT_FUNCTIONS and any(map(is_exact, values)):
+            return EXACT_FUNCTIONS[name](*(exact(numeric(value)) for value in values))
+        if name in REGEX_GROUPS:
             return self.compute(floats(values[0]), *values[1:])
-        keeps_digits = name in WRITERS and is_exact(values[0])
+        keeps_digits = name in NUMBER_TO_TEXT and is_exact(values[0])
         arguments = [
-            floats(value) if self.kind(i) == "n" and not keeps_digits else value
-            for i, value in enumerate(values)
+            floats(value) if self.kind(place) == "n" and not keeps_digits else value
+            for place, value in enumerate(values)
         ]
-        result = self.compute(*first, *arguments)
-        if is_text(result) or is_exact(result):
-            return result
-        result = np.asarray(result)[()]
-        return finite(result) if result.dtype.kind == "f" else result
+        computed = self.compute(*leading, *arguments)
+        if is_text(computed) or is_exact(computed):
+            return computed
+        computed = np.asarray(computed)[()]
+        return finite(computed) if computed.dtype.kind == "f" else computed
 
 
-def _cond(condition: Any, yes: Any, no: Any, unknown: Any = None) -> Any:
+def _cond(condition: Value, yes: Value, no: Value, unknown: Value = None) -> Value:
+    """Return cond(). A missing condition is true, unless `unknown` is given for it."""
     chosen = choose(truth(condition), yes, no)
     return chosen if unknown is None else choose(gaps(condition), unknown, chosen)
 
 
-def _inrange(value: Any, low: Any, high: Any) -> Any:
+def _inrange(value: Value, low: Value, high: Value) -> Mask:
+    """Return where a value is not missing and lies from low to high."""
     return ~either(gaps(value), _beyond("<", value, low), _beyond(">", value, high))
 
 
-def _beyond(symbol: str, value: Any, limit: Any) -> Any:
+def _beyond(symbol: str, value: Value, limit: Value) -> Mask:
     """Return where a value is past a limit. A missing limit is none."""
     past, unlimited = compare(symbol, value, limit), gaps(limit)
     return past & ~unlimited if unlimited.any() else past
 
 
-def _inlist(value: Any, *others: Any) -> Any:
+def _inlist(value: Value, *others: Value) -> Mask:
+    """Return where a value equals any of the others."""
     return either(*(compare("==", value, other) for other in others))
 
 
-def _missing(*values: Any) -> Any:
+def _missing(*values: Value) -> Mask:
+    """Return where any of the values is missing."""
     return either(*map(gaps, values))
 
 
-def _summand(values: Any) -> Any:
+def _summand(values: Value) -> Value:
+    """Return what sum() adds up: the values, with 0 for a missing or infinite one."""
     if np.isinf(values).any():
         caution("sum() passes over an infinite value, as it does over a missing one.")
     return np.nan_to_num(values, posinf=0, neginf=0)
 
 
-TESTS = ("missing", "mi", "inlist", "inrange")
+# Whoever calls these has said what is to become of missing values.
+TESTS_OF_VALUES = ("missing", "mi", "inlist", "inrange")
 FUNCTIONS = {
     name: Function._make(definition)
     for name, definition in {
         **MATHEMATICS,
+        **DISTRIBUTIONS,
         **RANDOM,
         **STRINGS,
+        **REGEX,
+        **DATE_PARSERS,
         **CALENDAR,
         "cond": ("xxx|x", _cond),
         "missing": ("x*", _missing),
@@ -117,8 +129,6 @@ FUNCTIONS = {
         "inlist": ("xx*", _inlist),
         "inrange": ("xxx", _inrange),
         "sum": ("n", _summand),  # which Evaluation then accumulates
-        # The Planner adds the arguments of the last regexm().
-        **dict.fromkeys(GROUPS, ("n", matched_group)),
     }.items()
 }
 
