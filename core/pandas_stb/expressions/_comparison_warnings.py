@@ -1,8 +1,7 @@
 """Comparisons whose outcome the user may not expect: of gaps, and of float32."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb.expressions._exact import is_exact, nearest
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._part import Part
+from pandas_stb.expressions._types import Numbers
 from pandas_stb.expressions._values import MIRRORED, gaps
 
 Watch = Callable[..., None]
@@ -20,7 +20,8 @@ Watch = Callable[..., None]
 _NOT_BY_LETTER = ("<", ">=")  # x < . and x >= . mean the same to Stata
 
 
-def _letters(value: Any) -> np.ndarray:
+def _letters(value: Numbers) -> np.ndarray:
+    """Return 1 to 26 where a value is .a to .z, and 0 elsewhere."""
     return tags_of(nearest(value) if is_exact(value) else value)
 
 
@@ -30,6 +31,7 @@ def is_lettered(part: Part) -> bool:
 
 
 def _is_dot(part: Part) -> bool:
+    """Tell whether a part is the plain missing value, written as a dot."""
     return part.is_gap and not is_lettered(part)
 
 
@@ -49,7 +51,9 @@ def letters_watch(symbol: str, left: Part, right: Part) -> Watch | None:
 def warn_of_missing_codes(attrs: Attrs, values: Part, bounds: Sequence[Part]) -> None:
     """Warn if a column is searched for one of SPSS's codes, which it holds as a gap."""
     numbers = [bound.number for bound in bounds if bound.number is not None]
-    for column in values.sources if numbers else ():
+    if not numbers:
+        return
+    for column in values.sources:
         name = column.source.name
         for letter, code in (said_of(attrs, "missing_codes", name) or {}).items():
             if code in numbers and (column.letters == NAMES.index(letter)).any():
@@ -59,10 +63,14 @@ def warn_of_missing_codes(attrs: Attrs, values: Part, bounds: Sequence[Part]) ->
                 )
 
 
-def beside_tests(conditions: list[Node]) -> tuple[Node, ...]:
-    """Return joined conditions. If one asks for missing(), two letters may meet."""
+def joined_conditions(conditions: list[Node]) -> tuple[Node, ...]:
+    """Return conditions that are joined by & or |, with the warnings that they need.
+
+    If one of them calls missing(), the user has thought of gaps, and is not warned
+    that .a equals .b.
+    """
     nodes = (node for condition in conditions for node in condition.walk())
-    if not any(n.kind == "call" and n.value in ("missing", "mi") for n in nodes):
+    if not any(node.calls("missing", "mi") for node in nodes):
         return tuple(conditions)
     return tuple(map(_without_watch_of_two_letters, conditions))
 
@@ -72,7 +80,8 @@ def _without_watch_of_two_letters(node: Node) -> Node:
     return node._replace(watches=tuple(others))
 
 
-def _warn_of_letters(*values: Any) -> None:
+def _warn_of_letters(*values: Numbers) -> None:
+    """Warn if a comparison with . has met any of .a to .z."""
     if any(_letters(value).any() for value in values):
         caution(
             "Here . also matches the missing values .a to .z, which in Stata are "
@@ -80,10 +89,13 @@ def _warn_of_letters(*values: Any) -> None:
         )
 
 
-def _warn_of_two_letters(a: Any, b: Any) -> None:
-    both = gaps(a)
-    both = both & gaps(b) if both.any() else both
-    if both.any() and (_letters(a[both]) != _letters(b[both])).any():
+def _warn_of_two_letters(a: Numbers, b: Numbers) -> None:
+    """Warn if two columns are missing in the same row, with different letters."""
+    missing = gaps(a)
+    if not missing.any():
+        return
+    missing = missing & gaps(b)
+    if missing.any() and (_letters(a[missing]) != _letters(b[missing])).any():
         caution(
             "Missing values with different letters, such as .a and .b, were taken to "
             "be equal. To tell them apart, compare string(x) with string(y)."
@@ -116,12 +128,17 @@ def precision_watch(symbol: str, values: Part, bound: Part) -> Watch | None:
     rounded, number = _float32_bound(values, bound), bound.number
     if rounded is None or number is None:
         return None
-    if symbol in (("<", ">=") if rounded > number else (">", "<=")):
+    # These give the same for the rounded number as they would for the written one.
+    unaffected = ("<", ">=") if rounded > number else (">", "<=")
+    if symbol in unaffected:
         return None
     return partial(_warn_of_precision, values.sources[0].source.name, number, rounded)
 
 
-def _warn_of_precision(name: Any, number: float, rounded: float, *values: Any) -> None:
+def _warn_of_precision(
+    name: Hashable, number: float, rounded: float, *values: Numbers
+) -> None:
+    """Warn if a float32 column holds `rounded`, which only looks like `number`."""
     if any(np.any(value == np.float64(rounded)) for value in values):
         caution(
             f"{quote(name)} is a float, which holds {number} as {rounded:.10g}. As in "

@@ -2,7 +2,6 @@
 
 import operator
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
@@ -11,8 +10,9 @@ from pandas_stb.expressions._functions.bundled import FUNCTIONS, TESTS_OF_VALUES
 from pandas_stb.expressions._functions.random_numbers import RANDOM
 from pandas_stb.expressions._parser import RELATIONS, Node
 from pandas_stb.expressions._part import Part
-from pandas_stb.expressions._rows import Rows, taken
+from pandas_stb.expressions._rows import Rows, in_chosen_rows
 from pandas_stb.expressions._scope import Scope
+from pandas_stb.expressions._types import Mask, Numbers, Value
 from pandas_stb.expressions._values import (
     as_series,
     floats,
@@ -28,7 +28,7 @@ from pandas_stb.sample._types import Ints
 class Evaluation:
     """Evaluates the trees of a `Planner` on the `chosen` rows.
 
-    If `doubting`, it keeps every part's value, so that `doubt` can be asked.
+    If it `keeps_values` of every node, `decided_by_gaps` can be asked afterwards.
     """
 
     def __init__(
@@ -36,13 +36,13 @@ class Evaluation:
         rows: Rows,
         scope: Scope,
         chosen: Ints | None = None,
-        doubting: bool = False,
+        keeps_values: bool = False,
     ) -> None:
         self.rows, self.scope, self.chosen = rows, scope, chosen
         self.size = rows.size if chosen is None else len(chosen)
-        self._kept: dict[int, Any] | None = {} if doubting else None
+        self._kept: dict[int, Value] | None = {} if keeps_values else None
 
-    def value(self, node: Node) -> Any:
+    def value(self, node: Node) -> Value:
         """Return a tree's value."""
         match node.kind:
             case "constant":
@@ -50,9 +50,9 @@ class Evaluation:
             case "counter":
                 value = self._counter(node.value)
             case "column":
-                value = taken(self.rows.column(node.value), self.chosen)
+                value = in_chosen_rows(self.rows.column(node.value), self.chosen)
             case "values":
-                value = taken(node.value, self.chosen)
+                value = in_chosen_rows(node.value, self.chosen)
             case "element":
                 value = self.rows.elements(node.value, self.positions(node))
             case "plugin" if node.value.chosen is self.chosen:
@@ -63,7 +63,7 @@ class Evaluation:
             self._kept[id(node)] = value
         return value
 
-    def for_each_row(self, part: Part) -> Any:
+    def for_each_row(self, part: Part) -> Value:
         """Return a part's value in each chosen row, in memory of its own."""
         value = self.value(part.node)
         if is_text(value):
@@ -76,101 +76,125 @@ class Evaluation:
             return value.copy()
         return np.require(value, requirements="W")
 
-    def combine(self, node: Node, values: list[Any]) -> Any:
+    def combine(self, node: Node, values: list[Value]) -> Value:
         """Apply an operator, a function or a conversion to its operands' values."""
         for watch in node.watches:
             watch(*values)
         if node.kind == "converted":
-            return _converted(node, values[0])
+            return _apply_conversion(node, values[0])
         if node.kind == "unary":
             return ~truth(values[0]) if node.value == "!" else _negative(values[0])
         if node.kind == "call":
             return self._call(node, values)
         if node.kind == "plugin":
             return node.value.repeated(values, self.size)
-        result = values[0]
-        for i, symbol in enumerate(node.value, 1):
-            # What an operator has just made is needed by nothing else.
-            made = i > 1 or node.operands[0].kind == "chain"
-            spare = result if made and self._kept is None else None
-            result = operate(symbol, result, values[i], spare)
-        return result
+        return self._chain(node, values)
 
-    def _call(self, node: Node, values: list[Any]) -> Any:
+    def _chain(self, chain: Node, values: list[Value]) -> Value:
+        """Apply a chain's operators to its operands' values, from left to right."""
+        left = values[0]
+        # What an operator has just made is needed by nothing else, and is overwritten.
+        is_temporary = chain.operands[0].kind == "chain"
+        for symbol, right in zip(chain.value, values[1:], strict=True):
+            spare = left if is_temporary and self._kept is None else None
+            left = operate(symbol, left, right, spare)
+            is_temporary = True
+        return left
+
+    def _call(self, node: Node, values: list[Value]) -> Value:
+        """Apply a bundled function to its arguments' values."""
         name = node.value
-        first = (self.scope.random, self.size) if name in RANDOM else ()
-        result = FUNCTIONS[name](name, values, *first)
+        leading = (self.scope.random, self.size) if name in RANDOM else ()
+        computed = FUNCTIONS[name](name, values, *leading)
         if name == "sum":
-            summands = np.broadcast_to(result, self.size)
+            summands = np.broadcast_to(computed, self.size)
             return self.rows.running_sum(summands, self.chosen)
-        return result
+        return computed
 
-    def _counter(self, name: str) -> Any:
+    def _counter(self, name: str) -> Value:
         """Return _n, _N, or the row's number whatever the groups."""
         if name == "_N":
             return self.rows.count(self.chosen)
         rows = self.rows if name == "_n" else Rows(self.rows.frame)
         return rows.number(self.chosen)
 
-    def positions(self, element: Node) -> Any:
+    def positions(self, element: Node) -> Numbers:
         """Return the rows that a subscript stands for, and -1 where there is none."""
         (subscript,) = element.operands
-        is_step = subscript.kind == "chain" and subscript.value in (("+",), ("-",))
-        if is_step and _is_row_number(subscript.operands[0]):
-            step = subscript.operands[1].value
-            if (
-                isinstance(step, float)
-                and step.is_integer()
-                and 0 < step < self.rows.size
-            ):
-                sign = 1 if subscript.value == ("+",) else -1
-                return self.rows.neighbours(sign * int(step), self.chosen)
+        step = _step_from_row(subscript)
+        if 0 < abs(step) < self.rows.size:
+            return self.rows.neighbours(step, self.chosen)
         return self.rows.positions(floats(self.value(subscript)), self.chosen)
 
-    def doubt(self, node: Node) -> Any:
+    def decided_by_gaps(self, node: Node) -> Mask:
         """Return where a missing value, counted as large, decided a tree's truth."""
-        assert self._kept is not None
-        return self._doubt(node) | gaps(self._kept[id(node)])
+        return self._gaps_compared(node) | gaps(self._kept_value(node))
 
-    def _doubt(self, node: Node) -> Any:
+    def _kept_value(self, node: Node) -> Value:
         assert self._kept is not None
-        is_test = node.kind == "call" and node.value in TESTS_OF_VALUES
-        if is_test or node.kind in ("element", "plugin"):
+        return self._kept[id(node)]
+
+    def _gaps_compared(self, node: Node) -> Mask:
+        """Return where a comparison or a condition within a tree met a gap."""
+        if node.kind in ("element", "plugin") or node.calls(*TESTS_OF_VALUES):
             return np.False_
         symbol = node.value[0] if node.kind in ("chain", "unary") else ""
-        values = [self._kept[id(operand)] for operand in node.operands]
-        if symbol in ("&", "|", "!"):
-            doubts = list(map(self.doubt, node.operands))
-            doubted = reduce(operator.or_, doubts)
-            for value, doubt in (
-                zip(values, doubts, strict=True) if symbol != "!" else ()
-            ):
-                # One sure operand of the decisive value settles it.
-                doubted = doubted & (doubt | (truth(value) != (symbol == "|")))
-            return doubted
-        doubts = list(map(self._doubt, node.operands))
-        values = [self._kept[id(_unconverted(operand))] for operand in node.operands]
-        # A comparison with . or "" is about missing values, and so in no doubt.
-        if symbol in RELATIONS and not any(np.ndim(v) == 0 and gaps(v) for v in values):
-            doubts += map(gaps, values)
-        return reduce(operator.or_, doubts, np.False_)
+        if symbol == "!":
+            return self.decided_by_gaps(node.operands[0])
+        if symbol in ("&", "|"):
+            return self._logic_decided_by_gaps(node.operands, decisive=symbol == "|")
+        masks = list(map(self._gaps_compared, node.operands))
+        if symbol in RELATIONS:
+            sides = [self._kept_value(_unconverted(side)) for side in node.operands]
+            # A comparison with . or "" is about missing values, and so in no doubt.
+            if not any(np.ndim(side) == 0 and gaps(side) for side in sides):
+                masks += map(gaps, sides)
+        return reduce(operator.or_, masks, np.False_)
+
+    def _logic_decided_by_gaps(
+        self, conditions: tuple[Node, ...], decisive: bool
+    ) -> Mask:
+        """Return where gaps decided conditions that are joined by & or by |.
+
+        One condition without gaps settles it if it has the `decisive` truth: false for
+        &, and true for |.
+        """
+        doubts = list(map(self.decided_by_gaps, conditions))
+        in_doubt = reduce(operator.or_, doubts)
+        for condition, doubt in zip(conditions, doubts, strict=True):
+            is_not_decisive = truth(self._kept_value(condition)) != decisive
+            in_doubt = in_doubt & (doubt | is_not_decisive)
+        return in_doubt
 
 
-def _is_row_number(node: Node) -> bool:
-    return node.kind == "counter" and node.value == "_n"
+def _step_from_row(subscript: Node) -> int:
+    """Return k if a subscript is _n + k and -k if it is _n - k, for whole k; else 0."""
+    if subscript.kind != "chain" or subscript.value not in (("+",), ("-",)):
+        return 0
+    start, step = subscript.operands
+    if start.kind != "counter" or start.value != "_n":
+        return 0
+    if not (
+        isinstance(step.value, float) and step.value.is_integer() and step.value > 0
+    ):
+        return 0
+    return int(step.value) if subscript.value == ("+",) else -int(step.value)
 
 
 def _unconverted(node: Node) -> Node:
+    """Return a tree without the conversions that planning put around it."""
     return _unconverted(node.operands[0]) if node.kind == "converted" else node
 
 
-def _negative(value: Any) -> Any:
+def _negative(value: Value) -> Value:
     return operate("-", np.float64(0), value) if is_exact(value) else -floats(value)
 
 
-def _converted(node: Node, value: Any) -> Any:
+def _apply_conversion(node: Node, value: Value) -> Value:
     """Apply a conversion, which takes a value for each row, to one value as well."""
     if np.ndim(value):
         return node.value(value)
-    one = node.value(as_series(value, 1) if is_text(value) else np.atleast_1d(value))
-    return one[0, ...] if is_exact(one) else one[0]
+    one_row = node.value(
+        as_series(value, 1) if is_text(value) else np.atleast_1d(value)
+    )
+    return one_row[0, ...] if is_exact(one_row) else one_row[0]

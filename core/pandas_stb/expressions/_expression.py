@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from functools import partial
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from pandas_stb.expressions._dates import periods, units
 from pandas_stb.expressions._dates.partitions import with_units
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._functions.random_numbers import RANDOM
-from pandas_stb.expressions._lettered_gaps import lettered_alike
+from pandas_stb.expressions._lettered_gaps import with_common_letters
 from pandas_stb.expressions._names import stored_value
 from pandas_stb.expressions._parser import Node, Parser
 from pandas_stb.expressions._part import Part
@@ -26,11 +26,22 @@ from pandas_stb.expressions._replacing import Replacement, Replacer
 from pandas_stb.expressions._row_by_row import looks_back
 from pandas_stb.expressions._rows import Ordinals, Rows, SinceStart
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._storing import among, as_column, with_categories
+from pandas_stb.expressions._storing import as_column, fill_chosen_rows, with_categories
+from pandas_stb.expressions._types import Mask, Value
 from pandas_stb.expressions._values import MismatchError, floats, is_text, truth
 from pandas_stb.sample import Bools, Columns, Ints, Where, varlist
 from pandas_stb.sample._varlist import is_dask
 from pandas_stb.sample._where import row_filter
+
+# What `_lazy_states` says of each row of a Dask frame.
+_LEFT_OUT, _SELECTED, _SELECTED_BY_GAP = 0, 1, 2
+
+
+class _Selection(NamedTuple):
+    """Where a condition holds, and where it does only since a value is missing."""
+
+    holds: Bools
+    by_gaps: Mask
 
 
 class Expression:
@@ -64,8 +75,10 @@ class Expression:
     @classmethod
     def leading(cls, text: str, scope: Scope | None = None) -> tuple[Self, str]:
         """Return the expression that a text starts with, and the rest of the text."""
-        parser, leading = Parser(text), object.__new__(cls)
-        leading._tree, leading.scope = parser.expression(), scope or Scope()
+        parser = Parser(text)
+        leading = object.__new__(cls)
+        leading._tree = parser.expression()
+        leading.scope = scope or Scope()
         leading.text = text[: parser.position].strip()
         leading._admit_stored()
         return leading, text[parser.position :]
@@ -79,6 +92,7 @@ class Expression:
         return expression
 
     def _admit_stored(self) -> None:
+        """Let the scope refuse stored results that it could never supply."""
         for node in self._tree.walk():
             if node.kind == "stored":
                 self.scope._admit(*node.value)
@@ -89,28 +103,25 @@ class Expression:
     def __call__(self, frame: pd.DataFrame) -> Bools:
         """Return `holds`, so that the expression can be given as ``where=``."""
         if is_dask(frame):
-            selected: Bools = self._lazy_states(frame) > 0
+            selected: Bools = self._lazy_states(frame) > _LEFT_OUT
             return selected
         return self.holds(frame)
 
     @property
     def row_wise(self) -> bool:
         """Whether each row's value depends on that row alone."""
-        return not any(
-            node.kind == "element"
-            or (node.kind in ("counter", "name") and node.value in ("_n", "_N"))
-            or (node.kind == "call" and node.value in ("sum", *RANDOM))
-            for node in self._tree.walk()
-        )
+        return not any(map(_depends_on_other_rows, self._tree.walk()))
 
-    def _frozen(self) -> "Expression":
+    def _with_stored_values(self) -> "Expression":
         """Return it with its stored results filled in, for another process."""
 
         def filled(node: Node) -> Node:
             if node.kind != "stored":
                 return node._replace(operands=tuple(map(filled, node.operands)))
-            if np.ndim(value := stored_value(self.scope, *node.value)):
-                raise StbError("{}({}) belongs to other data.".format(*node.value))
+            kind, name = node.value
+            value = stored_value(self.scope, kind, name)
+            if np.ndim(value):
+                raise StbError(f"{kind}({name}) belongs to other data.")
             return Node("constant", value)
 
         frozen = copy(self)
@@ -121,12 +132,14 @@ class Expression:
         return frozen
 
     def _planned(self, rows: Rows, chosen: Ints | None = None) -> Part:
+        """Return the tree, made ready for the columns of these rows."""
         part = Planner(rows, self.scope, chosen).part(self._tree)
         periods.warn_of_numbers(part.node, rows)
         return part
 
     @contextmanager
-    def _running(self) -> Iterator[None]:
+    def _computing(self) -> Iterator[None]:
+        """Silence NumPy, and quote the expression if text and numbers are mixed up."""
         try:
             with np.errstate(all="ignore"):
                 yield
@@ -140,54 +153,48 @@ class Expression:
         An id of more digits than a float holds is an int.
         """
         rows = Rows(_NO_DATA if frame is None else frame)
-        with self._running():
-            first = np.zeros(1, np.intp)
-            part = units.on_the_clock(self._planned(rows, first))
+        first_row = np.zeros(1, np.intp)
+        with self._computing():
+            part = units.on_the_clock(self._planned(rows, first_row))
             if part.time and (part.is_span or not part.unit):
                 units.warn_of_milliseconds(part)
-            is_empty = not rows.size and any(
+            if not rows.size and any(
                 node.kind == "column" for node in part.node.walk()
-            )
-            if is_empty:
-                first = first[:0]
-            value = Evaluation(rows, self.scope, first).value(part.node)
-            for number in [] if is_text(value) else np.ravel(value).tolist():
-                if isinstance(number, int) and abs(number) >= EXACT:
-                    return number
-            value = value if is_text(value) else floats(value)
-        if np.ndim(value):
-            value = value[0] if len(value) else "" if is_text(value) else np.nan
-        return value if isinstance(value, str) else float(value)
+            ):
+                first_row = first_row[:0]
+            return _as_scalar(Evaluation(rows, self.scope, first_row).value(part.node))
 
     def holds(self, frame: pd.DataFrame, *, by: Columns = None) -> Bools:
         """Return for each row whether the value is not 0."""
-        return self._holds(_rows(frame, by))
+        return self._holds(_rows_under(frame, by))
 
     def _holds(self, rows: Rows) -> Bools:
-        holds, doubtful = self._judged(rows, doubting=self.scope._notes_gaps)
-        if count := np.count_nonzero(doubtful):
+        """Return where it holds, with a note if missing values let rows in."""
+        selection = self._selection(rows, traces_gaps=self.scope._notes_gaps)
+        if count := np.count_nonzero(selection.by_gaps):
             tell(let_in(int(count)))
-        return holds
+        return selection.holds
 
-    def _judged(self, rows: Rows, doubting: bool) -> tuple[Bools, Any]:
-        """Return where it holds, and where it does only since a value is missing."""
-        evaluation = Evaluation(rows, self.scope, None, doubting)
-        with self._running():
+    def _selection(self, rows: Rows, traces_gaps: bool) -> _Selection:
+        """Return where it holds, and if it `traces_gaps`, where they decided that."""
+        evaluation = Evaluation(rows, self.scope, keeps_values=traces_gaps)
+        with self._computing():
             tree = self._planned(rows).node
             holds = truth(evaluation.value(tree))
-            holds = holds if np.ndim(holds) else np.full(rows.size, holds)
-            doubt = evaluation.doubt(tree) if doubting else np.False_
-        return holds, holds & doubt if doubt.any() else doubt
+            if not np.ndim(holds):
+                holds = np.full(rows.size, holds)
+            by_gaps = evaluation.decided_by_gaps(tree) if traces_gaps else np.False_
+        return _Selection(holds, holds & by_gaps if by_gaps.any() else by_gaps)
 
     def _lazy_states(self, frame: Any) -> Any:
-        """Return `_states` for a Dask frame."""
+        """Return `_states` for each partition of a Dask frame, not yet computed."""
         if not self.row_wise:
             raise StbError(
                 "On a Dask frame, 'if' can look at one row only: _n, _N, subscripts, "
                 "sum() and random numbers cannot be used."
             )
-        frozen = self._frozen()
-        with muted(), self._running():
+        frozen = self._with_stored_values()
+        with muted(), self._computing():
             tree = frozen._planned(Rows(frame._meta)).node
         read = {node.value for node in tree.walk() if node.kind == "column"}
         labels = {name for name in read if not isinstance(name, Ordinals | SinceStart)}
@@ -195,12 +202,15 @@ class Expression:
         states(frame._meta)  # which checks the types
         return frame.map_partitions(states, meta=(None, "int8"))
 
-    def _states(self, attrs: Any, frame: pd.DataFrame) -> pd.Series:
-        """Return 0 for a row that is out, 1 if it is in, and 2 if that is in doubt."""
-        frame = frame.copy(deep=False)
-        frame.attrs = attrs
-        holds, doubt = self._judged(Rows(frame), doubting=True)
-        return pd.Series(holds * (1 + doubt), frame.index, dtype="int8")
+    def _states(self, attrs: dict[Hashable, Any], partition: pd.DataFrame) -> pd.Series:
+        """Return for each row whether it is left out, selected, or that by a gap."""
+        partition = partition.copy(deep=False)
+        partition.attrs = attrs
+        selection = self._selection(Rows(partition), traces_gaps=True)
+        states = np.where(selection.holds, np.int8(_SELECTED), np.int8(_LEFT_OUT))
+        if selection.by_gaps.any():
+            states[selection.by_gaps] = _SELECTED_BY_GAP
+        return pd.Series(states, partition.index)
 
     def evaluate(
         self, frame: pd.DataFrame, *, by: Columns = None, where: Where = None
@@ -209,7 +219,8 @@ class Expression:
 
         Under `by`, _n, _N, subscripts and sum() keep to each row's group.
         """
-        return self._evaluated(frame, by, where, is_stored=False)[0]
+        values, _ = self._evaluated(frame, by, where, is_stored=False)
+        return values
 
     def _evaluated(
         self, frame: pd.DataFrame, by: Columns, where: Where, is_stored: bool
@@ -219,24 +230,25 @@ class Expression:
         Whoever asks for a column by itself is not warned of its unit, unless the
         numbers are stored.
         """
-        rows = _rows(frame, by)
-        chosen = _chosen(rows, where)
-        with self._running():
+        rows = _rows_under(frame, by)
+        chosen = _chosen_rows(rows, where)
+        with self._computing():
             part = self._planned(rows, chosen)
             if is_stored or part.node.kind != "column":
                 units.warn_of_milliseconds(part, is_result=True)
-            rows.rely_on(part)
+            rows.record_guessed_units(part)
             if is_stored:
-                part = lettered_alike(part, rows)
+                part = with_common_letters(part, rows)
             part = units.on_the_clock(part)
             values = Evaluation(rows, self.scope, chosen).for_each_row(part)
-            return as_column(among(values, chosen, None, rows.size), frame.index), part
+            values = fill_chosen_rows(values, chosen, None, rows.size)
+            return as_column(values, frame.index), part
 
     def _new_column(
         self, frame: pd.DataFrame, name: Hashable, by: Columns, where: Where
     ) -> tuple[pd.Series, Part]:
         """Return `_evaluated` as generate stores it, with any ordered categories."""
-        values, part = self._evaluated(frame, by, where, True)
+        values, part = self._evaluated(frame, by, where, is_stored=True)
         if any(column.ordered for column in part.sources):
             values = with_categories(values, part, name)
         return values, part
@@ -258,7 +270,7 @@ class Expression:
         replacement = self._replacement(frame, label, by, where, single)
         values = Part(Node("values", replacement.new), time=replacement.time)
         if new_periods := replacement.value.periods:
-            values = values.through(
+            values = values.converted_by(
                 partial(numbered_ordinals, new_periods.dtype, values.unit)
             )
         on_the_clock = units.on_the_clock(values).node
@@ -273,14 +285,21 @@ class Expression:
         where: Where,
         single: bool,
     ) -> Replacement:
-        rows = _rows(frame, by)
-        if not (isinstance(where, Expression) and where._looks_back(rows, label)):
-            chosen = _chosen(rows, where)
-            with self._running():
-                replacer = Replacer(rows, self.scope, label, self._tree, single, chosen)
-                return replacer.run(chosen, None)
-        where._judged(rows, doubting=False)  # which checks the types
-        with self._running():
+        """Return a column's old values, and its new ones in the rows of `where`."""
+        rows = _rows_under(frame, by)
+        if isinstance(where, Expression) and where._looks_back(rows, label):
+            return self._replacement_in_turn(rows, label, where, single)
+        chosen = _chosen_rows(rows, where)
+        with self._computing():
+            replacer = Replacer(rows, self.scope, label, self._tree, single, chosen)
+            return replacer.run(chosen, None)
+
+    def _replacement_in_turn(
+        self, rows: Rows, label: Hashable, where: "Expression", single: bool
+    ) -> Replacement:
+        """Replace a column under a condition that sees the rows replaced so far."""
+        where._selection(rows, traces_gaps=False)  # which checks the types
+        with self._computing():
             replacer = Replacer(rows, self.scope, label, self._tree, single, None)
             planner = Planner(rows, where.scope)
             with muted():  # since its warnings have been given
@@ -292,7 +311,7 @@ class Expression:
         """Tell whether it has a subscript on a column."""
         if not any(node.kind == "element" for node in self._tree.walk()):
             return False
-        with self._running(), muted():
+        with self._computing(), muted():
             tree = self._planned(rows).node
         return looks_back(tree, label) or looks_back(tree, Ordinals(label))
 
@@ -308,11 +327,32 @@ def let_in(rows: int) -> str:
     )
 
 
-def _rows(frame: pd.DataFrame, by: Columns) -> Rows:
+def _depends_on_other_rows(node: Node) -> bool:
+    """Tell whether a node is a subscript, _n, _N, sum() or a random number."""
+    if node.kind in ("counter", "name"):
+        return node.value in ("_n", "_N")
+    return node.kind == "element" or node.calls("sum", *RANDOM)
+
+
+def _as_scalar(value: Value) -> float | str:
+    """Return the value of one row, or of none, as Python's. A long id is an int."""
+    if isinstance(value, str):
+        return value
+    if is_text(value):
+        return str(value[0]) if len(value) else ""
+    for number in np.ravel(value).tolist():
+        if isinstance(number, int) and abs(number) >= EXACT:
+            return number
+    numbers = np.ravel(floats(value))
+    return float(numbers[0]) if len(numbers) else np.nan
+
+
+def _rows_under(frame: pd.DataFrame, by: Columns) -> Rows:
     return Rows(frame, () if by is None else varlist(frame, by, "by"))
 
 
-def _chosen(rows: Rows, where: Where) -> Ints | None:
+def _chosen_rows(rows: Rows, where: Where) -> Ints | None:
+    """Return the positions of the rows that `where` selects, or None for all."""
     if where is None:
         return None
     if isinstance(where, Expression):

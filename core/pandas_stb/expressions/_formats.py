@@ -4,7 +4,6 @@ import re
 from datetime import datetime
 from decimal import Decimal
 from math import floor, isfinite, log10
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from pandas_stb._meaning.dates import (
     without_leap_seconds,
 )
 from pandas_stb._meaning.gaps import NAMES, tags_of
+from pandas_stb.expressions._types import Cell
 
 FORMAT = re.compile(
     r"%(?P<align>[-~]?)(?:(?P<zero>0?)(?P<width>[0-9]{1,4})"
@@ -27,7 +27,11 @@ MONTHS = (
     *("September", "October", "November", "December"),
 )
 _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_USUAL = {
+_ALIGNMENTS = {"-": "<", "~": "^", "": ">"}  # Stata's marks, and Python's
+_DECIMAL_COMMA = str.maketrans(".,", ",.")
+_FLOAT_DIGITS = 16
+_EXPONENT_ROOM = 7  # the characters of -1.5e+10 that are not decimals
+_DEFAULT_DATE_CODES = {
     "c": "DDmonCCYY_HH:MM:SS",
     "d": "DDmonCCYY",
     "w": "CCYY!www",
@@ -62,71 +66,90 @@ _CODES = re.compile(
 )
 
 
-def formatted(value: Any, display: str) -> str:
+def formatted(value: Cell, display: str) -> str:
     """Return a number or a text in a display format, padded to its width.
 
     >>> formatted(6165.257, "%9.1fc"), formatted(1 / 3, "%9.0g"), formatted(0, "%td")
     ('  6,165.3', ' .3333333', '01jan1960')
     """
-    found = FORMAT.fullmatch(display)
-    if not found:
+    spec = FORMAT.fullmatch(display)
+    if not spec:
         raise StbError(f"{display[:40]!r} is not a display format.", code=120)
-    width, for_text = int(found["width"] or 0), found["width"] and not found["kind"]
-    if bool(for_text) != isinstance(value, str):
+    is_for_text = bool(spec["width"]) and not spec["kind"]
+    if is_for_text != isinstance(value, str):
         raise StbError(f"The format {display} does not fit {value!r}.", code=109)
-    if for_text:
+    if is_for_text:
         text = value
     elif not isfinite(value):
         text = NAMES[int(tags_of(value))]
-    elif found["kind"]:
-        text = _number(
-            value, found["kind"], width, int(found["digits"]), found["commas"]
-        )
-        text = (
-            text.translate(str.maketrans(".,", ",.")) if found["mark"] == "," else text
-        )
-        text = text.zfill(width) if found["zero"] else text
+    elif spec["kind"]:
+        text = _number_text(value, spec)
     else:
-        text = _date(value, display, found["details"])
-    align = {"-": "<", "~": "^", "": ">"}[found["align"]]
-    return f"{text:{align}{width or ''}}"
+        text = _date_text(value, display, spec["details"])
+    width = int(spec["width"] or 0)
+    return f"{text:{_ALIGNMENTS[spec['align']]}{width or ''}}"
 
 
-def _number(value: float, kind: str, width: int, digits: int, commas: str) -> str:
-    group = "," if commas else ""
-    if kind == "f" and isinstance(value, int | np.integer):
-        return f"{Decimal(int(value)):{group}.{digits}f}"  # which a float may round
-    if kind == "f":
-        return f"{value:{group}.{digits}f}" if abs(value) < 1e30 else f"{value:.2e}"
-    if kind == "e":
-        return f"{value:.{digits or max(width - 7, 0)}e}"
-    power = floor(log10(abs(value))) + 1 if value else 1
+def _number_text(number: float, spec: re.Match[str]) -> str:
+    """Return a number in a format of the kind f, e or g, which `FORMAT` has matched."""
+    width, digits = int(spec["width"]), int(spec["digits"])
+    separator = "," if spec["commas"] else ""
+    if spec["kind"] == "f":
+        text = _fixed_format(number, digits, separator)
+    elif spec["kind"] == "e":
+        text = f"{number:.{digits or max(width - _EXPONENT_ROOM, 0)}e}"
+    else:
+        text = _general_format(number, width, digits, separator)
+    if spec["mark"] == ",":
+        text = text.translate(_DECIMAL_COMMA)
+    return text.zfill(width) if spec["zero"] else text
+
+
+def _fixed_format(number: float, decimals: int, separator: str) -> str:
+    """Return a number with so many decimals, and a `separator` of its thousands."""
+    if isinstance(number, int | np.integer):  # which a float may round
+        return f"{Decimal(int(number)):{separator}.{decimals}f}"
+    if abs(number) >= 1e30:
+        return f"{number:.2e}"
+    return f"{number:{separator}.{decimals}f}"
+
+
+def _general_format(number: float, width: int, digits: int, separator: str) -> str:
+    """Return a number as Stata's %g does: as many digits as fit, or an exponent.
+
+    `digits` limits the significant digits, unless it is 0.
+    """
+    whole_digits = floor(log10(abs(number))) + 1 if number else 1
     room = width - 2  # a sign and a point have their places, needed or not
-    marks = max(power - 1, 0) // 3 if commas else 0
-    if power + marks > room:
-        group, marks = "", 0
-    room = min(room - marks, 16)
-    if power > room or power < -4:
-        decimals = min(width - 7, (digits or 16) - 1, 15)
-        return f"{value:.{max(decimals, 1)}e}"
-    decimals = room - max(power, 0)
+    separators = max(whole_digits - 1, 0) // 3 if separator else 0
+    if whole_digits + separators > room:
+        separator, separators = "", 0
+    room = min(room - separators, _FLOAT_DIGITS)
+    if whole_digits > room or whole_digits < -4:
+        significant = min(digits or _FLOAT_DIGITS, _FLOAT_DIGITS)
+        decimals = min(width - _EXPONENT_ROOM, significant - 1)
+        return f"{number:.{max(decimals, 1)}e}"
+    decimals = room - max(whole_digits, 0)
     if digits:  # which limits the decimals, but never the digits before the point
-        decimals = min(decimals, max(digits - power, 0))
-    text = f"{value:z{group}.{decimals}f}"
-    text = text.rstrip("0").rstrip(".") if decimals else text
-    return re.sub(r"^(-?)0\.", r"\1.", text)
+        decimals = min(decimals, max(digits - whole_digits, 0))
+    text = f"{number:z{separator}.{decimals}f}"
+    if decimals:
+        text = text.rstrip("0").rstrip(".")
+    return re.sub(r"^(-?)0\.", r"\1.", text)  # Stata writes .5
 
 
-def _date(value: float, display: str, details: str) -> str:
-    unit, number = unit_in(display), np.array([value], float)
+def _date_text(value: float, display: str, details: str) -> str:
+    """Return a number as a date. `details` are the codes after %td or the like."""
+    unit = unit_in(display)
+    number = np.array([value], float)
     if counts_leap_seconds(display):
         number = without_leap_seconds(number)
     elif unit != "c":
         number = np.floor(number)
     moment = dated(number, unit).astype("M8[ms]")[0].item()
-    if not hasattr(moment, "year"):
-        return _number(value, "g", 10, 0, "")
-    texts = _words_of(moment) | _numbers_of(moment) | {"_": " ", "+": ""}
+    if not hasattr(moment, "year"):  # it is beyond the years that datetime knows
+        return _general_format(value, width=10, digits=0, separator="")
+    texts = _words_by_code(moment) | _numbers_by_code(moment) | {"_": " ", "+": ""}
     texts |= {old: texts[code] for old, code in _OLD_CODES.items()}
     if strays := [mark for mark in _CODES.sub("", details) if mark.isalpha()]:
         caution(
@@ -135,11 +158,12 @@ def _date(value: float, display: str, details: str) -> str:
             f"letter, write !{strays[0]}."
         )
     return _CODES.sub(
-        lambda code: texts.get(code[0], code[0][1:]), details or _USUAL[unit]
+        lambda code: texts.get(code[0], code[0][1:]),
+        details or _DEFAULT_DATE_CODES[unit],
     )
 
 
-def _words_of(moment: datetime) -> dict[str, str]:
+def _words_by_code(moment: datetime) -> dict[str, str]:
     """Return a moment's names by their codes, in capitals and in small letters."""
     month, day = MONTHS[moment.month - 1], _DAYS[moment.weekday()]
     half_day = "A" if moment.hour < 12 else "P"
@@ -150,7 +174,7 @@ def _words_of(moment: datetime) -> dict[str, str]:
     return words | {"DAYNAME": day.rjust(max(map(len, _DAYS)))}
 
 
-def _numbers_of(moment: datetime) -> dict[str, str]:
+def _numbers_by_code(moment: datetime) -> dict[str, str]:
     """Return a moment's numbers by their codes. Capitals ask for leading zeros."""
     day_of_year = moment.timetuple().tm_yday
     numbers = {

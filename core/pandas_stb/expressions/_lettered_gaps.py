@@ -1,4 +1,4 @@
-"""Lettered gaps that are copied from one column to another, and keep their meaning."""
+"""The missing values .a to .z, which keep their meaning when they are copied."""
 
 from collections.abc import Hashable
 from functools import partial
@@ -9,8 +9,11 @@ from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows
 
 
-def lettered_alike(part: Part, rows: Rows, *target: Hashable) -> Part:
-    """Return a part with the letters of its `target`, or else of its first column."""
+def with_common_letters(part: Part, rows: Rows, *target: Hashable) -> Part:
+    """Return a part whose copied .a to .z mean the same in all its columns.
+
+    They take the letters of the `target` column, or else of the first one copied.
+    """
     if part.is_text or not part.is_copy:
         return part
     copied = [leaf.value for leaf in _copied_leaves(part.node)]
@@ -19,10 +22,12 @@ def lettered_alike(part: Part, rows: Rows, *target: Hashable) -> Part:
     if not any(reasons_of(attrs, label) for label in copied):
         return part
     lettering = Lettering(attrs, list(map(rows.meaning, labels)))
-    return part._replace(node=_translated(part.node, lettering), lettering=lettering)
+    return part._replace(
+        node=_with_moved_letters(part.node, lettering), lettering=lettering
+    )
 
 
-def _first_copied(node: Node) -> int:
+def _first_copied_operand(node: Node) -> int:
     """Return the place from which a node's operands are handed on as they are."""
     if node.kind == "call" and node.value == "cond":
         return 1
@@ -30,16 +35,20 @@ def _first_copied(node: Node) -> int:
 
 
 def _copied_leaves(node: Node) -> list[Node]:
-    if node.kind in ("column", "element"):
+    """Return the columns whose values a tree hands on as they are."""
+    if node.reads_column:
         return [node]
-    operands = node.operands[_first_copied(node) :]
+    operands = node.operands[_first_copied_operand(node) :]
     return [leaf for operand in operands for leaf in _copied_leaves(operand)]
 
 
-def _translated(node: Node, lettering: Lettering) -> Node:
-    if node.kind in ("column", "element") and node.value in lettering.moves:
+def _with_moved_letters(node: Node, lettering: Lettering) -> Node:
+    """Return a tree in which each copied column is given the common letters."""
+    if node.reads_column and node.value in lettering.moves:
         moves = lettering.moves[node.value]
         return Node("converted", partial(relettered, moves), (node,))
-    first = _first_copied(node)
-    copied = (_translated(operand, lettering) for operand in node.operands[first:])
+    first = _first_copied_operand(node)
+    copied = (
+        _with_moved_letters(operand, lettering) for operand in node.operands[first:]
+    )
     return node._replace(operands=(*node.operands[:first], *copied))

@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,10 +16,11 @@ from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import unlike_statas
 from pandas_stb._meaning.plain import as_times_of_day
 from pandas_stb.expressions._exact import LONGEST_ID, is_exact, nearest
-from pandas_stb.expressions._parser import Node, written
+from pandas_stb.expressions._parser import Node, parse_number
 from pandas_stb.expressions._part import Part, Periods, Time
 from pandas_stb.expressions._rows import Ordinals, Rows
 from pandas_stb.expressions._scope import Scope
+from pandas_stb.expressions._types import Value
 from pandas_stb.expressions._values import as_series, floats, is_text
 from pandas_stb.sample._frames import ROW
 from pandas_stb.sample._varlist import column, completed, has_column
@@ -28,15 +28,15 @@ from pandas_stb.sample._varlist import column, completed, has_column
 _COUNTERS = ("_n", "_N", ROW)
 
 
-def constant(value: Any) -> Part:
+def constant(value: Value) -> Part:
     """Return one number or text as a part."""
     if isinstance(value, str):
         return Part(Node("constant", value), is_text=True)
     if is_exact(value) and not abs(nearest(value)) >= EXACT:
         value = nearest(value)
     number = value.item()
-    is_whole = is_exact(value) or abs(number) <= LONGEST_ID
-    is_whole = is_whole and number % 1 == 0
+    may_be_id = is_exact(value) or abs(number) <= LONGEST_ID
+    is_whole = may_be_id and number % 1 == 0
     return Part(
         Node("constant", value),
         largest=abs(int(number)) if is_whole else None,
@@ -60,30 +60,32 @@ def time_of(column: Meaning) -> Time | None:
 
 def as_dates(part: Part) -> Part:
     """Return dates that a column holds as text as numbers, and all else as it is."""
-    if not part.is_text or part.node.kind not in ("column", "element"):
+    if not part.is_text or not part.node.reads_column:
         return part
     (source,) = part.sources
     if (time := time_of(source)) is None:
         return part
     numbers = partial(_numbers_of_text, source.display)
-    return part.through(numbers, is_text=False, time=time, sources=())
+    return part.converted_by(numbers, is_text=False, time=time, sources=())
 
 
 def _numbers_of_text(display: str, text: pd.Series) -> np.ndarray:
+    """Return dates that are held as text as numbers in the unit of their format."""
     return Meaning(text.mask(text == ""), display).numbers
 
 
 def _clock_text(milliseconds: np.ndarray) -> pd.Series:
+    """Return times of day as text such as 09:30:00."""
     durations = pd.Series(from_numbers(milliseconds, "c", is_span=True))
     texts = as_times_of_day(durations).map(str, na_action="ignore")
     return texts.where(durations.notna(), "").astype(str)
 
 
-def _no_text(values: np.ndarray) -> pd.Series:
+def _empty_texts(values: np.ndarray) -> pd.Series:
     return as_series("", len(values))
 
 
-class Leaves:
+class NameLookup:
     """Looks up columns, scalars, stored results and labels."""
 
     def __init__(self, rows: Rows, scope: Scope) -> None:
@@ -100,14 +102,17 @@ class Leaves:
             case "counter":
                 return Part(node, largest=self.rows.size)
             case "name":
-                return self._named(node.value)
+                return self._part_named(node.value)
             case "column":
                 return self.column(column(self.rows.frame, node.value))
             case "stored":
                 return self._stored(*node.value)
             case "label":
-                return self._code(*node.value)
-        label, subscript = self._label(node.value), as_dates(operands[0]).node
+                return self._code_of_label(*node.value)
+        return self._element(self._column_label(node.value), as_dates(operands[0]).node)
+
+    def _element(self, label: Hashable, subscript: Node) -> Part:
+        """Return a column with a subscript."""
         part = self.column(label)._replace(node=Node("element", label, (subscript,)))
         if part.periods:
             ordinals = Node("element", Ordinals(label), (subscript,))
@@ -116,7 +121,8 @@ class Leaves:
 
     def column(self, label: Hashable) -> Part:
         """Return a whole column."""
-        values, meaning = self.rows.column(label), self.rows.meaning(label)
+        values = self.rows.column(label)
+        meaning = self.rows.meaning(label)
         time = None if is_text(values) else time_of(meaning)
         if time and label in self.rows.in_several_zones:
             time = replace(time, has_many_clocks=True)
@@ -133,25 +139,30 @@ class Leaves:
         )
 
     def as_text(self, part: Part) -> Part:
-        """Return as text a column of times of day, or one without a value or kind."""
+        """Return a part as text if it may be taken so, and else as it is.
+
+        That is a column of times of day, or a part that has no value to show its kind.
+        """
         if part.node.kind == "plugin" and part.node.value.gave_nothing:
             call = replace(part.node.value, gives_text=True)
             return Part(part.node._replace(value=call), is_text=True)
-        if part.is_text or part.node.kind not in ("column", "element"):
+        if part.is_text or not part.node.reads_column:
             return part
         if self.rows.meaning(part.node.value).is_time_of_day:
-            return part.through(_clock_text, is_text=True, time=None, sources=())
+            return part.converted_by(_clock_text, is_text=True, time=None, sources=())
         if not self.rows.is_blank(part.node.value):
             return part
-        return part.through(_no_text, is_text=True, sources=())
+        return part.converted_by(_empty_texts, is_text=True, sources=())
 
-    def _label(self, name: str) -> Hashable:
+    def _column_label(self, name: str) -> Hashable:
+        """Return the label of the column that a name or an abbreviation stands for."""
         frame = self.rows.frame
         if has_column(frame, name):
             return column(frame, name)
         return column(frame, completed(name, frame, abbreviated=self.scope.abbreviates))
 
-    def _named(self, name: str) -> Part:
+    def _part_named(self, name: str) -> Part:
+        """Return what a name stands for. A column wins over _n, _pi or a scalar."""
         if not has_column(self.rows.frame, name):
             if name in _COUNTERS:
                 return Part(Node("counter", name), largest=self.rows.size)
@@ -161,11 +172,13 @@ class Leaves:
                 return self._stored("c", "rc")
             if name in self.scope.scalars and not self._is_abbreviation(name):
                 return self._stored("scalar", name)
-        return self.column(self._label(name))
+        return self.column(self._column_label(name))
 
     def _is_abbreviation(self, name: str) -> bool:
         """Tell whether a scalar's name also begins one column's, which then wins."""
-        labels = self.rows.frame.columns.to_list() if self.scope.abbreviates else ()
+        if not self.scope.abbreviates:
+            return False
+        labels = self.rows.frame.columns.to_list()
         begun = [label for label in labels if str(label).startswith(name)]
         if len(begun) == 1:
             caution(
@@ -175,6 +188,7 @@ class Leaves:
         return len(begun) == 1
 
     def _stored(self, kind: str, name: str) -> Part:
+        """Return a scalar, or a stored result such as r(mean) or e(sample)."""
         value = stored_value(self.scope, kind, name)
         if not np.ndim(value):
             part = constant(value)
@@ -184,7 +198,8 @@ class Leaves:
             raise StbError(f"{kind}({name}) belongs to other data.")
         return Part(Node("values", value))
 
-    def _code(self, text: str, name: str) -> Part:
+    def _code_of_label(self, text: str, name: str) -> Part:
+        """Return the code that has the label `text` in the set of labels `name`."""
         labels = Labels(self.rows.frame).named(name)
         codes = [code for code, label in labels.items() if label == text]
         if not codes:
@@ -192,10 +207,14 @@ class Leaves:
         code = codes[0]
         if code in NAMES:
             return constant(tagged(NAMES.index(code))[()])
-        return constant(code if isinstance(code, str) else written(str(code * 1)))
+        if isinstance(code, str):
+            return constant(code)
+        if isinstance(code, bool | np.bool_):
+            code = int(code)
+        return constant(parse_number(str(code)))
 
 
-def stored_value(scope: Scope, kind: str, name: str) -> Any:
+def stored_value(scope: Scope, kind: str, name: str) -> Value:
     """Return a scalar or a stored result as a value of an expression."""
     if kind != "scalar":
         value = scope.look_up(kind, name)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from pandas_stb._meaning.changing import common_categories
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import as_text
+from pandas_stb.expressions._types import Value
 from pandas_stb.expressions._values import floats, gaps, is_text
 
 
@@ -54,10 +54,13 @@ def ranked(part: Part, order: pd.Index, *, keep_gaps: bool = False) -> Part:
     Missing text comes before all, as "" does, unless it is to `keep_gaps`.
     """
     gap = -1.0 if part.is_text and not keep_gaps else np.nan
-    return part.through(partial(_ranks, order, gap), is_text=False, sources=())
+    return part.converted_by(
+        partial(_places_in_order, order, gap), is_text=False, sources=()
+    )
 
 
-def _ranks(order: pd.Index, gap: float, values: Any) -> np.ndarray:
+def _places_in_order(order: pd.Index, gap: float, values: Value) -> np.ndarray:
+    """Return the place of each value in an order, and `gap` for a missing one."""
     values = values if is_text(values) else floats(values)
     places, missing = order.get_indexer(values), gaps(values)
     unplaced = np.asarray(values)[(places < 0) & ~missing]
@@ -70,11 +73,14 @@ def _ranks(order: pd.Index, gap: float, values: Any) -> np.ndarray:
 
 
 def unranked(ranks: Part, order: pd.Index) -> Part:
-    """Undo `ranked`, where it kept the gaps."""
-    return ranks.through(partial(_levels, order), is_text=order.dtype.kind != "f")
+    """Return the categories at the places that `ranked` gave with `keep_gaps`."""
+    return ranks.converted_by(
+        partial(_categories_at, order), is_text=order.dtype.kind != "f"
+    )
 
 
-def _levels(order: pd.Index, ranks: np.ndarray) -> Any:
+def _categories_at(order: pd.Index, ranks: np.ndarray) -> Value:
+    """Return the category at each place in an order. A missing place stays so."""
     places = np.nan_to_num(ranks, nan=-1).astype(np.intp)
     if order.dtype.kind == "f":
         return np.append(order, np.nan).take(places)

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,9 +16,10 @@ from pandas_stb._plugins import extensions
 from pandas_stb.expressions._functions.bundled import FUNCTIONS, Function
 from pandas_stb.expressions._functions.date_parsing import DATE_LITERALS
 from pandas_stb.expressions._functions.third_party import PluginFunction
+from pandas_stb.expressions._types import Numbers
 
 _NAME = re.compile(r"`([^`]*)`|[^\W\d]\w*")
-_LEVEL = re.compile(r"([0-9]+)\.(?![eE][+-]?[0-9])(?=[^\W\d])")
+_INDICATOR = re.compile(r"([0-9]+)\.(?![eE][+-]?[0-9])(?=[^\W\d])")  # as in 2.race
 _MISSING = re.compile(r"\.(?:[a-z]\b)?")
 _LABEL_SET = re.compile(r":([^\W\d]\w*)")
 _IN_PARENTHESES = re.compile(r"\(([^()]*)\)")
@@ -26,7 +28,26 @@ _OF_EQUATION = re.compile(r"\[([^\[\]]+)\](?:(_b|_se)\[([^\[\]]+)\]|([\w.#]+))")
 _NO_BASE = re.compile(r"(?<=[0-9])bn\.")  # as in _b[1bn.race]
 _TIME_SERIES = re.compile(r"(?i:[LFDS][0-9]*)+\.[^\W\d]")
 RELATIONS = ("==", "!=", "~=", "<=", ">=", "<", ">")
-_LEVELS = (("|",), ("&",), RELATIONS, ("+", "-"), ("*", "/"), ("^",))
+# The binary operators, from those that bind least to the one that binds most.
+_PRECEDENCE = (("|",), ("&",), RELATIONS, ("+", "-"), ("*", "/"), ("^",))
+_POWER_LEVEL = len(_PRECEDENCE) - 1
+
+NodeKind: TypeAlias = Literal[
+    "constant",
+    "date",
+    "name",
+    "counter",
+    "stored",
+    "label",
+    "element",
+    "unary",
+    "chain",
+    "call",
+    "plugin",
+    "column",
+    "values",
+    "converted",
+]
 
 
 class Node(NamedTuple):
@@ -56,10 +77,19 @@ class Node(NamedTuple):
     the operands' values that may warn.
     """
 
-    kind: str
+    kind: NodeKind
     value: Any
     operands: tuple["Node", ...] = ()
     watches: tuple[Callable[..., None], ...] = ()
+
+    @property
+    def reads_column(self) -> bool:
+        """Whether it is a column, with a subscript or without."""
+        return self.kind in ("column", "element")
+
+    def calls(self, *names: str) -> bool:
+        """Tell whether it is a call of one of these bundled functions."""
+        return self.kind == "call" and self.value in names
 
     def walk(self) -> Iterator["Node"]:
         """Yield this node and all below it."""
@@ -84,56 +114,58 @@ class Parser(Scanner):
 
     def expression(self, level: int = 0) -> Node:
         """Read operands with operators of this level of precedence or above."""
-        operand: Callable[[], Node] = (
-            self._unary
-            if level == len(_LEVELS) - 1
-            else lambda: self.expression(level + 1)
-        )
-        operands, symbols = [operand()], []
-        while symbol := self.take(*_LEVELS[level]):
+        if level == _POWER_LEVEL:
+            read_operand: Callable[[], Node] = self._unary
+        else:
+            read_operand = partial(self.expression, level + 1)
+        operands = [read_operand()]
+        symbols = []
+        while symbol := self.take(*_PRECEDENCE[level]):
             symbols.append("!=" if symbol == "~=" else symbol)
-            operands.append(operand())
-        return (
-            Node("chain", tuple(symbols), tuple(operands)) if symbols else operands[0]
-        )
+            operands.append(read_operand())
+        if not symbols:
+            return operands[0]
+        return Node("chain", tuple(symbols), tuple(operands))
 
     def _unary(self) -> Node:
+        """Read an operand with any signs and negations before it."""
         symbol = self.take("!", "~", "-", "+")
         if not symbol:
             return self._operand()
-        with self.nested():  # a minus sign negates the whole of a power
-            value = (
-                self.expression(len(_LEVELS) - 1) if symbol in "+-" else self._unary()
-            )
-        return (
-            value
-            if symbol == "+"
-            else Node("unary", symbol.replace("~", "!"), (value,))
-        )
-
-    def _inner(self, closer: str) -> Node:
         with self.nested():
-            value = self.expression()
+            if symbol in "!~":
+                return Node("unary", "!", (self._unary(),))
+            power = self.expression(_POWER_LEVEL)  # since -2^2 is -4
+        return Node("unary", "-", (power,)) if symbol == "-" else power
+
+    def _enclosed(self, closer: str) -> Node:
+        """Read an expression, and the bracket that closes it."""
+        with self.nested():
+            tree = self.expression()
         self.expect(closer)
-        return value
+        return tree
 
     def _operand(self) -> Node:
+        """Read one value: a constant, a name, a call, or something in parentheses."""
         if self.take("("):
-            return self._inner(")")
+            return self._enclosed(")")
         if (text := self.quoted()) is not None:
-            named = self.match(_LABEL_SET)
-            return Node("label", (text, named[1])) if named else Node("constant", text)
-        if level := self.match(_LEVEL):
+            if label_set := self.match(_LABEL_SET):
+                return Node("label", (text, label_set[1]))
+            return Node("constant", text)
+        if indicator := self.match(_INDICATOR):
             with self.nested():
-                sides = self._operand(), Node("constant", np.float64(level[1]))
-            return Node("chain", ("==",), sides)
+                factor = self._operand()
+            level = Node("constant", np.float64(indicator[1]))
+            return Node("chain", ("==",), (factor, level))
         if number := self.match(NUMBER):
-            return Node("constant", written(number[0]))
+            return Node("constant", parse_number(number[0]))
         if missing := self.match(_MISSING):
             return Node("constant", tagged(NAMES.index(missing[0]))[()])
         if term := self.match(_OF_EQUATION):
-            coefficient = f"[{term[1]}]{term[3] or term[4]}"
-            return Node("stored", (term[2] or "_b", coefficient))
+            equation, statistic, in_brackets, bare_name = term.groups()
+            coefficient = f"[{equation}]{in_brackets or bare_name}"
+            return Node("stored", (statistic or "_b", coefficient))
         if _TIME_SERIES.match(self.text, self.position):
             hint = " For a lag, sort the rows and write x[_n-1], under by for a panel."
             error = self.error("Time-series operators are not available", hint)
@@ -141,28 +173,34 @@ class Parser(Scanner):
         name = self.match(_NAME)
         if not name:
             raise self.error("Expected a value")
-        return self._named(name[0] if name[1] is None else name[1], name[1] is None)
+        if (in_backticks := name[1]) is not None:
+            return self._name_or_element(in_backticks)
+        return self._after_word(name[0])
 
-    def _named(self, name: str, bare: bool) -> Node:
-        if (
-            bare
-            and name in ("_b", "_coef", "_se")
-            and (term := self.match(_IN_BRACKETS))
-        ):
-            coefficient = _NO_BASE.sub(".", term[1].strip())
-            return Node("stored", ("_se" if name == "_se" else "_b", coefficient))
+    def _name_or_element(self, name: str) -> Node:
+        """Read the subscript that may follow a name."""
         if self.text.startswith("[", self.position) and self.take("["):
-            return Node("element", name, (self._inner("]"),))
-        if not (bare and self.text.startswith("(", self.position)):
-            return Node("counter" if bare and name in ("_n", "_N") else "name", name)
-        if name in ("r", "e", "c", "scalar") and (key := self.match(_IN_PARENTHESES)):
-            return Node("stored", (name, key[1].strip()))
-        if name in DATE_LITERALS and (date := self.match(_IN_PARENTHESES)):
-            value = np.float64(DATE_LITERALS[name](date[1]))
-            if np.isnan(value):
-                raise self.error(f"{date[1]!r} is no date for {name}(),")
-            return Node("date", (name[-1], value))
-        return self._call(name)
+            return Node("element", name, (self._enclosed("]"),))
+        return Node("name", name)
+
+    def _after_word(self, word: str) -> Node:
+        """Read what a bare word begins: a name, a stored result, a date or a call."""
+        if word in ("_b", "_coef", "_se") and (term := self.match(_IN_BRACKETS)):
+            coefficient = _NO_BASE.sub(".", term[1].strip())
+            return Node("stored", ("_se" if word == "_se" else "_b", coefficient))
+        if not self.text.startswith("(", self.position):
+            node = self._name_or_element(word)
+            is_counter = node.kind == "name" and word in ("_n", "_N")
+            return Node("counter", word) if is_counter else node
+        if word in ("r", "e", "c", "scalar") and (key := self.match(_IN_PARENTHESES)):
+            return Node("stored", (word, key[1].strip()))
+        if word in DATE_LITERALS and (date := self.match(_IN_PARENTHESES)):
+            number = np.float64(DATE_LITERALS[word](date[1]))
+            if np.isnan(number):
+                raise self.error(f"{date[1]!r} is no date for {word}(),")
+            unit = word[-1]
+            return Node("date", (unit, number))
+        return self._call(word)
 
     def _call(self, name: str) -> Node:
         """Read the arguments of the function whose name has just been read."""
@@ -195,7 +233,7 @@ class Parser(Scanner):
         return PluginFunction(name, offered)
 
 
-def written(text: str) -> Any:
+def parse_number(text: str) -> Numbers:
     """Return the value of a number's text, with all the digits of a long id."""
     value = np.float64(text)
     if not np.isfinite(value):

@@ -1,4 +1,4 @@
-"""What the values of a part of an expression stand for."""
+"""A planned part of an expression: its tree, and what its values stand for."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ import pandas as pd
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.lettering import Lettering
 from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._types import Value
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Time:
         count by the zone's own clock.
     guessed : tuple
         The columns from whose values the unit was guessed.
-    dates : Fraction
+    date_count : Fraction
         How many dates were added, less those subtracted, unless they are a span.
         Half of two is a date again.
     is_weighted : bool
@@ -50,7 +51,7 @@ class Time:
     scale: Fraction = Fraction(1)
     zone: tzinfo | None = None
     guessed: tuple[Hashable, ...] = ()
-    dates: Fraction = Fraction(1)
+    date_count: Fraction = Fraction(1)
     is_weighted: bool = False
     is_restated: bool = False
     has_many_clocks: bool = False
@@ -119,26 +120,42 @@ class Part(NamedTuple):
         return self.number is not None and bool(np.isnan(self.number))
 
     @property
+    def is_plain_number(self) -> bool:
+        """Whether it is numbers without a unit. A gap and 0 suit any unit."""
+        return not (self.unit or self.is_gap or self.is_text or self.number == 0)
+
+    @property
     def unit(self) -> str:
         """The unit in which it counts time, or ""."""
         time = self.time
-        return time.unit if time and time.scale == 1 and not time.is_weighted else ""
+        if time is None or time.scale != 1 or time.is_weighted:
+            return ""
+        return time.unit
 
     @property
-    def dates(self) -> Fraction:
+    def date_count(self) -> Fraction:
         """How many dates it adds up, before any scale: 1 for a date, 0 for a span."""
-        return self.time.dates if self.time and not self.is_span else Fraction(0)
+        if self.time is None or self.time.is_span:
+            return Fraction(0)
+        return self.time.date_count
 
     @property
     def is_span(self) -> bool:
         """Whether it is a length of time."""
         return bool(self.time and self.time.is_span)
 
-    def through(self, function: Callable[[Any], Any], **changes: Any) -> "Part":
-        """Return it with a function applied, which takes and gives a value by row."""
+    def converted_by(
+        self, function: Callable[[Value], Value], **changes: Any
+    ) -> "Part":
+        """Return it with a function applied to its values, and other fields changed.
+
+        The function takes and returns a value for each row.
+        """
         node = Node("converted", function, (self.node,))
         return self._replace(node=node, periods=None, **changes)
 
-    def retimed(self, **changes: Any) -> "Part":
-        """Return it with something else known of how it counts time."""
-        return self._replace(time=replace(self.time, **changes)) if self.time else self
+    def with_time(self, **changes: Any) -> "Part":
+        """Return it with fields of its `time` changed, if it counts time at all."""
+        if self.time is None:
+            return self
+        return self._replace(time=replace(self.time, **changes))

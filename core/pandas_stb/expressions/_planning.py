@@ -7,13 +7,19 @@ them, so that evaluation itself sees only numbers and text.
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb._basics.notes import muted
 from pandas_stb._meaning.column import Meaning
 from pandas_stb.expressions import _comparison_warnings, _ordered_categories, _precision
-from pandas_stb.expressions._dates import arguments, early_formats, periods, units
+from pandas_stb.expressions._comparison_warnings import Watch
+from pandas_stb.expressions._dates import (
+    arguments,
+    arithmetic,
+    early_formats,
+    periods,
+    units,
+)
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._exact import EXACT_FUNCTIONS
 from pandas_stb.expressions._functions.bundled import FUNCTIONS
@@ -26,8 +32,8 @@ from pandas_stb.expressions._functions.strings import (
     spells_long_numbers,
 )
 from pandas_stb.expressions._functions.third_party import PluginCall, PluginFunction
-from pandas_stb.expressions._names import Leaves, as_dates, constant
-from pandas_stb.expressions._parser import RELATIONS, Node
+from pandas_stb.expressions._names import NameLookup, as_dates, constant
+from pandas_stb.expressions._parser import RELATIONS, Node, NodeKind
 from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.expressions._scope import Scope
@@ -56,20 +62,23 @@ class Planner:
         replaced: Meaning | None = None,
     ) -> None:
         self._chosen = chosen
-        self.rows, self.scope, self.has_exact = rows, scope, False
-        self._leaves = Leaves(rows, scope)
+        self.rows, self.scope = rows, scope
+        self.has_exact = False
+        self._lookup = NameLookup(rows, scope)
         self._replaced = replaced
-        self._converted: Meaning | None = None
+        # The replaced column, within a call that gives dates in its format's unit.
+        self._converted_column: Meaning | None = None
 
     def part(self, node: Node) -> Part:
-        """Return a tree, ready."""
-        outer, replaced = self._converted, self._replaced
+        """Return a parsed tree as one that can be evaluated, with what it means."""
+        outer_converted = self._converted_column
+        replaced = self._replaced
         if (
             replaced
             and node.kind == "call"
             and RESULT_UNITS.get(node.value) == replaced.unit
         ):
-            self._converted = replaced
+            self._converted_column = replaced
         operands = list(map(self.part, node.operands))
         match node.kind:
             case "chain":
@@ -77,17 +86,17 @@ class Planner:
             case "unary":
                 part = self._unary(node.value, operands[0])
             case "call" if node.value in REGEX_GROUPS:
-                part = self._group(node.value, operands[0])
+                part = self._regex_group(node.value, operands[0])
             case "call":
                 part = self._call(node.value, operands)
                 if node.value in REGEX_MATCHERS:
-                    self.scope._match = node
+                    self.scope._last_regexm = node
             case "plugin":
                 part = self._plugin_call(node.value, operands)
             case _:
-                part = self._leaves.part(node, operands)
+                part = self._lookup.part(node, operands)
         self.has_exact |= part.is_exact
-        self._converted = outer
+        self._converted_column = outer_converted
         return part
 
     def has_letters(self, part: Part) -> bool:
@@ -95,13 +104,13 @@ class Planner:
         return any(
             self.rows.has_letters(node.value)
             for node in part.node.walk()
-            if node.kind in ("column", "element")
+            if node.reads_column
         )
 
     def _folded(self, part: Part) -> Part:
         """Return a part that is made of constant numbers as one constant."""
         node = part.node
-        if part.is_text or not all(map(_is_of_numbers, node.operands)):
+        if part.is_text or not all(map(_is_constant_arithmetic, node.operands)):
             return part
         value = Evaluation(self.rows, self.scope).value(node)
         known = constant(value if part.is_copy else without_letters(value))
@@ -110,28 +119,29 @@ class Planner:
         )
 
     def _unary(self, symbol: str, operand: Part) -> Part:
+        """Return a part with ! or a minus sign before it."""
         if symbol == "!":
-            return self._folded(_test(Node("unary", "!", (operand.node,))))
+            return self._folded(_truth_part(Node("unary", "!", (operand.node,))))
         operand = units.on_the_clock(as_dates(operand))
-        operand = operand.retimed(dates=-operand.dates)
+        operand = operand.with_time(date_count=-operand.date_count)
         negated = Node("unary", "-", (operand.node,))
         return self._folded(
             operand._replace(node=negated, sources=(), is_copy=False, periods=None)
         )
 
     def _chain(self, symbols: Sequence[str], operands: list[Part]) -> Part:
+        """Return operands that are joined by operators of one precedence."""
         if symbols[0] in "&|":
-            nodes = _comparison_warnings.beside_tests(
-                [as_dates(part).node for part in operands]
-            )
-            return _test(Node("chain", symbols, nodes))
+            conditions = [as_dates(part).node for part in operands]
+            nodes = _comparison_warnings.joined_conditions(conditions)
+            return _truth_part(Node("chain", symbols, nodes))
         part = operands[0]
         for place, symbol in enumerate(symbols):
-            earlier, right = part.node, operands[place + 1]
+            earlier = part.node
             combine = self._comparison if symbol in RELATIONS else self._arithmetic
-            part = self._folded(combine(symbol, part, right))
+            part = self._folded(combine(symbol, part, operands[place + 1]))
             self.has_exact |= _precision.may_be_exact(part)
-            if place:
+            if place > 0:
                 part = part._replace(node=_flattened(earlier, part.node))
         return part
 
@@ -143,28 +153,34 @@ class Planner:
         if dates and not all(part.is_text for part in parts):
             parts = [as_dates(part) for part in parts]
         if any(part.is_text for part in parts):
-            parts = [self._leaves.as_text(part) for part in parts]
+            parts = [self._lookup.as_text(part) for part in parts]
         return list(parts)
 
     def _arithmetic(self, symbol: str, left: Part, right: Part) -> Part:
+        """Return + - * / or ^ of two parts, in a common unit and precision."""
         if symbol == "+":
             parts = self.of_one_kind([left, right])
         else:
             parts = [as_dates(left), as_dates(right)]
         if any(part.is_text for part in parts):
-            return Part(_joined("chain", (symbol,), parts), is_text=True)
+            return Part(_node_over("chain", (symbol,), parts), is_text=True)
         if symbol in "+-":
-            parts = units.as_terms(symbol, *early_formats.among_dates(parts))
-        time, is_no_date = None, _gives_no_date(symbol, *parts)
+            parts = arithmetic.multiples_as_dates(
+                symbol, *early_formats.among_dates(parts)
+            )
+        is_no_date = _gives_no_date(symbol, *parts)
         if symbol == "-" and left.unit not in ("c", "d"):
-            parts = periods.as_ordinals(parts) or parts
+            parts = periods.common_ordinals(parts) or parts
         if left.unit and right.unit:
             parts = list(map(periods.by_their_starts, parts))
-        self.rows.rely_beside_numbers(*parts)
+        self.rows.record_units_beside_numbers(*parts)
+        time = None
         if symbol == "^":
-            parts = units.bare(parts)
+            parts = units.as_plain_numbers(parts)
         elif any(part.time for part in parts):
-            rule = units.added if symbol in "+-" else units.scaled
+            rule = (
+                arithmetic.align_terms if symbol in "+-" else arithmetic.align_factors
+            )
             parts, time = rule(symbol, *parts)
         return _precision.calculation(symbol, *parts)._replace(
             time=time,
@@ -175,7 +191,7 @@ class Planner:
 
     def _comparable(self, parts: Sequence[Part], by_order: bool) -> list[Part]:
         """Return parts of which the first is compared with each of the others."""
-        if ordinals := periods.as_ordinals(parts):
+        if ordinals := periods.common_ordinals(parts):
             return ordinals
         parts = self.of_one_kind(list(map(periods.by_their_starts, parts)))
         if not by_order:
@@ -189,8 +205,12 @@ class Planner:
         if any(map(_comparison_warnings.is_lettered, parts)):
             parts = list(map(self._only_copied_letters, parts))
         if any(part.time for part in parts):
-            self.rows.rely_beside_numbers(*parts)
-            parts = units.aligned(early_formats.among_dates(parts))[0]
+            self.rows.record_units_beside_numbers(*parts)
+            parts, _ = units.aligned(early_formats.among_dates(parts))
+        return self._in_one_precision(parts)
+
+    def _in_one_precision(self, parts: Sequence[Part]) -> list[Part]:
+        """Return compared numbers, the written ones as precise as the columns."""
         values, *bounds = _precision.in_one_precision(parts)
         if self.scope._follows_stata:
             return [values, *bounds]
@@ -200,59 +220,62 @@ class Planner:
         ]
 
     def _comparison(self, symbol: str, left: Part, right: Part) -> Part:
-        left, right = self._comparable([left, right], symbol not in _EQUALITIES)
+        """Return a comparison of two parts, which warns if its outcome may surprise."""
+        left, right = self._comparable(
+            [left, right], by_order=symbol not in _EQUALITIES
+        )
         watches = (
             _comparison_warnings.letters_watch(symbol, left, right),
             _comparison_warnings.precision_watch(symbol, left, right),
             _comparison_warnings.precision_watch(MIRRORED[symbol], right, left),
         )
-        node = _joined("chain", (symbol,), [left, right])
-        return _test(node._replace(watches=tuple(filter(None, watches))))
+        node = _node_over("chain", (symbol,), [left, right])
+        return _truth_part(node, watches)
 
     def _membership(self, name: str, operands: list[Part]) -> Part:
         """Return inlist() or inrange()."""
-        values, *bounds = self._comparable(operands, name == "inrange")
-        symbols = (">=", "<=") if name == "inrange" else ("==",) * len(bounds)
-        pairs = list(zip(symbols, bounds, strict=True))
+        values, *bounds = self._comparable(operands, by_order=name == "inrange")
+        symbols = [">=", "<="] if name == "inrange" else ["=="] * len(bounds)
         watches = [
-            _comparison_warnings.precision_watch(s, values, bound) for s, bound in pairs
+            _comparison_warnings.precision_watch(symbol, values, bound)
+            for symbol, bound in zip(symbols, bounds, strict=True)
         ]
-        if name == "inlist" and any(bound.is_gap for bound in bounds):
-            dots = [bound for bound in bounds if bound.is_gap]
+        if name == "inlist":
             watches += [
-                _comparison_warnings.letters_watch("==", values, dot) for dot in dots
+                _comparison_warnings.letters_watch("==", values, bound)
+                for bound in bounds
+                if bound.is_gap
             ]
-        node = _joined("call", name, [values, *bounds])
-        return _test(node._replace(watches=tuple(filter(None, watches))))
+        return _truth_part(_node_over("call", name, [values, *bounds]), watches)
 
     def _only_copied_letters(self, part: Part) -> Part:
         """Return a part in which whatever was computed from .a to .z is a plain gap."""
         if part.is_copy or part.is_text or not self.has_letters(part):
             return part
-        return part.through(without_letters, is_copy=True)
+        return part.converted_by(without_letters, is_copy=True)
 
-    def _choice(self, name: str, first: list[Part], choices: list[Part]) -> Part:
+    def _choice(self, name: str, conditions: list[Part], choices: list[Part]) -> Part:
         """Return cond(), min() or max(), whose value is one of the `choices`."""
-        chosen_periods = periods.chosen(name, first, choices)
+        chosen_periods = periods.chosen_among(name, conditions, choices)
         choices = self.of_one_kind(choices, dates=name != "cond")
         sources = tuple(column for choice in choices for column in choice.sources)
-        if name != "cond":
-            if (order := _ordered_categories.order_of(choices)) is not None:
-                ranks = [
-                    _ordered_categories.ranked(c, order, keep_gaps=True)
-                    for c in choices
-                ]
-                best = Part(_joined("call", name, ranks), sources=sources)
-                return _ordered_categories.unranked(best, order)
-            choices = list(map(as_dates, choices))
-        else:
+        if name == "cond":
             choices = list(map(self._only_copied_letters, choices))
-        self.rows.rely_beside_numbers(*choices)
+        elif (order := _ordered_categories.order_of(choices)) is not None:
+            ranks = [
+                _ordered_categories.ranked(choice, order, keep_gaps=True)
+                for choice in choices
+            ]
+            best = Part(_node_over("call", name, ranks), sources=sources)
+            return _ordered_categories.unranked(best, order)
+        else:
+            choices = list(map(as_dates, choices))
+        self.rows.record_units_beside_numbers(*choices)
         choices = early_formats.among_dates(choices)
         choices, time = units.aligned(choices, keep_zone=True)
         sizes = [choice.largest for choice in choices if not choice.is_gap]
         return Part(
-            _joined("call", name, first + choices),
+            _node_over("call", name, conditions + choices),
             is_text=choices[0].is_text,
             time=time,
             largest=None if None in sizes else max(filter(None, sizes), default=0),
@@ -262,14 +285,15 @@ class Planner:
             periods=chosen_periods,
         )
 
-    def _group(self, name: str, number: Part) -> Part:
+    def _regex_group(self, name: str, number: Part) -> Part:
         """Return regexs(), which takes the text and the pattern of the last match."""
-        if not (match := self.scope._match):
+        if not (match := self.scope._last_regexm):
             raise StbError(f"{name}() must follow regexm().")
         arguments = self.part(match).node.operands
         return Part(Node("call", name, (number.node, *arguments)), is_text=True)
 
     def _call(self, name: str, operands: list[Part]) -> Part:
+        """Return a call of a bundled function."""
         if name == "cond":
             return self._choice(name, operands[:1], operands[1:])
         if name in ("min", "max"):
@@ -277,23 +301,35 @@ class Planner:
         if name in ("inlist", "inrange"):
             return self._membership(name, operands)
         if name in ("missing", "mi"):
-            tested = [Part(p.periods.node) if p.periods else p for p in operands]
-            return _test(_joined("call", name, tested))
+            tested = list(map(periods.ordinals_if_periods, operands))
+            return _truth_part(_node_over("call", name, tested))
+        return self._ordinary_call(name, self._prepared_arguments(name, operands))
+
+    def _prepared_arguments(self, name: str, operands: list[Part]) -> list[Part]:
+        """Return a function's arguments as the text, numbers or dates that it takes."""
         kind_at = FUNCTIONS[name].kind
         operands = [
-            self._leaves.as_text(part) if kind_at(place) == "s" else as_dates(part)
+            self._lookup.as_text(part) if kind_at(place) == "s" else as_dates(part)
             for place, part in enumerate(operands)
         ]
         if name in NUMBER_TO_TEXT:
             operands[0] = self._only_copied_letters(operands[0])
         if name in ARGUMENT_UNITS or name in NUMBER_TO_TEXT:
             operands = list(map(periods.by_their_starts, operands))
-        operands = early_formats.as_arguments(name, operands, self._converted)
-        if not arguments.goes_by_dates(name, operands):
-            self.rows.rely_on(*operands)
+        operands = early_formats.as_arguments(name, operands, self._converted_column)
+        if not arguments.is_same_in_any_unit(name, operands):
+            self.rows.record_guessed_units(*operands)
+        return operands
+
+    def _ordinary_call(self, name: str, operands: list[Part]) -> Part:
+        """Return a call that computes new values, with what is known of them."""
         operands, time = arguments.timed_arguments(name, operands)
-        part = Part(_joined("call", name, operands), name in GIVE_TEXT, time)
-        part = part._replace(is_no_date=arguments.gives_no_date(name, operands))
+        part = Part(
+            _node_over("call", name, operands),
+            is_text=name in GIVE_TEXT,
+            time=time,
+            is_no_date=arguments.gives_no_date(name, operands),
+        )
         if name in EXACT_FUNCTIONS and name != "sign":
             sizes = [operand.largest for operand in operands]
             part = part._replace(
@@ -301,7 +337,7 @@ class Planner:
                 is_exact=any(operand.is_exact for operand in operands),
                 has_thousands=any(map(_has_thousands, operands)),
             )
-        if name in RANDOM or name == "sum":
+        if name in RANDOM or name == "sum":  # which vary by row, even of constants
             return part
         if name == "real":
             part = part._replace(is_copy=True, is_exact=self._spells_ids(operands[0]))
@@ -310,18 +346,18 @@ class Planner:
     def _plugin_call(self, function: PluginFunction, operands: list[Part]) -> Part:
         """Return a call of a plugin's function, made now to see if it gives text."""
         operands = list(map(as_dates, operands))
-        self.rows.rely_on(*operands)
-        node = _joined("plugin", function, units.bare(operands))
+        self.rows.record_guessed_units(*operands)
+        node = _node_over("plugin", function, units.as_plain_numbers(operands))
         chosen = self._chosen
         if not self.rows.size and any(leaf.kind == "column" for leaf in node.walk()):
             chosen = None  # `display` asks for a first row, which is not there
         evaluation = Evaluation(self.rows, self.scope, chosen)
-        arguments = list(map(evaluation.value, node.operands))
-        computed = function(arguments, evaluation.size)
+        argument_values = list(map(evaluation.value, node.operands))
+        computed = function(argument_values, evaluation.size)
         if evaluation.size:
             gives_text = is_text(computed)
         else:
-            gives_text = function.seems_to_give_text(arguments)
+            gives_text = function.seems_to_give_text(argument_values)
         call = PluginCall(function, gives_text, chosen, computed)
         return Part(node._replace(value=call), is_text=gives_text)
 
@@ -336,21 +372,23 @@ class Planner:
         return False
 
 
-def _test(node: Node) -> Part:
-    """Return a part that is 0 or 1."""
+def _truth_part(node: Node, watches: Sequence[Watch | None] = ()) -> Part:
+    """Return a part that is 0 or 1, with any `watches` that may warn of it."""
+    if any(watches):
+        node = node._replace(watches=tuple(filter(None, watches)))
     return Part(node, largest=1, is_no_date=True)
 
 
 def _gives_no_date(symbol: str, left: Part, right: Part) -> bool:
     """Tell whether arithmetic gives a difference or ratio of times, or adjusts one."""
     if symbol in "+-" and right.unit and not right.is_span:
-        return bool(left.unit) and units.dates_in(symbol, left, right) <= 0
+        return bool(left.unit) and arithmetic.date_count_of(symbol, left, right) <= 0
     if symbol == "/" and left.is_span and right.is_span:
         return True
     return left.is_no_date and symbol in "+-/" and right.number is not None
 
 
-def _is_of_numbers(node: Node) -> bool:
+def _is_constant_arithmetic(node: Node) -> bool:
     """Tell whether a tree is a constant number, or arithmetic on such."""
     if node.kind == "chain":
         return all(map(_is_number, node.operands))
@@ -358,10 +396,11 @@ def _is_of_numbers(node: Node) -> bool:
 
 
 def _is_number(node: Node) -> bool:
+    """Tell whether a tree is one constant number."""
     return node.kind == "constant" and not isinstance(node.value, str)
 
 
-def _joined(kind: str, value: Any, parts: Sequence[Part]) -> Node:
+def _node_over(kind: NodeKind, value: object, parts: Sequence[Part]) -> Node:
     return Node(kind, value, tuple(part.node for part in parts))
 
 
@@ -376,4 +415,5 @@ def _flattened(earlier: Node, step: Node) -> Node:
 
 
 def _has_thousands(part: Part) -> bool:
+    """Tell whether a part is a multiple of 1000, or was multiplied by one."""
     return part.has_thousands or bool(part.number and part.number % 1000 == 0)

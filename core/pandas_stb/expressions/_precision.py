@@ -26,27 +26,25 @@ _LARGEST_COUNT = 2**31  # a larger product of two columns is no part of an id
 
 def calculation(symbol: str, left: Part, right: Part) -> Part:
     """Return arithmetic on two parts, in the precision that it needs."""
-    parts = [left, right]
-    if not any(map(_is_long_id, parts)):
-        parts = [_as_short(part) for part in parts]
-    left, right = in_one_precision(parts)
+    if not (_is_long_id(left) or _is_long_id(right)):
+        left, right = _constant_as_float(left), _constant_as_float(right)
+    left, right = in_one_precision([left, right])
+    node = _operation(symbol, left, right)
     largest = _largest_result(symbol, left, right)
-    is_long = symbol != "^" and (left.is_exact or right.is_exact)
-    if symbol == "+" and not is_long and _may_complete_an_id(left, right):
-        node = _step(symbol, left, right)._replace(watches=(_warn_of_rounded_sums,))
-        return Part(node)
-    if largest is None or largest <= EXACT:
-        return Part(_step(symbol, left, right), largest=largest, is_exact=is_long)
-    if is_long:
-        node = _step(symbol, left, right)
+    if symbol != "^" and (left.is_exact or right.is_exact):
         return Part(node, largest=largest, is_exact=True)
+    if symbol == "+" and _may_complete_an_id(left, right):
+        return Part(node._replace(watches=(_warn_of_rounded_sums,)))
+    if largest is None or largest <= EXACT:
+        return Part(node, largest=largest)
     if largest > LONGEST_ID and symbol != "*":
         caution("This expression rounds sums of whole numbers of over 19 digits.")
-        return Part(_step(symbol, left, right))
+        return Part(node)
     if largest > LONGEST_ID or (symbol == "*" and _fits_a_float(left, right)):
-        return Part(_step(symbol, left, right), largest=largest)
-    built = Part(_step(symbol, _made_exact(left), right), largest=largest)
-    return built.through(floats_if_lossless)
+        return Part(node, largest=largest)
+    # It may be an id that no float holds, which only the values can show.
+    exact_node = _operation(symbol, _made_exact(left), right)
+    return Part(exact_node, largest=largest).converted_by(floats_if_lossless)
 
 
 def _may_complete_an_id(*terms: Part) -> bool:
@@ -57,6 +55,7 @@ def _may_complete_an_id(*terms: Part) -> bool:
 
 
 def _holds_long_floats(part: Part) -> bool:
+    """Tell whether a part is a float64 column of whole numbers as long as ids."""
     if part.node.kind != "column" or part.time or not part.sources:
         return False
     column = part.sources[0]
@@ -67,6 +66,7 @@ def _holds_long_floats(part: Part) -> bool:
 
 
 def _warn_of_rounded_sums(left: np.ndarray, right: np.ndarray) -> None:
+    """Warn if adding two columns of floats loses a digit."""
     sums = left + right
     if (abs(sums - left - right) + abs(sums - right - left) > 0).any():
         caution(
@@ -77,14 +77,15 @@ def _warn_of_rounded_sums(left: np.ndarray, right: np.ndarray) -> None:
 
 def may_be_exact(part: Part) -> bool:
     """Tell whether a part is a long id, or builds what may turn out to be one."""
-    return part.is_exact or _is_built(part.node)
+    return part.is_exact or _builds_an_id(part.node)
 
 
-def _is_built(node: Node) -> bool:
+def _builds_an_id(node: Node) -> bool:
+    """Tell whether a tree is computed exactly, to become floats if those hold it."""
     return node.kind == "converted" and node.value is floats_if_lossless
 
 
-def _step(symbol: str, left: Part, right: Part) -> Node:
+def _operation(symbol: str, left: Part, right: Part) -> Node:
     return Node("chain", (symbol,), (left.node, right.node))
 
 
@@ -95,7 +96,7 @@ def _is_long_id(part: Part) -> bool:
     return part.is_exact
 
 
-def _as_short(part: Part) -> Part:
+def _constant_as_float(part: Part) -> Part:
     """Return a long written number that a float holds as that float."""
     if not part.is_exact:
         return part
@@ -104,6 +105,7 @@ def _as_short(part: Part) -> Part:
 
 
 def _largest_result(symbol: str, left: Part, right: Part) -> int | None:
+    """Return a bound on the size of the result, if it is whole and may be an id."""
     if left.largest is None or right.largest is None or symbol in "/^":
         return None
     if symbol != "*":
@@ -118,16 +120,19 @@ def _fits_a_float(*factors: Part) -> bool:
     significand = 1
     for factor in factors:
         size = factor.largest or 1
-        is_written = factor.number is not None
-        significand *= size // (size & -size) if is_written else size
+        if factor.number is not None:
+            power_of_two = size & -size  # the largest that divides it
+            size //= power_of_two
+        significand *= size
     return significand <= EXACT
 
 
 def _made_exact(part: Part) -> Part:
-    if _is_built(part.node):
+    """Return a part whose values are exact numbers, not floats."""
+    if _builds_an_id(part.node):
         return part._replace(node=part.node.operands[0])
     if part.number is None:
-        return part.through(exact)
+        return part.converted_by(exact)
     return part._replace(node=Node("constant", exact(part.node.value)))
 
 
@@ -142,10 +147,11 @@ def in_one_precision(parts: Sequence[Part]) -> list[Part]:
     beside_floats = bool(varying) and not any(
         part.is_exact or part.largest is not None for part in varying
     )
-    return list(map(partial(_written_as, beside_floats), parts))
+    return list(map(partial(_constant_in_precision, beside_floats), parts))
 
 
-def _written_as(as_float: bool, part: Part) -> Part:
+def _constant_in_precision(as_float: bool, part: Part) -> Part:
+    """Return a written number as a float or as exact, and other parts as they are."""
     if part.number is None:
         return part
     value = part.node.value

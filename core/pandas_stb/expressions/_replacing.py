@@ -1,7 +1,7 @@
 """A column whose rows take an expression's values, from the first row to the last."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +15,15 @@ from pandas_stb.expressions._dates import (
     units,
 )
 from pandas_stb.expressions._evaluation import Evaluation
-from pandas_stb.expressions._lettered_gaps import lettered_alike
+from pandas_stb.expressions._lettered_gaps import with_common_letters
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._part import Part, Time
 from pandas_stb.expressions._planning import Planner
-from pandas_stb.expressions._row_by_row import Sequence, copied, looks_back
+from pandas_stb.expressions._row_by_row import RowByRow, copy_origins, looks_back
 from pandas_stb.expressions._rows import Ordinals, Rows
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._storing import among, for_column
+from pandas_stb.expressions._storing import fill_chosen_rows, in_units_of
+from pandas_stb.expressions._types import Numbers, Value
 from pandas_stb.expressions._values import MismatchError, floats, gaps, without_letters
 from pandas_stb.sample._types import Ints
 
@@ -35,8 +36,8 @@ class Replacement(NamedTuple):
     of real dates or durations is to hold the new values as plain numbers.
     """
 
-    old: Any
-    new: Any
+    old: Value
+    new: Value
     time: Time | None
     value: Part
     undates: bool = False
@@ -66,6 +67,7 @@ class Replacer:
             self._recast(tree)
 
     def _target(self) -> Part:
+        """Return the column that is replaced."""
         return self.planner.part(Node("column", self.label))
 
     def _recast(self, tree: Node) -> None:
@@ -80,83 +82,98 @@ class Replacer:
 
     def run(self, chosen: Ints | None, condition: Node | None) -> Replacement:
         """Replace the `chosen` rows, or those in which a `condition` holds in turn."""
-        rows, label, target = self.rows, self.label, self._target()
+        rows, target = self.rows, self._target()
         if target.periods and self.value.is_gap:
             gap = target.periods._replace(node=self.value.node)
             self.value = self.value._replace(periods=gap)
         if self._keeps_periods(target, condition):
             return self._run_on_periods(target, chosen, condition)
-        self.value = periods.by_their_starts(self.value)._replace(periods=None)
-        self.value = early_formats.beside(self.value, [target])
-        if target.sources[0].is_numeric:
-            self.value = lettered_alike(self.value, rows, label)
-        periods.warn_of_numbers(self.value.node, rows)
-        if target.periods and not self.value.is_gap:
-            periods.warn_of_numbers(target.node, rows)
-        old, evaluation = rows.column(label), Evaluation(rows, self.scope, chosen)
-        in_turn = condition is not None or self._sees_earlier(evaluation)
+        self._prepare_value(target)
+        old = rows.column(self.label)
+        evaluation = Evaluation(rows, self.scope, chosen)
+        in_turn = condition is not None or self._sees_replaced_rows(evaluation)
         if condition is None and self._ends_dates(target, chosen):
-            value, time = for_column(self.value, target._replace(time=None)), None
+            value = in_units_of(self.value, target._replace(time=None))
+            time = None
         elif not in_turn and self._changes_unit(target, chosen):
-            value = units.on_the_clock(self.value)
-            time = value.retimed(zone=target.time and target.time.zone).time
-            if time and time.zone is not None and time.counts_instants:
-                value = units.as_instants(self.value, time.zone)
+            value, time = self._in_new_unit(target)
         else:
-            value, time = for_column(self.value, target), target.time
-        rows.rely_beside_numbers(self.value, target._replace(time=time))
+            value = in_units_of(self.value, target)
+            time = target.time
+        rows.record_units_beside_numbers(self.value, target._replace(time=time))
         new = self._new_values(value, evaluation, condition, in_turn)
-        new = among(new, chosen, old, rows.size)
+        new = fill_chosen_rows(new, chosen, old, rows.size)
         replacement = Replacement(old, new, time, self.value)
         if target.time is None or target.time.formatted or self.value.is_text:
             return replacement
         replaces_all = condition is None and self._replaces_all(chosen)
-        return self._for_real_dates(replacement, replaces_all)
+        return self._with_dates_undone(replacement, replaces_all)
 
-    def _for_real_dates(
+    def _prepare_value(self, target: Part) -> None:
+        """Make the value's periods, formats and letters suit the column."""
+        self.value = periods.by_their_starts(self.value)._replace(periods=None)
+        self.value = early_formats.in_plausible_unit(self.value, [target])
+        if target.sources[0].is_numeric:
+            self.value = with_common_letters(self.value, self.rows, self.label)
+        periods.warn_of_numbers(self.value.node, self.rows)
+        if target.periods and not self.value.is_gap:
+            periods.warn_of_numbers(target.node, self.rows)
+
+    def _in_new_unit(self, target: Part) -> tuple[Part, Time | None]:
+        """Return the value in its own unit and the column's zone, and how it counts."""
+        value = units.on_the_clock(self.value)
+        zone = target.time.zone if target.time else None
+        time = value.with_time(zone=zone).time
+        if time and time.zone is not None and time.counts_instants:
+            value = units.as_instants(self.value, time.zone)
+        return value, time
+
+    def _with_dates_undone(
         self, replacement: Replacement, replaces_all: bool
     ) -> Replacement:
-        """Return a replacement that `undates` a column, if it gives it no dates."""
-        time, value = replacement.time, self.value
+        """Mark a replacement of real dates that leaves plain numbers in their place."""
+        time = replacement.time
         if time is None:
             return replacement._replace(undates=True)
         if time.is_span or time.is_restated:
             return replacement
-        display = self.rows.meaning(self.label).display
         old, new = floats(replacement.old), floats(replacement.new)
-        is_rescaled = (
-            replaced_by_numbers.is_made_from_dates(value, self.rows)
-            and not (value.is_span and value.unit and shows_only_the_clock(display))
-            and (replaces_all or time.zone is None)  # which other rows still need
-            and replaced_by_numbers.are_rescaled(
-                value, old, new, time.unit, reads(value.node, self.label)
-            )
-        )
+        zone_is_needed = time.zone is not None and not replaces_all  # by the other rows
+        is_rescaled = not zone_is_needed and self._rescales_dates(old, new, time.unit)
         if not (is_rescaled or replaced_by_numbers.has_fractions(new, time.unit)):
             return replacement
         if time.zone is not None and time.counts_instants:
             new = new + offsets_at_instants(new, time.zone)
-        is_bare = is_rescaled and replaces_all and not unit_in(display)
-        kept = None if is_bare else Time(time.unit)
-        return replacement._replace(new=new, time=kept, undates=True)
+        has_date_format = unit_in(self.rows.meaning(self.label).display)
+        loses_unit = is_rescaled and replaces_all and not has_date_format
+        new_time = None if loses_unit else Time(time.unit)
+        return replacement._replace(new=new, time=new_time, undates=True)
+
+    def _rescales_dates(self, old: Numbers, new: Numbers, unit: str) -> bool:
+        """Tell whether the new numbers are made from dates, but on another scale."""
+        value = self.value
+        if not replaced_by_numbers.is_made_from_dates(value, self.rows):
+            return False
+        display = self.rows.meaning(self.label).display
+        if value.is_span and value.unit and shows_only_the_clock(display):
+            return False  # a duration is a time of day
+        is_of_itself = reads(value.node, self.label)
+        return replaced_by_numbers.are_rescaled(value, old, new, unit, is_of_itself)
 
     def _new_values(
         self, value: Part, evaluation: Evaluation, condition: Node | None, in_turn: bool
-    ) -> Any:
+    ) -> Value:
         """Return the values of the rows that are visited."""
         rows, label, chosen = self.rows, self.label, evaluation.chosen
-        if condition is None and self._copies(value.node):
+        if condition is None and self._only_copies_rows(value.node):
             visited = np.arange(rows.size) if chosen is None else chosen
             sources = np.broadcast_to(evaluation.positions(value.node), len(visited))
-            new = rows.elements(label, copied(sources, visited, rows.size))
-        else:
-            new = evaluation.for_each_row(value)  # which also checks the types
-            if in_turn:
-                sequence = Sequence(
-                    evaluation, label, self.single, self.planner.has_exact
-                )
-                new = sequence.run(self._in_turn(value), condition)
-        return new
+            return rows.elements(label, copy_origins(sources, visited, rows.size))
+        all_at_once = evaluation.for_each_row(value)  # which also checks the types
+        if not in_turn:
+            return all_at_once
+        row_by_row = RowByRow(evaluation, label, self.single, self.planner.has_exact)
+        return row_by_row.run(self._tree_for_row_by_row(value), condition)
 
     def _keeps_periods(self, target: Part, condition: Node | None) -> bool:
         """Tell whether periods are replaced by their like, without Stata's numbers."""
@@ -169,21 +186,23 @@ class Replacer:
     def _run_on_periods(
         self, target: Part, chosen: Ints | None, condition: Node | None
     ) -> Replacement:
+        """Replace pandas' periods by others of their dtype, through their ordinals."""
         assert self.value.periods is not None
         self.label = Ordinals(self.label)
         self.value = self.value._replace(node=self.value.periods.node)
         periods.warn_of_numbers(self.value.node, self.rows)
         evaluation = Evaluation(self.rows, self.scope, chosen)
-        in_turn = condition is not None or self._sees_earlier(evaluation)
+        in_turn = condition is not None or self._sees_replaced_rows(evaluation)
         old = self.rows.column(self.label)
         new = self._new_values(self.value, evaluation, condition, in_turn)
-        new = among(new, chosen, old, self.rows.size)
+        new = fill_chosen_rows(new, chosen, old, self.rows.size)
         return Replacement(old, new, target.time, self.value)
 
-    def _in_turn(self, value: Part) -> Node:
+    def _tree_for_row_by_row(self, value: Part) -> Node:
+        """Return a value's tree, in which what is computed from .a to .z is plain."""
         if value.is_copy or value.is_text or not self.planner.has_letters(value):
             return value.node
-        return value.through(without_letters).node
+        return value.converted_by(without_letters).node
 
     def _replaces_all(self, chosen: Ints | None) -> bool:
         """Tell whether no value of the column is left as it is."""
@@ -234,16 +253,18 @@ class Replacer:
             )
         return False
 
-    def _copies(self, tree: Node) -> bool:
+    def _only_copies_rows(self, tree: Node) -> bool:
+        """Tell whether a tree is just other rows of the column, as x[_n-1] is."""
         return (
             tree.kind == "element"
             and tree.value == self.label
             and not looks_back(tree.operands[0], self.label)
         )
 
-    def _sees_earlier(self, evaluation: Evaluation) -> bool:
+    def _sees_replaced_rows(self, evaluation: Evaluation) -> bool:
+        """Tell whether any row looks at an earlier one of the replaced column."""
         tree, chosen = self.value.node, evaluation.chosen
-        if self._copies(tree):
+        if self._only_copies_rows(tree):
             return False
 
         def is_earlier(element: Node) -> bool:

@@ -15,48 +15,55 @@ from pandas_stb._meaning.gaps import tags_of
 from pandas_stb.expressions._evaluation import Evaluation
 from pandas_stb.expressions._exact import exact
 from pandas_stb.expressions._parser import Node
-from pandas_stb.expressions._rows import taken
+from pandas_stb.expressions._rows import in_chosen_rows
+from pandas_stb.expressions._types import Cell, Value
 from pandas_stb.expressions._values import TEXT, is_text, repeated
 from pandas_stb.sample._types import Ints
 
-Step = Callable[[int], Any]
+Step = Callable[[int], Cell]
 """A part's value in the i-th of the rows that are visited."""
 
 _LONGEST_CHAIN = 100  # beyond which the calls would nest too deeply
 
 
-def _large(x: Any) -> Any:
-    return x if x == x else inf
+def _is_known(cell: Cell) -> bool:
+    return bool(cell == cell)  # which only NaN is not
 
 
-def _finite(x: Any) -> Any:
-    return x if isinstance(x, str) or isfinite(x) else nan
+def _gap_as_largest(cell: Cell) -> Cell:
+    return cell if cell == cell else inf
 
 
-def _product(a: Any, b: Any) -> Any:
+def _finite_or_missing(cell: Cell) -> Cell:
+    return cell if isinstance(cell, str) or isfinite(cell) else nan
+
+
+def _product(a: Cell, b: Cell) -> Cell:
+    """Multiply two numbers, or repeat a text."""
     if isinstance(a, str):
         return repeated(a, b)
-    return repeated(b, a) if isinstance(b, str) else _finite(a * b)
+    return repeated(b, a) if isinstance(b, str) else _finite_or_missing(a * b)
 
 
-_OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    "+": lambda a, b: _finite(a + b),
-    "-": lambda a, b: _finite(a - b),
+# The commonest operators and functions for one row, where Python is faster than NumPy.
+_OPERATORS: dict[str, Callable[[Cell, Cell], Cell]] = {
+    "+": lambda a, b: _finite_or_missing(a + b),
+    "-": lambda a, b: _finite_or_missing(a - b),
     "*": _product,
-    "/": lambda a, b: _finite(a / b) if b else nan,
+    "/": lambda a, b: _finite_or_missing(a / b) if b else nan,
     "&": lambda a, b: bool(a and b),
     "|": lambda a, b: bool(a or b),
-    "<": lambda a, b: _large(a) < _large(b),
-    "<=": lambda a, b: _large(a) <= _large(b),
-    ">": lambda a, b: _large(a) > _large(b),
-    ">=": lambda a, b: _large(a) >= _large(b),
-    "==": lambda a, b: _large(a) == _large(b),
-    "!=": lambda a, b: _large(a) != _large(b),
+    "<": lambda a, b: _gap_as_largest(a) < _gap_as_largest(b),
+    "<=": lambda a, b: _gap_as_largest(a) <= _gap_as_largest(b),
+    ">": lambda a, b: _gap_as_largest(a) > _gap_as_largest(b),
+    ">=": lambda a, b: _gap_as_largest(a) >= _gap_as_largest(b),
+    "==": lambda a, b: _gap_as_largest(a) == _gap_as_largest(b),
+    "!=": lambda a, b: _gap_as_largest(a) != _gap_as_largest(b),
 }
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
-    "missing": lambda *x: any(v != v or v == "" for v in x),
-    "max": lambda *x: max((v for v in x if v == v), default=nan),
-    "min": lambda *x: min((v for v in x if v == v), default=nan),
+_FUNCTIONS: dict[str, Callable[..., Cell]] = {
+    "missing": lambda *cells: any(cell != cell or cell == "" for cell in cells),
+    "max": lambda *cells: max(filter(_is_known, cells), default=nan),
+    "min": lambda *cells: min(filter(_is_known, cells), default=nan),
     "!": lambda x: not x,
 }
 
@@ -66,137 +73,155 @@ def looks_back(tree: Node, label: Hashable) -> bool:
     return any(node.kind == "element" and node.value == label for node in tree.walk())
 
 
-def copied(sources: Ints, chosen: Ints, size: int) -> Ints:
-    """Return whose old values arrive, if `chosen` rows copy `sources` in turn."""
+def copy_origins(sources: Ints, chosen: Ints, size: int) -> Ints:
+    """Return whose old value each chosen row ends with, if all copy in turn.
+
+    Each `chosen` row copies the row in `sources`, which may have been replaced before.
+    """
     if (sources == chosen - 1).all():  # each run of rows takes what is above it
-        heads = np.diff(chosen, prepend=-2) > 1
-        return np.maximum.accumulate(np.where(heads, sources, -1))
-    place = np.full(size + 1, -1)
-    place[chosen] = np.arange(len(chosen))
-    links = np.where(sources < chosen, place.take(sources), -1)
-    sources, active = sources.copy(), np.flatnonzero(links >= 0)
-    while len(active):  # each round doubles the distance that a value has come
-        ahead = links.take(active)
-        sources[active], links[active] = sources.take(ahead), links.take(ahead)
-        active = active[links.take(active) >= 0]
+        starts_run = np.diff(chosen, prepend=-2) > 1
+        return np.maximum.accumulate(np.where(starts_run, sources, -1))
+    turn_of_row = np.full(size + 1, -1)
+    turn_of_row[chosen] = np.arange(len(chosen))
+    # The turn in which each row's source was itself replaced, or -1 if it was not yet.
+    source_turns = np.where(sources < chosen, turn_of_row.take(sources), -1)
+    sources = sources.copy()
+    unsettled = np.flatnonzero(source_turns >= 0)
+    while len(unsettled):  # each round doubles the distance that a value has come
+        ahead = source_turns.take(unsettled)
+        sources[unsettled] = sources.take(ahead)
+        source_turns[unsettled] = source_turns.take(ahead)
+        unsettled = unsettled[source_turns.take(unsettled) >= 0]
     return sources
 
 
-class Sequence:
+class RowByRow:
     """Replaces a column in the rows of an evaluation.
 
-    `single` rounds to float32. If `exactly`, some numbers are too long for a float.
+    `single` rounds to float32. If `is_exact`, some numbers are too long for a float.
     """
 
     def __init__(
-        self, evaluation: Evaluation, label: Hashable, single: bool, exactly: bool
+        self, evaluation: Evaluation, label: Hashable, single: bool, is_exact: bool
     ) -> None:
         self.evaluation, self.label, self.rows = evaluation, label, evaluation.rows
-        self.exactly = exactly
+        self.is_exact = is_exact
         old = self.rows.column(label)
         self._is_text = is_text(old)
+        # The column so far. It ends with a gap, which the position -1 stands for.
         self.current: Any
-        if self._is_text or (exactly and not single):
+        if self._is_text or (is_exact and not single):
             self.current = [*old.tolist(), "" if self._is_text else nan]
         else:
-            code = "f" if single else "d"
-            self.current = array(code, np.append(old, nan).astype(code).tobytes())
+            typecode = "f" if single else "d"
+            cells = np.append(old, nan).astype(typecode)
+            self.current = array(typecode, cells.tobytes())
 
-    def run(self, tree: Node, condition: Node | None) -> Any:
+    def run(self, tree: Node, condition: Node | None) -> Value:
         """Return the new values of the rows that are visited."""
         evaluation, current = self.evaluation, self.current
         holds = self._step(condition) if condition else None
         value = self._step(tree)
-        visited = taken(np.arange(self.rows.size), evaluation.chosen)
+        visited = in_chosen_rows(np.arange(self.rows.size), evaluation.chosen)
         for i, row in enumerate(visited.tolist()):
             if holds is None or holds(i):
                 current[row] = value(i)
         if self._is_text:
-            return taken(pd.Series(current, dtype=TEXT), visited)
+            return in_chosen_rows(pd.Series(current, dtype=TEXT), visited)
         if isinstance(current, list):
             cells = [_as_value(number) for number in current]
             return np.array([exact(cell).item() for cell in cells], object)[visited]
         return np.array(current).take(visited)
 
-    def _goes_in_turn(self, node: Node) -> bool:
+    def _depends_on_earlier_rows(self, node: Node) -> bool:
         """Tell whether a part depends on what has happened in the earlier rows."""
         return _has_sum(node) or looks_back(node, self.label)
 
     def _step(self, node: Node) -> Step:
-        if not self._goes_in_turn(node):
-            return _listed(self.evaluation.value(node))
+        """Return a function that gives a tree's value in the i-th visited row."""
+        if not self._depends_on_earlier_rows(node):
+            return _step_of_values(self.evaluation.value(node))
         if node.kind == "element":
-            return self._element(node)
+            return self._step_of_element(node)
         steps = list(map(self._step, node.operands))
         if node.kind == "converted" or node.watches:
-            return self._general(node, steps)
-        if node.kind == "chain" and self._is_simple(node):
+            return self._step_by_numpy(node, steps)
+        if node.kind == "chain" and self._suits_python(node):
             chained = steps[0]
             for symbol, step in zip(node.value, steps[1:], strict=True):
-                chained = _applied(_OPERATORS[symbol], chained, step)
+                chained = _step_of_operator(_OPERATORS[symbol], chained, step)
             return chained
         if node.value == "sum":
-            return self._running_sum(steps[0])
+            return self._step_of_sum(steps[0])
         if node.value == "cond" and len(steps) == 3 and not _has_sum(node):
-            return lambda i: steps[1](i) if steps[0](i) else steps[2](i)
+            condition, if_true, if_false = steps
+            return lambda i: if_true(i) if condition(i) else if_false(i)
         if function := _FUNCTIONS.get(node.value):
             return lambda i: function(*[step(i) for step in steps])
-        return self._general(node, steps)
+        return self._step_by_numpy(node, steps)
 
-    def _general(self, node: Node, steps: list[Step]) -> Step:
+    def _step_by_numpy(self, node: Node, steps: list[Step]) -> Step:
         """Return a step that computes one row as whole columns are computed."""
-        one = Evaluation(self.rows, self.evaluation.scope, np.zeros(1, np.intp))
-        as_value = _as_value if self.exactly else _as_float
+        one_row = Evaluation(self.rows, self.evaluation.scope, np.zeros(1, np.intp))
+        as_value = _as_value if self.is_exact else _as_float
 
-        def general(i: int) -> Any:
-            result = one.combine(node, [as_value(step(i)) for step in steps])
-            return result if isinstance(result, str) else np.asarray(result).item()
+        def compute_row(i: int) -> Cell:
+            computed = one_row.combine(node, [as_value(step(i)) for step in steps])
+            return (
+                computed if isinstance(computed, str) else np.asarray(computed).item()
+            )
 
-        return general
+        return compute_row
 
-    def _is_simple(self, chain: Node) -> bool:
+    def _suits_python(self, chain: Node) -> bool:
         """Tell whether Python's own operators can compute a chain."""
-        if self.exactly or "^" in chain.value or len(chain.operands) >= _LONGEST_CHAIN:
+        if self.is_exact or "^" in chain.value or len(chain.operands) >= _LONGEST_CHAIN:
             return False
         return not any(
             operand.kind == "constant" and tags_of(operand.value)
             for operand in chain.operands
         )
 
-    def _element(self, node: Node) -> Step:
+    def _step_of_element(self, node: Node) -> Step:
+        """Return the step of a column with a subscript, which sees replaced rows."""
         evaluation, values = self.evaluation, self.current
         if node.value != self.label:
             column = self.rows.column(node.value)
             values = [*column.tolist(), "" if is_text(column) else nan]
-        if not self._goes_in_turn(node.operands[0]):
-            position = _listed(evaluation.positions(node))
+        if not self._depends_on_earlier_rows(node.operands[0]):
+            position = _step_of_values(evaluation.positions(node))
             return lambda i: values[position(i)]
         subscript = self._step(node.operands[0])
-        visited = taken(np.arange(self.rows.size), evaluation.chosen)
-        return lambda i: values[
-            self.rows.positions(np.array([subscript(i)], float), visited[i : i + 1])[0]
-        ]
+        visited = in_chosen_rows(np.arange(self.rows.size), evaluation.chosen)
 
-    def _running_sum(self, step: Step) -> Step:
+        def element(i: int) -> Cell:
+            subscripts = np.array([subscript(i)], float)
+            (row,) = self.rows.positions(subscripts, visited[i : i + 1])
+            return values[row]
+
+        return element
+
+    def _step_of_sum(self, step: Step) -> Step:
+        """Return the step of sum(), to be called once for each row, in order."""
         groups = self.rows.groups
-        codes, totals = (
-            taken(groups.codes, self.evaluation.chosen),
-            [0.0] * groups.count,
-        )
+        codes = in_chosen_rows(groups.codes, self.evaluation.chosen)
+        totals = [0.0] * groups.count
 
         def total(i: int) -> float:
-            value = step(i)
-            totals[codes[i]] += value if value == value else 0
+            summand = step(i)
+            if summand == summand:  # that is, it is not missing
+                totals[codes[i]] += summand
             return float(totals[codes[i]])
 
         return total
 
 
-def _as_float(cell: Any) -> Any:
+def _as_float(cell: Cell) -> Cell:
+    """Return Python's text as it is, and its number as NumPy's float."""
     return cell if isinstance(cell, str) else np.float64(cell)
 
 
-def _as_value(cell: Any) -> Any:
+def _as_value(cell: Cell) -> Value:
     """Return Python's text or number as a value of an expression, with every digit."""
     if isinstance(cell, str | float | bool):
         return _as_float(cell)
@@ -205,10 +230,11 @@ def _as_value(cell: Any) -> Any:
 
 def _has_sum(node: Node) -> bool:
     """Tell whether a tree calls sum(), which must see each replaced row just once."""
-    return any(part.kind == "call" and part.value == "sum" for part in node.walk())
+    return any(inner.calls("sum") for inner in node.walk())
 
 
-def _listed(values: Any) -> Step:
+def _step_of_values(values: Value) -> Step:
+    """Return the step that looks up values which have all been computed already."""
     if np.ndim(values):
         step: Step = values.tolist().__getitem__
         return step
@@ -216,5 +242,7 @@ def _listed(values: Any) -> Step:
     return lambda i: plain
 
 
-def _applied(function: Callable[[Any, Any], Any], left: Step, right: Step) -> Step:
+def _step_of_operator(
+    function: Callable[[Cell, Cell], Cell], left: Step, right: Step
+) -> Step:
     return lambda i: function(left(i), right(i))

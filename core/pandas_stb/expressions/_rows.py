@@ -4,7 +4,6 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from pandas_stb._meaning.plain import as_decimal
 from pandas_stb._meaning.zones import from_several_zones
 from pandas_stb.expressions._exact import is_exact, nearest
 from pandas_stb.expressions._part import Part
+from pandas_stb.expressions._types import Numbers, Text, Value
 from pandas_stb.expressions._values import TEXT, as_series, is_text
 from pandas_stb.sample import _order
 from pandas_stb.sample._types import Ints
@@ -52,7 +52,7 @@ class Rows:
         self.frame, self.by, self.size = frame, by, len(frame)
         self.in_several_zones: set[Hashable] = set()
         self._meanings: dict[Hashable, Meaning] = {}
-        self._columns: dict[Hashable, Any] = {}
+        self._columns: dict[Hashable, Value] = {}
         self._largest: dict[Hashable, int | None] = {}
 
     @cached_property
@@ -67,25 +67,32 @@ class Rows:
         if label not in self._meanings:
             column = meaning_of(self.frame, label)
             is_timed = column.kind is Kind.DATE and column.unit == "c"
-            if is_timed and (instants := from_several_zones(column.values)) is not None:
+            instants = from_several_zones(column.values) if is_timed else None
+            if instants is not None:
                 column = Meaning(instants, column.display, column.unit)
                 self.in_several_zones.add(label)
             self._meanings[label] = column
         return self._meanings[label]
 
-    def rely_on(self, *parts: Part) -> None:
-        """Have a data command record the guessed milliseconds of bare numbers."""
-        for part in parts if is_lent(self.frame.attrs) else ():
+    def record_guessed_units(self, *parts: Part) -> None:
+        """Record in attrs that columns count milliseconds, where that was a guess.
+
+        These parts are used as bare numbers, so dropping rows must not change their
+        unit later. Only a data command's attrs are written to.
+        """
+        if not is_lent(self.frame.attrs):
+            return
+        for part in parts:
             if part.time and part.time.unit == "c":
                 for label in part.time.guessed:
                     record_unit(self.frame.attrs, label, self.meaning(label))
 
-    def rely_beside_numbers(self, *parts: Part) -> None:
-        """Do `rely_on` for parts that meet, if a plain number is among them."""
-        if any(not (p.unit or p.is_gap or p.is_text or p.number == 0) for p in parts):
-            self.rely_on(*parts)
+    def record_units_beside_numbers(self, *parts: Part) -> None:
+        """Do `record_guessed_units` if a plain number other than 0 is among them."""
+        if any(part.is_plain_number for part in parts):
+            self.record_guessed_units(*parts)
 
-    def column(self, label: Hashable) -> Any:
+    def column(self, label: Hashable) -> Value:
         """Return a whole column as numbers or text. Dates are numbers."""
         if label not in self._columns:
             column = self.meaning(label)
@@ -96,11 +103,11 @@ class Rows:
             elif column.kind is Kind.WHOLE:
                 self._columns[label], self._largest[label] = _whole_numbers(column)
             elif column.kind is Kind.NUMBER:
-                self._columns[label] = _numbers(column)
+                self._columns[label] = _column_numbers(column)
             elif column.kind in (Kind.DATE, Kind.DURATION):
-                self._columns[label] = _counted(column)
+                self._columns[label] = _date_numbers(column)
             else:
-                self._columns[label] = _text(column)
+                self._columns[label] = _column_text(column)
         return self._columns[label]
 
     def shares_memory(self, values: np.ndarray) -> bool:
@@ -125,7 +132,7 @@ class Rows:
         return source.dtype.kind == "O" and bool(source.isna().all())
 
     def recast(self, label: Hashable) -> bool:
-        """See a blank column as text, or dates held as text as numbers, if it is so."""
+        """Read a blank column as text, or dates in text as numbers. Tell if it did."""
         column = self.meaning(label)
         if column.is_numeric and self.is_blank(label):
             self._columns[label] = as_series("", self.size)
@@ -135,47 +142,53 @@ class Rows:
             return False
         return True
 
-    def number(self, chosen: Ints | None) -> Any:
-        """Return _n."""
+    def number(self, chosen: Ints | None) -> Numbers:
+        """Return _n: each chosen row's place in its group, from 1."""
         if self.by:
-            return taken(self.groups.places, chosen) + 1
+            return in_chosen_rows(self.groups.places, chosen) + 1
         return np.arange(1, self.size + 1) if chosen is None else chosen + 1
 
-    def count(self, chosen: Ints | None) -> Any:
-        """Return _N."""
+    def count(self, chosen: Ints | None) -> Numbers:
+        """Return _N: the size of each chosen row's group."""
         if self.by:
-            return self.groups.sizes.take(taken(self.groups.codes, chosen))
+            return self.groups.sizes.take(in_chosen_rows(self.groups.codes, chosen))
         return np.float64(self.size)
 
-    def positions(self, subscripts: Any, chosen: Ints | None) -> Any:
+    def positions(self, subscripts: Numbers, chosen: Ints | None) -> Numbers:
         """Return the rows that subscripts stand for, and -1 for those out of range."""
-        known = (subscripts >= 1) & (subscripts < self.count(chosen) + 1)
-        rows = np.where(known, subscripts, 1).astype(np.intp, copy=False) - 1
+        in_range = (subscripts >= 1) & (subscripts < self.count(chosen) + 1)
+        rows = np.where(in_range, subscripts, 1).astype(np.intp, copy=False) - 1
         if self.by:
-            rows = rows + self.groups.starts.take(taken(self.groups.codes, chosen))
+            rows = rows + self.groups.starts.take(
+                in_chosen_rows(self.groups.codes, chosen)
+            )
             rows = rows if self.groups.in_order else self.groups.order.take(rows)
-        return np.where(known, rows, -1)[()]
+        return np.where(in_range, rows, -1)[()]
 
-    def neighbours(self, step: int, chosen: Ints | None) -> Any:
-        """Return `positions` of _n + `step`, faster."""
+    def neighbours(self, step: int, chosen: Ints | None) -> Numbers:
+        """Return `positions` of the subscript _n + `step`, faster."""
         groups = self.groups if self.by else None
         if groups and not groups.in_order:
             if chosen is not None:
                 return self.positions(self.number(chosen) + step, chosen)
-            order = groups.order
-            ends = np.repeat(np.arange(groups.count), groups.sizes)
-            rows = np.empty(self.size, np.intp)
-            rows[order] = np.where(
-                ends == _shifted(ends, step), _shifted(order, step), -1
-            )
-            return rows
+            return self._neighbours_in_scattered_groups(step)
         rows = np.arange(step, self.size + step) if chosen is None else chosen + step
-        rows[rows < 0 if step < 0 else rows >= self.size] = -1
+        is_outside = rows < 0 if step < 0 else rows >= self.size
+        rows[is_outside] = -1
         if groups:
-            rows[groups.codes.take(rows) != taken(groups.codes, chosen)] = -1
+            rows[groups.codes.take(rows) != in_chosen_rows(groups.codes, chosen)] = -1
         return rows
 
-    def elements(self, label: Hashable, positions: Any) -> Any:
+    def _neighbours_in_scattered_groups(self, step: int) -> Ints:
+        """Return for every row the one `step` further on in its group, or -1."""
+        order = self.groups.order
+        sorted_codes = np.repeat(np.arange(self.groups.count), self.groups.sizes)
+        stays_in_group = sorted_codes == _ahead_by(sorted_codes, step)
+        rows = np.empty(self.size, np.intp)
+        rows[order] = np.where(stays_in_group, _ahead_by(order, step), -1)
+        return rows
+
+    def elements(self, label: Hashable, positions: Numbers) -> Value:
         """Return a column's values at some positions; at -1 they are missing."""
         values = self.column(label)
         if not np.ndim(positions):
@@ -190,15 +203,15 @@ class Rows:
         numbers[positions < 0] = np.nan
         return numbers
 
-    def running_sum(self, values: Any, chosen: Ints | None) -> Any:
+    def running_sum(self, values: Numbers, chosen: Ints | None) -> Numbers:
         """Return sum(), which starts anew in each group."""
         if not self.by:
             return np.cumsum(values)
-        codes = taken(self.groups.codes, chosen)
+        codes = in_chosen_rows(self.groups.codes, chosen)
         return _order.by_codes(values, codes, self.groups.count).cumsum().to_numpy()
 
 
-def taken(values: Any, chosen: Ints | None) -> Any:
+def in_chosen_rows(values: Value, chosen: Ints | None) -> Value:
     """Return a value for some of the rows."""
     if chosen is None or not np.ndim(values):
         return values
@@ -207,24 +220,30 @@ def taken(values: Any, chosen: Ints | None) -> Any:
     return values.take(chosen)
 
 
-def _shifted(values: np.ndarray, step: int) -> np.ndarray:
-    rows = np.roll(values, -step)
-    rows[slice(None, -step) if step <= 0 else slice(-step, None)] = -1
-    return rows
+def _ahead_by(values: np.ndarray, step: int) -> np.ndarray:
+    """Return the value that is `step` places further on, and -1 beyond the ends."""
+    shifted = np.roll(values, -step)
+    if step > 0:
+        shifted[-step:] = -1
+    else:
+        shifted[:-step] = -1
+    return shifted
 
 
 def as_text(values: pd.Series) -> pd.Series:
     """Return any values as an expression's text."""
-    if values.dtype != TEXT or object == TEXT:  # noqa: E721
+    # Before pandas 3 text is held as objects, which may be anything.
+    if values.dtype != TEXT or values.dtype == object:
         cells = values.astype(object).where(values.notna(), "")
         if Meaning(cells).kind is not Kind.TEXT:
             cells = cells.map(str)
         return pd.Series(cells.to_numpy(), dtype=TEXT)
-    texts: Any = values.array
+    texts: Text = values.array
     return pd.Series(texts.fillna("") if values.hasnans else texts, dtype=TEXT)
 
 
-def _text(column: Meaning) -> pd.Series:
+def _column_text(column: Meaning) -> pd.Series:
+    """Return a column as text. Categories are converted once each, not by row."""
     if column.categories is None:
         return as_text(column.values)
     texts = as_text(pd.Series(column.categories)).array
@@ -238,7 +257,8 @@ def _whole_numbers(column: Meaning) -> tuple[np.ndarray, int]:
     if isinstance(values.dtype, np.dtype) and values.dtype != object:
         numbers = values.to_numpy()
         # One quick pass gives a bound, unless a number is negative.
-        if 0 <= (bound := int(np.bitwise_or.reduce(numbers))) < 2**31:
+        bound = int(np.bitwise_or.reduce(numbers))
+        if 0 <= bound < 2**31:
             return numbers, bound
         largest = max(int(numbers.max()), -int(numbers.min()))
         return (numbers if largest <= EXACT else numbers.astype(object)), largest
@@ -247,7 +267,8 @@ def _whole_numbers(column: Meaning) -> tuple[np.ndarray, int]:
     return numbers, int(abs(known).max(initial=0))
 
 
-def _numbers(column: Meaning) -> np.ndarray:
+def _column_numbers(column: Meaning) -> np.ndarray:
+    """Return a column of numbers, as fractions if some are too long for a float."""
     numbers = column.exact_numbers
     if not is_exact(numbers):
         return numbers if numbers.itemsize <= 8 else column.numbers
@@ -261,13 +282,14 @@ def _numbers(column: Meaning) -> np.ndarray:
 
 
 def _since_start(column: Meaning, unit: str) -> np.ndarray:
+    """Return how far each date lies into its month or the like, in a `unit`."""
     assert column.moments is not None
     moments = converted(numbered(column.moments, "c"), "c", unit)
     starts = converted(column.numbers, column.unit, unit)
     return np.asarray(np.nan_to_num(moments - starts))
 
 
-def _counted(column: Meaning) -> np.ndarray:
+def _date_numbers(column: Meaning) -> np.ndarray:
     """Return dates in their unit. Milliseconds with a zone count instants."""
     moments, unit = column.moments, column.unit
     assert moments is not None
@@ -276,5 +298,7 @@ def _counted(column: Meaning) -> np.ndarray:
     if unit not in "cd" or (nanoseconds := nanoseconds_of(moments)) is None:
         return numbered(moments, unit)
     per_unit = 10**6 * (DAY if unit == "d" else 1)
-    counts = [n if n != n else Fraction(n, per_unit) for n in nanoseconds]
+    counts = [
+        count if count != count else Fraction(count, per_unit) for count in nanoseconds
+    ]
     return np.array(counts, object)

@@ -1,11 +1,14 @@
 """What an expression may name besides the columns of its frame."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pandas_stb._basics.errors import StbError
+
+if TYPE_CHECKING:
+    from pandas_stb.expressions._parser import Node
 
 
 class Scope:
@@ -25,7 +28,7 @@ class Scope:
     def __init__(self) -> None:
         """Start with no scalars."""
         self.scalars: dict[str, Any] = {}
-        self._match: Any = None  # the last call of regexm()
+        self._last_regexm: Node | None = None  # which regexs() takes its groups from
 
     @property
     def _follows_stata(self) -> bool:

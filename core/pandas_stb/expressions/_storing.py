@@ -1,8 +1,8 @@
 """An expression's values as a column: a new one, or one that is replaced."""
 
+from collections.abc import Hashable
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +17,15 @@ from pandas_stb.expressions._dates import units
 from pandas_stb.expressions._exact import exact, exact_column, is_exact, nearest
 from pandas_stb.expressions._ordered_categories import as_values, has_levels
 from pandas_stb.expressions._part import Part, Time
+from pandas_stb.expressions._types import Value
 from pandas_stb.expressions._values import as_series, compare, floats, is_text
 from pandas_stb.sample._types import Bools, Ints
 
 
-def among(values: Any, chosen: Ints | None, others: Any, size: int) -> Any:
-    """Return the chosen rows' values among the `others`, or among missing ones."""
+def fill_chosen_rows(
+    values: Value, chosen: Ints | None, others: Value, size: int
+) -> Value:
+    """Return a column of `values` in the chosen rows, and else `others` or gaps."""
     if chosen is None:
         return values
     if is_text(values):
@@ -32,7 +35,8 @@ def among(values: Any, chosen: Ints | None, others: Any, size: int) -> Any:
         return pd.concat([values, rest]).take(places).reset_index(drop=True)
     dtype: type = float
     if is_exact(values) or is_exact(others):
-        dtype, values = object, exact(values)
+        dtype = object
+        values = exact(values)
         others = None if others is None else exact(others)
     elif others is not None and others.dtype.kind in "biu" and _are_whole(values):
         dtype = np.int64
@@ -42,12 +46,13 @@ def among(values: Any, chosen: Ints | None, others: Any, size: int) -> Any:
 
 
 def _are_whole(values: np.ndarray) -> bool:
+    """Tell whether int64 holds all of some numbers."""
     if values.dtype.kind != "f":
         return True
     return bool((values == np.trunc(values)).all() and (abs(values) < 2.0**63).all())
 
 
-def as_column(values: Any, index: pd.Index) -> pd.Series:
+def as_column(values: Value, index: pd.Index) -> pd.Series:
     """Return a value for each row as a Series, in which missing text is a gap."""
     if is_text(values):
         text: pd.Series = values.set_axis(index)
@@ -58,27 +63,30 @@ def as_column(values: Any, index: pd.Index) -> pd.Series:
     return pd.Series(numbers, index, copy=False)
 
 
-def with_categories(values: pd.Series, part: Part, name: Any) -> pd.Series:
+def with_categories(values: pd.Series, part: Part, name: Hashable) -> pd.Series:
     """Return a new column with the categories of those that it was chosen from."""
-    models = [column for column in part.sources if has_levels(column)]
-    if not models:
+    categoricals = [column for column in part.sources if has_levels(column)]
+    if not categoricals:
         return values
-    dtype = common_categories(models, name)
+    dtype = common_categories(categoricals, name)
     levels = as_values(dtype.categories)
     if not levels.is_unique:
         return values
     codes = levels.get_indexer(pd.Index(values))
-    if len(others := values[(codes < 0) & values.notna().to_numpy()]):
+    unlisted = values[(codes < 0) & values.notna().to_numpy()]
+    if len(unlisted):
         if Meaning(pd.Series(dtype.categories)).kind is Kind.OTHER:
             return values
-        return values.astype(common_categories([*models, Meaning(others)], name))
+        return values.astype(
+            common_categories([*categoricals, Meaning(unlisted)], name)
+        )
     return pd.Series(pd.Categorical.from_codes(codes, dtype=dtype), values.index)
 
 
 def origin_of(part: Part) -> Origin:
-    """Return whether a part copies columns, or multiplies them as no id is made."""
+    """Return whether a part copies columns or multiplies them, and so makes no id."""
     node = part.node
-    if part.is_copy and any(n.kind in ("column", "element") for n in node.walk()):
+    if part.is_copy and any(leaf.reads_column for leaf in node.walk()):
         return Origin.COPY
     if node.kind == "chain" and set(node.value) <= set("*/^"):
         varying = [operand for operand in node.operands if operand.kind != "constant"]
@@ -87,7 +95,7 @@ def origin_of(part: Part) -> Origin:
     return Origin.UNKNOWN
 
 
-def changed_rows(new: Any, old: Any) -> Bools:
+def changed_rows(new: Value, old: Value) -> Bools:
     """Return where two values for each row differ, if only by the letter of a gap."""
     if is_text(new):
         return np.asarray(new.array != old.array, bool)
@@ -99,15 +107,16 @@ def changed_rows(new: Any, old: Any) -> Bools:
     return np.asarray(compare("!=", new, old) | (tags_of(new) != tags_of(old)))
 
 
-def for_column(value: Part, target: Part) -> Part:
-    """Return a value that replaces a column's as that column counts time."""
-    time, given = target.time, value.time
+def in_units_of(value: Part, target: Part) -> Part:
+    """Return a value that replaces a column's, counting time as that column does."""
     if value.is_text:
         return value
-    if time is None or given is None or not value.unit or given.is_span != time.is_span:
-        if time is None:
-            units.warn_of_milliseconds(value, is_result=True)
-            return units.on_the_clock(value)
+    time, given = target.time, value.time
+    if time is None:
+        units.warn_of_milliseconds(value, is_result=True)
+        return units.on_the_clock(value)
+    if given is None or not value.unit or given.is_span != time.is_span:
+        # Plain numbers are taken to be in the column's unit, and by its clock.
         value = units.on_the_clock(value)
         units.warn_beside_numbers(target, [value])
         if time.counts_instants and time.zone is not None:
@@ -117,19 +126,20 @@ def for_column(value: Part, target: Part) -> Part:
         value = units.as_instants(value, time.zone)
     elif given.zone is not None:
         value = units.on_the_clock(value)
-    if time.unit not in "cCd" and value.unit != time.unit:
+    if time.unit not in "cCd" and value.unit != time.unit:  # weeks, or longer units
         name = target.sources[0].source.name
         value = units.on_the_clock(value)
-        value = value.through(partial(_warn_of_cuts, name, value.unit, time.unit))
+        value = value.converted_by(partial(_warn_of_cuts, name, value.unit, time.unit))
     return units.in_unit(value, time.unit)
 
 
-def _warn_of_cuts(name: Any, source: str, target: str, values: Any) -> Any:
+def _warn_of_cuts(name: Hashable, source: str, target: str, values: Value) -> Value:
+    """Hand dates on, with a warning if the longer unit `target` cuts them short."""
     warn_of_cuts(floats(values), source, target, name)
     return values
 
 
-def as_moments_in(time: Time, values: Any) -> pd.Series:
+def as_moments_in(time: Time, values: Value) -> pd.Series:
     """Return numbers that count as `time` says as pandas' dates or durations."""
     if is_exact(values) and time.unit in "cd":
         moments = _to_the_nanosecond(values, time)
@@ -144,6 +154,7 @@ def as_moments_in(time: Time, values: Any) -> pd.Series:
 
 
 def _to_the_nanosecond(values: np.ndarray, time: Time) -> pd.Series:
+    """Return exact days or milliseconds as dates or durations, with every digit."""
     per_unit = 10**6 * (DAY if time.unit == "d" else 1)
     start = 0 if time.is_span else pd.Timestamp("1960-01-01").value
     numbers = nearest(values)

@@ -18,13 +18,19 @@ def as_arguments(name: str, parts: list[Part], converted: Meaning | None) -> lis
     `converted` is a column that is being replaced by something in its format's unit.
     """
     dates = [
-        _as_argument(name, part, unit, converted)
+        _without_early_format(name, part, unit, converted)
         for part, unit in zip(parts, ARGUMENT_UNITS.get(name, ""), strict=False)
     ]
     return dates + parts[len(dates) :]
 
 
-def _as_argument(name: str, part: Part, unit: str, converted: Meaning | None) -> Part:
+def _without_early_format(
+    name: str, part: Part, unit: str, converted: Meaning | None
+) -> Part:
+    """Return an argument as plain numbers, if they are in the `unit` that is taken.
+
+    Its format says otherwise then, and was given ahead of a conversion.
+    """
     if (column := _formatted_otherwise(part, unit)) is None:
         return part
     if column is converted and name in CONVERSIONS:
@@ -32,27 +38,29 @@ def _as_argument(name: str, part: Part, unit: str, converted: Meaning | None) ->
     if not _looks_like(column, unit):
         return part
     if column is not converted:
-        _warn(column, unit, f"{name}()")
+        _warn_of_wrong_format(column, unit, f"{name}()")
     return part._replace(time=None)
 
 
 def among_dates(parts: Sequence[Part]) -> list[Part]:
-    """Return parts that meet, each as it is `beside` the others."""
-    return [beside(part, parts) for part in parts]
+    """Return parts that meet, each in a unit that is plausible beside the others."""
+    return [in_plausible_unit(part, parts) for part in parts]
 
 
-def beside(part: Part, others: Sequence[Part]) -> Part:
-    """Return a part in others' unit, or in days, if only that makes it plausible."""
-    units = [other.unit.lower() for other in others if other.unit and not other.is_span]
-    if set(units) <= {part.unit.lower()}:
+def in_plausible_unit(part: Part, others: Sequence[Part]) -> Part:
+    """Return a part in the others' unit or in days, if its format's is implausible."""
+    other_units = [
+        other.unit.lower() for other in others if other.unit and not other.is_span
+    ]
+    if set(other_units) <= {part.unit.lower()}:
         return part
-    for unit in dict.fromkeys([*units, "d"]):
+    for unit in dict.fromkeys([*other_units, "d"]):
         column = _formatted_otherwise(part, unit)
         if column is None or shows_only_the_clock(column.display):
             continue
         if _looks_like(column, unit):
-            _warn(column, unit, "this expression")
-            return part.retimed(unit=unit, formatted=None)
+            _warn_of_wrong_format(column, unit, "this expression")
+            return part.with_time(unit=unit, formatted=None)
     return part
 
 
@@ -64,11 +72,12 @@ def _formatted_otherwise(part: Part, unit: str) -> Meaning | None:
 
 
 def _looks_like(column: Meaning, unit: str) -> bool:
+    """Tell whether a column's numbers are plausible dates in `unit`, not in its own."""
     numbers = column.numbers
     return not are_plausible(numbers, column.unit) and are_plausible(numbers, unit)
 
 
-def _warn(column: Meaning, unit: str, taker: str) -> None:
+def _warn_of_wrong_format(column: Meaning, unit: str, taker: str) -> None:
     caution(
         f"{quote(column.source.name)} has the format {column.display}, but its "
         f"numbers look like {UNITS[unit]}, and {taker} takes them so. "

@@ -21,4 +21,5 @@ def with_units(frame: Any, labels: Iterable[Hashable]) -> dict[Hashable, Any]:
 
 
 def _has_times(dates: pd.Series) -> pd.Series:
+    """Tell, as a Series of one value, whether any date has a time of day."""
     return pd.Series([Meaning(dates).unit == "c"])

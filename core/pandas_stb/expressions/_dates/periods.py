@@ -13,20 +13,27 @@ from pandas_stb.expressions._part import Part, Periods
 from pandas_stb.expressions._rows import Ordinals, Rows
 
 
-def as_ordinals(parts: Sequence[Part]) -> list[Part] | None:
+def common_ordinals(parts: Sequence[Part]) -> list[Part] | None:
     """Return periods of one dtype, and any gaps among them, as ordinals; or None."""
     dtypes = {part.periods.dtype for part in parts if part.periods}
     if len(dtypes) != 1 or not all(part.periods or part.is_gap for part in parts):
         return None
-    return [Part(part.periods.node) if part.periods else part for part in parts]
+    return list(map(ordinals_if_periods, parts))
 
 
-def chosen(name: str, first: Sequence[Part], choices: Sequence[Part]) -> Periods | None:
+def ordinals_if_periods(part: Part) -> Part:
+    """Return periods as pandas counts them, and anything else as it is."""
+    return Part(part.periods.node) if part.periods else part
+
+
+def chosen_among(
+    name: str, conditions: Sequence[Part], choices: Sequence[Part]
+) -> Periods | None:
     """Return the periods that cond(), min() or max() chooses among, if it does."""
-    if (ordinals := as_ordinals(choices)) is None:
+    if (ordinals := common_ordinals(choices)) is None:
         return None
     dtype = next(choice.periods.dtype for choice in choices if choice.periods)
-    nodes = tuple(part.node for part in (*first, *ordinals))
+    nodes = tuple(part.node for part in (*conditions, *ordinals))
     return Periods(Node("call", name, nodes), dtype)
 
 
@@ -47,17 +54,17 @@ def stepped(symbol: str, left: Part, right: Part) -> Periods | None:
 
 def by_their_starts(part: Part) -> Part:
     """Return periods that were computed as the dates on which they begin."""
-    if not (part.periods and part.unit) or part.node.kind in ("column", "element"):
+    if not (part.periods and part.unit) or part.node.reads_column:
         return part
     if part.unit in ("w", "q", "y"):  # which are right, or else draw a warning
         return part
     numbers = partial(numbered_ordinals, part.periods.dtype, part.unit)
-    return part._replace(node=part.periods.node).through(numbers)
+    return part._replace(node=part.periods.node).converted_by(numbers)
 
 
 def warn_of_numbers(tree: Node, rows: Rows) -> None:
     """Warn of the periods that a tree takes as numbers, if those mislead."""
-    leaves = (node for node in tree.walk() if node.kind in ("column", "element"))
+    leaves = (node for node in tree.walk() if node.reads_column)
     for label in dict.fromkeys(leaf.value for leaf in leaves):
         column = rows.meaning(label)
         if column.kind is Kind.DATE and not isinstance(label, Ordinals):

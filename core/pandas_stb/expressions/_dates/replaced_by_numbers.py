@@ -20,8 +20,8 @@ def counts_longer_units(value: Part, replaces_all: bool) -> bool:
         return value.is_no_date and replaces_all
     if time.unit != "c":
         return time.is_restated or time.scale != 1
-    least = _SECOND if replaces_all else _MINUTE
-    return (1 / time.scale) % least == 0
+    shortest_unit = _SECOND if replaces_all else _MINUTE
+    return (1 / time.scale) % shortest_unit == 0
 
 
 def has_fractions(numbers: np.ndarray, unit: str) -> bool:
@@ -34,9 +34,7 @@ def is_made_from_dates(value: Part, rows: Rows) -> bool:
     if value.unit and not value.is_span:
         return False
     return not value.sources and any(
-        rows.meaning(node.value).unit
-        for node in value.node.walk()
-        if node.kind in ("column", "element")
+        rows.meaning(node.value).unit for node in value.node.walk() if node.reads_column
     )
 
 

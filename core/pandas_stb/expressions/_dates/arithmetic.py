@@ -1,0 +1,141 @@
+"""Sums, differences and multiples of dates, and the unit in which they count."""
+
+from dataclasses import replace
+from fractions import Fraction
+from math import isfinite
+
+from pandas_stb._basics.errors import caution, listing
+from pandas_stb._meaning.dates import (
+    DAY,
+)
+from pandas_stb.expressions._dates.units import (
+    FIXED_LENGTH,
+    MINUTE,
+    SURELY_A_TIME,
+    aligned,
+    holds_times,
+    on_the_clock,
+    suits_milliseconds,
+    warn_beside_numbers,
+    warn_of_milliseconds,
+)
+from pandas_stb.expressions._part import Part, Time
+
+
+def date_count_of(symbol: str, left: Part, right: Part) -> Fraction:
+    """Return how many dates a sum or a difference holds: 1 is a date, 0 a span."""
+    return (
+        left.date_count + right.date_count
+        if symbol == "+"
+        else left.date_count - right.date_count
+    )
+
+
+def multiples_as_dates(symbol: str, left: Part, right: Part) -> list[Part]:
+    """Return multiples of dates as dates, if they add up to one as in ``2 * b - a``."""
+    if not (left.time and right.time) or left.is_span or right.is_span:
+        return [left, right]
+    terms = [
+        part.with_time(date_count=time.date_count * time.scale, scale=Fraction(1))
+        for part, time in ((left, left.time), (right, right.time))
+    ]
+    return terms if date_count_of(symbol, *terms) == 1 else [left, right]
+
+
+def align_terms(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time | None]:
+    """Return the operands of + or - in one unit, and how the result counts."""
+    if not (left.unit and right.unit):
+        return _sum_with_plain_number(symbol, left, right)
+    date_count = date_count_of(symbol, left, right)
+    if date_count and not (left.is_span or right.is_span):
+        left, right = on_the_clock(left), on_the_clock(right)
+        if left.unit != right.unit and {left.unit, right.unit} != FIXED_LENGTH:
+            return [left, right], None
+    parts, time = aligned([left, right])
+    if time is None or time.is_span:
+        return parts, time
+    if date_count:
+        return parts, replace(time, date_count=date_count)
+    if time.unit.lower() not in FIXED_LENGTH:
+        return parts, None  # months and years are no fixed length of time
+    return parts, replace(time, unit=time.unit.lower(), is_span=True, zone=None)
+
+
+def _sum_with_plain_number(
+    symbol: str, left: Part, right: Part
+) -> tuple[list[Part], Time | None]:
+    """Return the operands of + or -, one without a unit, and how the result counts."""
+    if left.unit and left.time and left.time.zone is not None and _is_step(right):
+        warn_beside_numbers(left, [right])
+        return [left, right], left.time
+    parts, time = aligned([left, right])
+    if time is None or time.unit == "y":  # a year less a number is anything
+        return parts, None
+    if symbol == "-" and right.unit and not time.is_span:
+        # A number less a date is taken for the time between two dates.
+        if time.unit not in FIXED_LENGTH:
+            return parts, None
+        return parts, replace(time, is_span=True, zone=None)
+    return parts, time
+
+
+def _is_step(part: Part) -> bool:
+    """Tell whether a plain number is a step from a date, rather than a date itself."""
+    if part.number is None:
+        return not holds_times(part)
+    return not abs(part.number) > SURELY_A_TIME
+
+
+def align_factors(
+    symbol: str, left: Part, right: Part
+) -> tuple[list[Part], Time | None]:
+    """Return the operands of * or /, and how the result counts.
+
+    Days times 86400000 are milliseconds, in however many steps, and the reverse.
+    """
+    if symbol == "/" and left.is_span and right.is_span:
+        spans, _ = aligned([left, right])
+        return spans, None
+    parts = [on_the_clock(left), on_the_clock(right)]
+    time, factor = parts[0].time, right.number
+    if symbol == "*" and (time is None or factor is None):
+        time, factor = parts[1].time, left.number
+    if time is None or not factor or not isfinite(factor):
+        return parts, _time_of_weighted(symbol, left, right)
+    ratio = Fraction(repr(factor))
+    scale = time.scale * ratio if symbol == "*" else time.scale / ratio
+    return parts, _time_at_scale(time, scale)
+
+
+def _time_of_weighted(symbol: str, left: Part, right: Part) -> Time | None:
+    """Return how a product or a quotient counts, if no written number scales a time.
+
+    A duration in milliseconds stays one, as a total over a count does.
+    """
+    if symbol == "/" and suits_milliseconds(right):
+        return None
+    span, weight = (right, left) if symbol == "*" and right.time else (left, right)
+    if span.time and span.is_span and span.time.unit == "c" and not weight.time:
+        return replace(span.time, is_weighted=True)
+    warn_of_milliseconds(left)
+    warn_of_milliseconds(right)
+    return None
+
+
+def _time_at_scale(time: Time, scale: Fraction) -> Time:
+    """Return how times count once they have been multiplied by `scale` in all.
+
+    That may make a mean of dates a date, milliseconds days, or days milliseconds.
+    """
+    if not time.is_span and time.date_count * scale == 1:
+        return replace(time, date_count=Fraction(1), scale=Fraction(1))
+    if (time.unit, scale) in (("c", Fraction(1, DAY)), ("d", DAY)):
+        return Time("d" if time.unit == "c" else "c", time.is_span, is_restated=True)
+    if time.unit == "d" and time.guessed and (1 / scale) % MINUTE == 0:
+        caution(
+            f"{listing(time.guessed)} counts in days, since no value has a time of "
+            "day, but is divided as if it were in milliseconds. For those, give the "
+            "format %tc first."
+        )
+    is_explicit = time.unit == "c" and (1 / scale) % 1000 == 0
+    return replace(time, scale=scale, guessed=() if is_explicit else time.guessed)
