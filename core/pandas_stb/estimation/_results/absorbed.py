@@ -10,7 +10,7 @@ parameters.
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,14 @@ from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.sample import Block, Floats, Sample
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 Group = tuple[int, ...]
+"""A code for each of the columns that divide the rows into groups."""
+
 Shares = Mapping[Hashable, Floats]
+"""For each factor that is held fixed, the share of each of its levels."""
 
 
 class GroupEffects(NamedTuple):
@@ -33,7 +39,7 @@ class GroupEffects(NamedTuple):
     label : label
         The factor.
     places : dict
-        Each row of the arrays, by `_key`.
+        Each row of the arrays, by `_shares_key`.
     values : ndarray
         The mean effects.
     gradients : ndarray
@@ -50,10 +56,10 @@ class GroupEffects(NamedTuple):
 
     def place(self, group: Group, held: Shares) -> int:
         """Return the row for a group in which some factors are held at given shares."""
-        return self.places[_key(self.label, group, held)]
+        return self.places[_shares_key(self.label, group, held)]
 
 
-def _key(label: Hashable, group: Group, held: Shares) -> Group | bytes:
+def _shares_key(label: Hashable, group: Group, held: Shares) -> Group | bytes:
     """Return what decides the levels' shares: the group, unless they are held."""
     return held[label].tobytes() if label in held else group
 
@@ -68,21 +74,22 @@ def group_effects(
     """Return the effects in groups that `over` makes of some of a fit's rows."""
     from scipy import sparse
 
-    means, label = absorbed.absorption, absorbed.absorption.label
+    means = absorbed.absorption
+    label = means.label
     weights = rows.sum(partial(_level_weights, label, len(means.weights), over))
-    by_key = {}
+    shares_by_key = {}
     for group, held in wanted:
-        if (key := _key(label, group, held)) not in by_key:
-            row = (
-                sparse.csr_array(held[label][None]) if label in held else weights[group]
-            )
-            by_key[key] = row / row.sum()
-    shares = sparse.vstack(list(by_key.values()), "csr")
+        key = _shares_key(label, group, held)
+        if key in shares_by_key:
+            continue
+        row = sparse.csr_array(held[label][None]) if label in held else weights[group]
+        shares_by_key[key] = row / row.sum()
+    shares = sparse.vstack(list(shares_by_key.values()), "csr")
     root = absorbed.joint_root(shares, fit.covariance.root)
-    rounding = np.pad(fit.covariance._noise, [(0, len(by_key)), (0, 0)])
+    rounding = np.pad(fit.covariance._noise, [(0, len(shares_by_key)), (0, 0)])
     return GroupEffects(
         label,
-        {key: place for place, key in enumerate(by_key)},
+        {key: place for place, key in enumerate(shares_by_key)},
         shares @ means.effects(fit.coefficients[:-1]),
         -_regressor_contrasts(fit.designs[0], absorbed, shares),
         replace(fit.covariance, root=root, rounding=rounding),
@@ -91,7 +98,7 @@ def group_effects(
 
 def _level_weights(
     label: Hashable, size: int, over: Sequence[Hashable], block: Block
-) -> dict[Group, Any]:
+) -> dict[Group, "csr_array"]:
     """Return, for each group, a sparse row with the weight of each level."""
     from scipy.sparse import csr_array
 
@@ -104,15 +111,15 @@ def _level_weights(
 
 
 def _regressor_contrasts(
-    design: Design, absorbed: AbsorbedFactor, shares: Any
+    design: Design, absorbed: AbsorbedFactor, shares: "csr_array"
 ) -> Floats:
     """Return each group's contrast of the levels' means of every regressor."""
     regressors = design._all_regressors
-    constant = len(design.regressors)
-    del regressors[constant]
+    constant_place = len(design.regressors)
+    del regressors[constant_place]
     sizes = {label: len(levels) for label, levels in design.levels.items()}
     columns = Columns(regressors, np.zeros(len(regressors)), True, sizes)
     label = absorbed.absorption.label
     means = Absorption.of(absorbed.sample, label, columns.matrix, columns.rows)
     contrasts = means.mixed(shares, columns.width) - means.overall(columns.width)[0]
-    return np.insert(contrasts[:, 1:], constant, 0.0, axis=1)
+    return np.insert(contrasts[:, 1:], constant_place, 0.0, axis=1)

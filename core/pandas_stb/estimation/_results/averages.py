@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.linalg import null_space
 
 from pandas_stb.estimation._design.columns import Columns
@@ -23,7 +24,7 @@ from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.sample import Block, Floats, Ints, Sample
 
-_ESTIMABLE = 1e-7
+_ESTIMABLE = 1e-7  # the share of its terms up to which an excess is only rounding
 
 
 class Scenario(NamedTuple):
@@ -53,7 +54,8 @@ class Averages:
 
     _values: Floats
     _jacobian: Floats
-    _excess: Floats  # how each depends on the omitted columns' coefficients
+    # How each depends on the omitted columns' coefficients: all 0 if it is estimable.
+    _excess: Floats
     _covariance: Covariance
 
     def __add__(self, other: "Averages") -> "Averages":
@@ -79,34 +81,36 @@ class Averages:
         """
         from scipy.sparse import csr_array
 
-        mixed = self._mixed(csr_array(weights))
-        lost = mixed._excess.any(axis=1) | np.isnan(mixed._values)
-        rough = np.isnan(mixed._jacobian).any(axis=1)
-        covariance = self._covariance.mapped(np.nan_to_num(mixed._jacobian))
-        covariance = covariance.without(rough | lost)
-        return np.where(lost, np.nan, mixed._values), covariance
+        combined = self._combinations(csr_array(weights))
+        undefined = combined._excess.any(axis=1) | np.isnan(combined._values)
+        lacks_derivative = np.isnan(combined._jacobian).any(axis=1)
+        covariance = self._covariance.mapped(np.nan_to_num(combined._jacobian))
+        covariance = covariance.without(lacks_derivative | undefined)
+        return np.where(undefined, np.nan, combined._values), covariance
 
     def estimable(self, weights: Any) -> Any:
         """Return weights for the largest estimable part of some combinations."""
-        excess = self._mixed(weights)._excess
+        excess = self._combinations(weights)._excess
         if not excess.any():
             return weights
         excess = excess[:, excess.any(axis=0)]
         directions = null_space((excess / abs(excess).max(axis=0)).T, _ESTIMABLE).T
         return np.where(abs(directions) > 1e-12, directions, 0) @ weights
 
-    def _mixed(self, weights: Any) -> "Averages":
+    def _combinations(self, weights: Any) -> "Averages":
         """Return linear combinations, with zeros where only rounding is left."""
         jacobian = weights @ self._jacobian
         jacobian = np.where(
             np.isnan(jacobian), np.nan, cleared(weights, self._jacobian)
         )
         values = weights @ self._values
-        fixed = ~(jacobian.any(axis=1) | np.isnan(values))
-        values = np.where(fixed, cleared(weights, self._values), values)
+        has_no_variance = ~(jacobian.any(axis=1) | np.isnan(values))
+        values = np.where(has_no_variance, cleared(weights, self._values), values)
         excess = weights @ self._excess
-        real = abs(excess) > _ESTIMABLE * (abs(weights) @ abs(self._excess))
-        return Averages(values, jacobian, np.where(real, excess, 0), self._covariance)
+        above_rounding = abs(excess) > _ESTIMABLE * (abs(weights) @ abs(self._excess))
+        return Averages(
+            values, jacobian, np.where(above_rounding, excess, 0), self._covariance
+        )
 
 
 def average(
@@ -121,54 +125,85 @@ def average(
 
     Any absorbed `effects` are added to the prediction, which must be the index.
     """
-    frees: dict[Any, list[_Free]] = {}
-    jobs: dict[Any, _Job] = {}
-    places = []
-    for scenario in scenarios:
-        held = frozenset(scenario.numbers), frozenset(scenario.shares)
-        if held not in frees:
-            frees[held] = [_Free(design, *held) for design in fit.designs]
-        shares = frozenset((c, s.tobytes()) for c, s in scenario.shares.items())
-        key = scenario.group, frozenset(scenario.numbers.items()), shares
-        if key not in jobs:
-            jobs[key] = _Job(scenario, frees[held])
-        places.append((key, jobs[key].add(scenario.slope)))
-
+    settings, places = _gather_settings(fit.designs, scenarios)
     *coefficients, ancillaries = np.split(
         fit.coefficients, np.cumsum([len(design) for design in fit.designs])
     )
-    tasks = [job.task(coefficients, prediction) for job in jobs.values()]
-    work = Pass(prediction, fit.designs, ancillaries, over, tasks)
-    if work.needs_rows:
-        size = min(columns.rows for task in tasks for columns in task.columns)
-        sums = rows.sum(work, rows=size)
-    else:
+    tasks = [setting.task(coefficients, prediction) for setting in settings]
+    summing = Pass(prediction, fit.designs, ancillaries, over, tasks)
+    if summing.needs_rows:
+        block_rows = min(columns.rows for task in tasks for columns in task.columns)
+        sums = rows.sum(summing, rows=block_rows)
+    else:  # every covariate is set, so one row stands for all
         with np.errstate(all="ignore"):
-            sums = work.sums(range(len(jobs)), Block(1, {}, {}))
-
-    numbered = {key: number for number, key in enumerate(jobs)}
-    means = [jobs[key].mean(sums[numbered[key]], i, effects) for key, i in places]
+            sums = summing.sums(range(len(tasks)), Block(1, {}, {}))
+    means = [settings[i].mean(sums[i], slope, effects) for i, slope in places]
     values, jacobian, excess = map(np.array, zip(*means, strict=True))
     covariance = fit.covariance if effects is None else effects.covariance
     return Averages(values, jacobian, excess, covariance)
 
 
-class _Form(NamedTuple):
+def _gather_settings(
+    designs: Sequence[Design], scenarios: Sequence[Scenario]
+) -> tuple[list["_Setting"], list[tuple[int, int]]]:
+    """Merge the scenarios that differ only in their slope.
+
+    Also return, for each scenario, the place of its setting and its place within that.
+    """
+    free_parts: dict[Hashable, list[_FreeParts]] = {}
+    numbered: dict[Hashable, int] = {}
+    settings: list[_Setting] = []
+    places = []
+    for scenario in scenarios:
+        set_columns = frozenset(scenario.numbers), frozenset(scenario.shares)
+        if set_columns not in free_parts:
+            free_parts[set_columns] = [_FreeParts(d, *set_columns) for d in designs]
+        shares = frozenset(
+            (label, levels.tobytes()) for label, levels in scenario.shares.items()
+        )
+        key = scenario.group, frozenset(scenario.numbers.items()), shares
+        if key not in numbered:
+            numbered[key] = len(settings)
+            settings.append(_Setting(scenario, free_parts[set_columns]))
+        number = numbered[key]
+        places.append((number, settings[number].add(scenario.slope)))
+    return settings, places
+
+
+class _Multiples(NamedTuple):
     """Each regressor, or its derivative, as a free part and a constant times it."""
 
     parts: Ints
     times: Floats
 
 
-class _Split(NamedTuple):
-    """A `_Form` before values are given: what is set, by its powers and its codes."""
+class _Template(NamedTuple):
+    """The `multiples` before values are given to the covariates that are set.
 
-    form: _Form
+    For each such covariate, it holds the power in each regressor, or the code (or -1).
+    """
+
+    multiples: _Multiples
     powers: dict[Hashable, Floats]
     codes: dict[Hashable, Ints]
 
 
-class _Free:
+class _SlopeMultiples(NamedTuple):
+    """A covariate, and the regressors' derivatives by it in each equation."""
+
+    label: Hashable
+    by_equation: list[_Multiples]
+
+
+class _Mean(NamedTuple):
+    """One row of `Averages`."""
+
+    value: float
+    gradient: Floats
+    excess: Floats
+
+
+class _FreeParts:
     """What is left of an equation's regressors once some covariates are set."""
 
     def __init__(
@@ -176,95 +211,119 @@ class _Free:
     ) -> None:
         self.design, self.numeric, self.factors = design, numeric, factors
         self.parts = {ONE: 0}
-        self._splits: dict[Hashable, _Split] = {}
+        self._templates: dict[Hashable, _Template] = {}
         self._columns: Columns | None = None
 
-    def _split(self, slope: Hashable) -> _Split:
+    def _template(self, slope: Hashable) -> _Template:
+        """Split each regressor, or its derivative by `slope`, into set and free."""
         regressors = self.design._all_regressors
         size = len(regressors)
-        parts, times = np.zeros(size, np.intp), np.ones(size)
+        parts = np.zeros(size, np.intp)
+        times = np.ones(size)
         powers = {label: np.zeros(size) for label in self.numeric}
         codes = {label: np.full(size, -1) for label in self.factors}
         for j, (numeric, cells, _) in enumerate(regressors):
-            left = list(numeric)
+            remaining = list(numeric)
             if slope is not None:
-                times[j] = left.count(slope)
+                times[j] = remaining.count(slope)
                 if not times[j]:
                     continue
-                left.remove(slope)
-            for label in self.numeric.intersection(left):
-                powers[label][j] = left.count(label)
+                remaining.remove(slope)
+            for label in self.numeric.intersection(remaining):
+                powers[label][j] = remaining.count(label)
             for label, code in cells:
                 if label in self.factors:
                     codes[label][j] = code
-            part = ONE._replace(
-                numeric=tuple(c for c in left if c not in self.numeric),
-                cells=tuple(c for c in cells if c[0] not in self.factors),
-            )
-            parts[j] = self.parts.setdefault(part, len(self.parts))
-        return _Split(_Form(parts, times), powers, codes)
+            parts[j] = self._place_of_free_part(remaining, cells)
+        return _Template(_Multiples(parts, times), powers, codes)
 
-    def under(self, scenario: Scenario, slope: Hashable) -> _Form:
+    def _place_of_free_part(
+        self, numeric: Sequence[Hashable], cells: Sequence[tuple[Hashable, int]]
+    ) -> int:
+        """Return the place of a product less its set covariates, adding it if new."""
+        part = ONE._replace(
+            numeric=tuple(label for label in numeric if label not in self.numeric),
+            cells=tuple(
+                (label, code) for label, code in cells if label not in self.factors
+            ),
+        )
+        return self.parts.setdefault(part, len(self.parts))
+
+    def under(self, scenario: Scenario, slope: Hashable) -> _Multiples:
         """Return the regressors, or their derivatives, at a scenario's values."""
-        if slope not in self._splits:
-            self._splits[slope] = self._split(slope)
-        (parts, times), powers, codes = self._splits[slope]
+        if slope not in self._templates:
+            self._templates[slope] = self._template(slope)
+        (parts, times), powers, codes = self._templates[slope]
         for label, power in powers.items():
             times = times * float(scenario.numbers[label]) ** power
         for label, code in codes.items():
+            # The code -1, of a regressor without this factor, takes the 1 at the end.
             times = times * np.append(scenario.shares[label], 1.0)[code]
-        return _Form(parts, times)
+        return _Multiples(parts, times)
 
-    def coefficients(self, form: _Form, params: Floats) -> Floats:
-        """Return the free parts' coefficients, once all forms are known."""
+    def coefficients(self, multiples: _Multiples, params: Floats) -> Floats:
+        """Return the free parts' coefficients. Call it after the last `under`."""
         used = slice(len(params))
-        weights = form.times[used] * params
-        return np.bincount(form.parts[used], weights, len(self.parts)).astype(float)
+        weights = multiples.times[used] * params
+        return np.bincount(multiples.parts[used], weights, len(self.parts)).astype(
+            float
+        )
 
     @property
     def columns(self) -> Columns:
-        """The free parts, once all forms are known."""
+        """What builds the free parts for a block. Read it after the last `under`."""
         if self._columns is None:
             parts = list(self.parts)[1:]
-            sizes = {label: len(known) for label, known in self.design.levels.items()}
+            sizes = {label: len(levels) for label, levels in self.design.levels.items()}
             self._columns = Columns(parts, np.zeros(len(parts)), True, sizes)
         return self._columns
 
 
-class _Job:
-    """The scenarios that differ only in their slope."""
+class _Setting:
+    """The scenarios that set the same values, and differ only in their slope."""
 
-    def __init__(self, scenario: Scenario, frees: list[_Free]) -> None:
-        self.scenario, self.frees = scenario, frees
-        self.levels = [free.under(scenario, None) for free in frees]
-        self.slopes: list[tuple[Hashable, list[_Form]] | None] = []
+    def __init__(self, scenario: Scenario, equations: list[_FreeParts]) -> None:
+        self.scenario = scenario
+        self.equations = equations
+        self.designs = [free.design for free in equations]
+        self.multiples = [free.under(scenario, None) for free in equations]
+        self.slopes: list[_SlopeMultiples | None] = []
 
     def add(self, slope: Hashable) -> int:
         """Ask for a slope, or for None the prediction, and return its place."""
-        forms = [free.under(self.scenario, slope) for free in self.frees]
-        self.slopes.append(None if slope is None else (slope, forms))
+        if slope is None:
+            self.slopes.append(None)
+        else:
+            derivatives = [free.under(self.scenario, slope) for free in self.equations]
+            self.slopes.append(_SlopeMultiples(slope, derivatives))
         return len(self.slopes) - 1
 
     def task(self, params: list[Floats], prediction: Prediction) -> Task:
         """Return what a pass needs, given each equation's coefficients."""
 
-        def reduced(forms: list[_Form]) -> list[Floats]:
-            return list(map(_Free.coefficients, self.frees, forms, params))
+        def of_free_parts(multiples: list[_Multiples]) -> list[Floats]:
+            return list(map(_FreeParts.coefficients, self.equations, multiples, params))
 
+        slopes = [
+            Slope(slope.label, of_free_parts(slope.by_equation)) if slope else None
+            for slope in self.slopes
+        ]
         return Task(
             self.scenario.group,
             self._held_outside_regressors(prediction),
-            [free.columns for free in self.frees],
-            reduced(self.levels),
-            [slope and Slope(slope[0], reduced(slope[1])) for slope in self.slopes],
+            [free.columns for free in self.equations],
+            of_free_parts(self.multiples),
+            slopes,
         )
 
     def _held_outside_regressors(self, prediction: Prediction) -> dict[Hashable, float]:
         """Return the set covariates that an offset or the prediction reads too."""
-        designs = [free.design for free in self.frees]
-        levels = {c: known for design in designs for c, known in design.levels.items()}
-        offsets = [label for design in designs for label in design.equation.fixed]
-        numbers, shares, _, _ = self.scenario
+        levels: dict[Hashable, pd.Index] = {}
+        offsets = []
+        for design in self.designs:
+            levels |= design.levels
+            offsets += design.equation.fixed
+        numbers, shares = self.scenario.numbers, self.scenario.shares
         held = {}
         for label in (*offsets, *prediction.columns):
             if label in shares:
@@ -273,37 +332,40 @@ class _Job:
                 held[label] = numbers[label]
         return held
 
-    def mean(
-        self, sums: Sums, place: int, effects: GroupEffects | None
-    ) -> tuple[float, Floats, Floats]:
-        """Return an average, its gradient and its excess, from the parts' sums."""
+    def mean(self, sums: Sums, place: int, effects: GroupEffects | None) -> _Mean:
+        """Return the average that `add` gave this place, from the free parts' sums."""
         total, slope = sums.totals[place], self.slopes[place]
-        value, others = total.value / sums.weight, total.ancillary / sums.weight
-        # By the coefficients of all regressors, and by a shift of the whole index.
-        gradients, shifts = [], []
-        for e, (parts, times) in enumerate(self.levels):
+        value = total.value / sums.weight
+        # The derivatives: by the ancillaries; and in each equation, by the coefficients
+        # of all regressors, and by a shift of the whole index.
+        by_others = total.ancillary / sums.weight
+        gradients, by_index = [], []
+        for e, (parts, times) in enumerate(self.multiples):
             gradient = times * total.by_part[e][parts]
-            if slope:
-                gradient += slope[1][e].times * sums.by_part[e][slope[1][e].parts]
+            if slope:  # the product rule
+                derivatives = slope.by_equation[e]
+                gradient += derivatives.times * sums.by_part[e][derivatives.parts]
             gradients.append(gradient / sums.weight)
-            shifts.append(total.by_part[e][0] / sums.weight)
+            by_index.append(total.by_part[e][0] / sums.weight)
 
-        designs = [free.design for free in self.frees]
-        if designs[0]._under_cuts:
-            others = _balanced(others, shifts[0])
-        if effects is not None:
-            others = np.zeros(len(effects.values))
+        if self.designs[0]._under_cuts:
+            by_others = _cancelling_the_index(by_others, by_index[0])
+        if effects is not None:  # whose contrasts stand where ancillaries would
+            by_others = np.zeros(len(effects.values))
             if not slope:
                 group = effects.place(self.scenario.group, self.scenario.shares)
                 value += effects.values[group]
                 gradients[0] += effects.gradients[group]
-                others[group] = 1
-        kept = [g[: len(design)] for g, design in zip(gradients, designs, strict=True)]
-        excess = np.concatenate(list(map(_excess, designs, gradients, shifts)))
-        return value, np.concatenate([*kept, others]), excess
+                by_others[group] = 1
+        by_parameters = [
+            gradient[: len(design)]
+            for gradient, design in zip(gradients, self.designs, strict=True)
+        ]
+        excess = np.concatenate(list(map(_excess, self.designs, gradients, by_index)))
+        return _Mean(value, np.concatenate([*by_parameters, by_others]), excess)
 
 
-def _balanced(by_cuts: Floats, by_index: float) -> Floats:
+def _cancelling_the_index(by_cuts: Floats, by_index: float) -> Floats:
     """Make the derivatives by the cuts cancel the index's, if they nearly do.
 
     A probability stays as it is when the index and all the cuts move together. Far from
@@ -317,19 +379,24 @@ def _balanced(by_cuts: Floats, by_index: float) -> Floats:
     return balanced
 
 
-def _excess(design: Design, gradient: Floats, ones: float) -> Floats:
-    """Return how far the omitted columns' entries are from what the others imply."""
-    size, first = len(design), int(design.equation.constant)
-    shifts = np.append([0.0] * first, design.shifts)
-    kept = np.append([ones] * first, gradient[: len(design.regressors)])
+def _excess(design: Design, gradient: Floats, by_index: float) -> Floats:
+    """Return how far a gradient's omitted entries are from what the others imply.
+
+    An average is estimable if its gradient obeys the same linear relations as the
+    columns do. `by_index` is its derivative by the index, or by any constant.
+    """
+    kept = gradient[: len(design.regressors)]
+    if design.equation.constant:
+        kept = np.append(by_index, kept)
+    kept_shifted = kept - design._column_shifts * by_index
     excess = np.zeros(len(design._omissions))
-    for j, (entry, omission) in enumerate(
-        zip(gradient[size:], design._omissions, strict=True)
-    ):
-        _, _, shift, spread, multiples = omission
-        gap = entry - shift * ones - (kept - shifts * ones) @ multiples
-        terms = abs(entry - shift * ones) + abs(kept - shifts * ones) @ abs(multiples)
-        slack = _ESTIMABLE * terms + 1e-9 * spread * abs(ones)
+    for j, omission in enumerate(design._omissions):
+        entry, multiples = gradient[len(design) + j], omission.multiples
+        shifted = entry - omission.shift * by_index
+        gap = shifted - kept_shifted @ multiples
+        terms = abs(shifted) + abs(kept_shifted) @ abs(multiples)
+        slack = _ESTIMABLE * terms + 1e-9 * omission.size * abs(by_index)
         slack += 1e-13 * (abs(entry) + abs(kept) @ abs(multiples))
-        excess[j] = gap if abs(gap) > slack else 0.0
+        if abs(gap) > slack:
+            excess[j] = gap
     return excess

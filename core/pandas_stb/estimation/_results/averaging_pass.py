@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -73,76 +73,94 @@ class Pass:
     @property
     def needs_rows(self) -> bool:
         """Whether anything is left that differs between rows."""
-        offset = self.prediction.offset and any(d.equation.fixed for d in self.designs)
-        free = any(columns.width > 1 for task in self.tasks for columns in task.columns)
-        return bool(offset or free or self.prediction.columns)
+        if self.prediction.columns:
+            return True
+        if self.prediction.offset and any(d.equation.fixed for d in self.designs):
+            return True
+        # A width of 1 is the constant alone.
+        return any(columns.width > 1 for task in self.tasks for columns in task.columns)
 
     def __call__(self, block: Block) -> dict[int, Sums]:
         """Return the sums of the tasks whose groups have rows here, by their places."""
-        members: dict[tuple[int, ...], list[int]] = {}
+        tasks_by_group: dict[tuple[int, ...], list[int]] = {}
         for place, task in enumerate(self.tasks):
-            members.setdefault(task.group, []).append(place)
+            tasks_by_group.setdefault(task.group, []).append(place)
         sums: dict[int, Sums] = {}
         for group, rows in block.grouped(self.over).items():
-            sums |= self.sums(members.get(group, []), rows)
+            sums |= self.sums(tasks_by_group.get(group, []), rows)
         return sums
 
     def sums(self, chosen: Sequence[int], block: Block) -> dict[int, Sums]:
         """Return the sums of some tasks over all of a block."""
         if block.weights is None:
             block = replace(block, weights=np.ones(block.size))
-        sums, matrices, built_for = {}, [], None
+        sums = {}
+        matrices: list[Matrix] = []
+        built_for = None
+        # Tasks with the same columns come together, and so share their matrices.
         for place in sorted(chosen, key=lambda i: id(self.tasks[i].columns[0])):
             task = self.tasks[place]
             if task.columns[0] is not built_for:
                 matrices = [columns.matrix(block) for columns in task.columns]
                 built_for = task.columns[0]
-            held = {c: np.full(block.size, value) for c, value in task.held.items()}
+            held = {
+                label: np.full(block.size, value) for label, value in task.held.items()
+            }
             rows = replace(block, numbers=block.numbers | held) if held else block
             sums[place] = self._of_task(task, matrices, rows)
         return sums
 
     def _of_task(self, task: Task, matrices: list[Matrix], block: Block) -> Sums:
-        weights: Any = block.weights
+        """Sum one task's prediction and slopes, given its free parts for the block."""
+        weights = block.weights
+        assert weights is not None
         indices = list(map(Matrix.times, matrices, task.coefficients))
         if self.prediction.offset:
             offsets = (design.offset(block) for design in self.designs)
             indices = list(map(np.add, indices, offsets))
         columns = [block[label] for label in self.prediction.columns]
         arguments = [*columns, *indices, *self.ancillaries]
-        local = Differentiated(partial(_in_rows, self.prediction), arguments)
+        predicted = Differentiated(partial(_in_rows, self.prediction), arguments)
         estimated = range(len(columns), len(arguments))
 
         def total(value: float, derivatives: list[Floats]) -> Total:
-            ancillary = np.array([np.sum(d) for d in derivatives[len(indices) :]])
+            """Sum each row's derivatives by the indices and the ancillaries."""
+            ancillary = np.array(
+                [np.sum(derivative) for derivative in derivatives[len(indices) :]]
+            )
             return Total(
                 value, ancillary, tuple(map(Matrix.sums, matrices, derivatives))
             )
 
-        plain = total(
-            weights @ local.value, [weights * local.first(j) for j in estimated]
+        of_prediction = total(
+            weights @ predicted.value, [weights * predicted.first(j) for j in estimated]
         )
         totals = []
         for slope in task.slopes:
             if slope is None:
-                totals.append(plain)
+                totals.append(of_prediction)
                 continue
             rates = self._rates(slope, matrices, block)
-            value = sum(rate @ local.first(i) for i, rate in rates.items())
-            bends = [
-                sum(rate * local.second(i, j) for i, rate in rates.items())
+            value = sum(rate @ predicted.first(i) for i, rate in rates.items())
+            second_derivatives = [
+                sum(rate * predicted.second(i, j) for i, rate in rates.items())
                 for j in estimated
             ]
-            totals.append(total(value, bends))
-        return Sums(weights.sum(), plain.by_part, tuple(totals))
+            totals.append(total(value, second_derivatives))
+        return Sums(weights.sum(), of_prediction.by_part, tuple(totals))
 
     def _rates(
         self, slope: Slope, matrices: list[Matrix], block: Block
     ) -> dict[int, Floats]:
-        """Return the weighted rates at which a covariate moves the arguments."""
+        """Return how fast a covariate moves each of the prediction's arguments.
+
+        The rates are weighted, and keyed by the argument's position.
+        """
         columns = self.prediction.columns
         rates = {
-            i: np.ones(block.size) for i, c in enumerate(columns) if c == slope.label
+            i: np.ones(block.size)
+            for i, label in enumerate(columns)
+            if label == slope.label
         }
         for e, design in enumerate(self.designs):
             rate = matrices[e].times(slope.coefficients[e])
@@ -153,6 +171,6 @@ class Pass:
         return {i: block.weighted(rate) for i, rate in rates.items()}
 
 
-def _in_rows(prediction: Prediction, *arguments: Any) -> Floats:
+def _in_rows(prediction: Prediction, *arguments: Floats) -> Floats:
     """Evaluate a prediction, which may be the same number in every row."""
     return np.broadcast_to(prediction.function(*arguments), arguments[0].shape)

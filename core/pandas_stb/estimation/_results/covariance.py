@@ -1,18 +1,18 @@
 """Covariance matrices, held as square roots, and Wald tests from them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from pandas_stb.estimation._design.constraints import Constraints
 from pandas_stb.estimation._design.triangle import inverse, row_lengths
-from pandas_stb.sample import Bools, Floats
+from pandas_stb.sample import Bools, Floats, Ints
 from pandas_stb.tails import chi2_tail, f_tail
 
-_NEGLIGIBLE = 1e-13
-_SINGULAR = 1e-11
+_NEGLIGIBLE = 1e-13  # an eigenvalue's share of the largest, below which it is 0
+_SINGULAR = 1e-11  # a standard error's share of its terms, below which it is 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +68,10 @@ class Covariance:
 
     @property
     def _noise(self) -> Floats:
-        fits = self.rounding is not None and len(self.rounding) == len(self.root)
-        return self.rounding if fits else np.zeros((len(self.root), 0))  # type: ignore[return-value]
+        """`rounding`; or a root of no variance, if none is known for these rows."""
+        if self.rounding is not None and len(self.rounding) == len(self.root):
+            return self.rounding
+        return np.zeros((len(self.root), 0))
 
     @property
     def _vanishing(self) -> Bools:
@@ -96,23 +98,31 @@ class Covariance:
         """Return estimates and this covariance after `Constraints.impose`."""
         if not constraints:
             return params, self
-        noise = constraints.impose(params, self._noise)[1]
+        _, noise = constraints.impose(params, self._noise)
         params, root = constraints.impose(params, self.root)
         return params, replace(self, root=root, rounding=noise)
 
-    def without(self, undefined: Any) -> Self:
+    def without(self, undefined: Bools | Ints | Sequence[int] | int | slice) -> Self:
         """Return this with the variances of some parameters marked as undefined."""
         root = self.root.copy() if self.root.size else np.zeros((len(self.root), 1))
         root[undefined] = np.nan
         return replace(self, root=root)
 
 
-def scaled_eigen(matrix: Floats) -> tuple[Floats, Floats, Floats]:
-    """Scale to a unit diagonal; return the eigenvalues, the vectors and the scale."""
+class ScaledEigen(NamedTuple):
+    """The eigenvalues and vectors of a matrix that was divided by `scale` both ways."""
+
+    values: Floats
+    vectors: Floats
+    scale: Floats
+
+
+def scaled_eigen(matrix: Floats) -> ScaledEigen:
+    """Decompose a symmetric matrix at a unit diagonal, so that units do not matter."""
     scale = np.sqrt(abs(np.diag(matrix)))
     scale[scale == 0] = 1
     values, vectors = np.linalg.eigh(matrix / scale / scale[:, None])
-    return values, vectors, scale
+    return ScaledEigen(values, vectors, scale)
 
 
 def wald(
@@ -129,7 +139,8 @@ def wald(
     used = hypothesis.matrix.any(axis=0)
     matrix = hypothesis.matrix[:, used]
     scale = abs(matrix) @ row_lengths(covariance.root[used])
-    if not (0 < len(matrix) <= covariance.root.shape[1] and (scale > 0).all()):
+    within_rank = 0 < len(matrix) <= covariance.root.shape[1]
+    if not (within_rank and (scale > 0).all()):
         return None
     spread = matrix @ covariance.root[used] / scale[:, None]
     noise = matrix @ covariance._noise[used] / scale[:, None]
@@ -140,11 +151,13 @@ def wald(
     whitening = inverse(r).T
     if _exceeds(whitening, 1 / _SINGULAR) or _exceeds(whitening @ noise, 1):
         return None
-    return whitening @ ((matrix @ params[used] - hypothesis.values) / scale), q.T
+    gaps = (matrix @ params[used] - hypothesis.values) / scale
+    return whitening @ gaps, q.T
 
 
 def _exceeds(matrix: Floats, limit: float) -> bool:
     """Tell whether a matrix stretches any direction by more than `limit`."""
+    # The first norm is a cheap upper bound of the second.
     return bool(np.linalg.norm(matrix) > limit and np.linalg.norm(matrix, 2) > limit)
 
 
@@ -157,15 +170,15 @@ def wald_statistics(
     params: Floats, covariance: Covariance, hypothesis: Constraints
 ) -> dict[str, float]:
     """Return chi2, df and p; or F, df, df_r and p if the df are finite."""
-    found, q, df_r = (
-        wald(params, covariance, hypothesis),
-        len(hypothesis),
-        covariance.df,
-    )
-    chi2 = np.nan if found is None else float(found[0] @ found[0])
+    q, df_r = len(hypothesis), covariance.df
+    chi2 = np.nan
+    if coordinates := wald(params, covariance, hypothesis):
+        distances, _ = coordinates
+        chi2 = float(distances @ distances)
     if df_r == np.inf:
         return {"chi2": chi2, "df": q, "p": chi2_tail(chi2, q)}
     if "N_strata" in covariance.stored and q:  # Korn and Graubard's adjustment
-        chi2, df_r = chi2 * (df_r - q + 1) / df_r, df_r - q + 1
+        chi2 = chi2 * (df_r - q + 1) / df_r
+        df_r = df_r - q + 1
     f = chi2 / q if q and df_r > 0 else np.nan
     return {"F": f, "df": q, "df_r": df_r, "p": f_tail(f, q, df_r)}

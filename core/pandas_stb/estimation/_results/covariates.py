@@ -1,10 +1,13 @@
 """A fit's covariates, as margins and contrasts need them."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import chain
 
 from pandas_stb._basics.errors import StbError, listing, quote
+from pandas_stb.estimation._design.design import Design
+from pandas_stb.estimation._design.regressors import Regressor
 from pandas_stb.estimation._results.absorbed import group_effects
 from pandas_stb.estimation._results.averages import Averages, Scenario, average
 from pandas_stb.estimation._results.estimates import Estimates
@@ -55,24 +58,24 @@ class Covariates:
             )
         self._fit, self._over = fit, list(over)
         self.rows = with_more_factors(fit.source, over, where)
-        self._all = [r for design in fit.designs for r in design._all_regressors]
-        self.numeric = list(dict.fromkeys(c for r in self._all for c in r.numeric))
-        self.factors = list({c: None for design in fit.designs for c in design.levels})
-        self.derived = [c for c in self.numeric if c not in fit.source.columns]
+        self._regressors: list[Regressor] = []
+        self.fixed: list[Hashable] = []
+        for design in fit.designs:
+            self._regressors += design._all_regressors
+            self.fixed += design.equation.fixed
+        self.numeric = _distinct(regressor.numeric for regressor in self._regressors)
+        self.factors = _distinct(design.levels for design in fit.designs)
+        in_data = fit.source.columns
+        self.derived = [label for label in self.numeric if label not in in_data]
         absorbed = fit.designs[0]._absorbed_factor
         self.absorbed = None if absorbed is None else absorbed.absorption.label
-        self.booleans = [
-            r.cells[0][0]
-            for r in self._all
-            if len(r.cells) == 1 and not r.parameter.group
-        ]
-        self.fixed = [label for own in fit.designs for label in own.equation.fixed]
+        self.booleans = _boolean_factors(self._regressors)
 
     @cached_property
     def ordered(self) -> list[Hashable]:
         """All covariates, in the order of the model."""
-        used = (c for r in self._all for c in (*dict(r.cells), *r.numeric))
-        return list(dict.fromkeys([*used, *self.factors]))
+        by_regressor = [[*dict(r.cells), *r.numeric] for r in self._regressors]
+        return _distinct([*by_regressor, self.factors])
 
     @property
     def observed(self) -> Sample:
@@ -83,39 +86,48 @@ class Covariates:
 
     def named(self, name: Hashable, *, abbreviated: bool = False) -> Hashable:
         """Return the covariate that a name stands for, or refuse it."""
-        found = [c for c in self.ordered if name in (c, str(c))]
-        if abbreviated and not found and not has_column(self.rows.frame, name):
-            found = [c for c in self.ordered if str(c).startswith(str(name))]
-        if len(found) != 1:
-            known = (
+        matches = [label for label in self.ordered if name in (label, str(label))]
+        if abbreviated and not matches and not has_column(self.rows.frame, name):
+            matches = [
+                label for label in self.ordered if str(label).startswith(str(name))
+            ]
+        if len(matches) != 1:
+            choices = (
                 f"whose covariates are {listing(self.ordered)}"
                 if self.ordered
                 else "which has no covariates"
             )
-            raise StbError(f"{quote(name)} is not in the model, {known}.", code=111)
-        return found[0]
+            raise StbError(f"{quote(name)} is not in the model, {choices}.", code=111)
+        return matches[0]
 
     def base(self, factor: Hashable) -> int:
         """Return the code of a factor's base level, or of the one in its place."""
-        own = (r.cells[0] for r in self._all if len(r.cells) == 1 and not r.numeric)
-        shown = {code for label, code in own if label == factor}
-        base = min(set(range(len(self.rows.levels(factor)))) - shown, default=0)
         design = self._fit.designs[0]
-        lost = {p.variables for p in design._bases if p.term in design._vacant}
-        if not any(len(own) == 1 and own[0][0] == str(factor) for own in lost):
-            return base
-        cells = (o.regressor.cells for o in design._omissions if not o.empty)
-        return next((c[0][1] for c in cells if dict(c).keys() == {factor}), base)
+        if _base_has_no_rows(design, factor):
+            # The level that was omitted as collinear then serves as the base.
+            for omission in design._omissions:
+                codes = dict(omission.regressor.cells)
+                if not omission.empty and codes.keys() == {factor}:
+                    _, code = omission.regressor.cells[0]
+                    return code
+        without_column = set(range(len(self.rows.levels(factor))))
+        for regressor in self._regressors:
+            if len(regressor.cells) == 1 and not regressor.numeric:
+                ((label, code),) = regressor.cells
+                if label == factor:
+                    without_column.discard(code)
+        return min(without_column, default=0)
 
     def predictions(self, kind: str) -> dict[Hashable, Prediction]:
         """Return the predictions that a kind stands for; "" is the model's first."""
         fit = self._fit
         if fit.designs[0]._absorbed_factor and kind in ("", "xbd"):
             return {"xbd": _WITH_EFFECTS}
-        found = fit._chosen(fit._request(kind, None))
-        if any({*own.columns} & {*fit.outcomes} for own in found.values()):
+        predictions = fit._predictions_for(fit._request(kind, None))
+        read = {label for p in predictions.values() for label in p.columns}
+        if read.intersection(fit.outcomes):
             raise StbError(f"{kind!r} depends on the outcome, so it has no margins.")
-        return found
+        return predictions
 
     def function(self, prediction: Prediction) -> Callable[[Block], Floats]:
         """Return what gives a prediction for a block of `rows`, as they are."""
@@ -128,16 +140,42 @@ class Covariates:
         self, prediction: Prediction, scenarios: Sequence[Scenario]
     ) -> Averages:
         """Return a prediction's weighted mean under each scenario."""
-        fit, absorbed = self._fit, self._fit.designs[0]._absorbed_factor
+        fit = self._fit
+        absorbed = fit.designs[0]._absorbed_factor
         if self.rows._steps:
             return average_rederived(fit, self.rows, self._over, prediction, scenarios)
         effects = None
         if absorbed and prediction is _WITH_EFFECTS:
+            # The effects are centred, so over all of the fit's rows they add nothing.
             held = any(self.absorbed in scenario.shares for scenario in scenarios)
             if held or self._over or self.rows.n_rows != absorbed.sample.n_rows:
                 wanted = [(scenario.group, scenario.shares) for scenario in scenarios]
                 effects = group_effects(fit, absorbed, self.rows, self._over, wanted)
         return average(fit, self.rows, self._over, prediction, scenarios, effects)
+
+
+def _distinct(groups: Iterable[Iterable[Hashable]]) -> list[Hashable]:
+    """Return the labels in some groups, once each, in the order of appearance."""
+    return list(dict.fromkeys(chain.from_iterable(groups)))
+
+
+def _boolean_factors(regressors: Sequence[Regressor]) -> list[Hashable]:
+    """Return the factors whose coefficients are printed without a heading of levels."""
+    labels = []
+    for regressor in regressors:
+        if len(regressor.cells) == 1 and not regressor.parameter.group:
+            ((label, _),) = regressor.cells
+            labels.append(label)
+    return labels
+
+
+def _base_has_no_rows(design: Design, factor: Hashable) -> bool:
+    """Tell whether the fit dropped all the rows of a factor's base level."""
+    return any(
+        [name for name, _ in base.variables] == [str(factor)]
+        for base in design._bases
+        if base.term in design._vacant
+    )
 
 
 def _with_originals(steps: Sequence[Callable[[Block], Block]], block: Block) -> Block:

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 EXACT = 1e-10
 """A row whose leverage is this near 1 is fitted exactly, whatever its outcome."""
-_NAMED = 3
+_NAMED = 3  # how many of the most influential rows a plot names
+_MANY_POINTS = 2000
 _AXES = {
     "residuals": ("Fitted value", "Residual"),
     "leverage": ("Leverage", "Studentised residual"),
@@ -39,8 +40,8 @@ class Influence:
     df: float
     rank: int
 
-    def __call__(self, kind: str, block: Block, index: Floats) -> Any:
-        """Return one of the statistics for a block."""
+    def __call__(self, kind: str, block: Block, index: Floats) -> Floats:
+        """Return a `kind` of `LinearFit.predict`, given a block's fitted values."""
         weights = 1.0 if self.weight is None else block[self.weight] * self.in_fit
         hat = np.where(np.isnan(index), np.nan, self.leverage(block) * weights)
         if kind in ("leverage", "hat"):
@@ -49,16 +50,21 @@ class Influence:
         variance = mse / (weights * self.in_rss)
         if kind == "stdf":
             return np.sqrt(variance * (1 + hat))
-        error = np.sqrt(variance * np.where(hat < 1 - EXACT, 1 - hat, np.nan))
+        residual_se = np.sqrt(variance * np.where(hat < 1 - EXACT, 1 - hat, np.nan))
         if kind == "stdr":
-            return error
-        standard = self.residuals(block, index) / np.where(error > 0, error, np.nan)
+            return residual_se
+        standardised = self.residuals(block, index) / np.where(
+            residual_se > 0, residual_se, np.nan
+        )
         if kind == "rstudent":
-            left = np.maximum(self.df - standard**2, 0) if self.df > 1 else np.nan
-            return standard * np.sqrt((self.df - 1) / left)
+            # The residual sum of squares without the row, in units of the full mse.
+            rss_left = (
+                np.maximum(self.df - standardised**2, 0) if self.df > 1 else np.nan
+            )
+            return standardised * np.sqrt((self.df - 1) / rss_left)
         if kind == "cooksd":
-            return standard**2 * hat / (1 - hat) / self.rank
-        return standard
+            return standardised**2 * hat / (1 - hat) / self.rank
+        return standardised
 
 
 def plot(
@@ -67,27 +73,28 @@ def plot(
     """Draw a point for each row, and name those of the largest Cook's distance."""
     distances = np.nan_to_num(cook.to_numpy(), nan=-1)
     named = [i for i in np.argsort(-distances)[:_NAMED] if distances[i] > 0]
-    many = len(x) > 2000
+    many = len(x) > _MANY_POINTS
     with plotting.canvas(ax) as ax:
         ax.axhline(0, color=plotting.GREY, linewidth=0.8)
-        look: dict[str, Any] = {"marker": "o", "linestyle": "", "markeredgewidth": 0}
+        dots: dict[str, Any] = {"marker": "o", "linestyle": "", "markeredgewidth": 0}
         size, alpha = (2, 0.25) if many else (5, 0.6)
         ax.plot(
-            x, y, color=plotting.MAIN, ms=size, alpha=alpha, rasterized=many, **look
+            x, y, color=plotting.MAIN, ms=size, alpha=alpha, rasterized=many, **dots
         )
-        ax.plot(x.iloc[named], y.iloc[named], color=plotting.ACCENT, ms=6, **look)
+        ax.plot(x.iloc[named], y.iloc[named], color=plotting.ACCENT, ms=6, **dots)
         middle = (x.min() + x.max()) / 2
         for i in named:
-            left = x.iloc[i] > middle
+            name_on_left = x.iloc[i] > middle
             ax.annotate(
                 str(x.index[i])[:30],
                 (x.iloc[i], y.iloc[i]),
-                (-5 if left else 5, 0),
+                (-5 if name_on_left else 5, 0),
                 textcoords="offset points",
-                ha="right" if left else "left",
+                ha="right" if name_on_left else "left",
                 va="center",
                 fontsize=9,
             )
-        ax.set(xlabel=_AXES[kind][0], ylabel=_AXES[kind][1])
+        xlabel, ylabel = _AXES[kind]
+        ax.set(xlabel=xlabel, ylabel=ylabel)
         ax.set_title("Residuals, with the rows of largest Cook's distance")
     return ax

@@ -23,17 +23,17 @@ from pandas_stb.estimation._design.constraints import Constraints, ConstraintSpe
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.identification import absent_from
 from pandas_stb.estimation._design.parameters import CONSTANT, Parameter, spellings
-from pandas_stb.estimation._results import header as _header
-from pandas_stb.estimation._results import kinds as _kinds
-from pandas_stb.estimation._results import layout as _layout
-from pandas_stb.estimation._results import predictions as _predictions
-from pandas_stb.estimation._results import wald as _wald
+from pandas_stb.estimation._results import header, layout
 from pandas_stb.estimation._results.covariance import Covariance
-from pandas_stb.estimation._results.labels import labelled as _labelled
-from pandas_stb.estimation._results.labels import with_bases
+from pandas_stb.estimation._results.display import Display
+from pandas_stb.estimation._results.hypotheses import equations_of, hypothesis_of
+from pandas_stb.estimation._results.kinds import Prediction
+from pandas_stb.estimation._results.labels import with_bases, with_column_labels
 from pandas_stb.estimation._results.maketables import by_statsmodels_name
 from pandas_stb.estimation._results.predicting import Predicting
-from pandas_stb.report import Heading, Part, Table, percent
+from pandas_stb.estimation._results.predictions import omission_notes
+from pandas_stb.estimation._results.wald import WaldTest, wald_test, without_implied
+from pandas_stb.report import Heading, Part, Table
 from pandas_stb.report._result import Result
 from pandas_stb.report._tables import Tables
 from pandas_stb.sample import Block, Bools, Floats, Sample
@@ -91,7 +91,7 @@ class Estimates(Result, Predicting):
     covariance: Covariance
     constraints: Constraints | None = None
     designs: list[Design] = field(default_factory=list)
-    prediction_kinds: Mapping[str, _kinds.Prediction] = field(default_factory=dict)
+    prediction_kinds: Mapping[str, Prediction] = field(default_factory=dict)
     objective: str = "likelihood"
     profiled: int = 0
     test_kind: str = "Wald"
@@ -100,8 +100,8 @@ class Estimates(Result, Predicting):
     ratio: str = "exp(b)"
     equation_ratios: Mapping[str, str] = field(default_factory=dict)
     log: bool = False
-    _labels: bool = False
-    _base: bool = False
+    _labels: bool = False  # whether it prints with the columns' labels
+    _base: bool = False  # whether it prints base levels
     _stored_derived: frozenset[str] = frozenset()  # the keys that parameters have added
 
     @quiet
@@ -115,35 +115,36 @@ class Estimates(Result, Predicting):
                 "undefined: its variance is zero but for rounding, as when the rows or "
                 "clusters that determine it are fitted exactly."
             )
-        self.notes += _predictions.notes_on(self.designs)
+        self.notes += omission_notes(self.designs)
+        derived = layout.derived_values(self.parameters, self.coefficients)
         numbers = self.coefficients, self._errors(), self.covariance.df, self.level
-        own = self.parameters, *numbers
         tables: dict[str, Any] = {
-            "coef": partial(_layout.coefficient_sheet, *own, self.eform)
-        }
-        derived = {
-            p.derived[0]: p.derived[1](value)
-            for p, value in zip(self.parameters, self.coefficients, strict=True)
-            if p.derived
+            "coef": partial(
+                layout.coefficient_sheet, self.parameters, *numbers, self.eform
+            )
         }
         if derived:
-            tables["derived"] = partial(_layout.derived_table, *own)
+            tables["derived"] = partial(layout.derived_table, self.parameters, *numbers)
         self.tables = Tables(tables) | self.tables | tables  # these first, and anew
         self.stored = self.stored | self.covariance.stored
-        taken = (self.stored.keys() | _header.STANDARD_RESULTS) - self._stored_derived
+        # A derived parameter is stored too, unless its name means something else.
+        taken = (self.stored.keys() | header.STANDARD_RESULTS) - self._stored_derived
         self._stored_derived = frozenset(derived.keys() - taken)
-        self.stored |= {k: v for k, v in derived.items() if k not in taken}
+        self.stored |= {name: derived[name] for name in derived if name not in taken}
         super().__post_init__()
 
     def _errors(self) -> Floats:
+        """Return the standard errors, with NaN for what a constraint fixes."""
         se = self.covariance.se
-        if self.constraints:  # a fixed coefficient has no error
-            se[~self.constraints.solve()[1].any(axis=1)] = np.nan
+        if self.constraints:
+            _, basis, _ = self.constraints.solve()
+            se[~basis.any(axis=1)] = np.nan
         return se
 
     def _inference(self, level: float) -> Floats:
+        """Return for each parameter a row of coef, se, stat, p, lower and upper."""
         with np.errstate(all="ignore"):
-            return _layout.inference(
+            return layout.inference(
                 self.coefficients, self._errors(), self.covariance.df, level
             )
 
@@ -153,35 +154,12 @@ class Estimates(Result, Predicting):
 
     def ratio_of(self, equation: str) -> str:
         """Return what an equation's exponentiated coefficients are called."""
-        first = self.parameters[0].equation
-        return self.equation_ratios.get(
-            equation, self.ratio if equation == first else "exp(b)"
-        )
+        default = self.ratio if equation == self.parameters[0].equation else "exp(b)"
+        return self.equation_ratios.get(equation, default)
 
-    @property
-    def _ratio_names(self) -> dict[str, str]:
-        equations = (p.equation for p in self.parameters if not p.ancillary)
-        return {name: Estimates.ratio_of(self, name) for name in equations}
-
-    @property
-    def _heading(self) -> str:
-        if not self.eform:
-            return "Coefficient"
-        names = set(self._ratio_names.values()) or {self.ratio}
-        return names.pop() if len(names) == 1 else "exp(b)"
-
-    def _with_ratio_names(self, parameters: list[Parameter]) -> list[Parameter]:
-        """Add to each equation the name of its ratios, if the heading has another."""
-        names = self._ratio_names if self.eform else {}
-        return [
-            p._replace(equation=f"{p.equation} ({names[p.equation]})")
-            if names.get(p.equation, self._heading) != self._heading
-            else p
-            for p in parameters
-        ]
-
-    def _column(self, name: str) -> pd.Series:
-        values = self._inference(self.level)[:, _layout.COLUMNS.index(name)]
+    def _inference_column(self, name: str) -> pd.Series:
+        """Return one column of the table of coefficients, never exponentiated."""
+        values = self._inference(self.level)[:, layout.COLUMNS.index(name)]
         return pd.Series(values, self._names, name=name, copy=False)
 
     @property
@@ -197,12 +175,12 @@ class Estimates(Result, Predicting):
     @property
     def tvalues(self) -> pd.Series:
         """The z or t statistics."""
-        return self._column("stat")
+        return self._inference_column("stat")
 
     @property
     def pvalues(self) -> pd.Series:
         """The two-sided p values."""
-        return self._column("p")
+        return self._inference_column("p")
 
     def conf_int(
         self, alpha: float | None = None, *, level: float | None = None
@@ -237,9 +215,8 @@ class Estimates(Result, Predicting):
     @property
     def bic(self) -> float:
         """Schwarz's Bayesian information criterion."""
-        return -2 * self.llf + float(
-            self.stored.get("rank", np.nan) * np.log(self.nobs)
-        )
+        penalty = self.stored.get("rank", np.nan) * np.log(self.nobs)
+        return -2 * self.llf + float(penalty)
 
     @property
     def endog_names(self) -> Any:
@@ -280,12 +257,14 @@ class Estimates(Result, Predicting):
 
     def described(self, *, labels: bool = True, base: bool = True) -> list[Parameter]:
         """Return the parameters as `labelled` shows them, with the `base` levels."""
-        found = with_bases(self.parameters, self.designs if base else [])
-        if labels and self.source and not self.outcomes:  # margins have no constant
-            found = [
-                p._replace(label="Overall") if p.name == CONSTANT else p for p in found
+        listed = with_bases(self.parameters, self.designs if base else [])
+        if not labels:
+            return listed
+        if self.source and not self.outcomes:  # margins have no constant
+            listed = [
+                p._replace(label="Overall") if p.name == CONSTANT else p for p in listed
             ]
-        return [_labelled(own, self.source) for own in found] if labels else found
+        return [with_column_labels(parameter, self.source) for parameter in listed]
 
     def standing_for(self, command: str) -> "Estimates | None":
         """Return this fit as another command's, if it takes that one's place."""
@@ -302,28 +281,25 @@ class Estimates(Result, Predicting):
     def coefficient(self, name: str, *, error: bool = False) -> float:
         """Return ``_b[name]``, or its `error`. A base level or omitted column has 0."""
         values = self.covariance.se if error else self.coefficients
-        return (
-            0.0
-            if (place := Estimates.position(self, name)) is None
-            else float(values[place])
-        )
+        place = Estimates.position(self, name)
+        return 0.0 if place is None else float(values[place])
 
     @quiet
-    def test(self, hypothesis: Any) -> _wald.WaldTest:
+    def test(self, hypothesis: object) -> WaldTest:
         """Return the Wald test of a varlist, an equation, or a list of either.
 
         A varlist, such as ``"age i.race"``, tests that its coefficients are all zero.
         """
         frame = self.source.frame if self.source else None
-        written = _wald.hypothesis_of(hypothesis, self.parameters, self.designs, frame)
-        own = self.coefficients, self.covariance, self.constraints
-        return _wald.wald_test(self._without_implied(written), *own)
+        written = hypothesis_of(hypothesis, self.parameters, self.designs, frame)
+        tested = self._without_implied(written)
+        return wald_test(tested, self.coefficients, self.covariance, self.constraints)
 
     def _without_implied(self, written: Constraints) -> Constraints:
         """Allow for estimates, such as margins, that are functions of one another."""
         if "rank" in self.stored:  # so they are a model's own parameters
             return written
-        return _wald.without_implied(written, self.coefficients, self.covariance)
+        return without_implied(written, self.coefficients, self.covariance)
 
     def equations(self, spec: ConstraintSpec) -> Constraints:
         """Read linear equations in the parameters, for a post-estimation command.
@@ -332,7 +308,7 @@ class Estimates(Result, Predicting):
         without rows with anything else is dropped. `notes` tell of both, and of a
         value on a boundary. Among margins, one that the others imply is dropped too.
         """
-        written = _wald.equations_of(spec, self.parameters, self.designs)
+        written = equations_of(spec, self.parameters, self.designs)
         return self._without_implied(written)
 
     def predict(
@@ -354,7 +330,7 @@ class Estimates(Result, Predicting):
         equation : label, optional
             Which equation's index; the first by default.
         """
-        return self._predict(data, kind, equation)  # type: ignore[no-any-return]
+        return self._predict(data, kind, equation)
 
     def predicted(
         self,
@@ -369,7 +345,7 @@ class Estimates(Result, Predicting):
 
         Set `outcome` if the function reads the outcome from the block.
         """
-        return self._of_index(data, function, name, outcome, equation, ())
+        return self._of_index(data, function, name, outcome=outcome, equation=equation)
 
     def new_rows(self, design: Design, data: pd.DataFrame, outcome: bool) -> Sample:
         """Return the rows of new data for which `design` can be built."""
@@ -377,15 +353,15 @@ class Estimates(Result, Predicting):
 
     def header(self) -> list[Part]:
         """Return the parts of the report that come before the coefficients."""
-        log = [_header.iterations(self.tables["iterations"])] if self.log else []
+        parts: list[Part] = []
+        if self.log:
+            parts.append(header.iterations_layout(self.tables["iterations"]))
         state = "" if self.stored.get("converged", True) else " (not converged)"
-        facts = _header.facts(self.stored, self.covariance.vce, self.test_kind)
-        listed = (
-            [_header.constraint_layout(self.constraints.texts)]
-            if self.constraints
-            else []
-        )
-        return [*log, Heading(self.title + state), facts, *listed]
+        parts.append(Heading(self.title + state))
+        parts.append(header.fit_facts(self.stored, self.covariance.vce, self.test_kind))
+        if self.constraints:
+            parts.append(header.constraint_layout(self.constraints.texts))
+        return parts
 
     def layout(self) -> list[Part]:
         """Return the header and the table of coefficients."""
@@ -393,63 +369,50 @@ class Estimates(Result, Predicting):
 
     def coefficient_table(self) -> Table:
         """Return the printed table of coefficients and derived parameters."""
-        listed = Estimates.described(self, labels=self._labels, base=self._base)
-        table = self.tables["coef"]
-        bases = [p.name not in table.index for p in listed] if self._base else []
-        if self._base:
-            table = table.reindex([p.name for p in listed])
-        if "derived" in self.tables:
-            table = pd.concat([table, self.tables["derived"]])
-            listed += [
-                Parameter(p.derived[0], ancillary=True) for p in listed if p.derived
-            ]
         y = self.outcomes[0] if len(self.outcomes) == 1 else ""
-        layout = _layout.coefficient_layout(
-            table,
-            self._with_ratio_names(listed),
-            corner=self.source.label(y) if self._labels and self.source else str(y),
-            heading=self._heading,
-            level=self.level,
-            vce=self.covariance.vce,
-            df=self.covariance.df,
+        corner = self.source.label(y) if self._labels and self.source else str(y)
+        return self._display().table(
+            self.tables.get("derived"), corner, self.covariance
         )
-        return _layout.with_references(layout, bases) if self._base else layout
 
     def plot(self, ax: "Axes | None" = None, *, constant: bool = False) -> "Axes":
         """Draw the coefficients with their intervals, and the `constant` if asked."""
-        listed = Estimates.described(self, labels=self._labels, base=self._base)
-        effects = [p for p in listed if not p.ancillary]
-        slopes = [p for p in effects if p.term != CONSTANT]
-        parameters = effects if constant or not slopes else slopes
-        axis = f"{self._heading} with {percent(self.level)} interval"
-        table = self.tables["coef"]
-        if self._base:
-            table = table.reindex(
-                [p.name for p in parameters], fill_value=float(self.eform)
-            )
-            parameters = [
-                p if p.name in self._names else p._replace(label=f"{p.label} (ref.)")
-                for p in parameters
-            ]
-        else:
-            table = table.iloc[[listed.index(p) for p in parameters]]
-        return _layout.coefficient_plot(
-            ax, table, self._with_ratio_names(parameters), axis, self.title, self.eform
+        return self._display().plot(ax, self.title, constant=constant)
+
+    def _display(self) -> Display:
+        """Return the coefficients with the labels, bases and scale that were chosen."""
+        # Methods are called through the class, since a plugin may have their names.
+        ratio_names = {}
+        if self.eform:
+            equations = (p.equation for p in self.parameters if not p.ancillary)
+            ratio_names = {name: Estimates.ratio_of(self, name) for name in equations}
+        return Display(
+            parameters=Estimates.described(self, labels=self._labels, base=self._base),
+            coefficients=self.tables["coef"],
+            has_bases=self._base,
+            level=self.level,
+            eform=self.eform,
+            ratio_names=ratio_names,
+            default_ratio=self.ratio,
         )
 
     def __getattr__(self, name: str) -> Any:
+        """Find a plugin's post-estimation command, or a result by statsmodels' name."""
         if name.startswith("_"):
             raise AttributeError(name)
         if name in registry() and not registry().find(name).takes_frame:
             return MethodType(registry().find(name).function, self)
-        if (value := by_statsmodels_name(self, name)) is not None:
-            return value
+        statistic = by_statsmodels_name(name, self.stored, self.covariance.vce)
+        if statistic is not None:
+            return statistic
         hint = near_miss(name, dir(self)) + registry().hint_for(name)
         raise UnavailableCommandError(f"A fit has no attribute {name!r}.{hint}")
 
     def __dir__(self) -> list[str]:
         commands = map(registry().find, registry().names())
-        methods = [c.function.__name__ for c in commands if not c.takes_frame]
+        methods = [
+            command.function.__name__ for command in commands if not command.takes_frame
+        ]
         return sorted({*super().__dir__(), *methods})
 
 

@@ -9,20 +9,22 @@ def as_estimates(model: object) -> Estimates:
     """Return a fit as `Estimates`, asking the plugins if another library made it."""
     if isinstance(model, Estimates):
         return model
-    refusals, failures = [], ""
+    refusals = []
+    failures = ""
     converters = registry().installed.manager.hook.stb_as_estimates.get_hookimpls()
-    for hook in reversed(converters):
+    for converter in reversed(converters):
         try:
-            found = hook.function(*[model] * len(hook.argnames))
+            # pluggy lets a hook leave out the argument.
+            arguments = [model for _ in converter.argnames]
+            converted = converter.function(*arguments)
         except StbError as error:
             refusals.append(error)
         except Exception as error:  # which must not cost the other plugins their turn
-            failures += (
-                f" The {hook.plugin_name} failed ({type(error).__name__}: {error})."
-            )
+            reason = f"{type(error).__name__}: {error}"
+            failures += f" The {converter.plugin_name} failed ({reason})."
         else:
-            if isinstance(found, Estimates):
-                return found
+            if isinstance(converted, Estimates):
+                return converted
     if refusals:
         raise refusals[0]
     raise StbError(

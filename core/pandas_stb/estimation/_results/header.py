@@ -26,28 +26,31 @@ STANDARD_RESULTS = frozenset(_FACTS) | {
 """The stored results that reports and post-estimation commands rely on."""
 
 
-def facts(stored: dict[str, Any], vce: str, test_kind: str) -> Facts:
+def fit_facts(stored: dict[str, Any], vce: str, test_kind: str) -> Facts:
     """Format whichever of the usual stored results a fit has."""
-    found = {"Number of obs": count(stored["N"])} if "N" in stored else {}
+    by_label = {"Number of obs": count(stored["N"])} if "N" in stored else {}
     if "df_m" in stored:
-        found |= statistic_facts(stored, "df_m", f"{test_kind} ")
+        by_label |= statistic_facts(stored, "df_m", f"{test_kind} ")
     if "ll" in stored and "rmse" not in stored:
         pseudo = "pseudo" if vce in ("robust", "cluster", "linearized") else ""
-        found[f"Log {pseudo}likelihood"] = number(stored["ll"], 9)
-    for key, (label, formatted) in _FACTS.items():
+        by_label[f"Log {pseudo}likelihood"] = number(stored["ll"], 9)
+    for key, (label, format_value) in _FACTS.items():
         if not np.isnan(stored.get(key, np.nan)):
-            found[label] = formatted(stored[key])
-    return Facts(found)
+            by_label[label] = format_value(stored[key])
+    return Facts(by_label)
 
 
 def statistic_facts(stored: dict[str, Any], df: str, kind: str = "") -> dict[str, str]:
     """Format a chi-squared or F test whose numerator df is stored under `df`."""
     if "F" in stored:
         df_r = stored.get("df_F", stored["df_r"])
-        name, value, tail = f"F({stored[df]}, {df_r:.0f})", stored["F"], "Prob > F"
+        statistic, label = "F", f"F({stored[df]}, {df_r:.0f})"
     else:
-        name, value, tail = f"{kind}chi2({stored[df]})", stored["chi2"], "Prob > chi2"
-    return {name: fixed(value, 2), tail: fixed(stored["p"], 4)}
+        statistic, label = "chi2", f"{kind}chi2({stored[df]})"
+    return {
+        label: fixed(stored[statistic], 2),
+        f"Prob > {statistic}": fixed(stored["p"], 4),
+    }
 
 
 def constraint_layout(texts: Sequence[str]) -> Table:
@@ -56,7 +59,7 @@ def constraint_layout(texts: Sequence[str]) -> Table:
     return Table(["", "Constraint"], rows, left=(1,))
 
 
-def iterations(log: pd.DataFrame) -> Table:
+def iterations_layout(log: pd.DataFrame) -> Table:
     """Lay out the iteration log."""
     rows = [
         [str(i), number(ll, 10), "yes" if concave else "no"]

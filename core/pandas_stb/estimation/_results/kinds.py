@@ -1,7 +1,7 @@
 """What an estimator can predict, and which of that a user asks for."""
 
 import re
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
@@ -59,7 +59,7 @@ class Request(NamedTuple):
     kind: str
     equation: Hashable
     offset: bool
-    arguments: dict[str, Any]
+    arguments: dict[str, str | float]
 
 
 def linear(equation: int = 0, title: str = "Linear prediction") -> Prediction:
@@ -67,14 +67,16 @@ def linear(equation: int = 0, title: str = "Linear prediction") -> Prediction:
     return Prediction(partial(_index, equation), title)
 
 
-def _index(equation: int, *indices: Any) -> Any:
+def _index(equation: int, *indices: Floats) -> Floats:
     return indices[equation]
 
 
 def mean_of(declared: Mapping[str, Prediction]) -> Prediction | None:
-    """Return the outcome's expected value, if a model says what that is."""
-    found = [own for own in declared.values() if own.mean or own.distribution]
-    return next(iter(found or declared.values()), None)
+    """Return the prediction that is marked as the outcome's mean, or else the first."""
+    for prediction in declared.values():
+        if prediction.mean or prediction.distribution:
+            return prediction
+    return next(iter(declared.values()), None)
 
 
 def with_residuals(
@@ -96,81 +98,114 @@ def with_residuals(
     }
 
 
-def _residual(kind: str, mean: Prediction, y: Floats, *arguments: Any) -> Any:
-    mu = mean.function(*arguments)
+def _residual(kind: str, mean: Prediction, y: Floats, *arguments: Floats) -> Floats:
+    """Return the raw ("residuals"), "pearson" or "deviance" residuals from a mean."""
+    mu: Floats = mean.function(*arguments)
     if kind == "residuals":
         return y - mu
     if kind == "pearson":
         variance = mu if mean.distribution == "Poisson" else mu * (1 - mu)
         return np.where(y == mu, 0.0, (y - mu) / np.sqrt(variance))
-    half = special.kl_div(y, mu)
+    half_deviance = special.kl_div(y, mu)
     if mean.distribution == "Bernoulli":
-        half += special.kl_div(1 - y, 1 - mu)
-    return np.sign(y - mu) * np.sqrt(2 * np.maximum(half, 0))
+        half_deviance += special.kl_div(1 - y, 1 - mu)
+    residuals: Floats = np.sign(y - mu) * np.sqrt(2 * np.maximum(half_deviance, 0))
+    return residuals
 
 
-def requested(
-    text: object,
-    kinds: Mapping[str, Prediction],
-    equation: Hashable,
+def parse_request(
+    text: object, kinds: Mapping[str, Prediction], equation: Hashable
 ) -> Request:
     """Read a kind that may be written as in Stata: ``pr(3)``, ``xb equation(y)``."""
     choices = list(dict.fromkeys([*kinds, "xb", "stdp"]))
-    arguments = [kind.argument[0] for kind in kinds.values() if kind.argument]
-    keywords = [f"{name[0]}|{name[1:]}" for name in arguments]
-    given: dict[str, Any] = {}
     if not isinstance(text, str) or _WORD.sub("", text.strip()):
         raise StbError(
             f"kind must be one of {listing(choices, 20)}; got {quote(text)}."
         )
-    named, offset = [], True
+    argument_names = _argument_names(kinds)
+    keywords = [f"{name[0]}|{name[1:]}" for name in argument_names.values()]
+    named = []
+    arguments: dict[str, str | float] = {}
+    offset = True
     for word, inner in _WORD.findall(text):
         if word in choices:
             named.append(word)
-            own = kinds[word].argument if word in kinds else None
-            if inner and not own:
-                raise StbError(f"The prediction {word!r} takes nothing in parentheses.")
-            given |= {own[0]: _value(inner)} if own and inner else {}
+            arguments |= _direct_argument(word, inner, argument_names)
         elif inner and unabbreviated(word, ["e|quation"]):
             equation = inner.strip()
         elif inner and (keyword := unabbreviated(word, keywords)):
-            given[keyword] = _value(inner)
+            arguments[keyword] = _number_or_text(inner)
         elif unabbreviated(word, ["nooff|set"]):
             offset = False
         else:
             raise StbError(f"kind must be one of {listing(choices, 20)}; got {word!r}.")
+    kind = _one_kind(named, default=choices[0] if equation is None else "xb")
+    _check_arguments(kind, arguments, argument_names)
+    return Request(kind, equation, offset, arguments)
+
+
+def _argument_names(kinds: Mapping[str, Prediction]) -> dict[str, str]:
+    """Return, for each kind that takes an argument, what that argument is called."""
+    names = {}
+    for kind, prediction in kinds.items():
+        if prediction.argument:
+            names[kind], _ = prediction.argument
+    return names
+
+
+def _direct_argument(
+    kind: str, inner: str, argument_names: Mapping[str, str]
+) -> dict[str, str | float]:
+    """Return what stands in parentheses after a kind, as in ``pr(3)``, by its name."""
+    if not inner:
+        return {}
+    if kind not in argument_names:
+        raise StbError(f"The prediction {kind!r} takes nothing in parentheses.")
+    return {argument_names[kind]: _number_or_text(inner)}
+
+
+def _one_kind(named: Sequence[str], default: str) -> str:
+    """Return the kind that was named, or the `default`, and refuse several."""
     if len(named) > 1:
         raise StbError(f"Ask for one kind of prediction; got {listing(named)}.")
-    kind = named[0] if named else choices[0] if equation is None else "xb"
-    needed = kinds[kind].argument if kind in kinds else None
-    for key in given.keys() - {needed and needed[0]}:
-        users = [
-            f"kind={k!r}"
-            for k, p in kinds.items()
-            if p.argument and p.argument[0] == key
-        ]
-        raise StbError(f"{key} goes with {' or '.join(users)}.")
-    return Request(kind, equation, offset, given)
+    return named[0] if named else default
 
 
-def _value(text: str) -> Any:
+def _check_arguments(
+    kind: str, given: Iterable[str], argument_names: Mapping[str, str]
+) -> None:
+    """Refuse an argument that belongs to other kinds of prediction."""
+    for name in given:
+        if name != argument_names.get(kind):
+            takers = [
+                f"kind={other!r}"
+                for other, taken in argument_names.items()
+                if taken == name
+            ]
+            raise StbError(f"{name} goes with {' or '.join(takers)}.")
+
+
+def _number_or_text(text: str) -> str | float:
+    """Return an argument as the number that it spells, or else without its quotes."""
     text = text.strip().strip('"')
     if not NUMBER.fullmatch(text.removeprefix("-")):
         return text
     return int(text) if text.removeprefix("-").isdecimal() else float(text)
 
 
-def bound(request: Request, prediction: Prediction) -> dict[Hashable, Prediction]:
+def bind_argument(
+    request: Request, prediction: Prediction
+) -> dict[Hashable, Prediction]:
     """Return a prediction for each value of its argument, or else under its name."""
     prediction = replace(prediction, offset=prediction.offset and request.offset)
     if prediction.argument is None:
         return {request.kind: prediction}
     keyword, convert = prediction.argument
-    values = (
-        [request.arguments[keyword]]
-        if request.arguments
-        else prediction.every or [None]
-    )
+    values: Iterable[Hashable]
+    if request.arguments:
+        values = [request.arguments[keyword]]
+    else:  # for None, `convert` gives its default or its complaint
+        values = prediction.every or [None]
     return {
         value: replace(
             prediction,

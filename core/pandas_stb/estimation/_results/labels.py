@@ -1,5 +1,6 @@
 """A fit's parameters as a reader knows them: by label, with their references."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from pandas_stb.estimation._design.design import Design
@@ -15,39 +16,43 @@ def with_bases(
 ) -> list[Parameter]:
     """Return the parameters with each factor's base level put before its others."""
     bases = {
-        (own.equation, own.group): own
+        (base.equation, base.group): base
         for design in designs
-        for own in design._base_parameters(len(designs) > 1)
-        if len(own.variables) == 1 and own.term not in design._vacant
+        for base in design._base_parameters(qualified=len(designs) > 1)
+        if len(base.variables) == 1 and base.term not in design._vacant
     }
-    found = []
+    listed = []
     for parameter in parameters:
-        base = bases.pop((parameter.equation, parameter.group), None)
-        found += [base, parameter] if base else [parameter]
-    return found
+        if base := bases.pop((parameter.equation, parameter.group), None):
+            listed.append(base)
+        listed.append(parameter)
+    return listed
 
 
-def labelled(parameter: Parameter, source: Sample | None) -> Parameter:
+def with_column_labels(parameter: Parameter, source: Sample | None) -> Parameter:
     """Return a parameter that prints with its columns' labels."""
     if parameter.term == CONSTANT and not parameter.label:
         return parameter._replace(label="Constant")
-    columns: dict[str, Hashable] = {str(c): c for c in source.columns} if source else {}
-    names = [name for name, _ in parameter.variables]
-    if not names or (parameter.label and not parameter.group):
+    labelled_by_estimator = parameter.label and not parameter.group
+    if labelled_by_estimator or not parameter.variables:
         return parameter
-    text = _TIMES.join(
-        (source.label(columns[name]) if source and name in columns else name)
-        + _POWERS.get(names.count(name), f"^{names.count(name)}")
-        for name in dict.fromkeys(names)
-    )
+    text = _product_text([name for name, _ in parameter.variables], source)
     if not parameter.group:
         return parameter._replace(label=text)
-    crossed = sum(level is not None for _, level in parameter.variables) > 1
-    plain = (
-        parameter.label.count("#")
-        == sum(v is not None for _, v in parameter.variables) - 1
-    )
-    levels = (
-        parameter.label.replace("#", _TIMES) if crossed and plain else parameter.label
-    )
+    factors = [name for name, level in parameter.variables if level is not None]
+    levels = parameter.label
+    if levels.count("#") == len(factors) - 1:  # so no level has a # of its own
+        levels = levels.replace("#", _TIMES)
     return parameter._replace(group=text, label=levels)
+
+
+def _product_text(names: list[str], source: Sample | None) -> str:
+    """Write a product of columns by their labels, with a power for any that repeats."""
+    columns: dict[str, Hashable] = {}
+    if source:
+        columns = {str(label): label for label in source.columns}
+    parts = []
+    for name, power in Counter(names).items():
+        text = source.label(columns[name]) if source and name in columns else name
+        parts.append(text + _POWERS.get(power, f"^{power}"))
+    return _TIMES.join(parts)

@@ -1,8 +1,8 @@
 """The table of coefficients: its numbers, its layout and its plot."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -18,16 +18,24 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COLUMNS = ["coef", "se", "stat", "p", "lower", "upper"]
-_ERRORS = {"cluster": "Robust", "hc2": "Robust HC2", "hc3": "Robust HC3"} | {
-    vce: vce.title() for vce in ("robust", "linearized", "bootstrap", "jackknife")
+_ERROR_HEADINGS = {
+    "robust": "Robust",
+    "cluster": "Robust",
+    "hc2": "Robust HC2",
+    "hc3": "Robust HC3",
+    "linearized": "Linearized",
+    "bootstrap": "Bootstrap",
+    "jackknife": "Jackknife",
 }
+_STEP = 1e-5  # of a central difference
 
 
 def inference(params: Floats, se: Floats, df: float, level: float) -> Floats:
-    """Return the `COLUMNS` for each parameter."""
-    stat, half = params / np.where(se == 0, np.nan, se), se * t_critical(1 - level, df)
+    """Return for each parameter a row of coef, se, stat, p, lower and upper."""
+    stat = params / np.where(se == 0, np.nan, se)
+    margin = se * t_critical(1 - level, df)
     p = t_two_sided(stat, df)
-    return np.array([params, se, stat, p, params - half, params + half]).T
+    return np.array([params, se, stat, p, params - margin, params + margin]).T
 
 
 def inference_table(
@@ -49,10 +57,20 @@ def coefficient_sheet(
     """Return the table of coefficients, with the effects as ratios if `eform`."""
     rows = inference(params, se, df, level)
     if eform:
-        chosen = [not parameter.ancillary for parameter in parameters]
-        rows[chosen] = transformed(rows[chosen], np.exp)
+        is_effect = [not parameter.ancillary for parameter in parameters]
+        rows[is_effect] = transformed(rows[is_effect], np.exp)
     names = [parameter.name for parameter in parameters]
     return Sheet(names, "term", dict(zip(COLUMNS, rows.T, strict=True)))
+
+
+def derived_values(parameters: Sequence[Parameter], params: Floats) -> dict[str, float]:
+    """Return the functions of parameters that are reported too, such as sigma."""
+    values = {}
+    for parameter, estimate in zip(parameters, params, strict=True):
+        if parameter.derived:
+            name, function = parameter.derived
+            values[name] = function(estimate)
+    return values
 
 
 def derived_table(
@@ -60,25 +78,23 @@ def derived_table(
 ) -> pd.DataFrame:
     """Return the table of the functions of parameters that are reported too."""
     rows = inference(params, se, df, level)
-    found = {
-        p.derived[0]: transformed(rows[[i]], p.derived[1])[0]
-        for i, p in enumerate(parameters)
-        if p.derived
-    }
-    index = pd.Index(list(found), name="term")
-    return pd.DataFrame(list(found.values()), index, COLUMNS).assign(
-        stat=np.nan, p=np.nan
-    )
+    derived_rows = {}
+    for i, parameter in enumerate(parameters):
+        if parameter.derived:
+            name, function = parameter.derived
+            derived_rows[name] = transformed(rows[[i]], function)[0]
+    index = pd.Index(list(derived_rows), name="term")
+    table = pd.DataFrame(list(derived_rows.values()), index, COLUMNS)
+    return table.assign(stat=np.nan, p=np.nan)
 
 
-def transformed(rows: Floats, function: Any) -> Floats:
+def transformed(rows: Floats, function: Callable[[Floats], Floats]) -> Floats:
     """Apply a monotone function to estimates and limits; errors by the delta method."""
     coef, se, stat, p, lower, upper = rows.T
-    slope = (
-        np.exp(coef)
-        if function is np.exp
-        else (function(coef + 1e-5) - function(coef - 1e-5)) / 2e-5
-    )
+    if function is np.exp:
+        slope = np.exp(coef)
+    else:
+        slope = (function(coef + _STEP) - function(coef - _STEP)) / (2 * _STEP)
     limits = np.array([function(lower), function(upper)])
     limits = np.where(slope < 0, limits[::-1], limits)
     return np.column_stack([function(coef), abs(slope) * se, stat, p, *limits])
@@ -96,13 +112,15 @@ def coefficient_layout(
 ) -> Table:
     """Lay out rows of coef, se, stat, p, lower and upper under their headings."""
     rows: list[Row] = []
-    section, group = None, ""
+    equation, group = None, ""
     for parameter, values in zip(parameters, table[COLUMNS].to_numpy(), strict=True):
-        indent = "  " * parameter.qualified
-        if section != parameter.equation:
-            rows += [RULE] if rows else []
-            rows += [[parameter.equation]] if parameter.qualified else []
-            section, group = parameter.equation, ""
+        indent = "  " if parameter.qualified else ""
+        if equation != parameter.equation:
+            if rows:
+                rows.append(RULE)
+            if parameter.qualified:
+                rows.append([parameter.equation])
+            equation, group = parameter.equation, ""
         if parameter.group and parameter.group != group:
             rows.append([indent + parameter.group])
         group = parameter.group
@@ -119,19 +137,28 @@ def coefficient_layout(
                 number(upper),
             ]
         )
-    z = "z" if df == np.inf else "t"
-    error = f"{_ERRORS[vce]}\nstd. err." if vce in _ERRORS else "Std. err."
+    statistic = "z" if df == np.inf else "t"
+    error = (
+        f"{_ERROR_HEADINGS[vce]}\nstd. err." if vce in _ERROR_HEADINGS else "Std. err."
+    )
     limits = [f"[{percent(level)} conf.", "interval]"]
-    return Table([corner, heading, error, z, f"P>|{z}|", *limits], rows, name="coef")
+    return Table(
+        [corner, heading, error, statistic, f"P>|{statistic}|", *limits],
+        rows,
+        name="coef",
+    )
 
 
 def with_references(table: Table, bases: Sequence[bool]) -> Table:
     """Mark those rows of numbers in a `coefficient_layout` that are base levels."""
-    flags = iter(bases)
-    rows = [
-        [row[0], "(ref.)"] if row and len(row) > 1 and next(flags, False) else row
-        for row in table.rows
-    ]
+    is_base = iter(bases)
+    rows: list[Row] = []
+    for row in table.rows:
+        # A rule is empty, and a heading has one cell.
+        if row and len(row) > 1 and next(is_base, False):
+            rows.append([row[0], "(ref.)"])
+        else:
+            rows.append(row)
     return replace(table, rows=rows)
 
 
@@ -144,11 +171,7 @@ def coefficient_plot(
     ratios: bool,
 ) -> "Axes":
     """Draw the estimates with their intervals, and a line where there is no effect."""
-    labels = [
-        (f"{p.equation}: " if p.qualified else "")
-        + (f"{p.group}: {p.label}" if p.group else p.label or p.term)
-        for p in parameters
-    ]
+    labels = [_one_line_label(parameter) for parameter in parameters]
     with plotting.canvas(ax, plotting.rows_size(labels)) as ax:
         ax.axvline(1 if ratios else 0, color=plotting.GREY, linewidth=0.8)
         plotting.intervals(ax, labels, table["coef"], table["lower"], table["upper"])
@@ -157,3 +180,12 @@ def coefficient_plot(
         ax.set_xlabel(axis)
         ax.set_title(plotting.wrap(title, 60))
     return ax
+
+
+def _one_line_label(parameter: Parameter) -> str:
+    """Join a parameter's equation, factor and level, which a table puts in headings."""
+    if parameter.group:
+        label = f"{parameter.group}: {parameter.label}"
+    else:
+        label = parameter.label or parameter.term
+    return f"{parameter.equation}: {label}" if parameter.qualified else label

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SOURCES = {"model": "Model", "residual": "Residual", "total": "Total"}
-_WITH_EFFECTS = ("residuals", "dresiduals", "d", "xbd")
+_OF_ABSORBED = ("dresiduals", "d", "xbd")
 _OF_LEVERAGE = ("leverage", "hat", "stdf", "stdr", "rstandard", "rstudent", "cooksd")
+_NEED_OUTCOME = ("residuals", "dresiduals", "rstandard", "rstudent", "cooksd")
 
 
 class Geometry(NamedTuple):
@@ -33,6 +34,13 @@ class Geometry(NamedTuple):
     leverage: Callable[[Block], Floats]  # of each row, at a weight of 1
     spreads: Callable[[], Floats]  # the lengths of the centred [X y]
     scale: float  # from weighted sums of squares to those reported
+
+
+class _Effects(NamedTuple):
+    """An absorbed factor, and the effect of each of its levels."""
+
+    label: Hashable
+    by_level: Floats
 
 
 class LinearFit(Estimates):
@@ -53,7 +61,7 @@ class LinearFit(Estimates):
         super().__post_init__()
         if self._absorbed:
             self.tables = self.tables | Tables(
-                {"effects": partial(_effects, *self._absorbed, self.coefficients)}
+                {"effects": partial(_effects_sheet, *self._absorbed, self.coefficients)}
             )
         if self.beta:
             if not (self._geometry and self.designs[0].equation.constant):
@@ -74,15 +82,15 @@ class LinearFit(Estimates):
         beta: bool | None = None,
     ) -> Self:
         """Return the same fit shown otherwise, perhaps with `beta`."""
-        found = super().replay(level=level, eform=eform, irr=irr, name=name)
-        return found if beta in (None, self.beta) else replace(found, beta=bool(beta))
+        fit = super().replay(level=level, eform=eform, irr=irr, name=name)
+        return fit if beta in (None, self.beta) else replace(fit, beta=bool(beta))
 
     def header(self) -> list[Part]:
         """Add the analysis of variance where it tests the model."""
         anova = self.tables.get("anova")
-        return super().header() + (
-            [] if anova is None else [anova_layout(anova, "", _SOURCES)]
-        )
+        if anova is None:
+            return super().header()
+        return [*super().header(), anova_layout(anova, "", _SOURCES)]
 
     def coefficient_table(self) -> Table:
         """With `beta`, show those in place of the limits."""
@@ -90,6 +98,7 @@ class LinearFit(Estimates):
         if not self.beta:
             return table
         betas = map(number, self.tables["beta"]["beta"])
+        # Rules and headings have no limits to replace, and the constant has no beta.
         rows = [
             [*row[:-2], next(betas, "")] if row and len(row) > 2 else row
             for row in table.rows
@@ -101,9 +110,8 @@ class LinearFit(Estimates):
         if self._absorbed is None:
             return super().layout()
         stored = self.stored
-        text = (
-            f"Absorbed: {self._absorbed[0].label}, {count(stored['k_absorb'])} levels"
-        )
+        absorption, _ = self._absorbed
+        text = f"Absorbed: {absorption.label}, {count(stored['k_absorb'])} levels"
         if "F_absorb" in stored:
             f, p = fixed(stored["F_absorb"], 2), fixed(stored["p_absorb"], 4)
             text += f". F({stored['df_a']}, {stored['df_r']}) = {f}, Prob > F = {p}"
@@ -131,45 +139,47 @@ class LinearFit(Estimates):
         equation : label, optional
             There is only one.
         """
-        own = [*_WITH_EFFECTS[: None if self._absorbed else 1], *_OF_LEVERAGE]
+        of_absorbed = _OF_ABSORBED if self._absorbed else ()
+        linear_kinds = ["residuals", *of_absorbed, *_OF_LEVERAGE]
         if isinstance(kind, str) and kind.isidentifier():
-            one_of(
-                "kind", kind, [*dict.fromkeys([*self.prediction_kinds, "stdp", *own])]
-            )
-        if kind not in own:
+            choices = dict.fromkeys([*self.prediction_kinds, "stdp", *linear_kinds])
+            one_of("kind", kind, list(choices))
+        if kind not in linear_kinds:
             return super().predict(data, kind, equation=equation)
-        fit, label, effects = self, None, None
+        fit, effects = self, None
         if self._absorbed and kind != "dresiduals":
-            absorption, known = self._absorbed
-            label, effects = (
-                absorption.label,
-                absorption.effects(self.coefficients[:-1]),
-            )
+            absorption, absorbed_levels = self._absorbed
+            slopes = self.coefficients[:-1]
+            effects = _Effects(absorption.label, absorption.effects(slopes))
             # New data must have their levels coded as the fit's were.
-            levels = self.designs[0].levels | {label: known}
+            levels = self.designs[0].levels | {absorption.label: absorbed_levels}
             fit = replace(self, designs=[replace(self.designs[0], levels=levels)])
-        function = partial(_predicted, kind, self.outcomes[0], label, effects)
+        outcome = kind in _NEED_OUTCOME
         if kind not in _OF_LEVERAGE:
-            outcome = kind.endswith("residuals")
+            function = partial(_with_effects, kind, self.outcomes[0], effects)
             return fit.predicted(data, function, kind, outcome=outcome)
+        influence = self._influence(kind, effects)
+        also = [] if influence.weight is None else [influence.weight]
+        function = partial(influence, kind)
+        return fit._of_index(data, function, kind, outcome=outcome, also=also)
+
+    def _influence(self, kind: str, effects: _Effects | None) -> diagnostics.Influence:
+        """Return what computes the kinds of prediction that need a row's leverage."""
         if self._geometry is None or self.objective != "likelihood":
             raise StbError(f"{kind} needs a fit by least squares, which this is not.")
         rows = self._rows()
         weight = None if rows.weight_kind in (None, "fweight") else rows.weight_column
         in_fit = rows.N / rows.weight_total if rows.weight_kind == "aweight" else 1.0
-        influence = diagnostics.Influence(
-            self._geometry.leverage,
-            partial(_predicted, "residuals", self.outcomes[0], label, effects),
-            weight,
-            in_fit,
-            self._geometry.scale,
-            self.stored["rss"],
-            self.stored["N"] - self.stored["rank"],
-            self.stored["rank"],
+        return diagnostics.Influence(
+            leverage=self._geometry.leverage,
+            residuals=partial(_with_effects, "residuals", self.outcomes[0], effects),
+            weight=weight,
+            in_fit=in_fit,
+            in_rss=self._geometry.scale,
+            rss=self.stored["rss"],
+            df=self.stored["N"] - self.stored["rank"],
+            rank=self.stored["rank"],
         )
-        outcome = kind in ("rstandard", "rstudent", "cooksd")
-        also = [] if weight is None else [weight]
-        return fit._of_index(data, partial(influence, kind), kind, outcome, None, also)
 
     def plot(
         self, ax: "Axes | None" = None, *, kind: str = "coef", constant: bool = False
@@ -182,21 +192,25 @@ class LinearFit(Estimates):
         if one_of("kind", kind, ("coef", "residuals", "leverage")) == "coef":
             return super().plot(ax, constant=constant)
         fitted = "xbd" if self._absorbed else "xb"
-        kinds = (fitted, "residuals") if kind == "residuals" else (kind, "rstudent")
-        found = [self.predict(kind=own) for own in (*kinds, "cooksd")]
+        x, y = (fitted, "residuals") if kind == "residuals" else (kind, "rstudent")
+        columns = [self.predict(kind=name) for name in (x, y, "cooksd")]
         if self._rows().lazy:
-            found = [own.compute() for own in found]
-        return diagnostics.plot(ax, kind, *found)
+            columns = [column.compute() for column in columns]
+        return diagnostics.plot(ax, kind, *columns)
 
 
-def _effects(absorption: Absorption, levels: pd.Index, params: Floats) -> Sheet:
+def _effects_sheet(absorption: Absorption, levels: pd.Index, params: Floats) -> Sheet:
+    """Return the table of each absorbed level's effect."""
     return Sheet(levels, "level", {"effect": absorption.effects(params[:-1])})
 
 
-def _predicted(
-    kind: str, y: Hashable, label: Hashable, effects: Any, block: Block, index: Floats
-) -> Any:
-    own = 0 if effects is None else effects.take(block.codes(label))
-    if kind.endswith("residuals"):
-        return block[y] - index - own
-    return own if kind == "d" else index + own
+def _with_effects(
+    kind: str, y: Hashable, effects: _Effects | None, block: Block, index: Floats
+) -> Floats:
+    """Return the residuals, the absorbed effects ("d"), or the index with them."""
+    if effects is None:  # then only residuals are asked for
+        return block[y] - index
+    by_row = effects.by_level.take(block.codes(effects.label))
+    if kind == "residuals":
+        return block[y] - index - by_row
+    return by_row if kind == "d" else index + by_row

@@ -1,6 +1,6 @@
 """More of statsmodels' names, by which maketables and its like read a fit."""
 
-from typing import Any
+from collections.abc import Mapping
 
 _STORED = {
     "rsquared": "r2",
@@ -14,10 +14,10 @@ _STORED = {
 }
 
 
-def by_statsmodels_name(fit: Any, name: str) -> Any:
-    """Return a statistic, or None if the fit has no such one."""
+def by_statsmodels_name(name: str, stored: Mapping[str, object], vce: str) -> object:
+    """Return the stored result that statsmodels calls `name`, or None if none is."""
     if name == "cov_type":
-        return fit.covariance.vce
+        return vce
     if name == "f_pvalue":
-        return fit.stored.get("p") if "F" in fit.stored else None
-    return fit.stored.get(_STORED.get(name))
+        return stored.get("p") if "F" in stored else None
+    return stored.get(_STORED[name]) if name in _STORED else None

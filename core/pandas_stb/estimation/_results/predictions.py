@@ -6,17 +6,20 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pandas_stb.estimation._design.design import Design
+from pandas_stb.estimation._design.omissions import Omission
 from pandas_stb.estimation._design.parameters import Parameter
 from pandas_stb.estimation._design.regressors import Regressor
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.sample import Block, Floats
 
 OfIndex = Callable[[Block, Floats], Any]
+"""From a block and an equation's index in its rows to the values to return."""
 
 
-def notes_on(designs: Sequence[Design]) -> list[str]:
+def omission_notes(designs: Sequence[Design]) -> list[str]:
     """Say what becomes of predictions if a column was omitted."""
     affected = [design for design in designs if design._omissions]
     if any(design._absorbed for design in affected):
@@ -33,77 +36,103 @@ def without_offset(design: Design) -> Design:
     return replace(design, equation=equation)
 
 
-def reading(designs: Sequence[Design], also: Sequence[Hashable]) -> Design:
+def design_reading_all(designs: Sequence[Design], also: Sequence[Hashable]) -> Design:
     """Return a design whose only use is to ask new data for all these columns."""
     if len(designs) == 1 and not also:
         return designs[0]
-    also = [*also, *(label for own in designs for label in own.equation.fixed)]
-    extra = [Regressor((label,), (), Parameter(str(label))) for label in also]
+    regressors: list[Regressor] = []
+    omissions: list[Omission] = []
+    levels: dict[Hashable, pd.Index] = {}
+    numeric = list(also)
+    for design in designs:
+        regressors += design.regressors
+        omissions += design._omissions
+        levels |= design.levels
+        numeric += design.equation.fixed
+    regressors += [Regressor((label,), (), Parameter(str(label))) for label in numeric]
     return replace(
-        designs[0],
-        regressors=[*(r for own in designs for r in own.regressors), *extra],
-        levels={c: values for own in designs for c, values in own.levels.items()},
-        _omissions=[o for own in designs for o in own._omissions],
+        designs[0], regressors=regressors, levels=levels, _omissions=omissions
     )
 
 
-def _product(
-    design: Design, coefficients: Floats, fitted: bool, block: Block
+def _index_less_offset(
+    design: Design, coefficients: Floats, in_sample: bool, block: Block
 ) -> Floats:
-    """Return an index less its offset. It is estimable in all `fitted` rows."""
-    found = design.product(block, coefficients)
-    if not fitted:
-        found[~design.estimable(block)] = np.nan
-    return found
+    """Return x @ b, with NaN in the rows of new data where it is not estimable."""
+    index = design.product(block, coefficients)
+    if not in_sample:
+        index[~design.estimable(block)] = np.nan
+    return index
 
 
 def of_index(
-    design: Design, coefficients: Floats, fitted: bool, function: OfIndex, block: Block
+    design: Design,
+    coefficients: Floats,
+    in_sample: bool,
+    function: OfIndex,
+    block: Block,
 ) -> Any:
     """Apply a function to one equation's index."""
-    found = _product(design, coefficients, fitted, block) + design.offset(block)
-    return function(block, found)
+    index = _index_less_offset(design, coefficients, in_sample, block) + design.offset(
+        block
+    )
+    return function(block, index)
 
 
 def of_indices(
     designs: Sequence[Design],
     coefficients: Floats,
-    fitted: bool,
-    chosen: Mapping[Hashable, Prediction],
+    in_sample: bool,
+    predictions: Mapping[Hashable, Prediction],
     block: Block,
 ) -> Any:
-    """Return a declared prediction, or a dict of several."""
-    *own, ancillaries = np.split(coefficients, np.cumsum([len(d) for d in designs]))
+    """Return one prediction for a block, or a dict if several are asked for."""
+    ends = np.cumsum([len(design) for design in designs])
+    *by_equation, ancillaries = np.split(coefficients, ends)
     products = [
-        _product(d, b, fitted, block) for d, b in zip(designs, own, strict=True)
+        _index_less_offset(design, b, in_sample, block)
+        for design, b in zip(designs, by_equation, strict=True)
     ]
-    found = {}
-    for name, prediction in chosen.items():
+    predicted = {}
+    for name, prediction in predictions.items():
         indices = [
             product + design.offset(block) if prediction.offset else product
             for product, design in zip(products, designs, strict=True)
         ]
         columns = [block[label] for label in prediction.columns]
         values = prediction.function(*columns, *indices, *ancillaries)
-        found[name] = np.zeros(block.size) + values
-    return found if len(found) > 1 else next(iter(found.values()))
+        predicted[name] = np.zeros(block.size) + values  # which may be one number
+    return predicted if len(predicted) > 1 else next(iter(predicted.values()))
 
 
-def index(block: Block, values: Floats) -> Floats:
-    """Return the index itself."""
-    return values
+def unchanged(block: Block, index: Floats) -> Floats:
+    """Return the index itself: the `OfIndex` for a linear prediction."""
+    return index
 
 
-def index_error(design: Design, root: Floats, noise: Floats) -> OfIndex:
-    """Return the function for the index's error, given its covariance and rounding."""
+def index_error_function(design: Design, root: Floats, noise: Floats) -> OfIndex:
+    """Return what gives an index's standard error, from the roots of two covariances.
+
+    `root` is that of the coefficients, and `noise` what rounding alone could produce.
+    """
     with np.errstate(all="ignore"):
-        spreads = [(r, r @ r.T) for r in map(design._for_shifted, (root, noise))]
-    return partial(_index_error, design, spreads)
+        root, noise = design._for_shifted(root), design._for_shifted(noise)
+        return partial(
+            _index_error, design, (root, root @ root.T), (noise, noise @ noise.T)
+        )
 
 
 def _index_error(
-    design: Design, spreads: list[tuple[Floats, Floats]], block: Block, values: Floats
-) -> Any:
+    design: Design,
+    covariance: tuple[Floats, Floats],
+    noise: tuple[Floats, Floats],
+    block: Block,
+    index: Floats,
+) -> Floats:
+    """Return each row's standard error of the index, or NaN if it is only rounding.
+
+    The `covariance` and the `noise` each come as a root and its square.
+    """
     matrix = design._columns.matrix(block)
-    se, least = (matrix.lengths(*own) for own in spreads)
-    return np.where(np.isnan(values) | (se < least), np.nan, se)
+    se = matrix.lengths(*covariance)
+    return np.where(np.isnan(index) | (se < matrix.lengths(*noise)), np.nan, se)

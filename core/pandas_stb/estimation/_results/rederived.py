@@ -27,8 +27,10 @@ def average_rederived(
     scenarios: Sequence[Scenario],
 ) -> Averages:
     """Return what `average` does, with one pass for each scenario."""
-    each = [_of_scenario(fit, rows, over, prediction, one) for one in scenarios]
-    return sum(each[1:], each[0])
+    first, *others = (
+        _of_scenario(fit, rows, over, prediction, scenario) for scenario in scenarios
+    )
+    return sum(others, first)
 
 
 def _of_scenario(
@@ -38,27 +40,39 @@ def _of_scenario(
     prediction: Prediction,
     scenario: Scenario,
 ) -> Averages:
-    numbers = {c: v for c, v in scenario.numbers.items() if c in rows.columns}
-    derived = {c: v for c, v in scenario.numbers.items() if c not in numbers}
-    codes = {c: int(s.argmax()) for c, s in scenario.shares.items() if s.max() == 1}
+    """Average under one scenario, changing the data before regressors are derived.
+
+    A slope by a column of the data comes from five-point differences.
+    """
+    numbers, derived = {}, {}
+    for label, value in scenario.numbers.items():
+        if label in rows.columns:
+            numbers[label] = value
+        else:
+            derived[label] = value
+    codes = {
+        label: int(shares.argmax())
+        for label, shares in scenario.shares.items()
+        if shares.max() == 1
+    }
     slope = scenario.slope if scenario.slope in rows.columns else None
-    rest = scenario._replace(numbers=derived)
+    after_deriving = scenario._replace(numbers=derived)
     if slope is not None:
-        rest = rest._replace(slope=None)
+        after_deriving = after_deriving._replace(slope=None)
 
     def moved_by(shift: float) -> Averages:
-        change = partial(_changed, numbers, codes, slope, shift)
+        change = partial(_with_values_set, numbers, codes, slope, shift)
         changed = rows._with_steps([change, *rows._steps])
-        return average(fit, changed, over, prediction, [rest])
+        return average(fit, changed, over, prediction, [after_deriving])
 
     if slope is None:
         return moved_by(0.0)
     step = float(np.ptp(rows.span(slope)) or 1) * _STEP_OF_RANGE
     first, *others = map(moved_by, _STEPS * step)
-    return sum(others, first)._mixed(_FIVE_POINT_SLOPE[None] / step)
+    return sum(others, first)._combinations(_FIVE_POINT_SLOPE[None] / step)
 
 
-def _changed(
+def _with_values_set(
     numbers: Mapping[Hashable, float],
     codes: Mapping[Hashable, int],
     slope: Hashable,
@@ -66,10 +80,10 @@ def _changed(
     block: Block,
 ) -> Block:
     """Return a block with some columns set, and that of any `slope` shifted."""
+    set_numbers = {label: np.full(block.size, x) for label, x in numbers.items()}
+    set_codes = {label: np.full(block.size, code) for label, code in codes.items()}
     block = replace(
-        block,
-        numbers=block.numbers | {c: np.full(block.size, v) for c, v in numbers.items()},
-        factors=block.factors | {c: np.full(block.size, v) for c, v in codes.items()},
+        block, numbers=block.numbers | set_numbers, factors=block.factors | set_codes
     )
     if slope is None:
         return block
