@@ -160,8 +160,8 @@ class _Within(Matrix):
 
         shape = size, self.means.shape[0]
         shares = coo_array((self.scale, (groups, self.codes)), shape).tocsr()
-        of_means: csr_array = shares @ self.means
-        return self.plain.grouped(groups, size) - of_means
+        sums: csr_array = self.plain.grouped(groups, size) - shares @ self.means
+        return sums
 
     def scaled(self, by: Floats | None) -> Matrix:
         if by is None:
@@ -170,6 +170,6 @@ class _Within(Matrix):
 
     def beside(self, other: Matrix) -> Matrix:
         """Append another's columns, from which no means are taken."""
-        means = self.means.copy()
+        means: Any = self.means.copy()  # SciPy's stubs do not allow its resize
         means.resize((means.shape[0], self.width + other.width))
         return _Within(self.plain.beside(other), self.codes, means, self.scale)

@@ -61,7 +61,8 @@ class Influence:
             rss_left = (
                 np.maximum(self.df - standardised**2, 0) if self.df > 1 else np.nan
             )
-            return standardised * np.sqrt((self.df - 1) / rss_left)
+            studentised: Floats = standardised * np.sqrt((self.df - 1) / rss_left)
+            return studentised
         if kind == "cooksd":
             return standardised**2 * hat / (1 - hat) / self.rank
         return standardised
