@@ -28,6 +28,7 @@ from pandas_stb.estimation._fitting.options import (
     estimator,
 )
 from pandas_stb.estimation._fitting.variance import variance
+from pandas_stb.estimation._results.as_estimates import as_estimates, unconverged
 from pandas_stb.estimation._results.averages import Averages, Scenario
 from pandas_stb.estimation._results.covariance import (
     Covariance,
@@ -36,13 +37,12 @@ from pandas_stb.estimation._results.covariance import (
     wald_statistics,
 )
 from pandas_stb.estimation._results.covariates import Covariates
+from pandas_stb.estimation._results.differentiated import Differentiated
 from pandas_stb.estimation._results.estimates import Estimates
-from pandas_stb.estimation._results.foreign import as_estimates, unconverged
 from pandas_stb.estimation._results.header import constraint_layout
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.estimation._results.layout import coefficient_layout, inference_table
 from pandas_stb.estimation._results.linear_fit import LinearFit
-from pandas_stb.estimation._results.smooth import Differentiated
 from pandas_stb.estimation._results.wald import WaldTest, model_test
 
 __all__ = [

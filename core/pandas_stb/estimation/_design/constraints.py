@@ -8,7 +8,7 @@ import numpy as np
 
 from pandas_stb._basics.errors import StbError, quote
 from pandas_stb.checks import quiet
-from pandas_stb.estimation._design.expressions import EquationParser
+from pandas_stb.estimation._design.constraint_parser import EquationParser
 from pandas_stb.estimation._design.parameters import Parameter
 from pandas_stb.sample import Floats, Ints
 

@@ -10,8 +10,8 @@ import numpy as np
 from pandas_stb.estimation._design.columns import Columns
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.matrix import Matrix
+from pandas_stb.estimation._results.differentiated import Differentiated
 from pandas_stb.estimation._results.kinds import Prediction
-from pandas_stb.estimation._results.smooth import Differentiated
 from pandas_stb.sample import Block, Floats
 
 

@@ -10,9 +10,9 @@ from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.regressors import Regressor
 from pandas_stb.estimation._results.absorbed import group_effects
 from pandas_stb.estimation._results.averages import Averages, Scenario, average
+from pandas_stb.estimation._results.block_predictions import of_indices
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.kinds import Prediction, linear
-from pandas_stb.estimation._results.predictions import of_indices
 from pandas_stb.estimation._results.rederived import average_rederived
 from pandas_stb.sample import Block, Floats, Sample, Where, has_column
 from pandas_stb.sample._variants import with_more_factors

@@ -24,14 +24,14 @@ from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.identification import absent_from
 from pandas_stb.estimation._design.parameters import CONSTANT, Parameter, spellings
 from pandas_stb.estimation._results import header, layout
+from pandas_stb.estimation._results.block_predictions import omission_notes
 from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.estimation._results.display import Display
 from pandas_stb.estimation._results.hypotheses import equations_of, hypothesis_of
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.estimation._results.labels import with_bases, with_column_labels
-from pandas_stb.estimation._results.maketables import by_statsmodels_name
 from pandas_stb.estimation._results.predicting import Predicting
-from pandas_stb.estimation._results.predictions import omission_notes
+from pandas_stb.estimation._results.statsmodels_names import by_statsmodels_name
 from pandas_stb.estimation._results.wald import WaldTest, wald_test, without_implied
 from pandas_stb.report import Heading, Part, Table
 from pandas_stb.report._result import Result

@@ -8,10 +8,10 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError, quote
 from pandas_stb.estimation._design.design import Design
-from pandas_stb.estimation._results import kinds, predictions
+from pandas_stb.estimation._results import block_predictions, kinds
+from pandas_stb.estimation._results.block_predictions import OfIndex
 from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.estimation._results.kinds import Prediction, Request
-from pandas_stb.estimation._results.predictions import OfIndex
 from pandas_stb.sample import Block, Floats, Sample
 
 
@@ -67,11 +67,15 @@ class Predicting:
         first = next(iter(wanted.values()))  # they all read the same columns
         designs = self.designs
         if not first.offset:
-            designs = list(map(predictions.without_offset, designs))
+            designs = list(map(block_predictions.without_offset, designs))
         rows = self._rows_for(data, designs, first.columns, outcome=False)
         in_sample = data is None
         of_block = partial(
-            predictions.of_indices, self.designs, self.coefficients, in_sample, wanted
+            block_predictions.of_indices,
+            self.designs,
+            self.coefficients,
+            in_sample,
+            wanted,
         )
         return _named_column(rows, of_block, request.kind)
 
@@ -80,15 +84,19 @@ class Predicting:
     ) -> pd.Series:
         """Return an index or its standard error, which need no other equation."""
         design, span = self._equation(request.equation)
-        function: OfIndex = predictions.unchanged
+        function: OfIndex = block_predictions.unchanged
         if request.kind == "stdp":
             root, noise = self.covariance.root[span], self.covariance._noise[span]
-            function = predictions.index_error_function(design, root, noise)
-            design = predictions.without_offset(design)
+            function = block_predictions.index_error_function(design, root, noise)
+            design = block_predictions.without_offset(design)
         rows = self._rows_for(data, [design], (), outcome=False)
         in_sample = data is None
         of_block = partial(
-            predictions.of_index, design, self.coefficients[span], in_sample, function
+            block_predictions.of_index,
+            design,
+            self.coefficients[span],
+            in_sample,
+            function,
         )
         return _named_column(rows, of_block, request.kind)
 
@@ -110,7 +118,11 @@ class Predicting:
         rows = self._rows_for(data, [design], also, outcome)
         in_sample = data is None
         of_block = partial(
-            predictions.of_index, design, self.coefficients[span], in_sample, function
+            block_predictions.of_index,
+            design,
+            self.coefficients[span],
+            in_sample,
+            function,
         )
         return _named_column(rows, of_block, name)
 
@@ -132,7 +144,7 @@ class Predicting:
         data = self.source.read_alike(data) if self.source else data
         others = [label for label in also if label not in self.outcomes]
         needs_outcome = outcome or len(others) < len(also)
-        design = predictions.design_reading_all(designs, others)
+        design = block_predictions.design_reading_all(designs, others)
         return self.new_rows(design, data, needs_outcome)
 
     def _equation(self, name: Hashable) -> tuple[Design, slice]:
