@@ -12,7 +12,11 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb.estimation._design.absorption import AbsorbedFactor
 from pandas_stb.estimation._design.columns import Columns
-from pandas_stb.estimation._design.equations import Equation, columns_of
+from pandas_stb.estimation._design.equations import (
+    Equation,
+    check_exposures,
+    columns_of,
+)
 from pandas_stb.estimation._design.factoring import (
     Factored,
     factor_rows,
@@ -80,7 +84,7 @@ class Design:
         cls, equation: Equation, terms: Sequence[Term], sample: Sample, y: Column = None
     ) -> "Design":
         """Return all the terms' columns, before anything is known of their sums."""
-        _check_exposures(equation, sample)
+        check_exposures(equation, sample)
         columns, bases, notes = regressors(terms, sample)
         # Only a numeric column that stands alone can be shifted: the constant makes up.
         shifts = [
@@ -395,19 +399,6 @@ class Design:
             allow_empty=True,
         )
         return rows.recoded(self.levels)
-
-
-def _check_exposures(equation: Equation, sample: Sample) -> None:
-    """Refuse an exposure whose logarithm cannot be taken."""
-    for offset in equation._offsets:
-        if not offset.logged:
-            continue
-        lowest, _ = sample.span(offset.label)
-        if lowest <= 0:
-            raise StbError(
-                f"The exposure {quote(offset.label)} must be above 0, but holds "
-                f"{lowest:g}. Leave such rows out."
-            )
 
 
 def _block_matrix(

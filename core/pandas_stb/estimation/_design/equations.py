@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb.estimation._design.terms import Term, Terms
 from pandas_stb.sample import Column, Sample
 
@@ -87,3 +87,16 @@ class Cuts:
 def columns_of(terms: Sequence[Term], *, factor: bool) -> list[Hashable]:
     """Return the columns that the terms use as factors, or as numbers."""
     return [v.label for term in terms for v in term if v.factor == factor]
+
+
+def check_exposures(equation: Equation, sample: Sample) -> None:
+    """Refuse an exposure whose logarithm cannot be taken."""
+    for offset in equation._offsets:
+        if not offset.logged:
+            continue
+        lowest, _ = sample.span(offset.label)
+        if lowest <= 0:
+            raise StbError(
+                f"The exposure {quote(offset.label)} must be above 0, but holds "
+                f"{lowest:g}. Leave such rows out."
+            )

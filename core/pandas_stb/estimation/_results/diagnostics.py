@@ -53,14 +53,13 @@ class Influence:
         residual_se = np.sqrt(variance * np.where(hat < 1 - EXACT, 1 - hat, np.nan))
         if kind == "stdr":
             return residual_se
-        standardised = self.residuals(block, index) / np.where(
-            residual_se > 0, residual_se, np.nan
-        )
+        divisor = np.where(residual_se > 0, residual_se, np.nan)
+        standardised = self.residuals(block, index) / divisor
         if kind == "rstudent":
             # The residual sum of squares without the row, in units of the full mse.
-            rss_left = (
-                np.maximum(self.df - standardised**2, 0) if self.df > 1 else np.nan
-            )
+            rss_left = np.maximum(self.df - standardised**2, 0)
+            if self.df <= 1:
+                return np.full_like(rss_left, np.nan)
             studentised: Floats = standardised * np.sqrt((self.df - 1) / rss_left)
             return studentised
         if kind == "cooksd":
