@@ -1,6 +1,6 @@
 """Covariance matrices, held as square roots, and Wald tests from them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from pandas_stb.estimation._design.constraints import Constraints
 from pandas_stb.estimation._design.triangle import inverse, row_lengths
-from pandas_stb.sample import Bools, Floats, Ints
+from pandas_stb.sample import Bools, Floats
 from pandas_stb.tails import chi2_tail, f_tail
 
 _NEGLIGIBLE = 1e-13  # an eigenvalue's share of the largest, below which it is 0
@@ -102,8 +102,8 @@ class Covariance:
         params, root = constraints.impose(params, self.root)
         return params, replace(self, root=root, rounding=noise)
 
-    def without(self, undefined: Bools | Ints | Sequence[int] | int | slice) -> Self:
-        """Return this with the variances of some parameters marked as undefined."""
+    def without(self, undefined: Any) -> Self:
+        """Return this with some variances undefined: those at any NumPy index."""
         root = self.root.copy() if self.root.size else np.zeros((len(self.root), 1))
         root[undefined] = np.nan
         return replace(self, root=root)

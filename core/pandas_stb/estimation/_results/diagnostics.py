@@ -59,7 +59,7 @@ class Influence:
             # The residual sum of squares without the row, in units of the full mse.
             rss_left = np.maximum(self.df - standardised**2, 0)
             if self.df <= 1:
-                return np.full_like(rss_left, np.nan)
+                return np.full(block.size, np.nan)
             studentised: Floats = standardised * np.sqrt((self.df - 1) / rss_left)
             return studentised
         if kind == "cooksd":
