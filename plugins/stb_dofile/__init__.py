@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from inspect import isfunction
-from typing import Any
 
 import pandas_stb as stb
 from stb_dofile import (
@@ -10,6 +9,7 @@ from stb_dofile import (
     data,
     estimates,
     hypotheses,
+    levelsof,
     macros,
     settings,
     skipped,
@@ -23,6 +23,7 @@ _MODULES = (
     estimates,
     hypotheses,
     xi,
+    levelsof,
     macros,
     settings,
     skipped,
@@ -32,7 +33,7 @@ _MODULES = (
 
 
 @stb.hookimpl
-def stb_statements() -> list[Callable[..., Any]]:
+def stb_statements() -> list[Callable[..., object]]:
     """Offer the statements."""
     return [
         function

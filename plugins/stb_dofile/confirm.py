@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -45,7 +46,7 @@ _NOT_AS_CLAIMED = 7
 @Statement("conf|irm", dry=True)
 def confirm(call: Invocation) -> None:
     """Check a claim: confirm [new|numeric|string|TYPE] variable, file, number ..."""
-    qualifier, subject, text = _claim(call.text)
+    qualifier, subject, text = _read_claim(call.text)
     if subject == "existence":
         if not text:
             raise stb.StbError("Something was expected.", code=6)
@@ -68,17 +69,25 @@ def confirm(call: Invocation) -> None:
         _require(_is_number(text, whole=bool(qualifier)), text, "such a number")
 
 
-def _claim(text: str) -> tuple[str, str, str]:
-    """Return a claim's qualifier, its subject, and what it is made of."""
+class _Claim(NamedTuple):
+    """The parts of a claim such as ``numeric variable age``."""
+
+    qualifier: str
+    subject: str
+    text: str
+
+
+def _read_claim(text: str) -> _Claim:
+    """Split the text after confirm into its parts, with abbreviations spelled out."""
     first, rest = _first_word(text)
-    if subject := _subject(first):
-        return "", subject, rest
+    if subject := _full_subject(first):
+        return _Claim("", subject, rest)
     second, rest = _first_word(rest)
-    subject = _subject(second)
+    subject = _full_subject(second)
     if subject == "variable" and _FIXED_TEXT.fullmatch(first):
-        return first, subject, rest
+        return _Claim(first, subject, rest)
     if qualifier := unabbreviated(first, _QUALIFIERS.get(subject, ())):
-        return qualifier, subject, rest
+        return _Claim(qualifier, subject, rest)
     raise stb.StbError(
         "Write: confirm [new|numeric|string|TYPE] variable, [new] file, [integer] "
         "number, [numeric|string|date] format, names, scalar or existence."
@@ -86,21 +95,25 @@ def _claim(text: str) -> tuple[str, str, str]:
 
 
 def _first_word(text: str) -> tuple[str, str]:
+    """Return a text up to its first space or quote, and the rest."""
     word = re.split(r'[\s"`]', text, maxsplit=1)[0]
     return word, text[len(word) :].strip()
 
 
-def _subject(word: str) -> str:
+def _full_subject(word: str) -> str:
+    """Return what a word names, such as "variable" or "file", or "" if neither."""
     subject = unabbreviated(word, _SUBJECTS) or ""
     return "variable" if subject == "variables" else subject
 
 
 def _require(holds: bool, value: Hashable, claim: str) -> None:
+    """Unless it `holds`, fail with the message that `value` is not `claim`."""
     if not holds:
         raise stb.StbError(f"{quote(value)} is not {claim}.", code=_NOT_AS_CLAIMED)
 
 
 def _confirm_columns(call: Invocation, qualifier: str, text: str) -> None:
+    """Check that some columns exist and are of a type, or that names are "new"."""
     frame = call.reader.frame
     if exact := _EXACT.search(text):
         if not unabbreviated(exact[1], ["ex|act"]):
@@ -123,7 +136,7 @@ def _confirm_columns(call: Invocation, qualifier: str, text: str) -> None:
 
 
 def _holds_text(frame: pd.DataFrame, label: Hashable) -> bool:
-    # A Dask frame's first rows tell its types.
+    """Tell whether a column holds text. Of a Dask frame, the first row is asked."""
     typed = frame if isinstance(frame, pd.DataFrame) else frame.head(1)
     return is_text(meaning_of(typed, label).source)
 
@@ -146,6 +159,7 @@ def _confirm_type(call: Invocation, label: Hashable, claimed: str) -> None:
 
 
 def _confirm_file(call: Invocation, name: str, new: bool) -> None:
+    """Check that a file exists, or if `new` that it could be made."""
     path = call.state.path(name, reading=not new)
     exists = call.state.exists(path) or os.path.isdir(path)  # as on Unix
     if not new and not exists:
@@ -157,15 +171,17 @@ def _confirm_file(call: Invocation, name: str, new: bool) -> None:
 
 
 def _is_format(text: str, kind: str) -> bool:
+    """Tell whether a text is a format: "string", "numeric", "date", or for "" any."""
     if kind == "date" and not text.lstrip("%-").startswith(("t", "d")):
         return False
-    for_text, for_numbers = _formats("", text), _formats(0.0, text)
+    for_text, for_numbers = _can_format("", text), _can_format(0.0, text)
     if not kind:
         return for_text or for_numbers
     return for_text if kind == "string" else for_numbers
 
 
-def _formats(sample: str | float, display: str) -> bool:
+def _can_format(sample: str | float, display: str) -> bool:
+    """Tell whether a display format can be applied to a value such as `sample`."""
     try:
         formatted(sample, display)
     except stb.StbError:
@@ -174,6 +190,7 @@ def _formats(sample: str | float, display: str) -> bool:
 
 
 def _is_number(text: str, whole: bool) -> bool:
+    """Tell whether a text is a number in Stata, and if asked a whole one."""
     if not _NUMBER.fullmatch(text):
         return False
     return not whole or float(text.lower().replace("d", "e")).is_integer()

@@ -1,6 +1,7 @@
 """Statements on the data as a whole: clear, preserve, restore and input."""
 
 import re
+from math import isnan
 
 import numpy as np
 import pandas as pd
@@ -14,23 +15,28 @@ from pandas_stb.sample import new_column
 _TYPED = re.compile(
     r"(?:(byte|int|long|float|double|str[0-9]+|strL)\b\s*)?(\([^()]*\)|[^\s()]+)"
 )
-_CLEARED = ("", "all", "*", "results", "matrix", "mata", "programs", "ado", "frames")
+# What clear may name that does not exist here.
+_NOTHING_TO_CLEAR = ("matrix", "mata", "programs", "ado", "frames")
 
 
 @Statement("clear", dry=True)
 def clear(call: Invocation) -> None:
     """Forget the data: clear. With all, also fits, constraints and scalars."""
     state = call.state
-    if call.text not in _CLEARED:
+    clears_all = call.text in ("all", "*")
+    if not clears_all and call.text not in ("", "results", *_NOTHING_TO_CLEAR):
         raise stb.StbError("Write: clear, clear all, or clear results.")
-    if call.text in _CLEARED[:3]:
+    if clears_all or not call.text:
         state.put(pd.DataFrame())
         state.extras.pop("file", None)
         state.extras.pop("svyset", None)
-    if call.text in _CLEARED[1:4]:
-        state.fit, state.returned, state.estimates = None, {}, {}
-    if call.text in _CLEARED[1:3]:
-        state.scalars, state.constraints = {}, {}
+    if clears_all or call.text == "results":
+        state.fit = None
+        state.returned = {}
+        state.estimates = {}
+    if clears_all:
+        state.scalars = {}
+        state.constraints = {}
 
 
 @Statement("preserve", dry=True)
@@ -43,7 +49,7 @@ def preserve(call: Invocation) -> None:
 @Statement("restore", dry=True)
 def restore(call: Invocation) -> None:
     """Bring back the preserved data: restore [, not | preserve]."""
-    options = call.parse("not", "pres|erve")[1]
+    _, options = call.parse("not", "pres|erve")
     call.state.restore(data="not" not in options, again="preserve" in options)
 
 
@@ -51,14 +57,20 @@ def lengthened(frame: pd.DataFrame, size: int) -> pd.DataFrame:
     """Return a working copy with missing rows added, up to a size."""
     # Without attrs, which pandas would copy with each column.
     bare = pd.DataFrame(frame, copy=False)
-    for position, dtype in enumerate(bare.dtypes if size > len(bare) else ()):
-        if isinstance(dtype, np.dtype) and dtype.kind in "biu":
-            values = bare.iloc[:, position]
-            if dtype.kind == "b" or has_long_ids(values):  # which floats would spoil
-                bare.isetitem(position, pd.array(values.to_numpy()))
+    if size > len(bare):
+        _make_nullable(bare)
     longer = bare.reset_index(drop=not any(bare.index.names)).reindex(range(size))
     longer.attrs = frame.attrs
     return working_copy(longer)
+
+
+def _make_nullable(frame: pd.DataFrame) -> None:
+    """Give booleans and long ids nullable types, since floats would spoil them."""
+    for position, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, np.dtype) and dtype.kind in "biu":
+            values = frame.iloc[:, position]
+            if dtype.kind == "b" or has_long_ids(values):
+                frame.isetitem(position, pd.array(values.to_numpy()))
 
 
 @Statement("inp|ut", rows=True, dry=True)
@@ -82,9 +94,9 @@ def input_(call: Invocation) -> pd.DataFrame:
     size = max(len(rows), len(frame))
     longer = lengthened(frame, size)
     columns = {}
-    for j, (name, storage) in enumerate(declared.items()):
-        cells = [row[j] for row in rows] + [""] * (size - len(rows))
-        columns[new_column(longer, name, "input")] = _column(name, storage, cells)
+    for position, (name, storage) in enumerate(declared.items()):
+        cells = [row[position] for row in rows] + [""] * (size - len(rows))
+        columns[new_column(longer, name, "input")] = _typed_column(name, storage, cells)
     typed = pd.DataFrame(columns, longer.index)
     joined = pd.concat([longer, typed], axis=1) if longer.shape[1] else typed
     joined.attrs = longer.attrs
@@ -92,22 +104,22 @@ def input_(call: Invocation) -> pd.DataFrame:
     return joined
 
 
-def _column(name: str, storage: str, cells: list[str]) -> pd.Series:
+def _typed_column(name: str, storage: str, cells: list[str]) -> pd.Series:
     """Return the typed cells of one column, in its storage type."""
     if storage.startswith("str"):
         texts = [cell or np.nan for cell in cells]
         values = pd.Series(texts, dtype=pd.Series([""]).dtype)
     else:
-        values = _exactly(name, [_number(name, cell) for cell in cells])
+        values = _exact_column(name, [_read_number(name, cell) for cell in cells])
     return stored_as(values, storage, name) if values.notna().any() else values
 
 
-def _exactly(name: str, numbers: list[float]) -> pd.Series:
+def _exact_column(name: str, numbers: list[float]) -> pd.Series:
     """Return numbers as floats, or as integers if a float would round one."""
     floats = pd.Series(numbers, dtype=float)
-    if all(number != number or float(number) == number for number in numbers):
+    if all(isnan(number) or float(number) == number for number in numbers):
         return floats
-    known = [number for number in numbers if number == number]
+    known = [number for number in numbers if not isnan(number)]
     if Meaning(floats).letters.any() or any(number % 1 for number in known):
         caution(
             f"{quote(name)} has whole numbers of over 15 digits beside fractions or "
@@ -115,11 +127,12 @@ def _exactly(name: str, numbers: list[float]) -> pd.Series:
             "str20."
         )
         return floats
-    whole = [int(number) if number == number else None for number in numbers]
+    whole = [None if isnan(number) else int(number) for number in numbers]
     return Meaning(pd.Series(whole, dtype=object)).values
 
 
-def _number(name: str, cell: str) -> float:
+def _read_number(name: str, cell: str) -> float:
+    """Read one cell of the numeric column `name`. An empty one is missing."""
     try:
         (number,) = numlist(cell or ".")
     except ValueError:

@@ -1,6 +1,6 @@
 """A column's distinct values, from which xi makes its indicators."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,8 @@ from pandas_stb.sample import Ints
 class Levels(NamedTuple):
     """Texts or numbers in ascending order, and each row's place among them, or -1."""
 
-    values: list[Any]
+    values: list[float | str]
     codes: Ints
-    are_text: bool
 
 
 def levels_of(column: Meaning) -> Levels:
@@ -33,4 +32,4 @@ def levels_of(column: Meaning) -> Levels:
     values = distinct.tolist()
     if not are_text and column.kind is not Kind.WHOLE:
         values = list(map(float, values))
-    return Levels(values, codes, are_text)
+    return Levels(values, codes)

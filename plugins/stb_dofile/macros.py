@@ -2,27 +2,14 @@
 
 import re
 from fnmatch import fnmatchcase
-from string import ascii_lowercase
-from typing import Any
-
-import numpy as np
-import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
-from pandas_stb.data import (
-    Kind,
-    Meaning,
-    in_memory,
-    is_missing,
-    meaning_of,
-    selected,
-    tell,
-)
 from pandas_stb.expressions import Expression
 from pandas_stb.language import (
     Invocation,
     Message,
+    State,
     Statement,
     displayed,
     macro_function,
@@ -32,28 +19,34 @@ from pandas_stb.language import (
     unquoted,
 )
 from pandas_stb.report import Facts, cell
-from pandas_stb.sample import Bools
 
 _MACRO = re.compile(r"(\+\+|--)?(\w+)(\+\+|--)?\s*([=:]?)(.*)", re.DOTALL)
+_UNKNOWN_MACRO_FUNCTION = 199  # the return code
 _SCALAR = re.compile(r"(?:(\w+)\s+)?([^\W\d]\w*)\s*=(.*)", re.DOTALL)
 
 
-def _assigned(call: Invocation, macros: dict[str, str]) -> tuple[str, Any]:
-    found = _MACRO.fullmatch(call.text)
-    if not found:
+def _read_definition(
+    call: Invocation, macros: dict[str, str]
+) -> tuple[str, float | str]:
+    """Return the name and the new value in a local or global statement."""
+    definition = _MACRO.fullmatch(call.text)
+    if not definition:
         raise stb.StbError(f"{call.name} takes a name and its text.")
-    before, name, after, sign, text = found.groups()
-    if step := before or after:
-        return name, Expression(f"{macros.get(name, '')}{step[0]}1").scalar()
-    if sign == "=":
+    step_before, name, step_after, separator, text = definition.groups()
+    if step := step_before or step_after:
+        sign = step[0]
+        return name, Expression(f"{macros.get(name, '')}{sign}1").scalar()
+    if separator == "=":
         return name, call.reader.expression(text).scalar(call.state.data)
-    return name, macro_function(call.state, text) if sign else unquoted(text)
+    if separator == ":":
+        return name, macro_function(call.state, text)
+    return name, unquoted(text)
 
 
 @Statement("loc|al", dry=True)
 def local(call: Invocation) -> None:
     """Define `NAME': local NAME TEXT, NAME = EXP, NAME : FUNCTION, or ++NAME."""
-    name, value = _assigned(call, call.state.locals)
+    name, value = _read_definition(call, call.state.locals)
     call.state.locals[name] = macro_text(value)
 
 
@@ -61,56 +54,70 @@ def local(call: Invocation) -> None:
 def global_(call: Invocation) -> None:
     """Define $NAME: global NAME TEXT, global NAME = EXP, or global NAME : FUNCTION."""
     try:
-        name, value = _assigned(call, call.state.macros)
+        name, value = _read_definition(call, call.state.macros)
     except stb.StbError as error:
-        if error.code != 199:
+        if error.code != _UNKNOWN_MACRO_FUNCTION:
             raise
         name, text = call.text.split(":", 1)
         name, value = name.strip(), f":{text}"
         caution(f"${name} holds the text {quote(value)}. {error}")
-    call.state.macros[name] = (
-        value
-        if isinstance(value, str)
-        else re.sub(r"^(-?)\.(?=\d)", r"\g<1>0.", macro_text(value))
-    )
+    if not isinstance(value, str):  # a number, which here keeps the 0 of 0.5
+        value = re.sub(r"^(-?)\.(?=\d)", r"\g<1>0.", macro_text(value))
+    call.state.macros[name] = value
 
 
 @Statement("ma|cro", dry=True)
 def macro(call: Invocation) -> Message | None:
     """Show, forget or shift macros: macro list|drop NAMES, or macro shift [N]."""
     word, *patterns = call.text.split() or [""]
-    action, state = unabbreviated(word, ("l|ist", "di|r", "drop", "s|hift")), call.state
-    if action is None:
-        raise stb.StbError("Write: macro list, macro drop NAMES, or macro shift.")
+    action = unabbreviated(word, ("l|ist", "di|r", "drop", "s|hift"))
+    if action in ("list", "dir"):
+        return Message(parts=[Facts(_matching_macros(call.state, patterns))])
     if action == "shift":
-        _shift(state.locals, " ".join(patterns) or "1")
-        return None
-    # A local macro goes by its name with an underscore in front.
-    every = state.macros | {f"_{name}": text for name, text in state.locals.items()}
-    if patterns == ["_all"] or not patterns:
-        names = list(state.macros if action == "drop" else every)
+        _shift(call.state.locals, " ".join(patterns) or "1")
+    elif action == "drop":
+        _drop_macros(call.state, patterns)
     else:
-        names = [n for n in every if any(fnmatchcase(n, p) for p in patterns)]
-    if action != "drop":
-        return Message(parts=[Facts({name: every[name] for name in names})])
-    for name in names if patterns else ():
-        if state.macros.pop(name, None) is None:
-            del state.locals[name[1:]]
+        raise stb.StbError("Write: macro list, macro drop NAMES, or macro shift.")
     return None
 
 
-def _shift(macros: dict[str, str], steps: str) -> None:
-    if not steps.isdecimal():
-        raise stb.StbError("macro shift takes a whole number.")
-    numbered = {int(name): macros.pop(name) for name in _numbered(macros)}
-    macros |= {
-        str(place - int(steps)): text
-        for place, text in numbered.items()
-        if place > int(steps)
+def _matching_macros(state: State, patterns: list[str]) -> dict[str, str]:
+    """Return the macros that match, or all. A local one goes by _ and its name."""
+    macros = state.macros | {f"_{name}": text for name, text in state.locals.items()}
+    if patterns in ([], ["_all"]):
+        return macros
+    return {
+        name: text
+        for name, text in macros.items()
+        if any(fnmatchcase(name, pattern) for pattern in patterns)
     }
 
 
-def _numbered(macros: dict[str, str]) -> list[str]:
+def _drop_macros(state: State, patterns: list[str]) -> None:
+    """Forget the macros that match. _all stands for the global ones only."""
+    if patterns == ["_all"]:
+        state.macros.clear()
+    elif patterns:
+        for name in _matching_macros(state, patterns):
+            if name in state.macros:
+                del state.macros[name]
+            else:
+                del state.locals[name.removeprefix("_")]
+
+
+def _shift(macros: dict[str, str], steps: str) -> None:
+    """Move the macros `1', `2', ... down by some steps, and drop the first ones."""
+    if not steps.isdecimal():
+        raise stb.StbError("macro shift takes a whole number.")
+    numbered = {int(name): macros.pop(name) for name in _numbered_names(macros)}
+    for number, text in numbered.items():
+        if number > int(steps):
+            macros[str(number - int(steps))] = text
+
+
+def _numbered_names(macros: dict[str, str]) -> list[str]:
+    """Return the names 1, 2, ... among some macros. 0, the whole line, is not one."""
     return [name for name in macros if name.isdecimal() and name != "0"]
 
 
@@ -119,27 +126,25 @@ def temporary(call: Invocation) -> None:
     """Put unused names in local macros: tempvar|tempname|tempfile NAMES."""
     state = call.state
     for name in call.text.split():
-        made = (
-            state.temporary_file()
-            if call.name == "tempfile"
-            else state.temporary_name()
-        )
-        state.locals[name] = str(made)
+        if call.name == "tempfile":
+            state.locals[name] = str(state.temporary_file())
+        else:
+            state.locals[name] = state.temporary_name()
 
 
 @Statement("token|ize", "args", dry=True)
 def positional(call: Invocation) -> None:
     """Put words in `1', `2' and so on, or name those: tokenize TEXT, args NAMES."""
-    own = call.state.locals
+    macros = call.state.locals
     if call.name == "args":
-        own |= {
-            name: own.get(str(i), "") for i, name in enumerate(call.text.split(), 1)
-        }
+        names = enumerate(call.text.split(), 1)
+        macros |= {name: macros.get(str(number), "") for number, name in names}
         return
-    call.parse()
-    for name in _numbered(own):
-        del own[name]
-    own |= {str(i): word for i, word in enumerate(tokens(unquoted(call.text)), 1)}
+    call.parse()  # which refuses any option
+    for name in _numbered_names(macros):
+        del macros[name]
+    for number, word in enumerate(tokens(unquoted(call.text)), 1):
+        macros[str(number)] = word
 
 
 @Statement("unab", dry=True)
@@ -151,85 +156,34 @@ def unab(call: Invocation) -> None:
     )
 
 
-@Statement("levelsof", dry=True)
-def levelsof(call: Invocation) -> Message:
-    """List a column's values: levelsof NAME [if] [in] [, local() clean missing]."""
-    line, options = call.parse("l|ocal", "c|lean", "miss|ing", "s|eparate", rows=True)
-    if len(line.arguments) != 1:
-        raise stb.StbError("levelsof takes one column.")
-    label, frame = call.reader.column(line.arguments[0]), call.state.frame()
-    in_memory(frame, "levelsof")
-    rows = selected(frame, call.reader.where(line))
-    column = meaning_of(frame, label)
-    gaps, text = is_missing(column.source)[rows], _holds_text(column)
-    found = _levels(column, rows)
-    if "missing" in options and gaps.any() and text:
-        found.insert(0, "")
-    elif "missing" in options:
-        letters = np.unique(column.letters[rows][gaps])
-        found += [f".{ascii_lowercase[n - 1]}" if n else "." for n in letters]
-    quoted = (
-        [f'`"{own}"\'' for own in found] if text and "clean" not in options else found
-    )
-    levels = unquoted(options.get("separate", '" "')).join(quoted)
-    if "local" in options:
-        call.state.locals[options["local"].strip()] = levels
-    used = len(gaps) if "missing" in options else int(np.count_nonzero(~gaps))
-    tell(levels=levels, r=len(found), N=used)
-    return Message(parts=[levels])
-
-
-def _holds_text(column: Meaning) -> bool:
-    return column.kind in (Kind.TEXT, Kind.OTHER) and column.moments is None
-
-
-def _levels(column: Meaning, rows: Bools) -> list[str]:
-    """Return the values that some rows have, in order, as a macro holds them."""
-    rows = rows & ~is_missing(column.source)
-    if column.kind is Kind.WHOLE:
-        values = column.values[rows].tolist()
-    elif _holds_text(column):
-        values = list(map(str, column.source[rows]))
-    else:
-        values = column.numbers[rows].tolist()
-    if column.ordered and column.categories is not None:
-        ranks = column.categories.get_indexer(pd.Index(column.values[rows]))
-        levels = [values[row] for row in np.unique(ranks, return_index=True)[1]]
-    else:
-        levels = sorted(set(values))
-    return list(map(_level_text, levels))
-
-
-def _level_text(level: str | float) -> str:
-    is_whole = not isinstance(level, str) and level % 1 == 0
-    if is_whole and (isinstance(level, int) or abs(float(level)) < 1e19):
-        return str(int(level))
-    return macro_text(level)
-
-
 @Statement("sca|lar", dry=True)
 def scalar(call: Invocation) -> Message | None:
     """Keep a number or text: scalar NAME = EXP, or scalar list|drop NAMES."""
-    scalars = call.state.scalars
-    parts = _SCALAR.fullmatch(call.text)
-    if parts and unabbreviated(parts[1] or "define", ["de|fine"]):
-        scalars[parts[2]] = call.reader.expression(parts[3]).scalar(call.state.data)
-        return None
+    if definition := _SCALAR.fullmatch(call.text):
+        verb, name, expression = definition.groups()
+        if unabbreviated(verb or "define", ["de|fine"]):
+            value = call.reader.expression(expression).scalar(call.state.data)
+            call.state.scalars[name] = value
+            return None
     word, *names = call.text.split() or [""]
-    what = unabbreviated(word, ("l|ist", "di|r", "drop"))
-    if what is None or (what == "drop" and not names):
+    action = unabbreviated(word, ("l|ist", "di|r", "drop"))
+    if action in ("list", "dir"):
+        values = _named_scalars(call, names)
+        return Message(parts=[Facts({name: cell(values[name]) for name in values})])
+    if action != "drop" or not names:
         raise stb.StbError(
             "Write: scalar NAME = EXP, scalar list, or scalar drop NAMES."
         )
-    names = list(scalars) if names in ([], ["_all"]) else names
-    values = {
-        name: call.reader.expression(f"scalar({name})").scalar() for name in names
-    }
-    if what != "drop":
-        return Message(parts=[Facts({name: cell(own) for name, own in values.items()})])
-    for name in values:
-        del scalars[name]
+    for name in _named_scalars(call, names):
+        del call.state.scalars[name]
     return None
+
+
+def _named_scalars(call: Invocation, names: list[str]) -> dict[str, float | str]:
+    """Return some scalars, or all for no names or _all. An unknown one is an error."""
+    if names in ([], ["_all"]):
+        names = list(call.state.scalars)
+    return {name: call.reader.expression(f"scalar({name})").scalar() for name in names}
 
 
 @Statement("di|splay", dry=True)
@@ -239,13 +193,11 @@ def display(call: Invocation) -> Message:
 
 
 @Statement("ret|urn l|ist", "eret|urn l|ist")
-def stored(call: Invocation) -> Message:
+def return_list(call: Invocation) -> Message:
     """Show the stored results: return list, ereturn list."""
-    kind, state = call.name[0], call.state
-    names = [
-        name
-        for sort in ("scalars", "macros")
-        for name in macro_function(state, f"{kind}({sort})").split()
-    ]
-    values = {f"{kind}({name})": cell(state.look_up(kind, name)) for name in names}
+    kind = "e" if call.name == "ereturn list" else "r"
+    values = {}
+    for category in ("scalars", "macros"):
+        for name in macro_function(call.state, f"{kind}({category})").split():
+            values[f"{kind}({name})"] = cell(call.state.look_up(kind, name))
     return Message(parts=[Facts(values)])

@@ -10,6 +10,7 @@ from pandas_stb.language import Invocation, Statement, unabbreviated, unquoted
 from stb_dofile.data import lengthened
 
 _MOST_ROWS = 2**31 - 1
+_LARGEST_SEED = 2**53
 _HONOURED = ("ob|s", "se|ed", "ty|pe", "varabbrev", "l|evel")
 # Settings of the screen, the memory or the random stream. Any other may change results.
 _HARMLESS = """
@@ -22,38 +23,27 @@ _HARMLESS = """
     virt|ual adosize max_preservemem checksum timeout1 timeout2 httpproxy update_query
     matastrict matalnum mataoptimize matafavor matacache rng sortseed sortrngstate
 """
-_AS_HERE = {"dp": "period", "emptycells": "keep", "fvbase": "on", "maxiter": "300"}
-
-
-def _number(call: Invocation, setting: str, text: str, most: float) -> int:
-    value = call.reader.expression(text).scalar(call.state.data)
-    return whole_number(setting, value, 0, most)
+_FIXED_HERE = {"dp": "period", "emptycells": "keep", "fvbase": "on", "maxiter": "300"}
 
 
 @Statement("set", dry=True)
 def set_(call: Invocation) -> None:
     """Set obs N, seed N, type float|double or varabbrev on|off. Others are skipped."""
+    state = call.state
     word, *rest = call.text.partition(",")[0].split() or [""]
-    setting, text, state = unabbreviated(word, _HONOURED), " ".join(rest), call.state
+    setting = unabbreviated(word, _HONOURED)
+    text = " ".join(rest)
     if setting == "obs":
-        size = _number(call, setting, text, _MOST_ROWS)
-        frame = call.reader.frame
-        if size < len(frame):
-            raise stb.StbError(f"There are {len(frame):,} observations already.")
-        declared_types = state.types
-        state.put(lengthened(frame, size))
-        state.types = declared_types
+        _set_obs(call, _whole_value(call, setting, text, _MOST_ROWS))
     elif setting == "seed":
-        state.random = generator(_number(call, setting, text, 2**53))
+        state.random = generator(_whole_value(call, setting, text, _LARGEST_SEED))
     elif setting == "type":
         state.storage = one_of("type", text, ("float", "double"))
     elif setting == "varabbrev":
         state.abbreviates = one_of("varabbrev", text, ("on", "off")) == "on"
     elif setting == "level" and text != "95":
         raise stb.StbError("set level is not available. Give each command its level().")
-    elif (
-        setting or unabbreviated(word, _HARMLESS.split()) or _AS_HERE.get(word) == text
-    ):
+    elif setting == "level" or _is_harmless(word, text):
         tell(f"Skipped: set {word} has no effect here.")
     else:
         caution(
@@ -62,14 +52,39 @@ def set_(call: Invocation) -> None:
         )
 
 
-def _folder(text: str) -> str:
+def _whole_value(call: Invocation, setting: str, text: str, most: float) -> int:
+    """Compute a setting's expression, which must give a whole number up to `most`."""
+    value = call.reader.expression(text).scalar(call.state.data)
+    return whole_number(setting, value, 0, most)
+
+
+def _set_obs(call: Invocation, size: int) -> None:
+    """Add missing rows to the data, up to a size. The columns keep their types."""
+    frame = call.reader.frame
+    if size < len(frame):
+        raise stb.StbError(f"There are {len(frame):,} observations already.")
+    declared_types = call.state.types
+    call.state.put(lengthened(frame, size))
+    call.state.types = declared_types
+
+
+def _is_harmless(setting: str, value: str) -> bool:
+    """Tell whether a setting changes no result, or asks for what we do anyway."""
+    if unabbreviated(setting, _HARMLESS.split()):
+        return True
+    return _FIXED_HERE.get(setting) == value
+
+
+def _folder_name(text: str) -> str:
+    """Return a written folder without quotes, with / for a backslash and ~ expanded."""
     return os.path.expanduser(unquoted(text).replace("\\", "/"))
 
 
 @Statement("cd", "pwd")
 def cd(call: Invocation) -> None:
     """Look for this script's files in another folder: cd FOLDER."""
-    state, name = call.state, _folder(call.text)
+    state = call.state
+    name = _folder_name(call.text)
     places = [start / name for start in (state.directory, state.folder)]
     folder = next(filter(os.path.isdir, places), None)
     if folder is None:
@@ -81,7 +96,7 @@ def cd(call: Invocation) -> None:
 @Statement("mkdir", dry=True)
 def mkdir(call: Invocation) -> None:
     """Make a folder, inside one that exists: mkdir FOLDER."""
-    line = call.parse("pub|lic")[0]
+    line, _ = call.parse("pub|lic")
     if len(line.arguments) != 1:
         raise stb.StbError("mkdir takes one folder's name, in quotes if it has spaces.")
     folder = call.state.path(unquoted(line.arguments[0]))

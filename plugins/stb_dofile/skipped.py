@@ -1,7 +1,5 @@
 """The statements that are skipped: with a note, or a warning if that could matter."""
 
-from typing import Any
-
 import pandas_stb as stb
 from pandas_stb.checks import caution
 from pandas_stb.data import tell
@@ -19,16 +17,8 @@ _INSTALLATION = (
 _DROPPING = ("pr|ogram drop", "mat|rix drop")
 _WINDOWS = ("br|owse", "h|elp", "view")
 _GRAPHS = (
-    *(
-        "gr|aph",
-        "tw|oway",
-        "sc",
-        "scat|ter",
-        "line",
-        "hist|ogram",
-        "kdensity",
-        "lowess",
-    ),
+    *("gr|aph", "tw|oway", "sc", "scat|ter", "line"),
+    *("hist|ogram", "kdensity", "lowess"),
     *("qnorm", "pnorm", "rvfplot", "rvpplot", "avplot", "avplots", "lvr2plot"),
     *("coefplot", "binscatter", "tsline", "xtline", "dotplot", "spikeplot"),
 )
@@ -60,6 +50,7 @@ def not_drawn(call: Invocation) -> None:
 
 
 def _option_names(text: str) -> list[str]:
+    """Return the names after a line's comma, even if its brackets do not match."""
     try:
         listed = words(text)
     except stb.StbError:
@@ -75,10 +66,11 @@ def estadd(call: Invocation) -> None:
 
 
 @Statement("vers|ion", "collect", prefix=True, dry=True)
-def idle_prefix(call: Invocation) -> Any:
+def idle_prefix(call: Invocation) -> object:
     """Run any command after the colon, and do nothing else."""
     if not call.command:
-        return skipped(call)
+        skipped(call)
+        return None
     if call.name == "collect":
         tell("The command is run, but nothing is collected.")
     return call.run(call.command)
