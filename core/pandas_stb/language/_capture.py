@@ -1,7 +1,8 @@
 """Which errors ``capture`` may swallow in silence.
 
-Nobody can list all that Stata has and we lack. So the list is of the opposite: the
-errors that Stata would surely raise too. The user is told of any other.
+Nobody can list all that Stata has and we lack. So we list the opposite: the errors that
+Stata would surely raise too. The user is warned of any other error, and of a listed one
+if we know a reason why Stata might have gone on.
 """
 
 import re
@@ -9,69 +10,60 @@ from collections.abc import Iterator
 
 from pandas_stb._basics.errors import StbError, caution, quote
 from pandas_stb.expressions._values import MismatchError
+from pandas_stb.language._return_codes import CIRCUMSTANTIAL
 from pandas_stb.language._state import State
 
-# Stata's return codes for what is wrong with the data, the files or the session.
-CIRCUMSTANTIAL = {
-    6: "nothing found where something was expected",
-    7: "a failed confirm",
-    9: "a false assertion",
-    106: "text in one file and numbers in the other",
-    107: "not possible with numbers",
-    108: "not possible with text",
-    110: "already defined",
-    111: "not found",
-    119: "no survey design",
-    170: "no such folder",
-    181: "text cannot be labelled",
-    182: "not labelled",
-    301: "no estimates",
-    420: "not two groups",
-    459: "not true of the data",
-    601: "no such file",
-    602: "the file exists",
-    603: "the file cannot be opened",
-    621: "already preserved",
-    622: "nothing to restore",
-    693: "the folder cannot be made",
-    2000: "no observations",
-}
+# Under this key of `State.extras`, an import says which columns Stata types otherwise.
+_IMPORTED_TYPES = "types in Stata"
+_SAMPLE_MARKER = re.compile(r"column '_est_(?P<fit>\w+)'")
 
 
 class ExitError(StbError):
     """The script itself ended with a return code."""
 
 
-def fails_in_stata(error: StbError) -> bool:
-    """Tell whether Stata would surely have failed as well."""
-    return error.code in CIRCUMSTANTIAL or any(
-        isinstance(cause, ExitError | MismatchError) for cause in _causes(error)
-    )
+def warn_if_hidden(state: State, error: StbError, statement: str) -> None:
+    """Warn of a captured error, unless Stata would surely have failed as well."""
+    stopped = quote(statement) if statement else "a block"
+    if not _is_error_in_stata(error):
+        caution(f"capture hid an error in {stopped}, which Stata may have run. {error}")
+        return
+    reason = _reason_from_command(state, error) or _reason_from_stored_fit(state, error)
+    if reason:
+        caution(f"capture hid an error in {stopped}. {error} {reason}")
+
+
+def _is_error_in_stata(error: StbError) -> bool:
+    """Tell whether an error is of a kind that Stata raises too."""
+    if error.code in CIRCUMSTANTIAL:
+        return True
+    return any(isinstance(cause, ExitError | MismatchError) for cause in _causes(error))
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    """Yield an error, the one that led to it, and so on."""
     while error is not None:
         yield error
         error = error.__cause__ or error.__context__
 
 
-def warn_if_hidden(state: State, error: StbError, statement: str) -> None:
-    """Warn of a captured error, unless Stata would surely have fared alike."""
-    stopped = quote(statement) if statement else "a block"
-    if not fails_in_stata(error):
-        caution(f"capture hid an error in {stopped}, which Stata may have run. {error}")
-    elif difference := _difference(state, error):
-        caution(f"capture hid an error in {stopped}. {error} {difference}")
+def _reason_from_command(state: State, error: StbError) -> str:
+    """Return what a command said about why Stata might not have failed, or "".
 
-
-def _difference(state: State, error: StbError) -> str:
-    """Say how Stata may have fared otherwise. A command says so in its error's note."""
+    The failing command says so in a note on its error. A clash of text and numbers may
+    instead go back to the last import, which left its remark in the session.
+    """
     for cause in _causes(error):
         if notes := getattr(cause, "__notes__", None):
             return " ".join(notes)
-        if isinstance(cause, MismatchError) and state.extras.get("types in Stata"):
-            return str(state.extras["types in Stata"])  # as the last import left it
-    marker = re.search(r"column '_est_(\w+)'", str(error))
-    if marker and marker[1] in state.estimates:
+        if isinstance(cause, MismatchError) and state.extras.get(_IMPORTED_TYPES):
+            return str(state.extras[_IMPORTED_TYPES])
+    return ""
+
+
+def _reason_from_stored_fit(state: State, error: StbError) -> str:
+    """Explain a missing column _est_NAME, which only Stata makes; otherwise ""."""
+    marker = _SAMPLE_MARKER.search(str(error))
+    if marker and marker["fit"] in state.estimates:
         return "Stata makes that column when it stores a fit. Use e(sample) instead."
     return ""

@@ -22,7 +22,7 @@ def without_parentheses(text: str) -> str:
     return _GROUPED.sub(lambda group: group[0] if group[1] is None else group[1], text)
 
 
-def variable(word: str, frame: pd.DataFrame, abbreviated: bool) -> Hashable:
+def named_column(word: str, frame: pd.DataFrame, abbreviated: bool) -> Hashable:
     """Return the one column that a word names."""
     return column(frame, completed(unquoted(word), frame, abbreviated=abbreviated))
 
@@ -35,12 +35,17 @@ def spelled_out(
     wildcards: bool = True,
     known: Collection[str] = (),
 ) -> str:
-    """Complete the abbreviations in a varlist or an equation, except `known` words."""
+    """Complete the abbreviations in a varlist or an equation, except `known` words.
+
+    Without `wildcards`, a star joins two names, as in a product or an interaction.
+    """
 
     def is_exact(word: str) -> bool:
+        """Tell whether a word needs no completing."""
         return word == "_all" or word in known or spells_a_column(word, frame)
 
-    def name(word: str) -> str:
+    def spell_out_name(word: str) -> str:
+        """Complete one name, and keep any operator such as ``i.`` before it."""
         if is_exact(word):
             return word
         parts = _NAME.fullmatch(word)
@@ -49,10 +54,13 @@ def spelled_out(
         label = str(completed(parts[2], frame, abbreviated=abbreviated))
         return parts[1] + (label if label.isidentifier() else f"`{label}`")
 
-    def chunk(match: re.Match[str]) -> str:
-        return name(match[0]) if wildcards else "*".join(map(name, match[0].split("*")))
+    def spell_out_chunk(match: re.Match[str]) -> str:
+        """Complete the names in a piece of text between two operators."""
+        if wildcards:
+            return spell_out_name(match[0])
+        return "*".join(map(spell_out_name, match[0].split("*")))
 
     return " ".join(
-        word if is_exact(word) else _CHUNK.sub(chunk, word)
+        word if is_exact(word) else _CHUNK.sub(spell_out_chunk, word)
         for word in re.findall(r"(?:`[^`]*`|\S)+", text)
     )

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import nullcontext
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -27,71 +27,96 @@ from pandas_stb.language._statements import Message
 from pandas_stb.sample import Bools, Ints
 from pandas_stb.sample._frames import ROW
 
-_MOST_DESCRIBED = 8
+_MOST_DESCRIBED = 8  # new columns, each with its number of missing values
+
+# Which of the old rows a new frame has: their positions, slice(None) for all of them
+# in the same order, or None if that is not known.
+_Rows: TypeAlias = Ints | slice | None
 
 
 class Changes(Message):
     """What a statement did to the data."""
 
 
-def changed(
-    state: State, command: Callable[[pd.DataFrame], Any], decorated: bool
-) -> Any:
-    """Run a command on a copy of the data, whose rows are followed by their index.
+def change_data(
+    state: State, command: Callable[[pd.DataFrame], object], keeps_labels: bool
+) -> object:
+    """Run a command on a copy of the data, keep its frame, and return what changed.
 
-    One that is `decorated` as a data command looks after the labels itself.
+    The index shows which rows the new frame has. A command that `keeps_labels` carries
+    them over itself. If a command gives something other than a frame, that is returned.
     """
     old = state.frame()
     if is_fragmented(old):  # or else the command would move columns that it leaves
         old = defragmented(old)
         old.attrs = state.frame().attrs
-    with nullcontext(read_only(old)) if decorated else lent_copy(old) as given:
-        if marked := not any(old.index.names):
+    is_numbered = not any(old.index.names)  # a named index is data, and must stay
+    with nullcontext(read_only(old)) if keeps_labels else lent_copy(old) as given:
+        if is_numbered:
             given.index = pd.RangeIndex(len(old), name=ROW)
-        attrs, before = given.attrs, given.index
+        attrs, given_index = given.attrs, given.index
         new = command(given)
     if not isinstance(new, pd.DataFrame):
         return new
-    if not decorated:
+    if not keeps_labels:
         carry(attrs, new)
-    rows: Any = None
-    if new.index.names == before.names and new.index.equals(before):
-        rows = slice(None)
-    elif new.index.names == before.names and before.is_unique:
-        places = new.index.to_numpy() if marked else before.get_indexer(new.index)
-        known = places.dtype.kind == "i" and ((places >= 0) & (places < len(old))).all()
-        rows = places if known else None
-    if marked and rows is not None:
+    rows = _surviving_rows(given_index, new.index, is_numbered)
+    if is_numbered and rows is not None:
         new.index = old.index[rows]
     elif new.index.name == ROW:
         new.index = new.index.rename(None)
     state.put(new, rows)
-    return _account(old, new, rows)
+    return _describe_changes(old, new, rows)
 
 
-def replaced(state: State, new: pd.DataFrame, rows: Any = None) -> Changes:
+def _surviving_rows(old: pd.Index, new: pd.Index, is_numbered: bool) -> _Rows:
+    """Find a new index's rows in the old, which `is_numbered` if it is 0, 1, 2, ..."""
+    if new.names != old.names:
+        return None
+    if new.equals(old):
+        return slice(None)
+    if not old.is_unique:
+        return None
+    positions = new.to_numpy() if is_numbered else old.get_indexer(new)
+    if positions.dtype.kind != "i":
+        return None
+    return positions if ((positions >= 0) & (positions < len(old))).all() else None
+
+
+def replace_data(state: State, new: pd.DataFrame, rows: _Rows = None) -> Changes:
     """Put a frame in place of the data. `rows` are the old rows that it has, if any."""
     old = state.data
     state.put(new, rows)
-    return _account(old, new, rows)
+    return _describe_changes(old, new, rows)
 
 
-def _account(old: pd.DataFrame | None, new: pd.DataFrame, rows: Any) -> Changes:
+def _describe_changes(
+    old: pd.DataFrame | None, new: pd.DataFrame, rows: _Rows
+) -> Changes:
+    """Say how a new frame differs from the old, or its size if they are unrelated."""
     if old is None or rows is None:
         size = f"{plural(len(new), 'row')} and {plural(new.shape[1], 'column')}"
         return Changes(parts=[f"The data now have {size}."])
-    said = [*_of_rows(len(old), rows), *_of_columns(old, new, isinstance(rows, slice))]
-    return Changes(parts=[" ".join(said)] if said else [])
-
-
-def _of_rows(before: int, rows: Any) -> Iterator[str]:
+    sources = _old_positions(old.columns, new.columns)
     if isinstance(rows, slice):
-        return
-    if more := len(rows) - before:
-        verb = "Added" if more > 0 else "Dropped"
-        yield f"{verb} {plural(abs(more), 'row')}, which leaves {len(rows):,}."
+        sentences = [
+            *_describe_columns(old, new, sources, same_rows=True),
+            *_describe_values(old, new, sources),
+        ]
     else:
-        yield "Reordered the rows."
+        sentences = [
+            _describe_rows(len(old), len(rows)),
+            *_describe_columns(old, new, sources, same_rows=False),
+        ]
+    return Changes(parts=[" ".join(sentences)] if sentences else [])
+
+
+def _describe_rows(n_before: int, n_after: int) -> str:
+    """Say that rows were added or dropped, or else that their order changed."""
+    if n_after == n_before:
+        return "Reordered the rows."
+    verb = "Added" if n_after > n_before else "Dropped"
+    return f"{verb} {plural(abs(n_after - n_before), 'row')}, which leaves {n_after:,}."
 
 
 def added_columns(old: pd.Index, new: pd.Index) -> list[Hashable]:
@@ -104,18 +129,18 @@ def added_columns(old: pd.Index, new: pd.Index) -> list[Hashable]:
 
 def written_columns(old: pd.DataFrame, new: pd.DataFrame) -> list[Hashable]:
     """Return the columns that are new or have other values, in the same rows."""
-    sources = _sources(old.columns, new.columns)
+    sources = _old_positions(old.columns, new.columns)
     positions = np.flatnonzero(sources < 0).tolist()
     for position in rewritten(old, new, sources):
         source = int(sources[position])
         if _is_copy(old, source, new, position):
             continue
-        if _differences(column_at(old, source), column_at(new, position))[0]:
+        if _count_changes(column_at(old, source), column_at(new, position)).changed:
             positions.append(position)
     return [new.columns[position] for position in positions]
 
 
-def _sources(old: pd.Index, new: pd.Index) -> Ints:
+def _old_positions(old: pd.Index, new: pd.Index) -> Ints:
     """Return the old position of each new column, or -1. Repeats pair off in order."""
     if begins_with(new, old):
         sources = np.arange(len(new))
@@ -133,14 +158,20 @@ def _sources(old: pd.Index, new: pd.Index) -> Ints:
     )
 
 
-def _of_columns(old: pd.DataFrame, new: pd.DataFrame, aligned: bool) -> Iterator[str]:
-    sources = _sources(old.columns, new.columns)
+def _describe_columns(
+    old: pd.DataFrame, new: pd.DataFrame, sources: Ints, same_rows: bool
+) -> Iterator[str]:
+    """Say which columns were renamed, dropped or added.
+
+    `sources` has the old position of each new column, or -1.
+    """
     is_gone = np.ones(old.shape[1], bool)
     is_gone[sources[sources >= 0]] = False
-    gone, added = np.flatnonzero(is_gone).tolist(), np.flatnonzero(sources < 0).tolist()
-    if aligned and gone and gone == added and _are_renamed(old, new, gone):
+    gone = np.flatnonzero(is_gone).tolist()
+    added = np.flatnonzero(sources < 0).tolist()
+    if same_rows and gone and gone == added and _are_renamed(old, new, gone):
         yield f"Renamed {listing(old.columns[gone])} to {listing(new.columns[added])}."
-        gone, added = [], []
+        return
     if gone:
         yield f"Dropped {listing(old.columns[gone])}."
     for position in added[:_MOST_DESCRIBED]:
@@ -150,12 +181,18 @@ def _of_columns(old: pd.DataFrame, new: pd.DataFrame, aligned: bool) -> Iterator
         yield f"Added {quote(values.name)}{missing}."
     if added[_MOST_DESCRIBED:]:
         yield f"Added {listing(new.columns[added[_MOST_DESCRIBED:]])}."
-    for position in rewritten(old, new, sources) if aligned else ():
+
+
+def _describe_values(
+    old: pd.DataFrame, new: pd.DataFrame, sources: Ints
+) -> Iterator[str]:
+    """Say how many values changed in each column of two frames with the same rows."""
+    for position in rewritten(old, new, sources):
         source = int(sources[position])
         if _is_copy(old, source, new, position):
             continue
         values = column_at(new, position)
-        count, lost = _differences(column_at(old, source), values)
+        count, lost = _count_changes(column_at(old, source), values)
         if count:
             missing = f", {lost:,} of them to missing" if lost else ""
             yield f"Changed {plural(count, 'value')} of {quote(values.name)}{missing}."
@@ -174,12 +211,17 @@ def _are_renamed(old: pd.DataFrame, new: pd.DataFrame, positions: list[int]) -> 
     sources = np.full(new.shape[1], -1)
     sources[positions] = positions
     return not any(
-        _differences(column_at(old, position), column_at(new, position))[0]
+        _count_changes(column_at(old, position), column_at(new, position)).changed
         for position in rewritten(old, new, sources)
     )
 
 
-def _differences(old: pd.Series, new: pd.Series) -> tuple[int, int]:
+class _Counts(NamedTuple):
+    changed: int
+    to_missing: int
+
+
+def _count_changes(old: pd.Series, new: pd.Series) -> _Counts:
     """Return how many values of a column differ, and how many became missing."""
     before, after = Meaning(old), Meaning(new)
     was_missing, is_now_missing = is_missing(old), is_missing(new)
@@ -187,23 +229,19 @@ def _differences(old: pd.Series, new: pd.Series) -> tuple[int, int]:
     if (both_missing := was_missing & is_now_missing).any():
         same = np.where(both_missing, before.letters == after.letters, same)
     lost = np.count_nonzero(is_now_missing & ~was_missing)
-    return len(same) - int(np.count_nonzero(same)), int(lost)
+    return _Counts(len(same) - int(np.count_nonzero(same)), int(lost))
 
 
 def _equal(before: Meaning, after: Meaning) -> Bools:
     """Return where two columns hold the same value, to the last digit."""
     old, new = before.values, after.values
-    if Kind.OTHER not in (before.kind, after.kind) and object not in (
-        old.dtype,
-        new.dtype,
-    ):
+    has_other_kind = Kind.OTHER in (before.kind, after.kind)
+    if not has_other_kind and object not in (old.dtype, new.dtype):
         if old.dtype == new.dtype:
             same = old.array == new.array
-            return (
-                same
-                if isinstance(same, np.ndarray)
-                else same.to_numpy(bool, na_value=False)
-            )
+            if isinstance(same, np.ndarray):
+                return same
+            return same.to_numpy(bool, na_value=False)
         both_numeric = before.is_numeric and after.is_numeric
         if both_numeric and not (has_long_ids(old) or has_long_ids(new)):
             return np.asarray(before.numbers == after.numbers)
@@ -212,6 +250,7 @@ def _equal(before: Meaning, after: Meaning) -> Bools:
 
 
 def _same_cell(old: object, new: object) -> bool:
+    """Tell whether two cells are equal, even those that == cannot compare."""
     if old is new:
         return True
     try:

@@ -1,4 +1,9 @@
-"""Warnings about a column that wait, since a script's next lines may mend it."""
+"""Warnings about a column that wait, since a script's next lines may mend it.
+
+After ``replace sex = sex - 1`` the value labels are wrong, but the next line often
+defines new ones. Such a warning, a doubt, is given only once the column is used
+unmended, or the script ends.
+"""
 
 import re
 from collections.abc import Hashable, Iterator
@@ -13,7 +18,7 @@ from pandas_stb._basics.notes import Doubt, LabelDoubt, Told
 from pandas_stb._meaning.column import meaning_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._plugins.by import changes_data
-from pandas_stb.language._catalogue import identify, modifiers
+from pandas_stb.language._catalogue import identify, without_modifiers
 from pandas_stb.language._data_changes import written_columns
 from pandas_stb.language._state import State
 from pandas_stb.language._transcript import Step
@@ -25,11 +30,11 @@ _RANGE = re.compile(r"(\w+)\s*-\s*(?=(\w+))")
 
 
 class _Waiting(NamedTuple):
-    """A doubt, its column, the place of its step, and the labels that it is about."""
+    """A doubt, its column, the step that raised it, and the labels at that time."""
 
     doubt: Doubt
     column: Hashable
-    place: int
+    step_number: int
     labels: tuple[str | None, ...]
 
     def is_mended(self, frame: pd.DataFrame) -> bool:
@@ -45,7 +50,7 @@ class _Waiting(NamedTuple):
         doubt = self.doubt
         if isinstance(doubt, LabelDoubt):
             doubt = doubt._replace(column=name)
-        return _Waiting(doubt, name, self.place, _labels_in_doubt(frame, doubt))
+        return _Waiting(doubt, name, self.step_number, _labels_in_doubt(frame, doubt))
 
 
 def _labels_in_doubt(frame: pd.DataFrame, doubt: Doubt) -> tuple[str | None, ...]:
@@ -57,7 +62,7 @@ def _labels_in_doubt(frame: pd.DataFrame, doubt: Doubt) -> tuple[str | None, ...
     return labels.set_name(doubt.column), *map(texts.get, doubt.codes)
 
 
-class Held:
+class DeferredWarnings:
     """The doubts of a run that are still open, and its steps since the first of them.
 
     The steps wait too, so that a warning stands in the log under its own statement.
@@ -74,43 +79,53 @@ class Held:
             for step in steps:
                 self._steps.append(step)
                 if not self._waiting:
-                    yield from self._released()
+                    yield from self._release_steps()
         except Exception:
-            yield from self._released()
+            yield from self._release_steps()
             raise
-        yield from self._released()
+        yield from self._release_steps()
 
-    def _released(self) -> list[Step]:
+    def _release_steps(self) -> list[Step]:
+        """Return the steps that were kept back, and keep them no longer."""
         steps, self._steps = self._steps, []
         return steps
 
-    def give_all(self) -> None:
+    def warn_of_all(self) -> None:
         """Give every warning that waits."""
-        self._give(self._waiting)
+        self._warn_of(self._waiting)
 
-    def give_if_named(self, text: str) -> None:
+    def warn_if_named(self, text: str) -> None:
         """Give the warnings about any column that a text may name."""
-        if self._waiting:
-            columns = self._state.frame().columns
-            self._give([w for w in self._waiting if _may_name(text, w.column, columns)])
+        if not self._waiting:
+            return
+        columns = self._state.frame().columns
+        self._warn_of(
+            [
+                waiting
+                for waiting in self._waiting
+                if _may_name(text, waiting.column, columns)
+            ]
+        )
 
-    def _give(self, due: list[_Waiting]) -> None:
+    def _warn_of(self, due: list[_Waiting]) -> None:
+        """Give some waiting warnings, and add each to the step that raised it."""
         self._waiting = [waiting for waiting in self._waiting if waiting not in due]
         for waiting in due:
-            step, message = self._steps[waiting.place], waiting.doubt.message
+            step, message = self._steps[waiting.step_number], waiting.doubt.message
             if message not in step.warnings:
                 noted = step._replace(warnings=(*step.warnings, message))
-                self._steps[waiting.place] = noted
+                self._steps[waiting.step_number] = noted
                 caution(message)
 
     @contextmanager
     def watching(self, text: str, told: Told) -> Iterator[None]:
         """Settle the doubts that a command line ends, and take on those it raises."""
-        state, command = self._state, identify(modifiers(text)[1])
+        state = self._state
+        command = identify(without_modifiers(text))
         old, lineage = state.data, state._lineage
         edits = command.takes_frame and changes_data(command.function)
         if old is None or is_dask(old) or not edits:
-            self.give_all()
+            self.warn_of_all()
             yield
             return
         told.doubts = []
@@ -125,38 +140,39 @@ class Held:
         keys = [command.by.columns, command.by.within] if command.by else []
         self._settle(" ".join([*keys, command.rest]), old.columns, written)
         for doubt in doubts:
-            self._hold(doubt, written, told)
+            self._defer(doubt, written, told)
 
     def _settle(
-        self, text: str, columns: pd.Index, written: list[Hashable] | None
+        self, text: str, old_columns: pd.Index, written: list[Hashable] | None
     ) -> None:
-        """Drop or give doubts after a data command. `written` is None if rows changed.
+        """Drop the doubts that a data command mended, and warn of those that it used.
 
-        A command that wrote no value has made no use of a column, even if it names it.
+        `written` are the columns that got new values, or None if the rows changed.
         """
         frame = self._state.frame()
-        if names := _new_names(columns, frame.columns, written):
+        if new_names := _new_names(old_columns, frame.columns, written):
+            for position, waiting in enumerate(self._waiting):
+                if waiting.column in new_names:
+                    name = new_names[waiting.column]
+                    self._waiting[position] = waiting.renamed(name, frame)
+            return
+        if written == []:  # so it used no column, even one that it names
             self._waiting = [
-                w.renamed(names[w.column], frame) if w.column in names else w
-                for w in self._waiting
+                waiting for waiting in self._waiting if not waiting.is_mended(frame)
             ]
             return
-        if written == []:
-            self._waiting = [w for w in self._waiting if not w.is_mended(frame)]
-            return
-        self._give(
-            [
-                waiting
-                for waiting in self._waiting
-                if waiting.is_mended(frame)  # in passing, and so by a use of it
-                or (
-                    written != [waiting.column]
-                    and _may_name(text, waiting.column, columns)
-                )
-            ]
-        )
+        used = []
+        for waiting in self._waiting:
+            # A command that writes values mends a column only by using it up.
+            is_used_up = waiting.is_mended(frame)
+            wrote_others = written != [waiting.column]
+            if is_used_up or (
+                wrote_others and _may_name(text, waiting.column, old_columns)
+            ):
+                used.append(waiting)
+        self._warn_of(used)
 
-    def _hold(self, doubt: Doubt, written: list[Hashable] | None, told: Told) -> None:
+    def _defer(self, doubt: Doubt, written: list[Hashable] | None, told: Told) -> None:
         """Let a doubt wait, or give it if no one column can be mended."""
         frame = self._state.frame()
         columns = [doubt.column] if isinstance(doubt, LabelDoubt) else written or []
@@ -181,23 +197,35 @@ def _new_names(
 
 
 def _may_name(text: str, column: Hashable, columns: pd.Index) -> bool:
-    """Tell whether a line may mean a column: by name, in short, or in a varlist."""
+    """Tell whether a line may mean a column: by name, in short, or in a varlist.
+
+    The line mixes varlists with expressions and options, so it cannot be read as one
+    varlist. In doubt the answer is yes, which only brings a warning forward.
+    """
     name = str(column)
     if not name.isidentifier() and name in text:
         return True
     text = _QUOTED.sub(" ", text)
     if "=" in text:
-        text = text.replace(" * ", " ")  # a product
-    for word in _NAME.findall(text):
-        pattern = word if word in columns else word.replace("~", "*") + "*"
-        factors = word.split("*")
-        if word == "_all" or name in factors or fnmatchcase(name, pattern):
-            return True
-        if any(f and f not in columns and name.startswith(f) for f in factors):
-            return True
-    for ends in _RANGE.findall(text):
-        if columns.is_unique and all(end in columns for end in ends):
-            first, last, place = columns.get_indexer(pd.Index([*ends, column]))
-            if first < place < last:
-                return True
-    return False
+        text = text.replace(" * ", " ")  # a product, and no wildcard
+    if any(_may_stand_for(word, name, columns) for word in _NAME.findall(text)):
+        return True
+    return any(_is_in_range(column, ends, columns) for ends in _RANGE.findall(text))
+
+
+def _may_stand_for(word: str, name: str, columns: pd.Index) -> bool:
+    """Tell whether a word covers a name, as a pattern or as a product like ``2*ag``."""
+    pattern = word if word in columns else word.replace("~", "*") + "*"
+    factors = word.split("*")
+    if word == "_all" or name in factors or fnmatchcase(name, pattern):
+        return True
+    abbreviations = [factor for factor in factors if factor and factor not in columns]
+    return name.startswith(tuple(abbreviations))
+
+
+def _is_in_range(column: Hashable, ends: tuple[str, str], columns: pd.Index) -> bool:
+    """Tell whether a column stands between the two ends of a range such as ``a-z``."""
+    if not columns.is_unique or not all(end in columns for end in ends):
+        return False
+    first, last, position = columns.get_indexer(pd.Index([*ends, column]))
+    return bool(first < position < last)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 from pandas_stb._basics.abbreviations import unabbreviated
 from pandas_stb._basics.scanner import MAX_LENGTH, Scanner
@@ -17,77 +17,107 @@ _MARKUP = re.compile(
     r"\{(?:(?:bf|it|res|txt|err|cmd|inp):([^{}]*)|hline(?: ([0-9]{1,3}))?|res|"
     r"txt|err|result|text|error)\}"
 )
-_JOINED = re.compile(r"\s*(?:[+*<>]|[=!~]=|:\w)")
+_LINE_WIDTH = 78
+_OPERATOR = re.compile(r"\s*(?:[+*<>]|[=!~]=|:\w)")
+
+
+class _Layout(NamedTuple):
+    """A directive such as ``_skip(3)``: its full name, and its number."""
+
+    name: str
+    number: int
+
+
+class _Format(NamedTuple):
+    """A format such as ``%9.2f``, for the next value."""
+
+    text: str
 
 
 def displayed(state: State, text: str) -> list[str]:
     """Return the lines that ``display`` prints for its arguments."""
-    lines, display, times = [""], "", 1
-    for kind, value in list(_directives(state, text)):
-        if kind == "format":
-            display = value
-        elif kind == "newline":
-            lines += [""] * value
-        elif kind == "dup":
-            times = value
-        elif kind == "skip":
-            lines[-1] += " " * value
-        elif kind == "column":
-            lines[-1] = lines[-1].ljust(value - 1)
-        else:
-            shown = value.scalar(state.data) if kind == "expression" else value
-            lines[-1] += _shown(shown, display)[: MAX_LENGTH // max(times, 1)] * times
-            display, times = "", 1
+    lines = [""]
+    next_format, repeats = "", 1
+    # All arguments are read before any is computed, so that syntax errors come first.
+    for argument in list(_arguments(state, text)):
+        match argument:
+            case _Format():
+                next_format = argument.text
+            case _Layout("newline", number):
+                lines += [""] * number
+            case _Layout("dup", number):
+                repeats = number
+            case _Layout("skip", number):
+                lines[-1] += " " * number
+            case _Layout("column", number):
+                lines[-1] = lines[-1].ljust(number - 1)
+            case str() | Expression():
+                if isinstance(argument, Expression):
+                    shown = _as_text(argument.scalar(state.data), next_format)
+                else:
+                    shown = _as_text(argument, next_format)
+                lines[-1] += shown[: MAX_LENGTH // max(repeats, 1)] * repeats
+                next_format, repeats = "", 1
     return lines
 
 
-def _directives(state: State, text: str) -> Iterator[tuple[str, Any]]:
-    """Yield the kind and the value of each argument."""
+def _arguments(
+    state: State, text: str
+) -> Iterator[_Layout | _Format | str | Expression]:
+    """Yield the arguments of ``display`` in order. Styles are passed over."""
     scanner = Scanner(text, "command")
     while scanner.peek():
         start = scanner.position
         if scanner.take(",,") or scanner.match(_STYLE):
             continue
         if scanner.take(","):
-            yield "skip", 1
-        elif display := scanner.match(FORMAT):
-            yield "format", display[0]
-        elif (layout := scanner.match(_LAYOUT)) and (
-            kind := unabbreviated(layout[1], _LAYOUTS)
-        ):
-            count = int(layout[2] or 1)
-            if kind == "char":
-                yield "text", chr(count)
-            elif kind != "continue":
-                yield kind, count
+            yield _Layout("skip", 1)
+        elif display_format := scanner.match(FORMAT):
+            yield _Format(display_format[0])
+        elif layout := _read_layout(scanner):
+            if layout.name == "char":
+                yield chr(layout.number)
+            elif layout.name != "continue":
+                yield layout
         else:
             scanner.position = start
-            yield _value(scanner, state)
+            yield _read_value(scanner, state)
 
 
-def _value(scanner: Scanner, state: State) -> tuple[str, str | Expression]:
-    """Read an expression. A quoted text stands alone before a minus sign."""
+def _read_layout(scanner: Scanner) -> _Layout | None:
+    """Read a directive such as ``_col(10)``. The scanner may move even if none."""
+    directive = scanner.match(_LAYOUT)
+    if not directive:
+        return None
+    name = unabbreviated(directive[1], _LAYOUTS)
+    return _Layout(name, int(directive[2] or 1)) if name else None
+
+
+def _read_value(scanner: Scanner, state: State) -> str | Expression:
+    """Read a quoted text or an expression. A text stands alone before a minus sign."""
     start = scanner.position
     text = scanner.quoted()
-    if text is not None and not _JOINED.match(scanner.text, scanner.position):
-        return "text", text
+    if text is not None and not _OPERATOR.match(scanner.text, scanner.position):
+        return text
     expression, rest = Expression.leading(scanner.text[start:], state)
     scanner.position = len(scanner.text) - len(rest)
-    return "expression", expression
+    return expression
 
 
-def _shown(value: float | str, display: str) -> str:
+def _as_text(value: float | str, display_format: str) -> str:
+    """Return a value as ``display`` prints it, in a format if one is given."""
     if isinstance(value, str):
         text = _MARKUP.sub(_without_markup, value)
-        return formatted(text, display) if display.endswith("s") else text
-    if display:
-        return formatted(value, display)
+        return formatted(text, display_format) if display_format.endswith("s") else text
+    if display_format:
+        return formatted(value, display_format)
     if isinstance(value, int):  # an id, which no float holds
         return str(value)
     return formatted(value, "%10.0g").strip()
 
 
 def _without_markup(markup: re.Match[str]) -> str:
+    """Return the plain text for a piece of Stata's markup, such as ``{bf:text}``."""
     if markup[0].startswith("{hline"):
-        return "-" * int(markup[2] or 78)
+        return "-" * int(markup[2] or _LINE_WIDTH)
     return markup[1] or ""

@@ -1,9 +1,10 @@
 """Trying one line without data, to find what a run would refuse it for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import NoReturn
 
 from pandas_stb._basics.errors import StbError, UnknownNameError
 from pandas_stb._basics.notes import Told, listening
@@ -11,28 +12,71 @@ from pandas_stb.checks import confidence
 from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.expressions import Expression
 from pandas_stb.language import _loops, _qualifiers
-from pandas_stb.language._capture import CIRCUMSTANTIAL
-from pandas_stb.language._catalogue import Command, identify, modifiers
+from pandas_stb.language._catalogue import (
+    Command,
+    identify,
+    without_modifiers,
+)
 from pandas_stb.language._grammar import Call, Grammar, grammar_of
 from pandas_stb.language._lines import Line, parse_line
-from pandas_stb.language._reader import Reader, mark
-from pandas_stb.language._rehearsal import Rehearsal, UnknowableError
-from pandas_stb.language._running import check_prefixed, check_rows, without_rows
+from pandas_stb.language._reader import Reader
+from pandas_stb.language._return_codes import (
+    CIRCUMSTANTIAL,
+    NOT_AFTER_PREFIX,
+    TYPE_MISMATCH,
+    UNKNOWN_FUNCTION,
+)
+from pandas_stb.language._running import check_prefixed
+from pandas_stb.language._state import State
 from pandas_stb.language._statements import Invocation
+from pandas_stb.language._stored_results import MATRICES
 
 UNKNOWN = "_\u03bc_"  # stands for a macro whose value only the run will tell
-_WRONG_TYPE = 109
-# No such function, and no such prefix: a macro elsewhere on the line cannot mend them.
-_CERTAIN = (133, 321)
+# A macro elsewhere on the line cannot mend these.
+_CERTAIN = (UNKNOWN_FUNCTION, NOT_AFTER_PREFIX)
+
+
+class _NeedsRunError(Exception):
+    """A line has been read up to where it needs data, a fit or a file."""
+
+
+class _DryState(State):
+    """An empty session that ends a statement where it asks for what only a run has."""
+
+    _dry = True
+
+    def frame(self) -> NoReturn:
+        raise _NeedsRunError
+
+    def stored(self, name: str = ".") -> NoReturn:
+        raise _NeedsRunError
+
+    def look_up(self, kind: str, name: str) -> NoReturn:
+        raise _NeedsRunError
+
+    def path(self, name: str, suffix: str = "", *, reading: bool = False) -> Path:
+        """Refuse a name that no file can have, and stop at any other."""
+        super().path(name, suffix)
+        raise _NeedsRunError
+
+    def _admit(self, kind: str, name: str) -> None:
+        """Refuse a stored result that no run could supply, such as ``e(V)``."""
+        if kind == "c":
+            self._system_value(name)
+        elif name in MATRICES.get(kind, ()):
+            raise UnknownNameError(
+                f"{kind}({name}) is a matrix, and matrices are not available.",
+                name=name,
+            )
 
 
 @contextmanager
-def rehearsal(text: str) -> Iterator[Rehearsal]:
-    """Yield a session to try a text in. Only errors that every run has come out."""
+def dry_run(text: str) -> Iterator[_DryState]:
+    """Yield an empty session to try a text in. Only certain errors get out."""
     try:
         with listening(Told(muted=True)):
-            yield Rehearsal()
-    except UnknowableError:
+            yield _DryState()
+    except _NeedsRunError:
         return
     except StbError as error:
         if _is_certain(error, text):
@@ -42,71 +86,82 @@ def rehearsal(text: str) -> Iterator[Rehearsal]:
 
 
 def _is_certain(error: StbError, text: str) -> bool:
+    """Tell whether a text would meet an error whatever the data and macros hold."""
     if isinstance(error, UnknownNameError):
         return UNKNOWN not in error.name
     if UNKNOWN in text:
         return error.code in _CERTAIN and UNKNOWN not in str(error)
-    return error.code not in (*CIRCUMSTANTIAL, _WRONG_TYPE)
+    return error.code not in (*CIRCUMSTANTIAL, TYPE_MISMATCH)
 
 
-def try_control(word: str, text: str, has_block: bool) -> None:
+def try_control(keyword: str, text: str, has_block: bool) -> None:
     """Try the condition or the list of a statement of control flow."""
-    with rehearsal(text) as state:
-        if word == "if" and not has_block:
+    with dry_run(text) as state:
+        if keyword == "if" and not has_block:
             Expression.leading(text, state)
-        elif word in ("if", "while"):
+        elif keyword in ("if", "while"):
             Expression(text, state)
-        elif word in ("foreach", "forvalues"):
-            _loops.values(state, word, text)
-        elif word == "exit":
+        elif keyword in ("foreach", "forvalues"):
+            _loops.macro_and_values(state, keyword, text)
+        elif keyword == "exit":
             Expression(text.partition(",")[0].strip() or "0", state)
 
 
 def try_command(command: Command, text: str, rows: tuple[str, ...]) -> None:
     """Try a command. A statement must have declared that it may be tried."""
     if command.declared is None:
-        _try_method(command, text)
-    elif command.declared.dry and not any("`" in row or "$" in row for row in rows):
-        with rehearsal(text) as state:
-            parts = command.name, command.rest, command.inner, rows, _try_inner
-            command.function(Invocation(state, *parts))
+        _try_method(command, text, {})
+        return
+    rows_have_macros = any("`" in row or "$" in row for row in rows)
+    if command.declared.dry and not rows_have_macros:
+        with dry_run(text) as state:
+            command.function(
+                Invocation(
+                    state, command.name, command.rest, command.inner, rows, _try_inner
+                )
+            )
 
 
-def _try_inner(text: str, **options: Any) -> NoReturn:
-    """Stand in for `Invocation.run`."""
-    command = identify(modifiers(text)[1])
+def _try_inner(text: str, **options: object) -> NoReturn:
+    """Try the command that a prefix would run, in place of `Invocation.run`."""
+    command = identify(without_modifiers(text))
     check_prefixed(command, options)
     if command.declared is None:
         _try_method(command, text, options)
-    raise UnknowableError
+    raise _NeedsRunError
 
 
 def _try_method(
-    command: Command, text: str, given: dict[str, Any] | None = None
+    command: Command, text: str, prefix_options: Mapping[str, object]
 ) -> None:
     """Try the parts of a line apart, so that one that needs data hides no other."""
     grammar = grammar_of(command)
-    for part in (_try_options, _try_rows, partial(_try_arguments, given or {})):
-        with rehearsal(text) as state:
-            part(command, grammar, parse_line(command.rest), Reader(state, dry=True))
+    for try_part in (_try_options, _try_rows, partial(_try_arguments, prefix_options)):
+        with dry_run(text) as state:
+            line = parse_line(command.rest)
+            try_part(command, grammar, line, Reader(state, dry=True))
 
 
 def _try_options(
     command: Command, grammar: Grammar, line: Line, reader: Reader
 ) -> None:
+    """Read each option alone, so that an unknown macro in one hides no other."""
     grammar = grammar.for_arguments(line.arguments)
     for option in line.options:
-        with rehearsal(f"{option.name} {option.argument}"):
+        with dry_run(f"{option.name} {option.argument}"):
             grammar.bind_options([option], reader, Call())
 
 
 def _try_rows(command: Command, grammar: Grammar, line: Line, reader: Reader) -> None:
+    """Read a line's if, in, by and weight, and refuse those it cannot take."""
     reader.where(line)
     if not command.takes_frame:
         takes_if = grammar.syntax.last_fit and "where" in grammar.parameters
-        without_rows(command.name, line._replace(condition=None) if takes_if else line)
+        _qualifiers.refuse_qualifiers(
+            command.name, line._replace(condition=None) if takes_if else line
+        )
         return
-    check_rows(command, grammar, line)
+    _qualifiers.check_if_and_in(command, grammar, line)
     if command.by:
         reader.columns(f"{command.by.columns} {command.by.within}")
     if line.weight:
@@ -115,19 +170,18 @@ def _try_rows(command: Command, grammar: Grammar, line: Line, reader: Reader) ->
 
 
 def _try_arguments(
-    given: dict[str, Any],
+    prefix_options: Mapping[str, object],
     command: Command,
     grammar: Grammar,
     line: Line,
     reader: Reader,
 ) -> None:
-    call = Call(dict(given))
-    names_fits = not (command.takes_frame or command.owner or grammar.syntax.last_fit)
-    names_fits |= any(mark(grammar.types[name]) == "fit" for name in grammar.positional)
+    """Bind a whole line to the command's parameters, and check them together."""
+    call = Call(dict(prefix_options))
     may_replay = not line.arguments and (
         "level" in grammar.parameters or not command.takes_frame
     )
-    if names_fits or may_replay:
+    if may_replay or _takes_names_of_fits(command, grammar):
         grammar.bind_options(line.options, reader, call)
     else:
         grammar.bind(line.arguments, line.options, reader, call)
@@ -136,6 +190,14 @@ def _try_arguments(
     level = call.keywords.get("level")
     if "level" in grammar.parameters and isinstance(level, int | float):
         confidence(level)
-    if {"vce", "strata", "reps"} <= grammar.parameters.keys() and not may_replay:
+    is_estimator = {"vce", "strata", "reps"} <= grammar.parameters.keys()
+    if is_estimator and not may_replay:
         shared = call.keywords.keys() & Settings.__dataclass_fields__.keys()
         Settings(**{name: call.keywords[name] for name in shared})
+
+
+def _takes_names_of_fits(command: Command, grammar: Grammar) -> bool:
+    """Tell whether a command's arguments name stored fits, which only a run has."""
+    if not (command.takes_frame or command.owner or grammar.syntax.last_fit):
+        return True
+    return any(grammar.role(name) == "fit" for name in grammar.positional)

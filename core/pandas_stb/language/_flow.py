@@ -1,10 +1,10 @@
 """Control flow: blocks, loops, conditions, capture, and one do-file within another."""
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb._basics.notes import Told, listening
@@ -12,11 +12,20 @@ from pandas_stb._basics.scanner import MAX_DEPTH
 from pandas_stb.expressions import Expression
 from pandas_stb.language import _loops
 from pandas_stb.language._capture import ExitError, warn_if_hidden
-from pandas_stb.language._catalogue import control, modifiers
+from pandas_stb.language._catalogue import (
+    split_control,
+    split_modifiers,
+    without_modifiers,
+)
 from pandas_stb.language._checking import Checker, called_file, load
-from pandas_stb.language._deferred_warnings import Held
+from pandas_stb.language._deferred_warnings import DeferredWarnings
 from pandas_stb.language._lines import before_colon, tokens
 from pandas_stb.language._macros import expanded
+from pandas_stb.language._return_codes import (
+    INVALID_SYNTAX,
+    LIMIT_EXCEEDED,
+    TYPE_MISMATCH,
+)
 from pandas_stb.language._running import execute
 from pandas_stb.language._script import LineError, Node, at_line
 from pandas_stb.language._state import State
@@ -26,72 +35,89 @@ from pandas_stb.report._result import Result
 
 MOST_PASSES = 1_000_000
 MOST_OF_WHILE = 100_000
-_LIMIT = 1000  # the code of an error that capture does not catch
 
 
 class _Jump(Exception):
-    """A continue, a break or an exit."""
+    """Leaves the statements of a block before their end."""
+
+
+class _Continue(_Jump):
+    """Goes on with a loop's next pass."""
+
+
+class _Break(_Jump):
+    """Leaves a loop."""
+
+
+class _Exit(_Jump):
+    """Leaves a do-file."""
 
 
 class Flow:
-    """One run of statements. Errors name their line if it is `numbered`."""
+    """One run of statements. Errors name their line if it is `numbered`.
+
+    Its methods run the statements as they yield the steps for the log.
+    """
 
     def __init__(self, state: State, numbered: bool) -> None:
-        self.state, self.numbered = state, numbered
-        self._passes = self._depth = self._loops = 0
-        self._held = Held(state)
+        self.state = state
+        self.numbered = numbered
+        self._passes_made = 0
+        self._depth = 0
+        self._open_loops = 0
+        self._deferred = DeferredWarnings(state)
 
-    def script(self, text: str, restoring: bool = False) -> Iterator[Step]:
+    def run(self, script: str, restoring: bool = False) -> Iterator[Step]:
         """Run a script. If `restoring`, its end brings back any preserved data."""
-        return self._held.in_order(self._script(text, False, restoring))
+        steps = self._run_script(script, quiet=False, restoring=restoring)
+        return self._deferred.in_order(steps)
 
-    def _script(self, text: str, quiet: bool, restoring: bool) -> Iterator[Step]:
-        """Check a script, run it, and drop its temporary columns."""
+    def _run_script(self, text: str, quiet: bool, restoring: bool) -> Iterator[Step]:
+        """Check a script, run it, and drop its temporary columns and scalars."""
         state = self.state
         checker = Checker(state)
-        nodes = checker.script(text)
-        for line, error in checker.refusals[:1]:
+        nodes = checker.check_script(text)
+        if checker.refusals:
+            line, error = checker.refusals[0]
             raise at_line(line, error, error.code) if self.numbered else error
-        outer, state._temporary = state._temporary, []
+        outer_names, state._temporary = state._temporary, []
         try:
             with suppress(_Jump):
-                yield from self._block(nodes, quiet)
+                yield from self._run_block(nodes, quiet)
         finally:
             if restoring and state._preserved:
                 state.restore()
-            names, state._temporary = state._temporary, outer
-            if state.data is not None and (
-                left := [c for c in names if c in state.data.columns]
-            ):
-                state.data = state.data.drop(columns=left)
-            state.scalars = {k: v for k, v in state.scalars.items() if k not in names}
-            self._held.give_all()
+            _drop_temporaries(state)
+            state._temporary = outer_names
+            self._deferred.warn_of_all()
 
-    def _block(self, nodes: list[Node], quiet: bool) -> Iterator[Step]:
+    def _run_block(self, nodes: list[Node], quiet: bool) -> Iterator[Step]:
+        """Expand the macros of each statement and run it. Errors get their line."""
         for node in nodes:
             try:
                 with listening() as told:
                     text = expanded(self.state, node.text)
-                yield from self._statement(node, text, quiet, told)
+                yield from self._run_statement(node, text, quiet, told)
             except StbError as error:
                 if isinstance(error, LineError) or not self.numbered:
                     raise
                 raise at_line(node.line, error, error.code) from error
 
-    def _statement(
+    def _run_statement(
         self, node: Node, text: str, quiet: bool, told: Told
     ) -> Iterator[Step]:
-        words, text = modifiers(text)
-        for word in words:
-            quiet = word != "noisily"
-        if "capture" not in words:
+        """Run a statement under any quietly, noisily and capture before it."""
+        modifiers, text = split_modifiers(text)
+        if modifiers:
+            quiet = modifiers[-1] != "noisily"
+        if "capture" not in modifiers:
             yield from self._dispatch(node, text, quiet, told)
             return
         try:
             yield from self._dispatch(node, text, quiet, told)
             self.state.rc = 0
         except StbError as error:
-            if error.code == _LIMIT:
+            if error.code == LIMIT_EXCEEDED:
                 raise
             self.state.rc = error.code
             with listening(told):
@@ -102,31 +128,38 @@ class Flow:
     def _dispatch(
         self, node: Node, text: str, quiet: bool, told: Told
     ) -> Iterator[Step]:
-        word, rest = control(text)
-        if not word and node.body is None:
+        """Run a command, a statement of control flow, or a bare block in braces."""
+        keyword, rest = split_control(text)
+        if not keyword and node.body is None:
             if text:
-                yield self._command(node, text, quiet, told)
+                yield self._run_command(node, text, quiet, told)
             return
-        if told.parts or told.warnings:
+        if told.parts or told.warnings:  # from the expansion of its macros
             yield self._step(node, text, Message(notes=told.parts), quiet, told)
         with self._nested():
-            if word == "if":
-                yield from self._if(node, rest, quiet)
-            elif word in ("while", "foreach", "forvalues"):
-                yield from self._loop(node, self._passes_of(node, word, rest), quiet)
-            elif word in ("do", "run", "include"):
-                yield from self._file(word, rest, quiet or word == "run")
-            elif word:
-                self._jump(word, rest)
+            if keyword == "if":
+                yield from self._run_if(node, rest, quiet)
+            elif keyword == "while":
+                yield from self._run_loop(node, self._while_passes(node, rest), quiet)
+            elif keyword in ("foreach", "forvalues"):
+                yield from self._run_loop(node, self._for_passes(keyword, rest), quiet)
+            elif keyword in ("do", "run", "include"):
+                yield from self._run_file(keyword, rest, quiet or keyword == "run")
+            elif keyword == "continue":
+                _loops.check_continue(rest, self._open_loops > 0)
+                raise _Break if rest else _Continue
+            elif keyword == "exit":
+                self._exit(rest)
             else:
-                yield from self._block(node.body or [], quiet)
+                yield from self._run_block(node.body or [], quiet)
 
     @contextmanager
     def _nested(self) -> Iterator[None]:
+        """Count one more level of blocks and do-files meanwhile, up to a limit."""
         if self._depth >= 2 * MAX_DEPTH:
             raise StbError(
                 f"Blocks and do-files nest to {2 * MAX_DEPTH} levels in all.",
-                code=_LIMIT,
+                code=LIMIT_EXCEEDED,
             )
         self._depth += 1
         try:
@@ -134,131 +167,169 @@ class Flow:
         finally:
             self._depth -= 1
 
-    def _command(self, node: Node, text: str, quiet: bool, told: Told) -> Step:
+    def _run_command(self, node: Node, text: str, quiet: bool, told: Told) -> Step:
+        """Run a plugin's command, and return its step for the log."""
         rows = tuple(expanded(self.state, row) for row in node.rows)
-        with self._held.watching(text, told), listening(told):
+        with self._deferred.watching(text, told), listening(told):
             result = execute(self.state, text, rows)
-        self.state.returned = told.stored or self.state.returned
-        notes = [part for part in told.parts if isinstance(part, str)]
-        if isinstance(result, Result):
-            result.notes = [*result.notes, *notes]
-        elif result is None and (told.parts or told.warnings):
-            result = Message(notes=[*notes, *told.warnings])
-        if isinstance(result, Message):
-            parts = [part for part in told.parts if not isinstance(part, str)]
-            result = replace(result, parts=[*parts, *result.parts], stored=told.stored)
+        if told.stored:
+            self.state.returned = told.stored
+        result = _with_remarks(result, told)
         return self._step(node, text, result, quiet or _is_quiet_inside(text), told)
 
     def _step(
-        self, node: Node, text: str, result: Any, quiet: bool, told: Told
+        self, node: Node, text: str, result: object, quiet: bool, told: Told
     ) -> Step:
-        """Return a step. Within a block its text shows the macros' values."""
+        """Return a step of the log. Within a block it shows the macros expanded."""
         shown = text if self._depth else node.text
         return Step(
             node.line, " ".join(shown.split()), result, quiet, tuple(told.warnings)
         )
 
-    def _holds(self, condition: Expression) -> bool:
-        self._held.give_if_named(condition.text)
+    def _is_true(self, condition: Expression) -> bool:
+        """Compute the condition of an if or a while."""
+        self._deferred.warn_if_named(condition.text)
         value = condition.scalar(self.state.data)
         if isinstance(value, str):
-            raise StbError(f"The condition {condition.text!r} gives text.", code=109)
+            raise StbError(
+                f"The condition {condition.text!r} gives text.", code=TYPE_MISMATCH
+            )
         return value != 0
 
-    def _if(self, node: Node, text: str, quiet: bool) -> Iterator[Step]:
-        branch: list[Node] | None = None
-        while branch is None:  # a chain of else-ifs is no nesting
+    def _run_if(self, node: Node, text: str, quiet: bool) -> Iterator[Step]:
+        """Run the first branch of an if, else if, else whose condition holds."""
+        while True:  # not by recursion, since a chain of else-ifs is no nesting
             if node.body is None:
-                condition, rest = Expression.leading(text, self.state)
-            else:
-                condition, rest = Expression(text, self.state), ""
-            if self._holds(condition):
-                if node.body is None:
-                    inner = node._replace(otherwise=None)
-                    yield from self._statement(inner, rest.strip(), quiet, Told())
-                branch = node.body or []
-            elif node.otherwise and control(node.otherwise[0].text)[0] == "if":
-                node = node.otherwise[0]
-                text = control(expanded(self.state, node.text))[1]
-            else:
-                branch = node.otherwise or []
-        yield from self._block(branch, quiet)
+                condition, statement = Expression.leading(text, self.state)
+                if self._is_true(condition):
+                    alone = node._replace(otherwise=None)
+                    yield from self._run_statement(
+                        alone, statement.strip(), quiet, Told()
+                    )
+                    return
+            elif self._is_true(Expression(text, self.state)):
+                yield from self._run_block(node.body, quiet)
+                return
+            otherwise = node.otherwise or []
+            if not otherwise or split_control(otherwise[0].text).keyword != "if":
+                yield from self._run_block(otherwise, quiet)
+                return
+            node = otherwise[0]
+            text = split_control(expanded(self.state, node.text)).rest
 
-    def _passes_of(self, node: Node, word: str, text: str) -> Iterator[None]:
-        if word != "while":
-            name, values = _loops.values(self.state, word, text)
-            for self.state.locals[name] in values:
-                yield
-            self.state.locals[name] = ""
-            return
+    def _for_passes(self, keyword: str, header: str) -> Iterator[None]:
+        """Yield once for each value of a foreach or forvalues, with its macro set."""
+        macro, values = _loops.macro_and_values(self.state, keyword, header)
+        for value in values:
+            self.state.locals[macro] = value
+            yield
+        self.state.locals[macro] = ""
+
+    def _while_passes(self, node: Node, condition: str) -> Iterator[None]:
+        """Yield as long as a condition holds. Its macros are expanded each time."""
         for _ in range(MOST_OF_WHILE):
-            if not self._holds(Expression(text, self.state)):
+            if not self._is_true(Expression(condition, self.state)):
                 return
             yield
-            text = control(modifiers(expanded(self.state, node.text))[1])[1]
-        raise StbError(f"A while loop may make {MOST_OF_WHILE:,} passes.", code=_LIMIT)
+            header = without_modifiers(expanded(self.state, node.text))
+            condition = split_control(header).rest
+        raise StbError(
+            f"A while loop may make {MOST_OF_WHILE:,} passes.", code=LIMIT_EXCEEDED
+        )
 
-    def _loop(self, node: Node, passes: Iterable[None], quiet: bool) -> Iterator[Step]:
+    def _run_loop(
+        self, node: Node, passes: Iterable[None], quiet: bool
+    ) -> Iterator[Step]:
+        """Run a loop's block once for each of its passes."""
         for _ in passes:
-            self._passes += 1
-            if self._passes > MOST_PASSES:
+            self._passes_made += 1
+            if self._passes_made > MOST_PASSES:
                 raise StbError(
-                    f"All loops may make {MOST_PASSES:,} passes.", code=_LIMIT
+                    f"All loops may make {MOST_PASSES:,} passes.", code=LIMIT_EXCEEDED
                 )
-            self._loops += 1
+            self._open_loops += 1
             try:
-                yield from self._block(node.body or [], quiet)
-            except _Jump as jump:
-                if jump.args == ("exit",):
-                    raise
-                if jump.args == ("break",):
-                    return
+                yield from self._run_block(node.body or [], quiet)
+            except _Continue:
+                continue
+            except _Break:
+                return
             finally:
-                self._loops -= 1
+                self._open_loops -= 1
 
-    def _jump(self, word: str, text: str) -> None:
-        if word == "continue":
-            _loops.check_continue(text, self._loops > 0)
-            raise _Jump("break" if text else word)
-        given = text.partition(",")[0].strip() or "0"
-        if code := Expression(given, self.state).scalar(self.state.data):
-            number = int(code) if isinstance(code, float) and code == code else 198
-            raise ExitError(f"The do-file ended with the code {number}.", code=number)
-        raise _Jump(word)
+    def _exit(self, text: str) -> None:
+        """Leave the do-file; with an error if `text` gives a code other than 0."""
+        written = text.partition(",")[0].strip() or "0"
+        value = Expression(written, self.state).scalar(self.state.data)
+        if not value:
+            raise _Exit
+        code = INVALID_SYNTAX
+        if isinstance(value, float) and not math.isnan(value):
+            code = int(value)
+        raise ExitError(f"The do-file ended with the code {code}.", code=code)
 
-    def _file(self, word: str, text: str, quiet: bool) -> Iterator[Step]:
+    def _run_file(self, keyword: str, text: str, quiet: bool) -> Iterator[Step]:
+        """Run another do-file. Only include shares its locals and preserved data."""
         state = self.state
         path, arguments = called_file(state, text)
-        outer = state.locals, state._preserved, state.folder, self.numbered, self._loops
-        if own := word != "include":
-            given = tokens(arguments)
-            state.locals = {str(i): v for i, v in enumerate([arguments, *given])}
+        is_separate = keyword != "include"
+        outer_locals, outer_preserved = state.locals, state._preserved
+        outer_place = state.folder, self.numbered, self._open_loops
+        if is_separate:
+            by_position = enumerate([arguments, *tokens(arguments)])
+            state.locals = {str(position): word for position, word in by_position}
             state._preserved = None
-        state.folder, self.numbered, self._loops = path.parent, True, 0
+        state.folder = path.parent
+        self.numbered = True
+        self._open_loops = 0
         try:
-            yield from self._script(load(path), quiet, restoring=own)
+            yield from self._run_script(load(path), quiet, restoring=is_separate)
         except LineError as error:
-            raise StbError(_within(path, error), code=error.code) from error
+            raise StbError(_with_file_name(path, error), code=error.code) from error
         finally:
-            state.folder, self.numbered, self._loops = outer[2:]
-            if own:
-                state.locals, state._preserved = outer[:2]
+            state.folder, self.numbered, self._open_loops = outer_place
+            if is_separate:
+                state.locals, state._preserved = outer_locals, outer_preserved
 
 
-def _within(path: Path, error: StbError) -> str:
-    """Name the innermost file of an error, and no more, however deep it lies."""
-    _, found, inner = str(error).partition(": In ")
-    return (
-        f"In {inner}"
-        if found and ", line " in inner
-        else f"In {path.name}, l{str(error)[1:]}"
-    )
+def _drop_temporaries(state: State) -> None:
+    """Drop the columns and scalars whose names came from tempvar or tempname."""
+    names = state._temporary
+    if state.data is not None:
+        columns = [name for name in names if name in state.data.columns]
+        if columns:
+            state.data = state.data.drop(columns=columns)
+    state.scalars = {
+        name: value for name, value in state.scalars.items() if name not in names
+    }
+
+
+def _with_remarks(result: object, told: Told) -> object:
+    """Add to a command's result the notes and tables that it told the log."""
+    notes = [part for part in told.parts if isinstance(part, str)]
+    if isinstance(result, Result):
+        result.notes = [*result.notes, *notes]
+    elif result is None and (told.parts or told.warnings):
+        result = Message(notes=[*notes, *told.warnings])
+    if isinstance(result, Message):
+        tables = [part for part in told.parts if not isinstance(part, str)]
+        return replace(result, parts=[*tables, *result.parts], stored=told.stored)
+    return result
+
+
+def _with_file_name(path: Path, error: LineError) -> str:
+    """Return an error's message with its innermost file, and none of the outer ones."""
+    _, separator, inner = str(error).partition(": In ")
+    if separator and ", line " in inner:
+        return f"In {inner}"
+    return f"In {path.name}, line{str(error).removeprefix('Line')}"
 
 
 def _is_quiet_inside(text: str) -> bool:
     """Tell whether quietly follows a prefix, as in ``by g: quietly ...``."""
     while ":" in text:
-        words, text = modifiers(before_colon(text)[1])
-        if "quietly" in words:
+        _, after_colon = before_colon(text)
+        modifiers, text = split_modifiers(after_colon)
+        if "quietly" in modifiers:
             return True
     return False

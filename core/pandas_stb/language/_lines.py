@@ -15,46 +15,48 @@ _WEIGHT = re.compile(
     rf"\[\s*({_WEIGHT_NAME})\s*=(?!=)(.*)\]", re.DOTALL | re.IGNORECASE
 )
 _OPTION = re.compile(r"([^\W\d]\w*)(?:\((.*)\))?", re.DOTALL)
-_KEYWORD = re.compile(r"if(?=[(!~])")
+_IF_WITHOUT_SPACE = re.compile(r"if(?=[(!~])")
 _TOKEN = re.compile(r"(?:`[^`\"']*`|\S)+")
 _BEFORE_COLON = re.compile(r'(?:"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|:[/\\]|[^:])*')
 
 
 def words(text: str) -> list[str]:
     """Split at spaces and commas outside brackets and quotes. A comma is a word."""
-    scanner, found = Scanner(text, "command"), []
+    scanner = Scanner(text, "command")
+    pieces = []
     while scanner.peek():
         start = scanner.position
         if not scanner.take(","):
-            while (
-                scanner.quoted() is not None
-                or scanner.match(_PLAIN)
-                or _bracket(
-                    scanner,
-                    "("
-                    if scanner.position > start
-                    and _WEIGHT.match(text, scanner.position)
-                    else "([",
-                )
-            ):
-                pass
+            _skip_word(scanner)
         if scanner.position == start:
             raise scanner.error("Unmatched bracket or quote")
-        found.append(text[start : scanner.position])
-    return found
+        pieces.append(text[start : scanner.position])
+    return pieces
 
 
-def _bracket(scanner: Scanner, openers: str) -> bool:
-    """Consume a bracketed text if one opens exactly here."""
+def _skip_word(scanner: Scanner) -> None:
+    """Move past one word, with its quotes and brackets. A weight starts a new word."""
+    start = scanner.position
+    while True:
+        if scanner.quoted() is not None or scanner.match(_PLAIN):
+            continue
+        if scanner.position > start and _WEIGHT.match(scanner.text, scanner.position):
+            return
+        if not _skip_brackets(scanner):
+            return
+
+
+def _skip_brackets(scanner: Scanner) -> bool:
+    """Move past a text in brackets, and tell whether one opened exactly here."""
     opener = scanner.text[scanner.position : scanner.position + 1]
-    if not opener or opener not in openers:
+    if opener not in ("(", "["):
         return False
     scanner.position += 1
     with scanner.nested():
         while (
             scanner.quoted() is not None
             or scanner.match(_INNER)
-            or _bracket(scanner, "([")
+            or _skip_brackets(scanner)
         ):
             pass
     scanner.expect(")" if opener == "(" else "]")
@@ -63,23 +65,30 @@ def _bracket(scanner: Scanner, openers: str) -> bool:
 
 def unquoted(text: str) -> str:
     """Remove the quotes around a text, plain or compound, or a name's backticks."""
-    scanner = Scanner(text := text.strip(), "command")
-    if (inner := scanner.quoted()) is not None and not scanner.peek():
+    text = text.strip()
+    scanner = Scanner(text, "command")
+    inner = scanner.quoted()
+    if inner is not None and not scanner.peek():
         return inner
     return text[1:-1] if re.fullmatch("`[^`]*`", text) else text
 
 
 def tokens(text: str) -> list[str]:
     """Split at spaces outside quotes, and remove the quotes."""
-    scanner, found = Scanner(text, "list"), []
+    scanner = Scanner(text, "list")
+    pieces = []
     while scanner.peek():
-        own = scanner.quoted()
-        found.append(scanner.match(_TOKEN)[0] if own is None else own)  # type: ignore[index]
-    return found
+        token = scanner.quoted()
+        if token is None:
+            bare = scanner.match(_TOKEN)
+            assert bare is not None
+            token = bare[0]
+        pieces.append(token)
+    return pieces
 
 
 def any_spelling(*names: str) -> str:
-    """Return a pattern for every spelling of some names, each with its bar."""
+    """Return a pattern for all spellings of names like "loc|al": loc, loca, local."""
     return f"(?:{'|'.join(word for name in names for word in spellings_of(name))})\\b"
 
 
@@ -105,24 +114,26 @@ class Option(NamedTuple):
     argument: str | None
 
 
-def options(found: list[str]) -> list[Option]:
-    """Read the words after a comma."""
-    read: list[Option] = []
-    for word in found:
-        if word.startswith("(") and read and read[-1].argument is None:
-            word = read.pop().name + word
+def _parse_options(option_words: list[str]) -> list[Option]:
+    """Read the words after a comma. A space may part a name from its parentheses."""
+    options: list[Option] = []
+    for word in option_words:
+        if word.startswith("(") and options and options[-1].argument is None:
+            word = options.pop().name + word
         if option := _OPTION.fullmatch(word):
-            read.append(Option(option[1], option[2]))
+            options.append(Option(option[1], option[2]))
         elif word != ",":
             raise StbError(f"Expected an option at {word[:40]!r}.")
-    return read
+    return options
 
 
 def with_options(text: str) -> tuple[list[str], list[Option]]:
     """Return the words before the first comma, and the options after it."""
-    found = words(text)
-    comma = found.index(",") if "," in found else len(found)
-    return found[:comma], options(found[comma + 1 :])
+    all_words = words(text)
+    if "," not in all_words:
+        return all_words, []
+    comma = all_words.index(",")
+    return all_words[:comma], _parse_options(all_words[comma + 1 :])
 
 
 class Line(NamedTuple):
@@ -137,24 +148,28 @@ class Line(NamedTuple):
 
 def parse_line(text: str) -> Line:
     """Read ``arguments [if exp] [in range] [weight] [, options]``."""
-    main, after = with_options(text)
-    clauses: dict[str, list[str]] = {"": []}
-    current, weight = "", None
-    for word in main:
-        keyword = "if" if _KEYWORD.match(word) else word
-        if (found := _WEIGHT.fullmatch(word)) and not weight:
-            weight, current = (found[1].lower(), found[2].strip()), ""
+    before_comma, options = with_options(text)
+    arguments: list[str] = []
+    clauses: dict[str, list[str]] = {}  # the words after "if", and after "in"
+    weight = None
+    current = arguments  # the list that takes the next word
+    for word in before_comma:
+        keyword = "if" if _IF_WITHOUT_SPACE.match(word) else word
+        written_weight = _WEIGHT.fullmatch(word)
+        if written_weight and not weight:
+            kind, expression = written_weight.groups()
+            weight = kind.lower(), expression.strip()
+            current = arguments
         elif word.replace(" ", "") == "[]":  # a macro that held no weight
-            current = ""
+            current = arguments
         elif word == "using":  # which may follow the rows
-            clauses[current := ""].append(word)
+            current = arguments
+            current.append(word)
         elif keyword in ("if", "in"):
             if keyword in clauses:
                 raise StbError(f"{keyword!r} is given twice.")
-            current, clauses[keyword] = keyword, [word[2:]]
+            current = clauses[keyword] = [word.removeprefix(keyword)]
         else:
-            clauses[current].append(word)
-    condition, rows = (
-        " ".join(clauses[k]).strip() if k in clauses else None for k in ("if", "in")
-    )
-    return Line(clauses[""], condition, rows, weight, after)
+            current.append(word)
+    texts = {keyword: " ".join(clause).strip() for keyword, clause in clauses.items()}
+    return Line(arguments, texts.get("if"), texts.get("in"), weight, options)

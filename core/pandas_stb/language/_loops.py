@@ -30,38 +30,54 @@ class Header(NamedTuple):
     items: str
 
 
-def header(word: str, text: str) -> Header:
-    """Return the parts of a loop's first line."""
-    if word != "foreach" and (parts := _FORVALUES.fullmatch(text)):
-        return Header(parts[1], "range", parts[2].strip())
-    parts = _FOREACH.fullmatch(text) if word == "foreach" else None
-    if parts and (kind := unabbreviated(parts[2] or "any", _KINDS)):
-        return Header(parts[1], kind, parts[3].strip())
+def parse_header(keyword: str, text: str) -> Header:
+    """Return the parts of the text after foreach or forvalues."""
+    if keyword == "forvalues":
+        if parts := _FORVALUES.fullmatch(text):
+            return Header(parts[1], "range", parts[2].strip())
+    elif parts := _FOREACH.fullmatch(text):
+        macro, written_kind, items = parts.groups()
+        if kind := unabbreviated(written_kind or "any", _KINDS):
+            return Header(macro, kind, items.strip())
     raise StbError(
         "Write: foreach x in LIST {, foreach x of varlist|numlist|local|global ... "
         "{, or forvalues i = 1/10 {."
     )
 
 
-def values(state: State, word: str, text: str) -> tuple[str, Iterable[str]]:
-    """Return the name of a loop's macro, and its values."""
-    macro, kind, items = header(word, text)
-    if kind == "range" and (ends := _RANGE.fullmatch(items)):
-        first, step, last = (numlist(n)[0] for n in ends.groups("1"))
-        if (last - first) * step < 0:  # as in 1/0, for an empty list
-            return macro, []
+def macro_and_values(
+    state: State, keyword: str, text: str
+) -> tuple[str, Iterable[str]]:
+    """Return the name of a loop's macro, and the values that it takes."""
+    macro, kind, items = parse_header(keyword, text)
+    return macro, _values(state, kind, items)
+
+
+def _values(state: State, kind: str, items: str) -> Iterable[str]:
+    """Return the texts in a loop's list, which is a varlist, a numlist or the like."""
+    if kind == "range" and _is_empty_range(items):
+        return []
     if kind in ("range", "numlist"):
-        return macro, map(_in_digits, numlist(items))
+        return map(_in_digits, numlist(items))
     if kind == "varlist":
         names = map(str, Reader(state, dry=state._dry).columns(items, repeats=True))
-        return macro, [n if n.isidentifier() else f"`{n}`" for n in names]
+        return [name if name.isidentifier() else f"`{name}`" for name in names]
     if kind == "newlist":
         frame = state.frame()
-        return macro, [str(new_column(frame, n, "newlist")) for n in new_names(items)]
+        return [str(new_column(frame, name, "newlist")) for name in _new_names(items)]
     if kind == "any":
-        return macro, tokens(items)
+        return tokens(items)
     macros = state.locals if kind == "local" else state.macros
-    return macro, tokens(macros.get(items, ""))
+    return tokens(macros.get(items, ""))
+
+
+def _is_empty_range(text: str) -> bool:
+    """Tell whether a range steps away from its end, as 1/0 does."""
+    bounds = _RANGE.fullmatch(text)
+    if not bounds:
+        return False
+    first, step, last = (numlist(number)[0] for number in bounds.groups("1"))
+    return (last - first) * step < 0
 
 
 def _in_digits(number: float) -> str:
@@ -75,14 +91,13 @@ def check_continue(text: str, in_loop: bool) -> None:
         raise StbError("continue [, break] belongs in a loop.")
 
 
-def new_names(text: str) -> list[str]:
+def _new_names(text: str) -> list[str]:
     """Return the names in a list such as ``a x1-x3``."""
-    found = []
+    names = []
     for word in text.split():
-        own = _STUBS.fullmatch(word)
-        found += (
-            [f"{own[1]}{i}" for i in range(int(own[2]), int(own[3]) + 1)]
-            if own
-            else [word]
-        )
-    return found
+        if numbered := _STUBS.fullmatch(word):
+            stub, first, last = numbered.groups()
+            names += [f"{stub}{number}" for number in range(int(first), int(last) + 1)]
+        else:
+            names.append(word)
+    return names

@@ -2,19 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any
 
 from pandas_stb._basics.abbreviations import unabbreviated
 from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.gaps import NAMES
 from pandas_stb.data import Labels, in_memory, meaning_of, storage_of
 from pandas_stb.expressions import Expression
-from pandas_stb.language._column_names import variable
+from pandas_stb.language._column_names import named_column
 from pandas_stb.language._display import displayed
 from pandas_stb.language._lines import any_spelling, tokens, unquoted, with_options
+from pandas_stb.language._return_codes import UNKNOWN_COMMAND
 from pandas_stb.language._state import State
 
 _BY_WIDTH = ("byte", "int", "long", "float", "double")
@@ -23,56 +23,75 @@ _OF_DTYPE = {"int8": "byte", "int16": "int", "int32": "long"}
 
 def macro_function(state: State, text: str) -> str:
     """Return the value of what follows a macro's colon, such as ``word count a b``."""
+    text = text.strip()
     for pattern, function in _FUNCTIONS.items():
-        if found := re.fullmatch(pattern.replace(" ", r"\s+"), text.strip(), re.DOTALL):
-            value = function(state, *found.groups(""))
-            return _joined(value) if isinstance(value, list) else str(value)
+        if match := re.fullmatch(pattern.replace(" ", r"\s+"), text, re.DOTALL):
+            value = function(state, *match.groups(""))
+            return _list_text(value) if isinstance(value, list) else str(value)
     raise StbError(
-        f"The macro function {text.strip()[:40]!r} is not available.", code=199
+        f"The macro function {text[:40]!r} is not available.", code=UNKNOWN_COMMAND
     )
 
 
-def _joined(items: list[str]) -> str:
-    return " ".join(f'`"{own}"\'' if len(own.split()) != 1 else own for own in items)
-
-
-def _macro(state: State, kind: str, name: str) -> str:
-    return (state.macros if unabbreviated(kind, ["gl|obal"]) else state.locals).get(
-        name, ""
+def _list_text(elements: list[str]) -> str:
+    """Join a list with spaces. An element that is not one word gets compound quotes."""
+    return " ".join(
+        element if len(element.split()) == 1 else f'`"{element}"\''
+        for element in elements
     )
 
 
-def _items(state: State, name: str) -> list[str]:
-    kind, _, inner = name.rstrip(")").rpartition("(")
-    return tokens(_macro(state, kind, inner))
+def _macro_contents(state: State, scope: str, name: str) -> str:
+    """Return a macro's text. It is a local one unless `scope` spells "global"."""
+    macros = state.macros if unabbreviated(scope, ["gl|obal"]) else state.locals
+    return macros.get(name, "")
+
+
+def _macro_length(state: State, scope: str, name: str) -> int:
+    return len(_macro_contents(state, scope, name))
+
+
+def _elements(state: State, macro: str) -> list[str]:
+    """Return the list in a macro that is written as NAME or as global(NAME)."""
+    scope, _, name = macro.rstrip(")").rpartition("(")
+    return tokens(_macro_contents(state, scope, name))
 
 
 def _storage_type(state: State, name: str) -> str:
     """Return a column's declared type, or a wider one if its values need it."""
-    label = variable(name, state.frame(), state.abbreviates)
+    label = named_column(name, state.frame(), state.abbreviates)
     in_memory(state.frame(), "The macro function type")
     column = meaning_of(state.frame(), label)
-    values = column.values
-    needed = storage_of(values)
-    declared = state.types.get(label) or _OF_DTYPE.get(
-        str(column.source.dtype).lower(), needed
-    )
-    if needed in _BY_WIDTH:
-        if values.isna().all() or declared not in _BY_WIDTH:
-            return declared if declared in _BY_WIDTH else needed
-        return max(needed, declared, key=_BY_WIDTH.index)
-    if declared == "strL" or needed == "strL":
+    needed = storage_of(column.values)
+    dtype = str(column.source.dtype).lower()
+    declared = state.types.get(label) or _OF_DTYPE.get(dtype, needed)
+    if needed not in _BY_WIDTH:
+        return _wider_text_type(declared, needed)
+    if declared not in _BY_WIDTH:
+        return needed
+    if column.values.isna().all():
+        return declared
+    return max(needed, declared, key=_BY_WIDTH.index)
+
+
+def _wider_text_type(declared: str, needed: str) -> str:
+    """Return the wider of two types such as str8 and strL. `declared` may be none."""
+    if "strL" in (declared, needed):
         return "strL"
-    width = declared[3:] if re.fullmatch("str[0-9]+", declared) else 0
-    return f"str{max(int(width), int(needed[3:]))}"
+    width = int(needed.removeprefix("str"))
+    if re.fullmatch("str[0-9]+", declared):
+        width = max(width, int(declared.removeprefix("str")))
+    return f"str{width}"
 
 
-def _labelling(read: Callable[[Labels, Any], str]) -> Callable[[State, str], str]:
+def _label_reader(
+    read: Callable[[Labels, Hashable], str],
+) -> Callable[[State, str], str]:
     """Return a macro function that reads something of a column's labels."""
 
     def function(state: State, name: str) -> str:
         frame = state.frame()
-        return read(Labels(frame), variable(name, frame, state.abbreviates))
+        return read(Labels(frame), named_column(name, frame, state.abbreviates))
 
     return function
 
@@ -80,91 +99,109 @@ def _labelling(read: Callable[[Labels, Any], str]) -> Callable[[State, str], str
 def _value_label(
     state: State, column: str, name: str, code: str, length: str, strict: str
 ) -> str:
+    """Return the label of a code, from a column's labels or from a named set."""
     labels = Labels(state.frame())
     if column:
-        label = variable(column, state.frame(), state.abbreviates)
+        label = named_column(column, state.frame(), state.abbreviates)
         texts = labels.values(label) | labels.gaps(label)
     else:
         texts = labels.named(name)
     if code == "maxlength":
         return str(max(map(len, texts.values()), default=0))
-    key: Any = code if code in NAMES else Expression(code).scalar()
+    key = code if code in NAMES else Expression(code).scalar()
     text = texts.get(key, "" if strict else code)
     return text[: int(length)] if length else text
 
 
-def _stored_names(state: State, kind: str, sort: str) -> list[str]:
-    results = state.returned if kind == "r" else state._estimation_results()
-    wanted = str if sort == "macros" else int | float
+def _stored_names(state: State, r_or_e: str, category: str) -> list[str]:
+    """Return the names of the "scalars" or the "macros" in ``r()`` or ``e()``."""
+    results = state.returned if r_or_e == "r" else state._estimation_results()
+    wanted = str if category == "macros" else int | float
     return [
-        n for n, value in results.items() if isinstance(value, wanted) and value != ""
+        name
+        for name, value in results.items()
+        if isinstance(value, wanted) and value != ""
     ]
 
 
-def _word(state: State, place: str, text: str) -> str:
-    return "".join(tokens(text)[int(place) - 1 : int(place)])
+def _nth_word(state: State, number: str, text: str) -> str:
+    """Return a text's word by its number from 1, or "" if it has too few."""
+    all_words = tokens(text)
+    return all_words[int(number) - 1] if int(number) <= len(all_words) else ""
 
 
-def _replaced(state: State, kind: str, name: str, rest: str) -> str:
-    main, options = with_options(rest)
+def _subinstr(state: State, scope: str, name: str, rest: str) -> str:
+    """Return a macro's text with a part replaced: the first time, or with all each."""
+    arguments, options = with_options(rest)
     given = {unabbreviated(option.name, ["all", "w|ord"]) for option in options}
-    if len(main) != 2 or given - {"all", "word"}:
+    if len(arguments) != 2 or given - {"all", "word"}:
         raise StbError('Write: subinstr local NAME "old" "new" [, all word].')
-    old, new = map(unquoted, main)
+    old, new = map(unquoted, arguments)
+    text = _macro_contents(state, scope, name)
+    if not old:
+        return text
     pattern = rf"(?<!\S){re.escape(old)}(?!\S)" if "word" in given else re.escape(old)
-    text = _macro(state, kind, name)
-    return (
-        re.sub(pattern, lambda _: new, text, count=int("all" not in given))
-        if old
-        else text
-    )
+    return re.sub(pattern, lambda _: new, text, count=0 if "all" in given else 1)
 
 
-def _two_lists(state: State, first: str, symbol: str, second: str) -> Any:
-    a, b = _items(state, first), _items(state, second)
-    shared, only_a = _matched(a, b)
-    only_b = _matched(b, a)[1]
-    return {
-        "|": a + only_b,
+def _combine_lists(
+    state: State, left_macro: str, operator: str, right_macro: str
+) -> list[str] | int:
+    """Return the union, intersection or difference of two lists, or compare them."""
+    left, right = _elements(state, left_macro), _elements(state, right_macro)
+    shared, only_left = _pair_off(left, right)
+    _, only_right = _pair_off(right, left)
+    by_operator: dict[str, list[str] | int] = {
+        "|": left + only_right,
         "&": shared,
-        "-": only_a,
-        "==": int(a == b),
-        "===": int(sorted(a) == sorted(b)),
-        "in": int(not only_a),
-    }[symbol]
+        "-": only_left,
+        "==": int(left == right),
+        "===": int(sorted(left) == sorted(right)),
+        "in": int(not only_left),
+    }
+    return by_operator[operator]
 
 
-def _matched(items: list[str], others: list[str]) -> tuple[list[str], list[str]]:
-    """Return the items that have a partner among the others, and those left over.
+def _pair_off(elements: list[str], others: list[str]) -> tuple[list[str], list[str]]:
+    """Return the elements that have a partner among the others, and those left over.
 
-    As in Stata, each repeat of an item needs a partner of its own.
+    As in Stata, each repeat of an element needs a partner of its own.
     """
     partners, matched, left_over = Counter(others), [], []
-    for item in items:
-        partners[item] -= 1
-        if partners[item] >= 0:
-            matched.append(item)
+    for element in elements:
+        partners[element] -= 1
+        if partners[element] >= 0:
+            matched.append(element)
         else:
-            left_over.append(item)
+            left_over.append(element)
     return matched, left_over
 
 
-def _one_list(state: State, what: str, name: str) -> Any:
-    items = _items(state, name)
-    return {
-        "uniq": list(dict.fromkeys(items)),
-        "dups": [own for i, own in enumerate(items) if items.index(own) < i],
-        "sort": sorted(items),
-        "sizeof": len(items),
-    }.get(what, items)
+def _list_function(state: State, function: str, macro: str) -> list[str] | int:
+    """Apply uniq, dups, sort or sizeof to a list. Any other function keeps it."""
+    elements = _elements(state, macro)
+    if function == "uniq":
+        return list(dict.fromkeys(elements))
+    if function == "dups":
+        return [
+            element
+            for position, element in enumerate(elements)
+            if elements.index(element) < position
+        ]
+    if function == "sort":
+        return sorted(elements)
+    if function == "sizeof":
+        return len(elements)
+    return elements
 
 
-def _position(state: State, item: str, name: str) -> int:
-    items = _items(state, name)
-    return items.index(item) + 1 if item in items else 0
+def _position_in_list(state: State, element: str, macro: str) -> int:
+    """Return where an element first stands in a list, from 1, or 0 if nowhere."""
+    elements = _elements(state, macro)
+    return elements.index(element) + 1 if element in elements else 0
 
 
-def _entries(
+def _folder_entries(
     state: State, folder: str, kind: str, pattern: str, options: str
 ) -> list[str]:
     """Return the files or the folders in a folder."""
@@ -188,29 +225,34 @@ _LIST = r"([\w()]+)"
 _MACRO = rf"({any_spelling('loc|al', 'gl|obal')}) (\w+)"
 _LABEL = any_spelling("l|abel")
 _RETOKENIZE = any_spelling("retok|enize")
-_FUNCTIONS: dict[str, Callable[..., Any]] = {
+# Each function gets the state and its pattern's groups. A space stands for any spaces.
+_FUNCTIONS: dict[str, Callable[..., str | int | list[str]]] = {
     r"word count\b(.*)": lambda state, text: len(tokens(text)),
-    r"word ([1-9][0-9]{0,8}) of\b(.*)": _word,
-    rf"{any_spelling('var|iable')} {_LABEL} (\S+)": _labelling(Labels.text),
-    rf"{any_spelling('val|ue', 'values')} {_LABEL} (\S+)": _labelling(Labels.set_name),
-    rf"{any_spelling('f|ormat')} (\S+)": _labelling(Labels.format),
+    r"word ([1-9][0-9]{0,8}) of\b(.*)": _nth_word,
+    rf"{any_spelling('var|iable')} {_LABEL} (\S+)": _label_reader(Labels.text),
+    rf"{any_spelling('val|ue', 'values')} {_LABEL} (\S+)": _label_reader(
+        Labels.set_name
+    ),
+    rf"{any_spelling('f|ormat')} (\S+)": _label_reader(Labels.format),
     rf"{any_spelling('t|ype')} (\S+)": _storage_type,
     rf"data {_LABEL}": lambda state: state.frame().attrs.get("label", ""),
     (
         rf"{any_spelling('lab|el')}(?:\s*\(\s*(\S+?)\s*\)| (\w+)) ([^\s,]+)"
         r"(?: ([0-9]{1,9}))?(\s*,\s*strict)?"
     ): _value_label,
-    rf"(?:length|u?strlen) {_MACRO}": lambda *parts: len(_macro(*parts)),
-    rf"copy {_MACRO}": _macro,
-    rf"subinstr {_MACRO} (.*)": _replaced,
-    rf"list (uniq|dups|sort|sizeof|clean|{_RETOKENIZE}) {_LIST}": _one_list,
-    rf'list posof "([^"]*)" in {_LIST}': _position,
-    rf"list {_LIST}\s*(===?|[|&-]|\bin\b)\s*{_LIST}": _two_lists,
-    rf"{any_spelling('di|splay')}(.*)": lambda *parts: " ".join(displayed(*parts)),
+    rf"(?:length|u?strlen) {_MACRO}": _macro_length,
+    rf"copy {_MACRO}": _macro_contents,
+    rf"subinstr {_MACRO} (.*)": _subinstr,
+    rf"list (uniq|dups|sort|sizeof|clean|{_RETOKENIZE}) {_LIST}": _list_function,
+    rf'list posof "([^"]*)" in {_LIST}': _position_in_list,
+    rf"list {_LIST}\s*(===?|[|&-]|\bin\b)\s*{_LIST}": _combine_lists,
+    rf"{any_spelling('di|splay')}(.*)": lambda state, text: " ".join(
+        displayed(state, text)
+    ),
     (
         rf'dir ("[^"]*"|\S+) ({any_spelling("file|s", "dir|s")}) ("[^"]*"|[^\s,]+)'
         r"(?:\s*,(.*))?"
-    ): _entries,
+    ): _folder_entries,
     r"([er])\((scalars|macros)\)": _stored_names,
     r"constraint ([0-9]{1,9})": lambda state, n: state.constraints.get(int(n), ""),
 }

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from pandas_stb._basics.errors import StbError, suggestion
 from pandas_stb._basics.notes import tell
@@ -11,6 +12,7 @@ from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.expressions import Expression
 from pandas_stb.language._lines import AFTER_MODIFIERS, any_spelling
 from pandas_stb.language._macro_functions import macro_function
+from pandas_stb.language._return_codes import MACRO_TOO_LONG
 from pandas_stb.language._state import State
 from pandas_stb.language._system_values import SYSTEM_MACROS
 
@@ -35,72 +37,95 @@ _NAMES_FILE = re.compile(
     rf"{AFTER_MODIFIERS}{any_spelling(*_FILE_COMMANDS)}|[^\"]*\susing\s"
 )
 _FOLDER_BEFORE_LOCAL = re.compile(r"(?<!\\)\\(?=`\w+')")
-_STEPPED = re.compile(r"(\+\+|--)?(\w+)(\+\+|--)?|macval\((\w+)\)")
+_LOCAL = re.compile(
+    r"(?P<step_before>\+\+|--)?(?P<name>\w+)(?P<step_after>\+\+|--)?"
+    r"|macval\((?P<unexpanded>\w+)\)"
+)
 _STORED = re.compile(r"[rec]\(\w+\)")
 _DEFINED = re.compile(rf"{AFTER_MODIFIERS}{any_spelling('gl|obal', 'loc|al')}\s+(\w+)")
 
 
 def substituted(
-    text: str, local: Callable[[str], str | None], named: Callable[[str], str]
+    text: str,
+    local_text: Callable[[str], str | None],
+    global_text: Callable[[str], str],
 ) -> str:
     """Replace local macros from the innermost out, and then global ones.
 
-    Where `local` returns None, the backtick stays: it may quote a column's name.
+    Where `local_text` returns None, the backtick stays: it may quote a column's name.
     A backslash keeps a macro from being replaced, unless it ends a folder's name.
     """
     if "`" not in text and "$" not in text:
         return text.strip()
     if _NAMES_FILE.match(text):
         text = _FOLDER_BEFORE_LOCAL.sub(r"\\\\", text)
-    return _Substitution(local, named, len(text)).of(text, 0).translate(_SHOWN).strip()
+    substitution = _Substitution(local_text, global_text, len(text))
+    return substitution.expand(text, depth=0).translate(_SHOWN).strip()
 
 
 class _Substitution:
     """The expansion of one line. What a macro holds is expanded in its turn."""
 
     def __init__(
-        self, local: Callable[[str], str | None], named: Callable[[str], str], size: int
+        self,
+        local_text: Callable[[str], str | None],
+        global_text: Callable[[str], str],
+        length: int,
     ) -> None:
-        self.local, self.named, self.size = local, named, size
+        self.local_text = local_text
+        self.global_text = global_text
+        self.length = length
 
-    def of(self, text: str, depth: int) -> str:
+    def expand(self, text: str, depth: int) -> str:
+        """Replace a text's local macros, and then its global ones."""
         return self._with_globals(self._with_locals(text, depth), depth)
 
     def _with_locals(self, text: str, depth: int) -> str:
+        """Replace each local macro as its quote closes. Compound quotes stay."""
         if depth > MAX_DEPTH:
             raise StbError(
-                "A macro refers to itself, or macros nest too deep.", code=920
+                "A macro refers to itself, or macros nest too deep.",
+                code=MACRO_TOO_LONG,
             )
         text = _ESCAPE.sub(lambda escape: escape[1].translate(_HIDDEN), text)
-        levels = [""]
-        for piece in _MARK.split(text) if "`" in text else [text]:
-            compound = len(levels) > 1 and levels[-1].startswith('`"')
+        if "`" not in text:
+            return text
+        levels = [""]  # the text outside all quotes, and then that of each open one
+        for piece in _MARK.split(text):
             if piece in ("`", '`"'):
                 levels.append(piece)
                 continue
+            is_compound = levels[-1].startswith('`"')
+            closes = piece == "\"'" or (piece == "'" and not is_compound)
             levels[-1] += piece
-            if len(levels) > 1 and piece in (("\"'",) if compound else ("'", "\"'")):
-                whole = levels.pop()
-                levels[-1] += whole if compound else self._local_value(whole, depth)
+            if closes and len(levels) > 1:
+                quoted = levels.pop()
+                levels[-1] += (
+                    quoted if is_compound else self._local_value(quoted, depth)
+                )
         return "".join(levels)
 
     def _local_value(self, quoted: str, depth: int) -> str:
+        """Return the expanded text of a local macro that is given with its quotes."""
         content = self._with_globals(quoted[1:-1], depth).translate(_SHOWN).strip()
-        value = self.local(content)
+        value = self.local_text(content)
         if value is None:
             return quoted
-        self._count(value)
+        self._add_length(value)
         if content.startswith("macval("):
             return value.translate(_HIDDEN)
         return self._with_locals(value, depth + 1)
 
     def _with_globals(self, text: str, depth: int) -> str:
-        levels = [""]
-        for piece in _GLOBAL.split(text) if "$" in text else [text]:
+        """Replace each $name and ${name}. Braces may nest."""
+        if "$" not in text:
+            return text
+        levels = [""]  # the text outside all braces, and then that of each open one
+        for piece in _GLOBAL.split(text):
             if piece == "${":
                 levels.append(piece)
             elif piece == "}" and len(levels) > 1:
-                name = levels.pop()[2:]
+                name = levels.pop().removeprefix("${")
                 is_name = name.isidentifier()
                 levels[-1] += (
                     self._global_value(name, depth) if is_name else f"${{{name}}}"
@@ -112,16 +137,18 @@ class _Substitution:
         return "".join(levels)
 
     def _global_value(self, name: str, depth: int) -> str:
-        value = self.named(name)
-        self._count(value)
-        return self.of(value, depth + 1)
+        """Return the expanded text of a global macro."""
+        value = self.global_text(name)
+        self._add_length(value)
+        return self.expand(value, depth + 1)
 
-    def _count(self, value: str) -> None:
-        self.size += len(value)
-        if self.size > MAX_LENGTH:
+    def _add_length(self, value: str) -> None:
+        """Count a macro's text towards the line's length, which has a limit."""
+        self.length += len(value)
+        if self.length > MAX_LENGTH:
             raise StbError(
                 f"With its macros, a command may have {MAX_LENGTH:,} characters.",
-                code=920,
+                code=MACRO_TOO_LONG,
             )
 
 
@@ -131,37 +158,60 @@ def expanded(state: State, text: str) -> str:
     Stata reads an unknown one as nothing, which hides typos. Here an unknown global is
     an error, and an unknown local draws a note, unless it is being extended.
     """
-    extended = found[1] if (found := _DEFINED.match(text)) else None
+    return substituted(
+        text, partial(_local_text, state, text), partial(_global_text, state, text)
+    )
 
-    def named(name: str) -> str:
-        if name not in state.macros and name in SYSTEM_MACROS:
-            return str(state._system_value(SYSTEM_MACROS[name]))
-        if name not in state.macros and name != extended:
-            hint = suggestion(name, state.macros)
-            raise StbError(f"The macro ${name} is not defined.{hint}")
-        return state.macros.get(name, "")
 
-    def local(content: str) -> str | None:
-        if (value := computed_macro(state, content)) is not None:
-            return value
-        if not (own := _STEPPED.fullmatch(content)):
-            return None
-        name = own[2] or own[4]
-        before = state.locals.get(name, "")
-        if step := own[1] or own[3]:
-            state.locals[name] = macro_text(Expression(f"{before}{step[0]}1").scalar())
-        elif (
-            name not in (*state.locals, extended)
-            and not name.isdecimal()
-            and f'"`{name}\'"' not in text
-        ):
-            tell(
-                f"The local macro {name!r} is not defined, and so is "
-                f"empty.{suggestion(name, state.locals)}"
-            )
-        return state.locals[name] if own[1] else before
+def _defines(statement: str, name: str) -> bool:
+    """Tell whether a statement is the local or global that defines this macro."""
+    definition = _DEFINED.match(statement)
+    return definition is not None and definition[1] == name
 
-    return substituted(text, local, named)
+
+def _global_text(state: State, statement: str, name: str) -> str:
+    """Return a global macro's text, and refuse a statement's use of an unknown one."""
+    if name in state.macros:
+        return state.macros[name]
+    if name in SYSTEM_MACROS:
+        return str(state._system_value(SYSTEM_MACROS[name]))
+    if _defines(statement, name):
+        return ""
+    hint = suggestion(name, state.macros)
+    raise StbError(f"The macro ${name} is not defined.{hint}")
+
+
+def _local_text(state: State, statement: str, content: str) -> str | None:
+    """Return the text for what stands in a local's quotes, or None if it is no macro.
+
+    With ++ or -- the macro is also changed, before or after it is read.
+    """
+    if (computed := computed_macro(state, content)) is not None:
+        return computed
+    macro = _LOCAL.fullmatch(content)
+    if not macro:
+        return None
+    name = macro["name"] or macro["unexpanded"]
+    old_text = state.locals.get(name, "")
+    if step := macro["step_before"] or macro["step_after"]:
+        sign = step[0]
+        state.locals[name] = macro_text(Expression(f"{old_text}{sign}1").scalar())
+        return state.locals[name] if macro["step_before"] else old_text
+    if name not in state.locals and not _may_be_undefined(statement, name):
+        tell(
+            f"The local macro {name!r} is not defined, and so is "
+            f"empty.{suggestion(name, state.locals)}"
+        )
+    return old_text
+
+
+def _may_be_undefined(statement: str, name: str) -> bool:
+    """Tell whether a statement seems to expect that a local macro may be empty.
+
+    So it does if it extends the macro, or quotes it alone, or if that is an argument.
+    """
+    is_quoted_alone = f'"`{name}\'"' in statement
+    return _defines(statement, name) or is_quoted_alone or name.isdecimal()
 
 
 def computed_macro(state: State, content: str) -> str | None:

@@ -10,17 +10,21 @@ from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._basics.scanner import NUMBER
 from pandas_stb._meaning.gaps import NAMES, tagged
 from pandas_stb._meaning.numbers import EXACT
+from pandas_stb.language._return_codes import INVALID_NUMLIST
 
 Numbers: TypeAlias = Annotated[float | Sequence[float] | str, "numbers"]
 """A number, a list of numbers, or Stata's text for one. `numlist` reads it."""
 
 MOST_NUMBERS = 1_000_000
 _MOST_DIGITS = 100  # of an id
-_N = rf"[-+]?{NUMBER.pattern}"
-_ITEM = re.compile(
-    rf"[\s,]*(?:(?P<a>{_N})(?:\s*/\s*(?P<last>{_N})"
-    rf"|\s*[(\[]\s*(?P<step>{_N})\s*[)\]]\s*(?P<stop>{_N})"
-    rf"|[\s,]+(?P<next>{_N})\s*(?:to|:)\s*(?P<end>{_N}))?|(?P<gap>\.[a-z]?))(?![^\s,])"
+_SIGNED = rf"[-+]?{NUMBER.pattern}"
+# One run of a list: 1, or 1/5, or 0(2)10, or 2 4 to 8, or a missing value such as .a.
+_RUN = re.compile(
+    rf"[\s,]*(?:(?P<first>{_SIGNED})"
+    rf"(?:\s*/\s*(?P<last>{_SIGNED})"
+    rf"|\s*[(\[]\s*(?P<step>{_SIGNED})\s*[)\]]\s*(?P<stop>{_SIGNED})"
+    rf"|[\s,]+(?P<next>{_SIGNED})\s*(?:to|:)\s*(?P<end>{_SIGNED}))?"
+    r"|(?P<gap>\.[a-z]?))(?![^\s,])"
 )
 
 
@@ -36,45 +40,56 @@ def numlist(spec: Any) -> list[float]:
         try:
             return list(map(_exact, spec if isinstance(spec, Iterable) else [spec]))
         except (TypeError, ValueError):
-            raise StbError(f"Expected numbers; got {quote(spec)}.", code=121) from None
+            raise StbError(
+                f"Expected numbers; got {quote(spec)}.", code=INVALID_NUMLIST
+            ) from None
     numbers: list[float] = []
     position, text = 0, spec.strip(" ,")
     while position < len(text) or not numbers:
-        if not (item := _ITEM.match(text, position)):
+        run = _RUN.match(text, position)
+        if not run:
             raise StbError(
                 "Expected a list of numbers, such as 1/5 or 0(10)50; got "
                 f"{quote(spec)}.",
-                code=121,
+                code=INVALID_NUMLIST,
             )
-        numbers += (
-            [float(tagged(NAMES.index(item["gap"])))] if item["gap"] else _run(item)
-        )
-        position = item.end()
+        if run["gap"]:
+            numbers.append(float(tagged(NAMES.index(run["gap"]))))
+        else:
+            numbers += _numbers_of(run)
+        position = run.end()
         _check_count(len(numbers))
     return numbers
 
 
-def _run(item: re.Match[str]) -> list[float]:
-    # In decimal arithmetic, so that 0(.1).3 ends at exactly .3.
-    given = {k: _decimal(v) for k, v in item.groupdict().items() if v}
-    first = given["a"]
-    last = given.get("last", given.get("stop", given.get("end", first)))
-    step = given["next"] - first if "next" in given else given.get("step")
-    step = Decimal(1 if last >= first else -1) if step is None else step
-    if (
-        not step
-        or not all(n.is_finite() for n in given.values())
-        or (last - first) / step < 0
-    ):
+def _numbers_of(run: re.Match[str]) -> list[float]:
+    """Return the numbers of one run, such as ``1/5``.
+
+    The arithmetic is decimal, so that 0(.1).3 ends at exactly .3.
+    """
+    given = {part: _decimal(text) for part, text in run.groupdict().items() if text}
+    first = given["first"]
+    if "step" in given:
+        step, last = given["step"], given["stop"]
+    elif "next" in given:
+        step, last = given["next"] - first, given["end"]
+    else:
+        last = given.get("last", first)
+        step = Decimal(1 if last >= first else -1)
+    are_finite = all(number.is_finite() for number in given.values())
+    if not step or not are_finite or (last - first) / step < 0:
         raise StbError(
-            f"The numbers {item[0].strip()!r} never reach their end.", code=121
+            f"The numbers {run[0].strip()!r} never reach their end.",
+            code=INVALID_NUMLIST,
         )
-    _check_count((last - first) / step)
-    later = [first + i * step for i in range(1, int((last - first) / step) + 1)]
+    n_steps = (last - first) / step
+    _check_count(n_steps)
+    later = [first + i * step for i in range(1, int(n_steps) + 1)]
     return [_exact(number) for number in (first, *later)]
 
 
 def _decimal(text: str) -> Decimal:
+    """Read a number: a whole one with all its digits, any other as a float would."""
     is_id = text.lstrip("+-").isdecimal() and len(text) < _MOST_DIGITS
     return Decimal(text if is_id else repr(float(text)))
 
@@ -90,6 +105,7 @@ def _exact(number: Any) -> float:
     return int(number) if in_digits and int(number) != nearest else nearest
 
 
-def _check_count(count: Any) -> None:
+def _check_count(count: int | Decimal) -> None:
+    """Refuse a list of too many numbers."""
     if count > MOST_NUMBERS:
         raise StbError(f"A list may have {MOST_NUMBERS:,} numbers.", code=123)

@@ -2,14 +2,13 @@
 
 from copy import copy
 
-import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, listing
 from pandas_stb._basics.notes import Told, listening, tell
 from pandas_stb.estimation import Estimates
 from pandas_stb.language._state import State
-from pandas_stb.sample import Sample
+from pandas_stb.sample import Ints, Sample
 from pandas_stb.sample._variants import read_again
 from pandas_stb.sample._varlist import is_dask
 
@@ -27,19 +26,28 @@ def on_present_data(state: State, fit: Estimates) -> Estimates:
         )
         return fit
     used = (places >= 0) & source.mask[places]
-    rows = read_again(source, _completed(frame, source, places), used)
-    if rows.n_rows != source.n_rows:
-        caution(
-            f"The fit had {source.n_rows:,} rows, and the present data have "
-            f"{rows.n_rows:,} of it. This result is of those."
-        )
-    elif changed := [
-        c for c in source.columns if rows.digest([c]) != source.digest([c])
-    ]:
-        tell(f"{listing(changed)} has changed since the fit, and is used as it is now.")
+    sample = read_again(source, _with_fit_columns(frame, source, places), used)
+    _report_changes(source, sample)
     present = copy(fit)
-    present.source = rows
+    present.source = sample
     return present
+
+
+def _report_changes(at_fit: Sample, present: Sample) -> None:
+    """Warn if a fit's sample has another size now, or else note any changed columns."""
+    if present.n_rows != at_fit.n_rows:
+        caution(
+            f"The fit had {at_fit.n_rows:,} rows, and the present data have "
+            f"{present.n_rows:,} of it. This result is of those."
+        )
+        return
+    changed = [
+        label
+        for label in at_fit.columns
+        if present.digest([label]) != at_fit.digest([label])
+    ]
+    if changed:
+        tell(f"{listing(changed)} has changed since the fit, and is used as it is now.")
 
 
 def warn_if_changed(state: State, fit: Estimates) -> None:
@@ -57,7 +65,9 @@ def warn_if_changed(state: State, fit: Estimates) -> None:
         )
 
 
-def _completed(frame: pd.DataFrame, source: Sample, places: np.ndarray) -> pd.DataFrame:
+def _with_fit_columns(
+    frame: pd.DataFrame, source: Sample, places: Ints
+) -> pd.DataFrame:
     """Add the fit's columns that the data lack, such as a computed weight."""
     frame = frame.copy(deep=False)
     for label in source.columns:

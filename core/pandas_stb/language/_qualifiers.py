@@ -1,18 +1,23 @@
 """The ``if``, ``in`` and weight of a command line, as a command's arguments."""
 
 from collections.abc import Collection, Hashable
-from typing import Any
+
+import pandas as pd
 
 from pandas_stb._basics.abbreviations import unabbreviated
 from pandas_stb._basics.errors import StbError, listing
 from pandas_stb._basics.notes import tell
 from pandas_stb.expressions import Expression, Scope
 from pandas_stb.expressions._expression import let_in
-from pandas_stb.language._column_names import variable
-from pandas_stb.language._lines import unquoted
-from pandas_stb.sample import has_column
+from pandas_stb.language._catalogue import Command
+from pandas_stb.language._column_names import named_column
+from pandas_stb.language._grammar import Grammar
+from pandas_stb.language._lines import Line, unquoted
+from pandas_stb.language._return_codes import NOT_ALLOWED, NOT_WITH_BY
+from pandas_stb.sample import Bools, has_column
 from pandas_stb.sample._varlist import is_dask
 
+_TRUE_BY_A_GAP = 2  # a condition's state where it holds only since a value is missing
 _WEIGHTS = {
     "aweight": "Analytic",
     "fweight": "Frequency",
@@ -25,14 +30,33 @@ _WEIGHT_NAMES = (
 )
 
 
-def mask(where: Expression, frame: Any, by: list[Hashable] | None) -> Any:
+def check_if_and_in(command: Command, grammar: Grammar, line: Line) -> None:
+    """Refuse an ``if`` or ``in`` that a command on the data cannot take."""
+    if line.condition is None and line.rows is None:
+        return
+    if "where" not in grammar.parameters:
+        raise StbError(f"{command.name} takes no 'if' or 'in'.", code=NOT_ALLOWED)
+    if command.by and line.rows is not None:
+        raise StbError("'in' cannot be used with by.", code=NOT_WITH_BY)
+
+
+def refuse_qualifiers(name: str, line: Line) -> None:
+    """Refuse an ``if``, an ``in`` or a weight on the line of the command `name`."""
+    if line.condition is not None or line.rows is not None or line.weight:
+        raise StbError(f"{name} takes no 'if', 'in' or weight here.", code=NOT_ALLOWED)
+
+
+def selected_rows(
+    where: Expression, frame: pd.DataFrame, by: list[Hashable] | None
+) -> "Bools | pd.Series":
     """Return the rows that a condition selects; lazily for a Dask frame."""
     if not is_dask(frame):
         return where.holds(frame, by=by)
     states = where._lazy_states(frame)
-    if doubtful := int((states == 2).sum().compute()):
+    if doubtful := int((states == _TRUE_BY_A_GAP).sum().compute()):
         tell(let_in(doubtful))
-    return states > 0
+    selected: pd.Series = states > 0
+    return selected
 
 
 def weight_kind(word: str, parameters: Collection[str]) -> str:
@@ -53,16 +77,18 @@ def weight_kind(word: str, parameters: Collection[str]) -> str:
     return kind
 
 
-def weighting(
-    weight: tuple[str, str], frame: Any, parameters: Collection[str], scope: Scope
-) -> tuple[Any, dict[str, Any]]:
-    """Return the frame, with a column for a computed weight, and the argument."""
-    kind, expression = weight_kind(weight[0], parameters), weight[1]
-    is_scalar = expression in scope.scalars
-    if has_column(frame, unquoted(expression)) or (
-        expression.isidentifier() and not is_scalar
-    ):
-        return frame, {kind: variable(expression, frame, scope.abbreviates)}
+def with_weight(
+    weight: tuple[str, str],
+    frame: pd.DataFrame,
+    parameters: Collection[str],
+    scope: Scope,
+) -> tuple[pd.DataFrame, dict[str, Hashable]]:
+    """Return the frame, with a column for a computed weight, and its keyword."""
+    written_kind, expression = weight
+    kind = weight_kind(written_kind, parameters)
+    may_abbreviate = expression.isidentifier() and expression not in scope.scalars
+    if has_column(frame, unquoted(expression)) or may_abbreviate:
+        return frame, {kind: named_column(expression, frame, scope.abbreviates)}
     if is_dask(frame):
         raise StbError("On a Dask frame, a weight must be a column.")
     frame = frame.copy(deep=False)

@@ -3,15 +3,20 @@
 import re
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, UnknownNameError, listing
 from pandas_stb._basics.scanner import NUMBER
+from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.expressions import Expression
-from pandas_stb.language._column_names import spelled_out, variable, without_parentheses
+from pandas_stb.language._annotations import alternatives, role_of
+from pandas_stb.language._column_names import (
+    named_column,
+    spelled_out,
+    without_parentheses,
+)
 from pandas_stb.language._lines import Line, begun_by, unquoted, words
 from pandas_stb.language._numlists import numlist
 from pandas_stb.language._state import State
@@ -33,44 +38,35 @@ _OPERATED = re.compile(
     r"`[^`]*`|(?<![\w.])(?i:c?((?:[LFDS][0-9]*)+|[LFDS]\([^()]*\)))\.([\w(]+)"
 )
 _MOST_CONSTRAINTS = 2000
+_LONGEST_INTEGER = 39  # characters; a longer number is read as a float
+_FIRST_AND_LAST = {"f": "1", "l": "-1"}
 
 
-def members(annotation: Any) -> list[Any]:
-    """Return the alternatives of a union, but None."""
-    union = get_origin(annotation) in (Union, UnionType)
-    return (
-        [own for own in get_args(annotation) if own is not NoneType]
-        if union
-        else [annotation]
-    )
-
-
-def mark(annotation: Any) -> str:
-    """Return "column", "terms" or the like for one of the core's marked types."""
-    marked = [own for own in members(annotation) if get_origin(own) is Annotated]
-    return str(get_args(marked[0])[1]) if marked else ""
-
-
-def number(text: str) -> int | float:
+def _number(text: str) -> int | float:
     """Read a number, as an int if it is written as one."""
-    if not _SIGNED.fullmatch(text := text.strip()):
+    text = text.strip()
+    if not _SIGNED.fullmatch(text):
         raise StbError(f"Expected a number; got {text[:40]!r}.")
-    return (
-        int(text) if text.lstrip("+-").isdecimal() and len(text) < 40 else float(text)
-    )
+    is_integer = text.lstrip("+-").isdecimal() and len(text) <= _LONGEST_INTEGER
+    return int(text) if is_integer else float(text)
 
 
-def numbers_in(text: str) -> list[int] | None:
+def _constraint_numbers(text: str) -> list[int] | None:
     """Read a list such as ``1, 3-5``, or return None if it is not one."""
-    found = [_NUMBERS.fullmatch(word) for word in text.replace(",", " ").split()]
-    spans = [range(int(m[1]), int(m[2] or m[1]) + 1) for m in found if m]
-    if not spans or len(spans) < len(found):
+    spans = []
+    for word in text.replace(",", " ").split():
+        ends = _NUMBERS.fullmatch(word)
+        if not ends:
+            return None
+        first, last = ends.groups()
+        spans.append(range(int(first), int(last or first) + 1))
+    if not spans:
         return None
     if not all(spans) or sum(map(len, spans)) > _MOST_CONSTRAINTS:
         raise StbError(
             f"{text[:40]!r} is no list of up to {_MOST_CONSTRAINTS:,} numbers."
         )
-    return [n for span in spans for n in span]
+    return [number for span in spans for number in span]
 
 
 class Reader:
@@ -98,27 +94,31 @@ class Reader:
         """Return the column that a word names or abbreviates."""
         if self.dry:
             return _without_operators(text)
-        return variable(self._ungrouped(text), self.frame, self.state.abbreviates)
+        return named_column(self._ungrouped(text), self.frame, self.state.abbreviates)
 
     def columns(self, text: str, *, repeats: bool = False) -> list[Hashable]:
         """Return the columns of a varlist: each once, unless it may have `repeats`."""
         if self.dry:
             return list(_without_operators(text).split())
         listed = words(join_ranges(self._ungrouped(text))) or [""]
-        each = (varlist(self.frame, self._spelled_out(word)) for word in listed)
-        written = [label for labels in each for label in labels]
+        written = []
+        for word in listed:
+            written += varlist(self.frame, self._spelled_out(word))
         return written if repeats else list(dict.fromkeys(written))
 
     def _spelled_out_in_using(self, text: str) -> str:
+        """Complete abbreviated names from the columns of the file that was read."""
         using = pd.DataFrame() if self._using is None else self._using
         return spelled_out(text, using, abbreviated=self.state.abbreviates)
 
     def _ungrouped(self, text: str) -> str:
+        """Remove a varlist's parentheses, unless they are part of a column's name."""
         return text if text in self.frame.columns else without_parentheses(text).strip()
 
     def _spelled_out(
         self, text: str, wildcards: bool = True, known: Collection[str] = ()
     ) -> str:
+        """Complete abbreviated names from the data's columns, except `known` words."""
         return spelled_out(
             text,
             self.frame,
@@ -127,13 +127,15 @@ class Reader:
             known=known,
         )
 
-    def terms(self, text: str, fit: Any) -> str:
+    def terms(self, text: str, fit: Estimates) -> str:
         """Return a varlist or an equation in a fit's terms, with names spelled out."""
         text = _COEFFICIENT.sub(
             lambda inner: f"_b[{self.state._coefficient_name(fit, inner[1])}]", text
         )
         known = {parameter.term for parameter in fit.parameters}
-        return self._spelled_out(without_marks(text), "=" not in text, known)
+        return self._spelled_out(
+            without_marks(text), wildcards="=" not in text, known=known
+        )
 
     def expression(self, text: str) -> Expression:
         """Return an expression that can see the session's scalars and results."""
@@ -145,11 +147,11 @@ class Reader:
         if line.rows is None:
             return condition
         if self.dry:
-            _range(line.rows, None)
+            _row_range(line.rows)
             return condition
         if is_dask(self.frame):
             raise StbError("'in' cannot be used on a Dask frame.")
-        first, last = _range(line.rows, len(self.frame))
+        first, last = _rows_within(line.rows, len(self.frame))
         rows = f"inrange(`{ROW}`, {first}, {last})"
         return self.expression(f"{rows} & ({line.condition})" if condition else rows)
 
@@ -162,64 +164,76 @@ class Reader:
 
     def assignment(self, text: str) -> tuple[str | None, str, str | None, str]:
         """Return the parts of ``[type] name[:labels] = rest``."""
-        found = _ASSIGNMENT.fullmatch(text)
-        if not found:
+        parts = _ASSIGNMENT.fullmatch(text)
+        if not parts:
             raise StbError(f"Expected a name, = and a value; got {text[:40]!r}.")
-        return found[1], unquoted(found[2]), found[3], found[4].strip()
+        storage, name, labels, rest = parts.groups()
+        return storage, unquoted(name), labels, rest.strip()
 
-    def read(self, text: str, annotation: Any) -> Any:
+    def read(self, text: str, annotation: object) -> Any:
         """Return the value of the first alternative of the type that fits."""
-        *first, last = [own for own in members(annotation) if own is not bool] or [str]
-        mappings = [own for own in first if get_origin(own) is Mapping]
-        if mappings and str not in first:
-            return self._one(text, mappings[0])
-        for own in first:
+        types = [member for member in alternatives(annotation) if member is not bool]
+        *earlier, last = types or [str]
+        mappings = [member for member in earlier if get_origin(member) is Mapping]
+        if mappings and str not in earlier:
+            return self._read_as(text, mappings[0])
+        for member in earlier:
             with suppress(StbError):
-                return self._one(text, own)
+                return self._read_as(text, member)
+        if not earlier or last is str or role_of(last):
+            return self._read_as(text, last)
         # Of any other last type, such as a Generator, the first one's error says more.
-        readable = not first or last is str or mark(last)
-        return self._one(text, last if readable else first[0])
+        return self._read_as(text, earlier[0])
 
-    def _one(self, text: str, annotation: Any) -> Any:
-        origin, kind = get_origin(annotation), mark(annotation)
-        if kind == "column":
+    def _read_as(self, text: str, annotation: object) -> object:
+        """Read a text as a value of one type, which is no union."""
+        role = role_of(annotation)
+        if role == "column":
             return self.column(text)
-        if kind == "expression":
+        if role == "expression":
             return self.expression(text)
-        if kind == "numbers":
+        if role == "numbers":
             return numlist(text)
-        if kind and self.dry:
+        if role and self.dry:
             return _without_operators(text)
-        if kind == "columns":
+        if role == "columns":
             return self._spelled_out(self._ungrouped(text))
-        if kind in ("terms", "effects"):
-            return self._spelled_out(text, wildcards=kind == "terms")
-        if kind == "constraints":
+        if role in ("terms", "effects"):
+            return self._spelled_out(text, wildcards=role == "terms")
+        if role == "constraints":
             return self._constraints(text)
+        return self._read_python_value(text, annotation)
+
+    def _read_python_value(self, text: str, annotation: object) -> object:
+        """Read a number, a choice, a dict, a list or a text, as a type asks."""
+        origin = get_origin(annotation)
         if annotation in (int, float):
-            return number(text)
+            return _number(text)
         if origin is Literal:
             return _choice(text.strip(), get_args(annotation))
         if origin in (Mapping, dict):
             return _pairs(text)
         if origin in (tuple, list, Sequence):
-            own = get_args(annotation)[0]
-            return [self._one(word, own) for word in words(text) if word != ","]
+            element_type = get_args(annotation)[0]
+            elements = [word for word in words(text) if word != ","]
+            return [self._read_as(element, element_type) for element in elements]
         if annotation is not str and _SIGNED.fullmatch(text.strip()):
-            return number(text)
+            return _number(text)
         return unquoted(text)
 
     def _constraints(self, text: str) -> list[str]:
-        listed = numbers_in(text)
-        if listed is None:
+        """Return the equations that a text lists by number, or has between ";"."""
+        numbers = _constraint_numbers(text)
+        if numbers is None:
             return text.split(";")
-        if unknown := [n for n in listed if n not in self.state.constraints]:
+        defined = self.state.constraints
+        if unknown := [number for number in numbers if number not in defined]:
             raise StbError(f"Constraint {listing(unknown)} is not defined.")
-        return [self.state.constraints[n] for n in listed]
+        return [defined[number] for number in numbers]
 
 
 def _without_operators(text: str) -> str:
-    """Return a varlist, unless it has a time-series operator."""
+    """Return a varlist as it is, but refuse a time-series operator such as ``L.x``."""
     for operated in _OPERATED.finditer(text):
         if operated[1]:
             hint = time_series_hint(operated[0]) or time_series_hint("L.x")
@@ -227,24 +241,27 @@ def _without_operators(text: str) -> str:
     return text
 
 
-def _range(text: str, size: int | None) -> tuple[int, int]:
-    """Return the first and last of some rows. Without a `size` only the form counts."""
-    found = _RANGE.fullmatch(text)
-    if not found:
+def _row_range(text: str) -> list[int]:
+    """Return the two ends of an ``in`` range. A negative one counts from the end."""
+    ends = _RANGE.fullmatch(text)
+    if not ends:
         raise StbError(f"'in' takes a range of rows, such as 1/50; got {text[:40]!r}.")
-    numbers = [
-        int({"f": "1", "l": "-1"}.get(end.lower(), end))
-        for end in (found[1], found[2] or found[1])
+    first, last = ends.groups()
+    return [
+        int(_FIRST_AND_LAST.get(end.lower(), end)) for end in (first, last or first)
     ]
-    if size is None:
-        return numbers[0], numbers[1]
-    first, last = (n + size + 1 if n < 0 else n for n in numbers)
+
+
+def _rows_within(text: str, size: int) -> tuple[int, int]:
+    """Return the first and last row of an ``in`` range, from 1, among `size` rows."""
+    first, last = (end + size + 1 if end < 0 else end for end in _row_range(text))
     if not 1 <= first <= last <= size:
         raise StbError(f"'in {text}' is not a range within the {size:,} rows.")
     return first, last
 
 
-def _choice(text: str, choices: tuple[Any, ...]) -> Any:
+def _choice(text: str, choices: tuple[object, ...]) -> object:
+    """Return the one choice that a word spells or abbreviates."""
     by_name = {str(choice): choice for choice in choices}
     fitting = [text] if text in by_name else begun_by(text, by_name)
     if len(fitting) != 1:
@@ -252,12 +269,15 @@ def _choice(text: str, choices: tuple[Any, ...]) -> Any:
     return by_name[fitting[0]]
 
 
-def _pairs(text: str) -> dict[str, Any]:
+def _pairs(text: str) -> dict[str, float]:
     """Read ``m:3, s:1`` or ``a=1 b=2``."""
-    text, pairs, position = text.strip(), {}, 0
+    text = text.strip()
+    numbers = {}
+    position = 0
     while position < len(text):
-        found = _PAIR.match(text, position)
-        if not found:
+        pair = _PAIR.match(text, position)
+        if not pair:
             raise StbError(f"Expected name:value at {text[position:][:40]!r}.")
-        pairs[found[1]], position = number(found[2]), found.end()
-    return pairs
+        numbers[pair[1]] = _number(pair[2])
+        position = pair.end()
+    return numbers

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._basics.scanner import MAX_DEPTH
 from pandas_stb.language._lines import AFTER_MODIFIERS, any_spelling
+from pandas_stb.language._return_codes import INVALID_SYNTAX, UNEXPECTED_END
 
 MAX_SCRIPT = 10_000_000
 _PIECE = re.compile(
@@ -20,7 +21,9 @@ _STAR_TEXT = {
     "\n": re.compile(r"(?:(?<!\S)///[^\n]*\n|(?<!\S)//[^\n]*|(?!/\*)[^\n])*"),
     ";": re.compile(r"(?:(?<!\S)//[^\n;]*|(?!/\*)[^;])*"),
 }
-_DELIMIT = re.compile(rf"[ \t]*#[ \t]*{any_spelling('d|elimit')}[ \t]*(cr\b)?[^\n]*")
+_DELIMIT = re.compile(
+    rf"[ \t]*#[ \t]*{any_spelling('d|elimit')}[ \t]*(?P<cr>cr\b)?[^\n]*"
+)
 _COMMENT_MARK = re.compile(r"/\*|\*/")
 _ELSE = re.compile(r"else(?![\w])\s*")
 _OPENER = re.compile(rf"{AFTER_MODIFIERS}(\w+)")
@@ -35,7 +38,7 @@ class LineError(StbError):
     """An error that says already on which line it arose."""
 
 
-def at_line(line: int, problem: object, code: int = 198) -> LineError:
+def at_line(line: int, problem: object, code: int = INVALID_SYNTAX) -> LineError:
     """Return an error with its line."""
     return LineError(f"Line {line}: {problem}", code=code)
 
@@ -53,53 +56,74 @@ class Node(NamedTuple):
     rows: tuple[str, ...] = ()
 
 
-def statements(script: str) -> Iterator[tuple[int, str]]:
-    """Yield each statement, without comments, with the line on which it starts."""
+class _Statement(NamedTuple):
+    """A statement's text without comments, and the line on which it starts."""
+
+    line: int
+    text: str
+
+
+def _statements(script: str) -> Iterator[_Statement]:
+    """Cut a script at each line's end, or under ``#delimit ;`` at each semicolon."""
     if len(script) > MAX_SCRIPT:
         raise StbError(f"A do-file may have {MAX_SCRIPT:,} characters.")
     script = re.sub(r"\r\n?", "\n", script) + "\n"
-    position, line, first, ender = 0, 1, 1, "\n"
-    parts: list[str] = []
+    position, line, delimiter = 0, 1, "\n"
     while position < len(script):
-        first = first if parts else line
-        order = None if parts else _DELIMIT.match(script, position)
-        star = None if parts else _STAR[ender].match(script, position)
-        skipped = order or star
-        piece = skipped or _PIECE.match(script, position)
-        assert piece is not None
-        end = _comment_end(script, position) if piece[0] == "/*" else piece.end()
-        if star:
-            end = _star_comment_end(script, end, ender, line)
-        if order:
-            ender = "\n" if order[1] else ";"
-        elif piece[0] == ender:
-            if parts:
-                yield first, "".join(parts).strip()
-            parts = []
-        elif not skipped:
-            blank = piece[0] in ("/*", "\n") or piece.lastgroup
-            if parts or not (blank or piece[0].isspace()):
-                parts.append(" " if blank else piece[0])
+        if directive := _DELIMIT.match(script, position):
+            delimiter = "\n" if directive["cr"] else ";"
+            end = directive.end()
+        elif star := _STAR[delimiter].match(script, position):
+            end = _star_comment_end(script, star.end(), delimiter, line)
+        else:
+            piece, end = _next_piece(script, position, delimiter)
+            if piece != delimiter and not piece.isspace():
+                text, end = _read_statement(script, position, delimiter, line)
+                yield _Statement(line, text)
         line += script.count("\n", position, end)
         position = end
-    if parts and ender == ";":
-        raise at_line(first, "Under #delimit ; this statement lacks its semicolon.")
-    if parts:
-        yield first, "".join(parts).strip()
 
 
-def _star_comment_end(script: str, position: int, ender: str, line: int) -> int:
+def _read_statement(
+    script: str, position: int, delimiter: str, line: int
+) -> tuple[str, int]:
+    """Return the statement that starts at a position, and where the next may start."""
+    pieces: list[str] = []
+    while position < len(script):
+        piece, position = _next_piece(script, position, delimiter)
+        if piece == delimiter:
+            return "".join(pieces).strip(), position
+        pieces.append(piece)
+    if delimiter == ";":
+        raise at_line(line, "Under #delimit ; this statement lacks its semicolon.")
+    return "".join(pieces).strip(), position
+
+
+def _next_piece(script: str, position: int, delimiter: str) -> tuple[str, int]:
+    """Return the next quoted text, mark or run of plain text, and where it ends.
+
+    A comment counts as a space, and so does a line break that ends no statement.
+    """
+    piece = _PIECE.match(script, position)
+    assert piece is not None
+    if piece[0] == "/*":
+        return " ", _comment_end(script, position)
+    is_comment = piece["join"] or piece["rest"]
+    if is_comment or (piece[0] == "\n" and delimiter != "\n"):
+        return " ", piece.end()
+    return piece[0], piece.end()
+
+
+def _star_comment_end(script: str, position: int, delimiter: str, line: int) -> int:
     """Return where a * comment ends. As in Stata, a /* in it opens a block."""
     while True:
-        text = _STAR_TEXT[ender].match(script, position)
+        text = _STAR_TEXT[delimiter].match(script, position)
         assert text is not None
         if not script.startswith("/*", text.end()):
             return text.end()
         position = _comment_end(script, text.end())
-        if (
-            not script.endswith("*/", 0, position)
-            and "\n" in script[text.end() :].strip()
-        ):
+        is_closed = script.endswith("*/", 0, position)
+        if not is_closed and "\n" in script[text.end() :].strip():
             caution(
                 f"The comment on line {line} holds a /* that is never closed. As in "
                 "Stata, nothing after it runs."
@@ -118,58 +142,76 @@ def _comment_end(script: str, start: int) -> int:
 
 def parse_script(script: str, with_rows: Collection[str]) -> list[Node]:
     """Return the statements in their blocks. Those `with_rows` go on until ``end``."""
-    return _block(_split_braces(statements(script)), with_rows, 0, 0)
+    statements = _with_else_apart(_statements(script))
+    return _parse_block(statements, with_rows, opening_line=0, depth=0)
 
 
-def _split_braces(found: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
-    for line, text in found:
-        if text.startswith("}") and _ELSE.match(rest := text[1:].strip()):
-            yield line, "}"
-            text = rest
-        yield line, text
+def _with_else_apart(statements: Iterator[_Statement]) -> Iterator[_Statement]:
+    """Make two statements of each ``} else ...``: the brace, and the else."""
+    for line, text in statements:
+        after_brace = text[1:].strip()
+        if text.startswith("}") and _ELSE.match(after_brace):
+            yield _Statement(line, "}")
+            text = after_brace
+        yield _Statement(line, text)
 
 
-def _block(
-    found: Iterator[tuple[int, str]],
+def _parse_block(
+    statements: Iterator[_Statement],
     with_rows: Collection[str],
-    opened: int,
+    opening_line: int,
     depth: int,
 ) -> list[Node]:
+    """Take statements up to the closing brace, or at depth 0 up to the script's end."""
     if depth > MAX_DEPTH:
-        raise at_line(opened, f"Nesting is limited to {MAX_DEPTH} levels.")
+        raise at_line(opening_line, f"Nesting is limited to {MAX_DEPTH} levels.")
     nodes: list[Node] = []
-    last_if: list[Node] | None = None  # where an else would go
-    for line, text in found:
+    else_branch: list[Node] | None = None  # of the statement before, if that is an if
+    for line, text in statements:
         if text == "}":
-            if not opened:
+            if depth == 0:
                 raise at_line(line, "This brace closes nothing.")
             return nodes
-        place = nodes
-        if alternative := _ELSE.match(text):
-            if last_if is None:
+        destination = nodes
+        if else_word := _ELSE.match(text):
+            if else_branch is None:
                 raise at_line(line, "This else follows no if.")
-            place, text = last_if, text[alternative.end() :]
-        node, opener = Node(line, text), _OPENER.match(text)
-        if text.endswith("{"):
-            body = _block(found, with_rows, line, depth + 1)
-            node = Node(line, text[:-1].strip(), body)
-        elif opener and (
-            opener[1] in with_rows or _FOREIGN.match(text, opener.start(1))
-        ):
-            node = node._replace(rows=_until_end(found, line, opener[1]))
-        last_if = [] if opener and opener[1] == "if" else None
-        place.append(node._replace(otherwise=last_if))
-    if opened:
-        raise at_line(opened, "This brace is never closed.", 612)
+            destination = else_branch
+            text = text[else_word.end() :]
+        node = _parse_node(_Statement(line, text), statements, with_rows, depth)
+        destination.append(node)
+        else_branch = node.otherwise
+    if depth > 0:
+        raise at_line(opening_line, "This brace is never closed.", UNEXPECTED_END)
     return nodes
 
 
-def _until_end(
-    found: Iterator[tuple[int, str]], line: int, name: str
+def _parse_node(
+    statement: _Statement,
+    following: Iterator[_Statement],
+    with_rows: Collection[str],
+    depth: int,
+) -> Node:
+    """Return a statement with its block or its rows. An if gets an empty else."""
+    line, text = statement
+    opener = _OPENER.match(text)
+    otherwise: list[Node] | None = [] if opener and opener[1] == "if" else None
+    if text.endswith("{"):
+        body = _parse_block(following, with_rows, line, depth + 1)
+        return Node(line, text[:-1].strip(), body, otherwise)
+    rows: tuple[str, ...] = ()
+    if opener and (opener[1] in with_rows or _FOREIGN.match(text, opener.start(1))):
+        rows = _rows_until_end(following, line, opener[1])
+    return Node(line, text, None, otherwise, rows)
+
+
+def _rows_until_end(
+    statements: Iterator[_Statement], line: int, command_name: str
 ) -> tuple[str, ...]:
+    """Take the lines up to ``end``, which belong to a command such as input."""
     rows: list[str] = []
-    for _, text in found:
+    for _, text in statements:
         if text == "end":
             return tuple(rows)
         rows.append(text)
-    raise at_line(line, f"{name} has no end.", 612)
+    raise at_line(line, f"{command_name} has no end.", UNEXPECTED_END)

@@ -45,14 +45,14 @@ class Session(State):
         """
         _check_text(script)
         flow = Flow(self, numbered or "\n" in script.strip())
-        yield from flow.script(script, restoring=numbered)
+        yield from flow.run(script, restoring=numbered)
 
     def check(self, script: str) -> list[str]:
         """Return what each line would be refused for, as far as shows without data."""
         _check_text(script)
         checker = Checker(self, thorough=True)
         try:
-            checker.script(script)
+            checker.check_script(script)
         except StbError as error:  # the blocks do not close
             return [str(error)]
         return [str(at_line(line, error)) for line, error in checker.refusals]
@@ -64,6 +64,7 @@ class Session(State):
 
 
 def _check_text(script: object) -> None:
+    """Refuse a script that is not a string."""
     if not isinstance(script, str):
         raise StbError(f"Expected a command line; got a {type(script).__name__}.")
 

@@ -22,7 +22,9 @@ def warn_of_absent_groups(
     gaps = np.any(
         [is_missing(column_of(frame, label)) for label in result.columns], axis=0
     )
-    if count := np.count_nonzero(gaps if selected is None else gaps & selected):
+    if selected is not None:
+        gaps = gaps & selected
+    if count := np.count_nonzero(gaps):
         caution(
             f"by leaves out {plural(count, 'row')} in which {listing(result.columns)} "
             "is missing. Stata makes a group of such rows, and if that comes last, its "

@@ -17,20 +17,34 @@ from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.expressions import Scope
 from pandas_stb.language import _stored_results
+from pandas_stb.language._return_codes import NO_ESTIMATES, NOT_FOUND
 from pandas_stb.language._system_values import system_value
+from pandas_stb.report._result import Result
 from pandas_stb.sample import Bools, Ints
 from pandas_stb.sample._varlist import is_dask, labels_of
 
 
 class _Lineage(NamedTuple):
-    """Which rows the data are: those of one source, and which of them.
+    """Which rows the data are, so that a fit's rows can be found again later.
 
-    At a fit, their number is kept too.
+    Attributes
+    ----------
+    source : object
+        A token for the data as they were loaded. Unrelated data get a new one.
+    rows : array or None
+        The position of each row in that source, or None for all of them in order.
+    size : int or None
+        At a fit, the number of rows that it saw.
     """
 
     source: object
     rows: Ints | None = None
     size: int | None = None
+
+    def taking(self, positions: Ints) -> "_Lineage":
+        """Return the lineage of the rows at some positions among these."""
+        rows = positions if self.rows is None else self.rows.take(positions)
+        return _Lineage(self.source, rows)
 
 
 class _Preserved(NamedTuple):
@@ -89,17 +103,19 @@ class State(Scope):
             data = as_pandas(data)
             labels_of(data)
         self.data = data
-        self.estimates: dict[str, Any] = {}
+        self.estimates: dict[str, Estimates] = {}
         self.constraints: dict[int, str] = {}
         self.macros: dict[str, str] = {}
         self.locals: dict[str, str] = {}
         self.returned: dict[str, Any] = {}
         self.types: dict[Hashable, str] = {}
         self.extras: dict[str, Any] = {}
-        self.fit: Any = None
-        self.result: Any = None
-        self.fitted_by, self.storage, self.rc = "", "float", 0
-        self.tested: list[str] = []
+        self.fit: Estimates | None = None
+        self.result: Result | None = None
+        self.fitted_by = ""
+        self.storage = "float"
+        self.rc = 0  # the return code that capture last left
+        self.tested: list[str] = []  # the hypotheses that accumulate adds to
         self.folder = self.directory = Path()
         self._lineage = self._fit_lineage = _Lineage(object())
         self._fit_macros: dict[str, str] = {}
@@ -107,40 +123,48 @@ class State(Scope):
         self._preserved: _Preserved | None = None
         self._temporary: list[str] = []
         self._names_made = 0
-        self._scratch: Path | None = None
-        self._held: dict[Path, pd.DataFrame] = {}
+        self._temporary_folder: Path | None = None
+        self._temporary_files: dict[Path, pd.DataFrame] = {}  # never on disk
 
     def frame(self) -> pd.DataFrame:
         """Return the data, which there must be."""
         if self.data is None:
-            raise StbError("There are no data yet: begin with 'use FILE'.", code=111)
+            raise StbError(
+                "There are no data yet: begin with 'use FILE'.", code=NOT_FOUND
+            )
         return self.data
 
     def put(self, data: pd.DataFrame | None, rows: Ints | slice | None = None) -> None:
         """Replace the data. `rows` says which of the present rows these are, if any."""
-        source, earlier, _ = self._lineage
         if rows is None:
             self._lineage = _Lineage(object())
         elif not isinstance(rows, slice):
-            self._lineage = _Lineage(
-                source, rows if earlier is None else earlier.take(rows)
-            )
-        if self.types and not (rows is not None and self._all_columns_are_in(data)):
-            outdated = (
-                self.data.columns if rows is None and self.data is not None else ()
-            )
-            self.types = {
-                label: storage
-                for label, storage in self.types.items()
-                if data is not None and label in data.columns and label not in outdated
-            }
+            self._lineage = self._lineage.taking(rows)
+        if self.types:
+            self.types = self._types_valid_for(data, is_related=rows is not None)
         self.data = data
 
-    def _all_columns_are_in(self, data: pd.DataFrame | None) -> bool:
+    def _types_valid_for(
+        self, data: pd.DataFrame | None, is_related: bool
+    ) -> dict[Hashable, str]:
+        """Return the declared storage types that still apply to some new data.
+
+        In unrelated data, a column that shares a present one's name is another column.
+        """
+        if data is None:
+            return {}
+        if is_related and self._all_columns_are_in(data):
+            return self.types
+        outdated = () if is_related or self.data is None else self.data.columns
+        return {
+            label: storage
+            for label, storage in self.types.items()
+            if label in data.columns and label not in outdated
+        }
+
+    def _all_columns_are_in(self, data: pd.DataFrame) -> bool:
         """Tell whether other data begin with the present columns."""
-        if data is None or self.data is None:
-            return False
-        return begins_with(data.columns, self.data.columns)
+        return self.data is not None and begins_with(data.columns, self.data.columns)
 
     def preserve(self) -> None:
         """Keep the data, to be restored on request or at the do-file's end."""
@@ -155,17 +179,24 @@ class State(Scope):
         if data:
             self.data, self._lineage = self._preserved.data, self._preserved.lineage
             self.types = dict(self._preserved.types)
-        self._preserved = self._preserved if again else None
+        if not again:
+            self._preserved = None
 
-    def stored(self, name: str = ".") -> Any:
+    def stored(self, name: str = ".") -> Estimates:
         """Return a stored fit, or for "." the last one."""
-        if name == "." and self.fit is None:
-            raise StbError("There are no estimates yet: fit a model first.", code=301)
-        if name != "." and name not in self.estimates:
+        if name == ".":
+            if self.fit is None:
+                raise StbError(
+                    "There are no estimates yet: fit a model first.", code=NO_ESTIMATES
+                )
+            return self.fit
+        if name not in self.estimates:
             known = f" Stored: {listing(self.estimates) or 'none'}."
             hint = suggestion(name, self.estimates) or known
-            raise StbError(f"No estimates are stored as {name!r}.{hint}", code=111)
-        return self.fit if name == "." else self.estimates[name]
+            raise StbError(
+                f"No estimates are stored as {name!r}.{hint}", code=NOT_FOUND
+            )
+        return self.estimates[name]
 
     def store(self, name: str) -> None:
         """Give the last fit a name."""
@@ -176,54 +207,63 @@ class State(Scope):
 
     def recall(self, name: str) -> None:
         """Make a stored fit the last one."""
-        self.fit, self.tested = self.stored(name), []
+        self.fit = self.stored(name)
+        self.tested = []
         origin = self._origins.get(name, _Origin(self.fit.command, self._lineage, {}))
         self.fitted_by, self._fit_lineage, self._fit_macros = origin
 
-    def _fitted(
+    def _set_last_fit(
         self, fit: Estimates, command: str, *, on_data: bool, group: Ints | None = None
     ) -> None:
         """Make a fit the last one. Under ``by``, `group` has the rows that it saw."""
-        self.fit, self.fitted_by, self.tested = fit, command, []
+        self.fit = fit
+        self.fitted_by = command
+        self.tested = []
         if on_data and group is not None:
-            source, rows, _ = self._lineage
-            rows = group if rows is None else rows.take(group)
-            self._fit_lineage = _Lineage(source, rows, len(group))
+            self._fit_lineage = self._lineage.taking(group)._replace(size=len(group))
         elif on_data:
             size = None if is_dask(self.data) else len(self.frame())
             self._fit_lineage = self._lineage._replace(size=size)
         self._fit_macros = {}
 
-    def _sample(self) -> Bools:
+    def _forget_fit(self) -> None:
+        """Leave the session without a last fit. Stored ones stay."""
+        self.fit = None
+        self.fitted_by = ""
+
+    def _estimation_sample(self) -> Bools:
+        """Return ``e(sample)``: which of the present rows the last fit used."""
         used: Bools = self.stored().sample
-        (source, then, _), (present, now, _) = self._fit_lineage, self._lineage
-        if source is not present:
+        at_fit, present = self._fit_lineage, self._lineage
+        if at_fit.source is not present.source:
             raise StbError(
                 "e(sample) belongs to other data. Keep it in a column before rows are "
                 "added or replaced."
             )
-        if then is now:
+        if at_fit.rows is present.rows:
             return used
+        used_rows = np.flatnonzero(used) if at_fit.rows is None else at_fit.rows[used]
+        return np.isin(self._present_rows(), used_rows)
+
+    def _present_rows(self) -> Ints:
+        """Return the position of each present row in the data as they were loaded."""
         size = len(self.frame())
-        return np.isin(
-            np.arange(size) if now is None else now,
-            np.flatnonzero(used) if then is None else then[used],
-        )
+        return np.arange(size) if self._lineage.rows is None else self._lineage.rows
 
     def _places_in_fit(self, size: int) -> Ints | None:
         """Return where each present row was among the `size` at the last fit, or -1.
 
         That is None if they are other data.
         """
-        (source, then, _), (present, now, _) = self._fit_lineage, self._lineage
-        if source is not present or size != self._fit_lineage.size:
+        at_fit, present = self._fit_lineage, self._lineage
+        if at_fit.source is not present.source or size != at_fit.size:
             return None
-        if then is now:
+        if at_fit.rows is present.rows:
             return np.arange(size)
-        then = np.arange(size) if then is None else then
-        now = np.arange(len(self.frame())) if now is None else now
-        distinct, first = np.unique(then, return_index=True)
-        return np.append(first, -1)[pd.Index(distinct).get_indexer(pd.Index(now))]
+        rows_at_fit = np.arange(size) if at_fit.rows is None else at_fit.rows
+        distinct, first_places = np.unique(rows_at_fit, return_index=True)
+        matches = pd.Index(distinct).get_indexer(pd.Index(self._present_rows()))
+        return np.append(first_places, -1)[matches]  # no match, -1, takes the last
 
     def look_up(self, kind: str, name: str) -> Any:
         """Return a stored result, such as ``r(name)`` or ``_b[name]``."""
@@ -236,7 +276,7 @@ class State(Scope):
                     "e(sample) marks only the members of the subpopulation. In Stata "
                     "it marks the design's other rows too."
                 )
-            return self._sample()
+            return self._estimation_sample()
         if kind == "c":
             return self._system_value(name)
         if kind == "e" and name in _stored_results.MACROS and self.fit is None:
@@ -248,6 +288,7 @@ class State(Scope):
         return known[name]
 
     def _system_value(self, name: str) -> float | str:
+        """Return ``c(name)``."""
         if name == "N":  # which takes a pass over a Dask frame
             return 0 if self.data is None else len(self.data)
         of_session: dict[str, float | str] = {
@@ -261,6 +302,7 @@ class State(Scope):
         return system_value(name, of_session)
 
     def _estimation_results(self) -> dict[str, Any]:
+        """Return all that ``e()`` holds for the last fit."""
         fit = self.stored()
         macros = dict.fromkeys(
             _stored_results.MACROS, ""
@@ -269,23 +311,27 @@ class State(Scope):
         return results
 
     def _coefficient_name(self, fit: Estimates, written: str) -> str:
+        """Return what a fit calls the coefficient that is written inside ``_b[]``."""
         frame = pd.DataFrame() if self.data is None else self.data
         return _stored_results.coefficient_name(fit, written, frame, self.abbreviates)
 
     def temporary_name(self) -> str:
         """Return an unused name, whose column and scalar go at the do-file's end."""
         while True:
-            name, self._names_made = f"__{self._names_made:06}", self._names_made + 1
+            name = f"__{self._names_made:06}"
+            self._names_made += 1
             if self.data is None or name not in self.data.columns:
                 self._temporary.append(name)
                 return name
 
     def temporary_file(self) -> Path:
         """Return an unused path in a private folder that goes with this state."""
-        if self._scratch is None:
-            self._scratch = Path(tempfile.mkdtemp(prefix="stb-"))
-            weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
-        return self._scratch / self.temporary_name()
+        if self._temporary_folder is None:
+            self._temporary_folder = Path(tempfile.mkdtemp(prefix="stb-"))
+            weakref.finalize(
+                self, shutil.rmtree, self._temporary_folder, ignore_errors=True
+            )
+        return self._temporary_folder / self.temporary_name()
 
     def path(self, name: str, suffix: str = "", *, reading: bool = False) -> Path:
         """Return where a file name leads, with the usual `suffix` if it has none."""
@@ -294,34 +340,40 @@ class State(Scope):
         if "\0" in name or not Path(name).name:
             raise StbError(f"{name[:40]!r} does not name a file.")
         path = Path(os.path.expanduser(name.replace("\\", "/")))
-        path = path if path.suffix else path.with_name(path.name + suffix)
-        here, beside = self.directory / path, self.folder / path
-        return (
-            beside
-            if reading and not os.path.exists(here) and os.path.exists(beside)
-            else here
-        )
+        if not path.suffix:
+            path = path.with_name(path.name + suffix)
+        in_directory = self.directory / path
+        beside_script = self.folder / path
+        if (
+            reading
+            and not os.path.exists(in_directory)
+            and os.path.exists(beside_script)
+        ):
+            return beside_script
+        return in_directory
 
     def exists(self, path: Path) -> bool:
         """Tell whether there is such a file, perhaps a temporary one."""
-        return path.with_suffix(".dta") in self._held or os.path.isfile(path)
+        return path.with_suffix(".dta") in self._temporary_files or os.path.isfile(path)
 
     def read(self, name: str) -> pd.DataFrame:
         """Return the data of a file, which is .dta unless its name says otherwise."""
         from pandas_stb._files import read
 
         path = self.path(name, ".dta", reading=True)
-        return self._held[path] if path in self._held else read(path)
+        return (
+            self._temporary_files[path] if path in self._temporary_files else read(path)
+        )
 
     def write(self, name: str, replace: bool) -> Path:
         """Save the data. A temporary file stays in memory, and loses nothing."""
         from pandas_stb._files import save
 
         path = self.path(name, ".dta")
-        if path.parent != self._scratch or path.suffix != ".dta":
+        if path.parent != self._temporary_folder or path.suffix != ".dta":
             save(self.frame(), path, replace)
-        elif path in self._held and not replace:
+        elif path in self._temporary_files and not replace:
             raise StbError("The temporary file exists already. Add replace.", code=602)
         else:
-            self._held[path] = self.frame()
+            self._temporary_files[path] = self.frame()
         return path

@@ -8,11 +8,12 @@ from pandas_stb._basics.abbreviations import unabbreviated
 from pandas_stb._basics.errors import StbError, UnknownNameError
 from pandas_stb.language._lines import Line, parse_line
 from pandas_stb.language._reader import Reader
+from pandas_stb.language._return_codes import NOT_ALLOWED
 from pandas_stb.language._state import State
 from pandas_stb.report import Part
 from pandas_stb.report._result import Result
 
-_F = TypeVar("_F", bound=Callable[..., Any])
+_F = TypeVar("_F", bound=Callable[..., object])
 
 
 class Statement:
@@ -45,7 +46,10 @@ class Statement:
         dry: bool = False,
     ) -> None:
         """Keep the declaration."""
-        self.names, self.prefix, self.rows, self.check = names, prefix, rows, check
+        self.names = names
+        self.prefix = prefix
+        self.rows = rows
+        self.check = check
         self.dry = dry
 
     def __call__(self, function: _F) -> _F:
@@ -93,10 +97,11 @@ class Invocation:
         `weight` one.
         """
         line = parse_line(self.text)
-        if (line.weight and not weight) or (
-            not rows and (line.condition or line.rows) is not None
-        ):
-            raise StbError(f"{self.name} takes no 'if', 'in' or weight here.", code=101)
+        selects_rows = bool(line.condition) or line.rows is not None
+        if (line.weight and not weight) or (selects_rows and not rows):
+            raise StbError(
+                f"{self.name} takes no 'if', 'in' or weight here.", code=NOT_ALLOWED
+            )
         given = {}
         for word, text in line.options:
             name = unabbreviated(word, options)

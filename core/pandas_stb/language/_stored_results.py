@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
@@ -36,7 +35,7 @@ _PLAIN_TERM = re.compile(r"([0-9]+\.)?\w+")
 
 
 def macros_of_line(
-    command: str, line: str, keywords: Mapping[str, Any]
+    command: str, line: str, keywords: Mapping[str, object]
 ) -> dict[str, str]:
     """Return the macros of ``e()`` that only the command line knows."""
     macros = {"cmd": command, "cmdline": line}
@@ -62,11 +61,12 @@ def macros_of_fit(fit: Estimates) -> dict[str, str]:
     if fit.source is not None and fit.source.weight_kind:
         macros["wtype"] = fit.source.weight_kind
         macros["wexp"] = f"= {fit.source.weight_column}"
-    for design in fit.designs[:1]:
-        if design.equation.exposure is not None:
-            macros["offset"] = f"ln({design.equation.exposure})"
-        elif design.equation.offset is not None:
-            macros["offset"] = str(design.equation.offset)
+    if fit.designs:
+        equation = fit.designs[0].equation
+        if equation.exposure is not None:
+            macros["offset"] = f"ln({equation.exposure})"
+        elif equation.offset is not None:
+            macros["offset"] = str(equation.offset)
     return macros
 
 
@@ -91,14 +91,15 @@ def coefficient_name(
         return bare
     parts = _EQUATION.fullmatch(bare)
     assert parts is not None
-    term = spelled_out(parts[2], frame, abbreviated=abbreviated)
+    equation, term = parts.groups("")
+    term = spelled_out(term, frame, abbreviated=abbreviated)
     if "#" not in term:
         term = term.removeprefix("c.")
-    return f"{parts[1] or ''}{term}"
+    return equation + term
 
 
 def coefficient(fit: Estimates, name: str, error: bool) -> float:
-    """Return a coefficient or its `error`."""
+    """Return a coefficient, or with `error` its standard error."""
     try:
         return fit.coefficient(name, error=error)
     except StbError as problem:

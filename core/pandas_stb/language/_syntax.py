@@ -2,9 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Literal, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias, TypeVar
 
-_F = TypeVar("_F", bound=Callable[..., Any])
+if TYPE_CHECKING:
+    from pandas_stb.language._reader import Reader
+
+_F = TypeVar("_F", bound=Callable[..., object])
 
 Fit: TypeAlias = Annotated[Any, "fit"]
 """A fitted model or a list of them; on a command line, stored names or ``.``."""
@@ -74,7 +77,7 @@ class Syntax:
     retained_by: Sequence[str] = ()
     last_fit: bool = False
     repeated: Sequence[str] = ()
-    parse: Callable[[str, Any], Mapping[str, Any]] | None = None
+    parse: Callable[[str, "Reader"], Mapping[str, object]] | None = None
     advice: Mapping[str, str] = field(default_factory=dict)
     known_as: Sequence[str] = ()
     usage: str = ""
@@ -90,3 +93,11 @@ class Syntax:
         """Attach this declaration to a command."""
         function.stb_syntax = self  # type: ignore[attr-defined]
         return function
+
+
+_DEFAULT_SYNTAX = Syntax()
+
+
+def syntax_of(function: Callable[..., object]) -> Syntax:
+    """Return the `Syntax` that decorates a function, or else the default one."""
+    return getattr(function, "stb_syntax", _DEFAULT_SYNTAX)

@@ -42,11 +42,13 @@ _CONSTANTS: dict[str, float | str] = {
 
 
 def _today() -> str:
+    """Return today's date as Stata writes it, such as " 5 Jan 2024"."""
     now = datetime.now()
     return f"{now.day:2} {MONTHS[now.month - 1][:3]} {now.year}"
 
 
 def _user() -> str:
+    """Return the user's login name, or "" if the system knows none."""
     try:
         return getpass.getuser()
     except (OSError, KeyError):

@@ -110,10 +110,10 @@ def test_the_account_tells_letters_and_moved_columns_apart(line, expected):
 
 
 def test_a_long_id_that_becomes_a_float_counts_as_changed():
-    from pandas_stb.language._data_changes import replaced
+    from pandas_stb.language._data_changes import replace_data
 
     frame = pd.DataFrame({"id": [BIG + 1, BIG + 2]})
-    changes = replaced(stb.Session(frame), frame.astype(float), slice(None))
+    changes = replace_data(stb.Session(frame), frame.astype(float), slice(None))
     assert changes.parts == ["Changed 1 value of 'id'."]
 
 

@@ -1,0 +1,19 @@
+"""What the annotation of a command's parameter says about its text on a line."""
+
+from types import NoneType, UnionType
+from typing import Annotated, Union, get_args, get_origin
+
+
+def alternatives(annotation: object) -> list[object]:
+    """Return the types of a union, without None. Any other type stands alone."""
+    if get_origin(annotation) not in (Union, UnionType):
+        return [annotation]
+    return [member for member in get_args(annotation) if member is not NoneType]
+
+
+def role_of(annotation: object) -> str:
+    """Return "column", "terms" or the like for the core's annotated types, or ""."""
+    for member in alternatives(annotation):
+        if get_origin(member) is Annotated:
+            return str(get_args(member)[1])
+    return ""
