@@ -239,9 +239,9 @@ def _equal(before: Meaning, after: Meaning) -> Bools:
     if not has_other_kind and object not in (old.dtype, new.dtype):
         if old.dtype == new.dtype:
             same = old.array == new.array
-            if isinstance(same, np.ndarray):
-                return same
-            return same.to_numpy(bool, na_value=False)
+            if not isinstance(same, np.ndarray):
+                same = same.to_numpy(bool, na_value=False)
+            return np.asarray(same)
         both_numeric = before.is_numeric and after.is_numeric
         if both_numeric and not (has_long_ids(old) or has_long_ids(new)):
             return np.asarray(before.numbers == after.numbers)

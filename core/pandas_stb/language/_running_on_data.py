@@ -33,7 +33,7 @@ from pandas_stb.language._state import State
 from pandas_stb.language._stored_results import macros_of_line
 from pandas_stb.report._result import Result
 from pandas_stb.sample import Ints
-from pandas_stb.sample._groups import split
+from pandas_stb.sample._groups import Group, split
 from pandas_stb.sample._varlist import is_dask
 
 
@@ -207,4 +207,5 @@ def _rows_of_last_group(result: Result) -> Ints | None:
     if not isinstance(result, ByResult) or result.source is None or result.source.lazy:
         return None
     groups = split(result.source, result.columns)
-    return next(group for group in reversed(groups) if group.key in result).positions
+    last: Group = next(group for group in reversed(groups) if group.key in result)
+    return last.positions

@@ -20,7 +20,7 @@ _STATA_LEVEL = 95
 def fit_to_replay(
     state: State, command: Command, line: Line, is_prefixed: bool
 ) -> Estimates | None:
-    """Return the fit that a line only shows again, as a bare ``regress`` does."""
+    """Return the fit that a line only shows again, by naming its command."""
     if line.arguments:
         return None
     if not command.takes_frame:
