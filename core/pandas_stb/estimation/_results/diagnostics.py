@@ -63,7 +63,8 @@ class Influence:
             studentised: Floats = standardised * np.sqrt((self.df - 1) / rss_left)
             return studentised
         if kind == "cooksd":
-            return standardised**2 * hat / (1 - hat) / self.rank
+            distance: Floats = standardised**2 * hat / (1 - hat) / self.rank
+            return distance
         return standardised
 
 
