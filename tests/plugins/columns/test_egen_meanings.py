@@ -242,5 +242,5 @@ def test_groups_of_whole_numbers_far_to_either_side_of_zero():
 @pytest.mark.parametrize("function", ["rowmax", "rmax"])
 def test_rounding_a_picked_id_warns_under_either_name(function):
     frame = pd.DataFrame({"a": [2**24 + 1, 5], "b": [1, 2]})
-    with pytest.warns(stb.StbWarning):
-        frame.stb.egen("y", function, "a b", storage="float")
+    with pytest.warns(stb.StbWarning, match="1 whole number changed"):
+        frame.stb(f"egen y = {function}(a b)")
