@@ -140,7 +140,7 @@ def _check_line(keywords: Mapping[str, Any]) -> None:
     check_call=_check_line,
     variant=_variant_for_line,
 )
-@data_command
+@data_command  # type: ignore[arg-type]  # mypy fears a df among the **options
 def egen(
     df: pd.DataFrame,
     name: Hashable,

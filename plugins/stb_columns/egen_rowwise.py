@@ -44,18 +44,16 @@ def _along_rows(
     if statistic in _PICK_A_VALUE and _share_ordered_categories(request.meanings):
         return _of_stacked_columns(request, statistic, request.meanings)
     columns = request.numeric_meanings
-    are_durations = all(column.kind is Kind.DURATION for column in columns)
-    if are_durations and any(map(must_stay_durations, columns)):
+    if _are_undeclared_durations(columns):
         return _of_stacked_columns(request, statistic, _without_formats(columns))
 
     display = ""
-    if all(column.unit and column.kind is not Kind.DURATION for column in columns):
-        units_and_zones = {(column.unit, str(column.zone)) for column in columns}
-        if len(units_and_zones) > 1 or any(map(must_stay_dates, columns)):
+    if all(map(_holds_dates, columns)):
+        if not _can_be_counted_alike(columns):
             return _of_mixed_dates(request, statistic)
         columns = [as_counted(request.frame, column) for column in columns]
         if _is_a_location(statistic):
-            display = next((column.display for column in columns if column.display), "")
+            display = _first_format(columns)
     else:
         columns = list(map(request.as_plain_numbers, columns))
     if any(has_long_ids(column.values) for column in columns):
@@ -63,6 +61,26 @@ def _along_rows(
     by_row = of_floats([column.numbers for column in columns])
     by_row = without_letters(request.in_selected_rows(by_row))
     return Meaning(pd.Series(by_row, copy=False), display)
+
+
+def _are_undeclared_durations(columns: list[Meaning]) -> bool:
+    """Tell whether all columns hold durations, and some have no format for them."""
+    are_durations = all(column.kind is Kind.DURATION for column in columns)
+    return are_durations and any(map(must_stay_durations, columns))
+
+
+def _holds_dates(column: Meaning) -> bool:
+    return bool(column.unit) and column.kind is not Kind.DURATION
+
+
+def _can_be_counted_alike(dates: list[Meaning]) -> bool:
+    """Tell whether columns of dates can all become numbers of one unit and zone."""
+    units_and_zones = {(column.unit, str(column.zone)) for column in dates}
+    return len(units_and_zones) == 1 and not any(map(must_stay_dates, dates))
+
+
+def _first_format(columns: list[Meaning]) -> str:
+    return next((column.display for column in columns if column.display), "")
 
 
 def _without_formats(columns: list[Meaning]) -> list[Meaning]:

@@ -80,7 +80,7 @@ def _checked_answer(
     try:
         returned = function(values, **options)
         if isinstance(returned, np.ma.MaskedArray):  # asarray would drop the mask
-            returned = returned.astype(float).filled(np.nan)
+            returned = np.ma.filled(returned.astype(float), np.nan)
         answer = np.asarray(returned)
     except Exception as error:
         raise stb.StbError(

@@ -74,10 +74,8 @@ def encode(
         raise stb.StbError(f"The labels {set_name!r} lack {lacking}.", code=459)
     titles = old_titles | new_titles
 
-    # A text takes one of SPSS's missing codes only if no other code has that label.
     declared = _declared_codes(df, set_name, old_titles)
-    valid = {code: titles[code] for code in titles if code not in declared.values()}
-    codes = _codes_by_title(titles) | _codes_by_title(valid)
+    codes = _codes_preferring_valid(titles, declared)
     table = [codes.get(title, np.nan) for title in texts]
     if places.min(initial=0) < 0:
         table.append(np.nan)  # which the place -1 takes
@@ -96,6 +94,14 @@ def _titles_to_add(texts: list[str], titles: Titles) -> Titles:
     lacking = [text for text in texts if text and text not in labelled]
     highest = max((code for code in titles if not isinstance(code, str)), default=0)
     return dict(enumerate(lacking, int(highest) + 1))
+
+
+def _codes_preferring_valid(
+    titles: Titles, declared: dict[str, float]
+) -> dict[str, float]:
+    """Return each label's code; one of SPSS's missing codes only if it has no other."""
+    valid = {code: titles[code] for code in titles if code not in declared.values()}
+    return _codes_by_title(titles) | _codes_by_title(valid)
 
 
 def _declared_codes(

@@ -162,9 +162,9 @@ def label(
     {'value_labels': {'sex': {0: 'Male', 1: 'Female'}}}
     """
     labels = Labels(df)
-    for name, titles in (define or {}).items():
-        old = {} if replace or titles is None else labels.named(name)
-        _define_set(labels, name, old, titles or {}, add=add, modify=modify)
+    for set_name, titles in (define or {}).items():
+        old = {} if replace or titles is None else labels.named(set_name)
+        _define_set(labels, set_name, old, titles or {}, add=add, modify=modify)
     if isinstance(columns, Mapping):
         _set_variable_labels(df, columns)
     elif columns is not None or text is not None or values is not None:

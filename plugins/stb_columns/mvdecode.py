@@ -177,6 +177,14 @@ def _codes_for_dates(
     """
     if is_named and not column.unit_is_guessed:
         return [rule.codes + _dates_as_numbers(rule, column) for rule in rules]
+    _say_what_dates_are_kept(column, rules, rows, is_named)
+    return [_dates_as_numbers(rule, column) for rule in rules]
+
+
+def _say_what_dates_are_kept(
+    column: Meaning, rules: list[_Rule], rows: Bools | None, is_named: bool
+) -> None:
+    """Say that the rules' numbers were not applied to a column of dates."""
     name = quote(column.source.name)
     codes = [code for rule in rules for code in rule.codes]
     kept = []
@@ -194,7 +202,6 @@ def _codes_for_dates(
         )
     elif not any(rule.dates for rule in rules):
         tell(f"{name} holds no numbers, and was passed over.")
-    return [_dates_as_numbers(rule, column) for rule in rules]
 
 
 def _read_rule(given: object, gap: float) -> _Rule:
@@ -244,12 +251,8 @@ def _copy_labels(
     new = dict(old)
     declared = labels.gap_codes(name)
     for letter in sorted(set(letters.values()) - {"."}):
-        codes = [code for code in letters if letters[code] == letter and code != letter]
-        arrived = [code for code in codes if _holds(column, code, rows)]
-        codes = [
-            code for code in codes if code in arrived or code not in declared.values()
-        ]
-        involves_labels = letter in old or any(code in old for code in codes)
+        codes, arrived = _codes_of_letter(letter, letters, column, rows, declared)
+        involves_labels = letter in old or not old.keys().isdisjoint(codes)
         is_held = involves_labels and _holds(column, letter)
         if letter in old or letter in declared or is_held:
             if not _changes_meaning(letter, arrived, old, declared, is_held):
@@ -262,6 +265,24 @@ def _copy_labels(
         new |= _label_for_letter(labels, name, letter, codes, old)
     if new != old:
         labels.refit(name, new)
+
+
+def _codes_of_letter(
+    letter: str,
+    letters: dict[Code, str],
+    column: Meaning,
+    rows: Bools | None,
+    declared: dict[str, float],
+) -> tuple[list[Code], list[Code]]:
+    """Return the codes that the rules turn into a letter, and those that rows had.
+
+    One of SPSS's declared codes counts only if rows had it, since it has a letter of
+    its own.
+    """
+    sent = [code for code in letters if letters[code] == letter and code != letter]
+    arrived = [code for code in sent if _holds(column, code, rows)]
+    codes = [code for code in sent if code in arrived or code not in declared.values()]
+    return codes, arrived
 
 
 def _label_for_letter(
