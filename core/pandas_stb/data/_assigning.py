@@ -32,7 +32,7 @@ from pandas_stb.expressions._storing import (
     with_categories,
 )
 from pandas_stb.expressions._values import floats, gaps, is_text
-from pandas_stb.sample import Columns, Where, has_column
+from pandas_stb.sample import Bools, Columns, Where, has_column
 
 
 def assign(
@@ -50,30 +50,59 @@ def assign(
     the values, or rounds them if `storage` is "float".
     """
     _warn_if_a_label(frame, source)
-    expression, single = expression_of(frame, source), storage == "float"
-    if not has_column(frame, name):
-        if expression:
-            where = where_within(frame, where, by)
-            values, part = expression._new_column(frame, name, by, where)
-            frame[name] = stored_from(origin_of(part), values, storage, name)
-            if part.lettering:
-                part.lettering.declare(frame, name)
-        else:
-            values = computed(frame, source, by=by, where=where)
-            frame[name] = stored_as(values, storage, name)
-    elif expression:
-        if where is not None and not isinstance(where, Expression):
-            where = selected(frame, where, by)
-        _store(
-            frame, name, expression._replacement(frame, name, by, where, single), single
-        )
+    if has_column(frame, name):
+        _replace_rows(frame, name, source, by, where, single=storage == "float")
     else:
-        values, rows = computed(frame, source, by=by), selected(frame, where, by)
-        _check_kinds(meaning_of(frame, name), Meaning(values[rows]))
+        _add_column(frame, name, source, by, where, storage)
+
+
+def _add_column(
+    frame: pd.DataFrame,
+    name: Hashable,
+    source: Source,
+    by: Columns,
+    where: Where,
+    storage: Storage,
+) -> None:
+    expression = expression_of(frame, source)
+    if expression is None:
+        values = computed(frame, source, by=by, where=where)
+        frame[name] = stored_as(values, storage, name)
+        return
+    where = where_within(frame, where, by)
+    values, part = expression._new_column(frame, name, by, where)
+    frame[name] = stored_from(origin_of(part), values, storage, name)
+    if part.lettering:
+        part.lettering.declare(frame, name)
+
+
+def _replace_rows(
+    frame: pd.DataFrame,
+    name: Hashable,
+    source: Source,
+    by: Columns,
+    where: Where,
+    single: bool,
+) -> None:
+    """Change the selected rows of a column. With `single`, round them to float32."""
+    expression = expression_of(frame, source)
+    if expression is None:
+        values = computed(frame, source, by=by)
+        rows = selected(frame, where, by)
+        _refuse_mixing_text(meaning_of(frame, name), Meaning(values[rows]))
         frame[name] = stored_like(values, frame, name, rows=rows, single=single)
+        return
+    if where is not None and not isinstance(where, Expression):
+        where = selected(frame, where, by)
+    replacement = expression._replacement(frame, name, by, where, single)
+    if replacement.undates:
+        _store_as_numbers(frame, name, replacement)
+    else:
+        _store(frame, name, replacement, single)
 
 
 def _warn_if_a_label(frame: pd.DataFrame, source: Source) -> None:
+    """Warn if a number that is given as the value is also the label of a column."""
     is_named = not isinstance(frame.columns, pd.RangeIndex)
     if isinstance(source, Number) and is_named and has_column(frame, source):
         caution(
@@ -82,17 +111,19 @@ def _warn_if_a_label(frame: pd.DataFrame, source: Source) -> None:
         )
 
 
-def _check_kinds(old: Meaning, new: Meaning) -> None:
-    if new.values.isna().all() or (old.source.dtype == object and _is_blank(old)):
+def _refuse_mixing_text(old: Meaning, new: Meaning) -> None:
+    """Refuse to put text among numbers, or numbers among text."""
+    if _is_all_missing(new) or (old.source.dtype == object and _is_all_missing(old)):
         return
-    was_text, is_now_text = (c.kind in (Kind.TEXT, Kind.OTHER) for c in (old, new))
+    was_text = old.kind in (Kind.TEXT, Kind.OTHER)
+    is_now_text = new.kind in (Kind.TEXT, Kind.OTHER)
     if was_text != is_now_text and not (new.kind is Kind.DATE and old.unit):
         kind = "text" if was_text else "no text"
         name = quote(old.source.name)
         raise StbError(f"{name} holds {kind}, unlike the values.", code=109)
 
 
-def _is_blank(column: Meaning) -> bool:
+def _is_all_missing(column: Meaning) -> bool:
     return bool(column.values.isna().all())
 
 
@@ -100,47 +131,74 @@ def _store(
     frame: pd.DataFrame, name: Hashable, replacement: Replacement, single: bool
 ) -> None:
     """Put an expression's values into a column, as the kind of thing that it holds."""
-    old, new, time, value, undates = replacement
-    if undates:
-        _store_as_numbers(frame, name, replacement)
-        return
+    time, part = replacement.time, replacement.value
     column = meaning_of(frame, name)
-    changes_unit = bool(time and time.is_restated)
-    _warn_of_labels(frame, name, replacement)
+    _warn_of_misfit_labels(frame, name, replacement)
     _bring_labels(frame, name, replacement)
-    if value.periods:
-        rows = changed_rows(new, old)
-        warn_of_letters(floats(new[rows]), name)
-        values = from_ordinals(floats(new), value.periods.dtype).set_axis(frame.index)
-    elif time and not column.is_numeric and not is_text(new):
-        rows = np.ones(len(frame), bool) if changes_unit else changed_rows(new, old)
-        warn_of_letters(floats(new[rows]), name)
-        values = placed(as_moments_in(time, new[rows]), rows).set_axis(frame.index)
-        _warn_of_far_dates(values, floats(new), rows, name)
-    elif is_text(new) or is_exact(old) or column.values.dtype == object:
-        rows = changed_rows(new, old)
-        values = _changed_only(new, rows, frame.index)
-    else:
-        rows, values = None, as_column(new, frame.index)
+    values, rows = _values_to_store(column, name, replacement, frame.index)
     if has_levels(column) and rows is not None:
-        models = value._replace(sources=(column, *value.sources))
-        if column.kind is Kind.OTHER or len(models.sources) > 1:
-            values = with_categories(values.where(rows), models, name)
-    if time and changes_unit:
-        _set_unit(frame, name, column, time.unit)
-    elif time is None and column.is_numeric and column.unit:
-        Labels(frame).set_format(name, "")
-        tell(f"{quote(name)} holds no dates now, and lost its format {column.display}.")
+        with_old_levels = part._replace(sources=(column, *part.sources))
+        if column.kind is Kind.OTHER or part.sources:
+            values = with_categories(values.where(rows), with_old_levels, name)
+    _update_date_format(frame, name, column, replacement)
     values = with_new_values(values, frame, name, rows, keep_type=not single)
     if single:
-        values = stored_from(origin_of(value), values, "float", name)
+        values = stored_from(origin_of(part), values, "float", name)
     frame[name] = values
-    if value.lettering:
-        value.lettering.declare(frame, name)
+    if part.lettering:
+        part.lettering.declare(frame, name)
     if time and column.unit_is_guessed:
         is_recorded = said_of(frame.attrs, "date_units", name)
-        if changes_unit or not is_recorded:
+        if time.is_restated or not is_recorded:
             keep_unit(frame, name, time.unit)
+
+
+def _values_to_store(
+    column: Meaning, name: Hashable, replacement: Replacement, index: pd.Index
+) -> tuple[pd.Series, Bools | None]:
+    """Return an expression's values as a Series, and the rows to take from it.
+
+    Dates, text and long ids are taken only where they changed, so that the other rows
+    stay exactly as they are. None stands for all rows.
+    """
+    old, new, time = replacement.old, replacement.new, replacement.time
+    if periods := replacement.value.periods:
+        rows = changed_rows(new, old)
+        warn_of_letters(floats(new[rows]), name)
+        return from_ordinals(floats(new), periods.dtype).set_axis(index), rows
+    if time and not column.is_numeric and not is_text(new):
+        rows = np.ones(len(index), bool) if time.is_restated else changed_rows(new, old)
+        warn_of_letters(floats(new[rows]), name)
+        dates = placed(as_moments_in(time, new[rows]), rows).set_axis(index)
+        _warn_of_far_dates(dates, floats(new), rows, name)
+        return dates, rows
+    if is_text(new):
+        rows = changed_rows(new, old)
+        return as_column(new, index), rows
+    if is_exact(old) or column.values.dtype == object:
+        rows = changed_rows(new, old)
+        changed = as_column(new[rows], pd.RangeIndex(int(rows.sum())))
+        return placed(changed, rows, exact=True).set_axis(index), rows
+    return as_column(new, index), None
+
+
+def _update_date_format(
+    frame: pd.DataFrame, name: Hashable, column: Meaning, replacement: Replacement
+) -> None:
+    """Give dates the unit that they now count in, or none if they are dates no more."""
+    time = replacement.time
+    if time is None:
+        if column.is_numeric and column.unit:
+            Labels(frame).set_format(name, "")
+            tell(
+                f"{quote(name)} holds no dates now, and lost its format "
+                f"{column.display}."
+            )
+    elif time.is_restated:
+        if column.unit_is_guessed and time.unit == "d":
+            say(frame.attrs, "date_units", name, time.unit)
+        else:
+            Labels(frame).set_format(name, f"%t{time.unit}", meaning=column)
 
 
 def _store_as_numbers(
@@ -150,7 +208,8 @@ def _store_as_numbers(
 
     They have a date's format for as long as they count in its unit.
     """
-    column, labels = meaning_of(frame, name), Labels(frame)
+    column = meaning_of(frame, name)
+    labels = Labels(frame)
     has_date_format = bool(unit_in(column.display))
     if time := replacement.time:
         display = str(column.display) if has_date_format else f"%t{time.unit}"
@@ -165,16 +224,10 @@ def _store_as_numbers(
     tell(f"{quote(name)} now holds plain numbers, not {column.kind.value}.")
 
 
-def _changed_only(new: np.ndarray, rows: np.ndarray, index: pd.Index) -> pd.Series:
-    if is_text(new):
-        return as_column(new, index)
-    changed = as_column(new[rows], pd.RangeIndex(int(rows.sum())))
-    return placed(changed, rows, exact=True).set_axis(index)
-
-
 def _warn_of_far_dates(
     dates: pd.Series, numbers: np.ndarray, rows: np.ndarray, name: Hashable
 ) -> None:
+    """Warn of numbers that were too large to become dates."""
     if (dates.isna().to_numpy() & ~np.isnan(numbers) & rows).any():
         caution(
             f"Some new values of {quote(name)} are no dates of the years up to 9999, "
@@ -182,45 +235,50 @@ def _warn_of_far_dates(
         )
 
 
-def _set_unit(frame: pd.DataFrame, name: Hashable, column: Meaning, unit: str) -> None:
-    if column.unit_is_guessed and unit == "d":
-        say(frame.attrs, "date_units", name, unit)
-    else:
-        Labels(frame).set_format(name, f"%t{unit}", meaning=column)
-
-
-def _warn_of_labels(
+def _warn_of_misfit_labels(
     frame: pd.DataFrame, name: Hashable, replacement: Replacement
 ) -> None:
     """Warn if a column's value labels no longer say what its codes mean."""
-    old, new, value = replacement.old, replacement.new, replacement.value
+    old, new = replacement.old, replacement.new
     labels = Labels(frame)
-    if is_text(new) or not (texts := labels.values(name)):
+    if is_text(new) or not (titles := labels.values(name)):
         return
     rows = changed_rows(new, old) & ~gaps(new)
-    others = [column.source.name for column in value.sources]
-    if reads(value.node, name) and name not in others:
-        if vacated := texts.keys() & _codes(old[rows]):
-            taken = _codes(new[rows])
-            labels.doubt(
-                name,
-                vacated | (texts.keys() & taken or taken),
-                f"The labelled values of {quote(name)} were changed, but its value "
-                "labels were not. Check that they still fit.",
-            )
-        return
-    for other in dict.fromkeys(others):
-        theirs = labels.values(other)
-        clashes = {
-            code for code in theirs if texts.get(code) not in (None, theirs[code])
-        }
-        if clashes and (codes := sorted(clashes & _codes(new[rows]))):
-            labels.doubt(
-                name,
-                codes,
-                f"{quote(name)} labels {listing(codes)} otherwise than {quote(other)}, "
-                "whose codes it now holds. Recode one of them first.",
-            )
+    copied_from = [column.source.name for column in replacement.value.sources]
+    is_computed_from_itself = (
+        reads(replacement.value.node, name) and name not in copied_from
+    )
+    if not is_computed_from_itself:
+        for source in dict.fromkeys(copied_from):
+            _warn_of_clashing_labels(labels, name, source, new, rows)
+    elif vacated := titles.keys() & _distinct_codes(old[rows]):
+        new_codes = _distinct_codes(new[rows])
+        labelled_new_codes = titles.keys() & new_codes
+        labels.doubt(
+            name,
+            vacated | (labelled_new_codes or new_codes),
+            f"The labelled values of {quote(name)} were changed, but its value "
+            "labels were not. Check that they still fit.",
+        )
+
+
+def _warn_of_clashing_labels(
+    labels: Labels, name: Hashable, source: Hashable, new: np.ndarray, rows: Bools
+) -> None:
+    """Warn of codes that were copied from a column in which they have other labels."""
+    titles = labels.values(name)
+    clashes = {
+        code
+        for code, source_title in labels.values(source).items()
+        if titles.get(code) not in (None, source_title)
+    }
+    if clashes and (codes := sorted(clashes & _distinct_codes(new[rows]))):
+        labels.doubt(
+            name,
+            codes,
+            f"{quote(name)} labels {listing(codes)} otherwise than {quote(source)}, "
+            "whose codes it now holds. Recode one of them first.",
+        )
 
 
 def _bring_labels(
@@ -230,19 +288,21 @@ def _bring_labels(
 
     In a do-file a column without labels gains none, as in Stata.
     """
-    old, new, value = replacement.old, replacement.new, replacement.value
+    old, new = replacement.old, replacement.new
     labels = Labels(frame)
-    others = [c.source.name for c in value.sources if c.source.name != name]
-    offered = {code: t for other in others for code, t in labels.values(other).items()}
+    offered: dict[float, str] = {}
+    for column in replacement.value.sources:
+        if column.source.name != name:
+            offered.update(labels.values(column.source.name))
     if not offered or is_text(new):
         return
-    texts = labels.values(name)
-    if not texts and in_a_script():
+    titles = labels.values(name)
+    if not titles and in_a_script():
         return
-    copied = _codes(new[changed_rows(new, old)]) - texts.keys()
-    if brought := {code: text for code, text in offered.items() if code in copied}:
-        labels.refit(name, texts | brought | labels.gaps(name))
+    unlabelled = _distinct_codes(new[changed_rows(new, old)]) - titles.keys()
+    if brought := {code: text for code, text in offered.items() if code in unlabelled}:
+        labels.refit(name, titles | brought | labels.gaps(name))
 
 
-def _codes(values: np.ndarray) -> set[float]:
+def _distinct_codes(values: np.ndarray) -> set[float]:
     return set(pd.unique(nearest(values) if is_exact(values) else values).tolist())

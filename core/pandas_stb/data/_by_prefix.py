@@ -27,6 +27,7 @@ from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._meaning.plain import rows_taken
 from pandas_stb.data._command import data_command, in_memory, working_copy
 from pandas_stb.data._within import naming_the_group, rows_by_group, where_within
+from pandas_stb.sample import Ints
 from pandas_stb.sample._frames import ROW
 from pandas_stb.sample._groups import MAX_GROUPS
 from pandas_stb.sample._order import Groups
@@ -36,7 +37,7 @@ def in_groups(
     frame: pd.DataFrame,
     by: list[Hashable],
     function: Callable[..., Any],
-    args: Any,
+    args: tuple[object, ...],
     options: dict[str, Any],
 ) -> Any:
     """Give a command the columns as its `by`, or run it once, or on each group.
@@ -44,7 +45,7 @@ def in_groups(
     In each case, its `where` sees one group at a time.
     """
     if hasattr(function, "stb_ignores_groups"):
-        return _once(frame, by, function, args, options)
+        return _over_all_rows(frame, by, function, args, options)
     if "by" not in inspect.signature(function).parameters:
         return by_group(frame, by, function, args, options)
     if options.get("by") is not None:
@@ -59,22 +60,23 @@ def _with_grouped_where(
     function: Callable[..., Any],
     options: dict[str, Any],
 ) -> dict[str, Any]:
+    """Return the options with a `where` that selects as it would in each group."""
     if options.get("where") is None:
         return options
     in_memory(frame, function.__name__)
     return options | {"where": where_within(working_copy(frame), options["where"], by)}
 
 
-def _once(
+def _over_all_rows(
     frame: pd.DataFrame,
     by: list[Hashable],
     function: Callable[..., Any],
-    args: Any,
+    args: tuple[object, ...],
     options: dict[str, Any],
 ) -> Any:
-    """Run a command over all rows, unless it works only on each group apart.
+    """Run a command once; if that fails, try it on each group, with a warning.
 
-    That is so for a merge or a reshape whose ids start anew in each group.
+    That helps a merge or a reshape whose ids start anew in each group.
     """
     options = _with_grouped_where(frame, by, function, options)
     try:
@@ -96,63 +98,98 @@ def by_group(
     frame: pd.DataFrame,
     by: list[Hashable],
     function: Callable[..., Any],
-    args: Any,
+    args: tuple[object, ...],
     options: dict[str, Any],
 ) -> pd.DataFrame:
-    """Join the groups' frames. Rows that keep their index keep their order."""
-    groups, index, where = Groups(frame, by), frame.index, options.get("where")
+    """Run a command on each group, and join the frames that it returns."""
+    groups = Groups(frame, by)
     if groups.count > MAX_GROUPS:
         raise StbError(f"by() takes up to {MAX_GROUPS:,} groups; got {groups.count:,}.")
-    where = where_within(frame, where, by)  # while the rows have their own index
-    timed = {c: d for c, d in undeclared_dates(frame).items() if d.unit == "c"}
-    for label, dates in timed.items():  # lest a group without a time of day count days
-        record_unit(frame.attrs, label, dates)
-    of_levels = {
+    # The rows lose their index below, and `where` may need it.
+    where = where_within(frame, options.get("where"), by)
+    with_times = _record_milliseconds(frame)
+    attrs_of_index = {
         (key, name): said_of(frame.attrs, key, name)
         for name in named_levels(frame)
         if name not in frame.columns
         for key in BY_COLUMN
     }
+    index = frame.index
     frame.index = pd.RangeIndex(len(frame), name=ROW)
-    parts, decorated = [], hasattr(function, "stb_changes_data")
+    parts = []
     for rows in rows_by_group(groups):
-        group_options = (
-            options | {"where": where[rows]}
-            if isinstance(where, np.ndarray)
-            else options
-        )
-        with naming_the_group(frame, by, rows):
-            group = rows_taken(frame, rows)
-            if not decorated:  # it may change the labels in place
-                group.attrs = lend(frame.attrs)
-            parts.append(function(group, *args, **group_options))
-        if not isinstance(parts[-1], pd.DataFrame):
-            raise StbError(f"This form of {function.__name__} cannot follow by.")
-        if not decorated:
-            carry(frame.attrs, parts[-1])
+        if isinstance(where, np.ndarray):
+            options = options | {"where": where[rows]}
+        parts.append(_on_one_group(frame, by, rows, function, args, options))
+
     attrs = agreed([part.attrs for part in parts])
     frame.attrs.clear()  # or labels that the groups dropped would be carried back
     for part in parts:
         part.attrs = {}
-    if any(part.index.name != ROW for part in parts):
-        joined = _end_to_end(parts).reset_index(drop=True)
-    elif hasattr(function, "stb_orders_rows"):
-        joined = _in_their_new_order(parts, index)
-    else:
-        joined = _end_to_end(parts).sort_index(kind="stable")
-        joined.index = index.take(joined.index.to_numpy())
-    for (key, name), entry in of_levels.items():  # which the groups did not have
+    joined = _joined(parts, index, keep_new_order=hasattr(function, "stb_orders_rows"))
+    for (key, name), entry in attrs_of_index.items():  # which the groups did not have
         if name not in joined.columns:
             say(attrs, key, name, entry)
     joined.attrs = attrs
-    for label in timed:
+    for label in with_times:
         if label in joined.columns:
             keep_unit(joined, label, meaning_of(joined, label).unit)
     return joined
 
 
+def _record_milliseconds(frame: pd.DataFrame) -> list[Hashable]:
+    """Record the unit of undeclared dates with a time of day, and return their names.
+
+    Otherwise a group in which all are at midnight would count them in days.
+    """
+    names = []
+    for label, dates in undeclared_dates(frame).items():
+        if dates.unit == "c":
+            record_unit(frame.attrs, label, dates)
+            names.append(label)
+    return names
+
+
+def _on_one_group(
+    frame: pd.DataFrame,
+    by: list[Hashable],
+    rows: Ints,
+    function: Callable[..., object],
+    args: tuple[object, ...],
+    options: dict[str, Any],
+) -> pd.DataFrame:
+    """Return the frame that a command makes of one group's rows, with its labels."""
+    is_data_command = hasattr(function, "stb_changes_data")
+    with naming_the_group(frame, by, rows):
+        group = rows_taken(frame, rows)
+        if not is_data_command:  # so it may change the labels in place
+            group.attrs = lend(frame.attrs)
+        part = function(group, *args, **options)
+    if not isinstance(part, pd.DataFrame):
+        raise StbError(f"This form of {function.__name__} cannot follow by.")
+    if not is_data_command:
+        carry(frame.attrs, part)
+    return part
+
+
+def _joined(
+    parts: list[pd.DataFrame], index: pd.Index, keep_new_order: bool
+) -> pd.DataFrame:
+    """Join the groups' frames. Rows that kept their numbers get `index` back.
+
+    They also return to their places, unless the command has put them in a new order.
+    """
+    if any(part.index.name != ROW for part in parts):
+        return _end_to_end(parts).reset_index(drop=True)
+    if keep_new_order:
+        return _in_their_new_order(parts, index)
+    joined = _end_to_end(parts).sort_index(kind="stable")
+    joined.index = index.take(joined.index.to_numpy())
+    return joined
+
+
 def _end_to_end(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    """Return the groups' rows, in which one group's gap rounds no id of another."""
+    """Stack the groups' frames. A gap in one must not round the ids of another."""
     joined: pd.DataFrame = pd.concat(parts)
     if not all(part.columns.equals(joined.columns) for part in parts):
         return joined
@@ -174,7 +211,8 @@ def _end_to_end(parts: list[pd.DataFrame]) -> pd.DataFrame:
 def _in_their_new_order(parts: list[pd.DataFrame], index: pd.Index) -> pd.DataFrame:
     """Fill each group's places with its rows as they come, and put copies last."""
     joined = _end_to_end(parts)
-    rows, copied = joined.index.to_numpy(), joined.index.duplicated()
+    rows = joined.index.to_numpy()
+    copied = joined.index.duplicated()
     places = rows + len(index)
     places[~copied] = np.concatenate([np.unique(part.index) for part in parts])
     order = np.argsort(places, kind="stable")

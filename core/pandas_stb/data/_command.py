@@ -53,7 +53,8 @@ def data_command(
 
     @wraps(function)
     def command(df: pd.DataFrame, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
-        in_memory(df := as_pandas(df), function.__name__)
+        df = as_pandas(df)
+        in_memory(df, function.__name__)
         given: Any = map(_as_frames, args)
         options: Any = {name: _as_frames(value) for name, value in kwargs.items()}
         with lent_copy(df) as working, np.errstate(all="ignore"):
@@ -78,14 +79,16 @@ def data_command(
 
 def _record_units(before: pd.DataFrame, after: pd.DataFrame) -> None:
     """Keep dates in milliseconds, should the rows with a time of day be gone."""
-    left = undeclared_dates(after)
-    for label, dates in undeclared_dates(before).items() if left else ():
-        if label in left and dates.unit == "c" and left[label].unit != "c":
+    remaining = undeclared_dates(after)
+    if not remaining:
+        return
+    for label, dates in undeclared_dates(before).items():
+        if label in remaining and dates.unit == "c" and remaining[label].unit != "c":
             record_unit(after.attrs, label, dates)
 
 
-def _as_frames(value: Any) -> Any:
-    """Convert a further Polars or Arrow frame, or a list of them, as the first is."""
+def _as_frames(value: object) -> object:
+    """Convert an argument to pandas if it is a Polars or Arrow frame, or a list."""
     if type(value) is not list or not value:
         return as_pandas(value)
     first = as_pandas(value[0])
@@ -95,7 +98,7 @@ def _as_frames(value: Any) -> Any:
 def in_memory(frame: Any, command: str) -> None:
     """Refuse a Dask frame, and what is no frame at all."""
     if not isinstance(frame, pd.DataFrame):
-        labels_of(frame)
+        labels_of(frame)  # which refuses what is not even a Dask frame
         raise StbError(
             f"{command} needs the rows in memory. Call compute() on the Dask "
             "frame first."
@@ -113,7 +116,8 @@ def working_copy(frame: pd.DataFrame) -> pd.DataFrame:
 @contextmanager
 def lent_copy(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Yield a working copy, whose labels pandas need not copy until the work ends."""
-    working, lent = _bare_copy(frame), lend(frame.attrs)
+    working = _bare_copy(frame)
+    lent = lend(frame.attrs)
     working.attrs = lent
     forget_absent(working.attrs, working)
     try:
@@ -133,7 +137,8 @@ def _bare_copy(frame: pd.DataFrame) -> pd.DataFrame:
 def carrying(function: Callable[..., Any]) -> Callable[..., Any]:
     """Return a command that gives any frame it returns the labels of its input.
 
-    It does not see those of columns that are gone, which a new column would inherit.
+    The command is not shown the labels of columns that are gone, since a new column of
+    the same name would inherit them.
     """
 
     @wraps(function)
@@ -155,9 +160,9 @@ def without_stale_labels(frame: pd.DataFrame) -> pd.DataFrame:
     attrs = copied({key: frame.attrs[key] for key in TABLES if key in frame.attrs})
     if not forget_absent(attrs, frame):
         return frame
-    twin = frame.copy(deep=not copy_on_write())
-    twin.attrs.update(attrs)
-    return twin
+    cleaned = frame.copy(deep=not copy_on_write())
+    cleaned.attrs.update(attrs)
+    return cleaned
 
 
 def selected(
@@ -182,12 +187,12 @@ def named_rows(rows: Bools) -> str:
     >>> named_rows(np.array([False, True, True]))
     'rows 2 and 3'
     """
-    found = [f"{row + 1}" for row in np.flatnonzero(rows)[:_MOST_NAMED]]
-    if more := int(np.count_nonzero(rows)) - len(found):
-        found.append(f"{more:,} more")
-    if len(found) == 1:
-        return f"row {found[0]}"
-    return f"rows {', '.join(found[:-1])} and {found[-1]}"
+    names = [f"{row + 1}" for row in np.flatnonzero(rows)[:_MOST_NAMED]]
+    if more := int(np.count_nonzero(rows)) - len(names):
+        names.append(f"{more:,} more")
+    if len(names) == 1:
+        return f"row {names[0]}"
+    return f"rows {', '.join(names[:-1])} and {names[-1]}"
 
 
 @data_command

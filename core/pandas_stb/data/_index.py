@@ -21,10 +21,10 @@ def index_as_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Hashable]]
     for position, name in enumerate(frame.index.names):
         if name is None or name == ROW:
             continue
-        values = _level(frame.index, position)
+        values = _level_values(frame.index, position)
         if name not in frame.columns and name not in levels:
             levels[name] = values
-        elif name in levels or not _same(values, column_of(frame, name)):
+        elif name in levels or not _same_values(values, column_of(frame, name)):
             caution(
                 f"The index {quote(name)} is lost, since other values have that name "
                 "too. To keep it, rename one of them."
@@ -44,15 +44,14 @@ def unlabel_namesakes(before: pd.DataFrame, after: pd.DataFrame) -> None:
         is_new = name in after.columns and name not in before.columns
         if not is_new or name not in after.index.names:
             continue
-        level = _level(after.index, after.index.names.index(name))
-        if _same(level, column_of(after, name)):
+        level = _level_values(after.index, after.index.names.index(name))
+        if _same_values(level, column_of(after, name)):
             continue
-        inherited = [
-            key
-            for key in BY_COLUMN
-            if (entry := said_of(before.attrs, key, name))
-            and entry == said_of(after.attrs, key, name)
-        ]
+        inherited = []
+        for key in BY_COLUMN:
+            entry = said_of(before.attrs, key, name)
+            if entry and entry == said_of(after.attrs, key, name):
+                inherited.append(key)
         for key in inherited:
             say(after.attrs, key, name, None)
         if inherited:
@@ -62,11 +61,12 @@ def unlabel_namesakes(before: pd.DataFrame, after: pd.DataFrame) -> None:
             )
 
 
-def _level(index: pd.Index, position: int) -> pd.Series:
+def _level_values(index: pd.Index, position: int) -> pd.Series:
+    """Return one level of an index as a column, in the level's dtype."""
     if not isinstance(index, pd.MultiIndex):
         return pd.Series(index)
     return taken(pd.Series(index.levels[position]), index.codes[position])
 
 
-def _same(level: pd.Series, column: pd.Series) -> bool:
+def _same_values(level: pd.Series, column: pd.Series) -> bool:
     return level.astype(object).equals(column.astype(object).reset_index(drop=True))

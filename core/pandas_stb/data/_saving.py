@@ -7,9 +7,9 @@ import pandas as pd
 
 def save(frame: pd.DataFrame, path: str | PathLike[str], replace: bool = False) -> None:
     """Write a frame in the format of the path's extension, and warn of what is lost."""
-    from pandas_stb._files import saving as _saving
+    from pandas_stb._files import saving
 
-    _saving.save(frame, path, replace)
+    saving.save(frame, path, replace)
 
 
 def export(
@@ -22,6 +22,6 @@ def export(
     sheet: str = "data",
 ) -> None:
     """Write bare values as text, or without a `sep` as a workbook."""
-    from pandas_stb._files import saving as _saving
+    from pandas_stb._files import saving
 
-    _saving.export(frame, path, replace, sep, names, sheet)
+    saving.export(frame, path, replace, sep, names, sheet)

@@ -46,6 +46,7 @@ def computed(
 
 
 def _as_column(frame: pd.DataFrame, given: Any) -> pd.Series:
+    """Return one value, or one for each row, as a new column; refuse anything else."""
     if type(given).__module__.startswith("polars") and not hasattr(given, "__len__"):
         raise StbError(
             "A Polars expression cannot be the value. Write a Stata expression, such "
@@ -53,7 +54,8 @@ def _as_column(frame: pd.DataFrame, given: Any) -> pd.Series:
         )
     if isinstance(given, pd.Series) and not given.index.equals(frame.index):
         raise StbError("The values have another index. Pass them as an array.")
-    if np.ndim(given) > 1 or (np.ndim(given) and len(given) != len(frame)):
+    dimensions = np.ndim(given)
+    if dimensions > 1 or (dimensions == 1 and len(given) != len(frame)):
         raise StbError(f"Expected a value for each of the {len(frame):,} rows.")
     values = pd.Series(np.nan if given is None else given, frame.index, copy=True)
     return values.astype(float) if values.dtype.kind == "b" else values

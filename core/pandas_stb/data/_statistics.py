@@ -19,8 +19,10 @@ from pandas_stb.sample import Block, Floats, Ints
 from pandas_stb.sample._moments import moments_of
 from pandas_stb.sample._order import by_codes, stable_order
 
-_PLAIN = {"mean": "mean", "sd": "std", "semean": "sem", "median": "median"}
-_PLAIN |= {"sum": "sum", "count": "count"}
+# Statistics by Stata's names, each with the method of pandas that computes it: those
+# that weights change, and those that ignore them.
+_WEIGHTABLE = {"mean": "mean", "sd": "std", "semean": "sem", "median": "median"}
+_WEIGHTABLE |= {"sum": "sum", "count": "count"}
 _UNWEIGHTED = {"min": "min", "max": "max", "rawsum": "sum"}
 _PERCENTILE = re.compile(r"p([0-9]{1,2}(?:\.[0-9]+)?)")
 
@@ -42,7 +44,7 @@ def percentiles(
     """
     if weights is None and codes is None:  # a sort is much faster than finding an order
         values = np.sort(values)
-        low, high = _rows_in_order(np.arange(len(values)), values, percents)
+        low, high = _percentile_rows_in_order(np.arange(len(values)), values, percents)
     else:
         low, high = percentile_rows(values, percents, weights, codes, count)
     if not len(values):
@@ -61,10 +63,12 @@ def percentile_rows(
     count: int,
 ) -> tuple[Ints, Ints]:
     """Return the two rows whose mean is each of `percentiles`, or -1 if it has none."""
-    return _rows_in_order(np.argsort(values), values, percents, weights, codes, count)
+    return _percentile_rows_in_order(
+        np.argsort(values), values, percents, weights, codes, count
+    )
 
 
-def _rows_in_order(
+def _percentile_rows_in_order(
     order: Ints,
     values: Floats,
     percents: Sequence[float] | Floats,
@@ -83,16 +87,18 @@ def _rows_in_order(
         nowhere = np.full((count, len(percents)), -1)
         return nowhere, nowhere
     ends = np.cumsum(sizes)[:, None]
-    starts, shares = ends - sizes[:, None], np.asarray(percents, float) / 100
+    starts = ends - sizes[:, None]
+    shares = np.asarray(percents, float) / 100
     if weights is None:
-        target = np.round(sizes[:, None] * shares, 7)
+        target = np.round(sizes[:, None] * shares, 7)  # to meet whole numbers exactly
         low, high = starts + np.ceil(target) - 1, starts + np.floor(target)
     else:
         # On a scale where each group takes up 1, rounding is the same for all.
         groups = np.repeat(np.arange(count), sizes)
         sums = by_codes(weights.take(order), groups, count).cumsum().to_numpy()
         scale = groups + sums / sums.take(ends.ravel() - 1).take(groups)
-        target, slack = np.arange(count)[:, None] + shares, 1e-15 * (count + 30)
+        target = np.arange(count)[:, None] + shares
+        slack = 1e-15 * (count + 30)
         low = np.searchsorted(scale, target - slack)
         high = np.searchsorted(scale, target + slack)
 
@@ -134,7 +140,10 @@ def statistic(
     analytic : bool
         Scale the weights to mean 1 in each group.
     """
-    if method := _UNWEIGHTED.get(name) or (weights is None and _PLAIN.get(name)):
+    method = _UNWEIGHTED.get(name)
+    if method is None and weights is None:
+        method = _WEIGHTABLE.get(name)
+    if method:
         if method == "sum" and values.dtype.kind in "iu":
             return _whole_sums(values, codes, count)
         return np.array(getattr(by_codes(values, codes, count), method)())
@@ -142,26 +151,37 @@ def statistic(
         return percentiles(values, [percent], weights, codes, count)[:, 0]
     if name == "iqr":
         return np.diff(percentiles(values, [25, 75], weights, codes, count))[:, 0]
-    if name not in _PLAIN:
-        hint = near_miss(name, [*_PLAIN, *_UNWEIGHTED, "iqr"])
+    if name not in _WEIGHTABLE:
+        hint = near_miss(name, [*_WEIGHTABLE, *_UNWEIGHTED, "iqr"])
         raise StbError(f"There is no statistic {name!r}.{hint}")
     assert weights is not None
+    return _weighted_moment(name, values, codes, count, weights, analytic)
+
+
+def _weighted_moment(
+    name: str, values: Floats, codes: Ints, count: int, weights: Floats, analytic: bool
+) -> Floats:
+    """Return each group's weighted count, sum, mean, sd or semean."""
     known = ~np.isnan(values)
-    rows = weights[known]
+    weights = weights[known]
+    frequencies = None if analytic else weights
+    column = 0  # the label of the block's one column, and of its one factor
     block = Block(
-        len(rows),
-        {0: values[known]},
-        {0: codes[known]},
-        rows,
-        None if analytic else rows,
+        len(weights),
+        {column: values[known]},
+        {column: codes[known]},
+        weights,
+        frequencies,
     )
-    moments = moments_of(0, 0, count, block)
-    if name in ("count", "sum"):
-        return moments.n if name == "count" else moments.n * moments.mean
-    by_group: Floats = {"mean": moments.mean, "sd": moments.sd, "semean": moments.se}[
-        name
-    ]
-    return np.where(moments.n > (name != "mean"), by_group, np.nan)
+    moments = moments_of(column, column, count, block)
+    if name == "count":
+        return moments.n
+    if name == "sum":
+        return moments.n * moments.mean
+    if name == "mean":
+        return np.where(moments.n > 0, moments.mean, np.nan)
+    spread = moments.sd if name == "sd" else moments.se
+    return np.where(moments.n > 1, spread, np.nan)
 
 
 def _whole_sums(values: np.ndarray, codes: Ints, count: int) -> Floats:

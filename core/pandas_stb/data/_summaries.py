@@ -6,6 +6,7 @@ and the largest of some long ids has all its digits.
 
 import re
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,28 @@ from pandas_stb.sample import Floats, Ints
 
 _OF_LOCATION = re.compile(r"mean|median|min|max|p[0-9.]+")
 _OF_SPREAD = ("sd", "semean", "iqr")
-_WHOLE = ("sum", "min", "max")  # which of integers are integers
+_KEEP_INTEGERS = ("sum", "min", "max")
+_INT64_LIMIT = 2**63
+
+
+class _Grouping(NamedTuple):
+    """Each row's group, the number of groups, and how the rows are weighted."""
+
+    codes: Ints
+    n_groups: int
+    weights: Floats | None
+    analytic: bool
+
+    def statistic(self, name: str, numbers: Floats) -> Floats:
+        """Return a statistic of plain numbers for each group."""
+        return statistic(
+            name,
+            numbers,
+            self.codes,
+            self.n_groups,
+            self.weights,
+            analytic=self.analytic,
+        )
 
 
 def summary_of(
@@ -40,47 +62,67 @@ def summary_of(
     dates. A spread or a sum of dates is a number in that unit, and of durations a
     duration.
     """
-    located = bool(_OF_LOCATION.fullmatch(name))
-    long_ids = _has_long_numbers(column)
-    has_moments = column.kind in (Kind.DATE, Kind.DURATION)
+    grouping = _Grouping(codes, count, weights, analytic)
     if name == "count":
-        numbers = np.where(is_missing(column.source), np.nan, 0)
-    elif name in ("min", "max") and (column.ordered or long_ids or has_moments):
+        zeros = np.where(is_missing(column.source), np.nan, 0)
+        return Meaning(pd.Series(grouping.statistic(name, zeros), copy=False))
+    has_long_numbers = _has_long_numbers(column)
+    is_time = column.kind in (Kind.DATE, Kind.DURATION)
+    if name in ("min", "max") and (column.ordered or has_long_numbers or is_time):
         return _extremes(name, column, codes, count)
-    elif not (column.is_numeric or column.unit):
+    _require_numbers(name, column)
+    if _OF_LOCATION.fullmatch(name):
+        if is_time or isinstance(column.values.dtype, pd.PeriodDtype):
+            return _location_of_times(name, column, grouping)
+        if has_long_numbers and percentile_in(name) is not None:
+            return Meaning(_exact_percentiles(name, column, grouping))
+        return Meaning(_of_numbers(name, column, grouping), column.display)
+    if column.kind is Kind.DURATION:
+        return _sum_or_spread_of_durations(name, column, grouping)
+    return Meaning(_sum_or_spread(name, column, grouping, has_long_numbers))
+
+
+def _require_numbers(name: str, column: Meaning) -> None:
+    """Refuse the statistic `name` for a column of neither numbers nor dates."""
+    if not (column.is_numeric or column.unit):
         problem = "is text" if column.kind is Kind.TEXT else "holds no numbers"
         raise StbError(
             f"{quote(column.source.name)} {problem}, and has no {name}.", code=109
         )
-    elif located and isinstance(column.values.dtype, pd.PeriodDtype):
-        typical = statistic(
-            name, column.numbers, codes, count, weights, analytic=analytic
-        )
-        return _numbered_periods(typical, column.unit)
-    elif column.kind is Kind.DURATION and not located:
-        return _sum_or_spread(name, column, codes, count, weights, analytic)
-    elif has_moments and located and column.unit not in ("c", "d"):
-        typical = statistic(
-            name, column.numbers, codes, count, weights, analytic=analytic
-        )
-        return _dated_if_whole(typical, column)
-    elif has_moments and located:
-        values = _typical_moments(name, column, codes, count, weights, analytic)
-        return Meaning(values, column.display, column.unit)
-    elif long_ids and percentile_in(name) is not None:
-        return Meaning(_exact_percentiles(name, column, codes, count, weights))
-    elif long_ids and name in _OF_SPREAD:
-        numbers = _from_the_least(column, codes, count)
-    elif name in ("sum", "rawsum") and (long_ids or _overflows_a_float(column)):
-        if weights is None or name == "rawsum":
-            return Meaning(_exact_sums(column, codes, count))
-        numbers = column.numbers
-    elif column.values.dtype == np.int64 and weights is None and name in _WHOLE:
+
+
+def _of_numbers(name: str, column: Meaning, grouping: _Grouping) -> pd.Series:
+    """Return a statistic of ordinary numbers. Sums and extremes of integers stay so."""
+    stays_integer = name in _KEEP_INTEGERS and grouping.weights is None
+    if stays_integer and column.values.dtype == np.int64:
         numbers = column.exact_numbers
     else:
         numbers = column.numbers
-    computed = statistic(name, numbers, codes, count, weights, analytic=analytic)
-    return Meaning(pd.Series(computed, copy=False), column.display if located else "")
+    return pd.Series(grouping.statistic(name, numbers), copy=False)
+
+
+def _sum_or_spread(
+    name: str, column: Meaning, grouping: _Grouping, has_long_numbers: bool
+) -> pd.Series:
+    """Return a sum or a spread of numbers, without losing the digits of long ones."""
+    codes, count = grouping.codes, grouping.n_groups
+    if has_long_numbers and name in _OF_SPREAD:
+        distances = _distances_from_the_least(column, codes, count)
+        return pd.Series(grouping.statistic(name, distances), copy=False)
+    is_plain_sum = name == "rawsum" or (name == "sum" and grouping.weights is None)
+    if is_plain_sum and (has_long_numbers or _overflows_a_float(column)):
+        return _exact_sums(column, codes, count)
+    return _of_numbers(name, column, grouping)
+
+
+def _location_of_times(name: str, column: Meaning, grouping: _Grouping) -> Meaning:
+    """Return the mean or a percentile of dates, periods or durations."""
+    if isinstance(column.values.dtype, pd.PeriodDtype):
+        return _numbered_periods(grouping.statistic(name, column.numbers), column.unit)
+    if column.unit not in ("c", "d"):
+        return _dated_if_whole(grouping.statistic(name, column.numbers), column)
+    values = _typical_moments(name, column, grouping)
+    return Meaning(values, column.display, column.unit)
 
 
 def _has_long_numbers(column: Meaning) -> bool:
@@ -105,19 +147,8 @@ def _extremes(name: str, column: Meaning, codes: Ints, count: int) -> Meaning:
     return Meaning(chosen.values, chosen.display, chosen.recorded_unit)
 
 
-def _typical_moments(
-    name: str,
-    column: Meaning,
-    codes: Ints,
-    count: int,
-    weights: Floats | None,
-    analytic: bool,
-) -> pd.Series:
+def _typical_moments(name: str, column: Meaning, grouping: _Grouping) -> pd.Series:
     """Return the means or percentiles of dates or durations, to the microsecond."""
-
-    def of(numbers: Floats) -> Floats:
-        return statistic(name, numbers, codes, count, weights, analytic=analytic)
-
     moments = column.moments
     assert moments is not None
     as_instants = column.zone is not None and column.unit == "c"
@@ -125,7 +156,7 @@ def _typical_moments(
         moments = column.values.dt.tz_convert(None).to_numpy()
     microseconds = f"{moments.dtype.kind}8[us]"
     ticks = moments.astype(microseconds).astype(np.int64)
-    middles = of(np.where(np.isnat(moments), np.nan, ticks))
+    middles = grouping.statistic(name, np.where(np.isnat(moments), np.nan, ticks))
     typical = np.round(np.nan_to_num(middles)).astype(np.int64).astype(microseconds)
     values = pd.Series(typical).mask(np.isnan(middles))
     if as_instants:
@@ -147,24 +178,22 @@ def _numbered_periods(numbers: Floats, unit: str) -> Meaning:
     return Meaning(pd.Series(numbers), "" if hides_a_fraction else f"%t{unit}")
 
 
-def _sum_or_spread(
-    name: str,
-    durations: Meaning,
-    codes: Ints,
-    count: int,
-    weights: Floats | None,
-    analytic: bool,
+def _sum_or_spread_of_durations(
+    name: str, durations: Meaning, grouping: _Grouping
 ) -> Meaning:
-    """Return a statistic of durations as a duration, if one is long enough."""
+    """Return a statistic of durations as a duration, or if too long as milliseconds."""
     moments = durations.moments
     assert moments is not None
     in_nanoseconds = np.datetime_data(moments.dtype)[0] == "ns"
-    for tick in ("ns", "us") if in_nanoseconds else ("us",):
-        ticks = moments / np.array(1, f"m8[{tick}]")
-        lengths = statistic(name, ticks, codes, count, weights, analytic=analytic)
-        if not (abs(lengths) >= 2.0**63).any():
+    resolutions = ["ns", "us"] if in_nanoseconds else ["us"]
+    for resolution in resolutions:
+        ticks = moments / np.array(1, f"m8[{resolution}]")
+        lengths = grouping.statistic(name, ticks)
+        if not (abs(lengths) >= float(_INT64_LIMIT)).any():
             whole = np.round(np.nan_to_num(lengths)).astype(np.int64)
-            values = pd.Series(whole.astype(f"m8[{tick}]")).mask(np.isnan(lengths))
+            values = pd.Series(whole.astype(f"m8[{resolution}]")).mask(
+                np.isnan(lengths)
+            )
             return Meaning(values, durations.display)
     caution(
         f"The {name} of {quote(durations.source.name)} is too long for a duration, and "
@@ -173,13 +202,13 @@ def _sum_or_spread(
     return Meaning(pd.Series(lengths / 1000))
 
 
-def _exact_percentiles(
-    name: str, column: Meaning, codes: Ints, count: int, weights: Floats | None
-) -> pd.Series:
+def _exact_percentiles(name: str, column: Meaning, grouping: _Grouping) -> pd.Series:
     """Return percentiles of long ids; as floats if one lies halfway between two."""
     ranks = np.where(np.isnan(column.numbers), np.nan, ranks_of(column.values)[0])
     percent = percentile_in(name) or 0.0
-    below, above = percentile_rows(ranks, [percent], weights, codes, count)
+    below, above = percentile_rows(
+        ranks, [percent], grouping.weights, grouping.codes, grouping.n_groups
+    )
     ids = column.exact_numbers
     middles = [
         None if low < 0 else (Fraction(ids[low]) + Fraction(ids[high])) / 2
@@ -197,10 +226,11 @@ def _exact_percentiles(
     )
 
 
-def _from_the_least(column: Meaning, codes: Ints, count: int) -> Floats:
+def _distances_from_the_least(column: Meaning, codes: Ints, count: int) -> Floats:
     """Return how far long ids lie above their group's least, which a float holds."""
     least = _extremes("min", Meaning(column.values), codes, count).values
-    known, distances = ~np.isnan(column.numbers), np.full(len(codes), np.nan)
+    known = ~np.isnan(column.numbers)
+    distances = np.full(len(codes), np.nan)
     origins = least.to_numpy(object)[codes[known]]
     distances[known] = column.exact_numbers[known] - origins
     return distances
@@ -216,11 +246,12 @@ def _overflows_a_float(column: Meaning) -> bool:
 
 
 def _exact_sums(column: Meaning, codes: Ints, count: int) -> pd.Series:
+    """Return each group's sum with every digit, in Python's integers if need be."""
     known = ~np.isnan(column.numbers)
     numbers = column.exact_numbers[known]
     if numbers.dtype != object:
         numbers = numbers.astype(np.int64)
-        if int(abs(numbers).max(initial=0)) * len(numbers) < 2**63:
+        if int(abs(numbers).max(initial=0)) * len(numbers) < _INT64_LIMIT:
             return pd.Series(statistic("sum", numbers, codes[known], count))
     sums = np.zeros(count, object)
     np.add.at(sums, codes[known], numbers.astype(object))

@@ -19,7 +19,8 @@ from pandas_stb.sample._order import Groups
 from pandas_stb.sample._rowwise import ignores_other_rows
 from pandas_stb.sample._where import condition, row_filter
 
-_Check = Callable[[pd.DataFrame, Any], pd.Series]
+# Makes a column of what an expression or a function gave for a frame, or refuses it.
+_ToColumn = Callable[[pd.DataFrame, Any], pd.Series]
 
 
 class GroupedExpression(Expression):
@@ -43,35 +44,35 @@ def where_within(frame: pd.DataFrame, where: Where, by: Columns) -> Where:
         return where
     if isinstance(where, Expression):
         return GroupedExpression(where, by)
-    return values_within(frame, where, by, _mask).to_numpy()
+    return values_within(frame, where, by, _as_mask).to_numpy()
 
 
-def _mask(frame: pd.DataFrame, given: Any) -> pd.Series:
+def _as_mask(frame: pd.DataFrame, given: Any) -> pd.Series:
     return pd.Series(row_filter(frame, given), frame.index, copy=False)
 
 
 def values_within(
     frame: pd.DataFrame,
-    source: Any,
+    source: object,
     by: Columns,
-    checked: _Check,
+    to_column: _ToColumn,
 ) -> pd.Series:
     """Return what a pandas expression or a function gives in each group, by row.
 
-    `checked` makes a column of what it gives for a frame, or refuses that.
+    `to_column` makes a column of what it gives for a frame, or refuses that.
     """
-    evaluated = isinstance(source, str) or callable(source)
-    if by is None or not evaluated or not len(frame):
-        return checked(frame, condition(frame, source))
+    needs_evaluating = isinstance(source, str) or callable(source)
+    if by is None or not needs_evaluating or not len(frame):
+        return to_column(frame, condition(frame, source))
     if ignores_other_rows(source):
         with suppress(StbError):  # the groups may succeed, or else say which fails
-            return checked(frame, condition(frame, source))
+            return to_column(frame, condition(frame, source))
     keys = varlist(frame, by, "by")
     try:
-        return _group_by_group(frame, source, keys, checked)
+        return _group_by_group(frame, source, keys, to_column)
     except ValueError:
         # As when a function combines a column with an array as long as the frame.
-        values = _for_all_rows(frame, source, checked) if callable(source) else None
+        values = _for_all_rows(frame, source, to_column) if callable(source) else None
         if values is None:
             raise
     caution(
@@ -83,59 +84,67 @@ def values_within(
 
 def _for_all_rows(
     frame: pd.DataFrame,
-    source: Any,
-    checked: _Check,
+    source: object,
+    to_column: _ToColumn,
 ) -> pd.Series | None:
     """Return a function's values for the whole frame, or None if that fails too."""
     try:
-        return checked(frame, condition(frame, source))
+        return to_column(frame, condition(frame, source))
     except ValueError:
         return None
 
 
 def _group_by_group(
     frame: pd.DataFrame,
-    source: Any,
+    source: object,
     keys: list[Hashable],
-    checked: _Check,
+    to_column: _ToColumn,
 ) -> pd.Series:
-    groups, parts = Groups(frame, keys), []
+    """Evaluate a source in each group, and return the values in the frame's order."""
+    groups = Groups(frame, keys)
+    parts = []
     for rows in rows_by_group(groups):
         with naming_the_group(frame, keys, rows):
             group = rows_taken(frame, rows)
-            given = _for_rows(condition(group, source), frame, rows)
-            parts.append(checked(group, given))
+            given = _cut_to_group(condition(group, source), frame, rows)
+            parts.append(to_column(group, given))
+    return _end_to_end(parts).take(np.argsort(groups.order)).set_axis(frame.index)
+
+
+def _end_to_end(parts: list[pd.Series]) -> pd.Series:
+    """Join the groups' values, in a type that loses no digit and no category."""
     # A group without any value has no say in the type.
     typed = [part for part in parts if part.dtype != float or part.notna().any()]
     if typed and typed[0].dtype.kind not in "biuf":
         parts = [
-            part if part.notna().any() else _gaps(typed[0], part) for part in parts
+            part if part.notna().any() else _gaps_like(typed[0], len(part))
+            for part in parts
         ]
-    if len({part.dtype for part in parts}) > 1 and any(map(_needs_care, parts)):
-        joined = stacked(list(map(Meaning, parts)), "the values").source
-    else:
-        joined = pd.concat(parts, ignore_index=True)
-    return joined.take(np.argsort(groups.order)).set_axis(frame.index)
+    if len({part.dtype for part in parts}) > 1 and any(map(_is_lost_in_concat, parts)):
+        return stacked(list(map(Meaning, parts)), "the values").source
+    return pd.concat(parts, ignore_index=True)
 
 
-def _needs_care(part: pd.Series) -> bool:
+def _is_lost_in_concat(part: pd.Series) -> bool:
     """Tell whether pandas would lose digits or categories beside another dtype."""
     return has_long_ids(part) or Meaning(part).categories is not None
 
 
-def _gaps(like: pd.Series, part: pd.Series) -> pd.Series:
-    return pd.Series(like.array.take(np.full(len(part), -1), allow_fill=True))
+def _gaps_like(model: pd.Series, length: int) -> pd.Series:
+    """Return missing values in the dtype of another column."""
+    return pd.Series(model.array.take(np.full(length, -1), allow_fill=True))
 
 
-def _for_rows(given: Any, frame: pd.DataFrame, rows: Ints) -> Any:
+def _cut_to_group(given: object, frame: pd.DataFrame, rows: Ints) -> object:
     """Cut to a group's rows the values that a function gave for the whole frame."""
     if len(rows) == len(frame):
         return given
     if isinstance(given, pd.Series):
-        whole = len(given) == len(frame) and given.index.equals(frame.index)
-        return given.take(rows) if whole else given
-    whole = isinstance(given, np.ndarray) and given.shape == (len(frame),)
-    return given[rows] if whole else given
+        is_for_all_rows = len(given) == len(frame) and given.index.equals(frame.index)
+        return given.take(rows) if is_for_all_rows else given
+    if isinstance(given, np.ndarray) and given.shape == (len(frame),):
+        return given[rows]
+    return given
 
 
 def rows_by_group(groups: Groups) -> Iterator[Ints]:
@@ -151,5 +160,8 @@ def naming_the_group(
     try:
         yield
     except StbError as error:
-        key = ", ".join(f"{c} = {frame[c].iloc[i]}" for c in by for i in rows[:1])
+        first_row = rows[:1]  # An empty frame has none.
+        key = ", ".join(
+            f"{name} = {frame[name].iloc[row]}" for name in by for row in first_row
+        )
         raise StbError(f"Where {key}: {error}", code=error.code) from error
