@@ -16,17 +16,13 @@ from pandas_stb.estimation._design.identification import dependencies
 from pandas_stb.estimation._design.parameters import Parameter
 from pandas_stb.estimation._design.terms import Term, Terms, Variable, parse_terms
 from pandas_stb.estimation._design.triangle import Triangle
+from pandas_stb.estimation._fitting.estimator import estimator
 from pandas_stb.estimation._fitting.indices import Derivatives
 from pandas_stb.estimation._fitting.linear import least_squares
 from pandas_stb.estimation._fitting.model import Model
 from pandas_stb.estimation._fitting.newton import Evaluation, Maximum, maximize
 from pandas_stb.estimation._fitting.numerical import numerical_derivatives
-from pandas_stb.estimation._fitting.options import (
-    LikelihoodOptions,
-    Options,
-    Settings,
-    estimator,
-)
+from pandas_stb.estimation._fitting.options import LikelihoodOptions, Options, Settings
 from pandas_stb.estimation._fitting.variance import variance
 from pandas_stb.estimation._results.as_estimates import as_estimates, unconverged
 from pandas_stb.estimation._results.averages import Averages, Scenario

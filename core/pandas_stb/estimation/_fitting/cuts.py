@@ -8,20 +8,21 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from numbers import Number
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pandas_stb._basics.errors import StbError, caution, listing, plural, quote
 from pandas_stb.estimation._design.equations import Ancillary
 from pandas_stb.estimation._design.matrix import Coded, Matrix, whole
-from pandas_stb.estimation._fitting.indices import Indices, Likelihood, Rows
-from pandas_stb.sample import Block, Bools, Floats, Sample
+from pandas_stb.estimation._fitting.indices import BlockSums, Indices, Likelihood, Rows
+from pandas_stb.estimation._fitting.numerical import Values
+from pandas_stb.sample import Block, Bools, Floats, Ints, Sample
 
 _MOST_LEVELS = 1_000
 
 
-def named(sample: Sample, y: Hashable) -> tuple[list[Ancillary], list[str]]:
+def between_levels(sample: Sample, y: Hashable) -> tuple[list[Ancillary], list[str]]:
     """Return the cuts between an outcome's levels, and any note on their order."""
     levels = sample.levels(y)
     if not 2 <= len(levels) <= _MOST_LEVELS:
@@ -41,11 +42,9 @@ def named(sample: Sample, y: Hashable) -> tuple[list[Ancillary], list[str]]:
         order = (
             f"The levels of {quote(y)} are taken as {' < '.join(levels.labels[:20])}."
         )
-        notes = [
-            order
-            if outcome.ordered
-            else caution(f"{order} It is not an ordered categorical, so check that.")
-        ]
+        if not outcome.ordered:
+            order = caution(f"{order} It is not an ordered categorical, so check that.")
+        notes.append(order)
     return [Ancillary(f"cut{j}") for j in range(1, len(levels))], notes
 
 
@@ -54,18 +53,23 @@ def even_start(count: int) -> dict[str, float]:
     return {f"cut{j}": float(np.log(j / (count + 1 - j))) for j in range(1, count + 1)}
 
 
-def emptied(sample: Sample, y: Hashable, keep: Callable[[Block], Bools]) -> bool:
+def empties_a_level(
+    sample: Sample, y: Hashable, keep: Callable[[Block], Bools]
+) -> bool:
     """Tell whether a level of the outcome has none of the rows to `keep`."""
-    return not sample.sum(partial(_kept, y, len(sample.levels(y)), keep)).all()
+    return not sample.sum(partial(_kept_by_level, y, len(sample.levels(y)), keep)).all()
 
 
-def _kept(y: Hashable, size: int, keep: Callable[[Block], Bools], block: Block) -> Any:
+def _kept_by_level(
+    y: Hashable, size: int, keep: Callable[[Block], Bools], block: Block
+) -> Ints:
     return np.bincount(block.codes(y)[keep(block)], None, size)
 
 
-def ends(levels: int, y: Floats) -> Any:
+def sides(levels: int, y: Floats) -> NDArray[np.int8]:
     """Return -1 for the lowest level and +1 for the highest."""
-    return np.subtract(y == levels - 1, y == 0, dtype=np.int8)
+    signs: NDArray[np.int8] = np.subtract(y == levels - 1, y == 0, dtype=np.int8)
+    return signs
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +87,13 @@ class CutIndices(Indices):
 
     def reported(self, climbed: Floats) -> Floats:
         """Return the slopes and cuts. Applied to those, it gives the climb's again."""
-        first, found = len(self.designs[0]) - 1, climbed.copy()
-        found[first + 1 :] -= climbed[first]
-        found[first] = -climbed[first]
-        return found
+        constant = len(self.designs[0]) - 1  # whose place the first cut takes
+        params = climbed.copy()
+        params[constant + 1 :] -= climbed[constant]
+        params[constant] = -climbed[constant]
+        return params
 
-    def _arguments(self, point: Floats, rows: Rows) -> tuple[Likelihood, list[Any]]:
+    def _arguments(self, point: Floats, rows: Rows) -> tuple[Likelihood, list[Values]]:
         """Return the likelihood as a function of moves, since a cut may be infinite."""
         index = rows.matrices[0].times(point[self.spans[0]])
         if rows.offsets[0] is not None:
@@ -98,40 +103,46 @@ class CutIndices(Indices):
         lower, upper = cuts.take(codes) - index, cuts[1:].take(codes) - index
         return lambda a, b: self.likelihood(lower + a, upper + b), [0.0, 0.0]
 
-    def _sides(self, block: Block) -> list[Matrix]:
+    def _cut_indicators(self, block: Block) -> list[Matrix]:
         """Return the indicators of each row's lower cut, and of its upper one."""
         places, codes = np.arange(self.scalars), block.codes(self.data[0])
-        none, size = np.empty((block.size, 0)), self.scalars + 2
+        no_dense, size = np.empty((block.size, 0)), self.scalars + 2
         return [
-            Matrix(none, None, [Coded(places, places + step, size, codes, None)])
+            Matrix(no_dense, None, [Coded(places, places + step, size, codes, None)])
             for step in (2, 1)
         ]
 
-    def sums(self, point: Floats, rows: Rows | Block) -> tuple[Any, ...]:
+    def sums(self, point: Floats, rows: Rows | Block) -> BlockSums:
         """Return a block's log likelihood and derivatives, for `evaluation`."""
         rows = rows if isinstance(rows, Rows) else self.rows(rows)
         ll, first, second = self._derivatives(point, rows)
-        by_lower, by_upper, lows, mixed, highs = map(
+        by_lower, by_upper, lower_twice, mixed, upper_twice = map(
             rows.block.weighted, (*first, second[0][0], *second[1])
         )
-        x, (lower, upper) = rows.matrices[0], self._sides(rows.block)
+        x, (lower, upper) = rows.matrices[0], self._cut_indicators(rows.block)
         across = whole(lower.cross(mixed, upper))
         return (
             rows.block.weighted(ll).sum(),
             -x.sums(by_lower + by_upper),
-            x.cross(lows + 2 * mixed + highs),
+            x.cross(lower_twice + 2 * mixed + upper_twice),
             lower.sums(by_lower) + upper.sums(by_upper),
-            -whole(lower.cross(lows + mixed, x)) - whole(upper.cross(highs + mixed, x)),
-            whole(lower.cross(lows)) + whole(upper.cross(highs)) + across + across.T,
+            -whole(lower.cross(lower_twice + mixed, x))
+            - whole(upper.cross(upper_twice + mixed, x)),
+            whole(lower.cross(lower_twice))
+            + whole(upper.cross(upper_twice))
+            + across
+            + across.T,
         )
 
     def scores(self, point: Floats, block: Block) -> Matrix:
         """Return each row's gradient."""
         rows = self.rows(block)
-        first, unit = self._derivatives(point, rows).first, np.eye(self.scalars)
+        first, identity = self._derivatives(point, rows).first, np.eye(self.scalars)
         lower, upper = (
-            side.scaled(own).times(unit)
-            for side, own in zip(self._sides(block), first, strict=True)
+            indicators.scaled(slopes).times(identity)
+            for indicators, slopes in zip(
+                self._cut_indicators(block), first, strict=True
+            )
         )
         return (
             rows.matrices[0].scaled(-first[0] - first[1]).beside(Matrix(lower + upper))

@@ -9,17 +9,21 @@ from pandas_stb.estimation._fitting.search import Summit
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.sample import Sample
 
-_GREATEST = {"Bernoulli": 1, "Poisson": np.inf}
+_GREATEST_OUTCOME = {"Bernoulli": 1, "Poisson": np.inf}
 _ROUGH = 0.2  # the share by which a curvature may change with the step
 
 
-def of_outcome(sample: Sample, y: Hashable, kinds: Iterable[Prediction]) -> list[str]:
+def outcome_warnings(
+    sample: Sample, y: Hashable, kinds: Iterable[Prediction]
+) -> list[str]:
     """Warn if the outcome has values that its declared distribution cannot have."""
-    distribution = next((k.distribution for k in kinds if k.distribution), None)
+    distribution = next(
+        (kind.distribution for kind in kinds if kind.distribution), None
+    )
     if distribution is None:
         return []
     least, greatest = sample.span(y)
-    if least >= 0 and greatest <= _GREATEST[distribution]:
+    if least >= 0 and greatest <= _GREATEST_OUTCOME[distribution]:
         return []
     return [
         caution(
@@ -29,15 +33,16 @@ def of_outcome(sample: Sample, y: Hashable, kinds: Iterable[Prediction]) -> list
     ]
 
 
-def of_kinks(sample: Sample, summit: Summit) -> list[str]:
+def kink_warnings(sample: Sample, summit: Summit) -> list[str]:
     """Warn if numerical second derivatives at the maximum depend on their step.
 
     In a large sample they do not: enough rows lie within a step of a kink.
     """
-    (space, top), block = summit, sample._small
+    space, maximum = summit
+    block = sample._small
     if block is None:
         return []
-    sums = space.indices.curvatures(space._working(top.point), block)
+    sums = space.indices.curvatures(space.working_point(maximum.point), block)
     if sums is None:
         return []
     fine, coarse = sums.T

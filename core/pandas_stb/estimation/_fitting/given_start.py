@@ -25,24 +25,28 @@ def given_start(start: StartingValues, names: Sequence[str]) -> dict[str, float]
     ``params``, may be of any other model: what does not apply is skipped.
     """
     if isinstance(start, Mapping):
-        return _typed(start, names)
+        return _checked_values(start, names)
     params = start if isinstance(start, pd.Series) else getattr(start, "params", None)
     if not isinstance(params, pd.Series):
         raise StbError("start must map parameter names to values, or be another fit.")
     numbers = pd.to_numeric(params, errors="coerce").astype(float)
-    places = {
+    model_names = {
         str(name): _counterpart(str(name), params, names) for name in params.index
     }
-    if not any(places.values()):
+    if not any(model_names.values()):
         caution("start has none of the model's parameters, and is not used.")
-    return {
-        name: float(value)
-        for given, value in numbers.items()
-        if (name := places[str(given)]) and not np.isnan(value)
-    }
+    values = {}
+    for given, value in numbers.items():
+        name = model_names[str(given)]
+        if name and not np.isnan(value):
+            values[name] = float(value)
+    return values
 
 
-def _typed(start: Mapping[str, float], names: Sequence[str]) -> dict[str, float]:
+def _checked_values(
+    start: Mapping[str, float], names: Sequence[str]
+) -> dict[str, float]:
+    """Return typed starting values as floats; refuse unknown names and non-numbers."""
     values = pd.to_numeric(pd.Series(start, dtype=object), errors="coerce")
     for name, value in values.items():
         if name not in names:

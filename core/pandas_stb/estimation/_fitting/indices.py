@@ -12,7 +12,11 @@ from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.matrix import Matrix, whole
 from pandas_stb.estimation._fitting.newton import Evaluation
-from pandas_stb.estimation._fitting.numerical import curvatures, numerical_derivatives
+from pandas_stb.estimation._fitting.numerical import (
+    Values,
+    curvatures,
+    numerical_derivatives,
+)
 from pandas_stb.sample import Block, Floats
 
 
@@ -28,6 +32,8 @@ class Derivatives(NamedTuple):
 
 
 Likelihood = Callable[..., Floats | Derivatives]
+BlockSums = tuple[Any, ...]
+"""The ll; then for each span its gradient, and its Hessian by each span up to it."""
 
 
 class Rows(NamedTuple):
@@ -36,12 +42,17 @@ class Rows(NamedTuple):
     block: Block
     data: list[Floats]
     matrices: list[Matrix]
-    offsets: list[Floats | None]
+    offsets: list[Values | None]
 
 
 @dataclass(frozen=True, eq=False)
 class Indices:
-    """A likelihood in the coefficients of working columns, then the scalars."""
+    """A likelihood in the coefficients of working columns, then the scalars.
+
+    An equation's index is its columns times their coefficients, plus any offset. `data`
+    names the columns that go to the likelihood before the indices, and `scalars` counts
+    the ancillary parameters that follow them.
+    """
 
     likelihood: Likelihood
     data: list[Hashable]
@@ -64,12 +75,12 @@ class Indices:
             block,
             [block[label] for label in self.data],
             [design._matrix(block) for design in self.designs],
-            [d.offset(block) if d.equation.fixed else None for d in self.designs],  # type: ignore[misc]
+            [d.offset(block) if d.equation.fixed else None for d in self.designs],
         )
 
-    def _arguments(self, point: Floats, rows: Rows) -> tuple[Likelihood, list[Any]]:
+    def _arguments(self, point: Floats, rows: Rows) -> tuple[Likelihood, list[Values]]:
         """Return the likelihood as a function of the indices, and their values."""
-        indices: list[Any] = []
+        indices: list[Values] = []
         for matrix, offset, span in zip(
             rows.matrices, rows.offsets, self.spans, strict=False
         ):
@@ -80,6 +91,7 @@ class Indices:
         return partial(self.likelihood, *rows.data), indices
 
     def _derivatives(self, point: Floats, rows: Rows) -> Derivatives:
+        """Return the likelihood's derivatives, or numerical ones if it gives none."""
         function, indices = self._arguments(point, rows)
         ll = function(*indices)
         if isinstance(ll, Derivatives):
@@ -100,27 +112,26 @@ class Indices:
         sums: Floats = by_row @ block.weighted(np.ones(block.size))
         return sums
 
-    def sums(self, point: Floats, rows: Rows | Block) -> tuple[Any, ...]:
+    def sums(self, point: Floats, rows: Rows | Block) -> BlockSums:
         """Return a block's log likelihood and derivatives, for `evaluation`."""
         rows = rows if isinstance(rows, Rows) else self.rows(rows)
-        (ll, first, second), weighted = (
-            self._derivatives(point, rows),
-            rows.block.weighted,
-        )
-        matrices: list[Any] = [*rows.matrices, *[None] * self.scalars]
-        found: list[Any] = [weighted(ll).sum()]
+        ll, first, second = self._derivatives(point, rows)
+        weighted = rows.block.weighted
+        # A scalar has no matrix: it acts as a column of ones.
+        matrices: list[Matrix | None] = [*rows.matrices, *[None] * self.scalars]
+        sums = [weighted(ll).sum()]
         for i, left in enumerate(matrices):
-            own = weighted(first[i])
-            found.append(left.sums(own) if left else own.sum())
+            slopes = weighted(first[i])
+            sums.append(left.sums(slopes) if left else slopes.sum())
             for j, right in enumerate(matrices[: i + 1]):
-                own = weighted(second[i][j])
+                bends = weighted(second[i][j])
                 if left:
-                    found.append(left.cross(own, None if i == j else right))
+                    sums.append(left.cross(bends, None if i == j else right))
                 else:
-                    found.append(right.sums(own) if right else own.sum())
-        return tuple(found)
+                    sums.append(right.sums(bends) if right else bends.sum())
+        return tuple(sums)
 
-    def evaluation(self, sums: tuple[Any, ...]) -> Evaluation:
+    def evaluation(self, sums: BlockSums) -> Evaluation:
         """Put the sum of the blocks' `sums` together."""
         if len(self.spans) == 1:
             return Evaluation(sums[0], sums[1], whole(sums[2]))

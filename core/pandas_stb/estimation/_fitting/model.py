@@ -10,50 +10,52 @@ from typing import Any, TypeVar, Unpack, overload
 import numpy as np
 import pandas as pd
 
-from pandas_stb._basics.errors import StbError, caution, listing
+from pandas_stb._basics.errors import StbError, caution
 from pandas_stb.estimation._design.constraints import Constraints
-from pandas_stb.estimation._design.design import Design
 from pandas_stb.estimation._design.equations import (
     Ancillary,
     Cuts,
     Equation,
-    columns_of,
 )
 from pandas_stb.estimation._design.identification import (
     absent_from,
-    identified,
     parameters_of,
 )
 from pandas_stb.estimation._design.parameters import CONSTANT, Parameter
-from pandas_stb.estimation._design.terms import Term, parse_terms
 from pandas_stb.estimation._fitting import cuts, doubts
 from pandas_stb.estimation._fitting.indices import Indices, Likelihood
+from pandas_stb.estimation._fitting.likelihood_statistics import (
+    likelihood_ratio_test,
+    stored_results,
+)
 from pandas_stb.estimation._fitting.newton import Maximum, iteration_log
 from pandas_stb.estimation._fitting.options import (
     RESAMPLED,
     LikelihoodOptions,
     Settings,
 )
-from pandas_stb.estimation._fitting.pilot import Survey
-from pandas_stb.estimation._fitting.runaway import guilty, undetermined
+from pandas_stb.estimation._fitting.runaway import causes_of_drift, undetermined
+from pandas_stb.estimation._fitting.screening import as_reported, screened
 from pandas_stb.estimation._fitting.search import Search, Summit
 from pandas_stb.estimation._fitting.separation import (
-    Predictor,
-    Screen,
-    Separation,
     Sides,
 )
 from pandas_stb.estimation._fitting.space import Space
+from pandas_stb.estimation._fitting.specification import (
+    Specification,
+    columns_used,
+    distinct_names,
+    grids_of,
+    parsed_equations,
+)
 from pandas_stb.estimation._fitting.starts import starts
 from pandas_stb.estimation._results.estimates import Estimates
-from pandas_stb.estimation._results.wald import UNTESTABLE, model_test, slopes_at_zero
+from pandas_stb.estimation._results.wald import UNTESTABLE, model_test
 from pandas_stb.report._tables import Tables
 from pandas_stb.sample import Bools, Column, Floats
-from pandas_stb.tails import chi2_tail
 
-_MISSED = "The given start did not lead to the highest maximum; another did."
+_START_MISSED = "The given start did not lead to the highest maximum; another did."
 _DEFAULTS = Settings()
-_Linear = list[tuple[Equation, list[Term]]]
 _E = TypeVar("_E", bound=Estimates)
 
 
@@ -116,139 +118,72 @@ class Model:
         """Take the sample and build the designs."""
         self.settings = Settings(**options)
         self._data = [y, *extra]
-        self._ordinal = any(isinstance(e, Cuts) for e in equations)
+        self._ordinal = any(isinstance(equation, Cuts) for equation in equations)
         if self._ordinal and (len(equations) != 2 or extra or sides):
             raise StbError("Cuts go with one Equation, and nothing else.")
-        linear = [
-            (
-                replace(e, constant=True) if self._ordinal else e,
-                parse_terms(frame, e.x, y),
-            )
-            for e in equations
-            if isinstance(e, Equation)
-        ]
-        terms = [term for _, own in linear for term in own]
-        fixed = [label for equation, _ in linear for label in equation.fixed]
-        ordinal = [y] if self._ordinal else []
-        self.sample = self.settings.sample(
+        parsed = parsed_equations(frame, y, equations, self._ordinal)
+        numeric, factors = columns_used(self._data, parsed, self._ordinal)
+        sample = self.settings.sample(
             frame,
-            numeric=[
-                *self._data[len(ordinal) :],
-                *columns_of(terms, factor=False),
-                *fixed,
-            ],
-            factors=[*columns_of(terms, factor=True), *ordinal],
+            numeric=numeric,
+            factors=factors,
             incomplete=incomplete,
             meanings={y: meanings} if meanings else None,
         )
+
         self._scalars = [e for e in equations if isinstance(e, Ancillary)]
         self._notes: list[str] = []
         if self._ordinal:
-            self._scalars, self._notes = cuts.named(self.sample, y)
-            sides = partial(cuts.ends, len(self._scalars) + 1)
-        self._grids = {
-            s.name: np.asarray(s.grid(self.sample), float)
-            for s in self._scalars
-            if s.grid
-        }
-        if len(self._grids) > 1:
-            raise StbError("Only one ancillary parameter may have a grid.")
-        self._predictors: list[str] = []
-        self._screen(linear, sides)
-        names = [parameter.name for parameter in self.parameters]
-        if len(set(names)) < len(names):
-            taken = next(name for name in names if names.count(name) > 1)
-            raise StbError(f"Two parameters would be named {taken!r}. Rename a column.")
-        self._start = {}
+            self._scalars, self._notes = cuts.between_levels(sample, y)
+            sides = partial(cuts.sides, len(self._scalars) + 1)
+        self._grids = grids_of(self._scalars, sample)
+
+        specification = Specification(
+            self._data, parsed, self._ancillary, self._ordinal, sides, self.settings
+        )
+        designed, notes, self._perfect_predictors = screened(specification, sample)
+        self.sample, self.outcomes = designed.sample, designed.outcomes
+        self.designs, self.constraints = designed.designs, designed.constraints
+        self._pilot = designed.pilot
+        self._notes += notes
+
+        names = distinct_names(self.parameters)
+        self._given_start = {}
         if self.settings.start is not None:
             absent = [parameter.name for parameter in absent_from(self.designs)]
-            self._start = self.settings.starting_values(names + absent)
-
-    def _build(self, linear: _Linear, sides: Sides | None) -> Separation:
-        """Build the designs, and look for perfect predictors in the same pass."""
-        sample, (equation, terms) = self.sample, linear[0]
-        screen = Screen(sample, self._data, sides, terms) if sides else None
-        draft = Design._draft(equation, terms, sample)
-        alone = len(self._data) == len(linear) == 1 and not equation.fixed
-        y = self._data[0] if alone and not self._ordinal else None
-        survey = Survey.of(sample, y, len(draft), screen.extremes if screen else None)
-        triangle, weak, sums = draft._factor(sample, None, survey)
-        self._pilot, self.outcomes, extremes = survey.results(sample, sums)
-        designs = [draft._reduced(sample, triangle, weak)[0]]
-        designs += [Design.build(*own, sample)[0] for own in linear[1:]]
-        self.designs, self.constraints = identified(
-            self._reported(designs),
-            self._ancillary,
-            self.settings.constraints,
-            self.settings.collinear,
-        )
-        self.designs = designs if self._ordinal else self.designs
-        if not screen:
-            return Separation([], [])
-        matrix = self.constraints.matrix[:, : len(self.designs[0])]
-        return screen.separation(sample, extremes, self.designs[0], matrix)
-
-    def _screen(self, linear: _Linear, sides: Sides | None) -> None:
-        """Drop the perfectly predicted rows, which may expose further ones.
-
-        If that would leave none, or none at a level of an ordinal outcome, all stay,
-        and the fit blames the predictors.
-        """
-        found, predictors = self._build(linear, sides), list[Predictor]()
-        whole = dict(vars(self))
-        while found.predictors:
-            predictors += found.predictors
-            rows = sum(predictor.rows for predictor in found.predictors)
-            lost = self._ordinal and cuts.emptied(
-                self.sample, self._data[0], found.others
-            )
-            if self.settings.asis or rows == self.sample.n_rows or lost:
-                vars(self).update(whole)
-                self._predictors = list(dict.fromkeys(p.name for p in predictors))
-                return
-            self._notes = [*self._notes, *found.notes(self._data[0])]
-            self.sample = self.sample.subset(found.others)
-            found = self._build(linear, sides)
-        if vacant := frozenset(p.name for p in predictors if p.threshold is None):
-            self.designs[0] = design = replace(self.designs[0], _vacant=vacant)
-            if bases := [p.term for p in design._bases if p.term in vacant]:
-                self._notes.append(
-                    f"The base level {listing(bases)} has no rows left, so a later "
-                    "level is omitted and takes its place."
-                )
-
-    def _edge(self, scalar: Ancillary) -> float | None:
-        return -np.inf if -np.inf in self._grids.get(scalar.name, ()) else None
+            self._given_start = self.settings.starting_values(names + absent)
 
     @property
     def _ancillary(self) -> list[Parameter]:
+        """The ancillary parameters. One whose grid has -inf may end up there."""
         return [
-            Parameter(s.name, ancillary=True, derived=s.derived, boundary=self._edge(s))
-            for s in self._scalars
+            Parameter(
+                scalar.name,
+                ancillary=True,
+                derived=scalar.derived,
+                boundary=-np.inf
+                if -np.inf in self._grids.get(scalar.name, ())
+                else None,
+            )
+            for scalar in self._scalars
         ]
 
     @property
     def parameters(self) -> list[Parameter]:
         """The coefficients of all equations, then the ancillary parameters."""
-        return parameters_of(self._reported(self.designs)) + self._ancillary
-
-    def _reported(self, designs: list[Design]) -> list[Design]:
-        return [replace(designs[0], _under_cuts=True)] if self._ordinal else designs
+        return parameters_of(as_reported(self.designs, self._ordinal)) + self._ancillary
 
     def without(self, ancillary: str) -> "Model":
         """Return the model less an ancillary parameter and the constraints on it."""
         model = copy(self)
         model._scalars = [s for s in self._scalars if s.name != ancillary]
         gone = np.array([p.name == ancillary for p in self.parameters])
-        rows = ~self.constraints.matrix[:, gone].any(axis=1)
-        matrix, values = (
-            self.constraints.matrix[rows][:, ~gone],
-            self.constraints.values[rows],
+        kept = ~self.constraints.matrix[:, gone].any(axis=1)
+        matrix = self.constraints.matrix[kept][:, ~gone]
+        remaining = Constraints.of(
+            matrix, self.constraints.values[kept], model.parameters
         )
-        model.constraints = replace(
-            Constraints.of(matrix, values, model.parameters),
-            notes=self.constraints.notes,
-        )
+        model.constraints = replace(remaining, notes=self.constraints.notes)
         return model
 
     def null(
@@ -263,68 +198,15 @@ class Model:
         model = copy(self)
         model.designs = [self.designs[0].constant_only(), *self.designs[1:]]
         model.constraints = Constraints.zero([], model.parameters)
-        model.settings, model._start, model._predictors = _DEFAULTS, {}, []
+        model.settings = _DEFAULTS
+        model._given_start, model._perfect_predictors = {}, []
         if self.outcomes is not self.sample:
             model.sample, model._pilot = self.outcomes, None
-        params, top = model.maximize(likelihood, start)
-        if top.converged:
-            return params, top.at.ll
-        return dict(start or {}), top.at.ll if top.status == "drifting" else np.nan
-
-    def _search(self, likelihood: Likelihood) -> Search:
-        kind, scalars = (
-            cuts.CutIndices if self._ordinal else Indices,
-            len(self._scalars),
-        )
-        indices = kind(likelihood, self._data, self.designs, scalars - self._ordinal)
-        for j, scalar in enumerate(self._scalars, sum(map(len, self.designs))):
-            if scalar.grid and not self.constraints.matrix[:, j].any():
-                space = Space(indices, self.constraints, j)
-                return Search(
-                    space, self.settings, self._grids[scalar.name], self._pilot
-                )
-        return Search(
-            Space(indices, self.constraints), self.settings, None, self._pilot
-        )
-
-    def _vector(self, values: Mapping[str, float]) -> Floats:
-        return np.array([values.get(p.name, 0.0) for p in self.parameters])
-
-    def _summit(
-        self, search: Search, start: Mapping[str, float] | None
-    ) -> tuple[Summit, list[str]]:
-        """Return the highest summit, and a note if the user's start missed it."""
-        start, found, other = dict(start or {}), [], None
-        if self._ordinal and "cut1" not in start:
-            start |= cuts.even_start(len(self._scalars))
-        if self._start:
-            try:
-                given = self._vector(start | self._start)
-                found.append(search.climb(self.sample, given))
-            except StbError:
-                if not self.settings.iterate:
-                    raise
-            if found and search.cut_short(found[0]):
-                return found[0], []
-        constant = self.parameters[len(self.designs[0]) - 1]._replace(term=CONSTANT)
-        turned = search.space.indices.reported
-        given = turned(self._vector(start))
-        level = (
-            -start.get("cut1", 0) if self._ordinal else start.get(constant.name, 0.0)
-        )
-        others = map(turned, starts(self.sample, self.designs[0], given, level))
-        try:
-            other = search.highest(self.sample, others)
-        except StbError:
-            if not found:
-                raise
-        else:  # a boundary goes before the climbs that only approach it
-            found.insert(len(found) * (other.space.held is None), other)
-        best = search.best(self.sample, found)
-        missed = self._start and best is other and best.space.held is None
-        if self._predictors and not search.cut_short(best):
-            best = best._replace(top=replace(best.top, status="drifting"))
-        return best, [_MISSED] if missed else []
+        params, maximum = model.maximize(likelihood, start)
+        if maximum.converged:
+            return params, maximum.at.ll
+        ll = maximum.at.ll if maximum.status == "drifting" else np.nan
+        return dict(start or {}), ll
 
     def maximize(
         self, likelihood: Likelihood, start: Mapping[str, float] | None = None
@@ -334,20 +216,9 @@ class Model:
         Parameters that `start` does not name begin at zero. The user's starting values
         are tried first.
         """
-        summit = self._summit(self._search(likelihood), start)[0]
+        summit, _ = self._highest_summit(self._search(likelihood), start)
         names = (parameter.name for parameter in self.parameters)
-        return dict(zip(names, summit.params, strict=True)), summit.top
-
-    def _complaint(
-        self, summit: Summit, lost: Bools, start: Mapping[str, float] | None
-    ) -> str:
-        parameters = self.parameters
-        if summit.top.status == "drifting" and not self._predictors:
-            vector = self._vector(start or {})
-            lost = guilty(self.sample, summit, lost, parameters, vector)
-        named = list(compress(parameters, lost))
-        names = [p.name for p in named if p.term != CONSTANT] or [p.name for p in named]
-        return caution(summit.top.complaint(self._predictors or names))
+        return dict(zip(names, summit.params, strict=True)), summit.maximum
 
     @overload
     def fit(self, likelihood: Likelihood, *, result: type[_E], **fields: Any) -> _E: ...
@@ -384,40 +255,32 @@ class Model:
         if self.constraints or not (self.designs[0].equation.constant or self._scalars):
             ll_0 = np.nan
         search = self._search(likelihood)
-        summit, notes = self._summit(search, start)
-        space, top = summit
-        params, covariance = search.covariance(self.sample, summit).imposing(
-            self.constraints, summit.params
-        )
-        notes += self._notes + [n for design in self.designs for n in design.notes]
-        notes += self.constraints.notes
-        if not top.converged:
+        summit, notes = self._highest_summit(search, start)
+        maximum, parameters = summit.maximum, self.parameters
+        covariance = search.covariance(self.sample, summit)
+        params, covariance = covariance.imposing(self.constraints, summit.params)
+
+        notes += self._notes_on_model()
+        if not maximum.converged:
             lost = undetermined(self.sample, summit)
             covariance = covariance.without(lost)
-            notes.append(self._complaint(summit, lost, start))
+            notes.append(self._convergence_warning(summit, lost, start))
         elif self.settings.variance_kind not in RESAMPLED:
-            notes += doubts.of_kinks(self.sample, summit)
+            notes += doubts.kink_warnings(self.sample, summit)
         kinds = fields.get("prediction_kinds", {})
-        notes += doubts.of_outcome(self.sample, self._data[0], kinds.values())
-        parameters = self.parameters
-        if by_ratio := covariance.model_based and not np.isnan(ll_0):
-            chi2 = max(2 * (top.at.ll - ll_0), 0.0)
-            df = len(slopes_at_zero(parameters, self.constraints))
-            tested = {"chi2": chi2, "p": chi2_tail(chi2, df), "df_m": df}
+        notes += doubts.outcome_warnings(self.sample, self._data[0], kinds.values())
+
+        by_ratio = covariance.model_based and not np.isnan(ll_0)
+        if by_ratio:
+            test = likelihood_ratio_test(summit.ll, ll_0, parameters, self.constraints)
         else:
-            tested = model_test(params, covariance, parameters, self.constraints)
-            if np.isnan(tested["p"]) and tested["df_m"] and top.converged:
+            test = model_test(params, covariance, parameters, self.constraints)
+            if np.isnan(test["p"]) and test["df_m"] and maximum.converged:
                 notes.append(UNTESTABLE)
-        stored = {"N": self.sample.N, "ll": top.at.ll, "ll_0": ll_0} | tested
-        stored |= {
-            "r2_p": 1 - top.at.ll / ll_0,
-            "k": len(params),
-            "rank": len(top.point) + (space.held is not None),
-        }
         return result(
             source=self.sample,
-            stored=stored | top.stored,
-            tables=Tables({"iterations": partial(iteration_log, top.history)}),
+            stored=stored_results(self.sample, summit, ll_0, test),
+            tables=Tables({"iterations": partial(iteration_log, maximum.history)}),
             notes=notes,
             name=self.settings.name,
             outcomes=self._data[:1],
@@ -425,9 +288,108 @@ class Model:
             coefficients=params,
             covariance=covariance,
             constraints=self.constraints,
-            designs=self._reported(self.designs),
+            designs=as_reported(self.designs, self._ordinal),
             test_kind="LR" if by_ratio else "Wald",
             level=self.settings.level,
             log=self.settings.log,
             **fields,
         )
+
+    def _notes_on_model(self) -> list[str]:
+        """Return the notes on dropped rows, omitted columns and constraints."""
+        on_columns = [note for design in self.designs for note in design.notes]
+        return [*self._notes, *on_columns, *self.constraints.notes]
+
+    def _search(self, likelihood: Likelihood) -> Search:
+        """Set up the search, which scans a parameter with a grid if it is free."""
+        n_scalars = len(self._scalars)
+        indices: Indices
+        if self._ordinal:  # the constant stands in for the first cut
+            indices = cuts.CutIndices(
+                likelihood, self._data, self.designs, n_scalars - 1
+            )
+        else:
+            indices = Indices(likelihood, self._data, self.designs, n_scalars)
+        scanned = grid = None
+        for j, scalar in enumerate(self._scalars, start=sum(map(len, self.designs))):
+            if scalar.grid and not self.constraints.matrix[:, j].any():
+                scanned, grid = j, self._grids[scalar.name]
+                break
+        space = Space(indices, self.constraints, scanned)
+        return Search(space, self.settings, grid, self._pilot)
+
+    def _vector(self, values: Mapping[str, float]) -> Floats:
+        """Put values by name in the parameters' order, with 0 for those not named."""
+        return np.array([values.get(p.name, 0.0) for p in self.parameters])
+
+    def _highest_summit(
+        self, search: Search, start: Mapping[str, float] | None
+    ) -> tuple[Summit, list[str]]:
+        """Return the highest summit, and a note if the user's start missed it."""
+        start = dict(start or {})
+        if self._ordinal and "cut1" not in start:
+            start |= cuts.even_start(len(self._scalars))
+        from_given = self._climb_from_given_start(search, start)
+        if from_given and search.cut_short(from_given):
+            return from_given, []
+        best, from_default = self._best_of_starts(search, start, from_given)
+        missed = self._given_start and from_default and best.space.held is None
+        if self._perfect_predictors and not search.cut_short(best):
+            best = Summit(best.space, replace(best.maximum, status="drifting"))
+        return best, [_START_MISSED] if missed else []
+
+    def _climb_from_given_start(
+        self, search: Search, start: dict[str, float]
+    ) -> Summit | None:
+        """Climb from the user's values, if any are usable; `start` has the rest."""
+        if not self._given_start:
+            return None
+        try:
+            return search.climb(self.sample, self._vector(start | self._given_start))
+        except StbError:
+            if not self.settings.iterate:  # the user asked for that very point
+                raise
+            return None
+
+    def _best_of_starts(
+        self, search: Search, start: dict[str, float], from_given: Summit | None
+    ) -> tuple[Summit, bool]:
+        """Climb from the estimator's `start`, and compare with the user's summit.
+
+        Return the better, and whether that is the estimator's.
+        """
+        main = self.designs[0]
+        if self._ordinal:
+            level = -start.get("cut1", 0)
+        else:
+            constant = self.parameters[len(main) - 1]._replace(term=CONSTANT)
+            level = start.get(constant.name, 0.0)
+        # This goes between the reported cuts and the climb's constant, either way.
+        converted = search.space.indices.reported
+        vectors = starts(self.sample, main, converted(self._vector(start)), level)
+        try:
+            from_default = search.highest(self.sample, map(converted, vectors))
+        except StbError:
+            if from_given is None:
+                raise
+            return from_given, False
+        if from_given is None:
+            return from_default, True
+        summits = [from_given, from_default]
+        if from_default.space.held is not None:
+            summits.reverse()  # a boundary wins a tie with a climb that approaches it
+        best = search.best(self.sample, summits)
+        return best, best is from_default
+
+    def _convergence_warning(
+        self, summit: Summit, lost: Bools, start: Mapping[str, float] | None
+    ) -> str:
+        """Warn that the fit did not converge, and name the parameters to blame."""
+        parameters = self.parameters
+        if summit.maximum.status == "drifting" and not self._perfect_predictors:
+            vector = self._vector(start or {})
+            lost = causes_of_drift(self.sample, summit, lost, parameters, vector)
+        blamed = list(compress(parameters, lost))
+        slopes = [p for p in blamed if p.term != CONSTANT]
+        names = self._perfect_predictors or [p.name for p in slopes or blamed]
+        return caution(summit.maximum.complaint(names))

@@ -18,10 +18,15 @@ from pandas_stb.progress import progress
 from pandas_stb.sample import Bools, Floats
 
 _FLAT = 1e-13  # an eigenvalue of the scaled Hessian that is zero but for rounding
+_SAFELY_POSITIVE = 1e-8  # the least such eigenvalue that is plainly not zero
+_MOST_HALVINGS = 40
+_MOST_IDLE_STEPS = 3
+_ROUNDING_GAIN = 1e-15  # a predicted gain, per unit of weight, that is only rounding
+_IDLE_GAIN = 1e-9  # one so small that the climb is getting nowhere
+_SHORT_STEP, _LONG_STEP = 1e-4, 1e-3  # relative to the point
+_NOT_CONVERGED = 430  # Stata's return code
+
 Bounds = tuple[Floats | float, Floats | float]
-_HALVINGS = 40
-_PATIENCE = 3
-_SOUND = 1e-8
 _UNBOUNDED = (-np.inf, np.inf)
 
 
@@ -44,10 +49,24 @@ class Evaluation(NamedTuple):
 
 
 class _Proposal(NamedTuple):
+    """Newton's step from a point. It leaves the `held` coordinates at their bounds."""
+
     step: Floats
     gain: float  # g' H^-1 g: twice the rise that the quadratic model predicts
     concave: bool
     held: Bools
+
+
+class Spectrum(NamedTuple):
+    """The information matrix, parted into curved directions and flat ones.
+
+    `root` is the covariance's root in the curved ones, and `flat` has a column for each
+    of the others. `scale` is the square root of the information's diagonal.
+    """
+
+    root: Floats
+    flat: Floats
+    scale: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +103,7 @@ class Maximum:
             "ll": float(self.at.ll),
             "converged": self.converged,
             "ic": len(self.history) - 1,
-            "rc": 0 if self.converged else 430,
+            "rc": 0 if self.converged else _NOT_CONVERGED,
         }
 
     @property
@@ -99,17 +118,18 @@ class Maximum:
         not curve downwards get no variance.
         """
         root, flat, scale = self._spectrum()
-        return Covariance(root).without((abs(flat * scale[:, None]) > 1e-3).any(axis=1))
+        in_flat_direction = (abs(flat * scale[:, None]) > 1e-3).any(axis=1)
+        return Covariance(root).without(in_flat_direction)
 
     @cached_property
     def _cholesky(self) -> tuple[Floats, Floats] | None:
-        return cholesky(-self.at.hessian)
+        return _scaled_cholesky(-self.at.hessian)
 
-    def _spectrum(self) -> tuple[Floats, Floats, Floats]:
+    def _spectrum(self) -> Spectrum:
         """Return the covariance's root, the flat directions and the Hessian's scale."""
-        if not self.held.any() and (found := self._cholesky):
-            r, scale = found
-            return inverse(r) / scale[:, None], np.zeros((len(r), 0)), scale
+        if not self.held.any() and self._cholesky:
+            r, scale = self._cholesky
+            return Spectrum(inverse(r) / scale[:, None], np.zeros((len(r), 0)), scale)
         free, scale = ~self.held, np.ones(len(self.held))
         values, vectors, scale[free] = scaled_eigen(
             -self.at.hessian[np.ix_(free, free)]
@@ -118,7 +138,7 @@ class Maximum:
         directions[free] = vectors / scale[free, None]
         curved = values > _FLAT
         root = directions[:, curved] / np.sqrt(values[curved])
-        return root, directions[:, ~curved], scale
+        return Spectrum(root, directions[:, ~curved], scale)
 
     def complaint(self, names: Iterable[str]) -> str:
         """Explain a failure to converge, naming the parameters that are to blame."""
@@ -139,7 +159,7 @@ def iteration_log(history: list[tuple[float, bool]]) -> pd.DataFrame:
     return pd.DataFrame(history, columns=["ll", "concave"]).rename_axis("iteration")
 
 
-def cholesky(matrix: Floats) -> tuple[Floats, Floats] | None:
+def _scaled_cholesky(matrix: Floats) -> tuple[Floats, Floats] | None:
     """Scale to a unit diagonal; return the factor and the scale.
 
     That is None unless the matrix is positive definite by a wide margin.
@@ -148,8 +168,11 @@ def cholesky(matrix: Floats) -> tuple[Floats, Floats] | None:
         return None
     scale = np.sqrt(matrix.diagonal())
     r, failed = lapack.dpotrf(matrix / scale / scale[:, None], overwrite_a=True)
+    if failed:
+        return None
     # With a norm of 1, LAPACK estimates the least eigenvalue, to a factor of the size.
-    return None if failed or not lapack.dpocon(r, 1.0)[0] > _SOUND else (r, scale)
+    least_eigenvalue, _ = lapack.dpocon(r, 1.0)
+    return (r, scale) if least_eigenvalue > _SAFELY_POSITIVE else None
 
 
 def maximize(
@@ -179,7 +202,7 @@ def maximize(
         The most that a coordinate may move in one step.
     """
     limits = None if bounds is _UNBOUNDED else bounds
-    point = _within(start, limits)
+    point = _clipped(start, limits)
     at = evaluate(point)
     if not at.finite:
         raise StbError(
@@ -187,62 +210,113 @@ def maximize(
             "others with start=, and check the constraints and any offset."
         )
     history: list[tuple[float, bool]] = []
-    status, last_size, change, idle, polished = "unfinished", np.inf, np.inf, 0, False
-    drift = None
+    monitor = _Monitor(settings, unit)
+    status = "unfinished"
     for iteration in progress(iter(range(int(settings.iterate) + 1)), "Iterations"):
         proposal = _propose(at, point, limits)
         history.append((float(at.ll), proposal.concave))
-        gain, moves = proposal.gain / unit, abs(proposal.step)
-        size = (moves / (1 + abs(point))).max(initial=0)
-        level = proposal.concave and gain <= settings.nrtolerance
-        shrinking = size < 0.5 * last_size
-        if level and (
-            (polished and (shrinking or gain < 1e-15)) or size <= settings.tolerance
-        ):
-            status, point = "converged", _within(point + proposal.step, limits)
-            break
-        # Near a maximum the steps collapse. Where the likelihood only levels off
-        # towards infinity, its rise fades but the steps keep their length.
-        collapsing = size < 0.1 * last_size or gain < 1e-15
-        settled = change <= settings.ltolerance * (abs(at.ll) + unit)
-        polished = level and settled and collapsing and size <= 1e-4
-        # On a ridge the last steps are rounding, and shrink only by chance.
-        advancing = shrinking and (proposal.concave or gain >= 1e-15)
-        idle = idle + 1 if gain < 1e-9 and not (polished or advancing) else 0
-        if proposal.concave:
-            fading = level and size > 1e-3 and not shrinking
-            own = (point, at, "drifting", proposal.step, proposal.held)
-            drift = Maximum(*own, history.copy()) if fading else None
-        if idle == _PATIENCE:
-            status = "drifting" if proposal.concave or size > 1e-3 else "flat"
+        verdict = monitor.judge(point, at, proposal, history)
+        if verdict == "converged":
+            point = _clipped(point + proposal.step, limits)
+        if verdict:
+            status = verdict
             break
         if iteration == settings.iterate:
             break
-        found = _advance(evaluate, point, at, proposal, limits, unit, longest)
-        if found is None:
-            status = "converged" if polished else "flat"
+        improved = _improving_step(evaluate, point, at, proposal, limits, unit, longest)
+        if improved is None:
+            status = "converged" if monitor.polished else "flat"
             break
-        change, last_size = abs(found[1].ll - at.ll), size
-        point, at = found
+        point, at = improved
     # Beside many rows' curvature, that of a drift is lost to rounding before its rise
     # is.
+    drift = monitor.drift
     if status == "flat" and drift and at.ll - drift.at.ll < settings.nrtolerance * unit:
         return drift
     return Maximum(point, at, status, proposal.step, proposal.held, history)
 
 
-def _within(point: Floats, bounds: Bounds | None) -> Floats:
+class _Monitor:
+    """Watches the steps of a climb, to tell a maximum from a drift or a ridge.
+
+    Near a maximum the steps collapse. Where the likelihood only levels off towards
+    infinity, its rise fades but the steps keep their length.
+
+    Attributes
+    ----------
+    polished : bool
+        The last point met the tolerances, so one more short step confirms a maximum.
+    drift : Maximum or None
+        The last concave point, if the likelihood was levelling off there.
+    """
+
+    def __init__(self, settings: Settings, unit: float) -> None:
+        self.settings, self.unit = settings, unit
+        self.polished = False
+        self.drift: Maximum | None = None
+        self._last_size = np.inf
+        self._last_ll = np.inf
+        self._idle_steps = 0
+
+    def judge(
+        self,
+        point: Floats,
+        at: Evaluation,
+        proposal: _Proposal,
+        history: list[tuple[float, bool]],
+    ) -> str | None:
+        """Return the status with which the climb should end here, or None to go on."""
+        gain = proposal.gain / self.unit
+        size = (abs(proposal.step) / (1 + abs(point))).max(initial=0)
+        level = proposal.concave and gain <= self.settings.nrtolerance
+        shrinking = size < 0.5 * self._last_size
+        confirmed = self.polished and (shrinking or gain < _ROUNDING_GAIN)
+        if level and (confirmed or size <= self.settings.tolerance):
+            return "converged"
+
+        self.polished = level and self._has_settled(at.ll, size, gain)
+        self._last_size, self._last_ll = size, at.ll
+        if level and size > _LONG_STEP and not shrinking:
+            self.drift = Maximum(
+                point, at, "drifting", proposal.step, proposal.held, history.copy()
+            )
+        elif proposal.concave:
+            self.drift = None
+        self._count_idle(gain, shrinking, proposal.concave)
+        if self._idle_steps < _MOST_IDLE_STEPS:
+            return None
+        return "drifting" if proposal.concave or size > _LONG_STEP else "flat"
+
+    def _has_settled(self, ll: float, size: float, gain: float) -> bool:
+        """Tell whether the likelihood has stopped changing and the steps collapse."""
+        change = abs(ll - self._last_ll)
+        steady = change <= self.settings.ltolerance * (abs(ll) + self.unit)
+        collapsing = size < 0.1 * self._last_size or gain < _ROUNDING_GAIN
+        return steady and collapsing and size <= _SHORT_STEP
+
+    def _count_idle(self, gain: float, shrinking: bool, concave: bool) -> None:
+        """Count the steps in a row that neither gain nor close in on a maximum."""
+        # On a ridge the last steps are rounding, and shrink only by chance.
+        closing_in = shrinking and (concave or gain >= _ROUNDING_GAIN)
+        if gain < _IDLE_GAIN and not (self.polished or closing_in):
+            self._idle_steps += 1
+        else:
+            self._idle_steps = 0
+
+
+def _clipped(point: Floats, bounds: Bounds | None) -> Floats:
     return point if bounds is None else np.clip(point, *bounds)
 
 
 def _propose(at: Evaluation, point: Floats, bounds: Bounds | None) -> _Proposal:
     """Return Newton's step, turned uphill wherever the curvature has the wrong sign."""
-    if bounds is None and (found := cholesky(-at.hessian)):
-        r, scale = found
+    if bounds is None and (factored := _scaled_cholesky(-at.hessian)):
+        r, scale = factored
         step = lapack.dpotrs(r, at.gradient / scale)[0] / scale
         return _Proposal(step, float(step @ at.gradient), True, np.zeros(len(r), bool))
-    bounds = bounds or _UNBOUNDED
-    side = (point >= bounds[1]).astype(int) - (point <= bounds[0])
+    lower, upper = bounds or _UNBOUNDED
+    # +1 at an upper bound, -1 at a lower one, and 0 between them.
+    side = np.subtract(point >= upper, point <= lower, dtype=int)
     held = (side != 0) & (side * at.gradient >= 0)
     while True:
         free = ~held
@@ -251,12 +325,13 @@ def _propose(at: Evaluation, point: Floats, bounds: Bounds | None) -> _Proposal:
         curvature = values if concave else np.maximum(abs(values), 1e-8)
         step = np.zeros(len(point))
         step[free] = vectors @ (at.gradient[free] / scale @ vectors / curvature) / scale
-        if not (outward := side * step > 0).any():
+        outward = side * step > 0
+        if not outward.any():
             return _Proposal(step, float(step @ at.gradient), concave, held)
         held = held | outward
 
 
-def _advance(
+def _improving_step(
     evaluate: Callable[[Floats], Evaluation],
     point: Floats,
     at: Evaluation,
@@ -265,12 +340,12 @@ def _advance(
     unit: float,
     longest: float,
 ) -> tuple[Floats, Evaluation] | None:
-    """Shorten the step until it is an improvement."""
+    """Shorten the step until it is an improvement; return that point and its value."""
     length = 1.0
     if longest < np.inf:
         length = min(1.0, longest / abs(proposal.step).max(initial=1e-300))
-    for _ in range(_HALVINGS):
-        trial = _within(point + length * proposal.step, bounds)
+    for _ in range(_MOST_HALVINGS):
+        trial = _clipped(point + length * proposal.step, bounds)
         new = evaluate(trial)
         if not new.finite:
             length /= 8
@@ -282,5 +357,6 @@ def _advance(
         levelled = abs(new.gradient @ proposal.step) <= 0.5 * proposal.gain
         if close and levelled:
             return trial, new
-        length /= 2 if at.ll - new.ll < 10 * length * proposal.gain else 8
+        modest_fall = at.ll - new.ll < 10 * length * proposal.gain
+        length /= 2 if modest_fall else 8
     return None

@@ -1,36 +1,22 @@
 """The options that every estimator takes, declared and checked once."""
 
-import inspect
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
-from functools import partial, wraps
+from dataclasses import dataclass
+from functools import partial
 from typing import (
     Any,
-    ParamSpec,
     TypedDict,
-    TypeVar,
-    get_args,
-    get_type_hints,
-    is_typeddict,
 )
 
 import pandas as pd
 
-from pandas_stb._basics.errors import StbError, caution, listing, quote
-from pandas_stb._meaning.foreign import as_pandas
-from pandas_stb._plugins.call_hints import check_call
-from pandas_stb.checks import Seed, confidence, one_of, positive, quiet, whole_number
-from pandas_stb.estimation._design.coding import coded_terms
+from pandas_stb._basics.errors import StbError, quote
+from pandas_stb.checks import Seed, confidence, one_of, positive, whole_number
 from pandas_stb.estimation._design.constraints import ConstraintSpec
-from pandas_stb.estimation._design.equations import OffsetSum
-from pandas_stb.estimation._design.formulas import Formula, parse_formula
 from pandas_stb.estimation._fitting.given_start import StartingValues, given_start
-from pandas_stb.report._result import Result
-from pandas_stb.sample import Block, Column, Sample, Where, has_column
+from pandas_stb.sample import Block, Bools, Column, Sample, Where
 from pandas_stb.sample._varlist import refuse_values
 
-_P = ParamSpec("_P")
-_T = TypeVar("_T")
 MAX_REPLICATES = 100_000
 RESAMPLED = ("bootstrap", "jackknife")
 LEVERAGED = ("hc2", "hc3")
@@ -83,7 +69,7 @@ class LikelihoodOptions(Options, total=False):
     log: bool
 
 
-_HELP = {
+OPTION_HELP = {
     "where": "Selects rows: a mask, a pandas expression or a function of the frame.",
     "aweight": "The column of analytic weights.",
     "fweight": "The column of frequency weights.",
@@ -143,13 +129,18 @@ class Settings:
     def __post_init__(self) -> None:
         for option in ("cluster", "strata", "subpop", "fpc"):
             refuse_values(getattr(self, option), option)
-        if (level := confidence(self.level)) < 0.5:  # so that it warns only once
+        level = confidence(self.level)
+        if level < 0.5:  # which has warned; once converted, it does not warn again
             object.__setattr__(self, "level", level)
         whole_number("reps", self.reps, 2, MAX_REPLICATES)
         whole_number("iterate", self.iterate, 0)
         for option in ("tolerance", "ltolerance", "nrtolerance"):
             if getattr(self, option) != 0:
                 positive(option, getattr(self, option))
+        self._check_variance_options()
+
+    def _check_variance_options(self) -> None:
+        """Refuse an unknown variance, and options that contradict each other."""
         if self.robust not in (True, False):
             raise StbError("robust is True or False. For clusters, give cluster=.")
         one_of("vce", self.vce, VCES)
@@ -159,22 +150,22 @@ class Settings:
             raise StbError(
                 f"vce={self.vce!r} cannot go with robust, cluster, strata or pweight."
             )
-        if self.vce in LEVERAGED and (self._survey or self.cluster is not None):
+        if self.vce in LEVERAGED and (self._is_survey or self.cluster is not None):
             raise StbError(f"vce={self.vce!r} cannot go with clusters or a survey.")
         if self.subpop is not None and self.fweight is not None:
             raise StbError("subpop cannot go with fweight. Is pweight meant?")
 
     @property
-    def _survey(self) -> bool:
+    def _is_survey(self) -> bool:
         design = self.strata, self.subpop, self.fpc
-        return self.vce == "linearized" or any(own is not None for own in design)
+        return self.vce == "linearized" or any(label is not None for label in design)
 
     @property
     def variance_kind(self) -> str:
         """The variance estimator that the options ask for or imply."""
         if self.vce in (*RESAMPLED, *LEVERAGED):
             return str(self.vce)
-        if self._survey:
+        if self._is_survey:
             return "linearized"
         if self.cluster is not None:
             return "cluster"
@@ -186,10 +177,14 @@ class Settings:
     ) -> Sample:
         """Return the `Sample` of some columns under these rows, weights and design."""
         design = [label for label in (self.cluster, self.strata) if label is not None]
-        flags = [label for label in (self.subpop, self.fpc) if label is not None]
-        if flags:
-            columns["numeric"] = [*columns.get("numeric", ()), *flags]
-            columns["incomplete"] = set(columns.get("incomplete", ())) - set(flags)
+        survey_numbers = [
+            label for label in (self.subpop, self.fpc) if label is not None
+        ]
+        if survey_numbers:
+            columns["numeric"] = [*columns.get("numeric", ()), *survey_numbers]
+            columns["incomplete"] = set(columns.get("incomplete", ())) - set(
+                survey_numbers
+            )
         grouping = [*factors, *design]
 
         def rows_of(data: pd.DataFrame, where: Where) -> Sample:
@@ -204,15 +199,27 @@ class Settings:
                 **columns,
             )
 
-        sample = rows_of(frame, where=self.where)
+        sample = rows_of(frame, self.where)
         if self.subpop is None:
             return sample
+        return self._subpopulation(frame, sample, rows_of)
+
+    def _subpopulation(
+        self,
+        frame: pd.DataFrame,
+        sample: Sample,
+        rows_of: Callable[[pd.DataFrame, Where], Sample],
+    ) -> Sample:
+        """Return the sample's rows in `subpop`, with notes that count only those.
+
+        `rows_of` takes a sample in the way that `sample` was taken.
+        """
         if sample.span(self.subpop) == (0, 0):
             raise StbError(f"The subpopulation {quote(self.subpop)} has no rows.")
-        members = sample.subset(partial(_members, self.subpop), relevel=True)
+        members = sample.subset(partial(_in_subpopulation, self.subpop), relevel=True)
         if sample.n_rows < sample.n_selected or sample.lacking is not None:
             # Other rows stay in the design whatever they lack, so are not dropped.
-            counted = rows_of(self._with_membership(frame), where=f"{_MEMBER} == 1")
+            counted = rows_of(self._with_membership(frame), f"{_MEMBER} == 1")
             members.missing, members.lacking = counted.missing, counted.lacking
             miscounts = sample._notes_on_dropped_rows()
             members.notes = [note for note in members.notes if note not in miscounts]
@@ -223,152 +230,14 @@ class Settings:
         """Add a column that is 1 in the selected rows not known to be outside."""
         flag = [self.subpop]
         rows = Sample(frame, numeric=flag, incomplete=flag, where=self.where)
-        return rows.frame_with({_MEMBER: rows.generate(partial(_members, self.subpop))})
+        membership = rows.generate(partial(_in_subpopulation, self.subpop))
+        return rows.frame_with({_MEMBER: membership})
 
     def starting_values(self, names: list[str]) -> dict[str, float]:
         """Return `start` under the parameters' names."""
         return {} if self.start is None else given_start(self.start, names)
 
 
-def _members(subpop: Column, block: Block) -> Any:
-    return block[subpop] != 0
-
-
-def estimator(*omitted: str) -> Callable[[Callable[_P, _T]], Callable[_P, _T]]:
-    """Decorate a command that declares ``**options: Unpack[...]``.
-
-    The shared options, less any `omitted`, join its signature and docstring, and any
-    other keyword is refused. The command is also made `quiet`, and takes a formula in
-    place of its outcome and its `Terms`.
-    """
-
-    def decorate(function: Callable[_P, _T]) -> Callable[_P, _T]:
-        declared = inspect.signature(function)
-        *explicit, rest = declared.parameters.values()
-        hints = _shared_options(function, rest)
-        shared = [
-            inspect.Parameter(
-                f.name,
-                inspect.Parameter.KEYWORD_ONLY,
-                default=f.default,
-                annotation=hints[f.name],
-            )
-            for f in fields(Settings)
-            if f.name in hints and f.name not in (*omitted, *declared.parameters)
-        ]
-        signature = declared.replace(parameters=[*explicit, *shared])
-        usual_vce = getattr(signature.parameters.get("vce"), "default", None)
-        run = quiet(function)
-        most = sum(p.kind != p.KEYWORD_ONLY for p in explicit)
-
-        @wraps(function)
-        def command(*args: _P.args, **kwargs: _P.kwargs) -> _T:
-            given: Any = args
-            if len(args) > 1 and isinstance(args[1], str) and "~" in args[1]:
-                given = _of_formula(signature, args, kwargs)
-            if (
-                kwargs.keys() - signature.parameters.keys()
-                or not 1 < len(given) <= most
-            ):
-                check_call(command, given, kwargs)
-            result = run(*given, **kwargs)
-            if (
-                isinstance(result, Result)
-                and kwargs.get("vce", usual_vce) != "bootstrap"
-            ):
-                result.notes += _notes_on_unused(kwargs, shared)
-            return result
-
-        command.__signature__ = signature  # type: ignore[attr-defined]
-        command.__doc__ = _documented(
-            function, [parameter.name for parameter in shared]
-        )
-        return command
-
-    return decorate
-
-
-def _notes_on_unused(
-    options: dict[str, Any], shared: list[inspect.Parameter]
-) -> list[str]:
-    """Say that the bootstrap's options were given without it.
-
-    A seed alone only gets a note, since a script may give one to every command.
-    """
-    unused = [
-        parameter.name
-        for parameter in shared
-        if parameter.name in ("reps", "seed")
-        and options.get(parameter.name, parameter.default) != parameter.default
-    ]
-    if not unused:
-        return []
-    note = f"Ignored without vce='bootstrap': {listing(unused)}."
-    return [caution(note) if "reps" in unused else note]
-
-
-def _shared_options(
-    function: Callable[..., Any], last: inspect.Parameter
-) -> dict[str, Any]:
-    """Return the types of the options that a command's last parameter stands for."""
-    annotation = last.annotation
-    if isinstance(annotation, str):  # under postponed evaluation of annotations
-        annotation = eval(annotation, function.__globals__)
-    if last.kind != last.VAR_KEYWORD or not any(
-        map(is_typeddict, get_args(annotation))
-    ):
-        raise StbError(
-            f"@estimator() needs {function.__name__} to end in **options: "
-            "Unpack[LikelihoodOptions], or for least squares Unpack[Options]."
-        )
-    return get_type_hints(get_args(annotation)[0], include_extras=True)
-
-
-def _of_formula(
-    signature: inspect.Signature, args: tuple[Any, ...], options: dict[str, Any]
-) -> tuple[Any, ...]:
-    """Return the arguments that a formula stands for, and add its options."""
-    frame, after = as_pandas(args[0]), list(signature.parameters.values())[2:3]
-    if (
-        has_column(frame, args[1])
-        or not after
-        or after[0].kind == after[0].KEYWORD_ONLY
-    ):
-        return frame, *args[1:]
-    if len(args) > 2 or after[0].name in options:
-        raise StbError("A formula has the regressors already. Give one or the other.")
-    formula = parse_formula(frame, args[1])
-    for name, value in _implied_options(formula).items():
-        if name not in signature.parameters:
-            raise StbError(
-                f"The formula implies {name}={value}, but this command has no such "
-                "option."
-            )
-        if options.setdefault(name, value) != value:
-            raise StbError(
-                f"The formula implies {name}={value}, which does not fit this call."
-            )
-    terms = coded_terms(frame, formula.products, options.get("constant", True))
-    if "column" not in getattr(after[0].annotation, "__metadata__", ()):
-        return frame, formula.outcome, terms
-    variables = [variable for text in terms for variable in text.term]
-    if len(variables) != 1 or formula.products[0][0].function == "C":
-        raise StbError(f"{after[0].name} is one column: write the formula as 'y ~ x'.")
-    return frame, formula.outcome, variables[0].label
-
-
-def _implied_options(formula: Formula) -> dict[str, Any]:
-    options: dict[str, Any] = {} if formula.constant else {"constant": False}
-    if len(formula.offsets) > 1:
-        options["offset"] = OffsetSum(tuple(formula.offsets))
-    elif formula.offsets:
-        ((label, logged),) = formula.offsets
-        options["exposure" if logged else "offset"] = label
-    return options
-
-
-def _documented(function: Callable[..., Any], shared: list[str]) -> str:
-    section = "\nOther Parameters\n----------------\n"
-    section += "".join(f"{name}\n    {_HELP[name]}\n" for name in shared)
-    head, mark, tail = f"{inspect.getdoc(function) or ''}\n".partition("\nReturns\n")
-    return head + section + mark + tail
+def _in_subpopulation(subpop: Column, block: Block) -> Bools:
+    members: Bools = block[subpop] != 0
+    return members

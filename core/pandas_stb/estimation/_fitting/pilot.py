@@ -1,86 +1,124 @@
-"""What a likelihood's first pass learns besides the design's cross products."""
+"""A pilot sample, and whatever else a likelihood's first pass gathers on the way."""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from pandas_stb.estimation._fitting.separation import Extremes
 from pandas_stb.sample import Block, KeyedSums, Sample
 from pandas_stb.sample._tasks import concatenate
 from pandas_stb.sample._variants import sample_of_block
 
-_MOST_VALUES = 100_000
-_TABULATED_FROM = 2_000
-_PILOT_FROM, _PILOT_SHARE, _PILOT_ROWS = 60_000, 20, (8_000, 32_000)
-_ROWS_A_PARAMETER = 150
-_MOST_GATHERED = 200_000
+_MOST_VALUES = 100_000  # of an outcome that is tabulated
+_TABULATED_FROM = 2_000  # rows
+_PILOT_FROM = 60_000  # rows
+_PILOT_ONE_IN = 20
+_LEAST_PILOT_ROWS, _MOST_PILOT_ROWS = 8_000, 32_000
+_ROWS_PER_PARAMETER = 150
+_MOST_LAZY_PILOT_ROWS = 200_000
+_LAZY_ROWS_PER_PARAMETER = 20
+_GOLDEN_RATIO = 0.6180339887498949
+
+
+class _Frequencies(NamedTuple):
+    """The weight at each value of an outcome, and how many blocks had no such table."""
+
+    weights: KeyedSums | None
+    n_untabulated: int
+
+
+class Gathered(NamedTuple):
+    """What `FirstPass` takes from a block. Those of blocks add."""
+
+    pilot_blocks: list[Block] | None
+    frequencies: _Frequencies | None
+    extremes: tuple[Extremes, ...] | None
 
 
 @dataclass(frozen=True)
-class Survey:
-    """Gathers a pilot sample, the frequencies of the outcome `y`, and `more`.
+class FirstPass:
+    """Gathers a pilot sample, the frequencies of the outcome `y`, and `extremes`.
 
-    The pilot has one row from every run of `step`, so that it covers sorted data too.
+    It shares the pass that sums the design's cross products. The pilot has one row from
+    every run of `step`, so that it covers sorted data too; a `step` of 0 takes none.
     """
 
     y: Hashable
     step: int
-    more: Callable[[Block], Any] | None
+    extremes: Callable[[Block], tuple[Extremes, ...]] | None
 
     @classmethod
     def of(
         cls,
         sample: Sample,
         y: Hashable,
-        parameters: int,
-        more: Callable[[Block], Any] | None,
-    ) -> "Survey":
+        n_parameters: int,
+        extremes: Callable[[Block], tuple[Extremes, ...]] | None,
+    ) -> "FirstPass":
         """Leave out whatever would not pay. `y` is None if it must not be tabulated."""
-        n = sample.n_rows
-        if sample.lazy:  # where any pass is slow
-            step = max(-(-n // _MOST_GATHERED), 2)
-            return cls(y, step if n // step >= 20 * parameters else 0, more)
-        size = min(max(n // _PILOT_SHARE, _PILOT_ROWS[0]), _PILOT_ROWS[1])
-        piloted = n >= _PILOT_FROM and size >= _ROWS_A_PARAMETER * parameters
-        step = n // size if piloted else 0
-        return cls(y if n >= _TABULATED_FROM else None, step, more)
+        # On Dask any pass is slow, so that a table always pays.
+        tabulated = sample.lazy or sample.n_rows >= _TABULATED_FROM
+        step = _pilot_step(sample, n_parameters)
+        return cls(y if tabulated else None, step, extremes)
 
-    def __call__(self, block: Block) -> tuple[Any, ...]:
+    def __call__(self, block: Block) -> Gathered:
         """Return a block's share of each."""
-        return (
-            [_thinned(block, self.step)] if self.step else None,
+        return Gathered(
+            [_one_row_per_run(block, self.step)] if self.step else None,
             None if self.y is None else _frequencies(self.y, block),
-            self.more(block) if self.more else None,
+            self.extremes(block) if self.extremes else None,
         )
 
-    def results(self, sample: Sample, sums: Any) -> tuple[Sample | None, Sample, Any]:
-        """Return the pilot; the outcome's table, or else the sample; and `more`."""
-        blocks, frequencies, more = sums
-        pilot = sample_of_block(sample, concatenate(blocks)) if blocks else None
-        if frequencies is None or frequencies[1]:
-            return pilot, sample, more
-        values, weights = frequencies[0].result()
+    def pilot(self, sample: Sample, gathered: Gathered) -> Sample | None:
+        """Return the pilot sample, if one was taken."""
+        if not gathered.pilot_blocks:
+            return None
+        return sample_of_block(sample, concatenate(gathered.pilot_blocks))
+
+    def outcomes(self, sample: Sample, gathered: Gathered) -> Sample:
+        """Return a sample with one weighted row for each outcome, or else `sample`."""
+        frequencies = gathered.frequencies
+        if frequencies is None or frequencies.n_untabulated:
+            return sample
+        assert frequencies.weights is not None
+        values, weights = frequencies.weights.result()
         table = Block(len(values), {self.y: values.astype(float)}, {}, weights)
         outcomes = sample_of_block(sample, table)
         outcomes.N = sample.N
-        return pilot, outcomes, more
+        return outcomes
 
 
-def _thinned(block: Block, step: int) -> Block:
+def _pilot_step(sample: Sample, n_parameters: int) -> int:
+    """Return of how many rows the pilot takes one, or 0 if a pilot would not pay."""
+    n = sample.n_rows
+    if sample.lazy:  # where any pass is slow
+        step = max(-(-n // _MOST_LAZY_PILOT_ROWS), 2)  # rounded up
+        return step if n // step >= _LAZY_ROWS_PER_PARAMETER * n_parameters else 0
+    size = min(max(n // _PILOT_ONE_IN, _LEAST_PILOT_ROWS), _MOST_PILOT_ROWS)
+    if n >= _PILOT_FROM and size >= _ROWS_PER_PARAMETER * n_parameters:
+        return n // size
+    return 0
+
+
+def _one_row_per_run(block: Block, step: int) -> Block:
+    """Return the block's part of a sample of one row from each run of `step` rows."""
     runs = np.arange(block.start // step, (block.start + block.size - 1) // step + 1)
     # Multiples of the golden ratio follow no period that the rows might have.
-    within = (runs * 0.6180339887498949 % 1 * step).astype(np.intp)
+    within = (runs * _GOLDEN_RATIO % 1 * step).astype(np.intp)
     rows = runs * step + within - block.start
     return block.take(rows[(rows >= 0) & (rows < block.size)])
 
 
-def _frequencies(y: Hashable, block: Block) -> tuple[KeyedSums | None, int]:
+def _frequencies(y: Hashable, block: Block) -> _Frequencies:
+    """Tabulate a block's outcome, if it holds only small whole numbers from 0."""
     values = block.numbers[y]
     if not 0 <= values.min() <= values.max() < _MOST_VALUES:
-        return None, 1
+        return _Frequencies(None, n_untabulated=1)
     whole = values.astype(np.intp, copy=False)
     if values.dtype.kind == "f" and (whole != values).any():
-        return None, 1
+        return _Frequencies(None, n_untabulated=1)
     weights = np.bincount(whole, block.weights).astype(float)
-    return KeyedSums(np.flatnonzero(weights), weights[weights > 0]), 0
+    table = KeyedSums(np.flatnonzero(weights), weights[weights > 0])
+    return _Frequencies(table, n_untabulated=0)

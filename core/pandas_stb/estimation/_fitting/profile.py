@@ -31,52 +31,60 @@ def profile(space: Space, sample: Sample, start: Floats, grid: Floats) -> list[S
     sections: list[Section] = []
     for value in grid:
         with suppress(StbError):
-            last = sections[-1].ll if sections else None
-            sections.append(section(space, sample, value, start, last))
+            last_ll = sections[-1].ll if sections else None
+            sections.append(section(space, sample, value, start, last_ll))
             start = sections[-1].params
     return sections or [section(space, sample, grid[0], start, None)]
 
 
 def section(
-    space: Space, sample: Sample, value: float, start: Floats, last: float | None
+    space: Space, sample: Sample, value: float, start: Floats, last_ll: float | None
 ) -> Section:
-    """Return one section, given the likelihood of any before it."""
+    """Maximise roughly at one `value`, given the ll of any section before it."""
     held, unit = space.holding(value), mean_weight(sample)
     sums, point = held.evaluator(sample), held.coordinates(start)
-    seen: dict[bytes, Evaluation] = {}
+    evaluations: dict[bytes, Evaluation] = {}
 
     def evaluate(point: Floats) -> Evaluation:
-        if (key := point.tobytes()) not in seen:
-            seen[key] = sums(point).along(space.steps)
-        ll, gradient, hessian = seen[key]
+        key = point.tobytes()
+        if key not in evaluations:
+            evaluations[key] = sums(point).along(space.steps)
+        ll, gradient, hessian = evaluations[key]
         return Evaluation(ll, gradient[:-1], hessian[:-1, :-1])
 
     # A rise that is small beside the change from the last section is left to the
     # quadratic model.
-    change = 0 if last is None else abs(evaluate(point).ll - last) / unit
-    rough = (
-        replace(_ROUGH, nrtolerance=0.1 * change) if 0.2 < change < np.inf else _ROUGH
+    change = 0 if last_ll is None else abs(evaluate(point).ll - last_ll) / unit
+    rough = _ROUGH
+    if 0.2 < change < np.inf:
+        rough = replace(_ROUGH, nrtolerance=0.1 * change)
+    maximum = maximize(evaluate, point, rough, unit=unit)
+    with_scanned = next(
+        evaluation
+        for evaluation in evaluations.values()
+        if evaluation.ll == maximum.at.ll
     )
-    top = maximize(evaluate, point, rough, unit=unit)
-    whole = next(own for own in seen.values() if own.ll == top.at.ll)
-    step = top.direction * top.converged
+    step = maximum.direction if maximum.converged else np.zeros(len(point))
     return Section(
         value,
-        held.params(top.point),
-        top.at.ll + float(top.at.gradient @ step) / 2,
-        whole.gradient[-1] + whole.hessian[-1, :-1] @ step,
+        held.params(maximum.point),
+        maximum.at.ll + float(maximum.at.gradient @ step) / 2,
+        with_scanned.gradient[-1] + with_scanned.hessian[-1, :-1] @ step,
     )
 
 
 def peaks(sections: list[Section], open_below: bool) -> Iterator[Section]:
-    """Yield the higher end of each interval that must hold a maximum."""
+    """Yield the higher end of each interval that must hold a maximum.
+
+    If `open_below`, the range below the first section counts as an interval.
+    """
     if open_below and sections[0].slope <= 0:
         yield sections[0]
     for left, right in pairwise(sections):
         higher = left if left.ll > right.ll else right
-        if left.slope > 0 >= right.slope or (
-            left.slope > 0 if higher is left else right.slope < 0
-        ):
+        slope_turns = left.slope > 0 >= right.slope
+        rises_inwards = left.slope > 0 if higher is left else right.slope < 0
+        if slope_turns or rises_inwards:
             yield higher
     if sections[-1].slope > 0:
         yield sections[-1]

@@ -1,9 +1,9 @@
 """A response and its design, with any absorbed factor taken out of both."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,6 +13,16 @@ from pandas_stb.estimation._design.matrix import Matrix
 from pandas_stb.estimation._design.triangle import Triangle, row_lengths
 from pandas_stb.sample import Block, Bools, Floats, Sample
 
+PerRow = Callable[[Block], Floats]
+"""From a block to one number for each of its rows."""
+
+
+class Response(NamedTuple):
+    """The outcome's column, and what is taken from it to keep its digits."""
+
+    label: Hashable
+    shift: float
+
 
 @dataclass(frozen=True, eq=False)
 class Regression:
@@ -20,16 +30,17 @@ class Regression:
 
     Under `absorption` they are deviations from the levels' means plus the overall
     `means`, so that the constant is the intercept at the levels' average effect.
+    `explained` is the length that the levels' means take from each column of X.
     """
 
     design: Design
-    response: tuple[Hashable, float]
+    response: Response
     absorption: Absorption | None = None
     means: Floats | None = None
     explained: Floats | float = 0.0
 
     def absorbing(self, label: Hashable, sample: Sample) -> Self:
-        """Return this with a sample's means by a factor, if one is given."""
+        """Return the regression less its means by a factor, if one is given."""
         if label is None:
             return self
         columns = self.design._columns
@@ -53,13 +64,13 @@ class Regression:
         )
         return Triangle(triangle.r + np.outer(triangle.r[:, 0], self.means)), weak
 
-    def on_matrix(self, coefficients: Floats) -> Floats:
+    def for_centred_columns(self, coefficients: Floats) -> Floats:
         """Return coefficients of X as those of its columns less the overall means."""
         if self.means is None:
             return coefficients
-        found = coefficients.copy()
-        found[0] += self.means[:-1] @ coefficients
-        return found
+        adjusted = coefficients.copy()
+        adjusted[0] += self.means[:-1] @ coefficients
+        return adjusted
 
     @property
     def steps(self) -> Floats:
@@ -67,7 +78,7 @@ class Regression:
         steps, size = self.design._steps, len(self.design)
         if self.design._formed.all():
             return steps
-        return np.vstack([self.on_matrix(steps[:size]), steps[size:]])
+        return np.vstack([self.for_centred_columns(steps[:size]), steps[size:]])
 
     def leverage(self, root: Floats, block: Block) -> Floats:
         """Return x (X'WX)^-1 x' for each row, given the root of that inverse."""
@@ -75,22 +86,27 @@ class Regression:
         if self.absorption is None:
             return x.lengths(root, root @ root.T) ** 2
         x, weights = self.absorption.within(x, block), self.absorption.weights
-        own = row_lengths(x.times(self.on_matrix(root))) ** 2 - 1 / weights.sum()
-        return own + 1 / weights.take(block.codes(self.absorption.label))  # type: ignore[no-any-return]
+        of_slopes = (
+            row_lengths(x.times(self.for_centred_columns(root))) ** 2
+            - 1 / weights.sum()
+        )
+        of_level = 1 / weights.take(block.codes(self.absorption.label))
+        leverage: Floats = of_slopes + of_level
+        return leverage
 
     def with_residuals(self, slopes: Floats, block: Block) -> tuple[Matrix, Floats]:
         """Return a block's columns, less any absorbed means, and its residuals."""
         x = self.design._columns.matrix(block)
-        residuals = block[self.response[0]] - self.response[1]
+        residuals = block[self.response.label] - self.response.shift
         if self.absorption is not None and self.means is not None:
             x = self.absorption.within(x, block)
             codes = block.codes(self.absorption.label)
             residuals += self.means[-1] - self.absorption.dense[-1].take(codes)
-        residuals -= x.times(self.on_matrix(slopes))
+        residuals -= x.times(self.for_centred_columns(slopes))
         return x, residuals
 
     def scores(
-        self, slopes: Floats, unit: float, inflation: Any, block: Block
+        self, slopes: Floats, unit: float, inflation: PerRow | None, block: Block
     ) -> Matrix:
         """Return the working columns times the residuals, over `unit`.
 
@@ -99,7 +115,7 @@ class Regression:
         x, residuals = self.with_residuals(slopes, block)
         if inflation:
             residuals *= inflation(block)
-        whitening = (
-            self.on_matrix(self.design.whitening) if self.design._formed.any() else None
-        )
+        whitening = None
+        if self.design._formed.any():
+            whitening = self.for_centred_columns(self.design.whitening)
         return self.design._working(x, whitening).scaled(residuals / unit)

@@ -10,17 +10,16 @@ import numpy as np
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._fitting.newton import Maximum
-from pandas_stb.estimation._fitting.options import RESAMPLED, Settings
+from pandas_stb.estimation._fitting.options import Settings
 from pandas_stb.estimation._fitting.profile import Section, peaks, profile, section
 from pandas_stb.estimation._fitting.space import Space, mean_weight
 from pandas_stb.estimation._fitting.starts import without_leverage
-from pandas_stb.estimation._fitting.variance import variance
+from pandas_stb.estimation._fitting.variance import Bread, ScoredFit, choose_variance
 from pandas_stb.estimation._results.covariance import Covariance, scaled_eigen
 from pandas_stb.sample import Floats, Sample
 
-_ILL_CONDITIONED = 1e-9
-_ONLY_ROUNDING = 1e-22
-_NO_REPLICATES = "No replicates were drawn, since the fit did not converge."
+_ILL_CONDITIONED = 1e-9  # the least eigenvalue of the scaled Hessian
+_ONLY_ROUNDING = 1e-22  # the ratio of the least curvature to the greatest
 _PILOT = Settings(tolerance=1e-3, nrtolerance=0.1, iterate=25)
 _DOUBT = 30  # a fall of the pilot's log likelihood that other rows will not reverse
 
@@ -29,12 +28,24 @@ class Summit(NamedTuple):
     """Where a climb ended, in the coordinates of `space`."""
 
     space: Space
-    top: Maximum
+    maximum: Maximum
 
     @property
     def params(self) -> Floats:
         """The estimates."""
-        return self.space.params(self.top.point)
+        return self.space.params(self.maximum.point)
+
+    @property
+    def ll(self) -> float:
+        """The log likelihood."""
+        return self.maximum.at.ll
+
+
+class _Scan(NamedTuple):
+    """The summits that were climbed, and the profile that led to them, if any."""
+
+    summits: list[Summit]
+    sections: list[Section]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,118 +64,112 @@ class Search:
 
     def highest(self, sample: Sample, starts: Iterable[Floats]) -> Summit:
         """Return the best summit from the first start that reaches a maximum."""
-        found: list[Summit] = []
+        summits: list[Summit] = []
         failure = None
         for start in starts:
             try:
-                piloted = None if found else self._piloted(sample, start)
-                found += piloted or self._scan(sample, start, self.grid)[0]
+                piloted = None if summits else self._climb_from_pilot(sample, start)
+                summits += piloted or self._scan(sample, start, self.grid).summits
             except StbError as error:
                 failure = failure or error
                 continue
-            best = self.best(sample, found)
-            if best.top.converged or self.cut_short(best):
+            best = self.best(sample, summits)
+            if best.maximum.converged or self.cut_short(best):
                 break
-        if failure and not found:
+        if failure and not summits:
             raise failure
-        return self.best(sample, found)
+        return self.best(sample, summits)
 
     def cut_short(self, summit: Summit) -> bool:
         """Tell whether a climb stopped at a limit that the user chose."""
         chosen = self.settings.iterate != Settings.iterate
-        return chosen and summit.top.status == "unfinished"
+        return chosen and summit.maximum.status == "unfinished"
 
     def best(self, sample: Sample, summits: list[Summit]) -> Summit:
         """Return the highest; of those that tie with it, the first that converged."""
-        ll = max(own.top.at.ll for own in summits)
+        ll = max(summit.ll for summit in summits)
         least = ll - 1e-6 * mean_weight(sample) - 1e-12 * abs(ll)
-        tied = [own for own in summits if own.top.at.ll >= least]
-        return next((own for own in tied if own.top.converged), tied[0])
+        tied = [summit for summit in summits if summit.ll >= least]
+        return next((summit for summit in tied if summit.maximum.converged), tied[0])
 
     def climb(self, sample: Sample, start: Floats) -> Summit:
         """Return the summit that Newton's method reaches from some parameters."""
         space = self.space
         if space.scanned is not None and start[space.scanned] == -np.inf:
             space = space.holding(-np.inf)
-        top = space.maximize(sample, space.coordinates(start), self.settings)
-        summit = Summit(space, top)
-        if top._cholesky or self.cut_short(summit):
+        maximum = space.maximize(sample, space.coordinates(start), self.settings)
+        summit = Summit(space, maximum)
+        if maximum._cholesky or self.cut_short(summit):
             return summit
-        if abs(scaled_eigen(-top.at.hessian)[0].min(initial=1)) > _ILL_CONDITIONED:
+        if abs(scaled_eigen(-maximum.at.hessian)[0].min(initial=1)) > _ILL_CONDITIONED:
             return summit
-        turned = space.turned(top.at.hessian)
+        # The flattest directions have lost their digits, so climb on along new axes.
+        turned = space.turned(maximum.at.hessian)
         again = turned.maximize(
             sample, turned.coordinates(summit.params), self.settings
         )
         bends = abs(np.diag(again.at.hessian))
         if not again.converged or bends.min() < _ONLY_ROUNDING * bends.max():
             return summit
-        return Summit(turned, replace(again, history=top.history[:-1] + again.history))
+        history = maximum.history[:-1] + again.history
+        return Summit(turned, replace(again, history=history))
 
     def covariance(self, sample: Sample, summit: Summit) -> Covariance:
         """Return the covariance of the parameters that the settings ask for."""
-        space, top = summit
-        found = Covariance(top._spectrum()[0])  # `undetermined` sees to the flat ones
-        if top.converged or self.settings.variance_kind not in RESAMPLED:
+        space, maximum = summit
+        # Flat directions are left out here; `undetermined` marks their parameters.
+        bread = Bread(Covariance(maximum._spectrum().root))
+        refit = None
+        if maximum.converged:
             # A replicate's last step is taken, which leaves an error of its square.
             rough = replace(self.settings, tolerance=max(self.settings.tolerance, 1e-5))
             refit = partial(replace(self, settings=rough, pilot=None)._refit, summit)
-            found = variance(
-                sample, self.settings, found, space.scores(top.point), refit
-            )
-        else:
-            found = replace(
-                found, vce=self.settings.variance_kind, notes=[_NO_REPLICATES]
-            )
-            found = found.without(slice(None))
-        found = found.mapped(space.mapping)
-        return found if space.held is None else found.without(space.scanned)
+        fit = ScoredFit(sample, bread, space.scores(maximum.point), refit)
+        covariance = choose_variance(fit, self.settings).mapped(space.mapping)
+        return covariance if space.held is None else covariance.without(space.scanned)
 
     def _refit(self, summit: Summit, replicate: Sample) -> Floats | None:
         """Return a replicate's coordinates less the summit's, which may be infinite."""
-        space, top = summit
+        space, maximum = summit
         if self.grid is None:
-            near = space.maximize(replicate, top.point, self.settings)
-            return near.point - top.point if near.converged else None
+            near = space.maximize(replicate, maximum.point, self.settings)
+            return near.point - maximum.point if near.converged else None
         again = self.highest(replicate, [summit.params])
-        moved = summit.space.coordinates(again.params) - summit.top.point
-        if again.top.converged:
+        moved = summit.space.coordinates(again.params) - summit.maximum.point
+        if again.maximum.converged:
             return moved
         # The scanned parameter may rise for ever, and take the constant with it.
-        steps = again.top.direction
-        away = abs(steps) > 1e-3 * abs(steps).max()
-        scanned = again.space.held is None
-        if not (scanned and again.top.status == "drifting" and steps[-1] > 0):
+        steps = again.maximum.direction
+        running_away = abs(steps) > 1e-3 * abs(steps).max()
+        drifting = again.space.held is None and again.maximum.status == "drifting"
+        scanned_rises = drifting and steps[-1] > 0 and running_away[-1]
+        if not scanned_rises or running_away[1:-1].any():
             return None
-        if not away[-1] or away[1:-1].any():
-            return None
-        return np.where(away[: len(moved)], np.inf, moved)
+        return np.where(running_away[: len(moved)], np.inf, moved)
 
-    def _scan(
-        self, sample: Sample, start: Floats, grid: Floats | None
-    ) -> tuple[list[Summit], list[Section]]:
+    def _scan(self, sample: Sample, start: Floats, grid: Floats | None) -> _Scan:
         """Climb from `start`, or else from each rise that the profile shows."""
         if grid is None or self.grid is None:
-            return [self.climb(sample, start)], []
-        found = []
-        if bounded := grid[0] == -np.inf:
-            start = start.copy()
-            start[self.space.scanned], grid = -np.inf, grid[1:]
-            found.append(self.climb(sample, start))
-            start = found[0].params
+            return _Scan([self.climb(sample, start)], [])
+        summits = []
+        has_boundary = grid[0] == -np.inf
+        if has_boundary:
+            on_boundary = start.copy()
+            on_boundary[self.space.scanned] = -np.inf
+            summits.append(self.climb(sample, on_boundary))
+            start, grid = summits[0].params, grid[1:]
         sections = profile(self.space, sample, start, grid)
-        found += [
-            self.climb(sample, own.params) for own in peaks(sections, not bounded)
-        ]
+        for peak in peaks(sections, open_below=not has_boundary):
+            summits.append(self.climb(sample, peak.params))
         # Where the likelihood has heavy tails, it may pay to give up an outlying row.
         design = self.space.indices.designs[0]
-        if grid[-1] == self.grid[-1] and (inner := without_leverage(sample, design)):
+        if grid[-1] == self.grid[-1] and (inliers := without_leverage(sample, design)):
             with suppress(StbError):
-                last = section(self.space, inner, grid[-1], sections[-1].params, None)
-                found.append(self.climb(sample, last.params))
-        return found, sections
+                last = section(self.space, inliers, grid[-1], sections[-1].params, None)
+                summits.append(self.climb(sample, last.params))
+        return _Scan(summits, sections)
 
-    def _piloted(self, sample: Sample, start: Floats) -> list[Summit] | None:
+    def _climb_from_pilot(self, sample: Sample, start: Floats) -> list[Summit] | None:
         """Climb from the pilot's maximum; return None if the pilot is no guide.
 
         Of the profile, only the part that the pilot leaves in doubt is taken again.
@@ -175,31 +180,41 @@ class Search:
             return None
         guide, unit = replace(self, settings=_PILOT), mean_weight(self.pilot)
         try:
-            summits, sections = guide._scan(self.pilot, start, self.grid)
-            best = guide.best(self.pilot, summits)
-            if not best.top.converged:
+            pilot_scan = guide._scan(self.pilot, start, self.grid)
+            pilot_best = guide.best(self.pilot, pilot_scan.summits)
+            if not pilot_best.maximum.converged:
                 return None
-            least = best.top.at.ll - _DOUBT * unit
-            rivals = [own for own in summits if own.top.at.ll > least]
-            grid = None
-            if self.grid is not None and any(
-                own.space.held or not _near(own, best) for own in rivals
-            ):
-                values = [own.value for own in sections if own.ll > least]
-                values += [own.params.item(self.space.scanned or 0) for own in rivals]
-                low, high = np.searchsorted(self.grid, [min(values), max(values)])
-                grid = self.grid[max(low - 1, 0) : high + 2]
-            found = self._scan(sample, best.params, grid)[0]
+            least_ll = pilot_best.ll - _DOUBT * unit
+            grid = self._grid_in_doubt(pilot_scan, pilot_best, least_ll)
+            summits = self._scan(sample, pilot_best.params, grid).summits
         except StbError:
             return None
-        top = self.best(sample, found)
-        if not top.top.converged:
+        best = self.best(sample, summits)
+        if not best.maximum.converged:
             return None
         if self.grid is None:
-            return found
-        there = top.space.evaluator(self.pilot)(top.top.point).ll
-        return found if there > least - 2 * len(start) * unit else None
+            return summits
+        pilot_ll = best.space.evaluator(self.pilot)(best.maximum.point).ll
+        return summits if pilot_ll > least_ll - 2 * len(start) * unit else None
+
+    def _grid_in_doubt(
+        self, scan: _Scan, best: Summit, least_ll: float
+    ) -> Floats | None:
+        """Return the part of the grid where a pilot's likelihood is above `least_ll`.
+
+        That is None if its only summit so high is `best`, and not on the boundary.
+        """
+        if self.grid is None:
+            return None
+        rivals = [summit for summit in scan.summits if summit.ll > least_ll]
+        if all(not rival.space.held and _coincide(rival, best) for rival in rivals):
+            return None
+        values = [part.value for part in scan.sections if part.ll > least_ll]
+        values += [rival.params.item(self.space.scanned or 0) for rival in rivals]
+        low, high = np.searchsorted(self.grid, [min(values), max(values)])
+        return self.grid[max(low - 1, 0) : high + 2]
 
 
-def _near(one: Summit, other: Summit) -> bool:
-    return bool(np.allclose(one.params, other.params, 1e-3, 1e-3))
+def _coincide(one: Summit, other: Summit) -> bool:
+    """Tell whether two climbs ended at much the same estimates."""
+    return bool(np.allclose(one.params, other.params, rtol=1e-3, atol=1e-3))

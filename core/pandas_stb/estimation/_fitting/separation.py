@@ -15,18 +15,21 @@ from math import prod
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pandas_stb._basics.errors import listing, plural, quote
 from pandas_stb.estimation._design.columns import cell_codes
 from pandas_stb.estimation._design.design import Design, weight_sum
-from pandas_stb.estimation._design.matrix import Coded, Matrix, whole
+from pandas_stb.estimation._design.matrix import Coded, Cross, Matrix, whole
 from pandas_stb.estimation._design.regressors import cell_regressor, level_code
 from pandas_stb.estimation._design.terms import Term, term_key
 from pandas_stb.estimation._design.triangle import row_lengths
 from pandas_stb.sample import Block, Bools, Floats, Ints, Sample
 
 Sides = Callable[..., Any]
-_HEAD = 256
+"""From the outcome and any further columns to each row's side."""
+
+_FIRST_ROWS = 256
 
 
 @dataclass(frozen=True)
@@ -42,18 +45,23 @@ class _Cells:
         return tuple(size for _, size in self.factors)
 
     def codes(self, block: Block) -> Ints:
+        """Return each row's cell."""
         return cell_codes(block, self.factors)
 
     def values(self, block: Block) -> Floats:
+        """Return each row's product of the numeric variables and single indicators."""
         parts = [block[label] for label in self.numeric]
-        parts += [1.0 * (block.codes(label) == code) for label, code in self.indicators]
+        parts += [
+            (block.codes(label) == code).astype(float)
+            for label, code in self.indicators
+        ]
         return prod(parts[1:], start=parts[0]) if parts else np.ones(block.size)
 
 
-class _Layer(NamedTuple):
-    """A candidate in each of some cells of a term.
+class _Candidates(NamedTuple):
+    """A column that may predict perfectly, in each of the `chosen` cells of a term.
 
-    It is the cell's indicator, or with `thresholds` its values less the cell's own.
+    It is the cell's indicator, or with `thresholds` its values less its threshold.
     """
 
     term: Term
@@ -61,23 +69,24 @@ class _Layer(NamedTuple):
     chosen: Ints
     thresholds: Floats | None
 
-    def only(self, kept: Bools) -> "_Layer":
-        own = None if self.thresholds is None else self.thresholds[kept]
-        return self._replace(chosen=self.chosen[kept], thresholds=own)
+    def only(self, kept: Bools) -> "_Candidates":
+        """Return the candidates in some of the chosen cells."""
+        thresholds = None if self.thresholds is None else self.thresholds[kept]
+        return self._replace(chosen=self.chosen[kept], thresholds=thresholds)
 
     def columns(self, block: Block) -> Coded:
         """Return the directions in which the index would run away."""
         size, places = prod(self.cells.shape), np.arange(len(self.chosen))
-        found = Coded(places, self.chosen, size, self.cells.codes(block), None)
+        indicators = Coded(places, self.chosen, size, self.cells.codes(block), None)
         if self.thresholds is None:
-            return found
-        values = self.cells.values(block) - found.spread(self.thresholds)
-        return found._replace(values=values)
+            return indicators
+        values = self.cells.values(block) - indicators.spread(self.thresholds)
+        return indicators._replace(values=values)
 
-    def rows(self, block: Block) -> tuple[Coded, Any]:
+    def rows(self, block: Block) -> tuple[Coded, Bools]:
         """Return the `columns`, and the rows in which one is not zero."""
-        found = self.columns(block)
-        return found, found.spread(np.ones(len(self.chosen))) != 0
+        columns = self.columns(block)
+        return columns, columns.spread(np.ones(len(self.chosen))) != 0
 
 
 class Predictor(NamedTuple):
@@ -95,45 +104,51 @@ class Separation(NamedTuple):
     """The perfect predictors."""
 
     predictors: list[Predictor]
-    layers: list[_Layer]
+    candidates: list[_Candidates]
 
     def others(self, block: Block) -> Bools:
         """Return the rows that are not predicted perfectly."""
         others = np.ones(block.size, dtype=bool)
-        for layer in self.layers:
-            others &= ~layer.rows(block)[1]
+        for of_term in self.candidates:
+            _, predicted = of_term.rows(block)
+            others &= ~predicted
         return others
 
     def notes(self, y: Hashable) -> Iterator[str]:
         """Say which rows were dropped: for all levels at once, then for each column."""
         levels = {p.name: p.rows for p in self.predictors if p.threshold is None}
-        found = [(listing(levels, 20), sum(levels.values()))] if levels else []
-        found += [
+        causes = [(listing(levels, 20), sum(levels.values()))] if levels else []
+        causes += [
             (f"{quote(p.name)} other than {p.threshold:.10g}", p.rows)
             for p in self.predictors
             if p.threshold is not None
         ]
-        for what, n in found:
+        for cause, n in causes:
             yield (
                 f"{plural(n, 'row')} dropped because {quote(y)} is predicted perfectly "
-                f"by {what}. asis=True keeps such rows."
+                f"by {cause}. asis=True keeps such rows."
             )
 
 
 @dataclass(frozen=True, eq=False)
-class _Extremes:
-    """Greatest values and negatives, as (low side, high side) by (+, -) by cells."""
+class Extremes:
+    """The range of a term's values on each side, in each cell. Those of blocks add.
+
+    `greatest` has three axes: the low side and the high; the values and their
+    negatives; and the cells. It is -inf where a side has no rows.
+    """
 
     greatest: Floats
 
-    def __add__(self, other: "_Extremes") -> "_Extremes":
-        return _Extremes(np.maximum(self.greatest, other.greatest))
+    def __add__(self, other: "Extremes") -> "Extremes":
+        return Extremes(np.maximum(self.greatest, other.greatest))
 
     @property
-    def overlap(self) -> Any:
+    def overlap(self) -> Bools:
         """Whether no threshold parts the sides, in each cell."""
         (low, minus_low), (high, minus_high) = self.greatest
-        return (low > -minus_high) & (high > -minus_low)
+        overlapping: Bools = (low > -minus_high) & (high > -minus_low)
+        return overlapping
 
 
 class Screen:
@@ -156,38 +171,50 @@ class Screen:
     def separation(
         self,
         sample: Sample,
-        found: Sequence[_Extremes],
+        extremes: Sequence[Extremes],
         design: Design,
         constraints: Floats,
     ) -> Separation:
-        """Judge the sum of `extremes`. `constraints` has the design's columns."""
-        layers = [
-            _Layer(term, cells, *layer)
-            for term, cells, extremes in zip(self.terms, self.cells, found, strict=True)
-            for layer in _candidates(cells, extremes)
+        """Find the perfect predictors from each term's `extremes` in the whole sample.
+
+        `constraints` has the design's columns.
+        """
+        candidates = [
+            _Candidates(term, cells, chosen, thresholds)
+            for term, cells, ranges in zip(
+                self.terms, self.cells, extremes, strict=True
+            )
+            for chosen, thresholds in _separated_cells(cells, ranges)
         ]
-        if not layers or np.isinf(found[0].greatest.max(axis=(1, 2))).any():
-            return Separation([], [])  # or all rows have one side: no term is to blame
-        movable = _movable(sample, design, constraints, layers)
-        layers = [
-            own.only(kept)
-            for own, kept in zip(layers, movable, strict=True)
+        if not candidates:
+            return Separation([], [])
+        if np.isinf(extremes[0].greatest.max(axis=(1, 2))).any():
+            return Separation([], [])  # all rows have one side, so no term is to blame
+        movable = _movable(sample, design, constraints, candidates)
+        candidates = [
+            of_term.only(kept)
+            for of_term, kept in zip(candidates, movable, strict=True)
             if kept.any()
         ]
-        counts = sample.sum(partial(_counts, layers)) if layers else ()
-        predictors = [
-            Predictor(
-                _name(layer, i, sample),
-                None if layer.thresholds is None else layer.thresholds[i],
-                own[i],
-            )
-            for layer, own in zip(layers, counts, strict=True)
-            for i in np.flatnonzero(own).tolist()
-        ]
-        return Separation(predictors, layers)
+        return Separation(_predictors(sample, candidates), candidates)
+
+
+def _predictors(sample: Sample, candidates: list[_Candidates]) -> list[Predictor]:
+    """Name the candidates that predict rows which no earlier one does."""
+    if not candidates:
+        return []
+    counts = sample.sum(partial(_predicted_counts, candidates))
+    predictors = []
+    for of_term, n_rows in zip(candidates, counts, strict=True):
+        for i in np.flatnonzero(n_rows).tolist():
+            threshold = None if of_term.thresholds is None else of_term.thresholds[i]
+            name = _predictor_name(of_term, i, sample)
+            predictors.append(Predictor(name, threshold, n_rows[i]))
+    return predictors
 
 
 def _cells_of(term: Term, sample: Sample) -> _Cells:
+    """Part a term's variables into whole factors, numbers and single levels."""
     factors = [(v, sample.levels(v.label)) for v in term if v.factor]
     return _Cells(
         tuple((v.label, len(levels)) for v, levels in factors if v.level is None),
@@ -200,118 +227,135 @@ def _cells_of(term: Term, sample: Sample) -> _Cells:
     )
 
 
-def _name(layer: _Layer, i: int, sample: Sample) -> str:
-    term, cells = layer.term, layer.cells
-    own = zip(
-        cells.factors, np.unravel_index(layer.chosen[i], cells.shape or 1), strict=False
-    )
-    codes = {label: int(code) for (label, _), code in own} | dict(cells.indicators)
-    if layer.thresholds is None:
+def _predictor_name(candidates: _Candidates, i: int, sample: Sample) -> str:
+    """Return the name that the `i`th of some candidates has as a regressor."""
+    term, cells = candidates.term, candidates.cells
+    cell = np.unravel_index(candidates.chosen[i], cells.shape or 1)
+    codes = {
+        label: int(code) for (label, _), code in zip(cells.factors, cell, strict=False)
+    }
+    codes.update(cells.indicators)
+    if candidates.thresholds is None:  # the cell alone predicts, whatever its values
         term = tuple(v for v in term if v.factor and v.level is None)
     factors = [v.label for v in term if v.factor]
     levels = {label: sample.levels(label) for label in factors}
-    return cell_regressor(
-        term, tuple(map(codes.__getitem__, factors)), levels
-    ).parameter.term
+    regressor = cell_regressor(term, tuple(codes[label] for label in factors), levels)
+    return regressor.parameter.term
 
 
 def _extremes(
-    data: Sequence[Hashable], sides: Sides, cells: list[_Cells], block: Block
-) -> tuple[_Extremes, ...]:
-    head = block if block.size <= _HEAD else block.take(slice(_HEAD))
-    found = _extremes_in(head, sides(*(head[label] for label in data)), cells)
+    data: Sequence[Hashable], sides: Sides, terms: list[_Cells], block: Block
+) -> tuple[Extremes, ...]:
+    """Return each term's extremes in a block, as far as they bear on separation."""
+    head = block if block.size <= _FIRST_ROWS else block.take(slice(_FIRST_ROWS))
+    extremes = _exact_extremes(head, sides(*(head[label] for label in data)), terms)
+    if head is block:
+        return tuple(extremes)
     # Sides that overlap in the first rows do so in all, whatever the others hold.
-    doubtful = (
-        []
-        if head is block
-        else [i for i, own in enumerate(found) if not own.overlap.all()]
-    )
+    doubtful = [i for i in range(len(terms)) if not extremes[i].overlap.all()]
     if doubtful:
         side = sides(*(block[label] for label in data))
-        again = _extremes_in(block, side, [cells[i] for i in doubtful])
-        for i, own in zip(doubtful, again, strict=True):
-            found[i] = own
-    return tuple(found)
+        exact = _exact_extremes(block, side, [terms[i] for i in doubtful])
+        for i, in_all_rows in zip(doubtful, exact, strict=True):
+            extremes[i] = in_all_rows
+    return tuple(extremes)
 
 
-def _extremes_in(block: Block, side: Any, terms: list[_Cells]) -> list[_Extremes]:
-    found, halves = [], (side <= 0, side >= 0)
+def _exact_extremes(
+    block: Block, side: NDArray[np.int8], terms: list[_Cells]
+) -> list[Extremes]:
+    """Return each term's extremes in all of a block's rows."""
+    extremes, low_and_high = [], (side <= 0, side >= 0)
     for cells in terms:
         values = cells.values(block)
         if not cells.factors:
-            ends = [_ends(values[rows]) for rows in halves]
-            found.append(_Extremes(np.array(ends)[:, :, None]))
+            ends = [_greatest_and_negated_least(values[rows]) for rows in low_and_high]
+            extremes.append(Extremes(np.array(ends)[:, :, None]))
             continue
         codes = cells.codes(block)
         greatest = np.full((2, 2, prod(cells.shape)), -np.inf)
-        for own, rows in zip(greatest, halves, strict=True):
+        for of_side, rows in zip(greatest, low_and_high, strict=True):
             part = values[rows]
             if cells.numeric or cells.indicators:
-                np.maximum.at(own[0], codes[rows], part)
-                np.maximum.at(own[1], codes[rows], -part)
-            else:
-                own[:, codes[rows]] = [[1], [-1]]
-        found.append(_Extremes(greatest))
-    return found
+                np.maximum.at(of_side[0], codes[rows], part)
+                np.maximum.at(of_side[1], codes[rows], -part)
+            else:  # every value is 1
+                of_side[:, codes[rows]] = [[1], [-1]]
+        extremes.append(Extremes(greatest))
+    return extremes
 
 
-def _ends(values: Floats) -> tuple[float, float]:
+def _greatest_and_negated_least(values: Floats) -> tuple[float, float]:
     if not len(values):
         return -np.inf, -np.inf
     return values[values.argmax()], -values[values.argmin()]
 
 
-def _candidates(cells: _Cells, extremes: _Extremes) -> Iterator[tuple[Ints, Any]]:
+def _separated_cells(
+    cells: _Cells, extremes: Extremes
+) -> Iterator[tuple[Ints, Floats | None]]:
     """Yield the cells whose sides are apart, with any thresholds that show it."""
     if extremes.overlap.all():
         return
     (low, minus_low), (high, minus_high) = extremes.greatest
-    seen = np.maximum(low, high) > -np.inf
-    kinds: list[tuple[Any, Any]] = []
+    has_rows = np.maximum(low, high) > -np.inf
+    ways: list[tuple[Bools, Floats | None]] = []
     if cells.factors:
-        kinds.append((np.minimum(low, high) == -np.inf, None))
+        one_sided = np.minimum(low, high) == -np.inf
+        ways.append((one_sided, None))
     if cells.numeric or cells.indicators:
-        for least, most in ((low, -minus_high), (high, -minus_low)):
-            kinds.append(
-                ((least <= most) & np.isfinite(least + most), (least + most) / 2)
-            )
-            kinds.append(
-                ((least <= 0) & (most >= 0), np.zeros(len(low)))
-            )  # needs no constant
-    for apart, thresholds in kinds:
-        if len(chosen := np.flatnonzero(apart & seen)):
+        # The gap from one side's greatest value to the other's least, either way round.
+        for start, end in ((low, -minus_high), (high, -minus_low)):
+            has_gap = (start <= end) & np.isfinite(start + end)
+            ways.append((has_gap, (start + end) / 2))
+            # A threshold of 0 serves even a model without a constant.
+            gap_holds_zero = (start <= 0) & (end >= 0)
+            ways.append((gap_holds_zero, np.zeros(len(low))))
+    for apart, thresholds in ways:
+        chosen = np.flatnonzero(apart & has_rows)
+        if len(chosen):
             yield chosen, None if thresholds is None else thresholds[chosen]
 
 
 def _movable(
-    sample: Sample, design: Design, constraints: Floats, layers: list[_Layer]
+    sample: Sample, design: Design, constraints: Floats, candidates: list[_Candidates]
 ) -> Iterator[Bools]:
     """Yield which candidates' columns the design spans and the constraints allow."""
-    sums = sample.sum(partial(_projections, design, layers), rows=design._columns.rows)
-    total, own = weight_sum(sample), len(design) - design._restored
+    sums = sample.sum(
+        partial(_projections, design, candidates), rows=design._columns.rows
+    )
+    total, n_independent = weight_sum(sample), len(design) - design._restored
     effects = constraints @ design.basis
     for products, squares in sums:
-        shares = whole(products) @ design._steps[:, :own] / total
+        shares = whole(products) @ design._steps[:, :n_independent] / total
         spanned = total * (shares**2).sum(axis=1) > (1 - 1e-7) * squares
-        moved, free = effects[:, :own] @ shares.T, effects[:, own:]
+        moved, free = effects[:, :n_independent] @ shares.T, effects[:, n_independent:]
+        # Columns that only the constraints identify can make up for a move.
         moved -= free @ np.linalg.lstsq(free, moved)[0]
         scale = np.outer(row_lengths(effects), row_lengths(shares))
         yield spanned & (abs(moved) <= 1e-9 * scale).all(axis=0)
 
 
-def _projections(design: Design, layers: list[_Layer], block: Block) -> tuple[Any, ...]:
-    matrix, none, found = design._matrix(block), np.empty((block.size, 0)), []
-    for layer in layers:
-        own = layer.columns(block)
-        squares = own.sums(own.scaled(own.scaled(block.weights)))
-        found.append((Matrix(none, None, [own]).cross(block.weights, matrix), squares))
-    return tuple(found)
+def _projections(
+    design: Design, candidates: list[_Candidates], block: Block
+) -> tuple[tuple[Cross | Floats, Floats], ...]:
+    """Return the candidates' products with the design, and their sums of squares."""
+    matrix, no_dense = design._matrix(block), np.empty((block.size, 0))
+    sums = []
+    for of_term in candidates:
+        columns = of_term.columns(block)
+        squares = columns.sums(columns.scaled(columns.scaled(block.weights)))
+        products = Matrix(no_dense, None, [columns]).cross(block.weights, matrix)
+        sums.append((products, squares))
+    return tuple(sums)
 
 
-def _counts(layers: list[_Layer], block: Block) -> tuple[Any, ...]:
-    left, counts = np.ones(block.size, dtype=bool), []
-    for layer in layers:
-        columns, rows = layer.rows(block)
-        counts.append(columns.sums(left & rows).astype(int))
-        left &= ~rows
+def _predicted_counts(candidates: list[_Candidates], block: Block) -> tuple[Ints, ...]:
+    """Count the rows that each candidate predicts, and no earlier term does."""
+    unclaimed, counts = np.ones(block.size, dtype=bool), []
+    for of_term in candidates:
+        columns, rows = of_term.rows(block)
+        claimed = (unclaimed & rows).astype(float)
+        counts.append(columns.sums(claimed).astype(int))
+        unclaimed &= ~rows
     return tuple(counts)

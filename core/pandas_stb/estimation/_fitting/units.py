@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import compress
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -35,22 +35,26 @@ class Units:
     @classmethod
     def of(cls, sample: Sample, settings: Settings) -> Self:
         """Read the design from an estimator's options."""
-        labels = settings.cluster, settings.strata
-        sizes = (1 if c is None else len(sample.levels(c)) for c in labels)
-        units = cls(*labels, next(sizes), next(sizes))
-        units = replace(units, subpop=settings.subpop)
-        if settings.fpc is not None:
-            units = replace(units, population=units._population(sample, settings.fpc))
-        if not settings._survey or sample.weight_kind == "fweight":
-            return units
-        rows = rows_outside(
-            sample, [c for c in labels if c is not None], settings.subpop
+        cluster, strata = settings.cluster, settings.strata
+        units = cls(
+            cluster,
+            strata,
+            n_clusters=1 if cluster is None else len(sample.levels(cluster)),
+            n_strata=1 if strata is None else len(sample.levels(strata)),
+            subpop=settings.subpop,
         )
-        return units if rows is None else units._with_idle(sample, rows)
+        if settings.fpc is not None:
+            units = replace(units, population=units._fpc_values(sample, settings.fpc))
+        if not settings._is_survey or sample.weight_kind == "fweight":
+            return units
+        factors = [label for label in (cluster, strata) if label is not None]
+        idle_rows = rows_outside(sample, factors, settings.subpop)
+        return units if idle_rows is None else units._with_idle(sample, idle_rows)
 
-    def _population(self, sample: Sample, fpc: Hashable) -> Floats:
-        found = sample.sum(partial(_distinct, self, fpc))
-        strata, values = np.transpose(list(found))
+    def _fpc_values(self, sample: Sample, fpc: Hashable) -> Floats:
+        """Return each stratum's value of the column `fpc`."""
+        pairs = sample.sum(partial(_stratum_value_pairs, self, fpc))
+        strata, values = np.transpose(list(pairs))
         if len(set(strata)) < len(strata) or values.min() < 0:
             raise StbError(
                 f"The fpc {quote(fpc)} must be 0 or more, and the same throughout a "
@@ -62,35 +66,43 @@ class Units:
         """Return the share of each stratum's population that is not in the sample."""
         if self.population is None:
             return np.ones(len(sizes))
-        own = self.population[: len(sizes)]
-        if (short := (own > 1) & (own < sizes)).any():
+        fpc = self.population[: len(sizes)]
+        is_count = fpc > 1  # and otherwise a sampling rate
+        too_few = is_count & (fpc < sizes)
+        if too_few.any():
             raise StbError(
-                f"The fpc is {own[short][0]:g} where {sizes[short][0]:g} units were "
-                "sampled. It must be a sampling rate, or the population's count."
+                f"The fpc is {fpc[too_few][0]:g} where {sizes[too_few][0]:g} units "
+                "were sampled. It must be a sampling rate, or the population's count."
             )
-        return 1 - np.where(own > 1, sizes / np.maximum(own, 1), own)
+        return 1 - np.where(is_count, sizes / np.maximum(fpc, 1), fpc)
 
-    def _with_idle(self, sample: Sample, rows: Sample) -> Self:
+    def _with_idle(self, sample: Sample, idle_rows: Sample) -> Self:
         """Add the units of the rows of weight zero, in strata that have others."""
 
-        def places(label: Hashable) -> Any:
+        def codes_in_sample(label: Hashable) -> Ints:
+            """Return the sample's code for each of the idle rows' levels, or -1."""
             if label is None:
                 return np.zeros(1, dtype=np.intp)
-            return sample.levels(label).values.get_indexer(rows.levels(label).values)
+            idle_levels = idle_rows.levels(label).values
+            return sample.levels(label).values.get_indexer(idle_levels)
 
-        strata, clusters = places(self.strata), places(self.cluster)
-        own = replace(self, n_clusters=len(clusters))
-        if (tally := rows.sum(own.tally)) is None:
+        stratum_codes = codes_in_sample(self.strata)
+        cluster_codes = codes_in_sample(self.cluster)
+        idle_units = replace(self, n_clusters=len(cluster_codes))
+        tally = idle_rows.sum(idle_units.tally)
+        if tally is None:
             return self
-        keys, counts = tally.result()
-        new = clusters < 0
-        clusters[new] = self.n_clusters + np.arange(new.sum())
-        size = self.n_clusters + int(new.sum())
-        strata, clusters = strata[own.stratum_of(keys)], clusters[keys % len(clusters)]
-        keys = strata * size + clusters
-        if self.cluster is None:
+        idle_keys, counts = tally.result()
+
+        new = cluster_codes < 0
+        cluster_codes[new] = self.n_clusters + np.arange(new.sum())
+        n_clusters = self.n_clusters + int(new.sum())
+        strata = stratum_codes[idle_units.stratum_of(idle_keys)]
+        keys = strata * n_clusters + cluster_codes[idle_keys % len(cluster_codes)]
+        if self.cluster is None:  # each row is a unit
             keys = np.repeat(keys, counts.astype(np.intp))
-        return replace(self, n_clusters=size, idle=keys[keys >= 0])
+        # A key is negative if the sample lacks its stratum.
+        return replace(self, n_clusters=n_clusters, idle=keys[keys >= 0])
 
     def tally(self, block: Block) -> KeyedSums:
         """Count a block's rows by key."""
@@ -110,7 +122,7 @@ class Units:
         return block.codes(self.strata)
 
     def keys(self, block: Block) -> Ints:
-        """Return each row's cluster."""
+        """Return the key of each row's cluster, or without clusters its stratum."""
         if self.cluster is None:
             return self.strata_codes(block)
         if self.strata is None:
@@ -121,11 +133,11 @@ class Units:
         """Return each cluster's stratum."""
         return keys // self.n_clusters
 
-    def observations(self, block: Block) -> Any:
+    def observations(self, block: Block) -> Ints:
         """Count a block's observations by stratum."""
         return np.bincount(self.strata_codes(block), block.counts, self.n_strata)
 
-    def checked(self, sample: Sample, sizes: Any) -> Floats:
+    def checked(self, sample: Sample, sizes: Ints | Floats) -> Floats:
         """Return the number of units in each stratum, which must not be one."""
         if not (sizes == 1).any():
             return np.asarray(sizes, dtype=float)
@@ -146,7 +158,7 @@ class Units:
         self, covariance: Covariance, sample: Sample, sizes: Floats
     ) -> Covariance:
         """Add the design's counts to what the covariance records."""
-        stored: dict[str, Any] = dict(covariance.stored)
+        stored = dict(covariance.stored)
         notes, n = list(covariance.notes), int(sizes.sum())
         if self.cluster is not None:
             stored["N_clust"] = n
@@ -157,8 +169,7 @@ class Units:
             stored["N_sub"] = sample.N
             notes.append(
                 f"The estimates are for the subpopulation {quote(self.subpop)}. "
-                "The other "
-                "rows of its strata stay in the survey's design."
+                "The other rows of its strata stay in the survey's design."
             )
         elif self.idle is not None:
             notes.append("The rows of weight zero stay in the survey's design.")
@@ -171,7 +182,10 @@ class Units:
         return replace(covariance, stored=stored, notes=notes)
 
 
-def _distinct(units: Units, label: Hashable, block: Block) -> dict[Any, int]:
+def _stratum_value_pairs(
+    units: Units, label: Hashable, block: Block
+) -> dict[tuple[float, float], int]:
     """Return the pairs of a stratum and a value that occur."""
+    # As complex numbers, pairs can be sorted in one step.
     pairs = np.unique(units.strata_codes(block) + 1j * block[label])
     return dict.fromkeys(zip(pairs.real, pairs.imag, strict=True), 1)
