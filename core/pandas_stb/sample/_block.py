@@ -2,12 +2,10 @@
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pandas_stb.sample._types import Floats, Ints
+from pandas_stb.sample._types import Floats, Ints, Numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +25,7 @@ class Block:
     """
 
     size: int
-    numbers: dict[Hashable, NDArray[Any]]
+    numbers: dict[Hashable, Numbers]
     factors: dict[Hashable, Ints]
     weights: Floats | None = None
     counts: Floats | None = None
@@ -36,9 +34,9 @@ class Block:
     def __getitem__(self, column: Hashable) -> Floats:
         """Return a numeric column, or else a factor's codes as numbers."""
         values = self.numbers.get(column)
-        return (self.factors[column] if values is None else values).astype(
-            np.float64, copy=False
-        )
+        if values is None:
+            values = self.factors[column]
+        return values.astype(np.float64, copy=False)
 
     def codes(self, column: Hashable) -> Ints:
         """Return a factor's codes, which index the sample's `Levels`."""
@@ -51,7 +49,7 @@ class Block:
             matrix[:, j] = self.numbers[column]
         return matrix
 
-    def weighted(self, values: NDArray[Any]) -> NDArray[Any]:
+    def weighted(self, values: Numbers) -> Numbers:
         """Return `values`, one entry or row per row, times any weights."""
         return values if self.weights is None else (values.T * self.weights).T
 
@@ -69,8 +67,10 @@ class Block:
 
     def grouped(self, factors: Sequence[Hashable]) -> dict[tuple[int, ...], "Block"]:
         """Return the rows of each combination of some factors' codes."""
-        if not (factors and self.size):
-            return {(): self} if self.size else {}
+        if not self.size:
+            return {}
+        if not factors:
+            return {(): self}
         codes = np.array([self.codes(label) for label in factors])
         order = np.lexsort(codes[::-1])
         starts = np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from hashlib import blake2b
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,8 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.attrs import BY_COLUMN, said_of
 from pandas_stb._meaning.labels import Labels
-from pandas_stb.sample._extract import Recipe, extract
+from pandas_stb.sample._census import Recipe
+from pandas_stb.sample._extract import extract
 from pandas_stb.sample._frames import snapshot
 from pandas_stb.sample._partitions import Task
 from pandas_stb.sample._rowwise import is_row_wise
@@ -23,7 +24,7 @@ from pandas_stb.sample._types import Bools, Where
 from pandas_stb.sample._where import condition, evaluate, local_variables, row_filter
 
 _SELECTED = "__stb_where__"
-_FAN_IN = 8
+_SUMS_ADDED_AT_ONCE = 8
 _REORDERED = (
     "The rows of this Dask frame come in another order each time that it is read, as "
     "they may after set_index, merge or shuffle, so they cannot be matched by "
@@ -31,9 +32,20 @@ _REORDERED = (
 )
 
 
+class _RowOrder(NamedTuple):
+    """A partition's number of rows, and a checksum that depends on their order."""
+
+    rows: int
+    checksum: bytes
+
+
 @dataclass(frozen=True, eq=False)
 class _Reader:
-    """Extracts a partition. It is opaque to Dask, which would search containers."""
+    """Extracts a partition. It is opaque to Dask, which would search containers.
+
+    `test` is the ``where`` option, and `tested` the further columns that must be read
+    for it. The tasks in `narrowing` then drop more rows.
+    """
 
     recipe: Recipe
     test: Callable[[pd.DataFrame], Any] | None
@@ -42,9 +54,11 @@ class _Reader:
 
     @property
     def columns(self) -> list[Hashable]:
+        """Every column that a pass reads, once."""
         return list(dict.fromkeys([*self.recipe.columns, *self.tested]))
 
     def run(self, task: Task, frame: pd.DataFrame, number: int) -> Any:
+        """Extract the used rows of partition `number`, and run `task` on them."""
         selected = row_filter(frame, self.test) if self.test and len(frame) else None
         with np.errstate(all="ignore"):
             part = extract(frame, self.recipe, selected)
@@ -53,14 +67,16 @@ class _Reader:
             return task(part, frame, number)
 
     def run_in_order(self, task: Task, frame: pd.DataFrame, number: int) -> Any:
+        """Return what `run` does, and the order in which the rows came."""
         return self.run(task, frame, number), [self.order(frame)]
 
-    def order(self, frame: pd.DataFrame) -> tuple[int, bytes]:
-        """Return the number of rows, and a checksum that depends on their order."""
+    def order(self, frame: pd.DataFrame) -> _RowOrder:
+        """Return what tells whether a partition's rows come in the same order again."""
         if not self.columns:
-            return len(frame), b""
+            return _RowOrder(len(frame), b"")
         hashes = pd.util.hash_pandas_object(frame[self.columns], index=False)
-        return len(frame), blake2b(hashes.to_numpy().tobytes(), digest_size=16).digest()
+        checksum = blake2b(hashes.to_numpy().tobytes(), digest_size=16).digest()
+        return _RowOrder(len(frame), checksum)
 
 
 class OnDask:
@@ -76,7 +92,7 @@ class OnDask:
             test = partial(evaluate, expression=where, variables=variables)
             tested = [c for c in frame.columns if str(c) in where]
             if is_row_wise(where, variables):
-                test(frame._meta)
+                test(frame._meta)  # on no rows, so that a mistake shows at once
             else:
                 frame = frame.repartition(npartitions=1)
                 self.notes.append(
@@ -85,14 +101,15 @@ class OnDask:
                 )
         elif where is not None:
             frame = frame.assign(**{_SELECTED: _lazy_mask(frame, where)})
-            test, tested = _selected, [_SELECTED]
+            test, tested = _selection_column, [_SELECTED]
         self._frame = frame
-        self._read(_Reader(recipe, test, tested))
+        self._use_reader(_Reader(recipe, test, tested))
 
-    def _read(self, reader: _Reader) -> None:
+    def _use_reader(self, reader: _Reader) -> None:
+        """Read the partitions with this reader from now on."""
         self._reader = reader
         self._parts = self._frame[reader.columns].to_delayed()
-        self._orders: set[tuple[tuple[int, bytes], ...]] = set()
+        self._orders: set[tuple[_RowOrder, ...]] = set()
 
     def sum(self, task: Task, *, ordered: bool = False) -> Any:
         """Run `task` on the workers and add the results there, as a tree."""
@@ -102,13 +119,13 @@ class OnDask:
         job = delayed(_Job(partial(run, task)), traverse=False)
         sums = [delayed(_run)(job, part, i) for i, part in enumerate(self._parts)]
         while len(sums) > 1:
-            starts = range(0, len(sums), _FAN_IN)
-            sums = [delayed(total)(sums[i : i + _FAN_IN]) for i in starts]
-        found = sums[0].compute()
+            starts = range(0, len(sums), _SUMS_ADDED_AT_ONCE)
+            sums = [delayed(total)(sums[i : i + _SUMS_ADDED_AT_ONCE]) for i in starts]
         if not ordered:
-            return found
-        self._orders.add(tuple(found[1]))
-        return found[0]
+            return sums[0].compute()
+        summed, orders = sums[0].compute()
+        self._orders.add(tuple(orders))
+        return summed
 
     def check_order(self) -> None:
         """Refuse to go on unless all ordered passes saw the rows in one order."""
@@ -116,7 +133,7 @@ class OnDask:
             raise StbError(_REORDERED)
 
     def generate(self, task: Task) -> Any:
-        """Return a lazy series or frame."""
+        """Return what `task` makes of each partition, as a lazy series or frame."""
         job = _Job(partial(self._reader.run, task))
         frame = self._frame[self._reader.columns]
         meta = _run(job, frame._meta, 0)
@@ -124,38 +141,43 @@ class OnDask:
 
     def frame_with(self, columns: Mapping[Hashable, Any]) -> Any:
         """Return the frame with more columns, which are lazy or else go by position."""
-        result = self._frame.copy()
-        new = [name for name in columns if name not in result.columns]
+        frame = self._frame.copy()
+        new = [name for name in columns if name not in frame.columns]
         for name, values in columns.items():
-            if isinstance(values, pd.Series):
-                if not self._orders:
-                    self.sum(nothing, ordered=True)
-                self.check_order()
-                (orders,) = self._orders
-                own = partial(_own_rows, self._reader, orders, values.array)
-                meta = values.iloc[:0].set_axis(result._meta.index)
-                values = self._frame.map_partitions(_run_numbered, _Job(own), meta=meta)
-            result[name] = values
-        if _SELECTED in result:
-            result = result.drop(columns=_SELECTED)
-        attrs = result._meta.attrs
+            is_in_memory = isinstance(values, pd.Series)
+            frame[name] = self._partitioned(values) if is_in_memory else values
+        if _SELECTED in frame:
+            frame = frame.drop(columns=_SELECTED)
+        attrs = frame._meta.attrs
         if any(said_of(attrs, key, name) for key in BY_COLUMN for name in new):
-            cleared = _without_labels(result._meta, new)
-            result = result.map_partitions(_without_labels, new, meta=cleared)
-        return result
+            cleared = _without_labels(frame._meta, new)
+            frame = frame.map_partitions(_without_labels, new, meta=cleared)
+        return frame
+
+    def _partitioned(self, values: pd.Series) -> Any:
+        """Return a value for each row, by position, as a lazy column of the frame."""
+        if not self._orders:
+            self.sum(nothing, ordered=True)
+        self.check_order()
+        (orders,) = self._orders
+        job = _Job(partial(_values_of_partition, self._reader, orders, values.array))
+        meta = values.iloc[:0].set_axis(self._frame._meta.index)
+        return self._frame.map_partitions(_run_numbered, job, meta=meta)
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
-        """Apply `task` in every pass."""
+        """Return these partitions with `task` to drop rows in every pass."""
         other = copy(self)
         other._reader = replace(self._reader, narrowing=(*self._reader.narrowing, task))
         if also:
-            other._read(replace(other._reader, tested=[*self._reader.tested, *also]))
+            other._use_reader(
+                replace(other._reader, tested=[*self._reader.tested, *also])
+            )
         return other
 
     def reading(self, recipe: Recipe) -> Self:
-        """Read other columns."""
+        """Return these partitions with other columns of the selected rows."""
         other = copy(self)
-        other._read(replace(self._reader, recipe=recipe, narrowing=()))
+        other._use_reader(replace(self._reader, recipe=recipe, narrowing=()))
         return other
 
 
@@ -167,38 +189,44 @@ class _Job:
 
 
 def _run(job: _Job, frame: pd.DataFrame, number: int) -> Any:
+    """Run a job on partition `number`."""
     return job.function(frame, number)
 
 
 def _run_numbered(frame: pd.DataFrame, job: _Job, partition_info: Any = None) -> Any:
+    """Run a job under `map_partitions`, which passes the number in `partition_info`."""
     return job.function(frame, partition_info["number"])
 
 
 def _without_labels(frame: pd.DataFrame, names: list[Hashable]) -> pd.DataFrame:
+    """Return a frame without the labels that earlier columns of these names left."""
     frame = snapshot(frame)
     for name in names:
         Labels(frame).clear(name)
     return frame
 
 
-def _selected(frame: pd.DataFrame) -> pd.Series:
+def _selection_column(frame: pd.DataFrame) -> pd.Series:
+    """Return the column in which a lazy ``where`` was stored."""
     return frame[_SELECTED]
 
 
-def _own_rows(
+def _values_of_partition(
     reader: _Reader,
-    orders: tuple[tuple[int, bytes], ...],
+    orders: tuple[_RowOrder, ...],
     values: Any,
     frame: pd.DataFrame,
     number: int,
 ) -> pd.Series:
+    """Return the run of `values` for one partition, if its rows kept their order."""
     if reader.order(frame) != orders[number]:
         raise StbError(_REORDERED)
-    start = sum(size for size, _ in orders[:number])
+    start = sum(order.rows for order in orders[:number])
     return pd.Series(values[start : start + len(frame)], frame.index)
 
 
 def _lazy_mask(frame: Any, where: Any) -> Any:
+    """Return `where`, or what it gives for the frame, which must be a Dask Series."""
     mask = where if hasattr(type(where), "npartitions") else condition(frame, where)
     if not hasattr(mask, "npartitions"):
         raise StbError(

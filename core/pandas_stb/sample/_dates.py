@@ -68,10 +68,13 @@ def countings_alike(
     ]
     if len(dates) < 2:
         return {}
-    unit, zone = finest(map(whole.unit, dates)), None
-    zones = {str(whole.meaning(label).zone) for label in dates}
-    if "None" not in zones and (unit == "c" or len(zones) > 1):
-        unit, zone = "c", _steady_zone(whole.meaning(dates[0]))
+    unit = finest(map(whole.unit, dates))
+    zone = None
+    zones = [whole.meaning(label).zone for label in dates]
+    zones_differ = len(set(map(str, zones))) > 1
+    if None not in zones and (unit == "c" or zones_differ):
+        unit = "c"  # milliseconds, on one clock
+        zone = _steady_zone(whole.meaning(dates[0]))
     return {
         label: counting_of(whole, label, in_parts=True)._replace(unit=unit, zone=zone)
         for label in dates

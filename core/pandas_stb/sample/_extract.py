@@ -1,7 +1,7 @@
 """One pandas frame, or one Dask partition, reduced to the rows that are used."""
 
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cache
 from math import isnan
 from typing import Any, NamedTuple
@@ -16,54 +16,10 @@ from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import as_numbers
 from pandas_stb.sample._block import Block
+from pandas_stb.sample._census import PLAIN_GAPS_ONLY, Census, Recipe
 from pandas_stb.sample._dates import Counting
 from pandas_stb.sample._frames import values_of
-from pandas_stb.sample._types import Bools, Floats
-
-
-class Recipe(NamedTuple):
-    """The columns to extract, by role."""
-
-    numeric: tuple[Hashable, ...]
-    factors: tuple[Hashable, ...]
-    incomplete: frozenset[Hashable]
-    weight_kind: str | None
-    weight: Hashable
-    max_missing: tuple[Sequence[Hashable], int] | None
-    countings: Mapping[Hashable, Counting] = {}
-    meanings: Mapping[Hashable, Mapping[Any, float]] = {}
-
-    @property
-    def columns(self) -> list[Hashable]:
-        """Every column that is read, once."""
-        weight = [self.weight] if self.weight_kind else []
-        return list(dict.fromkeys([*self.numeric, *self.factors, *weight]))
-
-
-@dataclass
-class Census:
-    """What was found in the rows: all that the client learns about a partition.
-
-    `letters` has, for each factor whose gaps are kept, the kinds that occur: 0 for
-    ``.``, and 1 to 26 for ``.a`` to ``.z``. The last has the code -1, the one before
-    it -2, and so on.
-    """
-
-    total: int
-    selected: int
-    complete: int = 0
-    filled: int = 0
-    used: int = 0
-    weightless: int = 0
-    weight: float = 0.0
-    missing: dict[Hashable, int] = field(default_factory=dict)
-    spans: dict[Hashable, tuple[float, float]] = field(default_factory=dict)
-    levels: dict[Hashable, pd.Index] = field(default_factory=dict)
-    gaps: set[Hashable] = field(default_factory=set)
-    letters: dict[Hashable, tuple[int, ...]] = field(default_factory=dict)
-    parsed: set[Hashable] = field(default_factory=set)
-    units: dict[Hashable, str] = field(default_factory=dict)
-    lacking: Any = None
+from pandas_stb.sample._types import Bools, Floats, Ints, Numbers
 
 
 class Extract(NamedTuple):
@@ -82,60 +38,124 @@ def copy_on_write() -> bool:
 
 def extract(frame: pd.DataFrame, recipe: Recipe, selected: Bools | None) -> Extract:
     """Convert and check the columns, and drop the rows that cannot be used."""
-    series = {label: values_of(frame, label) for label in recipe.columns}
-    numeric = [*recipe.numeric, *([recipe.weight] if recipe.weight_kind else [])]
-    sources = {label: series[label] for label in numeric}
-    for label, meanings in recipe.meanings.items():
-        sources[label] = sources[label].astype(object).map(meanings).astype(float)
-    size = len(frame) if selected is None else int(selected.sum())
-    census = Census(len(frame), size)
-    sources = {c: _plainly(c, values, recipe, census) for c, values in sources.items()}
-    if selected is not None:
-        series = {label: series[label][selected] for label in recipe.factors}
-        sources = {label: values[selected] for label, values in sources.items()}
-    numbers = {label: as_numbers(values, label) for label, values in sources.items()}
-    census.spans = {label: _span(values) for label, values in numbers.items()}
-    coded = {label: as_codes(series[label], label) for label in recipe.factors}
+    columns = {label: values_of(frame, label) for label in recipe.columns}
+    n_selected = len(frame) if selected is None else int(selected.sum())
+    census = Census(len(frame), n_selected)
+    numbers = _read_numbers(columns, recipe, selected, census)
+    factors, codes = {}, {}
+    for label in recipe.factors:
+        values = columns[label] if selected is None else columns[label][selected]
+        factors[label] = values
+        codes[label], census.levels[label] = as_codes(values, label)
 
-    gaps = {c: np.isnan(v) for c, v in numbers.items() if isnan(census.spans[c][0])}
-    gaps |= {
-        label: codes < 0
-        for label, (codes, _) in coded.items()
-        if _may_be_missing(series[label]) and codes.min(initial=0) < 0
-    }
+    gaps = _find_gaps(numbers, factors, codes, census)
     keep = _rows_to_keep(recipe, gaps, numbers, census)
     mask = np.ones(len(frame), dtype=bool) if selected is None else selected.copy()
     if keep is not None:
         mask[mask] = keep
         numbers = {label: values[keep] for label, values in numbers.items()}
-        coded = {label: _kept(*pair, keep) for label, pair in coded.items()}
-    elif not copy_on_write():
+        codes, census.levels = _factors_in_rows(codes, census.levels, keep)
+    elif not copy_on_write():  # the caller's later edits would reach the sample
         numbers = {label: values.copy() for label, values in numbers.items()}
-        coded = {label: (c.copy(), levels) for label, (c, levels) in coded.items()}
-    for label, values in numbers.items():
-        if keep is not None or label in gaps:
-            census.spans[label] = _span(
-                values[~np.isnan(values)] if label in gaps else values
-            )
-        _check_finite(label, values, census.spans[label])
-    census.levels = {label: levels for label, (_, levels) in coded.items()}
-    census.gaps = {
-        c for c, gap in gaps.items() if (gap if keep is None else gap[keep]).any()
-    }
+        codes = {label: values.copy() for label, values in codes.items()}
+    _check_spans(numbers, gaps, census, rows_were_dropped=keep is not None)
+    if gaps:
+        _code_kept_gaps(gaps, factors, codes, keep, census)
 
-    codes = {label: pair[0] for label, pair in coded.items()}
-    for label in census.gaps.intersection(codes):
-        letters = _letters(series[label])
-        codes[label], census.letters[label] = _with_gaps_apart(
-            codes[label], letters if keep is None else letters[keep]
-        )
-
-    weights = _weights(recipe, numbers[recipe.weight]) if recipe.weight_kind else None
-    census.weight = census.used if weights is None else float(weights.sum())
+    weights = None
+    census.weight = census.used
+    if recipe.weight_kind:
+        weights = _checked_weights(recipe, numbers[recipe.weight])
+        census.weight = float(weights.sum())
     return Extract(Block(census.used, numbers, codes, weights), mask, census)
 
 
-def _plainly(label: Hashable, values: Any, recipe: Recipe, census: Census) -> Any:
+def _read_numbers(
+    columns: Mapping[Hashable, Any],
+    recipe: Recipe,
+    selected: Bools | None,
+    census: Census,
+) -> dict[Hashable, Numbers]:
+    """Return the selected rows of the numeric columns and of the weights.
+
+    The census learns of their spans, which are NaN if a column has gaps.
+    """
+    sources = {label: columns[label] for label in recipe.numeric}
+    if recipe.weight_kind:
+        sources[recipe.weight] = columns[recipe.weight]
+    for label, meanings in recipe.meanings.items():
+        sources[label] = sources[label].astype(object).map(meanings).astype(float)
+    for label, values in sources.items():
+        sources[label] = _in_plain_dtype(label, values, recipe, census)
+    numbers = {}
+    for label, values in sources.items():
+        in_selection = values if selected is None else values[selected]
+        numbers[label] = as_numbers(in_selection, label)
+        census.spans[label] = _span(numbers[label])
+    return numbers
+
+
+def _find_gaps(
+    numbers: Mapping[Hashable, Numbers],
+    factors: Mapping[Hashable, pd.Series],
+    codes: Mapping[Hashable, Ints],
+    census: Census,
+) -> dict[Hashable, Bools]:
+    """Return which rows are missing, for each column that has any such."""
+    gaps = {}
+    for label, values in numbers.items():
+        lowest, _ = census.spans[label]
+        if isnan(lowest):
+            gaps[label] = np.isnan(values)
+    for label, row_codes in codes.items():
+        if _may_be_missing(factors[label]) and row_codes.min(initial=0) < 0:
+            gaps[label] = row_codes < 0
+    return gaps
+
+
+def _check_spans(
+    numbers: Mapping[Hashable, Numbers],
+    gaps: Mapping[Hashable, Bools],
+    census: Census,
+    *,
+    rows_were_dropped: bool,
+) -> None:
+    """Renew the census's least and greatest values, and refuse infinite ones."""
+    for label, values in numbers.items():
+        if label in gaps:
+            census.spans[label] = _span(values[~np.isnan(values)])
+        elif rows_were_dropped:
+            census.spans[label] = _span(values)
+        low, high = census.spans[label]
+        if low == -np.inf or high == np.inf:
+            infinite = values[np.isinf(values)]
+            raise StbError(
+                f"The column {quote(label)} is infinite ({infinite[0]}) in "
+                f"{plural(len(infinite), 'row')}. Correct or remove those values."
+            )
+
+
+def _code_kept_gaps(
+    gaps: Mapping[Hashable, Bools],
+    factors: Mapping[Hashable, pd.Series],
+    codes: dict[Hashable, Ints],
+    keep: Bools | None,
+    census: Census,
+) -> None:
+    """Record which columns still have gaps, and in `codes` tell their kinds apart."""
+    for label, is_missing in gaps.items():
+        if (is_missing if keep is None else is_missing[keep]).any():
+            census.gaps.add(label)
+    for label in census.gaps.intersection(codes):
+        letters = _letters(factors[label])
+        if keep is not None:
+            letters = letters[keep]
+        codes[label], census.letters[label] = _with_gaps_apart(codes[label], letters)
+
+
+def _in_plain_dtype(
+    label: Hashable, values: Numbers | pd.Series, recipe: Recipe, census: Census
+) -> Numbers | pd.Series:
     """Return a numeric column in a plain dtype, with any dates as numbers.
 
     The census learns of their unit, and of text that will be read as numbers.
@@ -148,28 +168,32 @@ def _plainly(label: Hashable, values: Any, recipe: Recipe, census: Census) -> An
     column = counting.meaning(values)
     if column.is_numeric and not counting.unit:
         return column.values
-    if label not in recipe.numeric or column.moments is None:
+    is_weight_only = label not in recipe.numeric
+    if is_weight_only or column.moments is None:
         if census.selected and column.kind in (Kind.TEXT, Kind.OTHER):
             census.parsed.add(label)
         return column.values
     if not np.isnat(column.moments).all():
-        is_duration = column.kind is Kind.DURATION
-        census.units[label] = "" if is_duration else counting.unit or column.unit
+        if column.kind is Kind.DURATION:
+            census.units[label] = ""
+        else:
+            census.units[label] = counting.unit or column.unit
     return counting.numbers(column)
 
 
-def _letters(values: Any) -> NDArray[np.uint8]:
-    return (
-        tags_of(values) if isinstance(values, np.ndarray) else Meaning(values).letters
-    )
+def _letters(values: Numbers | pd.Series) -> NDArray[np.uint8]:
+    """Return which of .a to .z each row holds, as 1 to 26, or else 0."""
+    if isinstance(values, np.ndarray):
+        return tags_of(values)
+    return Meaning(values).letters
 
 
 def _with_gaps_apart(
-    codes: NDArray[Any], letters: NDArray[np.uint8]
-) -> tuple[NDArray[Any], tuple[int, ...]]:
+    codes: Ints, letters: NDArray[np.uint8]
+) -> tuple[Ints, tuple[int, ...]]:
     """Give each kind of missing value a negative code, and return the kinds too."""
     if not letters.any():
-        return codes, (0,)
+        return codes, PLAIN_GAPS_ONLY
     gaps = codes < 0
     kinds, places = np.unique(letters[gaps], return_inverse=True)
     codes = codes.copy()
@@ -179,19 +203,12 @@ def _with_gaps_apart(
 
 def narrow(part: Extract, keep: Bools) -> Extract:
     """Return some of an extract's rows, with the levels that they have."""
-    block, mask = part.block.take(np.flatnonzero(keep)), part.mask.copy()
+    block = part.block.take(np.flatnonzero(keep))
+    mask = part.mask.copy()
     mask[mask] = keep
-    coded = {
-        label: _kept(part.block.codes(label), levels, keep)
-        for label, levels in part.census.levels.items()
-    }
-    census = replace(
-        part.census,
-        used=block.size,
-        weight=block.size if block.weights is None else float(block.weights.sum()),
-        levels={label: levels for label, (_, levels) in coded.items()},
-    )
-    codes = {label: own for label, (own, _) in coded.items()}
+    codes, levels = _factors_in_rows(part.block.factors, part.census.levels, keep)
+    weight = block.size if block.weights is None else float(block.weights.sum())
+    census = replace(part.census, used=block.size, weight=weight, levels=levels)
     return Extract(replace(block, factors=codes), mask, census)
 
 
@@ -205,10 +222,12 @@ def respanned(part: Extract) -> Extract:
 
 
 def _may_be_missing(values: pd.Series) -> bool:
+    """Tell whether a dtype can hold gaps: NumPy's integers and booleans cannot."""
     return not (isinstance(values.dtype, np.dtype) and values.dtype.kind in "biu")
 
 
-def _span(values: NDArray[Any]) -> tuple[float, float]:
+def _span(values: Numbers) -> tuple[float, float]:
+    """Return the least and the greatest value; both are NaN if any value is."""
     if not len(values):
         return np.inf, -np.inf
     return float(np.minimum.reduce(values)), float(np.maximum.reduce(values))
@@ -217,41 +236,48 @@ def _span(values: NDArray[Any]) -> tuple[float, float]:
 def _rows_to_keep(
     recipe: Recipe,
     gaps: dict[Hashable, Bools],
-    numbers: dict[Hashable, NDArray[Any]],
+    numbers: dict[Hashable, Numbers],
     census: Census,
 ) -> Bools | None:
-    """Count the rows that must be dropped; return the others, or None for all."""
-    census.missing = {label: int(gap.sum()) for label, gap in gaps.items()}
-    census.complete = census.used = census.selected
+    """Return the rows that can be used, or None for all; count them in the census."""
     dropped = None
-    for label, gap in gaps.items():
+    for label, is_missing in gaps.items():
+        census.missing[label] = int(is_missing.sum())
         if label not in recipe.incomplete:
-            dropped = gap if dropped is None else dropped | gap
-    if dropped is not None:
-        census.complete = census.used = census.selected - int(dropped.sum())
+            dropped = _either(dropped, is_missing)
+    left = census.selected if dropped is None else census.selected - int(dropped.sum())
+    census.complete = left
     if recipe.max_missing:
         columns, most = recipe.max_missing
         absent = np.zeros(census.selected, dtype=np.int32)
         for label in gaps.keys() & columns:
             absent += gaps[label]
         census.lacking = _lacking(recipe, absent, dropped, numbers, len(columns))
-        dropped = absent > most if dropped is None else dropped | (absent > most)
-        census.used = census.selected - int(dropped.sum())
-    census.filled = census.used
+        dropped = _either(dropped, absent > most)
+        left = census.selected - int(dropped.sum())
+    census.filled = left
     if recipe.weight_kind:
-        zero = numbers[recipe.weight] == 0
-        census.weightless = int(zero.sum())
-        dropped = zero if dropped is None else dropped | zero
-        census.used = census.selected - int(dropped.sum())
-    return None if dropped is None or census.used == census.selected else ~dropped
+        is_weightless = numbers[recipe.weight] == 0
+        census.weightless = int(is_weightless.sum())
+        dropped = _either(dropped, is_weightless)
+        left = census.selected - int(dropped.sum())
+    census.used = left
+    if dropped is None or left == census.selected:
+        return None
+    return ~dropped
+
+
+def _either(rows: Bools | None, more_rows: Bools) -> Bools:
+    """Return the rows that are in either mask. None stands for no row."""
+    return more_rows if rows is None else rows | more_rows
 
 
 def _lacking(
     recipe: Recipe,
-    absent: NDArray[Any],
+    absent: Numbers,
     dropped: Bools | None,
-    numbers: dict[Hashable, NDArray[Any]],
-    most: int,
+    numbers: dict[Hashable, Numbers],
+    n_columns: int,
 ) -> Any:
     """Count the otherwise usable observations by how many columns they lack."""
     counts = np.ones(len(absent))
@@ -260,27 +286,22 @@ def _lacking(
         counts *= weights if recipe.weight_kind == "fweight" else weights != 0
     if dropped is not None:
         counts[dropped] = 0
-    return np.bincount(absent, counts, most + 1)
+    return np.bincount(absent, counts, n_columns + 1)
 
 
-def _kept(codes: NDArray[Any], levels: pd.Index, keep: Bools) -> tuple[Any, pd.Index]:
-    """Drop rows, and with them the levels that no other row has."""
-    codes, used = compact(codes[keep], len(levels))
-    return codes, levels[used]
+def _factors_in_rows(
+    codes: Mapping[Hashable, Ints], levels: Mapping[Hashable, pd.Index], keep: Bools
+) -> tuple[dict[Hashable, Ints], dict[Hashable, pd.Index]]:
+    """Return the factors' codes in some rows, and the levels that those rows have."""
+    kept_codes, kept_levels = {}, {}
+    for label, all_levels in levels.items():
+        kept_codes[label], used = compact(codes[label][keep], len(all_levels))
+        kept_levels[label] = all_levels[used]
+    return kept_codes, kept_levels
 
 
-def _check_finite(
-    label: Hashable, values: NDArray[Any], span: tuple[float, float]
-) -> None:
-    if span[0] == -np.inf or span[1] == np.inf:
-        infinite = values[np.isinf(values)]
-        raise StbError(
-            f"The column {quote(label)} is infinite ({infinite[0]}) in "
-            f"{plural(len(infinite), 'row')}. Correct or remove those values."
-        )
-
-
-def _weights(recipe: Recipe, values: NDArray[Any]) -> Floats:
+def _checked_weights(recipe: Recipe, values: Numbers) -> Floats:
+    """Return the weights as floats. Refuse negative ones, and fractional fweights."""
     weights = values.astype(float, copy=False)
     problems = {"must not be negative": weights < 0}
     if recipe.weight_kind == "fweight":

@@ -30,38 +30,55 @@ def split(sample: Sample, columns: list[Hashable]) -> list[Group]:
     """Return the observed combinations of the sample's factors, in order."""
     whole = Whole(sample.frame)
     levels = [sample.levels(column) for column in columns]
-    found: dict[Any, Any]
-    if sample.lazy:
-        found = dict.fromkeys(sample.sum(partial(_combinations, columns)))
-    else:
-        block, used = sample.collect(), np.flatnonzero(sample.mask)
-        rows = pd.Series(used).groupby([block.codes(c) for c in columns]).indices
-        found = {tuple(np.atleast_1d(k)): used[v] for k, v in rows.items()}  # type: ignore[call-overload]
-    if len(found) > MAX_GROUPS:
-        raise StbError(f"by() takes up to {MAX_GROUPS:,} groups; got {len(found):,}.")
-    values = [level.values.to_list() for level in levels]
+    rows_by_codes = _rows_by_codes(sample, columns)
+    if len(rows_by_codes) > MAX_GROUPS:
+        raise StbError(
+            f"by() takes up to {MAX_GROUPS:,} groups; got {len(rows_by_codes):,}."
+        )
+    level_values = [factor.values.to_list() for factor in levels]
     groups = []
-    for codes, positions in sorted(found.items()):
-        key = tuple(own[code] for own, code in zip(values, codes, strict=True))
+    for codes, positions in sorted(rows_by_codes.items()):
+        key = tuple(
+            values[code] for values, code in zip(level_values, codes, strict=True)
+        )
         title = ", ".join(
-            f"{column} = {level.labels[code]}"
-            for column, level, code in zip(columns, levels, codes, strict=True)
+            f"{column} = {factor.labels[code]}"
+            for column, factor, code in zip(columns, levels, codes, strict=True)
         )
-        own = (
-            partial(_matching, whole, columns, key)
-            if sample.lazy
-            else partial(rows_of, whole, positions)
-        )
-        groups.append(Group(key if len(key) > 1 else key[0], title, own, positions))
+        if positions is None:
+            take_rows = partial(_dask_group, whole, columns, key)
+        else:
+            take_rows = partial(rows_of, whole, positions)
+        shown_key = key if len(key) > 1 else key[0]
+        groups.append(Group(shown_key, title, take_rows, positions))
     return groups
 
 
+def _rows_by_codes(
+    sample: Sample, columns: list[Hashable]
+) -> dict[tuple[int, ...], Ints | None]:
+    """Return the positions of the rows with each combination of codes; on Dask None."""
+    if sample.lazy:
+        return dict.fromkeys(sample.sum(partial(_combinations, columns)))
+    block = sample.collect()
+    used = np.flatnonzero(sample.mask)
+    groups: Any = pd.Series(used).groupby([block.codes(column) for column in columns])
+    return {
+        tuple(np.atleast_1d(codes)): used[rows]
+        for codes, rows in groups.indices.items()
+    }
+
+
 def _combinations(columns: list[Hashable], block: Block) -> dict[tuple[int, ...], int]:
+    """Return the combinations of codes in a block, as a dict so that blocks add."""
     codes = np.column_stack([block.codes(column) for column in columns])
     return dict.fromkeys(map(tuple, np.unique(codes, axis=0).tolist()), 1)
 
 
-def _matching(whole: Whole, columns: list[Hashable], key: tuple[Any, ...]) -> Any:
+def _dask_group(
+    whole: Whole, columns: list[Hashable], key: tuple[Hashable, ...]
+) -> pd.DataFrame:
+    """Return the rows of a Dask frame whose columns have the values in `key`."""
     frame = whole.frame
     for column, value in zip(columns, key, strict=True):
         frame = frame[frame[column].isin([value])]

@@ -14,6 +14,7 @@ from pandas_stb._meaning.attrs import said_of
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.dates import unit_in
 from pandas_stb._meaning.gaps import NAMES
+from pandas_stb.sample._census import PLAIN_GAPS_ONLY
 from pandas_stb.sample._shown import dates_in_format, exact_text
 from pandas_stb.sample._types import Ints
 from pandas_stb.sample._whole import Whole
@@ -43,22 +44,26 @@ class Levels:
         return len(self.values)
 
     @cached_property
-    def _exact(self) -> list[str]:
+    def _exact_texts(self) -> list[str]:
+        """The values as text that tells any two apart."""
         if self.values.dtype.kind in "iu":
             return list(map(str, self.values.to_numpy().tolist()))
-        floats = self.values.dtype.kind == "f"
-        return list(map(exact_text, self.values.to_numpy() if floats else self.values))
+        if self.values.dtype.kind == "f":  # NumPy's keep the digits of a float32
+            return list(map(exact_text, self.values.to_numpy()))
+        return list(map(exact_text, self.values))
 
     @cached_property
     def texts(self) -> list[str]:
         """The values as text, or as the dates that their format makes of them."""
         if not unit_in(self._display):
-            return self._exact
-        known = len(self) - self.n_missing
-        dates = dates_in_format(Meaning(pd.Series(self.values[:known]), self._display))
+            return self._exact_texts
+        n_present = len(self) - self.n_missing
+        dates = dates_in_format(
+            Meaning(pd.Series(self.values[:n_present]), self._display)
+        )
         if dates is None:
-            return self._exact
-        return _told_apart(dates + self._exact[known:], self._exact)
+            return self._exact_texts
+        return _made_distinct(dates + self._exact_texts[n_present:], self._exact_texts)
 
     @cached_property
     def labels(self) -> list[str]:
@@ -69,23 +74,23 @@ class Levels:
             str(self.value_labels.get(value, text))
             for value, text in zip(self.values, self.texts, strict=True)
         ]
-        return _told_apart(labels, self.texts)
+        return _made_distinct(labels, self.texts)
 
     @cached_property
     def names(self) -> list[str]:
         """The values as in a coefficient's name, with booleans as 0 and 1."""
         if self.values.dtype.kind in "iuf":
-            return self._exact
+            return self._exact_texts
         return [
             str(int(value)) if isinstance(value, bool | np.bool_) else text
-            for value, text in zip(self.values, self._exact, strict=True)
+            for value, text in zip(self.values, self._exact_texts, strict=True)
         ]
 
     def code(self, level: Any) -> int | None:
         """Return the code of a level that is given by value, name or label, or None."""
-        for known in (self.names, self.labels, list(self.values)):
-            if level in known:
-                return known.index(level)
+        for spellings in (self.names, self.labels, list(self.values)):
+            if level in spellings:
+                return spellings.index(level)
         return None
 
     def shown(self, label: bool = True) -> list[str]:
@@ -108,24 +113,25 @@ class Levels:
         return np.array([places[value] for value in self.values], dtype=np.intp)
 
 
-def _kind_and_text(value: Any) -> tuple[bool, str]:
+def _kind_and_text(value: object) -> tuple[bool, str]:
+    """Return a key that is the same for one date or number held in any type."""
     return isinstance(value, str), exact_text(value)
 
 
-def _hint_on_types(new: list[Any], known: pd.Index) -> str:
+def _hint_on_types(new: list[Hashable], known: pd.Index) -> str:
     """Say so if a level is unknown only for being text, or for not being text."""
     by_text = {exact_text(value): value for value in known}
     for value in new:
         twin = by_text.get(exact_text(value))
-        if twin is not None and isinstance(value, str) != isinstance(twin, str):
-            here, there = (
-                ("is", "was not") if isinstance(value, str) else ("is not", "was")
-            )
-            return f" The column {here} text here, but {there} in the fit: convert it."
+        if twin is None or isinstance(value, str) == isinstance(twin, str):
+            continue
+        if isinstance(value, str):
+            return " The column is text here, but was not in the fit: convert it."
+        return " The column is not text here, but was in the fit: convert it."
     return ""
 
 
-def _told_apart(titles: list[str], values: list[str]) -> list[str]:
+def _made_distinct(titles: list[str], values: list[str]) -> list[str]:
     """Add its value to each title that several levels share."""
     times = Counter(titles)
     return [
@@ -134,12 +140,12 @@ def _told_apart(titles: list[str], values: list[str]) -> list[str]:
     ]
 
 
-def _with_gaps(values: pd.Index, letters: tuple[int, ...]) -> pd.Index:
+def _with_missing_levels(values: pd.Index, letters: tuple[int, ...]) -> pd.Index:
     """Append NaN for a plain gap and the name of any other; no id becomes a float."""
-    floats = values.dtype.kind == "f"
+    are_floats = values.dtype.kind == "f"
     gaps = [NAMES[letter] if letter else np.nan for letter in letters]
-    cells = [*(values.to_numpy() if floats else values), *gaps]
-    dtype = values.dtype if floats and letters == (0,) else object
+    cells = [*(values.to_numpy() if are_floats else values), *gaps]
+    dtype = values.dtype if are_floats and letters == PLAIN_GAPS_ONLY else object
     return pd.Index(cells, dtype=dtype, name="level", tupleize_cols=False)
 
 
@@ -147,9 +153,10 @@ def levels_of(
     whole: Whole, factor: Hashable, known: pd.Index, letters: tuple[int, ...]
 ) -> Levels:
     """Return a factor's `known` levels, and then the kinds of gap that it keeps."""
-    values, labels = known.rename("level"), whole.value_labels(factor)
+    values = known.rename("level")
+    labels = whole.value_labels(factor)
     if letters:
-        values = _with_gaps(values, letters)
+        values = _with_missing_levels(values, letters)
         labels |= said_of(whole.attrs, "missing_labels", factor) or {}
     display = said_of(whole.attrs, "formats", factor) or ""
     return Levels(values, labels, len(letters), display)

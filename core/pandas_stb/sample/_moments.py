@@ -12,6 +12,9 @@ from pandas_stb.sample._sums import sum_over
 from pandas_stb.sample._types import Floats, Ints
 
 _EPS = np.finfo(float).eps
+_LEAST_BLOCK_ROWS = 1 << 17
+_FIRST_ROWS = 1024  # among which most groups have a value
+_MOST_CANCELLATION = 16  # as a ratio of sums of squares: four bits
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,54 +81,76 @@ def moments_of(
     y: Hashable, factor: Hashable, groups: int, block: Block
 ) -> GroupMoments:
     """Return the moments of any number of rows, in threads if they are many."""
-    blocks = list(block.split(max(1 << 17, 8 * groups))) or [block]
+    blocks = list(block.split(max(_LEAST_BLOCK_ROWS, 8 * groups))) or [block]
     return sum_over(partial(_block_moments, y, factor, groups), blocks)
 
 
 def placed(
-    found: GroupMoments, places: Ints, groups: int, scale: float
+    moments: GroupMoments, places: Ints, groups: int, weight_scale: float
 ) -> GroupMoments:
-    """Return moments as some among more groups, with their weights multiplied."""
-    table = np.zeros((5, groups + 1))
-    table[:, places] = list(vars(found).values())
-    table[[1, 4]] *= scale
-    return GroupMoments(*table[:, :groups])
+    """Return a partition's moments at their `places` among all the sample's groups.
+
+    The other groups are empty, and the weights are multiplied by `weight_scale`.
+    """
+
+    def among_all(values: Floats) -> Floats:
+        spread = np.zeros(groups + 1)  # the last takes gaps that are no group
+        spread[places] = values
+        return spread[:groups]
+
+    return GroupMoments(
+        n=among_all(moments.n),
+        weight=among_all(moments.weight) * weight_scale,
+        origin=among_all(moments.origin),
+        offset=among_all(moments.offset),
+        ss=among_all(moments.ss) * weight_scale,
+    )
 
 
-def without_noise(found: GroupMoments) -> GroupMoments:
-    """Let values that differ in their last bit, as 0.1 + 0.2 and 0.3 do, be one."""
-    flat = np.sqrt(found.ss) <= _EPS * abs(found.origin) * np.sqrt(found.weight)
-    if not flat.any():
-        return found
-    order = np.flatnonzero(flat)[np.argsort(found.origin[flat], kind="stable")]
-    origin, values = found.origin.copy(), found.origin[order]
-    new = np.append(True, np.diff(values) > 2 * _EPS * abs(values[1:]))
-    origin[order] = values[new][np.cumsum(new) - 1]
-    offset, ss = (np.where(flat, 0, own) for own in (found.offset, found.ss))
-    return GroupMoments(found.n, found.weight, origin, offset, ss)
+def without_noise(moments: GroupMoments) -> GroupMoments:
+    """Let values that differ in their last bit, as 0.1 + 0.2 and 0.3 do, be one.
+
+    A group that varies by no more becomes constant, and such groups get equal means.
+    """
+    rounding = _EPS * abs(moments.origin) * np.sqrt(moments.weight)
+    is_constant = np.sqrt(moments.ss) <= rounding
+    if not is_constant.any():
+        return moments
+    ascending = np.argsort(moments.origin[is_constant], kind="stable")
+    constant_groups = np.flatnonzero(is_constant)[ascending]
+    values = moments.origin[constant_groups]
+    is_distinct = np.append(True, np.diff(values) > 2 * _EPS * abs(values[1:]))
+    origin = moments.origin.copy()
+    origin[constant_groups] = values[is_distinct][np.cumsum(is_distinct) - 1]
+    offset = np.where(is_constant, 0, moments.offset)
+    ss = np.where(is_constant, 0, moments.ss)
+    return GroupMoments(moments.n, moments.weight, origin, offset, ss)
 
 
 def _block_moments(
     y: Hashable, factor: Hashable, groups: int, block: Block
 ) -> GroupMoments:
+    """Return one block's moments of y by a factor, each about a value of its group."""
     values, codes = block[y], block.codes(factor)
 
-    def sums(terms: Floats | None) -> Floats:
+    def group_sums(terms: Floats | None) -> Floats:
         return np.bincount(codes, terms, groups).astype(float, copy=False)
 
-    n = sums(block.counts)
-    weight = n if block.weights is block.counts else sums(block.weights)
+    n = group_sums(block.counts)
+    weight = n if block.weights is block.counts else group_sums(block.weights)
     origin = np.full(groups, np.nan)
-    origin[codes[:1024]] = values[:1024]
+    origin[codes[:_FIRST_ROWS]] = values[:_FIRST_ROWS]
     if np.isnan(origin[n > 0]).any():
         origin[codes] = values
     origin[n == 0] = 0
     # One scratch array serves throughout: allocating costs as much as the arithmetic.
     scratch = origin.take(codes, mode="clip")
     np.subtract(values, scratch, out=scratch)
-    offset = sums(block.weighted(scratch)) / np.where(n > 0, weight, 1)
-    raw = sums(block.weighted(np.square(scratch, out=scratch)))
-    ss = raw - weight * offset * offset
-    if (raw > 16 * ss).any():  # an origin far from its mean would cost digits
-        ss = sums(block.weighted((values - origin[codes] - offset[codes]) ** 2))
+    offset = group_sums(block.weighted(scratch)) / np.where(n > 0, weight, 1)
+    ss_about_origin = group_sums(block.weighted(np.square(scratch, out=scratch)))
+    ss = ss_about_origin - weight * offset * offset
+    if (
+        ss_about_origin > _MOST_CANCELLATION * ss
+    ).any():  # an origin lies far from its mean
+        ss = group_sums(block.weighted((values - origin[codes] - offset[codes]) ** 2))
     return GroupMoments(n, weight, origin, offset, ss)

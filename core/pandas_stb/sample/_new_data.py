@@ -21,7 +21,7 @@ def dated_alike(
 ) -> pd.DataFrame:
     """Return new data with the dates among some columns as the fit's numbers."""
     countings = {
-        label: _counting(fitted, whole_of(data), column(data, label))
+        label: _counting_as_fitted(fitted, whole_of(data), column(data, label))
         for label in numeric
         if has_column(data, label)
         and fitted.unit(label)
@@ -40,8 +40,10 @@ def dated_alike(
     return alike  # type: ignore[no-any-return]
 
 
-def _counting(fitted: Whole, new: Whole, label: Hashable) -> Counting:
-    unit, counting = fitted.unit(label), counting_of(new, label, in_parts=False)
+def _counting_as_fitted(fitted: Whole, new: Whole, label: Hashable) -> Counting:
+    """Return how to count a new column's dates in the fit's unit and time zone."""
+    unit = fitted.unit(label)
+    counting = counting_of(new, label, in_parts=False)
     if not unit_in(counting.display):  # so that text in ISO order counts as dates
         counting = counting._replace(display=FormatOfDates(f"%t{unit}"))
     return counting._replace(unit=unit, zone=fitted.meaning(label).zone)
@@ -67,7 +69,8 @@ def warn_of_other_labels(
         after = new.value_labels(label)
         codes = list(before if known is None else known)
         clashing = [] if rewording else relabelled_codes(before, after, codes)
-        for code in (clashing or moved_codes(before, after, codes))[:1]:
+        if changed := clashing or moved_codes(before, after, codes):
+            code = changed[0]
             now = quote(after[code]) if code in after else "unlabelled"
             caution(
                 f"The code {quote(code)} of {quote(label)} was {quote(before[code])} "

@@ -6,59 +6,61 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError, listing, plural, quote
 from pandas_stb._meaning.dates import UNITS
+from pandas_stb.sample._census import Census, Recipe
 from pandas_stb.sample._coding import plain_index
-from pandas_stb.sample._extract import Census, Recipe
 
 # Beyond these sizes a square overflows or underflows.
 _LARGEST, _SMALLEST = 1e153, 1e-154
 
 
 def notes_on(census: Census, recipe: Recipe) -> list[str]:
-    """Return the notes of a sample."""
+    """Return a sample's notes: on conversions, dropped rows and doubtful levels."""
     notes = [
         f"The text in {quote(label)} was read as numbers."
         for label in recipe.columns
         if label in census.parsed
     ]
-    notes += [_numbering(label, unit) for label, unit in census.units.items()]
-    notes += notes_on_dropped_rows(census, recipe)
+    notes += [_note_on_unit(label, unit) for label, unit in census.units.items()]
+    if census.used != census.selected:
+        notes += notes_on_dropped_rows(census, recipe)
     for label, levels in census.levels.items():
-        notes += _odd_names(label, plain_index(levels))
+        notes += _notes_on_spaces(label, plain_index(levels))
     return notes
 
 
-def notes_on_dropped_rows(census: Census, recipe: Recipe) -> list[str]:
+def notes_on_dropped_rows(census: Census, recipe: Recipe) -> Iterator[str]:
     """Say how many rows were dropped for missing values, and for zero weight."""
-    notes = []
-    if dropped := census.selected - census.complete:
-        gaps = [
-            c
-            for c in recipe.columns
-            if c in census.missing and c not in recipe.incomplete
+    if incomplete := census.selected - census.complete:
+        with_gaps = [
+            label
+            for label in recipe.columns
+            if label in census.missing and label not in recipe.incomplete
         ]
-        notes.append(
-            f"{plural(dropped, 'row')} dropped for missing values in {listing(gaps)}."
+        yield (
+            f"{plural(incomplete, 'row')} dropped for missing values in "
+            f"{listing(with_gaps)}."
         )
-    if recipe.max_missing and (sparse := census.complete - census.filled):
+    too_sparse = census.complete - census.filled
+    if recipe.max_missing and too_sparse:
         columns, most = recipe.max_missing
-        notes.append(
-            f"{plural(sparse, 'row')} dropped for missing more than {most} of "
+        yield (
+            f"{plural(too_sparse, 'row')} dropped for missing more than {most} of "
             f"{listing(columns, 4)}."
         )
-    if zero := census.filled - census.used:
-        notes.append(f"{plural(zero, 'row')} dropped for zero weight.")
-    return notes
+    if weightless := census.filled - census.used:
+        yield f"{plural(weightless, 'row')} dropped for zero weight."
 
 
-def _numbering(label: Hashable, unit: str) -> str:
+def _note_on_unit(label: Hashable, unit: str) -> str:
+    """Say in what unit a column's dates became numbers; "" means durations."""
     if not unit:
         return f"The durations in {quote(label)} count in milliseconds, as in Stata."
     since = "" if unit == "y" else " from the start of 1960"
     return f"The dates in {quote(label)} count in {UNITS[unit]}{since}, as in Stata."
 
 
-def _odd_names(label: Hashable, levels: pd.Index) -> Iterator[str]:
-    """Point out the levels that a report would not show for what they are."""
+def _notes_on_spaces(label: Hashable, levels: pd.Index) -> Iterator[str]:
+    """Point out blank levels and those with spaces around, which a report hides."""
     if levels.dtype.kind in "biufmM":
         return
     texts = [text for text in levels.to_list() if isinstance(text, str)]
@@ -77,8 +79,12 @@ def _odd_names(label: Hashable, levels: pd.Index) -> Iterator[str]:
 
 def no_rows(census: Census, notes: list[str]) -> StbError:
     """Return the error that says why a sample is empty."""
-    why = "where selects none." if census.total else "the frame is empty."
-    why = " ".join(notes) if census.selected else why
+    if census.selected:
+        why = " ".join(notes)
+    elif census.total:
+        why = "where selects none."
+    else:
+        why = "the frame is empty."
     return StbError(f"No rows are left: {why}", code=2000)
 
 

@@ -12,19 +12,28 @@ from pandas_stb._meaning.column import column_of, is_text
 from pandas_stb._meaning.gaps import may_have_tags
 from pandas_stb.sample._types import Ints
 
+_SAFE_IN_INT64 = 2**62
+
 
 def combined(keys: Sequence[tuple[Ints, int]]) -> tuple[Ints, int]:
-    """Return one key that orders rows as several do, with a bound on it."""
-    codes, size = keys[0]
-    for more, count in keys[1:]:
-        if size * count >= 2**62:
-            codes, size = _dense(codes, size)
-        codes, size = codes * count + more, size * count
-    return codes, size
+    """Return one key that orders rows as several do.
+
+    A key is a code for each row, and a number that all its codes are below.
+    """
+    codes, bound = keys[0]
+    for next_codes, next_bound in keys[1:]:
+        if bound * next_bound >= _SAFE_IN_INT64:
+            codes, bound = _without_unused_codes(codes, bound)
+        codes = codes * next_bound + next_codes
+        bound *= next_bound
+    return codes, bound
 
 
-def _dense(codes: Ints, size: int, ordered: bool = True) -> tuple[Ints, int]:
-    if size <= 4 * len(codes):
+def _without_unused_codes(
+    codes: Ints, size: int, ordered: bool = True
+) -> tuple[Ints, int]:
+    """Renumber codes below `size` from 0 without holes; also return how many differ."""
+    if size <= 4 * len(codes):  # counting beats sorting
         codes, used = compact(codes, size)
     elif ordered:
         return float_codes(codes)
@@ -37,7 +46,7 @@ def stable_order(codes: Ints, size: int) -> Ints:
     """Return the positions that sort codes below `size`, keeping the order of ties."""
     if size <= 2**16:  # for which NumPy sorts by radix
         return np.argsort(codes.astype(np.uint16), kind="stable")
-    if size * len(codes) < 2**62:  # without ties, its fastest sort will do
+    if size * len(codes) < _SAFE_IN_INT64:  # without ties, its fastest sort will do
         return np.sort(codes * len(codes) + np.arange(len(codes))) % len(codes)
     return np.argsort(codes, kind="stable")
 
@@ -54,26 +63,23 @@ def sort_order(
     In a column that descends, missing values come last unless `missing_first`.
     """
     first = column_of(frame, columns[0])
+    is_one_float_column = len(columns) == 1 and first.dtype == np.float64
     if (
-        len(columns) == 1
-        and first.dtype == np.float64
-        and not may_have_tags(first.to_numpy())
+        is_one_float_column
         and not missing_first
+        and not may_have_tags(first.to_numpy())
     ):
         numbers = first.to_numpy()
         return np.argsort(-numbers if any(descending) else numbers, kind="stable")
-    keys = [
-        ranks_of(
-            column_of(frame, label),
-            descending=True,
-            missing_last=not missing_first or is_text(column_of(frame, label)),
-        )
-        if down
-        else ranks_of(column_of(frame, label))
-        for label, down in zip(
-            columns, descending or [False] * len(columns), strict=True
-        )
-    ]
+    keys = []
+    directions = descending or [False] * len(columns)
+    for label, descends in zip(columns, directions, strict=True):
+        values = column_of(frame, label)
+        if descends:
+            missing_last = not missing_first or is_text(values)
+            keys.append(ranks_of(values, descending=True, missing_last=missing_last))
+        else:
+            keys.append(ranks_of(values))
     return stable_order(*combined(keys))
 
 
@@ -99,16 +105,15 @@ class Groups:
 
         A missing value makes one like any other, and so does each of .a to .z.
         """
-        if columns:
-            keys = [
-                (ranks_of if ordered else unordered_codes)(column_of(frame, label))
-                for label in columns
-            ]
-            self.codes, self.count = (
-                _dense(*combined(keys), ordered) if len(keys) > 1 else keys[0]
-            )
+        encode = ranks_of if ordered else unordered_codes
+        keys = [encode(column_of(frame, label)) for label in columns]
+        if len(keys) > 1:
+            self.codes, self.count = _without_unused_codes(*combined(keys), ordered)
+        elif keys:
+            self.codes, self.count = keys[0]
         else:
-            self.codes, self.count = np.zeros(len(frame), np.intp), min(len(frame), 1)
+            self.codes = np.zeros(len(frame), np.intp)
+            self.count = min(len(frame), 1)
 
     def of(self, values: Any) -> Any:
         """Return pandas' groupby of some values, one for each row."""
@@ -139,19 +144,22 @@ class Groups:
     @cached_property
     def firsts(self) -> Ints:
         """The position of each group's first row."""
-        found = np.empty(self.count, np.intp)
-        found[self.codes[::-1]] = np.arange(len(self.codes))[::-1]
-        return found
+        firsts = np.empty(self.count, np.intp)
+        # Backwards, since the last value that is assigned to a place stays.
+        firsts[self.codes[::-1]] = np.arange(len(self.codes))[::-1]
+        return firsts
 
     @cached_property
     def places(self) -> Ints:
         """Each row's position within its group, from 0."""
-        ranked = np.arange(len(self.codes)) - np.repeat(self.starts, self.sizes)
+        places_in_order = np.arange(len(self.codes)) - np.repeat(
+            self.starts, self.sizes
+        )
         if self.in_order:
-            return ranked
-        found = np.empty_like(ranked)
-        found[self.order] = ranked
-        return found
+            return places_in_order
+        places = np.empty_like(places_in_order)
+        places[self.order] = places_in_order
+        return places
 
 
 def by_codes(values: Any, codes: Ints, count: int) -> Any:

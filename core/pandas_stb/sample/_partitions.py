@@ -7,7 +7,8 @@ from typing import Any, Protocol, Self
 import pandas as pd
 
 from pandas_stb._meaning.labels import Labels
-from pandas_stb.sample._extract import Extract, Recipe, copy_on_write, extract
+from pandas_stb.sample._census import Recipe
+from pandas_stb.sample._extract import Extract, copy_on_write, extract
 from pandas_stb.sample._frames import snapshot
 from pandas_stb.sample._types import Bools, Where
 from pandas_stb.sample._where import row_filter
@@ -38,7 +39,7 @@ class Partitions(Protocol):
         """Return a new frame: the input and some generated columns."""
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
-        """Return these with each extract replaced by `task`'s, which reads `also`."""
+        """Return these with each extract passed through `task`, which reads `also`."""
 
     def reading(self, recipe: Recipe) -> Self:
         """Return other columns of the rows that were selected."""
@@ -73,22 +74,24 @@ class InMemory:
                 frame[name] = values.array.copy()
             else:
                 new[name] = values.array.copy()
-        return _joined(frame, pd.DataFrame(new, frame.index)) if new else frame
+        return (
+            _with_new_columns(frame, pd.DataFrame(new, frame.index)) if new else frame
+        )
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
-        """Apply `task` once and for all."""
+        """Return this with its extract passed through `task`, once and for all."""
         other = copy(self)
         other._part = self.sum(task)
         return other
 
     def reading(self, recipe: Recipe) -> Self:
-        """Extract anew."""
+        """Return this with other columns of the selected rows."""
         other = copy(self)
         other._part = extract(self._frame, recipe, self.selected)
         return other
 
 
-def _joined(frame: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+def _with_new_columns(frame: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     """Add columns all at once: one by one, pandas would warn of a wide frame."""
     new.columns.name = frame.columns.name
     joined: pd.DataFrame = pd.concat([frame, new], axis=1)

@@ -2,17 +2,17 @@
 
 import ast
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, quote
+from pandas_stb.sample._pd_col import is_pd_col
 from pandas_stb.sample._where import local_variables
 
-_LOCAL = "stb_local_"
+_LOCAL_PREFIX = "stb_local_"  # stands for the @ of a caller's variable
 _TOKEN = re.compile(r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|(`[^`]*`)|@""")
-_METHODS = {
+_ROW_WISE_METHODS = {
     *("abs", "astype", "between", "clip", "fillna", "isin", "round"),
     *("isna", "isnull", "notna", "notnull", "eq", "ne", "lt", "le", "gt", "ge"),
 }
@@ -21,7 +21,7 @@ _PLAIN_KEYWORDS = {"case", "decimals", "inclusive", "lower", "na", "regex", "upp
 _PD_COL = re.compile(r"\bcol\('[^'\\]*'\)")
 
 
-def is_row_wise(expression: str, variables: dict[str, Any]) -> bool:
+def is_row_wise(expression: str, variables: dict[str, object]) -> bool:
     """Tell whether each row's value is sure to depend on that row alone.
 
     What is known to look further, such as ``x > x.mean()``, is refused. False means
@@ -29,9 +29,9 @@ def is_row_wise(expression: str, variables: dict[str, Any]) -> bool:
     """
     if (tree := _parsed(expression)) is None:
         return True  # pandas will say what is wrong with it
-    judge = _Judge(expression, variables)
-    judge.varies(tree)
-    return not judge.opaque
+    check = _RowWiseCheck(expression, variables)
+    check.varies(tree)
+    return not check.is_unknown
 
 
 def ignores_other_rows(source: object) -> bool:
@@ -39,7 +39,7 @@ def ignores_other_rows(source: object) -> bool:
 
     Nothing is known of a function.
     """
-    if hasattr(type(source), "_eval_expression"):
+    if is_pd_col(source):
         source = _PD_COL.sub("column", repr(source))
     if not isinstance(source, str) or (tree := _parsed(source)) is None:
         return False
@@ -52,37 +52,52 @@ def ignores_other_rows(source: object) -> bool:
 
 
 def _is_doubtful(node: ast.AST) -> bool:
+    """Tell whether a part of an expression might give a row other values by group."""
     match node:
         case ast.keyword(name):  # as in fillna(0, limit=1)
             return name not in _PLAIN_KEYWORDS
         case ast.Attribute(_, "astype"):  # the text of a date depends on the others
             return True
         case ast.Call(function):  # the caller's may give another value each time
-            return ast.unparse(function).startswith(_LOCAL)
+            return ast.unparse(function).startswith(_LOCAL_PREFIX)
     return False
 
 
 def _parsed(expression: str) -> ast.expr | None:
-    text = _TOKEN.sub(lambda m: m[1] or ("column" if m[2] else _LOCAL), expression)
+    """Return the syntax tree of a pandas expression, or None if it has none."""
+    text = _TOKEN.sub(_as_python, expression)
     try:
         return ast.parse(text.strip(), mode="eval").body
     except (SyntaxError, ValueError, RecursionError):
         return None
 
 
-class _Judge:
-    def __init__(self, expression: str, variables: dict[str, Any]) -> None:
+def _as_python(token: re.Match[str]) -> str:
+    """Replace pandas' backticks and @ by what Python can parse; leave strings alone."""
+    string, quoted_name = token.groups()
+    if string:
+        return string
+    return "column" if quoted_name else _LOCAL_PREFIX
+
+
+class _RowWiseCheck:
+    """Walks an expression, and refuses any part that looks beyond one row.
+
+    `is_unknown` is set if a column goes to a function or a table of the caller's.
+    """
+
+    def __init__(self, expression: str, variables: dict[str, object]) -> None:
         self.expression, self.variables = expression, variables
-        self.opaque = False
+        self.is_unknown = False
 
     def varies(self, node: ast.AST) -> bool:
         """Tell whether a part of the tree has a value for each row."""
         match node:
             case ast.Name(name):
-                return not name.startswith(_LOCAL)
+                return not name.startswith(_LOCAL_PREFIX)
             case ast.Call(function, arguments, keywords):
-                given = [self.varies(part) for part in (*arguments, *keywords)]
-                return self._call(function, any(given))
+                arguments_vary = [self.varies(part) for part in (*arguments, *keywords)]
+                return self._call_varies(function, any(arguments_vary))
             case ast.Attribute(
                 ast.Attribute(owner, "str" | "dt"), name
             ) | ast.Subscript(ast.Attribute(owner, "str" as name)) if (
@@ -92,44 +107,55 @@ class _Judge:
             case ast.Attribute(owner) | ast.Subscript(owner) if self.varies(owner):
                 raise self._refusal(node)
             case ast.Subscript(_, index) if self.varies(index):
-                self.opaque = True
+                self.is_unknown = True
             case ast.Compare(_, operators, sides):
                 for operator, side in zip(operators, sides, strict=True):
                     if isinstance(operator, ast.In | ast.NotIn) and self.varies(side):
                         raise self._refusal(node)
-        found = [self.varies(part) for part in ast.iter_child_nodes(node)]
-        return any(found)
+        # A list, so that every part is checked, also after one that varies.
+        parts_vary = [self.varies(part) for part in ast.iter_child_nodes(node)]
+        return any(parts_vary)
 
-    def _call(self, function: ast.expr, of_columns: bool) -> bool:
+    def _call_varies(self, function: ast.expr, takes_columns: bool) -> bool:
+        """Tell whether a call has a value for each row; refuse one across rows."""
         match function:
-            case ast.Name(name) if not name.startswith(_LOCAL):
-                known = isinstance(getattr(np, name, None), np.ufunc)
-                if of_columns and not known:
+            case ast.Name(name) if not name.startswith(_LOCAL_PREFIX):
+                is_ufunc = isinstance(getattr(np, name, None), np.ufunc)
+                if takes_columns and not is_ufunc:
                     raise self._refusal(function)
-                return of_columns
-            case ast.Attribute(owner, name) if name in _METHODS and self.varies(owner):
-                if name == "isin" and of_columns:
+                return takes_columns
+            case ast.Attribute(owner, name) if (
+                name in _ROW_WISE_METHODS and self.varies(owner)
+            ):
+                if name == "isin" and takes_columns:
                     raise self._refusal(function)
                 return True
         if self.varies(function):
             return True
-        if of_columns:
-            called = self._value(function)
-            plain = isinstance(called, np.ufunc) and not called.signature
-            self.opaque |= not (plain or called is pd.isna or called is pd.notna)
-        return of_columns
+        if takes_columns and not _is_element_wise(self._local_value(function)):
+            self.is_unknown = True
+        return takes_columns
 
-    def _value(self, node: ast.expr) -> Any:
+    def _local_value(self, node: ast.expr) -> object:
+        """Return the caller's object that ``@name`` or ``@name.part`` stands for."""
         match node:
             case ast.Name(name):
-                return self.variables.get(name.removeprefix(_LOCAL))
+                return self.variables.get(name.removeprefix(_LOCAL_PREFIX))
             case ast.Attribute(owner, name):
-                return getattr(self._value(owner), name, None)
+                return getattr(self._local_value(owner), name, None)
         return None
 
     def _refusal(self, node: ast.AST) -> StbError:
-        part = ast.unparse(node).replace(_LOCAL, "@")
+        """Return the error for a part of the expression that looks beyond one row."""
+        part = ast.unparse(node).replace(_LOCAL_PREFIX, "@")
         return StbError(
             f"where={quote(self.expression)} uses {part}, which may look beyond one "
             "row. On a Dask frame, pass a function instead."
         )
+
+
+def _is_element_wise(function: object) -> bool:
+    """Tell whether a function is known to treat each value on its own."""
+    if isinstance(function, np.ufunc):
+        return not function.signature  # which those like matmul have
+    return function is pd.isna or function is pd.notna

@@ -17,11 +17,12 @@ from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.sample import _new_data, _tasks
 from pandas_stb.sample._block import Block
-from pandas_stb.sample._coding import Coding, combine, plain_index
+from pandas_stb.sample._census import Census, Recipe, combine
+from pandas_stb.sample._coding import Coding, plain_index
 from pandas_stb.sample._dask import OnDask
 from pandas_stb.sample._dates import counting_of, countings_alike
-from pandas_stb.sample._extract import Census, Recipe
-from pandas_stb.sample._frames import GroupFrame, kept_apart, whole_of
+from pandas_stb.sample._frames import kept_apart, whole_of
+from pandas_stb.sample._group_frame import GroupFrame
 from pandas_stb.sample._levels import Levels, levels_of
 from pandas_stb.sample._moments import GroupMoments, moments_of, placed, without_noise
 from pandas_stb.sample._notes import (
@@ -113,8 +114,8 @@ class Sample:
         compared: Iterable[Column] = (),
     ) -> None:
         """Check the columns and count the rows."""
-        labels_of(frame)
-        self.weight_kind, self.weight_column = _weight(
+        labels_of(frame)  # refuses what is no DataFrame
+        self.weight_kind, self.weight_column = _chosen_weight(
             frame, aweight=aweight, fweight=fweight, pweight=pweight, iweight=iweight
         )
         numeric = tuple(dict.fromkeys(column(frame, label) for label in numeric))
@@ -123,9 +124,10 @@ class Sample:
         self.frame = kept_apart(frame)
         self._unselected = whole = whole_of(self.frame)
         countings = {c: counting_of(whole, c, in_parts=in_parts) for c in numeric}
+        factors = tuple(dict.fromkeys(column(frame, label) for label in factors))
         recipe = Recipe(
             numeric,
-            tuple(dict.fromkeys(column(frame, label) for label in factors)),
+            factors,
             frozenset(incomplete) - {self.weight_column},
             self.weight_kind,
             self.weight_column,
@@ -133,7 +135,8 @@ class Sample:
             countings | countings_alike(whole, list(compared)),
             meanings or {},
         )
-        partitions = (OnDask if self.lazy else InMemory)(self.frame, recipe, where)
+        storage = OnDask if self.lazy else InMemory
+        partitions = storage(self.frame, recipe, where)
         if self.lazy and moments:
             self._count_with_moments(partitions, recipe, moments)
         else:
@@ -145,47 +148,48 @@ class Sample:
     def _count(
         self, partitions: Partitions, recipe: Recipe, parts: list[Census] | None = None
     ) -> None:
-        self._recipe, self.columns, self._by_position = recipe, recipe.columns, False
+        """Set all counts and notes. That takes a pass, unless `parts` are given."""
+        self._recipe = recipe
+        self.columns = recipe.columns
+        self._by_position = False
         self._recount(partitions, parts or partitions.sum(_tasks.census))
         census = self._census
         self.n_total, self.n_selected = census.total, census.selected
         self.missing, self.lacking = census.missing, census.lacking
-        self.notes = partitions.notes + notes_on(census, recipe) + self._misfits()
+        self.notes = (
+            partitions.notes + notes_on(census, recipe) + self._notes_on_stale_labels()
+        )
 
     def _notes_on_dropped_rows(self) -> list[str]:
         """Return those of a new sample's notes that count the rows dropped."""
-        return notes_on_dropped_rows(self._census, self._recipe)
+        return list(notes_on_dropped_rows(self._census, self._recipe))
 
-    def _misfits(self) -> list[str]:
+    def _notes_on_stale_labels(self) -> list[str]:
         """Return a note for each factor whose labels no longer fit its values."""
-        whole = self._unselected
-        notes = [
-            whole.misfit(factor)
-            for factor, levels in self._census.levels.items()
-            if (codes := whole.value_labels(factor).keys()) and codes - set(levels)
-        ]
-        return [note for note in notes if note]
+        whole, notes = self._unselected, []
+        for factor, levels in self._census.levels.items():
+            labelled = whole.value_labels(factor).keys()
+            has_unused_label = labelled and labelled - set(levels)
+            if has_unused_label and (note := whole.misfit(factor)):
+                notes.append(note)
+        return notes
 
     def _count_with_moments(
         self, partitions: Partitions, recipe: Recipe, columns: tuple[Hashable, Hashable]
     ) -> None:
-        task = partial(
-            _tasks.census_and_moments, *columns, self.weight_kind == "fweight"
-        )
-        parts, moments = partitions.sum(task)
+        """Count the rows, and in the same pass find a column's moments by a factor."""
+        y, factor = columns
+        has_fweights = self.weight_kind == "fweight"
+        task = partial(_tasks.census_and_moments, y, factor, has_fweights)
+        parts, moments_by_part = partitions.sum(task)
         self._count(partitions, recipe, parts)
-        coding, factor = self._coding, columns[1]
-        groups = len(self.levels(factor))
+        coding, groups = self._coding, len(self.levels(factor))
+        all_moments = total(
+            placed(moments, coding.places(factor, part), groups, coding.weight_scale)
+            for part, moments in zip(parts, moments_by_part, strict=True)
+        )
         self._moments: dict[tuple[Hashable, Hashable], GroupMoments] = {
-            columns: total(
-                placed(
-                    own,
-                    coding.places(factor, part),
-                    groups,
-                    coding.weight_scale,
-                )
-                for part, own in zip(parts, moments, strict=True)
-            )
+            columns: all_moments
         }
 
     def _recount(
@@ -194,23 +198,27 @@ class Sample:
         parts: list[Census],
         levels: dict[Hashable, pd.Index] | None = None,
     ) -> None:
+        """Take on these partitions' used rows, coded by `levels` or by their own."""
         census = combine(parts)
+        if levels:
+            census = replace(census, levels=levels)
         self._partitions = partitions
-        self._census = census = replace(census, levels=levels) if levels else census
+        self._census = census
         self._levels: dict[Hashable, Levels] = {}
-        self._forget()
+        self._clear_caches()
         self.n_rows, self.weight_total = census.used, census.weight
         self.N = int(census.weight) if self.weight_kind == "fweight" else census.used
-        rescaled = self.weight_kind == "aweight" and census.used
-        scale = census.used / census.weight if rescaled else 1.0
+        scale = 1.0
+        if self.weight_kind == "aweight" and census.used:  # which are to average 1
+            scale = census.used / census.weight
         starts = list(accumulate((part.used for part in parts), initial=0))
         self._coding = Coding(
             census.levels, census.letters, self.weight_kind, scale, starts
         )
 
-    def _forget(self) -> None:
+    def _clear_caches(self) -> None:
         """Drop what was kept of the rows as they were."""
-        self._whole: Block | None = None
+        self._cached_block: Block | None = None
         self._moments = {}
 
     def __copy__(self) -> "Sample":
@@ -248,22 +256,24 @@ class Sample:
         if (block := self._small) is not None:
             return sum_over(function, list(block.split(rows)))
         task = partial(_tasks.block_sum, self._coding, function, rows, not self.lazy)
-        run = self._ordered if self._by_position else self._partitions.sum
-        result: T = run(task)
-        return result
+        run = self._sum_in_order if self._by_position else self._partitions.sum
+        summed: T = run(task)
+        return summed
 
     @property
     def _small(self) -> Block | None:
         """All the rows, if they are in memory and few enough to be kept as a block."""
-        if self._whole is None and not self.lazy and self.n_rows <= _BLOCK_ROWS:
-            (self._whole,) = self._partitions.sum(partial(_tasks.whole, self._coding))
-        return self._whole
+        if self._cached_block is None and not self.lazy and self.n_rows <= _BLOCK_ROWS:
+            (self._cached_block,) = self._partitions.sum(
+                partial(_tasks.whole, self._coding)
+            )
+        return self._cached_block
 
-    def _ordered(self, task: Task) -> Any:
+    def _sum_in_order(self, task: Task) -> Any:
         """Make a pass whose rows are matched by position with those of another."""
-        found = self._partitions.sum(task, ordered=True)
+        summed = self._partitions.sum(task, ordered=True)
         self._partitions.check_order()
-        return found
+        return summed
 
     def collect(self) -> Block:
         """Return all used rows as one block. For a Dask frame, a note says so."""
@@ -276,8 +286,9 @@ class Sample:
     @property
     def mask(self) -> Bools:
         """For each row of the frame, by position, whether it is used."""
-        self._partitions.sum(_tasks.nothing, ordered=True)  # to compare the next with
-        return np.concatenate(self._ordered(_tasks.mask))
+        # A first pass records the order of the rows, which the second must repeat.
+        self._partitions.sum(_tasks.nothing, ordered=True)
+        return np.concatenate(self._sum_in_order(_tasks.mask))
 
     @property
     def selected(self) -> Bools | None:
@@ -298,7 +309,7 @@ class Sample:
 
         It is a pandas Series, missing outside the sample; a DataFrame for a dict.
         """
-        masks, indexes = self._ordered(_tasks.labelled_mask)
+        masks, indexes = self._sum_in_order(_tasks.labelled_mask)
         index = indexes[0].append(indexes[1:])
         return _tasks.spread([values], np.concatenate(masks), index)
 
@@ -313,9 +324,9 @@ class Sample:
         `step` may add columns or change weights. Counts and levels stay as they are.
         """
         sample = self._with_steps([*self._steps, step])
-        if self._whole is not None:
+        if self._cached_block is not None:
             with np.errstate(all="ignore"):
-                sample._whole = step(self._whole)
+                sample._cached_block = step(self._cached_block)
         return sample
 
     @property
@@ -327,7 +338,7 @@ class Sample:
         """Return this sample with other `_steps`."""
         sample = copy(self)
         sample._coding = replace(self._coding, steps=tuple(steps))
-        sample._forget()
+        sample._clear_caches()
         return sample
 
     def recoded(self, known: Mapping[Hashable, pd.Index]) -> "Sample":
@@ -345,31 +356,39 @@ class Sample:
         sample keeps its levels, and is for `sum` and `collect` only.
         """
         if self._coding.steps:
-            sample = self.derived(partial(_tasks.kept, keep))
-            sample.n_rows, n, weight = sample.sum(_tasks.sizes) or (0, 0, 0.0)
-            sample.N, sample.weight_total = int(n), weight / self._coding.weight_scale
-            if self.weight_kind == "aweight" and weight:
-                sample = sample.derived(partial(_tasks.rescaled, n / weight))
+            sample = self._subset_of_derived(keep)
         else:
             sample = copy(self)
             sample.notes = list(self.notes)
-            rows = self._partitions.narrowed(
-                partial(_tasks.narrowed, self._coding, keep)
-            )
+            narrowing = partial(_tasks.narrowed, self._coding, keep)
+            partitions = self._partitions.narrowed(narrowing)
             levels = None if relevel else self._census.levels
-            sample._recount(rows, rows.sum(_tasks.census), levels)
+            sample._recount(partitions, partitions.sum(_tasks.census), levels)
         if not sample.n_rows:
             raise StbError("No rows are left.")
         return sample
 
+    def _subset_of_derived(self, keep: Callable[[Block], Bools]) -> "Sample":
+        """Drop rows in a further step, since `keep` may need the derived columns."""
+        sample = self.derived(partial(_tasks.kept, keep))
+        sizes = sample.sum(_tasks.sizes) or _tasks.Sizes(0, 0, 0.0)
+        sample.n_rows, sample.N = sizes.rows, int(sizes.observations)
+        sample.weight_total = sizes.weight / self._coding.weight_scale
+        if self.weight_kind == "aweight" and sizes.weight:
+            scale = sizes.observations / sizes.weight
+            return sample.derived(partial(_tasks.rescaled, scale))
+        return sample
+
     def read_alike(self, data: pd.DataFrame) -> pd.DataFrame:
         """Return new data with dates numbered as here, and warn of other labels."""
-        labels_of(data := as_pandas(data))
+        data = as_pandas(data)
+        labels_of(data)  # refuses what is no DataFrame
         self._warn_of_other_labels(data, rewording=False)
         numeric = [c for c in self._recipe.numeric if c not in self._census.levels]
         return _new_data.dated_alike(self._unselected, numeric, data)
 
     def _warn_of_other_labels(self, data: pd.DataFrame, *, rewording: bool) -> None:
+        """Warn if a code of this sample has another label in other data."""
         levels = {label: self._census.levels.get(label) for label in self.columns}
         _new_data.warn_of_other_labels(
             self._unselected, levels, data, rewording=rewording
@@ -387,17 +406,19 @@ class Sample:
 
 def group_moments(sample: Sample, y: Hashable, factor: Hashable) -> GroupMoments:
     """Return the moments of a numeric column within each level of a factor."""
-    found = sample._moments.get((y, factor))
-    if found is None:
+    moments = sample._moments.get((y, factor))
+    if moments is None:
         function = partial(moments_of, y, factor, len(sample.levels(factor)))
-        found = sample.sum(function, rows=sys.maxsize)
-    return without_noise(found)
+        moments = sample.sum(function, rows=sys.maxsize)
+    return without_noise(moments)
 
 
-def _weight(frame: pd.DataFrame, **kinds: Column) -> tuple[str | None, Hashable]:
+def _chosen_weight(frame: pd.DataFrame, **kinds: Column) -> tuple[str | None, Hashable]:
+    """Return the one kind of weight that was given and its column, or None twice."""
     given = [kind for kind, label in kinds.items() if label is not None]
+    if not given:
+        return None, None
     if len(given) > 1:
         raise StbError(f"Give one kind of weight; got {' and '.join(given)}.")
-    return (
-        (given[0], column(frame, kinds[given[0]], given[0])) if given else (None, None)
-    )
+    (kind,) = given
+    return kind, column(frame, kinds[kind], kind)

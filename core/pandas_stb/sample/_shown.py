@@ -18,18 +18,18 @@ _LONGEST_ID = 1e19  # a float of twenty digits is a measurement
 _AS_IN_ISO = re.compile(r"%-?(t[dcC]|d)")
 
 
-def whole_number(value: Any) -> int | None:
+def whole_number(value: object) -> int | None:
     """Return a whole number of any type as Python's, and anything else as None."""
     if isinstance(value, float | np.floating):
         number = float(value)
-        return (
-            int(number) if number.is_integer() and abs(number) < _LONGEST_ID else None
-        )
+        is_whole = number.is_integer() and abs(number) < _LONGEST_ID
+        return int(number) if is_whole else None
     if isinstance(value, Decimal):
         is_whole = value.is_finite() and value == value.to_integral_value()
         return int(value) if is_whole else None
-    is_integer = isinstance(value, Integral) and not isinstance(value, bool)
-    return int(value) if is_integer else None
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return int(value)
+    return None
 
 
 def exact_text(value: Any) -> str:
@@ -37,11 +37,8 @@ def exact_text(value: Any) -> str:
     if isinstance(value, str):
         return value
     if pd.isna(value) is True:
-        return (
-            NAMES[int(tags_of(value))]
-            if isinstance(value, float | np.floating)
-            else "."
-        )
+        is_nan = isinstance(value, float | np.floating)
+        return NAMES[int(tags_of(value))] if is_nan else "."
     if (whole := whole_number(value)) is not None:
         return str(whole)
     if isinstance(value, pd.Timestamp):
@@ -60,9 +57,8 @@ def dates_in_format(column: Meaning) -> list[str] | None:
     parts = FORMAT.fullmatch(display)
     if not parts or parts["width"] or not column.unit:
         return None
-    if not column.is_numeric and (
-        column.kind is not Kind.DATE or _AS_IN_ISO.fullmatch(display)
-    ):
+    asks_for_more = column.kind is Kind.DATE and not _AS_IN_ISO.fullmatch(display)
+    if not (column.is_numeric or asks_for_more):
         return None
     return [formatted(number, display) for number in column.numbers.tolist()]
 
@@ -77,13 +73,15 @@ def shown_values(column: Meaning, labels: Mapping[Any, str]) -> list[str]:
     ['Low', '2.50', '.']
     """
     # pandas hands out whole numbers as floats, from a categorical that has gaps.
-    is_plainer = column.kind is Kind.WHOLE or column.source.dtype.kind == "f"
-    values: Iterable[Any] = column.values if is_plainer else column.source
-    texts = dates_in_format(column) or [_shown(v, column.display) for v in values]
+    needs_plain_values = column.kind is Kind.WHOLE or column.source.dtype.kind == "f"
+    values: Iterable[Any] = column.values if needs_plain_values else column.source
+    texts = dates_in_format(column) or [
+        _value_in_format(v, column.display) for v in values
+    ]
     if not labels:
         return texts
     return [
-        labels.get(_code(value), text)
+        labels.get(_key_among_labels(value), text)
         for value, text in zip(column.values, texts, strict=True)
     ]
 
@@ -98,12 +96,14 @@ def misfit_notes(frame: pd.DataFrame, columns: Iterable[Hashable]) -> list[str]:
     return [note for note in notes if note]
 
 
-def _code(value: Any) -> Any:
+def _key_among_labels(value: Any) -> Any:
+    """Return the key of a value's label: the value, or for a gap its name, as ".a"."""
     is_gap = pd.isna(value) is True
     return exact_text(value) if is_gap or not pd.api.types.is_hashable(value) else value
 
 
-def _shown(value: Any, display: str) -> str:
+def _value_in_format(value: Any, display: str) -> str:
+    """Return one value that has no label as a listing prints it."""
     if pd.isna(value) is True or isinstance(value, pd.Timestamp):
         return exact_text(value)
     whole = whole_number(value)
@@ -125,7 +125,15 @@ def _in_number_format(value: Any, whole: int | None, display: str) -> str:
     if whole is None or kind == "e":
         is_general = kind == "g" and not decimals and not parts["commas"]
         return "" if is_general else formatted(float(value), display).strip()
+    return _whole_number_in_format(whole, parts)
+
+
+def _whole_number_in_format(number: int, parts: re.Match[str]) -> str:
+    """Return a whole number with all its digits, given the parts of its format."""
     padding = f"0{parts['width']}" if parts["zero"] else ""
     commas = "," if parts["commas"] else ""
-    text = f"{Decimal(whole):{padding}{commas}.{decimals if kind == 'f' else 0}f}"
-    return text.translate(str.maketrans(".,", ",.")) if parts["mark"] == "," else text
+    decimals = int(parts["digits"]) if parts["kind"] == "f" else 0
+    text = f"{Decimal(number):{padding}{commas}.{decimals}f}"
+    if parts["mark"] == ",":  # a decimal comma
+        return text.translate(str.maketrans(".,", ",."))
+    return text

@@ -14,13 +14,15 @@ from pandas_stb.sample._types import Floats, Ints
 
 P = TypeVar("P")
 T = TypeVar("T")
-_LEAST_PIECES = 4
+_LEAST_PIECES_FOR_THREADS = 4
 
 
 def add(a: Any, b: Any) -> Any:
     """Add two block sums. Tuples and dicts add by element, and None is zero."""
-    if a is None or b is None:
-        return b if a is None else a
+    if a is None:
+        return b
+    if b is None:
+        return a
     if isinstance(a, tuple):
         parts = list(map(add, a, b))
         return type(a)(*parts) if hasattr(a, "_fields") else tuple(parts)
@@ -43,18 +45,18 @@ def sum_over(
     The result does not depend on the number of threads, which the environment
     variable STB_THREADS limits.
     """
-    result: T
+    summed: T
     if len(pieces) == 1:
         with np.errstate(all="ignore"):
             return function(pieces[0])
-    if not threaded or len(pieces) < _LEAST_PIECES or threads() == 1:
-        result = total(map(function, pieces))
-        return result
+    if not threaded or len(pieces) < _LEAST_PIECES_FOR_THREADS or threads() == 1:
+        summed = total(map(function, pieces))
+        return summed
     from concurrent.futures import ThreadPoolExecutor
 
     with serial_blas, ThreadPoolExecutor(threads()) as pool:
-        result = total(pool.map(quiet(function), pieces))
-    return result
+        summed = total(pool.map(quiet(function), pieces))
+    return summed
 
 
 class KeyedSums:
@@ -76,13 +78,14 @@ class KeyedSums:
 
     def __init__(self, keys: NDArray[Any], values: Floats) -> None:
         """Sum one block's values by key."""
-        self._parts = [_collapse(keys, values)]
+        self._parts = [_sums_by_key(keys, values)]
 
     def __add__(self, other: "KeyedSums") -> "KeyedSums":
         both = object.__new__(KeyedSums)
         both._parts = self._parts + other._parts
         # Collapsing only when the keys have doubled keeps the total work n log n.
-        if sum(len(keys) for keys, _ in both._parts) >= 2 * len(both._parts[0][0]):
+        sizes = [len(keys) for keys, _ in both._parts]
+        if sum(sizes) >= 2 * sizes[0]:
             both._parts = [both.result()]
         return both
 
@@ -91,22 +94,22 @@ class KeyedSums:
         if len(self._parts) == 1:
             return self._parts[0]
         keys, values = map(np.concatenate, zip(*self._parts, strict=True))
-        return _collapse(keys, values)
+        return _sums_by_key(keys, values)
 
 
 def renumbered(keys: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     """Return the distinct keys in ascending order, and each key's place among them."""
     if keys.dtype.kind == "i" and len(keys):
         low = int(keys.min())
-        if (size := int(keys.max()) - low + 1) <= 4 * len(
-            keys
-        ):  # counting beats sorting
+        size = int(keys.max()) - low + 1
+        if size <= 4 * len(keys):  # counting beats sorting
             codes, used = compact(np.subtract(keys, low, dtype=np.intp), size)
             return (used + low).astype(keys.dtype), codes
     return np.unique(keys, return_inverse=True)
 
 
-def _collapse(keys: NDArray[Any], values: Floats) -> tuple[NDArray[Any], Floats]:
+def _sums_by_key(keys: NDArray[Any], values: Floats) -> tuple[NDArray[Any], Floats]:
+    """Return the distinct keys in ascending order, and the sum of each one's rows."""
     distinct, codes = renumbered(np.asarray(keys))
     if values.ndim == 1:
         return distinct, np.bincount(codes, values, len(distinct))  # type: ignore[return-value]

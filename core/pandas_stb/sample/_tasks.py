@@ -1,8 +1,12 @@
-"""The work that a sample does on each partition. Lists add by joining."""
+"""The work that a sample does on each partition, and on each block.
+
+A task's last three arguments are a partition's extract, its frame and its number. The
+tasks' results are added up, so a task returns a list of what is to be collected.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,12 +14,13 @@ from numpy.typing import NDArray
 
 from pandas_stb._meaning.codes import as_codes
 from pandas_stb.sample._block import Block
+from pandas_stb.sample._census import PLAIN_GAPS_ONLY, Census
 from pandas_stb.sample._coding import Coding, plain_index
-from pandas_stb.sample._extract import Census, Extract, narrow, respanned
+from pandas_stb.sample._extract import Extract, narrow, respanned
 from pandas_stb.sample._frames import values_of
 from pandas_stb.sample._moments import GroupMoments, moments_of
 from pandas_stb.sample._sums import sum_over
-from pandas_stb.sample._types import Bools, Ints
+from pandas_stb.sample._types import Bools, Ints, Numbers
 
 
 def census(part: Extract, frame: pd.DataFrame, number: int) -> list[Census]:
@@ -26,17 +31,18 @@ def census(part: Extract, frame: pd.DataFrame, number: int) -> list[Census]:
 def census_and_moments(
     y: Hashable,
     factor: Hashable,
-    counted: bool,
+    has_fweights: bool,
     part: Extract,
     frame: pd.DataFrame,
     number: int,
 ) -> tuple[list[Census], list[GroupMoments]]:
-    """Also return the moments by the partition's own levels, and then in its gaps."""
-    gaps = part.census.letters.get(factor, (0,))
-    size, block = len(part.census.levels[factor]) + len(gaps), part.block
-    counts = block.weights if counted else None
-    block = replace(block, factors={factor: block.codes(factor) % size}, counts=counts)
-    return [part.census], [moments_of(y, factor, size, block)]
+    """Return the census, and the moments of y by the partition's levels and gaps."""
+    gaps = part.census.letters.get(factor, PLAIN_GAPS_ONLY)
+    groups = len(part.census.levels[factor]) + len(gaps)
+    codes = part.block.codes(factor) % groups  # the gaps' negative codes go last
+    counts = part.block.weights if has_fweights else None
+    block = replace(part.block, factors={factor: codes}, counts=counts)
+    return [part.census], [moments_of(y, factor, groups, block)]
 
 
 def nothing(part: Extract, frame: pd.DataFrame, number: int) -> None:
@@ -63,16 +69,14 @@ def regrouped(
     number: int,
 ) -> Extract:
     """Return the extract with more factors, in the `selected` rows that have them."""
-    coded = {c: as_codes(values_of(frame, c)[part.mask], c) for c in factors}
     keep = np.ones(part.block.size, bool) if selected is None else selected[part.mask]
-    for own, _ in coded.values():
-        keep = keep & (own >= 0)
-    codes = part.block.factors | {c: own[0] for c, own in coded.items()}
-    levels = part.census.levels | {c: own[1] for c, own in coded.items()}
-    block, census = (
-        replace(part.block, factors=codes),
-        replace(part.census, levels=levels),
-    )
+    codes, levels = dict(part.block.factors), dict(part.census.levels)
+    for label in factors:
+        values = values_of(frame, label)[part.mask]
+        codes[label], levels[label] = as_codes(values, label)
+        keep = keep & (codes[label] >= 0)
+    block = replace(part.block, factors=codes)
+    census = replace(part.census, levels=levels)
     return narrow(Extract(block, part.mask, census), keep)
 
 
@@ -127,16 +131,18 @@ def generated(
 
 def spread(pieces: list[Any], used: Bools, index: pd.Index) -> Any:
     """Join values for the used rows, and put missing values in the other rows."""
-    kind: Any = pd.DataFrame if isinstance(pieces[0], dict) else pd.Series
-    values = pd.concat([kind(piece) for piece in pieces], ignore_index=True)
+    container: Any = pd.DataFrame if isinstance(pieces[0], dict) else pd.Series
+    values = pd.concat([container(piece) for piece in pieces], ignore_index=True)
     if not used.all():
         values = values.set_axis(np.flatnonzero(used)).reindex(np.arange(len(used)))
     return values.set_axis(index)
 
 
-def recoded(codes: dict[Hashable, Ints], block: Block) -> Block:
-    """Return the block with some factors' codes replaced."""
-    factors = {label: own.take(block.codes(label)) for label, own in codes.items()}
+def recoded(new_codes: dict[Hashable, Ints], block: Block) -> Block:
+    """Return the block with some factors recoded; the old codes index `new_codes`."""
+    factors = {
+        label: table.take(block.codes(label)) for label, table in new_codes.items()
+    }
     return replace(block, factors=block.factors | factors)
 
 
@@ -150,17 +156,24 @@ def any_zero(labels: Sequence[Hashable], block: Block) -> Any:
     return np.any([block.numbers[label] == 0 for label in labels], axis=0)
 
 
-def sizes(block: Block) -> tuple[int, float, float]:
+class Sizes(NamedTuple):
+    """How large some rows are. A row with an fweight is several observations."""
+
+    rows: int
+    observations: float
+    weight: float
+
+
+def sizes(block: Block) -> Sizes:
     """Return the number of rows, of observations, and the sum of weights."""
-    n, weight = (
-        block.size if w is None else w.sum() for w in (block.counts, block.weights)
-    )
-    return block.size, n, weight
+    observations = block.size if block.counts is None else block.counts.sum()
+    weight = block.size if block.weights is None else block.weights.sum()
+    return Sizes(block.size, observations, weight)
 
 
-def rescaled(factor: float, block: Block) -> Block:
+def rescaled(multiplier: float, block: Block) -> Block:
     """Return the block with its weights multiplied."""
-    return replace(block, weights=block.weighted(np.full(block.size, factor)))
+    return replace(block, weights=block.weighted(np.full(block.size, multiplier)))
 
 
 def concatenate(blocks: list[Block]) -> Block:
@@ -170,6 +183,7 @@ def concatenate(blocks: list[Block]) -> Block:
         return first
 
     def join(parts: list[Any]) -> Any:
+        """Join arrays; weights and counts may instead be None in every block."""
         return None if parts[0] is None else np.concatenate(parts)
 
     return Block(
@@ -184,24 +198,23 @@ def concatenate(blocks: list[Block]) -> Block:
 def digest(
     columns: list[Hashable] | None, part: Extract, frame: pd.DataFrame, number: int
 ) -> int:
-    """Return the sum of the used rows' hashes."""
+    """Return the sum of the used rows' hashes: of `columns`, or else of the index."""
     if columns is None:
         return int(pd.util.hash_pandas_object(frame.index[part.mask]).to_numpy().sum())
     hashes = np.zeros(part.block.size, dtype=np.uint64)
     for label in columns:
         if label in part.block.numbers:
-            own = _hashes(part.block[label])
+            column_hashes = _hashes(part.block[label])
         else:
-            levels = _hashes(plain_index(part.census.levels[label]).to_numpy())
+            level_hashes = _hashes(plain_index(part.census.levels[label]).to_numpy())
             codes = np.maximum(part.block.codes(label), -1)
-            own = np.append(levels, np.uint64(0)).take(codes)
-        hashes = pd.util.hash_array(hashes + own)
+            column_hashes = np.append(level_hashes, np.uint64(0)).take(codes)
+        hashes = pd.util.hash_array(hashes + column_hashes)
     return int(hashes.sum())
 
 
-def _hashes(values: NDArray[Any]) -> NDArray[np.uint64]:
+def _hashes(values: Numbers) -> NDArray[np.uint64]:
     """Hash values so that a number hashes alike in every dtype."""
-    numeric = values.dtype.kind in "biuf"
-    return pd.util.hash_array(
-        values.astype(float) + 0.0 if numeric else values.astype(str).astype(object)
-    )
+    if values.dtype.kind in "biuf":
+        return pd.util.hash_array(values.astype(float) + 0.0)  # makes -0.0 into 0.0
+    return pd.util.hash_array(values.astype(str).astype(object))

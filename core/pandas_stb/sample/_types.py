@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.intp]
 Bools: TypeAlias = NDArray[np.bool_]
+Numbers: TypeAlias = NDArray[Any]
+"""An array of numbers in the dtype in which the frame holds them."""
 
 Column: TypeAlias = Annotated[Hashable, "column"]
 """The label of one column."""

@@ -13,8 +13,7 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError
 from pandas_stb.sample import _tasks
 from pandas_stb.sample._block import Block
-from pandas_stb.sample._coding import combine
-from pandas_stb.sample._extract import Recipe
+from pandas_stb.sample._census import Recipe, combine
 from pandas_stb.sample._frames import snapshot, whole_of
 from pandas_stb.sample._partitions import InMemory
 from pandas_stb.sample._sample import Sample
@@ -25,9 +24,9 @@ from pandas_stb.sample._where import row_filter
 def sample_of_block(original: Sample, block: Block) -> Sample:
     """Return a sample in memory of some of the original's rows, for `sum` only."""
     sample = copy(original)
-    sample._forget()
+    sample._clear_caches()
     sample.lazy = False
-    sample._whole = block
+    sample._cached_block = block
     sample.n_rows, observations, sample.weight_total = _tasks.sizes(block)
     sample.N = int(observations)
     if original.weight_kind == "aweight":  # the block's are scaled already
@@ -53,7 +52,7 @@ def with_more_factors(
     sample = copy(original)
     sample._recount(partitions, censuses, combine(censuses).levels | known_levels)
     sample._coding = replace(sample._coding, steps=original._steps)
-    sample.notes = list(dict.fromkeys(original.notes + sample._misfits()))
+    sample.notes = list(dict.fromkeys(original.notes + sample._notes_on_stale_labels()))
     if not sample.n_rows:
         raise StbError("None of the fit's rows are left.")
     return sample

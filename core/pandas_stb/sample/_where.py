@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from pandas_stb._basics.errors import StbError, callers, quote
 from pandas_stb.sample._frames import columns_alone
+from pandas_stb.sample._pd_col import evaluate_pd_col, is_pd_col
 from pandas_stb.sample._types import Bools, Where
 
-_QUOTED = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|(?<=\w)\(.*\)""")  # and calls
+_QUOTES_AND_CALLS = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|(?<=\w)\(.*\)""")
 _ASSIGNS = re.compile(r"(?<![=!<>~])=(?!=)")
 _NAME = re.compile(r"""[^\s()\[\]{},.:=<>!&|~+\-*/%@^'"`]+""")
 _IN_BACKTICKS = re.compile(r"`([^`]*)`")
@@ -23,22 +25,23 @@ def is_mask(where: object) -> bool:
     return isinstance(where, pd.Series | np.ndarray | list | tuple)
 
 
-def local_variables(expression: str) -> dict[str, Any]:
+def local_variables(expression: str) -> dict[str, object]:
     """Return the caller's variables that an expression names as ``@name``."""
-    found: dict[str, Any] = {}
+    variables: dict[str, object] = {}
     if names := set(_LOCAL.findall(expression)):
-        for _, frame in callers():
-            scope = {**frame.f_globals, **frame.f_locals}
-            found = {name: scope[name] for name in names if name in scope} | found
-    return found
+        for _, caller in callers():  # the nearest comes first, and wins
+            scope = {**caller.f_globals, **caller.f_locals}
+            for name in names & scope.keys():
+                variables.setdefault(name, scope[name])
+    return variables
 
 
-def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, Any]) -> Any:
+def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, object]) -> Any:
     """Evaluate a pandas expression on a frame."""
-    if _ASSIGNS.search(_QUOTED.sub("", expression)):
+    if _ASSIGNS.search(_QUOTES_AND_CALLS.sub("", expression)):
         raise StbError(f"where={quote(expression)} assigns. To compare, write ==.")
     try:
-        return _named_in(expression, frame).eval(
+        return _columns_named_in(expression, frame).eval(
             expression, local_dict=variables, global_dict={}
         )
     except Exception as error:
@@ -48,7 +51,7 @@ def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, Any]) ->
         ) from error
 
 
-def _named_in(expression: str, frame: pd.DataFrame) -> pd.DataFrame:
+def _columns_named_in(expression: str, frame: pd.DataFrame) -> pd.DataFrame:
     """Return the columns that an expression may name: pandas would read them all."""
     labels = frame.columns
     if len(labels) <= _FEW_COLUMNS or not isinstance(frame, pd.DataFrame):
@@ -67,9 +70,9 @@ def condition(frame: Any, where: Any) -> Any:
     """Return what an expression, ``pd.col`` or a function gives, or else `where`."""
     if isinstance(where, str):
         return evaluate(frame, where, local_variables(where))
-    if hasattr(type(where), "_eval_expression"):  # pd.col, which is callable too
+    if is_pd_col(where):  # first, since it is callable too
         try:
-            return where._eval_expression(frame)
+            return evaluate_pd_col(where, frame)
         except (KeyError, ValueError, TypeError, AttributeError) as error:
             raise StbError(
                 f"where={quote(where)} cannot be evaluated: {error}"
@@ -79,20 +82,18 @@ def condition(frame: Any, where: Any) -> Any:
 
 def row_filter(frame: pd.DataFrame, where: Where) -> Bools:
     """Return the rows that `where` selects. A missing condition does not hold."""
-    found = condition(frame, where)
-    if isinstance(found, pd.Series) and not found.index.equals(frame.index):
-        found = _aligned(found, frame.index)
-    if np.ndim(found) != 1 or len(found) != len(frame):
-        got = f"{len(found):,} values" if np.ndim(found) == 1 else quote(found)
+    mask = condition(frame, where)
+    if isinstance(mask, pd.Series) and not mask.index.equals(frame.index):
+        mask = _aligned(mask, frame.index)
+    if np.ndim(mask) != 1 or len(mask) != len(frame):
+        got = f"{len(mask):,} values" if np.ndim(mask) == 1 else quote(mask)
         raise StbError(
             f"where must give True or False for each of the {len(frame):,} rows; "
             f"got {got}."
         )
-    values = pd.Series(found, copy=False)
-    if values.dtype != bool and pd.api.types.infer_dtype(values) not in (
-        "boolean",
-        "empty",
-    ):
+    values = pd.Series(mask, copy=False)
+    is_boolean = values.dtype == bool or infer_dtype(values) in ("boolean", "empty")
+    if not is_boolean:
         raise StbError(
             f"where must give True or False for each row; got {values.dtype} values. "
             "Write a comparison, such as 'x == 1'."

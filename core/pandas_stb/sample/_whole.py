@@ -35,7 +35,8 @@ class Whole:
     def __init__(self, frame: pd.DataFrame, source: "Whole | None" = None) -> None:
         self.frame, self._source = frame, source
         self.lazy = is_dask(frame)
-        self._typed: pd.DataFrame = frame._meta if self.lazy else frame  # type: ignore[assignment]
+        # What has the dtypes and attrs: for Dask, a pandas frame without rows.
+        self._schema: pd.DataFrame = frame._meta if self.lazy else frame  # type: ignore[assignment]
         self._meanings: dict[Hashable, Meaning] = {}
         self._units: dict[Hashable, str] = {}
         self._misfits: dict[Hashable, str] = {}
@@ -43,27 +44,27 @@ class Whole:
     @property
     def attrs(self) -> Attrs:
         """The frame's attrs, for reading."""
-        return self._typed.attrs
+        return self._schema.attrs
 
     @cached_property
     def attrs_for_groups(self) -> Attrs:
         """The attrs, with the units that only the whole columns show."""
         attrs = copied(self.attrs)
-        for label, dates in undeclared_dates(self._typed).items():
-            if dates.unit == "c":
+        for label, dates in undeclared_dates(self._schema).items():
+            if dates.unit == "c":  # one group's times might all be midnights
                 record_unit(attrs, label, dates)
         return attrs
 
     def meaning(self, label: Hashable) -> Meaning:
         """Return what a column means; on Dask, as far as its dtype tells."""
         if label not in self._meanings:
-            values = bare_column(self._typed, label)
+            values = bare_column(self._schema, label)
             self._meanings[label] = meaning_in(self.attrs, label, values)
         return self._meanings[label]
 
     def has_usual_numbers(self, label: Hashable) -> bool:
         """Tell, much faster than `meaning`, that a column is of NumPy's numbers."""
-        return are_usual_numbers(array_of(self._typed, label))
+        return are_usual_numbers(array_of(self._schema, label))
 
     def holds_booleans(self, label: Hashable) -> bool:
         """Tell whether a column holds True and False, and is no categorical."""
@@ -75,7 +76,8 @@ class Whole:
         if self.has_usual_numbers(label) and not said_of(self.attrs, "formats", label):
             return ""
         column = self.meaning(label)
-        if not (self.lazy and column.unit_is_guessed and not column.recorded_unit):
+        needs_a_pass = self.lazy and column.unit_is_guessed and not column.recorded_unit
+        if not needs_a_pass:
             return column.unit
         if self._source and label in self._source.frame.columns:
             return self._source.unit(label)
@@ -96,11 +98,12 @@ class Whole:
         if label not in self._misfits:
             labels, note = self.value_labels(label), ""
             if len(labels) > 1 and self.meaning(label).is_numeric:
-                note = misfit_note(label, labels, self._distinct(label))
+                note = misfit_note(label, labels, self._distinct_values(label))
             self._misfits[label] = note
         return self._misfits[label]
 
-    def _distinct(self, label: Hashable) -> list[Any]:
+    def _distinct_values(self, label: Hashable) -> list[Any]:
+        """Return the values that occur in a column. On Dask that takes a pass."""
         column = self.meaning(label)
         if self.lazy:
             values: Any = self.frame[label]
@@ -109,6 +112,7 @@ class Whole:
 
 
 def _guessed_unit(dates: pd.Series) -> pd.Series:
+    """Return, as one row, the unit that a partition's dates suggest."""
     return pd.Series([Meaning(dates).unit or "d"], dtype=object)
 
 
