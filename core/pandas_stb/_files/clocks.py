@@ -20,7 +20,8 @@ SPSS_EPOCH = np.datetime64("1582-10-14")
 _STATA_EPOCH = np.datetime64("1960-01-01")  # and that of SAS
 _FIRST_DAY, _END = np.datetime64("0001-01-01"), np.datetime64("10000-01-01")
 _SECONDS_A_DAY = 86_400
-_YEAR = 366 * _SECONDS_A_DAY
+_YEAR = 366 * _SECONDS_A_DAY  # in seconds
+_LONGEST_DURATION = 30  # years, beyond which a time more likely is a moment
 
 # A format of Stata's that shows the clock alone, and the one that we give durations.
 CLOCK = re.compile(r"%-?t[cC][HhMmSs:._]*(HH|hH|MM:SS)[HhMmSs:._]*")
@@ -66,22 +67,22 @@ def _kind_of_times(seconds: np.ndarray, name: Hashable, elapsed: bool) -> str:
     A format that is used for `elapsed` time leaves that open for some decades. Whole
     days are durations at any length, since nobody shows midnights by the clock alone.
     """
-    known = abs(seconds[~np.isnan(seconds)])
-    years = known.max(initial=0) / _YEAR
+    lengths = abs(seconds[~np.isnan(seconds)])
+    years = lengths.max(initial=0) / _YEAR
     if years <= 1:
         return DURATION
     if not elapsed:
         return MOMENT
-    if not (known % _SECONDS_A_DAY).any():
+    if not (lengths % _SECONDS_A_DAY).any():
         return DURATION
-    if years <= 30:
+    if years <= _LONGEST_DURATION:
         caution(
             f"The times in {quote(name)} were read as durations, of up to "
             f"{plural(round(years), 'year')}. If they are moments, add "
             "pd.Timestamp('1960-01-01') to them."
         )
         return DURATION
-    if known.min() <= 30 * _YEAR:
+    if lengths.min() <= _LONGEST_DURATION * _YEAR:
         caution(
             f"The times in {quote(name)} were read as moments. If they are durations, "
             "subtract pd.Timestamp('1960-01-01') from them."
@@ -90,6 +91,7 @@ def _kind_of_times(seconds: np.ndarray, name: Hashable, elapsed: bool) -> str:
 
 
 def _left_as_numbers(values: pd.Series, name: Hashable, display: str) -> pd.Series:
+    """Warn that a column's numbers cannot be dates, and return them as they are."""
     caution(
         f"{quote(name)} has the format {display}, but values outside the years 1 to "
         "9999. It was read as numbers."
@@ -108,14 +110,15 @@ def from_stata(
     if unit in ("", "y"):  # a year is a number
         return values
     numbers = values.to_numpy(float)
-    if unit not in ("c", "d") and (numbers > np.floor(numbers)).any():
+    has_fractions = unit != "c" and (numbers > np.floor(numbers)).any()
+    if has_fractions and unit != "d":
         return values  # since no date stands for part of a week or a month
     if CLOCK.fullmatch(display) and not stated:
         stated = _kind_of_times(numbers / 1000, name, display == ELAPSED)
     dates = shown_dates(numbers, display, stated)
     if dates is None:
         return _left_as_numbers(values, name, display)
-    if unit == "d" and (numbers > np.floor(numbers)).any():
+    if has_fractions:
         return pd.Series(from_numbers(numbers, unit))  # to the microsecond
     return dates
 
@@ -133,14 +136,16 @@ def shown_dates(numbers: np.ndarray, display: str, kind: str = "") -> pd.Series 
     if counts_leap_seconds(display):
         numbers = without_leap_seconds(numbers)
     moments = dated(numbers, unit_in(display))
-    if (np.isnat(moments) & ~np.isnan(numbers)).any() or not in_calendar(moments):
+    overflowed = (np.isnat(moments) & ~np.isnan(numbers)).any()
+    if overflowed or not in_calendar(moments):
         return None
     return pd.Series(moments)
 
 
 def kind_in(display: str, spss: bool) -> str:
     """Return DAY, MOMENT or DURATION for a format of SPSS or SAS, or else ""."""
-    for kind, names in (_SPSS_FORMATS if spss else _SAS_FORMATS).items():
+    formats = _SPSS_FORMATS if spss else _SAS_FORMATS
+    for kind, names in formats.items():
         if re.fullmatch(f"({names})[0-9.]*", display.upper()):
             return kind
     return ""
@@ -150,14 +155,12 @@ def from_spss_or_sas(
     values: pd.Series, name: Hashable, display: str, spss: bool
 ) -> pd.Series:
     """Return a column of numbers as the dates or durations that its format shows."""
-    kind, seconds = kind_in(display, spss), values.to_numpy(float)
-    if kind == DAY and not spss:
+    kind = kind_in(display, spss)
+    seconds = values.to_numpy(float)
+    if kind == DAY and not spss:  # SAS counts days
         seconds = seconds * _SECONDS_A_DAY
-    if kind == DURATION and spss:  # where a moment since 1900 is over 300 years
-        kind = MOMENT if (seconds > 300 * _YEAR).any() else DURATION
-    elif kind == DURATION:
-        elapsed = display.upper().startswith(("TIME", "HH", "MM", "HOUR"))
-        kind = _kind_of_times(seconds, name, elapsed)
+    if kind == DURATION:
+        kind = _kind_of_clock(seconds, name, display, spss)
     if (abs(seconds) > 10_000 * _YEAR).any():
         return _left_as_numbers(values, name, display)
     # The seconds since 1582 leave a float no room for the last digit of microseconds.
@@ -172,3 +175,13 @@ def from_spss_or_sas(
         return pd.Series(moments)
     days = moments.astype("M8[D]").astype(object)
     return pd.Series(days, dtype=object).mask(np.isnat(moments))
+
+
+def _kind_of_clock(
+    seconds: np.ndarray, name: Hashable, display: str, spss: bool
+) -> str:
+    """Return MOMENT or DURATION for times that SPSS or SAS shows without a date."""
+    if spss:  # which counts from 1582, so that a moment since 1900 is over 300 years
+        return MOMENT if (seconds > 300 * _YEAR).any() else DURATION
+    elapsed = display.upper().startswith(("TIME", "HH", "MM", "HOUR"))
+    return _kind_of_times(seconds, name, elapsed)

@@ -1,6 +1,6 @@
 """What the files of statistical packages say of their columns, as a frame's attrs."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,11 @@ from pandas_stb._meaning.gaps import NAMES
 KINDS = "{}_missing"  # the column that `extended` adds
 
 
-def tell_of_lost_tags(dates: list[str]) -> None:
-    """Warn that some columns of dates had kinds of missing value, if there are any."""
+def tell_of_lost_tags(
+    columns: Mapping[str, pd.Series], had_tags: Iterable[str]
+) -> None:
+    """Warn if columns that had .a to .z became dates, which cannot carry them."""
+    dates = [name for name in had_tags if columns[name].dtype.kind != "f"]
     if dates:
         caution(
             f"The dates in {listing(dates)} cannot keep their .a to .z. To keep "
@@ -25,7 +28,7 @@ def tell_of_lost_tags(dates: list[str]) -> None:
 
 def labelled(
     columns: Mapping[str, pd.Series],
-    titles: Mapping[str, Any],
+    titles: Mapping[str, str | None],
     labels: Mapping[str, Mapping[Any, str]],
     formats: Mapping[str, str],
 ) -> pd.DataFrame:
@@ -39,37 +42,41 @@ def labelled(
         for name, values in columns.items()
         if values.dtype.kind == "O"
     }
-    ordinary: dict[str, dict[Any, str]] = {}
-    special: dict[str, dict[Any, str]] = {}
+    value_labels: dict[str, dict[Hashable, str]] = {}
+    missing_labels: dict[str, dict[Hashable, str]] = {}
     for name, table in labels.items():
-        of_text = name in texts and is_text(columns[name])
+        holds_text = name in texts and is_text(columns[name])
         for code, text in table.items():
-            is_gap = isinstance(code, str) and not of_text
-            (special if is_gap else ordinary).setdefault(name, {})[code] = text
+            if isinstance(code, str) and not holds_text:
+                missing_labels.setdefault(name, {})[code] = text
+            else:
+                value_labels.setdefault(name, {})[code] = text
     frame = pd.DataFrame({**columns, **texts})
     frame.attrs = {
         "variable_labels": {name: title for name, title in titles.items() if title},
-        "value_labels": ordinary,
+        "value_labels": value_labels,
         "formats": {name: display for name, display in formats.items() if display},
-        "missing_labels": special,
+        "missing_labels": missing_labels,
     }
     return frame
 
 
 def with_kinds(frame: pd.DataFrame, tags: Mapping[Any, np.ndarray]) -> pd.DataFrame:
-    """Return a frame with a column that spells out each column's `tags`."""
+    """Return a frame with a new column of ".", ".a" and so on for each in `tags`."""
     if not tags:
         return frame
-    attrs, bare = frame.attrs, pd.DataFrame(frame, copy=False)
+    attrs = frame.attrs
+    bare = pd.DataFrame(frame, copy=False)
     bare.attrs = {}  # or each column would copy them
     kinds: dict[Hashable, pd.Series] = {}
     for name, letters in tags.items():
-        if (new := KINDS.format(name)) in bare:
-            raise StbError(f"extended would add {new!r}, which exists already.")
+        added_name = KINDS.format(name)
+        if added_name in bare:
+            raise StbError(f"extended would add {added_name!r}, which exists already.")
         spelled = pd.Series(NAMES).take(letters).where(bare[name].isna().to_numpy())
-        kinds[new] = spelled.astype("category").set_axis(bare.index)
+        kinds[added_name] = spelled.astype("category").set_axis(bare.index)
         gap_labels = said_of(attrs, "missing_labels", name) or {}
-        say(attrs, "value_labels", new, dict(gap_labels))
+        say(attrs, "value_labels", added_name, dict(gap_labels))
     extended = pd.concat([bare, pd.DataFrame(kinds)], axis=1)
     extended.attrs = attrs
     return extended

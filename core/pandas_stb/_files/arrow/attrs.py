@@ -23,9 +23,9 @@ from pandas_stb._meaning.gaps import tagged
 
 ATTRS = b"PANDAS_ATTRS"  # as pandas itself names them
 LETTERS = b"stb_letters"
-_MOST_LETTERS = 20_000_000  # bytes, since Arrow refuses metadata of 100 MB
-_OF_CODES = ("value_labels", "label_names")
-_OF_GAPS = ("missing_labels", "missing_codes")
+_MOST_LETTER_BYTES = 20_000_000  # bytes, since Arrow refuses metadata of 100 MB
+_KEYS_ON_CODES = ("value_labels", "label_names")
+_KEYS_ON_GAPS = ("missing_labels", "missing_codes")
 
 
 def encoded_attrs(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
@@ -46,11 +46,13 @@ def _still_true(data: Outgoing, columns: Mapping[str, Column]) -> dict[Hashable,
     labelled = set()
     for name, column in columns.items():
         stale = _stale_keys(column)
-        for key in BY_COLUMN.keys() & given.keys() - stale:
+        for key in BY_COLUMN.keys() & (given.keys() - stale):
             say(attrs, key, name, said_of(given, key, column.name))
         if "label_names" not in stale:
             labelled.add(column.name)
-    if orphans := [c for c in given.get("label_names") or () if c not in labelled]:
+    # A set of labels outlives the columns that used it.
+    orphans = [name for name in given.get("label_names") or () if name not in labelled]
+    if orphans:
         with_sets = copied(given)
         for orphan in orphans:
             keep_set_of(with_sets, orphan)
@@ -68,15 +70,16 @@ def _stale_keys(column: Column) -> set[str]:
         return stale
     # In JSON the code 1 would become a label of the text "1".
     if not all(isinstance(code, str) for code in column.labels):
-        stale.update(_OF_CODES)
+        stale.update(_KEYS_ON_CODES)
     if meaning.kind is Kind.TEXT:
-        stale.update(_OF_GAPS)
+        stale.update(_KEYS_ON_GAPS)
     return stale
 
 
-def _for_json(value: Any) -> Any:
+def _for_json(value: object) -> object:
+    """Return a value with plain dicts, and Python's numbers in place of NumPy's."""
     if isinstance(value, dict):
-        return {_for_json(key): _for_json(item) for key, item in entries_of(value)}
+        return {_for_json(key): _for_json(entry) for key, entry in entries_of(value)}
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -92,9 +95,9 @@ def decoded_attrs(
     value_labels = attrs.get("value_labels", {})
     for name, labels in value_labels.items():
         if name in columns and _has_numbers_as_codes(Meaning(columns[name])):
-            value_labels[name] = _with_numbers(labels)
+            value_labels[name] = _with_numeric_codes(labels)
     for name, labels in attrs.get("label_sets", {}).items():
-        attrs["label_sets"][name] = _with_numbers(labels)
+        attrs["label_sets"][name] = _with_numeric_codes(labels)
     return attrs
 
 
@@ -102,11 +105,13 @@ def _has_numbers_as_codes(column: Meaning) -> bool:
     return column.kind not in (Kind.TEXT, Kind.OTHER)
 
 
-def _with_numbers(labels: dict[str, str]) -> dict[Any, str]:
-    return {_code(text): label for text, label in labels.items()}
+def _with_numeric_codes(labels: dict[str, str]) -> dict[Any, str]:
+    """Return value labels with the codes that JSON made text as numbers again."""
+    return {_parsed_code(text): label for text, label in labels.items()}
 
 
-def _code(text: str) -> Any:
+def _parsed_code(text: str) -> Any:
+    """Return the number that a key of JSON spells, or else the key."""
     try:
         return json.loads(text)
     except ValueError:
@@ -120,7 +125,7 @@ def encoded_letters(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
         numbers = column.meaning.numbers
         packed = b64encode(zlib.compress(column.tags[np.isnan(numbers)].tobytes()))
         size += len(packed)
-        if size > _MOST_LETTERS:
+        if size > _MOST_LETTER_BYTES:
             data.lose_tags(column)
         else:
             letters[name] = [_checksum(numbers), packed.decode()]
@@ -153,6 +158,7 @@ def with_letters(
 
 
 def _checksum(numbers: np.ndarray) -> int:
+    """Return a checksum of a column's numbers and of where its gaps are."""
     # Adding zero makes one of 0.0 and -0.0, which a file need not keep apart.
     comparable = np.where(np.isnan(numbers), np.inf, numbers + 0.0)
     return zlib.crc32(comparable.astype("<f8").tobytes())

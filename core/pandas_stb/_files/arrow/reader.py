@@ -4,7 +4,7 @@ import json
 from collections.abc import Hashable
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,10 @@ from pandas_stb.checks import require
 _NULLABLE = {"int64": pd.Int64Dtype(), "uint64": pd.UInt64Dtype()}
 _LEAST_BATCH, _MOST_BATCH = 16, 1 << 16  # rows
 
+# pyarrow is optional, so its classes cannot be named here.
+ArrowTable: TypeAlias = Any
+ArrowColumn: TypeAlias = Any
+
 
 def read_arrow(
     source: Source, encoding: str | None, extended: bool, limit: Limit
@@ -28,16 +32,17 @@ def read_arrow(
     require("pyarrow", "files")
     # This teaches Arrow the types of pandas' periods and intervals.
     import_module("pandas.io.parquet").get_engine("pyarrow")
-    read = _parquet if source.kind == ".parquet" else _feather
+    read = _read_parquet if source.kind == ".parquet" else _read_feather
     table = readable(read(source.path, limit))
     frame: pd.DataFrame = table.to_pandas()
     metadata = table.schema.metadata or {}
     attrs = json.loads(metadata[ATTRS]) if metadata.get(ATTRS) else frame.attrs
     frame.attrs = {}  # or each column would copy them
-    _restore_index(frame, table)
+    _restore_ids_in_index(frame, table)
     columns = dict(frame.items())
     lettered = with_letters(metadata.get(LETTERS, b"{}"), columns)
-    if restored := _exact_ids(frame, table) | lettered:
+    restored = _exact_ids(frame, table) | lettered
+    if restored:
         frame = _with_columns(frame, restored)
     levels = {
         name: pd.Series(frame.index.get_level_values(name))
@@ -61,7 +66,7 @@ def _with_columns(frame: pd.DataFrame, new: dict[Hashable, pd.Series]) -> pd.Dat
     return replaced
 
 
-def readable(table: Any) -> Any:
+def readable(table: ArrowTable) -> ArrowTable:
     """Return a table whose notes for pandas name no dtype that pandas cannot parse.
 
     pandas writes such names itself, for Arrow's lists, structs and dictionaries.
@@ -79,39 +84,41 @@ def readable(table: Any) -> Any:
     return table.replace_schema_metadata(metadata)
 
 
-def _exact_ids(frame: pd.DataFrame, table: Any) -> dict[Hashable, pd.Series]:
+def _exact_ids(frame: pd.DataFrame, table: ArrowTable) -> dict[Hashable, pd.Series]:
     """Return with all their digits the long integers that a gap had made floats."""
     ids: dict[Hashable, pd.Series] = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
         if not _may_be_rounded(column) or name not in frame or frame[name].ndim > 1:
             continue
         if frame[name].dtype in (float, object):
-            ids[name] = pd.Series(_exact(column))
+            ids[name] = pd.Series(_exact_values(column))
     return ids
 
 
-def _restore_index(frame: pd.DataFrame, table: Any) -> None:
+def _restore_ids_in_index(frame: pd.DataFrame, table: ArrowTable) -> None:
     """Give back their digits to the long integers in each level of the index."""
     fields = (table.schema.pandas_metadata or {}).get("index_columns", [])
     for position, field in enumerate(fields):
         if field in table.column_names and _may_be_rounded(table[field]):
             index = frame.index.set_names([None] * frame.index.nlevels)
             levels = list(map(index.get_level_values, range(index.nlevels)))
-            levels[position] = pd.Index(_exact(table[field]))
-            index = pd.MultiIndex.from_arrays(levels) if levels[1:] else levels[0]
+            levels[position] = pd.Index(_exact_values(table[field]))
+            index = pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else levels[0]
             frame.index = index.set_names(frame.index.names)
 
 
-def _may_be_rounded(column: Any) -> bool:
+def _may_be_rounded(column: ArrowColumn) -> bool:
     """Tell whether a column has long integers beside gaps, at any depth."""
     if "int64" not in str(column.type):
         return False
-    if not column.type.num_fields and not column.null_count:
+    is_nested = column.type.num_fields > 0
+    if not is_nested and not column.null_count:
         return False
     return any(map(_has_long_integers, column.chunks))
 
 
-def _has_long_integers(array: Any) -> bool:
+def _has_long_integers(array: ArrowColumn) -> bool:
+    """Tell whether an array has, at any depth, an integer that no float holds."""
     if require("pyarrow", "files").types.is_struct(array.type):
         return any(map(_has_long_integers, array.flatten()))
     if array.type.num_fields:
@@ -122,19 +129,20 @@ def _has_long_integers(array: Any) -> bool:
     return bool((abs(integers.astype(float)) >= EXACT).any())
 
 
-def _exact(column: Any) -> Any:
+def _exact_values(column: ArrowColumn) -> Any:
     """Return a column's values, with no integer made a float."""
     if dtype := _NULLABLE.get(str(column.type)):
         return column.to_pandas(types_mapper={column.type: dtype}.get).array
     return column.to_pandas(integer_object_nulls=True).to_numpy()
 
 
-def _parquet(path: Path, limit: Limit) -> Any:
+def _read_parquet(path: Path, limit: Limit) -> ArrowTable:
+    """Return a Parquet file's table, unless it would pass the limit once unpacked."""
     parquet = require("pyarrow.parquet", "files")
     with parquet.ParquetFile(path) as file:
-        about = file.metadata
-        limit.check_table(about.num_rows, about.num_columns)
-        groups = list(map(about.row_group, range(about.num_row_groups)))
+        metadata = file.metadata
+        limit.check_table(metadata.num_rows, metadata.num_columns)
+        groups = list(map(metadata.row_group, range(metadata.num_row_groups)))
         limit.check(sum(group.total_byte_size for group in groups), "Unpacked, it")
         chunks = [group.column(j) for group in groups for j in range(group.num_columns)]
         limit.check(8 * sum(chunk.num_values for chunk in chunks), "Unpacked, it")
@@ -152,33 +160,39 @@ def _check_text(file: Any, chunks: list[Any], limit: Limit) -> None:
     categorical = {
         field.name for field in file.schema_arrow if is_dictionary(field.type)
     }
-    texts = [
+    text_chunks = [
         chunk
         for chunk in chunks
         if chunk.physical_type.endswith("BYTE_ARRAY")
         and chunk.path_in_schema not in categorical
     ]
-    if limit.allows(sum(c.num_values * c.total_uncompressed_size for c in texts)):
+    if limit.allows(
+        sum(chunk.num_values * chunk.total_uncompressed_size for chunk in text_chunks)
+    ):
         return
     longest: dict[str, int] = {}
-    for chunk in texts:
+    for chunk in text_chunks:
         name = chunk.path_in_schema
         longest[name] = max(longest.get(name, 0), chunk.total_uncompressed_size)
     size = 0
-    for name, most in longest.items():
-        rows = int(np.clip(limit.room() / max(most, 1), _LEAST_BATCH, _MOST_BATCH))
+    for name, bound in longest.items():
+        rows = int(np.clip(limit.room() / max(bound, 1), _LEAST_BATCH, _MOST_BATCH))
         for batch in file.iter_batches(rows, columns=[name], use_threads=False):
             size += batch.nbytes
             limit.check(size, "Its text")
 
 
-def _feather(path: Path, limit: Limit) -> Any:
+def _read_feather(path: Path, limit: Limit) -> ArrowTable:
+    """Return a Feather file's table, unless it passes the limit as it is unpacked."""
     arrow = require("pyarrow", "files")
     with path.open("rb") as file:
         if file.read(4) == b"FEA1":  # the first version, which is never compressed
             return require("pyarrow.feather", "files").read_table(path)
-        reader, batches, size = arrow.ipc.open_file(file), [], 0
-        for i in range(reader.num_record_batches):
-            batches.append(reader.get_batch(i))
-            limit.check(size := size + batches[-1].nbytes, "Unpacked, it")
+        reader = arrow.ipc.open_file(file)
+        batches, size = [], 0
+        for number in range(reader.num_record_batches):
+            batch = reader.get_batch(number)
+            size += batch.nbytes
+            limit.check(size, "Unpacked, it")
+            batches.append(batch)
         return arrow.Table.from_batches(batches, reader.schema)

@@ -1,6 +1,5 @@
 """Writing Parquet and Feather, which keep a frame's attrs as JSON."""
 
-from collections.abc import Hashable
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from pandas_stb._files.arrow.attrs import (
     encoded_letters,
 )
 from pandas_stb._files.arrow.reader import readable
+from pandas_stb._files.outgoing.column import Column
 from pandas_stb._files.outgoing.frame import Outgoing
 from pandas_stb._files.outgoing.simplifying import (
     BECAME_TEXT,
@@ -25,38 +25,22 @@ from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.plain import plain, uncoded
 from pandas_stb.checks import require
 
+_COMPLEX_AND_LONG_DOUBLE = "FDGg"  # NumPy's letters for the numbers that Arrow lacks
+_ROWS_IN_BATCH = 1 << 16
+
 
 def write_arrow(kind: str, data: Outgoing, path: Path) -> None:
-    """Write the frame as it is, but for what Arrow has no type for."""
+    """Write the frame as it is, but for what Arrow has no type for.
+
+    `kind` is ".parquet" or ".feather".
+    """
     arrow = require("pyarrow", "files")
-
-    def fitted(values: pd.Series, name: Hashable) -> pd.Series:
-        values = values.reset_index(drop=True)
-        return _fitted(values, kind, partial(data.lose, name=name))
-
     given = data.frame_columns
     names = data.text_names([column.name for column in given])
     columns = dict(zip(names, given, strict=True))
     lettered = {name: column for name, column in columns.items() if column.tags.any()}
-    values = {name: column.source for name, column in columns.items()}
-    for name, column in lettered.items():
-        values[name] = simplified(column.meaning, partial(data.lose, name=column.name))
-    frame = pd.DataFrame(
-        {name: fitted(values[name], column.name) for name, column in columns.items()},
-        index=pd.RangeIndex(len(data.frame)),
-        copy=False,
-    )
-    index = data.frame.index
-    if not isinstance(index, pd.RangeIndex):
-        levels = [
-            fitted(pd.Series(level), "the index" if name is None else name)
-            for name, level in data.levels()
-        ]
-        index = pd.MultiIndex.from_arrays(levels) if levels[1:] else pd.Index(levels[0])
-    frame.index = index.set_names(
-        [None if name is None else str(name) for name in data.frame.index.names]
-    )
-    for label, level in data.levels():
+    frame = _storable_frame(kind, data, columns, lettered)
+    for label, level in data.levels():  # the attrs may describe these too
         if label is not None and str(label) not in columns:
             columns[str(label)] = data.column(label, pd.Series(level))
             data.lose_tags(columns[str(label)])
@@ -70,20 +54,57 @@ def write_arrow(kind: str, data: Outgoing, path: Path) -> None:
     else:
         options = arrow.ipc.IpcWriteOptions(compression="lz4")
         with arrow.ipc.new_file(path, table.schema, options=options) as writer:
-            writer.write_table(table.unify_dictionaries(), max_chunksize=1 << 16)
+            writer.write_table(table.unify_dictionaries(), max_chunksize=_ROWS_IN_BATCH)
 
 
-def _fitted(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
+def _storable_frame(
+    kind: str, data: Outgoing, columns: dict[str, Column], lettered: dict[str, Column]
+) -> pd.DataFrame:
+    """Return the columns and the index in types that Arrow writes.
+
+    Those with .a to .z, which are `lettered`, become plain floats.
+    """
+    values = {name: column.source for name, column in columns.items()}
+    for name, column in lettered.items():
+        values[name] = simplified(column.meaning, partial(data.lose, name=column.name))
+    for name, column in columns.items():
+        lose = partial(data.lose, name=column.name)
+        values[name] = _storable(values[name].reset_index(drop=True), kind, lose)
+    frame = pd.DataFrame(values, index=pd.RangeIndex(len(data.frame)), copy=False)
+    frame.index = _storable_index(kind, data)
+    return frame
+
+
+def _storable_index(kind: str, data: Outgoing) -> pd.Index:
+    """Return the frame's index in types that Arrow writes, with text for its names."""
+    index = data.frame.index
+    names = [None if name is None else str(name) for name in index.names]
+    if isinstance(index, pd.RangeIndex):
+        return index.set_names(names)
+    levels = []
+    for name, level in data.levels():
+        lose = partial(data.lose, name="the index" if name is None else name)
+        levels.append(_storable(pd.Series(level), kind, lose))
+    index = (
+        pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else pd.Index(levels[0])
+    )
+    return index.set_names(names)
+
+
+def _storable(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
     """Return a column in a type that Arrow writes, and that reads back the same."""
     if _is_packed(values):
         values = plain(values)
     dtype = values.dtype
     if isinstance(dtype, pd.CategoricalDtype):
-        return _fitted_categories(values, kind, lose)
+        return _storable_categories(values, kind, lose)
     if not isinstance(dtype, np.dtype):
         return values
-    fits = _arrow_keeps(values) if dtype.kind == "O" else dtype.char not in "FDGg"
-    if fits:
+    if dtype.kind == "O":
+        is_storable = _arrow_keeps(values)
+    else:
+        is_storable = dtype.char not in _COMPLEX_AND_LONG_DOUBLE
+    if is_storable:
         return values
     values = simplified(Meaning(values), lose)
     if values.dtype == object and Meaning(values).kind is Kind.WHOLE:
@@ -103,7 +124,7 @@ def _is_packed(values: pd.Series) -> bool:
     return isinstance(dtype, pd.SparseDtype)
 
 
-def _fitted_categories(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
+def _storable_categories(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
     """Keep categories of text. Feather also keeps those of numbers and plain dates."""
     categories = values.cat.categories
     if Meaning(values).kind is Kind.TEXT:
@@ -116,10 +137,12 @@ def _fitted_categories(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
         if isinstance(simple.dtype, pd.CategoricalDtype):
             lose("the categories of {} became text")
             return simple
-    implied = categories.is_monotonic_increasing and values.nunique() == len(categories)
-    if values.cat.ordered or not implied:
+    values_imply_categories = (
+        categories.is_monotonic_increasing and values.nunique() == len(categories)
+    )
+    if values.cat.ordered or not values_imply_categories:
         lose("the categories of {} became plain values")
-    return _fitted(uncoded(values), kind, lose)
+    return _storable(uncoded(values), kind, lose)
 
 
 def _arrow_keeps(values: pd.Series) -> bool:
@@ -144,6 +167,7 @@ def _comparable(value: object) -> object:
     if isinstance(value, list | tuple):
         return list(map(_comparable, value))
     if isinstance(value, dict):
-        entries = {key: _comparable(item) for key, item in value.items()}
-        return {key: item for key, item in entries.items() if item is not None}
-    return None if value is pd.NA or value != value else value
+        entries = {key: _comparable(entry) for key, entry in value.items()}
+        return {key: entry for key, entry in entries.items() if entry is not None}
+    is_missing = value is pd.NA or value != value  # as only NaN and NaT are
+    return None if is_missing else value

@@ -17,9 +17,9 @@ from pandas_stb._meaning.dates import FormatOfDates, unit_in
 from pandas_stb._meaning.labels import value_labels_in
 
 # Formats that a package gives a column whose user chose none.
-_DEFAULT = re.compile(r"%-?[0-9]+(\.0g|s)|F8\.[02]|(A|\$|\$CHAR|BEST)[0-9.]*")
-_PLAIN_DATES = ("%td", "%tc", "%tcHH:MM:SS", "DATE11", "DATETIME20", "TIME8")
-_OF_TEXT = re.compile(r"%[-~]?[0-9]+s|A(HEX)?[0-9.]*|\$.*")
+_DEFAULT_FORMAT = re.compile(r"%-?[0-9]+(\.0g|s)|F8\.[02]|(A|\$|\$CHAR|BEST)[0-9.]*")
+_PLAIN_DATE_FORMATS = ("%td", "%tc", "%tcHH:MM:SS", "DATE11", "DATETIME20", "TIME8")
+_TEXT_FORMAT = re.compile(r"%[-~]?[0-9]+s|A(HEX)?[0-9.]*|\$.*")
 
 
 @dataclass
@@ -75,15 +75,22 @@ class Column:
 
     @property
     def kind(self) -> str:
-        """NumPy's letter for the type of `values`."""
+        """NumPy's letter for `values`: "O" is text, "M" dates and "m" durations."""
         return self.values.dtype.kind
+
+    @property
+    def is_finer_than_milliseconds(self) -> bool:
+        """Whether any of its dates or durations has a fraction of a millisecond."""
+        values = self.values
+        is_finer = values.astype(f"{self.kind}8[ms]") != values
+        return bool(is_finer[~np.isnat(values)].any())
 
     @property
     def has_own_format(self) -> bool:
         """Whether someone chose its display format."""
-        if self.display.removesuffix(".") in _PLAIN_DATES:
+        if self.display.removesuffix(".") in _PLAIN_DATE_FORMATS:
             return self.kind in "biuf"  # where it alone makes a date of a number
-        return bool(self.display) and not _DEFAULT.fullmatch(self.display)
+        return bool(self.display) and not _DEFAULT_FORMAT.fullmatch(self.display)
 
     @property
     def has_labelled_dates(self) -> bool:
@@ -127,10 +134,10 @@ def described(attrs: Attrs, name: Hashable, values: pd.Series) -> Column:
 def _format_suits(column: Meaning) -> bool:
     """Tell whether a format is for such values as the column holds now."""
     display = column.display
-    is_of_text = bool(_OF_TEXT.fullmatch(display))
+    is_text_format = bool(_TEXT_FORMAT.fullmatch(display))
     if column.is_numeric:
-        return not is_of_text and not isinstance(display, FormatOfDates)
+        return not is_text_format and not isinstance(display, FormatOfDates)
     if column.kind is Kind.TEXT:
-        return is_of_text or column.moments is not None
-    of_other_package = kind_in(display, spss=True) or kind_in(display, spss=False)
-    return bool(unit_in(display) or of_other_package)
+        return is_text_format or column.moments is not None
+    is_spss_or_sas_date = kind_in(display, spss=True) or kind_in(display, spss=False)
+    return bool(unit_in(display) or is_spss_or_sas_date)

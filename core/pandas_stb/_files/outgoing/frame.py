@@ -30,13 +30,13 @@ class Outgoing:
         self.losses: _Losses = {}
         self.omissions: _Losses = {}
 
-    def lose(self, what: str, name: Hashable) -> None:
+    def lose(self, wording: str, name: Hashable) -> None:
         """Record a loss. In its wording, {} stands for the columns that it befell."""
-        self.losses.setdefault(what, {})[name] = None
+        self.losses.setdefault(wording, {})[name] = None
 
-    def omit(self, what: str, name: Hashable) -> None:
+    def omit(self, wording: str, name: Hashable) -> None:
         """Record the loss of what no command uses, which is worth only a note."""
-        self.omissions.setdefault(what, {})[name] = None
+        self.omissions.setdefault(wording, {})[name] = None
 
     @property
     def title(self) -> str:
@@ -83,27 +83,28 @@ class Outgoing:
     def lose_description(self, column: Column) -> None:
         """Record all that a file of bare values leaves out."""
         categories = column.meaning.categories
-        ordered = categories is not None and not categories.is_monotonic_increasing
-        for what, present in {
+        has_order = categories is not None and not categories.is_monotonic_increasing
+        at_stake = {
             "the variable labels of {} are lost": column.title,
             "the value labels of {} are lost": column.labels or column.missing_labels,
             "the display formats of {} are lost": column.has_own_format,
             "the notes on {} are lost": column.notes,
-            ORDER_LOST: ordered,
-        }.items():
-            if present:
-                self.lose(what, column.name)
+            ORDER_LOST: has_order,
+        }
+        for wording, description in at_stake.items():
+            if description:
+                self.lose(wording, column.name)
         self.lose_tags(column)
         self.lose_declarations(column)
         self.lose_periods(column)
 
-    def warning(self, name: str) -> str:
+    def warning(self, file_name: str) -> str:
         """Return what was lost as a message, or ""."""
-        return _account(name, self.losses)
+        return _message_of_losses(file_name, self.losses)
 
-    def note(self, name: str) -> str:
+    def note(self, file_name: str) -> str:
         """Return what was omitted as a message, or ""."""
-        return _account(name, self.omissions)
+        return _message_of_losses(file_name, self.omissions)
 
     def column(self, name: Hashable, values: pd.Series) -> Column:
         """Return values with what the frame's attrs say of this name."""
@@ -119,7 +120,7 @@ class Outgoing:
     @cached_property
     def unchanged_columns(self) -> list[Column]:
         """The named levels of the index, and then the frame's columns."""
-        return [*self._index(), *self.frame_columns]
+        return [*self._index_columns(), *self.frame_columns]
 
     def columns(self) -> list[Column]:
         """Return `unchanged_columns` in the few types that files have."""
@@ -129,6 +130,7 @@ class Outgoing:
         return list(map(self._simplified, columns))
 
     def _simplified(self, column: Column) -> Column:
+        """Return a column in a type that files have, and record what that loses."""
         values = simplified(column.meaning, partial(self.lose, name=column.name))
         return column if values is column.source else column.holding(values)
 
@@ -155,7 +157,8 @@ class Outgoing:
         for position, name in enumerate(index.names):
             yield name, unnamed.get_level_values(position)
 
-    def _index(self) -> Iterator[Column]:
+    def _index_columns(self) -> Iterator[Column]:
+        """Yield the index's named levels as columns, unless a column repeats them."""
         for name, values in self.levels():
             if name in (None, ROW):
                 if len(values) and not _may_be_positions(values):
@@ -174,21 +177,21 @@ class Outgoing:
         A column that the ``extended`` option added goes back into its own.
         """
         columns = dict(enumerate(self.columns()))
-        places = {column.name: place for place, column in columns.items()}
-        for place, column in list(columns.items()):
-            kinds = columns.get(places.get(KINDS.format(column.name), -1))
-            if kinds and column.kind in "fmM" and _spells_gaps(kinds, column):
-                codes = pd.Index(NAMES).get_indexer(pd.Index(kinds.values))
-                columns[place] = replace(
-                    column,
-                    letters_apart=np.maximum(codes, 0).astype(np.uint8),
-                    missing_labels=column.missing_labels | kinds.labels,
-                )
-                del columns[places[kinds.name]]
-        return list(map(self._coded, columns.values()))
+        positions = {column.name: position for position, column in columns.items()}
+        for position, column in list(columns.items()):
+            kinds_position = positions.get(KINDS.format(column.name))
+            if kinds_position not in columns:
+                continue
+            kinds = columns[kinds_position]
+            if column.kind in "fmM" and _spells_gaps(kinds, column):
+                columns[position] = _with_letters_from(kinds, column)
+                del columns[kinds_position]
+        return list(map(self._as_numbers_or_text, columns.values()))
 
-    def _coded(self, column: Column) -> Column:
-        values, categories = column.source, column.meaning.categories
+    def _as_numbers_or_text(self, column: Column) -> Column:
+        """Return categories as labelled codes, and ids too long for floats as text."""
+        values = column.source
+        categories = column.meaning.categories
         if has_long_ids(values):
             self.lose("the long ids in {} became text", column.name)
             labels = {str(code): text for code, text in column.labels.items()}
@@ -220,42 +223,45 @@ class Outgoing:
         legal: Callable[[str], str],
         identity: Callable[[str], str],
     ) -> list[str]:
-        """Return names that a format allows and tells apart. Good ones stay."""
-        texts = [
-            "_".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in names
-        ]
-        good = {identity(text) for text in texts if legal(text) == text}
+        """Return names that a format allows and tells apart. Good ones stay.
+
+        `legal` gives the nearest name that is allowed. Two names clash if their
+        `identity` is the same, as by `str.casefold`.
+        """
+        texts = list(map(_name_as_text, names))
+        reserved = {identity(text) for text in texts if legal(text) == text}
         given: dict[str, str] = {}
         for text in texts:
             new, number = legal(text), 1
-            while identity(new) in given or (new != text and identity(new) in good):
+            while identity(new) in given or (new != text and identity(new) in reserved):
                 number += 1
-                stem = legal(text)
-                while legal(new := f"{stem}_{number}") != new:
-                    stem = stem[:-1]
+                new = _numbered_name(legal(text), number, legal)
             given[identity(new)] = new
             if new != text:
                 self.lose(f"{{}} is now {quote(new)}", text)
         return list(given.values())
 
     def cut(
-        self, text: str, characters: int, size: int, what: str, of: Hashable
+        self, text: str, characters: int, size: int, wording: str, owner: Hashable
     ) -> str:
         """Return a text cut to so many characters and bytes, or at a null.
 
-        `what` words the loss, and ends in "cut" or in "cut to" and the limit.
+        `wording` is that of the loss, and ends in "cut" or in "cut to" and the limit.
         """
         short = text[:characters].encode()[:size].decode(errors="ignore")
         if "\0" in short:
             short = short.partition("\0")[0]
-            what = f"{what.partition(' to ')[0]} at a null character"
+            wording = f"{wording.partition(' to ')[0]} at a null character"
         if short != text:
-            self.lose(what, of)
+            self.lose(wording, owner)
         return short
 
 
-def _account(file: str, losses: _Losses) -> str:
-    parts = [what.replace("{}", listing(names, 20)) for what, names in losses.items()]
+def _message_of_losses(file: str, losses: _Losses) -> str:
+    """Return one sentence with each loss and the columns that it befell, if any."""
+    parts = [
+        wording.replace("{}", listing(names, 20)) for wording, names in losses.items()
+    ]
     if len(parts) > _MOST_LOSSES:
         parts[_MOST_LOSSES:] = [f"and {len(parts) - _MOST_LOSSES:,} more such"]
     return f"{file} cannot hold it all: {'; '.join(parts)}." if parts else ""
@@ -265,13 +271,36 @@ def _may_be_positions(index: pd.Index) -> bool:
     """Tell whether an index may only number the rows that a selection has left."""
     if index.dtype.kind not in "iu":
         return False
-    years = len(index) > 1 and index.min() in YEARS and index.max() in YEARS
-    return not years
+    are_years = len(index) > 1 and index.min() in YEARS and index.max() in YEARS
+    return not are_years
 
 
 def _spells_gaps(kinds: Column, column: Column) -> bool:
+    """Tell whether `kinds` names missing values, and only where `column` has one."""
     categories = kinds.meaning.categories
     if categories is None or not categories.isin(NAMES).all():
         return False
     spelled = kinds.source.notna().to_numpy()
     return bool(pd.isna(column.values[spelled]).all())
+
+
+def _with_letters_from(kinds: Column, column: Column) -> Column:
+    """Return a column with the .a to .z, and their labels, that `kinds` spells out."""
+    tags = pd.Index(NAMES).get_indexer(pd.Index(kinds.values))
+    return replace(
+        column,
+        letters_apart=np.maximum(tags, 0).astype(np.uint8),
+        missing_labels=column.missing_labels | kinds.labels,
+    )
+
+
+def _name_as_text(name: Hashable) -> str:
+    """Return a column's label as text, with _ between the levels of a tuple."""
+    return "_".join(map(str, name)) if isinstance(name, tuple) else str(name)
+
+
+def _numbered_name(stem: str, number: int, legal: Callable[[str], str]) -> str:
+    """Return stem_number, with the stem cut until the whole is a legal name."""
+    while legal(f"{stem}_{number}") != f"{stem}_{number}":
+        stem = stem[:-1]
+    return f"{stem}_{number}"

@@ -52,6 +52,7 @@ def _is_blank_text(column: Meaning) -> bool:
 
 
 def _as_doubles_at_most(column: Meaning, lose: Lose) -> pd.Series:
+    """Return numbers as floats, and record the loss if they had more digits."""
     if column.values.dtype in (np.float32, np.float64):
         return column.values
     lose(ROUNDED)  # or its plain values would have been floats
@@ -59,15 +60,16 @@ def _as_doubles_at_most(column: Meaning, lose: Lose) -> pd.Series:
 
 
 def _from_categories(values: pd.Series, lose: Lose) -> pd.Series:
+    """Return categories of text as a categorical, and others as their plain values."""
     categories = values.cat.categories
-    losses: list[str] = []
-    levels = simplified(Meaning(pd.Series(categories)), losses.append)
+    losses_in_levels: list[str] = []
+    levels = simplified(Meaning(pd.Series(categories)), losses_in_levels.append)
     if Meaning(levels).kind is Kind.TEXT:
         names = levels if levels.is_unique else map(repr, categories)
-        if not isinstance(categories, pd.IntervalIndex) and losses:
+        if not isinstance(categories, pd.IntervalIndex) and losses_in_levels:
             lose(BECAME_TEXT)
         return values.cat.rename_categories(list(names))
-    for loss in losses:
+    for loss in losses_in_levels:
         lose(loss)
     if len(levels) > 1 and not levels.is_monotonic_increasing:
         lose(ORDER_LOST)
@@ -75,16 +77,19 @@ def _from_categories(values: pd.Series, lose: Lose) -> pd.Series:
 
 
 def _from_moments(values: pd.Series, lose: Lose) -> pd.Series:
+    """Return dates without a time zone, or as text if no file's calendar has them."""
     if values.dt.tz is not None:
         lose(_ZONE_LOST)
         values = values.dt.tz_localize(None)  # the time on the clock
-    if in_calendar(moments := values.to_numpy()):
+    moments = values.to_numpy()
+    if in_calendar(moments):
         return values
     lose(BECAME_TEXT)
     return pd.Series(moments.astype(str), dtype=object).mask(np.isnat(moments))
 
 
 def _in_utc(cell: object) -> object:
+    """Return a time with a zone as the bare time in UTC, and any other as it is."""
     if isinstance(cell, datetime) and cell.tzinfo:
         return cell.astimezone(UTC).replace(tzinfo=None)
     return cell
@@ -92,24 +97,24 @@ def _in_utc(cell: object) -> object:
 
 def _from_objects(values: pd.Series, lose: Lose) -> pd.Series:
     """Return objects that no dtype holds as dates, as durations, or else as text."""
-    known = values.notna().to_numpy()
-    cells = values[known].tolist()
+    is_present = values.notna().to_numpy()
+    cells = values[is_present].tolist()
     if all(isinstance(cell, date | np.datetime64) for cell in cells):
         if any(getattr(cell, "tzinfo", None) for cell in cells):
             lose("the times in {} that had a zone are now in UTC")
         moments = np.array(list(map(_in_utc, cells)), "M8[us]")
-        return _from_moments(placed(pd.Series(moments), known), lose)
+        return _from_moments(placed(pd.Series(moments), is_present), lose)
     if all(isinstance(cell, time) for cell in cells):
         if any(cell.tzinfo for cell in cells):
             lose(_ZONE_LOST)
         spans = [cell.replace(tzinfo=None).isoformat() for cell in cells]
-        return placed(pd.Series(pd.to_timedelta(spans)), known)
+        return placed(pd.Series(pd.to_timedelta(spans)), is_present)
     if not all(isinstance(cell, str) for cell in cells):
         lose(BECAME_TEXT)
-    return placed(pd.Series(list(map(_text, cells)), dtype=object), known)
+    return placed(pd.Series(list(map(_full_text, cells)), dtype=object), is_present)
 
 
-def _text(cell: object) -> str:
+def _full_text(cell: object) -> str:
     """Return all of a value as text, where `str` would abridge an array."""
     if isinstance(cell, bytes):
         with suppress(UnicodeDecodeError):

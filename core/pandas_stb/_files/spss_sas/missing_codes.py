@@ -37,18 +37,21 @@ def lettered(
     codes = named.union(occurring)
     if len(codes) > len(LETTERS):
         codes = set(occurring)
-    places = _places(ranges, codes)
+    places = _ranks_among_declared(ranges, codes)
     by_place: dict[int, float] = {}
-    displaced = []
-    for code in sorted(codes, key=lambda c: (c not in named, places[c], c)):
-        if by_place.setdefault(places[code] % len(LETTERS), code) != code:
+    displaced = []  # whose letter is taken, and which get the free ones from .z down
+    for code in sorted(codes, key=lambda code: (code not in named, places[code], code)):
+        place = places[code] % len(LETTERS)
+        if place in by_place:
             displaced.append(code)
+        else:
+            by_place[place] = code
     free = [place for place in range(len(LETTERS)) if place not in by_place]
     by_place.update(zip(reversed(free), displaced, strict=False))
     return {LETTERS[place]: by_place[place] for place in sorted(by_place)}
 
 
-def _places(ranges: Ranges, codes: set[float]) -> dict[float, int]:
+def _ranks_among_declared(ranges: Ranges, codes: set[float]) -> dict[float, int]:
     """Return each code's rank among the declared ones, from 0.
 
     In a range with more whole numbers than there are letters, it is the distance from
@@ -59,6 +62,9 @@ def _places(ranges: Ranges, codes: set[float]) -> dict[float, int]:
         if high - low >= len(LETTERS):
             start = np.nan_to_num(min(low, high, key=abs), posinf=0, neginf=0)
             return {code: int(abs(code - start)) for code in codes}
-        declared |= {low} if low == high else {*range(ceil(low), floor(high) + 1)}
+        if low == high:
+            declared.add(low)
+        else:
+            declared.update(range(ceil(low), floor(high) + 1))
     ranks = {code: rank for rank, code in enumerate(sorted(declared))}
     return {code: ranks.get(code, len(ranks)) for code in codes}

@@ -1,8 +1,9 @@
 """Reading the files of SPSS and SAS, through pyreadstat."""
 
 import re
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,104 +29,170 @@ _FUNCTIONS = {
     ".xpt": "read_xport",
 }
 USUAL_WIDTH = 8  # of a column on the screen of SPSS
-_PER_CELL = 16  # pyreadstat fills arrays, which pandas then copies
+_BYTES_PER_CELL = 16  # pyreadstat fills arrays, which pandas then copies
+
+_Metadata: TypeAlias = Any  # pyreadstat's, which has no types
+
+
+class _File:
+    """A file that pyreadstat can read, as often as need be."""
+
+    def __init__(self, source: Source, encoding: str | None) -> None:
+        self.source, self.encoding = source, encoding
+        self._library = require("pyreadstat", "files")
+        self._options = {"encoding": codec(encoding)} if encoding else {}
+
+    def read(self, **options: object) -> tuple[pd.DataFrame, _Metadata]:
+        """Return the values, with dates as numbers, and what the file says of them."""
+        function = getattr(self._library, _FUNCTIONS[self.source.kind])
+        try:
+            frame, metadata = function(
+                str(self.source.path),
+                disable_datetime_conversion=True,
+                **self._options,
+                **options,
+            )
+        except (self._library.ReadstatError, UnicodeError) as error:
+            if not re.search("encoding|codec|character set", str(error)):
+                raise
+            raise StbError(
+                f"Its text is not in {self.encoding or 'the encoding that it states'}. "
+                "Set the encoding option, such as cp1252 or utf-8."
+            ) from error
+        return frame, metadata
+
+    def value_labels(self, metadata: _Metadata) -> dict[str, dict[Any, str]]:
+        """Return each column's value labels. SAS keeps them in a catalogue apart."""
+        labels = dict(metadata.variable_value_labels)
+        catalogue = self.source.path.with_suffix(".sas7bcat")
+        if self.source.kind == ".sas7bdat" and catalogue.is_file():
+            _, listed = self._library.read_sas7bcat(str(catalogue), **self._options)
+            for name, set_name in metadata.variable_to_label.items():
+                if set_name in listed.value_labels:
+                    labels[name] = listed.value_labels[set_name]
+        return labels
+
+
+@dataclass
+class _Columns:
+    """What has been read, by the columns' names.
+
+    For columns with missing codes, `codes` has the code of each letter, and `tags`
+    each row's letter.
+    """
+
+    values: dict[str, pd.Series]
+    labels: dict[str, dict[Any, str]]
+    formats: dict[str, str]
+    codes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    tags: dict[str, np.ndarray] = field(default_factory=dict)
 
 
 def read_readstat(
     source: Source, encoding: str | None, extended: bool, limit: Limit
 ) -> pd.DataFrame:
     """Return the data with their labels and display formats."""
-    library = require("pyreadstat", "files")
-    options: dict[str, Any] = {"encoding": codec(encoding)} if encoding else {}
+    file = _File(source, encoding)
     if encoding and source.kind == ".por":
         raise StbError("encoding does not apply: a .por file states its characters.")
+    is_sav = source.kind == ".sav"
+    is_spss = source.kind in (".sav", ".por")
+    header = _checked_header(file, limit)
+    plain, metadata = file.read()
+    values: dict[Any, pd.Series] = dict(plain.items())
+    columns = _Columns(values, file.value_labels(metadata), _formats(metadata))
+    declarations = _declarations(header) if is_sav else {}
+    _restore_letters(columns, file, plain, declarations.get("missing_ranges", {}))
+    _convert_dates(columns.values, columns.formats, is_spss)
+    if not extended:
+        tell_of_lost_tags(columns.values, columns.tags)
 
-    def read(**more: Any) -> Any:
-        try:
-            return getattr(library, _FUNCTIONS[source.kind])(
-                str(source.path), disable_datetime_conversion=True, **options, **more
-            )
-        except (library.ReadstatError, UnicodeError) as error:
-            if not re.search("encoding|codec|character set", str(error)):
-                raise
-            raise StbError(
-                f"Its text is not in {encoding or 'the encoding that it states'}. Set "
-                "the encoding option, such as cp1252 or utf-8."
-            ) from error
+    titles = metadata.column_names_to_labels
+    frame = labelled(columns.values, titles, columns.labels, columns.formats)
+    frame.attrs["label"] = metadata.file_label
+    for name, display in columns.formats.items():
+        if kind_in(display, is_spss) == DAY and columns.values[name].dtype.kind == "M":
+            say(frame.attrs, "date_units", name, "d")  # despite their times of day
+    if is_sav:
+        frame.attrs |= declarations
+        frame.attrs["missing_codes"] = columns.codes
+        frame.attrs["settings"] = _weighting(source, header.readstat_variable_types)
+    return with_kinds(frame, columns.tags) if extended else frame
 
-    declares = {"user_missing": True} if source.kind == ".sav" else {}
-    stated = read(metadataonly=True, **declares)[1]
-    limit.check_table(stated.number_rows or 0, stated.number_columns, _PER_CELL)
-    _check_text(read, stated, limit)
-    if source.kind == ".xpt":
-        check_end(source, sum(stated.variable_storage_width.values()))
-    frame, meta = read()
-    columns = dict(frame.items())
-    formats = {
+
+def _checked_header(file: _File, limit: Limit) -> _Metadata:
+    """Return what a file says before its rows; refuse one too large or cut short."""
+    if file.source.kind == ".sav":
+        _, header = file.read(metadataonly=True, user_missing=True)
+    else:
+        _, header = file.read(metadataonly=True)
+    limit.check_table(header.number_rows or 0, header.number_columns, _BYTES_PER_CELL)
+    _check_text(file, header, limit)
+    if file.source.kind == ".xpt":
+        check_end(file.source, sum(header.variable_storage_width.values()))
+    return header
+
+
+def _formats(metadata: _Metadata) -> dict[str, str]:
+    """Return the display format of each column that has one."""
+    return {
         name: display
-        for name, display in meta.original_variable_types.items()
+        for name, display in metadata.original_variable_types.items()
         if display not in (None, "NULL")
     }
-    labels = dict(meta.variable_value_labels)
-    catalogue = source.path.with_suffix(".sas7bcat")
-    if source.kind == ".sas7bdat" and catalogue.is_file():
-        tables = library.read_sas7bcat(str(catalogue), **options)[1].value_labels
-        labels |= {
-            c: tables[n] for c, n in meta.variable_to_label.items() if n in tables
-        }
-    declarations = _declarations(stated) if source.kind == ".sav" else {}
-    ranges = declarations.get("missing_ranges", {})
-    may_have_codes = ranges or source.kind == ".sas7bdat"
-    has_codes = may_have_codes and frame.isna().any(axis=None)
-    stored = dict(read(user_missing=True)[0].items()) if has_codes else columns
-    codes, tags = {}, {}
-    for name in columns:
-        is_coded = name in ranges if source.kind == ".sav" else has_codes
-        if not is_coded or columns[name].dtype.kind != "f":
+
+
+def _restore_letters(
+    columns: _Columns, file: _File, plain: pd.DataFrame, ranges: dict[str, Ranges]
+) -> None:
+    """Put .a to .z, and their labels, where the file has missing codes.
+
+    In `plain` pyreadstat has made them all NaN, so the file is read a second time.
+    """
+    is_sas = file.source.kind == ".sas7bdat"
+    if (ranges or is_sas) and plain.isna().any(axis=None):
+        with_codes, _ = file.read(user_missing=True)
+        stored: Mapping[Any, pd.Series] = dict(with_codes.items())
+    elif ranges:  # no row has a code, but the declared ones still get their letters
+        stored = columns.values
+    else:
+        return
+    for name, values in columns.values.items():
+        if values.dtype.kind != "f" or not (is_sas or name in ranges):
             continue
-        table = labels.get(name, {})
-        columns[name], codes[name] = _with_letters(
-            columns[name], stored[name], ranges.get(name), table
-        )
-        labels[name] = table | {
-            letter: table[code] for letter, code in codes[name].items() if code in table
+        labels = columns.labels.get(name, {})
+        values, codes = _with_letters(values, stored[name], ranges.get(name), labels)
+        columns.values[name] = values
+        columns.labels[name] = labels | {
+            letter: labels[code] for letter, code in codes.items() if code in labels
         }
-        if (letters := tags_of(columns[name])).any():
-            tags[name] = letters
-    is_spss = source.kind in (".sav", ".por")
-    _convert_dates(columns, formats, is_spss)
-    if not extended:
-        tell_of_lost_tags([name for name in tags if columns[name].dtype.kind != "f"])
-    frame = labelled(columns, meta.column_names_to_labels, labels, formats)
-    frame.attrs["label"] = meta.file_label
-    for name, display in formats.items():
-        if kind_in(display, is_spss) == DAY and columns[name].dtype.kind == "M":
-            say(frame.attrs, "date_units", name, "d")  # despite their times of day
-    if source.kind == ".sav":
-        frame.attrs |= declarations
-        frame.attrs["missing_codes"] = {c: codes[c] for c in codes if codes[c]}
-        frame.attrs["settings"] = _weighting(source, stated.readstat_variable_types)
-    return with_kinds(frame, tags) if extended else frame
+        if codes:
+            columns.codes[name] = codes
+        if (tags := tags_of(values)).any():
+            columns.tags[name] = tags
 
 
 def _with_letters(
-    values: pd.Series, stored: pd.Series, ranges: Ranges | None, labelled: Iterable[Any]
+    values: pd.Series,
+    stored: pd.Series,
+    ranges: Ranges | None,
+    labelled_codes: Iterable[float],
 ) -> tuple[pd.Series, dict[str, Any]]:
     """Return a column with a letter wherever a missing code is `stored`, and the codes.
 
     SPSS declares numbers, in `ranges`. SAS has letters of its own.
     """
     numbers, cells = values.to_numpy(copy=True), stored.to_numpy()
-    hidden = np.isnan(numbers) & pd.notna(cells)
-    places, distinct = pd.factorize(cells[hidden])
+    has_code = np.isnan(numbers) & pd.notna(cells)
+    places, distinct = pd.factorize(cells[has_code])
     occurring = distinct.tolist()
     if ranges:
-        codes = lettered(ranges, labelled, occurring)
+        codes = lettered(ranges, labelled_codes, occurring)
     else:
         spelled = {f".{code}".lower(): code for code in occurring}
         codes = {letter: spelled[letter] for letter in LETTERS if letter in spelled}
     tags = {code: NAMES.index(letter) for letter, code in codes.items()}
-    numbers[hidden] = tagged([tags.get(code, 0) for code in occurring])[places]
+    numbers[has_code] = tagged([tags.get(code, 0) for code in occurring])[places]
     return pd.Series(numbers), codes
 
 
@@ -153,43 +220,47 @@ def _weighting(source: Source, types: dict[str, str]) -> list[str]:
     return [f"WEIGHT BY {weight}"]
 
 
-def _declarations(stated: Any) -> dict[str, Any]:
+def _declarations(header: _Metadata) -> dict[str, Any]:
     """Return what SPSS says of the data beside their labels and formats, as attrs."""
     return {
         "missing_ranges": {
             name: [[limits["lo"], limits["hi"]] for limits in ranges]
-            for name, ranges in stated.missing_ranges.items()
+            for name, ranges in header.missing_ranges.items()
         },
         "measures": {
             name: level
-            for name, level in stated.variable_measure.items()
+            for name, level in header.variable_measure.items()
             if level != "unknown"
         },
         "display_widths": {
             name: width
-            for name, width in stated.variable_display_width.items()
+            for name, width in header.variable_display_width.items()
             if width not in (0, USUAL_WIDTH)
         },
-        "response_sets": dict(getattr(stated, "mr_sets", None) or {}),
-        "notes": list(stated.notes),
+        "response_sets": dict(getattr(header, "mr_sets", None) or {}),
+        "notes": list(header.notes),
     }
 
 
-def _check_text(read: Callable[..., Any], stated: Any, limit: Limit) -> None:
+def _check_text(file: _File, header: _Metadata, limit: Limit) -> None:
     """Refuse text that a compressed file would expand beyond the limit.
 
     A column's declared width is mostly padding. If the widths pass the limit, the text
     itself is measured, in parts that cannot.
     """
-    types, widths = stated.readstat_variable_types, stated.variable_storage_width
-    texts = [name for name, kind in types.items() if kind == "string"]
-    rows, width = stated.number_rows or 0, sum(widths[name] for name in texts)
+    types = header.readstat_variable_types
+    text_columns = [name for name, kind in types.items() if kind == "string"]
+    rows = header.number_rows or 0
+    width = sum(header.variable_storage_width[name] for name in text_columns)
     if limit.allows(rows * width):
         return
-    step, size = max(int(limit.room() // width), 1), 0
-    for start in range(0, rows, step):
-        part = read(usecols=texts, row_offset=start, row_limit=step)[0]
+    rows_at_once = max(int(limit.room() // width), 1)
+    size = 0
+    for start in range(0, rows, rows_at_once):
+        part, _ = file.read(
+            usecols=text_columns, row_offset=start, row_limit=rows_at_once
+        )
         size += sum(
-            len(text.encode()) for name in texts for text in part[name].dropna()
+            len(text.encode()) for name in text_columns for text in part[name].dropna()
         )
         limit.check(size, "Its text")

@@ -15,14 +15,14 @@ from pandas_stb._files.kinds import Source
 from pandas_stb._files.sheets.workbook import named_part
 
 _CARD = 80  # bytes, of which the file is a whole number
-_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(ER|V8)  HEADER RECORD!{7}")
-_ROWS = re.compile(rb"HEADER RECORD\*{7}OBS(  |V8)   HEADER RECORD!{7}")
-_NAME = 2 * _CARD + 8  # where a data set's name is, from its start
+_DATA_SET_HEADING = re.compile(rb"HEADER RECORD\*{7}MEMB(ER|V8)  HEADER RECORD!{7}")
+_ROWS_HEADING = re.compile(rb"HEADER RECORD\*{7}OBS(  |V8)   HEADER RECORD!{7}")
+_NAME_AT = 2 * _CARD + 8  # where a data set's name is, from its start
 _PADDING = b" \0\r\n\x1a"
 
 
 @contextmanager
-def _mapped(path: Path) -> Iterator[mmap.mmap]:
+def _memory_mapped(path: Path) -> Iterator[mmap.mmap]:
     with (
         path.open("rb") as file,
         mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content,
@@ -33,15 +33,24 @@ def _mapped(path: Path) -> Iterator[mmap.mmap]:
 @contextmanager
 def one_data_set(source: Source, wanted: str | int | None) -> Iterator[Source]:
     """Yield a file of the only data set, or of the one that is wanted."""
-    with _mapped(source.path) as content, tempfile.TemporaryDirectory() as folder:
-        headings = [m for m in _MEMBER.finditer(content) if not m.start() % _CARD]
+    with (
+        _memory_mapped(source.path) as content,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        headings = [
+            match
+            for match in _DATA_SET_HEADING.finditer(content)
+            if match.start() % _CARD == 0
+        ]
         if len(headings) < 2:
             yield source
             return
         starts = [heading.start() for heading in headings]
-        size = 32 if headings[0][1] == b"V8" else 8
+        name_size = 32 if headings[0][1] == b"V8" else 8
         names = [
-            content[start + _NAME : start + _NAME + size].decode("latin-1").strip()
+            content[start + _NAME_AT : start + _NAME_AT + name_size]
+            .decode("latin-1")
+            .strip()
             for start in starts
         ]
         if wanted is None:
@@ -49,21 +58,22 @@ def one_data_set(source: Source, wanted: str | int | None) -> Iterator[Source]:
                 f"It holds the data sets {listing(names)}. Choose one with the sheet "
                 "option."
             )
-        place = named_part(names, wanted)
-        end = [*starts, len(content)][place + 1]
+        position = named_part(names, wanted)
+        end = [*starts, len(content)][position + 1]
         path = Path(folder, "member.xpt")
-        path.write_bytes(content[: starts[0]] + content[starts[place] : end])
+        path.write_bytes(content[: starts[0]] + content[starts[position] : end])
         yield source._replace(path=path)
 
 
 def check_end(source: Source, row_size: int) -> None:
     """Refuse a file that ends within a row, and tell of one that ends within a card."""
-    with _mapped(source.path) as content:
-        heading, size = _ROWS.search(content), len(content)
+    with _memory_mapped(source.path) as content:
+        heading = _ROWS_HEADING.search(content)
+        size = len(content)
         if not heading or not row_size:
             return
-        spare = (size - heading.start() - _CARD) % row_size
-        if content[size - spare :].strip(_PADDING):
+        after_last_row = (size - heading.start() - _CARD) % row_size
+        if content[size - after_last_row :].strip(_PADDING):
             raise StbError("It ends within a row, so it was cut short.")
     if size % _CARD:
         caution(

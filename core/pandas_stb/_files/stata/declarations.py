@@ -13,6 +13,7 @@ _NAME = "stb_{}"  # of the characteristic that holds a key of attrs, as JSON
 
 
 def _are_codes(entry: object) -> bool:
+    """Tell whether an entry maps letters such as ".a" to numbers."""
     return isinstance(entry, dict) and all(
         letter in LETTERS and isinstance(code, int | float)
         for letter, code in entry.items()
@@ -20,6 +21,7 @@ def _are_codes(entry: object) -> bool:
 
 
 def _is_range(entry: object) -> bool:
+    """Tell whether an entry is a lowest and a highest code: two texts or numbers."""
     match entry:
         case [str(), str()] | [int() | float(), int() | float()]:
             return True
@@ -46,7 +48,7 @@ def encoded_declarations(column: Column) -> dict[str, str]:
         "display_widths": column.display_width,
     }
     return {
-        _NAME.format(key): json.dumps(entry, default=lambda x: np.asarray(x).tolist())
+        _NAME.format(key): json.dumps(entry, default=_as_python)
         for key, entry in entries.items()
         if entry
     }
@@ -61,3 +63,8 @@ def declarations_in(texts: Mapping[str, str]) -> dict[str, object]:
                 if is_valid(entry := json.loads(text)):
                     declarations[key] = entry
     return declarations
+
+
+def _as_python(numbers: object) -> object:
+    """Return NumPy's numbers as Python's, which JSON can write."""
+    return np.asarray(numbers).tolist()

@@ -1,147 +1,101 @@
 """Reading Stata's .dta files."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from pandas.io.stata import StataReader
 
 from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._files.clocks import from_stata
 from pandas_stb._files.kinds import Source
 from pandas_stb._files.labelled import labelled, tell_of_lost_tags, with_kinds
 from pandas_stb._files.memory import Limit
+from pandas_stb._files.stata import private
 from pandas_stb._files.stata.characteristics import (
     CLOCK_KIND,
     WHOLE,
+    Characteristics,
     notes_in,
     read_characteristics,
     settings_in,
 )
+from pandas_stb._files.stata.contents import Contents, read_contents
 from pandas_stb._files.stata.declarations import declarations_in
+from pandas_stb._files.stata.header import FIRST_WITH_UTF8
+from pandas_stb._files.stata.missing import FIRST_MISSING_CODE
 from pandas_stb._files.text.decoding import codec
 from pandas_stb._meaning.attrs import say
 from pandas_stb._meaning.dates import unit_in
-from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
+from pandas_stb._meaning.gaps import NAMES, tags_of
 
-# For each storage type, the bits of "." and the step to each next missing value.
-MISSING = {
-    "i1": (101, 1),
-    "i2": (32741, 1),
-    "i4": (2147483621, 1),
-    "f4": (0x7F << 24, 1 << 11),
-    "f8": (0x7FE << 52, 1 << 40),
-}
-_FIRST_WITH_TAGS = 113
+# Bytes that are rare in Western text: three accented letters in a row, or a control.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81-\x90]")
 
 
-class _Reader(StataReader):
-    """pandas' reader, with some steps that it has no public way to change."""
+class _Decoder:
+    """Decodes texts as is stated; or else as UTF-8, which no other bytes look like.
 
-    _fmtlist: list[str]
-    _lbllist: list[str]
-    _typlist: list[int | str]
-    GSO: dict[str, str]
-    VALID_RANGE: dict[int | str, tuple[float, float]]
-    limit: Limit
+    `guessed` is the first text for which the encoding was a doubtful guess, or "".
+    """
 
-    def _set_encoding(self) -> None:
-        self._encoding = "latin-1"  # which keeps every byte, to be decoded later
+    def __init__(self, encoding: str | None, version: int) -> None:
+        self.encoding = codec(encoding) if encoding else None
+        self.should_be_utf8 = version >= FIRST_WITH_UTF8
+        self.guessed = ""
 
-    def _insert_strls(self, data: pd.DataFrame) -> Any:
-        """Count each use of a long text: the file holds it once, a frame every time."""
-        size = 0
-        for j, kind in enumerate(self._typlist):
-            if kind == "Q":
-                uses = data.iloc[:, j].value_counts().items()
-                size += sum(len(self.GSO[str(key)]) * times for key, times in uses)
-        self.limit.check(size, "Its text")
-        return super()._insert_strls(data)  # type: ignore[misc]
+    def decode(self, texts: list[str]) -> list[str]:
+        """Return texts that were read as Latin-1 as they were meant."""
+        return [text if text.isascii() else self._decode_one(text) for text in texts]
 
-    def _do_convert_missing(self, data: pd.DataFrame, convert_missing: bool) -> Any:
-        """Make missing values NaNs with their letters, in one step for all columns."""
-        if self.version < _FIRST_WITH_TAGS:
-            return super()._do_convert_missing(data, convert_missing)  # type: ignore[misc]
-        columns = {}
-        for j, (_, values) in enumerate(data.items()):
-            limits = self.VALID_RANGE.get(self._typlist[j])
-            columns[j] = _with_gaps(values.to_numpy(), *limits) if limits else values
-        return pd.DataFrame(columns, copy=False).set_axis(data.columns, axis=1)
-
-    @property
-    def version(self) -> int:
-        """The number of the file's format; 118 is Stata 14's."""
-        return int(self._format_version)  # type: ignore[attr-defined]
+    def _decode_one(self, text: str) -> str:
+        stored = text.encode("latin-1")
+        if not self.encoding or self.should_be_utf8:
+            with suppress(UnicodeDecodeError):
+                return stored.decode()
+        try:
+            decoded = stored.decode(self.encoding or "cp1252")
+        except UnicodeDecodeError:
+            if self.encoding:
+                raise StbError(
+                    f"{stored[:40]!r} is not {self.encoding} text."
+                ) from None
+            decoded = text
+        # Before Stata 14 a code page is the rule, and most are Western.
+        is_doubtful = self.should_be_utf8 or _NOT_WESTERN.search(stored)
+        if is_doubtful and not self.encoding and not self.guessed:
+            self.guessed = decoded[:40]
+        return decoded
 
 
-def _with_gaps(stored: np.ndarray, low: float, high: float) -> np.ndarray:
-    """Return numbers with a NaN, and its letter, for each outside the valid range."""
-    gaps = (stored < low) | (stored > high)
-    if not gaps.any():
-        return stored
-    first, step = MISSING[stored.dtype.str[1:]]
-    bits = stored[gaps].view(f"i{stored.itemsize}").astype(np.int64)
-    tags = (np.clip(bits, first, first + 27 * step) - first) // step % 27
-    values = stored.astype(stored.dtype if stored.dtype.kind == "f" else float)
-    values[gaps] = tagged(tags)
-    return values
+class _Columns(NamedTuple):
+    """By name: the columns, and for those that have any, their notes and .a to .z."""
+
+    values: dict[str, pd.Series]
+    notes: dict[str, list[str]]
+    tags: dict[str, np.ndarray]
 
 
 def read_dta(
     source: Source, encoding: str | None, extended: bool, limit: Limit
 ) -> pd.DataFrame:
     """Return the data with their labels and display formats."""
-    options: dict[str, Any] = {"convert_categoricals": False, "convert_dates": False}
-    with _Reader(source.path, compression=None, **options) as reader:
-        reader.limit = limit
-        titles = list(reader.variable_labels().values())
-        limit.check_table(reader._nobs, len(titles))  # type: ignore[attr-defined]
-        formats, title = list(reader._fmtlist), reader.data_label
-        frame, tables = reader.read(), reader.value_labels()  # type: ignore[attr-defined]
-    decoder = _Decoder(encoding, reader.version)
-    raw_names = list(frame.columns)
-    names = decoder.all(raw_names)
-    texts = read_characteristics(source.path, reader.version)
-    columns, notes, tags = {}, {}, {}
-    for name, display, (raw_name, values) in zip(
-        names, formats, frame.items(), strict=True
-    ):
-        about = texts.get(str(raw_name), {})
-        if values.dtype.kind == "f" and (extended or unit_in(display)):
-            tags[name] = tags_of(values)
-        if values.dtype.kind in "if":
-            values = from_stata(values, name, display, about.get(CLOCK_KIND, ""))
-        columns[name] = _converted(values, decoder.all)
-        if column_notes := notes_in(about):
-            notes[name] = decoder.all(column_notes)
-    tags = {name: letters for name, letters in tags.items() if letters.any()}
+    if private.steps_are_as_expected():
+        contents = private.read_contents(source.path, limit)
+    else:
+        contents = read_contents(source.path, limit)
+    decoder = _Decoder(encoding, contents.header.version)
+    stored_names = list(contents.frame.columns)
+    names = decoder.decode(stored_names)
+    characteristics = read_characteristics(source.path, contents.header.version)
+    columns = _columns(contents, names, characteristics, decoder, extended)
     if not extended:
-        tell_of_lost_tags([name for name in tags if columns[name].dtype.kind != "f"])
-    sets = {
-        name: _table(table, decoder)
-        for name, table in zip(decoder.all(list(tables)), tables.values(), strict=True)
-    }
-    set_names = dict(zip(names, decoder.all(reader._lbllist), strict=True))
-    frame = labelled(
-        columns,
-        dict(zip(names, decoder.all(titles), strict=True)),
-        {name: sets[used] for name, used in set_names.items() if used in sets},
-        dict(zip(names, decoder.all(formats), strict=True)),
-    )
-    in_use = set(set_names.values())
-    frame.attrs |= {
-        "label": decoder.all([title])[0],
-        "notes": decoder.all(notes_in(texts.get(WHOLE, {}))),
-        "settings": settings_in(texts.get(WHOLE, {})),
-        "variable_notes": notes,
-        "label_names": {name: used for name, used in set_names.items() if used},
-        "label_sets": {name: sets[name] for name in sets if name not in in_use},
-    }
-    for name, raw_name in zip(names, raw_names, strict=True):
-        for key, entry in declarations_in(texts.get(raw_name, {})).items():
+        tell_of_lost_tags(columns.values, columns.tags)
+    frame = _labelled_frame(contents, names, columns, characteristics, decoder)
+    for name, stored_name in zip(names, stored_names, strict=True):
+        for key, entry in declarations_in(characteristics.get(stored_name, {})).items():
             say(frame.attrs, key, name, entry)
     if decoder.guessed:
         caution(
@@ -149,56 +103,94 @@ def read_dta(
             "If that should read otherwise than in Windows-1252, set the encoding "
             "option."
         )
-    return with_kinds(frame, tags) if extended else frame
+    return with_kinds(frame, columns.tags) if extended else frame
 
 
-def _table(labels: Any, decoder: "_Decoder") -> dict[Any, str]:
-    first = MISSING["i4"][0]
-    codes = (
-        NAMES[int(code) - first] if code >= first else int(code) for code in labels
-    )
-    return dict(zip(codes, decoder.all(list(labels.values())), strict=True))
-
-
-def _converted(
-    values: pd.Series, decode: Callable[[list[str]], list[str]]
-) -> pd.Series:
-    if values.dtype.kind == "i":
-        return values.astype(np.int64)
-    if (
-        values.dtype.kind != "O"
-        or not len(values)
-        or not isinstance(values.iloc[0], str)
+def _columns(
+    contents: Contents,
+    names: list[str],
+    characteristics: Characteristics,
+    decoder: _Decoder,
+    extended: bool,
+) -> _Columns:
+    """Convert the stored columns: to dates where formats say so, and text decoded."""
+    columns = _Columns({}, {}, {})
+    for name, display, (stored_name, values) in zip(
+        names, contents.header.formats, contents.frame.items(), strict=True
     ):
+        texts = characteristics.get(str(stored_name), {})
+        needs_tags_apart = extended or unit_in(display)  # a date cannot carry a letter
+        if values.dtype.kind == "f" and needs_tags_apart:
+            tags = tags_of(values)
+            if tags.any():
+                columns.tags[name] = tags
+        if values.dtype.kind in "if":
+            values = from_stata(values, name, display, texts.get(CLOCK_KIND, ""))
+        if values.dtype.kind == "i":
+            values = values.astype(np.int64)
+        columns.values[name] = _with_text_decoded(values, decoder)
+        if notes := notes_in(texts):
+            columns.notes[name] = decoder.decode(notes)
+    return columns
+
+
+def _with_text_decoded(values: pd.Series, decoder: _Decoder) -> pd.Series:
+    """Decode a column of text, each distinct text once. Return any other as it is."""
+    is_text = (
+        values.dtype.kind == "O" and len(values) and isinstance(values.iloc[0], str)
+    )
+    if not is_text:
         return values
     codes, distinct = pd.factorize(values)
-    return pd.Series(decode(distinct.to_list())).take(codes).reset_index(drop=True)
+    decoded = pd.Series(decoder.decode(distinct.to_list()))
+    return decoded.take(codes).reset_index(drop=True)
 
 
-class _Decoder:
-    """Decodes texts as is stated; or else as UTF-8, which no other bytes look like."""
+def _labelled_frame(
+    contents: Contents,
+    names: list[str],
+    columns: _Columns,
+    characteristics: Characteristics,
+    decoder: _Decoder,
+) -> pd.DataFrame:
+    """Return the columns as a frame whose attrs have the labels, formats and notes."""
 
-    def __init__(self, encoding: str | None, version: int) -> None:
-        self.encoding, self.version = encoding and codec(encoding), version
-        self.guessed = ""
+    def by_column(texts: list[str]) -> dict[str, str]:
+        return dict(zip(names, decoder.decode(texts), strict=True))
 
-    def all(self, texts: list[str]) -> list[str]:
-        """Return texts that were read as Latin-1 as they were meant."""
-        return [text if text.isascii() else self._one(text) for text in texts]
+    sets = _label_sets(contents.label_sets, decoder)
+    set_of_column = by_column(contents.header.set_names)
+    frame = labelled(
+        columns.values,
+        by_column(contents.column_titles),
+        {name: sets[used] for name, used in set_of_column.items() if used in sets},
+        by_column(contents.header.formats),
+    )
+    of_data = characteristics.get(WHOLE, {})
+    in_use = set(set_of_column.values())
+    frame.attrs |= {
+        "label": decoder.decode([contents.title])[0],
+        "notes": decoder.decode(notes_in(of_data)),
+        "settings": settings_in(of_data),
+        "variable_notes": columns.notes,
+        "label_names": {name: used for name, used in set_of_column.items() if used},
+        "label_sets": {name: sets[name] for name in sets if name not in in_use},
+    }
+    return frame
 
-    def _one(self, text: str) -> str:
-        data = text.encode("latin-1")
-        if not self.encoding or self.version >= 118:
-            with suppress(UnicodeDecodeError):
-                return data.decode()
-        try:
-            decoded = data.decode(self.encoding or "cp1252")
-        except UnicodeDecodeError:
-            if self.encoding:
-                raise StbError(f"{data[:40]!r} is not {self.encoding} text.") from None
-            decoded = text
-        # Before Stata 14 a code page is the rule, and most are Western.
-        unusual = self.version >= 118 or re.search(rb"[\x80-\xff]{3}|[\x81-\x90]", data)
-        if not self.encoding and unusual:
-            self.guessed = self.guessed or decoded[:40]
-        return decoded
+
+def _label_sets(
+    stored: Mapping[str, Mapping[Any, str]], decoder: _Decoder
+) -> dict[str, dict[int | str, str]]:
+    """Return the sets of value labels, decoded, with ".a" for the code of .a."""
+    sets = {}
+    for name, labels in zip(decoder.decode(list(stored)), stored.values(), strict=True):
+        codes = [_code_or_letter(int(code)) for code in labels]
+        texts = decoder.decode(list(labels.values()))
+        sets[name] = dict(zip(codes, texts, strict=True))
+    return sets
+
+
+def _code_or_letter(code: int) -> int | str:
+    """Return a labelled code, or its name if it stands for a missing value."""
+    return NAMES[code - FIRST_MISSING_CODE] if code >= FIRST_MISSING_CODE else code
