@@ -16,6 +16,15 @@ _EPS = np.finfo(float).eps
 _Values = Floats | float
 """A number for each row, or one for all."""
 
+FIVE_POINT_MOVES = (-2, -1, 1, 2)  # in steps; the middle point has no weight
+
+
+def five_point_slope(
+    far_low: _Values, low: _Values, high: _Values, far_high: _Values
+) -> _Values:
+    """Return a function's slope per step, from its values at `FIVE_POINT_MOVES`."""
+    return (8 * (high - low) - (far_high - far_low)) / 12
+
 
 class _Differences(NamedTuple):
     """A function's first and second derivatives, in units of the step."""
@@ -65,10 +74,10 @@ class Differentiated:
             with np.errstate(all="ignore"):
                 far_low, low, high, far_high = (
                     self._evaluate_moved(self._arguments, steps, times) - self.value
-                    for times in (-2, -1, 1, 2)
+                    for times in FIVE_POINT_MOVES
                 )
             self._known_differences[key] = _Differences(
-                first=(8 * (high - low) - (far_high - far_low)) / 12,
+                first=five_point_slope(far_low, low, high, far_high),
                 second=(16 * (high + low) - (far_high + far_low)) / 12,
             )
         return self._known_differences[key]

@@ -10,12 +10,16 @@ from functools import partial
 import numpy as np
 
 from pandas_stb.estimation._results.averages import Averages, Scenario, average
+from pandas_stb.estimation._results.differentiated import (
+    FIVE_POINT_MOVES,
+    five_point_slope,
+)
 from pandas_stb.estimation._results.estimates import Estimates
 from pandas_stb.estimation._results.kinds import Prediction
 from pandas_stb.sample import Block, Sample
 
-_STEPS = np.array([-2, -1, 1, 2])
-_FIVE_POINT_SLOPE = np.array([1, -8, 8, -1]) / 12
+# The slope is linear in the four values, so unit vectors give their weights.
+_SLOPE_WEIGHTS = np.array([five_point_slope(*np.eye(4))])
 _STEP_OF_RANGE = 2.0**-8
 
 
@@ -68,8 +72,8 @@ def _of_scenario(
     if slope is None:
         return moved_by(0.0)
     step = float(np.ptp(rows.span(slope)) or 1) * _STEP_OF_RANGE
-    first, *others = map(moved_by, _STEPS * step)
-    return sum(others, first)._combinations(_FIVE_POINT_SLOPE[None] / step)
+    first, *others = map(moved_by, np.array(FIVE_POINT_MOVES) * step)
+    return sum(others, first)._combinations(_SLOPE_WEIGHTS / step)
 
 
 def _with_values_set(
