@@ -23,8 +23,10 @@ from pandas_stb.sample import Column, column
 
 def _refuse_instruments(words: list[str]) -> None:
     """Refuse a last list in parentheses, which in Stata holds instruments."""
-    bare_list = len(words) > 1 and re.fullmatch(r"\([^()]*\)", words[-1])
-    if bare_list and not words[-2].endswith(("#", ".")):
+    if len(words) < 2 or not re.fullmatch(r"\([^()]*\)", words[-1]):
+        return
+    belongs_to_a_term = words[-2].endswith(("#", "."))  # as in i.(a b) or a#(b c)
+    if not belongs_to_a_term:
         raise stb.StbError(
             f"In Stata, {words[-1]} after the regressors asks for two-stage least "
             "squares with these instruments, which is not available. For ordinary "
@@ -77,7 +79,8 @@ def regress(
     >>> print(fit.params["3.treatment"].round(2))
     -33.25
     """
-    settings, terms = Settings(**options), parse_terms(df, x, y)
+    settings = Settings(**options)
+    terms = parse_terms(df, x, y)
     absorbed = [] if absorb is None else [column(df, absorb, "absorb")]
     sample = settings.sample(
         df,
