@@ -12,6 +12,8 @@ from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._meaning.codes import as_codes
 from pandas_stb.sample._dates import Counting
 from pandas_stb.sample._sums import add
+from pandas_stb.sample._types import Column
+from pandas_stb.sample._varlist import column
 
 PLAIN_GAPS_ONLY = (0,)  # the `Census.letters` of a factor without .a to .z
 
@@ -146,3 +148,14 @@ def _all_levels(by_partition: list[pd.Index], label: Hashable) -> pd.Index:
         filled = [levels.astype(common) for levels in filled]
     _, all_levels = as_codes(pd.concat(filled), label)
     return all_levels
+
+
+def chosen_weight(frame: pd.DataFrame, **kinds: Column) -> tuple[str | None, Hashable]:
+    """Return the one kind of weight that was given and its column, or None twice."""
+    given = [kind for kind, label in kinds.items() if label is not None]
+    if not given:
+        return None, None
+    if len(given) > 1:
+        raise StbError(f"Give one kind of weight; got {' and '.join(given)}.")
+    (kind,) = given
+    return kind, column(frame, kinds[kind], kind)

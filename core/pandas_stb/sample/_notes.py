@@ -8,6 +8,7 @@ from pandas_stb._basics.errors import StbError, listing, plural, quote
 from pandas_stb._meaning.dates import UNITS
 from pandas_stb.sample._census import Census, Recipe
 from pandas_stb.sample._coding import plain_index
+from pandas_stb.sample._whole import Whole
 
 # Beyond these sizes a square overflows or underflows.
 _LARGEST, _SMALLEST = 1e153, 1e-154
@@ -97,3 +98,14 @@ def check_sizes(census: Census) -> None:
                 f"The values of {quote(label)} reach {size:g}, whose square is outside "
                 "the range of floating-point numbers. Rescale the column."
             )
+
+
+def notes_on_stale_labels(census: Census, whole: Whole) -> list[str]:
+    """Return a note for each factor whose labels no longer fit its values."""
+    notes = []
+    for factor, levels in census.levels.items():
+        labelled = whole.value_labels(factor).keys()
+        has_unused_label = labelled and labelled - set(levels)
+        if has_unused_label and (note := whole.misfit(factor)):
+            notes.append(note)
+    return notes

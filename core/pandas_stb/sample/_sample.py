@@ -17,7 +17,7 @@ from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb.sample import _new_data, _tasks
 from pandas_stb.sample._block import Block
-from pandas_stb.sample._census import Census, Recipe, combine
+from pandas_stb.sample._census import Census, Recipe, chosen_weight, combine
 from pandas_stb.sample._coding import Coding, plain_index
 from pandas_stb.sample._dask import OnDask
 from pandas_stb.sample._dates import counting_of, countings_alike
@@ -30,6 +30,7 @@ from pandas_stb.sample._notes import (
     no_rows,
     notes_on,
     notes_on_dropped_rows,
+    notes_on_stale_labels,
 )
 from pandas_stb.sample._partitions import InMemory, Partitions, Task
 from pandas_stb.sample._sums import sum_over, total
@@ -115,7 +116,7 @@ class Sample:
     ) -> None:
         """Check the columns and count the rows."""
         labels_of(frame)  # refuses what is no DataFrame
-        self.weight_kind, self.weight_column = _chosen_weight(
+        self.weight_kind, self.weight_column = chosen_weight(
             frame, aweight=aweight, fweight=fweight, pweight=pweight, iweight=iweight
         )
         numeric = tuple(dict.fromkeys(column(frame, label) for label in numeric))
@@ -156,23 +157,12 @@ class Sample:
         census = self._census
         self.n_total, self.n_selected = census.total, census.selected
         self.missing, self.lacking = census.missing, census.lacking
-        self.notes = (
-            partitions.notes + notes_on(census, recipe) + self._notes_on_stale_labels()
-        )
+        self.notes = partitions.notes + notes_on(census, recipe)
+        self.notes += notes_on_stale_labels(census, self._unselected)
 
     def _notes_on_dropped_rows(self) -> list[str]:
         """Return those of a new sample's notes that count the rows dropped."""
         return list(notes_on_dropped_rows(self._census, self._recipe))
-
-    def _notes_on_stale_labels(self) -> list[str]:
-        """Return a note for each factor whose labels no longer fit its values."""
-        whole, notes = self._unselected, []
-        for factor, levels in self._census.levels.items():
-            labelled = whole.value_labels(factor).keys()
-            has_unused_label = labelled and labelled - set(levels)
-            if has_unused_label and (note := whole.misfit(factor)):
-                notes.append(note)
-        return notes
 
     def _count_with_moments(
         self, partitions: Partitions, recipe: Recipe, columns: tuple[Hashable, Hashable]
@@ -411,14 +401,3 @@ def group_moments(sample: Sample, y: Hashable, factor: Hashable) -> GroupMoments
         function = partial(moments_of, y, factor, len(sample.levels(factor)))
         moments = sample.sum(function, rows=sys.maxsize)
     return without_noise(moments)
-
-
-def _chosen_weight(frame: pd.DataFrame, **kinds: Column) -> tuple[str | None, Hashable]:
-    """Return the one kind of weight that was given and its column, or None twice."""
-    given = [kind for kind, label in kinds.items() if label is not None]
-    if not given:
-        return None, None
-    if len(given) > 1:
-        raise StbError(f"Give one kind of weight; got {' and '.join(given)}.")
-    (kind,) = given
-    return kind, column(frame, kinds[kind], kind)

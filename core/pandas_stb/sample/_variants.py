@@ -15,6 +15,7 @@ from pandas_stb.sample import _tasks
 from pandas_stb.sample._block import Block
 from pandas_stb.sample._census import Recipe, combine
 from pandas_stb.sample._frames import snapshot, whole_of
+from pandas_stb.sample._notes import notes_on_stale_labels
 from pandas_stb.sample._partitions import InMemory
 from pandas_stb.sample._sample import Sample
 from pandas_stb.sample._types import Bools, Column, Where
@@ -52,7 +53,8 @@ def with_more_factors(
     sample = copy(original)
     sample._recount(partitions, censuses, combine(censuses).levels | known_levels)
     sample._coding = replace(sample._coding, steps=original._steps)
-    sample.notes = list(dict.fromkeys(original.notes + sample._notes_on_stale_labels()))
+    stale = notes_on_stale_labels(sample._census, sample._unselected)
+    sample.notes = list(dict.fromkeys(original.notes + stale))
     if not sample.n_rows:
         raise StbError("None of the fit's rows are left.")
     return sample

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Hashable
-from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -29,9 +28,8 @@ def read_arrow(
     source: Source, encoding: str | None, extended: bool, limit: Limit
 ) -> pd.DataFrame:
     """Return the frame with its index and attrs."""
-    require("pyarrow", "files")
-    # This teaches Arrow the types of pandas' periods and intervals.
-    import_module("pandas.io.parquet").get_engine("pyarrow")
+    # Converting any periods teaches Arrow the types of pandas' periods and intervals.
+    require("pyarrow", "files").array(pd.PeriodIndex([], freq="D").array)
     read = _read_parquet if source.kind == ".parquet" else _read_feather
     table = readable(read(source.path, limit))
     frame: pd.DataFrame = table.to_pandas()
