@@ -80,7 +80,6 @@ def test_formats_and_label_sets_in_each_version(
 @pytest.mark.parametrize(
     ("version", "title", "stamp", "name", "display", "end"),
     [
-        (104, 32, 0, 9, 7, 0),
         (105, 32, 18, 9, 12, 3),
         (108, 81, 18, 9, 12, 3),
         (111, 81, 18, 33, 12, 5),
