@@ -16,6 +16,8 @@ from pandas_stb.sample._varlist import is_dask
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from pandas_stb.language._session import Session
+
 
 class Step(NamedTuple):
     """A statement that ran: its line, its text, any result, and whether it is quiet.
@@ -35,10 +37,25 @@ class Step(NamedTuple):
         notes = list(self.warnings)
         if isinstance(self.result, Result) and not self.quiet:
             parts += self.result.layout()
-            shown = [*self.result.notes, *(p for p in parts if isinstance(p, str))]
-            unseen = [n for n in notes if not any(n in text for text in shown)]
-            notes = [*self.result.notes, *unseen]
+            texts = [part for part in parts if isinstance(part, str)]
+            shown = [*self.result.notes, *texts]
+            unseen_warnings = [
+                warning
+                for warning in self.warnings
+                if not any(warning in text for text in shown)
+            ]
+            notes = [*self.result.notes, *unseen_warnings]
         return [*parts, *(f"Note: {note}" for note in notes)]
+
+
+def _is_analysis(result: object) -> bool:
+    """Tell whether a step's result comes from an analysis, and is no mere message."""
+    return result is not None and not isinstance(result, Message)
+
+
+def _line_and_command(step: Step) -> dict[str, object]:
+    """Return the fields that name a step in a table or in JSON."""
+    return {"line": step.line, "command": step.text}
 
 
 class Transcript(Result):
@@ -53,28 +70,24 @@ class Transcript(Result):
     """
 
     steps: list[Step]
-    session: Any
+    session: "Session"
 
     @property
     def results(self) -> list[Any]:
         """The results of analyses in order, quiet ones included."""
-        return [
-            step.result
-            for step in self.steps
-            if step.result is not None and not isinstance(step.result, Message)
-        ]
+        return [step.result for step in self.steps if _is_analysis(step.result)]
 
     def _outcome(self) -> Any:
         """Return what a method would have: the last result, or the changed data."""
         for step in reversed(self.steps):
             if isinstance(step.result, Changes):
                 return self.data
-            if step.result is not None and not isinstance(step.result, Message):
+            if _is_analysis(step.result):
                 return step.result
-        said = [step.result for step in self.steps if step.result is not None]
-        if said:
-            return said[-1]
-        return self.data if self.steps else self.last
+        messages = [step.result for step in self.steps if step.result is not None]
+        if messages:
+            return messages[-1]
+        return self.data if self.steps else self.last  # which raises for no steps
 
     @property
     def last(self) -> Any:
@@ -86,10 +99,10 @@ class Transcript(Result):
     @property
     def data(self) -> pd.DataFrame:
         """The data at the end, with any generated columns."""
-        frame: pd.DataFrame = self.session.frame()
-        return (
-            frame.copy() if is_dask(frame) or not copy_on_write() else snapshot(frame)
-        )
+        frame = self.session.frame()
+        if is_dask(frame) or not copy_on_write():
+            return frame.copy()
+        return snapshot(frame)
 
     def tidy(self) -> pd.DataFrame:
         """Return the main table of the last result."""
@@ -98,19 +111,20 @@ class Transcript(Result):
 
     def glance(self) -> pd.DataFrame:
         """Return each statement's stored results as a row."""
-        done = [
-            step
+        rows = [
+            _line_and_command(step) | step.result.stored
             for step in self.steps
-            if isinstance(step.result, Result) and not isinstance(step.result, Message)
+            if isinstance(step.result, Result) and _is_analysis(step.result)
         ]
-        return pd.DataFrame(
-            [{"line": s.line, "command": s.text} | s.result.stored for s in done]
-        )
+        return pd.DataFrame(rows)
 
     def content(self) -> Any:
         """Return each statement that has a result, with that result's content."""
-        done = [step for step in self.steps if isinstance(step.result, Result)]
-        return [{"line": s.line, "command": s.text} | s.result.content() for s in done]
+        return [
+            _line_and_command(step) | step.result.content()
+            for step in self.steps
+            if isinstance(step.result, Result)
+        ]
 
     def layout(self) -> list[Part]:
         """Return each statement followed by its report."""
