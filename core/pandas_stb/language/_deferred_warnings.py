@@ -13,20 +13,21 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from pandas_stb._basics.errors import caution
+from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._basics.notes import Doubt, LabelDoubt, Told
 from pandas_stb._meaning.column import meaning_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._plugins.by import changes_data
 from pandas_stb.language._catalogue import identify, without_modifiers
 from pandas_stb.language._data_changes import written_columns
+from pandas_stb.language._reader import Reader
 from pandas_stb.language._state import State
 from pandas_stb.language._transcript import Step
 from pandas_stb.sample._varlist import is_dask
 
 _QUOTED = re.compile(r'"[^"]*"')
 _NAME = re.compile(r"[\w*?~]+")
-_RANGE = re.compile(r"(\w+)\s*-\s*(?=(\w+))")
+_RANGE = re.compile(r"(\w+)\s*-\s*(?=(\w+)(?![\w(]))")  # but not x - r(mean)
 
 
 class _Waiting(NamedTuple):
@@ -98,12 +99,12 @@ class DeferredWarnings:
         """Give the warnings about any column that a text may name."""
         if not self._waiting:
             return
-        columns = self._state.frame().columns
+        frame = self._state.frame()
         self._warn_of(
             [
                 waiting
                 for waiting in self._waiting
-                if _may_name(text, waiting.column, columns)
+                if _may_name(text, waiting.column, frame)
             ]
         )
 
@@ -138,19 +139,19 @@ class DeferredWarnings:
         has_same_rows = state._lineage is lineage
         written = written_columns(old, state.frame()) if has_same_rows else None
         keys = [command.by.columns, command.by.within] if command.by else []
-        self._settle(" ".join([*keys, command.rest]), old.columns, written)
+        self._settle(" ".join([*keys, command.rest]), old, written)
         for doubt in doubts:
             self._defer(doubt, written, told)
 
     def _settle(
-        self, text: str, old_columns: pd.Index, written: list[Hashable] | None
+        self, text: str, old: pd.DataFrame, written: list[Hashable] | None
     ) -> None:
         """Drop the doubts that a data command mended, and warn of those that it used.
 
         `written` are the columns that got new values, or None if the rows changed.
         """
         frame = self._state.frame()
-        if new_names := _new_names(old_columns, frame.columns, written):
+        if new_names := _new_names(old.columns, frame.columns, written):
             for position, waiting in enumerate(self._waiting):
                 if waiting.column in new_names:
                     name = new_names[waiting.column]
@@ -166,9 +167,7 @@ class DeferredWarnings:
             # A command that writes values mends a column only by using it up.
             is_used_up = waiting.is_mended(frame)
             wrote_others = written != [waiting.column]
-            if is_used_up or (
-                wrote_others and _may_name(text, waiting.column, old_columns)
-            ):
+            if is_used_up or (wrote_others and _may_name(text, waiting.column, old)):
                 used.append(waiting)
         self._warn_of(used)
 
@@ -196,7 +195,7 @@ def _new_names(
     return names if set(names.values()) == set(written) else {}
 
 
-def _may_name(text: str, column: Hashable, columns: pd.Index) -> bool:
+def _may_name(text: str, column: Hashable, frame: pd.DataFrame) -> bool:
     """Tell whether a line may mean a column: by name, in short, or in a varlist.
 
     The line mixes varlists with expressions and options, so it cannot be read as one
@@ -208,9 +207,12 @@ def _may_name(text: str, column: Hashable, columns: pd.Index) -> bool:
     text = _QUOTED.sub(" ", text)
     if "=" in text:
         text = text.replace(" * ", " ")  # a product, and no wildcard
-    if any(_may_stand_for(word, name, columns) for word in _NAME.findall(text)):
+    if any(_may_stand_for(word, name, frame.columns) for word in _NAME.findall(text)):
         return True
-    return any(_is_in_range(column, ends, columns) for ends in _RANGE.findall(text))
+    return any(
+        column in _columns_between(first, last, frame)
+        for first, last in _RANGE.findall(text)
+    )
 
 
 def _may_stand_for(word: str, name: str, columns: pd.Index) -> bool:
@@ -223,9 +225,9 @@ def _may_stand_for(word: str, name: str, columns: pd.Index) -> bool:
     return name.startswith(tuple(abbreviations))
 
 
-def _is_in_range(column: Hashable, ends: tuple[str, str], columns: pd.Index) -> bool:
-    """Tell whether a column stands between the two ends of a range such as ``a-z``."""
-    if not columns.is_unique or not all(end in columns for end in ends):
-        return False
-    first, last, position = columns.get_indexer(pd.Index([*ends, column]))
-    return bool(first < position < last)
+def _columns_between(first: str, last: str, frame: pd.DataFrame) -> list[Hashable]:
+    """Return the columns of the varlist ``first-last``, or none if it is no varlist."""
+    try:
+        return Reader(State(frame)).columns(f"{first}-{last}")
+    except StbError:
+        return []

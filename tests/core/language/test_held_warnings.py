@@ -79,6 +79,18 @@ def test_a_script_that_fails_still_warns_and_logs():
         next(steps)
 
 
+def test_a_range_with_abbreviated_ends_uses_the_columns_between():
+    session = stb.Session(DATA.rename(columns={"a": "age", "t": "time"}))
+    with pytest.warns(stb.StbWarning, match="labelled values"):
+        session.run(f"{SHIFT}\negen b = rownonmiss(ag-ti)\n{MEND}")
+
+
+def test_subtracting_a_function_is_no_range():
+    session = stb.Session(DATA.rename(columns={"t": "sqrt_t"}))
+    steps = session.run(f"{SHIFT}\ngen b = a - sqrt(4)\n{MEND}").steps
+    assert not any(step.warnings for step in steps)
+
+
 def test_saving_is_a_use(tmp_path):
     with pytest.warns(stb.StbWarning, match="labelled values"):
         run(f'{SHIFT}; save "{tmp_path / "a.dta"}"; {MEND}')
