@@ -53,6 +53,10 @@ class Layout:
         The parts of the file that are wanted.
     text, numeric : list of float, or None for all
         The numbers of the columns that are to be text, and numbers.
+    as_float : bool
+        Whether fractions are stored in single precision.
+    strips_quotes : bool
+        Whether quotation marks are removed from within text.
     """
 
     settings: dict[str, Any]
@@ -61,7 +65,7 @@ class Layout:
     columns: slice
     text: list[float] | None
     numeric: list[float] | None
-    single: bool
+    as_float: bool
     strips_quotes: bool
 
 
@@ -72,11 +76,11 @@ def layout_of(options: dict[str, str]) -> Layout:
     binding = options.get("bindquotes", "loose")
     binding = choice("bindquotes", binding, ("l|oose", "s|trict", "nob|ind"))
     stripping = options.get("stripquotes", "default")
+    encoding = options.get("encoding", options.get("charset", ""))
     settings = {
         "sep": sep,
-        "header": _header(options),
-        "encoding": unquoted(options.get("encoding", options.get("charset", "")))
-        or None,
+        "header": _header_line(options),
+        "encoding": unquoted(encoding) or None,
         "decimal": unquoted(options.get("decimalseparator", "")) or None,
         "quotes": binding != "nobind",
         "all_columns": True,  # options and names go by a column's place
@@ -86,13 +90,13 @@ def layout_of(options: dict[str, str]) -> Layout:
             "bindquotes(strict) cannot go with rowrange() or several delimiters."
         )
     return Layout(
-        settings,
-        gap,
-        _span("rowrange", options),
-        _span("colrange", options),
-        _places(options.get("stringcols", "")),
-        _places(options.get("numericcols", "")),
-        single="asfloat" in options,
+        settings=settings,
+        gap=gap,
+        lines=_range_option("rowrange", options),
+        columns=_range_option("colrange", options),
+        text=_column_numbers(options.get("stringcols", "")),
+        numeric=_column_numbers(options.get("numericcols", "")),
+        as_float="asfloat" in options,
         strips_quotes=choice("stripquotes", stripping, ("def|ault", "y|es")) == "yes",
     )
 
@@ -113,13 +117,14 @@ def _separator(text: str) -> tuple[str | None, str]:
     if characters == " " or (len(characters) < 2 and "collapse" not in modes):
         return characters or None, ""
     escaped = re.escape(characters)
-    one = f"(?:{escaped})" if "asstring" in modes else f"[{escaped}]"
+    one_gap = f"(?:{escaped})" if "asstring" in modes else f"[{escaped}]"
     if not characters.isascii():
         raise stb.StbError("Of several delimiters, each must be an ASCII character.")
-    return _UNUSED, f"{one}+" if "collapse" in modes else one
+    return _UNUSED, f"{one_gap}+" if "collapse" in modes else one_gap
 
 
-def _header(options: dict[str, str]) -> int | None:
+def _header_line(options: dict[str, str]) -> int | None:
+    """Return the line of the names: 0 if there is none, or None to find it."""
     text = options.get("varnames", "").strip()
     if "nonames" in options or unabbreviated(text, ["non|ames"]):
         return 0
@@ -130,7 +135,8 @@ def _header(options: dict[str, str]) -> int | None:
     return int(text)
 
 
-def _span(option: str, options: dict[str, str]) -> slice:
+def _range_option(option: str, options: dict[str, str]) -> slice:
+    """Return an option such as rowrange(2:10) as a slice."""
     ends = _SPAN.fullmatch(options.get(option, "").strip())
     if ends:
         first = int(ends[1] or 1)
@@ -140,7 +146,8 @@ def _span(option: str, options: dict[str, str]) -> slice:
     raise stb.StbError(f"{option}() takes a range, such as 2:10, 2 or :10.")
 
 
-def _places(text: str) -> list[float] | None:
+def _column_numbers(text: str) -> list[float] | None:
+    """Return the numbers in stringcols() or numericcols(), or None for _all."""
     if text.strip() == "_all":
         return None
     return numlist(text) if text.strip() else []
@@ -148,8 +155,9 @@ def _places(text: str) -> list[float] | None:
 
 def read(path: Path, layout: Layout) -> pd.DataFrame:
     """Return the part of a file that a layout asks for."""
-    if not path.is_file() or (not layout.gap and layout.lines == slice(0, None)):
-        return _table(path, layout, layout.settings)
+    needs_a_copy = layout.gap or layout.lines != slice(0, None)
+    if not needs_a_copy or not path.is_file():
+        return _read_as_stata_does(path, layout, layout.settings)
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -168,10 +176,12 @@ def read(path: Path, layout: Layout) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, path.name)
         copy.write_bytes(b"\n".join([*names, *body, b""]))
-        return _table(copy, layout, layout.settings | {"header": header and 1})
+        moved = {"header": 1} if header else {}  # the names are now on the first line
+        return _read_as_stata_does(copy, layout, layout.settings | moved)
 
 
 def _with_one_separator(lines: list[bytes], layout: Layout) -> list[bytes]:
+    """Replace each gap between fields, outside quotes, by one unused character."""
     quoted = '"[^"]*"|' if layout.settings["quotes"] else ""
     piece = re.compile(f"{quoted}({layout.gap})".encode())
     separator = _UNUSED.encode()
@@ -181,12 +191,15 @@ def _with_one_separator(lines: list[bytes], layout: Layout) -> list[bytes]:
     ]
 
 
-def _table(path: Path, layout: Layout, settings: dict[str, Any]) -> pd.DataFrame:
+def _read_as_stata_does(
+    path: Path, layout: Layout, settings: dict[str, Any]
+) -> pd.DataFrame:
+    """Read a file with Stata's types: true, false and NA in text all stay text."""
     with muted() as doubts:
-        frame, settings = _with_every_row(path, settings)
-    numeric = set(_labels(frame, layout.numeric))
-    truths = [c for c, dtype in frame.dtypes.items() if dtype.kind == "b"]
-    texts = {*_labels(frame, layout.text), *(set(truths) - numeric)}
+        frame, settings = _read_every_row(path, settings)
+    numeric = set(_columns_numbered(frame, layout.numeric))
+    truths = {name for name, dtype in frame.dtypes.items() if dtype.kind == "b"}
+    texts = {*_columns_numbered(frame, layout.text), *(truths - numeric)}
     if texts:
         frame = reading.read(path, reading.OF_TEXT, text=list(texts), **settings)
     else:
@@ -194,19 +207,20 @@ def _table(path: Path, layout: Layout, settings: dict[str, Any]) -> pd.DataFrame
             caution(doubt)
     attrs, frame.attrs = frame.attrs, {}  # or each column would copy them
     markers = markers_in(path, frame, settings)
-    columns, with_markers = {}, []
-    for label in frame.columns[layout.columns]:
-        values = frame[label]
-        if label in markers and (label in texts or data.is_text(values)):
-            values = pd.concat([values.dropna(), markers[label]]).reindex(frame.index)
-        elif (
-            label in markers and label not in numeric and (markers[label] != ".").any()
-        ):
-            with_markers.append(label)
-        columns[label] = _converted(values, layout, is_numeric=label in numeric)
-    if with_markers:
+    columns = {}
+    text_in_stata = []
+    for name in frame.columns[layout.columns]:
+        values = frame[name]
+        if name in markers:
+            if name in texts or data.is_text(values):
+                restored = pd.concat([values.dropna(), markers[name]])
+                values = restored.reindex(frame.index)
+            elif name not in numeric and (markers[name] != ".").any():
+                text_in_stata.append(name)
+        columns[name] = _converted(values, layout, is_numeric=name in numeric)
+    if text_in_stata:
         caution(
-            f"{listing(with_markers)} was read as numbers, with cells such as NA "
+            f"{listing(text_in_stata)} was read as numbers, with cells such as NA "
             "missing. Stata reads it as text. Choose with numericcols() or "
             "stringcols()."
         )
@@ -221,7 +235,7 @@ def _converted(values: pd.Series, layout: Layout, is_numeric: bool) -> pd.Series
         values = values.str.replace('"', "")
     if data.is_text(values) and is_numeric:
         values = _as_numbers(values, layout.settings["decimal"])
-    if layout.single and values.dtype == float and (values % 1 > 0).any():
+    if layout.as_float and values.dtype == float and (values % 1 > 0).any():
         return values.astype(np.float32)
     return values
 
@@ -235,7 +249,7 @@ def _as_numbers(cells: pd.Series, decimal: str | None) -> pd.Series:
     return data.computed(cells.to_frame("cell"), Expression("real(cell)"))
 
 
-def _with_every_row(
+def _read_every_row(
     path: Path, settings: dict[str, Any]
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Return the table, and the settings that it took.
@@ -249,6 +263,13 @@ def _with_every_row(
         return reading.read(path, reading.OF_TEXT, **settings), settings
 
 
-def _labels(frame: pd.DataFrame, places: list[float] | None) -> list[Hashable]:
-    wanted = set(places or ())
-    return [c for j, c in enumerate(frame, 1) if places is None or j in wanted]
+def _columns_numbered(
+    frame: pd.DataFrame, numbers: list[float] | None
+) -> list[Hashable]:
+    """Return the names of the columns with these numbers, from 1; all for None."""
+    wanted = set(numbers or ())
+    return [
+        name
+        for number, name in enumerate(frame, 1)
+        if numbers is None or number in wanted
+    ]

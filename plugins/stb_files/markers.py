@@ -22,7 +22,8 @@ def markers_in(
 ) -> dict[Hashable, pd.Series]:
     """Return, for each column that has them, the markers that were read as missing.
 
-    They are found in a copy of the file in which each has a tag, and so is text.
+    The reader has no option that keeps them. So a copy of the file is read, in which
+    each has a tag and so is text.
     """
     if not frame.isna().any(axis=None):
         return {}
@@ -31,19 +32,15 @@ def markers_in(
         content = content.decode("utf-16", "replace").encode()
         settings = settings | {"encoding": "utf-8"}
     if b"\0" in content:  # an archive, or another wide encoding
-        return _unknown()
+        _warn_of_lost_markers()
+        return {}
     content, count = _MARKER.subn(rb"\g<0>" + _TAG.encode(), content)
     if not count:
         return {}
-    with tempfile.TemporaryDirectory() as folder, muted():
-        copy = Path(folder, path.name)
-        copy.write_bytes(content)
-        try:
-            tagged = stb.read(copy, **settings | {"decimal": "."})
-        except stb.StbError:
-            tagged = pd.DataFrame()
+    tagged = _read_quietly(content, path.name, settings)
     if tagged.shape != frame.shape:
-        return _unknown()
+        _warn_of_lost_markers()
+        return {}
     tagged.attrs = {}  # or each column would copy them
     markers = {}
     for label, (_, cells) in zip(frame, tagged.items(), strict=True):
@@ -53,6 +50,16 @@ def markers_in(
     return markers
 
 
-def _unknown() -> dict[Hashable, pd.Series]:
+def _read_quietly(content: bytes, name: str, settings: dict[str, Any]) -> pd.DataFrame:
+    """Return the table of a file with this content, or an empty one if it has none."""
+    with tempfile.TemporaryDirectory() as folder, muted():
+        copy = Path(folder, name)
+        copy.write_bytes(content)
+        try:
+            return stb.read(copy, **settings | {"decimal": "."})
+        except stb.StbError:
+            return pd.DataFrame()
+
+
+def _warn_of_lost_markers() -> None:
     caution("Any cell such as NA or NULL became missing. Stata keeps it as text.")
-    return {}

@@ -1,4 +1,7 @@
-"""The reader as import calls it: with every row, and advice in a do-file's terms."""
+"""The reader as import calls it, whose advice must name a do-file's options.
+
+`stb.read` words its advice for Python, and knows nothing of any statement.
+"""
 
 import re
 from pathlib import Path
@@ -49,7 +52,7 @@ OF_SHEETS: Advice = {
 
 
 def read(path: Path, advice: Advice, **settings: Any) -> pd.DataFrame:
-    """Read a file, and reword the reader's warnings and errors."""
+    """Read a file, and have the reader's advice name a do-file's options."""
     try:
         with muted() as warnings:
             frame = stb.read(path, **settings)

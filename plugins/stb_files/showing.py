@@ -17,13 +17,14 @@ def as_shown(frame: pd.DataFrame, *, labelled: bool, as_text: bool) -> pd.DataFr
     Numbers with a date's format become dates, or `as_text` what the format shows.
     """
     frame = data.working_copy(frame)
-    labels, columns = data.Labels(frame), {}
+    labels = data.Labels(frame)
+    columns = {}
     for position, name in enumerate(frame):
         column = data.meaning_of(frame, name)
         if column.is_numeric and column.unit:
-            values = _dates(column, name, as_text)
+            values = _as_dates(column, name, as_text)
         elif labelled and _has_labels(column, labels, name):
-            values = _labels(column, labels, name)
+            values = _as_labels(column, labels, name)
         else:
             values = column.source
         columns[position] = values.reset_index(drop=True)
@@ -40,7 +41,7 @@ def _has_labels(column: data.Meaning, labels: data.Labels, name: Hashable) -> bo
     return column.kind is data.Kind.TEXT and has_text_codes
 
 
-def _labels(column: data.Meaning, labels: data.Labels, name: Hashable) -> pd.Series:
+def _as_labels(column: data.Meaning, labels: data.Labels, name: Hashable) -> pd.Series:
     """Return each value's label, or else the value as text; and so for .a to .z."""
     of_values, of_gaps = labels.values(name), labels.gaps(name)
     places, codes = pd.factorize(column.values)
@@ -54,8 +55,10 @@ def _labels(column: data.Meaning, labels: data.Labels, name: Hashable) -> pd.Ser
     return pd.Series(cells)
 
 
-def _dates(column: data.Meaning, name: Hashable, as_text: bool) -> pd.Series:
-    numbers, moments = column.numbers, pd.Series(column.moments)
+def _as_dates(column: data.Meaning, name: Hashable, as_text: bool) -> pd.Series:
+    """Return numbers with a date's format as dates, and warn of what that loses."""
+    numbers = column.numbers
+    moments = pd.Series(column.moments)
     if (moments.isna() & ~np.isnan(numbers)).any():
         caution(
             f"{quote(name)} has the format {column.display}, but values that are no "

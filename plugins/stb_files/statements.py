@@ -1,7 +1,7 @@
 """Reading and writing the data in a do-file."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from string import ascii_uppercase
 from typing import Any
 
@@ -23,6 +23,7 @@ from stb_files import delimited, reading
 from stb_files.delimited import SEPARATORS, choice
 from stb_files.showing import as_shown
 
+_LONGEST_NAME = 32
 _CASES = ("p|reserve", "l|ower", "u|pper")
 # What capture says when it hides a mismatch of types that an import may have caused.
 _TYPES = "types in Stata"
@@ -30,65 +31,75 @@ _OF_CELLS = "Digits that a workbook stores as text are text in Stata, not here."
 _OF_CODES = "Stata imports a column of codes such as 007 as numbers, not as text."
 
 
-def _local(text: str) -> None:
+def _refuse_remote(text: str) -> None:
     if "://" in text:
         raise stb.StbError("Only local files are read. Download the file first.")
 
 
-def _file(call: Invocation, line: Line) -> tuple[str, str]:
+def _varlist_and_file(call: Invocation, line: Line) -> tuple[str, str]:
     """Return the varlist before ``using``, and the file's name."""
     words = line.arguments
-    place = words.index("using") if "using" in words else -1
-    if len(words) != place + 2:
+    varlist: Sequence[str] = []
+    files = words
+    if "using" in words:
+        place = words.index("using")
+        varlist, files = words[:place], words[place + 1 :]
+    if len(files) != 1:
         raise stb.StbError(
             f"{call.name} takes one file name, in quotes if it has spaces."
         )
-    return " ".join(words[: max(place, 0)]), unquoted(words[-1])
+    return " ".join(varlist), unquoted(files[0])
 
 
-def _part(state: State, frame: pd.DataFrame, columns: str, line: Line) -> pd.DataFrame:
+def _selection(
+    state: State, frame: pd.DataFrame, columns: str, line: Line
+) -> pd.DataFrame:
     """Return the rows and columns that a line asks for."""
     before, state.data = state.data, frame
     try:
         reader = Reader(state)
-        where, labels = reader.where(line), reader.columns(columns) if columns else None
+        where = reader.where(line)
+        labels = reader.columns(columns) if columns else None
     finally:
         state.data = before
     if where is not None:
         frame = frame[data.selected(frame, where)]
-        frame = frame if any(frame.index.names) else frame.reset_index(drop=True)
-    return frame if labels is None else _only(frame, labels)
+        if not any(frame.index.names):
+            frame = frame.reset_index(drop=True)
+    return frame if labels is None else _keep_columns(frame, labels)
 
 
 @data.data_command
-def _only(frame: pd.DataFrame, labels: list[Hashable]) -> pd.DataFrame:
+def _keep_columns(frame: pd.DataFrame, labels: list[Hashable]) -> pd.DataFrame:
+    """Return some columns. As a data command it drops the labels of the others."""
     return frame[labels]
 
 
-@Statement("u|se", check=_local, dry=True)
+@Statement("u|se", check=_refuse_remote, dry=True)
 def use(call: Invocation) -> None:
     """Read a local data file: use [COLUMNS] [if] [in] [using] FILE [, clear]."""
     line, options = call.parse("c|lear", "r|eplace", "nol|abel", rows=True)
-    columns, name = _file(call, line)
+    columns, name = _varlist_and_file(call, line)
     _load(call.state, name, columns, line, labelled="nolabel" not in options)
 
 
 def _load(state: State, name: str, columns: str, line: Line, labelled: bool) -> None:
+    """Make the session's data the part of a file that a line asks for."""
     frame = state.read(name)
-    named = any(frame.index.names) and not set(frame.index.names) & set(frame.columns)
-    frame = _part(
-        state, frame.reset_index() if named and columns else frame, columns, line
-    )
+    levels = frame.index.names
+    if columns and any(levels) and set(levels).isdisjoint(frame.columns):
+        frame = frame.reset_index()  # so that the varlist can name them
+    frame = _selection(state, frame, columns, line)
     state.put(frame if labelled else data.without_value_labels(frame))
     state.extras["file"] = name
     state.extras[_TYPES] = ""
 
 
-@Statement("sysuse", "webuse", check=_local, dry=True)
+@Statement("sysuse", "webuse", check=_refuse_remote, dry=True)
 def use_example(call: Invocation) -> None:
     """Read NAME.dta from the current folder or the do-file's: sysuse NAME [, clear]."""
     line, options = call.parse("c|lear", "nol|abel", rows=True)
-    columns, name = _file(call, line)
+    columns, name = _varlist_and_file(call, line)
     path = call.state.path(name, ".dta", reading=True)
     if not call.state.exists(path):
         raise stb.StbError(
@@ -98,16 +109,20 @@ def use_example(call: Invocation) -> None:
     _load(call.state, name, columns, line, labelled="nolabel" not in options)
 
 
-@Statement("sa|ve", "saveold", check=_local, dry=True)
+@Statement("sa|ve", "saveold", check=_refuse_remote, dry=True)
 def save(call: Invocation) -> None:
     """Write the data, by default as .dta: save [FILE] [, replace]."""
     line, options = call.parse(
         "replace", "nol|abel", "emptyok", "v|ersion", "o|rphans", "all"
     )
     state = call.state
-    name = _file(call, line)[1] if line.arguments else None
+    name = ""
+    if line.arguments:
+        _, name = _varlist_and_file(call, line)
     whole = state.frame()
-    name = name or state.extras.get("file") or _file(call, line)[1]
+    name = name or state.extras.get("file", "")  # the one that was last used or saved
+    if not name:
+        _, name = _varlist_and_file(call, line)  # which says what is lacking
     try:
         state.data = data.without_value_labels(whole) if "nolabel" in options else whole
         state.write(name, "replace" in options)
@@ -118,11 +133,11 @@ def save(call: Invocation) -> None:
         data.tell("saveold writes the same format as save, for Stata 14 and later.")
 
 
-@Statement("import delim|ited", "insheet", check=_local, dry=True)
+@Statement("import delim|ited", "insheet", check=_refuse_remote, dry=True)
 def import_delimited(call: Invocation) -> pd.DataFrame:
     """Read text: import delimited FILE [, delimiters() varnames() case() ...]."""
     line, options = call.parse(*delimited.OPTIONS)
-    names, file = _file(call, line)
+    names, file = _varlist_and_file(call, line)
     layout = delimited.layout_of(options)
     case = choice("case", options.get("case", "lower") or "preserve", _CASES)
     frame = delimited.read(call.state.path(file, ".csv", reading=True), layout)
@@ -130,20 +145,21 @@ def import_delimited(call: Invocation) -> pd.DataFrame:
     call.state.extras[_TYPES] = _OF_CODES if has_codes else ""
     data.tell(N=len(frame), k=frame.shape[1])
     spare = [f"v{j + 1}" for j in range(frame.shape[1])]
-    return _named(frame, case, names.split(), spare)
+    return _with_stata_names(frame, case, names.split(), spare)
 
 
 def _are_digits(cells: pd.Series) -> bool:
+    """Tell whether a column is text of nothing but digits, such as 007."""
     return data.is_text(cells) and all(cell.isdecimal() for cell in cells.dropna())
 
 
-@Statement("import exc|el", check=_local, dry=True)
+@Statement("import exc|el", check=_refuse_remote, dry=True)
 def import_excel(call: Invocation) -> pd.DataFrame:
     """Read a sheet: import excel FILE [, sheet() cellrange() firstrow ...]."""
     line, options = call.parse(
         "clear", "sh|eet", "cellra|nge", "first|row", "case", "all|string"
     )
-    names, file = _file(call, line)
+    names, file = _varlist_and_file(call, line)
     case = choice("case", options.get("case", "preserve"), _CASES)
     if "=" in names:
         raise stb.StbError("NAME=COLUMN is not available. Import, and then rename.")
@@ -160,23 +176,21 @@ def import_excel(call: Invocation) -> pd.DataFrame:
         "all_rows": True,
         "all_columns": True,
         "merged": "once",
+        "header": None if "firstrow" in given else 0,
     }
-    settings["header"] = None if "firstrow" in given else 0
     if "allstring" in given:
         with muted():
             settings["text"] = list(reading.read(path, reading.OF_SHEETS, **settings))
     frame = reading.read(path, reading.OF_SHEETS, **settings)
     call.state.extras[_TYPES] = "" if "allstring" in given else _OF_CELLS
-    letters = [_letters(place) for place in range(1, frame.shape[1] + 1)]
+    letters = [_column_letters(place) for place in range(1, frame.shape[1] + 1)]
     margin = _empty_columns_at_left(frame)
     frame, letters = frame.iloc[:, margin:], letters[margin:]
-    if names:  # as in Stata, the columns that get no name are left out
+    if names.split():  # as in Stata, the columns that get no name are left out
         frame = frame.iloc[:, : len(names.split())]
-    return _named(
-        frame,
-        case,
-        names.split() or ([] if "firstrow" in given else letters),
-        letters,
+        return _with_stata_names(frame, case, names.split(), letters)
+    return _with_stata_names(
+        frame, case, [] if "firstrow" in given else letters, letters
     )
 
 
@@ -188,22 +202,30 @@ def _empty_columns_at_left(frame: pd.DataFrame) -> int:
     return 0
 
 
-def _letters(number: int) -> str:
-    return (_letters((number - 1) // 26) if number > 26 else "") + ascii_uppercase[
-        (number - 1) % 26
-    ]
+def _column_letters(number: int) -> str:
+    """Return the name of a sheet's column: A for 1, and AA for 27."""
+    before, last = divmod(number - 1, 26)
+    return (_column_letters(before) if before else "") + ascii_uppercase[last]
 
 
 @data.data_command
-def _named(
+def _with_stata_names(
     frame: pd.DataFrame, case: str, given: list[str], spare: list[str]
 ) -> pd.DataFrame:
-    """Give the columns names that Stata allows. One that changes becomes the label."""
-    change = {"lower": str.lower, "upper": str.upper}.get(case, str)
-    labels, names = data.Labels(frame), dict[Hashable, Hashable]()
+    """Give the columns names that Stata allows. One that changes becomes the label.
+
+    The first columns get the `given` names. A column whose name cannot be made legal,
+    or is taken, gets its `spare` one.
+    """
+    in_case = {"lower": str.lower, "upper": str.upper}.get(case, str)
+    labels = data.Labels(frame)
+    names: dict[Hashable, Hashable] = {}
     taken = set()
     for j, old in enumerate(frame):
-        new = given[j] if j < len(given) else change(re.sub(r"\W", "", str(old)))[:32]
+        if j < len(given):
+            new = given[j]
+        else:
+            new = in_case(re.sub(r"\W", "", str(old)))[:_LONGEST_NAME]
         if not new.isidentifier() or new in taken:
             new = spare[j]
         while new in taken:
@@ -216,7 +238,7 @@ def _named(
     return frame.set_axis(list(names.values()), axis=1)
 
 
-@Statement("export delim|ited", "outsheet", check=_local, dry=True)
+@Statement("export delim|ited", "outsheet", check=_refuse_remote, dry=True)
 def export_delimited(call: Invocation) -> None:
     """Write text: export delimited [COLUMNS] using FILE [if] [, delimiter() ...]."""
     line, options = call.parse(
@@ -224,32 +246,32 @@ def export_delimited(call: Invocation) -> None:
         *("q|uote", "noq|uote", "non|ames", "c|omma"),
         rows=True,
     )
-    columns, file = _file(call, line)
-    old = call.name == "outsheet"
-    sep = unquoted(options.get("delimiter", ""))
-    sep = sep or ("tab" if old and "comma" not in options else "comma")
-    frame = _part(call.state, call.state.frame(), columns, line)
+    columns, file = _varlist_and_file(call, line)
+    is_outsheet = call.name == "outsheet"
+    usual_sep = "tab" if is_outsheet and "comma" not in options else "comma"
+    sep = unquoted(options.get("delimiter", "")) or usual_sep
+    frame = _selection(call.state, call.state.frame(), columns, line)
     data.export(
         as_shown(frame, labelled="nolabel" not in options, as_text=True),
-        call.state.path(file, ".out" if old else ".csv"),
+        call.state.path(file, ".out" if is_outsheet else ".csv"),
         "replace" in options,
         sep=SEPARATORS.get(sep, sep),
-        names=not {"novarnames", "nonames"} & options.keys(),
+        names="novarnames" not in options and "nonames" not in options,
     )
-    if {"quote", "noquote"} & options.keys():
+    if "quote" in options or "noquote" in options:
         data.tell("Text is quoted where it needs to be, and nowhere else.")
 
 
-@Statement("export exc|el", check=_local, dry=True)
+@Statement("export exc|el", check=_refuse_remote, dry=True)
 def export_excel(call: Invocation) -> None:
     """Write a sheet: export excel [COLUMNS] using FILE [if] [, firstrow() sheet()]."""
     line, options = call.parse("replace", "nol|abel", "first|row", "sh|eet", rows=True)
-    columns, file = _file(call, line)
+    columns, file = _varlist_and_file(call, line)
     heading = options.get("firstrow") or "variables"
     titled = choice("firstrow", heading, ("var|iables", "varl|abels")) == "varlabels"
     if parse_line(options.get("sheet", "")).options:
         raise stb.StbError("A workbook is written whole: sheet() takes a name alone.")
-    frame = _part(call.state, call.state.frame(), columns, line)
+    frame = _selection(call.state, call.state.frame(), columns, line)
     shown = as_shown(frame, labelled="nolabel" not in options, as_text=False)
     if titled:
         labels = data.Labels(frame)
