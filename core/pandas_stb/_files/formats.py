@@ -12,10 +12,11 @@ from pandas_stb._files.arrow.reader import read_arrow
 from pandas_stb._files.arrow.writer import write_arrow
 from pandas_stb._files.kinds import BundledFormat, ReadOptions, Source
 from pandas_stb._files.memory import Limit
-from pandas_stb._files.sheets.excel import open_xls, open_xlsx
 from pandas_stb._files.sheets.ods import open_ods
 from pandas_stb._files.sheets.saving import write_xlsx
-from pandas_stb._files.sheets.workbook import Workbook, chosen
+from pandas_stb._files.sheets.workbook import Workbook, chosen_sheet
+from pandas_stb._files.sheets.xls import open_xls
+from pandas_stb._files.sheets.xlsx import open_xlsx
 from pandas_stb._files.spss_sas.reader import read_readstat
 from pandas_stb._files.spss_sas.transport import one_data_set
 from pandas_stb._files.spss_sas.writer import write_sav
@@ -93,7 +94,7 @@ def _read_workbook(
     limit: Limit,
 ) -> Table:
     with open_workbook(source.path, limit) as workbook:
-        sheet = chosen(workbook, options.sheet, source.name)
+        sheet = chosen_sheet(workbook, options.sheet, source.name)
         return sheet.within(options.cells).table(options.conventions)
 
 

@@ -2,16 +2,15 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
-from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 
 from pandas_stb._files.memory import Limit
-from pandas_stb._files.sheets.workbook import PER_CELL, Sheet, Workbook
+from pandas_stb._files.sheets.workbook import PER_CELL, Merged, Sheet, Workbook
 
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -25,47 +24,62 @@ _MOST_SPACES = 1000
 @contextmanager
 def open_ods(path: Path, limit: Limit) -> Iterator[Workbook]:
     """Yield the sheets, which share one stream and so are all read."""
-    sheets, sheet, row = {}, Sheet(limit), 1
+    sheets = {}
+    sheet = Sheet(limit)
+    row = 1
     with zipfile.ZipFile(path) as archive, archive.open("content.xml") as stream:
         for _, element in iterparse(stream):
             if element.tag == f"{_TABLE}table-row":
-                rows = range(row, row := row + _count(element, "rows-repeated"))
+                rows = range(row, row + _count(element, "rows-repeated"))
+                row = rows.stop
                 _put_row(sheet, rows, element)
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 sheets[element.get(f"{_TABLE}name", "")] = sheet
-                sheet, row = Sheet(limit), 1
+                sheet = Sheet(limit)
+                row = 1
     yield {name: partial(sheets.__getitem__, name) for name in sheets}
 
 
 def _count(element: Element, name: str) -> int:
+    """Return how often an element is repeated, or how far it spans."""
     return int(element.get(f"{_TABLE}number-{name}", 1))
 
 
 def _put_row(sheet: Sheet, rows: range, element: Element) -> None:
-    """Keep a row's cells. Empty ones are repeated to the edge of the sheet."""
+    """Keep the cells of a row, which stands for all of `rows`."""
     column = 0
     for cell in element:
-        columns = range(column, column := column + _count(cell, "columns-repeated"))
-        if cell.tag != f"{_TABLE}table-cell":  # one that a merged cell covers
-            continue
-        value, put = _value(cell), None
-        if cell.get(f"{_CALC}value-type") == "error":
-            put = sheet.put_error
-        elif cell.get(f"{_TABLE}formula") and not cell.get(f"{_OFFICE}value-type"):
-            put = None if len(cell) else sheet.put_unsaved
-        if not put and not str(value).strip():
-            continue
-        sheet.limit.check(len(rows) * len(columns) * PER_CELL, "Its cells")
-        down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
-        for i in rows:
-            for j in columns:
-                put(i, j) if put else sheet.put(i, j, value)
-                if down * across > 1:
-                    sheet.merged.append((i, j, i + down - 1, j + across - 1))
+        columns = range(column, column + _count(cell, "columns-repeated"))
+        column = columns.stop
+        if cell.tag == f"{_TABLE}table-cell":  # or else a merged cell covers it
+            _put_cell(sheet, rows, columns, cell)
 
 
-def _value(cell: Element) -> Any:
+def _put_cell(sheet: Sheet, rows: range, columns: range, cell: Element) -> None:
+    """Keep a cell in each of the places where it is repeated."""
+    value = _value(cell)
+    has_no_value = not cell.get(f"{_OFFICE}value-type") and not len(cell)
+    put: Callable[[int, int], None]
+    if cell.get(f"{_CALC}value-type") == "error":
+        put = sheet.put_error
+    elif cell.get(f"{_TABLE}formula") and has_no_value:
+        put = sheet.put_unsaved
+    elif str(value).strip():
+        put = partial(sheet.put, value=value)
+    else:
+        return  # empty cells are repeated to the edge of the sheet
+    sheet.limit.check(len(rows) * len(columns) * PER_CELL, "Its cells")
+    down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+    for i in rows:
+        for j in columns:
+            put(i, j)
+            if down * across > 1:
+                sheet.merged.append(Merged(i, j, i + down - 1, j + across - 1))
+
+
+def _value(cell: Element) -> object:
+    """Return a cell's value in the type that it declares, or else its text."""
     if (formula := cell.get(f"{_TABLE}formula")) in ("of:=TRUE()", "of:=FALSE()"):
         return "TRUE" in formula
     match cell.get(f"{_OFFICE}value-type"):
@@ -75,18 +89,19 @@ def _value(cell: Element) -> Any:
             return cell.get(f"{_OFFICE}boolean-value") == "true"
         case "date":
             return datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"])
-        case "time" if found := _DURATION.fullmatch(
-            cell.attrib[f"{_OFFICE}time-value"]
-        ):
-            days, hours, minutes, seconds = map(float, found.groups("0")[1:])
-            span = timedelta(days, seconds, minutes=minutes, hours=hours)
-            return -span if found[1] else span
+        case "time":
+            if duration := _DURATION.fullmatch(cell.attrib[f"{_OFFICE}time-value"]):
+                minus, *parts = duration.groups("0")
+                days, hours, minutes, seconds = map(float, parts)
+                span = timedelta(days, seconds, minutes=minutes, hours=hours)
+                return -span if minus else span
     return "\n".join(map(_text, cell.iterfind(f"{_TEXT}p")))
 
 
 def _text(element: Element) -> str:
+    """Return the text of a paragraph, whose spaces and tabs may be elements."""
     if element.tag == f"{_TEXT}s":
         return " " * min(int(element.get(f"{_TEXT}c", 1)), _MOST_SPACES)
-    own = {f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}.get(element.tag, "")
+    character = {f"{_TEXT}tab": "\t", f"{_TEXT}line-break": "\n"}.get(element.tag, "")
     parts = (_text(part) + (part.tail or "") for part in element)
-    return own + (element.text or "") + "".join(parts)
+    return character + (element.text or "") + "".join(parts)

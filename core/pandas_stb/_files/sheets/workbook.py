@@ -2,11 +2,11 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from functools import cache, reduce
-from typing import Any
+from functools import cache
+from typing import NamedTuple
 
 from pandas_stb._basics.errors import StbError, caution, listing, plural
 from pandas_stb._basics.notes import in_a_script
@@ -18,34 +18,52 @@ from pandas_stb._files.text.decoding import composed
 
 PER_CELL = 100  # bytes, as a Python object in a dict
 _PER_NUMBER = 40  # bytes, as a Python int in a list
-_RANGE = re.compile(r"([A-Z]{0,3})([0-9]{0,9})(?::([A-Z]{0,3})([0-9]{0,9}))?")
+_PER_GRID_CELL = 24  # bytes, as a place in each of three lists
+_CHECK_EVERY = 50_000  # cells
+_SPARE_COLUMNS = 50
+_RANGE = re.compile(
+    r"(?P<left>[A-Z]{0,3})(?P<top>[0-9]{0,9})"
+    r"(?::(?P<right>[A-Z]{0,3})(?P<bottom>[0-9]{0,9}))?"
+)
 
 
 @cache
 def column_of(letters: str) -> int:
     """Return the position of a column such as "AB", from 0."""
-    return reduce(lambda n, letter: 26 * n + ord(letter) - 64, letters[:3], 0) - 1
+    number = 0
+    for letter in letters[:3]:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+class Merged(NamedTuple):
+    """The first and last rows, from 1, and columns, from 0, of a merged cell."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass
 class Sheet:
     """The cells that hold something, by row from 1 and column from 0.
 
-    A far corner costs nothing. A merged range is (top, left, bottom, right).
+    A far corner costs nothing.
     `errors` and `unsaved` have the rows and columns of the cells without a value.
     `declared` has the rows of the table, names first, if `save` wrote the sheet.
     """
 
     limit: Limit
-    rows: dict[int, dict[int, Any]] = field(default_factory=dict)
-    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    rows: dict[int, dict[int, object]] = field(default_factory=dict)
+    merged: list[Merged] = field(default_factory=list)
     errors: list[tuple[int, int]] = field(default_factory=list)
     unsaved: list[tuple[int, int]] = field(default_factory=list)
     cells: int = 0
     text_bytes: int = 0
     declared: range | None = None
 
-    def put(self, row: int, column: int, value: Any) -> None:
+    def put(self, row: int, column: int, value: object) -> None:
         """Keep a value unless it is blank."""
         if isinstance(value, str):
             if not clean(value):
@@ -56,7 +74,7 @@ class Sheet:
             value = int(value)
         self.rows.setdefault(row, {})[column] = value
         self.cells += 1
-        if not self.cells % 50_000:
+        if self.cells % _CHECK_EVERY == 0:
             self.limit.check(self.cells * PER_CELL, "Its cells")
 
     def _count_text(self, size: int) -> None:
@@ -77,24 +95,26 @@ class Sheet:
     @property
     def is_table(self) -> bool:
         """Whether it reaches past the first row and past the first column."""
-        wide = any(max(cells) for cells in self.rows.values())
+        wide = any(max(cells) > 0 for cells in self.rows.values())
         return wide and max(self.rows) > 1
 
     def within(self, cells: str | None) -> "Sheet":
         """Return a range of the sheet, such as "B3:F40" or "B3"."""
-        found = _RANGE.fullmatch(str(cells or "").upper().replace("$", ""))
-        if not found:
+        corners = _RANGE.fullmatch(str(cells or "").upper().replace("$", ""))
+        if not corners:
             raise StbError(f'cells must be a range such as "B3:F40"; got {cells!r}.')
-        if not found[0]:
+        if not corners[0]:
             return self
-        across = range(column_of(found[1] or "A"), column_of(found[3] or "ZZZ") + 1)
-        down = range(int(found[2] or 1), int(found[4] or 2**31) + 1)
+        left = column_of(corners["left"] or "A")
+        right = column_of(corners["right"] or "ZZZ")
+        across = range(left, right + 1)
+        down = range(int(corners["top"] or 1), int(corners["bottom"] or 2**31) + 1)
         rows = {
-            i: {j: value for j, value in own.items() if j in across}
-            for i, own in self.rows.items()
+            i: {j: value for j, value in row.items() if j in across}
+            for i, row in self.rows.items()
             if i in down
         }
-        used = {i: cells for i, cells in rows.items() if cells}
+        used = {i: row for i, row in rows.items() if row}
         return replace(
             self,
             rows=used,
@@ -104,35 +124,44 @@ class Sheet:
         )
 
     def table(self, conventions: Conventions) -> Table:
-        """Return the table."""
-        used = sorted({j for cells in self.rows.values() for j in cells})
+        """Find the table among the cells, and give its columns their types."""
         numbers = sorted(self.rows)
-        # An empty column counts in naming the next, unless the sheet is mostly empty.
-        spread = used and used[-1] < 2 * len(used) + 50
-        columns = list(range(used[-1] + 1)) if spread else used
-        self.limit.check_table(len(numbers), len(columns), 24)
+        columns = self._columns()
+        self.limit.check_table(len(numbers), len(columns), _PER_GRID_CELL)
         rows = [[self.rows[i].get(j, "") for j in columns] for i in numbers]
         last = max(numbers, default=0)
-        if (
-            self.declared
-            and numbers[:1] == [self.declared[0]]
-            and last in self.declared
-        ):
-            last = self.declared[-1]
+        declared = self.declared
+        if declared and numbers[:1] == [declared[0]] and last in declared:
+            # It is as `save` wrote it, so that nothing need be guessed.
+            last = declared[-1]
             conventions = conventions._replace(
                 header=conventions.header or (numbers[0],),
                 all_rows=conventions.all_rows is not False,
             )
         blanks = self._blanks(last)
         if conventions.all_rows:
-            self.limit.check_table(len(numbers) + len(blanks), len(columns), 24)
+            self.limit.check_table(
+                len(numbers) + len(blanks), len(columns), _PER_GRID_CELL
+            )
         doubts: list[str] = []
 
         def fill(body: Grid) -> None:
-            doubts.extend(self._fill(body, columns, conventions.merged))
+            doubts.extend(self._fill_merged(body, columns, conventions.merged))
 
         grid = Grid(rows, numbers, "Row", blanks=blanks)
         table = to_table(grid, conventions, fill)
+        return Table(table.frame, table.doubts + doubts + self._doubts_of_gaps())
+
+    def _columns(self) -> list[int]:
+        """Return the columns up to the last, or only those in use if most are empty."""
+        used = sorted({j for cells in self.rows.values() for j in cells})
+        if used and used[-1] < 2 * len(used) + _SPARE_COLUMNS:
+            return list(range(used[-1] + 1))  # an empty one counts in naming the next
+        return used
+
+    def _doubts_of_gaps(self) -> list[str]:
+        """Say which cells became missing though they were not empty."""
+        doubts = []
         if self.errors:
             doubts.append(
                 f"{plural(len(self.errors), 'cell')} with an error, such as #DIV/0!, "
@@ -148,7 +177,7 @@ class Sheet:
                 f"The text {listing(markers)} may have been read as missing, where "
                 "Stata keeps it."
             )
-        return Table(table.frame, table.doubts + doubts)
+        return doubts
 
     def _markers_of_missing(self) -> list[str]:
         """Return the texts, such as NA, that stand for a gap in any column."""
@@ -158,24 +187,27 @@ class Sheet:
     def _blanks(self, last: int) -> list[int]:
         """Return the empty rows up to `last`, but those that a merged cell covers."""
         self.limit.check(last * _PER_NUMBER, "Its rows")
-        blanks, covered = [], 0
+        blanks, covered_until = [], 0
         bottoms: dict[int, int] = {}
-        for top, _, bottom, _ in self.merged:
-            if top in self.rows:
-                bottoms[top] = max(bottom, bottoms.get(top, 0))
+        for merged in self.merged:
+            if merged.top in self.rows:
+                bottoms[merged.top] = max(merged.bottom, bottoms.get(merged.top, 0))
         for number in range(min(self.rows, default=1), last + 1):
-            covered = max(covered, bottoms.get(number, 0))
-            if number > covered and number not in self.rows:
+            covered_until = max(covered_until, bottoms.get(number, 0))
+            if number > covered_until and number not in self.rows:
                 blanks.append(number)
         return blanks
 
-    def _fill(self, body: Grid, columns: list[int], merged: str | None) -> list[str]:
+    def _fill_merged(
+        self, body: Grid, columns: list[int], merged: str | None
+    ) -> list[str]:
         """Repeat merged cells over their ranges, and return what was guessed.
 
         Unless `merged` says otherwise, a word or a date is repeated, as it names the
         group of its rows. A number counts once, as it does in a spreadsheet's sums.
         """
-        once, sideways, size = [], [], 0
+        rows_counted_once, rows_repeated_across = [], []
+        size = 0
         for top, left, bottom, right in self.merged:
             value = self.rows.get(top, {}).get(left)
             if value is None or not body.numbers or top < body.numbers[0]:
@@ -186,32 +218,41 @@ class Sheet:
                 continue
             is_number = isinstance(value, timedelta) or not is_word(value)
             repeats = merged == "repeat" if merged else not is_number
-            size += len(down) * len(across) * (8 + repeats * len(str(value).encode()))
+            text_bytes = len(str(value).encode()) if repeats else 0
+            size += len(down) * len(across) * (8 + text_bytes)
             self.limit.check(size, "Its merged cells")
             for i in down:
                 covered = [value if repeats else ""] * len(across)
                 body.rows[i][across.start : across.stop] = covered
             body.rows[down.start][across.start] = value
             if not repeats and not MISSING.fullmatch(str(value)):
-                once.append(top)
+                rows_counted_once.append(top)
             elif repeats and len(across) > 1:
-                sideways.append(top)
-        remedy = "Set the merged option to 'once' or 'repeat'."
-        doubts = []
-        if once and not merged:
-            doubts.append(
-                f"A merged number, as in row {min(once)}, counts once: the other cells "
-                f"that it covers are missing. {remedy}"
-            )
-        if sideways and not merged:
-            doubts.append(
-                f"A merged cell, as in row {min(sideways)}, was repeated in each "
-                f"column that it covers. {remedy}"
-            )
-        return doubts
+                rows_repeated_across.append(top)
+        if merged:
+            return []
+        return _doubts_of_merged(rows_counted_once, rows_repeated_across)
+
+
+def _doubts_of_merged(counted_once: list[int], repeated_across: list[int]) -> list[str]:
+    """Say what was guessed of the merged cells that start in these rows."""
+    remedy = "Set the merged option to 'once' or 'repeat'."
+    doubts = []
+    if counted_once:
+        doubts.append(
+            f"A merged number, as in row {min(counted_once)}, counts once: the other "
+            f"cells that it covers are missing. {remedy}"
+        )
+    if repeated_across:
+        doubts.append(
+            f"A merged cell, as in row {min(repeated_across)}, was repeated in each "
+            f"column that it covers. {remedy}"
+        )
+    return doubts
 
 
 def _between(ordered: list[int], low: int, high: int) -> range:
+    """Return the positions of the sorted numbers from `low` through `high`."""
     return range(bisect_left(ordered, low), bisect_right(ordered, high))
 
 
@@ -219,24 +260,25 @@ Workbook = Mapping[str, Callable[[], Sheet]]
 """For each sheet by name, the function that reads it."""
 
 
-def chosen(book: Workbook, wanted: str | int | None, name: str) -> Sheet:
+def chosen_sheet(book: Workbook, wanted: str | int | None, file_name: str) -> Sheet:
     """Return the sheet that is wanted, or else the only one that holds a table."""
     names = list(book)
     if not names:
         raise StbError("There are no data in it.")
     if wanted is not None:
         return book[names[named_part(names, wanted)]]()
-    used = dict(_used(book))
+    sheets = {title: read() for title, read in book.items()}
+    used = {title: sheet for title, sheet in sheets.items() if sheet.rows}
     tables = [title for title, sheet in used.items() if sheet.is_table]
     if len(used) <= 1:
-        return next(iter(used.values()), None) or book[names[0]]()
+        return next(iter(used.values()), None) or sheets[names[0]]
     if len(tables) != 1:
         raise StbError(
             f"The sheets {listing(used)} all hold cells. Choose one with the sheet "
             "option."
         )
     caution(
-        f"Of {name}, the sheet {tables[0]!r} was read: no other holds a table. "
+        f"Of {file_name}, the sheet {tables[0]!r} was read: no other holds a table. "
         "The sheet option chooses one."
     )
     return used[tables[0]]
@@ -249,9 +291,3 @@ def named_part(names: list[str], wanted: str | int) -> int:
     if str(wanted) in map(str, range(1, len(names) + 1)):
         return int(wanted) - 1
     raise StbError(f"There is no sheet {wanted!r}; the sheets are {listing(names)}.")
-
-
-def _used(book: Workbook) -> Iterator[tuple[str, Sheet]]:
-    for title, read in book.items():
-        if (sheet := read()).rows:
-            yield title, sheet

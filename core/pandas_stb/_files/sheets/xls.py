@@ -1,0 +1,57 @@
+"""The cells of Excel's old .xls files."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from functools import partial
+from io import StringIO
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from pandas_stb._files.memory import Limit
+from pandas_stb._files.sheets.workbook import Merged, Sheet, Workbook
+from pandas_stb.checks import require
+
+_LAST_DAY = 2_900_000  # a little before the year 10,000
+_MILLISECONDS_PER_DAY = 86_400_000
+_ELAPSED_TIME = re.compile(r"(?i)\[(h+|m+|s+)\]")
+
+
+@contextmanager
+def open_xls(path: Path, limit: Limit) -> Iterator[Workbook]:
+    """Yield the sheets of an .xls file."""
+    xlrd = require("xlrd", "files")
+
+    def read(name: str) -> Sheet:
+        stored = book.sheet_by_name(name)
+        sheet = Sheet(limit)
+        # xlrd counts rows from 0, and its ranges stop before their ends.
+        for row, row_stop, column, column_stop in stored.merged_cells:
+            sheet.merged.append(Merged(row + 1, column, row_stop, column_stop - 1))
+        for i in range(stored.nrows):
+            for j, cell in enumerate(stored.row(i)):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    sheet.put_error(i + 1, j)
+                else:
+                    sheet.put(i + 1, j, _xls_value(xlrd, book, cell))
+        return sheet
+
+    options = {"formatting_info": True, "ragged_rows": True, "on_demand": True}
+    with xlrd.open_workbook(path, logfile=StringIO(), **options) as book:
+        yield {name: partial(read, name) for name in book.sheet_names()}
+
+
+def _xls_value(xlrd: ModuleType, book: Any, cell: Any) -> object:
+    """Return the value of xlrd's cell, as a date or a time if its format shows one."""
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return bool(cell.value)
+    if cell.ctype != xlrd.XL_CELL_DATE or not 0 <= cell.value < _LAST_DAY:
+        return cell.value
+    key = book.xf_list[cell.xf_index].format_key
+    shown = book.format_map[key].format_str or ""
+    if key == _LOCAL_DURATION or _ELAPSED_TIME.search(shown):
+        return timedelta(milliseconds=round(cell.value * _MILLISECONDS_PER_DAY))
+    moment = xlrd.xldate.xldate_as_datetime(cell.value, book.datemode)
+    return moment.time() if cell.value < 1 else moment

@@ -1,0 +1,215 @@
+"""The cells of Excel's .xlsx files."""
+
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, iterparse
+
+from pandas_stb._basics.errors import StbError
+from pandas_stb._files.memory import Limit
+from pandas_stb._files.sheets.workbook import (
+    PER_CELL,
+    Merged,
+    Sheet,
+    Workbook,
+    column_of,
+)
+from pandas_stb._files.sheets.writer import TABLE_NAME
+from pandas_stb.checks import require
+
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_PLACE = re.compile(r"\$?([A-Z]{1,3})\$?([0-9]+)")
+# The built-in formats of dates and times that depend on the language: those of East
+# Asia, and the Thai ones. A file gives only their numbers.
+_LOCAL_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))
+LOCAL_DURATION = 79
+
+
+def _local_name(tag: str) -> str:
+    """Return an XML name without its namespace, which differs between writers."""
+    return tag.rpartition("}")[2]
+
+
+class _Link(NamedTuple):
+    """A link to a part of the archive: its kind, such as "styles", and its path."""
+
+    kind: str
+    part: str
+
+
+class _Package:
+    """An .xlsx file, whose sheets are read as streams."""
+
+    def __init__(self, archive: zipfile.ZipFile, limit: Limit) -> None:
+        self.archive, self.limit = archive, limit
+        self.dates = require("openpyxl.utils.datetime", "files")
+        self.epoch = self.dates.WINDOWS_EPOCH
+        self.sheets: dict[str, str] = {}  # the part of each, by its name
+        self.declared: dict[str, range] = {}
+        main = dict(self._links("").values()).get("officeDocument", "")
+        links = self._links(main)
+        self._read_workbook(main, links)
+        if not self.sheets:
+            raise StbError("It is an Office file, but has no worksheet.")
+        parts = dict(links.values())
+        self.strings = []
+        for _, element in self._elements(parts.get("sharedStrings", ""), "si"):
+            self.strings.append(_text(element))
+            limit.check(len(self.strings) * PER_CELL, "Its cells")
+        self.is_duration_by_style = self._styles_of_times(parts.get("styles", ""))
+
+    def _read_workbook(self, part: str, links: dict[str, _Link]) -> None:
+        """Note the sheets, the day that dates count from, and a saved table's rows."""
+        for name, element in self._elements(part, "sheet", "workbookPr", "definedName"):
+            if name == "definedName":
+                if element.get("name") == TABLE_NAME:
+                    self._declare(element.text or "")
+            elif name == "sheet":
+                attributes = {_local_name(key): text for key, text in element.items()}
+                link = links[attributes["id"]]
+                if link.kind == "worksheet":
+                    self.sheets[element.attrib["name"]] = link.part
+            elif element.get("date1904") in ("1", "true"):
+                self.epoch = self.dates.MAC_EPOCH
+
+    def _declare(self, reference: str) -> None:
+        """Note the rows of a range such as 'data'!$A$1:$C$9."""
+        title, _, cells = reference.rpartition("!")
+        part = self.sheets.get(title.strip("'").replace("''", "'"))
+        rows = [int(row) for _, row in _PLACE.findall(cells)]
+        if part and rows:
+            self.declared[part] = range(rows[0], rows[-1] + 1)
+
+    def _elements(self, part: str, *names: str) -> Iterator[tuple[str, Element]]:
+        """Yield a part's elements of these names, each valid only until the next."""
+        if part in self.archive.namelist():
+            with self.archive.open(part) as stream:
+                for _, element in iterparse(stream):
+                    if (name := _local_name(element.tag)) in names:
+                        yield name, element
+                        element.clear()
+
+    def _links(self, part: str) -> dict[str, _Link]:
+        """Return the links from a part to others, by their ids."""
+        folder, name = posixpath.split(part)
+        index = posixpath.join(folder, "_rels", f"{name}.rels")
+        links = {}
+        for _, element in self._elements(index, "Relationship"):
+            kind = posixpath.basename(element.attrib["Type"])
+            target = posixpath.join("/", folder, element.attrib["Target"])
+            links[element.attrib["Id"]] = _Link(kind, posixpath.normpath(target)[1:])
+        return links
+
+    def _styles_of_times(self, part: str) -> dict[str, bool]:
+        """Return the styles of dates and times, with whether each is a duration's."""
+        numbers = require("openpyxl.styles.numbers", "files")
+        codes = dict.fromkeys(_LOCAL_DATES, "y-m-d") | {LOCAL_DURATION: "[h]:mm:ss"}
+        codes |= numbers.BUILTIN_FORMATS
+        format_of_style = []
+        for name, element in self._elements(part, "numFmts", "cellXfs"):
+            ids = [int(entry.get("numFmtId", 0)) for entry in element]
+            if name == "cellXfs":
+                format_of_style = ids
+            else:
+                spelled = (entry.get("formatCode", "") for entry in element)
+                codes |= zip(ids, spelled, strict=True)
+        return {
+            str(style): bool(numbers.is_timedelta_format(codes[key]))
+            for style, key in enumerate(format_of_style)
+            if numbers.is_date_format(codes.get(key))
+        }
+
+    def sheet(self, part: str) -> Sheet:
+        """Read one sheet."""
+        sheet = Sheet(self.limit, declared=self.declared.get(part))
+        row = 0
+        for name, element in self._elements(part, "row", "mergeCell"):
+            if name == "mergeCell":
+                corners = _PLACE.findall(element.attrib["ref"])
+                (left, top), (right, bottom) = corners[0], corners[-1]
+                sheet.merged.append(
+                    Merged(int(top), column_of(left), int(bottom), column_of(right))
+                )
+                continue
+            # A row or a cell that does not state its place follows the one before.
+            row = int(float(element.get("r") or row + 1))
+            column = -1
+            for cell in element:
+                place = cell.get("r")
+                column = column_of(place.rstrip("0123456789")) if place else column + 1
+                if len(cell) and _local_name(cell.tag) == "c":
+                    self._put(sheet, row, column, cell)
+        return sheet
+
+    def _put(self, sheet: Sheet, row: int, column: int, cell: Element) -> None:
+        """Put a cell's value in the sheet, or note why it has none."""
+        kind = cell.get("t", "n")
+        namespace = cell.tag[:-1]
+        text = cell.findtext(f"{namespace}v")
+        value: object = None
+        if kind == "inlineStr":
+            value = "".join(map(_text, cell.iterfind(f"{namespace}is")))
+        elif not text:
+            is_formula = cell.find(f"{namespace}f") is not None
+            gave_empty_text = text is not None and kind == "str"
+            if is_formula and not gave_empty_text:
+                sheet.put_unsaved(row, column)
+            return
+        elif kind == "n":
+            number = int(text) if text.isdecimal() else float(text)
+            is_duration = self.is_duration_by_style.get(cell.get("s", "0"))
+            value = number if is_duration is None else self._time(number, is_duration)
+        else:
+            value = self._other_value(kind, text)
+        if value is None:
+            sheet.put_error(row, column)
+        else:
+            sheet.put(row, column, value)
+
+    def _other_value(self, kind: str, text: str) -> object:
+        """Return the value of a cell that is no number, or None for an error."""
+        match kind:
+            case "s":
+                return self.strings[int(text)]
+            case "b":
+                return text in ("1", "true")
+            case "d":
+                return self.dates.from_ISO8601(text)
+            case "e":
+                return None
+        return text
+
+    def _time(self, days: float, is_duration: bool) -> object:
+        """Return a number of days as a date or a duration, or None if too large."""
+        try:
+            return self.dates.from_excel(days, self.epoch, timedelta=is_duration)
+        except (OverflowError, ValueError):
+            return None
+
+
+def _text(element: Element) -> str:
+    """Return a text from its runs, without the guides to its pronunciation."""
+    runs = [child for child in element if _local_name(child.tag) == "r"]
+    text = "".join(
+        child.text or ""
+        for run in (element, *runs)
+        for child in run
+        if _local_name(child.tag) == "t"
+    )
+    if "_x" in text:
+        text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+        text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return text
+
+
+@contextmanager
+def open_xlsx(path: Path, limit: Limit) -> Iterator[Workbook]:
+    """Yield the sheets of an .xlsx file."""
+    with zipfile.ZipFile(path) as archive:
+        book = _Package(archive, limit)
+        yield {name: partial(book.sheet, part) for name, part in book.sheets.items()}
