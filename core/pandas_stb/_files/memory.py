@@ -9,9 +9,9 @@ from pathlib import Path
 from pandas_stb._basics.errors import StbError
 
 # Reading holds the source, the table and one copy of it at a time.
-_SHARE = 3
-_UNKNOWN = 16e9
-_SMALL = 4e6  # is read without asking the system
+_COPIES = 3
+_ASSUMED_MEMORY = 16e9  # bytes, where the system does not say
+_SMALL = 4e6  # bytes that are read without asking the system
 
 
 class Limit:
@@ -24,7 +24,7 @@ class Limit:
     def room(self) -> float:
         """Return the limit in bytes."""
         if self._bytes is None:
-            self._bytes = _free() / _SHARE
+            self._bytes = _free_memory() / _COPIES
         return self._bytes
 
     def allows(self, size: float) -> bool:
@@ -40,44 +40,59 @@ class Limit:
                 "the environment variable STB_READ_LIMIT to more megabytes."
             )
 
-    def check_table(self, rows: int, columns: int, each: int = 8) -> None:
-        """Refuse a table whose cells, of `each` bytes, pass the limit."""
+    def check_table(self, rows: int, columns: int, cell_bytes: int = 8) -> None:
+        """Refuse a table whose cells, of `cell_bytes` each, pass the limit."""
         what = f"Its table, of {rows:,} rows or more and {columns:,} columns,"
-        self.check(rows * columns * each, what)
+        self.check(rows * columns * cell_bytes, what)
 
 
-def _free() -> float:
-    """Return the least of what the machine, a container and a ulimit leave."""
-    found = [_kilobytes("/proc/meminfo", "MemAvailable") or _installed()]
-    for cap, state, used in (
+def _free_memory() -> float:
+    """Return the fewest bytes that the machine, a container or a ulimit leaves."""
+    machine = _bytes_in("/proc/meminfo", "MemAvailable") or _installed_memory()
+    return max(min([machine, *_left_by_container(), *_left_by_ulimits()]), 0)
+
+
+def _left_by_container() -> list[float]:
+    """Return the bytes left under each limit of Linux's cgroups, version 2 or 1."""
+    left: list[float] = []
+    for limit_file, usage_file, usage_name in (
         ("memory.max", "memory.stat", "anon"),
         ("memory/memory.limit_in_bytes", "memory/memory.stat", "total_rss"),
     ):
         with suppress(OSError, ValueError):
-            most = int(Path("/sys/fs/cgroup", cap).read_text())
-            found.append(most - _entry(f"/sys/fs/cgroup/{state}", used))
+            most = int(Path("/sys/fs/cgroup", limit_file).read_text())
+            left.append(most - _number_in(f"/sys/fs/cgroup/{usage_file}", usage_name))
+    return left
+
+
+def _left_by_ulimits() -> list[float]:
+    """Return the bytes left under each limit that is set on this process."""
+    left: list[float] = []
     if sys.platform != "win32":
         import resource
 
-        caps = {resource.RLIMIT_AS: "VmSize", resource.RLIMIT_DATA: "VmData"}
-        for kind, used in caps.items():
-            if (most := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
-                found.append(most - _kilobytes("/proc/self/status", used))
-    return max(min(found), 0)
+        usage_names = {resource.RLIMIT_AS: "VmSize", resource.RLIMIT_DATA: "VmData"}
+        for kind, usage_name in usage_names.items():
+            most, _ = resource.getrlimit(kind)
+            if most != resource.RLIM_INFINITY:
+                left.append(most - _bytes_in("/proc/self/status", usage_name))
+    return left
 
 
-def _installed() -> float:
+def _installed_memory() -> float:
     with suppress(AttributeError, ValueError, OSError):
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    return _UNKNOWN
+    return _ASSUMED_MEMORY
 
 
-def _kilobytes(path: str, name: str) -> float:
-    return 1024.0 * _entry(path, name)
+def _bytes_in(path: str, name: str) -> float:
+    """Return as bytes what a file of the system states in kilobytes, or 0."""
+    return 1024.0 * _number_in(path, name)
 
 
-def _entry(path: str, name: str) -> int:
+def _number_in(path: str, name: str) -> int:
+    """Return the number that follows a name in a file of the system, or 0."""
     with suppress(OSError):
-        if found := re.search(rf"(?m)^{name}:?\s+([0-9]+)", Path(path).read_text()):
-            return int(found[1])
+        if line := re.search(rf"(?m)^{name}:?\s+([0-9]+)", Path(path).read_text()):
+            return int(line[1])
     return 0

@@ -1,42 +1,58 @@
 """From one column's cells to numbers, truth values, dates or text."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from datetime import date, time, timedelta
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
-from pandas_stb._basics.errors import StbError, quote
+from pandas_stb._basics.errors import quote
 from pandas_stb._files.tables.notation import (
     IDENTIFIER,
-    IP_ADDRESS,
     MISSING,
     MISSING_IN_TEXT,
     NUMBERS,
     SPACES,
     TO_PYTHON,
+    Amount,
     looks_numeric,
-    ticks_in,
     undecorated,
 )
 from pandas_stb._meaning.numbers import EXACT
 
 _CENSORED = re.compile(r"[<>']\s*-?[0-9][0-9.,\s]*")
 _BINARY = {"true": 1, "1": 1, "false": 0, "0": 0}
-_LEAST_LISTS = 3  # that all rise, for that to be no accident of decimal numbers
+_LEAST_NUMBERS_PER_WORD = 3  # for the words to look like slips
+
+Values = np.ndarray | pd.Series | pd.Index | ExtensionArray
+"""A column that has its type."""
 
 
 class Cells:
     """A column, held as codes of its distinct cells, which are all that is examined.
 
-    What `typed` had to guess is then in `doubts`. `answers` are the markers of a
-    missing value that are text in this column.
+    Attributes
+    ----------
+    missing : list of str
+        The user's markers of a missing value.
+    distinct, codes
+        The distinct cells without their padding, and each row's place among them.
+    gaps : list of bool
+        Whether each distinct cell is missing.
+    present, texts : list
+        The distinct cells that are not missing, and those of them that are text.
+    answers : set of str
+        The markers of a missing value, such as NA, that are text in this column.
+    doubts : list of str
+        What had to be guessed.
     """
 
-    def __init__(self, name: str, cells: Any, missing: Sequence[str]) -> None:
+    def __init__(
+        self, name: str, cells: Sequence[object] | pd.Series, missing: Sequence[str]
+    ) -> None:
         self.name, self.missing = name, missing
         self.doubts: list[str] = []
         self.answers: set[str] = set()
@@ -45,14 +61,16 @@ class Cells:
         if self.mixes_truths:  # which factorize would take for 1 and 0
             cells = [str(cell) if isinstance(cell, bool) else cell for cell in cells]
         values = cells if isinstance(cells, pd.Series) else np.array(cells, object)
-        self.codes, found = pd.factorize(values)
+        self.codes, uniques = pd.factorize(values)
         self.distinct = [
-            c.strip(SPACES) if isinstance(c, str) else c for c in found.tolist()
+            cell.strip(SPACES) if isinstance(cell, str) else cell
+            for cell in uniques.tolist()
         ]
         if self.codes.min(initial=0) < 0:
             self.distinct.append("")
         self.gaps = [
-            str(cell) in missing or (isinstance(cell, str) and MISSING.fullmatch(cell))
+            str(cell) in missing
+            or (isinstance(cell, str) and MISSING.fullmatch(cell) is not None)
             for cell in self.distinct
         ]
         self.present = [
@@ -61,7 +79,7 @@ class Cells:
         self.texts = [cell for cell in self.present if isinstance(cell, str)]
 
     @property
-    def empty(self) -> bool:
+    def is_empty(self) -> bool:
         """Whether every cell is missing."""
         return not self.present
 
@@ -84,33 +102,34 @@ class Cells:
         return "+" in signs and signs.isdisjoint("-\u2212")
 
     @property
-    def answer(self) -> str:
+    def possible_answer(self) -> str:
         """A marker of a missing value that may be an answer instead, or ""."""
         for cell in map(str, self.distinct):
             is_none = cell.lower() == "none"
             # Among numbers a dash is a gap. Alone or beside +1 it may be a result.
             is_dash = bool(cell) and not cell.strip("-\u2013\u2014")
-            is_minus = is_dash and (self.empty or self._are_grades)
+            is_minus = is_dash and (self.is_empty or self._are_grades)
             if (is_none or is_minus) and cell not in self.missing:
                 return cell
         return ""
 
     @cached_property
-    def identifies(self) -> bool:
+    def has_identifiers(self) -> bool:
         """Whether a cell has a leading zero, or more digits than a number can hold."""
         return any(map(IDENTIFIER.fullmatch, self.texts))
 
     @cached_property
-    def marks(self) -> str:
+    def decimal_marks(self) -> str:
         """The decimal marks under which every cell is a number."""
         return self._marks_of(self.texts)
 
     def _marks_of(self, texts: list[str]) -> str:
-        native = (c for c in self.present if not isinstance(c, str))
-        if any(type(c) not in (int, float) for c in native):
+        """Return the marks under which texts and all other cells are numbers."""
+        others = (cell for cell in self.present if not isinstance(cell, str))
+        if any(type(cell) not in (int, float) for cell in others):
             return ""
-        found = "".join(d for d in ".," if all(map(NUMBERS[d].fullmatch, texts)))
-        return "" if not found or self.identifies else found
+        marks = [mark for mark in ".," if all(map(NUMBERS[mark].fullmatch, texts))]
+        return "" if not marks or self.has_identifiers else "".join(marks)
 
     @cached_property
     def example(self) -> str:
@@ -118,131 +137,133 @@ class Cells:
         return next((text for text in self.texts if "." in text or "," in text), "")
 
     @property
-    def truths(self) -> bool:
+    def are_truths(self) -> bool:
         """Whether every cell is true or false."""
         return all(str(cell).lower() in ("true", "false") for cell in self.present)
 
-    @property
-    def may_be_lists(self) -> bool:
-        """Whether several cells are like 1,3, and in each the digits rise."""
-        lists = ticks_in(self.texts) if self.marks == "," else []
-        pairs = [ticks for ticks in lists if len(ticks) > 1]
-        rising = all(first < last < 10 for first, last in pairs)
-        varied = len({last for _, last in pairs}) > 1  # unlike 1,5 and 2,5
-        return len(pairs) >= _LEAST_LISTS and rising and varied
+    def typed(self, decimal: str, forced: bool) -> Values:
+        """Return the column in the type that all of its cells fit.
 
-    def weigh_as_addresses(self) -> None:
-        """Keep IP addresses from being numbers with points between their thousands."""
-        if self.texts and all(map(IP_ADDRESS.fullmatch, self.texts)):
-            self.marks, self.identifies = "", True
-
-    def weigh_as_lists(self, sep: str, shown: Collection[str] = ()) -> None:
-        """Keep lists of ticked boxes, such as "1,3", from being decimal numbers.
-
-        `shown` has the decimal marks of which the file's other columns are proof.
+        Unless the user `forced` the decimal mark, a column may have the other one.
         """
-        lists = ticks_in(self.texts) if self.marks == "," else []
-        if not lists:
-            return
-        lasts = [own[1] for own in lists if len(own) > 1]
-        # A number would not be written as 1,10 in one row and as 1,3 in another.
-        uneven = any(last % 10 == 0 for last in lasts) and min(lasts) < 10
-        unlikely = sep in ("", ",") or ("." in shown and "," not in shown)
-        if _are_rising(lists) and (uneven or unlikely):
-            self.marks = ""
-            read, remedy = "text: lists of answers", "set the decimal option to ','"
-        elif uneven or unlikely or (self.may_be_lists and "," not in shown):
-            read, remedy = "decimal numbers", "list the column under text"
-        else:
-            return
-        self.doubts.append(
-            f"In the column {self.name!r}, cells such as {self.example!r} were read "
-            f"as {read}. If they are not, {remedy}."
-        )
-
-    def typed(self, decimal: str, forced: bool) -> Any:
-        """Return the column in the type that all of its cells fit."""
-        if decimal in self.marks or (self.marks and not forced):
-            mark = decimal if decimal in self.marks else self.marks
-            return self._as_numbers(self.distinct, mark)
-        if self.truths:
-            truths = self._spread([str(c).lower() == "true" for c in self.distinct])
-            return pd.Series(truths, dtype="boolean" if any(self.gaps) else bool)
-        if self.mixes_truths and all(str(c).lower() in _BINARY for c in self.present):
-            digits = [_BINARY.get(str(cell).lower()) for cell in self.distinct]
-            return self._as_numbers(digits, ".")
-        if all(isinstance(cell, date) for cell in self.present):
-            return pd.to_datetime(self._spread(self.distinct))
-        if {type(cell) for cell in self.present} in ({timedelta}, {time, timedelta}):
-            spans = [str(c) if isinstance(c, time) else c for c in self.distinct]
-            return pd.to_timedelta(self._spread(spans))
+        if decimal in self.decimal_marks:
+            return self._as_numbers(self.distinct, decimal)
+        if self.decimal_marks and not forced:
+            return self._as_numbers(self.distinct, self.decimal_marks)
+        if (truths := self._as_truths()) is not None:
+            return truths
+        if (times := self._as_times()) is not None:
+            return times
         if any(isinstance(cell, date) for cell in self.present):
             self._doubt_dates()
-        elif not self.doubts and not self.identifies:
+        elif not self.doubts and not self.has_identifiers:
             if (amounts := self._as_amounts(decimal, forced)) is not None:
                 return amounts
-            self._doubt()
+            self._doubt_words()
         return self.as_text()
 
-    def _spread(self, values: Sequence[Any]) -> Any:
-        own = [None if gap else v for v, gap in zip(values, self.gaps, strict=True)]
-        return np.array(own, dtype=object).take(self.codes)
+    def _as_truths(self) -> Values | None:
+        """Return true and false as such, or as 1 and 0 if those stand among them."""
+        if self.are_truths:
+            is_true = [str(cell).lower() == "true" for cell in self.distinct]
+            dtype = "boolean" if any(self.gaps) else "bool"
+            return pd.Series(self._by_row(is_true), dtype=dtype)
+        spellings = (str(cell).lower() for cell in self.present)
+        if self.mixes_truths and all(spelling in _BINARY for spelling in spellings):
+            digits = [_BINARY.get(str(cell).lower()) for cell in self.distinct]
+            return self._as_numbers(digits, ".")
+        return None
 
-    def _as_numbers(self, cells: list[Any], decimal: str) -> Any:
-        if self.answer:
+    def _as_times(self) -> Values | None:
+        """Return a sheet's dates, or its durations, if the column has nothing else."""
+        if all(isinstance(cell, date) for cell in self.present):
+            return pd.to_datetime(self._by_row(self.distinct))
+        if {type(cell) for cell in self.present} in ({timedelta}, {time, timedelta}):
+            spans = [
+                str(cell) if isinstance(cell, time) else cell for cell in self.distinct
+            ]
+            return pd.to_timedelta(self._by_row(spans))
+        return None
+
+    def _by_row(self, values: Sequence[object]) -> np.ndarray:
+        """Spread the values of the distinct cells over the rows, with None for gaps."""
+        pairs = zip(values, self.gaps, strict=True)
+        with_none = [None if is_gap else value for value, is_gap in pairs]
+        return np.array(with_none, dtype=object).take(self.codes)
+
+    def _as_numbers(self, cells: Sequence[object], decimal: str) -> Values:
+        """Return the column as numbers, given what stands for each distinct cell."""
+        if self.possible_answer:
             self.doubts.append(
-                f"In the column {self.name!r}, {self.answer!r} was read as missing. If "
-                "it is an answer, list the column under text."
+                f"In the column {self.name!r}, {self.possible_answer!r} was read as "
+                "missing. If it is an answer, list the column under text."
             )
-        plain = [
-            "0" if gap else c.translate(TO_PYTHON[decimal]) if isinstance(c, str) else c
-            for c, gap in zip(cells, self.gaps, strict=True)
-        ]
+        plain: list[str | float] = []
+        for cell, is_gap in zip(cells, self.gaps, strict=True):
+            if isinstance(cell, str) and not is_gap:
+                plain.append(cell.translate(TO_PYTHON[decimal]))
+            elif isinstance(cell, int | float) and not is_gap:
+                plain.append(cell)
+            else:
+                plain.append("0")  # which is made missing below
         numbers = np.array(list(map(float, plain)))
         whole = all(str(cell).lstrip("+-").isdecimal() for cell in plain)
         if self.present and whole and abs(numbers).max() < 2**63:
             numbers = np.array(list(map(int, plain)), np.int64)
-        gaps = np.array(list(map(bool, self.gaps)), bool)
-        found = with_gaps(numbers, gaps | declared(numbers, self.missing, decimal))
-        return found.take(self.codes)
+        gaps = np.array(self.gaps, bool) | declared_missing(
+            numbers, self.missing, decimal
+        )
+        return with_gaps(numbers, gaps).take(self.codes)
 
-    def _as_amounts(self, decimal: str, forced: bool) -> Any:
+    def _as_amounts(self, decimal: str, forced: bool) -> Values | None:
         """Return percentages or sums of money as numbers, if all are of one kind."""
         amounts = {}
         for text in self.texts:
             if (amount := undecorated(text)) is None:
                 return None
             amounts[text] = amount
-        symbols = {own.symbol for own in amounts.values() if own.text.strip("0.,")}
-        symbols |= {""} if len(self.texts) < len(self.present) else set()
-        marks = self._marks_of([own.text for own in amounts.values()])
-        bracketed = sum(amounts[text].bracketed for text in self.texts)
-        shown = next((t for t, own in amounts.items() if own.text != t), None)
-        if (
-            shown is None
-            or len(symbols if "%" in symbols else symbols - {""}) > 1
-            or not (decimal in marks if forced else marks)
-            # Standard errors and area codes are all in brackets, and not negative.
-            or (symbols == {""} and bracketed == len(self.present))
-        ):
+        mark = self._mark_of_amounts(amounts, decimal, forced)
+        decorated = [text for text, amount in amounts.items() if amount.text != text]
+        if not mark or not decorated:
             return None
-        anglophone = not forced and symbols & {"$", "\u00a3"}
-        mark = decimal if decimal in marks and not anglophone else marks[0]
         negative = [
             text
-            for text, own in amounts.items()
-            if own.bracketed or (text.endswith("-") and own.text != "0")
+            for text, amount in amounts.items()
+            if amount.bracketed or (text.endswith("-") and amount.text != "0")
         ]
         examples = " and ".join(
             f"{text!r} as {float(amounts[text].text.translate(TO_PYTHON[mark])):.15g}"
-            for text in dict.fromkeys([shown, *negative[:1]])
+            for text in dict.fromkeys(decorated[:1] + negative[:1])
         )
         self.doubts.append(
             f"The column {self.name!r} was read as numbers: {examples}. To keep it as "
             "it is, list it under text."
         )
-        cells = [amounts[c].text if c in amounts else c for c in self.distinct]
-        return self._as_numbers(cells, mark)
+        bare = [
+            amounts[cell].text if cell in amounts else cell for cell in self.distinct
+        ]
+        return self._as_numbers(bare, mark)
+
+    def _mark_of_amounts(
+        self, amounts: dict[str, Amount], decimal: str, forced: bool
+    ) -> str:
+        """Return the decimal mark of amounts, or "" if they are not of one kind."""
+        symbols = {
+            amount.symbol for amount in amounts.values() if amount.text.strip("0.,")
+        }
+        if len(self.texts) < len(self.present):  # a sheet's numbers have no symbol
+            symbols.add("")
+        # A bare number may be money like the others, but not a percentage.
+        units = symbols if "%" in symbols else symbols - {""}
+        # Standard errors and area codes are all in brackets, and not negative.
+        bracketed = sum(amounts[text].bracketed for text in self.texts)
+        if len(units) > 1 or (symbols == {""} and bracketed == len(self.present)):
+            return ""
+        marks = self._marks_of([amount.text for amount in amounts.values()])
+        if forced:
+            return decimal if decimal in marks else ""
+        is_anglophone = bool(symbols & {"$", "\u00a3"})
+        return decimal if decimal in marks and not is_anglophone else marks[:1]
 
     def as_text(self) -> pd.Series:
         """Return the column as text. Among codes of two capitals, NA is one of them."""
@@ -250,7 +271,7 @@ class Cells:
         if are_codes(self.texts) and "NA" not in self.missing:
             blanks.remove("NA")
         blanks -= self.answers
-        texts = [np.nan if t in blanks else t for t in map(str, self.distinct)]
+        texts = [np.nan if text in blanks else text for text in map(str, self.distinct)]
         return pd.Series(texts).take(self.codes).reset_index(drop=True)
 
     def _doubt_dates(self) -> None:
@@ -263,14 +284,16 @@ class Cells:
             "or text option."
         )
 
-    def _doubt(self) -> None:
+    def _doubt_words(self) -> None:
         """Note a column that a few cells, or symbols, keep from being numbers."""
-        times = np.bincount(self.codes % len(self.distinct))
+        counts = np.bincount(self.codes % len(self.distinct))
         numeric = np.array(list(map(looks_numeric, self.distinct)))
-        wordy = ~numeric & ~np.array(list(map(bool, self.gaps)))
+        wordy = ~numeric & ~np.array(self.gaps)
         words = [str(self.distinct[i]) for i in np.flatnonzero(wordy)]
-        few = 3 * times[wordy].sum() <= times[numeric].sum()
-        if few or all(undecorated(w) or _CENSORED.fullmatch(w) for w in words):
+        are_few = _LEAST_NUMBERS_PER_WORD * counts[wordy].sum() <= counts[numeric].sum()
+        if are_few or all(
+            undecorated(word) or _CENSORED.fullmatch(word) for word in words
+        ):
             cause = f"holds {quote(words[0])}" if words else "mixes decimal marks"
             self.doubts.append(
                 f"The column {self.name!r} {cause}, and so was read as text. Correct "
@@ -283,7 +306,9 @@ def are_codes(texts: Sequence[str]) -> bool:
     return bool(texts) and all(len(text) == 2 and text.isupper() for text in texts)
 
 
-def declared(numbers: np.ndarray, missing: Sequence[str], decimal: str) -> np.ndarray:
+def declared_missing(
+    numbers: np.ndarray, missing: Sequence[str], decimal: str
+) -> np.ndarray:
     """Return where numbers equal one of the user's markers, as -99.0 does "-99"."""
     gaps = np.zeros(len(numbers), bool)
     for text in missing:
@@ -294,59 +319,10 @@ def declared(numbers: np.ndarray, missing: Sequence[str], decimal: str) -> np.nd
     return gaps
 
 
-def with_gaps(numbers: np.ndarray, gaps: np.ndarray) -> Any:
+def with_gaps(numbers: np.ndarray, gaps: np.ndarray) -> np.ndarray | ExtensionArray:
     """Return numbers with some made missing, in a type that rounds none."""
     if not gaps.any():
         return numbers
     if numbers.dtype.kind == "i" and abs(numbers[~gaps]).max(initial=0) > EXACT:
         return pd.arrays.IntegerArray(numbers, gaps)
     return np.where(gaps, np.nan, numbers)
-
-
-def proven_marks(columns: Sequence[Cells]) -> set[str]:
-    """Return the decimal marks of the columns that cannot be lists of answers."""
-    return {
-        column.marks
-        for column in columns
-        if column.marks and column.example and not _are_rising(ticks_in(column.texts))
-    }
-
-
-def _are_rising(lists: list[list[int]]) -> bool:
-    return bool(lists) and all(ticks == sorted(set(ticks)) for ticks in lists)
-
-
-def _doubt_commas(columns: list[Cells], either: list[Cells]) -> None:
-    """Note that 1.234 was read as thousands on no evidence but cells such as 1,3."""
-    witnesses = [column for column in columns if column.marks == ","]
-    if "," in proven_marks(witnesses):
-        return
-    for column in either:
-        if "." in column.example:
-            column.doubts.append(
-                f"In the column {column.name!r}, {column.example!r} was read as "
-                f"thousands, since {witnesses[0].example!r} in {witnesses[0].name!r} "
-                "seems to have a decimal comma. If that is a list of answers, set the "
-                "decimal option to '.', or else to ','."
-            )
-
-
-def file_convention(columns: list[Cells], sep: str) -> str:
-    """Return the decimal mark that the columns show, or refuse to guess it."""
-    shown = {own.marks: own for own in columns if own.marks and own.example}
-    either = [own for own in columns if own.marks == ".," and own.example]
-    if "," in shown and sep == "," and "." in shown:
-        either = [shown[","]]
-    elif ("." in shown) != ("," in shown):
-        if "," in shown:
-            _doubt_commas(columns, either)
-        return "." if "." in shown else ","
-    elif sep != ";" and "," not in shown:
-        either = [own for own in either if "," in own.example]
-    if either:
-        raise StbError(
-            f"In the column {either[0].name!r}, {either[0].example!r} can be read in "
-            "two ways. Set the decimal option to '.' or ',', or list the column under "
-            "text."
-        )
-    return "."

@@ -17,9 +17,10 @@ _FRACTION = re.compile("[0-9]+[.,]([0-9]+)")
 
 def doubt_of_numbers(column: Cells, sep: str) -> str:
     """Return why a column that was read as numbers may hold codes, or ""."""
-    if twins := _twins(column.texts, in_workbook=not sep):
-        reading = f"{twins[0]!r} and {twins[1]!r} were read as the same number"
-    elif power := _power(column):
+    if twins := _differing_by_a_zero(column.texts, in_workbook=not sep):
+        shorter, longer = twins
+        reading = f"{shorter!r} and {longer!r} were read as the same number"
+    elif power := _code_like_a_power(column):
         reading = f"{power!r} was read as the number {float(power):g}"
     elif grouped := _grouped_code(column, sep):
         reading = f"{grouped!r} was read as the number {re.sub('[ .,]', '', grouped)}"
@@ -32,19 +33,19 @@ def doubt_of_numbers(column: Cells, sep: str) -> str:
 
 
 def may_hold_codes(head: Cells) -> bool:
-    """Tell from the first cells of a column whether each is worth a look."""
-    if _power(head):
+    """Tell from a column's first cells whether its numbers may be codes, as 250.10."""
+    if _code_like_a_power(head):
         return True
     if not _LAST_ZERO.search("\n".join(head.texts)):
         return False
-    if _twins(head.texts, in_workbook=False):
+    if _differing_by_a_zero(head.texts, in_workbook=False):
         return True
     decimals = {match[1] for match in map(_FRACTION.fullmatch, head.texts) if match}
     uneven = set(map(len, decimals)) == {1, 2}
     return uneven and any(digits[1:] == "0" for digits in decimals)
 
 
-def _power(column: Cells) -> str:
+def _code_like_a_power(column: Cells) -> str:
     """Return a cell such as 1E5 from among whole numbers, or ""."""
     powers = filter(_LIKE_A_POWER.fullmatch, column.texts)
     return "" if column.example else next(powers, "")
@@ -58,17 +59,17 @@ def _grouped_code(column: Cells, sep: str) -> str:
     texts = column.texts
     if all(map(_SPACED.fullmatch, texts)):
         return next((text for text in texts if " " in text), "")
-    if column.marks == "." and all(map(_LISTED.fullmatch, texts)):
+    if column.decimal_marks == "." and all(map(_LISTED.fullmatch, texts)):
         lists = [text.split(",") for text in texts]
         rising = all(codes == sorted(set(codes)) for codes in lists)
         return column.example if rising else ""
-    if column.marks == "," and not any("," in text for text in texts):
+    if column.decimal_marks == "," and not any("," in text for text in texts):
         points_are_odd = sep == "," or all(map(_DOTTED.fullmatch, texts))
         return column.example if points_are_odd else ""
     return ""
 
 
-def _twins(texts: list[str], in_workbook: bool) -> tuple[str, str] | None:
+def _differing_by_a_zero(texts: list[str], in_workbook: bool) -> tuple[str, str] | None:
     """Return two cells that differ by a last zero, as 250.1 and 250.10 do.
 
     People type both 5 and 5.0, so those count only where they are stored as text.
@@ -97,8 +98,9 @@ def settle_na(column: Cells, grid: Grid, sample: Sequence[Row]) -> None:
     if f'"{column.texts[0]}"' not in grid.opening:
         is_code = _gaps_are_empty(sample)
     elif grid.holds('"NA"'):
-        mark = re.escape(grid.sep)
-        is_code = not grid.holds(rf"NA(?<![^\n{mark}]NA)(?![^\r\n{mark}])")
+        sep = re.escape(grid.sep)
+        bare_na = rf"NA(?<![^\n{sep}]NA)(?![^\r\n{sep}])"
+        is_code = not grid.holds(bare_na)
     else:
         column.missing = [*column.missing, "NA"]
         return

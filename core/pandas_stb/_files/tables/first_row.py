@@ -9,7 +9,7 @@ from pandas_stb._basics.errors import StbError
 from pandas_stb._files.tables.grid import Grid, Row, filled
 from pandas_stb._files.tables.notation import MISSING, clean, is_word, looks_numeric
 
-SAMPLE = 100
+SAMPLE = 100  # rows, on which guesses about a table rest
 YEARS = range(1800, 2200)
 _NEAR_YEARS = (1000, 4000)
 _NUMBER, _TRUTH, _WORD, _GAP = "number", "truth", "word", "gap"
@@ -76,7 +76,9 @@ def doubt_of_names(grid: Grid, top: int) -> str:
         if j in filled(names) and all(j < len(row) for row in body)
     ]
     if numeric and all(looks_numeric(names[j]) for j in numeric):
-        first, *rows = ([_value(row[j]) for j in numeric] for row in (names, *body))
+        first, *rows = (
+            [_number_or_nan(row[j]) for j in numeric] for row in (names, *body)
+        )
         if _are_surely_names(first, rows):
             return ""
         if not _may_be_names(first, rows):
@@ -95,20 +97,20 @@ def doubt_of_names(grid: Grid, top: int) -> str:
 
 
 def _are_surely_names(first: list[float], rows: list[list[float]]) -> bool:
-    """Tell whether numbers are years, or a count, which nothing below resembles."""
-    below = [value for row in rows for value in row]
-    if len(first) > 2 and _counts(first) and not any(map(float.is_integer, below)):
+    """Tell whether a first row is years or a count, unlike all the rows below."""
+    below = [number for row in rows for number in row]
+    if len(first) > 2 and _is_a_count(first) and not any(map(float.is_integer, below)):
         return True
     if len(first) < 2 or not _are_years(first) or any(map(_are_years, rows)):
         return False
     low, high = _NEAR_YEARS
     regular = len(first) > 2 and len(_steps(first)) == 1
-    return regular or not any(low < value < high for value in below)
+    return regular or not any(low < number < high for number in below)
 
 
 def _may_be_names(first: list[float], rows: list[list[float]]) -> bool:
-    """Tell whether numbers are a count, years, or doses that rise as few rows do."""
-    if _counts(first) or (_are_years(first) and not any(map(_are_years, rows))):
+    """Tell whether a first row is a count, years, or doses rising as few rows do."""
+    if _is_a_count(first) or (_are_years(first) and not any(map(_are_years, rows))):
         return True
     few_rise = len(rows) > 3 and 4 * sum(map(_rises, rows)) <= len(rows)
     return len(first) > 2 and _rises(first) and few_rise
@@ -116,11 +118,13 @@ def _may_be_names(first: list[float], rows: list[list[float]]) -> bool:
 
 def heads_with_years(row: Row, body: list[Row], columns: list[int]) -> bool:
     """Tell whether a row has years in some columns, and the rows below do not."""
-    first, *rows = ([_value(cells[j]) for j in columns] for cells in (row, *body))
+    first, *rows = (
+        [_number_or_nan(cells[j]) for j in columns] for cells in (row, *body)
+    )
     return _are_years(first) and not any(map(_are_years, rows))
 
 
-def _value(cell: object) -> float:
+def _number_or_nan(cell: object) -> float:
     try:
         return float(clean(cell).replace(",", "."))
     except ValueError:
@@ -128,15 +132,18 @@ def _value(cell: object) -> float:
 
 
 def _steps(values: list[float]) -> set[float]:
+    """Return the distinct differences between neighbours."""
     return {after - before for before, after in pairwise(values)}
 
 
-def _counts(values: list[float]) -> bool:
+def _is_a_count(values: list[float]) -> bool:
+    """Tell whether whole numbers rise in equal steps, as 0, 5, 10 do."""
     whole = all(value.is_integer() and value >= 0 for value in values)
     return whole and _rises(values) and len(_steps(values)) == 1
 
 
 def _are_years(values: list[float]) -> bool:
+    """Tell whether numbers could be years, in rising or falling order."""
     whole = all(value.is_integer() and int(value) in YEARS for value in values)
     return whole and (_rises(values) or _rises(values[::-1]))
 

@@ -7,16 +7,29 @@ import pandas as pd
 
 from pandas_stb._files.tables.notation import SPACES
 
-Row = list[Any]
+Row = list[Any]  # of texts; in a sheet also of numbers, dates and truth values
 
 
 class Grid(NamedTuple):
-    """Rows that are not blank, their numbers in the file, and what those count.
+    """The rows of a text file or a sheet that are not blank.
 
-    `blanks` are the numbers of the rows without a value, each of which may be an
-    observation that is all missing. Of a text file, `opening` has the first lines,
-    `holds` tells whether a pattern occurs anywhere, and `lines_with` returns the lines
-    that have some text.
+    Attributes
+    ----------
+    numbers : list of int
+        Where each row stands in the file, from 1.
+    unit : str
+        What those numbers count, for messages: "Line" or "Row".
+    sep : str
+        The delimiter, or "" in a sheet.
+    blanks : list of int
+        The numbers of the rows without a value, each of which may be an observation
+        that is all missing.
+    opening : str
+        The first lines of a text file.
+    holds : callable
+        Tells whether a pattern occurs anywhere in a text file.
+    lines_with : callable
+        Returns the lines of a text file that have some text in them.
     """
 
     rows: list[Row]
@@ -34,13 +47,15 @@ class Grid(NamedTuple):
 
     def part(self, start: int, stop: int | None = None) -> "Grid":
         """Return some of the rows. Blank ones that lead to a cut end go with it."""
-        rows, blanks = slice(start, stop), self.blanks
+        blanks = self.blanks
         if start:
-            blanks = [n for n in blanks if n > self.numbers[start - 1]]
+            blanks = [blank for blank in blanks if blank > self.numbers[start - 1]]
         if stop is not None and stop < len(self.rows):
-            blanks = [n for n in blanks if stop and n < self.numbers[stop - 1]]
+            blanks = [
+                blank for blank in blanks if stop and blank < self.numbers[stop - 1]
+            ]
         return self._replace(
-            rows=self.rows[rows], numbers=self.numbers[rows], blanks=blanks
+            rows=self.rows[start:stop], numbers=self.numbers[start:stop], blanks=blanks
         )
 
     def with_blanks(self, width: int) -> "Grid":

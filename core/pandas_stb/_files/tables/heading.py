@@ -1,30 +1,31 @@
 """Where a table begins, and what its columns are called."""
 
-import re
 from collections import Counter
+from dataclasses import dataclass, field
 from itertools import pairwise, zip_longest
-from typing import Any, NamedTuple
 
 from pandas_stb._basics.errors import StbError, listing, plural
 from pandas_stb._files.tables.first_row import (
     SAMPLE,
-    blends_in,
     doubt_of_names,
-    heads_with_years,
-    numeric_columns,
-    stands_apart,
 )
-from pandas_stb._files.tables.grid import Conventions, Grid, Row, filled
+from pandas_stb._files.tables.grid import Conventions, Grid, Row
 from pandas_stb._files.tables.levels import count_levels, joined_names
-from pandas_stb._files.tables.notation import MISSING, clean, is_word, looks_numeric
+from pandas_stb._files.tables.notation import clean
+from pandas_stb._files.tables.second_row import (
+    SURVEYMONKEY_ANSWERS,
+    has_second_heading,
+    is_from_surveymonkey,
+)
+from pandas_stb._files.tables.titles import (
+    are_surely_titles,
+    below_titles,
+    has_row_names,
+)
 
-_IN_BRACKETS = re.compile(r"\(.*\)|\[.*\]")
-_DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}([ T].*)?")
-_MONKEY_IDS = ("Respondent ID", "RespondentID", "respondent_id")
-_MONKEY_ANSWERS = ("Response", "Open-Ended Response")
 
-
-class Heading(NamedTuple):
+@dataclass(frozen=True)
+class Heading:
     """What the top of a table says.
 
     Attributes
@@ -46,10 +47,10 @@ class Heading(NamedTuple):
     names: list[str]
     labels: list[str]
     start: int
-    row: Row | None
-    doubts: list[str]
-    blanks: set[int]
-    remarks: set[int]
+    row: Row | None = None
+    doubts: list[str] = field(default_factory=list)
+    blanks: set[int] = field(default_factory=set)
+    remarks: set[int] = field(default_factory=set)
 
 
 def find_heading(grid: Grid, conventions: Conventions) -> Heading:
@@ -58,25 +59,18 @@ def find_heading(grid: Grid, conventions: Conventions) -> Heading:
         raise StbError("There are no data in it.")
     given = conventions.header
     if given == (0,):
-        return Heading([""] * len(grid.rows[0]), [], 0, None, [], set(), set())
+        return Heading([""] * len(grid.rows[0]), labels=[], start=0)
     if heading := _heading_of_levels(grid, given):
         return heading
     doubts: list[str] = []
-    if given:
-        if absent := [number for number in given if number not in grid.numbers]:
-            raise StbError(
-                f"{grid.unit} {absent[0]} is blank or absent, and cannot be the header."
-            )
-        places = [grid.numbers.index(number) for number in given]
-    else:
-        places = _heading_rows(grid, doubts)
+    places = _given_rows(grid, given) if given else _guessed_rows(grid, doubts)
     row, *more = (grid.rows[i] for i in places)
     start = max(places) + 1
     if _skips_rule(grid, start, conventions, doubts):
         start += 1
     names = [as_name(cell) for cell in row]
     body = grid.rows[start : start + SAMPLE]
-    if _has_row_names(row, body):
+    if has_row_names(row, body):
         names.insert(0, "")
         # R writes such a header with spaces or tabs, and fills the last column.
         like_r = grid.sep in " \t" and all(clean(cells[-1]) for cells in body)
@@ -88,9 +82,9 @@ def find_heading(grid: Grid, conventions: Conventions) -> Heading:
                 "option."
             )
     second = more[0] if more and not _is_dashes(more[0]) else []
-    names, labels = _combined(names, [as_name(cell) for cell in second])
-    names, labels = _unique(names, labels, doubts)
-    return Heading(names, labels, start, None if given else row, doubts, set(), set())
+    names, labels = _names_and_labels(names, [as_name(cell) for cell in second])
+    names, labels = _with_repeats_numbered(names, labels, doubts)
+    return Heading(names, labels, start, row=None if given else row, doubts=doubts)
 
 
 def _heading_of_levels(grid: Grid, given: tuple[int, ...] | None) -> Heading | None:
@@ -106,8 +100,10 @@ def _heading_of_levels(grid: Grid, given: tuple[int, ...] | None) -> Heading | N
             f"{grid.numbers[levels - 1]}."
         )
     *above, index = (list(map(as_name, row)) for row in grid.rows[: levels + 1])
-    names, labels = _unique(joined_names(above, index), [""] * len(index), doubts)
-    return Heading(names, labels, levels + 1, None, doubts, set(), set())
+    names, labels = _with_repeats_numbered(
+        joined_names(above, index), [""] * len(index), doubts
+    )
+    return Heading(names, labels, start=levels + 1, doubts=doubts)
 
 
 def _is_dashes(row: Row) -> bool:
@@ -142,31 +138,42 @@ def _skips_rule(
     return True
 
 
-def as_name(cell: Any) -> str:
+def as_name(cell: object) -> str:
     """Return a cell of the header as a column's name, on one line."""
     return " ".join(clean(cell).split())
 
 
-def _heading_rows(grid: Grid, doubts: list[str]) -> list[int]:
-    top = _below_titles(grid.rows[:SAMPLE])
+def _given_rows(grid: Grid, numbers: tuple[int, ...]) -> list[int]:
+    """Return the positions of the rows that the header option names."""
+    for number in numbers:
+        if number not in grid.numbers:
+            raise StbError(
+                f"{grid.unit} {number} is blank or absent, and cannot be the header."
+            )
+    return [grid.numbers.index(number) for number in numbers]
+
+
+def _guessed_rows(grid: Grid, doubts: list[str]) -> list[int]:
+    """Return the positions of the rows of headings, and add to `doubts` if unsure."""
+    top = below_titles(grid.rows[:SAMPLE])
     names, *body = grid.rows[top : top + SAMPLE]
-    for depth in (1, 0):  # Qualtrics puts its own names on the third line
-        if body[depth:] and clean(body[depth][0]).startswith('{"ImportId"'):
-            return [top, top + 1, top + 2][: depth + 2]
-    if body and _is_from_monkey(names, body[0]):
+    for last in (2, 1):  # Qualtrics ends its heading with its own names
+        if len(body) >= last and clean(body[last - 1][0]).startswith('{"ImportId"'):
+            return list(range(top, top + last + 1))
+    if body and is_from_surveymonkey(names, body[0]):
         return [top, top + 1]
-    if top and not _are_surely_titles(grid, top):
+    if top and not are_surely_titles(grid, top):
         doubts.append(
             f"{grid.place(top)} was read as the column names, and "
             f"{plural(top, 'row')} above it left out as a title. Set the header "
             f"option to {grid.numbers[top]} if that is right, or else to the names' "
             f"{grid.unit.lower()}."
         )
-    if _has_row_names(names, body):
+    if has_row_names(names, body):
         return [top]
     if doubt := doubt_of_names(grid, top):
         doubts.append(doubt)
-    if _has_second_heading(names, body):
+    if has_second_heading(names, body):
         doubts.append(
             f"{grid.place(top + 1)} was read as a second row of headings. If it holds "
             f"data, set the header option to {grid.numbers[top]}."
@@ -175,196 +182,46 @@ def _heading_rows(grid: Grid, doubts: list[str]) -> list[int]:
     return [top]
 
 
-def _has_answer_headings(row: Row) -> bool:
-    return not clean(row[0]) and any(clean(cell) in _MONKEY_ANSWERS for cell in row)
-
-
-def _is_from_monkey(names: Row, row: Row) -> bool:
-    """Tell whether two rows are the headings that SurveyMonkey writes."""
-    if clean(names[0]) not in _MONKEY_IDS or clean(row[0]):
-        return False
-    spans = not set(filled(row)) <= set(filled(names))
-    return spans or _has_answer_headings(row)
-
-
-def _are_surely_titles(grid: Grid, top: int) -> bool:
-    """Tell whether the rows above `top` can be neither the names nor data."""
-    names, *body = grid.rows[top : top + SAMPLE]
-    titles = [row for row in grid.rows[:top] if not clean(row[0]).startswith("#")]
-    if not all(is_word(row[j]) for row in titles for j in filled(row)[:1]):
-        return False
-    # One title may have been cut at its commas. Several such rows may be a table.
-    cut = [row for row in titles if len(filled(row)) > 1]
-    if len(cut) > 1 or any(len(row) >= len(names) for row in cut):
-        return False
-    set_off = grid.numbers[top] > grid.numbers[top - 1] + 1
-    plain_names = stands_apart(names, body) and not blends_in(names, body)
-    return (set_off and plain_names) if cut else (set_off or plain_names)
-
-
-def _below_titles(head: list[Row]) -> int:
-    """Return the position of the row of names."""
-    places = [filled(row) for row in head]
-    width = Counter(map(len, head[::-1])).most_common(1)[0][0]
-    used = max(map(len, places))
-    first = min(own[0] for own in places if len(own) == used) if used else 0
-
-    def is_title(i: int) -> bool:
-        if clean(head[i][0]) in _MONKEY_IDS or _has_row_names(head[i], head[i + 1 :]):
-            return False
-        lone = len(places[i]) == 1 and places[i][0] <= first
-        return used > 1 and (
-            lone or 2 * len(places[i]) < used or len(head[i]) < min(width, used)
-        )
-
-    top = next((i for i in range(len(head)) if not is_title(i)), 0)
-    return next((i for i in range(top) if _above_a_remark(head, places, i, top)), top)
-
-
-def _above_a_remark(head: list[Row], places: list[list[int]], i: int, top: int) -> bool:
-    """Tell whether row `i` heads a table, and `top` is wider only by its margin."""
-    own = set(places[i])
-    inside = [own.issuperset(row) for row in places[i + 1 :]]
-    below = inside[top - i :]
-    if 3 * sum(inside) < 2 * len(inside) or 3 * sum(below) < 2 * len(below):
-        return False
-    if len(own) > 1:
-        return not clean(head[i][places[i][0]]).endswith(":")
-    return all(
-        looks_numeric(row[j]) for row in head[i + 1 : top + 1] for j in own if row[j:]
-    )
-
-
-def _has_row_names(names: Row, body: list[Row]) -> bool:
-    """Tell whether the first column has no place in the header, as R writes it."""
-    if not body or any(len(row) != len(names) + 1 for row in body):
-        return False
-    labels = {clean(row[0]) for row in body}
-    if len(labels - {""}) < len(body) or not any(clean(row[-1]) for row in body):
-        return False
-    if len(filled(names)) < len(names) or any(map(looks_numeric, names)):
-        return False
-    # Otherwise `names` is a title, and the names are below it.
-    return not all(is_word(cell) or not clean(cell) for cell in body[0]) and not any(
-        is_word(body[0][j]) for j in numeric_columns(body[1:])
-    )
-
-
-def _has_second_heading(names: Row, body: list[Row]) -> bool:
-    if body and _has_answer_headings(body[0]):
-        below = {clean(cell) for row in body[1:] for cell in row}
-        if below.isdisjoint(_MONKEY_ANSWERS):
-            return True
-    if len(body) < 2:
-        return False
-    row, *rest = body
-    if _holds_units(row, rest) or _divides_spans(names, row, rest):
-        return True
-    if _heads_dates(names, row, rest):
-        return True
-    return len(rest) > 1 and _is_second_heading(names, row, rest)
-
-
-def _heads_dates(names: Row, row: Row, body: list[Row]) -> bool:
-    """Tell whether a row of words names columns of dates, as Qualtrics' questions do.
-
-    One such word may be a remark such as "unknown", unless it spells the name.
-    """
-    if row == names or not all(is_word(cell) for cell in row if clean(cell)):
-        return False
-    if any(_DATE.fullmatch(clean(cell)) for cell in row):
-        return False
-    headings = set()
-    for name, cell, *below in zip(names, row, *body, strict=False):
-        dates = [text for text in map(clean, below) if not MISSING.fullmatch(text)]
-        if clean(cell) and dates and all(map(_DATE.fullmatch, dates)):
-            if _letters(cell) == _letters(name):
-                return True
-            headings.add(clean(cell))
-    return len(headings) > 1
-
-
-def _letters(cell: Any) -> str:
-    return "".join(filter(str.isalnum, str(cell))).lower()
-
-
-def _holds_units(row: Row, body: list[Row]) -> bool:
-    """Tell whether a row has only words in brackets, and the rows below have none."""
-
-    def is_unit(cell: Any) -> bool:
-        return bool(_IN_BRACKETS.fullmatch(clean(cell))) and is_word(cell)
-
-    units = [row[j] for j in filled(row)]
-    if len(units) < 2 or not all(map(is_unit, units)):
-        return False
-    return not any(is_unit(cell) for cells in body for cell in cells)
-
-
-def _divides_spans(names: Row, row: Row, body: list[Row]) -> bool:
-    """Tell whether a row names each column under a heading that spans several.
-
-    Then it has years there, or nothing under the other headings.
-    """
-    named = filled(names)
-    spans = [list(range(*ends)) for ends in pairwise([*named, len(names)])]
-    wide = [span for span in spans if len(span) > 1]
-    used = set(filled(row))
-    if not wide or not all(map(used.issuperset, wide)):
-        return False
-    body = [cells for cells in body if len(cells) >= len(names)]
-    if all(heads_with_years(row, body, span) for span in wide):
-        return True
-    single = {span[0] for span in spans if len(span) == 1}
-    always_filled = all(single.issubset(filled(cells)) for cells in body)
-    return bool(single) and single.isdisjoint(used) and always_filled
-
-
-def _is_second_heading(names: Row, row: Row, body: list[Row]) -> bool:
-    """Tell whether a row has words, and nothing else, above columns of numbers."""
-    pairs = zip(row, *body[:10], strict=False)
-    numbers = any(all(map(looks_numeric, cells)) for cells in pairs)
-    if numbers or not any(map(is_word, row)) or row == names:
-        return False
-    cells = [
-        clean(row[j]) for j in numeric_columns(body) if j < min(len(row), len(names))
-    ]
-    cells = [cell for cell in cells if not MISSING.fullmatch(cell)]
-    if not cells or not all(map(is_word, cells)):
-        return False
-    repeats = any(a == b and clean(a) for a, b in zip(names, row, strict=False))
-    return len(cells) > 1 or repeats or len(filled(names)) < len(filled(row))
-
-
-def _combined(upper: list[str], lower: list[str]) -> tuple[list[str], list[str]]:
+def _names_and_labels(
+    upper: list[str], lower: list[str]
+) -> tuple[list[str], list[str]]:
     """Return names and labels from two rows.
 
     A heading that spans several columns is joined to each one's own.
     """
     pairs = list(zip_longest(upper, lower, fillvalue=""))
-    names, labels, span = [], [], ""
-    for (name, below), (after, its) in pairwise([*pairs, ("", "")]):
-        span = name or (span if below else "")
-        below = "" if below in _MONKEY_ANSWERS else below
-        if below and (not name or (its and not after)):
-            name, below = f"{span}: {below}" if span else below, ""
+    names, labels, spanning = [], [], ""
+    for (name, below), (next_name, next_below) in pairwise([*pairs, ("", "")]):
+        if name or not below:
+            spanning = name
+        below = "" if below in SURVEYMONKEY_ANSWERS else below
+        spans_the_next = next_below and not next_name
+        if below and (not name or spans_the_next):
+            name = f"{spanning}: {below}" if spanning else below
+            below = ""
         names.append(name)
         labels.append(below)
     return names, labels
 
 
-def _unique(
+def _with_repeats_numbered(
     names: list[str], labels: list[str], doubts: list[str]
 ) -> tuple[list[str], list[str]]:
     """Give a name a number from its second use on. The label keeps it as it was."""
-    taken, times, found, titles = set(names), Counter[str](), [], []
+    taken = set(names)
+    uses = Counter[str]()
+    new_names, new_labels, changed = [], [], []
     for name, label in zip(names, labels, strict=True):
-        times[name] += 1
-        new = name
-        while name and times[name] > 1 and (new := f"{name}_{times[name]}") in taken:
-            times[name] += 1
-        taken.add(new)
-        found.append(new)
-        titles.append(label or ("" if new == name else name))
-    if changed := [new for new, old in zip(found, names, strict=True) if new != old]:
+        uses[name] += 1
+        if name and uses[name] > 1:
+            while f"{name}_{uses[name]}" in taken:
+                uses[name] += 1
+            label = label or name
+            name = f"{name}_{uses[name]}"
+            taken.add(name)
+            changed.append(name)
+        new_names.append(name)
+        new_labels.append(label)
+    if changed:
         doubts.append(f"Column names that are repeated became {listing(changed)}.")
-    return found, titles
+    return new_names, new_labels

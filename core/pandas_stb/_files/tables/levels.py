@@ -20,19 +20,20 @@ def count_levels(rows: list[Row]) -> int:
 
 
 def _names_an_index(row: Row, levels: list[Row]) -> bool:
-    width = len(filled(row))
-    if not 0 < width < len(row) or not all(map(is_word, row[:width])):
+    """Tell whether a row names only the first columns, below levels for the rest."""
+    index_width = len(filled(row))
+    if not 0 < index_width < len(row) or not all(map(is_word, row[:index_width])):
         return False
     if any(len(level) != len(row) for level in levels):
         return False
-    top = [clean(cell) for cell in levels[0][width:]]
-    if not top[0] or not all(map(clean, levels[-1][width:])):
+    top = [clean(cell) for cell in levels[0][index_width:]]
+    if not top[0] or not all(map(clean, levels[-1][index_width:])):
         return False
     # A level's own name stands above the last column of the index.
-    if any(filled(level[: width - 1]) for level in levels):
+    if any(filled(level[: index_width - 1]) for level in levels):
         return False
     has_spans = any(after in ("", before) for before, after in pairwise(top))
-    return has_spans or not any(filled(level[:width]) for level in levels)
+    return has_spans or not any(filled(level[:index_width]) for level in levels)
 
 
 def joined_names(levels: list[list[str]], index: list[str]) -> list[str]:
@@ -40,7 +41,8 @@ def joined_names(levels: list[list[str]], index: list[str]) -> list[str]:
     names = list(filter(None, index))
     parts = [""] * len(levels)
     for cells in list(zip(*levels, strict=True))[len(names) :]:
-        spanned = next(i for i, cell in enumerate(cells) if cell)
-        parts[spanned:] = cells[spanned:]
+        first_named = next(i for i, cell in enumerate(cells) if cell)
+        # The levels above it span this column too, and keep their names.
+        parts[first_named:] = cells[first_named:]
         names.append(": ".join(filter(None, parts)))
     return names

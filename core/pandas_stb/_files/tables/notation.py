@@ -1,7 +1,7 @@
 """How cells write numbers and missing values."""
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 SPACES = " \t\n\r\xa0\u200b\u2009\u202f\u3000\ufeff"
 MISSING = re.compile(
@@ -18,35 +18,38 @@ _DECORATED = re.compile(
     rf"(?P<digits>[0-9.,][0-9.,{_GROUPING}]*?|-)\s*(?P<after>%|{_CURRENCY})?"
     r"(?P<end>[-)])?"
 )
+_LONGEST_AMOUNT = 60  # characters
 _TICKS = re.compile(r"[1-9][0-9]?(?:,[1-9][0-9]?)*")
 
 
-def _pattern(decimal: str) -> re.Pattern[str]:
-    mark, group = re.escape(decimal), _GROUPING + ",."[decimal == ","]
+def _number_pattern(decimal: str) -> re.Pattern[str]:
+    """Return the pattern of a number with this decimal mark, and perhaps thousands."""
+    mark = re.escape(decimal)
+    group = _GROUPING + ("." if decimal == "," else ",")
     whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+)"
     digits = rf"(?:{whole}(?:{mark}[0-9]*)?|{mark}[0-9]+)(?:[eE][-+]?[0-9]+)?"
     return re.compile(rf"[-+\u2212]?(?:{digits}|[iI]nf)")
 
 
-NUMBERS = {decimal: _pattern(decimal) for decimal in ".,"}
+NUMBERS = {decimal: _number_pattern(decimal) for decimal in ".,"}
 TO_PYTHON = {
     ".": str.maketrans("\u2212", "-", _GROUPING + ","),
     ",": str.maketrans("\u2212,", "-.", _GROUPING + "."),
 }
 
 
-def clean(cell: Any) -> str:
+def clean(cell: object) -> str:
     """Return a cell as text without its padding."""
     return str(cell).strip(SPACES)
 
 
-def looks_numeric(cell: Any) -> bool:
+def looks_numeric(cell: object) -> bool:
     """Tell whether a cell is a number under either decimal mark."""
     text = clean(cell)
     return bool(NUMBERS["."].fullmatch(text) or NUMBERS[","].fullmatch(text))
 
 
-def is_word(cell: Any) -> bool:
+def is_word(cell: object) -> bool:
     """Tell whether a cell is neither a number, however decorated, nor missing."""
     text = clean(cell)
     return not (looks_numeric(text) or MISSING.fullmatch(text) or undecorated(text))
@@ -66,19 +69,20 @@ def undecorated(text: str) -> Amount | None:
     >>> undecorated("($1,200.50)").text, undecorated("2.4-").text
     ('-1,200.50', '-2.4')
     """
-    found = _DECORATED.fullmatch(text) if len(text) < 60 else None
-    if not found or (found["before"] and found["after"]):
+    parts = _DECORATED.fullmatch(text) if len(text) < _LONGEST_AMOUNT else None
+    if not parts or (parts["before"] and parts["after"]):
         return None
-    signs = "".join(found[name] or "" for name in ("sign", "inner", "end"))
-    symbol = found["before"] or found["after"] or ""
-    digits = "0" if found["digits"] == "-" and symbol else found["digits"]
+    signs = "".join(parts[name] or "" for name in ("sign", "inner", "end"))
+    symbol = parts["before"] or parts["after"] or ""
+    digits = "0" if parts["digits"] == "-" and symbol else parts["digits"]
     if signs not in ("", "+", "-", "\u2212", "()") or not looks_numeric(digits):
         return None
-    return Amount(digits if signs in "+" else f"-{digits}", symbol, signs == "()")
+    signed = digits if signs in ("", "+") else f"-{digits}"
+    return Amount(signed, symbol, bracketed=signs == "()")
 
 
 def ticks_in(texts: list[str]) -> list[list[int]]:
-    """Return the cells as lists of small whole numbers, if all can be such lists."""
+    """Return cells such as "1,3" as lists of ticked boxes, if all can be."""
     if not all(map(_TICKS.fullmatch, texts)):
         return []
     return [list(map(int, text.split(","))) for text in texts]

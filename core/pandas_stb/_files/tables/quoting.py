@@ -34,38 +34,52 @@ def quoted_markers(grid: Grid) -> list[str]:
     """Return the markers that the first lines have in quotes, unless all cells are."""
     lines = _first_lines(grid)
     markers = [marker for marker in _MARKERS if f'"{marker}"' in lines]
-    if markers and any(c == "NA" or looks_numeric(c) for c in _bare_cells(grid)):
+    if markers and any(
+        cell == "NA" or looks_numeric(cell) for cell in _bare_cells(grid)
+    ):
         return markers
     return []
 
 
 def textual_markers(grid: Grid) -> list[str]:
     """Return the markers that are text, since the file has a bare NA for a gap."""
-    bare = _bare_cells(grid) if grid.opening.startswith('"') else set()
-    return [marker for marker in _MARKERS if marker not in bare] if "NA" in bare else []
+    if not grid.opening.startswith('"'):
+        return []
+    bare = _bare_cells(grid)
+    if "NA" not in bare:
+        return []
+    return [marker for marker in _MARKERS if marker not in bare]
 
 
 def settle_markers(columns: Sequence[object], grid: Grid) -> None:
     """Keep as text the markers that are answers, in each column that is `Cells`."""
-    quoted, textual = quoted_markers(grid), textual_markers(grid)
+    quoted = quoted_markers(grid)
+    textual = textual_markers(grid)
     for place, column in enumerate(columns):
-        if not isinstance(column, Cells):
+        if isinstance(column, Cells):
+            _settle_column(column, place, grid, quoted, textual)
+
+
+def _settle_column(
+    column: Cells, place: int, grid: Grid, quoted: list[str], textual: list[str]
+) -> None:
+    """Decide of each marker in a column, such as N/A, whether it is an answer."""
+    for marker in _MARKERS:
+        if marker not in column.distinct or marker in column.missing:
             continue
-        markers = [m for m in _MARKERS if m in column.distinct]
-        for marker in (m for m in markers if m not in column.missing):
-            if marker in textual:
-                column.answers.add(marker)
-            elif marker == "NA" and are_codes(column.texts):
-                if grid.holds('"NA"'):
-                    _keep_quoted(column, place, marker, grid)
-            elif marker in quoted and any(map(is_word, column.texts)):
+        if marker in textual:
+            column.answers.add(marker)
+        elif marker == "NA" and are_codes(column.texts):
+            if grid.holds('"NA"'):
                 _keep_quoted(column, place, marker, grid)
-                if marker in column.answers and marker not in _bare_cells(grid):
-                    column.doubts.append(
-                        f"In the column {column.name!r}, {marker!r} is in quotes, and "
-                        "was read as text. If it is an answer, list the column under "
-                        f"text, or else list {marker!r} under missing."
-                    )
+        elif marker in quoted and any(map(is_word, column.texts)):
+            _keep_quoted(column, place, marker, grid)
+            if marker in column.answers and marker not in _bare_cells(grid):
+                column.doubts.append(
+                    f"In the column {column.name!r}, {marker!r} is in quotes, and "
+                    "was read as text. If it is an answer, list the column under "
+                    f"text, or else list {marker!r} under missing."
+                )
 
 
 def _keep_quoted(column: Cells, place: int, marker: str, grid: Grid) -> None:
@@ -76,11 +90,11 @@ def _keep_quoted(column: Cells, place: int, marker: str, grid: Grid) -> None:
     )
     rows = csv.reader(lines, delimiter=grid.sep, skipinitialspace=True)
     cells = [clean(row[place]) for row in rows if len(row) > place]
-    bare = [cell == marker for cell in cells if cell in (marker, _IN_QUOTES)]
+    is_bare = [cell == marker for cell in cells if cell in (marker, _IN_QUOTES)]
     positions = column.positions_of(marker)
-    if len(bare) == len(positions):
-        column.blank(positions[bare])
-        if all(bare):
+    if len(is_bare) == len(positions):
+        column.blank(positions[is_bare])
+        if all(is_bare):
             column.missing = [*column.missing, marker]
         else:
             column.answers.add(marker)

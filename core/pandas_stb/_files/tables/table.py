@@ -1,14 +1,14 @@
 """Where a table ends, what its rows must keep to, and the frame that it becomes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from itertools import zip_longest
-from typing import Any
 
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, listing, plural
-from pandas_stb._files.tables.cells import Cells, file_convention, proven_marks
+from pandas_stb._files.tables.cells import Cells, Values
 from pandas_stb._files.tables.codes import doubt_of_numbers, settle_na
+from pandas_stb._files.tables.decimal_mark import guess_decimal_mark
 from pandas_stb._files.tables.first_row import SAMPLE
 from pandas_stb._files.tables.grid import Conventions, Grid, Row, Table, filled
 from pandas_stb._files.tables.heading import Heading, find_heading
@@ -32,12 +32,14 @@ def to_table(
     body = settle_blanks(body, heading, conventions)
     if fill:
         fill(body)
-    cells = list(zip_longest(*body.rows, fillvalue=""))
-    cells += [("",) * len(body.rows)] * (len(heading.names) - len(cells))
+    cells_by_column = list(zip_longest(*body.rows, fillvalue=""))
+    cells_by_column += [("",) * len(body.rows)] * (
+        len(heading.names) - len(cells_by_column)
+    )
     names = names_of(heading)
     columns = [
-        Cells(name, own, conventions.missing)
-        for name, own in zip(names, cells, strict=False)
+        Cells(name, cells, conventions.missing)
+        for name, cells in zip(names, cells_by_column, strict=False)
     ]
     return assembled(heading, columns, conventions, grid)
 
@@ -88,24 +90,31 @@ def without_footer(
     tail = tail.part(0, max(len(tail.rows) - conventions.footer, 0))
     if conventions.all_rows:
         return tail
-    last = len(tail.rows)
-    while (
-        last > 1 and len(filled(sample[0])) > 1 and _is_remark(tail, last - 1, sample)
-    ):
-        last -= 1
-    heading.remarks.update(tail.numbers[last:])
-    if last < len(tail.rows) and conventions.all_rows is None:
+    end = len(tail.rows)
+    if end > 1 and len(filled(sample[0])) > 1:  # else any row looks like a remark
+        while end > 1 and _is_remark(tail, end - 1, sample):
+            end -= 1
+    heading.remarks.update(tail.numbers[end:])
+    if end < len(tail.rows) and conventions.all_rows is None:
         heading.doubts.append(
-            f"From {tail.place(last).lower()} on, "
-            f"{plural(len(tail.rows) - last, 'row')} of remarks was left out. Set the "
+            f"From {tail.place(end).lower()} on, "
+            f"{plural(len(tail.rows) - end, 'row')} of remarks was left out. Set the "
             "all_rows option to True to keep such rows, or else to False."
         )
-    if last and (places := filled(row := tail.rows[last - 1])):
-        label = clean(row[places[0]])
-        others = [*sample[: max(last - 1, 0)], *tail.rows[: last - 1]]
-        if TOTAL.fullmatch(label) and not any(label in own for own in others):
-            _doubt_total(tail.place(last - 1), heading, conventions)
-    return tail.part(0, last)
+    if end:
+        others = [*sample[: end - 1], *tail.rows[: end - 1]]
+        if _is_called_a_total(tail.rows[end - 1], others):
+            _doubt_total(tail.place(end - 1), heading, conventions)
+    return tail.part(0, end)
+
+
+def _is_called_a_total(row: Row, others: list[Row]) -> bool:
+    """Tell whether a row starts with a word such as Total, which no other row has."""
+    places = filled(row)
+    if not places:
+        return False
+    label = clean(row[places[0]])
+    return bool(TOTAL.fullmatch(label)) and not any(label in other for other in others)
 
 
 def _doubt_total(place: str, heading: Heading, conventions: Conventions) -> None:
@@ -120,7 +129,9 @@ def _doubt_total(place: str, heading: Heading, conventions: Conventions) -> None
 
 def _doubt_summary(rows: int, heading: Heading, conventions: Conventions) -> None:
     """Note that the last rows may be statistics. A total is one of them."""
-    heading.doubts[:] = [d for d in heading.doubts if _LIKE_A_TOTAL not in d]
+    heading.doubts[:] = [
+        doubt for doubt in heading.doubts if _LIKE_A_TOTAL not in doubt
+    ]
     footer = conventions.footer + len(heading.remarks) + rows
     heading.doubts.append(
         f"A summary of the table, such as its means, seems to fill the last "
@@ -132,9 +143,11 @@ def _doubt_summary(rows: int, heading: Heading, conventions: Conventions) -> Non
 def check_rows(grid: Grid, heading: Heading) -> None:
     """Refuse a row that is too short or too long, or that repeats the names."""
     width = len(heading.names)
-    named = max((j for j, name in enumerate(heading.names, 1) if name), default=width)
+    last_named = max(
+        (j for j, name in enumerate(heading.names, 1) if name), default=width
+    )
     for i, row in enumerate(grid.rows):
-        if len(row) != width and (len(row) < named or filled(row[width:])):
+        if len(row) != width and (len(row) < last_named or filled(row[width:])):
             raise StbError(
                 f"{grid.place(i)} has {plural(len(row), 'field')}, where {width} are "
                 "expected. Correct it, or set the sep, header, footer or quotes option."
@@ -148,7 +161,7 @@ def check_rows(grid: Grid, heading: Heading) -> None:
 
 def assembled(
     heading: Heading,
-    columns: Sequence[Any],
+    columns: Sequence[Cells | Values],
     conventions: Conventions,
     grid: Grid,
     witnesses: Sequence[Cells] = (),
@@ -157,67 +170,99 @@ def assembled(
 
     The `witnesses` stand for the other columns in settling the decimal mark.
     """
-    named = {
+    by_name = _wanted_columns(heading, columns, conventions)
+    kept_as_text = set(map(str, conventions.text))
+    if unknown := sorted(kept_as_text - by_name.keys()):
+        raise StbError(
+            f"text names {listing(unknown)}, but the columns are {listing(by_name)}."
+        )
+    untyped = [
+        column
+        for name, column in by_name.items()
+        if isinstance(column, Cells) and name not in kept_as_text
+    ]
+    settle_markers(columns, grid)
+    for cells in untyped:
+        settle_na(cells, grid, grid.rows[heading.start : heading.start + SAMPLE])
+    is_forced = conventions.decimal is not None
+    decimal = conventions.decimal or guess_decimal_mark(untyped, witnesses, grid.sep)
+    by_name |= {cells.name: cells.typed(decimal, is_forced) for cells in untyped}
+    typed = {
+        name: column.as_text() if isinstance(column, Cells) else column
+        for name, column in by_name.items()
+    }
+    frame = pd.DataFrame(typed, copy=len(typed) > _MOST_BLOCKS)
+    if not conventions.all_rows:
+        _doubt_last_rows(frame, heading, conventions)
+    frame.attrs = _attrs(heading, typed, kept_as_text)
+    return Table(frame, _all_doubts(heading, untyped, conventions, grid))
+
+
+def _wanted_columns(
+    heading: Heading, columns: Sequence[Cells | Values], conventions: Conventions
+) -> dict[str, Cells | Values]:
+    """Return the columns by name, without any that has neither a name nor a value."""
+    return {
         name: column
-        for name, given, column in zip(
+        for name, given_name, column in zip(
             names_of(heading), heading.names, columns, strict=True
         )
-        if given or conventions.all_columns or not _is_empty(column)
+        if given_name or conventions.all_columns or not _is_empty(column)
     }
-    kept = set(map(str, conventions.text))
-    if unknown := sorted(kept - named.keys()):
-        raise StbError(
-            f"text names {listing(unknown)}, but the columns are {listing(named)}."
-        )
-    raw = [c for name, c in named.items() if isinstance(c, Cells) and name not in kept]
-    settle_markers(columns, grid)
-    for cells in raw:
-        settle_na(cells, grid, grid.rows[heading.start : heading.start + SAMPLE])
-    decimal = conventions.decimal
-    if decimal is None:
-        for cells in raw:
-            cells.weigh_as_addresses()
-        shown = proven_marks([*raw, *witnesses])
-        for cells in raw:
-            cells.weigh_as_lists(grid.sep, shown)
-        decimal = file_convention([*raw, *witnesses], grid.sep)
-    named |= {c.name: c.typed(decimal, conventions.decimal is not None) for c in raw}
-    named |= {c.name: c.as_text() for c in named.values() if isinstance(c, Cells)}
-    frame = pd.DataFrame(named, copy=len(named) > _MOST_BLOCKS)
-    if not conventions.all_rows and (rows := summary_rows(frame)):
+
+
+def _doubt_last_rows(
+    frame: pd.DataFrame, heading: Heading, conventions: Conventions
+) -> None:
+    """Note last rows whose numbers are the statistics or the sums of those above."""
+    if rows := summary_rows(frame):
         _doubt_summary(rows, heading, conventions)
-    elif not conventions.all_rows and ends_in_sums(frame):
+    elif ends_in_sums(frame):
         _doubt_total("The last row", heading, conventions)
-    doubts = [*heading.doubts, *(doubt for cells in raw for doubt in cells.doubts)]
+
+
+def _all_doubts(
+    heading: Heading, columns: list[Cells], conventions: Conventions, grid: Grid
+) -> list[str]:
+    """Return each guess once: of the heading, of the columns, and of blank rows."""
+    doubts = [*heading.doubts, *(doubt for cells in columns for doubt in cells.doubts)]
     if conventions.decimal is None:
-        numeric = [cells for cells in raw if cells.marks]
-        doubts += filter(None, (doubt_of_numbers(c, grid.sep) for c in numeric))
+        for cells in columns:
+            if cells.decimal_marks and (doubt := doubt_of_numbers(cells, grid.sep)):
+                doubts.append(doubt)
     if heading.blanks:
         doubts.append(
             f"{plural(len(heading.blanks), 'row')} without any value, from "
             f"{grid.unit.lower()} {min(heading.blanks)} on, was left out. Set the "
             "all_rows option to True to keep such rows, or else to False."
         )
-    labels = zip(names_of(heading), heading.labels, strict=False)
-    frame.attrs = {
-        "variable_labels": {n: text for n, text in labels if text and n in named},
-        "formats": {
-            name: display
-            for name, own in named.items()
-            if name not in kept and (display := _date_format(own))
-        },
-    }
-    return Table(frame, list(dict.fromkeys(doubts)))
+    return list(dict.fromkeys(doubts))
 
 
-def _is_empty(column: Any) -> bool:
-    return bool(column.empty if isinstance(column, Cells) else pd.isna(column).all())
+def _attrs(
+    heading: Heading, columns: dict[str, Values], kept_as_text: set[str]
+) -> dict[Hashable, object]:
+    """Return the labels that the heading gives, and the formats of dates as text."""
+    named_labels = zip(names_of(heading), heading.labels, strict=False)
+    labels = {name: label for name, label in named_labels if label and name in columns}
+    formats = {}
+    for name, values in columns.items():
+        if name not in kept_as_text and (display := _date_format(values)):
+            formats[name] = display
+    return {"variable_labels": labels, "formats": formats}
 
 
-def _date_format(values: Any) -> str:
+def _is_empty(column: Cells | Values) -> bool:
+    return column.is_empty if isinstance(column, Cells) else bool(pd.isna(column).all())
+
+
+def _date_format(values: Values) -> str:
     """Return the format that lets ISO dates, which stay text, count as dates."""
     if not isinstance(values, pd.Series) or values.dtype.kind != "O":
         return ""
-    first = next((v for v in values.array if isinstance(v, str)), "")
-    found = ISO.fullmatch(first)
-    return "" if not found else "%tc" if found[1] else "%td"
+    first = next((cell for cell in values.array if isinstance(cell, str)), "")
+    moment = ISO.fullmatch(first)
+    if not moment:
+        return ""
+    time_of_day = moment[1]
+    return "%tc" if time_of_day else "%td"

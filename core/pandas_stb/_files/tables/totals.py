@@ -39,14 +39,17 @@ def ends_in_sums(frame: pd.DataFrame) -> bool:
         if isinstance(values.dtype, np.dtype) and values.dtype.kind in "if"
     ]
     numbers = [values for values in numbers if np.isfinite(values[-1])]
-    first, label = columns[0], columns[0].iloc[-1]
+    labels = columns[0]
+    label = labels.iloc[-1]
     if isinstance(label, str) and _MAY_BE_TOTAL.search(label):
-        return any(_terms(values, _ROUNDING) for values in numbers)
-    terms = [count for values in numbers if (count := _terms(values, _EXACT))]
-    if pd.isna(label) and first.iloc[:-1].head(SAMPLE).notna().all():
+        return any(_count_of_terms(values, _ROUNDING) for values in numbers)
+    counts = [_count_of_terms(values, _EXACT) for values in numbers]
+    terms = [count for count in counts if count]  # of the columns that add up
+    if pd.isna(label) and labels.iloc[:-1].head(SAMPLE).notna().all():
         return sum(terms) >= _TERMS_IF_NAMELESS
     several = max(terms, default=0) >= _TERMS_IF_NAMELESS
-    return several and 2 * len(terms) > len(numbers) and sum(terms) >= _TERMS_OTHERWISE
+    most_add_up = 2 * len(terms) > len(numbers)
+    return several and most_add_up and sum(terms) >= _TERMS_OTHERWISE
 
 
 def summary_rows(frame: pd.DataFrame) -> int:
@@ -65,11 +68,22 @@ def summary_rows(frame: pd.DataFrame) -> int:
         return 0  # "Average" is then an answer, and "Max" a name
     numbers = frame.iloc[:, 1:_MOST_COLUMNS].select_dtypes("number", "timedelta")
     above = numbers.iloc[:-rows].astype(float)
+    last_rows = numbers.iloc[-rows:].astype(float)
+    return rows if _states_a_statistic(last_rows, above, nameless) else 0
+
+
+def _states_a_statistic(
+    last_rows: pd.DataFrame, above: pd.DataFrame, nameless: bool
+) -> bool:
+    """Tell whether some row has mostly the means, medians or SDs of those above.
+
+    A row without a label must have the means, to all their digits.
+    """
     with np.errstate(all="ignore"):
         statistics = [above.mean()]
         if not nameless:
             statistics += [above.median(), above.std()]
-    for _, row in numbers.iloc[-rows:].astype(float).iterrows():
+    for _, row in last_rows.iterrows():
         stated = row.dropna()
         for statistic in statistics:
             matches = [
@@ -79,8 +93,8 @@ def summary_rows(frame: pd.DataFrame) -> int:
                 and above[name].nunique() > 1
             ]
             if 2 * len(matches) > len(stated):
-                return rows
-    return 0
+                return True
+    return False
 
 
 def _names_a_statistic(label: object) -> bool:
@@ -98,9 +112,10 @@ def _rounds_to(statistic: float, stated: float, exactly: bool) -> bool:
     return isclose(statistic, stated, abs_tol=10**-decimals / 2)
 
 
-def _terms(values: np.ndarray, tolerance: float) -> int:
+def _count_of_terms(values: np.ndarray, tolerance: float) -> int:
     """Return of how many numbers the last is the sum, or 0."""
-    above, last = values[:-1], values[-1]
+    above = values[:-1]
+    last = values[-1]
     start = above[:SAMPLE]
     if len(above) > SAMPLE and (start > last).any() and not (start < 0).any():
         return 0  # which spares most long columns the addition

@@ -11,8 +11,8 @@ _ONE, _LAST = np.uint64(1), np.uint64(63)
 def packed(mask: np.ndarray) -> np.ndarray:
     """Return a mask as words, lowest bit first, with at least one spare bit."""
     words = np.zeros(len(mask) // 64 + 1, "<u8")
-    own = np.packbits(mask, bitorder="little")
-    words.view(np.uint8)[: len(own)] = own
+    in_bytes = np.packbits(mask, bitorder="little")
+    words.view(np.uint8)[: len(in_bytes)] = in_bytes
     return words
 
 
@@ -33,32 +33,35 @@ def ranks(words: np.ndarray, places: np.ndarray) -> np.ndarray:
     >>> ranks(packed(np.arange(100) % 2 == 0), np.array([0, 1, 99]))
     array([ 0,  1, 50])
     """
-    through = np.cumsum(np.bitwise_count(words), dtype=np.intp)
-    word = places >> 6
-    later = words.take(word) >> (places & 63).astype(np.uint64)
-    found: np.ndarray = through.take(word) - np.bitwise_count(later)
-    return found
+    set_through_word = np.cumsum(np.bitwise_count(words), dtype=np.intp)
+    word = places >> 6  # // 64, as & 63 is % 64
+    from_place_on = words.take(word) >> (places & 63).astype(np.uint64)
+    set_before: np.ndarray = set_through_word.take(word) - np.bitwise_count(
+        from_place_on
+    )
+    return set_before
 
 
 def following(words: np.ndarray) -> np.ndarray:
     """Return the first place, and each that comes right after a set bit."""
-    found: np.ndarray = words << _ONE
-    found[1:] |= words[:-1] >> _LAST
-    found[0] |= _ONE
-    return found
+    shifted: np.ndarray = words << _ONE
+    shifted[1:] |= words[:-1] >> _LAST
+    shifted[0] |= _ONE
+    return shifted
 
 
 def preceding(words: np.ndarray) -> np.ndarray:
     """Return each place that comes right before a set bit."""
-    found: np.ndarray = words >> _ONE
-    found[:-1] |= words[1:] << _LAST
-    return found
+    shifted: np.ndarray = words >> _ONE
+    shifted[:-1] |= words[1:] << _LAST
+    return shifted
 
 
 def between_pairs(words: np.ndarray) -> np.ndarray:
     """Return the places from each odd set bit up to, but without, the next."""
-    found = words.copy()
+    # Each bit becomes the parity of those up to it: within words, then across them.
+    parity = words.copy()
     for step in (1, 2, 4, 8, 16, 32):
-        found ^= found << np.uint64(step)
-    found[1:] ^= -np.bitwise_xor.accumulate(found[:-1] >> _LAST)
-    return found
+        parity ^= parity << np.uint64(step)
+    parity[1:] ^= -np.bitwise_xor.accumulate(parity[:-1] >> _LAST)
+    return parity

@@ -1,17 +1,22 @@
 """The columns of a long text file, through pandas' parser wherever it loses nothing."""
 
 import re
-from collections import deque
 from collections.abc import Iterable
 from itertools import zip_longest
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb._files.memory import Limit
-from pandas_stb._files.tables.cells import Cells, are_codes, declared, with_gaps
+from pandas_stb._files.tables.cells import (
+    Cells,
+    Values,
+    are_codes,
+    declared_missing,
+    with_gaps,
+)
 from pandas_stb._files.tables.codes import may_hold_codes
+from pandas_stb._files.tables.decimal_mark import may_be_lists, weigh_as_lists
 from pandas_stb._files.tables.grid import Conventions, Table
 from pandas_stb._files.tables.notation import (
     MISSING,
@@ -32,142 +37,184 @@ _SURE_WORD = (
 
 
 class Columns:
-    """Reads each column as its first rows suggest, and again if it surprises."""
+    """Reads each column as its first rows suggest, and again if it surprises.
+
+    Attributes
+    ----------
+    heads : list of Cells
+        The first cells of each column.
+    mark : str
+        The decimal mark that pandas is given.
+    prose : set of int
+        The columns that start as text, and so need no look at each cell.
+    doubtful : set of int
+        The columns that pandas might misread. They are read as text, and then typed.
+    """
 
     def __init__(self, body: Body, conventions: Conventions, limit: Limit) -> None:
         self.body, self.conventions, self.limit = body, conventions, limit
         self.names = names_of(body.heading)
-        cells = zip_longest(*body.sample, self.names, fillvalue="")
+        # The names are there only to make as many columns, and are dropped again.
+        by_column = zip_longest(*body.sample, self.names, fillvalue="")
         self.heads = [
-            Cells(name, own[:-1], conventions.missing)
-            for name, own in zip(self.names, cells, strict=False)
+            Cells(name, cells[:-1], conventions.missing)
+            for name, cells in zip(self.names, by_column, strict=False)
         ]
-        self.quoted = quoted_markers(body.head)
-        shown = {own.marks for own in self.heads if own.example}
-        commas = "," in shown and "." not in shown and body.dialect.sep != ","
-        self.mark = conventions.decimal or ("," if commas else ".")
-        kept = set(map(str, conventions.text))
-        self.prose = {
-            j for j, own in enumerate(self.heads) if _is_prose(own, own.name in kept)
-        }
-        self.unclean = {
-            j
-            for j, own in enumerate(self.heads)
-            if j not in self.prose and (own.name in kept or not self._is_clean(own))
-        }
-
-    def _is_clean(self, head: Cells) -> bool:
-        plain = re.compile(rf"[-+]?[0-9]*[{self.mark}]?[0-9]*([eE][-+]?[0-9]+)?")
-        if self.mark == self.body.sep or head.answer:
-            return False
-        if self.conventions.decimal is None and may_hold_codes(head):
-            return False
-        if head.marks == "," and self.conventions.decimal is None:
-            if head.may_be_lists:
-                return False
-            head.weigh_as_lists(self.body.dialect.sep)
-        numbers = self.mark in head.marks and all(map(plain.fullmatch, head.texts))
-        return (numbers and not head.doubts) or head.truths
+        self.quoted_markers = quoted_markers(body.head)
+        self.mark = conventions.decimal or _likely_mark(self.heads, body.dialect.sep)
+        kept_as_text = set(map(str, conventions.text))
+        self.prose: set[int] = set()
+        self.doubtful: set[int] = set()
+        for j, head in enumerate(self.heads):
+            is_kept = head.name in kept_as_text
+            if _is_prose(head, is_kept):
+                self.prose.add(j)
+            elif is_kept or not self._suits_pandas(head):
+                self.doubtful.add(j)
 
     def table(self) -> Table:
         """Read the body."""
-        every = range(len(self.names))
         try:
-            found = self._read_all()
+            columns = self._read_as_expected()
         except pd.errors.ParserError:  # a long row made up for a short one
             self.body = self.body._replace(trusting=False)
-            found = self._read_all()
-        surprises = {j for j in every if found[j] is None}
-        found |= self._read_as_text(surprises)
+            columns = self._read_as_expected()
+        surprises = set(range(len(self.names))) - columns.keys()
+        columns |= self._read_as_text(surprises)
         self.prose -= surprises
-        self._check_repeats(found)
-        for j in (*self.prose, *self.unclean, *surprises):
-            if j not in self.prose or not self._is_surely_text(j, found[j]):
-                found[j] = Cells(self.names[j], found[j], self.conventions.missing)
-        witnesses, unproven = self._decimal_evidence(found)
-        for j, own in self._read_as_text(unproven).items():
-            found[j] = Cells(self.names[j], own, self.conventions.missing)
-        columns = [found.pop(j) for j in every]
+        self._check_repeats(columns)
+        untyped: dict[int, Cells] = {}
+        for j in sorted(self.prose | self.doubtful | surprises):
+            if j not in self.prose or not self._is_surely_text(j, columns[j]):
+                untyped[j] = self._cells(j, columns.pop(j))
+        witnesses, unproven = self._decimal_evidence(columns, untyped.values())
+        for j, texts in self._read_as_text(unproven).items():
+            untyped[j] = self._cells(j, texts)
+            del columns[j]
+        in_order = [untyped.get(j) or columns.pop(j) for j in range(len(self.names))]
         return assembled(
-            self.body.heading, columns, self.conventions, self.body.head, witnesses
+            self.body.heading, in_order, self.conventions, self.body.head, witnesses
         )
 
-    def _read_all(self) -> dict[int, Any]:
+    def _cells(self, j: int, texts: Values) -> Cells:
+        return Cells(self.names[j], _as_series(texts), self.conventions.missing)
+
+    def _suits_pandas(self, head: Cells) -> bool:
+        """Tell whether a column starts with plain numbers or truth values."""
+        if self.mark == self.body.sep or head.possible_answer:
+            return False
+        if self.conventions.decimal is None:
+            if may_hold_codes(head) or may_be_lists(head):
+                return False
+            weigh_as_lists(head, self.body.dialect.sep)
+        plain = re.compile(rf"[-+]?[0-9]*[{self.mark}]?[0-9]*([eE][-+]?[0-9]+)?")
+        are_numbers = self.mark in head.decimal_marks and all(
+            map(plain.fullmatch, head.texts)
+        )
+        return (are_numbers and not head.doubts) or head.are_truths
+
+    def _wanted(self) -> dict[int, Wanted]:
+        """Return the kind of each column, and the cells that are missing in it."""
         missing = self.conventions.missing
         # pandas would take a marker such as 9 for every spelling of that number.
-        blanks = [*MISSING_IN_TEXT, *(m for m in missing if not looks_numeric(m))]
-        answers = {*self.quoted, *textual_markers(self.body.head)}.difference(missing)
-        text_blanks = [blank for blank in blanks if blank not in answers]
+        words = [marker for marker in missing if not looks_numeric(marker)]
+        gaps = [*MISSING_IN_TEXT, *words]
+        answers = {*self.quoted_markers, *textual_markers(self.body.head)}
+        answers -= set(missing)
+        gaps_in_text = [gap for gap in gaps if gap not in answers]
         wanted = {}
         for j, head in enumerate(self.heads):
-            seen = set(filter(MISSING.fullmatch, head.distinct)).difference(blanks)
-            wanted[j] = (
-                Wanted(TEXT, text_blanks if j in self.prose else ())
-                if j in self.prose or j in self.unclean
-                else Wanted(
-                    TRUTH if head.texts and head.truths else NUMBER, [*blanks, *seen]
-                )
-            )
-        parser = Parser(self.body, self.mark, self.limit)
-        found = parser.in_pieces(wanted)
-        for j, values in found.items() if missing else ():
+            if j in self.prose:
+                wanted[j] = Wanted(TEXT, gaps_in_text)
+            elif j in self.doubtful:
+                wanted[j] = Wanted(TEXT)
+            else:
+                kind = TRUTH if head.texts and head.are_truths else NUMBER
+                seen = set(filter(MISSING.fullmatch, head.distinct)).difference(gaps)
+                wanted[j] = Wanted(kind, [*gaps, *seen])
+        return wanted
+
+    def _read_as_expected(self) -> dict[int, Values]:
+        """Return those columns that go on as their first rows suggest."""
+        columns = self._parse(self._wanted())
+        missing = self.conventions.missing
+        if not missing:
+            return columns
+        for j, values in columns.items():
             if isinstance(values, np.ndarray) and values.dtype.kind != "b":
-                found[j] = with_gaps(values, declared(values, missing, self.mark))
-            elif j in self.prose and values is not None:
-                found[j] = masked(values, missing)
-        return found
+                gaps = declared_missing(values, missing, self.mark)
+                columns[j] = with_gaps(values, gaps)
+            elif j in self.prose:
+                columns[j] = masked(_as_series(values), missing)
+        return columns
 
-    def _read_as_text(self, columns: Iterable[int]) -> dict[int, Any]:
-        wanted = {j: Wanted(TEXT) for j in sorted(columns)}
-        return Parser(self.body, self.mark, self.limit).in_pieces(wanted)
+    def _read_as_text(self, positions: Iterable[int]) -> dict[int, Values]:
+        return self._parse({j: Wanted(TEXT) for j in sorted(positions)})
 
-    def _is_surely_text(self, j: int, values: pd.Series) -> bool:
+    def _parse(self, wanted: dict[int, Wanted]) -> dict[int, Values]:
+        """Return the wanted columns, but for any whose values are in doubt."""
+        parsed = Parser(self.body, self.mark, self.limit).in_pieces(wanted)
+        return {j: values for j, values in parsed.items() if values is not None}
+
+    def _is_surely_text(self, j: int, values: Values) -> bool:
         """Tell, without a look at each cell, that over a quarter of them are words."""
         head = self.heads[j]
-        if self.quoted and values.isin(self.quoted).any():
+        texts = _as_series(values)
+        if self.quoted_markers and texts.isin(self.quoted_markers).any():
             return False
-        if head.identifies or head.name in self.conventions.text:
+        if head.has_identifiers or head.name in self.conventions.text:
             return True
-        if not (values < "A").any():  # which is where digits and signs come
+        if not (texts < "A").any():  # which is where digits and signs come
             return True
-        some = values.iloc[: len(values) * 3 // 10]
-        return bool(4 * some.str.match(_SURE_WORD, na=False).sum() > values.count())
+        some = texts.iloc[: len(texts) * 3 // 10]
+        return bool(4 * some.str.match(_SURE_WORD, na=False).sum() > texts.count())
 
-    def _decimal_evidence(self, found: dict[int, Any]) -> tuple[list[Cells], set[int]]:
+    def _decimal_evidence(
+        self, typed: dict[int, Values], untyped: Iterable[Cells]
+    ) -> tuple[list[Cells], set[int]]:
         """Return the heads that prove the decimal mark, and the columns to read again.
 
         Those are the columns of fractions that might be of thousands, if it matters.
         """
         if self.conventions.decimal:
             return [], set()
-        floats = {
-            j
-            for j, own in found.items()
-            if not isinstance(own, Cells) and own.dtype.kind == "f"
-        }
-        proven = {j for j in floats if self.heads[j].marks == self.mark}
-        others = [c for c in found.values() if isinstance(c, Cells) and c.marks]
+        floats = {j for j, values in typed.items() if values.dtype.kind == "f"}
+        proven = {j for j in floats if self.heads[j].decimal_marks == self.mark}
+        others = [cells for cells in untyped if cells.decimal_marks]
         if proven:
-            settled = all(self.mark in own.marks for own in others)
+            settled = all(self.mark in cells.decimal_marks for cells in others)
         else:
             usual = self.mark == "." and self.body.dialect.sep != ";"
-            settled = usual and not any("," in own.example for own in others)
+            settled = usual and not any("," in cells.example for cells in others)
         return [self.heads[j] for j in proven], set() if settled else floats - proven
 
-    def _check_repeats(self, found: dict[int, Any]) -> None:
+    def _check_repeats(self, columns: dict[int, Values]) -> None:
         """Have every row checked if one may repeat the names."""
-        row = self.body.heading.row
-        words = [(j, cell) for j, cell in enumerate(row or ()) if is_word(cell)]
-        if words and all(found[j].dtype.kind == "O" for j, _ in words):
-            names = [(found[j], [cell, cell.strip(SPACES)]) for j, cell in words]
-            if all(values.isin(own).any() for values, own in names):
-                deque(self.body._replace(trusting=False).runs(), maxlen=0)
+        row = self.body.heading.row or ()
+        names = {j: cell for j, cell in enumerate(row) if is_word(cell)}
+        if not names or any(columns[j].dtype.kind != "O" for j in names):
+            return
+        for j, name in names.items():
+            if not _as_series(columns[j]).isin([name, name.strip(SPACES)]).any():
+                return
+        for _ in self.body._replace(trusting=False).runs():
+            pass  # making a run checks its rows
 
 
-def _is_prose(head: Cells, kept: bool) -> bool:
+def _as_series(values: Values) -> pd.Series:
+    return values if isinstance(values, pd.Series) else pd.Series(values)
+
+
+def _likely_mark(heads: list[Cells], sep: str) -> str:
+    """Return the decimal mark: a comma only if a column needs it and none a point."""
+    shown = {head.decimal_marks for head in heads if head.example}
+    return "," if "," in shown and "." not in shown and sep != "," else "."
+
+
+def _is_prose(head: Cells, is_kept_as_text: bool) -> bool:
     """Tell whether a column is text whatever follows, and NA in it is missing."""
-    if head.empty or are_codes(head.texts):
+    if head.is_empty or are_codes(head.texts):
         return False
-    return (
-        kept or head.identifies or (any(map(is_word, head.texts)) and not head.truths)
-    )
+    if is_kept_as_text or head.has_identifiers:
+        return True
+    return any(map(is_word, head.texts)) and not head.are_truths

@@ -13,7 +13,7 @@ from pandas_stb._basics.errors import StbError, caution
 
 _T = TypeVar("_T")
 WINDOW = 1 << 19
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -28,7 +28,7 @@ def composed(text: str) -> str:
     """Give each accented letter the one of its two spellings that keyboards type."""
     if text.isascii() or unicodedata.is_normalized("NFC", text):
         return text
-    return _ACCENTED.sub(lambda found: unicodedata.normalize("NFC", found[0]), text)
+    return _ACCENTED.sub(lambda letter: unicodedata.normalize("NFC", letter[0]), text)
 
 
 def codec(encoding: str) -> str:
@@ -50,62 +50,67 @@ class Text(NamedTuple):
     def windows(self) -> Iterator[bytes]:
         """Yield the text as runs of whole lines, each ended by a line feed."""
         parts: list[bytes] = []
-        first = True
+        is_first = True
         for block in self._blocks():
             cut = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
             if cut:
-                yield _tidied(b"".join([*parts, memoryview(block)[:cut]]), first)
-                parts, first = [], False
+                yield _tidied(b"".join([*parts, memoryview(block)[:cut]]), is_first)
+                parts, is_first = [], False
             parts.append(block[cut:])
         if rest := b"".join(parts).rstrip(b"\0\x1a"):
-            yield _tidied(rest + b"\n", first)
+            yield _tidied(rest + b"\n", is_first)
 
     def _blocks(self) -> Iterator[bytes]:
+        """Yield the file in UTF-8, in blocks that may end within a line."""
         decoder = codecs.getincrementaldecoder(self.encoding)()
         with self.path.open("rb") as file:
             while block := file.read(WINDOW):
-                if self.guessed and not _is_western(block := block + file.readline()):
-                    raise UnicodeDecodeError(self.encoding, b"", 0, 0, "not Western")
-                same = self.encoding == "utf-8"
-                yield block if same else decoder.decode(block).encode()
+                if self.guessed:
+                    block += file.readline()
+                    if not _is_western(block):
+                        raise UnicodeError("not Western")
+                is_utf8 = self.encoding == "utf-8"
+                yield block if is_utf8 else decoder.decode(block).encode()
         yield decoder.decode(b"", final=True).encode()
 
     def lines(self, most: int) -> tuple[list[str], bool]:
         """Return the first lines, and whether there are no more."""
-        found: list[str] = []
+        lines: list[str] = []
         for window in self.windows():
-            *own, rest = window.split(b"\n", most - len(found))
-            found += [f"{line.decode()}\n" for line in own]
+            *complete, rest = window.split(b"\n", most - len(lines))
+            lines += [f"{line.decode()}\n" for line in complete]
             if rest:
-                return found, False
-        return found, True
+                return lines, False
+        return lines, True
 
 
-def _tidied(data: bytes, first: bool) -> bytes:
+def _tidied(data: bytes, is_first: bool) -> bytes:
+    """Return UTF-8 with line feeds alone, composed accents and no byte order mark."""
     if b"\0" in data:
         raise StbError("This is not a text file. Check its extension, or set encoding.")
     if b"\r" in data:
-        found = np.frombuffer(data, np.uint8)
-        paired = np.count_nonzero((found[:-1] == _CR) & (found[1:] == _LF))
-        if paired == np.count_nonzero(found == _CR):
+        codes = np.frombuffer(data, np.uint8)
+        before_line_feeds = np.count_nonzero((codes[:-1] == _CR) & (codes[1:] == _LF))
+        if before_line_feeds == np.count_nonzero(codes == _CR):
             data = data.replace(b"\r", b"")  # which is faster
         else:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if data.isascii():
         return data
     text = data.decode()
-    bare = text.lstrip("\ufeff") if first else text
+    bare = text.lstrip("\ufeff") if is_first else text
     tidy = composed(bare)
     return data if tidy is text else tidy.encode()
 
 
 def _is_western(data: bytes) -> bool:
     """Tell whether accents come one by one. Other scripts run many bytes together."""
-    found = np.frombuffer(data, np.uint8)
-    high = np.flatnonzero(found >= 0x80)
+    codes = np.frombuffer(data, np.uint8)
+    high = np.flatnonzero(codes >= 0x80)
     pairs = high[:-1][np.diff(high) == 1]
-    like_utf8 = np.isin(found[pairs], (0xC2, 0xC3)) & (found[pairs + 1] < 0xC0)
-    return not (like_utf8.any() or (high[3:] - high[:-3] == 3).any())
+    like_utf8 = np.isin(codes[pairs], (0xC2, 0xC3)) & (codes[pairs + 1] < 0xC0)
+    four_in_a_row = high[3:] - high[:-3] == 3
+    return not (like_utf8.any() or four_in_a_row.any())
 
 
 def decoded(
@@ -113,19 +118,19 @@ def decoded(
 ) -> _T:
     """Return `read` of a file's text, whatever mark or encoding it was saved with."""
     with path.open("rb") as file:
-        stated = codec(encoding) if encoding else _marked(file.read(400))
+        stated = codec(encoding) if encoding else _encoding_shown_by(file.read(400))
     try:
         return read(Text(path, stated or "utf-8"))
     except UnicodeError:
         line, byte = _first_fault(path, stated or "utf-8")
     try:
         if not stated:
-            found = read(Text(path, "cp1252", guessed=True))
+            content = read(Text(path, "cp1252", guessed=True))
             caution(
                 f"{name} is not UTF-8, and was read as Windows-1252. If line {line} "
                 f"should not hold {byte.decode('cp1252')!r}, set the encoding option."
             )
-            return found
+            return content
     except UnicodeError:
         pass
     raise StbError(
@@ -136,25 +141,31 @@ def decoded(
 
 def _first_fault(path: Path, encoding: str) -> tuple[int, bytes]:
     """Return the line and the byte at which decoding fails."""
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
     with path.open("rb") as file:
         try:
             while block := file.read(WINDOW):
                 line += decoder.decode(block).count("\n")
             decoder.decode(b"", final=True)
         except UnicodeDecodeError as error:
-            before, byte = error.object[: error.start], error.object[error.start :][:1]
+            before = error.object[: error.start]
+            byte = error.object[error.start : error.start + 1]
             return line + before.count(b"\n"), byte
         except UnicodeError:  # UTF-16 without its mark
             pass
     return line, b""
 
 
-def _marked(head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _encoding_shown_by(head: bytes) -> str | None:
+    """Return the encoding that a file's first bytes show, by a mark or by nulls."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
-    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
-        if head[offset::2].count(0) > len(head) / 4 > head[1 - offset :: 2].count(0):
-            return encoding
+    # In UTF-16 every other byte of a Latin text is null.
+    even_nulls, odd_nulls = head[::2].count(0), head[1::2].count(0)
+    if even_nulls > len(head) / 4 > odd_nulls:
+        return "utf-16-be"
+    if odd_nulls > len(head) / 4 > even_nulls:
+        return "utf-16-le"
     return None

@@ -20,7 +20,13 @@ _LEAST_PIECE, _MOST_PIECE, _PER_COLUMN = 1 << 17, 4_000_000, 10_000
 # From 3.1 on, pandas gives the nearest float by default.
 _MODERN = tuple(map(int, re.findall(r"\d+", pd.__version__)[:2])) >= (3, 1)
 _EXACT: dict[str, Any] = {} if _MODERN else {"float_precision": "round_trip"}
+# A cell of each kind, which as a first row makes pandas choose that kind.
 TEXT, NUMBER, TRUTH = "stbtext", "0", "true"
+# From these on, an integer has too many digits, and a float may have rounded an id.
+_TOO_LONG, _MAY_BE_ROUNDED = 10**18, 2.0**53
+
+Parsed = np.ndarray | pd.Series
+"""A column: numbers as an array, and text or truth values with gaps as a Series."""
 
 
 class Wanted(NamedTuple):
@@ -31,33 +37,34 @@ class Wanted(NamedTuple):
 
 
 class Parser(NamedTuple):
-    """Returns text as a Series, and numbers as an array, or None if any is in doubt."""
+    """Reads columns of a body. One whose values are in any doubt comes as None."""
 
     body: Body
     decimal: str
     limit: Limit
 
-    def in_pieces(self, wanted: Mapping[int, Wanted]) -> dict[int, Any]:
+    def in_pieces(self, wanted: Mapping[int, Wanted]) -> dict[int, Parsed | None]:
         """Read some columns. One thread scans the next piece while the others parse."""
         if not wanted:
             return {}
-        pieces, turn = enumerate(self._pieces()), Lock()
-        parsed: dict[int, dict[int, Any]] = {}
+        pieces = enumerate(self._pieces())
+        turn = Lock()
+        parsed: dict[int, dict[int, Parsed | None]] = {}  # by piece, then by column
 
         def work(_: int) -> None:
             while True:
                 with turn:
-                    if not (piece := next(pieces, None)):
-                        return
-                parsed[piece[0]] = self._piece(piece[1], wanted)
+                    piece = next(pieces, None)
+                if piece is None:
+                    return
+                number, runs = piece
+                parsed[number] = self._parse_piece(runs, wanted)
 
-        def joined(j: int) -> Any:
-            own = [parsed[i].pop(j) for i in range(len(parsed))]
-            return (
-                pd.concat(own, ignore_index=True)
-                if wanted[j].kind == TEXT
-                else _joined(own)
-            )
+        def joined(j: int) -> Parsed | None:
+            parts = [parsed[number].pop(j) for number in range(len(parsed))]
+            if wanted[j].kind == TEXT:
+                return _joined_text(parts)
+            return _joined_numbers(parts)
 
         with ThreadPoolExecutor(threads()) as pool:
             try:
@@ -68,43 +75,53 @@ class Parser(NamedTuple):
 
     def _pieces(self) -> Iterator[list[Run]]:
         """Yield the runs in lists that are each worth a call of the parser."""
-        width, size = self.body.width, self.body.text.path.stat().st_size
-        size = max(min(size // 4, _MOST_PIECE), _LEAST_PIECE, _PER_COLUMN * width)
+        width = self.body.width
+        file_size = self.body.text.path.stat().st_size
+        size = max(min(file_size // 4, _MOST_PIECE), _LEAST_PIECE, _PER_COLUMN * width)
         runs: list[Run] = []
         rows = 0
         for run in self.body.runs():
-            self.limit.check_table(rows := rows + run.rows, width)
-            full = sum(len(own.data) for own in runs) >= size
-            if full and len(run.data) > _LEAST_PIECE:
+            rows += run.rows
+            self.limit.check_table(rows, width)
+            is_full = sum(len(earlier.data) for earlier in runs) >= size
+            if is_full and len(run.data) > _LEAST_PIECE:
                 yield runs
                 runs = []
             runs.append(run)
         yield runs
 
-    def _piece(self, runs: list[Run], wanted: Mapping[int, Wanted]) -> dict[int, Any]:
+    def _parse_piece(
+        self, runs: list[Run], wanted: Mapping[int, Wanted]
+    ) -> dict[int, Parsed | None]:
+        """Return the wanted columns of some runs, and empty their list to free them."""
         # A first row that is dropped again makes text stay text, which is several
         # times faster than pandas' dtype option.
         kinds = (wanted.get(j, Wanted(TEXT)).kind for j in range(self.body.width))
         lead = f"{self.body.sep.join(kinds)}\n".encode()
-        data, found = b"".join([lead, *(run.data for run in runs)]), Run.total(runs)
+        data = b"".join([lead, *(run.data for run in runs)])
+        scanned = Run.total(runs)
         runs.clear()
-        frame = self._frame(data, wanted, found.padded)
+        frame = self._read_csv(data, wanted, scanned.padded)
         return {
-            j: _checked(frame[j].iloc[1:], j, own, found) for j, own in wanted.items()
+            j: _checked(frame[j].iloc[1:], j, column, scanned)
+            for j, column in wanted.items()
         }
 
-    def _frame(self, data: bytes, wanted: Mapping[int, Wanted], padded: bool) -> Any:
+    def _read_csv(
+        self, data: bytes, wanted: Mapping[int, Wanted], padded: bool
+    ) -> pd.DataFrame:
+        """Call pandas' parser, with nothing missing but what each column lists."""
         sep, width = self.body.sep, self.body.width
-        shared = {tuple(own.gaps) for own in wanted.values()}
-        gaps: Any = {j: list(own.gaps) for j, own in wanted.items()}
-        return pd.read_csv(
+        distinct_gaps = {tuple(column.gaps) for column in wanted.values()}
+        gaps: Any = {j: list(column.gaps) for j, column in wanted.items()}
+        frame: pd.DataFrame = pd.read_csv(
             io.BytesIO(data),
             sep=sep,
             header=None,
             names=range(width),
             usecols=None if len(wanted) == width else list(wanted),
             decimal=self.decimal if self.decimal != sep else "\1",
-            na_values=list(*shared) if len(shared) == 1 else gaps,
+            na_values=list(*distinct_gaps) if len(distinct_gaps) == 1 else gaps,
             keep_default_na=False,
             skipinitialspace=padded and sep != " ",
             compression=None,
@@ -112,18 +129,22 @@ class Parser(NamedTuple):
             low_memory=False,
             **_EXACT,
         )
+        return frame
 
 
-def _checked(values: pd.Series, j: int, wanted: Wanted, found: Run) -> Any:
+def _checked(values: pd.Series, j: int, wanted: Wanted, scanned: Run) -> Parsed | None:
+    """Return a piece of column `j` if pandas read it as the kind that is wanted."""
     kind = pd.api.types.infer_dtype(values)
     if wanted.kind == TEXT:
         if kind not in ("string", "empty") and values.notna().any():
             return None
-        return masked(values.str.strip(SPACES), wanted.gaps) if found.padded else values
-    if j in found.zeros:
+        if scanned.padded:
+            return masked(values.str.strip(SPACES), wanted.gaps)
+        return values
+    if j in scanned.zeros:
         return None
     if values.dtype == object and kind == "boolean":
-        return values.astype("boolean").array
+        return values.astype("boolean")
     return values.to_numpy() if values.dtype.kind in "bif" else None
 
 
@@ -132,16 +153,24 @@ def masked(values: pd.Series, gaps: Collection[str]) -> pd.Series:
     return values.mask(values.isin(list(gaps))) if gaps else values
 
 
-def _joined(pieces: list[Any]) -> Any:
-    if any(own is None for own in pieces):
+def _joined_text(parts: list[Parsed | None]) -> pd.Series | None:
+    """Join the pieces of a column of text, unless one is in doubt."""
+    texts = [part for part in parts if isinstance(part, pd.Series)]
+    return pd.concat(texts, ignore_index=True) if len(texts) == len(parts) else None
+
+
+def _joined_numbers(parts: list[Parsed | None]) -> Parsed | None:
+    """Join the pieces of a column of numbers or of truth values, unless in doubt."""
+    pieces = [part for part in parts if part is not None]
+    if len(pieces) < len(parts):
         return None
-    truths = [own.dtype.kind == "b" for own in pieces]
-    if all(isinstance(own, np.ndarray) for own in pieces) and len(set(truths)) == 1:
-        values = np.concatenate(pieces) if len(pieces) > 1 else pieces[0]
-        # Beyond these a float may have rounded an id, or the id has too many digits.
-        most = 10**18 if values.dtype.kind == "i" else 2.0**53
-        return None if (values >= most).any() or (values <= -most).any() else values
-    if all(t or np.isnan(own).all() for t, own in zip(truths, pieces, strict=True)):
-        own = [pd.Series(values, dtype="boolean") for values in pieces]
-        return pd.concat(own, ignore_index=True)
+    arrays = [piece for piece in pieces if isinstance(piece, np.ndarray)]
+    is_one_kind = len({piece.dtype.kind == "b" for piece in pieces}) == 1
+    if len(arrays) == len(pieces) and is_one_kind:
+        values = np.concatenate(arrays) if len(arrays) > 1 else arrays[0]
+        bound = _TOO_LONG if values.dtype.kind == "i" else _MAY_BE_ROUNDED
+        return None if (values >= bound).any() or (values <= -bound).any() else values
+    if all(piece.dtype.kind == "b" or np.isnan(piece).all() for piece in pieces):
+        truths = [pd.Series(piece, dtype="boolean") for piece in pieces]
+        return pd.concat(truths, ignore_index=True)
     return None

@@ -11,10 +11,11 @@ from pandas_stb._files.tables.heading import find_heading
 from pandas_stb._files.tables.table import to_table
 from pandas_stb._files.text.columns import Columns
 from pandas_stb._files.text.decoding import Text, decoded
-from pandas_stb._files.text.records import Dialect, checked_delimiter, long_cells
+from pandas_stb._files.text.delimiter import checked_delimiter
+from pandas_stb._files.text.records import Dialect, long_cells
 from pandas_stb._files.text.runs import Body
 
-HEAD = 3 * SAMPLE
+HEAD = 3 * SAMPLE  # lines that are read by hand
 _PER_CELL = 60  # bytes, as a Python string in a list
 
 
@@ -38,30 +39,31 @@ def read_table(
 ) -> Table:
     """Return the table in a text, from a file whose name ends in `suffix`."""
     sep = checked_delimiter(sep)
-    skipped = max(conventions.header or (0,))
-    size = HEAD + skipped + conventions.footer
+    last_header_line = max(conventions.header or (0,))
+    wanted_lines = HEAD + last_header_line + conventions.footer
     with long_cells():
-        while True:
-            lines, whole = text.lines(size)
-            cells = sum(line.count(c) for line in lines for c in sep or ",;|\t ")
+        while True:  # blank lines and quoted cells make fewer rows than lines
+            lines, is_whole = text.lines(wanted_lines)
+            delimiters = sep or ",;|\t "
+            cells = sum(line.count(mark) for line in lines for mark in delimiters)
             limit.check(_PER_CELL * cells, "Its first lines")
             dialect = Dialect(lines, sep, quotes, suffix)
-            head = dialect.rows(lines, 1, whole)[0]
-            if whole or len(head.rows) > 2 * SAMPLE + conventions.footer:
+            head, _ = dialect.rows(lines, 1, is_whole)
+            if is_whole or len(head.rows) > 2 * SAMPLE + conventions.footer:
                 break
-            size *= 4
+            wanted_lines *= 4
         head = head._replace(
             opening="".join(lines),
             holds=cache(partial(_holds, text)),
             lines_with=cache(partial(_lines_with, text)),
         )
-        if whole:
+        if is_whole:
             table = to_table(head, conventions)
         else:
             heading = find_heading(head, conventions)
             body = Body(text, dialect, heading, head, conventions)
             table = Columns(body, conventions, limit).table()
-    table.doubts.extend(filter(None, [dialect.sep_doubt, dialect.doubt]))
+    table.doubts.extend(filter(None, [dialect.sep_doubt, dialect.quote_doubt]))
     return table
 
 
@@ -72,4 +74,5 @@ def _lines_with(text: Text, part: str) -> list[str]:
 
 
 def _holds(text: Text, pattern: str) -> bool:
+    """Tell whether a pattern occurs anywhere in a text."""
     return any(map(re.compile(pattern.encode()).search, text.windows()))

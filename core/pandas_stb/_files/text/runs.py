@@ -52,30 +52,38 @@ class Body(NamedTuple):
     def skipped(self) -> int:
         """The number of lines above the data."""
         start = self.heading.start
-        return self.head.numbers[start - 1] if start else int(self.dialect.declared)
+        return self.head.numbers[start - 1] if start else self.dialect.declaring_lines
 
     def runs(self) -> Iterator[Run]:
-        """Yield the rows in order."""
+        """Yield the rows in order. The last are held back, as they may be a footer."""
         line = self.skipped + 1
-        held, data, least = Grid([], []), b"", 0
+        held = Grid([], [])  # rows that were read by hand, and not yet yielded
+        unread = b""
+        least_bytes = 0
         for window in self._windows():
-            data += window
-            ready = data[: _before_rows(data, SAMPLE + self.footer, self.dialect.sep)]
-            if len(ready) <= least:
+            unread += window
+            cut = _start_of_last_rows(unread, SAMPLE + self.footer, self.dialect.sep)
+            ready = unread[:cut]
+            if len(ready) <= least_bytes:
                 continue
-            if run := self.trusting and self._plain(ready):
+            run = self._as_plain_run(ready) if self.trusting else None
+            if run:
                 yield from self._rewritten(held)
                 yield run
-                held, lines = Grid([], []), run.lines
-                used = len(run.data if b'"' in ready else ready)
+                held = Grid([], [])
+                used_lines = run.lines
+                used_bytes = len(run.data if b'"' in ready else ready)
             else:
-                own = _lines(ready)
-                grid, lines = self.dialect.rows(own, line, final=False)
+                lines = _lines(ready)
+                grid, used_lines = self.dialect.rows(lines, line, final=False)
                 yield from self._rewritten(held)
-                held, used = grid, len(ready) - len("".join(own[lines:]).encode())
+                held = grid
+                used_bytes = len(ready) - len("".join(lines[used_lines:]).encode())
+            unread = unread[used_bytes:]
+            line += used_lines
             # An open quote holds lines back. Doubling keeps their rereading linear.
-            data, line, least = data[used:], line + lines, 2 * (len(ready) - used)
-        grid = self.dialect.rows(_lines(data), line, final=True)[0]
+            least_bytes = 2 * (len(ready) - used_bytes)
+        grid, _ = self.dialect.rows(_lines(unread), line, final=True)
         tail = Grid(
             held.rows + grid.rows,
             held.numbers + grid.numbers,
@@ -85,14 +93,16 @@ class Body(NamedTuple):
         yield from self._rewritten(tail)
 
     def _windows(self) -> Iterator[bytes]:
-        skipped = self.skipped
+        """Yield the text below the heading, as runs of whole lines."""
+        to_skip = self.skipped
         for window in self.text.windows():
-            if skipped:
-                *own, window = window.split(b"\n", skipped)
-                skipped -= len(own)
+            if to_skip:
+                *above, window = window.split(b"\n", to_skip)
+                to_skip -= len(above)
             yield window
 
-    def _plain(self, data: bytes) -> Run | None:
+    def _as_plain_run(self, data: bytes) -> Run | None:
+        """Return lines as a run if pandas' parser can take them without a check."""
         quoted = b'"' in data
         if self.sep != self.dialect.sep or (quoted and not self.dialect.quotes):
             return None
@@ -103,9 +113,11 @@ class Body(NamedTuple):
         return scan(data, self.sep, self.width)
 
     def _rewritten(self, grid: Grid) -> Iterator[Run]:
+        """Check rows that were read by hand, and yield them as text for pandas."""
         check_rows(grid, self.heading)
         grid = settle_blanks(grid, self.heading, self.conventions)
-        width, out = self.width, io.StringIO()
+        width = self.width
+        out = io.StringIO()
         csv.writer(
             out,
             delimiter=self.sep,
@@ -123,9 +135,10 @@ def _lines(data: bytes) -> list[str]:
     return [f"{line}\n" for line in data.decode().split("\n")[:-1]]
 
 
-def _before_rows(data: bytes, rows: int, sep: str) -> int:
+def _start_of_last_rows(data: bytes, rows: int, sep: str) -> int:
     """Return where the last so many lines begin, which may be the end of the table."""
-    blank, size = b"\n \t" + sep.encode(), 32 * rows
+    blank = b"\n \t" + sep.encode()
+    size = 32 * rows  # a first guess at their bytes
     end = len(data) if data[-100:].strip(blank) else len(data.rstrip(blank))
     while size < end and data.count(b"\n", end - size, end) < 2 * rows:
         size *= 2

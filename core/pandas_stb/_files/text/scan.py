@@ -20,6 +20,7 @@ from pandas_stb._files.text.bits import (
 )
 
 _LF, _SPACE, _QUOTE, _ZERO = b'\n "0'
+_LAST_ASCII = 127
 
 
 class Run(NamedTuple):
@@ -53,43 +54,74 @@ def scan(data: bytes, sep: str, width: int, trusted: bool = False) -> Run | None
     `trusted` rows were written by the csv module, and need no check.
     """
     text = np.frombuffer(data, np.uint8)
-    breaks, separators = packed(text == _LF), packed(text == ord(sep))
-    borders = starts = breaks | separators
+    breaks = packed(text == _LF)
+    separators = packed(text == ord(sep))
+    row_ends = breaks
+    field_ends = breaks | separators
+    borders = field_ends  # whatever the content of a field may follow or precede
     if b'"' in data:
         quotes = packed(text == _QUOTE)
         inside = between_pairs(quotes)
-        starts = starts | quotes
-        strays = quotes & (inside & ~following(starts) | ~inside & ~preceding(starts))
+        borders = borders | quotes
         if not trusted and (
-            strays.any() or _may_swallow(breaks, separators, inside, width)
+            _has_stray_quote(quotes, inside, borders)
+            or _may_swallow(breaks, separators, inside, width)
         ):
             return None
-        borders, ends = borders & ~inside, breaks & ~inside
+        field_ends = field_ends & ~inside
+        row_ends = breaks & ~inside
         if count(quotes) % 2:  # the last row is not complete
-            size = positions(ends)[-1:] + 1
-            return scan(data[: size[0]], sep, width) if len(size) else None
-    else:
-        ends = breaks
-    if not (rows := count(ends)) or count(borders) != rows * width:
+            ends = positions(row_ends)
+            return scan(data[: ends[-1] + 1], sep, width) if len(ends) else None
+    rows = count(row_ends)
+    if not rows or count(field_ends) != rows * width:
         return None
-    blanks, padded = starts, count(breaks) > rows
+    padded = count(breaks) > rows
+    blanks = borders
     if any(space in data for space in b" \t") or not data.isascii():
         spaces = packed(text <= _SPACE)
-        blanks = starts | spaces | packed(text > 127)
-        edges = following(starts) | preceding(starts)
-        padded |= bool((blanks & ~starts & edges).any()) or (
-            b'"' in data and sep in " \t"
-        )
-        starts = starts | spaces
-    # A row that starts and ends like a blank one is rare enough to be searched for.
-    first = following(ends) & blanks & (preceding(blanks) | ends)
-    last = (preceding(ends) & blanks & following(blanks)) | (ends & following(ends))
-    if not trusted and first.any() and last.any() and _has_blank_row(data, sep):
+        blanks = borders | spaces | packed(text > _LAST_ASCII)
+        at_edges = blanks & ~borders & (following(borders) | preceding(borders))
+        if at_edges.any() or (b'"' in data and sep in " \t"):
+            padded = True
+        borders = borders | spaces
+    is_suspect = not trusted and _may_have_blank_row(row_ends, blanks)
+    if is_suspect and _has_blank_row(data, sep):
         return None
-    zeros = packed(text == _ZERO) & following(starts)
+    zeros = _columns_with_leading_zeros(text, borders, field_ends, width)
+    return Run(data, rows, count(breaks), zeros, padded)
+
+
+def _has_stray_quote(
+    quotes: np.ndarray, inside: np.ndarray, borders: np.ndarray
+) -> bool:
+    """Tell whether a quote opens after a field's start, or closes before its end."""
+    opens_late = inside & ~following(borders)
+    closes_early = ~inside & ~preceding(borders)
+    return bool((quotes & (opens_late | closes_early)).any())
+
+
+def _may_have_blank_row(row_ends: np.ndarray, blanks: np.ndarray) -> bool:
+    """Tell whether some row starts, and some row ends, as a blank one would.
+
+    That is rare enough for the slower search that settles it.
+    """
+    row_starts = following(row_ends)
+    blank_starts = row_starts & blanks & (preceding(blanks) | row_ends)
+    empty_rows = row_ends & row_starts
+    blank_ends = (preceding(row_ends) & blanks & following(blanks)) | empty_rows
+    return bool(blank_starts.any() and blank_ends.any())
+
+
+def _columns_with_leading_zeros(
+    text: np.ndarray, borders: np.ndarray, field_ends: np.ndarray, width: int
+) -> frozenset[int]:
+    """Return the columns in which some field starts with a zero and another digit."""
+    zeros = packed(text == _ZERO) & following(borders)
     zeros &= preceding(packed(text - _ZERO < 10))
-    columns = np.unique(ranks(borders, positions(zeros)) % width if zeros.any() else [])
-    return Run(data, rows, count(breaks), frozenset(columns.tolist()), padded)
+    if not zeros.any():
+        return frozenset()
+    return frozenset(np.unique(ranks(field_ends, positions(zeros)) % width).tolist())
 
 
 def _may_swallow(
