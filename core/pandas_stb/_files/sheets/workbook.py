@@ -100,15 +100,9 @@ class Sheet:
 
     def within(self, cells: str | None) -> "Sheet":
         """Return a range of the sheet, such as "B3:F40" or "B3"."""
-        corners = _RANGE.fullmatch(str(cells or "").upper().replace("$", ""))
-        if not corners:
-            raise StbError(f'cells must be a range such as "B3:F40"; got {cells!r}.')
-        if not corners[0]:
+        if not str(cells or "").replace("$", ""):
             return self
-        left = column_of(corners["left"] or "A")
-        right = column_of(corners["right"] or "ZZZ")
-        across = range(left, right + 1)
-        down = range(int(corners["top"] or 1), int(corners["bottom"] or 2**31) + 1)
+        down, across = _rows_and_columns(cells)
         rows = {
             i: {j: value for j, value in row.items() if j in across}
             for i, row in self.rows.items()
@@ -201,11 +195,7 @@ class Sheet:
     def _fill_merged(
         self, body: Grid, columns: list[int], merged: str | None
     ) -> list[str]:
-        """Repeat merged cells over their ranges, and return what was guessed.
-
-        Unless `merged` says otherwise, a word or a date is repeated, as it names the
-        group of its rows. A number counts once, as it does in a spreadsheet's sums.
-        """
+        """Fill in the ranges of merged cells, and return what was guessed."""
         rows_counted_once, rows_repeated_across = [], []
         size = 0
         for top, left, bottom, right in self.merged:
@@ -216,8 +206,7 @@ class Sheet:
             across = _between(columns, left, right)
             if len(down) * len(across) < 2:
                 continue
-            is_number = isinstance(value, timedelta) or not is_word(value)
-            repeats = merged == "repeat" if merged else not is_number
+            repeats = _is_repeated(value, merged)
             text_bytes = len(str(value).encode()) if repeats else 0
             size += len(down) * len(across) * (8 + text_bytes)
             self.limit.check(size, "Its merged cells")
@@ -232,6 +221,29 @@ class Sheet:
         if merged:
             return []
         return _doubts_of_merged(rows_counted_once, rows_repeated_across)
+
+
+def _rows_and_columns(cells: str | None) -> tuple[range, range]:
+    """Return what a range such as "B3:F40" covers. An end that is left out is open."""
+    corners = _RANGE.fullmatch(str(cells).upper().replace("$", ""))
+    if not corners:
+        raise StbError(f'cells must be a range such as "B3:F40"; got {cells!r}.')
+    top = int(corners["top"] or 1)
+    bottom = int(corners["bottom"] or 2**31)
+    left = column_of(corners["left"] or "A")
+    right = column_of(corners["right"] or "ZZZ")
+    return range(top, bottom + 1), range(left, right + 1)
+
+
+def _is_repeated(value: object, merged: str | None) -> bool:
+    """Tell whether a merged cell's value is to stand in each cell that it covers.
+
+    Unless the `merged` option says otherwise, a word or a date is, as it names the
+    group of its rows. A number counts once, as it does in a spreadsheet's sums.
+    """
+    if merged:
+        return merged == "repeat"
+    return is_word(value) and not isinstance(value, timedelta)
 
 
 def _doubts_of_merged(counted_once: list[int], repeated_across: list[int]) -> list[str]:

@@ -12,6 +12,7 @@ from typing import Any
 
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.sheets.workbook import Merged, Sheet, Workbook
+from pandas_stb._files.sheets.xlsx import LOCAL_DURATION
 from pandas_stb.checks import require
 
 _LAST_DAY = 2_900_000  # a little before the year 10,000
@@ -51,7 +52,7 @@ def _xls_value(xlrd: ModuleType, book: Any, cell: Any) -> object:
         return cell.value
     key = book.xf_list[cell.xf_index].format_key
     shown = book.format_map[key].format_str or ""
-    if key == _LOCAL_DURATION or _ELAPSED_TIME.search(shown):
+    if key == LOCAL_DURATION or _ELAPSED_TIME.search(shown):
         return timedelta(milliseconds=round(cell.value * _MILLISECONDS_PER_DAY))
     moment = xlrd.xldate.xldate_as_datetime(cell.value, book.datemode)
     return moment.time() if cell.value < 1 else moment

@@ -68,11 +68,7 @@ class Cells:
         ]
         if self.codes.min(initial=0) < 0:
             self.distinct.append("")
-        self.gaps = [
-            str(cell) in missing
-            or (isinstance(cell, str) and MISSING.fullmatch(cell) is not None)
-            for cell in self.distinct
-        ]
+        self.gaps = _are_missing(self.distinct, missing)
         self.present = [
             cell for cell, gap in zip(self.distinct, self.gaps, strict=True) if not gap
         ]
@@ -299,6 +295,15 @@ class Cells:
                 f"The column {self.name!r} {cause}, and so was read as text. Correct "
                 "it, or use the missing, decimal or text option."
             )
+
+
+def _are_missing(cells: list[object], markers: Sequence[str]) -> list[bool]:
+    """Tell of each cell whether it is one of the user's markers, or a usual one."""
+    return [
+        str(cell) in markers
+        or (isinstance(cell, str) and MISSING.fullmatch(cell) is not None)
+        for cell in cells
+    ]
 
 
 def are_codes(texts: Sequence[str]) -> bool:

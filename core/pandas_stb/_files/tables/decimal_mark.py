@@ -96,22 +96,28 @@ def _mark_shown_by(columns: list[Cells], sep: str) -> str:
     ambiguous = [column for column in telling if column.decimal_marks == ".,"]
     has_points = "." in by_marks
     has_commas = "," in by_marks
-    if has_points and not has_commas:
-        return "."
-    if has_commas and not has_points:
+    if has_points != has_commas:
+        if has_points:
+            return "."
         _doubt_commas(columns, ambiguous)
         return ","
     if has_commas and sep == ",":
-        ambiguous = [by_marks[","]]
-    elif not has_commas and sep != ";":  # then 1.234 is a fraction, as usual
-        ambiguous = [column for column in ambiguous if "," in column.example]
-    if ambiguous:
-        column = ambiguous[0]
+        _refuse_ambiguous([by_marks[","]])
+    elif has_commas or sep == ";":
+        _refuse_ambiguous(ambiguous)
+    else:  # 1.234 is then a fraction, as usual
+        _refuse_ambiguous([column for column in ambiguous if "," in column.example])
+    return "."
+
+
+def _refuse_ambiguous(columns: list[Cells]) -> None:
+    """Refuse the first of any columns whose numbers can be read in two ways."""
+    if columns:
+        column = columns[0]
         raise StbError(
             f"In the column {column.name!r}, {column.example!r} can be read in two "
             "ways. Set the decimal option to '.' or ',', or list the column under text."
         )
-    return "."
 
 
 def _doubt_commas(columns: list[Cells], ambiguous: list[Cells]) -> None:

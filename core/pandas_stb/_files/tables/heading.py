@@ -72,19 +72,24 @@ def find_heading(grid: Grid, conventions: Conventions) -> Heading:
     body = grid.rows[start : start + SAMPLE]
     if has_row_names(row, body):
         names.insert(0, "")
-        # R writes such a header with spaces or tabs, and fills the last column.
-        like_r = grid.sep in " \t" and all(clean(cells[-1]) for cells in body)
-        if not given and not like_r:
-            doubts.append(
-                f"{grid.place(places[0])} has one name too few, so the first column "
-                "was read as the rows' names. If it is, set the header option to "
-                f"{grid.numbers[places[0]]}. If not, add the name or set the sep "
-                "option."
-            )
+        if not given:
+            doubts += _doubts_of_row_names(grid, places[0], body)
     second = more[0] if more and not _is_dashes(more[0]) else []
     names, labels = _names_and_labels(names, [as_name(cell) for cell in second])
     names, labels = _with_repeats_numbered(names, labels, doubts)
     return Heading(names, labels, start, row=None if given else row, doubts=doubts)
+
+
+def _doubts_of_row_names(grid: Grid, top: int, body: list[Row]) -> list[str]:
+    """Say that row `top` has one name too few, unless R seems to have written it."""
+    # R separates by spaces or tabs, and fills the last column.
+    if grid.sep in " \t" and all(clean(row[-1]) for row in body):
+        return []
+    return [
+        f"{grid.place(top)} has one name too few, so the first column was read as the "
+        f"rows' names. If it is, set the header option to {grid.numbers[top]}. If not, "
+        "add the name or set the sep option."
+    ]
 
 
 def _heading_of_levels(grid: Grid, given: tuple[int, ...] | None) -> Heading | None:

@@ -31,7 +31,14 @@ def below_titles(head: list[Row]) -> int:
         short = len(head[i]) < min(usual_width, most_filled)
         return most_filled > 1 and (lone or sparse or short)
 
-    top = next((i for i in range(len(head)) if not is_title(i)), 0)
+    for top in range(len(head)):
+        if not is_title(top):
+            return _highest_heading(head, places, top)
+    return 0
+
+
+def _highest_heading(head: list[Row], places: list[list[int]], top: int) -> int:
+    """Return `top`, or the first row above it that only seemed to be a title."""
     return next((i for i in range(top) if _above_a_remark(head, places, i, top)), top)
 
 

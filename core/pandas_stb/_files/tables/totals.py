@@ -32,14 +32,8 @@ def ends_in_sums(frame: pd.DataFrame) -> bool:
     """Tell whether the last row holds the sums of the others, and not by accident."""
     if len(frame) <= _TERMS_IF_NAMED:
         return False
-    columns = [values for _, values in islice(frame.items(), _MOST_COLUMNS)]
-    numbers = [
-        values.to_numpy()
-        for values in columns
-        if isinstance(values.dtype, np.dtype) and values.dtype.kind in "if"
-    ]
-    numbers = [values for values in numbers if np.isfinite(values[-1])]
-    labels = columns[0]
+    numbers = _numbers_to_the_end(frame)
+    labels = frame.iloc[:, 0]
     label = labels.iloc[-1]
     if isinstance(label, str) and _MAY_BE_TOTAL.search(label):
         return any(_count_of_terms(values, _ROUNDING) for values in numbers)
@@ -50,6 +44,16 @@ def ends_in_sums(frame: pd.DataFrame) -> bool:
     several = max(terms, default=0) >= _TERMS_IF_NAMELESS
     most_add_up = 2 * len(terms) > len(numbers)
     return several and most_add_up and sum(terms) >= _TERMS_OTHERWISE
+
+
+def _numbers_to_the_end(frame: pd.DataFrame) -> list[np.ndarray]:
+    """Return those of the first columns that end in a finite number."""
+    numbers = [
+        values.to_numpy()
+        for _, values in islice(frame.items(), _MOST_COLUMNS)
+        if isinstance(values.dtype, np.dtype) and values.dtype.kind in "if"
+    ]
+    return [values for values in numbers if np.isfinite(values[-1])]
 
 
 def summary_rows(frame: pd.DataFrame) -> int:

@@ -162,35 +162,54 @@ class Sample:
     def _is_spaced(self, has_rival: bool) -> bool:
         """Tell a table with spaces between its fields from a column of phrases."""
         rows = self._rows(self.lines, " ")
-        width, times = _commonest_width(rows)
-        if width < 2 or len(rows) < 2:
+        width, _ = _commonest_width(rows)
+        body = _rows_of_width(rows, width)
+        if width < 2 or len(rows) < 2 or _has_closing_delimiter(body[0]):
             return False
-        body = [row for row in rows if len(row) == width]
-        if any(cell[-1:] in _DELIMITERS for cell in body[0] if cell):
-            return False
-        top = next((line.strip() for line in self.lines if line.strip()), "")
-        is_quoted = top.startswith('"') and top.endswith('"')
+        is_quoted = self._is_top_quoted()
         has_numbers = _has_numeric_column(body)
-        # R writes no name above the rows' names.
-        is_from_r = len(rows[0]) == width - 1 and (is_quoted or width > 2)
-        if times == (len(rows) - 1 if is_from_r else len(rows)):
+        if _are_even(rows, width, is_quoted):
             is_spaced = has_numbers or is_quoted or width > 2
         else:
-            is_below_titles = all(len(row) == width for row in rows[-times:])
-            has_names = all(map(is_word, body[0]))
-            is_spaced = is_below_titles and has_numbers and has_names and not has_rival
-        is_sure = is_quoted or (has_numbers and self._are_spaces_expected())
-        if is_spaced and not is_sure:
+            is_spaced = has_numbers and not has_rival and _is_below_titles(rows, body)
+        if not is_spaced:
+            return False
+        if not is_quoted and not (has_numbers and self._are_spaces_expected()):
             self.doubt = (
                 "The fields were split at spaces. Set the sep option to ' ' if that is "
                 "right, or to ',' if each line is one field."
             )
-        return is_spaced
+        return True
+
+    def _is_top_quoted(self) -> bool:
+        """Tell whether the first line that is not blank starts and ends in quotes."""
+        top = next((line.strip() for line in self.lines if line.strip()), "")
+        return top.startswith('"') and top.endswith('"')
 
     def _are_spaces_expected(self) -> bool:
         """Tell whether the lines are aligned, or the name claims no other delimiter."""
         is_aligned = any("  " in line.strip() for line in self.lines)
         return is_aligned or self.suffix not in (".csv", ".tsv")
+
+
+def _rows_of_width(rows: list[list[str]], width: int) -> list[list[str]]:
+    return [row for row in rows if len(row) == width]
+
+
+def _has_closing_delimiter(row: list[str]) -> bool:
+    """Tell whether a cell ends in a delimiter, so that the spaces are only padding."""
+    return any(cell[-1] in _DELIMITERS for cell in row if cell)
+
+
+def _are_even(rows: list[list[str]], width: int, is_top_quoted: bool) -> bool:
+    """Tell whether all rows have a width. R's names may lack one, for the row names."""
+    is_from_r = len(rows[0]) == width - 1 and (is_top_quoted or width > 2)
+    return all(len(row) == width for row in (rows[1:] if is_from_r else rows))
+
+
+def _is_below_titles(rows: list[list[str]], body: list[list[str]]) -> bool:
+    """Tell whether the rows of the usual width all come last, and start with names."""
+    return rows[-len(body) :] == body and all(map(is_word, body[0]))
 
 
 def _has_numeric_column(rows: list[list[str]]) -> bool:

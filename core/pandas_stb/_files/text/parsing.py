@@ -167,10 +167,15 @@ def _joined_numbers(parts: list[Parsed | None]) -> Parsed | None:
     arrays = [piece for piece in pieces if isinstance(piece, np.ndarray)]
     is_one_kind = len({piece.dtype.kind == "b" for piece in pieces}) == 1
     if len(arrays) == len(pieces) and is_one_kind:
-        values = np.concatenate(arrays) if len(arrays) > 1 else arrays[0]
-        bound = _TOO_LONG if values.dtype.kind == "i" else _MAY_BE_ROUNDED
-        return None if (values >= bound).any() or (values <= -bound).any() else values
+        return _joined_if_exact(arrays)
     if all(piece.dtype.kind == "b" or np.isnan(piece).all() for piece in pieces):
         truths = [pd.Series(piece, dtype="boolean") for piece in pieces]
         return pd.concat(truths, ignore_index=True)
     return None
+
+
+def _joined_if_exact(arrays: list[np.ndarray]) -> np.ndarray | None:
+    """Join arrays, unless a value is so large that it may be an id that lost digits."""
+    values = np.concatenate(arrays) if len(arrays) > 1 else arrays[0]
+    bound = _TOO_LONG if values.dtype.kind == "i" else _MAY_BE_ROUNDED
+    return None if (values >= bound).any() or (values <= -bound).any() else values

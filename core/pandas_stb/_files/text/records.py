@@ -114,10 +114,10 @@ class Dialect:
     def _mended(
         self, lines: list[str], row: list[str], is_odd: bool, number: int
     ) -> list[str]:
-        """Return the cells of a record's first line, if the csv module misread a quote.
+        """Return the cells of a record's first line, if its quotes were misread.
 
-        That module made `row` of the `lines`. It `is_odd` if it took several lines, or
-        has an unusual number of cells.
+        The csv module made `row` of the `lines`. It `is_odd` if it took several lines,
+        or has an unusual number of cells.
         """
         if not self.quotes or '"' not in lines[0]:
             return []
@@ -149,7 +149,7 @@ class Dialect:
         if not self._text_after_quote.match(line):
             return []
         cells = self._cells_of_line(line)
-        self.quote_doubt = self.quote_doubt or (
+        self._doubt_quotes(
             f"On line {number} a cell goes on after its closing quotation mark, so "
             f"its marks were {'read as text' if cells else 'dropped'}. If all are "
             "text, set the quotes option to False."
@@ -167,7 +167,7 @@ class Dialect:
             self._cells_of_line(filled_lines[0]),
             self._cells_of_line(filled_lines[-1]),
         )
-        if not first or not all(map(self._cells_of_line, filled_lines[1:2])):
+        if not all(map(self._cells_of_line, filled_lines[:2])):
             return []
         are_ditto_marks = '"' in first and '"' in last
         if len(lines) == 1:
@@ -177,27 +177,25 @@ class Dialect:
         else:
             rows_apart = list(map(self._cells_of_line, filled_lines))
             is_text = all(rows_apart) and (are_ditto_marks or len(row) != self.width)
-            patterns_of_numbers = {
-                tuple(map(looks_numeric, cells)) for cells in rows_apart
-            }
-            if (
-                not is_text
-                and len(patterns_of_numbers) == 1
-                and any(*patterns_of_numbers)
-            ):
-                self.quote_doubt = self.quote_doubt or (
+            if not is_text and _have_numbers_alike(rows_apart):
+                self._doubt_quotes(
                     f"A quoted cell on line {number} takes in lines that look like "
                     "rows. If they are, set the quotes option to False."
                 )
-        if is_text:
-            self.quote_doubt = self.quote_doubt or (
-                f"Line {number} has a lone quotation mark, which was read as text. If "
-                "all are text, set the quotes option to False."
-            )
-        return first if is_text else []
+        if not is_text:
+            return []
+        self._doubt_quotes(
+            f"Line {number} has a lone quotation mark, which was read as text. If all "
+            "are text, set the quotes option to False."
+        )
+        return first
+
+    def _doubt_quotes(self, doubt: str) -> None:
+        """Keep a doubt about a quotation mark, if it is the first."""
+        self.quote_doubt = self.quote_doubt or doubt
 
     def _cells_of_line(self, line: str) -> list[str]:
-        """Split one line, in which only paired quotes enclose; [] if the width is off."""
+        """Split a line in which only paired quotes enclose, or return [] if unfit."""
         text = " ".join(line.split()) if self.sep == " " else line[:-1]
         paired = [
             quoted[1:-1].replace('""', '"') if quoted else plain
@@ -207,3 +205,9 @@ class Dialect:
             if len(cells) == self.width:
                 return cells
         return []
+
+
+def _have_numbers_alike(rows: list[list[str]]) -> bool:
+    """Tell whether rows have numbers, and all have them in the same columns."""
+    patterns = {tuple(map(looks_numeric, row)) for row in rows}
+    return len(patterns) == 1 and any(patterns.pop())

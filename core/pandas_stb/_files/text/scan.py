@@ -78,18 +78,21 @@ def scan(data: bytes, sep: str, width: int, trusted: bool = False) -> Run | None
         return None
     padded = count(breaks) > rows
     blanks = borders
-    if any(space in data for space in b" \t") or not data.isascii():
+    if _may_have_spaces(data):
         spaces = packed(text <= _SPACE)
         blanks = borders | spaces | packed(text > _LAST_ASCII)
         at_edges = blanks & ~borders & (following(borders) | preceding(borders))
-        if at_edges.any() or (b'"' in data and sep in " \t"):
-            padded = True
+        padded |= bool(at_edges.any()) or (b'"' in data and sep in " \t")
         borders = borders | spaces
-    is_suspect = not trusted and _may_have_blank_row(row_ends, blanks)
-    if is_suspect and _has_blank_row(data, sep):
+    if not trusted and _has_blank_row(data, sep, row_ends, blanks):
         return None
     zeros = _columns_with_leading_zeros(text, borders, field_ends, width)
     return Run(data, rows, count(breaks), zeros, padded)
+
+
+def _may_have_spaces(data: bytes) -> bool:
+    """Tell whether there is a space or a tab, or a byte that may be of a wide one."""
+    return b" " in data or b"\t" in data or not data.isascii()
 
 
 def _has_stray_quote(
@@ -101,16 +104,21 @@ def _has_stray_quote(
     return bool((quotes & (opens_late | closes_early)).any())
 
 
-def _may_have_blank_row(row_ends: np.ndarray, blanks: np.ndarray) -> bool:
-    """Tell whether some row starts, and some row ends, as a blank one would.
+def _has_blank_row(
+    data: bytes, sep: str, row_ends: np.ndarray, blanks: np.ndarray
+) -> bool:
+    """Tell whether some row has no value.
 
-    That is rare enough for the slower search that settles it.
+    The slow search is needed only if some row starts, and some ends, as such a one.
     """
     row_starts = following(row_ends)
     blank_starts = row_starts & blanks & (preceding(blanks) | row_ends)
     empty_rows = row_ends & row_starts
     blank_ends = (preceding(row_ends) & blanks & following(blanks)) | empty_rows
-    return bool(blank_starts.any() and blank_ends.any())
+    if not (blank_starts.any() and blank_ends.any()):
+        return False
+    blank_row = rf'\n(?:[^\S\n]|["{re.escape(sep)}])*\n'
+    return bool(re.search(blank_row, f"\n{data.decode()}"))
 
 
 def _columns_with_leading_zeros(
@@ -133,11 +141,6 @@ def _may_swallow(
     full = np.diff(ranks(separators, positions(breaks)), prepend=0) >= width - 1
     joined = ranks(breaks, positions(breaks & inside))
     return bool((full & np.append(full[1:], True))[joined].any())
-
-
-def _has_blank_row(data: bytes, sep: str) -> bool:
-    blank = rf'\n(?:[^\S\n]|["{re.escape(sep)}])*\n'
-    return bool(re.search(blank, f"\n{data.decode()}"))
 
 
 def single_spaced(data: bytes) -> bytes:
