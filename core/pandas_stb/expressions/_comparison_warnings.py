@@ -1,6 +1,6 @@
 """Comparisons whose outcome the user may not expect: of gaps, and of float32."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,13 +9,10 @@ from pandas_stb._basics.errors import caution, quote
 from pandas_stb._meaning.attrs import Attrs, said_of
 from pandas_stb._meaning.gaps import NAMES, tags_of
 from pandas_stb.expressions._exact import is_exact, nearest
-from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._parser import Node, Watch
 from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._types import Numbers
 from pandas_stb.expressions._values import MIRRORED, gaps
-
-Watch = Callable[..., None]
-"""Looks at the operands' values, and may warn."""
 
 _NOT_BY_LETTER = ("<", ">=")  # x < . and x >= . mean the same to Stata
 

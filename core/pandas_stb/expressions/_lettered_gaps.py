@@ -7,6 +7,17 @@ from pandas_stb._meaning.lettering import Lettering, reasons_of, relettered
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows
+from pandas_stb.expressions._values import without_letters
+
+
+def only_copied_letters(part: Part, rows: Rows) -> Part:
+    """Return a part in which whatever was computed from .a to .z is a plain gap."""
+    if part.is_copy or part.is_text:
+        return part
+    labels = (node.value for node in part.node.walk() if node.reads_column)
+    if not any(map(rows.has_letters, labels)):
+        return part
+    return part.converted_by(without_letters, is_copy=True)
 
 
 def with_common_letters(part: Part, rows: Rows, *target: Hashable) -> Part:

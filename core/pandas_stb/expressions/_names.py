@@ -1,6 +1,6 @@
 """What the names and the constants in an expression stand for."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -153,6 +153,18 @@ class NameLookup:
         if not self.rows.is_blank(part.node.value):
             return part
         return part.converted_by(_empty_texts, is_text=True, sources=())
+
+    def of_one_kind(self, parts: Sequence[Part], dates: bool = True) -> list[Part]:
+        """Return parts that meet as all text or all numbers, where they allow that.
+
+        Among numbers, `dates` that are held as text become numbers. Among text, a
+        column without any value is text.
+        """
+        if dates and not all(part.is_text for part in parts):
+            parts = [as_dates(part) for part in parts]
+        if any(part.is_text for part in parts):
+            parts = [self.as_text(part) for part in parts]
+        return list(parts)
 
     def _column_label(self, name: str) -> Hashable:
         """Return the label of the column that a name or an abbreviation stands for."""

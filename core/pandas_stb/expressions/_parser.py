@@ -32,6 +32,9 @@ RELATIONS = ("==", "!=", "~=", "<=", ">=", "<", ">")
 _PRECEDENCE = (("|",), ("&",), RELATIONS, ("+", "-"), ("*", "/"), ("^",))
 _POWER_LEVEL = len(_PRECEDENCE) - 1
 
+Watch: TypeAlias = Callable[..., None]
+"""Looks at the values of a node's operands, and may warn."""
+
 NodeKind: TypeAlias = Literal[
     "constant",
     "date",
@@ -80,7 +83,7 @@ class Node(NamedTuple):
     kind: NodeKind
     value: Any
     operands: tuple["Node", ...] = ()
-    watches: tuple[Callable[..., None], ...] = ()
+    watches: tuple[Watch, ...] = ()
 
     @property
     def reads_column(self) -> bool:

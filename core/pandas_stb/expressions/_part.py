@@ -1,6 +1,6 @@
 """A planned part of an expression: its tree, and what its values stand for."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from fractions import Fraction
@@ -11,7 +11,7 @@ import pandas as pd
 
 from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.lettering import Lettering
-from pandas_stb.expressions._parser import Node
+from pandas_stb.expressions._parser import Node, NodeKind, Watch
 from pandas_stb.expressions._types import Value
 
 
@@ -159,3 +159,15 @@ class Part(NamedTuple):
         if self.time is None:
             return self
         return self._replace(time=replace(self.time, **changes))
+
+
+def node_over(kind: NodeKind, value: object, parts: Sequence[Part]) -> Node:
+    """Return a node whose operands are the parts' trees."""
+    return Node(kind, value, tuple(part.node for part in parts))
+
+
+def truth_part(node: Node, watches: Sequence[Watch | None] = ()) -> Part:
+    """Return a part that is 0 or 1, with any `watches` that may warn of it."""
+    if any(watches):
+        node = node._replace(watches=tuple(filter(None, watches)))
+    return Part(node, largest=1, is_no_date=True)

@@ -12,7 +12,7 @@ from pandas_stb._basics.errors import StbError
 from pandas_stb._basics.notes import muted
 from pandas_stb._meaning.column import Meaning
 from pandas_stb.expressions import _comparison_warnings, _ordered_categories, _precision
-from pandas_stb.expressions._comparison_warnings import Watch
+from pandas_stb.expressions._comparisons import Comparisons
 from pandas_stb.expressions._dates import (
     arguments,
     arithmetic,
@@ -32,15 +32,14 @@ from pandas_stb.expressions._functions.strings import (
     spells_long_numbers,
 )
 from pandas_stb.expressions._functions.third_party import PluginCall, PluginFunction
+from pandas_stb.expressions._lettered_gaps import only_copied_letters
 from pandas_stb.expressions._names import NameLookup, as_dates, constant
-from pandas_stb.expressions._parser import RELATIONS, Node, NodeKind
-from pandas_stb.expressions._part import Part
+from pandas_stb.expressions._parser import RELATIONS, Node
+from pandas_stb.expressions._part import Part, node_over, truth_part
 from pandas_stb.expressions._rows import Rows
 from pandas_stb.expressions._scope import Scope
-from pandas_stb.expressions._values import MIRRORED, is_text, without_letters
+from pandas_stb.expressions._values import is_text, without_letters
 from pandas_stb.sample._types import Ints
-
-_EQUALITIES = ("==", "!=")
 
 
 class Planner:
@@ -50,6 +49,8 @@ class Planner:
 
     Attributes
     ----------
+    lookup : NameLookup
+        What finds the columns and scalars.
     has_exact : bool
         Whether any part so far has had more digits than a float holds.
     """
@@ -64,7 +65,8 @@ class Planner:
         self._chosen = chosen
         self.rows, self.scope = rows, scope
         self.has_exact = False
-        self._lookup = NameLookup(rows, scope)
+        self.lookup = NameLookup(rows, scope)
+        self._comparisons = Comparisons(self.lookup)
         self._replaced = replaced
         # The replaced column, within a call that gives dates in its format's unit.
         self._converted_column: Meaning | None = None
@@ -94,18 +96,10 @@ class Planner:
             case "plugin":
                 part = self._plugin_call(node.value, operands)
             case _:
-                part = self._lookup.part(node, operands)
+                part = self.lookup.part(node, operands)
         self.has_exact |= part.is_exact
         self._converted_column = outer_converted
         return part
-
-    def has_letters(self, part: Part) -> bool:
-        """Tell whether .a to .z occur in any column that a part reads."""
-        return any(
-            self.rows.has_letters(node.value)
-            for node in part.node.walk()
-            if node.reads_column
-        )
 
     def _folded(self, part: Part) -> Part:
         """Return a part that is made of constant numbers as one constant."""
@@ -121,7 +115,7 @@ class Planner:
     def _unary(self, symbol: str, operand: Part) -> Part:
         """Return a part with ! or a minus sign before it."""
         if symbol == "!":
-            return self._folded(_truth_part(Node("unary", "!", (operand.node,))))
+            return self._folded(truth_part(Node("unary", "!", (operand.node,))))
         operand = units.on_the_clock(as_dates(operand))
         operand = operand.with_time(date_count=-operand.date_count)
         negated = Node("unary", "-", (operand.node,))
@@ -134,36 +128,27 @@ class Planner:
         if symbols[0] in "&|":
             conditions = [as_dates(part).node for part in operands]
             nodes = _comparison_warnings.joined_conditions(conditions)
-            return _truth_part(Node("chain", symbols, nodes))
+            return truth_part(Node("chain", symbols, nodes))
         part = operands[0]
         for place, symbol in enumerate(symbols):
             earlier = part.node
-            combine = self._comparison if symbol in RELATIONS else self._arithmetic
+            combine = (
+                self._comparisons.relation if symbol in RELATIONS else self._arithmetic
+            )
             part = self._folded(combine(symbol, part, operands[place + 1]))
             self.has_exact |= _precision.may_be_exact(part)
             if place > 0:
                 part = part._replace(node=_flattened(earlier, part.node))
         return part
 
-    def of_one_kind(self, parts: Sequence[Part], dates: bool = True) -> list[Part]:
-        """Return parts that meet, with `dates` held as text as numbers among numbers.
-
-        A column without any value is text among text.
-        """
-        if dates and not all(part.is_text for part in parts):
-            parts = [as_dates(part) for part in parts]
-        if any(part.is_text for part in parts):
-            parts = [self._lookup.as_text(part) for part in parts]
-        return list(parts)
-
     def _arithmetic(self, symbol: str, left: Part, right: Part) -> Part:
         """Return + - * / or ^ of two parts, in a common unit and precision."""
         if symbol == "+":
-            parts = self.of_one_kind([left, right])
+            parts = self.lookup.of_one_kind([left, right])
         else:
             parts = [as_dates(left), as_dates(right)]
         if any(part.is_text for part in parts):
-            return Part(_node_over("chain", (symbol,), parts), is_text=True)
+            return Part(node_over("chain", (symbol,), parts), is_text=True)
         if symbol in "+-":
             parts = arithmetic.multiples_as_dates(
                 symbol, *early_formats.among_dates(parts)
@@ -189,84 +174,19 @@ class Planner:
             periods=periods.stepped(symbol, left, right),
         )
 
-    def _comparable(self, parts: Sequence[Part], by_order: bool) -> list[Part]:
-        """Return parts of which the first is compared with each of the others."""
-        if ordinals := periods.common_ordinals(parts):
-            return ordinals
-        parts = self.of_one_kind(list(map(periods.by_their_starts, parts)))
-        if not by_order:
-            attrs = self.rows.frame.attrs
-            _comparison_warnings.warn_of_missing_codes(attrs, parts[0], parts[1:])
-            _comparison_warnings.warn_of_missing_codes(attrs, parts[1], parts[:1])
-        if by_order and (order := _ordered_categories.order_of(parts)) is not None:
-            return [_ordered_categories.ranked(part, order) for part in parts]
-        if any(part.is_text for part in parts):
-            return parts
-        if any(map(_comparison_warnings.is_lettered, parts)):
-            parts = list(map(self._only_copied_letters, parts))
-        if any(part.time for part in parts):
-            self.rows.record_units_beside_numbers(*parts)
-            parts, _ = units.aligned(early_formats.among_dates(parts))
-        return self._in_one_precision(parts)
-
-    def _in_one_precision(self, parts: Sequence[Part]) -> list[Part]:
-        """Return compared numbers, the written ones as precise as the columns."""
-        values, *bounds = _precision.in_one_precision(parts)
-        if self.scope._follows_stata:
-            return [values, *bounds]
-        return [
-            _comparison_warnings.at_precision_of(bounds[0], values),
-            *(_comparison_warnings.at_precision_of(values, bound) for bound in bounds),
-        ]
-
-    def _comparison(self, symbol: str, left: Part, right: Part) -> Part:
-        """Return a comparison of two parts, which warns if its outcome may surprise."""
-        left, right = self._comparable(
-            [left, right], by_order=symbol not in _EQUALITIES
-        )
-        watches = (
-            _comparison_warnings.letters_watch(symbol, left, right),
-            _comparison_warnings.precision_watch(symbol, left, right),
-            _comparison_warnings.precision_watch(MIRRORED[symbol], right, left),
-        )
-        node = _node_over("chain", (symbol,), [left, right])
-        return _truth_part(node, watches)
-
-    def _membership(self, name: str, operands: list[Part]) -> Part:
-        """Return inlist() or inrange()."""
-        values, *bounds = self._comparable(operands, by_order=name == "inrange")
-        symbols = [">=", "<="] if name == "inrange" else ["=="] * len(bounds)
-        watches = [
-            _comparison_warnings.precision_watch(symbol, values, bound)
-            for symbol, bound in zip(symbols, bounds, strict=True)
-        ]
-        if name == "inlist":
-            watches += [
-                _comparison_warnings.letters_watch("==", values, bound)
-                for bound in bounds
-                if bound.is_gap
-            ]
-        return _truth_part(_node_over("call", name, [values, *bounds]), watches)
-
-    def _only_copied_letters(self, part: Part) -> Part:
-        """Return a part in which whatever was computed from .a to .z is a plain gap."""
-        if part.is_copy or part.is_text or not self.has_letters(part):
-            return part
-        return part.converted_by(without_letters, is_copy=True)
-
     def _choice(self, name: str, conditions: list[Part], choices: list[Part]) -> Part:
         """Return cond(), min() or max(), whose value is one of the `choices`."""
         chosen_periods = periods.chosen_among(name, conditions, choices)
-        choices = self.of_one_kind(choices, dates=name != "cond")
+        choices = self.lookup.of_one_kind(choices, dates=name != "cond")
         sources = tuple(column for choice in choices for column in choice.sources)
         if name == "cond":
-            choices = list(map(self._only_copied_letters, choices))
+            choices = [only_copied_letters(part, self.rows) for part in choices]
         elif (order := _ordered_categories.order_of(choices)) is not None:
             ranks = [
                 _ordered_categories.ranked(choice, order, keep_gaps=True)
                 for choice in choices
             ]
-            best = Part(_node_over("call", name, ranks), sources=sources)
+            best = Part(node_over("call", name, ranks), sources=sources)
             return _ordered_categories.unranked(best, order)
         else:
             choices = list(map(as_dates, choices))
@@ -275,7 +195,7 @@ class Planner:
         choices, time = units.aligned(choices, keep_zone=True)
         sizes = [choice.largest for choice in choices if not choice.is_gap]
         return Part(
-            _node_over("call", name, conditions + choices),
+            node_over("call", name, conditions + choices),
             is_text=choices[0].is_text,
             time=time,
             largest=None if None in sizes else max(filter(None, sizes), default=0),
@@ -299,21 +219,21 @@ class Planner:
         if name in ("min", "max"):
             return self._choice(name, [], operands)
         if name in ("inlist", "inrange"):
-            return self._membership(name, operands)
+            return self._comparisons.membership(name, operands)
         if name in ("missing", "mi"):
             tested = list(map(periods.ordinals_if_periods, operands))
-            return _truth_part(_node_over("call", name, tested))
+            return truth_part(node_over("call", name, tested))
         return self._ordinary_call(name, self._prepared_arguments(name, operands))
 
     def _prepared_arguments(self, name: str, operands: list[Part]) -> list[Part]:
         """Return a function's arguments as the text, numbers or dates that it takes."""
         kind_at = FUNCTIONS[name].kind
         operands = [
-            self._lookup.as_text(part) if kind_at(place) == "s" else as_dates(part)
+            self.lookup.as_text(part) if kind_at(place) == "s" else as_dates(part)
             for place, part in enumerate(operands)
         ]
         if name in NUMBER_TO_TEXT:
-            operands[0] = self._only_copied_letters(operands[0])
+            operands[0] = only_copied_letters(operands[0], self.rows)
         if name in ARGUMENT_UNITS or name in NUMBER_TO_TEXT:
             operands = list(map(periods.by_their_starts, operands))
         operands = early_formats.as_arguments(name, operands, self._converted_column)
@@ -325,7 +245,7 @@ class Planner:
         """Return a call that computes new values, with what is known of them."""
         operands, time = arguments.timed_arguments(name, operands)
         part = Part(
-            _node_over("call", name, operands),
+            node_over("call", name, operands),
             is_text=name in GIVE_TEXT,
             time=time,
             is_no_date=arguments.gives_no_date(name, operands),
@@ -347,7 +267,7 @@ class Planner:
         """Return a call of a plugin's function, made now to see if it gives text."""
         operands = list(map(as_dates, operands))
         self.rows.record_guessed_units(*operands)
-        node = _node_over("plugin", function, units.as_plain_numbers(operands))
+        node = node_over("plugin", function, units.as_plain_numbers(operands))
         chosen = self._chosen
         if not self.rows.size and any(leaf.kind == "column" for leaf in node.walk()):
             chosen = None  # `display` asks for a first row, which is not there
@@ -372,13 +292,6 @@ class Planner:
         return False
 
 
-def _truth_part(node: Node, watches: Sequence[Watch | None] = ()) -> Part:
-    """Return a part that is 0 or 1, with any `watches` that may warn of it."""
-    if any(watches):
-        node = node._replace(watches=tuple(filter(None, watches)))
-    return Part(node, largest=1, is_no_date=True)
-
-
 def _gives_no_date(symbol: str, left: Part, right: Part) -> bool:
     """Tell whether arithmetic gives a difference or ratio of times, or adjusts one."""
     if symbol in "+-" and right.unit and not right.is_span:
@@ -398,10 +311,6 @@ def _is_constant_arithmetic(node: Node) -> bool:
 def _is_number(node: Node) -> bool:
     """Tell whether a tree is one constant number."""
     return node.kind == "constant" and not isinstance(node.value, str)
-
-
-def _node_over(kind: NodeKind, value: object, parts: Sequence[Part]) -> Node:
-    return Node(kind, value, tuple(part.node for part in parts))
 
 
 def _flattened(earlier: Node, step: Node) -> Node:

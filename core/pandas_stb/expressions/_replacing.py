@@ -15,7 +15,10 @@ from pandas_stb.expressions._dates import (
     units,
 )
 from pandas_stb.expressions._evaluation import Evaluation
-from pandas_stb.expressions._lettered_gaps import with_common_letters
+from pandas_stb.expressions._lettered_gaps import (
+    only_copied_letters,
+    with_common_letters,
+)
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._part import Part, Time
 from pandas_stb.expressions._planning import Planner
@@ -24,7 +27,7 @@ from pandas_stb.expressions._rows import Ordinals, Rows
 from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._storing import fill_chosen_rows, in_units_of
 from pandas_stb.expressions._types import Numbers, Value
-from pandas_stb.expressions._values import MismatchError, floats, gaps, without_letters
+from pandas_stb.expressions._values import MismatchError, floats, gaps
 from pandas_stb.sample._types import Ints
 
 
@@ -75,7 +78,7 @@ class Replacer:
         if self.rows.recast(self.label):
             self.value = self.planner.part(tree)
         target = self._target()
-        self.value = self.planner.of_one_kind([self.value, target])[0]
+        self.value = self.planner.lookup.of_one_kind([self.value, target])[0]
         if self.value.is_text != target.is_text:
             kind = "text" if target.is_text else "numbers"
             raise MismatchError(f"{quote(self.label)} holds {kind}, unlike what is")
@@ -173,7 +176,7 @@ class Replacer:
         if not in_turn:
             return all_at_once
         row_by_row = RowByRow(evaluation, label, self.single, self.planner.has_exact)
-        return row_by_row.run(self._tree_for_row_by_row(value), condition)
+        return row_by_row.run(only_copied_letters(value, rows).node, condition)
 
     def _keeps_periods(self, target: Part, condition: Node | None) -> bool:
         """Tell whether periods are replaced by their like, without Stata's numbers."""
@@ -197,12 +200,6 @@ class Replacer:
         new = self._new_values(self.value, evaluation, condition, in_turn)
         new = fill_chosen_rows(new, chosen, old, self.rows.size)
         return Replacement(old, new, target.time, self.value)
-
-    def _tree_for_row_by_row(self, value: Part) -> Node:
-        """Return a value's tree, in which what is computed from .a to .z is plain."""
-        if value.is_copy or value.is_text or not self.planner.has_letters(value):
-            return value.node
-        return value.converted_by(without_letters).node
 
     def _replaces_all(self, chosen: Ints | None) -> bool:
         """Tell whether no value of the column is left as it is."""

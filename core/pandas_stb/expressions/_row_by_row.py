@@ -151,6 +151,10 @@ class RowByRow:
             for symbol, step in zip(node.value, steps[1:], strict=True):
                 chained = _step_of_operator(_OPERATORS[symbol], chained, step)
             return chained
+        return self._step_of_call(node, steps)
+
+    def _step_of_call(self, node: Node, steps: list[Step]) -> Step:
+        """Return the step of a function or a sign, by Python alone if it is common."""
         if node.value == "sum":
             return self._step_of_sum(steps[0])
         if node.value == "cond" and len(steps) == 3 and not _has_sum(node):

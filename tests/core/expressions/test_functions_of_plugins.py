@@ -161,3 +161,4 @@ def test_a_condition_on_dask(frame):
     lazy = dd.from_pandas(frame, npartitions=2)
     selected = Expression('shout(s) + shout(s) == "A!A!" | is_big(x)')(lazy)
     assert selected.compute().sort_index().tolist() == [True, True, False, True]
+    assert lazy.stb("summarize x if is_big(x)").stored["mean"] == 3.5

@@ -165,11 +165,9 @@ def aligned(
     times = [part.time for part in parts if part.time and part.unit]
     if not times:
         return list(parts), _common_scale(parts)
-    units = {time.unit for time in times}
-    has_calendar_units = bool(units - FIXED_LENGTH - {"C"})
-    if has_calendar_units and any(time.is_span for time in times):
+    unit = _common_unit(times)
+    if unit is None:
         return list(map(on_the_clock, parts)), None
-    unit = finest(unit.lower() for unit in units) if len(units) > 1 else times[0].unit
     without_unit = [part for part in parts if not part.unit]
     zone = _common_zone(times, without_unit, keep_zone)
     if zone is not None and _are_in_several_zones(times):
@@ -179,6 +177,17 @@ def aligned(
     common = _common_time(times, unit, zone)
     warn_beside_numbers(parts[0]._replace(time=common), without_unit)
     return parts, common
+
+
+def _common_unit(times: Sequence[Time]) -> str | None:
+    """Return the finest unit, or None if a duration meets months or the like."""
+    units = {time.unit for time in times}
+    has_calendar_units = bool(units - FIXED_LENGTH - {"C"})
+    if has_calendar_units and any(time.is_span for time in times):
+        return None
+    if len(units) == 1:
+        return times[0].unit
+    return finest(unit.lower() for unit in units)
 
 
 def _common_zone(

@@ -39,10 +39,7 @@ def _read_fields(text: str, mask: str, top_year: float) -> dict[str, float] | No
     mask_fields = _MASK_FIELD.findall(mask)
     tokens = _TOKEN.findall(_FRACTION_OF_SECOND.sub("", text).lower())
     half_day = tokens.pop() if tokens and tokens[-1] in ("am", "pm") else ""
-    if "#" not in mask:
-        tokens = [token for token in tokens if token not in _SEPARATING_LETTERS]
-    if len(tokens) == 1 and len(mask_fields) > 1 and tokens[0].isdecimal():
-        tokens = _split_digits(tokens[0], [letter for _, letter in mask_fields])
+    tokens = _tokens_for_mask(tokens, [letter for _, letter in mask_fields])
     if mask.rstrip().endswith("#"):  # which skips all the rest
         mask_fields.pop()
         tokens = tokens[: len(mask_fields)]
@@ -54,6 +51,15 @@ def _read_fields(text: str, mask: str, top_year: float) -> dict[str, float] | No
     if fraction := _FRACTION_OF_SECOND.search(text):
         fields["s"] = fields.get("s", 0) + float(fraction[0])
     return fields
+
+
+def _tokens_for_mask(tokens: list[str], letters: list[str]) -> list[str]:
+    """Drop the letters that only separate, and cut up a date that is all digits."""
+    if "#" not in letters:
+        tokens = [token for token in tokens if token not in _SEPARATING_LETTERS]
+    if len(tokens) == 1 and len(letters) > 1 and tokens[0].isdecimal():
+        return _split_digits(tokens[0], letters)
+    return tokens
 
 
 def _split_digits(digits: str, letters: list[str]) -> list[str]:
