@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from pandas_stb.estimation._design.absorption import _Within
-from pandas_stb.estimation._design.matrix import Coded, Matrix, whole
+from pandas_stb.estimation._design.matrix import Coded, Matrix, as_array
 from support import close
 
 ROWS, WIDTH = 12, 7
@@ -63,19 +63,19 @@ def test_sums(forms):
 def test_cross_products(forms, weights):
     matrix, full = forms
     expected = full.T * (1 if weights is None else weights) @ full
-    close(whole(matrix.cross(weights)), expected, atol=1e-12)
+    close(as_array(matrix.cross(weights)), expected, atol=1e-12)
 
 
 @pytest.mark.parametrize("weights", [None, WEIGHTS], ids=["plain", "weighted"])
 def test_cross_products_of_two_matrices(weights):
     (one, left), (other, right) = coded(0), coded(1)
     expected = left.T * (1 if weights is None else weights) @ right
-    close(whole(one.cross(weights, other)), expected, atol=1e-12)
+    close(as_array(one.cross(weights, other)), expected, atol=1e-12)
 
 
 def test_the_cross_products_of_blocks_add():
     (one, top), (other, bottom) = coded(0), coded(1)
-    total = whole(one.cross(None) + other.cross(None))
+    total = as_array(one.cross(None) + other.cross(None))
     close(total, top.T @ top + bottom.T @ bottom, atol=1e-12)
 
 

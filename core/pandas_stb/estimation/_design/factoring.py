@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import lapack, solve_triangular
 
-from pandas_stb.estimation._design.matrix import Cross, Matrix, whole
+from pandas_stb.estimation._design.matrix import Cross, Matrix, as_array
 from pandas_stb.estimation._design.triangle import Triangle, inverse
 from pandas_stb.sample import Block, Bools, Floats, Sample
 
@@ -67,7 +67,7 @@ def factor_rows(
     def residuals(combinations: Floats) -> tuple[Triangle, Floats]:
         return sample.sum(partial(_residuals, matrix, combinations), rows=rows)
 
-    gram = whole(summed)
+    gram = as_array(summed)
     lengths = None if centred is None else np.sqrt(abs(gram.diagonal()) + centred**2)
     triangle, weak = factor(gram, residuals, lengths)
     return Factored(triangle, weak, rider_sums)

@@ -99,7 +99,7 @@ class Cross:
         return Cross(self.shape, [*self.pieces, _Piece(rows, columns, matrix, False)])
 
 
-def whole(cross: Cross | Floats) -> Floats:
+def as_array(cross: Cross | Floats) -> Floats:
     """Return what `Matrix.cross` gave, or a sum of such, as an array."""
     if not isinstance(cross, Cross):
         return cross
@@ -142,7 +142,7 @@ class Matrix:
         return totals
 
     def cross(self, weights: Floats | None, other: "Matrix | None" = None) -> Any:
-        """Return X'WZ, or X'WX, in a form that adds across blocks: see `whole`."""
+        """Return X'WZ, or X'WX, in a form that adds across blocks: see `as_array`."""
         right = self if other is None else other
         weighted = right.dense if weights is None else right.dense * weights[:, None]
         dense_by_dense = self.dense.T.dot(weighted)

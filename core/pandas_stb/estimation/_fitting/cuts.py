@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from pandas_stb._basics.errors import StbError, caution, listing, plural, quote
 from pandas_stb.estimation._design.equations import Ancillary
-from pandas_stb.estimation._design.matrix import Coded, Matrix, whole
+from pandas_stb.estimation._design.matrix import Coded, Matrix, as_array
 from pandas_stb.estimation._fitting.indices import BlockSums, Indices, Likelihood, Rows
 from pandas_stb.estimation._fitting.numerical import Values
 from pandas_stb.sample import Block, Bools, Floats, Ints, Sample
@@ -120,16 +120,16 @@ class CutIndices(Indices):
             rows.block.weighted, (*first, second[0][0], *second[1])
         )
         x, (lower, upper) = rows.matrices[0], self._cut_indicators(rows.block)
-        across = whole(lower.cross(mixed, upper))
+        across = as_array(lower.cross(mixed, upper))
         return (
             rows.block.weighted(ll).sum(),
             -x.sums(by_lower + by_upper),
             x.cross(lower_twice + 2 * mixed + upper_twice),
             lower.sums(by_lower) + upper.sums(by_upper),
-            -whole(lower.cross(lower_twice + mixed, x))
-            - whole(upper.cross(upper_twice + mixed, x)),
-            whole(lower.cross(lower_twice))
-            + whole(upper.cross(upper_twice))
+            -as_array(lower.cross(lower_twice + mixed, x))
+            - as_array(upper.cross(upper_twice + mixed, x)),
+            as_array(lower.cross(lower_twice))
+            + as_array(upper.cross(upper_twice))
             + across
             + across.T,
         )

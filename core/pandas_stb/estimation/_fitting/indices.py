@@ -10,7 +10,7 @@ import numpy as np
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb.estimation._design.design import Design
-from pandas_stb.estimation._design.matrix import Matrix, whole
+from pandas_stb.estimation._design.matrix import Matrix, as_array
 from pandas_stb.estimation._fitting.newton import Evaluation
 from pandas_stb.estimation._fitting.numerical import (
     Values,
@@ -134,13 +134,13 @@ class Indices:
     def evaluation(self, sums: BlockSums) -> Evaluation:
         """Put the sum of the blocks' `sums` together."""
         if len(self.spans) == 1:
-            return Evaluation(sums[0], sums[1], whole(sums[2]))
+            return Evaluation(sums[0], sums[1], as_array(sums[2]))
         size, parts = self.spans[-1].stop, iter(sums[1:])
         gradient, hessian = np.empty(size), np.empty((size, size))
         for i, rows in enumerate(self.spans):
             gradient[rows] = next(parts)
             for columns in self.spans[: i + 1]:
-                hessian[rows, columns] = whole(next(parts))
+                hessian[rows, columns] = as_array(next(parts))
                 hessian[columns, rows] = hessian[rows, columns].T
         return Evaluation(sums[0], gradient, hessian)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from pandas_stb.estimation._design.factoring import Residuals, factor
-from pandas_stb.estimation._design.matrix import Cross, Matrix, whole
+from pandas_stb.estimation._design.matrix import Cross, Matrix, as_array
 from pandas_stb.estimation._design.triangle import Triangle
 from pandas_stb.estimation._fitting.units import Units
 from pandas_stb.sample import Block, Floats, Ints, KeyedSums, Sample
@@ -148,7 +148,7 @@ def _meat_of_rows(
         triangle, sums = sample.sum(of_block, rows=rows)
         return triangle + Triangle.of(centres, factors * n_idle), sums
 
-    return _centred_root(whole(squares), means, factors * sizes, residuals), sizes
+    return _centred_root(as_array(squares), means, factors * sizes, residuals), sizes
 
 
 def _centred_root(

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from pandas_stb._basics.errors import listing, plural, quote
 from pandas_stb.estimation._design.columns import cell_codes
 from pandas_stb.estimation._design.design import Design, weight_sum
-from pandas_stb.estimation._design.matrix import Coded, Cross, Matrix, whole
+from pandas_stb.estimation._design.matrix import Coded, Cross, Matrix, as_array
 from pandas_stb.estimation._design.regressors import cell_regressor, level_code
 from pandas_stb.estimation._design.terms import Term, term_key
 from pandas_stb.estimation._design.triangle import row_lengths
@@ -327,7 +327,7 @@ def _movable(
     total, n_independent = weight_sum(sample), len(design) - design._restored
     effects = constraints @ design.basis
     for products, squares in sums:
-        shares = whole(products) @ design._steps[:, :n_independent] / total
+        shares = as_array(products) @ design._steps[:, :n_independent] / total
         spanned = total * (shares**2).sum(axis=1) > (1 - 1e-7) * squares
         moved, free = effects[:, :n_independent] @ shares.T, effects[:, n_independent:]
         # Columns that only the constraints identify can make up for a move.
