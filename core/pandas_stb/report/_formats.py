@@ -118,7 +118,7 @@ class _Tabulated(ResultFormat):
     can_be_continued = True
 
     def output(self, result: "Result", digits: int | None) -> str:
-        return result._as(self.tablefmt, digits)
+        return result._text_in(self.tablefmt, digits)
 
     def file_content(self, result: "Result", digits: int | None) -> str:
         return self.page.format(self.output(result, digits))

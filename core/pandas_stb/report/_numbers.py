@@ -1,17 +1,15 @@
 """Numbers as they are printed. A missing one is a full stop, as in Stata."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from math import floor, isfinite, isnan, log10
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pandas_stb.checks import whole_number
+from pandas_stb.report._digits import asked_digits
 
-_DECIMALS: ContextVar[int | None] = ContextVar("decimals", default=None)
+_LARGEST_WITH_DECIMALS = 1e9
+_LARGEST_IN_SPREADSHEETS = 1e15  # which keep 15 digits, so that a longer id stays text
 
 
 class Figure(str):
@@ -26,37 +24,33 @@ class Figure(str):
 
 
 def _figure(text: str, value: float) -> str:
-    found = Figure(text)
-    found.value = float(value)
-    return found
-
-
-@contextmanager
-def showing(decimals: int | None) -> Iterator[None]:
-    """Make all numbers but counts have so many decimals, while a report is laid out."""
-    if decimals is not None:
-        decimals = whole_number("digits", decimals, 0, 15)
-    token = _DECIMALS.set(_DECIMALS.get() if decimals is None else decimals)
-    try:
-        yield
-    finally:
-        _DECIMALS.reset(token)
+    """Return text that remembers the number that it shows."""
+    figure = Figure(text)
+    figure.value = float(value)
+    return figure
 
 
 def _significant(value: float, digits: int) -> str:
+    """Write at most so many digits, with an exponent if the value is tiny or huge."""
     if not isfinite(value):
         return "." if isnan(value) else str(value)
     if value == 0:
         return "0"
     power = floor(log10(abs(value)))
-    if not max(min(-3, 3 - digits), -digits) <= power < digits + 2:
+    # Without an exponent, at least one digit that is not zero must show.
+    lowest_power = max(min(-3, 3 - digits), -digits)
+    if not lowest_power <= power < digits + 2:
         return f"{value:.{max(digits - 4, 2)}e}"
-    text = f"{value:.{max(digits - max(power + 1, 0), 0)}f}"
+    digits_before_point = max(power + 1, 0)
+    text = f"{value:.{max(digits - digits_before_point, 0)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def _decimal(value: float, decimals: int) -> str:
-    return f"{value:z.{decimals}f}" if abs(value) < 1e9 else _significant(value, 6)
+def _with_decimals(value: float, decimals: int) -> str:
+    """Write so many decimals, unless the value is huge or missing."""
+    if abs(value) < _LARGEST_WITH_DECIMALS:
+        return f"{value:z.{decimals}f}"
+    return _significant(value, 6)
 
 
 def number(value: float, digits: int = 7) -> str:
@@ -65,7 +59,8 @@ def number(value: float, digits: int = 7) -> str:
     >>> number(3.5347668), number(0.03547592), number(78.65), number(1.5e-9)
     ('3.534767', '0.0354759', '78.65', '1.500e-09')
     """
-    if (decimals := _DECIMALS.get()) is not None:
+    decimals = asked_digits()
+    if decimals is not None:
         return rounded(value, decimals)
     return _figure(_significant(value, digits), value)
 
@@ -76,10 +71,10 @@ def fixed(value: float, decimals: int) -> str:
     >>> fixed(21.457, 2), fixed(float("nan"), 4)
     ('21.46', '.')
     """
-    asked = _DECIMALS.get()
-    return _figure(
-        _decimal(value, decimals if asked is None or not decimals else asked), value
-    )
+    asked = asked_digits()
+    if asked is not None and decimals:  # what is printed as whole stays whole
+        decimals = asked
+    return _figure(_with_decimals(value, decimals), value)
 
 
 def rounded(value: float, decimals: int, form: str = "{}") -> str:
@@ -88,10 +83,12 @@ def rounded(value: float, decimals: int, form: str = "{}") -> str:
     >>> rounded(1.23456, 3, "({})"), rounded(0.00012, 3)
     ('(1.235)', '1.2e-04')
     """
-    asked = _DECIMALS.get()
-    text = _decimal(value, decimals if asked is None else asked)
-    vanished = 0 < abs(value) < 1 and not text.strip("0.")
-    return _figure(form.format(f"{value:.1e}" if vanished else text), value)
+    asked = asked_digits()
+    text = _with_decimals(value, decimals if asked is None else asked)
+    shows_only_zeros = 0 < abs(value) < 1 and not text.strip("0.")
+    if shows_only_zeros:
+        text = f"{value:.1e}"
+    return _figure(form.format(text), value)
 
 
 def count(value: float) -> str:
@@ -100,11 +97,9 @@ def count(value: float) -> str:
     >>> count(1495), count(12.3456)
     ('1,495', '12.35')
     """
-    return (
-        _figure(f"{value:z,.0f}", value)
-        if float(value).is_integer()
-        else fixed(value, 2)
-    )
+    if float(value).is_integer():
+        return _figure(f"{value:z,.0f}", value)
+    return fixed(value, 2)
 
 
 def percent(proportion: float) -> str:
@@ -118,20 +113,18 @@ def percent(proportion: float) -> str:
 
 def in_format(text: str, value: Any) -> str:
     """Return a number's text in its display format, unless decimals were asked for."""
-    if _DECIMALS.get() is not None:
+    if asked_digits() is not None:
         return cell(value)
-    return _figure(text, value) if abs(value) < 1e15 else text
+    return _figure(text, value) if abs(value) < _LARGEST_IN_SPREADSHEETS else text
 
 
 def cell(value: Any) -> str:
     """Format a value of any type."""
     if isinstance(value, float | np.floating):
-        whole = float(value).is_integer()
-        return _figure(_significant(value, 7), value) if whole else number(float(value))  # type: ignore[arg-type]
-    if (
-        isinstance(value, int | np.integer)
-        and not isinstance(value, bool)
-        and -1e15 < value < 1e15
-    ):
+        if float(value).is_integer():  # it may be a count, which takes no decimals
+            return _figure(_significant(value, 7), value)  # type: ignore[arg-type]
+        return number(float(value))
+    is_integer = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    if is_integer and -_LARGEST_IN_SPREADSHEETS < value < _LARGEST_IN_SPREADSHEETS:
         return _figure(str(value), float(value))
     return "." if pd.isna(value) is True else str(value)

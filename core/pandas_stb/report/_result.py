@@ -12,9 +12,9 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError
 from pandas_stb.checks import one_of
 from pandas_stb.report import Facts, Part, Table, cell
+from pandas_stb.report._digits import laying_out_with
 from pandas_stb.report._model import tables_named
 from pandas_stb.report._notebook import mark_as_shown
-from pandas_stb.report._numbers import showing
 from pandas_stb.report._render import render
 from pandas_stb.sample import Sample
 
@@ -99,7 +99,8 @@ class Result(_Fields):
         return self
 
     def _parts(self, digits: int | None) -> list[Part]:
-        with np.errstate(all="ignore"), showing(digits):
+        """Return the layout, with so many decimals in its numbers."""
+        with np.errstate(all="ignore"), laying_out_with(digits):
             return self.layout()
 
     def to_text(self, tablefmt: str = "simple", *, digits: int | None = None) -> str:
@@ -109,25 +110,27 @@ class Result(_Fields):
         """
         return render(self._parts(digits), self.notes, tablefmt)
 
-    def _as(self, tablefmt: str, digits: int | None) -> str:
-        # A subclass's own to_text may take no digits.
-        with showing(digits):
+    def _text_in(self, tablefmt: str, digits: int | None) -> str:
+        """Call `to_text`, which a subclass may have overridden without `digits`."""
+        if type(self).to_text is Result.to_text:
+            return self.to_text(tablefmt, digits=digits)
+        with laying_out_with(digits):
             return self.to_text(tablefmt)
 
     def to_markdown(self, *, digits: int | None = None) -> str:
         """Return the report as Markdown with pipe tables."""
-        return self._as("pipe", digits)
+        return self._text_in("pipe", digits)
 
     def to_html(self, *, digits: int | None = None) -> str:
         """Return the report as an HTML fragment."""
-        return self._as("html", digits)
+        return self._text_in("html", digits)
 
     def to_latex(self, *, digits: int | None = None) -> str:
         """Return the report as a LaTeX fragment, for booktabs and T1 fonts.
 
         If graphicx is loaded, a table that is too wide is shrunk.
         """
-        return self._as("latex_booktabs", digits)
+        return self._text_in("latex_booktabs", digits)
 
     def only(self, *names: str, notes: bool = True) -> "Result":
         """Return a result whose report is only some `tables`, and any `notes`."""

@@ -148,6 +148,28 @@ def test_every_format_heeds_digits(method, digits, text):
     assert f"is {text} here" in getattr(result, method)(digits=digits)
 
 
+def test_digits_reach_joined_numbers():
+    result = report(lambda: " to ".join(map(number, (np.e, np.pi))))
+    assert result.to_text(digits=1) == "2.7 to 3.1"
+
+
+def test_a_wide_table_is_broken_by_the_width_of_its_rounded_numbers():
+    values = np.random.default_rng(0).random((20, 10))
+    result = pd.DataFrame(values, columns=list("abcdefghij")).stb.correlate()
+    panels = [result.to_html(digits=digits).count("<table") for digits in (1, 8)]
+    assert panels == [1, 2]
+
+
+def test_digits_pass_through_a_to_text_that_does_not_take_them():
+    class Signed(stb.Result):
+        def to_text(self, tablefmt="simple"):
+            return super().to_text(tablefmt) + " Signed."
+
+    text = Signed(stored={"pi": np.pi}).to_markdown(digits=2)
+    assert "3.14 " in text
+    assert text.endswith("Signed.")
+
+
 def test_digits_last_for_one_report():
     result = report(lambda: number(np.pi))
     result.to_text(digits=2)
