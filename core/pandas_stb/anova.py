@@ -43,6 +43,7 @@ MAX_COMPARED = 500
 Source = tuple[float, float, str | None]
 """A row of an ANOVA table: sum of squares, df, and the row that is its error term."""
 
+_UNTESTED = -1  # in place of the position of a row's error term
 _TITLES = {"between": "Between groups", "within": "Within groups", "total": "Total"}
 
 
@@ -60,14 +61,17 @@ class ErrorSD(float):
 
 def anova_sheet(sources: Mapping[str, Source]) -> Sheet:
     """Return `anova_table` as plain arrays."""
-    ss, df = np.array([source[:2] for source in sources.values()], dtype=float).T
-    places = {name: i for i, name in enumerate(sources)}
-    error = np.array([places.get(row, -1) for _, _, row in sources.values()])  # type: ignore[arg-type]
+    ss, df = np.array([(ss, df) for ss, df, _ in sources.values()], dtype=float).T
+    row_of: dict[str | None, int] = {name: i for i, name in enumerate(sources)}
+    error_rows = np.array(
+        [row_of.get(error_term, _UNTESTED) for _, _, error_term in sources.values()]
+    )
     with np.errstate(all="ignore"):
         ms = ss / np.where(df > 0, df, np.nan)
-        f = np.where(error < 0, np.nan, ms / ms[error])
-    columns = {"ss": ss, "df": df.astype(np.int64), "ms": ms, "F": f}
-    return Sheet(list(sources), "source", columns | {"p": f_tail(f, df, df[error])})
+        f = np.where(error_rows == _UNTESTED, np.nan, ms / ms[error_rows])
+    p = f_tail(f, df, df[error_rows])
+    columns = {"ss": ss, "df": df.astype(np.int64), "ms": ms, "F": f, "p": p}
+    return Sheet(list(sources), "source", columns)
 
 
 def anova_table(sources: Mapping[str, Source]) -> pd.DataFrame:
@@ -80,7 +84,10 @@ def anova_layout(
     title: str = "Analysis of variance",
     names: Mapping[str, str] = _TITLES,
 ) -> Table:
-    """Lay out an `anova_table`, with a rule above its last row, the total."""
+    """Lay out an `anova_table`, with a rule above its last row, the total.
+
+    The table's `name` is "anova". `names` gives the printed names of its rows.
+    """
     rows: list[Row] = []
     for source, ss, df, ms, f, p in table[["ss", "df", "ms", "F", "p"]].itertuples():
         test = [] if np.isnan(f) else [fixed(f, 2), fixed(p, 4)]
@@ -100,9 +107,13 @@ def one_way(groups: GroupMoments) -> pd.DataFrame:
 
 def one_way_sources(groups: GroupMoments) -> dict[str, Source]:
     """Return the rows of `one_way`, before they are tested."""
-    means, k, n = groups.centred, len(groups.n), groups.n.sum()
+    k = len(groups.n)
+    n = groups.n.sum()
+    means = groups.centred
     deviations = means - groups.weight @ means / groups.weight.sum()
-    between = float(groups.weight @ deviations**2) if (means != means[0]).any() else 0.0
+    # Equal means must give exactly 0, whatever the rounding of their average.
+    means_differ = (means != means[0]).any()
+    between = float(groups.weight @ deviations**2) if means_differ else 0.0
     within = float(groups.ss.sum())
     return {
         "between": (between, k - 1, "within"),
@@ -113,14 +124,14 @@ def one_way_sources(groups: GroupMoments) -> dict[str, Source]:
 
 def without_variance(groups: GroupMoments, labels: Sequence[str]) -> str:
     """Name the groups whose variance cannot be estimated, or return ""."""
-    kinds: dict[str, Bools] = {
+    reasons: dict[str, Bools] = {
         "one observation": groups.n < 2,
         "no variation": (groups.n >= 2) & (groups.ss == 0),
     }
     return "; ".join(
-        f"{kind} in {listing(compress(labels, found))}"
-        for kind, found in kinds.items()
-        if found.any()
+        f"{reason} in {listing(compress(labels, affected))}"
+        for reason, affected in reasons.items()
+        if affected.any()
     )
 
 
@@ -148,7 +159,7 @@ def pair_index(levels: pd.Index) -> pd.MultiIndex:
     return pd.MultiIndex.from_arrays([levels[row], levels[col]], names=["row", "col"])
 
 
-def adjusted_p(method: str | None, t: Floats, df: Any, k: int) -> Any:
+def adjusted_p(method: str | None, t: Floats, df: float | Floats, k: int) -> Any:
     """Return the p values of pairwise t statistics among `k` means.
 
     `method` is one of `ADJUSTMENTS`, "holm", or None for no adjustment.
@@ -158,14 +169,18 @@ def adjusted_p(method: str | None, t: Floats, df: Any, k: int) -> Any:
     return family_p(method, t_two_sided(t, df), k * (k - 1) // 2)
 
 
-def adjusted_critical(method: str | None, alpha: float, df: Any, k: int) -> Any:
+def adjusted_critical(
+    method: str | None, alpha: float, df: float | Floats, k: int
+) -> Any:
     """Return the t statistic at which `adjusted_p` equals `alpha`.
 
     Holm's method has no intervals, so it gets Bonferroni's, its first step.
     """
     if method == "scheffe":
-        by_f = (k - 1) * special.fdtri(k - 1, df, 1 - alpha)
-        return np.sqrt(np.where(np.isinf(df), special.chdtri(k - 1, alpha), by_f))
+        # With infinite df, (k - 1) F is a chi-squared.
+        square_by_f = (k - 1) * special.fdtri(k - 1, df, 1 - alpha)
+        square_by_chi2 = special.chdtri(k - 1, alpha)
+        return np.sqrt(np.where(np.isinf(df), square_by_chi2, square_by_f))
     return t_critical(family_alpha(method, alpha, k * (k - 1) // 2), df)
 
 
@@ -176,7 +191,7 @@ def family_p(method: str | None, p: Floats, tests: int) -> Any:
     array([0.06, 0.03, 0.06])
     """
     if method == "sidak":
-        return -special.expm1(tests * special.log1p(-p))
+        return -special.expm1(tests * special.log1p(-p))  # 1 - (1 - p) ** tests
     if method == "holm":
         order = np.argsort(p)  # the missing ones last
         steps = np.maximum.accumulate(p[order] * (tests - np.arange(len(p))))
@@ -185,7 +200,10 @@ def family_p(method: str | None, p: Floats, tests: int) -> Any:
 
 
 def family_alpha(method: str | None, alpha: float, tests: int) -> float:
-    """Return the error rate of each interval that gives so many together `alpha`."""
+    """Return the error rate of one interval, such that all `tests` have `alpha`.
+
+    Any `method` but "sidak" or None gets Bonferroni's.
+    """
     if method == "sidak":
         return float(-np.expm1(np.log1p(-alpha) / tests))
     return alpha / tests if method else alpha

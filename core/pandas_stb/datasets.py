@@ -51,22 +51,25 @@ def allergy() -> pd.DataFrame:
 
     Lauritsen's Venn example, from the row ranges in Stata Technical Bulletin 47, gr34.
     """
-    ranges = {  # rows count from 1; the first range is missing, the others are 1
-        "eczema": [
-            (1400, 1425),
-            (1065, 1075),
-            (1326, 1399),
-            (1426, 1599),
-            (1800, 1999),
-        ],
-        "asthma": [(1100, 1125), (100, 199), (1060, 1099), (1126, 1399)],
-        "season": [(1200, 1225), (200, 299), (1085, 1199), (1250, 1499)],
-        "atopi": [(1390, 1415), (300, 399), (1200, 1389), (1416, 1499), (1790, 1825)],
+    # The first and the last row of each range, counted from 1.
+    missing_rows = {
+        "eczema": (1400, 1425),
+        "asthma": (1100, 1125),
+        "season": (1200, 1225),
+        "atopi": (1390, 1415),
     }
-    frame = pd.DataFrame(0.0, index=range(4000), columns=list(ranges))
-    for name, spans in ranges.items():
-        for i, (first, last) in enumerate(spans):
-            frame.loc[first - 1 : last - 1, name] = 1.0 if i else np.nan
+    diagnosed_rows = {
+        "eczema": [(1065, 1075), (1326, 1399), (1426, 1599), (1800, 1999)],
+        "asthma": [(100, 199), (1060, 1099), (1126, 1399)],
+        "season": [(200, 299), (1085, 1199), (1250, 1499)],
+        "atopi": [(300, 399), (1200, 1389), (1416, 1499), (1790, 1825)],
+    }
+    frame = pd.DataFrame(0.0, index=range(4000), columns=list(diagnosed_rows))
+    for name, (first, last) in missing_rows.items():
+        frame.loc[first - 1 : last - 1, name] = np.nan
+    for name, ranges in diagnosed_rows.items():
+        for first, last in ranges:
+            frame.loc[first - 1 : last - 1, name] = 1.0
     frame.attrs["variable_labels"] = {
         "eczema": "Current hand eczema",
         "asthma": "Asthma previous year",

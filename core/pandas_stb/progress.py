@@ -7,13 +7,14 @@ from typing import TypeVar
 __all__ = ["progress"]
 
 _T = TypeVar("_T")
-_DELAY = 2.0
+_DELAY = 2.0  # seconds
 
 
 def progress(steps: Iterable[_T], description: str) -> Iterable[_T]:
     """Yield `steps`, with a bar once two seconds pass in a terminal or a notebook."""
-    terminal = getattr(sys.stderr, "isatty", bool)()
-    if not (terminal or type(sys.stderr).__module__.startswith("ipykernel")):
+    in_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    if not (in_terminal or in_notebook):
         return steps
     from tqdm import tqdm
 
