@@ -129,7 +129,7 @@ def _main_sheets(results: dict[Key, Result]) -> list[Sheet] | None:
         tables = result.tables
         if type(result).tidy is not Result.tidy or not isinstance(tables, Tables):
             return None
-        main = tables._plain(next(iter(tables))) if tables else None
+        main = tables._frame_or_sheet(next(iter(tables))) if tables else None
         if not (isinstance(main, Sheet) and main.name):
             return None
         sheets.append(main)

@@ -4,8 +4,10 @@ import html
 import re
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
+# An underscore inside a word is no emphasis, and is left as it is.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$~&]|(?<![^\W_])_|_(?![^\W_])")
 _MARKDOWN_START = re.compile(r"^(\d+(?=[.)] )|(?=[#+=-]))")
+_ENTITIES = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
 
 
 def plain(text: str) -> str:
@@ -14,7 +16,7 @@ def plain(text: str) -> str:
 
 
 def indented(text: str, space: str) -> str:
-    """Replace the leading blanks, which a format would drop."""
+    """Replace each leading blank, which a format would drop, with `space`."""
     rest = text.lstrip(" ")
     return space * (len(text) - len(rest)) + rest
 
@@ -27,11 +29,13 @@ def as_html(text: str) -> str:
 
 def as_markdown(text: str) -> str:
     """Escape for a Markdown table cell."""
-    entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
-    escaped = _MARKDOWN.sub(lambda m: entities.get(m[0], "\\" + m[0]), plain(text))
+    escaped = _MARKDOWN.sub(
+        lambda match: _ENTITIES.get(match[0], "\\" + match[0]), plain(text)
+    )
     return indented(escaped, "&nbsp;")
 
 
 def as_markdown_paragraph(text: str) -> str:
     """Escape for Markdown, where a line's start could open a list or a heading."""
+    # The backslash goes before the #, +, = or -, or between a number and its point.
     return _MARKDOWN_START.sub(r"\1\\", as_markdown(text), count=1)

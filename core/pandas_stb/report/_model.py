@@ -10,6 +10,7 @@ from pandas_stb._basics.errors import StbError, quote
 from pandas_stb.report._numbers import cell
 
 WIDTH = 80
+_COLUMN_GAP = 2
 RULE: Final = None
 """Among a table's rows: a horizontal line, in the formats that have them."""
 
@@ -59,10 +60,9 @@ class Table:
     def of(cls, frame: pd.DataFrame, title: str = "") -> Self:
         """Lay out a DataFrame with its index, in the default number format."""
         flat = frame.reset_index(allow_duplicates=True)
-        rows = [list(map(cell, row)) for row in flat.itertuples(False, None)]
-        return cls(
-            list(map(str, flat.columns)), rows, title, range(frame.index.nlevels)
-        )
+        header = list(map(str, flat.columns))
+        rows = [list(map(cell, row)) for row in flat.itertuples(index=False, name=None)]
+        return cls(header, rows, title, left=range(frame.index.nlevels))
 
     def filled(self) -> list[list[str] | None]:
         """Return the rows, each as long as the header."""
@@ -74,7 +74,9 @@ class Table:
                     f"{len(self.header)}."
                 )
         blanks = [""] * len(self.header)
-        return [None if r is None else [*r, *blanks[len(r) :]] for r in self.rows]
+        return [
+            RULE if row is None else [*row, *blanks[len(row) :]] for row in self.rows
+        ]
 
 
 Part: TypeAlias = Heading | Facts | Table | str
@@ -110,11 +112,11 @@ def tables_named(name: str, parts: Iterable[Part]) -> list[Table]:
 
 def check_texts(cells: Iterable[object]) -> None:
     """Tell a plugin's author of a cell that was not formatted."""
-    for own in cells:
-        if not isinstance(own, str):
+    for content in cells:
+        if not isinstance(content, str):
             raise StbError(
-                f"A cell of a report must be text; got the {type(own).__name__} "
-                f"{quote(own)}. Format it with number, fixed, count or cell from "
+                f"A cell of a report must be text; got the {type(content).__name__} "
+                f"{quote(content)}. Format it with number, fixed, count or cell from "
                 "pandas_stb.report."
             )
 
@@ -133,23 +135,11 @@ def in_panels(table: Table, *, width: int = WIDTH, longest: int = 10**6) -> list
     is needed there. A cell counts as `longest` at most, for a format that wraps it.
     """
     rows = [row for row in table.filled() if row is not None]
-    widths = [
-        max(
-            *(text_width(line) for line in heading.split("\n")),
-            *(text_width(row[j]) for row in rows),
-            0,
-        )
-        for j, heading in enumerate(table.header)
-    ]
-    panels, widths = [[0]], [min(own, longest) for own in widths]
-    for j in range(1, len(widths)):
-        if (
-            len(panels[-1]) > 1
-            and (table.header[j] or j not in table.left)  # as marks on the last are
-            and sum(widths[i] + 2 for i in panels[-1]) + widths[j] > width
-        ):
-            panels.append([0])
-        panels[-1].append(j)
+    widths = []
+    for j, heading in enumerate(table.header):
+        lines = [*heading.split("\n"), *(row[j] for row in rows)]
+        widths.append(min(max(map(text_width, lines)), longest))
+    panels = _panel_columns(table, widths, width)
     if len(panels) == 1:
         return [table]
     return [
@@ -158,26 +148,42 @@ def in_panels(table: Table, *, width: int = WIDTH, longest: int = 10**6) -> list
             header=[table.header[j] for j in kept],
             rows=_panel_rows(rows, kept),
             title=table.title if kept is panels[0] else "",
-            name=table.name or table.title,  # which the later panels lack
             left=[i for i, j in enumerate(kept) if j in table.left],
+            name=table.name or table.title,  # so that the untitled panels are found too
         )
         for kept in panels
     ]
 
 
+def _panel_columns(table: Table, widths: list[int], room: int) -> list[list[int]]:
+    """Return the columns of each panel that fits in `room`. All have column 0."""
+    panels = [[0]]
+    for j in range(1, len(widths)):
+        panel = panels[-1]
+        overflows = sum(widths[i] + _COLUMN_GAP for i in panel) + widths[j] > room
+        # Such a column holds marks, like stars, that belong to the column before it.
+        holds_marks = not table.header[j] and j in table.left
+        if overflows and len(panel) > 1 and not holds_marks:
+            panels.append([0])
+        panels[-1].append(j)
+    return panels
+
+
 def _panel_rows(rows: list[list[str]], kept: list[int]) -> list[Row]:
     """Return the rows that have cells in the `kept` columns, and those that name them.
 
-    Those are headings, which have a label alone, and the first of a label's lines.
+    A row without a label continues the one above. So a labelled row that has no cells
+    here is kept if its continuation has, or if it is a heading: a label alone.
     """
     shown: list[Row] = []
     label_needed = False
     for row in reversed(rows):
+        label = row[0]
         has_cells = any(row[j] for j in kept[1:])
         is_heading = not any(row[1:])
-        if has_cells or (row[0] and (is_heading or label_needed)):
+        if has_cells or (label and (is_heading or label_needed)):
             shown.append([row[j] for j in kept])
-        label_needed = not row[0] and (has_cells or label_needed)
+        label_needed = not label and (has_cells or label_needed)
     return shown[::-1]
 
 
@@ -200,9 +206,7 @@ def triangle(
         pairs = slice(i * (i - 1) // 2, i * (i + 1) // 2)
         rows.append([labels[i], *upper[pairs]])
         rows.append([sublabels[i] if sublabels else "", *lower[pairs]])
-    heads = (
-        list(map("\n".join, zip(labels, sublabels, strict=True)))
-        if sublabels
-        else labels
-    )
-    return Table([corner, *heads[:-1]], rows, title)
+    headings = labels
+    if sublabels:
+        headings = list(map("\n".join, zip(labels, sublabels, strict=True)))
+    return Table([corner, *headings[:-1]], rows, title)

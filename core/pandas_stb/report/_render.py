@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from textwrap import fill
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb.checks import one_of
-from pandas_stb.report import _escape, _latex
+from pandas_stb.report import _escape, _latex, _latex_characters
 from pandas_stb.report._model import (
     WIDTH,
     Facts,
@@ -15,22 +16,35 @@ from pandas_stb.report._model import (
     Part,
     Table,
     check_texts,
+    note_paragraphs,
     text_width,
 )
+from pandas_stb.report._tabulate import alignments, tabulated
+
+_NOTE = "Note: "
+_FEWEST_FACTS_IN_TWO_COLUMNS = 4
 
 
 class _Markup(NamedTuple):
-    """How a family of table formats escapes text and marks what is not a table."""
+    """How a family of table formats escapes text and marks what is not a table.
+
+    Attributes
+    ----------
+    escape, heading, paragraph : callable
+        `heading` takes text that is escaped already, and `paragraph` escapes its own.
+    title_gap : str
+        What stands between a title and its table, and between two notes.
+    """
 
     escape: Callable[[str], str]
     heading: Callable[[str], str]
     paragraph: Callable[[str], str]
-    header_break: str = " "
     title_gap: str = "\n\n"
 
 
 def _wrapped(text: str) -> str:
-    indent = " " * 6 if text.startswith("Note: ") else ""
+    """Fill a paragraph to the report's width. A note hangs after its first word."""
+    indent = " " * len(_NOTE) if text.startswith(_NOTE) else ""
     return fill(
         _escape.plain(text),
         WIDTH,
@@ -40,17 +54,19 @@ def _wrapped(text: str) -> str:
     )
 
 
-_TEXT = _Markup(_escape.plain, str, _wrapped, "\n", "\n")
+_TEXT = _Markup(_escape.plain, str, _wrapped, title_gap="\n")
 _MARKDOWN = _Markup(_escape.as_markdown, "**{}**".format, _escape.as_markdown_paragraph)
 _HTML = _Markup(
     _escape.as_html,
     "<p><strong>{}</strong></p>".format,
     lambda text: f"<p>{_escape.as_html(text)}</p>",
-    "<br>",
 )
 _LATEX = _Markup(
-    _latex.escape, _latex.heading, lambda text: _latex.paragraph(_latex.escape(text))
+    _latex_characters.escape,
+    _latex.heading,
+    lambda text: _latex.paragraph(_latex_characters.escape(text)),
 )
+# The formats that can draw a rule between rows, and set a heading in several lines.
 _RULED = ("simple", "presto", "psql", "pretty")
 
 
@@ -60,11 +76,12 @@ def render(parts: Sequence[Part], notes: Sequence[str], tablefmt: str) -> str:
 
     markup = _markup(one_of("tablefmt", tablefmt, tabulate_formats))
     blocks = [_block(part, markup, tablefmt) for part in parts]
-    remarks = [markup.paragraph(f"Note: {note}") for note in notes]
+    remarks = map(markup.paragraph, note_paragraphs(notes))
     return "\n\n".join(filter(None, [*blocks, markup.title_gap.join(remarks)]))
 
 
 def _markup(tablefmt: str) -> _Markup:
+    """Return the markup of the family that one of tabulate's formats belongs to."""
     if tablefmt.startswith("latex"):
         return _LATEX
     if tablefmt.endswith("html"):
@@ -73,6 +90,7 @@ def _markup(tablefmt: str) -> _Markup:
 
 
 def _block(part: Part, markup: _Markup, tablefmt: str) -> str:
+    """Return one part of a report as text in a format."""
     if isinstance(part, str):
         return markup.paragraph(part)
     if isinstance(part, Heading):
@@ -92,95 +110,75 @@ def _block(part: Part, markup: _Markup, tablefmt: str) -> str:
     return markup.title_gap.join(filter(None, [title, _table(part, markup, tablefmt)]))
 
 
-def _tabulate(rows: Any, header: Any, tablefmt: Any, align: Sequence[str]) -> str:
-    from tabulate import tabulate
-
-    text = tabulate(
-        rows,
-        header,
-        tablefmt,
-        disable_numparse=True,
-        preserve_whitespace=True,
-        colalign=align if rows else None,
-    )
-    return "\n".join(line.rstrip() for line in str(text).split("\n"))
-
-
 def _table(table: Table, markup: _Markup, tablefmt: str) -> str:
+    """Return a table, without its title, as text in a format."""
     from tabulate import SEPARATING_LINE
 
-    table.filled()  # which checks the cells
+    filled = table.filled()  # which checks the cells
     if markup is _LATEX:
-        whole = tablefmt == "latex_longtable"
-        return "\n\n".join(
-            _latex_table(own, tablefmt)
-            for own in ([table] if whole else _latex.pieces(table))
-        )
-    lines = [list(map(markup.escape, h.split("\n"))) for h in table.header]
-    if tablefmt in _RULED:  # headings stand on the rule
-        height = max(map(len, lines))
-        lines = [[""] * (height - len(heading)) + heading for heading in lines]
-    joint = markup.header_break if markup is _HTML or tablefmt in _RULED else " "
-    rows = [
-        SEPARATING_LINE if row is None else list(map(markup.escape, row))
-        for row in table.filled()
-        if row is not None or tablefmt in _RULED
-    ]
-    align = ["left" if j in table.left else "right" for j in range(len(lines))]
-    header = list(map(joint.join, lines))
-    if tablefmt == "simple":  # tabulate would pad a header, and 80 columns are few
-        head = list(map(list, zip(*lines, strict=True)))
-        return _tabulate(
-            [*head, *([SEPARATING_LINE] if rows else []), *rows], (), tablefmt, align
-        )
-    # The raw formats leave our escaped cells as they are.
-    if markup is _HTML:  # a notebook would centre the table, and align its cells right
-        text = _tabulate(rows, header, "unsafehtml", align)
-        text = re.sub("<(t[dh])>", r'<\1 style="text-align: left;">', text)
-        return f'<div style="width: fit-content;">\n{text}\n</div>'
-    return _tabulate(rows, header, tablefmt, align)
+        return _latex.latex_table(table, tablefmt)
+    rows: list[Sequence[str]] = []
+    for row in filled:
+        if row is not None:
+            rows.append(list(map(markup.escape, row)))
+        elif tablefmt in _RULED:
+            rows.append(SEPARATING_LINE)
+    headings = [list(map(markup.escape, text.split("\n"))) for text in table.header]
+    align = alignments(table)
+    if markup is _HTML:
+        return _html_table(rows, headings, align)
+    if tablefmt in _RULED:
+        return _ruled_table(rows, headings, tablefmt, align)
+    return tabulated(rows, list(map(" ".join, headings)), tablefmt, align)
 
 
-def _latex_table(table: Table, tablefmt: str) -> str:
-    left = [j in table.left for j in range(len(table.header))]
-    header = [
-        _latex.stacked(*own, header=True)
-        for own in zip(table.header, left, strict=True)
-    ]
-    filled = table.filled()
-    rows = [list(map(_latex.stacked, row, left)) for row in filled if row is not None]
-    align = ["left" if own else "right" for own in left]
-    _, heads, body, bottom = _tabulate(rows, header, "latex_raw", align).split(
-        "\\hline"
-    )
-    lines, booktabs = iter(body.strip("\n").split("\n")), tablefmt == "latex_booktabs"
-    first, rule, last = (
-        ("\\toprule", "\\midrule", "\\bottomrule") if booktabs else ["\\hline"] * 3
-    )
-    while filled and filled[-1] is None:
-        filled.pop()
-    body = "".join(f"{rule if row is None else next(lines)}\n" for row in filled)
-    columns = "".join(own[0] for own in align)  # which tabulate omits without rows
-    text = (
-        f"\\begin{{tabular}}{{{columns}}}\n{first}{heads}{rule}\n{body}{last}{bottom}"
-    )
-    if tablefmt != "latex_longtable":
-        return _latex.placed(table, text)
-    inner = text.removeprefix("\\begin{tabular}").removesuffix("\\end{tabular}")
-    return f"\\begin{{longtable}}{inner}\\end{{longtable}}"
+def _html_table(
+    rows: list[Sequence[str]], headings: list[list[str]], align: list[str]
+) -> str:
+    """Set escaped rows as HTML, under headings that are each a list of lines."""
+    # "unsafehtml" leaves our escaped cells as they are.
+    text = tabulated(rows, list(map("<br>".join, headings)), "unsafehtml", align)
+    # A notebook would centre the table, and align all its cells right.
+    text = re.sub("<(t[dh])>", r'<\1 style="text-align: left;">', text)
+    return f'<div style="width: fit-content;">\n{text}\n</div>'
+
+
+def _ruled_table(
+    rows: list[Sequence[str]],
+    headings: list[list[str]],
+    tablefmt: str,
+    align: list[str],
+) -> str:
+    """Set escaped rows as text, under headings whose last lines stand on the rule."""
+    from tabulate import SEPARATING_LINE
+
+    height = max(map(len, headings))
+    headings = [[""] * (height - len(lines)) + lines for lines in headings]
+    if tablefmt != "simple":
+        return tabulated(rows, list(map("\n".join, headings)), tablefmt, align)
+    # tabulate would pad a header, and 80 columns are few. So it goes in as rows.
+    header_rows = list(map(list, zip(*headings, strict=True)))
+    body = [SEPARATING_LINE, *rows] if rows else []
+    return tabulated([*header_rows, *body], (), tablefmt, align)
 
 
 def _text_facts(facts: Facts) -> str:
     """Set the facts in two columns where they fit, and otherwise in one."""
-    pairs = [[_escape.plain(k), "=", _escape.plain(v)] for k, v in facts.values.items()]
-    align = ["left", "left", "right"]
-    single = _tabulate(pairs, (), "plain", align)
-    if len(pairs) < 4:
-        return single
-    half = (len(pairs) + 1) // 2
-    seconds = [["    " + key, *rest] for key, *rest in pairs[half:]] + [[""] * 3]
-    rows = [
-        first + second for first, second in zip(pairs[:half], seconds, strict=False)
+    lines = [
+        [_escape.plain(name), "=", _escape.plain(text)]
+        for name, text in facts.values.items()
     ]
-    double = _tabulate(rows, (), "plain", align * 2)
-    return double if max(map(text_width, double.split("\n"))) <= WIDTH else single
+    align = ["left", "left", "right"]
+    one_column = tabulated(lines, (), "plain", align)
+    if len(lines) < _FEWEST_FACTS_IN_TWO_COLUMNS:
+        return one_column
+    half = (len(lines) + 1) // 2
+    left_half = lines[:half]
+    right_half = [["    " + name, *rest] for name, *rest in lines[half:]]
+    rows = [
+        left + right
+        for left, right in zip_longest(left_half, right_half, fillvalue=[""] * 3)
+    ]
+    two_columns = tabulated(rows, (), "plain", align * 2)
+    fits = max(map(text_width, two_columns.split("\n"))) <= WIDTH
+    return two_columns if fits else one_column

@@ -13,6 +13,7 @@ from pandas_stb._basics.errors import StbError
 from pandas_stb.checks import one_of
 from pandas_stb.report import Facts, Part, Table, cell
 from pandas_stb.report._digits import laying_out_with
+from pandas_stb.report._json import as_json_types, python_scalar, records
 from pandas_stb.report._model import tables_named
 from pandas_stb.report._notebook import mark_as_shown
 from pandas_stb.report._render import render
@@ -58,7 +59,7 @@ class Result(_Fields):
 
     def __post_init__(self) -> None:
         self.stored = {
-            name: value if type(value) in (int, float) else _plain(value)
+            name: value if type(value) in (int, float) else python_scalar(value)
             for name, value in self.stored.items()
         }
         inherited = self.source.notes if self.source else []
@@ -73,11 +74,10 @@ class Result(_Fields):
 
     def tidy(self) -> pd.DataFrame:
         """Return the main table with its index as columns."""
-        return (
-            _flat(self.tables[next(iter(self.tables))])
-            if self.tables
-            else self.glance()
-        )
+        if not self.tables:
+            return self.glance()
+        main_name = next(iter(self.tables))
+        return _with_index_as_columns(self.tables[main_name])
 
     def glance(self) -> pd.DataFrame:
         """Return `stored` as one row."""
@@ -86,7 +86,8 @@ class Result(_Fields):
     def layout(self) -> list[Part]:
         """Return the parts of the printed report, without the notes."""
         facts = Facts({name: cell(value) for name, value in self.stored.items()})
-        return [facts, *(Table.of(t, title=name) for name, t in self.tables.items())]
+        tables = [Table.of(table, title=name) for name, table in self.tables.items()]
+        return [facts, *tables]
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the result and return the matplotlib Axes."""
@@ -94,6 +95,7 @@ class Result(_Fields):
 
     def show(self, *, digits: int | None = None) -> Self:
         """Print the report and return the result, so that a chain goes on."""
+        # A subclass's to_text may take no digits.
         print(self.to_text() if digits is None else self.to_text(digits=digits))
         mark_as_shown(self)
         return self
@@ -134,7 +136,7 @@ class Result(_Fields):
 
     def only(self, *names: str, notes: bool = True) -> "Result":
         """Return a result whose report is only some `tables`, and any `notes`."""
-        for name in names or [""]:
+        for name in names or [""]:  # without a name, the error lists those there are
             one_of("The table", name, list(self.tables))
         return _Excerpt(
             stored=self.stored,
@@ -161,7 +163,10 @@ class Result(_Fields):
         return self
 
     def _flat_tables(self) -> dict[str, pd.DataFrame]:
-        return {name: _flat(table) for name, table in self.tables.items()}
+        """Return `tables`, each with its index as columns."""
+        return {
+            name: _with_index_as_columns(table) for name, table in self.tables.items()
+        }
 
     def to_json(self) -> str:
         """Return `stored`, `tables` (as lists of rows) and `notes` as strict JSON.
@@ -170,12 +175,12 @@ class Result(_Fields):
         string "Infinity" or "-Infinity".
         """
         return json.dumps(
-            _jsonable(self.content()), ensure_ascii=False, allow_nan=False
+            as_json_types(self.content()), ensure_ascii=False, allow_nan=False
         )
 
     def content(self) -> Any:
         """Return what `to_json` writes, as Python objects."""
-        tables = {name: _records(t) for name, t in self._flat_tables().items()}
+        tables = {name: records(table) for name, table in self._flat_tables().items()}
         return {"stored": self.stored, "tables": tables, "notes": self.notes}
 
     def __repr__(self) -> str:
@@ -216,38 +221,16 @@ class HypothesisTest(Result):
     @property
     def df(self) -> Any:
         """The degrees of freedom; a pair for an F test."""
-        values = tuple(self.stored[key] for key in self.test_keys[2:])
-        return values[0] if len(values) == 1 else values or None
+        df_keys = self.test_keys[2:]  # after those of the statistic and of p
+        degrees = tuple(self.stored[key] for key in df_keys)
+        if not degrees:
+            return None
+        return degrees[0] if len(degrees) == 1 else degrees
 
 
-def _plain(value: Any) -> Any:
-    if type(value) is np.float64:
-        return float(value)
-    is_scalar = isinstance(value, np.generic | np.ndarray) and value.ndim == 0
-    return value.item() if is_scalar else value
-
-
-def _flat(table: pd.DataFrame) -> pd.DataFrame:
-    unnamed = isinstance(table.index, pd.RangeIndex) and table.index.name is None
-    return table.reset_index(drop=unnamed, allow_duplicates=True)
-
-
-def _records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return the rows as dicts, marking a name that the index and a column share."""
-    names: list[str] = []
-    for name in map(str, table.columns[::-1]):
-        names.insert(0, name + "_" * (name in names))
-    return [dict(zip(names, row, strict=True)) for row in table.itertuples(False, None)]
-
-
-def _jsonable(value: Any) -> Any:
-    value = _plain(value)
-    if isinstance(value, dict):
-        return {str(key): _jsonable(item) for key, item in value.items()}
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_jsonable(item) for item in value]
-    if pd.isna(value) is True:
-        return None
-    if isinstance(value, float) and np.isinf(value):
-        return "Infinity" if value > 0 else "-Infinity"
-    return value if isinstance(value, bool | int | float | str) else str(value)
+def _with_index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Move the index into columns, or drop it if it only numbers the rows."""
+    only_numbers_rows = (
+        isinstance(table.index, pd.RangeIndex) and table.index.name is None
+    )
+    return table.reset_index(drop=only_numbers_rows, allow_duplicates=True)

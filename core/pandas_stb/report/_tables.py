@@ -4,7 +4,7 @@ Building a DataFrame takes longer than fitting a small model, and most of a resu
 tables are never looked at.
 """
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,18 +43,21 @@ class Tables(dict[str, pd.DataFrame]):
         """Keep the sources."""
         super().__init__(_sources(sources or {}))
 
-    def _plain(self, name: str) -> pd.DataFrame | Sheet:
-        found: Any = super().__getitem__(name)
-        if not isinstance(found, pd.DataFrame) and callable(found):
-            with np.errstate(all="ignore"):
-                self[name] = found = found()
-        return found  # type: ignore[no-any-return]
+    def _frame_or_sheet(self, name: str) -> pd.DataFrame | Sheet:
+        """Return a table, calling its function if need be, but leaving a Sheet one."""
+        source: Source = super().__getitem__(name)
+        if isinstance(source, pd.DataFrame) or not callable(source):
+            return source
+        with np.errstate(all="ignore"):
+            table = source()
+        self[name] = table  # type: ignore[assignment]
+        return table
 
     def __getitem__(self, name: str) -> pd.DataFrame:
-        found = self._plain(name)
-        if isinstance(found, Sheet):
-            self[name] = found = found.frame()
-        return found
+        table = self._frame_or_sheet(name)
+        if isinstance(table, Sheet):
+            self[name] = table = table.frame()
+        return table
 
     def __iter__(self) -> Iterator[str]:
         return super().__iter__()  # which makes dict() and ** go through __getitem__
@@ -65,9 +68,10 @@ class Tables(dict[str, pd.DataFrame]):
     def __ror__(self, other: Any) -> Any:
         return Tables(other) | self
 
-    def _built(self) -> Any:
+    def _all_built(self) -> Any:
+        """Build every table, and return the dict beneath, for its methods."""
         for name in list(self):
-            self[name]
+            self[name]  # reading a table builds it
         return super()
 
     def get(self, name: str, default: Any = None) -> Any:
@@ -76,23 +80,23 @@ class Tables(dict[str, pd.DataFrame]):
 
     def items(self) -> Any:
         """Return the names with their tables."""
-        return self._built().items()
+        return self._all_built().items()
 
     def values(self) -> Any:
         """Return the tables."""
-        return self._built().values()
+        return self._all_built().values()
 
     def pop(self, *arguments: Any) -> Any:
         """Remove a table, and return it."""
-        return self._built().pop(*arguments)
+        return self._all_built().pop(*arguments)
 
     def popitem(self) -> Any:
         """Remove the last table, and return it with its name."""
-        return self._built().popitem()
+        return self._all_built().popitem()
 
     def setdefault(self, *arguments: Any) -> Any:
         """Return a table, adding it if there is none."""
-        return self._built().setdefault(*arguments)
+        return self._all_built().setdefault(*arguments)
 
     def __eq__(self, other: object) -> bool:
         return dict(self) == other
@@ -101,9 +105,10 @@ class Tables(dict[str, pd.DataFrame]):
         return repr(dict(self))
 
     def __reduce__(self) -> Any:
+        """Pickle as a plain dict of DataFrames, since functions may not pickle."""
         return dict, (dict(self),)
 
 
-def _sources(tables: Any) -> Any:
-    """Return the pairs of a mapping, without building any."""
+def _sources(tables: Mapping[str, Source]) -> Iterable[tuple[str, Any]]:
+    """Return a mapping's names and tables, without building any."""
     return dict.items(tables) if isinstance(tables, dict) else tables.items()
