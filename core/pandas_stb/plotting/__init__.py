@@ -9,14 +9,18 @@ from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb._basics.writing import written
 from pandas_stb.checks import require
-from pandas_stb.plotting import _style
+from pandas_stb.plotting import _colours, _style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from pandas_stb.sample import Floats
 
 __all__ = [
     "ACCENT",
@@ -38,16 +42,23 @@ __all__ = [
     "wrap",
 ]
 
-PALETTE = _style.PALETTE
+PALETTE = _colours.PALETTE
 """Seven colours that stay apart for colour-blind readers."""
 MAIN = PALETTE[0]
 ACCENT = PALETTE[1]
-INK = _style.INK
+INK = _colours.INK
 DASHES = ("-", "--", ":", "-.")
 """Line styles, for when colours run out or are not to be relied on."""
-GREY = _style.GREY
+GREY = _colours.GREY
 _SIZE = (6.4, 4.0)
-_MOST_ROW_LABELS, _MOST_NAMED = 100, 70
+_MOST_ROW_LABELS, _MOST_COLUMN_LABELS = 100, 40
+_NAMED_AMONG_MANY = 70  # of more rows than can all be labelled
+_CHARACTERS_ACROSS = 55  # that fit side by side under a plot
+_DOT_AREA, _SMALLEST_DOT_AREA = 25.0, 2  # in square points
+_LEGEND_FONT_SIZE = 9  # points
+_LEGEND_CHARACTERS = 22  # in a line
+_TALLEST_LEGEND = 8  # inches
+_POINTS_PER_INCH = 72
 
 
 @contextmanager
@@ -58,8 +69,8 @@ def canvas(ax: "Axes | None", size: tuple[float, float] = _SIZE) -> Iterator["Ax
     escaped. If the user's style has colours, they replace those of `PALETTE` and `INK`.
     """
     if ax is None:
-        ax = _style.new_axes(size, 1, 1, 1)[0]
-    with _style.finished([ax]):
+        (ax,) = _style.new_axes(size, rows=1, columns=1, count=1)
+    with _style.styling([ax]):
         yield ax
 
 
@@ -70,9 +81,9 @@ def panels(
     """Draw in the library's style on a new figure of `count` Axes of `size`."""
     columns = min(columns, count)
     rows = ceil(count / columns)
-    whole = (size[0] * columns, size[1] * rows)
-    axes = _style.new_axes(whole, rows, columns, count)
-    with _style.finished(axes):
+    width, height = size
+    axes = _style.new_axes((width * columns, height * rows), rows, columns, count)
+    with _style.styling(axes):
         yield axes
 
 
@@ -101,25 +112,30 @@ def wrap(text: str, width: int = 30) -> str:
 
 def rows_size(labels: list[str]) -> tuple[float, float]:
     """Return a figure size in inches with room for one labelled row per label."""
-    lines = max((wrap(label).count("\n") + 1 for label in labels), default=1)
+    lines = max((_line_count(wrap(label)) for label in labels), default=1)
     rows = min(len(labels), _MOST_ROW_LABELS)
-    return 6.8, max(2.8, 1.4 + rows * (0.09 + 0.16 * lines))
+    row_height = 0.09 + 0.16 * lines
+    return 6.8, max(2.8, 1.4 + rows * row_height)
+
+
+def _line_count(text: str) -> int:
+    return text.count("\n") + 1
 
 
 def label_rows(ax: "Axes", labels: list[str]) -> None:
     """Label y = 0, 1, ... from the top down, skipping some if there are too many."""
     step = ceil(len(labels) / _MOST_ROW_LABELS)
-    ax.set_yticks(range(0, len(labels), step), [wrap(s) for s in labels[::step]])
+    ax.set_yticks(range(0, len(labels), step), list(map(wrap, labels[::step])))
     ax.set_ylim(len(labels) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
 
 
 def label_columns(ax: "Axes", labels: list[str]) -> None:
     """Label x = 0, 1, ..., turning the labels if they would touch."""
-    step = ceil(len(labels) / 40)
+    step = ceil(len(labels) / _MOST_COLUMN_LABELS)
     shown = [wrap(label, 16) for label in labels[::step]]
     longest = max(len(line) for label in shown for line in label.split("\n"))
-    turned = longest * len(shown) > 55
+    turned = longest * len(shown) > _CHARACTERS_ACROSS
     ax.set_xticks(range(0, len(labels), step), shown, rotation=90 if turned else 0)
     ax.set_xlim(-0.6, len(labels) - 0.4)
 
@@ -127,82 +143,100 @@ def label_columns(ax: "Axes", labels: list[str]) -> None:
 def intervals(
     ax: "Axes",
     labels: list[str],
-    estimate: Any,
-    lower: Any,
-    upper: Any,
+    estimate: ArrayLike,
+    lower: ArrayLike,
+    upper: ArrayLike,
     color: Any = MAIN,
     *,
-    filled: Any = True,
-    importance: Any = None,
-) -> Any:
+    filled: ArrayLike = True,
+    importance: ArrayLike | None = None,
+) -> "Floats":
     """Draw one labelled row per estimate: a dot on a line between its limits.
 
     A dot is hollow unless `filled`. If the rows are too many to name, those of the
     greatest `importance` keep their names and their room, and the others are packed
     between them. Returns the height at which each row is drawn.
     """
-    rows = np.arange(len(labels), dtype=float)
     if importance is None or len(labels) <= _MOST_ROW_LABELS:
         label_rows(ax, labels)
-        sizes = np.full(len(labels), 25.0)
+        y = np.arange(len(labels), dtype=float)
+        areas = np.full(len(labels), _DOT_AREA)
     else:
-        order = np.argsort(-np.nan_to_num(np.asarray(importance, float)), kind="stable")
-        named = np.sort(order[:_MOST_NAMED])
-        heights = np.full(
-            len(rows), (_MOST_ROW_LABELS - len(named)) / (len(rows) - len(named))
-        )
-        heights[named] = 1
-        rows, sizes = heights.cumsum() - heights / 2, np.maximum(25 * heights**2, 2)
-        ax.set_yticks(rows[named], [wrap(labels[i]) for i in named])
-        ax.set_ylim(heights.sum() + 0.1, -0.1)
-        ax.tick_params(axis="y", length=0)
-    ax.hlines(rows, lower, upper, colors=color, linewidths=0.3 * np.sqrt(sizes))
+        y, room = _label_important_rows(ax, labels, importance)
+        areas = np.maximum(_DOT_AREA * room**2, _SMALLEST_DOT_AREA)
+    ax.hlines(y, lower, upper, colors=color, linewidths=0.3 * np.sqrt(areas))
     edges = require("matplotlib.colors", "plot").to_rgba_array(color)
     faces = np.where(np.reshape(filled, (-1, 1)), edges, ax.get_facecolor())
-    ax.scatter(estimate, rows, s=sizes, facecolors=faces, edgecolors=edges, zorder=3)
-    return rows
+    ax.scatter(estimate, y, s=areas, facecolors=faces, edgecolors=edges, zorder=3)
+    return y
+
+
+def _label_important_rows(
+    ax: "Axes", labels: list[str], importance: ArrayLike
+) -> tuple["Floats", "Floats"]:
+    """Label only the most important rows. Return each row's y, and its room along y.
+
+    A labelled row has a room of 1. The others share what is left of the axis.
+    """
+    ranking = np.argsort(-np.nan_to_num(np.asarray(importance, float)), kind="stable")
+    named = np.sort(ranking[:_NAMED_AMONG_MANY])
+    room_of_unnamed = (_MOST_ROW_LABELS - len(named)) / (len(labels) - len(named))
+    room = np.full(len(labels), room_of_unnamed)
+    room[named] = 1
+    y = room.cumsum() - room / 2
+    ax.set_yticks(y[named], [wrap(labels[i]) for i in named])
+    ax.set_ylim(room.sum() + 0.1, -0.1)
+    ax.tick_params(axis="y", length=0)
+    return y, room
 
 
 def legend(ax: "Axes", handles: list[Any], labels: list[str], title: str = "") -> None:
     """Put a legend to the right of the Axes, where it covers nothing."""
-    texts = [wrap(label, 22) for label in labels]
-    inches = sum(
-        0.07 + 0.15 * (own.count("\n") + 1) for own in (wrap(title, 22), *texts)
-    )
-    columns, figure = ceil(inches / 8), ax.figure
-    if figure.get_gid() == _style.OURS and len(figure.axes) == 1:  # make room for it
-        width, height = figure.get_size_inches()  # type: ignore[union-attr]
-        wide = columns * (0.6 + max(text_width(own, 9) for own in texts) / 72)
-        figure.set_size_inches(max(width, 5 + wide), max(height, inches / columns + 1))  # type: ignore[union-attr]
+    title = wrap(title, _LEGEND_CHARACTERS)
+    entries = [wrap(label, _LEGEND_CHARACTERS) for label in labels]
+    inches_tall = sum(0.07 + 0.15 * _line_count(text) for text in (title, *entries))
+    columns = ceil(inches_tall / _TALLEST_LEGEND)
+    figure: Any = ax.figure
+    if figure.get_gid() == _style.OUR_FIGURE_ID and len(figure.axes) == 1:
+        _make_room_for_legend(figure, entries, columns, inches_tall / columns)
     box = ax.legend(
         handles,
         [""] * len(labels),
         loc="upper left",
         bbox_to_anchor=(1, 1),
         ncols=columns,
-        fontsize=9,
-        title_fontsize=9,
+        fontsize=_LEGEND_FONT_SIZE,
+        title_fontsize=_LEGEND_FONT_SIZE,
     )
     # Set afterwards, since matplotlib hides a label that starts with an underscore.
-    for text, label in zip(box.get_texts(), texts, strict=True):
-        text.set_text(label)
+    for text, entry in zip(box.get_texts(), entries, strict=True):
+        text.set_text(entry)
     if title:
-        box.set_title(wrap(title, 22))
+        box.set_title(title)
+
+
+def _make_room_for_legend(
+    figure: "Figure", entries: list[str], columns: int, legend_height: float
+) -> None:
+    """Enlarge a figure until the plot has 5 inches beside the legend."""
+    widest = max(text_width(entry, _LEGEND_FONT_SIZE) for entry in entries)
+    legend_width = columns * (0.6 + widest / _POINTS_PER_INCH)  # with its symbols
+    width, height = figure.get_size_inches()
+    figure.set_size_inches(max(width, 5 + legend_width), max(height, legend_height + 1))
 
 
 def text_width(text: str, size: float) -> float:
     """Return the width in points of some lines in bold, in the user's font."""
-    font = require("matplotlib.font_manager", "plot").FontProperties(
-        size=size, weight="bold"
-    )
-    measure = require(
-        "matplotlib.textpath", "plot"
-    ).text_to_path.get_text_width_height_descent
+    font_manager = require("matplotlib.font_manager", "plot")
+    font = font_manager.FontProperties(size=size, weight="bold")
+    ruler = require("matplotlib.textpath", "plot").text_to_path
     # A character that the font lacks is taken from another, and is about as wide as M.
-    lines = [
-        "".join(c if c < "\u2000" else "M" for c in own) for own in text.split("\n")
-    ]
-    return float(max(measure(line, font, False)[0] for line in lines))
+    measured = "".join(letter if letter < "\u2000" else "M" for letter in text)
+    widths = []
+    for line in measured.split("\n"):
+        width, _, _ = ruler.get_text_width_height_descent(line, font, ismath=False)
+        widths.append(width)
+    return float(max(widths))
 
 
 def ratio_axis(ax: "Axes", most: int = 10) -> None:
@@ -211,13 +245,13 @@ def ratio_axis(ax: "Axes", most: int = 10) -> None:
 
     ax.set_xscale("log")
     low, high = ax.get_xlim()
-    steps = (1, 2, 5) if high < 10 ** ((most - 1) / 3) * low else (1,)
-    wide = high > 5 * low
-    locator = (
-        ticker.LogLocator(subs=steps, numticks=most)
-        if wide
-        else ticker.MaxNLocator(most - 1, steps=[1, 2, 5, 10])
-    )
+    locator: ticker.Locator
+    if high > 5 * low:
+        has_room_for_three_a_decade = high < 10 ** ((most - 1) / 3) * low
+        steps = (1, 2, 5) if has_room_for_three_a_decade else (1,)
+        locator = ticker.LogLocator(subs=steps, numticks=most)
+    else:  # too short a range for logarithmic ticks
+        locator = ticker.MaxNLocator(most - 1, steps=[1, 2, 5, 10])
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     ax.xaxis.set_minor_locator(ticker.NullLocator())

@@ -5,179 +5,119 @@ change reaches other threads, and restoring them undoes what a notebook's backen
 when it starts.
 """
 
-import re
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from pandas_stb.checks import require
+from pandas_stb.plotting._colours import GREY, PALETTE, recolour, users_replacements
+from pandas_stb.plotting._settings import users_setting
+from pandas_stb.plotting._texts import make_literal, make_ticks_literal, texts_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
-INK, GREY = "#222222", "#999999"
-OURS = "pandas-stb"  # the id of a figure that we made, and so may resize
-_FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "Arial Unicode MS")
-_PYPLOT = threading.RLock()  # its list of figures is not safe in threads
-_DOLLAR = re.compile(r"(?<!\\)\$")
-_COLOURS = ("facecolor", "edgecolor", "markerfacecolor", "markeredgecolor")
-
-
-def _chosen(key: str) -> Any:
-    """Return a setting if the user has changed it, and else None."""
-    matplotlib = require("matplotlib", "plot")
-    value = matplotlib.rcParams[key]
-    return None if value == matplotlib.rcParamsDefault[key] else value
+OUR_FIGURE_ID = "pandas-stb"  # marks a figure that we made, and so may resize
+_LARGEST_TITLE = 11  # points
+_PYPLOT_LOCK = threading.RLock()  # its list of figures is not safe in threads
 
 
 def new_axes(
     size: tuple[float, float], rows: int, columns: int, count: int
 ) -> list["Axes"]:
     """Return the first `count` Axes of a grid on a new figure."""
-    with _PYPLOT:
+    with _PYPLOT_LOCK:
         pyplot = require("matplotlib.pyplot", "plot")
         figure = pyplot.figure(figsize=size, layout="constrained")
-    figure.set_gid(OURS)
+    figure.set_gid(OUR_FIGURE_ID)
     figure.get_layout_engine().set(h_pad=0.08, w_pad=0.08)
     axes = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
     for ax in axes:
-        if _chosen("axes.prop_cycle") is None:
+        if users_setting("axes.prop_cycle") is None:
             ax.set_prop_cycle(color=PALETTE)
-        if _chosen("axes.edgecolor") is None:
+        if users_setting("axes.edgecolor") is None:
             ax.spines[["top", "right"]].set_visible(False)
             ax.spines[:].set_color(GREY)
             ax.tick_params(which="both", color=GREY)
     return axes
 
 
-def close(figure: Any) -> None:
+def close(figure: "Figure") -> None:
     """Take a figure off pyplot's list."""
-    with _PYPLOT:
+    with _PYPLOT_LOCK:
         require("matplotlib.pyplot", "plot").close(figure)
 
 
 @contextmanager
-def finished(axes: Sequence["Axes"]) -> Iterator[None]:
+def styling(axes: Sequence["Axes"]) -> Iterator[None]:
     """Style what is drawn inside the block, and leave alone what was there."""
-    figure: Any = axes[0].figure
-    known, colours = list(figure.axes), _users_colours()
-    old = {text: text.get_text() for ax in axes for text in _texts(ax)}
-    legends = {ax.get_legend() for ax in axes}
-    formatters = {
-        axis.get_major_formatter() for ax in axes for axis in (ax.xaxis, ax.yaxis)
-    }
-    artists = {own for ax in axes for own in ax.findobj()} if colours else set()
+    figure = axes[0].figure
+    old_axes = list(figure.axes)
+    before = _Snapshot(axes)
     yield
-    for ax in (*axes, *(new for new in figure.axes if new not in known)):
-        if (box := ax.get_legend()) and box not in legends:
-            box.set_frame_on(False)
-        if (
-            old.get(ax.title, "") != ax.title.get_text()
-            and _chosen("axes.titlesize") is None
-        ):
-            ax.title.set_fontsize(min(float(ax.title.get_fontsize()), 11))
+    added_axes = [ax for ax in figure.axes if ax not in old_axes]
+    for ax in (*axes, *added_axes):
+        before.style_what_is_new(ax)
+
+
+class _Snapshot:
+    """What some Axes held before we drew on them."""
+
+    def __init__(self, axes: Sequence["Axes"]) -> None:
+        self._replacements = users_replacements()
+        self._words = {text: text.get_text() for ax in axes for text in texts_of(ax)}
+        self._legends = {ax.get_legend() for ax in axes}
+        self._formatters = {
+            axis.get_major_formatter() for ax in axes for axis in (ax.xaxis, ax.yaxis)
+        }
+        self._artists = set()
+        if self._replacements:  # listing them is slow, and only recolouring needs it
+            self._artists = {artist for ax in axes for artist in ax.findobj()}
+
+    def style_what_is_new(self, ax: "Axes") -> None:
+        """Style the legend, title, texts and colours that an Axes has gained."""
+        legend = ax.get_legend()
+        if legend and legend not in self._legends:
+            legend.set_frame_on(False)
+        has_new_title = self._words.get(ax.title, "") != ax.title.get_text()
+        if has_new_title and users_setting("axes.titlesize") is None:
+            ax.title.set_fontsize(min(float(ax.title.get_fontsize()), _LARGEST_TITLE))
         for axis in (ax.xaxis, ax.yaxis):
-            if axis.get_major_formatter() not in formatters:
-                _literal_ticks(axis)
-        for text in _texts(ax):
-            if old.get(text) != text.get_text():
-                _literal(text)
-        for artist in set(ax.findobj()) - artists if colours else ():
-            _recolour(artist, colours)
-
-
-def _literal(text: Any) -> None:
-    """Keep a text from being read as mathematics, and find fonts for it."""
-    words = text.get_text()
-    if text.get_parse_math():
-        text.set_text(_DOLLAR.sub(r"\\$", words))
-    if text.get_usetex():
-        text.set_usetex(False)
-    if not words.isascii():
-        installed = require(
-            "matplotlib.font_manager", "plot"
-        ).fontManager.get_font_names()
-        fonts = [font for font in _FALLBACK_FONTS if font in installed]
-        text.set_fontfamily(list(dict.fromkeys(text.get_fontfamily() + fonts)))
-
-
-def _literal_ticks(axis: Any) -> None:
-    """Do the same for labels of ticks, which are written anew at each drawing."""
-    if _is_numbered(axis):
-        return
-    if any(_DOLLAR.search(own.get_text()) for own in axis.get_ticklabels()):
-        axis.set_major_formatter(partial(_literal_tick, axis.get_major_formatter()))
-
-
-def _literal_tick(formatter: Any, value: float, position: int) -> str:
-    return _DOLLAR.sub(r"\\$", formatter(value, position))
-
-
-def _is_numbered(axis: Any) -> bool:
-    from matplotlib.ticker import LogFormatter, ScalarFormatter
-
-    return isinstance(axis.get_major_formatter(), ScalarFormatter | LogFormatter)
-
-
-def _texts(ax: "Axes") -> list[Any]:
-    """Return the texts of an Axes, but for the numbers that matplotlib writes."""
-    from matplotlib.text import Text
-
-    numbers = set()
-    for axis in (ax.xaxis, ax.yaxis):
-        if _is_numbered(axis):
-            numbers |= set(axis.findobj(Text)) - {axis.label}
-        else:
-            axis.get_ticklabels()  # which are made on demand
-    figure: Any = ax.figure
-    shared = [text for own in figure.legends for text in own.findobj(Text)]
-    found = [*ax.findobj(Text), *figure.texts, *shared]
-    return [text for text in found if text not in numbers]
-
-
-def _users_colours() -> dict[tuple[float, ...], tuple[float, ...]]:
-    """Map our colours to those of the user's style, if that has its own."""
-    from matplotlib.colors import to_rgb
-
-    cycle = _chosen("axes.prop_cycle")
-    theirs = cycle.by_key().get("color", ()) if cycle else ()
-    found = dict(zip(PALETTE, theirs, strict=False))
-    found |= {INK: _chosen("text.color")} if _chosen("text.color") else {}
-    return {to_rgb(ours): to_rgb(own) for ours, own in found.items()}
-
-
-def _recolour(
-    artist: Any, colours: Mapping[tuple[float, ...], tuple[float, ...]]
-) -> None:
-    from matplotlib.colors import to_rgba_array
-
-    names = [name for name in _COLOURS if hasattr(artist, f"get_{name}")]
-    if not hasattr(artist, "get_facecolor") and hasattr(artist, "get_color"):
-        names.append("color")
-    for name in names:
-        old = to_rgba_array(getattr(artist, f"get_{name}")())
-        new = np.array([[*colours.get(tuple(own[:3]), own[:3]), own[3]] for own in old])
-        if len(old) and (new != old).any():
-            getattr(artist, f"set_{name}")(tuple(new[0]) if len(new) == 1 else new)
+            if axis.get_major_formatter() not in self._formatters:
+                make_ticks_literal(axis)
+        for text in texts_of(ax):
+            if self._words.get(text) != text.get_text():
+                make_literal(text)
+        if self._replacements:
+            for artist in set(ax.findobj()) - self._artists:
+                recolour(artist, self._replacements)
 
 
 def share(axes: Sequence["Axes"]) -> None:
     """Give panels the same limits along each axis that they number alike."""
+    first, *others = axes
+    for name in "xy":
+        if not _are_numbered_alike(axes, name):
+            continue
+        is_inverted = bool(getattr(first, f"{name}axis").get_inverted())
+        ends = [end for ax in axes for end in getattr(ax, f"get_{name}lim")()]
+        for ax in others:
+            getattr(ax, f"share{name}")(first)
+        limits = sorted([min(ends), max(ends)], reverse=is_inverted)
+        getattr(first, f"set_{name}lim")(limits)
+
+
+def _are_numbered_alike(axes: Sequence["Axes"], name: str) -> bool:
+    """Tell whether all show one quantity on one scale along the axis "x" or "y"."""
     from matplotlib.ticker import FixedLocator
 
-    for name in "xy":
-        own = [getattr(ax, f"{name}axis") for ax in axes]
-        kinds = {(a.get_scale(), a.get_inverted(), a.label.get_text()) for a in own}
-        named = any(isinstance(a.get_major_locator(), FixedLocator) for a in own)
-        if len(kinds) == 1 and not named and all(ax.axison for ax in axes):
-            ends = [end for ax in axes for end in getattr(ax, f"get_{name}lim")()]
-            for ax in axes[1:]:
-                getattr(ax, f"share{name}")(axes[0])
-            limits = sorted([min(ends), max(ends)], reverse=bool(own[0].get_inverted()))
-            getattr(axes[0], f"set_{name}lim")(limits)
+    kinds = set()
+    for ax in axes:
+        axis = getattr(ax, f"{name}axis")
+        has_named_ticks = isinstance(axis.get_major_locator(), FixedLocator)
+        if has_named_ticks or not ax.axison:
+            return False
+        kinds.add((axis.get_scale(), axis.get_inverted(), axis.label.get_text()))
+    return len(kinds) == 1
