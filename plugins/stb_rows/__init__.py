@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import pandas_stb as stb
-from stb_rows.appending import append
-from stb_rows.checking import assert_, duplicates, isid
-from stb_rows.collapsing import collapse
-from stb_rows.merging import merge
-from stb_rows.reshaping import reshape
-from stb_rows.selecting import drop, expand, gsort, keep, sort
+from stb_rows.append import append
+from stb_rows.collapse import collapse
+from stb_rows.drop_keep import drop, expand, gsort, keep, sort
+from stb_rows.duplicates import assert_, duplicates, isid
+from stb_rows.merge import merge
+from stb_rows.reshape import reshape
 
 __all__ = [
     *("append", "assert_", "collapse", "drop", "duplicates", "expand", "gsort"),

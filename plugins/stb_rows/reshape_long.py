@@ -18,8 +18,8 @@ from pandas_stb.data import (
     tell,
 )
 from pandas_stb.sample import new_column
-from stb_rows.checking import require_unique
-from stb_rows.joining import columns_of, names_in, side_by_side
+from stb_rows.duplicates import require_unique
+from stb_rows.frames import columns_of, names_in, side_by_side
 from stb_rows.last_reshape import Record, WideColumn, describe_again, description_of
 from stb_rows.wide_names import (
     Occasion,

@@ -20,8 +20,8 @@ from pandas_stb.data import (
     take_labels,
 )
 from pandas_stb.sample import Bools, Ints, column
-from stb_rows.checking import require_unique
-from stb_rows.joining import columns_of, names_in, side_by_side
+from stb_rows.duplicates import require_unique
+from stb_rows.frames import columns_of, names_in, side_by_side
 from stb_rows.last_reshape import (
     Record,
     WideColumn,

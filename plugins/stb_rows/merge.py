@@ -23,7 +23,7 @@ from pandas_stb.data import (
 from pandas_stb.language import Reader, Syntax, unabbreviated, words
 from pandas_stb.report import Table, count
 from pandas_stb.sample import Columns, Ints, column, new_column, varlist
-from stb_rows.joining import (
+from stb_rows.frames import (
     columns_of,
     names_in,
     other_table,
@@ -31,8 +31,8 @@ from stb_rows.joining import (
     unrenamed,
     with_index,
 )
-from stb_rows.matching import Pairs, paired, stacked_keys
-from stb_rows.shared_columns import masters_first, updated
+from stb_rows.merge_columns import masters_first, updated
+from stb_rows.merge_keys import Pairs, paired, stacked_keys
 
 MASTER_ONLY, USING_ONLY, MATCHED, UPDATED, CONFLICT = range(1, 6)
 _KINDS = ("1:1", "m:1", "1:m")

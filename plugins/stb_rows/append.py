@@ -10,7 +10,7 @@ import pandas_stb as stb
 from pandas_stb.data import data_command, index_as_columns, stacked_tables
 from pandas_stb.language import Reader, Syntax, words
 from pandas_stb.sample import new_column, varlist
-from stb_rows.joining import names_in, other_table, unrenamed, with_index
+from stb_rows.frames import names_in, other_table, unrenamed, with_index
 
 
 def _append_line(text: str, reader: Reader) -> dict[str, Any]:

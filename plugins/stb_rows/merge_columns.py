@@ -19,8 +19,8 @@ from pandas_stb.data import (
     tell,
 )
 from pandas_stb.sample import Bools, Ints
-from stb_rows.joining import columns_of, unrenamed
-from stb_rows.matching import Pairs
+from stb_rows.frames import columns_of, unrenamed
+from stb_rows.merge_keys import Pairs
 
 _MOST_NAMED = 8
 

@@ -17,8 +17,8 @@ from pandas_stb.data import (
     stacked_tables,
 )
 from pandas_stb.sample import Bools, Ints
-from stb_rows.checking import require_unique
-from stb_rows.joining import columns_of, names_in, unrenamed
+from stb_rows.duplicates import require_unique
+from stb_rows.frames import columns_of, names_in, unrenamed
 
 
 class Pairs(NamedTuple):

@@ -24,7 +24,7 @@ from pandas_stb.expressions import Expression
 from pandas_stb.language import Reader, Syntax, unabbreviated, words
 from pandas_stb.report import Part, Table, cell, count
 from pandas_stb.sample import Columns, Ints, Where, new_column, varlist
-from stb_rows.selecting import part_of
+from stb_rows.drop_keep import part_of
 
 _ACTIONS = ("report", "list", "examples", "tag", "drop")
 _SUBCOMMANDS = ("r|eport", "l|ist", "e|xamples", "t|ag", "d|rop")

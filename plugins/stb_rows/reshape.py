@@ -19,10 +19,10 @@ from pandas_stb.language import (
     words,
 )
 from pandas_stb.sample import Columns, column, has_column, varlist
-from stb_rows.joining import with_index
+from stb_rows.frames import with_index
 from stb_rows.last_reshape import last_reshape
-from stb_rows.long_form import to_long
-from stb_rows.wide_form import to_wide
+from stb_rows.reshape_long import to_long
+from stb_rows.reshape_wide import to_wide
 from stb_rows.wide_names import Occasion, Verbatim
 
 
