@@ -5,11 +5,15 @@ from typing import Any
 
 import pandas_stb as stb
 from stb_rows.append import append
+from stb_rows.assert_ import assert_
 from stb_rows.collapse import collapse
-from stb_rows.drop_keep import drop, expand, gsort, keep, sort
-from stb_rows.duplicates import assert_, duplicates, isid
+from stb_rows.drop_keep import drop, keep
+from stb_rows.duplicates import duplicates
+from stb_rows.expand import expand
+from stb_rows.isid import isid
 from stb_rows.merge import merge
 from stb_rows.reshape import reshape
+from stb_rows.sort import gsort, sort
 
 __all__ = [
     *("append", "assert_", "collapse", "drop", "duplicates", "expand", "gsort"),

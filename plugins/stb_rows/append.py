@@ -1,4 +1,4 @@
-"""append."""
+"""append: add the rows of other tables."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -13,7 +13,8 @@ from pandas_stb.sample import new_column, varlist
 from stb_rows.frames import names_in, other_table, unrenamed, with_index
 
 
-def _append_line(text: str, reader: Reader) -> dict[str, Any]:
+def _append_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read ``using FILE ...`` from a command line, and load the files."""
     first, *files = words(text) or [""]
     if first != "using" or not files:
         raise stb.StbError("Write: append using FILE ...", code=100)
@@ -64,16 +65,16 @@ def append(
         if keep is None or frame is df:
             columns = names_in(table)
         else:
-            wanted = [level for level in levels if level in df.index.names]
-            columns = [*wanted, *varlist(table, keep, "keep")]
+            shared_levels = [level for level in levels if level in df.index.names]
+            columns = [*shared_levels, *varlist(table, keep, "keep")]
         tables.append((table, unrenamed(columns)))
     appended = stacked_tables(df, tables, force=force)
     if generate is not None:
         sources = np.repeat(np.arange(len(frames)), list(map(len, frames)))
         appended[new_column(appended, generate, "generate")] = sources
-    return (
-        _with_common_index(appended, frames) if same_index else with_index(appended, [])
-    )
+    if same_index:
+        return _with_common_index(appended, frames)
+    return with_index(appended, [])
 
 
 def _with_common_index(
@@ -82,7 +83,8 @@ def _with_common_index(
     """Return the rows with the index that all their tables had, if it has a name."""
     first, *others = frames
     names = list(first.index.names)
-    if all(map(_repeats_a_column, frames)):  # whose letters may have changed
+    if all(map(_index_repeats_a_column, frames)):
+        # Copy the column anew: stacking may have changed its missing values .a to .z.
         return with_index(appended, []).set_index(names, drop=False)
     levels = [
         name for name in names if not any(name in frame.columns for frame in frames)
@@ -93,7 +95,7 @@ def _with_common_index(
     return appended
 
 
-def _repeats_a_column(frame: pd.DataFrame) -> bool:
+def _index_repeats_a_column(frame: pd.DataFrame) -> bool:
     """Tell whether the index is a copy of the column that has its name."""
     name = frame.index.name
     if name is None or name not in frame.columns:

@@ -1,8 +1,8 @@
-"""collapse."""
+"""collapse: replace the data by statistics of groups."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +27,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Reader, Syntax, unabbreviated, unquoted
 from pandas_stb.sample import (
+    Bools,
     Column,
     Columns,
     Floats,
@@ -37,46 +38,62 @@ from pandas_stb.sample import (
     varlist,
 )
 
-_ITEM = re.compile(
-    r"\(\s*([\w.]+)\s*\)|(`[^`]*`|[^\s=()]+)\s*=\s*(`[^`]*`|[^\s=()]+)|(`[^`]*`|[^\s()]+)|(\S)"
+_TERM = re.compile(
+    r"\(\s*([\w.]+)\s*\)"  # (STATISTIC)
+    r"|(`[^`]*`|[^\s=()]+)\s*=\s*(`[^`]*`|[^\s=()]+)"  # NAME=COLUMN
+    r"|(`[^`]*`|[^\s()]+)"  # COLUMNS
+    r"|(\S)"  # anything else, which is an error
 )
-_PICKED = ("first", "last", "firstnm", "lastnm")
+_FIRST_OR_LAST = ("first", "last", "firstnm", "lastnm")
 _ABBREVIATED = ("med|ian", "sem|ean", "seb|inomial", "sep|oisson")
-_OF_COUNTS = ("sebinomial", "sepoisson")
-_OF_DATES = re.compile("mean|median|min|max|p[0-9.]+")
+_ERRORS_OF_COUNTS = ("sebinomial", "sepoisson")
+_KEEPS_DATE_UNIT = re.compile("mean|median|min|max|p[0-9.]+")
 
 
-class _Wanted(NamedTuple):
+class _Target(NamedTuple):
+    """A column of the result: its name, and which statistic of which column it is."""
+
     name: Hashable
     statistic: str
     source: Hashable
 
 
-def _written(text: str, columns: Callable[[str], list[Hashable]]) -> list[_Wanted]:
-    wanted, function = [], "mean"
-    items = _ITEM.findall(re.sub(r"\s*-\s*", "-", text))
-    for word, new, source, listed, stray in items:
-        function = word or function
+def _read_targets(
+    text: str, columns_named: Callable[[str], list[Hashable]]
+) -> list[_Target]:
+    """Read Stata's text, such as ``(sum) pop (median) age=medage``."""
+    targets = []
+    function = "mean"
+    terms = _TERM.findall(re.sub(r"\s*-\s*", "-", text))
+    for in_brackets, new_name, source, listed, stray in terms:
         if stray:
             raise stb.StbError(
                 f"Write: collapse (STATISTIC) COLUMNS ...; got {text[:40]!r}."
             )
-        if new:
-            wanted += [_Wanted(unquoted(new), function, c) for c in columns(source)]
-        elif listed:
-            wanted += [_Wanted(label, function, label) for label in columns(listed)]
-    return wanted
+        if in_brackets:
+            function = in_brackets
+        elif new_name:
+            name = unquoted(new_name)
+            targets += [
+                _Target(name, function, label) for label in columns_named(source)
+            ]
+        else:
+            targets += [
+                _Target(label, function, label) for label in columns_named(listed)
+            ]
+    return targets
 
 
-def _collapse_line(text: str, reader: Reader) -> dict[str, Any]:
-    return {"statistics": _written(text, reader.columns)}
+def _collapse_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read the statistics and columns that follow collapse on a command line."""
+    return {"statistics": _read_targets(text, reader.columns)}
 
 
 def _check_call(keywords: Mapping[str, Any]) -> None:
-    """Try each statistic on one number."""
-    for wanted in keywords["statistics"]:
-        name = unabbreviated(wanted.statistic, _ABBREVIATED) or wanted.statistic
-        if name not in (*_PICKED, *_OF_COUNTS, "percent"):
+    """Refuse unknown statistics without needing the data: try each on one number."""
+    for target in keywords["statistics"]:
+        name = unabbreviated(target.statistic, _ABBREVIATED) or target.statistic
+        if name not in (*_FIRST_OR_LAST, *_ERRORS_OF_COUNTS, "percent"):
             statistic(name, np.zeros(1), np.zeros(1, np.intp), 1)
 
 
@@ -119,150 +136,198 @@ def collapse(
     aweight, fweight, pweight, iweight : label, optional
         The column of weights.
     """
-    wanted, keys = _wanted(df, statistics), [] if by is None else varlist(df, by, "by")
-    names = [*keys, *(item.name for item in wanted)]
+    targets = _targets(df, statistics)
+    keys = [] if by is None else varlist(df, by, "by")
+    names = [*keys, *(target.name for target in targets)]
     if twice := [name for name, times in Counter(names).items() if times > 1]:
         raise stb.StbError(f"The name {listing(twice)} would be used twice.", code=110)
-    asked = {item.statistic for item in wanted}
-    if pweight is not None and asked & {"sd", "semean"}:
-        raise stb.StbError("sd and semean cannot have pweights.", code=135)
-    if asked & {*_OF_COUNTS} and (aweight, pweight, iweight) != (None, None, None):
-        raise stb.StbError("sebinomial and sepoisson take only fweights.", code=135)
-    rows = selected(df, where)
-    if cw:
-        for item in wanted:
-            rows = rows & ~is_missing(meaning_of(df, item.source).source)
-    kinds: dict[str, Any] = {
+    weight_columns = {
         "aweight": aweight,
         "fweight": fweight,
         "pweight": pweight,
         "iweight": iweight,
     }
-    weights = None
-    if not rows.any() or any(label is not None for label in kinds.values()):
-        sample = Sample(df, where=rows, **kinds)
-        rows, weights = sample.mask, sample.collect().weights
-    kept = None if rows.all() else np.flatnonzero(rows)
-    sources = {}
-    for source in dict.fromkeys([*keys, *(item.source for item in wanted)]):
-        whole = meaning_of(df, source)
-        sources[source] = whole if kept is None else whole.take(kept)
+    _check_weights(targets, weight_columns)
+    rows = selected(df, where)
+    if cw:
+        for target in targets:
+            rows = rows & ~is_missing(meaning_of(df, target.source).source)
+    rows, weights = _weighted_rows(df, rows, weight_columns)
+    sources = _columns_in_rows(
+        df, [*keys, *(target.source for target in targets)], rows
+    )
+
     groups = _groups([sources[key] for key in keys], int(rows.sum()))
     results = {key: sources[key].take(groups.firsts) for key in keys}
-    for name, function, source in wanted:
-        results[name] = _summary(
-            function, sources[source], groups, weights, aweight is not None
+    for name, function, source in targets:
+        results[name] = _statistic_by_group(
+            function, sources[source], groups, weights, analytic=aweight is not None
         )
-    _warn_of_sources(wanted, sources)
+    _warn_of_sources(targets, sources)
 
     table = pd.DataFrame(
         {place: result.source for place, result in enumerate(results.values())},
         copy=False,
     )
     table.columns = pd.Index(names)
-    _describe(table, df, wanted, results)
+    _label_statistics(table, df, targets, results)
     return table
 
 
+def _check_weights(
+    targets: list[_Target], weight_columns: Mapping[str, Column]
+) -> None:
+    """Refuse a statistic that is not defined for the kind of weights given."""
+    asked = {target.statistic for target in targets}
+    kinds = {kind for kind, label in weight_columns.items() if label is not None}
+    if "pweight" in kinds and asked & {"sd", "semean"}:
+        raise stb.StbError("sd and semean cannot have pweights.", code=135)
+    if kinds - {"fweight"} and asked.intersection(_ERRORS_OF_COUNTS):
+        raise stb.StbError("sebinomial and sepoisson take only fweights.", code=135)
+
+
+def _weighted_rows(
+    frame: pd.DataFrame, rows: Bools, weight_columns: Mapping[str, Any]
+) -> tuple[Bools, Floats | None]:
+    """Return those of the rows that have a usable weight, and their weights if any."""
+    is_weighted = any(label is not None for label in weight_columns.values())
+    if rows.any() and not is_weighted:
+        return rows, None
+    sample = Sample(frame, where=rows, **weight_columns)  # which refuses an empty one
+    return sample.mask, sample.collect().weights
+
+
+def _columns_in_rows(
+    frame: pd.DataFrame, labels: list[Hashable], rows: Bools
+) -> dict[Hashable, Meaning]:
+    """Return some columns by label, each cut down to the selected rows."""
+    kept = None if rows.all() else np.flatnonzero(rows)
+    columns = {}
+    for label in dict.fromkeys(labels):
+        whole = meaning_of(frame, label)
+        columns[label] = whole if kept is None else whole.take(kept)
+    return columns
+
+
 def _groups(keys: list[Meaning], size: int) -> Groups:
+    """Group `size` rows by some columns. Without any, all rows are one group."""
     columns = {place: key.source.array for place, key in enumerate(keys)}
     return Groups(pd.DataFrame(columns, pd.RangeIndex(size), copy=False), list(columns))
 
 
-def _warn_of_sources(wanted: list[_Wanted], sources: dict[Hashable, Meaning]) -> None:
+def _warn_of_sources(targets: list[_Target], sources: dict[Hashable, Meaning]) -> None:
     """Warn of infinite values, and of milliseconds that become bare numbers."""
-    computed = [w for w in wanted if w.statistic not in (*_PICKED, "count", "percent")]
-    for source in dict.fromkeys(item.source for item in computed):
-        if sources[source].kind is Kind.NUMBER:
-            warn_of_infinity(sources[source].numbers, source)
-    bare = [item for item in computed if not _OF_DATES.fullmatch(item.statistic)]
-    for source in dict.fromkeys(item.source for item in bare):
-        if sources[source].unit_is_guessed and sources[source].unit == "c":
-            warn_of_milliseconds(source)
-    counted = [item for item in computed if item.statistic in _OF_COUNTS]
-    for source in dict.fromkeys(item.source for item in counted):
-        declared_unit = Meaning(pd.Series([0]), sources[source].display).unit
-        if sources[source].kind is Kind.DURATION and not declared_unit:
-            warn_of_milliseconds(source, durations=True)
+    without_arithmetic = (*_FIRST_OR_LAST, "count", "percent")
+    computed = [
+        target for target in targets if target.statistic not in without_arithmetic
+    ]
+    for label in _distinct_sources(computed):
+        if sources[label].kind is Kind.NUMBER:
+            warn_of_infinity(sources[label].numbers, label)
+    losing_unit = (
+        target
+        for target in computed
+        if not _KEEPS_DATE_UNIT.fullmatch(target.statistic)
+    )
+    for label in _distinct_sources(losing_unit):
+        if sources[label].unit_is_guessed and sources[label].unit == "c":
+            warn_of_milliseconds(label)
+    of_counts = (target for target in computed if target.statistic in _ERRORS_OF_COUNTS)
+    for label in _distinct_sources(of_counts):
+        declared_unit = Meaning(pd.Series([0]), sources[label].display).unit
+        if sources[label].kind is Kind.DURATION and not declared_unit:
+            warn_of_milliseconds(label, durations=True)
 
 
-def _describe(
+def _distinct_sources(targets: Iterable[_Target]) -> list[Hashable]:
+    """Return the columns that some statistics are taken of, each once, in order."""
+    return list(dict.fromkeys(target.source for target in targets))
+
+
+def _label_statistics(
     table: pd.DataFrame,
     data: pd.DataFrame,
-    wanted: list[_Wanted],
+    targets: list[_Target],
     results: dict[Hashable, Meaning],
 ) -> None:
     """Give each statistic what still fits of the labels and format of its source."""
     old, new = Labels(data), Labels(table)
-    for name, function, source in wanted:
-        if function in (*_PICKED, "min", "max"):
+    for name, function, source in targets:
+        if function in (*_FIRST_OR_LAST, "min", "max"):
             new.copy(name, old, source, text=False)
         new.set_format(name, results[name].display)
         new.describe(name, f"({function}) {source}")
-    for item in wanted:
-        old.clear(item.name)  # or the labels of its namesake would be carried over
+    for target in targets:
+        old.clear(target.name)  # or the labels of its namesake would be carried over
     for name, result in results.items():
         if result.unit_is_guessed and Meaning(result.source).unit != result.unit:
             new.record_unit(name, result.unit)
 
 
-def _wanted(frame: pd.DataFrame, statistics: Any) -> list[_Wanted]:
+def _targets(frame: pd.DataFrame, statistics: Any) -> list[_Target]:
+    """Return the columns to make, from collapse's text, dict or list of statistics."""
     if isinstance(statistics, str):
-        wanted = _written(statistics, lambda text: varlist(frame, text))
+        targets = _read_targets(statistics, lambda text: varlist(frame, text))
     elif isinstance(statistics, Mapping):
-        wanted = [
-            _Wanted(name, how, name) if isinstance(how, str) else _Wanted(name, *how)
+        targets = [
+            _Target(name, how, name) if isinstance(how, str) else _Target(name, *how)
             for name, how in statistics.items()
         ]
     else:
-        wanted = [
-            item if isinstance(item, _Wanted) else _Wanted(item, "mean", item)
-            for item in statistics
+        targets = [
+            target if isinstance(target, _Target) else _Target(target, "mean", target)
+            for target in statistics
         ]
-    if not wanted:
+    if not targets:
         raise stb.StbError("Name at least one column.", code=100)
     return [
-        _Wanted(name, unabbreviated(word, _ABBREVIATED) or word, column(frame, source))
-        for name, word, source in wanted
+        _Target(name, unabbreviated(word, _ABBREVIATED) or word, column(frame, source))
+        for name, word, source in targets
     ]
 
 
-def _summary(
-    name: str, source: Meaning, groups: Groups, weights: Floats | None, analytic: bool
+def _statistic_by_group(
+    function: str,
+    source: Meaning,
+    groups: Groups,
+    weights: Floats | None,
+    analytic: bool,
 ) -> Meaning:
     """Return one statistic of a column, with a row for each group."""
-    if name in _PICKED:
-        return source.take(_picked_rows(name, source, groups))
-    if name == "percent":
+    if function in _FIRST_OR_LAST:
+        return source.take(_picked_rows(function, source, groups))
+    if function == "percent":
         counts = summary_of(
             "count", source, groups.codes, groups.count, weights
         ).numbers
         return Meaning(pd.Series(100 * counts / counts.sum()))
-    if name not in _OF_COUNTS:
+    if function not in _ERRORS_OF_COUNTS:
         return summary_of(
-            name, source, groups.codes, groups.count, weights, analytic=analytic
+            function, source, groups.codes, groups.count, weights, analytic=analytic
         )
     if is_text(source.source):
         raise stb.StbError(
-            f"{quote(source.source.name)} is text, and has no {name}.", code=109
+            f"{quote(source.source.name)} is text, and has no {function}.", code=109
         )
-    return Meaning(pd.Series(_error_of_counts(name, source.numbers, groups, weights)))
+    return Meaning(
+        pd.Series(_error_of_counts(function, source.numbers, groups, weights))
+    )
 
 
-def _picked_rows(name: str, source: Meaning, groups: Groups) -> Ints:
+def _picked_rows(function: str, source: Meaning, groups: Groups) -> Ints:
     """Return each group's first or last row, or -1 if none has the value it needs."""
     rows = np.arange(len(source.source))
-    if name.endswith("nm"):
+    if function.endswith("nm"):
         rows = rows[~is_missing(source.source)]
-    if name.startswith("first"):
-        rows = rows[::-1]
+    if function.startswith("first"):
+        rows = rows[::-1]  # of a group's rows, the one assigned last below stays
     picked = np.full(groups.count, -1)
     picked[groups.codes.take(rows)] = rows
     return picked
 
 
 def _error_of_counts(
-    name: str, values: Floats, groups: Groups, weights: Floats | None
+    function: str, values: Floats, groups: Groups, weights: Floats | None
 ) -> Floats:
     """Return the standard error of each group's mean of 0s and 1s, or of counts.
 
@@ -270,7 +335,7 @@ def _error_of_counts(
     """
     size = statistic("count", values, groups.codes, groups.count, weights)
     mean = statistic("mean", values, groups.codes, groups.count, weights)
-    if name == "sebinomial":
+    if function == "sebinomial":
         impossible = ~np.isin(values, (0, 1)) & ~np.isnan(values)
         errors = np.sqrt(mean * (1 - mean) / size)
     else:
@@ -279,6 +344,6 @@ def _error_of_counts(
         errors = np.sqrt(events) / size
     if impossible.any():
         value = quote(values[impossible][0])
-        caution(f"{name} is missing for a group with a value such as {value}.")
+        caution(f"{function} is missing for a group with a value such as {value}.")
         errors[groups.codes[impossible]] = np.nan
     return np.asarray(errors)

@@ -1,15 +1,16 @@
-"""What merge, append and reshape share."""
+"""Taking frames apart and joining them, whatever their labels and byte order."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from os import PathLike
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
-from pandas_stb.data import meaning_of, without_value_labels
-from pandas_stb.sample import column
+from pandas_stb.data import Meaning, meaning_of, without_value_labels
+from pandas_stb.sample import Ints, column
 
 
 def other_table(using: object, label: bool) -> pd.DataFrame:
@@ -48,18 +49,18 @@ def columns_of(table: pd.DataFrame, labels: Sequence[Hashable]) -> pd.DataFrame:
 
 def side_by_side(tables: list[pd.DataFrame], order: Sequence[Hashable]) -> pd.DataFrame:
     """Return tables of equal length as one, with its columns in some order."""
-    filled = [table for table in tables if table.shape[1]] or tables[:1]
-    return columns_of(pd.concat(filled, axis=1), order)
+    with_columns = [table for table in tables if table.shape[1]] or tables[:1]
+    return columns_of(pd.concat(with_columns, axis=1), order)
 
 
 def with_index(table: pd.DataFrame, levels: Sequence[Hashable]) -> pd.DataFrame:
-    """Return a table whose index is those of some columns that it still has.
+    """Return a table with those of the columns `levels` that it has as its index.
 
-    The labels of the others take the type that pandas would give them.
+    The labels of the other columns take the type that pandas would give them.
     """
     present = [label for label in levels if label in table.columns]
-    for label in present if len(present) > 1 else ():
-        if meaning_of(table, label).has_letters:
+    for label in present:
+        if len(present) > 1 and meaning_of(table, label).has_letters:
             caution(
                 "An index of several levels cannot keep the missing values .a to .z "
                 f"of {quote(label)} apart. They became one."
@@ -67,6 +68,19 @@ def with_index(table: pd.DataFrame, levels: Sequence[Hashable]) -> pd.DataFrame:
     if present:
         table = table.set_index(present)
     names = names_in(table)
-    lengths = {len(name) if isinstance(name, tuple) else 0 for name in names}
-    table.columns = pd.Index(names, tupleize_cols=len(lengths) == 1)
+    tuple_lengths = {len(name) if isinstance(name, tuple) else 0 for name in names}
+    table.columns = pd.Index(names, tupleize_cols=len(tuple_lengths) == 1)
     return table
+
+
+def part_of(
+    frame: pd.DataFrame, positions: Ints, axis: Literal[0, 1] = 0
+) -> pd.DataFrame:
+    """Return some rows or columns, even of big-endian arrays, which pandas refuses."""
+    try:
+        return frame.take(positions, axis)
+    except ValueError:
+        for place, dtype in enumerate(frame.dtypes):
+            if isinstance(dtype, np.dtype) and not dtype.isnative:
+                frame.isetitem(place, Meaning(frame.iloc[:, place]).values.to_numpy())
+        return frame.take(positions, axis)

@@ -18,13 +18,13 @@ class Description(NamedTuple):
     set_name: str
     display: str
 
-    def of_values(self) -> tuple[Any, ...]:
+    def of_values(self) -> tuple[object, ...]:
         """Return all that describes the values, as against the column."""
         return self.values, self.gaps, self.display
 
 
 def description_of(labels: Labels, column: Hashable) -> Description:
-    """Return what is said of a column. A set named like the column counts as none."""
+    """Return a column's labels and format. A label set of its name counts as none."""
     set_name = labels.set_name(column)
     return Description(
         labels.text(column),
@@ -50,6 +50,15 @@ class Record(dict[str, Any]):
     Its attributes hold the rest, and last only while the frame is in memory. Nothing in
     it is ever changed, so the copies that pandas makes at each step can share it all.
 
+    The keys are reshape's arguments stubs, i, j and string, and these:
+
+    - labels: the value labels of j, as pairs
+    - about: the variable labels of j and the stubs, as pairs
+    - unusual: the occasions that are negative or fractional
+    - wide: what `record_of_wide` returns
+    - padded: what `padded_names` returns
+    - index: the columns that were the index
+
     Attributes
     ----------
     occasions : Series or None
@@ -69,7 +78,7 @@ class Record(dict[str, Any]):
         vars(twin).update(vars(self))
         return twin
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # As a plain dict, a pickle opens where this library is not installed.
         return dict, (dict(self),)
 
@@ -80,36 +89,38 @@ def last_reshape(frame: pd.DataFrame) -> Record:
     return record if isinstance(record, Record) else Record(record)
 
 
-def describe_again(labels: Labels, column: Hashable, before: Description) -> None:
+def restore_labels(labels: Labels, column: Hashable, before: Description) -> None:
     """Give a column the value labels and the format that it had."""
-    of_codes = before.values | before.gaps
-    tied = before.set_name and labels.named(before.set_name) == of_codes
-    labels.attach(column, before.set_name if tied else of_codes)
+    code_labels = before.values | before.gaps
+    set_is_unchanged = before.set_name and labels.named(before.set_name) == code_labels
+    labels.attach(column, before.set_name if set_is_unchanged else code_labels)
     labels.set_format(column, before.display)
 
 
-def in_former_dtype(now: Meaning, former: WideColumn) -> pd.Series:
+def in_former_dtype(current: Meaning, former: WideColumn) -> pd.Series:
     """Return a column in the dtype that it had, if that changes none of its values."""
-    dtype, display = former.dtype, former.before.display or now.display
-    if now.values.dtype.kind == "c":  # which would lose its imaginary part
-        return now.source
+    dtype = former.dtype
+    display = former.before.display or current.display
+    if current.values.dtype.kind == "c":  # which would lose its imaginary part
+        return current.source
     if isinstance(dtype, pd.CategoricalDtype):
-        codes = dtype.categories.get_indexer(pd.Index(now.values.astype(object)))
+        codes = dtype.categories.get_indexer(pd.Index(current.values.astype(object)))
         values = pd.Series(pd.Categorical.from_codes(codes, dtype=dtype))
-    elif now.unit and now.is_numeric and dtype.kind == "M":
-        values = pd.Series(now.moments)
-    elif now.unit and not now.is_numeric and dtype.kind in "iuf":
-        values = pd.Series(Meaning(now.values, display).numbers)
+    elif current.unit and current.is_numeric and dtype.kind == "M":
+        values = pd.Series(current.moments)
+    elif current.unit and not current.is_numeric and dtype.kind in "iuf":
+        values = pd.Series(Meaning(current.values, display).numbers)
     else:
-        values = now.values
+        values = current.values
     with suppress(TypeError, ValueError, OverflowError, NotImplementedError):
         values = values.astype(dtype)
-        if _same_values(Meaning(values, display), now):
+        if _same_values(Meaning(values, display), current):
             return values
-    return now.source
+    return current.source
 
 
 def _same_values(first: Meaning, second: Meaning) -> bool:
+    """Tell whether two columns hold the same, be a date a number or a datetime."""
     if (first.letters != second.letters).any():
         return False
     if first.is_numeric != second.is_numeric:
@@ -120,6 +131,7 @@ def _same_values(first: Meaning, second: Meaning) -> bool:
 
 
 def _equal(first: pd.Series, second: pd.Series) -> bool:
+    """Tell whether two series have the same gaps, and equal values elsewhere."""
     known = first.notna()
     return known.equals(second.notna()) and (
         first[known].to_list() == second[known].to_list()

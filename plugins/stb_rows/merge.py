@@ -1,8 +1,8 @@
-"""merge."""
+"""merge: join the columns of another table by keys."""
 
 import dataclasses
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,9 +31,10 @@ from stb_rows.frames import (
     unrenamed,
     with_index,
 )
-from stb_rows.merge_columns import masters_first, updated
-from stb_rows.merge_keys import Pairs, paired, stacked_keys
+from stb_rows.merge_columns import prefer_master, update_master
+from stb_rows.merge_keys import Pairs, pair_rows, stacked_keys
 
+# The outcomes of a row, as Stata numbers them in _merge.
 MASTER_ONLY, USING_ONLY, MATCHED, UPDATED, CONFLICT = range(1, 6)
 _KINDS = ("1:1", "m:1", "1:m")
 _TITLES = {
@@ -43,7 +44,7 @@ _TITLES = {
     UPDATED: "Missing updated (4)",
     CONFLICT: "Nonmissing conflict (5)",
 }
-_RESULTS = {
+_OUTCOME_WORDS = {
     "mas|ters": MASTER_ONLY,
     "us|ings": USING_ONLY,
     "mat|ches": MATCHED,
@@ -53,7 +54,8 @@ _RESULTS = {
 }
 
 
-def _merge_line(text: str, reader: Reader) -> dict[str, Any]:
+def _merge_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read ``1:1 KEYS using FILE`` from a command line, and load the file."""
     written = words(text)
     kind = written[0].replace("n", "m") if written else ""
     if kind == "m:m":
@@ -63,13 +65,15 @@ def _merge_line(text: str, reader: Reader) -> dict[str, Any]:
         )
     if kind not in _KINDS or written[-2:-1] != ["using"] or len(written) < 4:
         raise stb.StbError("Write: merge 1:1|m:1|1:m KEYS using FILE.")
-    keys = None if written[1:-2] == ["_n"] else reader.columns(" ".join(written[1:-2]))
-    return {"using": reader.data(written[-1]), "on": keys, "kind": kind, "sort": True}
+    _, *key_words, _, file = written
+    keys = None if key_words == ["_n"] else reader.columns(" ".join(key_words))
+    return {"using": reader.data(file), "on": keys, "kind": kind, "sort": True}
 
 
 def _check_call(keywords: Mapping[str, Any]) -> None:
+    """Refuse unknown outcomes in keep and assert, without needing the data."""
     for option in keywords.keys() & {"keep", "expect"}:
-        _codes(keywords[option])
+        _outcome_codes(keywords[option])
 
 
 @Syntax(
@@ -134,6 +138,64 @@ def merge(
         raise stb.StbError("replace needs update.")
     master, levels = index_as_columns(df)
     other, _ = index_as_columns(other_table(using, label))
+    marker = "_merge" if generate is True else generate
+    names = _column_roles(master, other, on, keepusing, marker)
+
+    original_keys = {key: meaning_of(master, key) for key in names.keys}
+    both_keys = stacked_keys(master, other, names.keys)
+    pairs = pair_rows(master, other, both_keys, kind, sort)
+    no_using, no_master = pairs.other_rows < 0, pairs.master_rows < 0
+    outcomes = np.select([no_using, no_master], [MASTER_ONLY, USING_ONLY], MATCHED)
+    if update:
+        updated = update_master(master, other, names.shared, pairs, replace, force)
+        outcomes = np.select(
+            [updated.conflicts, updated.filled], [CONFLICT, UPDATED], outcomes
+        )
+    if expect is not None:
+        _require_outcomes(outcomes, expect)
+    kept = np.arange(len(outcomes))
+    if keep is not None:
+        kept = np.flatnonzero(np.isin(outcomes, _outcome_codes(keep)))
+        pairs, outcomes = pairs.take(kept), outcomes[kept]
+    if update:
+        shared = rows_at(updated.columns, kept)
+    else:
+        shared = prefer_master(master, other, names.shared, pairs, force)
+
+    tables = [
+        _key_columns(master, original_keys, both_keys, pairs),
+        shared,
+        rows_at(columns_of(master, names.master_only), pairs.master_rows),
+        rows_at(columns_of(other, names.added), pairs.other_rows),
+    ]
+    order = [*names_in(master), *names.added]
+    take_labels(df, other, unrenamed(names.added))
+    if marker:
+        order.append(new_column(master, marker, "generate"))
+        tables.append(pd.DataFrame({marker: outcomes}))
+        Labels(df).describe(marker, "Matching result from merge")
+        Labels(df).attach(marker, _TITLES)
+    _tell_counts(outcomes, update)
+    return with_index(side_by_side(tables, order), levels)
+
+
+class _ColumnRoles(NamedTuple):
+    """The names of the result's columns, by where they come from."""
+
+    keys: list[Hashable]
+    shared: list[Hashable]  # in both tables, but not keys
+    master_only: list[Hashable]
+    added: list[Hashable]  # only in the other table
+
+
+def _column_roles(
+    master: pd.DataFrame,
+    other: pd.DataFrame,
+    on: Columns,
+    keepusing: Columns,
+    marker: bool | str,
+) -> _ColumnRoles:
+    """Sort both tables' columns by role. None may have the `marker`'s name."""
     keys = [] if on is None else varlist(master, on, "on")
     for key in keys:
         column(other, key, "In the using data")
@@ -141,7 +203,6 @@ def merge(
     if keepusing is not None:
         offered = varlist(other, keepusing, "keepusing")
     brought = [name for name in offered if name not in keys]
-    marker = "_merge" if generate is True else generate
     if marker and (marker in master.columns or marker in brought):
         raise stb.StbError(
             f"The column {quote(marker)} exists already. Drop it, or give generate.",
@@ -149,82 +210,49 @@ def merge(
         )
     shared = [name for name in brought if name in master.columns]
     added = [name for name in brought if name not in master.columns]
-    of_both = {*keys, *shared}
-    of_master = [name for name in names_in(master) if name not in of_both]
-
-    masters_keys = {key: meaning_of(master, key) for key in keys}
-    both_keys = stacked_keys(master, other, keys)
-    pairs = paired(master, other, both_keys, kind, sort)
-    result = np.select(
-        [pairs.right < 0, pairs.left < 0], [MASTER_ONLY, USING_ONLY], MATCHED
-    )
-    if update:
-        common, filled, conflicts = updated(
-            master, other, shared, pairs, replace, force
-        )
-        result = np.select([conflicts, filled], [CONFLICT, UPDATED], result)
-    if expect is not None:
-        _require_results(result, expect)
-    kept = np.arange(len(result))
-    if keep is not None:
-        kept = np.flatnonzero(np.isin(result, _codes(keep)))
-        pairs, result = Pairs(pairs.left[kept], pairs.right[kept]), result[kept]
-    if update:
-        common = rows_at(common, kept)
-    else:
-        common = masters_first(master, other, shared, pairs, force)
-
-    tables = [
-        _key_columns(master, masters_keys, both_keys, pairs),
-        common,
-        rows_at(columns_of(master, of_master), pairs.left),
-        rows_at(columns_of(other, added), pairs.right),
-    ]
-    order = [*names_in(master), *added]
-    take_labels(df, other, unrenamed(added))
-    if marker:
-        order.append(new_column(master, marker, "generate"))
-        tables.append(pd.DataFrame({marker: result}))
-        Labels(df).describe(marker, "Matching result from merge")
-        Labels(df).attach(marker, _TITLES)
-    _tell_counts(result, update)
-    return with_index(side_by_side(tables, order), levels)
+    in_both = {*keys, *shared}
+    master_only = [name for name in names_in(master) if name not in in_both]
+    return _ColumnRoles(keys, shared, master_only, added)
 
 
 def _key_columns(
     master: pd.DataFrame,
-    masters_keys: Mapping[Hashable, Meaning],
+    original_keys: Mapping[Hashable, Meaning],
     both_keys: pd.DataFrame,
     pairs: Pairs,
 ) -> pd.DataFrame:
     """Return the keys of the result, in the master's dtypes if all are the master's.
 
     Dates that had to change their unit or zone stay in the common type. The master has
-    that type's format by now, and `masters_keys` are its keys as they were before.
+    that type's format by now, and `original_keys` are its keys as they were before.
     """
-    keys = rows_at(both_keys, pairs.in_both(len(master)))
-    if pairs.left.min(initial=0) < 0:
+    keys = rows_at(both_keys, pairs.stacked_rows(len(master)))
+    if pairs.master_rows.min(initial=0) < 0:
         return keys
     labels = Labels(master)
-    for position, (key, ours) in enumerate(masters_keys.items()):
+    for position, (key, original) in enumerate(original_keys.items()):
         common = dataclasses.replace(
             meaning_of(master, key), source=meaning_of(both_keys, key).source
         )
-        if ours.source.dtype == common.source.dtype:
+        if original.source.dtype == common.source.dtype:
             continue
-        if ours.unit and (ours.unit, ours.zone) != (common.unit, common.zone):
+        if original.unit and (original.unit, original.zone) != (
+            common.unit,
+            common.zone,
+        ):
             continue
-        keys.isetitem(position, ours.source.array.take(pairs.left))
-        if ours.unit and ours.is_numeric:
-            labels.set_format(key, ours.display)
+        keys.isetitem(position, original.source.array.take(pairs.master_rows))
+        if original.unit and original.is_numeric:
+            labels.set_format(key, original.display)
     return keys
 
 
-def _require_results(result: Ints, expect: str | int | Sequence[str | int]) -> None:
-    wrong = ~np.isin(result, _codes(expect))
+def _require_outcomes(outcomes: Ints, expect: str | int | Sequence[str | int]) -> None:
+    """Raise an error if a row's code of _merge is not among those expected."""
+    wrong = ~np.isin(outcomes, _outcome_codes(expect))
     if not wrong.any():
         return
-    titles = listing(_TITLES[code] for code in np.unique(result[wrong]))
+    titles = listing(_TITLES[code] for code in np.unique(outcomes[wrong]))
     error = stb.StbError(
         f"Against what was asserted, {plural(wrong.sum(), 'row')} is "
         f"{titles}: {named_rows(wrong)} of the result.",
@@ -234,8 +262,9 @@ def _require_results(result: Ints, expect: str | int | Sequence[str | int]) -> N
     raise error
 
 
-def _tell_counts(result: Ints, update: bool) -> None:
-    times = np.bincount(result, minlength=CONFLICT + 1)
+def _tell_counts(outcomes: Ints, update: bool) -> None:
+    """Report how many rows have each code of _merge."""
+    times = np.bincount(outcomes, minlength=CONFLICT + 1)
     rows = [
         [title, count(times[code])]
         for code, title in _TITLES.items()
@@ -244,15 +273,16 @@ def _tell_counts(result: Ints, update: bool) -> None:
     tell(Table(["Result", "Rows"], rows))
 
 
-def _codes(results: str | int | Sequence[str | int]) -> list[int]:
+def _outcome_codes(named: str | int | Sequence[str | int]) -> list[int]:
     """Return the codes of _merge that some words or numbers stand for."""
-    if isinstance(results, str):
-        results = results.replace(",", " ").split()
-    return [_code(str(result)) for result in np.atleast_1d(results)]
+    if isinstance(named, str):
+        named = named.replace(",", " ").split()
+    return [_outcome_code(str(word)) for word in np.atleast_1d(named)]
 
 
-def _code(word: str) -> int:
-    for name, code in _RESULTS.items():
+def _outcome_code(word: str) -> int:
+    """Return the code of _merge for a digit, or a word such as "master" or "mat"."""
+    for name, code in _OUTCOME_WORDS.items():
         if word == str(code) or unabbreviated(word, [name]):
             return code
     raise stb.StbError(f"A result is master, using, match, or 1 to 5; got {word!r}.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,63 +26,71 @@ from stb_rows.merge_keys import Pairs
 _MOST_NAMED = 8
 
 
-def masters_first(
+def prefer_master(
     master: pd.DataFrame,
     other: pd.DataFrame,
     shared: list[Hashable],
     pairs: Pairs,
     force: bool,
 ) -> pd.DataFrame:
-    """Return the shared columns, with the other's values only in its own rows."""
+    """Return the shared columns with the master's values, where it has the row."""
     if not shared:
-        return pd.DataFrame(index=pd.RangeIndex(len(pairs.left)))
-    ours, theirs = columns_of(master, shared), columns_of(other, shared)
+        return pd.DataFrame(index=pd.RangeIndex(len(pairs.master_rows)))
+    in_master, in_other = columns_of(master, shared), columns_of(other, shared)
     if not force:
-        _refuse_text_against_numbers(ours, theirs)
-    alone = pairs.left < 0
+        _refuse_text_against_numbers(in_master, in_other)
+    other_only = pairs.master_rows < 0
     names = unrenamed(shared)
-    _tell_of_ignored(ours, theirs, pairs)
-    both = stacked_tables(
-        master, [(ours, names), (_rows(theirs, pairs.right[alone]), names)], force=force
-    )
-    return rows_at(
-        both, np.where(alone, len(master) + np.cumsum(alone) - 1, pairs.left)
-    )
+    _report_ignored_values(in_master, in_other, pairs)
+    new_rows = _labelled_rows(in_other, pairs.other_rows[other_only])
+    both = stacked_tables(master, [(in_master, names), (new_rows, names)], force=force)
+    places_of_new = len(master) + np.cumsum(other_only) - 1
+    return rows_at(both, np.where(other_only, places_of_new, pairs.master_rows))
 
 
-def _rows(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
+def _labelled_rows(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
     """Return some rows of a table, with its labels."""
     chosen = rows_at(table, rows)
     chosen.attrs = table.attrs
     return chosen
 
 
-def _refuse_text_against_numbers(ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
-    """Refuse them even if no row of the other table is added, as Stata does."""
-    for label, *dtypes in zip(ours.columns, ours.dtypes, theirs.dtypes, strict=True):
+def _refuse_text_against_numbers(
+    in_master: pd.DataFrame, in_other: pd.DataFrame
+) -> None:
+    """Raise an error for a column that is text in one table and numbers in the other.
+
+    As in Stata, that holds even if no row of the other table is added.
+    """
+    for label, *dtypes in zip(
+        in_master.columns, in_master.dtypes, in_other.dtypes, strict=True
+    ):
         if all(dtype.kind in "biuf" for dtype in dtypes):
             continue
-        first, second = meaning_of(ours, label), meaning_of(theirs, label)
+        first, second = meaning_of(in_master, label), meaning_of(in_other, label)
         if is_text(first.source) != is_text(second.source):
-            stacked([first, second], label)
+            stacked([first, second], label)  # for the error that it raises
 
 
-def _tell_of_ignored(ours: pd.DataFrame, theirs: pd.DataFrame, pairs: Pairs) -> None:
+def _report_ignored_values(
+    in_master: pd.DataFrame, in_other: pd.DataFrame, pairs: Pairs
+) -> None:
     """Warn if matched rows have values in the other table that the result lacks."""
     matched = pairs.matched
-    ours, theirs = _rows(ours, pairs.left[matched]), _rows(theirs, pairs.right[matched])
+    in_master = _labelled_rows(in_master, pairs.master_rows[matched])
+    in_other = _labelled_rows(in_other, pairs.other_rows[matched])
     differing = []
-    if not ours.equals(theirs):
-        lazily = (
+    if not in_master.equals(in_other):
+        all_differing = (
             label
-            for label in ours.columns
-            if _adds_values(meaning_of(theirs, label), meaning_of(ours, label))
+            for label in in_master.columns
+            if _adds_values(meaning_of(in_other, label), meaning_of(in_master, label))
         )
-        differing = list(islice(lazily, _MOST_NAMED + 1))
+        differing = list(islice(all_differing, _MOST_NAMED + 1))
     if not differing:
         tell(
-            f"Both tables have {listing(ours.columns)}. Matched rows keep the master's "
-            "values."
+            f"Both tables have {listing(in_master.columns)}. Matched rows keep the "
+            "master's values."
         )
         return
     more = " and more" if len(differing) > _MOST_NAMED else ""
@@ -92,23 +101,24 @@ def _tell_of_ignored(ours: pd.DataFrame, theirs: pd.DataFrame, pairs: Pairs) -> 
     )
 
 
-def _adds_values(theirs: Meaning, ours: Meaning) -> bool:
-    """Tell whether one column has a value in a row where another has not the same."""
-    offered = ~is_missing(theirs.source)
-    if (offered & is_missing(ours.source)).any():
+def _adds_values(in_other: Meaning, in_master: Meaning) -> bool:
+    """Tell whether the other table has a value where the master has none or another."""
+    offered = ~is_missing(in_other.source)
+    if (offered & is_missing(in_master.source)).any():
         return True
-    if ours.unit and theirs.unit and not (ours.zone and theirs.zone):
-        first, second = pd.Series(ours.moments), pd.Series(theirs.moments)
-    elif np.float32 in (ours.values.dtype, theirs.values.dtype) and (
-        ours.kind is theirs.kind
-    ):
-        first, second = (pd.Series(c.numbers, dtype=np.float32) for c in (ours, theirs))
+    are_dates = in_master.unit and in_other.unit
+    has_float32 = np.float32 in (in_master.values.dtype, in_other.values.dtype)
+    if are_dates and not (in_master.zone and in_other.zone):
+        first, second = pd.Series(in_master.moments), pd.Series(in_other.moments)
+    elif has_float32 and in_master.kind is in_other.kind:
+        first = pd.Series(in_master.numbers, dtype=np.float32)
+        second = pd.Series(in_other.numbers, dtype=np.float32)
     else:
-        first, second = ours.values, theirs.values
-    return _cells(first[offered]) != _cells(second[offered])
+        first, second = in_master.values, in_other.values
+    return _comparable_cells(first[offered]) != _comparable_cells(second[offered])
 
 
-def _cells(values: pd.Series) -> list[object]:
+def _comparable_cells(values: pd.Series) -> list[object]:
     """Return cells that can be compared: any that is no single value, as its text."""
     cells = values.to_list()
     if values.dtype != object:
@@ -116,38 +126,48 @@ def _cells(values: pd.Series) -> list[object]:
     return [cell if pd.api.types.is_scalar(cell) else repr(cell) for cell in cells]
 
 
-def updated(
+class Updated(NamedTuple):
+    """The shared columns, and the rows that had a gap filled or had a conflict."""
+
+    columns: pd.DataFrame
+    filled: Bools
+    conflicts: Bools
+
+
+def update_master(
     master: pd.DataFrame,
     other: pd.DataFrame,
     shared: list[Hashable],
     pairs: Pairs,
     replace: bool,
     force: bool,
-) -> tuple[pd.DataFrame, Bools, Bools]:
-    """Return the columns of both tables with the values that win.
-
-    Beside them are the rows in which a gap was filled, and those with a conflict.
-    """
+) -> Updated:
+    """Fill the master's gaps from the other table; with `replace`, overwrite too."""
     names = unrenamed(shared)
     both = stacked_tables(master, [(master, names), (other, names)], force=force)
-    ours, theirs = pairs.in_both(len(master)), len(master) + pairs.right
+    master_rows = pairs.stacked_rows(len(master))
+    other_rows = len(master) + pairs.other_rows
     matched = pairs.matched
     any_filled, any_conflict = np.zeros((2, len(matched)), bool)
     columns = {}
     for label, values in both.items():
         gaps = is_missing(values)
-        offered = matched & ~gaps.take(theirs)
-        filled = offered & gaps.take(ours)
-        codes = _comparable(values)
-        conflict = offered & ~filled & (codes.take(ours) != codes.take(theirs))
+        offered = matched & ~gaps.take(other_rows)
+        filled = offered & gaps.take(master_rows)
+        codes = _equality_codes(values)
+        conflict = (
+            offered & ~filled & (codes.take(master_rows) != codes.take(other_rows))
+        )
         any_filled |= filled
         any_conflict |= conflict
-        rows = np.where(filled | conflict if replace else filled, theirs, ours)
+        other_wins = (filled | conflict) if replace else filled
+        rows = np.where(other_wins, other_rows, master_rows)
         columns[label] = pd.Series(values.array.take(rows), dtype=values.dtype)
-    return pd.DataFrame(columns, pd.RangeIndex(len(matched))), any_filled, any_conflict
+    table = pd.DataFrame(columns, pd.RangeIndex(len(matched)))
+    return Updated(table, any_filled, any_conflict)
 
 
-def _comparable(values: pd.Series) -> np.ndarray:
+def _equality_codes(values: pd.Series) -> np.ndarray:
     """Return numbers that are equal where values are."""
     if isinstance(values.dtype, np.dtype) and values.dtype != object:
         return values.to_numpy()

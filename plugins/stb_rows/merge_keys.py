@@ -16,65 +16,75 @@ from pandas_stb.data import (
     meaning_of,
     stacked_tables,
 )
-from pandas_stb.sample import Bools, Ints
-from stb_rows.duplicates import require_unique
+from pandas_stb.sample import Bools, Floats, Ints
 from stb_rows.frames import columns_of, names_in, unrenamed
+from stb_rows.isid import require_unique
 
 
 class Pairs(NamedTuple):
     """For each row of the result, its row in the master and in the other, or -1."""
 
-    left: Ints
-    right: Ints
+    master_rows: Ints
+    other_rows: Ints
 
     @property
     def matched(self) -> Bools:
         """The rows that both tables have."""
-        return (self.left >= 0) & (self.right >= 0)
+        return (self.master_rows >= 0) & (self.other_rows >= 0)
 
-    def in_both(self, master_size: int) -> Ints:
+    def stacked_rows(self, master_size: int) -> Ints:
         """Return each row's place in both tables end to end: the master's, if any."""
-        return np.where(self.left < 0, master_size + self.right, self.left)
+        return np.where(
+            self.master_rows < 0, master_size + self.other_rows, self.master_rows
+        )
+
+    def take(self, positions: Ints) -> "Pairs":
+        """Return the pairs at some positions."""
+        return Pairs(self.master_rows.take(positions), self.other_rows.take(positions))
 
 
 def stacked_keys(
     master: pd.DataFrame, other: pd.DataFrame, keys: list[Hashable]
 ) -> pd.DataFrame:
     """Return the keys of both tables end to end, and give the master their labels."""
-    ours, theirs = columns_of(master, keys), columns_of(other, keys)
+    master_keys = columns_of(master, keys)
+    other_keys = columns_of(other, keys)
     for position, key in enumerate(keys):
-        first, second = meaning_of(ours, key), meaning_of(theirs, key)
-        _warn_of_rounded_ids(first, second, key)
-        for table, narrow, wide in (ours, first, second), (theirs, second, first):
-            if (widened := _with_digits_of(wide, narrow, key)) is not None:
-                table.isetitem(position, widened)
+        in_master = meaning_of(master_keys, key)
+        in_other = meaning_of(other_keys, key)
+        _warn_of_rounded_ids(in_master, in_other, key)
+        if (widened := _widened_float32(in_master, in_other, key)) is not None:
+            master_keys.isetitem(position, widened)
+        if (widened := _widened_float32(in_other, in_master, key)) is not None:
+            other_keys.isetitem(position, widened)
     names = unrenamed(keys)
-    return stacked_tables(master, [(ours, names), (theirs, names)])
+    return stacked_tables(master, [(master_keys, names), (other_keys, names)])
 
 
 def _warn_of_rounded_ids(first: Meaning, second: Meaning, key: Hashable) -> None:
     """Warn of floats so large that neighbouring ids have the same one."""
-    for column, beside in (first, second), (second, first):
+    for column, counterpart in (first, second), (second, first):
         dtype = column.values.dtype
         if dtype.kind != "f":
             continue
-        exact = 2.0 ** (np.finfo(str(dtype)).nmant + 1)
+        exact_up_to = 2.0 ** (np.finfo(str(dtype)).nmant + 1)
         # Of doubles beside exact ids, the stacking itself warns.
-        if dtype == np.float64 and has_long_ids(beside.values):
+        if dtype == np.float64 and has_long_ids(counterpart.values):
             continue
-        if column.values.abs().between(exact, np.inf, "left").any():
+        if column.values.abs().between(exact_up_to, np.inf, "left").any():
             caution(
                 f"The key {quote(key)} is held as {dtype}, which rounds ids beyond "
-                f"{exact:,.0f}, so rows may match wrongly or not at all. Read the ids "
-                "as integers or as text."
+                f"{exact_up_to:,.0f}, so rows may match wrongly or not at all. "
+                "Read the ids as integers or as text."
             )
             return
 
 
-def _with_digits_of(wide: Meaning, narrow: Meaning, key: Hashable) -> np.ndarray | None:
-    """Return float32 keys as the fractions of the other table that round to them.
+def _widened_float32(narrow: Meaning, wide: Meaning, key: Hashable) -> Floats | None:
+    """Return float32 keys as the doubles of the other table that round to them.
 
-    That is None if there are no such. 0.1 is not the same number in the two types.
+    0.1 is not the same number in the two types, and would not match otherwise. None
+    means that the keys stay as they are.
     """
     if narrow.values.dtype != np.float32 or wide.values.dtype == np.float32:
         return None
@@ -82,14 +92,15 @@ def _with_digits_of(wide: Meaning, narrow: Meaning, key: Hashable) -> np.ndarray
         return None
     doubles = np.unique(wide.numbers[~np.isnan(wide.numbers)])
     singles = doubles.astype(np.float32)
-    near = np.isin(singles, narrow.numbers) & ~np.isin(singles, doubles)
-    near &= doubles % 1 > 0
+    match_if_rounded = np.isin(singles, narrow.numbers) & ~np.isin(singles, doubles)
+    match_if_rounded &= doubles % 1 > 0
     rounded, firsts, times = np.unique(
-        singles[near], return_index=True, return_counts=True
+        singles[match_if_rounded], return_index=True, return_counts=True
     )
     if not len(rounded):
         return None
-    if times.max() > 1:
+    is_ambiguous = times.max() > 1
+    if is_ambiguous:
         outcome = "They do not match, since several of the one round to the other"
     else:
         outcome = "They were taken as equal, which in Stata they are not"
@@ -98,13 +109,15 @@ def _with_digits_of(wide: Meaning, narrow: Meaning, key: Hashable) -> np.ndarray
         f"and {plural(len(rounded), 'value')} such as {rounded[0]:g} can agree only "
         f"when rounded. {outcome}."
     )
-    if times.max() > 1:
+    if is_ambiguous:
         return None
     places = pd.Index(rounded.astype(float)).get_indexer(pd.Index(narrow.numbers))
-    return np.where(places < 0, narrow.numbers, doubles[near][firsts].take(places))
+    return np.where(
+        places < 0, narrow.numbers, doubles[match_if_rounded][firsts].take(places)
+    )
 
 
-def paired(
+def pair_rows(
     master: pd.DataFrame,
     other: pd.DataFrame,
     both_keys: pd.DataFrame,
@@ -115,55 +128,69 @@ def paired(
     keys = names_in(both_keys)
     if keys:
         groups = Groups(both_keys, keys, ordered=sort)
-        ours, theirs = np.split(groups.codes, [len(master)])
-        count = groups.count
-    else:
-        ours, theirs = np.arange(len(master)), np.arange(len(other))
-        count = max(len(master), len(other))
+        master_codes, other_codes = np.split(groups.codes, [len(master)])
+        code_count = groups.count
+    else:  # rows go by position
+        master_codes, other_codes = np.arange(len(master)), np.arange(len(other))
+        code_count = max(len(master), len(other))
     if kind.startswith("1"):
-        require_unique(master, keys, ours, "the master data")
+        require_unique(master, keys, master_codes, "the master data")
     if kind.endswith("1"):
-        require_unique(other, keys, theirs, "the using data")
-        left, right = np.arange(len(master)), _rows_of(theirs, count).take(ours)
+        require_unique(other, keys, other_codes, "the using data")
+        partners = _row_of_each_code(other_codes, code_count).take(master_codes)
+        pairs = Pairs(np.arange(len(master)), partners)
     else:
-        left, right = _one_to_many(ours, theirs, count)
-    rank = ours.take(left) if sort else left
+        pairs = _one_to_many(master_codes, other_codes, code_count)
+    rank = master_codes.take(pairs.master_rows) if sort else pairs.master_rows
     if (rank[1:] < rank[:-1]).any():
-        order = Groups(pd.DataFrame({0: rank}, copy=False), [0]).order
-        left, right = left.take(order), right.take(order)
-    extra = np.flatnonzero(np.bincount(ours, minlength=count).take(theirs) == 0)
+        pairs = pairs.take(Groups(pd.DataFrame({0: rank}, copy=False), [0]).order)
+    other_only = _unmatched_rows(other_codes, master_codes, code_count)
     if sort:
-        extra = extra.take(np.argsort(theirs.take(extra), kind="stable"))
-    if len(master) and len(extra) == len(other) > 0:
+        other_only = other_only.take(
+            np.argsort(other_codes.take(other_only), kind="stable")
+        )
+    if len(master) and len(other) and len(other_only) == len(other):
         caution(
             f"No row matched on {listing(keys)}. Check that the keys are written alike."
         )
-    _warn_of_missing_keys(both_keys, left, right)
-    return Pairs(np.append(left, np.full(len(extra), -1)), np.append(right, extra))
+    _warn_of_missing_keys(both_keys, pairs)
+    return Pairs(
+        np.append(pairs.master_rows, np.full(len(other_only), -1)),
+        np.append(pairs.other_rows, other_only),
+    )
 
 
-def _rows_of(codes: Ints, count: int) -> Ints:
+def _row_of_each_code(codes: Ints, code_count: int) -> Ints:
     """Return the row that has each code, or -1."""
-    rows = np.full(count, -1)
+    rows = np.full(code_count, -1)
     rows[codes] = np.arange(len(codes))
     return rows
 
 
-def _one_to_many(ours: Ints, theirs: Ints, count: int) -> Pairs:
-    """Return the matched rows, and then those that only the master has."""
-    owners = _rows_of(ours, count).take(theirs)
-    matched = np.flatnonzero(owners >= 0)
-    alone = np.flatnonzero(np.bincount(theirs, minlength=count).take(ours) == 0)
+def _unmatched_rows(codes: Ints, available: Ints, code_count: int) -> Ints:
+    """Return the positions of the `codes` that are not among those `available`."""
+    return np.flatnonzero(np.bincount(available, minlength=code_count).take(codes) == 0)
+
+
+def _one_to_many(master_codes: Ints, other_codes: Ints, code_count: int) -> Pairs:
+    """Return the matched rows of a 1:m merge, and then those only the master has."""
+    partners = _row_of_each_code(master_codes, code_count).take(other_codes)
+    matched = np.flatnonzero(partners >= 0)
+    master_only = _unmatched_rows(master_codes, other_codes, code_count)
     return Pairs(
-        np.append(owners.take(matched), alone),
-        np.append(matched, np.full(len(alone), -1)),
+        np.append(partners.take(matched), master_only),
+        np.append(matched, np.full(len(master_only), -1)),
     )
 
 
-def _warn_of_missing_keys(both_keys: pd.DataFrame, left: Ints, right: Ints) -> None:
+def _warn_of_missing_keys(both_keys: pd.DataFrame, pairs: Pairs) -> None:
+    """Warn if rows were matched because a key is missing in both."""
     for key in both_keys.columns:
         gaps = is_missing(meaning_of(both_keys, key).source)
-        if gaps.any() and (count := np.count_nonzero(gaps.take(left) & (right >= 0))):
+        if not gaps.any():
+            continue
+        count = np.count_nonzero(gaps.take(pairs.master_rows) & (pairs.other_rows >= 0))
+        if count:
             caution(
                 f"{quote(key)} is missing in both tables, and {plural(count, 'row')} "
                 "matched on that, as in Stata. If they do not belong together, first "

@@ -1,4 +1,4 @@
-"""reshape."""
+"""reshape: read the stubs, i and j, and hand over to the long or the wide form."""
 
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -23,10 +23,11 @@ from stb_rows.frames import with_index
 from stb_rows.last_reshape import last_reshape
 from stb_rows.reshape_long import to_long
 from stb_rows.reshape_wide import to_wide
-from stb_rows.wide_names import Occasion, Verbatim
+from stb_rows.wide_names import Occasion, Stub, Verbatim
 
 
-def _reshape_line(text: str, reader: Reader) -> dict[str, Any]:
+def _reshape_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read ``long|wide STUBS`` from a command line."""
     form, *stubs = words(text) or [""]
     return {
         "form": one_of("reshape", form, ("long", "wide")),
@@ -72,27 +73,33 @@ def reshape(
     one_of("form", form, ("long", "wide"))
     frame, levels = index_as_columns(df)
     last = last_reshape(df)
-    if undoing := stubs is None and i is None and bool(last):
+    undoing = stubs is None and i is None and bool(last)
+    if undoing:
         stubs, i, j, string = last["stubs"], last["i"], last["j"], last["string"]
     names = _stub_names(frame, stubs)
     if not names or i is None:
         raise stb.StbError(f"Write: reshape {form} STUBS, i(SUBJECT) j(OCCASION).")
-    keys, j = varlist(frame, i, "i"), "_j" if j is None else j
+    keys = varlist(frame, i, "i")
+    if j is None:
+        j = "_j"
     if form == "wide":
         occasion = _existing_j(frame, j, string)
         names = _wide_stubs(frame, names)
-        result, record = to_wide(frame, names, keys, occasion, levels, last)
+        reshaped, record = to_wide(frame, names, keys, occasion, levels, last)
     else:
         is_name = j == last.get("j") or not isinstance(j, str)
-        written = Occasion(j, [], string) if is_name else _written_j(j, string)
-        result, record = to_long(frame, names, keys, written, last, undoing)
+        written = Occasion(j, [], string) if is_name else _read_j(j, string)
+        reshaped, record = to_long(frame, names, keys, written, last, undoing)
     record["index"] = levels
-    result = with_index(result, _index_again(result, levels, last if undoing else {}))
-    result.attrs["reshape"] = record
-    return result
+    if undoing:
+        levels = _levels_after_undoing(reshaped, levels, last)
+    reshaped = with_index(reshaped, levels)
+    reshaped.attrs["reshape"] = record
+    return reshaped
 
 
-def _stub_names(frame: pd.DataFrame, stubs: object) -> list[Any]:
+def _stub_names(frame: pd.DataFrame, stubs: object) -> list[Stub]:
+    """Return the stubs as a list, from one label, a text of several, or a sequence."""
     if stubs is None:
         return []
     if has_column(frame, stubs):
@@ -102,28 +109,30 @@ def _stub_names(frame: pd.DataFrame, stubs: object) -> list[Any]:
     return list(stubs) if isinstance(stubs, Iterable) else [stubs]
 
 
-def _wide_stubs(frame: pd.DataFrame, patterns: list[Any]) -> list[Any]:
+def _wide_stubs(frame: pd.DataFrame, patterns: list[Stub]) -> list[Stub]:
     """Return a stub for each column that some names or patterns stand for."""
-    stubs: list[Any] = []
+    stubs: list[Stub] = []
     for pattern in patterns:
-        has_place = isinstance(pattern, str) and "@" in pattern
-        if has_place and not has_column(frame, pattern):
+        if has_column(frame, pattern):
+            labels = [pattern]
+        elif _has_at_sign(pattern):  # which marks the place of the occasion
             stubs.append(pattern)
+            continue
         else:
-            labels = (
-                [pattern] if has_column(frame, pattern) else varlist(frame, pattern)
-            )
-            stubs += [
-                Verbatim(c) if isinstance(c, str) and "@" in c else c for c in labels
-            ]
+            labels = varlist(frame, pattern)
+        stubs += [Verbatim(label) if _has_at_sign(label) else label for label in labels]
     return stubs
+
+
+def _has_at_sign(label: Hashable) -> bool:
+    return isinstance(label, str) and "@" in label
 
 
 def _existing_j(frame: pd.DataFrame, j: Hashable, string: bool) -> Hashable:
     """Return the occasions' column. Any values that follow its name must be all."""
     if has_column(frame, j):
         return column(frame, j, "j")
-    written = _written_j(str(j), string)
+    written = _read_j(str(j), string)
     occasion = varlist(frame, written.name, "j")[0]
     if written.values and set(written.values) != set(frame[occasion]):
         raise stb.StbError(
@@ -133,7 +142,7 @@ def _existing_j(frame: pd.DataFrame, j: Hashable, string: bool) -> Hashable:
     return occasion
 
 
-def _written_j(text: str, string: bool) -> Occasion:
+def _read_j(text: str, string: bool) -> Occasion:
     """Read Stata's ``NAME [VALUES] [, string]``, in which 80-82 is a range."""
     head, _, option = text.rpartition(",")
     if unabbreviated(option.strip(), ["s|tring"]) and head:
@@ -142,13 +151,15 @@ def _written_j(text: str, string: bool) -> Occasion:
     if string or not values:
         return Occasion(name, values, string)
     numbers = numlist(re.sub(r"(?<=[0-9])-", "/", " ".join(values)))
-    return Occasion(name, [float(n) if n % 1 else int(n) for n in numbers])
+    return Occasion(
+        name, [float(number) if number % 1 else int(number) for number in numbers]
+    )
 
 
-def _index_again(
-    result: pd.DataFrame, levels: list[Hashable], undone: Mapping[str, Any]
+def _levels_after_undoing(
+    reshaped: pd.DataFrame, levels: list[Hashable], undone: Mapping[str, Any]
 ) -> list[Hashable]:
     """Return the levels of the index, with those that the undone reshape had spread."""
-    former = [name for name in undone.get("index", ()) if name in result.columns]
+    former = [name for name in undone.get("index", ()) if name in reshaped.columns]
     is_untouched = {*levels} == {*former} - {undone.get("j")}
     return former if is_untouched else levels

@@ -18,12 +18,14 @@ from pandas_stb.data import (
     tell,
 )
 from pandas_stb.sample import new_column
-from stb_rows.duplicates import require_unique
 from stb_rows.frames import columns_of, names_in, side_by_side
-from stb_rows.last_reshape import Record, WideColumn, describe_again, description_of
+from stb_rows.isid import require_unique
+from stb_rows.last_reshape import Record, WideColumn, description_of, restore_labels
 from stb_rows.wide_names import (
     Occasion,
+    OccasionValue,
     Sources,
+    Stub,
     columns_by_occasion,
     long_name,
     negative_or_fractional,
@@ -36,7 +38,7 @@ from stb_rows.wide_names import (
 
 def to_long(
     frame: pd.DataFrame,
-    stubs: list[Any],
+    stubs: list[Stub],
     keys: list[Hashable],
     j: Occasion,
     last: Record,
@@ -47,37 +49,45 @@ def to_long(
     If `undoing` the last reshape, columns that only look like a stub's are left alone.
     """
     new_column(frame, j.name, "j")
-    made = _record_of_names(last, stubs, j, undoing)
-    unusual = [*last.get("unusual", ()), *negative_or_fractional(pd.Series(j.values))]
-    suffixes = {suffix_of(value): value for value in unusual}
-    sources = columns_by_occasion(frame, stubs, keys, j.string, suffixes, made)
-    named = {*j.values} or {value for wide in sources.values() for value in wide}
-    values, occasions = _in_order(named, made, last, j.name)
-    sources = {
-        stub: {value: wide[value] for value in values if value in wide}
-        for stub, wide in sources.items()
+    wide_record = _record_of_names(last, stubs, j, undoing)
+    sources = columns_by_occasion(
+        frame, stubs, keys, j.string, _unusual_suffixes(j, last), wide_record
+    )
+    named = {*j.values} or {
+        occasion for stub_columns in sources.values() for occasion in stub_columns
     }
-    used = {label for wide in sources.values() for label in wide.values()}
-    others = [c for c in names_in(frame) if c not in used and c not in keys]
+    j_values, occasions = _sorted_occasions(named, wide_record, last, j.name)
+    sources = {
+        stub: _only_occasions(stub_columns, j_values)
+        for stub, stub_columns in sources.items()
+    }
+    used = {
+        label for stub_columns in sources.values() for label in stub_columns.values()
+    }
+    others = [
+        label for label in names_in(frame) if label not in used and label not in keys
+    ]
     subjects = Groups(frame, keys)
     require_unique(frame, keys, subjects.codes, "the data", code=9)
-    _check_stubs(sources, values, {*keys, j.name, *others})
+    _check_stubs(sources, j_values, {*keys, j.name, *others})
     if not j.values:
-        unrelated = {*made.get("unrelated", ())}
-        warn_of_skipped([c for c in others if c not in unrelated], stubs)
+        unrelated = {*wide_record.get("unrelated", ())}
+        warn_of_skipped([label for label in others if label not in unrelated], stubs)
 
-    stacked, wide_columns = _stacked(frame, sources, values)
-    rows = np.repeat(subjects.order, len(values))
-    places = np.tile(np.arange(len(values)), len(frame))
+    stacked, wide_columns = _stack_stubs(frame, sources, j_values)
+    subject_rows = np.repeat(subjects.order, len(j_values))
+    occasion_rows = np.tile(np.arange(len(j_values)), len(frame))
     tables = [
-        rows_at(columns_of(frame, [*keys, *others]), rows),
-        rows_at(occasions.to_frame().set_axis(pd.Index([j.name]), axis=1), places),
-        rows_at(stacked, places * len(frame) + rows),
+        rows_at(columns_of(frame, [*keys, *others]), subject_rows),
+        rows_at(
+            occasions.to_frame().set_axis(pd.Index([j.name]), axis=1), occasion_rows
+        ),
+        rows_at(stacked, occasion_rows * len(frame) + subject_rows),
     ]
     long = side_by_side(tables, [*keys, j.name, *map(long_name, stubs), *others])
     Labels(frame).clear(j.name)  # which a stacked column may have had as its name
     if j.name == last.get("j"):
-        _describe_as_before(Labels(frame), last)
+        _restore_long_labels(Labels(frame), last)
     record = Record(stubs=stubs, i=keys, j=j.name, string=j.string)
     record.update(
         labels=[], about=[], unusual=[], wide={}, padded=padded_names(sources)
@@ -86,35 +96,49 @@ def to_long(
     return long, record
 
 
+def _unusual_suffixes(j: Occasion, last: Record) -> dict[str, float]:
+    """Return by suffix the negative and fractional occasions, named or remembered."""
+    unusual = [*last.get("unusual", ()), *negative_or_fractional(pd.Series(j.values))]
+    return {suffix_of(occasion): occasion for occasion in unusual}
+
+
+def _only_occasions(
+    columns: Mapping[OccasionValue, Hashable], wanted: list[OccasionValue]
+) -> dict[OccasionValue, Hashable]:
+    """Return those of a stub's columns whose occasions are wanted, in that order."""
+    return {occasion: columns[occasion] for occasion in wanted if occasion in columns}
+
+
 def _record_of_names(
-    last: Record, stubs: list[Any], j: Occasion, undoing: bool
+    last: Record, stubs: list[Stub], j: Occasion, undoing: bool
 ) -> Mapping[str, Any]:
     """Return what the last reshape knows of the wide names, if it made these."""
-    made: Mapping[str, Any] = last.get("wide", {})  # which earlier releases lack
-    if undoing or not made:
-        return made
-    is_same = (j.name, j.string) == (last["j"], last["string"]) and not j.values
-    if is_same and {*stubs} <= {*last["stubs"]}:
-        return {**made, "unrelated": []}
+    wide_record: Mapping[str, Any] = last.get("wide", {})  # which earlier releases lack
+    if undoing or not wide_record:
+        return wide_record
+    has_same_j = (j.name, j.string) == (last["j"], last["string"]) and not j.values
+    if has_same_j and {*stubs} <= {*last["stubs"]}:
+        return {**wide_record, "unrelated": []}
     return {}
 
 
-def _in_order(
-    named: set[Any], made: Mapping[str, Any], last: Record, j: Hashable
-) -> tuple[list[Any], pd.Series]:
+def _sorted_occasions(
+    named: set[OccasionValue], wide_record: Mapping[str, Any], last: Record, j: Hashable
+) -> tuple[list[OccasionValue], pd.Series]:
     """Return the occasions in order: as the names have them, and as a column."""
-    values = sorted(named, key=lambda value: (isinstance(value, str), value))
+    j_values = sorted(named, key=lambda occasion: (isinstance(occasion, str), occasion))
     places = {
-        value: place for place, (_, value) in enumerate(made.get("occasions", ()))
+        occasion: place
+        for place, (_, occasion) in enumerate(wide_record.get("occasions", ()))
     }
     if last.occasions is not None and named <= places.keys():
-        occasions = last.occasions.take([places[value] for value in values])
+        occasions = last.occasions.take([places[occasion] for occasion in j_values])
         if _are_numbered_years(occasions, last):
             occasions = occasions.astype(np.int64)
     else:
-        occasions = _as_column(values, made.get("dtype", ""), j)
+        occasions = _occasion_column(j_values, wide_record.get("dtype", ""), j)
     order = sort_order(occasions.to_frame(0), [0])
-    return [values[place] for place in order], occasions.take(order)
+    return [j_values[place] for place in order], occasions.take(order)
 
 
 def _are_numbered_years(occasions: pd.Series, last: Record) -> bool:
@@ -126,8 +150,11 @@ def _are_numbered_years(occasions: pd.Series, last: Record) -> bool:
     return not (years.numbers % 1).any()
 
 
-def _as_column(values: list[Any], dtype: Any, j: Hashable) -> pd.Series:
-    occasions: pd.Series = pd.Series(values)
+def _occasion_column(
+    j_values: list[OccasionValue], dtype: Any, j: Hashable
+) -> pd.Series:
+    """Return the occasions as a column, in the dtype that they once had if possible."""
+    occasions: pd.Series = pd.Series(j_values)
     try:
         return occasions.astype(dtype) if dtype else occasions
     except (TypeError, ValueError):
@@ -136,52 +163,60 @@ def _as_column(values: list[Any], dtype: Any, j: Hashable) -> pd.Series:
 
 
 def _check_stubs(
-    sources: Sources, values: Sequence[Any], in_use: set[Hashable]
+    sources: Sources, j_values: Sequence[OccasionValue], in_use: set[Hashable]
 ) -> None:
+    """Refuse a stub whose name is taken or that has no column; note absent columns."""
     absent = []
-    for stub, wide in sources.items():
+    for stub, stub_columns in sources.items():
         if (name := long_name(stub)) in in_use:
             raise stb.StbError(f"The column {name!r} exists already.", code=110)
         in_use.add(name)
-        if not wide:
+        if not stub_columns:
             raise stb.StbError(f"No column fits the stub {stub!r}.", code=111)
-        absent += [wide_name(stub, suffix_of(v)) for v in values if v not in wide]
+        absent += [
+            wide_name(stub, suffix_of(occasion))
+            for occasion in j_values
+            if occasion not in stub_columns
+        ]
     if absent:
         tell(f"There is no {listing(absent)}, so those values are missing.")
 
 
-def _stacked(
-    frame: pd.DataFrame, sources: Sources, values: Sequence[Any]
+def _stack_stubs(
+    frame: pd.DataFrame, sources: Sources, j_values: Sequence[OccasionValue]
 ) -> tuple[pd.DataFrame, dict[str, WideColumn]]:
     """Return each stub's columns end to end, and what they were before."""
     labels = Labels(frame)
     dtypes = dict(zip(names_in(frame), frame.dtypes, strict=True))
     before = {
         label: description_of(labels, label)
-        for wide in sources.values()
-        for label in wide.values()
+        for stub_columns in sources.values()
+        for label in stub_columns.values()
     }
-    by_occasion: dict[Any, dict[Hashable, Hashable]] = {value: {} for value in values}
-    for stub, wide in sources.items():
-        for value, label in wide.items():
-            by_occasion[value][long_name(stub)] = label
+    by_occasion: dict[OccasionValue, dict[Hashable, Hashable]] = {
+        occasion: {} for occasion in j_values
+    }
+    for stub, stub_columns in sources.items():
+        for occasion, label in stub_columns.items():
+            by_occasion[occasion][long_name(stub)] = label
     stacked = stacked_tables(frame, [(frame, names) for names in by_occasion.values()])
     wide_columns = {}
-    for stub, wide in sources.items():
+    for stub, stub_columns in sources.items():
         labels.describe(long_name(stub), None)  # which told of one occasion
         after = description_of(labels, long_name(stub))
-        for value, label in wide.items():
-            plain_name = wide_name(stub, suffix_of(value))
+        for occasion, label in stub_columns.items():
+            plain_name = wide_name(stub, suffix_of(occasion))
             wide_columns[plain_name] = WideColumn(
                 label, dtypes[label], before[label], after
             )
     return stacked, wide_columns
 
 
-def _describe_as_before(labels: Labels, last: Record) -> None:
+def _restore_long_labels(labels: Labels, last: Record) -> None:
+    """Give j and the stubs the labels that they had before the last reshape wide."""
     if last.of_occasions is None:
         labels.attach(last["j"], dict(last["labels"]))
     else:
-        describe_again(labels, last["j"], last.of_occasions)
+        restore_labels(labels, last["j"], last.of_occasions)
     for label, text in last["about"]:
         labels.describe(label, text)

@@ -1,7 +1,7 @@
 """reshape wide: from a row for each occasion to a row for each subject."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,16 +20,17 @@ from pandas_stb.data import (
     take_labels,
 )
 from pandas_stb.sample import Bools, Ints, column
-from stb_rows.duplicates import require_unique
 from stb_rows.frames import columns_of, names_in, side_by_side
+from stb_rows.isid import require_unique
 from stb_rows.last_reshape import (
     Record,
     WideColumn,
-    describe_again,
     description_of,
     in_former_dtype,
+    restore_labels,
 )
 from stb_rows.wide_names import (
+    Stub,
     long_name,
     negative_or_fractional,
     record_of_wide,
@@ -38,11 +39,23 @@ from stb_rows.wide_names import (
 )
 
 _MOST_COLUMNS = 120_000
+_MOST_CELLS = 2**31
+# Without a copy each column is a block of its own, and pandas warns of a hundred.
+_MOST_UNCOPIED_COLUMNS = 50
+
+
+class _NewColumn(NamedTuple):
+    """A column of the wide form, before it is made."""
+
+    occasion: int  # its place among the sorted occasions
+    source: Hashable
+    title: str
+    former: WideColumn | None  # what it was, if reshape long had stacked it
 
 
 def to_wide(
     frame: pd.DataFrame,
-    stubs: list[Any],
+    stubs: list[Stub],
     keys: list[Hashable],
     j: Hashable,
     levels: list[Hashable],
@@ -56,35 +69,51 @@ def to_wide(
     subjects = Groups(frame, keys)
     occasions, rows = _rows_by_occasion(frame, subjects, keys, j, len(stubs))
     others = [label for label in names_in(frame) if label not in reshaped]
-    others = _constant(columns_of(frame, others), subjects, keys, levels)
+    others = _constant_columns(columns_of(frame, others), subjects, keys, levels)
     if j != last.get("j"):
         last = Record()
-    record = _record(frame, stubs, keys, occasions, last)
+    record = _record_for_undoing(frame, stubs, keys, occasions, last)
 
-    padded, in_use = dict(last.get("padded", ())), {*keys, *others}
-    names: dict[Hashable, tuple[int, Hashable]] = {}
-    titles: dict[Hashable, str] = {}
-    former: dict[Hashable, WideColumn] = {}
+    planned = _plan_columns(stubs, sources, occasions, {*keys, *others}, last)
+    spread = _spread(columns_of(frame, sources), rows, planned)
+    take_labels(frame, frame, {name: new.source for name, new in planned.items()})
+    _label_wide_columns(Labels(frame), spread, planned)
+    constant = rows_at(columns_of(frame, [*keys, *others]), subjects.firsts)
+    return side_by_side([constant, spread], [*keys, *planned, *others]), record
+
+
+def _plan_columns(
+    stubs: list[Stub],
+    sources: list[Hashable],
+    occasions: pd.Series,
+    in_use: set[Hashable],
+    last: Record,
+) -> dict[Hashable, _NewColumn]:
+    """Name a column for each occasion and stub, as before the last reshape if known."""
+    padded = dict(last.get("padded", ()))
+    planned: dict[Hashable, _NewColumn] = {}
     for place, suffix in enumerate(map(suffix_of, occasions.to_list())):
         for stub, source in zip(stubs, sources, strict=True):
             plain_name = wide_name(stub, suffix)
-            name = padded.get(plain_name, plain_name)
-            if (before := last.wide_columns.get(plain_name)) is not None:
-                name = before.label
-                former[name] = before
-            if name in names or name in in_use:
+            former = last.wide_columns.get(plain_name)
+            if former is None:
+                name = padded.get(plain_name, plain_name)
+                title = f"{suffix} {source}"
+            else:
+                name = former.label
+                title = former.before.text
+            if name in planned or name in in_use:
                 raise stb.StbError(f"The column {name!r} exists already.", code=110)
-            names[name] = place, source
-            titles[name] = before.before.text if before else f"{suffix} {source}"
-    spread = _spread(columns_of(frame, sources), rows, names, former)
-    take_labels(frame, frame, {name: source for name, (_, source) in names.items()})
-    _describe(Labels(frame), spread, titles, former)
-    constant = rows_at(columns_of(frame, [*keys, *others]), subjects.firsts)
-    return side_by_side([constant, spread], [*keys, *names, *others]), record
+            planned[name] = _NewColumn(place, source, title, former)
+    return planned
 
 
 def _rows_by_occasion(
-    frame: pd.DataFrame, subjects: Groups, keys: list[Hashable], j: Hashable, stubs: int
+    frame: pd.DataFrame,
+    subjects: Groups,
+    keys: list[Hashable],
+    j: Hashable,
+    stub_count: int,
 ) -> tuple[pd.Series, Ints]:
     """Return the occasions in order, and for each the row of each subject, or -1."""
     values = meaning_of(frame, j).source
@@ -92,7 +121,7 @@ def _rows_by_occasion(
         raise stb.StbError(f"{quote(j)} is missing in {named_rows(gaps)}.", code=498)
     occasions = Groups(frame, [j])
     cells = occasions.count * subjects.count
-    if occasions.count * stubs > _MOST_COLUMNS or cells > 2**31:
+    if occasions.count * stub_count > _MOST_COLUMNS or cells > _MOST_CELLS:
         raise stb.StbError(
             f"{quote(j)} has {occasions.count:,} values, too many to become columns.",
             code=134,
@@ -106,14 +135,17 @@ def _rows_by_occasion(
     return meaning_of(distinct, j).source, rows
 
 
-def _constant(
+def _constant_columns(
     others: pd.DataFrame, subjects: Groups, keys: list[Hashable], levels: list[Hashable]
 ) -> list[Hashable]:
-    """Return the columns that stay, each of which has one value for a subject."""
+    """Return the columns that have one value for each subject, and refuse the rest.
+
+    One that varies but was a level of the index is dropped with a warning.
+    """
     firsts = subjects.firsts.take(subjects.codes)
     staying = []
     for label, values in rows_at(others, np.arange(len(others))).items():
-        differs = _differs(values, firsts)
+        differs = _differs_from_first(values, firsts)
         if not differs.any():
             staying.append(label)
             continue
@@ -128,7 +160,7 @@ def _constant(
     return staying
 
 
-def _differs(values: pd.Series, firsts: Ints) -> Bools:
+def _differs_from_first(values: pd.Series, firsts: Ints) -> Bools:
     """Return the rows whose value is not that of the row in `firsts`."""
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf":
         numbers = values.to_numpy()
@@ -141,79 +173,102 @@ def _differs(values: pd.Series, firsts: Ints) -> Bools:
 def _spread(
     sources: pd.DataFrame,
     rows: Ints,
-    names: Mapping[Hashable, tuple[int, Hashable]],
-    former: Mapping[Hashable, WideColumn],
+    planned: Mapping[Hashable, _NewColumn],
 ) -> pd.DataFrame:
-    """Return the wide columns. `names` has the occasion and the source of each.
+    """Return the wide columns. `rows` has, by occasion, each subject's row or -1.
 
-    Only an occasion that some subject lacks needs a dtype with room for gaps.
+    Only an occasion that some subject lacks needs a dtype with room for gaps, so the
+    complete occasions and the others are gathered apart, each kind end to end.
     """
-    size, labels = rows.shape[1], Labels(sources)
+    subject_count = rows.shape[1]
+    labels = Labels(sources)
     lacking = np.asarray((rows < 0).any(axis=1))
-    cells = {}
+    gathered = {}
     for has_gaps in (False, True):
         chosen = rows_at(sources, rows[lacking == has_gaps].ravel())
-        cells[has_gaps] = {label: _array(values) for label, values in chosen.items()}
-    starts = size * (np.where(lacking, lacking.cumsum(), (~lacking).cumsum()) - 1)
+        gathered[has_gaps] = {label: _array(values) for label, values in chosen.items()}
+    place_in_kind = np.where(lacking, lacking.cumsum(), (~lacking).cumsum()) - 1
+    starts = subject_count * place_in_kind
     columns = []
-    for name, (occasion, source) in names.items():
-        values = cells[bool(lacking[occasion])][source][starts[occasion] :][:size]
-        if name in former and former[name].dtype != values.dtype:
-            values = _as_before(values, former[name], labels.format(source))
+    for occasion, source, _, former in planned.values():
+        start = starts[occasion]
+        values = gathered[bool(lacking[occasion])][source][
+            start : start + subject_count
+        ]
+        if former is not None and former.dtype != values.dtype:
+            values = _array_in_former_dtype(values, former, labels.format(source))
         is_object = values.dtype == object  # in which pandas might see text or dates
         columns.append(pd.Series(values, dtype=object) if is_object else values)
-    # Without a copy each column is a block of its own, and pandas warns of a hundred.
     wide = pd.DataFrame(
-        dict(enumerate(columns)), pd.RangeIndex(size), copy=len(columns) > 50
+        dict(enumerate(columns)),
+        pd.RangeIndex(subject_count),
+        copy=len(columns) > _MOST_UNCOPIED_COLUMNS,
     )
-    wide.columns = pd.Index(list(names), tupleize_cols=False)
+    wide.columns = pd.Index(list(planned), tupleize_cols=False)
     return wide
 
 
-def _as_before(values: Any, before: WideColumn, display: str) -> Any:
+def _array_in_former_dtype(values: Any, before: WideColumn, display: str) -> Any:
     """Return an array in the dtype that it had, if that changes none of its values."""
     dtype = before.dtype
-    if all(isinstance(d, np.dtype) and d.kind in "iuf" for d in (values.dtype, dtype)):
-        former = values.astype(dtype)
-        is_exact = former.astype(values.dtype).tobytes() == values.tobytes()
-        keeps_signs = np.array_equal(former < 0, values < 0)
-        return former if is_exact and keeps_signs else values
-    now = Meaning(pd.Series(values, dtype=values.dtype), display)
-    return _array(in_former_dtype(now, before))
+    if all(
+        isinstance(candidate, np.dtype) and candidate.kind in "iuf"
+        for candidate in (values.dtype, dtype)
+    ):
+        converted = values.astype(dtype)
+        is_exact = converted.astype(values.dtype).tobytes() == values.tobytes()
+        keeps_signs = np.array_equal(converted < 0, values < 0)
+        return converted if is_exact and keeps_signs else values
+    current = Meaning(pd.Series(values, dtype=values.dtype), display)
+    return _array(in_former_dtype(current, before))
 
 
 def _array(values: pd.Series) -> Any:
+    """Return a column's numpy array, or its extension array if it has such a dtype."""
     return values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
 
 
-def _describe(
-    labels: Labels,
-    wide: pd.DataFrame,
-    titles: Mapping[Hashable, str],
-    former: Mapping[Hashable, WideColumn],
+def _label_wide_columns(
+    labels: Labels, wide: pd.DataFrame, planned: Mapping[Hashable, _NewColumn]
 ) -> None:
-    """Label the wide columns; as they once were, if the long one's labels still are."""
-    for name, title in titles.items():
-        labels.describe(name, title)
-    for name, (_, dtype, before, stacked) in former.items():
-        if before.of_values() == stacked.of_values():
-            continue
-        if description_of(labels, name).of_values() == stacked.of_values():
-            # The letters of gaps may have changed, and their labels with them.
-            gaps = before.gaps | stacked.gaps if before.gaps else {}
-            describe_again(labels, name, before._replace(gaps=gaps))
-            now = Meaning(meaning_of(wide, name).source, stacked.display)
-            if now.unit and (now.source.dtype != dtype or dtype == np.dtype(object)):
-                labels.set_format(name, stacked.display)  # which gives them their unit
+    """Give the wide columns their titles, and any labels that they once had."""
+    for name, new in planned.items():
+        labels.describe(name, new.title)
+    for name, new in planned.items():
+        if new.former is not None:
+            _restore_wide_labels(labels, wide, name, new.former)
 
 
-def _record(
+def _restore_wide_labels(
+    labels: Labels, wide: pd.DataFrame, name: Hashable, former: WideColumn
+) -> None:
+    """Give a column the value labels and format that reshape long had replaced.
+
+    If the user has changed those of the long column since, the new ones stay.
+    """
+    before, stacked = former.before, former.stacked
+    if before.of_values() == stacked.of_values():
+        return
+    if description_of(labels, name).of_values() != stacked.of_values():
+        return
+    # The letters of gaps may have changed, and their labels with them.
+    gaps = before.gaps | stacked.gaps if before.gaps else {}
+    restore_labels(labels, name, before._replace(gaps=gaps))
+    current = Meaning(meaning_of(wide, name).source, stacked.display)
+    if not current.unit:
+        return
+    if current.source.dtype != former.dtype or former.dtype == np.dtype(object):
+        labels.set_format(name, stacked.display)  # which gives the dates their unit
+
+
+def _record_for_undoing(
     frame: pd.DataFrame,
-    stubs: list[Any],
+    stubs: list[Stub],
     keys: list[Hashable],
     occasions: pd.Series,
     last: Record,
 ) -> Record:
+    """Return what a later reshape long needs in order to undo this reshape wide."""
     j, labels = occasions.name, Labels(frame)
     record = Record(
         stubs=stubs,

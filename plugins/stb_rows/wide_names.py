@@ -10,7 +10,13 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quote
 from pandas_stb.data import Kind, Meaning
 
-Sources: TypeAlias = dict[Any, dict[Any, Hashable]]
+Stub: TypeAlias = Hashable
+"""A column's label in the long form. An @ in it marks the place of the occasion."""
+
+OccasionValue: TypeAlias = float | str
+"""An occasion as a wide name tells it: 80 for inc80."""
+
+Sources: TypeAlias = dict[Stub, dict[OccasionValue, Hashable]]
 """For each stub, its wide columns by occasion."""
 
 _NEGATIVE_OR_FRACTIONAL = re.compile(r"-[0-9]+|-?[0-9]+\.[0-9]+")
@@ -21,7 +27,7 @@ class Occasion(NamedTuple):
     """The occasions' column, any values that were named, and whether they are text."""
 
     name: Hashable
-    values: Sequence[float | str]
+    values: Sequence[OccasionValue]
     string: bool = False
 
 
@@ -31,7 +37,7 @@ class Verbatim(str):
     __slots__ = ()
 
 
-def _ends(stub: Any) -> tuple[str, str]:
+def _around_occasion(stub: Stub) -> tuple[str, str]:
     """Return what a wide name has before its occasion, and after it."""
     if not isinstance(stub, str) or isinstance(stub, Verbatim):
         return str(stub), ""
@@ -39,37 +45,44 @@ def _ends(stub: Any) -> tuple[str, str]:
     return start, end
 
 
-def long_name(stub: Any) -> Hashable:
+def long_name(stub: Stub) -> Hashable:
     """Return a stub's column in the long form."""
-    return "".join(_ends(stub)) if isinstance(stub, str) else stub
+    return "".join(_around_occasion(stub)) if isinstance(stub, str) else stub
 
 
-def wide_name(stub: Any, suffix: str) -> str:
+def wide_name(stub: Stub, suffix: str) -> str:
     """Return a stub's column for one occasion in the wide form."""
-    return suffix.join(_ends(stub))
+    return suffix.join(_around_occasion(stub))
 
 
 def suffix_of(value: object) -> str:
     """Return an occasion as it is written in a name."""
-    return str(value).removesuffix(".0" if isinstance(value, float) else " 00:00:00")
+    needless_end = ".0" if isinstance(value, float) else " 00:00:00"
+    return str(value).removesuffix(needless_end)
 
 
-def _fits(
-    labels: Iterable[Hashable], stubs: list[Any]
-) -> Iterator[tuple[Hashable, Any, str]]:
+class _Match(NamedTuple):
+    """A column's label, read as a stub with a suffix."""
+
+    label: Hashable
+    stub: Stub
+    suffix: str
+
+
+def _stub_matches(labels: Iterable[Hashable], stubs: list[Stub]) -> Iterator[_Match]:
     """Yield each label with each stub that it fits, longest first, and its suffix."""
-    by_start: dict[str, list[Any]] = {}
+    by_start: dict[str, list[Stub]] = {}
     for stub in stubs:
-        by_start.setdefault(_ends(stub)[0], []).append(stub)
+        by_start.setdefault(_around_occasion(stub)[0], []).append(stub)
     lengths = sorted({len(start) for start in by_start})
     for label in labels:
         name = str(label)
         starts = (name[:length] for length in lengths if length < len(name))
         candidates = [stub for start in starts for stub in by_start.get(start, ())]
         for stub in sorted(candidates, key=lambda stub: -len(str(stub))):
-            start, end = _ends(stub)
+            start, end = _around_occasion(stub)
             if name.endswith(end) and len(name) > len(start) + len(end):
-                yield label, stub, name[len(start) : len(name) - len(end)]
+                yield _Match(label, stub, name[len(start) : len(name) - len(end)])
 
 
 def negative_or_fractional(occasions: pd.Series) -> list[float]:
@@ -81,11 +94,11 @@ def negative_or_fractional(occasions: pd.Series) -> list[float]:
     ]
 
 
-def warn_of_skipped(others: list[Hashable], stubs: list[Any]) -> None:
+def warn_of_skipped(others: list[Hashable], stubs: list[Stub]) -> None:
     """Warn of names such as x-1 and x1.5, whose marks may be mere separators."""
     skipped = dict.fromkeys(
         label
-        for label, _, suffix in _fits(others, stubs)
+        for label, _, suffix in _stub_matches(others, stubs)
         if _NEGATIVE_OR_FRACTIONAL.fullmatch(suffix)
     )
     if skipped:
@@ -97,30 +110,36 @@ def warn_of_skipped(others: list[Hashable], stubs: list[Any]) -> None:
 
 def padded_names(sources: Sources) -> list[list[str]]:
     """Return pairs such as bp1 and bp01: an occasion's plain name, and its column's."""
-    return [
-        [plain, str(label)]
-        for stub, columns in sources.items()
-        for occasion, label in columns.items()
-        if (plain := wide_name(stub, suffix_of(occasion))) != str(label)
-    ]
+    pairs = []
+    for stub, columns in sources.items():
+        for occasion, label in columns.items():
+            plain_name = wide_name(stub, suffix_of(occasion))
+            if plain_name != str(label):
+                pairs.append([plain_name, str(label)])
+    return pairs
 
 
 def record_of_wide(
-    columns: pd.Index, stubs: list[Any], occasions: pd.Series
-) -> dict[str, Any]:
+    columns: pd.Index, stubs: list[Stub], occasions: pd.Series
+) -> dict[str, object]:
     """Return what the names of a wide form do not tell, in types that JSON has.
 
     That is each suffix with its occasion, the dtype of occasions that are times, and
     the other columns whose names happen to fit a stub.
     """
-    j = Meaning(occasions)
+    meaning = Meaning(occasions)
     reshaped = {occasions.name, *map(long_name, stubs)}
     others = [label for label in columns.to_list() if label not in reshaped]
-    pairs = zip(occasions.to_list(), j.values.to_list(), strict=True)
+    pairs = zip(occasions.to_list(), meaning.values.to_list(), strict=True)
+    lookalikes = dict.fromkeys(
+        str(match.label) for match in _stub_matches(others, stubs)
+    )
     return {
         "occasions": [[suffix_of(given), _in_json(value)] for given, value in pairs],
-        "dtype": str(j.values.dtype) if j.kind in (Kind.DATE, Kind.DURATION) else "",
-        "unrelated": list({str(label): None for label, *_ in _fits(others, stubs)}),
+        "dtype": str(meaning.values.dtype)
+        if meaning.kind in (Kind.DATE, Kind.DURATION)
+        else "",
+        "unrelated": list(lookalikes),
     }
 
 
@@ -131,44 +150,74 @@ def _in_json(occasion: object) -> float | str:
 
 def columns_by_occasion(
     frame: pd.DataFrame,
-    stubs: list[Any],
+    stubs: list[Stub],
     keys: list[Hashable],
     string: bool,
-    suffixes: Mapping[str, float],
-    made: Mapping[str, Any],
+    unusual_suffixes: Mapping[str, float],
+    wide_record: Mapping[str, Any],
 ) -> Sources:
     """Return each stub's columns by occasion. A column goes to its longest stub.
 
-    A number is written in digits, or as one of the `suffixes` of the last wide form.
-    If there is a record of how the names were `made`, that comes first, and only the
-    columns that are new since are judged by their names.
+    If reshape wide made the names, its `wide_record` comes first, and only the columns
+    that are new since are judged by their names.
     """
-    sources: Sources = {stub: {} for stub in stubs}
-    unrelated, occasions = {*made.get("unrelated", ())}, made.get("occasions", ())
-    free = dict.fromkeys(
+    unrelated = set(wide_record.get("unrelated", ()))
+    recorded = wide_record.get("occasions", ())
+    unclaimed = dict.fromkeys(
         label
         for label in frame.columns.to_list()
         if label not in keys and str(label) not in unrelated
     )
+    sources: Sources = {stub: {} for stub in stubs}
     for stub in stubs:
-        for suffix, occasion in occasions:
-            if (name := wide_name(stub, suffix)) in free:
+        for suffix, occasion in recorded:
+            name = wide_name(stub, suffix)
+            if name in unclaimed:
                 sources[stub][occasion] = name
-                del free[name]
-    if not string and any(isinstance(value, bool | str) for _, value in occasions):
-        free = {}  # no number can join booleans or dates
-    for label, stub, suffix in _fits(list(free), stubs):
-        is_occasion = string or suffix in suffixes or _DIGITS.fullmatch(suffix)
-        if label in free and is_occasion:
-            occasion = suffix if string else suffixes.get(suffix) or int(suffix)
-            if sources[stub].setdefault(occasion, label) != label:
-                raise stb.StbError(f"{quote(label)} repeats another column's occasion.")
-            del free[label]
-    if unmatched := [stub for stub in stubs if not sources[stub]]:
+                del unclaimed[name]
+    # No number can join occasions that are booleans or dates.
+    if string or not any(isinstance(occasion, bool | str) for _, occasion in recorded):
+        _add_by_name(sources, list(unclaimed), string, unusual_suffixes)
+    _require_columns(sources, string)
+    return sources
+
+
+def _add_by_name(
+    sources: Sources,
+    labels: list[Hashable],
+    string: bool,
+    unusual_suffixes: Mapping[str, float],
+) -> None:
+    """Add to `sources` each label that is a stub with an occasion.
+
+    Unless the occasions are text, one is written in digits or is among the
+    `unusual_suffixes`, such as -1 and 1.5.
+    """
+    claimed = set()
+    for label, stub, suffix in _stub_matches(labels, list(sources)):
+        if label in claimed:
+            continue
+        occasion: OccasionValue
+        if string:
+            occasion = suffix
+        elif suffix in unusual_suffixes:
+            occasion = unusual_suffixes[suffix]
+        elif _DIGITS.fullmatch(suffix):
+            occasion = int(suffix)
+        else:
+            continue
+        if sources[stub].setdefault(occasion, label) != label:
+            raise stb.StbError(f"{quote(label)} repeats another column's occasion.")
+        claimed.add(label)
+
+
+def _require_columns(sources: Sources, string: bool) -> None:
+    """Raise an error if some stub has no wide column."""
+    unmatched = [stub for stub, columns in sources.items() if not columns]
+    if unmatched:
         hint = "" if string else " If the occasions are text, give string."
         raise stb.StbError(
             f"No column fits the stub {unmatched[0]!r}.{hint}",
             # Stata refuses only if no stub at all has a column.
             code=198 if any(sources.values()) else 111,
         )
-    return sources
