@@ -105,7 +105,7 @@ def _stub_names(frame: pd.DataFrame, stubs: object) -> list[Stub]:
     if has_column(frame, stubs):
         return [stubs]
     if isinstance(stubs, str):
-        return stubs.split()
+        return list(stubs.split())
     return list(stubs) if isinstance(stubs, Iterable) else [stubs]
 
 
