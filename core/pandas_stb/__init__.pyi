@@ -32,14 +32,14 @@ from pandas_stb.report._tables import Tables as Tables
 from pandas_stb.sample import Column, Columns, Where
 from stb_anova.result import AnovaFit
 from stb_counts.result import CountFit
-from stb_describe.contents import Codebook
-from stb_describe.correlation import Correlations
-from stb_describe.inventory import Inventory
-from stb_describe.listing import Listing
-from stb_describe.summaries import SummarizeResult
-from stb_describe.tables import Several
+from stb_describe.codebook import Codebook
+from stb_describe.correlate import Correlations
+from stb_describe.describe import Inventory
+from stb_describe.list import Listing
+from stb_describe.summarize import SummarizeResult
 from stb_describe.tabstat import TabstatResult
-from stb_describe.ttests import TtestResult
+from stb_describe.tabulate_results import Several
+from stb_describe.ttest import TtestResult
 from stb_etable.result import Etable
 from stb_irt3pl.cns import Cns
 from stb_irt3pl.command import Rule, Start

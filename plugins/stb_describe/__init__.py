@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 
 import pandas_stb as stb
-from stb_describe.contents import codebook
-from stb_describe.correlation import correlate, pwcorr
-from stb_describe.inventory import count, describe
-from stb_describe.listing import list
-from stb_describe.summaries import summarize
+from stb_describe.codebook import codebook
+from stb_describe.correlate import correlate, pwcorr
+from stb_describe.describe import count, describe
+from stb_describe.list import list
+from stb_describe.summarize import summarize
 from stb_describe.tabstat import tabstat
-from stb_describe.tabulation import tab1, tabulate
-from stb_describe.ttests import ttest
+from stb_describe.tabulate import tab1, tabulate
+from stb_describe.ttest import ttest
 
 __all__ = [
     *("codebook", "correlate", "count", "describe", "list", "pwcorr", "summarize"),

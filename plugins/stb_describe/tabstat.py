@@ -24,7 +24,7 @@ from stb_describe.moments import (
     percentiles_of,
     statistics_of,
 )
-from stb_describe.summaries import notes_of_gaps, shown_statistic
+from stb_describe.summarize import notes_of_gaps, shown_statistic
 
 _STATISTICS = (
     *(

@@ -8,8 +8,8 @@ from scipy import stats
 
 import pandas_stb as stb
 from references.frames import body
-from stb_describe import exact
-from stb_describe.simulation import simulated_fisher
+from stb_describe import fisher_exact
+from stb_describe.fisher_simulated import simulated_fisher
 from support import close, noted
 
 PEOPLE = np.array([[10, 8, 7, 9], [6, 12, 9, 5], [7, 7, 13, 8], [9, 5, 6, 12]])
@@ -21,7 +21,7 @@ JOBS = np.array([[1, 3, 10, 6], [2, 3, 10, 7], [1, 6, 14, 12], [0, 1, 9, 11]])
 
 @pytest.fixture
 def impatient(monkeypatch):
-    monkeypatch.setattr(exact, "MOST_STEPS", 1000)
+    monkeypatch.setattr(fisher_exact, "MOST_STEPS", 1000)
 
 
 def fisher(table, exact=True):
@@ -83,7 +83,7 @@ def test_a_table_beyond_all_random_ones_does_not_get_zero():
 @pytest.mark.parametrize(("columns", "tables"), [(100, 100_000), (10_500, 1000)])
 def test_fewer_tables_are_drawn_of_many_cells(columns, tables, monkeypatch):
     monkeypatch.setattr(
-        "stb_describe.simulation._log_factorials_of_random_tables",
+        "stb_describe.fisher_simulated._log_factorials_of_random_tables",
         lambda rows, columns, tables: np.zeros(tables),
     )
     assert simulated_fisher(np.ones((2, columns))).tables == tables

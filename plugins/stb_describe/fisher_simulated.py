@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from pandas_stb.sample import Floats, Ints
-from stb_describe.exact import TIE
+from stb_describe.fisher_exact import TIE
 
 MOST_OBSERVATIONS = 10**9 - 1  # from which NumPy draws hypergeometric counts
 _FEWEST_TABLES, _MOST_TABLES = 1_000, 200_000

@@ -20,7 +20,7 @@ from pandas_stb.data import (
 from pandas_stb.language import Syntax
 from pandas_stb.report import Facts, Heading, Part, Table, cell, count, number
 from pandas_stb.sample import Bools, Columns, Where
-from stb_describe.inventory import chosen, type_of
+from stb_describe.describe import chosen, type_of
 from stb_describe.tally import Frequency, Tally, in_full
 
 _PERCENTS = (10, 25, 50, 75, 90)

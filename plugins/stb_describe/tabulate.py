@@ -24,9 +24,8 @@ from pandas_stb.sample import (
     new_column,
     varlist,
 )
-from stb_describe import association, simulation
-from stb_describe import exact as fisher
-from stb_describe.tables import OneWay, Several, TwoWay, cell_moments
+from stb_describe import association, fisher_exact, fisher_simulated
+from stb_describe.tabulate_results import OneWay, Several, TwoWay, cell_moments
 
 _MOST_CELLS, _MOST_INDICATORS = 200_000, 2_000
 _IGNORED = ["nokey", "key", "wrap", "plot", "nolog", "firstonly"]
@@ -273,12 +272,12 @@ def _two_way(
         "gamma": association.gamma,
         "taub": association.tau_b,
     }
-    tests["exact"] = partial(fisher.fisher, effort=effort)
+    tests["exact"] = partial(fisher_exact.fisher, effort=effort)
     simulated = False
     for name in asked:
         try:
             stored |= tests[name](counts)
-        except fisher.TooLargeError:
+        except fisher_exact.TooLargeError:
             stored["p_exact"], note = _instead_of_exact(counts)
             notes.append(note)
             simulated = not np.isnan(stored["p_exact"])
@@ -333,9 +332,9 @@ def _assumed_orders(sample: Sample, factors: list[Hashable]) -> list[str]:
 def _instead_of_exact(counts: Floats) -> tuple[float, str]:
     """Return the p value of Fisher's test by simulation, and a note that says so."""
     reason = "there are too many tables to go through"
-    if counts.sum() > simulation.MOST_OBSERVATIONS:
+    if counts.sum() > fisher_simulated.MOST_OBSERVATIONS:
         return np.nan, f"Fisher's test is missing: {reason}."
-    estimate = simulation.simulated_fisher(counts)
+    estimate = fisher_simulated.simulated_fisher(counts)
     return estimate.p, (
         f"Fisher's test is simulated, since {reason}. Its p value comes from "
         f"{estimate.tables:,} random tables, drawn with a fixed seed, and has a Monte "

@@ -20,7 +20,7 @@ from pandas_stb.data import (
 from pandas_stb.language import Syntax
 from pandas_stb.report import Part, Table, in_panels
 from pandas_stb.sample import Columns, Where
-from stb_describe.inventory import chosen
+from stb_describe.describe import chosen
 
 _MOST_PRINTED = 1000
 _LAYOUT_OPTIONS = """
