@@ -9,11 +9,12 @@ from pandas_stb.tails import chi2_tail
 
 def expected(table: Floats) -> Floats:
     """Return the counts under independence."""
-    found: Floats = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
-    return found
+    counts: Floats = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
+    return counts
 
 
 def _df(table: Floats) -> int:
+    """Return the degrees of freedom of a test of independence."""
     return (len(table) - 1) * (len(table.T) - 1)
 
 
@@ -42,19 +43,21 @@ def cramer(table: Floats) -> dict[str, float]:
     return {"CramersV": -size if negative else size}
 
 
-def _pairs(table: Floats) -> tuple[Floats, Floats]:
+def _concordance(table: Floats) -> tuple[Floats, Floats]:
     """Return for each cell how many observations agree in order, and disagree."""
 
-    def above_left(own: Floats) -> Floats:
-        return np.pad(own.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))[:-1, :-1]
+    def above_left(cells: Floats) -> Floats:
+        return np.pad(cells.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))[:-1, :-1]
 
-    agree = above_left(table) + above_left(table[::-1, ::-1])[::-1, ::-1]
-    return agree, above_left(table[::-1])[::-1] + above_left(table[:, ::-1])[:, ::-1]
+    below_right = above_left(table[::-1, ::-1])[::-1, ::-1]
+    below_left = above_left(table[::-1])[::-1]
+    above_right = above_left(table[:, ::-1])[:, ::-1]
+    return above_left(table) + below_right, below_left + above_right
 
 
 def gamma(table: Floats) -> dict[str, float]:
     """Return Goodman and Kruskal's gamma, with its asymptotic error."""
-    agree, disagree = _pairs(table)
+    agree, disagree = _concordance(table)
     p, q = (table * agree).sum(), (table * disagree).sum()
     error = 4 * np.sqrt((table * (q * agree - p * disagree) ** 2).sum()) / (p + q) ** 2
     return {"gamma": (p - q) / (p + q), "ase_gam": error}
@@ -62,11 +65,24 @@ def gamma(table: Floats) -> dict[str, float]:
 
 def tau_b(table: Floats) -> dict[str, float]:
     """Return Kendall's tau-b, with its asymptotic error."""
-    excess, n = np.subtract(*_pairs(table)), table.sum()
-    rows, columns = table.sum(axis=1, keepdims=True), table.sum(axis=0)
-    across, down = n**2 - (rows**2).sum(), n**2 - (columns**2).sum()
-    scale = np.sqrt(across * down)
+    n = table.sum()
+    excess = np.subtract(*_concordance(table))
+    rows = table.sum(axis=1, keepdims=True)
+    columns = table.sum(axis=0)
+    untied_rows = n**2 - (rows**2).sum()  # ordered pairs that differ in their row
+    untied_columns = n**2 - (columns**2).sum()
+    scale = np.sqrt(untied_rows * untied_columns)
     tau = (table * excess).sum() / scale
-    terms = 2 * scale * excess + tau * (rows * down + columns * across)
+    terms = 2 * scale * excess + tau * (rows * untied_columns + columns * untied_rows)
     spread = (table * (terms - (table * terms).sum() / n) ** 2).sum()
     return {"taub": tau, "ase_taub": np.sqrt(spread) / scale**2}
+
+
+TESTS = {
+    "chi2": pearson,
+    "lrchi2": likelihood_ratio,
+    "v": cramer,
+    "gamma": gamma,
+    "taub": tau_b,
+}
+"""The function behind each of tabulate's options."""

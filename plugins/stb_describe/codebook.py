@@ -20,7 +20,7 @@ from pandas_stb.data import (
 from pandas_stb.language import Syntax
 from pandas_stb.report import Facts, Heading, Part, Table, cell, count, number
 from pandas_stb.sample import Bools, Columns, Where
-from stb_describe.describe import chosen, type_of
+from stb_describe.describe import chosen_columns, type_of
 from stb_describe.tally import Frequency, Tally, in_full
 
 _PERCENTS = (10, 25, 50, 75, 90)
@@ -59,13 +59,17 @@ def codebook(
         With the table columns.
     """
     in_memory(df, "codebook")
-    most, names = whole_number("tabulate", tabulate, 0), chosen(df, columns)
+    most_listed = whole_number("tabulate", tabulate, 0)
+    names = chosen_columns(df, columns)
     rows = None if where is None else selected(df, where)
     labels = Labels(df)
-    entries = [_entry(name, meaning_of(df, name), labels, rows, most) for name in names]
+    entries = [
+        _describe_column(name, meaning_of(df, name), labels, rows, most_listed)
+        for name in names
+    ]
     return Codebook(
         stored={"N": len(df) if rows is None else int(rows.sum()), "k": len(names)},
-        tables={"columns": _table(entries)},
+        tables={"columns": _columns_table(entries)},
         entries=entries,
         compact=compact,
     )
@@ -86,11 +90,16 @@ class _Entry(NamedTuple):
     remarks: list[str]
 
 
-def _entry(
-    name: Hashable, column: Meaning, labels: Labels, rows: Bools | None, most: int
+def _describe_column(
+    name: Hashable,
+    column: Meaning,
+    labels: Labels,
+    rows: Bools | None,
+    most_listed: int,
 ) -> _Entry:
+    """Describe a column in some rows, listing up to `most_listed` distinct values."""
     tally = Tally(column, rows)
-    titles, gap_titles = labels.values(name), labels.gaps(name)
+    value_labels, gap_labels = labels.values(name), labels.gaps(name)
     record = {
         "type": type_of(column),
         "obs": tally.present,
@@ -99,38 +108,42 @@ def _entry(
         **tally.statistics(),
         "label": labels.text(name),
     }
+    is_text = column.kind in (Kind.TEXT, Kind.OTHER)
     frequencies, quantiles, remarks = [], [], []
-    if len(tally.levels) <= most:
-        frequencies = tally.frequencies(titles)
+    if len(tally.levels) <= most_listed:
+        frequencies = tally.frequencies(value_labels)
     elif column.is_numeric and not column.unit:
         quantiles = percentiles(tally.numbers, _PERCENTS)[0].tolist()
-    elif column.kind in (Kind.TEXT, Kind.OTHER):
+    elif is_text:
         examples = (repr(str(level)[:40]) for level in tally.levels[:_EXAMPLES])
         remarks.append(f"Examples: {', '.join(examples)}")
-    if column.kind in (Kind.TEXT, Kind.OTHER) and any(map(_is_padded, tally.levels)):
+    if is_text and any(map(_is_padded, tally.levels)):
         remarks.append("Some values begin or end with a space.")
-    unlabelled = sum(level not in titles for level in tally.levels) if titles else 0
+    unlabelled = (
+        sum(level not in value_labels for level in tally.levels) if value_labels else 0
+    )
+    is_plain = not column.unit and column.categories is None
     return _Entry(
         name,
         record,
         span=tally.span(),
         is_dated=bool(column.is_numeric and column.unit),
-        is_measured=column.kind is Kind.NUMBER
-        and not column.unit
-        and column.categories is None,
-        is_labelled=bool(titles or gap_titles),
+        is_measured=column.kind is Kind.NUMBER and is_plain,
+        is_labelled=bool(value_labels or gap_labels),
         unlabelled=unlabelled,
-        frequencies=frequencies + tally.gaps(gap_titles),
+        frequencies=frequencies + tally.gaps(gap_labels),
         percentiles=quantiles,
         remarks=remarks,
     )
 
 
 def _is_padded(value: object) -> bool:
+    """Tell whether a value is text that begins or ends with white space."""
     return isinstance(value, str) and value != value.strip()
 
 
-def _table(entries: list[_Entry]) -> pd.DataFrame:
+def _columns_table(entries: list[_Entry]) -> pd.DataFrame:
+    """Return the result's table, with a row for each column of the data."""
     names = [entry.name for entry in entries]
     index = pd.Index(names, name="variable", tupleize_cols=False)
     table = pd.DataFrame([entry.record for entry in entries], index)
@@ -151,7 +164,7 @@ class Codebook(stb.Result):
         """Return a section for each column, or if compact a line."""
         if not self.compact:
             return [part for entry in self.entries for part in _section(entry)]
-        lines = list(map(_line, self.entries))
+        lines = list(map(_compact_line, self.entries))
         return [
             Table(
                 ["Variable", *map(str.capitalize, _COMPACT)],
@@ -162,7 +175,8 @@ class Codebook(stb.Result):
         ]
 
 
-def _line(entry: _Entry) -> list[str]:
+def _compact_line(entry: _Entry) -> list[str]:
+    """Return a column's line in the compact codebook."""
     cells = {key: cell(entry.record[key]) for key in _COMPACT}
     cells |= {key: in_full(entry.record[key]) for key in ("min", "max")}
     if entry.span and entry.is_dated:
@@ -171,6 +185,7 @@ def _line(entry: _Entry) -> list[str]:
 
 
 def _section(entry: _Entry) -> list[Part]:
+    """Return a column's heading, facts and tables in the full codebook."""
     record = entry.record
     facts = {
         "Type": record["type"],
@@ -178,7 +193,7 @@ def _section(entry: _Entry) -> list[Part]:
         "Missing": f"{record['missing']:,} of {record['missing'] + record['obs']:,}",
     }
     if entry.span:
-        facts["Range"] = " to ".join(_range(entry))
+        facts["Range"] = " to ".join(_printed_range(entry))
     if entry.unlabelled:
         facts["Values without a label"] = count(entry.unlabelled)
     tables = []
@@ -192,7 +207,7 @@ def _section(entry: _Entry) -> list[Part]:
     return [Heading(heading), Facts(facts), *tables, *entry.remarks]
 
 
-def _range(entry: _Entry) -> list[str]:
+def _printed_range(entry: _Entry) -> list[str]:
     """Return the `span`, with any fractions in as many digits as the report has."""
     ends = [entry.record["min"], entry.record["max"]]
     if entry.is_measured and not np.isnan(np.array(ends, float)).any():
@@ -201,6 +216,7 @@ def _range(entry: _Entry) -> list[str]:
 
 
 def _frequency_table(entry: _Entry) -> Table:
+    """Lay out how often each value occurs, with its label if the column has any."""
     if entry.is_labelled:
         rows = [[row.value, row.label, count(row.times)] for row in entry.frequencies]
         return Table(["Value", "Label", "Freq."], rows, left=(0, 1))

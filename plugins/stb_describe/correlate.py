@@ -2,8 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,14 +12,18 @@ from pandas_stb.checks import listing, positive, quiet
 from pandas_stb.data import tell
 from pandas_stb.language import Syntax
 from pandas_stb.report import Part, Row, Table, count, fixed, in_panels, number
-from pandas_stb.sample import Block, Column, Columns, Floats, Sample, Where, varlist
+from pandas_stb.sample import Column, Columns, Floats, Sample, Where, varlist
 from pandas_stb.tails import t_two_sided
-from stb_describe.moments import numeric_among, statistics_of
+from stb_describe.correlation_matrix import pairwise
+from stb_describe.moments import numeric_among
 
 _MOST_COLUMNS = 2000
 
 
-def _numeric(frame: pd.DataFrame, columns: Columns) -> tuple[list[Hashable], list[str]]:
+def _numeric_columns(
+    frame: pd.DataFrame, columns: Columns
+) -> tuple[list[Hashable], list[str]]:
+    """Return the numeric columns of a varlist, and a note of any that are text."""
     labels = varlist(frame, "_all" if columns is None else columns, repeats=True)
     numeric = set(numeric_among(frame, labels))
     texts = [label for label in labels if label not in numeric]
@@ -34,68 +36,14 @@ def _numeric(frame: pd.DataFrame, columns: Columns) -> tuple[list[Hashable], lis
     return [label for label in labels if label not in texts], notes
 
 
-def _products(
-    labels: list[Hashable], centres: Floats, scales: Floats, block: Block
-) -> Floats:
-    """Return for each pair, on its own rows, n, weight and sums of x, xx and xy."""
-    x = (block.matrix(labels) - centres) / scales
-    known = ~np.isnan(x) if np.isnan(x).any() else np.ones((block.size, 1), bool)
-    x, present = np.where(known, x, 0), known * 1.0
-    counted = present if block.counts is None else block.weighted(present)
-    lefts = counted, block.weighted(present), block.weighted(x), block.weighted(x * x)
-    sums = [*(left.T @ present for left in lefts), block.weighted(x).T @ x]
-    return np.array(np.broadcast_arrays(*sums))
-
-
-def _pairs(
-    sample: Sample, labels: list[Hashable]
-) -> tuple[Floats, Floats, Floats, pd.DataFrame]:
-    """Return the pairs' sizes, correlations and covariances, and a summary."""
-    found = statistics_of(sample, labels)
-    summary = pd.DataFrame(
-        {k: [found[y][k][0] for y in labels] for k in ("mean", "sd", "min", "max")},
-        pd.Index(labels, name="variable", tupleize_cols=False),
-    )
-    centres, scales = (
-        summary["mean"].to_numpy(),
-        np.where(summary["sd"] > 0, summary["sd"], 1),
-    )
-    n, weight, sums, squares, products = sample.sum(
-        partial(_products, labels, centres, scales)
-    )
-    spread, joint = squares - sums**2 / weight, products - sums * sums.T / weight
-    # A pair's rows may lie far from the centres, or hold a constant: those are redone.
-    for i, j in np.argwhere(
-        np.triu((spread < 1e-4 * squares) | (spread < 1e-4 * squares).T, 1) & (n > 1)
-    ):
-        both = [labels[i], labels[j]]
-        if (n[i, j] < np.diag(n)[[i, j]]).any():
-            own = sample.subset(partial(_complete, both))
-            covariance = _pairs(own, both)[2] / np.outer(scales[[i, j]], scales[[i, j]])
-            (spread[i, j], joint[i, j]), (joint[j, i], spread[j, i]) = covariance
-    r = np.where(
-        (spread > 0) & (spread.T > 0) & (n > 1),
-        joint / np.sqrt(spread * spread.T),
-        np.nan,
-    )
-    return (
-        n,
-        np.clip(r, -1, 1),
-        joint / weight * n / (n - 1) * np.outer(scales, scales),
-        summary,
-    )
-
-
-def _complete(labels: list[Hashable], block: Block) -> Any:
-    return ~np.isnan(block.matrix(labels)).any(axis=1)
-
-
-def _square(values: Floats, labels: list[Hashable]) -> pd.DataFrame:
+def _square_frame(values: Floats, labels: list[Hashable]) -> pd.DataFrame:
+    """Return a matrix as a frame, with the same labels down and across."""
     names = pd.Index(labels, tupleize_cols=False)
     return pd.DataFrame(values, names.rename("variable"), names)
 
 
-def _undefined(r: Floats) -> list[str]:
+def _notes_of_undefined(r: Floats) -> list[str]:
+    """Return a note if some correlation is missing."""
     note = "A correlation is missing where a column does not vary, or has too few rows."
     return [note] if np.isnan(r).any() else []
 
@@ -134,19 +82,31 @@ def correlate(
     Correlations
         `stored` is of the first two columns.
     """
-    labels, notes = _numeric(df, columns)
+    labels, notes = _numeric_columns(df, columns)
     sample = Sample(df, numeric=labels, where=where, aweight=aweight, fweight=fweight)
-    _, r, c, summary = _pairs(sample, labels)
+    pairs = pairwise(sample, labels)
     second = min(1, len(labels) - 1)
-    stored = {"cov_12": c[0, second], "Var_1": c[0, 0], "Var_2": c[second, second]}
-    tables = {"C": _square(c if covariance else r, labels)}
+    stored = {"N": sample.N, "sum_w": sample.weight_total}
+    if covariance:
+        title = "Covariances"
+        matrix = pairs.covariance
+        stored["cov_12"] = matrix[0, second]
+        stored["Var_1"] = matrix[0, 0]
+        stored["Var_2"] = matrix[second, second]
+    else:
+        title = "Correlations"
+        matrix = pairs.correlation
+        stored["rho"] = matrix[0, second]
+        notes += _notes_of_undefined(matrix)
+    tables = {"C": _square_frame(matrix, labels)}
+    if means:
+        tables["means"] = pairs.summary
     return Correlations(
         source=sample,
-        stored={"N": sample.N, "sum_w": sample.weight_total}
-        | (stored if covariance else {"rho": r[0, second]}),
-        tables=tables | ({"means": summary} if means else {}),
-        notes=notes + ([] if covariance else _undefined(r)),
-        title=f"{'Covariances' if covariance else 'Correlations'} (obs = {sample.N:,})",
+        stored=stored,
+        tables=tables,
+        notes=notes,
+        title=f"{title} (obs = {sample.N:,})",
         covariance=covariance,
     )
 
@@ -205,45 +165,68 @@ def pwcorr(
     """
     if bonferroni and sidak:
         raise stb.StbError("Give bonferroni or sidak, not both.")
-    labels, notes = _numeric(df, columns)
-    incomplete = () if listwise else labels
+    labels, notes = _numeric_columns(df, columns)
     sample = Sample(
         df,
         numeric=labels,
-        incomplete=incomplete,
+        incomplete=() if listwise else labels,
         where=where,
         aweight=aweight,
         fweight=fweight,
     )
-    n, r, _, _ = _pairs(sample, labels)
-    p = t_two_sided(r * np.sqrt((n - 2) / (1 - r * r)), np.where(n > 2, n - 2, np.nan))
-    np.fill_diagonal(p, np.nan)
-    method = "bonferroni" if bonferroni else "sidak" if sidak else None
-    p = family_p(method, p, len(labels) * (len(labels) - 1) // 2)
-    first = 0, min(1, len(labels) - 1)
-    tell(N=int(n[first]), rho=float(r[first]))
-    last = len(labels) - 1, max(len(labels) - 2, 0)
+    pairs = pairwise(sample, labels)
+    n, r = pairs.n, pairs.correlation
+    p = _p_values(r, n, bonferroni, sidak)
+    first_pair = 0, min(1, len(labels) - 1)
+    tell(N=int(n[first_pair]), rho=float(r[first_pair]))
+    last_pair = len(labels) - 1, max(len(labels) - 2, 0)
     return Correlations(
         source=sample,
-        stored={"N": int(n[last]), "rho": r[last]},
+        stored={"N": int(n[last_pair]), "rho": r[last_pair]},
         tables={
-            name: _square(own, labels)
-            for name, own in (("C", r), ("sig", p), ("Nobs", n))
+            "C": _square_frame(r, labels),
+            "sig": _square_frame(p, labels),
+            "Nobs": _square_frame(n, labels),
         },
-        notes=notes + _undefined(r),
-        title="Pairwise correlations"
-        + (", with p values" if sig else "")
-        + (
-            " and observations" if sig and obs else ", with observations" if obs else ""
-        ),
+        notes=notes + _notes_of_undefined(r),
+        title=_pairwise_title(sig, obs),
         below=[name for name, wanted in (("sig", sig), ("Nobs", obs)) if wanted],
-        star=None
-        if star is None
-        else positive("star", star / 100 if star >= 1 else star),
-        printed_below=None
-        if print is None
-        else positive("print", print / 100 if print >= 1 else print),
+        star=_significance_level("star", star),
+        printed_below=_significance_level("print", print),
     )
+
+
+def _p_values(r: Floats, n: Floats, bonferroni: bool, sidak: bool) -> Floats:
+    """Return each correlation's two-sided p, perhaps adjusted for all the pairs."""
+    p = t_two_sided(r * np.sqrt((n - 2) / (1 - r * r)), np.where(n > 2, n - 2, np.nan))
+    np.fill_diagonal(p, np.nan)
+    method = None
+    if bonferroni:
+        method = "bonferroni"
+    elif sidak:
+        method = "sidak"
+    pair_count = len(r) * (len(r) - 1) // 2
+    adjusted: Floats = family_p(method, p, pair_count)
+    return adjusted
+
+
+def _pairwise_title(sig: bool, obs: bool) -> str:
+    """Return pwcorr's title, which says what stands below each correlation."""
+    extras = []
+    if sig:
+        extras.append("p values")
+    if obs:
+        extras.append("observations")
+    if not extras:
+        return "Pairwise correlations"
+    return f"Pairwise correlations, with {' and '.join(extras)}"
+
+
+def _significance_level(option: str, level: float | None) -> float | None:
+    """Return a level as a proportion. From 1 upwards it is taken as a percentage."""
+    if level is None:
+        return None
+    return positive(option, level / 100 if level >= 1 else level)
 
 
 class Correlations(stb.Result):
@@ -258,28 +241,33 @@ class Correlations(stb.Result):
     def layout(self) -> list[Part]:
         """Return the lower triangle."""
         names = list(map(str, self.tables["C"].index))
-        values = {name: own.to_numpy() for name, own in self.tables.items()}
+        matrices = {name: table.to_numpy() for name, table in self.tables.items()}
         rows: list[Row] = []
         for i, name in enumerate(names):
             for layer in ("C", *self.below):
-                cells = [self._cell(layer, values, i, j) for j in range(i + 1)]
+                cells = [self._cell(layer, matrices, i, j) for j in range(i + 1)]
                 rows.append([name if layer == "C" else "", *cells])
-        summary = (
-            [replace(Table.of(self.tables["means"]), name="means")]
-            if "means" in self.tables
-            else []
-        )
-        return [*summary, *in_panels(Table(["", *names], rows, self.title, name="C"))]
+        parts: list[Part] = []
+        if "means" in self.tables:
+            parts.append(replace(Table.of(self.tables["means"]), name="means"))
+        return [*parts, *in_panels(Table(["", *names], rows, self.title, name="C"))]
 
-    def _cell(self, layer: str, values: dict[str, Any], i: int, j: int) -> str:
-        value, p = values[layer][i, j], values["sig"][i, j] if "sig" in values else 0
-        if (layer == "sig" and i == j) or (
-            self.printed_below and i != j and not p <= self.printed_below
-        ):
+    def _cell(self, layer: str, matrices: dict[str, Floats], i: int, j: int) -> str:
+        """Return a pair's correlation, p value or count as printed, with any star."""
+        value = matrices[layer][i, j]
+        p = matrices["sig"][i, j] if "sig" in matrices else 0
+        if i == j:
+            if layer == "sig":
+                return ""
+        elif self.printed_below and not p <= self.printed_below:
             return ""
-        if layer == "Nobs" or self.covariance:
-            text = number(value, 6) if self.covariance else count(value)
+        if self.covariance:
+            text = number(value, 6)
+        elif layer == "Nobs":
+            text = count(value)
         else:
             text = fixed(value, 4)
-        marked = layer == "C" and self.star and p <= self.star
-        return text + ("*" if marked else "\u00a0" if self.star else "")
+        if not self.star:
+            return text
+        is_starred = layer == "C" and p <= self.star
+        return text + ("*" if is_starred else "\u00a0")  # a space keeps digits aligned

@@ -30,7 +30,7 @@ class Inventory(stb.Result):
         return self.parts
 
 
-def chosen(frame: pd.DataFrame, columns: Columns) -> list[Hashable]:
+def chosen_columns(frame: pd.DataFrame, columns: Columns) -> list[Hashable]:
     """Return the columns of a varlist, or all if there is none."""
     if columns is None and not frame.shape[1]:
         return []
@@ -39,16 +39,18 @@ def chosen(frame: pd.DataFrame, columns: Columns) -> list[Hashable]:
 
 def type_of(column: Meaning) -> str:
     """Return a column's storage type, or the name of its dtype if Stata has none."""
-    held = column.source
     if column.categories is not None:
         return "category"
     if _has_storage_type(column):
         return storage_of(column.values)
-    named = column.values if held.dtype == object else held
-    return str(named.dtype).partition("[")[0]
+    dtype = column.source.dtype
+    if column.source.dtype == object:
+        dtype = column.values.dtype
+    return str(dtype).partition("[")[0]
 
 
 def _has_storage_type(column: Meaning) -> bool:
+    """Tell whether one of Stata's types, such as byte or str8, holds a column."""
     values = column.values
     if column.kind is Kind.WHOLE:
         return not (pd.api.types.is_bool_dtype(values) or has_long_ids(values))
@@ -58,6 +60,7 @@ def _has_storage_type(column: Meaning) -> bool:
 
 
 def _describe_line(text: str, reader: Reader) -> dict[str, list[Hashable]]:
+    """Read the columns, if any, that follow describe on a command line."""
     if "using" in words(text):
         raise stb.StbError("describe takes the data in memory: use the file first.")
     return {"columns": reader.columns(text)} if text else {}
@@ -98,7 +101,8 @@ def describe(
         With the table columns.
     """
     in_memory(df, "describe")
-    names, labels = chosen(df, columns), Labels(df)
+    names = chosen_columns(df, columns)
+    labels = Labels(df)
     rows = [
         [
             type_of(meaning_of(df, name)),
@@ -119,7 +123,7 @@ def describe(
     elif short:
         parts = [_heading(df)]
     else:
-        parts = [_heading(df), _listed(names, rows)]
+        parts = [_heading(df), _column_listing(names, rows)]
     return Inventory(stored=stored, tables={"columns": table}, parts=parts)
 
 
@@ -132,7 +136,7 @@ def _heading(frame: pd.DataFrame) -> Heading:
     return Heading(f"{title}, {size}" if title else size)
 
 
-def _listed(names: list[Hashable], rows: list[list[str]]) -> Table:
+def _column_listing(names: list[Hashable], rows: list[list[str]]) -> Table:
     """Return a line for each column, without the fields that all leave empty."""
     header = ["Variable", "Type", "Format", "Value labels", "Label"]
     lines = [[str(name), *row] for name, row in zip(names, rows, strict=True)]

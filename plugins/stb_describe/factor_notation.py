@@ -38,26 +38,32 @@ def terms_of(frame: pd.DataFrame, columns: Columns) -> list[Term]:
     if isinstance(columns, str) and _has_notation(frame, columns):
         # Plain words stay together, since a range such as "a - b" is three of them.
         runs = groupby(words(columns), partial(_has_notation, frame))
-        items: list[Hashable] = [" ".join(run) for _, run in runs]
-    elif isinstance(columns, list) and any(_has_notation(frame, c) for c in columns):
-        items = columns
+        pieces: list[Hashable] = [" ".join(run) for _, run in runs]
+    elif isinstance(columns, list) and any(
+        _has_notation(frame, name) for name in columns
+    ):
+        pieces = columns
     else:
-        return _plain(frame, columns)
+        return _column_terms(frame, columns)
     terms: list[Term] = []
-    for item in items:
-        read = parse_terms if _has_notation(frame, item) else _plain
-        terms += read(frame, item)
+    for piece in pieces:
+        read = parse_terms if _has_notation(frame, piece) else _column_terms
+        terms += read(frame, piece)
     return list(dict.fromkeys(terms))
 
 
-def _has_notation(frame: pd.DataFrame, item: object) -> bool:
-    if not isinstance(item, str) or has_column(frame, item):
+def _has_notation(frame: pd.DataFrame, text: object) -> bool:
+    """Tell whether a text has notation such as i. or #, and is no column's name."""
+    if not isinstance(text, str) or has_column(frame, text):
         return False
-    unquoted = re.sub("`[^`]*`", "_", item).split()
-    return any(_NOTATION.search(w) and not has_column(frame, w) for w in unquoted)
+    unquoted = re.sub("`[^`]*`", "_", text).split()
+    return any(
+        _NOTATION.search(word) and not has_column(frame, word) for word in unquoted
+    )
 
 
-def _plain(frame: pd.DataFrame, columns: Columns) -> list[Term]:
+def _column_terms(frame: pd.DataFrame, columns: Columns) -> list[Term]:
+    """Return a term for each column of a varlist without notation."""
     return [(Variable(label),) for label in varlist(frame, columns, repeats=True)]
 
 
@@ -68,7 +74,7 @@ def is_column(term: Term) -> bool:
 
 def products_of(sample: Sample, term: Term) -> Products:
     """Return a term's products by name: one for each combination of its levels."""
-    choices = [dict(_parts(sample, variable)) for variable in term]
+    choices = [dict(_named_parts(sample, variable)) for variable in term]
     if (count := prod(map(len, choices))) > _MOST_PRODUCTS:
         raise stb.StbError(
             f"A term with {quote(term[0].label)} has {count:,} levels; summarize takes "
@@ -81,7 +87,8 @@ def products_of(sample: Sample, term: Term) -> Products:
     return products
 
 
-def _parts(sample: Sample, variable: Variable) -> Iterator[tuple[str, Part]]:
+def _named_parts(sample: Sample, variable: Variable) -> Iterator[tuple[str, Part]]:
+    """Yield a variable's part with its name, or for a factor those of its levels."""
     label = variable.label
     if not variable.factor:
         yield f"c.{label}", Part(label)

@@ -1,5 +1,6 @@
-"""list."""
+"""list: show rows."""
 
+import builtins  # since the command takes the name list
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,7 +21,7 @@ from pandas_stb.data import (
 from pandas_stb.language import Syntax
 from pandas_stb.report import Part, Table, in_panels
 from pandas_stb.sample import Columns, Where
-from stb_describe.describe import chosen
+from stb_describe.describe import chosen_columns
 
 _MOST_PRINTED = 1000
 _LAYOUT_OPTIONS = """
@@ -70,8 +71,10 @@ def list(
         With the table rows, of which the first 1,000 are printed.
     """
     in_memory(df, "list")
-    names, rows = chosen(df, columns), np.flatnonzero(selected(df, where))
-    meanings, labels = [meaning_of(df, name) for name in names], Labels(df)
+    names = chosen_columns(df, columns)
+    rows = np.flatnonzero(selected(df, where))
+    meanings = [meaning_of(df, name) for name in names]
+    labels = Labels(df)
     numbers = pd.Index(rows + 1, name="row")
     chosen_rows = [column.source.take(rows).set_axis(numbers) for column in meanings]
     table = pd.concat(chosen_rows, axis=1) if names else pd.DataFrame(index=numbers)
@@ -94,7 +97,7 @@ class Listing(stb.Result):
     displays: Sequence[str]
     numbered: bool
 
-    def layout(self) -> Any:
+    def layout(self) -> builtins.list[Part]:
         """Return the first rows."""
         table = self.tables["rows"]
         printed = table[:_MOST_PRINTED]
@@ -109,10 +112,11 @@ class Listing(stb.Result):
             header.insert(0, "")
             columns.insert(0, [str(row) for row in printed.index])
         lines = [[*cells] for cells in zip(*columns, strict=True)]
-        dtypes = enumerate(table.dtypes, self.numbered)
+        dtypes = enumerate(table.dtypes, start=1 if self.numbered else 0)
         left = [j for j, dtype in dtypes if dtype.kind == "O"]
-        parts: Sequence[Part] = (
-            in_panels(Table(header, lines, left=left, name="rows")) if header else []
-        )
-        more = len(table) - _MOST_PRINTED
-        return [*parts, *([f"And {plural(more, 'row')} more."] if more > 0 else [])]
+        parts: builtins.list[Part] = []
+        if header:
+            parts += in_panels(Table(header, lines, left=left, name="rows"))
+        if len(table) > _MOST_PRINTED:
+            parts.append(f"And {plural(len(table) - _MOST_PRINTED, 'row')} more.")
+        return parts

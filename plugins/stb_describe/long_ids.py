@@ -33,12 +33,15 @@ def long_ids_in(sample: Sample, y: Hashable, rounded: Statistics) -> Meaning | N
 
 def exact_extremes(sample: Sample, ids: Meaning, factor: Hashable = None) -> Statistics:
     """Return each group's min and max as Python's integers, or NaN if it has none."""
-    codes, count = np.zeros(sample.n_rows, np.intp), 1
-    if factor is not None:
-        codes, count = sample.collect().codes(factor), len(sample.levels(factor))
+    if factor is None:
+        codes = np.zeros(sample.n_rows, np.intp)
+        group_count = 1
+    else:
+        codes = sample.collect().codes(factor)
+        group_count = len(sample.levels(factor))
     extremes = {}
     for name in ("min", "max"):
-        values = summary_of(name, ids, codes, count).values
+        values = summary_of(name, ids, codes, group_count).values
         cells = [np.nan if pd.isna(value) else int(value) for value in values]
         extremes[name] = np.array(cells, object)
     return extremes

@@ -1,15 +1,15 @@
-"""summarize."""
+"""summarize: each column's mean, deviation and extremes, and perhaps percentiles."""
 
 from collections.abc import Hashable, Sequence
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import quiet, quote
-from pandas_stb.estimation import columns_of
+from pandas_stb.estimation import Term, columns_of
 from pandas_stb.language import Syntax
 from pandas_stb.report import (
     Facts,
@@ -29,6 +29,7 @@ from stb_describe.factor_notation import (
 )
 from stb_describe.long_ids import exact_extremes, long_ids_in
 from stb_describe.moments import (
+    Statistics,
     numeric_among,
     percentiles_of,
     statistics_of,
@@ -38,6 +39,8 @@ _PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 _HEADINGS = {"N": "Obs", "sum_w": "Weight", "mean": "Mean", "sd": "Std. dev."}
 _HEADINGS |= {"min": "Min", "max": "Max", "Var": "Variance", "skewness": "Skewness"}
 _HEADINGS |= {"kurtosis": "Kurtosis"}
+_LONG_ID = 1e15  # from which a float would not print all digits
+_MOST_NOTED = 6
 
 
 @Syntax(
@@ -85,15 +88,10 @@ def summarize(
     78.65
     """
     terms = terms_of(df, "_all" if columns is None else columns)
-    plain = [term[0].label for term in terms if is_column(term)]
+    numeric = numeric_among(df, [term[0].label for term in terms if is_column(term)])
     composed = [term for term in terms if not is_column(term)]
-    numeric, factors = numeric_among(df, plain), columns_of(composed, factor=True)
+    factors = columns_of(composed, factor=True)
     sources = list(dict.fromkeys([*numeric, *columns_of(composed, factor=False)]))
-    weights: dict[str, Any] = {
-        "aweight": aweight,
-        "fweight": fweight,
-        "iweight": iweight,
-    }
     sample = Sample(
         df,
         numeric=sources,
@@ -101,21 +99,61 @@ def summarize(
         incomplete=[*sources, *factors],
         where=where,
         allow_empty=True,
-        **weights,
+        aweight=aweight,
+        fweight=fweight,
+        iweight=iweight,
     )
+    labels, products = _expand_terms(sample, terms)
+    by_column, extremes = _statistics_and_extremes(sample, numeric, products, detail)
+    rows = [_row_of(by_column.get(label), detail) for label in labels]
+    table = {name: _as_column([row[name] for row in rows]) for name in rows[-1]}
+    notes = notes_of_gaps(sample, list(dict.fromkeys([*sources, *factors])))
+    if columns is not None:
+        texts = [label for label in labels if label not in by_column]
+        notes += [f"{quote(label)} holds text." for label in texts]
+    return SummarizeResult(
+        source=sample,
+        stored=rows[-1] | {"N": int(rows[-1]["N"])},
+        tables=stb.Tables({"summary": stb.Sheet(labels, "variable", table)}),
+        notes=notes,
+        titles=list(map(sample.label, labels)),
+        extremes=extremes if detail else None,
+        silent=meanonly,
+    )
+
+
+class _Extremes(NamedTuple):
+    """Up to four values from either end of a column, each list ascending."""
+
+    smallest: list[float]
+    largest: list[float]
+
+
+def _expand_terms(sample: Sample, terms: list[Term]) -> tuple[list[Hashable], Products]:
+    """Return the labels of the table's rows, and how to make those not in the data."""
     labels: list[Hashable] = []
     products: Products = {}
     for term in terms:
-        made = {} if is_column(term) else products_of(sample, term)
-        products |= made
-        labels += made or [term[0].label]
-    labels, numeric = list(dict.fromkeys(labels)), [*numeric, *products]
+        if is_column(term):
+            labels.append(term[0].label)
+        else:
+            of_term = products_of(sample, term)
+            products |= of_term
+            labels.extend(of_term)
+    return list(dict.fromkeys(labels)), products
+
+
+def _statistics_and_extremes(
+    sample: Sample, numeric: list[Hashable], products: Products, detail: bool
+) -> tuple[dict[Hashable, Statistics], dict[Hashable, _Extremes]]:
+    """Return the statistics of columns and products, and in detail their extremes."""
+    summarized = [*numeric, *products]
     extended = sample.derived(partial(with_products, products)) if products else sample
-    by_column = statistics_of(extended, numeric, shape=detail)
+    by_column = statistics_of(extended, summarized, shape=detail)
     extremes = {}
-    if detail and numeric:
+    if detail and summarized:
         block = extended.collect()
-        for y in numeric:
+        for y in summarized:
             by_column[y] |= percentiles_of(block, y, _PERCENTS)
             extremes[y] = _extremes(block[y][~np.isnan(block[y])])
     for y in numeric:
@@ -123,28 +161,17 @@ def summarize(
             by_column[y] |= exact_extremes(sample, ids)
             if detail:
                 extremes[y] = _extremes(ids.values.dropna().to_numpy())
+    return by_column, extremes
+
+
+def _row_of(statistics: Statistics | None, detail: bool) -> dict[str, float]:
+    """Return a column's row of the table. One of text has None for `statistics`."""
     names = ["N", "sum_w", "mean", "Var", "sd", "min", "max", "sum"]
-    names += ["skewness", "kurtosis", *(f"p{p}" for p in _PERCENTS)] if detail else []
-    empty = dict.fromkeys(names, np.nan) | {"N": 0, "sum_w": 0, "sum": 0}
-    rows = [
-        {k: by_column[y][k][0] for k in names} if y in by_column else empty
-        for y in labels
-    ]
-    table = {name: _as_column([row[name] for row in rows]) for name in names}
-    return SummarizeResult(
-        source=sample,
-        stored=rows[-1] | {"N": int(rows[-1]["N"])},
-        tables=stb.Tables({"summary": stb.Sheet(labels, "variable", table)}),
-        notes=notes_of_gaps(sample, list(dict.fromkeys([*sources, *factors])))
-        + [
-            f"{quote(c)} holds text."
-            for c in labels
-            if c not in by_column and columns is not None
-        ],
-        titles=list(map(sample.label, labels)),
-        extremes=extremes if detail else None,
-        silent=meanonly,
-    )
+    if detail:
+        names += ["skewness", "kurtosis", *(f"p{p}" for p in _PERCENTS)]
+    if statistics is None:
+        return dict.fromkeys(names, np.nan) | {"N": 0, "sum_w": 0, "sum": 0}
+    return {name: statistics[name][0] for name in names}
 
 
 def _as_column(cells: list[float]) -> np.ndarray:
@@ -153,26 +180,30 @@ def _as_column(cells: list[float]) -> np.ndarray:
 
 
 def _is_long_id(value: float) -> bool:
-    return isinstance(value, int) and abs(value) >= 1e15
+    return isinstance(value, int) and abs(value) >= _LONG_ID
 
 
-def _extremes(known: np.ndarray) -> tuple[list[float], list[float]]:
+def _extremes(known: np.ndarray) -> _Extremes:
     """Return the four smallest and the four largest values."""
     if len(known) > 8:
         known = np.partition(known, [3, -4])[[0, 1, 2, 3, -4, -3, -2, -1]]
     rising = sorted(known.tolist())
-    return rising[:4], rising[-4:]
+    return _Extremes(rising[:4], rising[-4:])
 
 
 def notes_of_gaps(sample: Sample, columns: Sequence[Hashable]) -> list[str]:
     """Return a note of how many values each column lacks, if any does."""
     gaps = [
-        f"{sample.missing[c]:,} of {quote(c)}" for c in columns if sample.missing.get(c)
+        f"{sample.missing[label]:,} of {quote(label)}"
+        for label in columns
+        if sample.missing.get(label)
     ]
-    more = f" and those of {len(gaps) - 6:,} more" if len(gaps) > 6 else ""
-    return (
-        [f"Missing values are left out: {', '.join(gaps[:6])}{more}."] if gaps else []
-    )
+    if not gaps:
+        return []
+    listed = ", ".join(gaps[:_MOST_NOTED])
+    if len(gaps) > _MOST_NOTED:
+        listed += f" and those of {len(gaps) - _MOST_NOTED:,} more"
+    return [f"Missing values are left out: {listed}."]
 
 
 def shown_statistic(name: str, value: float) -> str:
@@ -183,6 +214,7 @@ def shown_statistic(name: str, value: float) -> str:
 
 
 def _shown_value(value: float) -> str:
+    """Return a number as it is printed: rounded, unless it is a long id."""
     return str(value) if _is_long_id(value) else number(value)
 
 
@@ -190,55 +222,50 @@ class SummarizeResult(stb.Result):
     """The table summary, with a row for each column."""
 
     titles: list[str]
-    extremes: dict[Hashable, tuple[list[float], list[float]]] | None
+    extremes: dict[Hashable, _Extremes] | None
     silent: bool
 
     def layout(self) -> list[Part]:
         """Return a line for each column, or in detail a table."""
-        table = self.tables["summary"]
-        weighted = self.source and self.source.weight_kind in ("aweight", "iweight")
-        names = ["N", *(["sum_w"] if weighted else []), "mean", "sd"]
         if self.silent:
             return []
+        table = self.tables["summary"]
+        names = ["N", "mean", "sd"]
+        if self.source and self.source.weight_kind in ("aweight", "iweight"):
+            names.insert(1, "sum_w")
         if self.extremes is None:
-            names += ["min", "max"]
-            rows = [
-                [
-                    str(label),
-                    *(
-                        shown_statistic(k, own[k])
-                        for k in (names if own["N"] else ["N"])
-                    ),
-                ]
-                for label, own in table.iterrows()
-            ]
-            return [
-                Table(
-                    ["Variable", *map(_HEADINGS.__getitem__, names)],
-                    rows,
-                    name="summary",
-                )
-            ]
-        parts: list[Part] = []
+            return [_brief_table(table, [*names, "min", "max"])]
         names += ["Var", "skewness", "kurtosis"]
-        for title, (label, own) in zip(self.titles, table.iterrows(), strict=True):
-            low, high = (
-                [*map(_shown_value, own), *[""] * (4 - len(own))]
-                for own in self.extremes.get(label, ([], []))
-            )
-            ends = zip(
-                _PERCENTS, [*low, "", *[""] * 4], [*[""] * 5, *high], strict=True
-            )
-            listed = [[f"{p}%", number(own[f"p{p}"]), *rest] for p, *rest in ends]
-            facts = Facts({_HEADINGS[k]: shown_statistic(k, own[k]) for k in names})
-            parts += [
-                Heading(title),
-                facts,
-                Table(
-                    ["", "Percentile", "Smallest", "Largest"],
-                    listed,
-                    left=(),
-                    name="summary",
-                ),
-            ]
+        parts: list[Part] = []
+        for title, (label, row) in zip(self.titles, table.iterrows(), strict=True):
+            facts = {
+                _HEADINGS[name]: shown_statistic(name, row[name]) for name in names
+            }
+            extremes = self.extremes.get(label, _Extremes([], []))
+            parts += [Heading(title), Facts(facts), _percentile_table(row, extremes)]
         return parts
+
+
+def _brief_table(summary: pd.DataFrame, names: list[str]) -> Table:
+    """Lay out the named statistics. A column without observations shows only that."""
+    lines = []
+    for label, row in summary.iterrows():
+        shown = names if row["N"] else ["N"]
+        lines.append(
+            [str(label), *(shown_statistic(name, row[name]) for name in shown)]
+        )
+    header = ["Variable", *(_HEADINGS[name] for name in names)]
+    return Table(header, lines, name="summary")
+
+
+def _percentile_table(statistics: pd.Series, extremes: _Extremes) -> Table:
+    """Lay out a column's percentiles, beside its smallest and largest values."""
+    smallest = dict(zip(_PERCENTS, map(_shown_value, extremes.smallest), strict=False))
+    above_median = [p for p in _PERCENTS if p > 50]
+    largest = dict(zip(above_median, map(_shown_value, extremes.largest), strict=False))
+    lines = [
+        [f"{p}%", number(statistics[f"p{p}"]), smallest.get(p, ""), largest.get(p, "")]
+        for p in _PERCENTS
+    ]
+    header = ["", "Percentile", "Smallest", "Largest"]
+    return Table(header, lines, left=(), name="summary")

@@ -1,7 +1,7 @@
-"""tabstat."""
+"""tabstat: a table of chosen statistics, by column and by group."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,16 @@ from pandas_stb.report import (
     Table,
     in_panels,
 )
-from pandas_stb.sample import Column, Columns, Sample, Where, column, varlist
+from pandas_stb.sample import (
+    Block,
+    Column,
+    Columns,
+    Floats,
+    Sample,
+    Where,
+    column,
+    varlist,
+)
 from stb_describe.long_ids import exact_extremes, long_ids_in
 from stb_describe.moments import (
     Statistics,
@@ -27,26 +36,17 @@ from stb_describe.moments import (
 from stb_describe.summarize import notes_of_gaps, shown_statistic
 
 _STATISTICS = (
-    *(
-        "me|an",
-        "co|unt",
-        "n",
-        "su|m",
-        "ma|x",
-        "mi|n",
-        "r|ange",
-        "sd",
-        "v|ariance",
-        "cv",
-    ),
-    *("sem|ean", "sk|ewness", "k|urtosis", "med|ian", "iqr", "q"),
+    *("me|an", "co|unt", "n", "su|m", "ma|x", "mi|n", "r|ange", "sd", "v|ariance"),
+    *("cv", "sem|ean", "sk|ewness", "k|urtosis", "med|ian", "iqr", "q"),
 )
 _ACROSS = {"v|ariables": False, "vars": False, "s|tatistics": True, "stats": True}
+_SYNONYMS = {"count": "N", "n": "N", "variance": "Var", "median": "p50"}
 _PERCENTILE = re.compile(r"p([1-9][0-9]?)")
 
 
 def _check_call(keywords: Mapping[str, Any]) -> None:
-    _names(keywords.get("statistics", "mean"))
+    """Refuse unknown statistics or a wrong `columns`, without needing the data."""
+    _statistic_names(keywords.get("statistics", "mean"))
     _statistics_go_across(keywords.get("columns", "variables"))
 
 
@@ -100,48 +100,29 @@ def tabstat(
     -------
     TabstatResult
     """
-    labels, names = varlist(df, variables, repeats=True), _names(statistics)
+    labels = varlist(df, variables, repeats=True)
+    names = _statistic_names(statistics)
     across = _statistics_go_across(columns) if columns else len(labels) == 1
     factors = [] if by is None else [column(df, by, "by")]
-    optional = [*(() if casewise else labels), *(factors if missing else ())]
+    incomplete = [] if casewise else labels
+    if missing:
+        incomplete = [*incomplete, *factors]
+    else:
+        incomplete = [label for label in incomplete if label not in factors]
     sample = Sample(
         df,
         numeric=labels,
         factors=factors,
-        incomplete=[c for c in optional if missing or c not in factors],
+        incomplete=incomplete,
         where=where,
         aweight=aweight,
         fweight=fweight,
     )
-    percents = {float(own[1]) for own in map(_PERCENTILE.fullmatch, names) if own}
-    percents |= {25.0, 50.0, 75.0} if {"median", "iqr"} & {*names} else set()
-    block, tables = sample.collect() if percents else None, {}
-    for name, factor in {"groups": by, "total": None}.items():
-        if name == "groups" and by is None:
-            continue
-        index = pd.Index(["Total"]) if factor is None else sample.levels(factor).values
-        by_column = statistics_of(
-            sample, labels, factor, shape=bool({"skewness", "kurtosis"} & {*names})
-        )
-        for y in labels if block else ():
-            assert block
-            by_column[y] |= percentiles_of(
-                block, y, sorted(percents), factor, len(index)
-            )
-        if {"min", "max", "range"} & {*names}:
-            for y in labels:
-                if ids := long_ids_in(sample, y, by_column[y]):
-                    by_column[y] |= exact_extremes(sample, ids, factor)
-        cells = {
-            k: np.column_stack([_derived(by_column[y], k) for y in labels]).ravel()
-            for k in names
-        }
-        rows = pd.MultiIndex.from_product(
-            [index, pd.Index(labels, tupleize_cols=False)], names=["level", "variable"]
-        )
-        tables[name] = pd.DataFrame(
-            cells, rows if factor is not None else rows.droplevel(0)
-        )
+    all_rows = sample.collect() if _percents_needed(names) else None
+    tables = {}
+    if by is not None:
+        tables["groups"] = _statistics_table(sample, all_rows, labels, names, by)
+    tables["total"] = _statistics_table(sample, all_rows, labels, names, None)
     return TabstatResult(
         source=sample,
         stored={"N": sample.N},
@@ -154,7 +135,50 @@ def tabstat(
     )
 
 
+def _percents_needed(names: list[str]) -> list[float]:
+    """Return in order the percentiles that the named statistics are made of."""
+    percents = {float(name[1:]) for name in names if _PERCENTILE.fullmatch(name)}
+    if "median" in names or "iqr" in names:
+        percents |= {25.0, 50.0, 75.0}
+    return sorted(percents)
+
+
+def _statistics_table(
+    sample: Sample,
+    all_rows: Block | None,
+    labels: list[Hashable],
+    names: list[str],
+    factor: Hashable,
+) -> pd.DataFrame:
+    """Return the named statistics, with a row for each level of a factor and column.
+
+    `all_rows` is the whole sample in memory, which only percentiles need.
+    """
+    levels = pd.Index(["Total"]) if factor is None else sample.levels(factor).values
+    needs_shape = "skewness" in names or "kurtosis" in names
+    by_column = statistics_of(sample, labels, factor, shape=needs_shape)
+    if all_rows is not None:
+        percents = _percents_needed(names)
+        for y in labels:
+            by_column[y] |= percentiles_of(all_rows, y, percents, factor, len(levels))
+    if {"min", "max", "range"}.intersection(names):
+        for y in labels:
+            if ids := long_ids_in(sample, y, by_column[y]):
+                by_column[y] |= exact_extremes(sample, ids, factor)
+    cells = {
+        name: np.column_stack(
+            [_named_statistic(by_column[y], name) for y in labels]
+        ).ravel()
+        for name in names
+    }
+    index = pd.MultiIndex.from_product(
+        [levels, pd.Index(labels, tupleize_cols=False)], names=["level", "variable"]
+    )
+    return pd.DataFrame(cells, index.droplevel(0) if factor is None else index)
+
+
 def _statistics_go_across(columns: str) -> bool:
+    """Tell whether the option `columns` asks for statistics rather than variables."""
     for name, across in _ACROSS.items():
         if unabbreviated(columns, [name]):
             return across
@@ -163,7 +187,8 @@ def _statistics_go_across(columns: str) -> bool:
     )
 
 
-def _names(statistics: str | Sequence[str]) -> list[str]:
+def _statistic_names(statistics: str | Sequence[str]) -> list[str]:
+    """Return the statistics' full names, each once, with q as the three quartiles."""
     if isinstance(statistics, str):
         statistics = statistics.replace(",", " ").split()
     names = []
@@ -178,19 +203,20 @@ def _names(statistics: str | Sequence[str]) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _derived(own: Statistics, name: str) -> Any:
+def _named_statistic(computed: Statistics, name: str) -> Floats:
+    """Return one of tabstat's statistics by group, from the moments and percentiles."""
     match name:
         case "range":
-            return own["max"] - own["min"]
+            return computed["max"] - computed["min"]
         case "iqr":
-            return own["p75"] - own["p25"]
+            return computed["p75"] - computed["p25"]
         case "cv":
-            return own["sd"] / np.where(own["mean"] == 0, np.nan, own["mean"])
+            return computed["sd"] / np.where(
+                computed["mean"] == 0, np.nan, computed["mean"]
+            )
         case "semean":
-            return own["sd"] / np.sqrt(own["N"])
-    return own[
-        {"count": "N", "n": "N", "variance": "Var", "median": "p50"}.get(name, name)
-    ]
+            return computed["sd"] / np.sqrt(computed["N"])
+    return computed[_SYNONYMS.get(name, name)]
 
 
 class TabstatResult(stb.Result):
@@ -204,38 +230,46 @@ class TabstatResult(stb.Result):
     def layout(self) -> list[Part]:
         """Return the table, with statistics across or down."""
         total = self.tables["total"]
-        names, labels = list(total.columns), list(map(str, total.index))
-        blocks = (
-            list(np.split(self.tables["groups"].to_numpy(), len(self.levels)))
-            if self.levels
-            else []
-        )
-        blocks += [total.to_numpy()] if self.total else []
+        names = list(total.columns)
+        labels = list(map(str, total.index))
         down, heads = (labels, names) if self.across else (names, labels)
-        rows: list[Row] = []
-        for i, (title, block) in enumerate(
-            zip([*self.levels, "Total"], blocks, strict=False)
-        ):
-            cells = np.array(
-                [list(map(shown_statistic, names, row)) for row in block], object
-            )
-            rows += [RULE] if i and (len(down) > 1 or i == len(self.levels)) else []
-            for k, row in enumerate((cells if self.across else cells.T).tolist()):
-                stub = [] if self.levels and len(down) == 1 else [down[k]]
-                rows.append(
-                    [*([title if not k else ""] if self.levels else []), *stub, *row]
-                )
         what = "Variable" if self.across else "Statistic"
-        if self.levels and len(down) == 1:
-            return list(
-                in_panels(
-                    Table(
-                        [self.corner, *heads], rows, f"{what}: {down[0]}", name="groups"
-                    )
-                )
-            )
-        if self.levels:
-            return [
-                Table([self.corner, what, *heads], rows, left=(0, 1), name="groups")
-            ]
-        return list(in_panels(Table([what, *heads], rows, name="total")))
+        if not self.levels:
+            lines = self._printed(total.to_numpy())
+            rows = [[stub, *line] for stub, line in zip(down, lines, strict=True)]
+            return [*in_panels(Table([what, *heads], rows, name="total"))]
+        if len(down) > 1:
+            header = [self.corner, what, *heads]
+            return [Table(header, self._group_rows(down), left=(0, 1), name="groups")]
+        title = f"{what}: {down[0]}"
+        table = Table(
+            [self.corner, *heads], self._group_rows(down), title, name="groups"
+        )
+        return [*in_panels(table)]
+
+    def _printed(self, block: np.ndarray) -> list[list[str]]:
+        """Return one group's statistics as lines of text, turned as they are shown."""
+        names = list(self.tables["total"].columns)
+        cells = np.array(
+            [list(map(shown_statistic, names, row)) for row in block], object
+        )
+        return list((cells if self.across else cells.T).tolist())
+
+    def _group_rows(self, stubs: list[str]) -> list[Row]:
+        """Return the lines of each group and any total, named by `stubs` if several."""
+        blocks = np.split(self.tables["groups"].to_numpy(), len(self.levels))
+        if self.total:
+            blocks.append(self.tables["total"].to_numpy())
+        titles = [*self.levels, "Total"]
+        rows: list[Row] = []
+        for i, block in enumerate(blocks):
+            is_total = i == len(self.levels)
+            if i > 0 and (len(stubs) > 1 or is_total):
+                rows.append(RULE)
+            for k, line in enumerate(self._printed(block)):
+                title = titles[i] if k == 0 else ""
+                if len(stubs) > 1:
+                    rows.append([title, stubs[k], *line])
+                else:
+                    rows.append([title, *line])
+        return rows

@@ -1,16 +1,15 @@
-"""tabulate and tab1."""
+"""tabulate and tab1: tables of counts, or of a column's means, by level."""
 
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 from math import prod
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import listing, quiet, quote, whole_number
+from pandas_stb.checks import listing, quiet, whole_number
 from pandas_stb.language import Syntax
 from pandas_stb.sample import (
     Block,
@@ -24,10 +23,12 @@ from pandas_stb.sample import (
     new_column,
     varlist,
 )
-from stb_describe import association, fisher_exact, fisher_simulated
-from stb_describe.tabulate_results import OneWay, Several, TwoWay, cell_moments
+from stb_describe import association
+from stb_describe.tabulate_results import OneWay, Several, cell_moments, reported_n
+from stb_describe.tabulate_two_way import two_way
 
-_MOST_CELLS, _MOST_INDICATORS = 200_000, 2_000
+_MOST_CELLS = 200_000
+_MOST_INDICATORS = 2_000
 _IGNORED = ["nokey", "key", "wrap", "plot", "nolog", "firstonly"]
 
 
@@ -123,116 +124,131 @@ def tabulate(
         df,
         numeric=[] if summarize is None else [summarize],
         factors=factors,
-        incomplete=[own for own in factors if missing and own != summarize],
+        incomplete=[name for name in factors if name != summarize] if missing else [],
         where=where,
         fweight=fweight,
         aweight=aweight,
         iweight=iweight,
         allow_empty=True,
     )
-    shape = _shape(sample, factors)
-    shown = {
-        "freq": freq,
-        "expected": expected,
-        "row": row,
-        "column": column,
-        "cell": cell,
-    }
-    tests = {"chi2": chi2, "lrchi2": lrchi2, "v": v, "gamma": gamma, "taub": taub}
-    asked = [name for name, wanted in tests.items() if wanted or all]
+    shape = _table_shape(sample, factors)
+    layers = _switched_on(
+        freq=freq, expected=expected, row=row, column=column, cell=cell
+    )
+    tests = _switched_on(chi2=chi2, lrchi2=lrchi2, v=v, gamma=gamma, taub=taub)
+    if all:
+        tests = list(association.TESTS)
     if exact:
-        asked.append("exact")
+        tests.append("exact")
     effort = whole_number("exact", 1 if exact in (None, False, True) else exact, 1)
-    if (len(factors) == 1 or summarize is not None) and (
-        asked or row or column or cell or expected
-    ):
-        raise stb.StbError("Percentages and tests need two columns, and no summarize.")
-    if (len(factors) == 2 or summarize is not None) and (sort or generate is not None):
-        raise stb.StbError("sort and generate need one column, and no summarize.")
+    _check_options(len(factors), summarize, [*layers, *tests], sort, generate)
     if not sample.n_rows:
         return stb.Result(
             source=sample, stored={"N": 0, "r": 0}, notes=["There are no observations."]
         )
     if summarize is not None:
-        wanted = {"mean": means, "sd": standard}
-        only = [name for name, own in wanted.items() if own]
-        names = only or [
-            name for name, own in (wanted | {"freq": freq}).items() if own is not False
-        ]
-        return cell_moments(
-            sample, summarize, factors, partial(_cells, factors, shape), label, names
-        )
-    counts = sample.sum(partial(_counts, factors, shape)).reshape(shape)
-    if len(factors) == 1:
-        result = _one_way(sample, factors[0], counts, label, sort)
-        return (
-            result
-            if generate is None
-            else _with_indicators(result, sample, factors[0], generate)
-        )
-    layers = [name for name, wanted in shown.items() if wanted]
-    return _two_way(sample, factors, counts, label, layers, asked, effort)
+        cell_codes = partial(_cell_codes, factors, shape)
+        shown = _shown_moments(means, standard, freq)
+        return cell_moments(sample, summarize, factors, cell_codes, label, shown)
+    counts = sample.sum(partial(_block_counts, factors, shape)).reshape(shape)
+    if len(factors) == 2:
+        return two_way(sample, factors, counts, label, layers, tests, effort)
+    one_way = _one_way(sample, factors[0], counts, label, sort)
+    if generate is None:
+        return one_way
+    return _with_indicators(one_way, sample, factors[0], generate)
+
+
+def _switched_on(**options: bool | None) -> list[str]:
+    """Return the names of the options that are true."""
+    return [name for name, is_on in options.items() if is_on]
+
+
+def _check_options(
+    factor_count: int,
+    summarize: Column,
+    layers_and_tests: list[str],
+    sort: bool,
+    generate: str | None,
+) -> None:
+    """Refuse options that belong to another kind of table."""
+    counts_one_way = factor_count == 1 and summarize is None
+    counts_two_ways = factor_count == 2 and summarize is None
+    if set(layers_and_tests) - {"freq"} and not counts_two_ways:
+        raise stb.StbError("Percentages and tests need two columns, and no summarize.")
+    if (sort or generate is not None) and not counts_one_way:
+        raise stb.StbError("sort and generate need one column, and no summarize.")
+
+
+def _shown_moments(means: bool | None, standard: bool | None, freq: bool) -> list[str]:
+    """Return what a table of means shows: what was asked for, or all not turned off."""
+    if asked := _switched_on(mean=means, sd=standard):
+        return asked
+    options = {"mean": means, "sd": standard, "freq": freq}
+    return [name for name, option in options.items() if option is not False]
 
 
 def _factors(frame: pd.DataFrame, first: Column, second: Column) -> list[Hashable]:
-    return [
-        column(frame, label)
-        for label in ([first] if second is None else [first, second])
-    ]
+    """Return the labels of the one or two columns to tabulate."""
+    if second is None:
+        return [column(frame, first)]
+    return [column(frame, first), column(frame, second)]
 
 
-def _shape(sample: Sample, factors: list[Hashable]) -> list[int]:
+def _table_shape(sample: Sample, factors: list[Hashable]) -> list[int]:
+    """Return each factor's number of levels, and refuse a table that is too large."""
     shape = [len(sample.levels(label)) for label in factors]
     if prod(shape) > _MOST_CELLS:
         raise stb.StbError(
             f"A table of {listing(factors)} would have {prod(shape):,} cells; "
-            "the limit "
-            f"is {_MOST_CELLS:,}.",
+            f"the limit is {_MOST_CELLS:,}.",
             code=134,
         )
     return shape
 
 
-def _cells(factors: list[Hashable], shape: list[int], block: Block) -> Ints:
+def _cell_codes(factors: list[Hashable], shape: list[int], block: Block) -> Ints:
+    """Return the cell of each row of a block, counting across and then down."""
     codes = block.codes(factors[0])
     return codes if len(factors) == 1 else codes * shape[1] + block.codes(factors[1])
 
 
-def _counts(factors: list[Hashable], shape: list[int], block: Block) -> Floats:
+def _block_counts(factors: list[Hashable], shape: list[int], block: Block) -> Floats:
+    """Return a block's weighted count in each cell, as a flat array."""
     return np.bincount(
-        _cells(factors, shape, block), block.weights, prod(shape)
+        _cell_codes(factors, shape, block), block.weights, prod(shape)
     ).astype(float)
 
 
 def _one_way(
     sample: Sample, factor: Hashable, counts: Floats, label: bool, sort: bool
 ) -> OneWay:
+    """Return one factor's counts, with percentages and cumulative percentages."""
     levels = sample.levels(factor)
     order = np.argsort(-counts, kind="stable") if sort else np.arange(len(counts))
     percent = 100 * counts[order] / counts.sum()
     table = {"freq": counts[order], "percent": percent, "cum": percent.cumsum()}
     return OneWay(
         source=sample,
-        stored={"N": _total(sample), "r": len(levels)},
+        stored={"N": reported_n(sample), "r": len(levels)},
         tables=stb.Tables({"counts": stb.Sheet(levels.values[order], "level", table)}),
         title=sample.label(factor),
         labels=[levels.shown(label)[i] for i in order],
     )
 
 
-def _total(sample: Sample) -> float:
-    return sample.weight_total if sample.weight_kind == "iweight" else sample.N
-
-
 def _indicators(
     factor: Hashable, names: list[Hashable], block: Block
-) -> dict[Hashable, Any]:
-    return {name: (block.codes(factor) == i) * 1.0 for i, name in enumerate(names)}
+) -> dict[Hashable, Floats]:
+    """Return a column of 0s and 1s for each level of a factor, under `names`."""
+    codes = block.codes(factor)
+    return {name: (codes == code).astype(float) for code, name in enumerate(names)}
 
 
 def _with_indicators(
     result: OneWay, sample: Sample, factor: Hashable, stub: str
 ) -> OneWay:
+    """Add to a result an indicator column for each level: stub1, stub2 and so on."""
     levels = sample.levels(factor)
     if len(levels) > _MOST_INDICATORS:
         raise stb.StbError(
@@ -248,97 +264,6 @@ def _with_indicators(
         result,
         generated={name: indicators[name] for name in names},
         indicator_labels=dict(zip(names, texts, strict=True)),
-    )
-
-
-def _two_way(
-    sample: Sample,
-    factors: list[Hashable],
-    counts: Floats,
-    label: bool,
-    shown: list[str],
-    asked: list[str],
-    effort: int,
-) -> TwoWay:
-    if asked and sample.weight_kind in ("aweight", "iweight"):
-        raise stb.StbError(
-            f"Tests need counts, which {sample.weight_kind}s are not.", code=101
-        )
-    down, across = map(sample.levels, factors)
-    stored, notes = {"N": _total(sample), "r": len(down), "c": len(across)}, []
-    tests = {"chi2": association.pearson, "lrchi2": association.likelihood_ratio}
-    tests |= {
-        "v": association.cramer,
-        "gamma": association.gamma,
-        "taub": association.tau_b,
-    }
-    tests["exact"] = partial(fisher_exact.fisher, effort=effort)
-    simulated = False
-    for name in asked:
-        try:
-            stored |= tests[name](counts)
-        except fisher_exact.TooLargeError:
-            stored["p_exact"], note = _instead_of_exact(counts)
-            notes.append(note)
-            simulated = not np.isnan(stored["p_exact"])
-    if asked and min(counts.shape) < 2:
-        notes.append("The tests are undefined: a column has one level.")
-    elif "chi2" in asked and (
-        few := np.count_nonzero(association.expected(counts) < 5)
-    ):
-        notes.append(f"{few:,} of the {counts.size:,} cells expect fewer than 5.")
-    if {"gamma", "taub"} & set(asked) and min(counts.shape) > 1:
-        notes += _assumed_orders(sample, factors)
-    every = {
-        "counts": counts,
-        "expected": association.expected(counts),
-        "row": 100 * counts / counts.sum(axis=1, keepdims=True),
-        "column": 100 * counts / counts.sum(axis=0),
-        "cell": 100 * counts / counts.sum(),
-    }
-    rows, heads = down.values.rename(factors[0]), across.values.rename(factors[1])
-    return TwoWay(
-        source=sample,
-        stored=stored,
-        tables={
-            k: pd.DataFrame(own, rows, heads)
-            for k, own in every.items()
-            if k in ("counts", *shown)
-        },
-        notes=notes,
-        titles=list(map(sample.label, factors)),
-        labels=[down.shown(label), across.shown(label)],
-        shown=shown,
-        simulated=simulated,
-    )
-
-
-def _assumed_orders(sample: Sample, factors: list[Hashable]) -> list[str]:
-    """Return a note for each column of text whose order nobody has declared."""
-    notes = []
-    for factor in dict.fromkeys(factors):
-        levels = sample.levels(factor)
-        known = levels.values[: len(levels) - levels.n_missing]
-        is_text = any(isinstance(level, str) for level in known)
-        if is_text and not sample.meaning(factor).ordered:
-            notes.append(
-                f"Gamma and tau-b rank the text of {quote(factor)} in the table's "
-                f"order: {listing(levels.texts)}. For another order, make it numbers "
-                "or an ordered categorical."
-            )
-    return notes
-
-
-def _instead_of_exact(counts: Floats) -> tuple[float, str]:
-    """Return the p value of Fisher's test by simulation, and a note that says so."""
-    reason = "there are too many tables to go through"
-    if counts.sum() > fisher_simulated.MOST_OBSERVATIONS:
-        return np.nan, f"Fisher's test is missing: {reason}."
-    estimate = fisher_simulated.simulated_fisher(counts)
-    return estimate.p, (
-        f"Fisher's test is simulated, since {reason}. Its p value comes from "
-        f"{estimate.tables:,} random tables, drawn with a fixed seed, and has a Monte "
-        f"Carlo standard error of {estimate.error:.2g}."
     )
 
 
@@ -374,16 +299,24 @@ def tab1(
     Result
         With a table under each column's name. `stored` is of the last.
     """
-    options: dict[str, Any] = {"missing": missing, "label": label, "sort": sort}
-    each = {
-        str(own): tabulate(df, own, where=where, fweight=fweight, **options)
-        for own in varlist(df, columns, repeats=True)
+    results = {
+        str(factor): tabulate(
+            df,
+            factor,
+            where=where,
+            fweight=fweight,
+            missing=missing,
+            label=label,
+            sort=sort,
+        )
+        for factor in varlist(df, columns, repeats=True)
     }
-    last = list(each.values())[-1]
+    with_rows = {name: result for name, result in results.items() if result.tables}
+    last = list(results.values())[-1]
     return Several(
         source=last.source,
         stored=last.stored,
-        tables={name: own.tables["counts"] for name, own in each.items() if own.tables},
-        notes=[note for own in each.values() for note in own.notes],
-        each=[own for own in each.values() if own.tables],
+        tables={name: result.tables["counts"] for name, result in with_rows.items()},
+        notes=[note for result in results.values() for note in result.notes],
+        each=list(with_rows.values()),
     )

@@ -1,10 +1,9 @@
 """The results of tabulate."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import field, replace
 from functools import partial
-from math import prod
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,9 +24,13 @@ from pandas_stb.sample import Block, Floats, Ints, Sample
 from stb_describe import association
 from stb_describe.moments import statistics_of
 
-_KEYS = {"freq": "frequency", "expected": "expected frequency", "row": "row percentage"}
-_KEYS |= {"column": "column percentage", "cell": "cell percentage"}
-_KEYS |= {"mean": "mean", "sd": "standard deviation"}
+_LAYER_TITLES = {
+    "freq": "frequency",
+    "expected": "expected frequency",
+    "row": "row percentage",
+}
+_LAYER_TITLES |= {"column": "column percentage", "cell": "cell percentage"}
+_LAYER_TITLES |= {"mean": "mean", "sd": "standard deviation"}
 _HEADINGS = {"mean": "Mean", "sd": "Std. dev.", "freq": "Freq."}
 _CELL = ("cell",)
 
@@ -75,31 +78,41 @@ class Several(stb.Result):
         ]
 
 
-def _crossed(
+class _Layer(NamedTuple):
+    """One line of every cell of a two-way table, with totals last on both axes."""
+
+    values: Floats
+    format: Callable[[float], str]
+
+
+def _two_way_layout(
     titles: list[str],
     labels: list[list[str]],
-    layers: dict[str, tuple[Floats, Callable[[float], str]]],
+    layers: dict[str, _Layer],
     name: str,
-    of: str = "",
+    title_prefix: str = "",
 ) -> list[Part]:
-    """Lay out tables with their margins, one line of each for every row."""
+    """Lay out a two-way table with its margins, each cell with a line per layer."""
+    if not layers:
+        return []
+    row_title, column_title = titles
+    row_labels, column_labels = labels
     rows: list[Row] = []
-    for i, label in enumerate([*labels[0], "Total"]):
-        rows += [RULE] if i and (len(layers) > 1 or i == len(labels[0])) else []
-        for k, (values, shown) in enumerate(layers.values()):
-            rows.append([label if not k else "", *map(shown, values[i])])
-    table = Table(
-        [titles[0], *labels[1], "Total"],
-        rows,
-        f"{of}{titles[0]} by {titles[1]}",
-        name=name,
-    )
-    key = [f"Each cell: {', '.join(map(_KEYS.__getitem__, layers))}."]
-    return (
-        [*in_panels(table), *(key if list(layers) != ["freq"] else [])]
-        if layers
-        else []
-    )
+    for i, label in enumerate([*row_labels, "Total"]):
+        is_total = i == len(row_labels)
+        if i > 0 and (len(layers) > 1 or is_total):
+            rows.append(RULE)
+        for line, layer in enumerate(layers.values()):
+            stub = label if line == 0 else ""
+            rows.append([stub, *map(layer.format, layer.values[i])])
+    title = f"{title_prefix}{row_title} by {column_title}"
+    table = Table([row_title, *column_labels, "Total"], rows, title, name=name)
+    parts: list[Part] = [*in_panels(table)]
+    if list(layers) != ["freq"]:
+        parts.append(
+            f"Each cell: {', '.join(_LAYER_TITLES[layer] for layer in layers)}."
+        )
+    return parts
 
 
 class TwoWay(stb.Result):
@@ -116,100 +129,127 @@ class TwoWay(stb.Result):
         counts = np.vstack([inner, inner.sum(axis=0)])
         counts = np.column_stack([counts, counts.sum(axis=1)]).round(6)
         percent = partial(fixed, decimals=2)
-        layers: dict[str, tuple[Floats, Callable[[float], str]]] = {
-            "freq": (counts, count),
-            "expected": (association.expected(counts), partial(fixed, decimals=1)),
-            "row": (100 * counts / counts[:, -1:], percent),
-            "column": (100 * counts / counts[-1], percent),
-            "cell": (100 * counts / counts[-1, -1], percent),
+        layers = {
+            "freq": _Layer(counts, count),
+            "expected": _Layer(
+                association.expected(counts), partial(fixed, decimals=1)
+            ),
+            "row": _Layer(100 * counts / counts[:, -1:], percent),
+            "column": _Layer(100 * counts / counts[-1], percent),
+            "cell": _Layer(100 * counts / counts[-1, -1], percent),
         }
         shown = {name: layers[name] for name in self.shown}
         # Cells of several lines are no one of `tables`.
         only_layer = self.shown[0] if len(self.shown) == 1 else ""
         name = "counts" if only_layer == "freq" else only_layer
-        return [*_crossed(self.titles, self.labels, shown, name), *self._tests()]
+        return [*_two_way_layout(self.titles, self.labels, shown, name), *self._tests()]
 
     def _tests(self) -> list[Part]:
-        s = self.stored
-        df = s.get("df")
-        lines = {
-            "chi2": (f"Pearson chi2({df})", "p"),
-            "chi2_lr": (f"Likelihood-ratio chi2({df})", "p_lr"),
-            "CramersV": ("Cramér's V", ""),
-            "gamma": ("Gamma", "ase_gam"),
-            "taub": ("Kendall's tau-b", "ase_taub"),
-        }
-        rows: list[Row] = [
-            [
-                title,
-                fixed(s[key], 4),
-                *(fixed(s[other], 3) if other[:1] == kind else "" for kind in "pa"),
-            ]
-            for key, (title, other) in lines.items()
-            if key in s
-        ]
+        """Return a table of the tests that were made, without its empty columns."""
+        stored = self.stored
+        df = stored.get("df")
         two_sided = "Fisher's exact, simulated" if self.simulated else "Fisher's exact"
-        exact = {"p_exact": two_sided, "p1_exact": "One-sided Fisher's exact"}
-        rows += [
-            [title, "", fixed(s[key], 3), ""]
-            for key, title in exact.items()
-            if key in s
+        lines = [
+            _TestLine(f"Pearson chi2({df})", statistic="chi2", p="p"),
+            _TestLine(f"Likelihood-ratio chi2({df})", statistic="chi2_lr", p="p_lr"),
+            _TestLine("Cramér's V", statistic="CramersV"),
+            _TestLine("Gamma", statistic="gamma", se="ase_gam"),
+            _TestLine("Kendall's tau-b", statistic="taub", se="ase_taub"),
+            _TestLine(two_sided, p="p_exact"),
+            _TestLine("One-sided Fisher's exact", p="p1_exact"),
         ]
+        rows = [
+            line.cells(stored)
+            for line in lines
+            if line.statistic in stored or line.p in stored
+        ]
+        if not rows:
+            return []
         header = ["Statistic", "Value", "P-value", "Std. err."]
-        used = [j for j in range(4) if any(row and row[j] for row in rows)]
-        kept = [[row[j] for j in used] for row in rows if row]
-        return [Table([header[j] for j in used], kept)] if rows else []
+        used = [j for j in range(len(header)) if any(row[j] for row in rows)]
+        kept = [[row[j] for j in used] for row in rows]
+        return [Table([header[j] for j in used], kept)]
 
 
-def _with_cells(cells: Callable[[Block], Ints], block: Block) -> Block:
-    return replace(block, factors=block.factors | {_CELL: cells(block)})
+class _TestLine(NamedTuple):
+    """A test's title, and the keys of its numbers among the stored results."""
+
+    title: str
+    statistic: str = ""
+    p: str = ""
+    se: str = ""
+
+    def cells(self, stored: Mapping[str, float]) -> list[str]:
+        """Return the printed row, with blanks for the numbers that the test lacks."""
+        return [
+            self.title,
+            fixed(stored[self.statistic], 4) if self.statistic else "",
+            fixed(stored[self.p], 3) if self.p else "",
+            fixed(stored[self.se], 3) if self.se else "",
+        ]
+
+
+def _with_cells(cell_codes: Callable[[Block], Ints], block: Block) -> Block:
+    """Return a block that also has each row's cell of the table as a factor."""
+    return replace(block, factors=block.factors | {_CELL: cell_codes(block)})
 
 
 def cell_moments(
     sample: Sample,
     y: Hashable,
     factors: list[Hashable],
-    cells: Callable[[Block], Ints],
+    cell_codes: Callable[[Block], Ints],
     label: bool,
     shown: Sequence[str],
 ) -> "CellMeans":
     """Return the mean, deviation and count of `y` in each cell and on the margins."""
-    levels = list(map(sample.levels, factors))
-    shape = [len(own) for own in levels]
-
-    def table(
-        rows: Sample, factor: Hashable, index: pd.Index, groups: int | None = None
-    ) -> pd.DataFrame:
-        own = statistics_of(rows, [y], factor, groups=groups)[y]
-        found = {
-            "mean": own["mean"],
-            "sd": own["sd"],
-            "freq": own["sum_w"],
-            "obs": own["N"],
-        }
-        return pd.DataFrame(found, index)
-
+    levels = [sample.levels(factor) for factor in factors]
     margins = [
-        table(sample, c, own.values) for c, own in zip(factors, levels, strict=True)
+        _moment_table(sample, y, factor, of_factor.values)
+        for factor, of_factor in zip(factors, levels, strict=True)
     ]
-    tables = {"summary": margins[0]}
-    if len(factors) == 2:
+    if len(factors) == 1:
+        tables = {"summary": margins[0]}
+    else:
+        down, across = levels
         index = pd.MultiIndex.from_product(
-            [own.values for own in levels], names=["row", "column"]
+            [down.values, across.values], names=["row", "column"]
         )
-        crossed = sample.derived(partial(_with_cells, cells))
-        tables = {"summary": table(crossed, _CELL, index, prod(shape))}
-        tables |= {"rows": margins[0], "columns": margins[1]}
+        crossed = sample.derived(partial(_with_cells, cell_codes))
+        tables = {
+            "summary": _moment_table(crossed, y, _CELL, index),
+            "rows": margins[0],
+            "columns": margins[1],
+        }
+    tables["total"] = _moment_table(sample, y, None, pd.Index(["Total"], name="level"))
     return CellMeans(
         source=sample,
         stored={"N": sample.N},
-        tables=tables
-        | {"total": table(sample, None, pd.Index(["Total"], name="level"))},
+        tables=tables,
         titles=list(map(sample.label, factors)),
-        labels=[own.shown(label) for own in levels],
+        labels=[of_factor.shown(label) for of_factor in levels],
         of=sample.label(y),
         shown=list(shown),
     )
+
+
+def _moment_table(
+    sample: Sample, y: Hashable, factor: Hashable, levels: pd.Index
+) -> pd.DataFrame:
+    """Return the mean, deviation, weight and count of `y` at each level of a factor."""
+    statistics = statistics_of(sample, [y], factor, groups=len(levels))[y]
+    columns = {
+        "mean": statistics["mean"],
+        "sd": statistics["sd"],
+        "freq": statistics["sum_w"],
+        "obs": statistics["N"],
+    }
+    return pd.DataFrame(columns, levels)
+
+
+def _format_of(statistic: str) -> Callable[[float], str]:
+    """Return the function that prints "mean", "sd" or "freq"."""
+    return count if statistic == "freq" else partial(number, digits=8)
 
 
 class CellMeans(stb.Result):
@@ -222,35 +262,35 @@ class CellMeans(stb.Result):
 
     def layout(self) -> list[Part]:
         """Return the table with its margins."""
-        tables = self.tables
-        forms = {
-            k: count if k == "freq" else partial(number, digits=8) for k in self.shown
-        }
         if len(self.labels) == 1:
-            own = pd.concat([tables["summary"], tables["total"]])
-            cells = zip(
-                [*self.labels[0], "Total"],
-                *(
-                    map(forms[k], own[k].round(9) if k == "freq" else own[k])
-                    for k in forms
-                ),
-                strict=True,
-            )
-            *rows, last = cells
-            header = [self.titles[0], *map(_HEADINGS.__getitem__, forms)]
-            return [
-                Table(
-                    header, [*rows, RULE, last], f"Summary of {self.of}", name="summary"
-                )
-            ]
-        layers: dict[str, Any] = {}
-        for name, form in forms.items():
-            inner, down, across, total = (
-                tables[k][name].to_numpy()
-                for k in ("summary", "rows", "columns", "total")
-            )
-            top = np.column_stack([inner.reshape(len(down), -1), down])
-            layers[name] = np.vstack([top, np.append(across, total)]), form
-        return _crossed(
-            self.titles, self.labels, layers, "summary", f"Summary of {self.of}, for "
+            return [self._one_way_table()]
+        layers = {
+            name: _Layer(self._with_margins(name), _format_of(name))
+            for name in self.shown
+        }
+        prefix = f"Summary of {self.of}, for "
+        return _two_way_layout(self.titles, self.labels, layers, "summary", prefix)
+
+    def _one_way_table(self) -> Table:
+        """Return a row for each level and the total, and a column per statistic."""
+        table = pd.concat([self.tables["summary"], self.tables["total"]])
+        table["freq"] = table["freq"].round(9)  # sums of weights that are nearly whole
+        columns = [map(_format_of(name), table[name]) for name in self.shown]
+        *rows, total = zip([*self.labels[0], "Total"], *columns, strict=True)
+        header = [self.titles[0], *(_HEADINGS[name] for name in self.shown)]
+        title = f"Summary of {self.of}"
+        return Table(header, [*rows, RULE, total], title, name="summary")
+
+    def _with_margins(self, statistic: str) -> Floats:
+        """Return one statistic of all cells, with a last row and column of margins."""
+        inner, down, across, total = (
+            self.tables[name][statistic].to_numpy()
+            for name in ("summary", "rows", "columns", "total")
         )
+        top = np.column_stack([inner.reshape(len(down), -1), down])
+        return np.vstack([top, np.append(across, total)])
+
+
+def reported_n(sample: Sample) -> float:
+    """Return the table's N, which under iweights is their sum."""
+    return sample.weight_total if sample.weight_kind == "iweight" else sample.N

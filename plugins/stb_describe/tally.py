@@ -46,7 +46,7 @@ class Tally:
         self._gaps = gaps if rows is None else gaps & rows
         self.present = int(np.count_nonzero(self._known))
         self.missing = int(np.count_nonzero(self._gaps))
-        self.levels, self._times = _counted(column, self._known)
+        self.levels, self._times = _count_values(column, self._known)
 
     @cached_property
     def numbers(self) -> NDArray[np.float64]:
@@ -81,11 +81,11 @@ class Tally:
             return []
         return self._printed([self.levels[0], self.levels[-1]])
 
-    def frequencies(self, titles: Mapping[Any, str]) -> list[Frequency]:
+    def frequencies(self, value_labels: Mapping[Any, str]) -> list[Frequency]:
         """Return a line for each value that is present, in order."""
         printed = self._printed(self.levels)
         lines = [
-            Frequency(text, titles.get(level, ""), times)
+            Frequency(text, value_labels.get(level, ""), times)
             for text, level, times in zip(
                 printed, self.levels, self._times, strict=True
             )
@@ -93,7 +93,7 @@ class Tally:
         is_text = self._column.kind in (Kind.TEXT, Kind.OTHER)
         return sorted(lines) if is_text and self._column.categories is None else lines
 
-    def gaps(self, titles: Mapping[str, str]) -> list[Frequency]:
+    def gaps(self, value_labels: Mapping[str, str]) -> list[Frequency]:
         """Return a line for each kind of missing value, if any has a letter."""
         if not self.missing:
             return []
@@ -101,11 +101,14 @@ class Tally:
         if len(times) == 1:
             return []
         return [
-            Frequency(_GAPS[letter], titles.get(_GAPS[letter], ""), int(times[letter]))
+            Frequency(
+                _GAPS[letter], value_labels.get(_GAPS[letter], ""), int(times[letter])
+            )
             for letter in np.flatnonzero(times)
         ]
 
     def _printed(self, levels: list[Any]) -> list[str]:
+        """Return values as text: dates in their format, whole numbers in all digits."""
         column = self._column
         if column.is_numeric and column.unit:
             dates = Meaning(pd.Series(levels, dtype=float), column.display)
@@ -122,7 +125,7 @@ def in_full(value: object) -> str:
     return cell(value)
 
 
-def _counted(column: Meaning, known: Bools) -> tuple[list[Any], list[int]]:
+def _count_values(column: Meaning, known: Bools) -> tuple[list[Any], list[int]]:
     """Return the distinct values of some rows, and how often each occurs."""
     values = column.values
     if column.categories is not None:
@@ -130,7 +133,7 @@ def _counted(column: Meaning, known: Bools) -> tuple[list[Any], list[int]]:
         used, times = np.unique(codes, return_counts=True)
         return column.categories[used].to_list(), times.tolist()
     if column.kind is Kind.OTHER:
-        counter = Counter(map(_countable, values[known]))
+        counter = Counter(map(_hashable, values[known]))
         return list(counter), list(counter.values())
     if column.is_numeric and isinstance(values.dtype, np.dtype):
         levels, times = np.unique(values.to_numpy()[known], return_counts=True)
@@ -141,7 +144,7 @@ def _counted(column: Meaning, known: Bools) -> tuple[list[Any], list[int]]:
     return counts.index.to_list(), counts.to_list()
 
 
-def _countable(value: Any) -> Hashable:
+def _hashable(value: Any) -> Hashable:
     """Return a value, or the text of a list, an array or the like."""
     if pd.api.types.is_hashable(value):
         return value

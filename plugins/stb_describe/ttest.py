@@ -1,10 +1,10 @@
-"""ttest."""
+"""ttest: t tests of one mean, of paired columns, and of two independent samples."""
 
 import re
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -27,16 +27,18 @@ from pandas_stb.sample import Block, Column, Sample, Where, column, group_moment
 from pandas_stb.tails import t_critical, t_two_sided
 from stb_describe.moments import statistics_of
 
-_DIFFERENCE = ("difference",)
-_COLUMNS = ["n", "mean", "se", "sd", "lower", "upper"]
+_DIFFERENCE = ("difference",)  # a tuple, so that it is unlike the name of a column
 
 
-def _ttest_line(text: str, reader: Reader) -> dict[str, Any]:
-    first, *rest = re.split(r"\s*==?\s*", text, maxsplit=1)
-    found: dict[str, Any] = {"y": reader.column(first)}
-    if rest and re.match(r"[-+.0-9]", rest[0]):
-        return found | {"mu": reader.expression(rest[0]).scalar()}
-    return found | {"other": reader.column(rest[0])} if rest else found
+def _ttest_line(text: str, reader: Reader) -> dict[str, object]:
+    """Read ``Y``, ``Y == NUMBER`` or ``Y == OTHER`` from a command line."""
+    left, *right = re.split(r"\s*==?\s*", text, maxsplit=1)
+    y = reader.column(left)
+    if not right:
+        return {"y": y}
+    if re.match(r"[-+.0-9]", right[0]):
+        return {"y": y, "mu": reader.expression(right[0]).scalar()}
+    return {"y": y, "other": reader.column(right[0])}
 
 
 @Syntax(parse=_ttest_line, usage="Y [== NUMBER | == OTHER]", aliases={"une": "unequal"})
@@ -91,126 +93,240 @@ def ttest(
     """
     if isinstance(other, int | float) and other not in df.columns and mu is None:
         mu, other = other, None
-    if (by is not None and other is not None) or (by, other, mu) == (None, None, None):
+    _check_design(other, mu, by, unpaired, unequal or welch)
+    variances = _Variances(unequal=unequal or welch, welch=welch)
+    if by is not None:
+        comparison = _two_groups(df, column(df, y), by, where, variances, reverse)
+    elif other is None:
+        comparison = _one_sample(df, column(df, y), where)
+    else:
+        columns = [column(df, y), column(df, other)]
+        if reverse:
+            columns.reverse()
+        if unpaired:
+            comparison = _two_columns(df, columns, where, variances)
+        else:
+            comparison = _paired(df, columns, where)
+    return _test_result(comparison, mu or 0, level, reverse)
+
+
+def _check_design(
+    other: Column | float, mu: float | None, by: Column, unpaired: bool, unequal: bool
+) -> None:
+    """Refuse arguments that name no design or two, or that do not suit the design."""
+    names_none = by is None and other is None and mu is None
+    names_two = by is not None and other is not None
+    if names_none or names_two:
         raise stb.StbError("Give a mean to test, a second column, or by.", code=100)
     independent = by is not None or (other is not None and unpaired)
-    if (unequal or welch) and not independent:
+    if unequal and not independent:
         raise stb.StbError(
             "unequal and welch need two independent samples: by, or unpaired."
         )
-    columns = [column(df, own) for own in ([y] if other is None else [y, other])]
-    if reverse and by is None:
-        columns.reverse()
+
+
+class _Variances(NamedTuple):
+    """What is assumed of the variances of two independent samples."""
+
+    unequal: bool
+    welch: bool  # Welch's degrees of freedom, in place of Satterthwaite's
+
+    @property
+    def phrase(self) -> str:
+        """The end of the test's title."""
+        return "with unequal variances" if self.unequal else "with equal variances"
+
+
+class _Summary(NamedTuple):
+    """A sample's line in the table."""
+
+    name: str
+    n: float
+    mean: float
+    sd: float
+
+    @property
+    def se(self) -> float:
+        """The standard error of the mean."""
+        se: float = self.sd / np.sqrt(self.n)
+        return se
+
+
+class _Estimate(NamedTuple):
+    """The mean or difference that is tested, with its error and degrees of freedom."""
+
+    value: float
+    se: float
+    df: float
+
+
+class _Comparison(NamedTuple):
+    """What one design gives to the test."""
+
+    title: str
+    sample: Sample
+    compared: list[_Summary]  # one or two
+    estimate: _Estimate
+    combined: _Summary | None = None  # both groups together
+    differences: _Summary | None = None  # within pairs
+
+
+def _one_sample(frame: pd.DataFrame, y: Hashable, where: Where) -> _Comparison:
+    """Estimate the mean of one column."""
+    sample = Sample(frame, numeric=[y], where=where, compared=[y])
+    (summary,) = _summaries(sample, [y])
+    estimate = _Estimate(summary.mean, summary.se, summary.n - 1)
+    return _Comparison("One-sample t test", sample, [summary], estimate)
+
+
+def _paired(frame: pd.DataFrame, columns: list[Hashable], where: Where) -> _Comparison:
+    """Estimate the mean difference of two columns, in the rows that have both."""
+    sample = Sample(frame, numeric=columns, where=where, compared=columns)
+    extended = sample.derived(partial(_with_difference, columns))
+    first, second, differences = _summaries(extended, [*columns, _DIFFERENCE])
+    se = differences.sd / np.sqrt(first.n)
+    estimate = _Estimate(differences.mean, se, first.n - 1)
+    return _Comparison(
+        "Paired t test", sample, [first, second], estimate, differences=differences
+    )
+
+
+def _two_columns(
+    frame: pd.DataFrame, columns: list[Hashable], where: Where, variances: _Variances
+) -> _Comparison:
+    """Estimate the difference of two columns' means, as independent samples."""
     sample = Sample(
-        df,
-        numeric=columns,
-        factors=[] if by is None else [by],
-        incomplete=columns if independent and by is None else (),
-        where=where,
-        compared=columns,
+        frame, numeric=columns, incomplete=columns, where=where, compared=columns
     )
-    rows, difference = _samples(sample, columns, by, independent)
-    if reverse and by is not None:
-        rows, difference = [rows[1], rows[0], *rows[2:]], -difference
-    (_, n1, m1, s1), (_, n2, m2, s2) = rows[0], rows[min(1, len(rows) - 1)]
-    stored = {"N_1": int(n1), "mu_1": m1, "sd_1": s1}
-    stored |= {"N_2": int(n2), "mu_2": m2, "sd_2": s2} if len(rows) > 1 else {}
-    if independent:
-        se, df_t = _error(n1, s1, n2, s2, unequal, welch)
-        stored |= {"sd": rows[2][3]} if by is not None else {}
-    else:
-        se, df_t = rows[-1][3] / np.sqrt(n1), n1 - 1
-    t = (difference - (mu or 0)) / se if se > 0 else np.nan
-    p = float(t_two_sided(t, df_t))
-    lower, upper = (p / 2, 1 - p / 2) if t < 0 else (1 - p / 2, p / 2)
-    table = [[n, mean, sd / np.sqrt(n), sd, n - 1] for _, n, mean, sd in rows]
-    names = [own[0] for own in rows]
-    if independent:
-        table, names = (
-            [*table, [np.nan, difference, se, np.nan, df_t]],
-            [*names, "diff"],
-        )
-    own = np.array(table, float)
-    half = own[:, 2] * t_critical(1 - confidence(level), own[:, 4])
-    values = np.column_stack([own[:, :4], own[:, 1] - half, own[:, 1] + half])
-    kind = "Two-sample" if independent else "One-sample" if other is None else "Paired"
-    subject = "" if by is None else f" of {sample.label(y)},"
-    variances = f" with {'unequal' if unequal or welch else 'equal'} variances"
-    tested = f"mean({names[0]})" + (f" - mean({names[1]})" if len(names) > 1 else "")
-    notes = []
-    if not se > 0:
-        notes.append("t is undefined: the values do not vary, or are too few.")
-    if reverse and by is None and other is None:
-        notes.append(caution("reverse does nothing in a test of one mean."))
-    return TtestResult(
-        source=sample,
-        stored=stored
-        | {
-            "t": t,
-            "df_t": df_t,
-            "se": se,
-            "p": p,
-            "p_l": lower,
-            "p_u": upper,
-            "level": 100 * confidence(level),
-        },
-        tables={
-            "means": pd.DataFrame(values, pd.Index(names, name="sample"), _COLUMNS)
-        },
-        notes=notes,
-        title=f"{kind} t test{subject}{variances if independent else ''}",
-        hypothesis=f"{tested} = {number(mu or 0)}",
-    )
+    first, second = _summaries(sample, columns)
+    se, df = _error_of_difference(first, second, variances)
+    estimate = _Estimate(first.mean - second.mean, se, df)
+    title = f"Two-sample t test {variances.phrase}"
+    return _Comparison(title, sample, [first, second], estimate)
 
 
-def _with_difference(columns: list[Hashable], block: Block) -> Block:
-    return replace(
-        block,
-        numbers={**block.numbers, _DIFFERENCE: block[columns[0]] - block[columns[-1]]},
-    )
-
-
-def _samples(
-    sample: Sample, columns: list[Hashable], by: Column, independent: bool
-) -> tuple[list[tuple[str, Any, Any, Any]], Any]:
-    """Return each sample's name, size, mean and deviation, and the estimate to test."""
-    paired = len(columns) == 2 and not independent
-    rows = sample.derived(partial(_with_difference, columns)) if paired else sample
-    wanted = [*columns, _DIFFERENCE] if paired else columns
-    found = statistics_of(rows, list(dict.fromkeys(wanted)))
-    each = [
-        (
-            "diff" if c is _DIFFERENCE else str(c),
-            *(found[c][k][0] for k in ("N", "mean", "sd")),
-        )
-        for c in wanted
-    ]
-    if by is None:
-        return each, each[0][2] - each[1][2] if independent else each[-1][2]
+def _two_groups(
+    frame: pd.DataFrame,
+    y: Hashable,
+    by: Hashable,
+    where: Where,
+    variances: _Variances,
+    reverse: bool,
+) -> _Comparison:
+    """Estimate the difference of a column's means in the two groups of `by`."""
+    sample = Sample(frame, numeric=[y], factors=[by], where=where, compared=[y])
+    combined = _summaries(sample, [y])[0]._replace(name="Combined")
     levels = sample.levels(by)
     if len(levels) != 2:
         raise stb.StbError(
             f"by needs two groups, but {quote(by)} has {listing(levels.labels)}.",
             code=420,
         )
-    groups = group_moments(sample, columns[0], by)
-    two = zip(levels.labels, groups.n, groups.mean, groups.sd, strict=True)
-    return [*two, ("Combined", *each[0][1:])], np.subtract(*groups.centred)
+    groups = group_moments(sample, y, by)
+    first, second = map(_Summary, levels.labels, groups.n, groups.mean, groups.sd)
+    # Centred means keep the digits of a small difference between large numbers.
+    difference = np.subtract(*groups.centred)
+    if reverse:
+        first, second = second, first
+        difference = -difference
+    estimate = _Estimate(difference, *_error_of_difference(first, second, variances))
+    title = f"Two-sample t test of {sample.label(y)}, {variances.phrase}"
+    return _Comparison(title, sample, [first, second], estimate, combined=combined)
 
 
-def _error(
-    n1: Any, s1: Any, n2: Any, s2: Any, unequal: bool, welch: bool
-) -> tuple[Any, Any]:
-    """Return the standard error of a difference, and its degrees of freedom."""
-    if not (unequal or welch):
+def _with_difference(columns: list[Hashable], block: Block) -> Block:
+    """Return a block that also has the first of two columns less the second."""
+    first, second = columns
+    difference = block[first] - block[second]
+    return replace(block, numbers={**block.numbers, _DIFFERENCE: difference})
+
+
+def _summaries(sample: Sample, columns: list[Hashable]) -> list[_Summary]:
+    """Return each column's name, size, mean and standard deviation."""
+    by_column = statistics_of(sample, list(dict.fromkeys(columns)))
+    summaries = []
+    for label in columns:
+        name = "diff" if label is _DIFFERENCE else str(label)
+        n, mean, sd = (by_column[label][key][0] for key in ("N", "mean", "sd"))
+        summaries.append(_Summary(name, n, mean, sd))
+    return summaries
+
+
+def _error_of_difference(
+    first: _Summary, second: _Summary, variances: _Variances
+) -> tuple[float, float]:
+    """Return the standard error of a difference of independent means, and its df."""
+    n1, s1 = first.n, first.sd
+    n2, s2 = second.n, second.sd
+    if not variances.unequal:
         df = n1 + n2 - 2
-        pooled = np.hypot(*np.nan_to_num([s1 * np.sqrt(n1 - 1), s2 * np.sqrt(n2 - 1)]))
-        return pooled * np.sqrt((1 / n1 + 1 / n2) / df), df
-    se = np.hypot(s1 / np.sqrt(n1), s2 / np.sqrt(n2))
-    shares, step = ((s1 / se) ** 2 / n1, (s2 / se) ** 2 / n2), 1 if welch else -1
-    return se, 1 / (
-        shares[0] ** 2 / (n1 + step) + shares[1] ** 2 / (n2 + step)
-    ) - 2 * welch
+        # A sample of one has no sd, and adds nothing to the pooled sum of squares.
+        roots = np.nan_to_num([s1 * np.sqrt(n1 - 1), s2 * np.sqrt(n2 - 1)])
+        return np.hypot(*roots) * np.sqrt((1 / n1 + 1 / n2) / df), df
+    se = np.hypot(first.se, second.se)
+    share1 = (s1 / se) ** 2 / n1  # of the variance of the difference
+    share2 = (s2 / se) ** 2 / n2
+    if variances.welch:  # Welch (1947)
+        return se, 1 / (share1**2 / (n1 + 1) + share2**2 / (n2 + 1)) - 2
+    # Satterthwaite (1946)
+    return se, 1 / (share1**2 / (n1 - 1) + share2**2 / (n2 - 1))
+
+
+def _test_result(
+    comparison: _Comparison, mu: float, level: float, reverse: bool
+) -> "TtestResult":
+    """Test the estimate of any design against `mu`."""
+    estimate, se, df = comparison.estimate
+    t = (estimate - mu) / se if se > 0 else np.nan
+    p = float(t_two_sided(t, df))
+    p_lower, p_upper = (p / 2, 1 - p / 2) if t < 0 else (1 - p / 2, p / 2)
+    coverage = confidence(level)
+    stored: dict[str, float] = {}
+    for i, summary in enumerate(comparison.compared, 1):
+        stored[f"N_{i}"] = int(summary.n)
+        stored[f"mu_{i}"] = summary.mean
+        stored[f"sd_{i}"] = summary.sd
+    if comparison.combined is not None:
+        stored["sd"] = comparison.combined.sd
+    stored |= {"t": t, "df_t": df, "se": se, "p": p, "p_l": p_lower, "p_u": p_upper}
+    stored["level"] = 100 * coverage
+    notes = []
+    if not se > 0:
+        notes.append("t is undefined: the values do not vary, or are too few.")
+    if reverse and len(comparison.compared) == 1:
+        notes.append(caution("reverse does nothing in a test of one mean."))
+    tested = " - ".join(f"mean({summary.name})" for summary in comparison.compared)
+    return TtestResult(
+        source=comparison.sample,
+        stored=stored,
+        tables={"means": _table_of_means(comparison, coverage)},
+        notes=notes,
+        title=comparison.title,
+        hypothesis=f"{tested} = {number(mu)}",
+    )
+
+
+def _table_of_means(comparison: _Comparison, coverage: float) -> pd.DataFrame:
+    """Return a row for each sample and any difference, with confidence limits."""
+    possible = [*comparison.compared, comparison.combined, comparison.differences]
+    summaries = [summary for summary in possible if summary is not None]
+    names = [summary.name for summary in summaries]
+    rows = [
+        [summary.n, summary.mean, summary.se, summary.sd, summary.n - 1]
+        for summary in summaries
+    ]
+    independent = len(comparison.compared) == 2 and comparison.differences is None
+    if independent:
+        difference = comparison.estimate
+        names.append("diff")
+        rows.append([np.nan, difference.value, difference.se, np.nan, difference.df])
+    n, mean, se, sd, df = np.array(rows, float).T
+    margin = se * t_critical(1 - coverage, df)
+    return pd.DataFrame(
+        np.column_stack([n, mean, se, sd, mean - margin, mean + margin]),
+        pd.Index(names, name="sample"),
+        ["n", "mean", "se", "sd", "lower", "upper"],
+    )
 
 
 class TtestResult(stb.HypothesisTest):
@@ -223,21 +339,25 @@ class TtestResult(stb.HypothesisTest):
 
     def layout(self) -> list[Part]:
         """Return the means and the three p values."""
-        s, table = self.stored, self.tables["means"]
+        stored = self.stored
+        table = self.tables["means"]
         rows: list[Row] = []
-        for i, (name, (n, *values)) in enumerate(
-            zip(table.index, table.to_numpy(), strict=True)
-        ):
-            cells = [number(own) if own == own or n == n else "" for own in values]
-            rows += [
-                *([RULE] if i > 1 else []),
-                [name, count(n) if n == n else "", *cells],
-            ]
-        interval = [f"[{percent(s['level'] / 100)} conf.", "interval]"]
+        for name, (n, *values) in zip(table.index, table.to_numpy(), strict=True):
+            if len(rows) >= 2:  # below the samples themselves
+                rows.append(RULE)
+            if np.isnan(n):  # a difference of independent means has no n and no sd
+                cells = ["" if np.isnan(value) else number(value) for value in values]
+                rows.append([name, "", *cells])
+            else:
+                rows.append([name, count(n), *map(number, values)])
+        interval = [f"[{percent(stored['level'] / 100)} conf.", "interval]"]
         header = ["", "Obs", "Mean", "Std. err.", "Std. dev.", *interval]
-        facts = {"t": fixed(s["t"], 4), "Degrees of freedom": number(s["df_t"], 6)}
+        facts = {
+            "t": fixed(stored["t"], 4),
+            "Degrees of freedom": number(stored["df_t"], 6),
+        }
         sides = {"Pr(T < t)": "p_l", "Pr(|T| > |t|)": "p", "Pr(T > t)": "p_u"}
-        facts |= {name: fixed(s[key], 4) for name, key in sides.items()}
+        facts |= {name: fixed(stored[key], 4) for name, key in sides.items()}
         return [
             Table(header, rows, self.title, name="means"),
             f"H0: {self.hypothesis}",
