@@ -102,9 +102,8 @@ def nbreg(
     CountFit
     """
     equation = Equation(y, x, constant, offset, exposure)
-    return fit(
-        df, "nbreg", Counts(_parameter(dispersion)), equation, irr, score, options
-    )
+    counts = Counts(_dispersion_parameter(dispersion))
+    return fit(df, "nbreg", counts, equation, irr, score, options)
 
 
 @_POISSON
@@ -187,7 +186,7 @@ def trnbin0(
     CountFit
     """
     equation = Equation(y, x, constant, offset, exposure)
-    return fit(df, "trnbin0", Counts("alpha", 0), equation, irr, score, options)
+    return fit(df, "trnbin0", Counts("alpha", limit=0), equation, irr, score, options)
 
 
 @_POISSON
@@ -214,7 +213,8 @@ def tpoisson(
     CountFit
     """
     equation = Equation(y, x, constant, offset, exposure)
-    return fit(df, "tpoisson", _above(ll, None), equation, irr, score, options)
+    counts = _counts_above(ll, dispersion=None)
+    return fit(df, "tpoisson", counts, equation, irr, score, options)
 
 
 @_NEGATIVE_BINOMIAL
@@ -242,17 +242,18 @@ def tnbreg(
     CountFit
     """
     equation = Equation(y, x, constant, offset, exposure)
-    return fit(
-        df, "tnbreg", _above(ll, _parameter(dispersion)), equation, irr, score, options
-    )
+    counts = _counts_above(ll, _dispersion_parameter(dispersion))
+    return fit(df, "tnbreg", counts, equation, irr, score, options)
 
 
-def _parameter(dispersion: str) -> str:
+def _dispersion_parameter(dispersion: str) -> str:
+    """Return the name of the parameter that the option `dispersion` asks for."""
     one_of("dispersion", dispersion, ("mean", "constant"))
     return "alpha" if dispersion == "mean" else "delta"
 
 
-def _above(ll: int | Column, dispersion: str | None) -> Counts:
+def _counts_above(ll: int | Column, dispersion: str | None) -> Counts:
+    """Return the distribution of counts above `ll`, a number or a column."""
     if ll is None or isinstance(ll, Real):
         return Counts(dispersion, whole_number("ll", ll, 0))
     return Counts(dispersion, columns=(ll,))

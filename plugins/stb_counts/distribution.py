@@ -1,23 +1,35 @@
 """A count model's distribution: its likelihood, and what it predicts."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pandas_stb.checks import whole_number
 from pandas_stb.estimation import Derivatives, Prediction
-from pandas_stb.sample import Floats
+from pandas_stb.sample import Floats, Ints
 from stb_counts import likelihoods, truncation
+from stb_counts.likelihoods import MAX_INDEX, PerRow
+
+_BY_INDEX, _BY_DISPERSION = 0, 1  # the order of a likelihood's derivatives
+
+
+class _Parameters(NamedTuple):
+    """Each row's distribution. A Poisson has a `lnalpha` of -inf."""
+
+    limit: PerRow | None
+    xb: Floats
+    lnalpha: PerRow
 
 
 @dataclass(frozen=True)
 class Counts:
     """Poisson or negative binomial counts, perhaps only those above a limit.
 
-    The methods take the limit's `columns`, the index, and any ln(alpha) or ln(delta).
+    The methods' `arguments` are what the engine passes: any column of limits, then the
+    index, then any ln(alpha) or ln(delta).
 
     Attributes
     ----------
@@ -37,36 +49,47 @@ class Counts:
         return self.limit is not None or bool(self.columns)
 
     @property
+    def limit_name(self) -> Hashable:
+        """The limit as a report names it: its column, or else its value."""
+        return self.columns[0] if self.columns else self.limit
+
+    @property
     def title(self) -> str:
         """The heading of the report."""
-        kind = "negative binomial" if self.dispersion else "Poisson"
-        if self.truncated:
-            kind = f"{'zero-' if self.limit == 0 else ''}truncated {kind}"
-        details = (
-            [f"counts above {(*self.columns, self.limit)[0]}"]
-            if self.limit or self.columns
-            else []
-        )
-        details += ["constant dispersion"] if self.dispersion == "delta" else []
-        return ", ".join([f"{kind[0].upper()}{kind[1:]} regression", *details])
+        family = "negative binomial" if self.dispersion else "Poisson"
+        if self.limit == 0:
+            title = f"Zero-truncated {family} regression"
+        elif self.truncated:
+            title = f"Truncated {family} regression, counts above {self.limit_name}"
+        else:
+            title = f"{family.capitalize()} regression"
+        if self.dispersion == "delta":
+            title += ", constant dispersion"
+        return title
 
-    def least(self, *limits: Floats) -> Any:
-        """Return the least count that can be seen."""
-        return limits[0] + 1 if limits else 0 if self.limit is None else self.limit + 1
+    def least(self, *limits: Floats) -> PerRow:
+        """Return the least count that can be seen, given any column of limits."""
+        if limits:
+            return limits[0] + 1
+        return 0 if self.limit is None else self.limit + 1
 
-    def sides(self, y: Floats, *limits: Floats) -> Any:
-        """Return -1 for the least count, if a rate of 0 makes that certain."""
+    def sides(self, y: Floats, *limits: Floats) -> Ints:
+        """Return -1 in rows whose count a rate of 0 makes certain, and 0 elsewhere.
+
+        The engine looks among those rows for regressors that predict perfectly.
+        """
         certain = not (self.truncated and self.dispersion == "delta")
         return np.where((y == self.least(*limits)) & certain, -1, 0)
 
-    def _read(self, arguments: tuple[Any, ...]) -> tuple[Any, Floats, Any]:
-        """Return the limit, the index and ln(alpha), which is -inf for a Poisson."""
+    def _parameters(self, arguments: tuple[Any, ...]) -> _Parameters:
+        """Read any column of limits, the index and any log dispersion, in order."""
         limit = arguments[0] if self.columns else self.limit
-        xb, lnalpha, *_ = *arguments[len(self.columns) :], -np.inf
-        if self.dispersion == "delta" and lnalpha > -np.inf:
-            xb = np.clip(xb, 1 - likelihoods.FAR, likelihoods.FAR - 1)
-            return limit, xb, lnalpha - xb
-        return limit, xb, lnalpha
+        xb, *ancillaries = arguments[len(self.columns) :]
+        log_dispersion = ancillaries[0] if ancillaries else -np.inf
+        if self.dispersion == "delta" and log_dispersion > -np.inf:
+            xb = np.clip(xb, 1 - MAX_INDEX, MAX_INDEX - 1)
+            return _Parameters(limit, xb, log_dispersion - xb)  # alpha = delta / mu
+        return _Parameters(limit, xb, log_dispersion)
 
     def likelihood(self, y: Floats, *arguments: Any) -> Derivatives:
         """Return each row's log likelihood and its derivatives."""
@@ -76,87 +99,104 @@ class Counts:
             return truncation.towards_log_series(at_index, xb, lndelta)
         return self._likelihood(y, *arguments)
 
-    def _likelihood(self, y: Floats, *arguments: Any) -> Derivatives:
-        limit, xb, lnalpha = self._read(arguments)
-        if self.limit or self.columns:
-            found = truncation.above(y, limit, xb, lnalpha)
+    def _likelihood(self, y: Floats, *arguments: PerRow) -> Derivatives:
+        """Return the log likelihood by the formula for this limit and dispersion."""
+        limit, xb, lnalpha = self._parameters(arguments)
+        if limit is not None and self.limit != 0:
+            derivatives = truncation.above(y, limit, xb, lnalpha)
         elif self.dispersion:
-            found = likelihoods.negative_binomial(
+            derivatives = likelihoods.negative_binomial(
                 y, xb, lnalpha, truncated=self.truncated
             )
         else:
             return likelihoods.poisson(y, xb, truncated=self.truncated)
-        return truncation.at_constant_dispersion(found) if np.ndim(lnalpha) else found
+        if np.ndim(lnalpha):  # only a constant delta gives each row its alpha
+            return truncation.at_constant_dispersion(derivatives)
+        return derivatives
 
-    def probability(self, count: int, *arguments: Any) -> Any:
-        """Return the probability of a count."""
+    def probability(self, count: int, *arguments: Any) -> Floats:
+        """Return each row's probability of a count, which is 0 up to the limit."""
         limits, xb = arguments[: len(self.columns)], arguments[len(self.columns)]
-        found = np.exp(self.likelihood(np.full(len(xb), float(count)), *arguments).ll)
-        return found * (count >= self.least(*limits))
+        ll = self.likelihood(np.full(len(xb), float(count)), *arguments).ll
+        can_be_seen = count >= self.least(*limits)
+        return np.exp(ll) * can_be_seen
 
-    def moments(self, *arguments: Any) -> tuple[Floats, Floats]:
-        """Return the mean and the variance."""
-        limit, xb, lnalpha = self._read(arguments)
+    def moments(self, *arguments: PerRow) -> tuple[Floats, Floats]:
+        """Return the mean and the variance of the counts that can be seen."""
+        limit, xb, lnalpha = self._parameters(arguments)
         mu = np.exp(xb)
-        spread = 1 + np.exp(lnalpha) * mu
+        spread = 1 + np.exp(lnalpha) * mu  # the variance over the mean, untruncated
         if limit is None:
             return mu, mu * spread
-        _, (slope, _), ((bend,), _) = truncation.tail(limit, xb, lnalpha)
-        return mu + slope * spread, spread * (mu + bend * spread + slope * (spread - 1))
+        # Truncation moves both by the derivatives of log Pr(y > limit) by the index.
+        _, (slope, _), ((curvature,), _) = truncation.tail(limit, xb, lnalpha)
+        mean = mu + slope * spread
+        return mean, spread * (mu + curvature * spread + slope * (spread - 1))
 
-    def mean(self, *arguments: Any) -> Any:
-        """Return the mean."""
+    def mean(self, *arguments: PerRow) -> Floats:
+        """Return the mean of the counts that can be seen."""
         if self.limit != 0:
             return self.moments(*arguments)[0]
-        _, xb, lnalpha = self._read(arguments)
+        _, xb, lnalpha = self._parameters(arguments)
         mu, alpha = np.exp(xb), np.exp(lnalpha)
-        return mu / -np.expm1(-np.log1p(alpha * mu) / alpha if np.any(alpha) else -mu)
+        log_pr_zero: Floats = -np.log1p(alpha * mu) / alpha if np.any(alpha) else -mu
+        return mu / -np.expm1(log_pr_zero)
 
-    def pearson(self, y: Floats, *arguments: Any) -> Any:
+    def pearson(self, y: Floats, *arguments: PerRow) -> Floats:
         """Return the residual over the count's standard deviation."""
         mean, variance = self.moments(*arguments)
         return (y - mean) / np.sqrt(variance)
 
-    def score(self, which: int, y: Floats, *arguments: Any) -> Any:
+    def score(self, which: int, y: Floats, *arguments: PerRow) -> Floats:
         """Return the log likelihood's derivative by the index, or by the dispersion."""
         return self.likelihood(y, *arguments).first[which]
 
     def predictions(self, y: Hashable) -> dict[str, Prediction]:
         """Declare the model's predictions."""
-        whole = Counts(self.dispersion)
-        seen = self if self.truncated else replace(self, limit=0)
-        given, own = f"{y} > {(*self.columns, seen.limit)[0]}", [y, *self.columns]
-        plain = not (self.dispersion or self.truncated)
-        found = {
+        untruncated = Counts(self.dispersion)
+        conditional = self if self.truncated else replace(self, limit=0)
+        condition = f"{y} > {conditional.limit_name}"
+        y_and_limit = [y, *self.columns]
+        is_poisson = not (self.dispersion or self.truncated)
+        kinds = {
             "n": Prediction(
                 _rate,
                 "Predicted number of events",
-                distribution="Poisson" if plain else None,
+                distribution="Poisson" if is_poisson else None,
             ),
             "ir": Prediction(_rate, "Predicted incidence rate", offset=False),
             "cm": Prediction(
-                seen.mean, f"E({y} | {given})", self.columns, mean=self.truncated
-            ),
-            "pr": Prediction(whole.probability, f"Pr({y} = {{}})", argument=_count(0)),
-            "cpr": Prediction(
-                seen.probability,
-                f"Pr({y} = {{}} | {given})",
+                conditional.mean,
+                f"E({y} | {condition})",
                 self.columns,
-                argument=_count((seen.limit or 0) + 1),
+                mean=self.truncated,
             ),
-            "pearson": Prediction(self.pearson, "Pearson residual", own),
-            "score": Prediction(partial(self.score, 0), "Score of the index", own),
+            "pr": Prediction(
+                untruncated.probability, f"Pr({y} = {{}})", argument=_count_argument(0)
+            ),
+            "cpr": Prediction(
+                conditional.probability,
+                f"Pr({y} = {{}} | {condition})",
+                self.columns,
+                argument=_count_argument((conditional.limit or 0) + 1),
+            ),
+            "pearson": Prediction(self.pearson, "Pearson residual", y_and_limit),
+            "score": Prediction(
+                partial(self.score, _BY_INDEX), "Score of the index", y_and_limit
+            ),
         }
         if name := self.dispersion:
-            found[f"score_ln{name}"] = Prediction(
-                partial(self.score, 1), f"Score of ln({name})", own
+            kinds[f"score_ln{name}"] = Prediction(
+                partial(self.score, _BY_DISPERSION), f"Score of ln({name})", y_and_limit
             )
-        return found
+        return kinds
 
 
-def _count(least: int) -> Any:
+def _count_argument(least: int) -> tuple[str, Callable[[object], int]]:
+    """Declare a prediction's argument "count", a whole number from `least`."""
     return "count", partial(whole_number, "count", least=least)
 
 
-def _rate(xb: Floats, *dispersion: float) -> Any:
+def _rate(xb: Floats, *dispersion: float) -> Floats:
+    """Return the mean before truncation, which the dispersion does not affect."""
     return np.exp(xb)

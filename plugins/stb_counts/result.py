@@ -3,7 +3,7 @@
 import re
 from collections.abc import Hashable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,13 +13,15 @@ from pandas_stb import plotting
 from pandas_stb.checks import caution, one_of, plural, quiet, quote, whole_number
 from pandas_stb.estimation import Design
 from pandas_stb.report import Part, fixed
-from pandas_stb.sample import Block, Floats, Sample
+from pandas_stb.sample import Block, Floats, Ints, Sample
 from stb_counts.distribution import Counts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_BARS = 1000
+_USUAL_BARS = 30
+_MOST_MARKERS = 80
 
 
 class CountFit(stb.Estimates):
@@ -74,12 +76,15 @@ class CountFit(stb.Estimates):
 
     def _with_possible_limits(self, data: pd.DataFrame, kind: str) -> pd.DataFrame:
         """Make the impossible limits of new data missing, if `kind` reads them."""
-        readers = [k for k, p in self.prediction_kinds.items() if p.columns]
-        if not {*readers, "residuals"} & set(re.findall(r"\w+", str(kind))):
+        declared = self.prediction_kinds
+        reading_limits = {name for name in declared if declared[name].columns}
+        words = re.findall(r"\w+", str(kind))
+        if (reading_limits | {"residuals"}).isdisjoint(words):
             return data
         (label,) = self.counts.columns
         rows = Sample(data, numeric=[label], allow_empty=True)
-        if not (wrong := rows.n_rows and rows.sum(partial(_count_impossible, label))):
+        wrong = rows.sum(partial(_count_impossible, label)) if rows.n_rows else 0
+        if not wrong:
             return data
         caution(
             f"The limit {quote(label)} must be a whole number from 0. The prediction "
@@ -97,24 +102,28 @@ class CountFit(stb.Estimates):
         least, most = map(int, self.source.span(self.outcomes[0]))
         first = int(self.counts.least())
         if top is None:
-            top = min(most, least + 30)
+            top = min(most, least + _USUAL_BARS)
         else:
             top = whole_number("top", top, max(first, 1))
         if top > _MOST_BARS:
             first = max(min(least, top), top - _MOST_BARS)
         counts = np.arange(first, top + 1)
-        own = self.counts, self.designs[0], self.coefficients, counts
-        sums, total = self.source.sum(partial(_frequencies, *own))
+        sum_block = partial(
+            _frequencies, self.counts, self.designs[0], self.coefficients, counts
+        )
+        sums, total = self.source.sum(sum_block)
         return pd.DataFrame(
             sums / total, pd.Index(counts, name="count"), ["observed", "fitted"]
         )
 
-    def _reach(self, rows: Sample) -> int:
+    def _last_count_to_plot(self, rows: Sample) -> int:
         """Return the count up to which nearly all of the observed ones lie."""
-        total, first, second = rows.sum(partial(_moments, self.outcomes[0]))
-        mean = first / total
-        far = mean + min(4 * np.sqrt(max(second / total - mean**2, 0)), _MOST_BARS / 2)
-        return max(int(min(rows.span(self.outcomes[0])[1], max(far, 30))), 1)
+        weight, total, squares = rows.sum(partial(_power_sums, self.outcomes[0]))
+        mean = total / weight
+        sd = np.sqrt(max(squares / weight - mean**2, 0))
+        far = mean + min(4 * sd, _MOST_BARS / 2)
+        _, largest = rows.span(self.outcomes[0])
+        return max(int(min(largest, max(far, _USUAL_BARS))), 1)
 
     def plot(
         self,
@@ -128,9 +137,12 @@ class CountFit(stb.Estimates):
         if one_of("kind", kind, ("coef", "counts")) == "coef":
             return super().plot(ax, constant=constant)
         assert self.source is not None
-        table = self.frequencies(self._reach(self.source) if top is None else top)
+        if top is None:
+            top = self._last_count_to_plot(self.source)
+        table = self.frequencies(top)
+        # Begin at the first count whose bar or point would be visible.
         table = table[table.max(axis=1).cummax() > 1e-3 * table.to_numpy().max()]
-        beyond = 1 - table["observed"].sum()
+        share_hidden = 1 - table["observed"].sum()
         with plotting.canvas(ax) as ax:
             ax.bar(
                 table.index,
@@ -143,11 +155,13 @@ class CountFit(stb.Estimates):
                 table["fitted"],
                 "o-",
                 color=plotting.ACCENT,
-                markersize=3.5 if len(table) < 80 else 0,
+                markersize=3.5 if len(table) < _MOST_MARKERS else 0,
                 label="Fitted",
             )
-            more = f" ({beyond:.1%} of rows are not shown)" if beyond > 1e-9 else ""
-            ax.set_xlabel(plotting.wrap(self.source.label(self.outcomes[0]) + more, 70))
+            x_label = self.source.label(self.outcomes[0])
+            if share_hidden > 1e-9:
+                x_label += f" ({share_hidden:.1%} of rows are not shown)"
+            ax.set_xlabel(plotting.wrap(x_label, 70))
             ax.set_ylabel("Share of observations")
             ax.set_title(self.title)
             ax.locator_params(axis="x", integer=True)
@@ -156,29 +170,32 @@ class CountFit(stb.Estimates):
 
 
 def _possible_limits(label: Hashable, block: Block) -> Floats:
+    """Return a column of limits, with NaN for any that is no whole number from 0."""
     limits = block[label]
     return np.where((limits >= 0) & (limits == np.floor(limits)), limits, np.nan)
 
 
 def _count_impossible(label: Hashable, block: Block) -> int:
+    """Count the rows whose limit is no whole number from 0."""
     return int(np.isnan(_possible_limits(label, block)).sum())
 
 
-def _moments(y: Hashable, block: Block) -> Any:
-    return block.weighted(block[y][:, None] ** np.arange(3)).sum(axis=0)
+def _power_sums(y: Hashable, block: Block) -> Floats:
+    """Return the weighted sums of 1, y and y squared."""
+    sums: Floats = block.weighted(block[y][:, None] ** np.arange(3)).sum(axis=0)
+    return sums
 
 
 def _frequencies(
-    distribution: Counts, design: Design, params: Floats, counts: Any, block: Block
+    distribution: Counts, design: Design, params: Floats, counts: Ints, block: Block
 ) -> tuple[Floats, float]:
-    y, (slopes, rest) = block[design.equation.name], np.split(params, [len(design)])
+    """Return each count's observed and fitted frequency, and the total weight."""
+    y = block[design.equation.name]
+    slopes, dispersion = np.split(params, [len(design)])
     limits = [block[label] for label in distribution.columns]
     xb = design.product(block, slopes) + design.offset(block)
-    sums = [
-        [
-            block.weighted(share).sum()
-            for share in (y == c, distribution.probability(c, *limits, xb, *rest))
-        ]
-        for c in counts
-    ]
+    sums = []
+    for count in counts:
+        fitted = distribution.probability(count, *limits, xb, *dispersion)
+        sums.append([block.weighted(y == count).sum(), block.weighted(fitted).sum()])
     return np.array(sums), block.weighted(np.ones(block.size)).sum()
