@@ -3,10 +3,11 @@
 from collections.abc import Hashable
 from dataclasses import field, replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 import pandas_stb as stb
 from pandas_stb.checks import quote
@@ -22,7 +23,7 @@ from pandas_stb.estimation import (
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Block, Column, Floats, Sample, column
 from stb_logit.links import LOGIT, PROBIT, Link
-from stb_logit.outcomes import meanings_of, note_on
+from stb_logit.outcomes import meanings_of, notes_on_event
 
 
 @Syntax(
@@ -141,8 +142,10 @@ def probit(
     )
 
 
-def _sides(y: Floats) -> Any:
-    return np.subtract(y == 1, y == 0, dtype=np.int8)
+def _sides(y: Floats) -> NDArray[np.int8]:
+    """Return the sign of the infinite index that would predict each row perfectly."""
+    signs: NDArray[np.int8] = np.subtract(y == 1, y == 0, dtype=np.int8)
+    return signs
 
 
 def _fit(
@@ -152,25 +155,23 @@ def _fit(
     link: Link,
     **fields: Any,
 ) -> "LogitFit":
+    """Fit a model of a binary outcome. The result takes the `fields`."""
     y = equation.name
     meanings = meanings_of(df, y, options.get("where"))
     model = Model(df, y, [equation], sides=_sides, meanings=meanings, **options)
-    failures, successes, offsets = model.outcomes.sum(
-        partial(_outcomes, model.designs[0])
-    )
-    if not (failures and successes):
-        raise stb.StbError(
-            f"The outcome {quote(y)} is {int(not failures)} in every row used."
-        )
+    design = model.designs[0]
+    sums = model.outcomes.sum(partial(_outcome_sums, design))
+    if not (sums.failures and sums.successes):
+        only_value = 0 if sums.failures else 1
+        raise stb.StbError(f"The outcome {quote(y)} is {only_value} in every row used.")
+    counts = np.array([sums.failures, sums.successes])
+    total = counts.sum()
     # Without an offset, the constant-only model needs no fitting.
-    counts = np.array([failures, successes])
-    known = not model.designs[0].equation.fixed
+    ll_0 = None if design.equation.fixed else counts @ np.log(counts / total)
     fit = model.fit(
         link.likelihood,
-        start={
-            "_cons": link.quantile(successes / counts.sum()) - offsets / counts.sum()
-        },
-        ll_0=counts @ np.log(counts / counts.sum()) if known else None,
+        start={"_cons": link.quantile(sums.successes / total) - sums.offsets / total},
+        ll_0=ll_0,
         result=LogitFit,
         command=link.name,
         prediction_kinds={
@@ -179,29 +180,46 @@ def _fit(
         meanings=meanings,
         **fields,
     )
-    return replace(fit, notes=note_on(df, y, meanings) + fit.notes) if meanings else fit
+    if not meanings:
+        return fit
+    return replace(fit, notes=notes_on_event(df, y, meanings) + fit.notes)
 
 
-def _outcomes(design: Design, block: Block) -> tuple[float, ...]:
-    """Return the weighted sums of the failures, the successes and any offset."""
-    values = block[y := design.equation.name]
-    if len(wrong := values[(values != 0) & (values != 1)]):
+class _OutcomeSums(NamedTuple):
+    """Weighted sums over the rows."""
+
+    failures: float
+    successes: float
+    offsets: float
+
+
+def _outcome_sums(design: Design, block: Block) -> _OutcomeSums:
+    """Sum a block's failures, successes and offsets. Refuse any other outcome."""
+    label = design.equation.name
+    y = block[label]
+    not_binary = y[(y != 0) & (y != 1)]
+    if len(not_binary):
         raise stb.StbError(
-            f"The outcome {quote(y)} must be 0 or 1, but holds {wrong[0]:g}. Recode it."
+            f"The outcome {quote(label)} must be 0 or 1, but holds {not_binary[0]:g}. "
+            "Recode it."
         )
-    parts = 1 - values, values, np.zeros(block.size) + design.offset(block)
-    return tuple(block.weighted(part).sum() for part in parts)
+    return _OutcomeSums(
+        failures=block.weighted(1 - y).sum(),
+        successes=block.weighted(y).sum(),
+        offsets=block.weighted(np.zeros(block.size) + design.offset(block)).sum(),
+    )
 
 
 class LogitFit(stb.Estimates):
     """A logistic or a probit regression."""
 
-    meanings: dict[Any, float] = field(default_factory=dict)
+    meanings: dict[Hashable, float] = field(default_factory=dict)
 
     def new_rows(self, design: Design, data: pd.DataFrame, outcome: bool) -> Sample:
         """Read the outcome of new data as the fit's was read."""
         if outcome and self.meanings:
-            data, y = data.copy(deep=False), column(data, self.outcomes[0])
+            y = column(data, self.outcomes[0])
+            data = data.copy(deep=False)
             data[y] = data[y].astype(object).map(self.meanings).astype(float)
         return super().new_rows(design, data, outcome)
 

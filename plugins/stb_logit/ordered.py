@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -80,7 +80,7 @@ def ologit(
             "pr": Prediction(
                 _probability,
                 f"Pr({y} = {{}})",
-                argument=("outcome", partial(_code, levels)),
+                argument=("outcome", partial(_level_code, levels)),
                 every=dict(zip(levels.values, levels.labels, strict=True)),
             ),
             "residuals": Prediction(_residual, "Pr(below y) - Pr(above y)", [y]),
@@ -89,9 +89,11 @@ def ologit(
     return replace(fit, stored=fit.stored | {"k_cat": len(levels)})
 
 
-def _tally(design: Design, size: int, block: Block) -> tuple[Any, float]:
+def _tally(design: Design, n_levels: int, block: Block) -> tuple[Floats, float]:
+    """Return the weight of each outcome, and the weighted sum of offsets."""
+    counts = np.bincount(block.codes(design.equation.name), block.weights, n_levels)
     offsets = block.weighted(np.zeros(block.size) + design.offset(block)).sum()
-    return np.bincount(block.codes(design.equation.name), block.weights, size), offsets
+    return counts.astype(float), offsets
 
 
 def likelihood(lower: Floats, upper: Floats) -> Derivatives:
@@ -99,44 +101,61 @@ def likelihood(lower: Floats, upper: Floats) -> Derivatives:
 
     That difference is F(upper) (1 - F(lower)) (1 - exp(lower - upper)).
     """
-    (log_a, below, bend_a), (log_b, above, bend_b) = _tail(lower), _tail(-upper)
-    inside = -np.expm1(lower - upper)
-    pull = 1 / inside - 1
-    bend = pull / inside
+    below, above = _logistic(lower), _logistic(-upper)
+    gap = -np.expm1(lower - upper)
+    gap_slope = 1 / gap - 1  # of log(gap), by upper
+    gap_curvature = gap_slope / gap
     return Derivatives(
-        log_a + log_b + np.log(inside),
-        [-below - pull, above + pull],
-        [[-bend_a - bend], [bend, -bend_b - bend]],
+        below.log_survival + above.log_survival + np.log(gap),
+        [-below.cdf - gap_slope, above.cdf + gap_slope],
+        [
+            [-below.density - gap_curvature],
+            [gap_curvature, -above.density - gap_curvature],
+        ],
     )
 
 
-def _tail(t: Floats) -> tuple[Floats, Floats, Floats]:
+class _Logistic(NamedTuple):
+    """The logistic distribution F at some points."""
+
+    log_survival: Floats
+    cdf: Floats
+    density: Floats
+
+
+def _logistic(t: Floats) -> _Logistic:
     """Return log(1 - F), F and the density of the logistic distribution."""
-    odds = np.exp(-np.minimum(abs(t), 700))
-    lesser = odds / (1 + odds)
-    cdf = np.maximum(lesser, (t > 0) * (1 - lesser))
-    return -np.maximum(t, 0) - np.log1p(odds), cdf, lesser * (1 - lesser)
+    odds = np.exp(-np.minimum(abs(t), 700))  # capped short of underflow
+    lesser_tail = odds / (1 + odds)
+    # A mask and a maximum are faster than np.where.
+    cdf = np.maximum(lesser_tail, (t > 0) * (1 - lesser_tail))
+    log_survival = -np.maximum(t, 0) - np.log1p(odds)
+    return _Logistic(log_survival, cdf, lesser_tail * (1 - lesser_tail))
 
 
-def _probability(code: int, xb: Floats, *cuts: float) -> Any:
+def _probability(code: int, xb: Floats, *cuts: float) -> Floats:
+    """Return the probability of one level, as a product that loses no digits."""
     lower, upper = [-np.inf, *cuts, np.inf][code : code + 2]
-    return (
-        special.expit(upper - xb) * special.expit(xb - lower) * -np.expm1(lower - upper)
-    )
+    gap: float = -np.expm1(lower - upper)
+    return special.expit(upper - xb) * special.expit(xb - lower) * gap
 
 
-def _residual(y: Floats, xb: Floats, *cuts: float) -> Any:
+def _residual(y: Floats, xb: Floats, *cuts: float) -> Floats:
     """Return Li and Shepherd's residual, which has mean 0 under the model."""
-    edges, codes = np.array([-np.inf, *cuts, np.inf]), y.astype(int)
-    return special.expit(edges[codes] - xb) - special.expit(xb - edges[codes + 1])
+    edges = np.array([-np.inf, *cuts, np.inf])
+    codes = y.astype(int)
+    pr_below: Floats = special.expit(edges[codes] - xb)
+    pr_above: Floats = special.expit(xb - edges[codes + 1])
+    return pr_below - pr_above
 
 
-def _code(levels: Levels, outcome: Any) -> int:
+def _level_code(levels: Levels, outcome: Hashable) -> int:
+    """Return the code of the level that a value, a label or "#2" stands for."""
     numbered = [f"#{j + 1}" for j in range(len(levels))]
     if (code := levels.code(outcome)) is not None:
         return code
     if outcome in numbered:
-        return numbered.index(outcome)
+        return numbered.index(str(outcome))
     raise stb.StbError(
         f"outcome must be one of {listing(levels.texts)}; got {quote(outcome)}."
     )
@@ -161,7 +180,7 @@ class OrderedFit(stb.Estimates):
         """
         if outcome is not None:
             assert self.source is not None
-            code = _code(self.source.levels(self.outcomes[0]), outcome)
+            code = _level_code(self.source.levels(self.outcomes[0]), outcome)
             kind = f"{kind} outcome(#{code + 1})"
         return super().predict(data, kind, equation=equation)
 
@@ -172,4 +191,4 @@ class OrderedFit(stb.Estimates):
             design = replace(
                 design, levels=design.levels | {y: self.source.levels(y).values}
             )
-        return super().new_rows(design, data, False)
+        return super().new_rows(design, data, outcome=False)

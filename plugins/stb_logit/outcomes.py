@@ -1,7 +1,6 @@
 """Binary outcomes that are words or categories."""
 
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
@@ -9,29 +8,28 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, listing, quote
 from pandas_stb.sample import Sample, Where, column
 
-_WORDS = dict.fromkeys(("yes", "y", "true", "t"), 1.0) | dict.fromkeys(
-    ("no", "n", "false", "f"), 0.0
-)
+_YES, _NO = ("yes", "y", "true", "t"), ("no", "n", "false", "f")
+_NUMBER_OR_TIME = "biufmMc"  # NumPy's kinds of dtype
 
 
-def meanings_of(frame: pd.DataFrame, y: Hashable, where: Where) -> dict[Any, float]:
-    """Return 1 for the event and 0 for the other level; nothing if they are so already.
+def meanings_of(
+    frame: pd.DataFrame, y: Hashable, where: Where
+) -> dict[Hashable, float]:
+    """Map the outcome's event to 1 and its other level to 0; nothing if it is numeric.
 
     The event is a word for yes, or else the second level.
     """
-    kind = frame[column(frame, y)].dtype
-    if kind.kind in "biufmMc":
+    if frame[column(frame, y)].dtype.kind in _NUMBER_OR_TIME:
         return {}
     sample = Sample(frame, factors=[y], where=where)
-    levels = [level for level in sample.levels(y).values if str(level).strip()]
+    levels = [level for level in sample.levels(y).values if _as_word(level)]
+    if levels and _are_yes_and_no(levels):
+        return {level: float(_as_word(level) in _YES) for level in levels}
     numbers = pd.to_numeric(pd.Series(levels, dtype=object), errors="coerce")
-    words = [str(own).strip().lower() for own in levels]
-    if levels and all(word in _WORDS for word in words):
-        return {own: _WORDS[word] for own, word in zip(levels, words, strict=True)}
-    if numbers.isin([0, 1]).all() or (
-        numbers.notna().any() and sample.meaning(y).categories is None
-    ):
+    if numbers.isin([0, 1]).all():
         return {}
+    if numbers.notna().any() and sample.meaning(y).categories is None:
+        return {}  # numbers that are stored as text
     if len(levels) != 2:
         raise stb.StbError(
             f"The outcome {quote(y)} must have two levels, but has "
@@ -41,7 +39,17 @@ def meanings_of(frame: pd.DataFrame, y: Hashable, where: Where) -> dict[Any, flo
     return dict(zip(levels, (0.0, 1.0), strict=True))
 
 
-def note_on(frame: pd.DataFrame, y: Hashable, meanings: dict[Any, float]) -> list[str]:
+def _as_word(level: Hashable) -> str:
+    return str(level).strip().lower()
+
+
+def _are_yes_and_no(levels: Iterable[Hashable]) -> bool:
+    return all(_as_word(level) in _YES + _NO for level in levels)
+
+
+def notes_on_event(
+    frame: pd.DataFrame, y: Hashable, meanings: dict[Hashable, float]
+) -> list[str]:
     """Say which level is the event, and warn if only the alphabet has decided that."""
     if not meanings:
         return []
@@ -49,7 +57,7 @@ def note_on(frame: pd.DataFrame, y: Hashable, meanings: dict[Any, float]) -> lis
     other = [level for level, number in meanings.items() if number == 0]
     note = f"The event is {y} = {listing(event)}, as against {listing(other)}."
     declared = isinstance(frame[column(frame, y)].dtype, pd.CategoricalDtype)
-    if declared or all(str(level).strip().lower() in _WORDS for level in meanings):
+    if declared or _are_yes_and_no(meanings):
         return [note]
     return [
         caution(
