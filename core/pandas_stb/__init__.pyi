@@ -48,9 +48,9 @@ from stb_linest.result import LinestFit
 from stb_logit.command import LogitFit
 from stb_logit.ordered import OrderedFit
 from stb_lrtest.command import LrtestResult
+from stb_margins.at import At
 from stb_margins.contrasts import Contrasts
 from stb_margins.result import Margins
-from stb_margins.settings import At
 from stb_metainf.result import MetainfResult
 from stb_metan.result import MetanResult
 from stb_oneway.result import OnewayResult

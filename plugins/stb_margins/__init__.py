@@ -1,7 +1,6 @@
 """Predictive margins, marginal effects and contrasts after any estimator."""
 
 from collections.abc import Callable
-from typing import Any
 
 import pandas_stb as stb
 from stb_margins.command import margins
@@ -18,6 +17,6 @@ def stb_postestimation() -> list[Callable[..., stb.Result]]:
 
 
 @stb.hookimpl
-def stb_statements() -> list[Callable[..., Any]]:
+def stb_statements() -> list[Callable[..., object]]:
     """Offer marginsplot to do-files."""
     return [marginsplot]

@@ -4,25 +4,31 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
-from math import prod
+from math import comb, prod
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import listing, one_of, plural, quiet, quote
-from pandas_stb.estimation import Covariates, Terms, as_estimates, unconverged
+from pandas_stb.estimation import (
+    Covariates,
+    Prediction,
+    Terms,
+    as_estimates,
+    unconverged,
+)
 from pandas_stb.language import Syntax, unabbreviated
-from pandas_stb.sample import Block, Columns, Where, varlist
+from pandas_stb.sample import Block, Columns, Floats, Where, varlist
 from stb_margins import grid
+from stb_margins.at import At
 from stb_margins.result import Margins
-from stb_margins.settings import At, Settings
+from stb_margins.settings import FactorTerm, Settings
 
 _METHODS = (None, "noadjust", "bonferroni", "sidak", "holm")
 _SPELLINGS = ("n|oadjust", "b|onferroni", "s|idak", "h|olm")
 _OPERATOR = re.compile(r"(?<![\w.])((?:r|ar?|[ghjpq]w?)\.)(?=[^\W\d])")
-_MOST = 20_000
+_MOST_MARGINS = 20_000
 
 
 def _refuse_operators(words: list[str]) -> None:
@@ -102,40 +108,37 @@ def margins(
     >>> fit.margins("treatment").params.round(1).to_list()
     [111.9, 52.7, 78.6, 77.5]
     """
-    fit, method = as_estimates(fit), _method(mcompare)
-    groups = (
-        []
-        if over is None or not fit.source
-        else varlist(fit.source.frame, over, "over")
-    )
-    covariates = Covariates(fit, groups, where)
-    kinds = [predict or ""] if predict is None or isinstance(predict, str) else predict
-    predictions = [
-        own for kind in kinds for own in covariates.predictions(kind).values()
-    ]
+    fit = as_estimates(fit)
+    adjustment = _adjustment(mcompare)
+    over_columns = []
+    if over is not None and fit.source:
+        over_columns = varlist(fit.source.frame, over, "over")
+    covariates = Covariates(fit, over_columns, where)
+    predictions = _predictions(covariates, predict)
+    titles = [prediction.title for prediction in predictions]
     terms = grid.factor_terms(covariates, factors)
     effects = grid.effects(covariates, dydx, terms)
-    settings = Settings(covariates, groups, at, atmeans, asbalanced, terms)
-    cells = sum(prod(len(covariates.rows.levels(c)) for c in term) for term in terms)
-    cells *= len(settings.groups) * len(settings.points)
-    _check_size(cells * len(predictions) * len(effects))
+    settings = Settings(covariates, over_columns, at, atmeans, asbalanced, terms)
+    _check_size(_n_cells(settings, terms) * len(predictions) * len(effects))
 
     scenarios, weights, rows = grid.margins_of(covariates, settings, terms, effects)
-    averages = [covariates.average(own, scenarios) for own in predictions]
-    rows, weights = grid.for_each(rows, weights, [own.title for own in predictions])
+    averages = [covariates.average(prediction, scenarios) for prediction in predictions]
+    rows, weights = grid.for_each_prediction(rows, weights, titles)
+    heading = "Margin" if dydx is None else "dy/dx"
     if pwcompare:
-        families = pd.Series([row.family for row in rows]).value_counts()
-        _check_size((families * (families - 1) // 2).sum())
-        rows, weights = grid.compared(rows, weights)
+        _check_size(sum(comb(len(members), 2) for members in grid.families(rows)))
+        rows, weights = grid.pairwise(rows, weights)
+        heading = "Contrast"
     values, covariance = sum(averages[1:], averages[0]).combined(weights)
 
-    described = {"Expression": "; ".join(own.title for own in predictions)}
+    stored = {"N": covariates.rows.N, "converged": fit.stored.get("converged", True)}
+    if adjustment:
+        stored["mcmethod"] = adjustment
     return Margins(
         source=covariates.rows,
-        stored={"N": covariates.rows.N, "converged": fit.stored.get("converged", True)}
-        | ({"mcmethod": method} if method else {}),
+        stored=stored,
         tables=settings.tables(),
-        notes=_notes(fit, predict, values, covariance.se, effects, method)
+        notes=_notes(fit, predict, values, covariance.se, effects, adjustment)
         + _notes_on_bases(covariates, effects)
         + _notes_on_gaps(covariates, settings, effects)
         + settings.notes,
@@ -148,59 +151,82 @@ def margins(
         objective="no likelihood",
         level=fit.level if level is None else level,
         rows=rows,
-        remarks=described | settings.described(),
-        heading="Contrast" if pwcompare else "Margin" if dydx is None else "dy/dx",
-        mcompare=method,
+        remarks={"Expression": "; ".join(titles)} | settings.described(),
+        heading=heading,
+        mcompare=adjustment,
     )
 
 
-def _method(written: str | None) -> str | None:
+def _predictions(
+    covariates: Covariates, predict: str | Sequence[str] | None
+) -> list[Prediction]:
+    """Return the predictions that the option names. One kind may stand for several."""
+    kinds = [predict or ""] if predict is None or isinstance(predict, str) else predict
+    predictions: list[Prediction] = []
+    for kind in kinds:
+        predictions += covariates.predictions(kind).values()
+    return predictions
+
+
+def _n_cells(settings: Settings, terms: list[FactorTerm]) -> int:
+    """Count the terms' cells, over all groups of rows and all points of at."""
+    levels = settings.covariates.rows.levels
+    of_terms = sum(prod(len(levels(factor)) for factor in term) for term in terms)
+    return of_terms * len(settings.groups) * len(settings.points)
+
+
+def _adjustment(written: str | None) -> str | None:
+    """Return the full name of the method that mcompare asks for, or None for none."""
     full = unabbreviated(written, _SPELLINGS) if isinstance(written, str) else None
     method = one_of("mcompare", full or written, _METHODS)
     return None if method == "noadjust" else method
 
 
-def _check_size(count: int) -> None:
-    if count > _MOST:
-        raise stb.StbError(f"That makes {count:,} margins; the limit is {_MOST:,}.")
+def _check_size(n_margins: int) -> None:
+    """Refuse more margins than their covariance matrix can reasonably hold."""
+    if n_margins > _MOST_MARGINS:
+        raise stb.StbError(
+            f"That makes {n_margins:,} margins; the limit is {_MOST_MARGINS:,}."
+        )
 
 
-def _title(effects: bool, held: bool, compared: bool) -> str:
-    titles = {
-        (False, False): "Predictive margins",
-        (False, True): "Adjusted predictions",
-        (True, False): "Average marginal effects",
-        (True, True): "Conditional marginal effects",
-    }
-    title = titles[effects, held]
-    return f"Pairwise comparisons of {title.lower()}" if compared else title
+def _title(are_effects: bool, all_held: bool, pairwise: bool) -> str:
+    """Return Stata's heading for these margins."""
+    if are_effects:
+        title = (
+            "Conditional marginal effects" if all_held else "Average marginal effects"
+        )
+    else:
+        title = "Adjusted predictions" if all_held else "Predictive margins"
+    return f"Pairwise comparisons of {title.lower()}" if pairwise else title
 
 
 def _notes(
     fit: stb.Estimates,
     predict: object,
-    values: Any,
-    errors: Any,
-    effects: list[tuple[Hashable, int | None]],
-    method: str | None,
+    values: Floats,
+    errors: Floats,
+    effects: list[grid.Effect],
+    adjustment: str | None,
 ) -> list[str]:
+    """Say which margins or errors are missing and why, and how to read the rest."""
     notes = unconverged(fit)
     if predict is None and not fit.prediction_kinds:
         notes.append(
             f"{fit.command} declares no predictions, so these are of its index."
         )
-    if lost := np.isnan(values).sum():
+    if n_missing := np.isnan(values).sum():
         notes.append(
-            f"Not estimable, and so missing: {plural(lost, 'margin')}. Such a "
-            "one rests "
-            "on an empty cell or an omitted column, or its prediction is undefined."
+            f"Not estimable, and so missing: {plural(n_missing, 'margin')}. Such a "
+            "one rests on an empty cell or an omitted column, or its prediction is "
+            "undefined."
         )
     if (np.isnan(errors) & ~np.isnan(values)).any():
         notes.append(
             "Some errors are undefined: as the fit's are, for want of a slope, or "
             "because they rest on absorbed effects whose variance is not known."
         )
-    if any(code is not None for _, code in effects):
+    if any(effect.code is not None for effect in effects):
         notes.append("dy/dx for a factor's level is the change from its base level.")
     if "k_absorb" in fit.stored and fit.covariance.vce in ("bootstrap", "jackknife"):
         notes.append(
@@ -208,7 +234,7 @@ def _notes(
             "of a mean prediction has that variation too. With robust or cluster it "
             "does not."
         )
-    if method == "holm":
+    if adjustment == "holm":
         notes.append(
             "Holm's method adjusts p values only. The limits are Bonferroni's."
         )
@@ -217,24 +243,25 @@ def _notes(
 
 def _notes_on_bases(covariates: Covariates, effects: list[grid.Effect]) -> list[str]:
     """Name each base that is not the first level, as when that has lost its rows."""
-    factors = dict.fromkeys(label for label, code in effects if code is not None)
-    levels = covariates.rows.levels
-    return [
-        f"The base level of {quote(label)} is {levels(label).labels[base]}."
-        for label in factors
-        if (base := covariates.base(label))
-    ]
+    notes = []
+    for factor in dict.fromkeys(label for label, code in effects if code is not None):
+        base = covariates.base(factor)
+        if base != 0:
+            base_label = covariates.rows.levels(factor).labels[base]
+            notes.append(f"The base level of {quote(factor)} is {base_label}.")
+    return notes
 
 
 def _notes_on_gaps(
     covariates: Covariates, settings: Settings, effects: list[grid.Effect]
 ) -> list[str]:
     """Say that a slope counts the rows in which its covariate was imputed."""
+    if covariates.observed is covariates.rows:  # nothing was imputed
+        return []
     gappy = [
         label
         for label, _ in effects
-        if covariates.observed is not covariates.rows
-        and label in covariates.numeric
+        if label in covariates.numeric
         and any(label not in point for point in settings.points)
         and covariates.observed.sum(partial(_count_gaps, label))
     ]

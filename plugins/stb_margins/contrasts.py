@@ -1,7 +1,6 @@
 """The contrast command."""
 
 from collections.abc import Hashable
-from functools import partial, reduce
 from itertools import product
 from math import prod
 from typing import Any
@@ -14,11 +13,13 @@ import pandas_stb as stb
 from pandas_stb.checks import listing, quiet, quote
 from pandas_stb.estimation import (
     Constraints,
+    Covariance,
     Covariates,
     Parameter,
     Scenario,
     Term,
     Terms,
+    Variable,
     WaldTest,
     as_estimates,
     parse_terms,
@@ -27,6 +28,7 @@ from pandas_stb.estimation import (
 )
 from pandas_stb.language import Syntax
 from pandas_stb.report import Heading, Part, Table, count, fixed
+from pandas_stb.sample import Floats
 
 _MOST_CELLS = 5_000
 
@@ -58,87 +60,119 @@ def contrast(fit: Any, terms: Terms, *, equation: str | None = None) -> "Contras
     """
     fit = as_estimates(fit)
     covariates = Covariates(fit)
-    kind = "xb nooffset" + ("" if equation is None else f" equation({equation})")
+    kind = "xb nooffset" if equation is None else f"xb nooffset equation({equation})"
     (index,) = covariates.predictions(kind).values()
     tests: dict[str, dict[str, float]] = {}
-    reduced: list[str] = []
-    for term, within in _terms(covariates, terms):
-        name = "#".join(f"{'' if v.factor else 'c.'}{v.label}" for v in term)
-        slices = list(
-            product(*(enumerate(covariates.rows.levels(c).labels) for c in within))
-        )
-        scenarios, weights = _cells(covariates, term, within)
+    partly_tested: list[str] = []
+    for term, within in _terms_to_test(covariates, terms):
+        name = "#".join(_variable_name(variable) for variable in term)
+        scenarios, weights = _cells_and_contrasts(covariates, term, within)
         averages = covariates.average(index, scenarios)
-        every = sparse.csr_array(sparse.block_diag([weights] * len(slices)))
-        size, parts = weights.shape[0], {}
-        for i, cell in enumerate(slices):
-            at = "#".join(
-                f"{c} = {label}" for c, (_, label) in zip(within, cell, strict=True)
-            )
-            parts[f"{name} at {at}" if at else name] = every[i * size : (i + 1) * size]
-        if within:
-            parts[f"{name}, jointly"] = every
-        for title, contrasts in parts.items():
+        for title, contrasts in _hypotheses(covariates, name, within, weights).items():
             if not _is_averaged(fit, term, within):
                 estimable = averages.estimable(contrasts)
                 if 0 < estimable.shape[0] < contrasts.shape[0]:
                     contrasts = estimable
-                    reduced.append(title)
-            tests[title] = _test(name, *averages.combined(contrasts))
+                    partly_tested.append(title)
+            tests[title] = _test_all_zero(name, *averages.combined(contrasts))
     table = pd.DataFrame(tests.values(), pd.Index(list(tests), name="term"))
-    notes = []
-    if reduced:
-        notes.append(
-            f"Only what is estimable of {listing(reduced)} is tested, on fewer df. The "
-            "rest involves a level or cell without rows, or an omitted column."
-        )
-    if lost := list(table.index[table["p"].isna()]):
-        notes.append(
-            f"Not testable: {listing(lost)}. That comes of an empty cell, an omitted "
-            "column, a constraint or too few clusters."
-        )
-    notes += unconverged(fit)
+    untestable = list(table.index[table["p"].isna()])
     return Contrasts(
         hypothesis=list(tests),
         source=covariates.rows,
         stored=list(tests.values())[-1],
         tables={"tests": table},
-        notes=notes,
+        notes=_notes(partly_tested, untestable) + unconverged(fit),
     )
 
 
-def _terms(covariates: Covariates, spec: Terms) -> list[tuple[Term, list[Hashable]]]:
-    """Return each term to test, with the factors within whose levels it is tested."""
-    frame = covariates.rows.frame
-    sliced = isinstance(spec, str) and "@" in spec
-    found = []
-    for item in str(spec).split() if sliced else [spec]:
-        tested, _, rest = str(item).partition("@") if sliced else (item, "", "")
-        within = [v.label for term in parse_terms(frame, rest or None) for v in term]
-        for label in within:
-            if covariates.named(label) not in covariates.factors:
-                raise stb.StbError(f"{quote(label)} is no factor in the model.")
-        for term in parse_terms(frame, tested):
-            own = tuple(
-                v._replace(factor=covariates.named(v.label) in covariates.factors)
-                for v in term
-            )
-            if sum(not v.factor for v in own) > 1 or any(v.level for v in own):
-                raise stb.StbError(
-                    "contrast takes whole factors, and one numeric covariate at most. "
-                    "Use test for single coefficients."
-                )
-            found.append((own, within))
-    if not found:
+def _variable_name(variable: Variable) -> str:
+    return str(variable.label) if variable.factor else f"c.{variable.label}"
+
+
+def _hypotheses(
+    covariates: Covariates, name: str, within: list[Hashable], weights: sparse.csr_array
+) -> dict[str, sparse.csr_array]:
+    """Return a term's contrasts by title: in each cell of `within`, and then jointly.
+
+    `weights` are the term's contrasts in any one such cell.
+    """
+    cells = list(product(*(covariates.rows.levels(label).labels for label in within)))
+    in_all_cells = sparse.csr_array(sparse.block_diag([weights] * len(cells)))
+    if not within:
+        return {name: in_all_cells}
+    size = weights.shape[0]
+    hypotheses = {}
+    for i, cell in enumerate(cells):
+        pairs = zip(within, cell, strict=True)
+        at = "#".join(f"{factor} = {level}" for factor, level in pairs)
+        hypotheses[f"{name} at {at}"] = in_all_cells[i * size : (i + 1) * size]
+    return hypotheses | {f"{name}, jointly": in_all_cells}
+
+
+def _notes(partly_tested: list[str], untestable: list[str]) -> list[str]:
+    """Say which terms are tested only in part, and which not at all."""
+    notes = []
+    if partly_tested:
+        notes.append(
+            f"Only what is estimable of {listing(partly_tested)} is tested, on fewer "
+            "df. The rest involves a level or cell without rows, or an omitted column."
+        )
+    if untestable:
+        notes.append(
+            f"Not testable: {listing(untestable)}. That comes of an empty cell, an "
+            "omitted column, a constraint or too few clusters."
+        )
+    return notes
+
+
+def _terms_to_test(
+    covariates: Covariates, spec: Terms
+) -> list[tuple[Term, list[Hashable]]]:
+    """Return each distinct term, with the factors within whose levels it is tested."""
+    requests: list[tuple[Terms, str]] = [(spec, "")]
+    if isinstance(spec, str) and "@" in spec:
+        split_words = (word.partition("@") for word in spec.split())
+        requests = [(before, after) for before, _, after in split_words]
+    distinct = {}
+    for tested, after_at_sign in requests:
+        within = _factors_named(covariates, after_at_sign)
+        for written in parse_terms(covariates.rows.frame, tested):
+            term = _as_in_model(covariates, written)
+            distinct[term, tuple(within)] = term, within
+    if not distinct:
         raise stb.StbError("Name at least one term to test.")
-    return list(
-        {(term, tuple(within)): (term, within) for term, within in found}.values()
+    return list(distinct.values())
+
+
+def _factors_named(covariates: Covariates, text: str) -> list[Hashable]:
+    """Return the columns in text such as "b#c", which must be factors in the model."""
+    terms = parse_terms(covariates.rows.frame, text or None)
+    labels = [variable.label for term in terms for variable in term]
+    for label in labels:
+        if covariates.named(label) not in covariates.factors:
+            raise stb.StbError(f"{quote(label)} is no factor in the model.")
+    return labels
+
+
+def _as_in_model(covariates: Covariates, written: Term) -> Term:
+    """Mark a term's columns as factors if the model has them so, and check the term."""
+    term = tuple(
+        variable._replace(factor=covariates.named(variable.label) in covariates.factors)
+        for variable in written
     )
+    numeric = [variable for variable in term if not variable.factor]
+    if len(numeric) > 1 or any(variable.level for variable in term):
+        raise stb.StbError(
+            "contrast takes whole factors, and one numeric covariate at most. "
+            "Use test for single coefficients."
+        )
+    return term
 
 
 def _is_averaged(fit: stb.Estimates, term: Term, within: list[Hashable]) -> bool:
     """Tell whether a term interacts with a factor over whose levels it is averaged."""
-    tested = {str(v.label) for v in term}
+    tested = {str(variable.label) for variable in term}
     named = tested | set(map(str, within))
     for parameter in fit.parameters:
         columns = {column for column, _ in parameter.variables}
@@ -148,32 +182,49 @@ def _is_averaged(fit: stb.Estimates, term: Term, within: list[Hashable]) -> bool
     return False
 
 
-def _cells(
+def _cells_and_contrasts(
     covariates: Covariates, term: Term, within: list[Hashable]
-) -> tuple[list[Scenario], Any]:
-    """Return a scenario for each cell, and the contrasts among one slice of them."""
-    sizes = {c: len(covariates.rows.levels(c)) for c in covariates.factors}
-    factors = [v.label for v in term if v.factor]
-    slope = next((v.label for v in term if not v.factor), None)
-    if (cells := prod(sizes[c] for c in within + factors)) > _MOST_CELLS:
+) -> tuple[list[Scenario], sparse.csr_array]:
+    """Return a scenario for each cell, and the contrasts in one cell of `within`.
+
+    Other factors are balanced, and numeric covariates are 0.
+    """
+    sizes = {label: len(covariates.rows.levels(label)) for label in covariates.factors}
+    tested = [variable.label for variable in term if variable.factor]
+    slope = next((variable.label for variable in term if not variable.factor), None)
+    crossed = within + tested
+    n_cells = prod(sizes[label] for label in crossed)
+    if n_cells > _MOST_CELLS:
         raise stb.StbError(
-            f"The term has {cells:,} cells; the limit is {_MOST_CELLS:,}."
+            f"The term has {n_cells:,} cells; the limit is {_MOST_CELLS:,}."
         )
-    if single := [label for label in factors if sizes[label] == 1]:
-        raise stb.StbError(f"{quote(single[0])} has only one level in the rows used.")
+    contrasts = _adjacent_contrasts([(label, sizes[label]) for label in tested])
     balanced = {label: np.full(size, 1 / size) for label, size in sizes.items()}
     zeros = dict.fromkeys(covariates.numeric, 0.0)
     scenarios = []
-    for codes in product(*(range(sizes[c]) for c in within + factors)):
-        pairs = zip(within + factors, codes, strict=True)
-        shares = balanced | {c: np.eye(1, sizes[c], code)[0] for c, code in pairs}
+    for codes in product(*(range(sizes[label]) for label in crossed)):
+        shares = dict(balanced)
+        for label, code in zip(crossed, codes, strict=True):
+            shares[label] = np.eye(1, sizes[label], code)[0]
         scenarios.append(Scenario(zeros, shares, slope))
-    steps = [sparse.csr_array(np.diff(np.eye(sizes[c]), axis=0)) for c in factors]
-    kron: Any = partial(sparse.kron, format="csr")
-    return scenarios, reduce(kron, steps, sparse.csr_array(np.ones((1, 1))))
+    return scenarios, contrasts
 
 
-def _test(name: str, values: Any, covariance: Any) -> dict[str, float]:
+def _adjacent_contrasts(factors: list[tuple[Hashable, int]]) -> sparse.csr_array:
+    """Cross the differences between adjacent levels, given each factor and its size."""
+    contrasts = sparse.csr_array(np.ones((1, 1)))
+    for label, n_levels in factors:
+        if n_levels == 1:
+            raise stb.StbError(f"{quote(label)} has only one level in the rows used.")
+        differences = sparse.csr_array(np.diff(np.eye(n_levels), axis=0))
+        contrasts = sparse.kron(contrasts, differences, format="csr")
+    return contrasts
+
+
+def _test_all_zero(
+    name: str, values: Floats, covariance: Covariance
+) -> dict[str, float]:
+    """Return Wald's test that all of a term's contrasts are 0."""
     if not (values.any() or covariance.root.any()):
         raise stb.StbError(f"The model has no free term {name}.")
     parameters = [Parameter(str(i)) for i in range(len(values))]
@@ -188,17 +239,19 @@ class Contrasts(WaldTest):
     def layout(self) -> list[Part]:
         """Return the tests."""
         name, table = self.test_keys[0], self.tables["tests"]
-        dfs = ["df", "df_r"] if name == "F" else ["df"]
+        df_headings = {"df": "df"}
+        if name == "F":
+            df_headings["df_r"] = "Denominator df"
         rows = [
             [
                 str(term),
-                *(count(row[c]) for c in dfs),
+                *(count(row[key]) for key in df_headings),
                 fixed(row[name], 2),
                 fixed(row["p"], 4),
             ]
             for term, row in table.iterrows()
         ]
-        header = ["", "df", "Denominator df"][: len(dfs) + 1]
+        header = ["", *df_headings.values()]
         return [
             Heading("Contrasts of linear predictions, with factors balanced"),
             Table([*header, name, f"P>{name}"], rows, name="tests"),

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,31 +11,37 @@ import pandas_stb as stb
 from pandas_stb import plotting
 from pandas_stb.estimation import Parameter
 from pandas_stb.report import cell
+from pandas_stb.sample import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 _MOST_LINES = 28
+_MOST_MARKERS = 25  # on a line along a number
+_MARKERS = "os^Dv"
 
 
-def rows(
+def draw_in_rows(
     ax: "Axes | None",
     table: pd.DataFrame,
     parameters: Sequence[Parameter],
-    axis: str,
+    axis_label: str,
     title: str,
-    origin: bool,
+    mark_zero: bool,
 ) -> "Axes":
     """Draw each margin with its interval in a row of its own."""
     labels = [
-        ": ".join(filter(None, [p.equation, p.group, p.label or p.term]))
-        for p in parameters
+        ": ".join(
+            filter(None, [margin.equation, margin.group, margin.label or margin.term])
+        )
+        for margin in parameters
     ]
     with plotting.canvas(ax, plotting.rows_size(labels)) as ax:
-        if origin:
+        if mark_zero:
             ax.axvline(0, color=plotting.GREY, linewidth=0.8)
         plotting.intervals(ax, labels, table["coef"], table["lower"], table["upper"])
-        ax.set_xlabel(plotting.wrap(axis, 60))
+        ax.set_xlabel(plotting.wrap(axis_label, 60))
         ax.set_title(plotting.wrap(title, 50))
     return ax
 
@@ -49,62 +54,79 @@ class Lines:
     others: pd.DataFrame
     table: pd.DataFrame
     ci: bool
-    origin: bool
+    mark_zero: bool
+
+    @property
+    def along_number(self) -> bool:
+        """Whether `x` is a number, and not a factor."""
+        return self.x.dtype.kind in "iuf"
 
     def draw(
-        self, ax: "Axes | None", names: dict[str, str], axis: str, title: str
+        self, ax: "Axes | None", titles: dict[str, str], axis_label: str, title: str
     ) -> "Axes":
-        """Draw bands along a number, and capped intervals along a factor."""
+        """Draw bands along a number, and capped intervals along a factor.
+
+        `titles` has what to call each column in the axis and the legend.
+        """
         keys = [", ".join(map(cell, row)) for row in self.others.to_numpy(object)]
-        lines, labels = pd.factorize(np.array(keys, dtype=object))
-        if len(labels) > _MOST_LINES:
+        line_of_row, line_labels = pd.factorize(np.array(keys, dtype=object))
+        n_lines = len(line_labels)
+        if n_lines > _MOST_LINES:
             raise stb.StbError(
-                f"The plot would have {len(labels):,} lines. Choose another x, or ask "
+                f"The plot would have {n_lines:,} lines. Choose another x, or ask "
                 "for fewer margins."
             )
-        numeric = self.x.dtype.kind in "iuf"
         codes, levels = pd.factorize(self.x)
-        x = self.x.to_numpy(float) if numeric else codes.astype(float)
-        numbers = self.table[["coef", "lower", "upper"]].to_numpy()
-        with plotting.canvas(ax, (6.4 + 1.2 * (len(labels) > 1), 4.2)) as ax:
-            if self.origin:
+        x = self.x.to_numpy(float) if self.along_number else codes.astype(float)
+        estimates = self.table[["coef", "lower", "upper"]].to_numpy()
+        legend_width = 1.2 if n_lines > 1 else 0
+        with plotting.canvas(ax, (6.4 + legend_width, 4.2)) as ax:
+            if self.mark_zero:
                 ax.axhline(0, color=plotting.GREY, linewidth=0.8)
             handles = []
-            looks = zip(cycle(plotting.PALETTE), cycle(plotting.DASHES), cycle("os^Dv"))
-            for i, look in zip(range(len(labels)), looks, strict=False):
-                own = np.flatnonzero(lines == i)
-                own = own[np.argsort(x[own], kind="stable")]
-                dodge = (
-                    0
-                    if numeric
-                    else (i - (len(labels) - 1) / 2) * min(0.08, 0.6 / len(labels))
-                )
-                handles.append(
-                    self._line(ax, x[own] + dodge, numbers[own], look, numeric)
-                )
-            if not numeric:
+            for line in range(n_lines):
+                rows = np.flatnonzero(line_of_row == line)
+                rows = rows[np.argsort(x[rows], kind="stable")]
+                positions = x[rows] + self._dodge(line, n_lines)
+                handles.append(self._draw_line(ax, line, positions, estimates[rows]))
+            if not self.along_number:
                 plotting.label_columns(ax, list(map(cell, levels)))
-            if len(labels) > 1:
-                known = names | {"dydx": "Effect of", "predict": ""}
-                heading = ", ".join(
-                    filter(None, (known.get(str(c), str(c)) for c in self.others))
-                )
-                plotting.legend(ax, handles, list(labels), heading)
-            ax.set_xlabel(
-                plotting.wrap(names.get(str(self.x.name), str(self.x.name)), 60)
-            )
-            ax.set_ylabel(plotting.wrap(axis, 42))
+            if n_lines > 1:
+                heading = self._legend_heading(titles)
+                plotting.legend(ax, handles, list(line_labels), heading)
+            x_name = str(self.x.name)
+            ax.set_xlabel(plotting.wrap(titles.get(x_name, x_name), 60))
+            ax.set_ylabel(plotting.wrap(axis_label, 42))
             ax.set_title(plotting.wrap(title, 55))
         return ax
 
-    def _line(self, ax: "Axes", x: Any, numbers: Any, look: Any, bands: bool) -> Any:
-        (colour, dashes, marker), (y, lower, upper) = look, numbers.T
-        if self.ci and bands:
+    def _dodge(self, line: int, n_lines: int) -> float:
+        """Return a line's sideways shift along a factor, to keep intervals apart."""
+        if self.along_number:
+            return 0
+        return (line - (n_lines - 1) / 2) * min(0.08, 0.6 / n_lines)
+
+    def _legend_heading(self, titles: dict[str, str]) -> str:
+        """Name what sets the lines apart."""
+        titles = titles | {"dydx": "Effect of", "predict": ""}
+        names = [titles.get(column, column) for column in map(str, self.others)]
+        return ", ".join(name for name in names if name)
+
+    def _draw_line(
+        self, ax: "Axes", line: int, x: Floats, estimates: Floats
+    ) -> "Line2D":
+        """Draw one line and any intervals, in the style that its number gives it."""
+        colour = plotting.PALETTE[line % len(plotting.PALETTE)]
+        dashes = plotting.DASHES[line % len(plotting.DASHES)]
+        marker = _MARKERS[line % len(_MARKERS)]
+        if self.along_number and len(x) > _MOST_MARKERS:
+            marker = ""
+        y, lower, upper = estimates.T
+        if self.ci and self.along_number:
             ax.fill_between(x, lower, upper, color=colour, alpha=0.15, linewidth=0)
         elif self.ci:
             spans = [y - lower, upper - y]
             ax.errorbar(
                 x, y, spans, fmt="none", ecolor=colour, capsize=3, elinewidth=1.2
             )
-        marker = marker if len(x) <= 25 or not bands else ""
         return ax.plot(x, y, color=colour, linestyle=dashes, marker=marker, ms=4.5)[0]

@@ -1,7 +1,7 @@
 """The result of margins."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -48,51 +48,58 @@ class Margins(stb.Estimates):
         if self.mcompare:
             limits = self.conf_int().map(np.exp) if self.eform else self.conf_int()
             table = table.assign(p=self.pvalues, **limits)
-        places = self._places().set_axis(table.index)
+        places = self._places_table().set_axis(table.index)
         places = places.rename(columns={name: f"{name}_" for name in table.columns})
-        both = pd.concat([places, table], axis=1)
-        self.tables = self.tables | {"coef": table, "margins": both}
+        with_places = pd.concat([places, table], axis=1)
+        self.tables = self.tables | {"coef": table, "margins": with_places}
 
-    def _places(self) -> pd.DataFrame:
-        rows = []
-        for effect, places, earlier in self.rows:
-            values = {
-                k: v for own in (effect, *places) if own for k, v in own.values.items()
-            }
-            for name, value in (item for own in earlier for item in own.values.items()):
-                values[f"vs {name}"] = value
-            rows.append(values)
-        return pd.DataFrame(rows, range(len(rows)))
+    def _places_table(self) -> pd.DataFrame:
+        """Return what sets each margin apart: its effect, its point and its levels."""
+        records = []
+        for row in self.rows:
+            record = dict(row.effect.values) if row.effect else {}
+            for place in row.places:
+                record |= place.values
+            for place in row.earlier:
+                record |= {f"vs {name}": shown for name, shown in place.values.items()}
+            records.append(record)
+        return pd.DataFrame(records, range(len(records)))
 
     @property
     def pvalues(self) -> pd.Series:
         """The two-sided p values, with any adjustment."""
         pvalues = super().pvalues.copy()
-        for term_rows in adjusted_together(self.rows) if self.mcompare else ():
+        if not self.mcompare:
+            return pvalues
+        for term_rows in adjusted_together(self.rows):
             p = pvalues.to_numpy()[term_rows]
-            pvalues.iloc[term_rows] = family_p(
-                self.mcompare, p, max(np.isfinite(p).sum(), 1)
-            )
+            n_tests = max(np.isfinite(p).sum(), 1)
+            pvalues.iloc[term_rows] = family_p(self.mcompare, p, n_tests)
         return pvalues
 
     def conf_int(
         self, alpha: float | None = None, *, level: float | None = None
     ) -> pd.DataFrame:
         """Return the limits at `level`, or at 1 - `alpha`, with any adjustment."""
-        limits, se = super().conf_int(alpha, level=level), self.covariance.se
+        limits = super().conf_int(alpha, level=level)
         alpha = alpha or 1 - (self.level if level is None else confidence(level))
-        for term_rows in adjusted_together(self.rows) if self.mcompare else ():
-            each = family_alpha(self.mcompare, alpha, max((se[term_rows] > 0).sum(), 1))
-            half = se[term_rows] * t_critical(each, self.covariance.df)
-            limits.iloc[term_rows] = self.coefficients[term_rows, None] + np.outer(
-                half, [-1, 1]
-            )
+        if not self.mcompare:
+            return limits
+        all_errors = self.covariance.se
+        for term_rows in adjusted_together(self.rows):
+            se = all_errors[term_rows]
+            n_intervals = max((se > 0).sum(), 1)
+            adjusted_alpha = family_alpha(self.mcompare, alpha, n_intervals)
+            half_width = se * t_critical(adjusted_alpha, self.covariance.df)
+            centres = self.coefficients[term_rows, None]
+            limits.iloc[term_rows] = centres + np.outer(half_width, [-1, 1])
         return limits
 
     def header(self) -> list[Part]:
         """Return what is averaged, and where covariates are held."""
         facts = {"Number of obs": count(self.nobs), "Model VCE": self.covariance.vce}
-        facts |= {"Adjustment": self.mcompare.title()} if self.mcompare else {}
+        if self.mcompare:
+            facts["Adjustment"] = self.mcompare.title()
         lines = [f"{name}: {text}" for name, text in self.remarks.items()]
         points = {
             place.name: place.values
@@ -102,7 +109,9 @@ class Margins(stb.Estimates):
         }
         parts: list[Part] = [Heading(self.title), Facts(facts), *lines]
         if points:
-            rows = [[name, *map(cell, own.values())] for name, own in points.items()]
+            rows = [
+                [name, *map(cell, point.values())] for name, point in points.items()
+            ]
             parts.append(Table(["_at", *points["1"]], rows, name="at"))
         return parts
 
@@ -111,9 +120,9 @@ class Margins(stb.Estimates):
         table = super().coefficient_table()
         heading = f"exp({self.heading})" if self.eform else self.heading
         header = ["", heading, "Delta-method\nstd. err.", *table.header[3:]]
-        blocks = {row.parameter.equation: row.heading for row in self.rows}
-        rows = [
-            [blocks.get(row[0], row[0])] if row and len(row) == 1 else row
+        block_headings = {row.parameter.equation: row.heading for row in self.rows}
+        rows = [  # a row of one cell heads a block
+            [block_headings.get(row[0], row[0])] if row and len(row) == 1 else row
             for row in table.rows
         ]
         return replace(table, header=header, rows=rows, name=("coef", "margins"))
@@ -127,34 +136,52 @@ class Margins(stb.Estimates):
         Comparisons, and margins that share no dimension, get a row each.
         """
         assert self.source is not None
-        places, table = self._places(), self.tables["coef"]
-        what = self.remarks["Expression"] if "predict" not in places else "Prediction"
+        places, table = self._places_table(), self.tables["coef"]
+        varying = _varying_columns(places)
+        possible_x = [name for name in varying if name not in ("dydx", "predict")]
+        if x is not None and x not in possible_x:
+            raise stb.StbError(f"x must be one of {possible_x}, which vary; got {x!r}.")
+        axis_label = self._axis_label(places)
+        title = self.title
+        if ci:
+            title += f" with {percent(self.level)} intervals"
+        mark_zero = self.heading != "Margin" and not self.eform
+        if not possible_x or not self._can_be_joined(places):
+            return plots.draw_in_rows(
+                ax, table, self.parameters, axis_label, title, mark_zero
+            )
+        x = possible_x[0] if x is None else x
+        titles = {str(label): self.source.label(label) for label in self.source.columns}
+        others = places[[name for name in varying if name != x]]
+        lines = plots.Lines(places[x], others, table, ci, mark_zero)
+        return lines.draw(ax, titles, axis_label, title)
+
+    def _can_be_joined(self, places: pd.DataFrame) -> bool:
+        """Tell whether lines suit: not comparisons, nor margins of unlike terms."""
+        return self.heading != "Contrast" and not places.isna().any(axis=None)
+
+    def _axis_label(self, places: pd.DataFrame) -> str:
+        """Say what the margins are of, as in "Effect of age on Pr(low)"."""
+        label = "Prediction" if "predict" in places else self.remarks["Expression"]
         effects = set(places.get("dydx", ()))
-        if effects:
-            what = f"Effect{f' of {min(effects)}' * (len(effects) == 1)} on {what}"
-        if self.eform:
-            what = f"exp({what})"
-        title = self.title + f" with {percent(self.level)} intervals" * ci
-        varying = [str(c) for c in places if places[c].nunique(dropna=False) > 1]
-        along = [c for c in varying if c not in ("dydx", "predict")]
-        if x is not None and x not in along:
-            raise stb.StbError(f"x must be one of {along}, which vary; got {x!r}.")
-        origin = self.heading != "Margin" and not self.eform
-        if self.heading == "Contrast" or not along or places.isna().any(axis=None):
-            return plots.rows(ax, table, self.parameters, what, title, origin)
-        x = along[0] if x is None else x
-        names = {str(c): self.source.label(c) for c in self.source.columns}
-        others = places[[c for c in varying if c != x]]
-        frame = plots.Lines(places[x], others, table, ci, origin)
-        return frame.draw(ax, names, what, title)
+        if len(effects) == 1:
+            label = f"Effect of {effects.pop()} on {label}"
+        elif effects:
+            label = f"Effect on {label}"
+        return f"exp({label})" if self.eform else label
+
+
+def _varying_columns(table: pd.DataFrame) -> list[str]:
+    return [str(name) for name in table if table[name].nunique(dropna=False) > 1]
 
 
 @Statement("marginsplot")
-def marginsplot(call: Invocation) -> Any:
+def marginsplot(call: Invocation) -> Message | None:
     """Draw the last margins: marginsplot, saving(FILE [, replace]) [x() noci]."""
-    found = call.state.result
-    found = found if isinstance(found, Margins) else call.state.fit
-    if not isinstance(found, Margins):
+    last = call.state.result
+    if not isinstance(last, Margins):
+        last = call.state.fit
+    if not isinstance(last, Margins):
         raise stb.StbError("marginsplot must follow margins.", code=301)
     options = {
         unabbreviated(word, _PLOT_OPTIONS) or word: text
@@ -163,11 +190,9 @@ def marginsplot(call: Invocation) -> Any:
     if not options.get("saving"):
         return Message(notes=["Skipped: marginsplot draws only with saving(FILE)."])
     file, *extras = words(options["saving"] or "")
-    ax = found.plot(x=options.get("xdimension"), ci="noci" not in options)
+    ax = last.plot(x=options.get("xdimension"), ci="noci" not in options)
     plotting.save(ax, call.state.path(unquoted(file), ".png"), "replace" in extras)
-    others = [name for name in options if not unabbreviated(name, _PLOT_OPTIONS)]
-    return (
-        Message(notes=[f"Ignored, as meaning nothing here: {listing(others)}."])
-        if others
-        else None
-    )
+    ignored = [name for name in options if not unabbreviated(name, _PLOT_OPTIONS)]
+    if not ignored:
+        return None
+    return Message(notes=[f"Ignored, as meaning nothing here: {listing(ignored)}."])
