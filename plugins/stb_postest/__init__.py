@@ -1,7 +1,6 @@
 """Combinations of coefficients, diagnostics and predictions after any estimator."""
 
 from collections.abc import Callable
-from typing import Any
 
 import pandas_stb as stb
 from stb_postest.collinearity import estat_vif
@@ -21,6 +20,6 @@ def stb_postestimation() -> list[Callable[..., stb.Result]]:
 
 
 @stb.hookimpl
-def stb_statements() -> list[Callable[..., Any]]:
+def stb_statements() -> list[Callable[..., object]]:
     """Offer predict to do-files. In Python it is a method of every fit."""
     return [predict]

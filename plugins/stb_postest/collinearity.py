@@ -7,9 +7,10 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import quiet
-from pandas_stb.estimation import as_estimates
+from pandas_stb.estimation import Design, as_estimates
 from pandas_stb.language import Syntax
 from pandas_stb.report import RULE, Heading, Part, Row, Table, fixed
+from pandas_stb.sample import Floats
 
 
 @Syntax(name="estat vif", abbreviations=["vif"], last_fit=True, rows="fitted")
@@ -46,27 +47,38 @@ def estat_vif(fit: Any, *, uncentered: bool = False) -> "Inflation":
         raise stb.StbError(
             "Some regressors are exactly collinear: their VIF is infinite."
         )
-    # The columns' cross products are R'R, and their inverse is whitening whitening'.
-    names = [parameter.term for parameter in design.parameters()]
-    r, roots = np.linalg.inv(design.whitening), design.whitening
-    if uncentered:
-        names += ["_cons"] * (len(r) - len(names))  # for which cut points may stand
-        r, roots = r @ np.linalg.inv(design.unshift), design.basis
-    else:
-        r, roots, names = np.linalg.qr(r)[1][1:, 1:], roots[1:], names[: len(r) - 1]
-    vif = (np.hypot.reduce(r, axis=0) * np.hypot.reduce(roots, axis=1)) ** 2
+    names, vif = _inflation_factors(design, uncentered)
     table = pd.DataFrame(
         {"vif": vif, "tolerance": 1 / vif}, pd.Index(names, name="term")
     )
-    notes = (
-        ["These are within the absorbed levels."] if "k_absorb" in fit.stored else []
-    )
+    notes = []
+    if "k_absorb" in fit.stored:
+        notes.append("These are within the absorbed levels.")
     return Inflation(
         source=fit.source,
         stored={"mean_vif": vif.mean()},
         tables={"vif": table},
         notes=notes,
     )
+
+
+def _inflation_factors(design: Design, uncentered: bool) -> tuple[list[str], Floats]:
+    """Return the regressors' names, and the diagonal of X'X times that of its inverse.
+
+    X'X is R'R, and its inverse is S S'.
+    """
+    names = [parameter.term for parameter in design.parameters()]
+    r = np.linalg.inv(design.whitening)
+    if uncentered:
+        names += ["_cons"] * (len(r) - len(names))  # for which cut points may stand
+        r = r @ np.linalg.inv(design.unshift)
+        s = design.basis
+    else:
+        # The constant comes first, so the rest of R is that of the centred columns.
+        r = np.linalg.qr(r)[1][1:, 1:]
+        s = design.whitening[1:]
+        names = names[: len(r)]
+    return names, (np.hypot.reduce(r, axis=0) * np.hypot.reduce(s, axis=1)) ** 2
 
 
 class Inflation(stb.Result):

@@ -20,15 +20,16 @@ class Combination(stb.Estimates):
         super().__post_init__()
         self.stored["level"] = round(100 * self.level, 10)
         if len(self.parameters) == 1:
-            names = "estimate", "se", "z" if self.covariance.df == np.inf else "t"
+            statistic = "z" if self.covariance.df == np.inf else "t"
+            names = "estimate", "se", statistic, "p", "lb", "ub"
             row = self.tables["coef"].to_numpy()[0].tolist()
-            self.stored |= dict(zip((*names, "p", "lb", "ub"), row, strict=True))
+            self.stored |= dict(zip(names, row, strict=True))
 
     def header(self) -> list[Part]:
         """Return the formulas."""
         rows = [
-            [p.name, text]
-            for p, text in zip(self.parameters, self.formulas, strict=True)
+            [parameter.name, text]
+            for parameter, text in zip(self.parameters, self.formulas, strict=True)
         ]
         return [Heading(self.title), Table(["", "Formula"], rows, left=(0, 1))]
 
@@ -42,12 +43,14 @@ def combination(
     **fields: Any,
 ) -> Combination:
     """Return some functions of a fit's coefficients, with delta-method errors."""
-    lost = np.isnan(values) | np.isnan(jacobian).any(axis=1)
-    covariance = fit.covariance.mapped(np.nan_to_num(jacobian)).without(lost)
+    undefined = np.isnan(values) | np.isnan(jacobian).any(axis=1)
+    covariance = fit.covariance.mapped(np.nan_to_num(jacobian)).without(undefined)
+    stored: dict[str, float] = {"N": fit.nobs}
+    if covariance.df < np.inf:
+        stored["df"] = covariance.df
     return Combination(
         source=fit.source,
-        stored={"N": fit.nobs}
-        | ({"df": covariance.df} if covariance.df < np.inf else {}),
+        stored=stored,
         notes=notes + unconverged(fit),
         outcomes=fit.outcomes,
         parameters=list(map(Parameter, formulas)),

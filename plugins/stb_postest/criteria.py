@@ -1,7 +1,5 @@
 """The estat ic command."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -34,35 +32,53 @@ def estat_ic(fit: Fit, *, n: float | None = None) -> "Criteria":
     >>> round(fit.estat_ic().stored["aic"], 2)
     75.37
     """
-    fits = list(map(as_estimates, fit if isinstance(fit, list | tuple) else [fit]))
-    rows: list[dict[str, Any]] = []
-    for own in fits:
-        if "ll" not in own.stored or "rank" not in own.stored:
-            raise stb.StbError(f"These estimates ({own.title}) have no likelihood.")
-        size, df = own.nobs if n is None else positive("n", n), own.stored["rank"]
-        rows.append(
-            {"N": size, "ll_0": own.stored.get("ll_0", np.nan), "ll": own.llf, "df": df}
-            | {"aic": own.aic, "bic": -2 * own.llf + df * np.log(size)}
-        )
-    notes = [note for own in fits for note in unconverged(own, own.name)]
-    if any(
-        "N_strata" in own.stored or (own.source and own.source.weight_kind == "pweight")
-        for own in fits
-    ):
+    given = fit if isinstance(fit, list | tuple) else [fit]
+    models = [as_estimates(model) for model in given]
+    rows = [_criteria(model, n) for model in models]
+    names = pd.Index([model.name or "." for model in models], name="model")
+    is_single = len(models) == 1
+    return Criteria(
+        source=models[0].source if is_single else None,
+        stored=rows[0] if is_single else {},
+        tables={"models": pd.DataFrame(rows, names)},
+        notes=_notes(models),
+    )
+
+
+def _criteria(fit: stb.Estimates, n: float | None) -> dict[str, float]:
+    """Return one model's row of the table. BIC takes `n` as its size, if given."""
+    if "ll" not in fit.stored or "rank" not in fit.stored:
+        raise stb.StbError(f"These estimates ({fit.title}) have no likelihood.")
+    size = fit.nobs if n is None else positive("n", n)
+    df = fit.stored["rank"]
+    return {
+        "N": size,
+        "ll_0": fit.stored.get("ll_0", np.nan),
+        "ll": fit.llf,
+        "df": df,
+        "aic": fit.aic,
+        "bic": -2 * fit.llf + df * np.log(size),
+    }
+
+
+def _notes(fits: list[stb.Estimates]) -> list[str]:
+    """Say why the criteria of these fits may not be trusted or compared."""
+    notes = [note for fit in fits for note in unconverged(fit, fit.name)]
+    if any(map(_is_from_survey, fits)):
         notes.append(
             caution("A survey's pseudolikelihood does not support these criteria.")
         )
-    if len({own.nobs for own in fits}) > 1:
+    if len({fit.nobs for fit in fits}) > 1:
         notes.append(
             "The models have different rows, so their criteria do not compare."
         )
-    names = pd.Index([own.name or "." for own in fits], name="model")
-    return Criteria(
-        source=fits[0].source if len(fits) == 1 else None,
-        stored=rows[0] if len(rows) == 1 else {},
-        tables={"models": pd.DataFrame(rows, names)},
-        notes=notes,
-    )
+    return notes
+
+
+def _is_from_survey(fit: stb.Estimates) -> bool:
+    if "N_strata" in fit.stored:
+        return True
+    return fit.source is not None and fit.source.weight_kind == "pweight"
 
 
 class Criteria(stb.Result):

@@ -1,8 +1,8 @@
 """The estat gof command."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from pandas_stb.data import percentiles
 from pandas_stb.estimation import Covariates, Prediction, as_estimates, unconverged
 from pandas_stb.language import Syntax
 from pandas_stb.report import Facts, Heading, Part, Table, count, fixed
-from pandas_stb.sample import Block, Floats
+from pandas_stb.sample import Block, Floats, Ints
 from pandas_stb.tails import chi2_tail
 
 
@@ -46,7 +46,8 @@ def estat_gof(fit: Any, *, group: int | None = None, table: bool = False) -> "Go
     1
     """
     fit = as_estimates(fit)
-    mean = next((p for p in fit.prediction_kinds.values() if p.distribution), None)
+    declared = fit.prediction_kinds.values()
+    mean = next((kind for kind in declared if kind.distribution), None)
     if mean is None:
         raise stb.StbError(
             "estat gof follows a binary or a Poisson model, not these estimates "
@@ -62,34 +63,81 @@ def estat_gof(fit: Any, *, group: int | None = None, table: bool = False) -> "Go
     if "N_clust" in fit.stored:
         notes.append("The test takes the rows as independent, whatever their clusters.")
     if mean.distribution == "Bernoulli":
-        return _binary(fit, covariates, mean, group, table, notes)
+        return _binary_test(fit, covariates, mean, group, table, notes)
     if group is not None:
         raise stb.StbError("group is for a binary outcome.")
-    sums = partial(_poisson_sums, fit.outcomes[0], covariates.function(mean))
-    deviance, pearson, size = covariates.rows.sum(sums)
-    df = round(size) - fit.stored["rank"]
+    return _poisson_tests(fit, covariates, mean, notes)
+
+
+def _poisson_tests(
+    fit: stb.Estimates, covariates: Covariates, mean: Prediction, notes: list[str]
+) -> "Goodness":
+    """Test a Poisson model by its deviance and by Pearson's statistic."""
+    sum_block = partial(_poisson_sums, fit.outcomes[0], covariates.function(mean))
+    sums = covariates.rows.sum(sum_block)
+    df = round(sums.size) - fit.stored["rank"]
+    p_deviance = chi2_tail(sums.deviance, df)
     stored = {
-        "chi2": deviance,
+        "chi2": sums.deviance,
         "df": df,
-        "p": chi2_tail(deviance, df),
-        "N": round(size),
+        "p": p_deviance,
+        "N": round(sums.size),
+        "chi2_d": sums.deviance,
+        "p_d": p_deviance,
+        "chi2_p": sums.pearson,
+        "p_p": chi2_tail(sums.pearson, df),
     }
-    stored |= {"chi2_d": deviance, "p_d": stored["p"]}
-    stored |= {"chi2_p": pearson, "p_p": chi2_tail(pearson, df)}
     return Goodness(source=covariates.rows, stored=stored, notes=notes, name="Deviance")
 
 
-def _poisson_sums(y: Hashable, mean: Any, block: Block) -> tuple[float, float, float]:
-    seen, mu = block[y], mean(block)
-    pearson = np.where(seen == mu, 0, (seen - mu) ** 2 / mu)
-    return (
-        2 * block.weighted(special.kl_div(seen, mu)).sum(),
-        block.weighted(pearson).sum(),
-        block.weighted(np.ones(block.size)).sum(),
+class _PoissonSums(NamedTuple):
+    """The two statistics of fit, and the number of observations."""
+
+    deviance: float
+    pearson: float
+    size: float
+
+
+def _poisson_sums(
+    outcome: Hashable, fitted_mean: Callable[[Block], Floats], block: Block
+) -> _PoissonSums:
+    """Return a block's share of the deviance and of Pearson's statistic."""
+    y, mu = block[outcome], fitted_mean(block)
+    pearson = np.where(y == mu, 0, (y - mu) ** 2 / mu)
+    return _PoissonSums(
+        deviance=2 * block.weighted(special.kl_div(y, mu)).sum(),
+        pearson=block.weighted(pearson).sum(),
+        size=block.weighted(np.ones(block.size)).sum(),
     )
 
 
-def _binary(
+class _Patterns(NamedTuple):
+    """For each distinct row of covariates: its probability, observations and events."""
+
+    p: Floats
+    counts: Floats
+    events: Floats
+
+
+def _covariate_patterns(
+    outcome: Hashable, covariates: Covariates, mean: Prediction
+) -> _Patterns:
+    """Merge the rows of a binary model that share all their covariates."""
+    block = covariates.rows.collect()
+    numbers = [block[label] for label in (*covariates.numeric, *covariates.fixed)]
+    codes = [block.codes(label) for label in covariates.factors]
+    columns = [*numbers, *codes] or [np.zeros(block.size)]
+    keys = pd.DataFrame(dict(enumerate(columns)))
+    pattern = keys.groupby(list(keys.columns), sort=False).ngroup().to_numpy()
+    # A pattern gets one probability, even if its rows' differ by rounding.
+    p = np.empty(pattern.max() + 1)
+    p[pattern] = covariates.function(mean)(block)
+    counts = np.bincount(pattern, block.weights).astype(float)
+    events = np.bincount(pattern, block.weighted(block[outcome])).astype(float)
+    return _Patterns(p, counts, events)
+
+
+def _binary_test(
     fit: stb.Estimates,
     covariates: Covariates,
     mean: Prediction,
@@ -97,38 +145,28 @@ def _binary(
     shown: bool,
     notes: list[str],
 ) -> "Goodness":
-    block = covariates.rows.collect()
-    columns = [block[c] for c in (*covariates.numeric, *covariates.fixed)]
-    columns += [block.codes(c) for c in covariates.factors]  # type: ignore[misc]
-    keys = pd.DataFrame(dict(enumerate(columns or [np.zeros(block.size)])))
-    patterns = keys.groupby(list(keys.columns), sort=False).ngroup().to_numpy()
-    p = np.empty(patterns.max() + 1)
-    p[patterns] = covariates.function(mean)(
-        block
-    )  # one value each, whatever the rounding
-    counts: Any = np.bincount(patterns, block.weights)
-    events: Any = np.bincount(patterns, block.weighted(block[fit.outcomes[0]]))
-    size = round(counts.sum())
+    """Test by covariate pattern (Pearson), or by quantile (Hosmer and Lemeshow)."""
+    patterns = _covariate_patterns(fit.outcomes[0], covariates, mean)
+    size = round(patterns.counts.sum())
     if group is None:
-        codes, lost = np.argsort(np.argsort(p, kind="stable")), fit.stored["rank"]
+        ranks = np.argsort(np.argsort(patterns.p, kind="stable"))
+        table = _groups_table(patterns, ranks)
+        df = len(table) - fit.stored["rank"]
+        if len(table) > size / 2:
+            notes.append(
+                "There are nearly as many covariate patterns as observations, so the "
+                "p value means little. Use group=10."
+            )
     else:
         group = whole_number("group", group, 3, max(size, 3))
-        cuts = percentiles(p, np.arange(1, group) * 100 / group, counts)[0]
-        codes, lost = np.unique(np.searchsorted(cuts, p), return_inverse=True)[1], 2
-    table = _groups(codes, p, counts, events)
-    gaps = (table["observed"] - table["expected"]) ** 2
-    chi2 = (gaps / table["expected"] / (1 - table["expected"] / table["total"]))[
-        gaps > 0
-    ].sum()
-    df = len(table) - lost
-    if group is not None and len(table) < group:
-        notes.append(f"Because of ties, there are only {len(table)} groups.")
-    if group is None and len(table) > size / 2:
-        notes.append(
-            "There are nearly as many covariate patterns as observations, so the "
-            "p value "
-            "means little. Use group=10."
-        )
+        table = _groups_table(patterns, _quantile_groups(patterns, group))
+        df = len(table) - 2
+        if len(table) < group:
+            notes.append(f"Because of ties, there are only {len(table)} groups.")
+    expected = table["expected"]
+    squares = (table["observed"] - expected) ** 2
+    contributions = squares / expected / (1 - expected / table["total"])
+    chi2 = contributions[squares > 0].sum()
     if df < 1:
         notes.append("The test is undefined: it has no degrees of freedom.")
     p_value = chi2_tail(chi2, df) if df > 0 else np.nan
@@ -142,10 +180,23 @@ def _binary(
     )
 
 
-def _groups(codes: Any, p: Floats, counts: Floats, events: Floats) -> pd.DataFrame:
-    sums = {"observed": events, "expected": counts * p, "total": counts}
-    table = pd.DataFrame({name: np.bincount(codes, own) for name, own in sums.items()})
-    table.insert(0, "pr", pd.Series(p).groupby(codes).max())
+def _quantile_groups(patterns: _Patterns, n_groups: int) -> Ints:
+    """Return each pattern's quantile of probability, counting only those in use."""
+    percents = np.arange(1, n_groups) * 100 / n_groups
+    cuts = percentiles(patterns.p, percents, patterns.counts)[0]
+    return np.unique(np.searchsorted(cuts, patterns.p), return_inverse=True)[1]
+
+
+def _groups_table(patterns: _Patterns, groups: Ints) -> pd.DataFrame:
+    """Tabulate each group's highest probability, and events observed and expected."""
+    table = pd.DataFrame(
+        {
+            "observed": np.bincount(groups, patterns.events),
+            "expected": np.bincount(groups, patterns.counts * patterns.p),
+            "total": np.bincount(groups, patterns.counts),
+        }
+    )
+    table.insert(0, "pr", pd.Series(patterns.p).groupby(groups).max())
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="group"))
 
 
@@ -157,15 +208,17 @@ class Goodness(stb.HypothesisTest):
 
     def layout(self) -> list[Part]:
         """Return any groups, and the tests."""
-        stored, parts = self.stored, list[Part]([Heading("Goodness-of-fit test")])
+        stored = self.stored
+        parts: list[Part] = [Heading("Goodness-of-fit test")]
         facts = {"Number of obs": count(stored["N"])}
         if "m" in stored:
-            what = (
+            counted = (
                 "Covariate patterns" if self.name == "Pearson" else "Number of groups"
             )
-            facts[what] = count(stored["m"])
+            facts[counted] = count(stored["m"])
         tests = [(self.name, "chi2", "p")]
-        tests += [("Pearson", "chi2_p", "p_p")] if "chi2_p" in stored else []
+        if "chi2_p" in stored:
+            tests.append(("Pearson", "chi2_p", "p_p"))
         rows = [
             [name, fixed(stored[chi2], 2), count(stored["df"]), fixed(stored[p], 4)]
             for name, chi2, p in tests
@@ -174,15 +227,17 @@ class Goodness(stb.HypothesisTest):
         if self.shown:
             rows = [
                 [
-                    str(i),
+                    str(group),
                     fixed(p, 4),
-                    count(o),
-                    fixed(e, 1),
-                    count(n - o),
-                    fixed(n - e, 1),
-                    count(n),
+                    count(observed),
+                    fixed(expected, 1),
+                    count(total - observed),
+                    fixed(total - expected, 1),
+                    count(total),
                 ]
-                for i, p, o, e, n in self.tables["groups"].itertuples(name=None)
+                for group, p, observed, expected, total in self.tables[
+                    "groups"
+                ].itertuples(name=None)
             ]
             header = ["Group", "Up to Pr", "Obs 1", "Exp 1", "Obs 0", "Exp 0", "Total"]
             parts.append(Table(header, rows, name="groups"))

@@ -7,13 +7,14 @@ import numpy as np
 
 import pandas_stb as stb
 from pandas_stb.checks import quiet, quote
-from pandas_stb.estimation import as_estimates
+from pandas_stb.estimation import Constraints, as_estimates
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Floats
 from stb_postest.combinations import Combination, combination
 
 
 def _lincom_line(text: str, reader: Reader) -> dict[str, Any]:
+    """Turn the text of a do-file's lincom into the command's arguments."""
     spelled = reader.terms(f"{text} = 0", reader.state.stored())
     if not text:
         return {}
@@ -65,32 +66,21 @@ def lincom(
         list(expression) if isinstance(expression, list | tuple) else [expression]
     )
     values = np.full(len(texts), np.nan)
-    jacobian, notes = np.zeros((len(texts), len(fit.parameters))), []
+    jacobian = np.zeros((len(texts), len(fit.parameters)))
+    notes = []
     for i, text in enumerate(texts):
-        if not isinstance(text, str) or not text.strip():
-            raise stb.StbError(
-                f"lincom takes text such as 'x1 - x2'; got {quote(text)}."
-            )
-        if "=" in text and not any("=" in p.name for p in fit.parameters):
-            raise stb.StbError("lincom takes no '='. To test an equation, use test.")
-        try:
-            equation = fit.equations(f"{text} = 0")
-        except stb.StbError as error:
-            hint = " For that, use nlcom." if "Not linear" in str(error) else ""
-            raise stb.StbError(
-                str(error).replace("constraint", "expression").replace(" = 0", "")
-                + hint,
-                code=error.code,
-            ) from None
+        equation = _equated_to_zero(fit, text)
         notes += [
             note.replace(" = 0'", "'")
             for note in equation.notes
             if "boundary" not in note
         ]
-        if len(equation):
-            used, jacobian[i] = equation.matrix[0] != 0, equation.matrix[0]
+        if len(equation):  # or else it is not estimable, and stays missing
+            jacobian[i] = equation.matrix[0]
+            used = jacobian[i] != 0
             values[i] = jacobian[i, used] @ fit.coefficients[used] - equation.values[0]
-    ratios = next((asked for asked in (eform, irr) if asked is not None), fit.eform)
+    if eform is None:
+        eform = fit.eform if irr is None else irr
     return combination(
         fit,
         {f"({i})": text.strip() for i, text in enumerate(texts, 1)},
@@ -100,9 +90,24 @@ def lincom(
         command="lincom",
         title="Linear combination",
         level=fit.level if level is None else level,
-        eform=bool(ratios),
+        eform=bool(eform),
         ratio=_ratio_of(fit, jacobian),
     )
+
+
+def _equated_to_zero(fit: stb.Estimates, text: object) -> Constraints:
+    """Read an expression as the equation "text = 0", with errors in lincom's terms."""
+    if not isinstance(text, str) or not text.strip():
+        raise stb.StbError(f"lincom takes text such as 'x1 - x2'; got {quote(text)}.")
+    if "=" in text and not any("=" in parameter.name for parameter in fit.parameters):
+        raise stb.StbError("lincom takes no '='. To test an equation, use test.")
+    try:
+        return fit.equations(f"{text} = 0")
+    except stb.StbError as error:
+        message = str(error).replace("constraint", "expression").replace(" = 0", "")
+        if "Not linear" in message:
+            message += " For that, use nlcom."
+        raise stb.StbError(message, code=error.code) from None
 
 
 def _ratio_of(fit: stb.Estimates, jacobian: Floats) -> str:

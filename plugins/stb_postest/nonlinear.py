@@ -26,9 +26,10 @@ _CANCELLATION = 1e4  # of a variance, beyond which numerical derivatives cost di
 
 
 def _nlcom_line(text: str, reader: Reader) -> dict[str, Any]:
+    """Turn a do-file's "nlcom EXP" or "nlcom (EXP) (EXP)" into the arguments."""
     parts = words(text)
-    each = all(word.startswith("(") and word.endswith(")") for word in parts)
-    texts = _by_name([word[1:-1] for word in parts] if each else [text])
+    all_bracketed = all(word.startswith("(") and word.endswith(")") for word in parts)
+    texts = _by_name([word[1:-1] for word in parts] if all_bracketed else [text])
     formulas = {name: reader.expression(formula) for name, formula in texts.items()}
     return {"expression": formulas} if formulas else {}
 
@@ -78,11 +79,7 @@ def nlcom(
     {'loss': 0.529}
     """
     fit = as_estimates(fit)
-    if isinstance(expression, Mapping):
-        formulas: dict[str, Any] = {str(k): v for k, v in expression.items()}
-    else:
-        texts = expression if isinstance(expression, list | tuple) else [expression]
-        formulas = _by_name(texts)
+    formulas = _named_formulas(expression)
     if not formulas:
         raise stb.StbError("Give nlcom an expression, such as '_b[x] / _b[z]'.")
     linearised = {name: _linearised(fit, text) for name, text in formulas.items()}
@@ -93,7 +90,10 @@ def nlcom(
         fit = replace(fit, covariance=replace(fit.covariance, df=np.inf))
     return combination(
         fit,
-        {name: getattr(f, "text", f).strip() for name, f in formulas.items()},
+        {
+            name: getattr(formula, "text", formula).strip()
+            for name, formula in formulas.items()
+        },
         values,
         jacobian,
         notes,
@@ -103,19 +103,33 @@ def nlcom(
     )
 
 
+def _named_formulas(expression: object) -> dict[str, Any]:
+    """Return nlcom's one or several formulas by name. A do-file's come parsed."""
+    if isinstance(expression, Mapping):
+        return {str(name): formula for name, formula in expression.items()}
+    if isinstance(expression, list | tuple):
+        return _by_name(expression)
+    return _by_name([expression])
+
+
 class _Coefficients(Scope):
-    """Gives an expression the coefficients, some of them `moved`, and notes which."""
+    """Gives an expression a fit's coefficients, errors and stored results.
+
+    `coefficients` collects those that the expression reads. Changing them there
+    evaluates it at another point.
+    """
 
     def __init__(self, fit: stb.Estimates, outer: Scope) -> None:
         super().__init__()
         self.fit, self.outer, self.scalars = fit, outer, outer.scalars
-        self.moved: dict[str, float] = {}
+        self.coefficients: dict[str, float] = {}
 
     def look_up(self, kind: str, name: str) -> Any:
+        """Return _b[name], _se[name] or e(name), or else ask the outer scope."""
         if kind == "_b":
-            if name not in self.moved:
-                self.moved[name] = self.fit.coefficient(name)
-            return self.moved[name]
+            if name not in self.coefficients:
+                self.coefficients[name] = self.fit.coefficient(name)
+            return self.coefficients[name]
         if kind == "_se":
             return self.fit.coefficient(name, error=True)
         if kind == "e" and name in self.fit.stored:
@@ -144,7 +158,7 @@ class _Linearised(NamedTuple):
         return []
 
 
-def _linearised(fit: stb.Estimates, formula: Any) -> _Linearised:
+def _linearised(fit: stb.Estimates, formula: str | Expression) -> _Linearised:
     """Return an expression's value and its gradient, as far as they are estimable."""
     given = formula if isinstance(formula, Expression) else Expression(formula)
     scope = _Coefficients(fit, given.scope)
@@ -154,32 +168,34 @@ def _linearised(fit: stb.Estimates, formula: Any) -> _Linearised:
     except stb.StbError as error:
         hint = "" if "_b[" in given.text else " Write a coefficient as _b[name]."
         raise stb.StbError(f"{error}{hint}", code=error.code) from None
-    if isinstance(value, str) or not scope.moved or not expression.row_wise:
+    if isinstance(value, str) or not scope.coefficients or not expression.row_wise:
         raise stb.StbError(
             "nlcom needs a fixed number that depends on some _b[name]; got "
             f"{quote(given.text)}."
         )
-    names = list(scope.moved)
+    names = list(scope.coefficients)
 
-    def at(*values: float) -> np.float64:
-        scope.moved = dict(zip(names, values, strict=True))
+    def evaluate(*values: float) -> np.float64:
+        scope.coefficients = dict(zip(names, values, strict=True))
         return np.float64(expression.scalar())
 
-    estimates = np.array(list(scope.moved.values()))
-    local = Differentiated(at, estimates.tolist())
-    slopes = {name: float(local.first(j)) for j, name in enumerate(names)}
+    estimates = np.array(list(scope.coefficients.values()))
+    derivatives = Differentiated(evaluate, estimates.tolist())
+    slopes = {name: float(derivatives.first(j)) for j, name in enumerate(names)}
     gradient = np.zeros(len(fit.parameters))
-    for name, slope in slopes.items():
-        if (place := fit.position(name)) is not None:
-            gradient[place] += slope
     places = [fit.position(name) for name in names]
-    gradient = _refined(at, estimates, places, gradient, fit.covariance.root)
-    estimable, remarks = _judged(fit, slopes)
+    for place, slope in zip(places, slopes.values(), strict=True):
+        if place is not None:
+            gradient[place] += slope
+    gradient = _refined_gradient(
+        evaluate, estimates, places, gradient, fit.covariance.root
+    )
+    estimable, remarks = _estimability(fit, slopes)
     return _Linearised(value if estimable else np.nan, gradient, remarks)
 
 
-def _refined(
-    function: Callable[..., Any],
+def _refined_gradient(
+    function: Callable[..., np.float64],
     estimates: Floats,
     places: list[int | None],
     gradient: Floats,
@@ -202,20 +218,29 @@ def _refined(
     moves = np.array([used == place for place in places]) @ axes
     slopes = []
     for step in _STEP_OF_SE * moves.T:
-        a, b, c, d = (function(*estimates + times * step) for times in (-2, -1, 1, 2))
-        slopes.append((8 * (c - b) - (d - a)) / (12 * _STEP_OF_SE))
+        down2, down1, up1, up2 = (
+            function(*estimates + times * step) for times in (-2, -1, 1, 2)
+        )
+        slopes.append((8 * (up1 - down1) - (up2 - down2)) / (12 * _STEP_OF_SE))
     refined = gradient.copy()
     refined[used] = solve_triangular(axes.T, slopes, check_finite=False)
     return refined
 
 
-def _judged(fit: stb.Estimates, slopes: dict[str, float]) -> tuple[bool, list[str]]:
-    """Return whether lincom could estimate a tangent, and what it would remark."""
+def _estimability(
+    fit: stb.Estimates, slopes: dict[str, float]
+) -> tuple[bool, list[str]]:
+    """Return whether an expression with these slopes is estimable, and any remarks.
+
+    That is judged of its tangent, a linear combination, as lincom would judge it.
+    """
     terms = []
     for name, slope in slopes.items():
         place = fit.position(name)
-        known = name if place is None else fit.parameters[place].name
-        terms.append(f"{slope if slope and np.isfinite(slope) else 1!r}*_b[{known}]")
+        full_name = name if place is None else fit.parameters[place].name
+        # A coefficient counts even where its slope is 0 or undefined.
+        weight = slope if slope and np.isfinite(slope) else 1
+        terms.append(f"{weight!r}*_b[{full_name}]")
     tangent = fit.equations(f"{' + '.join(terms)} = 0")
     if not tangent:
         return False, ["is not estimable, since a level in it has no rows in the fit."]

@@ -1,7 +1,7 @@
 """The predict statement."""
 
 import inspect
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,31 +11,36 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, listing, plural, quote
 from pandas_stb.data import Labels, is_missing, stored_as, tell, working_copy
 from pandas_stb.language import Invocation, Statement, parse_line, unabbreviated
-from pandas_stb.sample import new_column
+from pandas_stb.sample import Bools, new_column
 
 _TYPES = ("byte", "int", "long", "float", "double")
-# Stata's kinds, where the first that a word begins is the one it means.
+# Stata's kinds of prediction. An abbreviation means the first one that it begins.
 _KINDS = (
-    *(
-        "residuals",
-        "rstandard",
-        "rstudent",
-        "leverage",
-        "hat",
-        "cooksd",
-        "stdp",
-        "stdf",
-    ),
-    *("stdr", "xb", "deviance", "pearson", "dresiduals"),
+    "residuals",
+    "rstandard",
+    "rstudent",
+    "leverage",
+    "hat",
+    "cooksd",
+    "stdp",
+    "stdf",
+    "stdr",
+    "xb",
+    "deviance",
+    "pearson",
+    "dresiduals",
 )
 
 
 @Statement("predict", dry=True)
 def predict(call: Invocation) -> None:
     """Add the last fit's predictions: predict [TYPE] NAMES [if] [in] [, KIND]."""
-    state, line = call.state, parse_line(call.text)
+    state = call.state
+    line = parse_line(call.text)
     names = list(line.arguments)
-    storage = names.pop(0) if len(names) > 1 and names[0] in _TYPES else state.storage
+    storage = state.storage
+    if len(names) > 1 and names[0] in _TYPES:
+        storage = names.pop(0)
     if not names or line.weight:
         raise stb.StbError("Write predict NAME [if] [in] [, KIND].", code=100)
     where = call.reader.where(line)
@@ -43,77 +48,103 @@ def predict(call: Invocation) -> None:
     if not isinstance(frame, pd.DataFrame):
         raise stb.StbError("On Dask, use the fit's predict method.")
     rows = np.ones(len(frame), bool) if where is None else np.array(where(frame))
-    for label, levels in (
-        own for design in fit.designs for own in design.levels.items()
-    ):
-        if label in frame.columns:
-            unseen = (
-                rows & ~frame[label].isin(levels).to_numpy() & ~is_missing(frame[label])
-            )
+    rows = _without_unseen_levels(fit, frame, rows)
+    positional, keywords = _method_arguments(fit, line.options)
+    chosen = frame if rows.all() else frame[rows]
+    predictions = pd.DataFrame(fit.predict(chosen, *positional, **keywords))
+    labels = _new_labels(frame, names, predictions)
+    _warn_if_unlike_stata(fit, chosen, predictions.columns[0])
+
+    extended = working_copy(frame)
+    for place, label in enumerate(labels):
+        values = np.full(len(frame), np.nan)
+        values[rows] = predictions.iloc[:, place]
+        extended[label] = stored_as(pd.Series(values, frame.index), storage, label)
+        kind = predictions.columns[place]
+        Labels(extended).describe(label, _title(fit, kind) or str(kind))
+        gaps = int(np.isnan(values).sum())
+        missing = f", {plural(gaps, 'missing value')}" if gaps else ""
+        tell(f"{label} holds {_description(fit, kind)}{missing}.")
+    state.put(extended, slice(None))
+    state.types |= dict.fromkeys(labels, storage)
+
+
+def _without_unseen_levels(
+    fit: stb.Estimates, frame: pd.DataFrame, rows: Bools
+) -> Bools:
+    """Leave out, with a warning, the rows with a level that the fit has not seen."""
+    for design in fit.designs:
+        for label, levels in design.levels.items():
+            if label not in frame.columns:
+                continue
+            column = frame[label]
+            unseen = rows & ~column.isin(levels).to_numpy() & ~is_missing(column)
             if unseen.any():
                 caution(
                     f"{plural(unseen.sum(), 'row')} with a level of "
                     f"{quote(label)} that the fit has not seen cannot be predicted."
                 )
-                rows &= ~unseen
-    kind, options = _options(fit, line.options)
-    chosen = frame if rows.all() else frame[rows]
-    predictions = pd.DataFrame(fit.predict(chosen, *kind, **options))
-    columns = _names(frame, names, predictions)
-    _warn_if_unlike_stata(fit, chosen, predictions.columns[0])
-    result = working_copy(frame)
-    for label, place in columns.items():
-        values = np.full(len(frame), np.nan)
-        values[rows] = predictions.iloc[:, place]
-        result[label] = stored_as(pd.Series(values, frame.index), storage, label)
-        name = predictions.columns[place]
-        Labels(result).describe(label, _title(fit, name) or str(name))
-        gaps = int(np.isnan(values).sum())
-        missing = f", {plural(gaps, 'missing value')}" if gaps else ""
-        tell(f"{label} holds {_meaning(fit, name)}{missing}.")
-    state.put(result, slice(None))
-    state.types |= dict.fromkeys(columns, storage)
+                rows = rows & ~unseen
+    return rows
 
 
-def _options(fit: stb.Estimates, given: list[Any]) -> tuple[list[str], dict[str, Any]]:
-    """Return the kind as the method reads it, and the keywords that it has."""
-    keywords = inspect.signature(fit.predict).parameters.keys() - {"data", "kind"}
-    known, parts, options = [*fit.prediction_kinds, *_KINDS], [], {}
-    for name, text in given:
-        if text is not None and name in keywords - {"equation"}:
-            options[name] = int(text) if text.strip().isdecimal() else text.strip()
-            continue
-        if name not in known and text is None:
-            name = unabbreviated(name, [f"{k[0]}|{k[1:]}" for k in known]) or name
-        parts.append(name if text is None else f"{name}({text})")
-    if not parts and fit.prediction_kinds:
-        parts = [next(iter(fit.prediction_kinds))]
-    return [" ".join(parts)] if parts else [], options
+def _method_arguments(
+    fit: stb.Estimates, options: Sequence[tuple[str, str | None]]
+) -> tuple[list[str], dict[str, Any]]:
+    """Turn the statement's options into arguments of the fit's predict method.
+
+    The list has the kind of prediction, or is empty for the method's default.
+    """
+    parameters = inspect.signature(fit.predict).parameters
+    keyword_names = parameters.keys() - {"data", "kind", "equation"}
+    kind_words = []
+    keywords = {}
+    for name, text in options:
+        if text is None:
+            kind_words.append(_full_kind(fit, name))
+        elif name in keyword_names:
+            keywords[name] = int(text) if text.strip().isdecimal() else text.strip()
+        else:
+            kind_words.append(f"{name}({text})")
+    if kind_words:
+        return [" ".join(kind_words)], keywords
+    first_declared = list(fit.prediction_kinds)[:1]
+    return first_declared, keywords
 
 
-def _names(
-    frame: pd.DataFrame, names: list[str], found: pd.DataFrame
-) -> dict[Hashable, int]:
-    """Pair the new names with the predictions' columns. A name and * numbers them."""
-    size = found.shape[1]
+def _full_kind(fit: stb.Estimates, word: str) -> str:
+    """Return the kind of prediction that a word abbreviates, or else the word."""
+    kinds = [*fit.prediction_kinds, *_KINDS]
+    if word in kinds:
+        return word
+    return unabbreviated(word, [f"{kind[0]}|{kind[1:]}" for kind in kinds]) or word
+
+
+def _new_labels(
+    frame: pd.DataFrame, names: list[str], predictions: pd.DataFrame
+) -> list[Hashable]:
+    """Return labels for the first prediction, or for each. "p*" means p1, p2, ..."""
+    size = predictions.shape[1]
     if len(names) == 1 and names[0].endswith("*"):
         names = [f"{names[0][:-1]}{i + 1}" for i in range(size)]
     if len(set(names)) < len(names) or len(names) not in (1, size):
+        how_many = "is 1 prediction" if size == 1 else f"are {size} predictions"
         raise stb.StbError(
-            f"There {'is 1 prediction' if size == 1 else f'are {size} predictions'} "
-            f"({listing(found.columns)}): give as many names, or a stub and *.",
+            f"There {how_many} ({listing(predictions.columns)}): give as many names, "
+            "or a stub and *.",
             code=103,
         )
     if wrong := [name for name in names if not name.isidentifier()]:
         raise stb.StbError(f"{wrong[0][:40]!r} cannot name a column.", code=198)
-    return {new_column(frame, name, "predict"): i for i, name in enumerate(names)}
+    return [new_column(frame, name, "predict") for name in names]
 
 
 def _warn_if_unlike_stata(
     fit: stb.Estimates, frame: pd.DataFrame, kind: Hashable
 ) -> None:
     """Warn of a binary model's residuals, which Stata has by covariate pattern."""
-    if all(p.distribution != "Bernoulli" for p in fit.prediction_kinds.values()):
+    declared = fit.prediction_kinds.values()
+    if all(prediction.distribution != "Bernoulli" for prediction in declared):
         return
     if kind == "residuals":
         caution(
@@ -127,13 +158,15 @@ def _warn_if_unlike_stata(
         )
 
 
-def _meaning(fit: stb.Estimates, name: Any) -> str:
-    if name == "residuals":
+def _description(fit: stb.Estimates, kind: Hashable) -> str:
+    """Say what a column of this kind of prediction holds."""
+    if kind == "residuals":
         return "the outcome less its fitted mean"
-    return f"{name}: {title}" if (title := _title(fit, name)) else quote(name)
+    title = _title(fit, kind)
+    return f"{kind}: {title}" if title else quote(kind)
 
 
-def _title(fit: stb.Estimates, name: Any) -> str:
-    """Return a prediction's title, unless that waits for an argument."""
-    declared = fit.prediction_kinds.get(name)
+def _title(fit: stb.Estimates, kind: Hashable) -> str:
+    """Return a prediction's title, or "" if it has none or one with a blank to fill."""
+    declared = fit.prediction_kinds.get(kind) if isinstance(kind, str) else None
     return declared.title if declared and "{}" not in declared.title else ""
