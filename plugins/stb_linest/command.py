@@ -1,7 +1,7 @@
 """The linest command."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,9 @@ from pandas_stb.language import Fit, Syntax
 from pandas_stb.sample import Floats
 from pandas_stb.tails import chi2_tail
 from stb_linest.result import LinestFit
+
+# How the names begin of the stored results that constraints leave as they are.
+_STILL_TRUE = ("N", "n_", "k", "conv")
 
 
 @Syntax(aliases={"c": "constraints"}, retained_by=["keep", "modify"])
@@ -69,38 +72,26 @@ def linest(
     """
     if isinstance(fit, tuple) and len(fit) == 2 and cov is None:
         fit, cov = fit
-    fit = as_estimates(fit) if cov is None else _bare(fit, cov)
-    written = fit.equations(constraints)
-    if written.notes and not written:
-        raise stb.StbError(written.notes[0])
-    if not written:
-        raise stb.StbError("Give at least one constraint, such as 'x1 = x2'.")
+    fit = as_estimates(fit) if cov is None else _fit_from_coefficients(fit, cov)
+    written = _read_constraints(fit, constraints)
     new = written.independent(fit.constraints)
-    both = fit.constraints + new if fit.constraints else new
+    old_and_new = fit.constraints + new if fit.constraints else new
 
-    params, root, chi2 = _restrict(fit, new)
-    # What the constraints take from a variance, they take only up to rounding.
-    rounding = 1e-12 * np.diag(np.nan_to_num(fit.covariance.se))
-    if fit.covariance.rounding is not None:
-        rounding = np.hstack([fit.covariance.rounding, rounding])
-    covariance = replace(fit.covariance, root=root, df=np.inf, rounding=rounding)
-    params, covariance = covariance.imposing(both, params)
+    restricted = _restrict(fit, new)
+    covariance = _covariance_with_root(fit.covariance, restricted.root)
+    params, covariance = covariance.imposing(old_and_new, restricted.params)
     original = fit.model if isinstance(fit, LinestFit) else fit
-    model = _modified(original, params, covariance, both, chi2)
+    model = _constrained_fit(original, params, covariance, old_and_new, restricted.chi2)
     model = replace(
         model, level=fit.level if level is None else level, name=name or fit.name
     )
     if eform:
-        model = replace(
-            model, eform=True, ratio=eform if isinstance(eform, str) else model.ratio
-        )
+        ratio = eform if isinstance(eform, str) else model.ratio
+        model = replace(model, eform=True, ratio=ratio)
 
-    stored = {"chi2": chi2, "df": len(new), "p": chi2_tail(chi2, len(new))}
-    stored |= {"rank": model.stored["rank"], "rank_0": _rank(fit)}
-    kept = ("N", "converged", *(("ll", "ll_0", "r2_p") if modify else ()))
     return LinestFit(
         source=model.source,
-        stored=stored | {key: model.stored[key] for key in kept if key in model.stored},
+        stored=_stored(fit, model, restricted.chi2, len(new), modify),
         notes=fit.notes + written.notes + new.notes,
         command="linest",
         title=f"Two-step constrained {model.command}",
@@ -109,7 +100,7 @@ def linest(
         parameters=model.parameters,
         coefficients=params,
         covariance=covariance,
-        constraints=both,
+        constraints=old_and_new,
         designs=model.designs,
         prediction_kinds=model.prediction_kinds,
         objective=model.objective,
@@ -123,6 +114,47 @@ def linest(
     )
 
 
+def _read_constraints(fit: stb.Estimates, spec: ConstraintSpec) -> Constraints:
+    """Return the constraints as equations in a fit's coefficients: one at least."""
+    constraints = fit.equations(spec)
+    if constraints:
+        return constraints
+    if constraints.notes:  # which say why each was dropped
+        raise stb.StbError(constraints.notes[0])
+    raise stb.StbError("Give at least one constraint, such as 'x1 = x2'.")
+
+
+def _covariance_with_root(unrestricted: Covariance, root: Floats) -> Covariance:
+    """Return the restricted estimates' covariance, whose tests are large-sample."""
+    # What the constraints take from a variance, they take only up to rounding.
+    rounding = 1e-12 * np.diag(np.nan_to_num(unrestricted.se))
+    if unrestricted.rounding is not None:
+        rounding = np.hstack([unrestricted.rounding, rounding])
+    return replace(unrestricted, root=root, df=np.inf, rounding=rounding)
+
+
+def _stored(
+    unrestricted: stb.Estimates,
+    restricted: stb.Estimates,
+    chi2: float,
+    df: int,
+    modify: bool,
+) -> dict[str, float]:
+    """Return what linest stores: Wald's test, both ranks, and some of the fit's."""
+    stored = {
+        "chi2": chi2,
+        "df": df,
+        "p": chi2_tail(chi2, df),
+        "rank": restricted.stored["rank"],
+        "rank_0": _rank(unrestricted),
+    }
+    copied = ["N", "converged"]
+    if modify:
+        copied += ["ll", "ll_0", "r2_p"]
+    available = restricted.stored
+    return stored | {key: available[key] for key in copied if key in available}
+
+
 def _rank(fit: stb.Estimates) -> int:
     """Return the number of free parameters, which margins and nlcom do not store."""
     if "rank" in fit.stored:
@@ -132,26 +164,37 @@ def _rank(fit: stb.Estimates) -> int:
     return int(np.linalg.matrix_rank(scaled, 1e-7)) if scaled.size else 0
 
 
-def _restrict(fit: stb.Estimates, new: Constraints) -> tuple[Floats, Floats, float]:
-    """Return b - V R' (R V R')^-1 (R b - r), its covariance's root, and Wald's chi2."""
+class _Restricted(NamedTuple):
+    """Estimates under constraints, their covariance's root, and Wald's statistic."""
+
+    params: Floats
+    root: Floats
+    chi2: float
+
+
+def _restrict(fit: stb.Estimates, new: Constraints) -> _Restricted:
+    """Impose R b = r on a fit's estimates: b - V R' (R V R')^-1 (R b - r)."""
     root = fit.covariance.root
     if not new:
-        return fit.coefficients, root, 0.0
-    found = wald(fit.coefficients, fit.covariance, new)
-    if found is None:
+        return _Restricted(fit.coefficients, root, 0.0)
+    standardised = wald(fit.coefficients, fit.covariance, new)
+    if standardised is None:
         raise stb.StbError(
             f"{listing(new.texts)} cannot be imposed: the fit has no usable variance "
             "in that direction. There may be too few clusters, collinear columns, "
             "no convergence or no covariance, or the constraints may contradict how "
             "margins depend on one another."
         )
-    distances, directions = found
-    pull = root @ directions.T
-    params = fit.coefficients - np.nan_to_num(pull @ distances)
-    return params, root - pull @ directions, float(distances @ distances)
+    distances, directions = standardised
+    shift_per_distance = root @ directions.T
+    return _Restricted(
+        params=fit.coefficients - np.nan_to_num(shift_per_distance @ distances),
+        root=root - shift_per_distance @ directions,
+        chi2=float(distances @ distances),
+    )
 
 
-def _modified(
+def _constrained_fit(
     fit: stb.Estimates,
     params: Floats,
     covariance: Covariance,
@@ -160,50 +203,56 @@ def _modified(
 ) -> stb.Estimates:
     """Return the original kind of fit with the constrained estimates in it."""
     before = fit.stored
-    lost = len(constraints) - len(fit.constraints or ())
-    stored = {k: v for k, v in before.items() if k.startswith(("N", "n_", "k", "conv"))}
-    stored["rank"], by_ratio = _rank(fit) - lost, False
-    # Another library's fit does not say which of its parameters are slopes.
-    if "df_m" in before and (fit.designs or any(p.variables for p in fit.parameters)):
+    stored = {key: before[key] for key in before if key.startswith(_STILL_TRUE)}
+    n_new = len(constraints) - len(fit.constraints or ())
+    stored["rank"] = _rank(fit) - n_new
+    if "df_m" in before and _knows_its_slopes(fit):
         stored |= model_test(params, covariance, fit.parameters, constraints)
+    keeps_lr_test = False
     if "ll" in before and covariance.model_based:
         stored |= {"ll": before["ll"] - chi2 / 2, "ll_0": before.get("ll_0", np.nan)}
-        # The LR test stands only if the constant-only model is still nested.
-        slopes = constraints.matrix[:, [bool(p.variables) for p in fit.parameters]]
-        nested = not constraints.values.any() and np.count_nonzero(
-            slopes
-        ) == np.count_nonzero(constraints.matrix)
-        if by_ratio := fit.test_kind == "LR" and nested:
+        keeps_lr_test = fit.test_kind == "LR" and _allows_null_model(fit, constraints)
+        if keeps_lr_test:
             lr = max(before["chi2"] - chi2, 0)
             stored |= {"chi2": lr, "p": chi2_tail(lr, stored["df_m"])}
         if "r2_p" in before:
             stored["r2_p"] = 1 - stored["ll"] / stored["ll_0"]
+    outdated = ("anova", "iterations")
     return replace(
         fit,
         title=fit.title.removesuffix(" (constrained)") + " (constrained)",
         stored=stored,
-        tables={
-            k: t for k, t in fit.tables.items() if k not in ("anova", "iterations")
-        },
+        tables={name: fit.tables[name] for name in fit.tables if name not in outdated},
         generated={},
         coefficients=params,
         covariance=covariance,
         constraints=constraints,
         objective="a quadratic approximation",
-        test_kind="LR" if by_ratio else "Wald",
+        test_kind="LR" if keeps_lr_test else "Wald",
         log=False,
     )
 
 
-def _bare(coefficients: Any, cov: Any) -> stb.Estimates:
+def _knows_its_slopes(fit: stb.Estimates) -> bool:
+    """Tell whether a fit says which parameters are slopes. Other libraries' do not."""
+    return bool(fit.designs) or any(parameter.variables for parameter in fit.parameters)
+
+
+def _allows_null_model(fit: stb.Estimates, constraints: Constraints) -> bool:
+    """Tell whether the constant-only model meets the constraints, and so is nested."""
+    is_slope = np.array([bool(parameter.variables) for parameter in fit.parameters])
+    return not (constraints.values.any() or constraints.matrix[:, ~is_slope].any())
+
+
+def _fit_from_coefficients(coefficients: Any, cov: Any) -> stb.Estimates:
     """Return a coefficient vector and its covariance as a fit."""
     try:
         params = pd.Series(coefficients, dtype=float)
         if not isinstance(coefficients, pd.Series | dict):
-            labelled = isinstance(cov, pd.DataFrame)
-            params.index = (
-                cov.columns if labelled else [f"b{i + 1}" for i in params.index]
-            )
+            if isinstance(cov, pd.DataFrame):
+                params.index = cov.columns
+            else:
+                params.index = [f"b{i + 1}" for i in params.index]
         if isinstance(cov, pd.DataFrame):
             cov = cov.loc[params.index, params.index]
         matrix = np.asarray(cov, dtype=float).reshape(len(params), len(params))

@@ -35,12 +35,10 @@ class LinestFit(stb.Estimates, stb.HypothesisTest):
             f"Wald chi2({self.df})": fixed(self.statistic, 4),
             "Prob > chi2": fixed(self.pvalue, 4),
         }
-        listed = (
-            []
-            if self.modify or not self.constraints
-            else [constraint_layout(self.constraints.texts)]
-        )
-        return [Heading(self.title), Facts(facts), *listed]
+        parts: list[Part] = [Heading(self.title), Facts(facts)]
+        if self.constraints and not self.modify:  # the original's report lists them
+            parts.append(constraint_layout(self.constraints.texts))
+        return parts
 
     def layout(self) -> list[Part]:
         """With `modify`, follow the test with the original command's report."""
