@@ -23,9 +23,11 @@ from pandas_stb.estimation import (
     least_squares,
     parse_terms,
 )
-from pandas_stb.sample import Block, Column, Sample
+from pandas_stb.sample import Block, Column, Floats, Sample
 from stb_regmsng import imputation
 from stb_regmsng.result import RegmsngFit
+
+_WEAK_F = 4  # a first stage below this predicts little better than the mean
 
 
 @estimator()
@@ -73,63 +75,44 @@ def regmsng(
     -------
     RegmsngFit
     """
-    settings, nmiss = Settings(**options), whole_number("nmiss", nmiss, 0)
+    settings = Settings(**options)
+    nmiss = whole_number("nmiss", nmiss, 0)
     terms, instruments = parse_terms(df, x, y), parse_terms(df, inst, y)
     if len(terms) < 2:
         raise stb.StbError("regmsng needs at least two regressors.")
     if instruments and not fitted:
         raise stb.StbError("inst gives predictors for fitted=True, and needs it.")
-    both = list(dict.fromkeys(terms + instruments))
-    numeric = columns_of(both, factor=False)
-    complete = {v.label for t in terms for v in t if v.factor or len(t) > 1}
-    complete |= {*columns_of(both, factor=True), settings.cluster, settings.strata}
-    imputable = [
-        c for c in dict.fromkeys(columns_of(terms, factor=False)) if c not in complete
-    ]
-    sample = settings.sample(
-        df,
-        numeric=[y, *numeric],
-        factors=columns_of(both, factor=True),
-        incomplete=set(numeric) - complete,
-        max_missing=(imputable, nmiss),
-    )
-    gaps = sample.sum(partial(imputation.gap_counts, imputable))
-    gappy = {label: int(n) for label, n in zip(imputable, gaps, strict=True) if n}
+    sample, gaps = _sample_and_gaps(df, y, terms, instruments, nmiss, settings)
 
-    predictors = imputation.usable_predictors(
-        sample, list(gappy), both if fitted else []
-    )
-    auxiliaries = _auxiliary_names(df, list(gappy)) if aux else {}
-    plain = Settings(pweight=settings.pweight, level=settings.level)
-    stages = imputation.first_stages(sample, predictors, plain)
-    filler, filling = imputation.filler(sample, stages, auxiliaries)
+    candidates = list(dict.fromkeys(terms + instruments)) if fitted else []
+    predictors = imputation.usable_predictors(sample, list(gaps), candidates)
+    auxiliaries = _auxiliary_names(df, list(gaps)) if aux else {}
+    stage_settings = Settings(pweight=settings.pweight, level=settings.level)
+    stages = imputation.first_stages(sample, predictors, stage_settings)
+    filler, filler_notes = imputation.make_filler(sample, stages, auxiliaries)
 
-    def prepare(rows: Sample) -> Sample:
+    def fill_gaps(rows: Sample) -> Sample:
+        """Fill the sample, or a replicate of it from first stages of its own."""
         if rows is sample:
             return rows.derived(filler)
-        again = imputation.first_stages(rows, predictors, Settings())
-        return rows.derived(replace(filler, models=imputation.models(again)))
+        refitted = imputation.first_stages(rows, predictors, Settings())
+        return rows.derived(replace(filler, models=imputation.imputers(refitted)))
 
-    where = options.get("where") if sample.lazy else sample.selected
-    arguments: dict[str, Any] = {
-        "fitted": fitted,
-        "inst": inst,
-        "aux": aux,
-        **options,
-        "where": where,
-    }
+    refit_options: dict[str, Any] = {"fitted": fitted, "inst": inst, "aux": aux}
+    refit_options |= options
+    refit_options["where"] = options.get("where") if sample.lazy else sample.selected
+    imputed_by = "fitted values" if fitted else "means"
     fit = least_squares(
         sample,
         Equation(y),
         terms + [(Variable(name),) for name in auxiliaries.values()],
         settings,
         RegmsngFit,
-        prepare=prepare,
+        prepare=fill_gaps,
         command="regmsng",
-        title=f"Regression with {'fitted values' if fitted else 'means'} for missing "
-        f"regressors",
+        title=f"Regression with {imputed_by} for missing regressors",
         filler=filler,
-        gaps=gappy,
+        gaps=gaps,
         steps=list(stages.values()) if steps and fitted else [],
         shown={
             "hist": hist,
@@ -137,23 +120,57 @@ def regmsng(
             "imputation": fitted or steps,
             "fitted": fitted,
         },
-        refit=partial(regmsng, sample.frame, y, x, **arguments),
+        refit=partial(regmsng, sample.frame, y, x, **refit_options),
     )
     tables = {
-        "missing": _histogram(sample.lacking),
-        "imputation": _imputation(
-            sample, filler, stages, predictors, instruments, gappy
+        "missing": _missing_table(sample.lacking),
+        "imputation": _imputation_table(
+            sample, filler, stages, predictors, instruments, gaps
         ),
     }
-    generated = (
-        _changed(fit.source, [*gappy, *auxiliaries.values()], gappy) if change else {}
+    return replace(
+        fit,
+        tables=fit.tables | tables,
+        generated=_filled_columns(fit) if change else {},
+        notes=fit.notes + filler_notes + _notes(stages, settings, fitted, aux),
     )
-    notes = fit.notes + filling + _notes(stages, settings, fitted, aux)
-    return replace(fit, tables=fit.tables | tables, generated=generated, notes=notes)
+
+
+def _sample_and_gaps(
+    df: pd.DataFrame,
+    y: Column,
+    terms: list[Term],
+    instruments: list[Term],
+    nmiss: int,
+    settings: Settings,
+) -> tuple[Sample, dict[Hashable, int]]:
+    """Return the rows that lack at most `nmiss` regressors, and each column's gaps.
+
+    Factors, columns in interactions, clusters and strata are never imputed.
+    """
+    all_terms = list(dict.fromkeys(terms + instruments))
+    numeric = columns_of(all_terms, factor=False)
+    factors = columns_of(all_terms, factor=True)
+    interacted = [var.label for term in terms if len(term) > 1 for var in term]
+    required = {*factors, *interacted, settings.cluster, settings.strata}
+    regressors = dict.fromkeys(columns_of(terms, factor=False))
+    imputable = [label for label in regressors if label not in required]
+    sample = settings.sample(
+        df,
+        numeric=[y, *numeric],
+        factors=factors,
+        incomplete=set(numeric) - required,
+        max_missing=(imputable, nmiss),
+    )
+    counts = sample.sum(partial(imputation.gap_counts, imputable))
+    gaps = {label: int(n) for label, n in zip(imputable, counts, strict=True) if n}
+    return sample, gaps
 
 
 def _auxiliary_names(df: pd.DataFrame, gappy: list[Hashable]) -> dict[Hashable, str]:
-    taken, names = set(map(str, df.columns)), {}
+    """Name each column's auxiliary: Ax for x, with underscores if that is taken."""
+    taken = set(map(str, df.columns))
+    names = {}
     for label in gappy:
         name = f"A{label}"
         while name in taken:
@@ -163,13 +180,14 @@ def _auxiliary_names(df: pd.DataFrame, gappy: list[Hashable]) -> dict[Hashable, 
     return names
 
 
-def _histogram(counts: Any) -> pd.DataFrame:
+def _missing_table(counts: Floats) -> pd.DataFrame:
+    """Tabulate the observations by how many regressors they lack."""
     freq = np.trim_zeros(counts.astype(int), "b")
     columns = {"freq": freq, "cumulative": freq.cumsum()}
     return pd.DataFrame(columns).rename_axis("n_missing")
 
 
-def _imputation(
+def _imputation_table(
     sample: Sample,
     filler: imputation.Filler,
     stages: dict[Hashable, LinearFit],
@@ -177,58 +195,65 @@ def _imputation(
     instruments: list[Term],
     gaps: dict[Hashable, int],
 ) -> pd.DataFrame:
+    """Describe each imputed column: its gaps, its first stage, and its two means."""
     sums = sample.sum(partial(imputation.mean_sums, filler))
+    observed_total, observed_weight, imputed_total, imputed_weight = sums.T
     columns = {
         "n_missing": list(gaps.values()),
         "nobs": [stage.nobs for stage in stages.values()],
         "instruments": [
-            len(set(own) & set(instruments)) for own in predictors.values()
+            len(set(terms) & set(instruments)) for terms in predictors.values()
         ],
         "regressors": [len(stage.parameters) - 1 for stage in stages.values()],
         "F": [stage.stored["F"] for stage in stages.values()],
-        "mean_observed": sums[:, 0] / sums[:, 1],
-        "mean_imputed": sums[:, 2] / sums[:, 3],
+        "mean_observed": observed_total / observed_weight,
+        "mean_imputed": imputed_total / imputed_weight,
     }
     return pd.DataFrame(columns, pd.Index(list(gaps), name="column"))
 
 
-def _changed(
-    filled: Any, labels: list[Hashable], gappy: dict[Hashable, int]
-) -> dict[Hashable, Any]:
-    """Return the filled columns. Rows outside the sample keep what they had."""
-    generated = {label: filled.generate(partial(_column, label)) for label in labels}
-    for label in gappy:
-        own = generated[label]
-        generated[label] = own.where(own.notnull(), filled.frame[label].astype(float))
-    return generated
+def _filled_columns(fit: RegmsngFit) -> dict[Hashable, pd.Series]:
+    """Return the filled columns and auxiliaries. Unused rows keep what they had."""
+    sample = fit.source
+    assert sample is not None
+    labels = [*fit.gaps, *fit.filler.auxiliaries.values()]
+    columns = {label: sample.generate(partial(_column, label)) for label in labels}
+    for label in fit.gaps:
+        filled = columns[label]
+        original = sample.frame[label].astype(float)
+        columns[label] = filled.where(filled.notnull(), original)
+    return columns
 
 
-def _column(label: Hashable, block: Block) -> Any:
+def _column(label: Hashable, block: Block) -> Floats:
     return block[label]
 
 
 def _notes(
     stages: dict[Hashable, LinearFit], settings: Settings, fitted: bool, aux: bool
 ) -> list[str]:
+    """Say what the imputation means for the errors, and where it is doubtful."""
     if not stages:
         return ["No value was imputed."]
-    redone = settings.variance_kind in ("bootstrap", "jackknife")
-    notes = [
-        "The imputation was redone in each replicate, so the errors account for it."
-        if redone
-        else "The standard errors ignore the imputation; vce='bootstrap' accounts "
-        "for it."
-    ]
-    if aux and (moving := [c for c, fit in stages.items() if len(fit.parameters) > 1]):
+    if settings.variance_kind in ("bootstrap", "jackknife"):
+        notes = [
+            "The imputation was redone in each replicate, so the errors account for it."
+        ]
+    else:
+        notes = [
+            "The standard errors ignore the imputation; vce='bootstrap' accounts "
+            "for it."
+        ]
+    regressed = [label for label, stage in stages.items() if len(stage.parameters) > 1]
+    if aux and regressed:
         notes.append(
             "With fitted values in an auxiliary, the fit depends on where 0 lies on "
-            f"the scale of {listing(moving)}. With aux=False it does not."
+            f"the scale of {listing(regressed)}. With aux=False it does not."
         )
-    if fitted and (
-        poor := [c for c, fit in stages.items() if not fit.stored["F"] >= 4]
-    ):
+    weak = [label for label in stages if not stages[label].stored["F"] >= _WEAK_F]
+    if fitted and weak:
         notes.append(
-            f"The first-stage F is below 4 or undefined for {listing(poor)}: means may "
-            f"serve as well."
+            f"The first-stage F is below {_WEAK_F} or undefined for {listing(weak)}: "
+            "means may serve as well."
         )
     return notes

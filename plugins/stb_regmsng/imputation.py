@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,14 @@ from pandas_stb.sample import Block, Bools, Floats, Sample
 _ZERO = 2e-6  # of a column's range: what centring leaves of a mean, even in float32
 
 
+class Imputer(NamedTuple):
+    """What predicts a column: a first stage, or the `mean` where that cannot."""
+
+    design: Design
+    coefficients: Floats
+    mean: float
+
+
 @dataclass(frozen=True, eq=False)
 class Filler:
     """Fills the gaps of a block from observed values alone, so order cannot matter.
@@ -30,8 +38,7 @@ class Filler:
     Attributes
     ----------
     models : dict
-        For each column with gaps, the design and coefficients that predict it, and
-        its mean, which serves in the rows for which they predict nothing.
+        What predicts each column that has gaps.
     auxiliaries : dict
         The column that takes each one's imputed values; empty if they go in place.
     means : dict
@@ -42,7 +49,7 @@ class Filler:
         and change the model, so theirs is 1 in the gaps.
     """
 
-    models: dict[Hashable, tuple[Design, Floats, float]]
+    models: dict[Hashable, Imputer]
     auxiliaries: dict[Hashable, str]
     means: dict[Hashable, float] = field(default_factory=dict)
     flagged: frozenset[Hashable] = frozenset()
@@ -58,14 +65,17 @@ class Filler:
         """Return the block with its gaps filled."""
         filled: dict[Hashable, Floats] = {}
         for label in self.models:
-            filled[label] = block[label].copy()
-            gaps = np.flatnonzero(np.isnan(filled[label]))
-            filled[label][gaps] = imputed = self.imputed(label, block.take(gaps))
+            column = block[label].copy()
+            gaps = np.flatnonzero(np.isnan(column))
+            imputed = self.imputed(label, block.take(gaps))
+            column[gaps] = imputed
+            filled[label] = column
             if self.auxiliaries:
-                moved = self.means.get(label, imputed)
-                filled[label][gaps] -= moved
-                own = filled[self.auxiliaries[label]] = np.zeros(block.size)
-                own[gaps] = 1 if label in self.flagged else moved
+                moved_to_auxiliary = self.means.get(label, imputed)
+                column[gaps] -= moved_to_auxiliary
+                auxiliary = np.zeros(block.size)
+                auxiliary[gaps] = 1 if label in self.flagged else moved_to_auxiliary
+                filled[self.auxiliaries[label]] = auxiliary
         return replace(block, numbers=block.numbers | filled)
 
 
@@ -74,21 +84,22 @@ def usable_predictors(
 ) -> dict[Hashable, list[Term]]:
     """Return, for each column, the terms that are observed wherever it is missing."""
     columns = list(dict.fromkeys([*gappy, *columns_of(candidates, factor=False)]))
-    together = sample.sum(partial(_missing_together, columns))
+    both_missing = sample.sum(partial(_missing_together, columns))
+
+    def can_predict(term: Term, target: Hashable) -> bool:
+        shared_gaps = both_missing[columns.index(target)]
+        needed = columns_of([term], factor=False)
+        return not any(shared_gaps[columns.index(label)] for label in needed)
+
     return {
-        label: [
-            term
-            for term in candidates
-            if not any(
-                together[i, columns.index(c)] for c in columns_of([term], factor=False)
-            )
-        ]
-        for i, label in enumerate(gappy)
+        label: [term for term in candidates if can_predict(term, label)]
+        for label in gappy
     }
 
 
-def _missing_together(columns: list[Hashable], block: Block) -> Any:
-    gaps = np.isnan(block.matrix(columns)).astype(float)
+def _missing_together(columns: list[Hashable], block: Block) -> Floats:
+    """Count, for each pair of columns, the rows that lack both."""
+    gaps: Floats = np.isnan(block.matrix(columns)).astype(float)
     return gaps.T @ gaps
 
 
@@ -108,10 +119,10 @@ def first_stages(
 def _first_stage(
     sample: Sample, label: Hashable, terms: list[Term], settings: Settings
 ) -> LinearFit:
+    """Regress one column on some terms, in the rows that have them all."""
+    needed = [label, *columns_of(terms, factor=False)]
     try:
-        rows = sample.subset(
-            partial(_observed, [label, *columns_of(terms, factor=False)])
-        )
+        rows = sample.subset(partial(_observed, needed))
     except stb.StbError:
         others = " together with the columns that would predict it" if terms else ""
         raise stb.StbError(
@@ -126,83 +137,97 @@ def _first_stage(
         command="first stage",
         title=f"First-stage regression of {label}",
     )
-    mean = fit.coefficients[-1]
     if len(fit.coefficients) > 1:
-        mean = np.divide(*rows.sum(partial(_total, label)))
+        mean = np.divide(*rows.sum(partial(_total_and_weight, label)))
+    else:
+        mean = fit.coefficients[-1]  # the constant
     fit.stored["mean"] = float(mean)
     fit.source = None  # or each stage would keep a copy of the rows
     return fit
 
 
 def _observed(columns: list[Hashable], block: Block) -> Bools:
+    """Tell which rows have all of the columns."""
     observed = np.ones(block.size, dtype=bool)
     for label in columns:
         observed &= ~np.isnan(block.numbers[label])
     return observed
 
 
-def models(
-    fits: dict[Hashable, LinearFit],
-) -> dict[Hashable, tuple[Design, Floats, float]]:
-    """Return the `Filler.models` of the first stages."""
+def imputers(stages: dict[Hashable, LinearFit]) -> dict[Hashable, Imputer]:
+    """Return what a `Filler` needs of each column's first-stage regression."""
     return {
-        label: (fit.designs[0], fit.coefficients, fit.stored["mean"])
-        for label, fit in fits.items()
+        label: Imputer(stage.designs[0], stage.coefficients, stage.stored["mean"])
+        for label, stage in stages.items()
     }
 
 
-def _total(label: Hashable, block: Block) -> tuple[float, float]:
+def _total_and_weight(label: Hashable, block: Block) -> tuple[float, float]:
     return block.weighted(block[label]).sum(), block.weighted(np.ones(block.size)).sum()
 
 
-def filler(
-    sample: Sample, fits: dict[Hashable, LinearFit], auxiliaries: dict[Hashable, str]
+def make_filler(
+    sample: Sample, stages: dict[Hashable, LinearFit], auxiliaries: dict[Hashable, str]
 ) -> tuple[Filler, list[str]]:
     """Return the filler that applies the first stages, and notes on it."""
-    found = Filler(models(fits), auxiliaries)
-    surveys = sample.sum(partial(_survey, found)) if fits else {}
+    filler = Filler(imputers(stages), auxiliaries)
+    gaps_by_column = sample.sum(partial(_gap_sums, filler)) if stages else {}
     notes, flagged = [], []
-    for label, (rows, squares, unknown) in surveys.items():
-        if auxiliaries and np.sqrt(squares / rows) <= _ZERO * np.ptp(
-            sample.span(label)
-        ):
+    for label, gaps in gaps_by_column.items():
+        typical_size = np.sqrt(gaps.squares / gaps.rows)
+        if auxiliaries and typical_size <= _ZERO * np.ptp(sample.span(label)):
             flagged.append(label)
             notes.append(
                 f"The imputed values of {quote(label)} are 0, so "
                 f"{auxiliaries[label]!r} is 1 in their rows instead. The test of "
                 "equality is that it has no effect."
             )
-        if unknown:
+        if gaps.not_estimable:
             notes.append(
-                f"The mean of {quote(label)} is imputed in {plural(unknown, 'row')} "
-                "for which its first stage has no estimable prediction."
+                f"The mean of {quote(label)} is imputed in "
+                f"{plural(gaps.not_estimable, 'row')} for which its first stage has no "
+                "estimable prediction."
             )
-    means = {c: own[2] for c, own in found.models.items() if len(own[1]) == 1}
-    return replace(found, means=means, flagged=frozenset(flagged)), notes
+    means = {
+        label: imputer.mean
+        for label, imputer in filler.models.items()
+        if len(imputer.coefficients) == 1
+    }
+    return replace(filler, means=means, flagged=frozenset(flagged)), notes
 
 
-def _survey(filler: Filler, block: Block) -> dict[Hashable, tuple[int, float, int]]:
+class _GapSums(NamedTuple):
+    """Sums over the rows that lack a column. `squares` is of the imputed values."""
+
+    rows: int
+    squares: float
+    not_estimable: int
+
+
+def _gap_sums(filler: Filler, block: Block) -> dict[Hashable, _GapSums]:
     """Count each column's gaps, their squared values and those not estimable."""
-    found = {}
-    for label, (design, _, _) in filler.models.items():
+    sums = {}
+    for label, imputer in filler.models.items():
         rows = block.take(np.flatnonzero(np.isnan(block[label])))
         imputed = filler.imputed(label, rows)
-        unknown = rows.size - int(design.estimable(rows).sum())
-        found[label] = rows.size, float(imputed @ imputed), unknown
-    return found
+        not_estimable = rows.size - int(imputer.design.estimable(rows).sum())
+        sums[label] = _GapSums(rows.size, float(imputed @ imputed), not_estimable)
+    return sums
 
 
-def gap_counts(columns: Sequence[Hashable], block: Block) -> Any:
+def gap_counts(columns: Sequence[Hashable], block: Block) -> Floats:
     """Count the observations that lack each column."""
     counts = np.ones(block.size) if block.counts is None else block.counts
     return np.array([counts @ np.isnan(block.numbers[label]) for label in columns])
 
 
 def mean_sums(filler: Filler, block: Block) -> Floats:
-    """Return each column's weighted sums and weights, observed and then imputed."""
-    filled, sums = replace(filler, auxiliaries={})(block), []
+    """Return a row for each column: its observed total and weight, then its imputed."""
+    filled = replace(filler, auxiliaries={})(block)
+    sums = []
     for label in filler.models:
         gaps = np.isnan(block[label])
-        parts = [own * rows for rows in (~gaps, gaps) for own in (filled[label], 1.0)]
-        sums.append([block.weighted(part).sum() for part in parts])
+        for in_part in (~gaps, gaps):
+            sums.append(block.weighted(filled[label] * in_part).sum())
+            sums.append(block.weighted(in_part.astype(float)).sum())
     return np.reshape(sums, (-1, 4))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TESTS = ["n_missing", "F_joint", "p_joint", "F_equal", "p_equal"]
+_LONGEST_BAR = 50  # stars, in the histogram
+# The heading and the format of each column of the table "imputation".
+_IMPUTATION_COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
+    "n_missing": ("Missing", count),
+    "nobs": ("Obs", count),
+    "instruments": ("Instru-\nments", count),
+    "regressors": ("Regres-\nsors", count),
+    "F": ("F", lambda statistic: fixed(statistic, 2)),
+    "mean_observed": ("Mean of\nobserved", number),
+    "mean_imputed": ("Mean of\nimputed", number),
+}
 
 
 class RegmsngFit(LinearFit):
@@ -34,39 +45,44 @@ class RegmsngFit(LinearFit):
     def __post_init__(self) -> None:
         super().__post_init__()
         rows = [
-            [self.gaps[c], *self._pair_tests(c, a)]
-            for c, a in self.filler.auxiliaries.items()
+            [self.gaps[label], *self._pair_tests(label, auxiliary)]
+            for label, auxiliary in self.filler.auxiliaries.items()
         ]
         index = pd.Index(list(self.filler.auxiliaries), name="column")
         self.tables["tests"] = pd.DataFrame(rows, index, _TESTS)
 
     def _pair_tests(self, label: Hashable, auxiliary: str) -> list[float]:
-        """Test that a column's two coefficients are zero, and that they are equal."""
+        """Return F and p for a column and its auxiliary: both 0, then both equal."""
         names = [parameter.name for parameter in self.parameters]
         if str(label) not in names or auxiliary not in names:
             return [np.nan] * 4
         both = Constraints.zero(
             [names.index(str(label)), names.index(auxiliary)], self.parameters
         )
+        # An auxiliary that only flags the gaps is compared with 0 instead.
         contrast = [[0 if label in self.filler.flagged else -1, 1]]
         equal = Constraints.of(contrast @ both.matrix, np.zeros(1), self.parameters)
-        found = []
+        statistics = []
         for hypothesis in (both, equal):
             tested = hypothesis.independent(self.constraints, strict=False)
             test = wald_statistics(self.coefficients, self.covariance, tested)
-            found += [
-                as_f(test),
-                test["p"],
-            ]
-        return found
+            statistics += [as_f(test), test["p"]]
+        return statistics
 
     def new_rows(self, design: Design, data: pd.DataFrame, outcome: bool) -> Sample:
         """Fill the gaps of new data as those of the fit were filled."""
-        designs = [design, *(own for own, _, _ in self.filler.models.values())]
-        numeric = [c for own in designs for r in own.regressors for c in r.numeric]
-        numeric += [*self.filler.models, *(self.outcomes if outcome else ())]
-        numeric = [c for c in numeric if c not in self.filler.auxiliaries.values()]
-        levels = {c: values for own in designs for c, values in own.levels.items()}
+        first_stages = [imputer.design for imputer in self.filler.models.values()]
+        needed: list[Hashable] = []
+        levels: dict[Hashable, pd.Index] = {}
+        for stage in (design, *first_stages):
+            levels |= stage.levels
+            for regressor in stage.regressors:
+                needed += regressor.numeric
+        needed += self.filler.models
+        if outcome:
+            needed += self.outcomes
+        auxiliaries = self.filler.auxiliaries.values()  # which the filler will make
+        numeric = [label for label in needed if label not in auxiliaries]
         sample = Sample(
             data,
             numeric=numeric,
@@ -78,77 +94,70 @@ class RegmsngFit(LinearFit):
 
     def layout(self) -> list[Part]:
         """Return the histogram, the imputation, the regression and the tests."""
-        parts: list[Part] = [self._histogram()] if self.shown["hist"] else []
+        parts: list[Part] = []
+        if self.shown["hist"]:
+            parts.append(self._histogram())
         for stage in self.steps:  # whose tables must not pass for this fit's
             parts += [
                 replace(part, name="") if isinstance(part, Table) else part
                 for part in stage.layout()
             ]
         if self.shown["imputation"] and self.gaps:
-            parts.append(self._imputation())
+            parts.append(self._imputation_table())
         parts += super().layout()
         if self.shown["test"] and len(self.tables["tests"]):
-            rows = [
-                [str(label), count(n), *map(fixed, values, (2, 4, 2, 4))]
-                for label, n, *values in self.tables["tests"].itertuples()
-            ]
-            header = [
-                "Variable",
-                "Missing",
-                "Both zero\nF",
-                "Prob > F",
-                "Equal\nF",
-                "Prob > F",
-            ]
-            parts.append(
-                Table(
-                    header,
-                    rows,
-                    "Tests of each variable with its auxiliary",
-                    name="tests",
-                )
-            )
+            parts.append(self._tests_table())
         return parts
 
-    def _histogram(self) -> Table:
-        freq = self.tables["missing"]["freq"]
-        rows: list[Row] = [
-            [str(gaps), count(n), "*" * int(np.ceil(50 * n / max(freq.max(), 50)))]
-            for gaps, n in freq.items()
+    def _tests_table(self) -> Table:
+        """Lay out the two tests of each imputed column with its auxiliary."""
+        decimals = (2, 4, 2, 4)
+        rows = [
+            [str(label), count(n_missing), *map(fixed, statistics, decimals)]
+            for label, n_missing, *statistics in self.tables["tests"].itertuples()
         ]
+        header = [
+            "Variable",
+            "Missing",
+            "Both zero\nF",
+            "Prob > F",
+            "Equal\nF",
+            "Prob > F",
+        ]
+        title = "Tests of each variable with its auxiliary"
+        return Table(header, rows, title, name="tests")
+
+    def _histogram(self) -> Table:
+        """Draw in stars how many observations lack each number of regressors."""
+        freq = self.tables["missing"]["freq"]
+        full_scale = max(freq.max(), _LONGEST_BAR)
+        rows: list[Row] = []
+        for n_missing, n in freq.items():
+            n_stars = int(np.ceil(_LONGEST_BAR * n / full_scale))
+            rows.append([str(n_missing), count(n), "*" * n_stars])
         rows += [RULE, ["Total", count(freq.sum())]]
         return Table(
             ["Missing", "Freq.", ""],
             rows,
             "Observations by number of missing regressors",
-            (0, 2),
+            left=(0, 2),
             name="missing",
         )
 
-    def _imputation(self) -> Table:
-        columns: dict[str, tuple[str, Callable[[Any], str]]] = {
-            "n_missing": ("Missing", count),
-            "nobs": ("Obs", count),
-            "instruments": ("Instru-\nments", count),
-            "regressors": ("Regres-\nsors", count),
-            "F": ("F", lambda value: fixed(value, 2)),
-            "mean_observed": ("Mean of\nobserved", number),
-            "mean_imputed": ("Mean of\nimputed", number),
-        }
-        shown = (
-            list(columns)
-            if self.shown["fitted"]
-            else ["n_missing", "nobs", "mean_observed"]
-        )
+    def _imputation_table(self) -> Table:
+        """Lay out each column's gaps and mean, and its first stage if it was fitted."""
+        names = list(_IMPUTATION_COLUMNS)
+        if not self.shown["fitted"]:
+            names = ["n_missing", "nobs", "mean_observed"]
         table = self.tables["imputation"]
-        cells = [map(columns[name][1], table[name]) for name in shown]
-        rows = list(zip(map(str, table.index), *cells, strict=True))
-        return Table(
-            ["Variable", *(columns[name][0] for name in shown)],
-            rows,
-            "Imputation",
-            name="imputation",
-        )
+        header = ["Variable"]
+        columns = [list(map(str, table.index))]
+        for name in names:
+            heading, formatted = _IMPUTATION_COLUMNS[name]
+            header.append(heading)
+            columns.append(list(map(formatted, table[name])))
+        rows = list(zip(*columns, strict=True))
+        return Table(header, rows, "Imputation", name="imputation")
 
     def sweep(self) -> pd.DataFrame:
         """Refit at every `nmiss` that adds rows; return N and the coefficients of each.
@@ -162,8 +171,8 @@ class RegmsngFit(LinearFit):
             except stb.StbError:
                 continue
             tables[nmiss] = fit.tables["coef"].assign(N=fit.nobs)
-        found: pd.DataFrame = pd.concat(tables, names=["nmiss"])
-        return found
+        stacked: pd.DataFrame = pd.concat(tables, names=["nmiss"])
+        return stacked
 
     def plot(
         self,
@@ -179,30 +188,35 @@ class RegmsngFit(LinearFit):
         """
         if one_of("kind", kind, ("coef", "nmiss")) == "coef":
             return super().plot(ax, constant=constant)
-        hidden = [*self.filler.auxiliaries.values(), *(() if constant else ["_cons"])]
+        hidden = list(self.filler.auxiliaries.values())
+        if not constant:
+            hidden.append("_cons")
         terms = [name for name in self.params.index if name not in hidden]
         if term is not None or ax is not None:
             with plotting.canvas(ax) as ax:
-                self._trace(ax, self.sweep(), one_of("term", term or terms[0], terms))
+                self._draw_sweep(
+                    ax, self.sweep(), one_of("term", term or terms[0], terms)
+                )
             return ax
         sweep = self.sweep()
         with plotting.panels(len(terms), columns=3, size=(3.2, 2.5)) as axes:
             for panel, name in zip(axes, terms, strict=True):
-                self._trace(panel, sweep, name)
+                self._draw_sweep(panel, sweep, name)
         return axes[0]
 
-    def _trace(self, ax: "Axes", sweep: pd.DataFrame, term: str) -> None:
-        own = sweep[sweep.index.get_level_values("term") == term].reset_index()
+    def _draw_sweep(self, ax: "Axes", sweep: pd.DataFrame, term: str) -> None:
+        """Draw one term's coefficient and interval at each value of nmiss."""
+        fits = sweep[sweep.index.get_level_values("term") == term].reset_index()
         ax.axhline(0, color=plotting.GREY, linewidth=0.8)
         ax.errorbar(
-            own["nmiss"],
-            own["coef"],
-            own["upper"] - own["coef"],
+            fits["nmiss"],
+            fits["coef"],
+            fits["upper"] - fits["coef"],
             marker="o",
             elinewidth=0.9,
         )
         ax.set_xticks(
-            own["nmiss"], own["nmiss"].astype(str) + "\n" + own["N"].map(count)
+            fits["nmiss"], fits["nmiss"].astype(str) + "\n" + fits["N"].map(count)
         )
         ax.margins(x=0.12)
         ax.set(title=plotting.wrap(term), xlabel="nmiss, and observations")
