@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from pandas_stb._blocks.labels import begins_with, join_labels
+from pandas_stb._blocks.types import ColumnArray
 
 
 def blocks_are_as_expected() -> bool:
@@ -44,6 +45,7 @@ rewritten = _steps.rewritten
 shallow_copy = _steps.shallow_copy
 
 __all__ = [
+    "ColumnArray",
     "array_at",
     "begins_with",
     "column_at",

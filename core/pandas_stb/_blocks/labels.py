@@ -20,14 +20,17 @@ def begins_with(columns: pd.Index, earlier: pd.Index) -> bool:
     if columns.is_(earlier):
         return True
     # Arrow compares its texts at once, where pandas would make a Python object of each.
-    texts, earlier_texts = _arrow_array(columns), _arrow_array(earlier)
-    if texts is not None and earlier_texts is not None:
-        return bool(texts.slice(0, len(earlier)).equals(earlier_texts))
+    labels, earlier_labels = _arrow_array(columns), _arrow_array(earlier)
+    if labels is not None and earlier_labels is not None:
+        return bool(labels.slice(0, len(earlier)).equals(earlier_labels))
     return columns[: len(earlier)].equals(earlier)
 
 
 def join_labels(frame: pd.DataFrame) -> None:
-    """Put Arrow's column labels in one piece, since each new one adds a chunk."""
+    """Join the chunks in which Arrow holds a frame's column labels, if many.
+
+    Each new column adds a chunk, and many of them make every look-up slow.
+    """
     texts = _arrow_array(frame.columns)
     if texts is not None and texts.num_chunks > _MOST_CHUNKS:
         joined = frame.columns.array.take(np.arange(len(texts)))

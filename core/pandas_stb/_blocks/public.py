@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+
+from pandas_stb._blocks.types import ColumnArray
 
 
 def column_at(frame: pd.DataFrame, position: int) -> pd.Series:
@@ -14,7 +14,7 @@ def column_at(frame: pd.DataFrame, position: int) -> pd.Series:
     return pd.Series(frame.iloc[:, position], copy=False)
 
 
-def array_at(frame: pd.DataFrame, position: int) -> Any:
+def array_at(frame: pd.DataFrame, position: int) -> ColumnArray:
     """Return a column's own array, which must not be changed."""
     values = column_at(frame, position)
     is_numpy = isinstance(values.dtype, np.dtype) and values.dtype.kind not in "mM"
@@ -53,7 +53,7 @@ def growing(frame: pd.DataFrame) -> Iterator[None]:
     yield
 
 
-def rewritten(old: pd.DataFrame, new: pd.DataFrame, sources: NDArray[Any]) -> list[int]:
+def rewritten(old: pd.DataFrame, new: pd.DataFrame, sources: np.ndarray) -> list[int]:
     """Return the positions of the new columns that may differ from the old: all."""
     positions: list[int] = np.flatnonzero(sources >= 0).tolist()
     return positions
