@@ -8,8 +8,10 @@ import pandas as pd
 
 from pandas_stb._blocks import begins_with
 from pandas_stb._meaning.by_column import ByColumn, NestedByColumn, entries_of, peek
+from pandas_stb._meaning.types import Code, Entries, Entry
 
 Attrs: TypeAlias = Mapping[Hashable, Any]
+EditableAttrs: TypeAlias = dict[Hashable, Any]
 
 # Each of these keys maps a column to something about it.
 BY_COLUMN: dict[str, type[ByColumn]] = {
@@ -29,29 +31,32 @@ TABLES = BY_COLUMN | {"label_sets": NestedByColumn}  # whose keys are the sets' 
 _IN_EVERY_FILE = ("variable_labels", "value_labels")
 
 
-def said_of(attrs: Attrs, key: str, column: Hashable) -> Any:
-    """Return what one key says of a column, or None. It must not be changed."""
+def said_of(attrs: Attrs, key: str, column: Hashable) -> Entry:
+    """Return what a key of attrs, such as "formats", says of a column, or None.
+
+    The entry is not copied, so it must not be changed.
+    """
     return peek(attrs.get(key) or {}, column)
 
 
-def _table(key: str, entries: Mapping[Hashable, Any] | None) -> ByColumn:
+def _copied_table(key: str, entries: Entries | None) -> ByColumn:
     """Return a copy of what a key holds, of the kind that is cheap to copy again."""
     kind = TABLES[key]
     return entries.copy() if isinstance(entries, kind) else kind(entries or {})
 
 
-def copied(attrs: Attrs) -> dict[Hashable, Any]:
+def copied(attrs: Attrs) -> EditableAttrs:
     """Return a deep copy of attrs, whose labels are cheap to copy again."""
     return {
-        key: _table(str(key), value)
+        key: _copied_table(str(key), value)
         if key in TABLES and isinstance(value, Mapping)
         else deepcopy(value)
         for key, value in attrs.items()
     }
 
 
-def say(attrs: dict[Hashable, Any], key: str, column: Hashable, entry: Any) -> None:
-    """Set what a key says of a column; nothing, if the entry is empty."""
+def say(attrs: EditableAttrs, key: str, column: Hashable, entry: Entry) -> None:
+    """Set what a key of attrs says of a column. An empty entry removes it."""
     if not entry:
         if column in (attrs.get(key) or ()):
             del attrs[key][column]
@@ -63,7 +68,7 @@ def say(attrs: dict[Hashable, Any], key: str, column: Hashable, entry: Any) -> N
         table[column] = entry
 
 
-def lend(attrs: Attrs) -> dict[Hashable, Any]:
+def lend(attrs: Attrs) -> EditableAttrs:
     """Return attrs for a working copy, which all frames made from it will share."""
     lent = copied(attrs)
     for key in TABLES:
@@ -74,7 +79,7 @@ def lend(attrs: Attrs) -> dict[Hashable, Any]:
 
 
 def take_back(attrs: Attrs) -> None:
-    """End a loan, so that a frame which outlives its command is copied as any other."""
+    """Undo `lend`, so that a frame which outlives its command is copied again."""
     for table in attrs.values():
         if isinstance(table, ByColumn):
             table.lent = False
@@ -85,14 +90,14 @@ def is_lent(attrs: Attrs) -> bool:
     return bool(getattr(attrs.get("date_units"), "lent", False))
 
 
-def keep_set_of(attrs: dict[Hashable, Any], column: Hashable) -> None:
+def keep_set_of(attrs: EditableAttrs, column: Hashable) -> None:
     """Let a column's set of value labels outlive it, if the set has a name."""
     name = said_of(attrs, "label_names", column)
     if name and name not in (attrs.get("label_sets") or ()):
         say(attrs, "label_sets", name, labels_and_gaps(attrs, column))
 
 
-def labels_and_gaps(attrs: Attrs, column: Hashable) -> dict[Any, str]:
+def labels_and_gaps(attrs: Attrs, column: Hashable) -> dict[Code, str]:
     """Return a column's value labels with those of its gaps, whose codes are ".a"."""
     return {
         **(said_of(attrs, "value_labels", column) or {}),
@@ -100,7 +105,7 @@ def labels_and_gaps(attrs: Attrs, column: Hashable) -> dict[Any, str]:
     }
 
 
-def forget_absent(attrs: dict[Hashable, Any], frame: pd.DataFrame) -> bool:
+def forget_absent(attrs: EditableAttrs, frame: pd.DataFrame) -> bool:
     """Remove what attrs say of columns that are gone, lest a new one inherit it.
 
     The named levels of the index count as columns. Return whether anything was removed.
@@ -109,7 +114,7 @@ def forget_absent(attrs: dict[Hashable, Any], frame: pd.DataFrame) -> bool:
     tables = {key: attrs[key] for key in BY_COLUMN if attrs.get(key)}
     absent = {
         key: [label for label in labels if label not in levels]
-        for key, labels in _absent(tables, columns).items()
+        for key, labels in _keys_that_are_no_columns(tables, columns).items()
     }
     for column in absent.get("label_names", ()):
         keep_set_of(attrs, column)
@@ -127,24 +132,25 @@ def named_levels(frame: pd.DataFrame) -> list[Hashable]:
     return [name for name in frame.index.names if name is not None]
 
 
-def _absent(
-    tables: Mapping[str, Mapping[Hashable, Any]], columns: pd.Index
+def _keys_that_are_no_columns(
+    tables: Mapping[str, Entries], columns: pd.Index
 ) -> dict[str, list[Hashable]]:
-    """Return the keys of each table that are no columns.
+    """Return the keys of each table that are not among the columns.
 
     Where no column has gone since a table was checked, only its new keys can be.
     """
     absent: dict[str, list[Hashable]] = {}
-    all_there: pd.Index | None = None
-    present: set[Hashable] | None = None
+    known_to_remain: pd.Index | None = None  # most tables were checked against one
+    present: set[Hashable] | None = None  # slow to make, so only if needed
     for key, table in tables.items():
         checked = getattr(table, "checked_against", None)
-        if checked is not None and (
-            checked is all_there or begins_with(columns, checked)
-        ):
-            all_there = checked
+        no_column_has_gone = checked is not None and (
+            checked is known_to_remain or begins_with(columns, checked)
+        )
+        if no_column_has_gone:
+            known_to_remain = checked
             new_keys = set(getattr(table, "added", ()))
-            if all(_is_among(columns, column) for column in new_keys):
+            if all(_is_surely_among(columns, column) for column in new_keys):
                 absent[key] = []
                 continue
         if present is None:
@@ -153,8 +159,11 @@ def _absent(
     return absent
 
 
-def _is_among(columns: pd.Index, label: Hashable) -> bool:
-    """Tell whether a text surely is a label. Other indexes also match parts of one."""
+def _is_surely_among(columns: pd.Index, label: Hashable) -> bool:
+    """Tell whether a label is certainly one of the columns.
+
+    Only a text in a plain Index is trusted: other indexes also match parts of a label.
+    """
     return type(columns) is pd.Index and type(label) is str and label in columns
 
 
@@ -166,25 +175,23 @@ def carry(source: Attrs, result: pd.DataFrame) -> None:
         if given and given is not inherited:
             attrs[key] = _overlaid(key, inherited or {}, given)
         elif inherited or key in _IN_EVERY_FILE:
-            attrs[key] = _table(key, inherited)
+            attrs[key] = _copied_table(key, inherited)
         else:
             attrs.pop(key, None)
     forget_absent(attrs, result)
-    always = _IN_EVERY_FILE if "file" in attrs else ()
+    kept_if_empty = _IN_EVERY_FILE if "file" in attrs else ()
     result.attrs = {
         key: value
         for key, value in attrs.items()
-        if key not in TABLES or key in always or value
+        if key not in TABLES or key in kept_if_empty or value
     }
 
 
-def _overlaid(
-    key: str, inherited: Mapping[Hashable, Any], given: Mapping[Hashable, Any]
-) -> ByColumn:
+def _overlaid(key: str, inherited: Entries, given: Entries) -> ByColumn:
     """Return a table of the given entries, and of the inherited ones that it lacks."""
     if inherited.keys() <= given.keys():
-        return _table(key, given)
-    table = _table(key, inherited)
-    for column, entry in entries_of(_table(key, given)):
+        return _copied_table(key, given)
+    table = _copied_table(key, inherited)
+    for column, entry in entries_of(_copied_table(key, given)):
         table.put(column, entry)
     return table

@@ -4,21 +4,29 @@ pandas deep-copies ``attrs`` at nearly every step, and a survey has thousands of
 labels. These copy in bulk, and otherwise behave as plain dicts.
 """
 
-from collections.abc import Hashable, Iterator, Mapping, MutableMapping
+from collections.abc import Hashable, Iterable, Iterator, MutableMapping
 from copy import deepcopy
 from typing import Any, Self
 
 import pandas as pd
 
-_MOST_FOLLOWED = 50  # new keys, past which it is as quick to check them all
+from pandas_stb._meaning.types import Entries, Entry
+
+_MOST_ADDED_KEYS = 50  # new keys, past which it is as quick to check them all
 
 
-class ByColumn(dict[Hashable, Any]):
-    """Entries that cannot change in place, such as texts.
+class ByColumn(dict[Hashable, Entry]):
+    """A dict by column whose entries cannot change in place, such as texts.
 
-    While it is `lent` to a data command, all frames made from its frame share it.
-    Its keys are all among the columns that it was `checked_against`, but for those
-    that were added since. So every way to add a key must lead through `put`.
+    Attributes
+    ----------
+    lent : bool
+        Whether a data command is working on its frame. Meanwhile `deepcopy` returns
+        this very dict, so all frames that the command makes share it.
+    checked_against : Index or None
+        The columns among which all its keys were last found.
+    added : tuple
+        The keys that are new since then. So every new key must come through `put`.
     """
 
     lent = False
@@ -27,33 +35,33 @@ class ByColumn(dict[Hashable, Any]):
 
     def copy(self) -> Self:
         """Return a copy that no edit of this one reaches."""
-        twin = self._twin()
+        twin = self._with_same_entries()
         twin.checked_against, twin.added = self.checked_against, self.added
         return twin
 
-    def _twin(self) -> Self:
+    def _with_same_entries(self) -> Self:
         return type(self)(self)
 
     def __deepcopy__(self, memo: object) -> Self:
         return self if self.lent else self.copy()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         # As a plain dict, a pickle opens where this library is not installed.
         return dict, (self.plain(),)
 
-    def plain(self) -> dict[Hashable, Any]:
+    def plain(self) -> dict[Hashable, Entry]:
         """Return a plain dict that shares nothing with this one."""
         return dict(self)
 
-    def put(self, column: Hashable, entry: Any) -> None:
+    def put(self, column: Hashable, entry: Entry) -> None:
         """Set an entry to which the caller keeps no reference."""
         if self.checked_against is not None and column not in self:
             self.added += (column,)
-            if len(self.added) > _MOST_FOLLOWED:
+            if len(self.added) > _MOST_ADDED_KEYS:
                 self.checked_against, self.added = None, ()
         super().__setitem__(column, entry)
 
-    def __setitem__(self, column: Hashable, entry: Any) -> None:
+    def __setitem__(self, column: Hashable, entry: Entry) -> None:
         self.put(column, entry)
 
     def __ior__(self, other: Any) -> Self:  # type: ignore[misc]
@@ -61,7 +69,7 @@ class ByColumn(dict[Hashable, Any]):
         return self
 
     # The built-in forms of these would not call the methods above.
-    setdefault: Any = MutableMapping.setdefault
+    setdefault: Entry = MutableMapping.setdefault
     update: Any = MutableMapping.update
 
 
@@ -72,15 +80,18 @@ class NestedByColumn(ByColumn):
     the first time. An entry that someone may hold is never shared.
     """
 
-    def __init__(self, entries: Mapping[Hashable, Any] | None = None) -> None:
+    def __init__(self, entries: Entries | None = None) -> None:
         self._handed_out: set[Hashable] = set()
         # The same entries in a plain dict, which Python copies ten times as fast.
-        self._mirror: dict[Hashable, Any] | None = None
-        self._newer_than_mirror: dict[Hashable, Any] = {}
+        self._mirror: dict[Hashable, Entry] | None = None
+        self._newer_than_mirror: dict[Hashable, Entry] = {}
         if entries:
-            super().__init__({c: _copied(entry) for c, entry in entries_of(entries)})
+            super().__init__(
+                {column: _copied_entry(entry) for column, entry in entries_of(entries)}
+            )
 
-    def _twin(self) -> Self:
+    def _with_same_entries(self) -> Self:
+        """Return a copy that shares all entries but those that a caller may hold."""
         newer, mirror = self._newer_than_mirror, self._mirror
         if mirror is None:
             mirror = dict(entries_of(self))
@@ -91,26 +102,27 @@ class NestedByColumn(ByColumn):
         twin._mirror = self._mirror = mirror
         self._newer_than_mirror = {}
         for column in list(self._handed_out):
-            twin.put(column, _copied(peek(self, column)))
+            twin.put(column, _copied_entry(peek(self, column)))
         return twin
 
-    def plain(self) -> dict[Hashable, Any]:
+    def plain(self) -> dict[Hashable, Entry]:
         """Return a plain dict that shares nothing with this one."""
-        return {column: _copied(entry) for column, entry in entries_of(self)}
+        return {column: _copied_entry(entry) for column, entry in entries_of(self)}
 
-    def put(self, column: Hashable, entry: Any) -> None:
+    def put(self, column: Hashable, entry: Entry) -> None:
         """Set an entry to which the caller keeps no reference."""
         super().put(column, entry)
         self._handed_out.discard(column)
         self._newer_than_mirror[column] = entry
 
-    def __getitem__(self, column: Hashable) -> Any:
+    def __getitem__(self, column: Hashable) -> Entry:
+        """Return an entry that may be changed, and so is no longer shared."""
         if column not in self._handed_out:
-            dict.__setitem__(self, column, _copied(super().__getitem__(column)))
+            dict.__setitem__(self, column, _copied_entry(super().__getitem__(column)))
             self._handed_out.add(column)
         return super().__getitem__(column)
 
-    def __setitem__(self, column: Hashable, entry: Any) -> None:
+    def __setitem__(self, column: Hashable, entry: Entry) -> None:
         self.put(column, entry)
         self._handed_out.add(column)
 
@@ -123,11 +135,11 @@ class NestedByColumn(ByColumn):
         # Without a method of its own here, dict(...) and ** would skip __getitem__.
         return super().__iter__()
 
-    def get(self, column: Hashable, default: Any = None) -> Any:
+    def get(self, column: Hashable, default: Entry = None) -> Entry:
         """Return a column's entry, or the default."""
         return self[column] if column in self else default  # noqa: SIM401
 
-    def pop(self, column: Hashable, *default: Any) -> Any:
+    def pop(self, column: Hashable, *default: Entry) -> Entry:
         """Remove a column's entry, and return it or the default."""
         if column not in self:
             return super().pop(column, *default)
@@ -135,7 +147,7 @@ class NestedByColumn(ByColumn):
         del self[column]
         return entry
 
-    def popitem(self) -> tuple[Hashable, Any]:
+    def popitem(self) -> tuple[Hashable, Entry]:
         """Remove and return the last column with its entry."""
         column = next(reversed(self), None)
         return column, self.pop(column)
@@ -146,19 +158,20 @@ class NestedByColumn(ByColumn):
     clear: Any = MutableMapping.clear
 
 
-def peek(entries: Mapping[Hashable, Any], column: Hashable) -> Any:
+def peek(entries: Entries, column: Hashable) -> Entry:
     """Return a column's entry or None, uncopied, to a caller who will only read it."""
     if isinstance(entries, NestedByColumn):
         return dict.get(entries, column)
     return entries.get(column)
 
 
-def entries_of(entries: Mapping[Hashable, Any]) -> Any:
-    """Return the columns with their entries, as `peek` does."""
+def entries_of(entries: Entries) -> Iterable[tuple[Hashable, Entry]]:
+    """Return the columns with their entries, uncopied and so only to be read."""
     if isinstance(entries, NestedByColumn):
         return dict.items(entries)
     return entries.items()
 
 
-def _copied(entry: Any) -> Any:
+def _copied_entry(entry: Entry) -> Entry:
+    """Return a copy of an entry. A dict holds only labels or codes, so is flat."""
     return dict(entry) if type(entry) is dict else deepcopy(entry)

@@ -2,11 +2,9 @@
 
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pandas_stb._basics.errors import caution, plural, quote
 from pandas_stb._meaning.column import Kind, Meaning, meaning_of
@@ -19,19 +17,21 @@ from pandas_stb._meaning.dates import (
     from_numbers,
     numbered,
 )
-from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.gaps import tags_of, warn_of_lost_letters
 from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._meaning.plain import as_times_of_day, taken
 from pandas_stb._meaning.storage import stored_as
+from pandas_stb._meaning.types import Bools, Dtype, Ints
 from pandas_stb._meaning.zones import in_zone
 
 
 def as_dates(numbers: np.ndarray, frame: pd.DataFrame, label: Hashable) -> pd.Series:
     """Return numbers as dates or durations, in the unit and zone of a column."""
-    return _as_dates_of(meaning_of(frame, label), numbers)
+    return _dates_from_numbers(meaning_of(frame, label), numbers)
 
 
-def _as_dates_of(column: Meaning, numbers: np.ndarray) -> pd.Series:
+def _dates_from_numbers(column: Meaning, numbers: np.ndarray) -> pd.Series:
+    """Return numbers as dates or durations, in the unit and zone of a column."""
     moments = pd.Series(
         from_numbers(numbers, column.unit, column.kind is Kind.DURATION)
     )
@@ -41,32 +41,27 @@ def _as_dates_of(column: Meaning, numbers: np.ndarray) -> pd.Series:
 def warn_of_letters(numbers: np.ndarray, name: Hashable) -> None:
     """Warn if numbers that are to be stored as dates have any of .a to .z."""
     if tags_of(numbers).any():
-        _warn_of_lost_letters(name, "dates")
-
-
-def _warn_of_lost_letters(name: Hashable, contents: str) -> None:
-    caution(
-        f"{quote(name)} holds {contents}, which cannot keep the missing values .a to "
-        ".z apart. They became one."
-    )
+        warn_of_lost_letters(f"{quote(name)} holds dates, which")
 
 
 def common_categories(
     columns: Sequence[Meaning], name: Hashable
 ) -> pd.CategoricalDtype:
     """Return the categories of some columns together. The first must have its own."""
-    models = [
-        column if column.categories is None else Meaning(_each_category(column))
+    parts = [
+        column if column.categories is None else Meaning(_one_row_per_category(column))
         for column in columns
     ]
-    joined = stacked(models, name)
+    joined = stacked(parts, name)
     if joined.categories is None:
         return pd.CategoricalDtype(pd.Index(joined.values.dropna().unique()))
     return pd.CategoricalDtype(joined.categories, joined.ordered)
 
 
-def _each_category(column: Meaning) -> pd.Series:
-    levels: Any = column.categories
+def _one_row_per_category(column: Meaning) -> pd.Series:
+    """Return a categorical like a column, which holds each of its categories once."""
+    levels = column.categories
+    assert levels is not None
     return pd.Series(pd.Categorical(levels, levels, column.ordered))
 
 
@@ -75,7 +70,7 @@ def stored_like(
     frame: pd.DataFrame,
     label: Hashable,
     *,
-    rows: NDArray[np.bool_] | None = None,
+    rows: Bools | None = None,
     single: bool = False,
 ) -> pd.Series:
     """Return a column with new values in some `rows`, if possible in its own type.
@@ -90,29 +85,29 @@ def with_new_values(
     values: pd.Series,
     frame: pd.DataFrame,
     label: Hashable,
-    rows: NDArray[np.bool_] | None,
+    rows: Bools | None,
     *,
     keep_type: bool,
 ) -> pd.Series:
     """Return a column with new values in some `rows`, in a type that holds them."""
     old, new = meaning_of(frame, label), Meaning(values)
     if old.is_numeric and old.unit and new.kind is Kind.DATE:
-        new = Meaning(pd.Series(_counted_as(old, new), values.index))
-    if _is_ordinary(old) and _is_ordinary(new):
+        new = Meaning(pd.Series(_numbered_like(old, new), values.index))
+    if _fits_float64(old) and _fits_float64(new):
         column = new.values
         if rows is not None:
             column = pd.Series(np.where(rows, new.numbers, old.numbers), values.index)
     else:
-        changed = _changed(
-            old, new, np.ones(len(values), bool) if rows is None else rows
-        )
+        if rows is None:
+            rows = np.ones(len(values), bool)
+        changed = _rows_that_change(old, new, rows)
         if not len(changed):
             return old.source
         column = _overlaid(old, new.take(changed), changed).set_axis(values.index)
     return _in_type_of(old, column) if keep_type else column
 
 
-def _counted_as(column: Meaning, dates: Meaning) -> np.ndarray:
+def _numbered_like(column: Meaning, dates: Meaning) -> np.ndarray:
     """Return dates as the numbers that stand for them in a column of numbers."""
     assert dates.moments is not None
     milliseconds = numbered(dates.moments, "c")
@@ -132,15 +127,19 @@ def warn_of_cuts(numbers: np.ndarray, source: str, target: str, name: Hashable) 
         )
 
 
-def _is_ordinary(column: Meaning) -> bool:
+def _fits_float64(column: Meaning) -> bool:
     """Tell whether a column is of numbers that float64 holds, without categories."""
     if not column.is_numeric or column.categories is not None:
         return False
     return column.values.dtype != object and not has_long_ids(column.values)
 
 
-def _changed(old: Meaning, new: Meaning, rows: NDArray[np.bool_]) -> NDArray[np.intp]:
-    """Return the rows to store. A float that stands for the old value leaves it."""
+def _rows_that_change(old: Meaning, new: Meaning, rows: Bools) -> Ints:
+    """Return the positions of those `rows` whose values have to be stored.
+
+    A float that equals the old value as a number is left out, since the old value may
+    be more exact, as a long id or a time in nanoseconds is.
+    """
     if new.values.dtype.kind == "f" and (old.is_numeric or old.unit):
         now, before = new.numbers, old.numbers
         same_gap = np.isnan(now) & np.isnan(before) & (new.letters == old.letters)
@@ -148,12 +147,12 @@ def _changed(old: Meaning, new: Meaning, rows: NDArray[np.bool_]) -> NDArray[np.
     return np.flatnonzero(rows)
 
 
-def _overlaid(old: Meaning, new: Meaning, rows: NDArray[np.intp]) -> pd.Series:
+def _overlaid(old: Meaning, new: Meaning, rows: Ints) -> pd.Series:
     """Return a column with new values at some positions, in a type that holds both."""
     if old.unit and not old.is_numeric and new.kind is not Kind.TEXT:
         new = Meaning(_as_dates_like(old, new))
     elif old.categories is not None and old.is_numeric and new.categories is None:
-        new = Meaning(_narrowed(new.source, old.categories.dtype))
+        new = Meaning(_cast_if_lossless(new.source, old.categories.dtype))
     is_kept = np.ones(len(old.source), bool)
     is_kept[rows] = False
     kept = np.flatnonzero(is_kept)
@@ -169,20 +168,22 @@ def _categories_for(old: Meaning, new: Meaning) -> pd.CategoricalDtype:
     """Return a column's categories, with room for its new values."""
     levels, present = old.categories, new.values.dropna()
     assert levels is not None
-    if new.categories is None and present.isin(levels).all():
-        return pd.CategoricalDtype(levels, old.ordered)
-    if new.categories is None and old.is_numeric and levels.is_monotonic_decreasing:
-        falling = levels.union(pd.Index(present.unique())).sort_values(ascending=False)
-        if len(levels) > 1:
-            return pd.CategoricalDtype(falling, old.ordered)
+    if new.categories is None:
+        if present.isin(levels).all():
+            return pd.CategoricalDtype(levels, old.ordered)
+        if old.is_numeric and len(levels) > 1 and levels.is_monotonic_decreasing:
+            all_levels = levels.union(pd.Index(present.unique()))
+            descending = all_levels.sort_values(ascending=False)
+            return pd.CategoricalDtype(descending, old.ordered)
     return common_categories([old, new], old.source.name)
 
 
 def _in_categories(
     values: pd.Series, dtype: pd.CategoricalDtype, name: Hashable
 ) -> pd.Series:
+    """Return values as a categorical, with a warning if that loses .a to .z."""
     if Meaning(values).has_letters:
-        _warn_of_lost_letters(name, "categories")
+        warn_of_lost_letters(f"{quote(name)} holds categories, which")
     return values.astype(dtype)
 
 
@@ -193,7 +194,7 @@ def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
         return new.values
     if new.is_numeric:
         warn_of_letters(new.numbers, name)
-        dates = _as_dates_of(old, new.numbers)
+        dates = _dates_from_numbers(old, new.numbers)
     elif new.zone is not None:
         dates = new.values if old.zone is None else new.values.dt.tz_convert(old.zone)
     elif new.moments is not None:
@@ -214,11 +215,12 @@ def _as_periods(dates: pd.Series, column: Meaning) -> pd.Series:
     assert clock is not None
     periods = pd.Series(pd.PeriodIndex(clock, dtype=column.values.dtype))
     starts = periods.dt.to_timestamp().to_numpy()
-    is_off = (starts != clock) & ~np.isnat(clock)
+    is_mid_period = (starts != clock) & ~np.isnat(clock)
     if unit in "cd":
-        return dates if is_off.any() else periods
-    warn_of_cuts(numbered(clock[is_off], "c"), "c", unit, column.source.name)
+        return dates if is_mid_period.any() else periods
+    warn_of_cuts(numbered(clock[is_mid_period], "c"), "c", unit, column.source.name)
     # pandas' weeks and fiscal years begin on other days than Stata's.
+    # A date that begins one of Stata's gets the first period that has its number.
     is_start = dated(numbered(clock, unit), unit) == clock
     is_early = is_start & (numbered(starts, unit) < numbered(clock, unit))
     shifted: pd.Series = periods + is_early.astype(int)
@@ -226,6 +228,7 @@ def _as_periods(dates: pd.Series, column: Meaning) -> pd.Series:
 
 
 def _in_type_of(old: Meaning, values: pd.Series) -> pd.Series:
+    """Return a changed column in its old dtype, if that holds all its values."""
     dtype = old.source.dtype
     if old.categories is not None or values.dtype == dtype:
         return values
@@ -233,11 +236,11 @@ def _in_type_of(old: Meaning, values: pd.Series) -> pd.Series:
         times = as_times_of_day(values)
         return times.astype(dtype) if times.dtype == object else values
     if old.kind is Kind.TEXT and not isinstance(dtype, pd.SparseDtype):
-        return _narrowed(values, dtype)
-    return values if dtype.kind == "O" else _narrowed(values, dtype)
+        return _cast_if_lossless(values, dtype)
+    return values if dtype.kind == "O" else _cast_if_lossless(values, dtype)
 
 
-def _narrowed(values: pd.Series, dtype: Any) -> pd.Series:
+def _cast_if_lossless(values: pd.Series, dtype: Dtype) -> pd.Series:
     """Return values in a dtype if that changes none, and otherwise as they are."""
     given = Meaning(values)
     if not isinstance(dtype, np.dtype) and given.has_letters:
@@ -252,11 +255,14 @@ def _narrowed(values: pd.Series, dtype: Any) -> pd.Series:
 
 
 def _are_equal(first: Meaning, second: Meaning) -> bool:
+    """Tell whether two columns hold the same values, whatever their dtypes."""
     if first.is_numeric != second.is_numeric:
         return False
-    if _is_ordinary(first) and _is_ordinary(second):
+    if _fits_float64(first) and _fits_float64(second):
         return np.array_equal(first.numbers, second.numbers, equal_nan=True)
-    a, b = first.values.dropna(), second.values.dropna()
+    first_known, second_known = first.values.dropna(), second.values.dropna()
     if first.is_numeric:
-        return a.tolist() == b.tolist()
-    return len(a) == len(b) and bool((a.array == b.array).all())
+        return first_known.tolist() == second_known.tolist()
+    if len(first_known) != len(second_known):
+        return False
+    return bool((first_known.array == second_known.array).all())

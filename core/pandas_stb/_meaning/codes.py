@@ -2,19 +2,19 @@
 
 from decimal import Decimal
 from numbers import Number, Real
-from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text
 from pandas_stb._meaning.gaps import NAMES, may_have_tags, tags_of
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.plain import plain
+from pandas_stb._meaning.types import Dtype, Ints
 
-Ints: TypeAlias = NDArray[np.intp]
+_SPARE_COUNTERS = 1000  # by which a range of integers may exceed the number of rows
+_FIRST_ROWS = 4096  # among which every code usually occurs
 
 
 def as_codes(values: pd.Series, label: object) -> tuple[Ints, pd.Index]:
@@ -34,20 +34,20 @@ def as_codes(values: pd.Series, label: object) -> tuple[Ints, pd.Index]:
     if isinstance(values.dtype, np.dtype) and values.dtype.kind == "i" and len(values):
         integers = np.asarray(values)
         low, high = int(integers.min()), int(integers.max())
-        if high - low <= len(integers) + 1000:  # counting beats hashing
+        if high - low <= len(integers) + _SPARE_COUNTERS:  # counting beats hashing
             shifted = np.subtract(integers, low, dtype=np.intp) if low else integers
             codes, used = compact(shifted, high - low + 1)
             return codes, pd.Index(used + low, copy=False)
     codes, distinct = _factorized(values, label)
     codes, levels = _without_nan(codes, pd.Index(distinct), renumber=True)
-    levels = _simplest(levels, label)
-    order = _ascending(levels)
+    levels = _in_simplest_dtype(levels, label)
+    order = _ascending_order(levels)
     ranks = np.full(len(order) + 1, -1)
     ranks[order] = np.arange(len(order))
     return ranks.take(codes), levels[order]
 
 
-def _is_codable(dtype: Any) -> bool:
+def _is_codable(dtype: Dtype) -> bool:
     """Tell whether pandas finds a dtype's distinct values as they are, and in order."""
     if isinstance(dtype, np.dtype):
         return dtype.isnative and dtype.char not in "eg"
@@ -56,7 +56,8 @@ def _is_codable(dtype: Any) -> bool:
     return not isinstance(dtype, pd.SparseDtype)
 
 
-def _factorized(values: pd.Series, label: object) -> tuple[Ints, Any]:
+def _factorized(values: pd.Series, label: object) -> tuple[Ints, pd.Index]:
+    """Return ``pd.factorize``, or an StbError for values such as lists."""
     try:
         return pd.factorize(values)
     except (TypeError, NotImplementedError) as error:
@@ -66,8 +67,8 @@ def _factorized(values: pd.Series, label: object) -> tuple[Ints, Any]:
 
 
 def _without_nan(
-    codes: NDArray[Any], levels: pd.Index, *, renumber: bool
-) -> tuple[NDArray[Any], pd.Index]:
+    codes: np.ndarray, levels: pd.Index, *, renumber: bool
+) -> tuple[np.ndarray, pd.Index]:
     """Make NaN missing: Arrow and nullable columns can hold it as a value beside NA."""
     if isinstance(levels.dtype, np.dtype) or pd.api.types.is_string_dtype(levels.dtype):
         return codes, levels
@@ -78,14 +79,14 @@ def _without_nan(
     return np.append(np.where(nan, -1, places), -1).take(codes), levels[~nan]
 
 
-def compact(codes: NDArray[Any], size: int) -> tuple[Ints, Ints]:
-    """Renumber codes below `size` so that every code is used.
+def compact(codes: np.ndarray, size: int) -> tuple[Ints, Ints]:
+    """Renumber codes below `size` so that none is unused, and return the old too.
 
     Negative codes stay: there is one for each kind of missing value.
     """
     codes = codes.astype(np.intp, copy=False)
     seen = np.zeros(size + len(NAMES), dtype=bool)
-    seen[codes[:4096]] = True  # which usually settles it
+    seen[codes[:_FIRST_ROWS]] = True
     if not seen[:size].all():
         seen[codes] = True
     used = np.flatnonzero(seen[:size])
@@ -94,12 +95,12 @@ def compact(codes: NDArray[Any], size: int) -> tuple[Ints, Ints]:
     return codes, used
 
 
-def _simplest(levels: pd.Index, label: object) -> pd.Index:
+def _in_simplest_dtype(levels: pd.Index, label: object) -> pd.Index:
     """Give equal levels one type, whatever the dtype of their column."""
     if levels.dtype.kind in "biuf":
         levels = pd.Index(levels.to_numpy(getattr(levels.dtype, "numpy_dtype", None)))
     elif levels.dtype.kind not in "mM":
-        levels = _of_objects(levels.to_list())
+        levels = _index_of_objects(levels.to_list())
     if levels.dtype.kind == "f":
         numbers = levels.to_numpy()
         if np.isinf(numbers).any():
@@ -112,7 +113,7 @@ def _simplest(levels: pd.Index, label: object) -> pd.Index:
     return levels
 
 
-def _of_objects(levels: list[Any]) -> pd.Index:
+def _index_of_objects(levels: list[object]) -> pd.Index:
     """Return levels in the dtype that suits them, with no whole number rounded."""
     simplest: pd.Index = pd.Index(levels, tupleize_cols=False)
     if levels and all(isinstance(level, Number) for level in levels):
@@ -122,12 +123,14 @@ def _of_objects(levels: list[Any]) -> pd.Index:
     return simplest
 
 
-def _ascending(levels: pd.Index) -> Ints:
+def _ascending_order(levels: pd.Index) -> Ints:
+    """Return the positions that sort some levels."""
     try:
         return np.asarray(levels.argsort())
     except TypeError:  # numbers mixed with text: numbers first
         keys = [
-            (0, v) if isinstance(v, Real | Decimal) else (1, str(v)) for v in levels
+            (0, level) if isinstance(level, Real | Decimal) else (1, str(level))
+            for level in levels
         ]
         return np.array(sorted(range(len(keys)), key=keys.__getitem__), dtype=np.intp)
 
@@ -143,50 +146,57 @@ def ranks_of(
     values = plain(values)
     if values.dtype.kind == "f":
         codes, size = float_codes(values.to_numpy(float))
-        text = False
+        holds_text = False
     else:
         codes, levels = as_codes(values, values.name)
         size = len(levels)
-        text = levels.dtype.kind not in "biufmM" and is_text(values)
-        if text and len(blanks := np.flatnonzero(levels == "")):
-            blank = blanks[0]
-            codes, size = (
-                np.where(codes == blank, -1, codes - (codes > blank)),
-                size - 1,
-            )
+        holds_text = levels.dtype.kind not in "biufmM" and is_text(values)
+        if holds_text:
+            codes, size = _with_empty_text_missing(codes, levels)
     gaps = np.flatnonzero(codes < 0) if codes.min(initial=0) < 0 else None
     if descending:
         codes = size - 1 - codes
     if gaps is None:
         return codes, size
-    reasons, count = _reasons(values, gaps)
+    gap_ranks, gap_kinds = _rank_kinds_of_gap(values, gaps)
     if descending:
-        reasons = count - 1 - reasons
+        gap_ranks = gap_kinds - 1 - gap_ranks
     if missing_last is None:
-        missing_last = not text or isinstance(values.dtype, pd.CategoricalDtype)
-    places = codes + (0 if missing_last else count)
-    places[gaps] = reasons + (size if missing_last else 0)
-    return places, size + count
+        missing_last = not holds_text or isinstance(values.dtype, pd.CategoricalDtype)
+    first_value, first_gap = (0, size) if missing_last else (gap_kinds, 0)
+    places = codes + first_value
+    places[gaps] = gap_ranks + first_gap
+    return places, size + gap_kinds
+
+
+def _with_empty_text_missing(codes: Ints, levels: pd.Index) -> tuple[Ints, int]:
+    """Return codes in which the level "" is -1, and the number of levels left."""
+    blanks = np.flatnonzero(levels == "")
+    if not len(blanks):
+        return codes, len(levels)
+    blank = blanks[0]
+    moves_down = codes > blank
+    return np.where(codes == blank, -1, codes - moves_down), len(levels) - 1
 
 
 def unordered_codes(values: pd.Series) -> tuple[Ints, int]:
-    """Return `ranks_of` in any order, which is faster."""
+    """Return codes and their number as `ranks_of` does, but faster, in any order."""
     values = plain(values)
     if values.dtype.kind == "i" and isinstance(values.dtype, np.dtype):
-        small = len(values) and int(values.max()) - int(values.min()) <= len(values)
-        if small:
-            return ranks_of(values)
+        if len(values) and int(values.max()) - int(values.min()) <= len(values):
+            return ranks_of(values)  # which counts so narrow a range without hashing
     elif Meaning(values).kind in (Kind.TEXT, Kind.OTHER):
         values = values.mask(is_missing(values))
     codes, levels = _factorized(values, values.name)
-    if not len(gaps := np.flatnonzero(codes < 0)):
+    gaps = np.flatnonzero(codes < 0)
+    if not len(gaps):
         return codes, len(levels)
-    reasons, count = _reasons(values, gaps)
-    codes[gaps] = len(levels) + reasons
-    return codes, len(levels) + count
+    gap_ranks, gap_kinds = _rank_kinds_of_gap(values, gaps)
+    codes[gaps] = len(levels) + gap_ranks
+    return codes, len(levels) + gap_kinds
 
 
-def _reasons(values: pd.Series, gaps: Ints) -> tuple[Any, int]:
+def _rank_kinds_of_gap(values: pd.Series, gaps: Ints) -> tuple[Ints | int, int]:
     """Return the place of each gap among the kinds that occur, and their number."""
     if values.dtype.kind == "f":
         missing = values.to_numpy().take(gaps).astype(float, copy=False)
@@ -196,7 +206,7 @@ def _reasons(values: pd.Series, gaps: Ints) -> tuple[Any, int]:
     return 0, 1
 
 
-def float_codes(numbers: NDArray[Any]) -> tuple[Ints, int]:
+def float_codes(numbers: np.ndarray) -> tuple[Ints, int]:
     """Return each number's place among them, -1 for NaN, and how many differ."""
     codes, levels = pd.factorize(numbers)
     places = np.full(len(levels) + 1, -1)

@@ -2,17 +2,16 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from datetime import time
+from datetime import time, tzinfo
 from enum import Enum
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from pandas_stb._blocks import column_at
-from pandas_stb._meaning.attrs import Attrs, said_of, say
+from pandas_stb._meaning.attrs import Attrs, EditableAttrs, said_of, say
 from pandas_stb._meaning.dates import (
     FormatOfDates,
     as_moments,
@@ -27,6 +26,7 @@ from pandas_stb._meaning.gaps import may_have_tags, tags_of
 from pandas_stb._meaning.numbers import as_numbers, has_long_ids, holds_numbers
 from pandas_stb._meaning.periods import warn_of_periods
 from pandas_stb._meaning.plain import plain, taken, uncoded
+from pandas_stb._meaning.types import Bools, Dtype, Floats, Ints
 
 
 class Kind(Enum):
@@ -114,8 +114,9 @@ class Meaning:
 
     @property
     def _declared_unit(self) -> str:
-        stale = isinstance(self.display, FormatOfDates) and self.is_numeric
-        return "" if stale else unit_in(self.display)
+        """The format's unit, unless numbers have replaced the dates that it was for."""
+        is_stale = isinstance(self.display, FormatOfDates) and self.is_numeric
+        return "" if is_stale else unit_in(self.display)
 
     @cached_property
     def unit(self) -> str:
@@ -142,12 +143,12 @@ class Meaning:
         )
 
     @property
-    def zone(self) -> Any:
+    def zone(self) -> tzinfo | None:
         """The time zone of its dates, or None."""
         return getattr(self.values.dtype, "tz", None)
 
     @cached_property
-    def numbers(self) -> NDArray[np.float64]:
+    def numbers(self) -> Floats:
         """The values as float64, with dates counted in their `unit`."""
         if not self.is_numeric and (moments := self.moments) is not None:
             warn_of_periods(self.values, self.unit)
@@ -183,7 +184,7 @@ class Meaning:
             return self.numbers
         return values.to_numpy(np.int64 if values.dtype == bool else None)
 
-    def take(self, rows: NDArray[np.intp]) -> "Meaning":
+    def take(self, rows: Ints) -> "Meaning":
         """Return some rows, with the unit of the whole column. Row -1 is a gap."""
         sparse = isinstance(self.source.dtype, pd.SparseDtype)
         held = self.values if sparse else self.source
@@ -194,6 +195,7 @@ class Meaning:
 
 
 def _kind_of(values: pd.Series) -> Kind:
+    """Return the kind of a column that is in a plain dtype and no categorical."""
     dtype = values.dtype
     if dtype.kind in "biu":
         return Kind.WHOLE
@@ -234,7 +236,7 @@ def meaning_in(attrs: Attrs, label: Hashable, values: pd.Series) -> Meaning:
     return Meaning(values, display, said_of(attrs, "date_units", label) or "")
 
 
-def record_unit(attrs: dict[Hashable, Any], label: Hashable, column: Meaning) -> None:
+def record_unit(attrs: EditableAttrs, label: Hashable, column: Meaning) -> None:
     """Record a unit that only the values give, so that fewer rows do not change it."""
     if column.unit_is_guessed:
         say(attrs, "date_units", label, column.unit)
@@ -242,7 +244,8 @@ def record_unit(attrs: dict[Hashable, Any], label: Hashable, column: Meaning) ->
 
 def keep_unit(frame: pd.DataFrame, label: Hashable, unit: str) -> None:
     """Let a column's dates count in a unit, with a record only if they need one."""
-    if (column := meaning_of(frame, label)).unit_is_guessed:
+    column = meaning_of(frame, label)
+    if column.unit_is_guessed:
         is_evident = Meaning(column.source).unit == unit
         say(frame.attrs, "date_units", label, None if is_evident else unit)
 
@@ -250,10 +253,12 @@ def keep_unit(frame: pd.DataFrame, label: Hashable, unit: str) -> None:
 def undeclared_dates(frame: pd.DataFrame) -> dict[Hashable, Meaning]:
     """Return the columns of dates whose unit is neither declared nor recorded."""
     dtypes = frame.dtypes.to_numpy()
-    suspects = {dtype for dtype in set(dtypes) if _may_be_dates(dtype)}
+    date_dtypes = {dtype for dtype in set(dtypes) if _may_be_dates(dtype)}
     dates: dict[Hashable, Meaning] = {}
-    for position, dtype in enumerate(dtypes if suspects else ()):
-        if dtype in suspects:
+    if not date_dtypes:
+        return dates
+    for position, dtype in enumerate(dtypes):
+        if dtype in date_dtypes:
             label = frame.columns[position]
             column = meaning_in(frame.attrs, label, column_at(frame, position))
             if not column.recorded_unit and column.unit_is_guessed:
@@ -261,7 +266,7 @@ def undeclared_dates(frame: pd.DataFrame) -> dict[Hashable, Meaning]:
     return dates
 
 
-def _may_be_dates(dtype: Any) -> bool:
+def _may_be_dates(dtype: Dtype) -> bool:
     return dtype.kind in "MO" and not isinstance(dtype, pd.StringDtype)
 
 
@@ -272,8 +277,8 @@ def is_text(values: pd.Series) -> bool:
     return Meaning(values).kind in (Kind.TEXT, Kind.OTHER)
 
 
-def is_missing(values: pd.Series) -> NDArray[np.bool_]:
-    """Return where a column is missing, as empty text is."""
+def is_missing(values: pd.Series) -> Bools:
+    """Return for each row whether it is missing. Empty text counts as missing."""
     if values.dtype.kind == "f":
         return np.asarray(np.isnan(plain(values).to_numpy()))
     if values.dtype.kind in "biumM":

@@ -20,8 +20,10 @@ from pandas_stb._meaning.combining_dates import (
     with_common_unit,
 )
 from pandas_stb._meaning.dates import counts_leap_seconds
+from pandas_stb._meaning.gaps import warn_of_lost_letters
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
 from pandas_stb._meaning.plain import end_to_end, placed, plain
+from pandas_stb._meaning.types import Dtype
 
 
 def stacked(
@@ -33,20 +35,23 @@ def stacked(
     first. `name` is the column's, for messages.
     """
     columns = [part for part in parts if isinstance(part, Meaning)]
-    if _alike(columns):
-        kept, values = columns, end_to_end([column.source for column in columns])
+    if _can_join_as_held(columns):
+        kept = columns
+        values = end_to_end([column.source for column in columns])
     else:
         kept = _of_one_family(columns, name, force)
         values = _in_one_type(kept, name)
-        _warn_of_lost_letters(columns, values, name)
+        _warn_if_letters_are_lost(columns, values, name)
     if len(kept) < len(parts):
-        sizes = [len(p.source) if isinstance(p, Meaning) else p for p in parts]
+        sizes = [
+            len(part.source) if isinstance(part, Meaning) else part for part in parts
+        ]
         is_kept = [part in kept for part in parts]
         values = placed(values, np.repeat(is_kept, sizes))
     return with_common_unit(values, kept, name)
 
 
-def _alike(columns: list[Meaning]) -> bool:
+def _can_join_as_held(columns: list[Meaning]) -> bool:
     """Tell whether columns can be put end to end as they are."""
     first, *others = columns
     if not all(_held_alike(first, other) for other in others):
@@ -55,6 +60,7 @@ def _alike(columns: list[Meaning]) -> bool:
 
 
 def _held_alike(first: Meaning, second: Meaning) -> bool:
+    """Tell whether two columns have one dtype, and the same sort of thing in it."""
     dtype = first.source.dtype
     if type(dtype) is not type(second.source.dtype) or dtype != second.source.dtype:
         return False
@@ -68,48 +74,72 @@ def _held_alike(first: Meaning, second: Meaning) -> bool:
 
 
 def _in_several_units(columns: list[Meaning]) -> bool:
-    scales = {(c.unit, counts_leap_seconds(c.display)) for c in columns if c.unit}
+    """Tell whether dates count in different units, of which %tC is one more."""
+    scales = {
+        (column.unit, counts_leap_seconds(column.display))
+        for column in columns
+        if column.unit
+    }
     return len(scales) > 1
 
 
 def _of_one_family(
     columns: list[Meaning], name: Hashable, force: bool
 ) -> list[Meaning]:
-    """Return the columns that decide the type. The rows of any other are missing."""
+    """Return the columns that decide the type. The rows of any other are missing.
+
+    A family is numbers, text, dates or durations. Only `force` lets several meet.
+    """
     filled = [column for column in columns if column.values.notna().any()]
     if not filled:
-        filled = [column for column in columns if column.letters.any()][:1]
-        filled = filled or [next((c for c in columns if len(c.source)), columns[0])]
-    dates = _model_of_dates(filled)
+        filled = [_most_telling_blank(columns)]
+    dates = _first_dates(filled)
     family, *others = dict.fromkeys(_family(column, dates) for column in filled)
     if others:
-        problem = (
-            f"{quote(name)} holds {family} in one place and {others[0]} in another"
-        )
-        if not force:
-            way = "" if "dates" in (family, others[0]) else ", as with destring"
-            raise StbError(f"{problem}. Convert one{way}.", code=106)
-        caution(f"{problem}, where it became missing.")
+        _refuse_or_warn_of_mixture(name, family, others[0], force)
     return [
         column
         for column in columns
         if _family(column, dates) == family
-        and (column in filled or _says_something(column))
+        and (column in filled or _has_order_or_letters(column))
     ]
 
 
-def _says_something(blank: Meaning) -> bool:
+def _most_telling_blank(blanks: list[Meaning]) -> Meaning:
+    """Return of columns without a value the first with .a to .z, or else with rows."""
+    for column in blanks:
+        if column.letters.any():
+            return column
+    return next((column for column in blanks if len(column.source)), blanks[0])
+
+
+def _refuse_or_warn_of_mixture(
+    name: Hashable, family: str, other_family: str, force: bool
+) -> None:
+    """Raise an error that a column holds, say, numbers and text; if forced, warn."""
+    problem = f"{quote(name)} holds {family} in one place and {other_family} in another"
+    if not force:
+        how = "" if "dates" in (family, other_family) else ", as with destring"
+        raise StbError(f"{problem}. Convert one{how}.", code=106)
+    caution(f"{problem}, where it became missing.")
+
+
+def _has_order_or_letters(blank: Meaning) -> bool:
     """Tell whether a column without a value still has an order or reasons to keep."""
     if blank.categories is not None:
         return blank.ordered and len(blank.categories) > 0
     return bool(blank.letters.any())
 
 
-def _model_of_dates(columns: list[Meaning]) -> Meaning | None:
+def _first_dates(columns: list[Meaning]) -> Meaning | None:
     """Return the first column of dates, unless all are numbers or all are text."""
-    if all(c.is_numeric for c in columns) or all(c.kind is Kind.TEXT for c in columns):
+    all_are_numbers = all(column.is_numeric for column in columns)
+    if all_are_numbers or all(column.kind is Kind.TEXT for column in columns):
         return None
-    return next((c for c in columns if c.unit and c.kind is not Kind.DURATION), None)
+    for column in columns:
+        if column.unit and column.kind is not Kind.DURATION:
+            return column
+    return None
 
 
 def _family(column: Meaning, dates: Meaning | None) -> str:
@@ -124,23 +154,21 @@ def _family(column: Meaning, dates: Meaning | None) -> str:
     return "text" if column.kind is Kind.OTHER else column.kind.value
 
 
-def _warn_of_lost_letters(
+def _warn_if_letters_are_lost(
     columns: list[Meaning], values: pd.Series, name: Hashable
 ) -> None:
-    lettered = any(column.letters.any() for column in columns)
-    if lettered and not Meaning(values).letters.any():
-        caution(
-            f"The type that holds all values of {quote(name)} cannot keep the missing "
-            "values .a to .z apart. They became one."
-        )
+    """Warn if some columns had any of .a to .z, and their stacked values have none."""
+    had_letters = any(column.letters.any() for column in columns)
+    if had_letters and not Meaning(values).letters.any():
+        warn_of_lost_letters(f"The type that holds all values of {quote(name)}")
 
 
 def _in_one_type(columns: list[Meaning], name: Hashable) -> pd.Series:
     """Return columns of one family end to end."""
-    if _alike(columns):
+    if _can_join_as_held(columns):
         return end_to_end([column.source for column in columns])
     if all(column.categories is None for column in columns):
-        return _converted(columns, name)
+        return _converted_end_to_end(columns, name)
     # Categories are converted as values are, so that each value keeps its category.
     distinct = [
         column
@@ -148,36 +176,54 @@ def _in_one_type(columns: list[Meaning], name: Hashable) -> pd.Series:
         else Meaning(pd.Series(column.categories), column.display, column.unit)
         for column in columns
     ]
-    values = _converted(distinct, name)
+    values = _converted_end_to_end(distinct, name)
     return with_categories(values, is_missing(values), columns, name)
 
 
-def _converted(columns: list[Meaning], name: Hashable) -> pd.Series:
-    """Return columns that are no categoricals end to end."""
-    parts = [column.values for column in columns]
+def _converted_end_to_end(columns: list[Meaning], name: Hashable) -> pd.Series:
+    """Return columns that are no categoricals end to end, in a type for them all."""
     if all(column.is_numeric for column in columns) and not _in_several_units(columns):
-        return _numbers(columns, name)
+        return _stacked_numbers(columns, name)
     if columns[0].kind is Kind.DURATION:
-        if all(column.is_time_of_day for column in columns):
-            return end_to_end([column.source.astype(object) for column in columns])
-        return in_one_resolution(parts, name)
-    if not all(column.kind in (Kind.TEXT, Kind.OTHER) for column in columns):
-        return stacked_dates(columns, name)
+        return _stacked_durations(columns, name)
+    if all(column.kind in (Kind.TEXT, Kind.OTHER) for column in columns):
+        return _stacked_text([column.values for column in columns])
+    return stacked_dates(columns, name)
+
+
+def _stacked_durations(columns: list[Meaning], name: Hashable) -> pd.Series:
+    """Return durations end to end; as times of day, if all are held as such."""
+    if all(column.is_time_of_day for column in columns):
+        return end_to_end([column.source.astype(object) for column in columns])
+    return in_one_resolution([column.values for column in columns], name)
+
+
+def _stacked_text(parts: list[pd.Series]) -> pd.Series:
+    """Return text end to end: in a string dtype if all have one, else as objects."""
     if all(isinstance(part.dtype, pd.StringDtype) for part in parts):
         return end_to_end([part.astype(parts[0].dtype) for part in parts])
     return end_to_end([part.astype(object) for part in parts])
 
 
-def _numbers(columns: list[Meaning], name: Hashable) -> pd.Series:
+def _stacked_numbers(columns: list[Meaning], name: Hashable) -> pd.Series:
+    """Return numbers end to end, in a dtype that changes none of them."""
     parts = [column.values for column in columns]
     if any(part.dtype == object or has_long_ids(part) for part in parts):
-        return _exact_numbers(parts, name)
+        return _stacked_exactly(parts, name)
     nullable = any(map(_is_nullable, columns))
+    dtype: Dtype
     if all(part.dtype.kind == "b" for part in parts):
-        return end_to_end([p.astype("boolean" if nullable else "bool") for p in parts])
-    if all(part.dtype.kind in "iu" for part in parts):
-        return end_to_end([p.astype("Int64" if nullable else "int64") for p in parts])
-    common = np.result_type(*map(_float_for, parts))
+        dtype = pd.BooleanDtype() if nullable else np.dtype(bool)
+    elif all(part.dtype.kind in "iu" for part in parts):
+        dtype = pd.Int64Dtype() if nullable else np.dtype(np.int64)
+    else:
+        return _stacked_as_floats(parts)
+    return end_to_end([part.astype(dtype) for part in parts])
+
+
+def _stacked_as_floats(parts: list[pd.Series]) -> pd.Series:
+    """Return numbers end to end, in the smallest float that holds them all."""
+    common = np.result_type(*map(_smallest_float_for, parts))
     floats = [part.astype(common).to_numpy() for part in parts]
     return pd.Series(np.concatenate(floats), copy=False)
 
@@ -188,14 +234,14 @@ def _is_nullable(column: Meaning) -> bool:
     return any(hasattr(dtype, "numpy_dtype") for dtype in dtypes)
 
 
-def _float_for(part: pd.Series) -> np.dtype:
+def _smallest_float_for(part: pd.Series) -> np.dtype:
     """Return the smallest float that holds numbers among which are no long ids."""
     if part.dtype.kind == "b":
         return np.dtype(float)
     return np.result_type(str(part.dtype).lower(), np.float32)  # "Int8" is "int8"
 
 
-def _exact_numbers(parts: list[pd.Series], name: Hashable) -> pd.Series:
+def _stacked_exactly(parts: list[pd.Series], name: Hashable) -> pd.Series:
     """Return numbers of which some have more digits than a float holds."""
     floats = [part for part in parts if part.dtype.kind == "f"]
     if any(part.abs().between(EXACT, np.inf, "left").any() for part in floats):

@@ -3,19 +3,27 @@
 from collections.abc import Hashable
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pandas_stb._basics.errors import caution, listing, quote
-from pandas_stb._meaning.codes import Ints, ranks_of
+from pandas_stb._meaning.codes import ranks_of
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.plain import plain, taken
+from pandas_stb._meaning.types import Bools, Ints
+
+
+class _Categories(NamedTuple):
+    """A categorical column, and the places of its categories among stacked values."""
+
+    column: Meaning
+    places: Ints
 
 
 def with_categories(
-    values: pd.Series, gaps: NDArray[np.bool_], columns: list[Meaning], name: Hashable
+    values: pd.Series, gaps: Bools, columns: list[Meaning], name: Hashable
 ) -> pd.Series:
     """Return columns end to end, of which some are categoricals.
 
@@ -25,39 +33,55 @@ def with_categories(
     """
     rows, declared = _places_in_values(columns)
     ordered = any(column.ordered for column in columns)
-    leading = [
-        places
-        for column, places in declared
-        if (column.ordered if ordered else not _is_sorted(column))
-    ]
+    to_keep = _orders_to_keep(declared, ordered)
     # Numbers that ascend keep their order as floats, which alone can hold letters.
     needs_floats = Meaning(values).has_letters and all(
-        _is_sorted(column) for column, _ in declared
+        _is_sorted(categories.column) for categories in declared
     )
-    if needs_floats or (not leading and len(declared) < len(columns)):
+    all_are_categorical = len(declared) == len(columns)
+    if needs_floats or not (to_keep or all_are_categorical):
         return taken(values, rows)
+
     is_level = ~gaps
     for _, places in declared:
         is_level[places] = values.notna().to_numpy()[places]  # even empty text
     codes, levels = _ascending_levels(pd.Series(values, name=name), is_level)
-    orders = [[int(c) for c in dict.fromkeys(codes[p]) if c >= 0] for p in leading]
-    order, certain = _one_order(orders, len(levels), Meaning(levels).kind)
+    orders = [_distinct_codes(codes[places]) for places in to_keep]
+    order, is_certain = _one_order(orders, len(levels), Meaning(levels).kind)
     categories = pd.Index(levels.take(order))
-    if ordered and not certain:
+    if ordered and not is_certain:
         caution(
             f"The categories of {quote(name)} have no one order that all places agree "
             f"on. They now run {listing(categories, 20)}: check that."
         )
-    new_codes = np.append(np.argsort(order), -1).take(np.append(codes, -1).take(rows))
+    # The appended -1 is what a gap, whose place is -1, takes.
+    row_codes = np.append(codes, -1).take(rows)
+    new_codes = np.append(np.argsort(order), -1).take(row_codes)
     dtype = pd.CategoricalDtype(categories.rename(None), ordered)
     return pd.Series(pd.Categorical.from_codes(new_codes, dtype=dtype))
 
 
+def _orders_to_keep(declared: list[_Categories], any_ordered: bool) -> list[Ints]:
+    """Return the places of those categories whose order was somebody's choice.
+
+    Those are the ordered ones or, if there are none, those that do not simply ascend.
+    """
+    if any_ordered:
+        return [places for column, places in declared if column.ordered]
+    return [places for column, places in declared if not _is_sorted(column)]
+
+
+def _distinct_codes(codes: Ints) -> list[int]:
+    """Return each code once, in the order of first appearance and without gaps."""
+    return [int(code) for code in dict.fromkeys(codes) if code >= 0]
+
+
 def _places_in_values(
     columns: list[Meaning],
-) -> tuple[Ints, list[tuple[Meaning, Ints]]]:
+) -> tuple[Ints, list[_Categories]]:
     """Return the place of each row's value or -1, and of each column's categories."""
-    rows, declared, start = [], [], 0
+    rows, declared = [], []
+    start = 0
     for column in columns:
         if column.categories is None:
             places = start + np.arange(len(column.source))
@@ -66,18 +90,17 @@ def _places_in_values(
             places = start + np.arange(len(column.categories))
             codes = plain(column.source).cat.codes.to_numpy()
             rows.append(np.append(places, -1).take(codes))
-            declared.append((column, places))
+            declared.append(_Categories(column, places))
         start += len(places)
     return np.concatenate(rows), declared
 
 
 def _is_sorted(column: Meaning) -> bool:
+    """Tell whether a column is a categorical whose categories ascend."""
     return column.categories is not None and column.categories.is_monotonic_increasing
 
 
-def _ascending_levels(
-    values: pd.Series, is_level: NDArray[np.bool_]
-) -> tuple[Ints, pd.Series]:
+def _ascending_levels(values: pd.Series, is_level: Bools) -> tuple[Ints, pd.Series]:
     """Return each value's place among the distinct ones or -1, and those in order."""
     present = values[is_level]
     ranks, _ = ranks_of(present)
@@ -94,7 +117,9 @@ def _one_order(
 
     The levels are numbered in ascending order. Those that no order places come last.
     """
-    if not orders or (kind is not Kind.TEXT and all(o == sorted(o) for o in orders)):
+    all_ascend = all(order == sorted(order) for order in orders)
+    # That texts happen to be alphabetical says nothing of where others belong.
+    if not orders or (all_ascend and kind is not Kind.TEXT):
         return list(range(count)), True
     as_they_come = list(dict.fromkeys(level for order in orders for level in order))
     unplaced = sorted(set(range(count)).difference(as_they_come))

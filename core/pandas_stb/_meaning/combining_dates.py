@@ -1,7 +1,7 @@
 """Dates from several columns in one type, one time zone and one unit."""
 
 from collections.abc import Hashable
-from typing import Any
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,10 @@ from pandas_stb._meaning.dates import (
     unit_in,
 )
 from pandas_stb._meaning.plain import end_to_end
+from pandas_stb._meaning.zones import from_several_zones
 
-_RESOLUTIONS = ("s", "ms", "us", "ns")
+_Resolution: TypeAlias = Literal["s", "ms", "us", "ns"]
+_RESOLUTIONS: tuple[_Resolution, ...] = ("s", "ms", "us", "ns")
 
 
 def stacked_dates(columns: list[Meaning], name: Hashable) -> pd.Series:
@@ -26,22 +28,29 @@ def stacked_dates(columns: list[Meaning], name: Hashable) -> pd.Series:
 
     Numbers without a format count in the unit of the first dates.
     """
-    model = next(column for column in columns if column.unit)
-    unit = model.unit
-    display = "%tC" if counts_leap_seconds(model.display) else f"%t{unit}"
-    columns = [c if c.unit else Meaning(c.source, display) for c in columns]
+    first_dates = next(column for column in columns if column.unit)
+    unit = first_dates.unit
+    display = "%tC" if counts_leap_seconds(first_dates.display) else f"%t{unit}"
+    columns = [
+        column if column.unit else Meaning(column.source, display) for column in columns
+    ]
     if columns[0].is_numeric and all(_counts_in(unit, column) for column in columns):
         return pd.Series(np.concatenate([column.numbers for column in columns]))
-    with_zones = [times for c in columns if (times := _with_zone(c)) is not None]
-    if len(with_zones) == len(columns):
-        zone = with_zones[0].dt.tz
-        return in_one_resolution([t.dt.tz_convert(zone) for t in with_zones], name)
-    if with_zones:
+    return in_one_resolution(_in_one_zone(columns, name), name)
+
+
+def _in_one_zone(columns: list[Meaning], name: Hashable) -> list[pd.Series]:
+    """Return dates in the first column's zone, or in none if any column has none."""
+    zoned = [times for times in map(_with_zone, columns) if times is not None]
+    if len(zoned) == len(columns):
+        zone = zoned[0].dt.tz
+        return [times.dt.tz_convert(zone) for times in zoned]
+    if zoned:
         caution(
             f"{quote(name)} has a time zone in one place and none in another. It was "
             "dropped, and the times on the clock were kept."
         )
-    return in_one_resolution([_on_the_clock(column, name) for column in columns], name)
+    return [_on_the_clock(column, name) for column in columns]
 
 
 def _counts_in(unit: str, column: Meaning) -> bool:
@@ -52,26 +61,23 @@ def _counts_in(unit: str, column: Meaning) -> bool:
         return False
     if column.is_numeric:
         return True
-    moments: Any = column.moments
-    return np.array_equal(dated(column.numbers, unit), moments, equal_nan=True)
+    assert column.moments is not None
+    return np.array_equal(dated(column.numbers, unit), column.moments, equal_nan=True)
 
 
 def _with_zone(column: Meaning) -> pd.Series | None:
     """Return times that have a zone, in UTC if each has its own; or else None."""
     if column.zone is not None:
         return column.values
-    if column.kind is not Kind.DATE or column.values.dtype != object:
-        return None
-    if all(getattr(cell, "tzinfo", None) for cell in column.values.dropna()):
-        return pd.to_datetime(column.values, utc=True)
-    return None
+    return from_several_zones(column.values) if column.kind is Kind.DATE else None
 
 
 def _on_the_clock(column: Meaning, name: Hashable) -> pd.Series:
+    """Return a column as dates without a zone, and warn of numbers that are none."""
     moments = pd.Series(column.moments)
-    if column.is_numeric and (
-        lost := moments.isna().sum() - column.values.isna().sum()
-    ):
+    if not column.is_numeric:
+        return moments
+    if lost := moments.isna().sum() - column.values.isna().sum():
         caution(
             f"In {quote(name)}, {plural(lost, 'number')} stood for no date in "
             f"{UNITS[column.unit]}, and became missing."
@@ -85,7 +91,7 @@ def in_one_resolution(parts: list[pd.Series], name: Hashable) -> pd.Series:
         needed = max(_RESOLUTIONS.index(part.dt.unit) for part in parts)
     except AttributeError:  # objects, which no dtype holds
         raise StbError(f"{quote(name)} holds durations that are too long.") from None
-    for resolution in _RESOLUTIONS[needed:0:-1]:
+    for resolution in _RESOLUTIONS[needed:0:-1]:  # ever coarser, short of seconds
         if (converted := _in_resolution(parts, resolution)) is not None:
             break
     else:
@@ -99,7 +105,10 @@ def in_one_resolution(parts: list[pd.Series], name: Hashable) -> pd.Series:
     return end_to_end(converted)
 
 
-def _in_resolution(parts: list[pd.Series], resolution: Any) -> list[pd.Series] | None:
+def _in_resolution(
+    parts: list[pd.Series], resolution: _Resolution
+) -> list[pd.Series] | None:
+    """Return times in a resolution, or None if it has no room for some of them."""
     try:
         return [part.dt.as_unit(resolution) for part in parts]
     except (pd.errors.OutOfBoundsDatetime, pd.errors.OutOfBoundsTimedelta):
@@ -110,18 +119,30 @@ def with_common_unit(
     values: pd.Series, columns: list[Meaning], name: Hashable
 ) -> Meaning:
     """Return stacked values with their format: for dates, that of the finest unit."""
-    dates = [c for c in columns if c.unit and c.kind is not Kind.DURATION]
-    if not dates:
-        return Meaning(values, next((c.display for c in columns if c.display), ""))
-    unit = _common_unit(dates, name)
-    formats = (c.display for c in dates if unit_in(c.display) == unit)
-    if display := next(formats, ""):
-        are_dates = Meaning(values).kind is Kind.DATE
-        return Meaning(values, FormatOfDates(display) if are_dates else str(display))
-    undeclared = Meaning(values, next(c.display for c in dates if c.unit == unit))
+    dates = [
+        column for column in columns if column.unit and column.kind is not Kind.DURATION
+    ]
+    if dates:
+        return _dates_in_unit(values, dates, _common_unit(dates, name))
+    formats = (column.display for column in columns if column.display)
+    return Meaning(values, next(formats, ""))
+
+
+def _dates_in_unit(values: pd.Series, dates: list[Meaning], unit: str) -> Meaning:
+    """Return stacked `dates` with the first of their formats that declares a unit.
+
+    If none does, the unit is recorded where the values alone would give another.
+    """
+    for column in dates:
+        if unit_in(column.display) == unit:
+            if Meaning(values).kind is Kind.DATE:
+                return Meaning(values, FormatOfDates(column.display))
+            return Meaning(values, str(column.display))
+    display = next(column.display for column in dates if column.unit == unit)
+    undeclared = Meaning(values, display)
     would_change = unit != "d" and undeclared.unit != unit
     if would_change or any(column.recorded_unit for column in dates):
-        return Meaning(values, undeclared.display, unit)
+        return Meaning(values, display, unit)
     return undeclared
 
 

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date, timedelta, tzinfo
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-UNITS = {
+UNITS = {  # by the letter of Stata's format, as in %td; from short to long
     "c": "milliseconds",
     "d": "days",
     "w": "weeks",
@@ -25,8 +25,15 @@ ISO = re.compile(
 _FORMAT = re.compile(r"%-?(?:t([cCdwmqhy])|(d))")
 _ZONE = re.compile(r"[+-][0-9]{2}:[0-9:.]+$")
 _EPOCH = np.datetime64("1960-01-01")
-_MONTHS = {"m": 1, "q": 3, "h": 6, "y": 12}
-_PERIODS = {"W": "w", "M": "m", "Q": "q", "Y": "y", "A": "y"}
+_MONTHS_IN = {"m": 1, "q": 3, "h": 6, "y": 12}
+_UNIT_OF_FREQUENCY = {"W": "w", "M": "m", "Q": "q", "Y": "y", "A": "y"}
+# Stata counts from 1960, and NumPy from 1970.
+_YEARS_TO_1970 = 10
+_MONTHS_TO_1970 = 12 * _YEARS_TO_1970
+# Greater numbers of milliseconds, or of any longer unit, lie beyond the year 9999.
+_MOST_MILLISECONDS = 2.6e14
+_MOST_PERIODS = 3e6
+_ISO_LENGTH = len("2000-01-01T00:00:00.000000")  # to the microsecond
 _PLAUSIBLE_YEARS = np.array(["1500", "2200"], "M8[Y]")
 _LEAST_PLAUSIBLE = {"c": 100_000, "d": 1_100}  # beyond any count of days, and of months
 # The months that began right after a leap second.
@@ -53,7 +60,7 @@ class FormatOfDates(str):
     def __deepcopy__(self, memo: object) -> "FormatOfDates":
         return self
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return str, (str(self),)
 
 
@@ -91,12 +98,12 @@ def without_leap_seconds(milliseconds: np.ndarray) -> np.ndarray:
     return milliseconds - 1000 * np.searchsorted(starts, milliseconds, side="right")
 
 
-def _zone_of(values: Any) -> Any:
+def _zone_of(values: pd.Series) -> tzinfo | None:
     """Return the time zone of a column of pandas' or Arrow's moments, or None."""
     return getattr(getattr(values.dtype, "pyarrow_dtype", values.dtype), "tz", None)
 
 
-def as_moments(values: Any, display: str = "") -> np.ndarray | None:
+def as_moments(values: pd.Series, display: str = "") -> np.ndarray | None:
     """Return a column of dates or durations as NumPy's, and any other as None.
 
     Text counts if it has a date's display format and is all in ISO order.
@@ -110,24 +117,29 @@ def as_moments(values: Any, display: str = "") -> np.ndarray | None:
         values = values.dt.tz_localize(None)  # the time on the clock
     if dtype.kind in "mM" and isinstance(values.dtype, np.dtype):
         return np.asarray(values)
-    if dtype.kind not in "mM" and not unit_in(display):
-        first = next((v for v in values if pd.isna(v) is not True), None)
-        if not isinstance(first, date | timedelta):
-            return None
-    return _from_objects(values)
+    if dtype.kind in "mM" or unit_in(display) or _begins_with_a_moment(values):
+        return _moments_from_objects(values)
+    return None
 
 
-def _from_objects(values: pd.Series) -> np.ndarray | None:
+def _begins_with_a_moment(values: pd.Series) -> bool:
+    """Tell whether the first cell that is not missing is a date or a duration."""
+    first = next((cell for cell in values if pd.isna(cell) is not True), None)
+    return isinstance(first, date | timedelta)
+
+
+def _moments_from_objects(values: pd.Series) -> np.ndarray | None:
+    """Return Python's dates or durations, or ISO text, as NumPy's; else None."""
     try:
         codes, uniques = pd.factorize(values)
     except TypeError:  # such as lists, which are no dates
         return None
     distinct: list[Any] = list(uniques)
-    if all(isinstance(v, timedelta) for v in distinct):
+    if all(isinstance(cell, timedelta) for cell in distinct):
         return np.array([*distinct, None], "m8[us]").take(codes)
-    if all(isinstance(v, date) for v in distinct):
-        distinct = [_ZONE.sub("", v.isoformat())[:26] for v in distinct]
-    elif not all(isinstance(v, str) and ISO.fullmatch(v) for v in distinct):
+    if all(isinstance(cell, date) for cell in distinct):
+        distinct = [_ZONE.sub("", cell.isoformat())[:_ISO_LENGTH] for cell in distinct]
+    elif not all(isinstance(cell, str) and ISO.fullmatch(cell) for cell in distinct):
         return None
     try:
         return np.array([*distinct, None], "M8[us]").take(codes)
@@ -135,21 +147,22 @@ def _from_objects(values: pd.Series) -> np.ndarray | None:
         return None
 
 
-def unit_of(values: Any, moments: np.ndarray, display: str = "") -> str:
+def unit_of(values: pd.Series, moments: np.ndarray, display: str = "") -> str:
     """Return a column's unit: its format's, or else days unless it has times of day."""
     if moments.dtype.kind == "m":
         return "c"
     if unit := unit_in(display):
         return unit
     if isinstance(values.dtype, pd.PeriodDtype):
-        name = values.dtype.name.removeprefix("period[")
-        if name[0] in _PERIODS:
-            return _PERIODS[name[0]]
+        initial = values.dtype.name.removeprefix("period[")[0]
+        if initial in _UNIT_OF_FREQUENCY:
+            return _UNIT_OF_FREQUENCY[initial]
         length = values.dtype.freq
-        if isinstance(length, pd.offsets.Tick) and length.nanos % (DAY * 10**6):
+        nanoseconds_in_day = DAY * 10**6
+        if isinstance(length, pd.offsets.Tick) and length.nanos % nanoseconds_in_day:
             return "c"
-    timed = (moments.astype("M8[D]") != moments) & ~np.isnat(moments)
-    return "c" if timed.any() else "d"
+    has_time_of_day = (moments.astype("M8[D]") != moments) & ~np.isnat(moments)
+    return "c" if has_time_of_day.any() else "d"
 
 
 def numbered(moments: np.ndarray, unit: str) -> np.ndarray:
@@ -165,12 +178,12 @@ def numbered(moments: np.ndarray, unit: str) -> np.ndarray:
         since = moments.astype("M8[us]") - _EPOCH
         numbers = since / np.timedelta64(1, "ms" if unit == "c" else "D")
     else:
-        months = moments.astype("M8[M]").astype(np.int64) + 120
+        months = moments.astype("M8[M]").astype(np.int64) + _MONTHS_TO_1970
         if unit == "w":  # a year has 52, the last of them longer
             days = moments.astype("M8[D]") - moments.astype("M8[Y]")
             numbers = months // 12 * 52 + np.minimum(days.astype(np.int64) // 7, 51)
         else:
-            numbers = months // _MONTHS[unit] + (1960 if unit == "y" else 0)
+            numbers = months // _MONTHS_IN[unit] + (1960 if unit == "y" else 0)
         numbers = np.where(np.isnat(moments), np.nan, numbers)
     return numbers
 
@@ -183,40 +196,46 @@ def dated(numbers: np.ndarray, unit: str) -> np.ndarray:
     with np.errstate(invalid="ignore"):
         if unit == "d" and (numbers > np.floor(numbers)).any():
             return dated(np.asarray(numbers, float) * DAY, "c")
-        known = abs(numbers) < (2.6e14 if unit == "c" else 3e6)
+        known = abs(numbers) < (_MOST_MILLISECONDS if unit == "c" else _MOST_PERIODS)
     whole = np.where(known, numbers, 0)
     whole = (np.round(whole) if unit == "c" else np.floor(whole)).astype(np.int64)
     if unit in "cd":
         starts = _EPOCH + whole.astype("m8[ms]" if unit == "c" else "m8[D]")
     elif unit == "w":
-        starts = (whole // 52 - 10).astype("M8[Y]") + (whole % 52 * 7).astype("m8[D]")
+        years = (whole // 52 - _YEARS_TO_1970).astype("M8[Y]")
+        starts = years + (whole % 52 * 7).astype("m8[D]")
     else:
         first = 1960 if unit == "y" else 0
-        starts = ((whole - first) * _MONTHS[unit] - 120).astype("M8[M]")
+        starts = ((whole - first) * _MONTHS_IN[unit] - _MONTHS_TO_1970).astype("M8[M]")
     moments: np.ndarray = starts.astype("M8[ms]" if unit == "c" else "M8[s]")
     moments[~known | (moments >= np.datetime64("10000-01-01"))] = np.datetime64("NaT")
     return moments
 
 
 def from_numbers(numbers: np.ndarray, unit: str, is_span: bool = False) -> np.ndarray:
-    """Return `dated`, or durations, with fractions to the microsecond."""
+    """Return numbers as dates, or as durations if `is_span`.
+
+    Unlike `dated`, it keeps fractions of a millisecond, to the microsecond.
+    """
     if unit not in "cd":
         return dated(numbers, unit)
     milliseconds = converted(np.asarray(numbers, float), unit, "c")
     whole = np.floor(milliseconds)
     if is_span:
-        known = abs(whole) < 2.0**63 / 1000
+        known = abs(whole) < 2.0**63 / 1000  # so that int64 holds their microseconds
         moments = np.where(known, whole, 0).astype(np.int64).astype("m8[ms]")
         moments[~known] = np.timedelta64("NaT")
     elif unit == "d" and not (numbers > np.floor(numbers)).any():
         return dated(numbers, unit)
     else:
         moments = dated(whole, "c")
-    finer = np.round(np.where(np.isnat(moments), 0, milliseconds - whole) * 1000)
-    return moments + finer.astype(np.int64).astype("m8[us]") if finer.any() else moments
+    microseconds = np.round(np.where(np.isnat(moments), 0, milliseconds - whole) * 1000)
+    if microseconds.any():
+        moments = moments + microseconds.astype(np.int64).astype("m8[us]")
+    return moments
 
 
-def nanoseconds_of(moments: np.ndarray) -> list[Any] | None:
+def nanoseconds_of(moments: np.ndarray) -> list[int | float] | None:
     """Return the nanoseconds since 1960 as integers, if microseconds would lose any."""
     if np.datetime_data(moments.dtype)[0] != "ns":
         return None
@@ -224,7 +243,7 @@ def nanoseconds_of(moments: np.ndarray) -> list[Any] | None:
     if not (counts[~gaps] % 1000).any():
         return None
     start = 0 if moments.dtype.kind == "m" else pd.Timestamp(_EPOCH).value
-    nanoseconds: list[Any] = np.where(
+    nanoseconds: list[int | float] = np.where(
         gaps, np.nan, counts.astype(object) - start
     ).tolist()
     return nanoseconds

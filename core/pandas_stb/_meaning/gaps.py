@@ -4,23 +4,30 @@ The tag sits in the high bits of a NaN's payload, so it goes with its row throug
 sort, filter or merge, and between float32 and float64. To pandas it is a plain NaN.
 """
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-NAMES = [".", *(f".{chr(ord('a') + i)}" for i in range(26))]
-_SHIFT = 40
-_NAN = np.uint64(0x7FF8 << 48)
+from pandas_stb._basics.errors import caution
+
+NAMES = [".", *(f".{chr(ord('a') + i)}" for i in range(26))]  # by tag
+LETTERS = NAMES[1:]
+_SHIFT = 40  # the tag's lowest bit, high enough to survive in a float32
+_NAN = np.uint64(0x7FF8 << 48)  # the bits of a plain NaN
 
 
-def tagged(tags: Any) -> np.ndarray:
+def tagged(tags: ArrayLike) -> np.ndarray:
     """Return the NaNs that carry these tags; 0 is the plain one."""
     bits = _NAN | np.asarray(tags, np.uint64) << np.uint64(_SHIFT)
     return np.asarray(bits).view(np.float64)
 
 
 def may_have_tags(values: np.ndarray) -> bool:
-    """Tell quickly whether any float64, of either sign, has more bits than a NaN."""
+    """Tell quickly whether an array of float64 may hold any of .a to .z.
+
+    Read as an integer, a tagged NaN is greater than a plain one of the same sign.
+    """
     positive, negative = values.view(np.int64), values.view(np.uint64)
     return bool(
         positive.max(initial=0) > int(_NAN)
@@ -28,7 +35,7 @@ def may_have_tags(values: np.ndarray) -> bool:
     )
 
 
-def tags_of(values: Any) -> np.ndarray:
+def tags_of(values: ArrayLike) -> np.ndarray:
     """Return each value's tag: 0 for a number or a plain NaN.
 
     >>> tags_of(np.array([1.5, np.nan, tagged(2)], np.float32))
@@ -41,3 +48,26 @@ def tags_of(values: Any) -> np.ndarray:
         payloads = bits >> np.uint64(_SHIFT) & np.uint64(0x7FF)
         tags[gaps] = np.where(payloads < len(NAMES), payloads, 0)
     return tags
+
+
+def relettered(moves: Mapping[str, str], values: np.ndarray) -> np.ndarray:
+    """Return numbers in which some letters have become others, as by {".a": ".c"}."""
+    tags, moved = tags_of(values), values.copy()
+    for old, new in moves.items():
+        moved[tags == NAMES.index(old)] = tagged(NAMES.index(new))
+    return moved
+
+
+def first_free_letter(in_use: set[str]) -> str:
+    """Return the first of .a to .z that is not in use, or "." if all are."""
+    return next((letter for letter in LETTERS if letter not in in_use), ".")
+
+
+def warn_of_lost_letters(holder: str) -> None:
+    """Warn that something, which `holder` names, has made plain gaps of .a to .z."""
+    caution(f"{holder} cannot keep the missing values .a to .z apart. They became one.")
+
+
+def warn_of_too_many_reasons(reasons: str) -> None:
+    """Warn that there are more reasons for gaps than letters to stand for them."""
+    caution(f"{reasons} beyond the first 26 became one.")

@@ -1,23 +1,21 @@
 """Whether value labels still describe a column, and whether two sets of them agree."""
 
 import re
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable
 from math import isfinite
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from pandas_stb._basics.errors import listing, quote
 from pandas_stb._meaning.gaps import NAMES
+from pandas_stb._meaning.types import Code, ValueLabels
 
 # The codes that surveys give to "refused" and the like, apart from negative ones.
 _NO_ANSWER = re.compile(r"[89]|9+[0-9]|66+|77+|88+")
 
 
-def misfit_note(
-    column: Hashable, labels: Mapping[Any, str], values: Iterable[Any]
-) -> str:
+def misfit_note(column: Hashable, labels: ValueLabels, values: Iterable[object]) -> str:
     """Return a note if labels seem made for other values than these, or else "".
 
     `values` are the distinct values of the whole column.
@@ -35,9 +33,14 @@ def misfit_note(
     )
 
 
-def _numbers_among(values: Iterable[Any]) -> set[float]:
+def _numbers_among(values: Iterable[object]) -> set[float]:
+    """Return the finite numbers among some values, the whole ones as integers."""
     numbers = (float(value) for value in values if isinstance(value, Real | np.bool_))
-    return {int(x) if x.is_integer() else x for x in numbers if isfinite(x)}
+    return {
+        int(number) if number.is_integer() else number
+        for number in numbers
+        if isfinite(number)
+    }
 
 
 def _is_shifted(codes: set[float], present: set[float]) -> bool:
@@ -47,32 +50,43 @@ def _is_shifted(codes: set[float], present: set[float]) -> bool:
 
 
 def _is_no_answer(code: float) -> bool:
+    """Tell whether a code is one that surveys give to "refused" and the like."""
     return code < 0 or bool(_NO_ANSWER.fullmatch(str(code)))
 
 
 def _leaves_the_scale(codes: set[float], present: set[float]) -> bool:
-    """Tell whether values lie beyond the labelled answers, some of which none has."""
+    """Tell whether values lie beyond the labelled scale, while some of it is unused.
+
+    `codes` are those with a label, and `present` the values that the column holds.
+    """
     answers = {code for code in codes if not _is_no_answer(code)}
     if len(answers) < 2 or answers <= present:
         return False
     steps = max(answers) - min(answers) + 1
     # A scale with only some points labelled may end at a code such as 9 or -3.
-    ends = answers if len(answers) == steps else codes
-    low, high = min(ends), max(ends)
-    strays = {
-        value
-        for value in present - codes
-        if not low <= value <= high
-        and (not _is_no_answer(value) or value in (low - 1, high + 1))
-    }
+    scale = answers if len(answers) == steps else codes
+    low, high = min(scale), max(scale)
+    if not any(_is_stray(value, low, high) for value in present - codes):
+        return False
     # More values than the scale has steps are a count with a few of them labelled.
-    is_a_count = bool(answers & present) and len(present - (codes - answers)) > steps
-    return bool(strays) and not is_a_count
+    refusals = codes - answers
+    is_a_count = bool(answers & present) and len(present - refusals) > steps
+    return not is_a_count
+
+
+def _is_stray(value: float, low: float, high: float) -> bool:
+    """Tell whether a value lies outside a scale, and is no code for "refused".
+
+    One that directly continues the scale, as 8 does after 7, is taken for an answer.
+    """
+    if low <= value <= high:
+        return False
+    return not _is_no_answer(value) or value in (low - 1, high + 1)
 
 
 def relabelled_codes(
-    before: Mapping[Any, str], after: Mapping[Any, str], codes: Collection[Any]
-) -> list[Any]:
+    before: ValueLabels, after: ValueLabels, codes: Collection[Code]
+) -> list[Code]:
     """Return those of some codes that have one label before and another after."""
     return [
         code
@@ -82,8 +96,8 @@ def relabelled_codes(
 
 
 def moved_codes(
-    before: Mapping[Any, str], after: Mapping[Any, str], codes: Collection[Any]
-) -> list[Any]:
+    before: ValueLabels, after: ValueLabels, codes: Collection[Code]
+) -> list[Code]:
     """Return those of some codes whose label has passed to another code."""
     texts = set(after.values())
     return [
@@ -94,15 +108,28 @@ def moved_codes(
 
 
 def amended(
-    moved: Mapping[Any, str], defined: Mapping[Any, str], changes: Mapping[Any, str]
-) -> dict[Any, str]:
+    moved: ValueLabels, defined: ValueLabels, changes: ValueLabels
+) -> dict[Code, str]:
     """Return a recoded column's labels after changes to the set that it is tied to.
 
-    Changes to recoded codes rewrite the set for the new coding. Its other labels then
-    fill in for codes that have none, unless they have followed their code elsewhere.
+    `moved` are the column's labels, which followed their codes, and `defined` those of
+    the set. A change to a recoded code shows that the set is being rewritten for the
+    new coding. Its other labels then fill in for codes that have none, unless they
+    have followed their code elsewhere.
     """
     labels = {**moved, **changes}
     if any(moved.get(code) != defined.get(code) for code in changes.keys() - NAMES):
         in_use = set(moved.values())
-        labels = {c: text for c, text in defined.items() if text not in in_use} | labels
+        labels = {
+            code: text for code, text in defined.items() if text not in in_use
+        } | labels
     return {code: text for code, text in labels.items() if text}
+
+
+def labels_fit(first: ValueLabels, second: ValueLabels) -> bool:
+    """Tell whether no code gains a second label, and no label a second code."""
+    texts = set(first.values())
+    return all(
+        first[code] == text if code in first else text not in texts
+        for code, text in second.items()
+    )

@@ -1,31 +1,28 @@
 """The labels of a frame's columns and of their values."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from copy import deepcopy
-from typing import Any
 
 import pandas as pd
 
-from pandas_stb._basics.errors import caution, caution_unless_mended, listing
+from pandas_stb._basics.errors import caution_unless_mended
 from pandas_stb._basics.notes import LabelDoubt, in_a_script
 from pandas_stb._meaning.attrs import (
     BY_COLUMN,
-    TABLES,
     Attrs,
-    copied,
     keep_set_of,
     said_of,
     say,
 )
-from pandas_stb._meaning.by_column import entries_of
 from pandas_stb._meaning.column import Kind, Meaning, meaning_of
 from pandas_stb._meaning.dates import FormatOfDates, unit_in
-from pandas_stb._meaning.gaps import NAMES
+from pandas_stb._meaning.gaps import LETTERS, NAMES
 from pandas_stb._meaning.label_fit import amended
+from pandas_stb._meaning.types import Code, Entry, ValueLabels
 
 _OF_VALUES = tuple(key for key in BY_COLUMN if not key.startswith("variable_"))
-_LETTERS = frozenset(NAMES[1:])
+_LETTERS = frozenset(LETTERS)
 _CODE_IN_JSON = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?")
 
 
@@ -34,19 +31,22 @@ class Labels:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         """Refer to the frame's attrs."""
-        self._frame, self._attrs = frame, frame.attrs
+        self._frame = frame
+        self._attrs = frame.attrs
 
-    def _get(self, key: str, column: Hashable) -> Any:
+    def _get(self, key: str, column: Hashable) -> Entry:
+        """Return what a key of attrs says of a column, only to be read; or None."""
         return said_of(self._attrs, key, column)
 
-    def _put(self, key: str, column: Hashable, entry: Any) -> None:
+    def _put(self, key: str, column: Hashable, entry: Entry) -> None:
+        """Set what a key of attrs says of a column. An empty entry removes it."""
         say(self._attrs, key, column, entry)
 
     def text(self, column: Hashable) -> str:
         """Return a column's variable label, or ""."""
         return str(self._get("variable_labels", column) or "")
 
-    def values(self, column: Hashable) -> dict[Any, str]:
+    def values(self, column: Hashable) -> dict[Code, str]:
         """Return a column's value labels by code."""
         if column not in self._frame.columns:
             return dict(self._get("value_labels", column) or {})
@@ -77,7 +77,7 @@ class Labels:
         labelled = self._get("value_labels", column) or self.gaps(column)
         return str(column) if labelled else ""
 
-    def sets(self) -> dict[str, dict[Any, str]]:
+    def sets(self) -> dict[str, dict[Code, str]]:
         """Return every set of value labels by name. ".a" is the code of that gap."""
         of_columns = {
             self.set_name(column): self.values(column) | self.gaps(column)
@@ -87,33 +87,34 @@ class Labels:
         defined = self._attrs.get("label_sets") or ()
         return of_columns | {name: self.named(name) for name in defined}
 
-    def named(self, name: str) -> dict[Any, str]:
+    def named(self, name: str) -> dict[Code, str]:
         """Return one of `sets`, which is empty if there is none of that name."""
         if defined := self._get("label_sets", name):
             return self._with_codes_as_held(name, defined)
-        users = self._users(name)
+        users = self._columns_using(name)
         return self.values(users[0]) | self.gaps(users[0]) if users else {}
 
-    def _with_codes_as_held(
-        self, name: str, labels: Mapping[Any, str]
-    ) -> dict[Any, str]:
+    def _with_codes_as_held(self, name: str, labels: ValueLabels) -> dict[Code, str]:
         """Return a set whose codes are numbers again, unless it labels text."""
         if not _came_from_json(labels):
             return dict(labels)
         users = [
-            column for column in self._users(name) if column in self._frame.columns
+            column
+            for column in self._columns_using(name)
+            if column in self._frame.columns
         ]
-        of_text = users and not meaning_of(self._frame, users[0]).is_numeric
-        return dict(labels) if of_text else _with_numeric_codes(labels)
+        labels_text = users and not meaning_of(self._frame, users[0]).is_numeric
+        return dict(labels) if labels_text else _with_numeric_codes(labels)
 
-    def _users(self, name: str) -> list[Hashable]:
+    def _columns_using(self, name: str) -> list[Hashable]:
         """Return the columns whose value labels are the set of this name."""
         names = self._attrs.get("label_names") or {}
         users = [column for column, used in names.items() if used == name]
-        spelled: list[Hashable] = [name, int(name)] if name.isdecimal() else [name]
+        # Labels without a name of their own go by that of their column.
+        namesakes: list[Hashable] = [name, int(name)] if name.isdecimal() else [name]
         return users + [
             column
-            for column in spelled
+            for column in namesakes
             if column not in names and self.set_name(column) == name
         ]
 
@@ -145,17 +146,17 @@ class Labels:
         for key in BY_COLUMN:
             self._put(key, column, None)
 
-    def attach(self, column: Hashable, values: Mapping[Any, str] | str | None) -> None:
+    def attach(self, column: Hashable, values: ValueLabels | str | None) -> None:
         """Set a column's value labels, or tie it to a named set of them."""
         keep_set_of(self._attrs, column)
         if isinstance(values, str):
-            self._label(column, self.named(values), values)
-        elif values and self._has_named_set(name := str(column)):
-            self._attach_beside(name, column, values)
+            self._put_labels(column, self.named(values), values)
+        elif values and self._has_named_set(str(column)):
+            self._attach_beside(str(column), column, values)
         else:
-            self._label(column, values or {}, None)
+            self._put_labels(column, values or {}, None)
 
-    def refit(self, column: Hashable, values: Mapping[Any, str]) -> None:
+    def refit(self, column: Hashable, values: ValueLabels) -> None:
         """Give a column labels for its changed codes, and leave its set as defined.
 
         It stays tied to the set, so that a new definition reaches it. In a script,
@@ -167,11 +168,11 @@ class Labels:
             self._put("label_names", column, name)
         keep_set_of(self._attrs, column)
         if name and self._get("label_sets", name):
-            self._label(column, values, name)
+            self._put_labels(column, values, name)
         else:
             self.attach(column, values)
 
-    def doubt(self, column: Hashable, codes: Iterable[Any], message: str) -> None:
+    def doubt(self, column: Hashable, codes: Iterable[Code], message: str) -> None:
         """Warn that the labels of some codes may not fit.
 
         A script is not warned if it relabels them before it uses the column.
@@ -179,60 +180,68 @@ class Labels:
         caution_unless_mended(LabelDoubt(message, column, tuple(codes)))
 
     def _has_named_set(self, name: str) -> bool:
+        """Tell whether a set of labels is defined or used under a name."""
         in_use = (self._attrs.get("label_names") or {}).values()
         return bool(self._get("label_sets", name)) or name in in_use
 
-    def _attach_beside(
-        self, name: str, column: Hashable, values: Mapping[Any, str]
-    ) -> None:
+    def _attach_beside(self, name: str, column: Hashable, values: ValueLabels) -> None:
         """Label a column although a set has its `name`, which its labels would take.
 
         They replace that set if it was this column's alone, and else get another name.
         """
-        if self._get("label_names", column) == name and self._users(name) == [column]:
+        is_tied = self._get("label_names", column) == name
+        if is_tied and self._columns_using(name) == [column]:
             self.define(name, values)
             return
-        free, number = name, 1
-        while self.named(free) not in ({}, values):
+        free_name = name
+        number = 1
+        while self.named(free_name) not in ({}, values):
             number += 1
-            free = f"{name}_{number}"
-        self._label(column, values, free)
+            free_name = f"{name}_{number}"
+        self._put_labels(column, values, free_name)
 
-    def _label(
-        self, column: Hashable, labels: Mapping[Any, str], set_name: str | None
+    def _put_labels(
+        self, column: Hashable, labels: ValueLabels, set_name: str | None
     ) -> None:
+        """Store a column's labels: those of .a to .z apart from the others."""
         of_gaps = {code: labels[code] for code in labels if code in _LETTERS}
         of_values = {code: labels[code] for code in labels if code not in of_gaps}
         self._put("label_names", column, set_name)
         self._put("value_labels", column, of_values)
         self._put("missing_labels", column, of_gaps)
 
-    def define(self, name: str, values: Mapping[Any, str] | None) -> None:
+    def define(self, name: str, values: ValueLabels | None) -> None:
         """Keep a named set of value labels, or drop it, and update its columns."""
-        for column in self._users(name):
-            self._label(column, values or {}, name)
+        for column in self._columns_using(name):
+            self._put_labels(column, values or {}, name)
         self._put("label_sets", name, dict(values or {}))
 
-    def amend(self, name: str, changes: Mapping[Any, str]) -> None:
+    def amend(self, name: str, changes: ValueLabels) -> None:
         """Add to a set or change some of its labels, of which "" removes one.
 
         A column that was `refit` keeps the labels that followed its other codes.
         """
         before = self.named(name)
         after = {code: text for code, text in (before | dict(changes)).items() if text}
-        of_users = {c: self.values(c) | self.gaps(c) for c in self._users(name)}
+        labels_by_column = {
+            column: self.values(column) | self.gaps(column)
+            for column in self._columns_using(name)
+        }
         self.define(name, after)
-        for column, moved in of_users.items():
-            if moved and moved != before and column in self._frame.columns:
-                fitting = amended(moved, before, changes)
+        for column, labels in labels_by_column.items():
+            if labels and labels != before and column in self._frame.columns:
+                fitting = amended(labels, before, changes)
                 held = _codes_held(meaning_of(self._frame, column))
                 if any(fitting.get(code) != after.get(code) for code in held):
-                    self._label(column, fitting, name)
+                    self._put_labels(column, fitting, name)
 
     def copy(
         self, column: Hashable, source: "Labels", of: Hashable, *, text: bool = True
     ) -> None:
-        """Give a column all that is said of another, or but its variable label."""
+        """Give a column all that `source` says of its column `of`.
+
+        The variable label and the notes are left out unless `text` is true.
+        """
         keep_set_of(self._attrs, column)
         for key in BY_COLUMN if text else _OF_VALUES:
             self._put(key, column, deepcopy(source._get(key, of)))
@@ -240,14 +249,16 @@ class Labels:
     def rename(self, names: Mapping[Hashable, Hashable]) -> None:
         """Move the labels of columns to their new names."""
         for key in BY_COLUMN:
-            if about := self._attrs.get(key):
-                moved = {names[old]: about.pop(old) for old in names if old in about}
+            if entries := self._attrs.get(key):
+                moved = {
+                    names[old]: entries.pop(old) for old in names if old in entries
+                }
                 for new in names.values():
-                    about.pop(new, None)
-                about.update(moved)
+                    entries.pop(new, None)
+                entries.update(moved)
 
 
-def _codes_held(column: Meaning) -> list[Any]:
+def _codes_held(column: Meaning) -> list[Code]:
     """Return a column's distinct values, and its letters by name."""
     letters = [NAMES[tag] for tag in pd.unique(column.letters) if tag]
     return [*column.values.dropna().unique().tolist(), *letters]
@@ -255,7 +266,7 @@ def _codes_held(column: Meaning) -> list[Any]:
 
 def value_labels_in(
     attrs: Attrs, column: Hashable, meaning: Callable[[], Meaning]
-) -> dict[Any, str]:
+) -> dict[Code, str]:
     """Return a column's value labels by code.
 
     pandas' own Parquet files keep attrs as JSON, which turns the codes into text. Those
@@ -267,7 +278,7 @@ def value_labels_in(
     return labels
 
 
-def _came_from_json(labels: Mapping[Any, str]) -> bool:
+def _came_from_json(labels: ValueLabels) -> bool:
     """Tell whether all the codes of values are numbers written as text."""
     codes = labels.keys() - _LETTERS
     return bool(codes) and all(
@@ -275,56 +286,12 @@ def _came_from_json(labels: Mapping[Any, str]) -> bool:
     )
 
 
-def _with_numeric_codes(labels: Mapping[Any, str]) -> dict[Any, str]:
-    def number(code: str) -> float:
+def _with_numeric_codes(labels: ValueLabels) -> dict[Code, str]:
+    """Return labels whose codes are numbers again, after JSON made text of them."""
+
+    def restored(code: str) -> Code:
+        if code in _LETTERS:
+            return code
         return float(code) if "." in code else int(code)
 
-    return {c if c in _LETTERS else number(c): text for c, text in labels.items()}
-
-
-def agreed(groups: Sequence[Attrs]) -> dict[Hashable, Any]:
-    """Return the attrs of the groups of ``by`` as one, without labels that clash."""
-    attrs, clashing = dict(groups[0]), []
-    for key in TABLES:
-        united, disputed = _united([group.get(key) or {} for group in groups])
-        clashing += disputed
-        if united or key in attrs:
-            attrs[key] = united
-    if clashing:
-        caution(
-            f"The groups give {listing(dict.fromkeys(clashing))} labels or formats "
-            "that clash, which are left out. A value may mean something else in each "
-            "group: check that, or run the command without by."
-        )
-    return copied(attrs)
-
-
-def _united(
-    groups: list[Mapping[Hashable, Any]],
-) -> tuple[dict[Hashable, Any], list[Hashable]]:
-    """Return what the groups say of each column, and apart the columns in dispute."""
-    united: dict[Hashable, Any] = {}
-    disputed: dict[Hashable, None] = {}
-    for group in groups:
-        for column, said in entries_of(group):
-            known = united.setdefault(column, said)
-            if known is said or known == said:
-                continue
-            if (
-                isinstance(known, dict)
-                and isinstance(said, dict)
-                and labels_fit(known, said)
-            ):
-                united[column] = known | said
-            else:
-                disputed[column] = None
-    return {c: said for c, said in united.items() if c not in disputed}, [*disputed]
-
-
-def labels_fit(first: Mapping[Any, str], second: Mapping[Any, str]) -> bool:
-    """Tell whether no code gains a second label, and no label a second code."""
-    texts = set(first.values())
-    return all(
-        first[code] == text if code in first else text not in texts
-        for code, text in second.items()
-    )
+    return {restored(code): text for code, text in labels.items()}

@@ -1,16 +1,20 @@
 """What .a to .z stand for in a column that takes values from others."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from pandas_stb._basics.errors import caution, quote
+from pandas_stb._basics.errors import quote
 from pandas_stb._basics.notes import in_a_script, tell
-from pandas_stb._meaning.attrs import Attrs, said_of, say
+from pandas_stb._meaning.attrs import Attrs, EditableAttrs, said_of, say
 from pandas_stb._meaning.column import Meaning, meaning_of
-from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
+from pandas_stb._meaning.gaps import (
+    NAMES,
+    first_free_letter,
+    warn_of_too_many_reasons,
+)
 from pandas_stb._meaning.labels import Labels
 
 
@@ -36,17 +40,10 @@ def reasons_of(attrs: Attrs, column: Hashable) -> dict[str, Reason]:
 
 
 def _letters_in(column: Meaning) -> set[str]:
+    """Return those of .a to .z that occur in a column."""
     if not column.has_letters:
         return set()
     return {NAMES[tag] for tag in np.unique(column.letters) if tag}
-
-
-def relettered(moves: dict[str, str], values: np.ndarray) -> np.ndarray:
-    """Return numbers in which some letters have become others."""
-    tags, moved = tags_of(values), values.copy()
-    for old, new in moves.items():
-        moved[tags == NAMES.index(old)] = tagged(NAMES.index(new))
-    return moved
 
 
 class Lettering:
@@ -61,41 +58,45 @@ class Lettering:
     def __init__(self, attrs: Attrs, columns: list[Meaning]) -> None:
         """Give the other columns' reasons the first one's letters, or free ones."""
         first, *others = columns
-        self._first, self._held = first.source.name, _letters_in(first)
-        self._reasons = reasons_of(attrs, self._first)
-        self._unexplained = {
-            letter
-            for column in columns
-            for letter in _letters_in(column)
-            - reasons_of(attrs, column.source.name).keys()
-        }
+        self._first_name = first.source.name
+        self._held_by_first = _letters_in(first)
+        self._reasons = reasons_of(attrs, self._first_name)
+        self._unexplained: set[str] = set()  # letters in use, without code or label
+        for column in columns:
+            explained = reasons_of(attrs, column.source.name).keys()
+            self._unexplained |= _letters_in(column) - explained
         self.moves: dict[Hashable, dict[str, str]] = {}
         for column in others:
             name, held = column.source.name, _letters_in(column)
-            places = {
-                letter: self._place(letter, reason)
+            new_letters = {
+                letter: self._letter_for(letter, reason)
                 for letter, reason in reasons_of(attrs, name).items()
                 if letter in held
             }
-            if moves := {old: new for old, new in places.items() if old != new}:
+            if moves := {old: new for old, new in new_letters.items() if old != new}:
                 self.moves[name] = moves
 
-    def _place(self, letter: str, reason: Reason) -> str:
-        """Return the letter for a reason, which had another or the same."""
+    def _letter_for(self, letter: str, reason: Reason) -> str:
+        """Return the letter for a reason that has `letter` in another column.
+
+        A reason that is new keeps its letter if that is free, and is remembered.
+        """
         reasons = self._reasons
         alike = [known for known in reasons if reasons[known].matches(reason)]
         if alike:
             return letter if letter in alike else alike[0]
-        if letter in self._held - reasons.keys() and reason.code is None:
+        is_unexplained_in_first = letter in self._held_by_first - reasons.keys()
+        if is_unexplained_in_first and reason.code is None:
             return letter  # a mere label does not show that the two differ
         taken = reasons.keys() | self._unexplained
         if letter in taken:
-            letter = next((free for free in NAMES[1:] if free not in taken), ".")
+            letter = first_free_letter(taken)
         if letter == ".":
-            caution("The reasons for missing values beyond the first 26 became one.")
+            warn_of_too_many_reasons("The reasons for missing values")
             return letter
-        is_in_use = any(known.code == reason.code for known in reasons.values())
-        reasons[letter] = reason._replace(code=None) if is_in_use else reason
+        # SPSS could not tell two letters apart that were saved as one code.
+        code_is_taken = any(known.code == reason.code for known in reasons.values())
+        reasons[letter] = reason._replace(code=None) if code_is_taken else reason
         return letter
 
     def declare(self, frame: pd.DataFrame, name: Hashable) -> None:
@@ -104,16 +105,31 @@ class Lettering:
         Mere labels stay behind, as in Stata, unless letters moved or the column has
         labels already. Only in a method does a replaced column always gain them.
         """
-        before, labels = reasons_of(frame.attrs, name), Labels(frame)
-        held = _letters_in(meaning_of(frame, name))
-        gained = {c: r for c, r in self._reasons.items() if c in held - before.keys()}
-        codes = {c: r.code for c, r in gained.items() if r.code is not None}
-        texts = {c: r.label for c, r in gained.items() if r.label}
-        takes_labels = name == self._first and not in_a_script()
+        labels = Labels(frame)
+        explained = reasons_of(frame.attrs, name).keys()
+        gained = _letters_in(meaning_of(frame, name)) - explained
+        codes, texts = self._codes_and_labels(gained)
+        takes_labels = name == self._first_name and not in_a_script()
         if texts and (codes or self.moves or labels.set_name(name) or takes_labels):
             labels.attach(name, labels.values(name) | labels.gaps(name) | texts)
         if codes:
             _declare_codes(frame.attrs, name, codes)
+        self._tell_of_moves(name)
+
+    def _codes_and_labels(
+        self, letters: set[str]
+    ) -> tuple[dict[str, float], dict[str, str]]:
+        """Return SPSS's codes and the labels of some letters, where they have any."""
+        codes, labels = {}, {}
+        for letter, reason in self._reasons.items():
+            if letter in letters and reason.code is not None:
+                codes[letter] = reason.code
+            if letter in letters and reason.label:
+                labels[letter] = reason.label
+        return codes, labels
+
+    def _tell_of_moves(self, name: Hashable) -> None:
+        """Note in a do-file's log which letters changed on their way to a column."""
         for source, moves in self.moves.items():
             changes = ", ".join(f"{old} became {new}" for old, new in moves.items())
             tell(
@@ -123,7 +139,7 @@ class Lettering:
 
 
 def _declare_codes(
-    attrs: dict[Hashable, Any], name: Hashable, codes: dict[str, float]
+    attrs: EditableAttrs, name: Hashable, codes: dict[str, float]
 ) -> None:
     """Add to a column's missing codes, and to any ranges in which they are declared."""
     known = said_of(attrs, "missing_codes", name) or {}

@@ -4,23 +4,32 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from pandas_stb._basics.errors import StbError, plural, quote
 
 EXACT = 2**53  # whole numbers beyond it are rounded in a float
 EXACT_IN_FLOAT32 = 2**24
-_NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty"}
+PLAIN_NUMBERS = frozenset(  # the dtypes that NumPy and pandas handle without surprises
+    map(np.dtype, ["i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8", "f4", "f8"])
+)
+_INFERRED_AS_NUMBERS = {
+    "integer",
+    "floating",
+    "mixed-integer-float",
+    "decimal",
+    "boolean",
+    "empty",
+}
 
 
-def holds_numbers(values: Any) -> bool:
+def holds_numbers(values: pd.Series) -> bool:
     """Tell whether a column holds numbers, as against text or categories."""
     if values.dtype == object:
-        return pd.api.types.infer_dtype(values) in _NUMBERS
+        return pd.api.types.infer_dtype(values) in _INFERRED_AS_NUMBERS
     return values.dtype.kind in "biuf" or "decimal" in str(values.dtype)
 
 
-def as_numbers(values: pd.Series, label: object) -> NDArray[Any]:
+def as_numbers(values: pd.Series, label: object) -> np.ndarray:
     """Return a column as a real array with NaN for missing, if possible as a view."""
     dtype = values.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
@@ -37,7 +46,7 @@ def as_numbers(values: pd.Series, label: object) -> NDArray[Any]:
     try:
         return objects.astype(float)
     except (TypeError, ValueError, OverflowError):
-        wrong = [value for value in objects if not _is_number(value)]
+        wrong = [value for value in objects if not _converts_to_float(value)]
         raise StbError(
             f"The column {quote(label)} must be numeric, but holds something else in "
             f"{plural(len(wrong), 'row')}, such as {quote(wrong[0])}. Correct those "
@@ -46,7 +55,7 @@ def as_numbers(values: pd.Series, label: object) -> NDArray[Any]:
         ) from None
 
 
-def _is_number(value: Any) -> bool:
+def _converts_to_float(value: Any) -> bool:
     try:
         float(value)
     except (TypeError, ValueError, OverflowError):
@@ -56,12 +65,25 @@ def _is_number(value: Any) -> bool:
 
 def has_long_ids(values: pd.Series) -> bool:
     """Tell whether a column has integers that no float holds."""
-    whole = values.dtype.kind in "iu" or (
+    is_whole = values.dtype.kind in "iu" or (
         values.dtype == object and pd.api.types.infer_dtype(values) == "integer"
     )
-    if not whole or not len(known := values.dropna()):
+    if not is_whole:
         return False
-    return max(int(known.max()), -int(known.min())) > EXACT
+    known = values.dropna()
+    return len(known) > 0 and reach_long_ids(int(known.min()), int(known.max()))
+
+
+def array_has_long_ids(numbers: np.ndarray) -> bool:
+    """Tell whether an array of NumPy's numbers has integers that no float holds."""
+    if numbers.dtype.kind == "f" or numbers.dtype.itemsize < 8:
+        return False
+    return reach_long_ids(int(numbers.min(initial=0)), int(numbers.max(initial=0)))
+
+
+def reach_long_ids(least: int, greatest: int) -> bool:
+    """Tell whether integers with these extremes go beyond what a float holds."""
+    return max(greatest, -least) > EXACT
 
 
 def whole_numbers(cells: list[int]) -> pd.Series:

@@ -15,7 +15,11 @@ _FIRST_OF_1970 = {"q": 40, "y": 1970}  # Stata's number for pandas' ordinal 0
 
 
 def unlike_statas(values: pd.Series, unit: str) -> pd.PeriodDtype | None:
-    """Return the dtype of periods that count in their own unit, but not one by one."""
+    """Return the dtype of periods that Stata's numbers do not count one by one.
+
+    Such are pandas' weeks and fiscal years. Any other column gives None, and so do
+    periods whose format has given them another `unit` than their own.
+    """
     dtype = values.dtype
     if not isinstance(dtype, pd.PeriodDtype):
         return None
@@ -26,10 +30,12 @@ def unlike_statas(values: pd.Series, unit: str) -> pd.PeriodDtype | None:
 
 
 def _frequency(dtype: pd.PeriodDtype) -> str:
+    """Return the name of the periods' frequency, such as "Q-DEC"."""
     return dtype.name.removeprefix("period[").removesuffix("]")
 
 
 def _starts(periods: pd.Series) -> np.ndarray:
+    """Return the moments at which periods begin."""
     return np.asarray(periods.dt.to_timestamp())
 
 
@@ -44,8 +50,8 @@ def from_ordinals(ordinals: np.ndarray, dtype: pd.PeriodDtype) -> pd.Series:
     known = abs(ordinals) < EXACT
     counts = np.floor(np.where(known, ordinals, 0)).astype(np.int64)
     counts[~known] = np.iinfo(np.int64).min  # NaT
-    cells: Any = pd.arrays.PeriodArray
-    periods: pd.Series = pd.Series(cells(counts, dtype=dtype))
+    period_array: Any = pd.arrays.PeriodArray
+    periods: pd.Series = pd.Series(period_array(counts, dtype=dtype))
     return periods
 
 

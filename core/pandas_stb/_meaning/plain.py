@@ -4,15 +4,17 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from importlib import import_module
-from typing import Any
+from typing import Any, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
+from pandas_stb._blocks import ColumnArray
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import digits_of, has_long_ids, whole_numbers
 
-_NUMBERS = (int, float, Decimal, np.bool_, np.integer, np.floating)
+_Number: TypeAlias = int | float | Decimal | np.bool_ | np.integer | np.floating
+_NUMBERS = get_args(_Number)
 _NULLABLE = {"b": "boolean", "i": "Int{}", "u": "UInt{}"}
 
 
@@ -101,7 +103,7 @@ def _with_room_for_gaps(values: pd.Series, exact: bool) -> pd.Series:
 
 
 def placed(present: pd.Series, known: np.ndarray, *, exact: bool = False) -> pd.Series:
-    """Return the values that are present at the rows `known`, and gaps elsewhere."""
+    """Return values spread over the rows where `known` is true, and gaps elsewhere."""
     return taken(present, np.where(known, np.cumsum(known) - 1, -1), exact=exact)
 
 
@@ -114,6 +116,7 @@ def end_to_end(parts: list[pd.Series]) -> pd.Series:
 
 
 def _from_numpy(values: pd.Series) -> pd.Series:
+    """Return a column of NumPy's in native byte order, with floats of usual size."""
     dtype: Any = values.dtype
     if not dtype.isnative:
         return plain(values.astype(dtype.newbyteorder("=")))
@@ -125,19 +128,20 @@ def _from_numpy(values: pd.Series) -> pd.Series:
     return values
 
 
-def _dense(sparse: Any) -> pd.Series:
+def _dense(sparse: ColumnArray) -> pd.Series:
     """Unpack a sparse array, for which pandas may choose a type that rounds."""
     stored: pd.Series = pd.Series(sparse.sp_values, dtype=sparse.sp_values.dtype)
     rows = np.full(len(sparse), -1)
     rows[sparse.sp_index.indices] = np.arange(len(stored))
     if pd.isna(sparse.fill_value):
         return taken(stored, rows, exact=True)
-    usual: pd.Series = pd.Series([sparse.fill_value], dtype=stored.dtype)
-    dense: pd.Series = pd.concat([usual, stored]).take(rows + 1)
+    fill: pd.Series = pd.Series([sparse.fill_value], dtype=stored.dtype)
+    dense: pd.Series = pd.concat([fill, stored]).take(rows + 1)
     return dense
 
 
 def _with_plain_categories(values: pd.Series) -> pd.Series:
+    """Return a categorical whose categories are in their plainest dtype."""
     given = pd.Series(values.cat.categories)
     levels = plain(given)
     if levels is given:
@@ -145,11 +149,12 @@ def _with_plain_categories(values: pd.Series) -> pd.Series:
     known = levels.notna().to_numpy()  # Arrow can hold NaN as a category
     places = np.append(np.where(known, np.cumsum(known) - 1, -1), -1)
     codes = places.take(values.cat.codes.to_numpy())
-    kind = pd.CategoricalDtype(pd.Index(levels[known]), values.cat.ordered)
-    return pd.Series(pd.Categorical.from_codes(codes, dtype=kind))
+    dtype = pd.CategoricalDtype(pd.Index(levels[known]), values.cat.ordered)
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=dtype))
 
 
 def _from_nullable(values: pd.Series) -> pd.Series:
+    """Return nullable or Arrow numbers as NumPy's, but for integers with gaps."""
     dtype = np.dtype(getattr(values.dtype, "numpy_dtype", float))
     if dtype.kind == "f":
         return plain(pd.Series(values.to_numpy(dtype, na_value=np.nan)))
@@ -162,20 +167,23 @@ def _from_nullable(values: pd.Series) -> pd.Series:
 
 
 def _from_arrow(values: pd.Series) -> pd.Series:
+    """Return a column of Arrow's, other than of numbers, in a dtype of pandas."""
     pyarrow = import_module("pyarrow")  # which made the column
     array = pyarrow.array(values.array)
-    kind = array.type
-    if pyarrow.types.is_dictionary(kind) and pyarrow.types.is_floating(kind.value_type):
-        return pd.Series(array.cast(kind.value_type).to_pandas())  # NaN may be a level
-    if pyarrow.types.is_dictionary(kind) or values.dtype.kind in "mM":
+    is_coded = pyarrow.types.is_dictionary(array.type)
+    if is_coded and pyarrow.types.is_floating(array.type.value_type):
+        # NaN may be one of its levels, which pandas' categories do not allow.
+        return pd.Series(array.cast(array.type.value_type).to_pandas())
+    if is_coded or values.dtype.kind in "mM":
         converted: pd.Series = array.to_pandas(date_as_object=False)
         return converted
-    if pyarrow.types.is_string(kind) or pyarrow.types.is_large_string(kind):
+    if pyarrow.types.is_string(array.type) or pyarrow.types.is_large_string(array.type):
         return pd.Series(array.to_pandas())
     return pd.Series(array.to_pylist(), dtype=object)
 
 
 def _from_objects(values: pd.Series) -> pd.Series:
+    """Return objects in a dtype that holds them all, or else as they are."""
     if pd.api.types.infer_dtype(values) == "string":
         return values
     known = values.notna().to_numpy()
@@ -196,25 +204,26 @@ def _from_cells(cells: list[Any]) -> pd.Series | None:
     """Return objects, of which none is missing, in a dtype; None if there is none."""
     types = set(map(type, cells))
 
-    def are(*wanted: type) -> bool:
-        return all(issubclass(kind, wanted) for kind in types)
+    def all_are(*wanted: type) -> bool:
+        return all(issubclass(cell_type, wanted) for cell_type in types)
 
-    if are(float):
+    if all_are(float):
         return pd.Series(cells, dtype=float)
-    if are(bool, np.bool_):
+    if all_are(bool, np.bool_):
         return pd.Series(cells, dtype=bool)
-    if are(timedelta, np.timedelta64):
+    if all_are(timedelta, np.timedelta64):
         return _from_durations(cells)
-    if are(time):
+    if all_are(time):
         return _from_times_of_day(cells)
-    if are(*_NUMBERS) and np.timedelta64 not in types:  # an integer, to NumPy
-        return _from_numbers(cells, whole=are(int, np.integer))
-    if are(date, np.datetime64):
+    if all_are(*_NUMBERS) and np.timedelta64 not in types:  # an integer, to NumPy
+        return _from_numbers(cells, are_integers=all_are(int, np.integer))
+    if all_are(date, np.datetime64):
         return _from_dates(cells)
-    return pd.Series(cells) if are(pd.Period) else None
+    return pd.Series(cells) if all_are(pd.Period) else None
 
 
-def _from_durations(cells: list[Any]) -> pd.Series | None:
+def _from_durations(cells: list[timedelta | np.timedelta64]) -> pd.Series | None:
+    """Return objects as pandas' durations, or None if some are too long for it."""
     with suppress(ValueError, OverflowError):
         return pd.to_timedelta(pd.Series(cells, dtype=object))
     return None
@@ -225,9 +234,9 @@ def _from_times_of_day(cells: list[time]) -> pd.Series | None:
     if any(cell.tzinfo for cell in cells):
         return None
     seconds = np.array(
-        [3600 * t.hour + 60 * t.minute + t.second for t in cells], "m8[s]"
+        [3600 * cell.hour + 60 * cell.minute + cell.second for cell in cells], "m8[s]"
     )
-    return pd.Series(seconds + np.array([t.microsecond for t in cells], "m8[us]"))
+    return pd.Series(seconds + np.array([cell.microsecond for cell in cells], "m8[us]"))
 
 
 def as_times_of_day(durations: pd.Series) -> pd.Series:
@@ -238,20 +247,24 @@ def as_times_of_day(durations: pd.Series) -> pd.Series:
     return times.where(durations.notna(), None)
 
 
-def _from_numbers(cells: list[Any], whole: bool) -> pd.Series:
+def _from_numbers(cells: list[_Number], are_integers: bool) -> pd.Series:
     """Return numbers as integers or as floats, or failing both as Decimals."""
-    if whole:
+    if are_integers:
         return whole_numbers(list(map(int, cells)))
     exact = list(map(as_decimal, cells))
     nearest = list(map(float, exact))
-    rounded = any(as_decimal(a) != b for a, b in zip(nearest, exact, strict=True))
-    floats = any(isinstance(cell, float | np.floating) for cell in cells)
-    if (rounded or not floats) and all(map(_is_whole, exact)):
+    floats_would_round = any(
+        as_decimal(near) != written
+        for near, written in zip(nearest, exact, strict=True)
+    )
+    has_floats = any(isinstance(cell, float | np.floating) for cell in cells)
+    prefers_integers = floats_would_round or not has_floats
+    if prefers_integers and all(map(_is_whole, exact)):
         return whole_numbers(list(map(int, exact)))
-    return pd.Series(exact, dtype=object) if rounded else pd.Series(nearest)
+    return pd.Series(exact, dtype=object) if floats_would_round else pd.Series(nearest)
 
 
-def as_decimal(number: Any) -> Decimal:
+def as_decimal(number: _Number) -> Decimal:
     """Return a number as it is written: a whole one with all its digits."""
     if isinstance(number, Decimal):
         return number
@@ -264,7 +277,7 @@ def _is_whole(number: Decimal) -> bool:
     return number.is_finite() and number == number.to_integral_value()
 
 
-def _from_dates(cells: list[Any]) -> pd.Series | None:
+def _from_dates(cells: list[date | np.datetime64]) -> pd.Series | None:
     """Return dates in one dtype, or None if they are in several time zones."""
     zones = {str(getattr(cell, "tzinfo", None)) for cell in cells}
     if len(zones) > 1:
@@ -274,6 +287,6 @@ def _from_dates(cells: list[Any]) -> pd.Series | None:
             return pd.Series(pd.DatetimeIndex(cells))
         if any(getattr(cell, "nanosecond", 0) for cell in cells):
             return pd.Series(cells, dtype="M8[ns]")
-        timed = any(isinstance(cell, datetime | np.datetime64) for cell in cells)
-        return pd.Series(np.array(cells, "M8[us]" if timed else "M8[s]"))
+        has_times = any(isinstance(cell, datetime | np.datetime64) for cell in cells)
+        return pd.Series(np.array(cells, "M8[us]" if has_times else "M8[s]"))
     return None

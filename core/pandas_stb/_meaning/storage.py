@@ -18,7 +18,8 @@ Storage: TypeAlias = str | None
 
 _LARGEST = {"byte": 100, "int": 32_740, "long": 2_147_483_620}
 _LEAST = {"byte": -127, "int": -32_767, "long": -2_147_483_647}
-_TEXT = re.compile(r"str([0-9]{1,4}|L)?")
+_TEXT_TYPE = re.compile(r"str(?P<width>[0-9]{1,4}|L)?")
+_WIDEST_TEXT = 2045  # beyond which Stata needs strL
 
 
 class Origin(Enum):
@@ -43,32 +44,42 @@ def stored_as(
 def stored_from(
     origin: Origin, values: pd.Series, storage: Storage, name: Hashable
 ) -> pd.Series:
-    """Return `stored_as`, for values of which it is known where they come from."""
-    text = _TEXT.fullmatch(storage or "")
-    if not (text or storage in (None, "float", "double", *_LARGEST)):
+    """Return a column in one of Stata's types, as `stored_as` does.
+
+    The values' `origin` says whether to warn when whole numbers are rounded.
+    """
+    text_type = _TEXT_TYPE.fullmatch(storage or "")
+    if not (text_type or storage in (None, "float", "double", *_LARGEST)):
         raise StbError(f"{quote(storage)} is not a type, such as 'float' or 'long'.")
     column = Meaning(values)
     if column.kind in (Kind.TEXT, Kind.OTHER):
         if storage in _LARGEST:
             raise StbError(f"Text cannot be stored as {storage}.", code=109)
-        if not (text and text[1] and column.kind is Kind.TEXT):
-            return values
-        width = 0 if text[1] == "L" else int(text[1])
-        return _cut(column.values, width, name) if width else column.values
-    if text:
+        if text_type and text_type["width"] and column.kind is Kind.TEXT:
+            return _text_of_width(column.values, text_type["width"], name)
+        return values
+    if text_type:
         raise StbError(f"Numbers cannot be stored as {storage}.", code=109)
-    if values.dtype.kind not in "biuf" and not _is_long_number(column, storage):
+    return _stored_numbers(column, storage, name, origin)
+
+
+def _stored_numbers(
+    column: Meaning, storage: Storage, name: Hashable, origin: Origin
+) -> pd.Series:
+    """Return numbers in one of Stata's numeric types, and dates as they are."""
+    values = column.source
+    if values.dtype.kind not in "biuf" and not _are_objects_to_narrow(column, storage):
         return values
     if storage in _LARGEST:
-        return _whole(column.numbers, storage, name).set_axis(values.index)
+        return _as_integers(column.numbers, storage, name).set_axis(values.index)
     if storage == "float":
-        return _single(column, name, origin).set_axis(values.index)
+        return _as_float32(column, name, origin).set_axis(values.index)
     if values.dtype == float or has_long_ids(values):
         return values
     return pd.Series(column.numbers, values.index, copy=False)
 
 
-def _is_long_number(column: Meaning, storage: Storage) -> bool:
+def _are_objects_to_narrow(column: Meaning, storage: Storage) -> bool:
     """Tell whether objects are numbers that a smaller type than double is to hold."""
     is_object = column.is_numeric and column.values.dtype == object
     return is_object and storage not in (None, "double")
@@ -82,7 +93,11 @@ def _note_loss(message: str) -> None:
         caution(message)
 
 
-def _cut(text: pd.Series, width: int, name: Hashable) -> pd.Series:
+def _text_of_width(text: pd.Series, written_width: str, name: Hashable) -> pd.Series:
+    """Return text cut to the width of a type such as str10. "L" and 0 set no limit."""
+    width = 0 if written_width == "L" else int(written_width)
+    if not width:
+        return text
     if count := int((text.str.len() > width).sum()):
         _note_loss(
             f"Stored as str{width}, {quote(name)} has {plural(count, 'text')} cut."
@@ -90,7 +105,11 @@ def _cut(text: pd.Series, width: int, name: Hashable) -> pd.Series:
     return text.str.slice(0, width)
 
 
-def _single(column: Meaning, name: Hashable, origin: Origin) -> pd.Series:
+def _as_float32(column: Meaning, name: Hashable, origin: Origin) -> pd.Series:
+    """Return numbers as float32, and tell of whole numbers that this changes.
+
+    Those that are too large for it become missing.
+    """
     numbers = column.numbers
     with np.errstate(over="ignore"):
         single = numbers.astype(np.float32)
@@ -126,7 +145,7 @@ def storage_of(values: pd.Series) -> str:
     """Return the smallest of Stata's types that holds a column."""
     if is_text(values):
         longest = int(values.dropna().astype(str).str.len().to_numpy().max(initial=1))
-        return f"str{longest}" if longest <= 2045 else "strL"
+        return f"str{longest}" if longest <= _WIDEST_TEXT else "strL"
     if values.dtype.kind not in "biu" and values.dtype != float:
         return "float" if values.dtype == np.float32 else "double"
     numbers = as_numbers(values, values.name)
@@ -143,7 +162,8 @@ def storage_of(values: pd.Series) -> str:
     return next(fitting, "double")
 
 
-def _whole(numbers: np.ndarray, storage: str, name: Hashable) -> pd.Series:
+def _as_integers(numbers: np.ndarray, storage: str, name: Hashable) -> pd.Series:
+    """Return numbers cut to a byte, int or long. Those beyond it become missing."""
     whole = np.trunc(numbers)
     outside = (whole > _LARGEST[storage]) | (whole < _LEAST[storage])
     if cut := np.count_nonzero(abs(whole - numbers) > 0):

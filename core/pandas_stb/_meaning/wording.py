@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import Any
+
+from pandas_stb._meaning.types import Code, ValueLabels
 
 # A range such as "1-2 times" and a number such as "1.5 hours" begin with no code.
 _LEADING_CODE = re.compile(
@@ -16,7 +17,7 @@ _APOSTROPHE = re.compile("['\N{RIGHT SINGLE QUOTATION MARK}]")
 _GRADE = re.compile(r"(?!NO)[A-Z]{2}|(.)\1+")  # such as AB, IV and AAA
 
 
-def reworded(codes: Iterable[Any], sets: Sequence[Mapping[Any, str]]) -> list[Any]:
+def reworded(codes: Iterable[Code], sets: Sequence[ValueLabels]) -> list[Code]:
     """Return those codes whose labels in some sets are variants of one another.
 
     There are none if any label has moved to another code, as it does in a new coding.
@@ -26,10 +27,12 @@ def reworded(codes: Iterable[Any], sets: Sequence[Mapping[Any, str]]) -> list[An
         texts = {_without_code(labels[code], code) for labels in sets if code in labels}
         if all(_are_variants(*pair) for pair in combinations(texts, 2)):
             alike.append(code)
-    return [] if alike and _has_moved(sets) else alike
+    if alike and _any_label_has_moved(sets):
+        return []
+    return alike
 
 
-def _without_code(text: str, code: Any) -> str:
+def _without_code(text: str, code: Code) -> str:
     """Return a label without its code in front, as "1. Yes" has it."""
     text = str(text)
     start = _LEADING_CODE.match(text)
@@ -41,6 +44,7 @@ def _without_code(text: str, code: Any) -> str:
 
 
 def _words(text: str) -> list[str]:
+    """Return a label's words, without case, apostrophes and a last full stop."""
     bare = _APOSTROPHE.sub("", text).removesuffix(".").casefold()
     return [word for word in _BETWEEN_WORDS.split(bare) if word]
 
@@ -51,6 +55,7 @@ def _spelling(text: str) -> str:
 
 
 def _are_variants(first: str, second: str) -> bool:
+    """Tell whether two labels are spelled alike, or one is short for the other."""
     if _spelling(first) == _spelling(second):
         return True
     return _abbreviates(first, second) or _abbreviates(second, first)
@@ -70,11 +75,11 @@ def _abbreviates(short: str, full: str) -> bool:
     return is_cut and _spelling(full).startswith(letters) and not _GRADE.fullmatch(full)
 
 
-def _has_moved(sets: Sequence[Mapping[Any, str]]) -> bool:
+def _any_label_has_moved(sets: Sequence[ValueLabels]) -> bool:
     """Tell whether two sets have one label under different codes."""
-    codes_so_far: dict[str, set[Any]] = defaultdict(set)
+    codes_so_far: dict[str, set[Code]] = defaultdict(set)
     for labels in sets:
-        codes_here: dict[str, set[Any]] = defaultdict(set)
+        codes_here: dict[str, set[Code]] = defaultdict(set)
         for code, text in labels.items():
             codes_here[_spelling(_without_code(text, code))].add(code)
         for spelling, codes in codes_here.items():

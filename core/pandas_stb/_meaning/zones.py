@@ -31,7 +31,7 @@ def in_zone(clock: pd.Series, zone: tzinfo) -> pd.Series:
 
 
 def from_several_zones(dates: pd.Series) -> pd.Series | None:
-    """Return objects that each have a zone as times in UTC, and all else as None."""
+    """Return a column of objects in UTC if each has a time zone, or else None."""
     if dates.dtype != object:
         return None
     if any(getattr(cell, "tzinfo", None) is None for cell in dates.dropna()):
@@ -40,6 +40,7 @@ def from_several_zones(dates: pd.Series) -> pd.Series | None:
 
 
 def _offsets(instants: pd.Series, clock: pd.Series) -> np.ndarray:
+    """Return by how many milliseconds clock times are ahead of UTC; 0 for a gap."""
     ahead = clock.to_numpy() - instants.dt.tz_convert(None).to_numpy()
     offsets: np.ndarray = np.nan_to_num(ahead / _MILLISECOND)
     return offsets

@@ -11,7 +11,7 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError, UnavailableCommandError
 from pandas_stb._basics.threads import serial_blas
 from pandas_stb._meaning.attrs import Attrs
-from pandas_stb._meaning.labels import agreed
+from pandas_stb._meaning.group_labels import agreed
 from pandas_stb._plugins.by_result import ByResult, Key, stacked_tables
 from pandas_stb._plugins.registry import registry
 from pandas_stb.progress import progress

@@ -5,9 +5,10 @@ from pandas_stb._meaning.changing import as_dates, stored_like
 from pandas_stb._meaning.column import Kind, Meaning, is_missing, is_text, meaning_of
 from pandas_stb._meaning.combining import stacked
 from pandas_stb._meaning.combining_labels import take_labels
-from pandas_stb._meaning.combining_tables import rows_at, stacked_tables
+from pandas_stb._meaning.combining_tables import stacked_tables
 from pandas_stb._meaning.labels import Labels
 from pandas_stb._meaning.numbers import has_long_ids
+from pandas_stb._meaning.rows import rows_at
 from pandas_stb._meaning.storage import Storage, storage_of, stored_as
 from pandas_stb._plugins.call_hints import check_call
 from pandas_stb._plugins.stand_ins import shares_its_name

@@ -22,7 +22,7 @@ from pandas_stb._meaning.column import (
     undeclared_dates,
 )
 from pandas_stb._meaning.combining import stacked
-from pandas_stb._meaning.labels import agreed
+from pandas_stb._meaning.group_labels import agreed
 from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._meaning.plain import rows_taken
 from pandas_stb.data._command import data_command, in_memory, working_copy

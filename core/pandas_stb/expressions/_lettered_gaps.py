@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 from functools import partial
 
-from pandas_stb._meaning.lettering import Lettering, reasons_of, relettered
+from pandas_stb._meaning.gaps import relettered
+from pandas_stb._meaning.lettering import Lettering, reasons_of
 from pandas_stb.expressions._parser import Node
 from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._rows import Rows
