@@ -7,16 +7,20 @@ In a test file::
 
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
-from typing import Any
 
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, suggestion
 from pandas_stb._plugins.by import changes_data
 from pandas_stb.checks import require
+from pandas_stb.testing._assertions import assert_same
 from pandas_stb.testing._checks import CHECKS, allowing_cautions
 from pandas_stb.testing._data_checks import ADVISORY, DATA_CHECKS
-from pandas_stb.testing._example import Example, NotApplicableError, assert_same
+from pandas_stb.testing._example import (
+    Check,
+    Example,
+    NotApplicableError,
+)
 
 __all__ = [
     "CHECKS",
@@ -29,12 +33,12 @@ __all__ = [
 
 
 def conformance(
-    command: Callable[..., Any],
+    command: Callable[..., object],
     data: pd.DataFrame | Callable[[], pd.DataFrame],
     /,
-    *args: Any,
+    *args: object,
     exempt: Mapping[str, str] | None = None,
-    **options: Any,
+    **options: object,
 ) -> Callable[..., None]:
     """Return a pytest test with one case for each of the `CHECKS`.
 
@@ -51,15 +55,11 @@ def conformance(
     exempt : mapping, optional
         Checks that cannot hold for this command, each with the reason.
     """
-    pytest, reasons = require("pytest", "test"), dict(exempt or {})
-    checks = DATA_CHECKS if changes_data(command) else CHECKS
-    for name, reason in reasons.items():
-        if name not in checks:
-            raise StbError(
-                f"exempt: There is no check {name!r}.{suggestion(name, checks)}"
-            )
-        if not (isinstance(reason, str) and reason.strip()):
-            raise StbError(f"exempt: Give the reason why {name!r} cannot hold.")
+    pytest = require("pytest", "test")
+    is_data_command = changes_data(command)
+    checks = DATA_CHECKS if is_data_command else CHECKS
+    reasons = dict(exempt or {})
+    _check_exemptions(reasons, checks)
 
     def test(check: str) -> None:
         if check in reasons:
@@ -67,17 +67,26 @@ def conformance(
         frame = data if isinstance(data, pd.DataFrame) else data()
         try:
             # A data command may well warn of the labels that a check gives it.
-            with allowing_cautions() if checks is DATA_CHECKS else nullcontext():
+            with allowing_cautions() if is_data_command else nullcontext():
                 checks[check](Example(command, frame, args, options))
         except NotApplicableError as reason:
             pytest.skip(str(reason))
         except AssertionError as failure:
-            is_plain = checks is DATA_CHECKS and not hasattr(
-                command, "stb_changes_data"
-            )
-            if is_plain and check in ADVISORY:
+            is_decorated = hasattr(command, "stb_changes_data")
+            if is_data_command and not is_decorated and check in ADVISORY:
                 pytest.skip(f"under @data_command this would fail: {failure}")
             raise
 
     parametrized: Callable[..., None] = pytest.mark.parametrize("check", checks)(test)
     return parametrized
+
+
+def _check_exemptions(reasons: Mapping[str, str], checks: Mapping[str, Check]) -> None:
+    """Refuse an exemption from a check that does not exist, or without a reason."""
+    for name, reason in reasons.items():
+        if name not in checks:
+            raise StbError(
+                f"exempt: There is no check {name!r}.{suggestion(name, checks)}"
+            )
+        if not (isinstance(reason, str) and reason.strip()):
+            raise StbError(f"exempt: Give the reason why {name!r} cannot hold.")

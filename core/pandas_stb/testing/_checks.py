@@ -1,14 +1,14 @@
-"""The checks of the conformance kit. Each raises AssertionError if it fails."""
+"""The conformance kit's checks of an analysis. Each fails with an AssertionError."""
 
 import io
 import json
 import pickle
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import replace
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,25 +16,31 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError, StbWarning
 from pandas_stb.checks import require
 from pandas_stb.report._result import Result
+from pandas_stb.sample import Ints
+from pandas_stb.testing._assertions import (
+    assert_frame_unchanged,
+    assert_same,
+    assert_same_table,
+    assert_same_values,
+    expect,
+)
 from pandas_stb.testing._example import (
+    Check,
     Example,
     NotApplicableError,
-    assert_same,
-    same_table,
-    same_values,
+    skip_unless_free_to_add_where,
 )
 from pandas_stb.testing._invariances import INVARIANCES
 from pandas_stb.testing._margins import margins
+from pandas_stb.testing._variants import (
+    in_common_dtypes,
+    rounded_to_float32,
+    with_awkward_indexes,
+)
 
-_AWKWARD = ("<b>a|b</b>", "50%_x", "$\\nosuch$ & y", "_\u6771\u4eac")
-_UNESCAPED = {"to_html": "<b>", "to_markdown": "a|b", "to_latex": "50%_x"}
+_AWKWARD_LABELS = ("<b>a|b</b>", "50%_x", "$\\nosuch$ & y", "_\u6771\u4eac")
+_MUST_BE_ESCAPED = {"to_html": "<b>", "to_markdown": "a|b", "to_latex": "50%_x"}
 _EXTRA_ROWS = 3
-
-
-def expect(condition: object, complaint: str) -> None:
-    """Fail with a complaint unless a condition holds."""
-    if not condition:
-        raise AssertionError(complaint)
 
 
 def frame_unchanged(example: Example) -> None:
@@ -44,119 +50,85 @@ def frame_unchanged(example: Example) -> None:
     if result.source is not None:
         data = result.data
         data.iloc[0] = data.iloc[-1]
-    expect(frame.equals(example.frame), "The caller's frame was changed.")
-    expect(frame.attrs == example.frame.attrs, "The frame's attrs were changed.")
+    assert_frame_unchanged(frame, example.frame)
 
 
-def _same_rows(found: Result, expected: Result, order: Any, when: str) -> None:
-    assert_same(found, expected, when)
+def _assert_same_by_row(
+    actual: Result, expected: Result, order: Ints, when: str
+) -> None:
+    """Assert that two results agree, and also the columns that they generate.
+
+    `order` has for each row of `actual` its position in `expected`.
+    """
+    assert_same(actual, expected, when)
     for name, values in expected.generated.items():
-        same_values(
-            found.data[name].to_list(),
+        assert_same_values(
+            actual.data[name].to_list(),
             values.iloc[order].to_list(),
             f"data[{name!r}] {when}",
         )
 
 
+def _assert_same_first_table(actual: Result, expected: Result, when: str) -> None:
+    """Assert that two results agree in their main table, if they have any."""
+    if expected.tables:
+        name = next(iter(expected.tables))
+        what = f"tables[{name!r}] {when}"
+        assert_same_table(actual.tables[name], expected.tables[name], what)
+
+
 def row_order(example: Example) -> None:
     """Check that shuffling the rows changes nothing."""
     order = np.random.default_rng(0).permutation(len(example.frame))
-    _same_rows(
-        example.run(example.copy().iloc[order]),
-        example.run(),
-        order,
-        "with the rows shuffled",
-    )
+    shuffled = example.run(example.copy().iloc[order])
+    _assert_same_by_row(shuffled, example.run(), order, "with the rows shuffled")
 
 
 def index(example: Example) -> None:
     """Check that a repeated, unsorted or multi-level index changes nothing."""
-    rows, expected = np.arange(len(example.frame)), example.run()
-    for labels in (
-        pd.Index(rows[::-1] // 3),
-        pd.MultiIndex.from_arrays([rows % 2, rows % 3]),
-    ):
-        _same_rows(
-            example.run(example.copy().set_axis(labels)),
-            expected,
-            rows,
-            "with another index",
-        )
-
-
-def _converted(frame: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    yield "nullable", frame.convert_dtypes()
-    yield "object", frame.astype(object)
-    if find_spec("pyarrow"):
-        yield "Arrow", frame.convert_dtypes(dtype_backend="pyarrow")
-    numbers = frame.select_dtypes("number")
-    yield (
-        "float32",
-        frame.astype({c: "float32" for c in numbers if numbers[c].dtype.kind == "f"}),
-    )
-    small = {
-        c: pd.to_numeric(numbers[c], downcast="integer").dtype
-        for c in numbers
-        if numbers[c].dtype.kind == "i"
-    }
-    yield "small-integer", frame.astype(small)
-
-
-def converted(example: Example) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
-    """Return the example's frame, and the same values in other dtypes."""
-    frame = example.copy()
-    for name in frame.select_dtypes("float"):  # values that float32 holds exactly
-        frame[name] = frame[name].astype("float32").astype(float)
-    others = dict(_converted(frame))
-    for other in others.values():
-        other.attrs = frame.attrs
-    return frame, others
+    expected = example.run()
+    rows = np.arange(len(example.frame))
+    for frame in with_awkward_indexes(example):
+        _assert_same_by_row(example.run(frame), expected, rows, "with another index")
 
 
 def dtypes(example: Example) -> None:
     """Check that every dtype gives the numbers that float64 does."""
-    frame, others = converted(example)
+    frame = rounded_to_float32(example)
+    variants = in_common_dtypes(frame)
     expected = example.run(frame)
-    for kind, other in others.items():
-        assert_same(example.run(other), expected, f"with {kind} columns")
+    for kind, variant in variants.items():
+        assert_same(example.run(variant), expected, f"with {kind} columns")
 
 
 def missing_rows(example: Example) -> None:
     """Check that rows of missing values are dropped, and counted in a note."""
-    frame, expected = example.copy(), example.run()
+    frame = example.copy()
+    expected = example.run()
     longer = frame.reset_index(drop=True).reindex(range(len(frame) + _EXTRA_ROWS))
-    found = example.run(longer)
-    for name in list(expected.tables)[:1]:
-        same_table(
-            found.tables[name],
-            expected.tables[name],
-            f"tables[{name!r}] with missing rows",
-        )
+    actual = example.run(longer)
+    _assert_same_first_table(actual, expected, "with missing rows")
     expect(
-        found.stored.get("N") == expected.stored.get("N"), "Missing rows count in N."
+        actual.stored.get("N") == expected.stored.get("N"), "Missing rows count in N."
     )
-    new = set(found.notes) - set(expected.notes)
-    expect(any(map(str.isdigit, "".join(new))), "No note counts the rows dropped.")
+    new_notes = "".join(set(actual.notes) - set(expected.notes))
+    expect(any(map(str.isdigit, new_notes)), "No note counts the rows dropped.")
 
 
 def where(example: Example) -> None:
     """Check that `where` gives what filtering the frame does."""
-    if not example.takes("where") or "where" in example.options:
-        raise NotApplicableError("the example has no use for where")
-    frame, expected = example.copy(), example.run()
+    skip_unless_free_to_add_where(example)
+    frame = example.copy()
+    expected = example.run()
     longer = pd.concat([frame, frame.iloc[:_EXTRA_ROWS]], ignore_index=True)
-    found = example.run(longer, where=np.arange(len(longer)) < len(frame))
-    for name in list(expected.tables)[:1]:
-        same_table(
-            found.tables[name], expected.tables[name], f"tables[{name!r}] under where"
-        )
+    actual = example.run(longer, where=np.arange(len(longer)) < len(frame))
+    _assert_same_first_table(actual, expected, "under where")
 
 
 def fweights(example: Example) -> None:
     """Check that fweights give what repeating the rows does."""
-    if not example.takes("fweight") or any(
-        k.endswith("weight") for k in example.options
-    ):
+    is_weighted = any(option.endswith("weight") for option in example.options)
+    if is_weighted or not example.takes("fweight"):
         raise NotApplicableError("the example has no use for fweight")
     frame = example.copy()
     times = np.random.default_rng(0).integers(1, 4, len(frame))
@@ -192,8 +164,39 @@ def silent(example: Example) -> None:
         warnings.simplefilter("always")
         example.call()
     expect(not output.getvalue(), f"The command printed {output.getvalue()[:80]!r}.")
-    raw = [str(w.message) for w in caught if not issubclass(w.category, StbWarning)]
+    raw = [
+        str(warning.message)
+        for warning in caught
+        if not issubclass(warning.category, StbWarning)
+    ]
     expect(not raw, f"A raw warning escaped: {raw[:1]}")
+
+
+class Outcome(NamedTuple):
+    """What came of a call of a data command."""
+
+    messages: list[str]  # of its StbWarnings, or of the StbError with which it refused
+    frame: pd.DataFrame | None  # None if it refused
+
+    def silent_result(self, usual: "Outcome") -> pd.DataFrame | None:
+        """Return the frame if no more was said than in a usual call, or else None."""
+        return self.frame if set(self.messages) <= set(usual.messages) else None
+
+
+def outcome_of(example: Example, frame: pd.DataFrame) -> Outcome:
+    """Make the example's call on a frame, and catch what it tells its user."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            result = example.call(frame)
+        except StbError as error:
+            return Outcome([str(error)], None)
+    messages = [
+        str(warning.message)
+        for warning in caught
+        if issubclass(warning.category, StbWarning)
+    ]
+    return Outcome(messages, result)
 
 
 @contextmanager
@@ -204,45 +207,37 @@ def allowing_cautions() -> Iterator[None]:
         yield
 
 
-def told_and_result(example: Example, frame: pd.DataFrame) -> tuple[list[str], Any]:
-    """Return what a call tells its user, and its result, or None if it refuses."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            result = example.call(frame)
-        except StbError as error:
-            return [str(error)], None
-    told = [str(w.message) for w in caught if issubclass(w.category, StbWarning)]
-    return told, result
-
-
 def formats(example: Example) -> None:
     """Check that every format, and the plot, takes awkward labels as text."""
-    frame, columns = example.copy(), example.columns()
-    frame.attrs["variable_labels"] = {c: " ".join(_AWKWARD) for c in columns}
-    frame.attrs["value_labels"] = {
-        c: {
-            value: f"{_AWKWARD[i % 4]} {i}"
-            for i, value in enumerate(frame[c].dropna().unique())
-        }
-        for c in columns
-    }
-    result = example.run(frame)
-    expect(
-        result.to_text().strip() and repr(result) == result.to_text(),
-        "There is no report.",
-    )
-    for method, raw in _UNESCAPED.items():
-        expect(
-            raw not in getattr(result, method)(), f"{method} leaves {raw!r} unescaped."
-        )
+    result = example.run(_with_awkward_labels(example))
+    report = result.to_text()
+    expect(report.strip() and repr(result) == report, "There is no report.")
+    for method, raw in _MUST_BE_ESCAPED.items():
+        written = getattr(result, method)()
+        expect(raw not in written, f"{method} leaves {raw!r} unescaped.")
     expect("stored" in json.loads(result.to_json()), "to_json has no stored results.")
     expect(len(result.glance()) == 1 and len(result.tidy()), "glance or tidy is empty.")
-    if type(result).plot is not Result.plot and find_spec("matplotlib"):
-        _draws(result)
+    has_plot = type(result).plot is not Result.plot
+    if has_plot and find_spec("matplotlib"):
+        _assert_plot_draws(result)
 
 
-def _draws(result: Result) -> None:
+def _with_awkward_labels(example: Example) -> pd.DataFrame:
+    """Return the frame with labels that HTML, Markdown or LaTeX would misread."""
+    frame, columns = example.copy(), example.columns()
+    frame.attrs["variable_labels"] = dict.fromkeys(columns, " ".join(_AWKWARD_LABELS))
+    frame.attrs["value_labels"] = {
+        column: {
+            code: f"{_AWKWARD_LABELS[number % len(_AWKWARD_LABELS)]} {number}"
+            for number, code in enumerate(frame[column].dropna().unique())
+        }
+        for column in columns
+    }
+    return frame
+
+
+def _assert_plot_draws(result: Result) -> None:
+    """Assert that a result's plot can be saved, which is when its text is parsed."""
     figure: Any = result.plot().figure
     try:
         with warnings.catch_warnings():
@@ -272,7 +267,7 @@ def reproducible(example: Example) -> None:
     assert_same(example.run(), example.run(), "in a second run", rtol=0)
 
 
-CHECKS: dict[str, Callable[[Example], None]] = {
+CHECKS: dict[str, Check] = {
     check.__name__: check
     for check in (
         frame_unchanged,

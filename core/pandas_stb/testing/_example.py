@@ -1,19 +1,15 @@
-"""An example call, and the comparison of two results."""
+"""The example call that each check of the conformance kit is given."""
 
 import inspect
 from collections.abc import Callable, Hashable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from pandas_stb.report._result import Result
 from pandas_stb.sample import has_column
-
-# How the maximiser got there is no part of the answer.
-_PATH = ("ic", "iterations")
 
 
 class NotApplicableError(Exception):
@@ -39,13 +35,13 @@ class Example:
         frame.attrs = deepcopy(self.frame.attrs)
         return frame
 
-    def call(self, frame: pd.DataFrame | None = None, **options: Any) -> Any:
+    def call(self, frame: pd.DataFrame | None = None, **options: object) -> Any:
         """Make the call, with a seed if it takes one, on `frame` or on a copy."""
         seed = {"seed": 1} if self.takes("seed") else {}
         frame = self.copy() if frame is None else frame
         return self.command(frame, *self.args, **{**seed, **self.options, **options})
 
-    def run(self, frame: pd.DataFrame | None = None, **options: Any) -> Result:
+    def run(self, frame: pd.DataFrame | None = None, **options: object) -> Result:
         """Make the call of an analysis."""
         result = self.call(frame, **options)
         if not isinstance(result, Result):
@@ -59,68 +55,15 @@ class Example:
         return [label for label in named if has_column(self.frame, label)]
 
 
-def assert_same(
-    found: Result, expected: Result, when: str = "", *, rtol: float = 1e-6
-) -> None:
-    """Assert that two results have the same stored results and tables.
-
-    The order of a table's rows and the dtypes do not count.
-    """
-    for what, ours, theirs in (
-        ("stored results", found.stored, expected.stored),
-        ("tables", found.tables, expected.tables),
-    ):
-        if ours.keys() != theirs.keys():
-            raise AssertionError(
-                f"The {what} differ {when}: {ours.keys() ^ theirs.keys()}"
-            )
-    for name in expected.stored.keys() - _PATH:
-        same_values(
-            [found.stored[name]],
-            [expected.stored[name]],
-            f"stored[{name!r}] {when}",
-            rtol,
-        )
-    for name in expected.tables.keys() - _PATH:
-        same_table(
-            found.tables[name], expected.tables[name], f"tables[{name!r}] {when}", rtol
-        )
+Check: TypeAlias = Callable[[Example], None]
 
 
-def same_table(
-    found: pd.DataFrame, expected: pd.DataFrame, what: str, rtol: float = 1e-6
-) -> None:
-    """Assert that two tables hold the same rows under the same labels."""
-    ours, theirs = (
-        t.sort_index(key=lambda index: index.map(str)) for t in (found, expected)
-    )
-    if (
-        ours.shape != theirs.shape
-        or ours.index.map(str).to_list() != theirs.index.map(str).to_list()
-    ):
-        raise AssertionError(f"{what} has other rows or columns:\n{found}\n{expected}")
-    for j, name in enumerate(theirs.columns):
-        same_values(
-            ours.iloc[:, j].to_list(),
-            theirs.iloc[:, j].to_list(),
-            f"{name!r} of {what}",
-            rtol,
-        )
+def arguments_as_text(example: Example) -> str:
+    """Return the example's arguments in one text, in which to look for a column."""
+    return " ".join(map(str, [*example.args, *example.options.values()]))
 
 
-def same_values(
-    found: list[Any], expected: list[Any], what: str, rtol: float = 1e-6
-) -> None:
-    """Assert that two lists hold the same numbers, or else the same values."""
-    both = [
-        [np.nan if pd.isna(v) is True else v for v in own] for own in (found, expected)
-    ]
-    try:
-        ours, theirs = np.array(both, dtype=float)
-    except (TypeError, ValueError):
-        same = list(map(str, both[0])) == list(map(str, both[1]))
-    else:
-        size = abs(theirs[np.isfinite(theirs)]).max(initial=0)
-        same = np.allclose(ours, theirs, rtol, rtol * 1e-3 * size, equal_nan=True)
-    if not same:
-        raise AssertionError(f"{what} is {found[:10]}, not {expected[:10]}.")
+def skip_unless_free_to_add_where(example: Example) -> None:
+    """Skip a check of `where` if the command has none, or the example sets it."""
+    if not example.takes("where") or "where" in example.options:
+        raise NotApplicableError("the example has no use for where")
