@@ -9,7 +9,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import quote
-from pandas_stb.sample import varlist
+from pandas_stb.sample import Columns, varlist
 
 Cns: TypeAlias = str | Sequence[str] | Mapping[Any, str] | None
 FREE = "free"
@@ -17,33 +17,47 @@ _RULE = re.compile(r"([abc])@(\S+)")
 
 
 class Clause(NamedTuple):
-    """Sets one `kind` of parameter of some items to a number, a symbol or `FREE`."""
+    """Sets the a, b or c of the items at some positions to a number, symbol or `FREE`.
+
+    Parameters that are set to the same symbol are equal.
+    """
 
     items: list[int]
     kind: str
     value: float | str
 
 
-def clauses(cns: Cns, items: list[Hashable]) -> list[Clause]:
+def read_clauses(cns: Cns, items: list[Hashable]) -> list[Clause]:
     """Read ``"c@0"``, ``"q1-q3: a@k b@0; q4: free"`` or ``{"q1-q3": "a@k"}``."""
-    pairs: list[tuple[Any, Any]] = []
+    item_columns = pd.DataFrame(columns=pd.Index(items, dtype=object))
+    clauses = []
+    for names, rules in _names_and_rules(cns, items):
+        # No rule at all is refused as a word that cannot be read.
+        for word in str(rules).split() or [""]:
+            for kind, value in _read_rule(word):
+                labels = varlist(item_columns, names, "cns")
+                positions = [items.index(label) for label in labels]
+                clauses.append(Clause(positions, kind, value))
+    return clauses
+
+
+def _names_and_rules(cns: Cns, items: list[Hashable]) -> list[tuple[Columns, str]]:
+    """Split `cns` into varlists with their rules. No varlist means all the items."""
+    if cns is None:
+        return []
     if isinstance(cns, Mapping):
-        pairs = list(cns.items())
-    elif cns is not None:
-        texts = cns if isinstance(cns, list | tuple) else [cns]
-        for text in filter(str.strip, ";".join(map(str, texts)).split(";")):
+        return list(cns.items())
+    texts = cns if isinstance(cns, list | tuple) else [cns]
+    pairs: list[tuple[Columns, str]] = []
+    for text in ";".join(map(str, texts)).split(";"):
+        if text.strip():
             names, _, rules = text.rpartition(":")
             pairs.append((names.strip() or items, rules))
-    frame = pd.DataFrame(columns=pd.Index(items, dtype=object))
-    return [
-        Clause([items.index(label) for label in varlist(frame, names, "cns")], *rule)
-        for names, rules in pairs
-        for word in str(rules).split() or [""]
-        for rule in _rules(word)
-    ]
+    return pairs
 
 
-def _rules(word: str) -> list[tuple[str, float | str]]:
+def _read_rule(word: str) -> list[tuple[str, float | str]]:
+    """Return the kinds of parameter that a word such as ``c@0`` sets, and to what."""
     if word == FREE:
         return [("a", FREE), ("b", FREE)]
     if rule := _RULE.fullmatch(word):

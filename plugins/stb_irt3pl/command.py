@@ -18,7 +18,7 @@ from stb_irt3pl.result import IrtFit
 Rule = Literal["mvaghermite", "mcaghermite", "ghermite"]
 Start = Literal["ivloadings", "fixedonly", "constantonly", "zero"]
 _ALIASES = {"noest": "noestimate"}
-_SEVEN = Default(7)
+_DEFAULT_POINTS = Default(7)
 
 
 @Syntax(
@@ -38,7 +38,7 @@ def irt3pl(
     gsepguessing: bool = False,
     prior: tuple[float, float] | None = None,
     intmethod: Rule = "mvaghermite",
-    intpoints: int = _SEVEN,
+    intpoints: int = _DEFAULT_POINTS,
     startvalues: Start = "ivloadings",
     estimate: bool = True,
     estmetric: bool = False,
@@ -123,7 +123,7 @@ def irt2pl(
     cns: Cns = None,
     listwise: bool = False,
     intmethod: Rule = "mvaghermite",
-    intpoints: int = _SEVEN,
+    intpoints: int = _DEFAULT_POINTS,
     startvalues: Start = "ivloadings",
     estimate: bool = True,
     estmetric: bool = False,
@@ -171,7 +171,7 @@ def irt1pl(
     cns: Cns = None,
     listwise: bool = False,
     intmethod: Rule = "mvaghermite",
-    intpoints: int = _SEVEN,
+    intpoints: int = _DEFAULT_POINTS,
     startvalues: Start = "ivloadings",
     estimate: bool = True,
     estmetric: bool = False,

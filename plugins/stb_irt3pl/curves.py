@@ -1,7 +1,6 @@
 """What follows from the item parameters: probabilities, information and scores."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -11,22 +10,26 @@ from stb_irt3pl.patterns import Questionnaire
 from stb_irt3pl.quadrature import posterior_mean, posterior_mode
 from stb_irt3pl.structure import Structure
 
+_PEOPLE_AT_ONCE = 2048
 
-def probability(abc: Floats, thetas: Floats) -> Any:
+
+def probability(abc: Floats, thetas: Floats) -> Floats:
     """Return the probability of a correct answer, as trait values by items."""
     a, b, c = abc
-    return c + (1 - c) * expit(a * (thetas[:, None] - b))
+    p_right: Floats = c + (1 - c) * expit(a * (thetas[:, None] - b))
+    return p_right
 
 
-def information(abc: Floats, thetas: Floats) -> Any:
+def information(abc: Floats, thetas: Floats) -> Floats:
     """Return Fisher's information about the trait, as trait values by items."""
     a, b, c = abc
     eta = a * (thetas[:, None] - b)
-    right = np.maximum(probability(abc, thetas), 1e-300)
-    return a * a * (1 - c) * expit(eta) ** 2 * expit(-eta) / right
+    p_right = np.maximum(probability(abc, thetas), 1e-300)
+    by_item: Floats = a * a * (1 - c) * expit(eta) ** 2 * expit(-eta) / p_right
+    return by_item
 
 
-def score(
+def predict_block(
     questionnaire: Questionnaire,
     structure: Structure,
     params: Floats,
@@ -34,17 +37,24 @@ def score(
     method: str,
     block: Block,
 ) -> dict[Hashable, Floats]:
-    """Return each row's trait and its error, or its item probabilities."""
+    """Return each row's trait and its error, or its items' probabilities or residuals.
+
+    The trait is the "mean" or the "mode" of the posterior, as `method` says.
+    """
     names: list[Hashable] = ["theta", "se"] if kind == "theta" else questionnaire.items
-    found = np.empty((block.size, len(names)))
-    posterior = posterior_mean if method == "mean" else posterior_mode
-    for rows, (group, signs, _) in questionnaire.by_group(block, 2048):
+    predictions = np.empty((block.size, len(names)))
+    summarise_posterior = posterior_mean if method == "mean" else posterior_mode
+    for rows, (group, signs, _) in questionnaire.by_group(block, _PEOPLE_AT_ONCE):
+        z, z_se = summarise_posterior(structure.item_params(params, group), signs)
         mean, sd = structure.trait(params, group)
-        z, error = posterior(structure.items(params, group), signs)
+        theta = mean + sd * z
         if kind == "theta":
-            found[rows] = np.column_stack([mean + sd * z, sd * error])
-        else:
-            found[rows] = probability(params[structure.slots[group]], mean + sd * z)
+            predictions[rows] = np.column_stack([theta, sd * z_se])
+            continue
+        p_right = probability(params[structure.slots[group]], theta)
         if kind == "residuals":
-            found[rows] = np.where(signs == 0, np.nan, signs > 0) - found[rows]
-    return dict(zip(names, found.T, strict=True))
+            responses = np.where(signs == 0, np.nan, signs > 0)
+            predictions[rows] = responses - p_right
+        else:
+            predictions[rows] = p_right
+    return dict(zip(names, predictions.T, strict=True))

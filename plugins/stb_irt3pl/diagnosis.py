@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from itertools import compress
-from typing import Any
 
 import numpy as np
 
@@ -10,146 +9,182 @@ import pandas_stb as stb
 from pandas_stb.checks import caution, listing
 from pandas_stb.estimation import Constraints, Maximum
 from pandas_stb.sample import Bools, Floats
+from stb_irt3pl.coordinates import Coordinates
 from stb_irt3pl.fitting import UNSETTLED, Problem
 from stb_irt3pl.patterns import Patterns
-from stb_irt3pl.structure import STEEPEST, Coordinates, Structure
+from stb_irt3pl.structure import STEEPEST, B, Structure
 
 _NOTICEABLE = 0.1  # of a standard error
 _FLAT = 1e-4  # a slope that is 0 but for the maximiser's tolerance
+_WEAK_SLOPE_ERROR = 3
+_WEAK_GUESS_ERROR = 0.25
+_MOST_LISTED = 100
 
 
 def check_identified(
     items: list[Hashable],
-    answers: Any,
+    answer_counts: Floats,
     coordinates: Coordinates,
     constraints: Constraints,
 ) -> None:
     """Refuse data that cannot determine the parameters."""
-    wrong, right = answers
-    for fault, found in {
+    wrong, right = answer_counts
+    faults = {
         "Nobody answered": wrong + right == 0,
         "Every answer is correct for": wrong == 0,
         "Every answer is wrong for": right == 0,
-    }.items():
-        if found.any():
+    }
+    for fault, is_faulty in faults.items():
+        if is_faulty.any():
             raise stb.StbError(
-                f"{fault} {listing(compress(items, found))}, so no estimate exists. "
-                "Leave such items out."
+                f"{fault} {listing(compress(items, is_faulty))}, so no estimate "
+                "exists. Leave such items out."
             )
-    structure, free = coordinates.structure, len(coordinates.free)
-    if free > (most := len(structure.groups) * (2 ** len(items) - 1)):
+    structure = coordinates.structure
+    n_free = len(coordinates.free)
+    n_identifiable = len(structure.groups) * (2 ** len(items) - 1)
+    if n_free > n_identifiable:
         raise stb.StbError(
-            f"The items {listing(items)} can identify {most} parameters, but the model "
-            f"has {free}. Add items, or fix parameters with cns."
+            f"The items {listing(items)} can identify {n_identifiable} parameters, but "
+            f"the model has {n_free}. Add items, or fix parameters with cns."
         )
-    difficulties = structure.slots[:, 1]
-    if (
-        len(structure.groups) > 1
-        and len(constraints) == (structure.model < 3)
-        and (difficulties[0] != difficulties[1]).all()
-    ):
-        raise stb.StbError(
-            "Every item is free across groups, so the groups have no common scale. "
-            "Keep at least one item shared."
-        )
+    n_built_in = 0 if structure.model == 3 else 1  # the constraint that c is 0
+    if len(structure.groups) > 1 and len(constraints) == n_built_in:
+        first_group, second_group = structure.slots[:2, B]
+        if (first_group != second_group).all():
+            raise stb.StbError(
+                "Every item is free across groups, so the groups have no common scale. "
+                "Keep at least one item shared."
+            )
 
 
-def undefined(coordinates: Coordinates, top: Maximum) -> tuple[Bools, list[str]]:
+def undefined_errors(
+    coordinates: Coordinates, maximum: Maximum
+) -> tuple[Bools, list[str]]:
     """Return which parameters have no standard error, and notes that say why."""
-    names = [parameter.name for parameter in coordinates.structure.parameters]
-    jacobian = coordinates.jacobian(top.point)
-    zero = _involved(coordinates.basis, top.held & coordinates.guessing)
-    steep = _involved(coordinates.basis, top.held & ~coordinates.guessing)
-    lost, notes = zero | steep, []
-    if zero.any():
+    names = coordinates.structure.names
+    is_guessing = coordinates.is_guessing
+    at_zero = _depends_on(coordinates.basis, maximum.held & is_guessing)
+    at_steepest = _depends_on(coordinates.basis, maximum.held & ~is_guessing)
+    is_undefined = at_zero | at_steepest
+    notes = []
+    if at_zero.any():
         notes.append(
-            f"At the boundary c = 0: {listing(compress(names, zero), 100)}. The other "
-            "errors take these as known."
+            f"At the boundary c = 0: {listing(compress(names, at_zero), _MOST_LISTED)}. "
+            "The other errors take these as known."
         )
-    if steep.any():
+    if at_steepest.any():
+        too_steep = listing(compress(names, at_steepest))
         message = (
-            f"At the boundary |a| = {STEEPEST:g}: {listing(compress(names, steep))}. "
+            f"At the boundary |a| = {STEEPEST:g}: {too_steep}. "
             "The likelihood still rises there, so these data do not bound the slope. "
-            + _advice(coordinates.structure)
+            + _advice_on_weak_item(coordinates.structure)
         )
         notes.append(caution(message))
-    if top.status == UNSETTLED:
+    if maximum.status == UNSETTLED:
         message = (
             "Not converged: the estimates and the adaptive integration points keep "
             "moving each other. Raise intpoints."
         )
         notes.append(caution(message))
-    elif not top.converged:
-        moving = abs(top.direction) > 0.01 * abs(top.direction).max()
-        flat = np.isnan(top.covariance().se)
-        blamed = _involved(jacobian, moving if top.status == "drifting" else flat)
-        notes.append(caution(top.complaint(compress(names, blamed))))
-        lost |= blamed
-    return lost, notes
+    elif not maximum.converged:
+        is_blamed = _blamed_for_not_converging(coordinates, maximum)
+        notes.append(caution(maximum.complaint(compress(names, is_blamed))))
+        is_undefined |= is_blamed
+    return is_undefined, notes
 
 
-def _advice(structure: Structure) -> str:
+def _blamed_for_not_converging(coordinates: Coordinates, maximum: Maximum) -> Bools:
+    """Return which parameters are still drifting, or else have a flat likelihood."""
+    if maximum.status == "drifting":
+        speeds = abs(maximum.direction)
+        suspects = speeds > 0.01 * speeds.max()
+    else:
+        suspects = np.isnan(maximum.covariance().se)
+    return _depends_on(coordinates.jacobian(maximum.point), suspects)
+
+
+def _advice_on_weak_item(structure: Structure) -> str:
     if structure.model < 3:
         return "Consider leaving the item out."
     return "Consider a common c, a prior, or leaving the item out."
 
 
-def _involved(jacobian: Floats, coordinates: Bools) -> Any:
-    """Return which parameters depend on some coordinates."""
-    return jacobian[:, coordinates].any(axis=1)
+def _depends_on(jacobian: Floats, chosen_coordinates: Bools) -> Bools:
+    """Return which parameters depend on any of the chosen coordinates."""
+    return np.asarray(jacobian[:, chosen_coordinates].any(axis=1))
 
 
-def doubts(coordinates: Coordinates, params: Floats, se: Floats) -> list[str]:
+def item_notes(coordinates: Coordinates, params: Floats, se: Floats) -> list[str]:
     """Name the items that run against the others, or that are barely determined."""
     structure = coordinates.structure
-    names = np.array([parameter.name for parameter in structure.parameters])
-    a, c = structure.places("a"), structure.places("c")
-    notes = []
-    if len(flat := a[abs(params[a]) < _FLAT]) and np.isin(flat, coordinates.free).any():
+    names = np.array(structure.names)
+    slopes, guesses = structure.places("a"), structure.places("c")
+    flat = slopes[abs(params[slopes]) < _FLAT]
+    if np.isin(flat, coordinates.free).any():
         message = (
-            f"No discrimination: {listing(names[flat])}. The answers do not rise "
-            "with a "
-            "common trait, so the difficulties are undefined. Check for "
+            f"No discrimination: {listing(names[flat])}. The answers do not rise with "
+            "a common trait, so the difficulties are undefined. Check for "
             "reverse-keyed items."
         )
         return [caution(message)]
-    if len(backward := a[params[a] < 0]):
+    notes = []
+    negative = slopes[params[slopes] < 0]
+    if len(negative):
         notes.append(
-            f"Negative discrimination: {listing(names[backward])}. Check for a "
+            f"Negative discrimination: {listing(names[negative])}. Check for a "
             "reverse-keyed item."
         )
-    if len(weak := [*a[se[a] > 3], *c[se[c] > 0.25]]):
+    weak = [
+        *slopes[se[slopes] > _WEAK_SLOPE_ERROR],
+        *guesses[se[guesses] > _WEAK_GUESS_ERROR],
+    ]
+    if weak:
+        advice = _advice_on_weak_item(structure)
         notes.append(
-            f"Barely identified: {listing(names[weak], 100)}. {_advice(structure)}"
+            f"Barely identified: {listing(names[weak], _MOST_LISTED)}. {advice}"
         )
     return notes
 
 
 def quadrature_error(
-    problem: Problem, pieces: list[Patterns], top: Maximum, rough: Floats, unit: float
+    problem: Problem,
+    pieces: list[Patterns],
+    maximum: Maximum,
+    start: Floats,
+    person_weight: float,
 ) -> float:
-    """Return by how many errors exact integration would move the estimates.
+    """Return by how many standard errors exact integration would move the estimates.
 
-    One Newton step tells, unless the rule has led far from `rough`, a higher point
+    One Newton step tells, unless the rule has led far from `start` and that is higher
     under exact integration. What nobody would notice counts as 0.
     """
-    covariance, exact = top.covariance(), problem.on_grid(pieces, top.point)
-    root, se = np.nan_to_num(covariance.root), covariance.se * np.sqrt(unit)
-    pull = exact.gradient @ root
-    most, away = (
-        float(np.nan_to_num(abs(step) / se, posinf=0).max(initial=0))
-        for step in (root @ pull, rough - top.point)
-    )
-    if most > _NOTICEABLE:
-        return most
-    if (combined := float(np.sqrt(pull @ pull / unit))) > 1.5 * _NOTICEABLE:
-        return combined
-    misled = away > 2 * _NOTICEABLE and problem.on_grid(pieces, rough).ll > exact.ll
-    return away if misled else 0.0
+    covariance = maximum.covariance()
+    se = covariance.se * np.sqrt(person_weight)
+    root = np.nan_to_num(covariance.root)
+    exact = problem.evaluate_on_grid(pieces, maximum.point)
+    whitened_gradient = exact.gradient @ root
+
+    largest_move = _longest_in_errors(root @ whitened_gradient, se)
+    if largest_move > _NOTICEABLE:
+        return largest_move
+    joint_move = float(np.sqrt(whitened_gradient @ whitened_gradient / person_weight))
+    if joint_move > 1.5 * _NOTICEABLE:
+        return joint_move
+    from_start = _longest_in_errors(start - maximum.point, se)
+    is_far = from_start > 2 * _NOTICEABLE
+    if is_far and problem.evaluate_on_grid(pieces, start).ll > exact.ll:
+        return from_start
+    return 0.0
 
 
-def quadrature_doubt(problem: Problem, error: float) -> list[str]:
-    """Warn of a `quadrature_error`."""
+def _longest_in_errors(step: Floats, se: Floats) -> float:
+    """Return a step's largest element in standard errors, of those that have one."""
+    return float(np.nan_to_num(abs(step) / se, posinf=0).max(initial=0))
+
+
+def quadrature_notes(problem: Problem, error: float) -> list[str]:
+    """Warn if too few integration points cost `error` standard errors, above 0."""
     if not error:
         return []
     advice = "" if problem.rule.adaptive else ", or use an adaptive intmethod"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -17,198 +17,265 @@ from pandas_stb.estimation import (
 )
 from pandas_stb.progress import progress
 from pandas_stb.sample import Block, Floats, Sample, sum_over
+from stb_irt3pl.coordinates import Coordinates
 from stb_irt3pl.kernels import Nodes, kernel, outer_product
 from stb_irt3pl.patterns import Patterns, Questionnaire
-from stb_irt3pl.quadrature import Rule, grid
-from stb_irt3pl.structure import Coordinates
+from stb_irt3pl.quadrature import COARSE_SPACING, Rule, grid
 
-Work = Sequence[tuple[Patterns, Nodes]]
-_LONGEST_STEP = 2.0
-ROUGH_STEPS = 10
-_MOST_ADAPTATIONS = 40
-_PATIENCE = 4
-_MANY = 10_000  # patterns, of which a fifth then show the first part of the way
+Task: TypeAlias = tuple[Patterns, Nodes]
+"""Some response patterns, and the nodes on which to integrate their likelihood."""
+
 UNSETTLED = "unsettled"
+ROUGH_STEPS = 10
+_LONGEST_STEP = 2.0
+_MOST_ADAPTATIONS = 40
+_PATIENCE = 4  # so many adaptations must cut the estimates' movement to a third
+_NEGLIGIBLE_MOVE = 1e-6
+_MANY_PATTERNS = 10_000  # above which a fifth of them show the first part of the way
+_ADAPTATIONS_FOR_SCORES = 4
+
+
+class BetaPrior(NamedTuple):
+    """The two shapes of a beta prior on the guessing parameters."""
+
+    alpha: float
+    beta: float
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Everything about a fit except its rows."""
+    """Everything about a fit except its rows.
+
+    Its objective is the log likelihood, plus any log prior. `numerical` asks for
+    derivatives by differences.
+    """
 
     questionnaire: Questionnaire
     coordinates: Coordinates
     rule: Rule
-    prior: tuple[float, float] | None
+    prior: BetaPrior | None
     numerical: bool
 
     def pieces(self, sample: Sample) -> list[Patterns]:
-        """Return the sample's patterns."""
+        """Return the sample's distinct response patterns, in pieces that fit in cache."""
         return self.questionnaire.patterns(sample, self._piece_size)
 
     @property
     def _piece_size(self) -> int:
         return self.rule.piece_size(len(self.questionnaire.items))
 
-    def _items(self, point: Floats) -> list[Floats]:
+    def _params_by_group(self, point: Floats) -> list[Floats]:
+        """Return each group's slopes, intercepts and guessing parameters."""
         groups = range(len(self.coordinates.structure.groups))
-        return [self.coordinates.items(point, group) for group in groups]
+        return [self.coordinates.item_params(point, group) for group in groups]
 
     def log_prior(self, point: Floats) -> Evaluation:
-        """Return the log density of the beta prior on every free c."""
-        gradient, bend = np.zeros((2, len(point)))
+        """Return the log density of the beta prior on every free c, with derivatives."""
+        gradient, hessian_diagonal = np.zeros((2, len(point)))
         if self.prior is None:
-            return Evaluation(0.0, gradient, np.diag(bend))
-        guessing = self.coordinates.guessing
-        c, (right, wrong) = point[guessing], np.subtract(self.prior, 1)
-        pull = right / c if right else 0 * c
-        gradient[guessing] = pull - wrong / (1 - c)
-        bend[guessing] = -(pull / c if right else 0) - wrong / (1 - c) ** 2
-        density = (
-            special.xlogy(right, c) + wrong * np.log1p(-c) - special.betaln(*self.prior)
-        )
-        return Evaluation(density.sum(), gradient, np.diag(bend))
+            return Evaluation(0.0, gradient, np.diag(hessian_diagonal))
+        is_guessing = self.coordinates.is_guessing
+        c = point[is_guessing]
+        # The prior counts as so many lucky guesses, and so many unlucky ones.
+        lucky, unlucky = np.subtract(self.prior, 1)
+        gradient[is_guessing] -= unlucky / (1 - c)
+        hessian_diagonal[is_guessing] -= unlucky / (1 - c) ** 2
+        if lucky:  # otherwise c may be 0
+            gradient[is_guessing] += lucky / c
+            hessian_diagonal[is_guessing] -= lucky / c / c
+        log_kernel = special.xlogy(lucky, c) + unlucky * np.log1p(-c)
+        log_density = log_kernel - special.betaln(*self.prior)
+        return Evaluation(log_density.sum(), gradient, np.diag(hessian_diagonal))
 
-    def evaluate(self, work: Work, point: Floats, rough: bool = False) -> Evaluation:
+    def evaluate(
+        self, tasks: Sequence[Task], point: Floats, rough: bool = False
+    ) -> Evaluation:
         """Return the objective and its derivatives, with the nodes held in place.
 
         If `rough`, minus the outer product of the scores stands in for the Hessian.
         It costs a third as much, and is concave however bad the point.
         """
-        items = self._items(point)
+        params_by_group = self._params_by_group(point)
         ll, gradient, hessian = self.log_prior(point)
-        if not all(
-            np.isfinite(own).all() and 0 <= own[2].min() <= own[2].max() < 1
-            for own in items
-        ):
+        if not all(map(_gives_probabilities, params_by_group)):
             return Evaluation(np.nan, gradient, hessian)
-        for group, own in sum_over(partial(_evaluate, items, rough), work).items():
-            jacobian, curvature = self.coordinates.chain(point, group, own.gradient)
-            own = own.along(jacobian)
-            ll, gradient = ll + own.ll, gradient + own.gradient
-            hessian = hessian + own.hessian + (0 if rough else curvature)
+        group_sums = sum_over(partial(_evaluate_task, params_by_group, rough), tasks)
+        for group, by_items in group_sums.items():
+            by_point = by_items.along(self.coordinates.item_jacobian(point, group))
+            ll = ll + by_point.ll
+            gradient = gradient + by_point.gradient
+            hessian = hessian + by_point.hessian
+            if not rough:
+                hessian += self.coordinates.item_curvature(
+                    point, group, by_items.gradient
+                )
         return Evaluation(ll, gradient, hessian)
 
-    def differentiate(self, work: Work, point: Floats) -> Evaluation:
-        """Return the same as `evaluate`, by differences."""
+    def evaluate_numerically(self, tasks: Sequence[Task], point: Floats) -> Evaluation:
+        """Return the objective, with its derivatives by finite differences."""
 
-        def ll(*moved: float) -> float:
-            return sum_over(
-                partial(_log_likelihood, self._items(np.array(moved))), work
-            )
+        def log_likelihood(*moved_point: float) -> float:
+            params_by_group = self._params_by_group(np.array(moved_point))
+            return sum_over(partial(_log_likelihood, params_by_group), tasks)
 
-        people = sum(piece.weights.sum() for piece, _ in work)
-        value, first, second = numerical_derivatives(ll, list(point), people / 1000)
-        lower = np.array([row + [0] * (len(point) - len(row)) for row in second])
+        people = sum(piece.weights.sum() for piece, _ in tasks)
+        ll, gradient, triangle = numerical_derivatives(
+            log_likelihood, list(point), people / 1000
+        )
+        lower = np.array([row + [0] * (len(point) - len(row)) for row in triangle])
         prior = self.log_prior(point)
         hessian = lower + np.tril(lower, -1).T + prior.hessian
-        return Evaluation(value + prior.ll, first + prior.gradient, hessian)
+        return Evaluation(ll + prior.ll, gradient + prior.gradient, hessian)
 
-    def on_grid(
+    def evaluate_on_grid(
         self,
         pieces: list[Patterns],
         point: Floats,
         spacing: float = 1.0,
         rough: bool = True,
     ) -> Evaluation:
-        """Return the objective with its integrals computed accurately."""
-        nodes = [grid(np.nan_to_num(own), spacing) for own in self._items(point)]
-        return self.evaluate([(p, nodes[p.group]) for p in pieces], point, rough)
+        """Return the objective with its integrals computed accurately, on a grid."""
+        grids = [
+            grid(np.nan_to_num(item_params), spacing)
+            for item_params in self._params_by_group(point)
+        ]
+        tasks = [(piece, grids[piece.group]) for piece in pieces]
+        return self.evaluate(tasks, point, rough)
 
     def _climb(
         self,
-        evaluate: Callable[[Floats], Evaluation],
+        objective: Callable[[Floats], Evaluation],
         start: Floats,
         settings: Settings,
-        unit: float,
+        person_weight: float,
     ) -> Maximum:
-        bounds = self.coordinates.bounds
+        """Maximise an objective within the coordinates' bounds, in short steps."""
         return maximize(
-            evaluate, start, settings, unit=unit, bounds=bounds, longest=_LONGEST_STEP
+            objective,
+            start,
+            settings,
+            unit=person_weight,
+            bounds=self.coordinates.bounds,
+            longest=_LONGEST_STEP,
         )
 
     def approach(
-        self, pieces: list[Patterns], start: Floats, settings: Settings, unit: float
+        self,
+        pieces: list[Patterns],
+        start: Floats,
+        settings: Settings,
+        person_weight: float,
     ) -> Maximum:
-        """Take the long way to the neighbourhood of a maximum, in cheap steps."""
+        """Get near a maximum in a few cheap steps: a coarse grid, a rough Hessian."""
         iterate = min(settings.iterate, ROUGH_STEPS)
-        rough = replace(settings, tolerance=1, nrtolerance=0.01, iterate=iterate)
-        if iterate == ROUGH_STEPS and sum(len(p.weights) for p in pieces) > _MANY:
-            some = [
-                Patterns(g, signs[::5], weights[::5]) for g, signs, weights in pieces
+        loose = replace(settings, tolerance=1, nrtolerance=0.01, iterate=iterate)
+        n_patterns = sum(len(piece.weights) for piece in pieces)
+        if iterate == ROUGH_STEPS and n_patterns > _MANY_PATTERNS:
+            every_fifth = [
+                Patterns(group, signs[::5], weights[::5])
+                for group, signs, weights in pieces
             ]
-            evaluate = partial(self.on_grid, some, spacing=1.5)
-            start = self._climb(
-                evaluate, start, replace(rough, nrtolerance=5), unit
-            ).point
-        return self._climb(
-            partial(self.on_grid, pieces, spacing=1.5), start, rough, unit
-        )
+            on_fifth = partial(
+                self.evaluate_on_grid, every_fifth, spacing=COARSE_SPACING
+            )
+            looser = replace(loose, nrtolerance=5)
+            start = self._climb(on_fifth, start, looser, person_weight).point
+        on_all = partial(self.evaluate_on_grid, pieces, spacing=COARSE_SPACING)
+        return self._climb(on_all, start, loose, person_weight)
 
-    def climb_on_grid(
-        self, pieces: list[Patterns], start: Floats, settings: Settings, unit: float
+    def maximize_on_grid(
+        self,
+        pieces: list[Patterns],
+        start: Floats,
+        settings: Settings,
+        person_weight: float,
     ) -> Maximum:
-        """Maximise with the integrals computed accurately."""
-        return self._climb(
-            partial(self.on_grid, pieces, rough=False), start, settings, unit
-        )
+        """Maximise with the integrals computed accurately, whatever the rule."""
+        objective = partial(self.evaluate_on_grid, pieces, rough=False)
+        return self._climb(objective, start, settings, person_weight)
 
     def maximize(
-        self, pieces: list[Patterns], start: Floats, settings: Settings, unit: float
+        self,
+        pieces: list[Patterns],
+        start: Floats,
+        settings: Settings,
+        person_weight: float,
     ) -> Maximum:
-        """Maximise; with adaptive nodes, until they and the estimates agree.
+        """Maximise by the rule. Adapt its nodes and repeat, until the estimates rest.
 
-        If they stop drawing closer, the status is `UNSETTLED`.
+        If their moves stop shrinking, the status is `UNSETTLED`.
         """
-        work: Work = [(piece, None) for piece in pieces]  # type: ignore[misc]
-        objective = self.differentiate if self.numerical else self.evaluate
+        objective = self.evaluate_numerically if self.numerical else self.evaluate
+        previous_tasks: Sequence[tuple[Patterns, Nodes | None]]
+        previous_tasks = [(piece, None) for piece in pieces]
         history: list[tuple[float, bool]] = []
         moves: list[float] = []
         for _ in progress(range(_MOST_ADAPTATIONS), "Adapting"):
-            work = sum_over(partial(_adapt, self.rule, self._items(start)), work)
-            left = replace(settings, iterate=max(settings.iterate - len(history), 0))
-            top = self._climb(partial(objective, work), start, left, unit)
-            top = replace(top, history=history + top.history)
-            moves.append(abs(top.point - start).max(initial=0))
-            if not (self.rule.adaptive and top.converged and moves[-1] > 1e-6):
-                return top
+            adapt = partial(_adapt_nodes, self.rule, self._params_by_group(start))
+            tasks = sum_over(adapt, previous_tasks)
+            steps_left = max(settings.iterate - len(history), 0)
+            limited = replace(settings, iterate=steps_left)
+            maximum = self._climb(
+                partial(objective, tasks), start, limited, person_weight
+            )
+            maximum = replace(maximum, history=history + maximum.history)
+
+            moves.append(abs(maximum.point - start).max(initial=0))
+            has_moved = moves[-1] > _NEGLIGIBLE_MOVE
+            if not (self.rule.adaptive and maximum.converged and has_moved):
+                return maximum
             if len(moves) > _PATIENCE and moves[-1] > moves[-1 - _PATIENCE] / 3:
                 break
-            start, history = top.point, top.history[:-1]
-        return replace(top, status=UNSETTLED)
+            start = maximum.point
+            history = maximum.history[:-1]  # the next round logs this point again
+            previous_tasks = tasks
+        return replace(maximum, status=UNSETTLED)
 
     def scores(self, point: Floats, block: Block) -> Floats:
-        """Return each row's gradient."""
-        scores, items = np.empty((block.size, len(point))), self._items(point)
-        for rows, (group, signs, _) in self.questionnaire.by_group(
-            block, self._piece_size
-        ):
-            own, nodes = items[group], None
-            for _ in range(4):
-                nodes = self.rule.nodes(own, signs, nodes)
-            assert nodes is not None
-            jacobian = self.coordinates.chain(point, group, own)[0]
-            scores[rows] = kernel(own, signs, nodes).scores() @ jacobian
+        """Return each row's gradient by the coordinates."""
+        scores = np.empty((block.size, len(point)))
+        params_by_group = self._params_by_group(point)
+        for rows, piece in self.questionnaire.by_group(block, self._piece_size):
+            item_params = params_by_group[piece.group]
+            nodes = self.rule.nodes(item_params, piece.signs)
+            for _ in range(_ADAPTATIONS_FOR_SCORES - 1):
+                nodes = self.rule.nodes(item_params, piece.signs, nodes)
+            jacobian = self.coordinates.item_jacobian(point, piece.group)
+            scores[rows] = kernel(item_params, piece.signs, nodes).scores() @ jacobian
         return scores
 
 
-def _evaluate(
-    items: list[Floats], rough: bool, task: tuple[Patterns, Nodes]
+def _gives_probabilities(item_params: Floats) -> bool:
+    """Tell whether all the parameters are finite, and every c is from 0 to below 1."""
+    _, _, c = item_params
+    return bool(np.isfinite(item_params).all() and c.min() >= 0 and c.max() < 1)
+
+
+def _evaluate_task(
+    params_by_group: list[Floats], rough: bool, task: Task
 ) -> dict[int, Evaluation]:
+    """Return some patterns' log likelihood and its derivatives, under their group.
+
+    If `rough`, minus the outer product of the scores stands in for the Hessian.
+    """
     piece, nodes = task
-    own = kernel(items[piece.group], piece.signs, nodes)
+    integrals = kernel(params_by_group[piece.group], piece.signs, nodes)
     if not rough:
-        return {piece.group: own.evaluate(piece)}
-    ll = float(piece.weights @ own.posterior.ll)
-    return {piece.group: outer_product(ll, own.scores(), piece.weights)}
+        return {piece.group: integrals.evaluate(piece)}
+    ll = float(piece.weights @ integrals.posterior.ll)
+    return {piece.group: outer_product(ll, integrals.scores(), piece.weights)}
 
 
-def _log_likelihood(items: list[Floats], task: tuple[Patterns, Nodes]) -> float:
+def _log_likelihood(params_by_group: list[Floats], task: Task) -> float:
+    """Return the marginal log likelihood of some patterns on their nodes."""
     piece, nodes = task
-    return float(
-        piece.weights @ kernel(items[piece.group], piece.signs, nodes).posterior.ll
-    )
+    integrals = kernel(params_by_group[piece.group], piece.signs, nodes)
+    return float(piece.weights @ integrals.posterior.ll)
 
 
-def _adapt(rule: Rule, items: list[Floats], task: Any) -> list[tuple[Patterns, Nodes]]:
+def _adapt_nodes(
+    rule: Rule, params_by_group: list[Floats], task: tuple[Patterns, Nodes | None]
+) -> list[Task]:
+    """Give some patterns new nodes. The result is a list, so that summing joins them."""
     piece, nodes = task
-    return [(piece, rule.nodes(items[piece.group], piece.signs, nodes))]
+    return [(piece, rule.nodes(params_by_group[piece.group], piece.signs, nodes))]

@@ -1,8 +1,9 @@
 """From a command's arguments to its fit."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,18 +18,22 @@ from pandas_stb.estimation import (
     Settings,
     variance,
 )
-from pandas_stb.sample import Column, Columns, Floats, Sample, varlist
+from pandas_stb.sample import Column, Columns, Floats, Levels, Sample, varlist
 from stb_irt3pl import diagnosis, quadrature, starting
-from stb_irt3pl.cns import Cns, clauses
-from stb_irt3pl.fitting import Problem
+from stb_irt3pl.cns import Cns, read_clauses
+from stb_irt3pl.coordinates import Coordinates
+from stb_irt3pl.fitting import BetaPrior, Problem
 from stb_irt3pl.patterns import Patterns, Questionnaire
+from stb_irt3pl.quadrature import COARSE_SPACING
 from stb_irt3pl.result import IrtFit
-from stb_irt3pl.solver import Solver
-from stb_irt3pl.structure import Coordinates, Structure
+from stb_irt3pl.solver import Solution, Solver
+from stb_irt3pl.structure import Structure
 
 MAX_ITEMS, MAX_GROUPS, MAX_POINTS = 500, 100, 201
-_NUMBERS = {1: "One", 2: "Two", 3: "Three"}
-_UNUSABLE = "The likelihood cannot be computed at the given start, so it was not used."
+_NUMBER_WORDS = {1: "One", 2: "Two", 3: "Three"}
+_UNUSABLE_START = (
+    "The likelihood cannot be computed at the given start, so it was not used."
+)
 
 
 class Default(int):
@@ -57,77 +62,53 @@ def fit(
     gsepguessing: bool = False,
     prior: tuple[float, float] | None = None,
 ) -> IrtFit:
-    """Fit the logistic `model` that has so many parameters for an item."""
+    """Fit the 1PL, 2PL or 3PL `model`. The other arguments are those of `irt3pl`."""
     settings = Settings(**options)
     one_of("startvalues", startvalues, starting.METHODS)
-    rule = _rule(intmethod, intpoints)
-    questionnaire = Questionnaire(labels := varlist(df, items, "items"), group)
-    whole_number("The number of items", len(labels), 2, MAX_ITEMS)
-    sample = settings.sample(
-        df,
-        numeric=labels,
-        factors=[] if group is None else [group],
-        incomplete=[] if listwise else labels,
-        max_missing=(labels, len(labels) - 1),
-    )
-    levels = None if group is None else sample.levels(group)
-    if levels:
-        whole_number(
-            f"The number of groups in {quote(group)}", len(levels), 1, MAX_GROUPS
-        )
+    rule = _checked_rule(intmethod, intpoints)
+    labels = varlist(df, items, "items")
+    questionnaire = Questionnaire(labels, group)
+    sample = _people(df, labels, group, listwise, settings)
+    levels = _group_levels(sample, group)
 
+    clauses = read_clauses(cns, labels)
     structure = Structure(
-        labels, group, levels, clauses(cns, labels), sepguessing, gsepguessing, model
+        labels, group, levels, clauses, sepguessing, gsepguessing, model
     )
-    written = Constraints.parse(settings.constraints, structure.parameters)
-    constraints = (structure.constraints + written).independent()
+    general = Constraints.parse(settings.constraints, structure.parameters)
+    constraints = (structure.constraints + general).independent()
     coordinates = Coordinates(structure, constraints)
-    answers = sample.sum(questionnaire.answers)
-    diagnosis.check_identified(labels, answers, coordinates, constraints)
+    answer_counts = sample.sum(questionnaire.answer_counts)
+    diagnosis.check_identified(labels, answer_counts, coordinates, constraints)
 
-    problem = Problem(questionnaire, coordinates, rule, _prior(prior), dnumerical)
-    pieces = problem.pieces(sample)
-    unit = sample.weight_total / sample.N
-    growing = rule.adaptive and estimate and isinstance(intpoints, Default)
-    steering = settings if estimate else replace(settings, iterate=0)
-    start, unused = _start(startvalues, problem, pieces, steering)
-    solver = Solver(problem, constraints, steering, unit, growing)
-    problem, top, error, added = solver.solve(pieces, start)
-    params = coordinates.params(top.point)
-
-    jacobian = coordinates.jacobian(top.point)
-    model_based = top.covariance().mapped(jacobian)
-    if estimate:
-        covariance, notes = _covariance(replace(solver, problem=problem), sample, top)
-        notes += added + diagnosis.quadrature_doubt(problem, error)
-        notes += diagnosis.doubts(coordinates, params, model_based.se)
-    else:
-        covariance, notes = (
-            model_based.without(slice(None)),
-            ["These are starting values."],
-        )
-    kept = np.eye(len(params))[: structure.reported]
-    parameters = structure.parameters[: structure.reported]
-    rows = ~constraints.matrix[:, len(kept) :].any(axis=1)
-    shown = Constraints.of(
-        constraints.matrix[rows] @ kept.T, constraints.values[rows], parameters
+    problem = Problem(
+        questionnaire, coordinates, rule, _checked_prior(prior), dnumerical
     )
-    log_prior = problem.log_prior(top.point).ll
+    solver = Solver(
+        problem,
+        constraints,
+        settings if estimate else replace(settings, iterate=0),
+        person_weight=sample.weight_total / sample.N,
+        may_add_points=rule.adaptive and estimate and isinstance(intpoints, Default),
+    )
+    pieces = problem.pieces(sample)
+    start, start_notes = _starting_point(startvalues, problem, pieces, solver.settings)
+    solution = solver.solve(pieces, start)
+    estimates = _reported_estimates(solver, sample, solution, estimate)
+
     return IrtFit(
         source=sample,
-        stored=_stored(sample, problem, top, sepguessing)
-        | {"ll": top.at.ll - log_prior}
-        | ({"lp": top.at.ll} if prior else {}),
-        tables={"iterations": top.log},
-        notes=constraints.notes + unused + notes,
+        stored=_stored(sample, solution, sepguessing),
+        tables={"iterations": solution.maximum.log},
+        notes=constraints.notes + start_notes + estimates.notes,
         command=f"irt{model}pl",
-        title=f"{_NUMBERS[model]}-parameter logistic model",
+        title=f"{_NUMBER_WORDS[model]}-parameter logistic model",
         name=settings.name,
         outcomes=labels,
-        parameters=parameters,
-        coefficients=params[: len(kept)],
-        covariance=covariance.mapped(kept),
-        constraints=shown,
+        parameters=structure.parameters[: structure.reported],
+        coefficients=estimates.coefficients,
+        covariance=estimates.covariance,
+        constraints=_reported_constraints(constraints, structure),
         objective="a posterior density" if prior else "likelihood",
         level=settings.level,
         log=settings.log,
@@ -135,24 +116,53 @@ def fit(
         structure=structure,
         levels=levels,
         intmethod=intmethod,
-        answered=answers.sum(axis=0).astype(int),
+        answered=answer_counts.sum(axis=0).astype(int),
         group_sizes=sample.sum(
-            partial(_group_sizes, questionnaire, len(structure.groups))
+            partial(questionnaire.group_sizes, len(structure.groups))
         ),
-        gradient=top.at.gradient @ np.linalg.pinv(np.nan_to_num(jacobian[: len(kept)])),
-        model_based=model_based.mapped(kept),
+        gradient=estimates.gradient,
+        model_based=estimates.model_based,
         estmetric=estmetric,
         shown={"header": header, "table": table, "legend": coeflegend or not estimate},
     )
 
 
-def _rule(method: str, points: int) -> quadrature.Rule:
+def _people(
+    df: pd.DataFrame,
+    items: list[Hashable],
+    group: Column,
+    listwise: bool,
+    settings: Settings,
+) -> Sample:
+    """Return the people who answered any item or, if `listwise`, all of them."""
+    whole_number("The number of items", len(items), 2, MAX_ITEMS)
+    return settings.sample(
+        df,
+        numeric=items,
+        factors=[] if group is None else [group],
+        incomplete=[] if listwise else items,
+        max_missing=(items, len(items) - 1),
+    )
+
+
+def _group_levels(sample: Sample, group: Column) -> Levels | None:
+    """Return the groups, if any are asked for, and refuse too many."""
+    if group is None:
+        return None
+    levels = sample.levels(group)
+    whole_number(f"The number of groups in {quote(group)}", len(levels), 1, MAX_GROUPS)
+    return levels
+
+
+def _checked_rule(method: str, points: int) -> quadrature.Rule:
+    """Return the integration rule, or refuse its method or its number of points."""
     one_of("intmethod", method, quadrature.METHODS)
     least = 2 if method == "ghermite" else 3
     return quadrature.Rule(method, whole_number("intpoints", points, least, MAX_POINTS))
 
 
-def _prior(prior: Any) -> tuple[float, float] | None:
+def _checked_prior(prior: tuple[float, float] | None) -> BetaPrior | None:
+    """Return any prior on c, or refuse shapes whose density has no finite peak."""
     if prior is None:
         return None
     if np.shape(prior) != (2,) or min(positive("prior", shape) for shape in prior) < 1:
@@ -160,61 +170,123 @@ def _prior(prior: Any) -> tuple[float, float] | None:
             "prior must be the two shapes of a beta distribution, each 1 or more, such "
             f"as (5, 17); got {quote(prior)}."
         )
-    return float(prior[0]), float(prior[1])
+    alpha, beta = prior
+    return BetaPrior(float(alpha), float(beta))
 
 
-def _start(
+def _starting_point(
     method: str, problem: Problem, pieces: list[Patterns], settings: Settings
 ) -> tuple[Floats, list[str]]:
-    """Return the user's start; or the method's with a note, if that is unusable."""
+    """Return the method's starting values, overridden by any that the user gave.
+
+    If the likelihood cannot be computed there, the user's are dropped, with a note.
+    """
     coordinates = problem.coordinates
-    names = [parameter.name for parameter in coordinates.structure.parameters]
-    own = starting.starting_values(method, coordinates, pieces)
-    given, params = settings.starting_values(names), own.copy()
+    names = coordinates.structure.names
+    computed = starting.starting_values(method, coordinates, pieces)
+    given = settings.starting_values(names)
+    params = computed.copy()
     params[[names.index(name) for name in given]] = list(given.values())
     point = coordinates.point(params)
     if given and settings.iterate:
-        nearest = np.clip(point, *coordinates.bounds)
-        if not problem.on_grid(pieces, nearest, spacing=1.5).finite:
-            return coordinates.point(own), [_UNUSABLE]
+        within_bounds = np.clip(point, *coordinates.bounds)
+        if not problem.evaluate_on_grid(pieces, within_bounds, COARSE_SPACING).finite:
+            return coordinates.point(computed), [_UNUSABLE_START]
     return point, []
 
 
+class _ReportedEstimates(NamedTuple):
+    """What a fit reports of its parameters, among which is no hidden c."""
+
+    coefficients: Floats
+    covariance: Covariance
+    model_based: Covariance
+    gradient: Floats
+    notes: list[str]
+
+
+def _reported_estimates(
+    solver: Solver, sample: Sample, solution: Solution, estimate: bool
+) -> _ReportedEstimates:
+    """Carry a solution from the maximiser's coordinates to the reported parameters.
+
+    Without `estimate` it holds starting values, which get no standard errors.
+    """
+    problem, maximum = solution.problem, solution.maximum
+    coordinates = problem.coordinates
+    params = coordinates.params(maximum.point)
+    jacobian = coordinates.jacobian(maximum.point)
+    model_based = maximum.covariance().mapped(jacobian)
+    if estimate:
+        covariance, notes = _covariance(
+            replace(solver, problem=problem), sample, maximum
+        )
+        notes += solution.notes
+        notes += diagnosis.quadrature_notes(problem, solution.quadrature_error)
+        notes += diagnosis.item_notes(coordinates, params, model_based.se)
+    else:
+        covariance = model_based.without(slice(None))
+        notes = ["These are starting values."]
+    n_reported = coordinates.structure.reported
+    selection = np.eye(len(params))[:n_reported]
+    inverse_jacobian = np.linalg.pinv(np.nan_to_num(jacobian[:n_reported]))
+    return _ReportedEstimates(
+        coefficients=params[:n_reported],
+        covariance=covariance.mapped(selection),
+        model_based=model_based.mapped(selection),
+        gradient=maximum.at.gradient @ inverse_jacobian,
+        notes=notes,
+    )
+
+
 def _covariance(
-    solver: Solver, sample: Sample, top: Maximum
+    solver: Solver, sample: Sample, maximum: Maximum
 ) -> tuple[Covariance, list[str]]:
-    problem = solver.problem
-    scores, refit = partial(problem.scores, top.point), partial(solver.refit, top.point)
-    found = variance(sample, solver.settings, top.covariance(), scores, refit)
-    undefined, notes = diagnosis.undefined(problem.coordinates, top)
-    jacobian = problem.coordinates.jacobian(top.point)
-    return found.mapped(jacobian).without(undefined), notes
+    """Return the parameters' covariance of the kind asked for, and notes on its gaps."""
+    coordinates = solver.problem.coordinates
+    scores = partial(solver.problem.scores, maximum.point)
+    refit = partial(solver.refit, maximum.point)
+    of_point = variance(sample, solver.settings, maximum.covariance(), scores, refit)
+    is_undefined, notes = diagnosis.undefined_errors(coordinates, maximum)
+    of_params = of_point.mapped(coordinates.jacobian(maximum.point))
+    return of_params.without(is_undefined), notes
 
 
-def _group_sizes(questionnaire: Questionnaire, groups: int, block: Any) -> Any:
-    return np.bincount(questionnaire.groups(block), block.counts, groups).astype(int)
+def _reported_constraints(
+    constraints: Constraints, structure: Structure
+) -> Constraints:
+    """Return the constraints without the one that holds a hidden c at 0."""
+    n_reported = structure.reported
+    selection = np.eye(len(structure.parameters))[:n_reported]
+    is_reported = ~constraints.matrix[:, n_reported:].any(axis=1)
+    return Constraints.of(
+        constraints.matrix[is_reported] @ selection.T,
+        constraints.values[is_reported],
+        structure.parameters[:n_reported],
+    )
 
 
-def _stored(
-    sample: Sample, problem: Problem, top: Maximum, sepguessing: bool
-) -> dict[str, Any]:
-    structure, items = problem.coordinates.structure, len(problem.questionnaire.items)
-    return top.stored | {
+def _stored(sample: Sample, solution: Solution, sepguessing: bool) -> dict[str, float]:
+    """Return the stored results, under Stata's names."""
+    problem, maximum = solution.problem, solution.maximum
+    structure = problem.coordinates.structure
+    n_items = len(problem.questionnaire.items)
+    reported = structure.parameters[: structure.reported]
+    stored = maximum.stored | {
         "N": sample.N,
-        "rank": len(top.point),
+        "rank": len(maximum.point),
         "n_quad": problem.rule.points,
         "N_groups": len(structure.groups),
         "k": structure.reported,
-        "k_eq": len(
-            {
-                parameter.equation
-                for parameter in structure.parameters[: structure.reported]
-            }
-        ),
-        "k_dv": items,
+        "k_eq": len({parameter.equation for parameter in reported}),
+        "k_dv": n_items,
         "k_rc": 0,
         "k_rs": len(structure.groups),
         "irt_k_eq": 1,
-        "k_items1": items,
+        "k_items1": n_items,
         "sepguess1": int(sepguessing),
+        "ll": maximum.at.ll - problem.log_prior(maximum.point).ll,
     }
+    if problem.prior is not None:
+        stored["lp"] = maximum.at.ll  # the log posterior, which is what was maximised
+    return stored

@@ -201,7 +201,7 @@ class IrtFit(stb.Estimates):
         rows = self.source if data is None else self._people(data)
         assert rows is not None
         score = partial(
-            curves.score,
+            curves.predict_block,
             self.questionnaire,
             self.structure,
             self.structure.padded(self.coefficients),

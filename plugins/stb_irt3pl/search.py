@@ -9,129 +9,201 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 import pandas_stb as stb
 from pandas_stb.estimation import Maximum, Settings
 from pandas_stb.progress import progress
-from pandas_stb.sample import Floats
+from pandas_stb.sample import Bools, Floats
 from stb_irt3pl import starting, trials
 from stb_irt3pl.fitting import Problem
 from stb_irt3pl.patterns import Patterns
-from stb_irt3pl.quadrature import grid
-from stb_irt3pl.structure import STEEPEST
+from stb_irt3pl.quadrature import COARSE_SPACING, grid
+from stb_irt3pl.structure import STEEPEST, B, C
 
-_LOOSE_SLOPE, _LOOSE_GUESS = 0.15, 0.04
+_LOOSE_SLOPE_ERROR = 0.15  # as a share of the slope
+_LOOSE_GUESS_ERROR = 0.04
+_LEAST_GUESS_ERROR = 0.015  # lets a c that is well determined move a little in trials
+_FIXED_GUESS_ERROR = 1e-9
+_LEAST_GAIN = 1e-5  # in the log likelihood, for a maximum to count as higher
 _MOST_ROUNDS = 20
 _FEW_ANSWERS = 50_000  # in distinct patterns, below which starting again costs little
-_CLOSE = Settings(tolerance=1e-3, iterate=60)
+_CLOSE_ENOUGH = Settings(tolerance=1e-3, iterate=60)
+
+
+class _Loose(NamedTuple):
+    """Which parameters are slopes, and guesses, whose errors are large or undefined."""
+
+    slopes: Bools
+    guesses: Bools
+
+
+class _Places(NamedTuple):
+    """The positions of one item's parameters."""
+
+    a: int
+    b: int
+    c: int
 
 
 @dataclass(frozen=True, eq=False)
 class Search:
-    """A problem with its rows, and the weight of one person."""
+    """A problem with its rows, and the mean weight of one person."""
 
     problem: Problem
     pieces: list[Patterns]
-    unit: float
+    person_weight: float
 
-    def highest(self, top: Maximum) -> Floats:
-        """Return the best maximum that is found from near one."""
-        slopes, guesses = self._loose(top)
-        if not (slopes.any() or guesses.any()):
-            return top.point
+    def highest(self, maximum: Maximum) -> Floats:
+        """Return the point of the highest maximum that is found, given one near any.
+
+        If some parameters are poorly determined, other starts may be tried for the whole
+        model. Then other curves are tried for one item at a time, until none gains.
+        """
+        loose = self._loose_parameters(maximum)
+        if not (loose.slopes.any() or loose.guesses.any()):
+            return maximum.point
         coordinates = self.problem.coordinates
-        items = len(self.problem.questionnaire.items)
-        if (
-            sum(piece.signs.size for piece in self.pieces) < _FEW_ANSWERS
-            or slopes.sum() > items / 4
-            or not all(map(self._own, np.flatnonzero(guesses).tolist()))
-            or not top.converged
-        ):
+        if self._is_worth_restarting(maximum, loose):
             starts = starting.other_starts(coordinates, self.pieces)
-            top = self._best(None, [top.point, *map(coordinates.point, starts)])
+            points = [maximum.point, *map(coordinates.point, starts)]
+            maximum = self._highest_from(points, best=None)
         for _ in progress(range(_MOST_ROUNDS), "Searching"):
-            before = top
-            for places, curve in self._trials(before):
-                params = coordinates.params(top.point)
-                params[places] = curve
-                top = self._best(top, [coordinates.point(params)])
-            if top is before:
+            before = maximum
+            for places, curve in self._trial_curves(before):
+                params = coordinates.params(maximum.point)
+                params[list(places)] = curve
+                maximum = self._highest_from([coordinates.point(params)], best=maximum)
+            if maximum is before:
                 break
-        return top.point
+        return maximum.point
 
-    def _best(self, best: Maximum | None, starts: list[Floats]) -> Maximum:
+    def _is_worth_restarting(self, maximum: Maximum, loose: _Loose) -> bool:
+        """Tell whether new starts are cheap, or the doubt goes beyond single items."""
+        n_answers = sum(piece.signs.size for piece in self.pieces)
+        n_items = len(self.problem.questionnaire.items)
+        loose_guesses = np.flatnonzero(loose.guesses).tolist()
+        return bool(
+            n_answers < _FEW_ANSWERS
+            or loose.slopes.sum() > n_items / 4
+            or not all(map(self._is_separate_guess, loose_guesses))
+            or not maximum.converged
+        )
+
+    def _highest_from(self, starts: list[Floats], best: Maximum | None) -> Maximum:
+        """Maximise from each start. Return the highest, or `best` if none beats it."""
+        margin = _LEAST_GAIN * self.person_weight
         for start in starts:
             with suppress(stb.StbError):
-                top = self.problem.climb_on_grid(self.pieces, start, _CLOSE, self.unit)
-                if best is None or top.at.ll > best.at.ll + 1e-5 * self.unit:
-                    best = top
+                maximum = self.problem.maximize_on_grid(
+                    self.pieces, start, _CLOSE_ENOUGH, self.person_weight
+                )
+                if best is None or maximum.at.ll > best.at.ll + margin:
+                    best = maximum
         assert best is not None
         return best
 
-    def _errors(self, top: Maximum) -> Floats:
-        found = top.covariance().mapped(self.problem.coordinates.basis).se
-        return found * math.sqrt(self.unit)
+    def _standard_errors(self, maximum: Maximum) -> Floats:
+        """Return all parameters' errors, as if the mean weight of a person were 1."""
+        se = maximum.covariance().mapped(self.problem.coordinates.basis).se
+        return se * math.sqrt(self.person_weight)
 
-    def _loose(self, top: Maximum) -> tuple[Any, Any]:
+    def _loose_parameters(self, maximum: Maximum) -> _Loose:
         """Return which parameters are slopes, and guesses, that could lie elsewhere."""
         coordinates = self.problem.coordinates
-        structure, params = coordinates.structure, coordinates.full(top.point)
-        se = self._errors(top)
-        se[coordinates.basis[:, top.held].any(axis=1)] = np.inf
+        params = coordinates.full(maximum.point)
+        se = self._standard_errors(maximum)
+        at_bound = coordinates.basis[:, maximum.held].any(axis=1)
+        se[at_bound] = np.inf
         places = np.arange(len(params))
-        return (
-            np.isin(places, structure.places("a"))
-            & ~(se <= _LOOSE_SLOPE * abs(params)),
-            np.isin(places, structure.places("c")) & ~(se <= _LOOSE_GUESS),
+        is_slope = np.isin(places, coordinates.structure.places("a"))
+        is_guess = np.isin(places, coordinates.structure.places("c"))
+        # Written with ~ so that a missing error counts as large.
+        return _Loose(
+            slopes=is_slope & ~(se <= _LOOSE_SLOPE_ERROR * abs(params)),
+            guesses=is_guess & ~(se <= _LOOSE_GUESS_ERROR),
         )
 
-    def _own(self, c: int) -> bool:
-        """Tell whether a guessing parameter is free, and serves one item."""
+    def _is_separate_guess(self, place: int) -> bool:
+        """Tell whether the c at this position is free, and serves only one item."""
         coordinates = self.problem.coordinates
-        items = (coordinates.structure.slots[:, 2] == c).any(axis=0).sum()
-        return bool(items == 1 and c in coordinates.free)
+        items_served = (coordinates.structure.slots[:, C] == place).any(axis=0).sum()
+        return bool(items_served == 1 and place in coordinates.free)
 
-    def _trials(self, top: Maximum) -> Iterator[tuple[list[int], Floats]]:
+    def _trial_curves(self, maximum: Maximum) -> Iterator[tuple[_Places, Floats]]:
         """Yield the places of a loose item's a, b and c, with other values for them."""
-        coordinates = self.problem.coordinates
-        slots, basis = coordinates.structure.slots, coordinates.basis
-        slopes, guesses = self._loose(top)
-        alone: Any = basis[:, np.count_nonzero(basis, axis=0) == 1].any(axis=1)
-        alone[slots[:, 0]] &= coordinates.structure.model > 1
-        loose = {
-            b: [a, b, c]
-            for a, b, c in slots.transpose(0, 2, 1).reshape(-1, 3).tolist()
-            if alone[a] and alone[b] and (slopes[a] or (guesses[c] and self._own(c)))
-        }
-        groups: dict[int, list[trials.Others]] = {b: [] for b in loose}
-        for group, difficulties in enumerate(slots[:, 1]):
-            chosen = np.flatnonzero(np.isin(difficulties, list(loose))).tolist()
-            for item, own in self._others(
-                top.point, group, chosen, slopes.any()
-            ).items():
-                groups[difficulties[item]].append(own)
-        params, errors = coordinates.params(top.point), self._errors(top)
-        for a, b, c in loose.values():
-            curve, found = params[[a, b, c]], list[Floats]()
-            if slopes[a]:
-                se = np.fmax(errors[c], 0.015) if c in coordinates.free else 1e-9
-                se = np.inf if self._own(c) else se
-                found += trials.other_slopes(groups[b], curve, se, self.unit)
-            if self._own(c):
-                found += trials.other_guesses(groups[b], curve, self.unit)
-            yield from (([a, b, c], own) for own in found)
+        loose = self._loose_parameters(maximum)
+        doubtful = self._doubtful_items(loose)
+        evidence = self._evidence(
+            maximum.point, list(doubtful), bool(loose.slopes.any())
+        )
+        params = self.problem.coordinates.params(maximum.point)
+        se = self._standard_errors(maximum)
+        for places in doubtful.values():
+            curve = params[list(places)]
+            groups = evidence[places.b]
+            curves: list[Floats] = []
+            if loose.slopes[places.a]:
+                guess_se = self._leeway_of_guess(places.c, se)
+                curves += trials.other_slopes(
+                    groups, curve, guess_se, self.person_weight
+                )
+            if self._is_separate_guess(places.c):
+                curves += trials.other_guesses(groups, curve, self.person_weight)
+            for trial in curves:
+                yield places, trial
 
-    def _others(
-        self, point: Floats, group: int, chosen: list[int], steep: bool
-    ) -> dict[int, trials.Others]:
-        if not chosen:
+    def _doubtful_items(self, loose: _Loose) -> dict[int, _Places]:
+        """Return the items with a loose a or c whose curve can be changed by itself.
+
+        Each is under the position of its b, which no other item shares.
+        """
+        structure = self.problem.coordinates.structure
+        if structure.model == 1:  # whose items share their a
             return {}
+        basis = self.problem.coordinates.basis
+        moves_one_parameter = np.count_nonzero(basis, axis=0) == 1
+        moves_alone = np.any(basis[:, moves_one_parameter], axis=1)
+        doubtful = {}
+        for a, b, c in structure.slots.transpose(0, 2, 1).reshape(-1, 3).tolist():
+            if not (moves_alone[a] and moves_alone[b]):
+                continue
+            if loose.slopes[a] or (loose.guesses[c] and self._is_separate_guess(c)):
+                doubtful[b] = _Places(a, b, c)
+        return doubtful
+
+    def _leeway_of_guess(self, place: int, se: Floats) -> float:
+        """Return how far the other items let a c move, as a standard error."""
+        if self._is_separate_guess(place):
+            return np.inf
+        if place in self.problem.coordinates.free:
+            return float(np.fmax(se[place], _LEAST_GUESS_ERROR))
+        return _FIXED_GUESS_ERROR
+
+    def _evidence(
+        self, point: Floats, b_places: list[int], for_steep_curves: bool
+    ) -> dict[int, list[trials.Evidence]]:
+        """Return what the other items tell of those who answered each of some items.
+
+        An item goes by the position of its b, and has an entry for each group it serves.
+        """
         coordinates = self.problem.coordinates
-        items = coordinates.items(point, group)
-        mean, sd = coordinates.structure.trait(coordinates.full(point), group)
-        nodes = grid(np.column_stack([items, [STEEPEST / 2 * steep, 0, 0]]), 1.5)
-        pieces = [piece for piece in self.pieces if piece.group == group]
-        return trials.others(pieces, items, nodes, mean + sd * nodes.z, chosen)
+        # An extra item makes the grid fine enough for the curves that will be tried.
+        extra_item = [STEEPEST / 2 if for_steep_curves else 0, 0, 0]
+        evidence: dict[int, list[trials.Evidence]] = {b: [] for b in b_places}
+        for group, b_slots in enumerate(coordinates.structure.slots[:, B]):
+            chosen = np.flatnonzero(np.isin(b_slots, b_places)).tolist()
+            if not chosen:
+                continue
+            item_params = coordinates.item_params(point, group)
+            nodes = grid(np.column_stack([item_params, extra_item]), COARSE_SPACING)
+            mean, sd = coordinates.structure.trait(coordinates.full(point), group)
+            pieces = [piece for piece in self.pieces if piece.group == group]
+            by_item = trials.evidence_of_other_items(
+                pieces, item_params, nodes, mean + sd * nodes.z, chosen
+            )
+            for i in chosen:
+                evidence[b_slots[i]].append(by_item[i])
+        return evidence

@@ -16,72 +16,85 @@ _MORE_POINTS = (15, 31, 61, 121)
 
 
 class Solution(NamedTuple):
-    """The problem with the rule that was used, and its `quadrature_error`."""
+    """A maximum, the problem with the rule that found it, and that rule's error."""
 
     problem: Problem
-    top: Maximum
-    error: float
+    maximum: Maximum
+    quadrature_error: float
     notes: list[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Solver:
-    """`unit` is one person's weight, and `growing` lets the rule take more points."""
+    """Finds a problem's maximum. `person_weight` is the mean weight of one person."""
 
     problem: Problem
     constraints: Constraints
     settings: Settings
-    unit: float
-    growing: bool
+    person_weight: float
+    may_add_points: bool
 
     def solve(self, pieces: list[Patterns], start: Floats) -> Solution:
         """Return the highest maximum, or the start if no iteration is allowed."""
         if not self.settings.iterate:
-            return self._settled(pieces, start)
-        near = self.problem.approach(pieces, start, self.settings, self.unit)
+            return self._maximize_with_enough_points(pieces, start)
+        near = self.problem.approach(pieces, start, self.settings, self.person_weight)
         point = near.point
         if self.settings.iterate > ROUGH_STEPS:
-            point = Search(self.problem, pieces, self.unit).highest(near)
-        solution = self._settled(pieces, self._forwards(point))
-        history = near.history[:-1] + solution.top.history
-        return solution._replace(top=replace(solution.top, history=history))
+            point = Search(self.problem, pieces, self.person_weight).highest(near)
+        point = self._with_rising_trait(point)
+        solution = self._maximize_with_enough_points(pieces, point)
+        history = near.history[:-1] + solution.maximum.history
+        return solution._replace(maximum=replace(solution.maximum, history=history))
 
     def refit(self, start: Floats, replicate: Sample) -> Floats | None:
         """Return the maximum of a replicate that is nearest to the sample's."""
         pieces = self.problem.pieces(replicate)
-        near = self.problem.approach(pieces, start, self.settings, self.unit)
-        top = self._settled(pieces, near.point).top
-        return top.point if top.converged else None
+        near = self.problem.approach(pieces, start, self.settings, self.person_weight)
+        maximum = self._maximize_with_enough_points(pieces, near.point).maximum
+        return maximum.point if maximum.converged else None
 
-    def _settled(self, pieces: list[Patterns], start: Floats) -> Solution:
-        first = self.problem.rule
-        more = [n for n in _MORE_POINTS if self.growing and n > first.points]
+    def _maximize_with_enough_points(
+        self, pieces: list[Patterns], start: Floats
+    ) -> Solution:
+        """Maximise, and if allowed add integration points until the rule is accurate."""
+        rule = self.problem.rule
+        point_counts = [rule.points]
+        if self.may_add_points:
+            point_counts += [n for n in _MORE_POINTS if n > rule.points]
+        user_limits_steps = self.settings.iterate != Settings.iterate
         notes: list[str] = []
-        for points in (first.points, *more):
-            problem = replace(self.problem, rule=replace(first, points=points))
-            top = problem.maximize(pieces, start, self.settings, self.unit)
-            if top.status == "unfinished" and self.settings.iterate != Settings.iterate:
-                return Solution(problem, top, 0.0, notes)
-            error = quadrature_error(problem, pieces, top, start, self.unit)
-            if points > first.points:
+        for points in point_counts:
+            problem = replace(self.problem, rule=replace(rule, points=points))
+            maximum = problem.maximize(pieces, start, self.settings, self.person_weight)
+            if maximum.status == "unfinished" and user_limits_steps:
+                return Solution(problem, maximum, 0.0, notes)
+            error = quadrature_error(
+                problem, pieces, maximum, start, self.person_weight
+            )
+            if points > rule.points:
                 notes = [
-                    f"{first.points} integration points were too few for this test, so "
+                    f"{rule.points} integration points were too few for this test, so "
                     f"{points} were used. intpoints fixes their number."
                 ]
-            if top.converged and not error:
+            if maximum.converged and not error:
                 break
-        return Solution(problem, top, error, notes)
+        return Solution(problem, maximum, error, notes)
 
-    def _forwards(self, point: Floats) -> Floats:
+    def _with_rising_trait(self, point: Floats) -> Floats:
         """Reverse the trait if most items fall with it, and no constraint insists."""
         coordinates = self.problem.coordinates
-        structure, params = coordinates.structure, coordinates.params(point)
-        slopes, mirrored = params[structure.places("a")], params.copy()
-        mirrored[
-            [*structure.places("a"), *structure.places("b"), *structure.traits[:, 0]]
-        ] *= -1
-        allowed = np.allclose(
+        structure = coordinates.structure
+        params = coordinates.params(point)
+        mirrored = params.copy()
+        group_means = structure.traits[:, 0]
+        mirrored[[*structure.places("a"), *structure.places("b"), *group_means]] *= -1
+        meets_constraints = np.allclose(
             self.constraints.matrix @ mirrored, self.constraints.values
         )
-        backwards = (np.sign(slopes).sum(), slopes.sum()) < (0, 0)
-        return coordinates.point(mirrored) if allowed and backwards else point
+        slopes = params[structure.places("a")]
+        majority = np.sign(slopes).sum()
+        mostly_falling = majority < 0 or (majority == 0 and slopes.sum() < 0)
+        if meets_constraints and mostly_falling:
+            return coordinates.point(mirrored)
+        return point

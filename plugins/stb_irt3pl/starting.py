@@ -6,13 +6,14 @@ import numpy as np
 from scipy import special
 
 from pandas_stb.sample import Floats
+from stb_irt3pl.coordinates import Coordinates
 from stb_irt3pl.patterns import Patterns
-from stb_irt3pl.structure import Coordinates
+from stb_irt3pl.structure import C
 
 METHODS = ("ivloadings", "fixedonly", "constantonly", "zero")
 _USUAL_GUESS = 0.15
 _GUESSES = (0.0, _USUAL_GUESS, 0.35)
-_RIVAL = 0.25  # a factor's share of the first one's variance
+_RIVAL_SHARE = 0.25  # of the first factor's variance, above which another is tried
 _LOGISTIC_SD = 1.7  # the logistic curve is close to the normal one at this scale
 
 
@@ -24,66 +25,111 @@ def starting_values(
     "zero" is zero in the estimation metric but for the slopes, whose zero is a saddle.
     Items have no covariates, so "fixedonly" is the same as "constantonly".
     """
-    share, loadings = _item_analysis(pieces)
-    return _start(method, coordinates, share, loadings[0], _USUAL_GUESS)
+    share_right = _share_right(pieces)
+    first_factor = _factor_loadings(pieces, share_right)[0]
+    return _start(method, coordinates, share_right, first_factor, _USUAL_GUESS)
 
 
 def other_starts(coordinates: Coordinates, pieces: list[Patterns]) -> Iterator[Floats]:
     """Yield a start under each amount of guessing, and along each further factor."""
-    share, (first, *rivals) = _item_analysis(pieces)
-    for guess in _GUESSES if coordinates.guessing.any() else _GUESSES[:1]:
-        yield _start("ivloadings", coordinates, share, first, guess)
-    for loading in rivals if coordinates.structure.model > 1 else ():
-        yield _start("ivloadings", coordinates, share, loading, 0.0)
+    share_right = _share_right(pieces)
+    first_factor, *rival_factors = _factor_loadings(pieces, share_right)
+    guesses = _GUESSES if coordinates.is_guessing.any() else (0.0,)
+    for guess in guesses:
+        yield _start("ivloadings", coordinates, share_right, first_factor, guess)
+    if coordinates.structure.model > 1:  # a common slope cannot follow a factor
+        for loadings in rival_factors:
+            yield _start("ivloadings", coordinates, share_right, loadings, 0.0)
 
 
 def _start(
-    method: str, coordinates: Coordinates, share: Floats, loading: Floats, guess: float
+    method: str,
+    coordinates: Coordinates,
+    share_right: Floats,
+    loadings: Floats,
+    guess: float,
 ) -> Floats:
-    """Return a start whose c is at most `guess`, unless it is fixed."""
+    """Return starting parameters, from each item's share of right answers and loading.
+
+    Their c is at most `guess`, unless it is fixed.
+    """
     structure = coordinates.structure
-    fixed = np.where(coordinates.basis.any(axis=1), np.nan, coordinates.origin)
-    a, b, c = np.ones(len(share)), np.zeros(len(share)), np.full(len(share), 0.5)
-    params = np.zeros(len(structure.parameters))
-    if method != "zero":
-        c = np.minimum(guess, share / 2 + max(guess - _USUAL_GUESS, 0) * share)
-        np.maximum.at(params, structure.slots[:, 2], np.inf)
-        np.minimum.at(
-            params, structure.slots[:, 2], np.tile(c, (len(structure.slots), 1))
-        )
-        c = np.where(np.isnan(fixed), params, fixed)[structure.slots[0, 2]]
-        known = np.clip((share - c) / (1 - c), 0.02, 0.98)
-        b = -special.logit(known)
+    n_items = len(share_right)
+    a = np.ones(n_items)
+    if method == "zero":
+        b = np.zeros(n_items)
+        c = np.full(n_items, 0.5)  # whose logit is 0
+    else:
+        c = _starting_guesses(coordinates, share_right, guess)
+        share_knowing = np.clip((share_right - c) / (1 - c), 0.02, 0.98)
+        b = -special.logit(share_knowing)
     if method == "ivloadings":
-        threshold = special.ndtri(known)
+        # The normal-ogive model's a and b, from each item's biserial correlation r.
+        threshold = special.ndtri(share_knowing)
         density = np.exp(-(threshold**2) / 2) / np.sqrt(2 * np.pi)
-        r = loading * np.sqrt(share * (1 - share)) / (density * (1 - c))
+        r = loadings * np.sqrt(share_right * (1 - share_right)) / (density * (1 - c))
         r = np.copysign(np.clip(abs(r), 0.15, 0.85), r)
-        r = np.full(len(r), abs(r).mean()) if structure.model == 1 else r
-        a, b = _LOGISTIC_SD * r / np.sqrt(1 - r * r), -threshold / r
+        if structure.model == 1:
+            r = np.full(n_items, abs(r).mean())
+        a = _LOGISTIC_SD * r / np.sqrt(1 - r * r)
+        b = -threshold / r
+    params = np.zeros(len(structure.parameters))
     params[structure.slots] = a, b, c
-    params[structure.traits] = 0, 1
+    params[structure.traits] = 0, 1  # each group's mean and variance
     return params
 
 
-def _item_analysis(pieces: list[Patterns]) -> tuple[Floats, Floats]:
-    """Return each item's share of correct answers, and its main factors' loadings."""
+def _starting_guesses(
+    coordinates: Coordinates, share_right: Floats, guess: float
+) -> Floats:
+    """Return each item's c: its fixed value, or `guess` cut to suit hard items."""
+    c_slots = coordinates.structure.slots[:, C]
+    ceiling = share_right / 2 + max(guess - _USUAL_GUESS, 0) * share_right
+    by_item = np.minimum(guess, ceiling)
+    # A c that serves several items takes the least of their values.
+    by_parameter = np.full(len(coordinates.origin), np.inf)
+    np.minimum.at(by_parameter, c_slots, np.tile(by_item, (len(c_slots), 1)))
+    is_free = coordinates.basis.any(axis=1)
+    guesses: Floats = np.where(is_free, by_parameter, coordinates.origin)[c_slots[0]]
+    return guesses
+
+
+def _share_right(pieces: list[Patterns]) -> Floats:
+    """Return the share of each item's answers that are correct."""
     correct = sum(piece.weights @ (piece.signs > 0) for piece in pieces)
-    share: Floats = correct / sum(
-        piece.weights @ (piece.signs != 0) for piece in pieces
-    )
-    products, pairs = np.zeros((2, len(share), len(share)))
+    answered = sum(piece.weights @ (piece.signs != 0) for piece in pieces)
+    return np.asarray(correct / answered)
+
+
+def _correlations(pieces: list[Patterns], share_right: Floats) -> Floats:
+    """Return the items' correlations, each among the people who answered both."""
+    products, pair_weights = np.zeros((2, len(share_right), len(share_right)))
+    sd = np.sqrt(share_right * (1 - share_right))
     for _, signs, weights in pieces:
-        answered = (signs != 0) * np.sqrt(weights)[:, None]
-        z = ((signs > 0) - share) / np.sqrt(share * (1 - share)) * answered
-        products += z.T @ z
-        pairs += answered.T @ answered
-    matrix = np.nan_to_num(products / pairs)
-    loading = np.full(len(share), 0.5)
-    for _ in range(3):  # principal factors
-        np.fill_diagonal(matrix, loading**2)
-        values, vectors = np.linalg.eigh(matrix)
-        loading = vectors[:, -1] * np.sqrt(values[-1])
-    rivals = [k for k in (-2, -3)[: len(share) - 1] if values[k] > _RIVAL * values[-1]]
-    found = np.array([loading, *(vectors[:, k] * np.sqrt(values[k]) for k in rivals)])
-    return share, found * np.copysign(1, found.sum(axis=1, keepdims=True))
+        root_weights = (signs != 0) * np.sqrt(weights)[:, None]
+        standardised = ((signs > 0) - share_right) / sd * root_weights
+        products += standardised.T @ standardised
+        pair_weights += root_weights.T @ root_weights
+    correlations: Floats = np.nan_to_num(products / pair_weights)
+    return correlations
+
+
+def _factor_loadings(pieces: list[Patterns], share_right: Floats) -> Floats:
+    """Return the items' loadings on the first principal factor, and up to two rivals.
+
+    Each factor is a row, with its sign such that it sums to a positive number.
+    """
+    n_items = len(share_right)
+    correlations = _correlations(pieces, share_right)
+    first_factor = np.full(n_items, 0.5)
+    for _ in range(3):
+        np.fill_diagonal(correlations, first_factor**2)  # the communalities
+        variances, vectors = np.linalg.eigh(correlations)  # in ascending order
+        first_factor = vectors[:, -1] * np.sqrt(variances[-1])
+    factors = [first_factor]
+    for k in (-2, -3)[: n_items - 1]:
+        if variances[k] > _RIVAL_SHARE * variances[-1]:
+            factors.append(vectors[:, k] * np.sqrt(variances[k]))
+    loadings = np.array(factors)
+    signs: Floats = np.copysign(1, loadings.sum(axis=1, keepdims=True))
+    return loadings * signs

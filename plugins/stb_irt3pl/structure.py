@@ -1,19 +1,20 @@
 """The model's parameters, and how they give each group's item curves."""
 
 from collections.abc import Hashable
-from itertools import product
-from typing import Any
 
 import numpy as np
 
 import pandas_stb as stb
 from pandas_stb.estimation import Constraints, Parameter
-from pandas_stb.sample import Floats, Levels
+from pandas_stb.sample import Floats, Ints, Levels
 from stb_irt3pl.cns import FREE, Clause
 
 # Where the likelihood rises for ever as a curve becomes a step, a stops here.
 STEEPEST = 10.0
 KINDS = {"a": "Discrim", "b": "Diff", "c": "Guess"}
+# Where each kind of parameter is in `Structure.slots`, and in arrays laid out like it.
+A, B, C = range(3)
+KIND_POSITIONS = {"a": A, "b": B, "c": C}
 
 
 class Structure:
@@ -21,9 +22,15 @@ class Structure:
 
     Attributes
     ----------
+    model : int
+        1, 2 or 3, for the 1PL, 2PL or 3PL model.
+    groups : list of str
+        The groups' names. Without groups there is one, whose name is empty.
     parameters : list of Parameter
         Any common a; each item's own a, b and c; the common c; the groups' moments. A
-        model without guessing has a last c, fixed at 0, that is not `reported`.
+        model without guessing has a last c, fixed at 0, that is hidden.
+    reported : int
+        The number of parameters, without any hidden c.
     slots : ndarray
         Their positions, as groups by (a, b, c) by items.
     traits : ndarray
@@ -42,197 +49,169 @@ class Structure:
         gsepguessing: bool,
         model: int = 3,
     ) -> None:
-        """Lay out the parameters of the `model` that has so many for an item."""
-        _check(clauses, model, len(items))
+        """Lay out the parameters of the 1PL, 2PL or 3PL `model`."""
+        n_items = len(items)
+        _check_clauses_suit_model(clauses, model, n_items)
         self.model = model
         self.groups = [f"{text}.{group}" for text in levels.texts] if levels else [""]
         self.parameters: list[Parameter] = []
-        self.slots = np.zeros((len(self.groups), 3, len(items)), dtype=np.intp)
-        freed = {(i, c.kind) for c in clauses if c.value == FREE for i in c.items}
-        if not levels and (freed or gsepguessing):
+        self.slots = np.zeros((len(self.groups), 3, n_items), dtype=np.intp)
+
+        freed = _freed_items(clauses)
+        if gsepguessing:
+            freed["c"] = set(range(n_items))
+        if not levels and any(freed.values()):
             raise stb.StbError("gsepguessing, and 'free' in cns, need a group.")
         # Freeing a alone gives each group a b too, and constrains those to be equal.
-        tied = sorted({i for i, kind in freed if kind == "a" and (i, "b") not in freed})
-        freed |= {(i, "b") for i in tied}
-        freed |= {(i, "c") for i in range(len(items)) if gsepguessing}
-        own = {
-            i
-            for c in clauses
-            if c.kind == "c" and len(c.items) < len(items)
-            for i in c.items
-        }
-        common = [i for i in range(len(items)) if not (sepguessing or i in own)]
+        with_equal_b = sorted(freed["a"] - freed["b"])
+        freed["b"] |= freed["a"]
+        with_common_c = [] if sepguessing else _items_with_common_c(clauses, n_items)
 
-        if model == 1:
-            self.slots[:, 0] = self._add(
-                "a", "", all((i, "a") in freed for i in common)
-            )[:, None]
-        for (i, item), (k, kind) in product(enumerate(items), enumerate(KINDS)):
-            if kind == "b" or (model > 1 if kind == "a" else i not in common):
-                self.slots[:, k, i] = self._add(kind, str(item), (i, kind) in freed)
-        if common and model == 3:
-            self.slots[:, 2, common] = self._add("c", "", (common[0], "c") in freed)[
-                :, None
-            ]
-        first = len(self.parameters)
-        for name in self.groups[1:]:
-            self.parameters.append(Parameter("mean", name, True, label="Mean"))
-            self.parameters.append(
-                Parameter("var", name, True, label="Variance", ancillary=True)
-            )
-        self.traits = np.arange(first, len(self.parameters)).reshape(-1, 2)
+        self._add_item_parameters(items, freed, with_common_c)
+        self.traits = self._add_trait_moments()
         self.reported = len(self.parameters)
         if model < 3:
-            self.slots[:, 2] = self._add("c", "", False)[0]
-            clauses = [*clauses, Clause(common, "c", 0.0)]
-        self.constraints = self._constraints(clauses, tied)
+            self.slots[:, C] = self._add_parameter("c", "", by_group=False)[0]
+            clauses = [*clauses, Clause(with_common_c, "c", 0.0)]
+        self.constraints = self._constraints(clauses, with_equal_b)
+
+    def _add_item_parameters(
+        self,
+        items: list[Hashable],
+        freed: dict[str, set[int]],
+        with_common_c: list[int],
+    ) -> None:
+        """Add the reported a, b and c, and fill in their `slots`.
+
+        `freed` has, for each kind, the items for which it differs between groups.
+        """
+        if self.model == 1:
+            by_group = len(freed["a"]) == len(items)
+            self.slots[:, A] = self._add_parameter("a", "", by_group)[:, None]
+        for i, label in enumerate(items):
+            kinds = ["b"] if self.model == 1 else ["a", "b"]
+            if i not in with_common_c:
+                kinds.append("c")
+            for kind in kinds:
+                places = self._add_parameter(kind, str(label), i in freed[kind])
+                self.slots[:, KIND_POSITIONS[kind], i] = places
+        if with_common_c and self.model == 3:
+            places = self._add_parameter("c", "", with_common_c[0] in freed["c"])
+            self.slots[:, C, with_common_c] = places[:, None]
+
+    def _add_parameter(self, kind: str, item_name: str, by_group: bool) -> Ints:
+        """Add one parameter, or one for each group; return each group's position.
+
+        `item_name` is empty for a parameter that is common to the items.
+        """
+        first = len(self.parameters)
+        group_names = self.groups if by_group else [""]
+        for group_name in group_names:
+            equation = "#".join(filter(None, [group_name, item_name]))
+            parameter = Parameter(
+                kind,
+                equation,
+                qualified=bool(equation),
+                label=KINDS[kind],
+                variables=((item_name, None),) if item_name else (),
+                ancillary=kind == "c",
+                boundary=0.0 if kind == "c" else None,
+            )
+            self.parameters.append(parameter)
+        if by_group:
+            return first + np.arange(len(self.groups))
+        return np.full(len(self.groups), first)
+
+    def _add_trait_moments(self) -> Ints:
+        """Add a mean and a variance for each later group; return their positions."""
+        first = len(self.parameters)
+        for name in self.groups[1:]:
+            self.parameters += [
+                Parameter("mean", name, qualified=True, label="Mean"),
+                Parameter(
+                    "var", name, qualified=True, label="Variance", ancillary=True
+                ),
+            ]
+        return np.arange(first, len(self.parameters)).reshape(-1, 2)
+
+    def _constraints(
+        self, clauses: list[Clause], with_equal_b: list[int]
+    ) -> Constraints:
+        """Write the clauses as linear constraints, and equate some items' b by group."""
+        fixed: list[tuple[int, float]] = []
+        # The places of equal parameters, under an item's position or a clause's symbol.
+        equal: dict[int | str, list[int]] = {
+            i: self.slots[:, B, i].tolist() for i in with_equal_b
+        }
+        for items, kind, value in clauses:
+            places = np.unique(self.slots[:, KIND_POSITIONS[kind], items]).tolist()
+            if not isinstance(value, str):
+                fixed += [(place, value) for place in places]
+            elif value != FREE:
+                equal.setdefault(value, []).extend(places)
+
+        identity = np.eye(len(self.parameters))
+        rows, values = [], []
+        for place, fixed_value in dict.fromkeys(fixed):
+            rows.append(identity[place])
+            values.append(fixed_value)
+        for places in equal.values():
+            for place in set(places) - {places[0]}:
+                rows.append(identity[place] - identity[places[0]])
+                values.append(0.0)
+        matrix = np.reshape(rows, (-1, len(identity)))
+        return Constraints.of(matrix, np.array(values), self.parameters)
+
+    @property
+    def names(self) -> list[str]:
+        """The parameters' names."""
+        return [parameter.name for parameter in self.parameters]
 
     def padded(self, values: Floats, missing: float = 0.0) -> Floats:
         """Return values of the `reported` parameters with one for any hidden c."""
         return np.append(values, [missing] * (len(self.parameters) - len(values)))
 
-    def _add(self, kind: str, item: str, by_group: bool) -> Any:
-        """Add one parameter, or one for each group; return each group's position."""
-        first = len(self.parameters)
-        for group in self.groups if by_group else [""]:
-            equation = "#".join(filter(None, [group, item]))
-            variables = ((item, None),) if item else ()
-            self.parameters.append(
-                Parameter(
-                    kind,
-                    equation,
-                    bool(equation),
-                    "",
-                    KINDS[kind],
-                    variables,
-                    kind == "c",
-                    boundary=0.0 if kind == "c" else None,
-                )
-            )
-        return first + np.arange(len(self.groups)) * by_group
-
-    def _constraints(self, clauses: list[Clause], tied: list[int]) -> Constraints:
-        unit = np.eye(len(self.parameters))
-        fixed: dict[tuple[int, float], None] = {}
-        alike: dict[object, list[int]] = {i: self.slots[:, 1, i].tolist() for i in tied}
-        for items, kind, value in clauses:
-            places = np.unique(self.slots[:, list(KINDS).index(kind), items]).tolist()
-            if not isinstance(value, str):
-                fixed |= dict.fromkeys((place, value) for place in places)
-            elif value != FREE:
-                alike.setdefault(value, []).extend(places)
-        rows = [unit[place] for place, _ in fixed]
-        rows += [
-            unit[p] - unit[own[0]]
-            for own in alike.values()
-            for p in set(own) - {own[0]}
-        ]
-        values = np.zeros(len(rows))
-        values[: len(fixed)] = [value for _, value in fixed]
-        return Constraints.of(
-            np.reshape(rows, (-1, len(unit))), values, self.parameters
-        )
-
-    def places(self, kind: str) -> Any:
+    def places(self, kind: str) -> Ints:
         """Return the distinct positions of the a, b or c parameters."""
-        return np.unique(self.slots[:, list(KINDS).index(kind)])
+        return np.unique(self.slots[:, KIND_POSITIONS[kind]])
 
     def trait(self, params: Floats, group: int) -> tuple[float, float]:
-        """Return the mean and SD of a group's trait."""
+        """Return the mean and SD of a group's trait. The first group's is standard."""
         mean, variance = params[self.traits[group - 1]] if group else (0.0, 1.0)
         return mean, np.sqrt(variance)
 
-    def items(self, params: Floats, group: int) -> Floats:
+    def item_params(self, params: Floats, group: int) -> Floats:
         """Return slopes, intercepts and guessing for a group's standardised trait."""
-        (a, b, c), (mean, sd) = params[self.slots[group]], self.trait(params, group)
+        a, b, c = params[self.slots[group]]
+        mean, sd = self.trait(params, group)
         return np.array([a * sd, a * (mean - b), c])
 
 
-def _check(clauses: list[Clause], model: int, items: int) -> None:
+def _freed_items(clauses: list[Clause]) -> dict[str, set[int]]:
+    """Return, for each of a, b and c, the items for which `cns` frees it by group."""
+    freed: dict[str, set[int]] = {kind: set() for kind in KINDS}
+    for clause in clauses:
+        if clause.value == FREE:
+            freed[clause.kind].update(clause.items)
+    return freed
+
+
+def _items_with_common_c(clauses: list[Clause], n_items: int) -> list[int]:
+    """Return the items that share one c: all that no clause on c singles out."""
+    singled_out: set[int] = set()
+    for clause in clauses:
+        if clause.kind == "c" and len(clause.items) < n_items:
+            singled_out.update(clause.items)
+    return [i for i in range(n_items) if i not in singled_out]
+
+
+def _check_clauses_suit_model(clauses: list[Clause], model: int, n_items: int) -> None:
+    """Refuse a clause on a parameter that the 1PL or 2PL model lacks."""
     for clause in clauses:
         if clause.kind == "c" and model < 3:
             raise stb.StbError(f"cns: The {model}PL model has no c. Use irt3pl.")
-        if (
-            clause.kind == "a"
-            and model == 1
-            and len(clause.items) < items
-            and clause.value != FREE
-        ):
+        constrains_a = clause.kind == "a" and clause.value != FREE
+        if model == 1 and constrains_a and len(clause.items) < n_items:
             raise stb.StbError(
                 "cns: The 1PL model has one a for all items. Use irt2pl."
             )
-
-
-class Coordinates:
-    """The free coordinates in which the likelihood is maximised.
-
-    A difficulty b is replaced by the intercept -ab, which stays finite as a passes
-    through 0, unless a constraint involves it.
-    """
-
-    def __init__(self, structure: Structure, constraints: Constraints) -> None:
-        """Solve the constraints."""
-        self.structure = structure
-        self.origin, self.basis, self.free = constraints.solve()
-        self.intercept = np.zeros(len(self.origin), dtype=bool)
-        self.intercept[structure.places("b")] = True
-        self.intercept &= ~constraints.matrix.any(axis=0)
-        self.slope = np.arange(len(self.origin))  # the a that goes with each b
-        self.slope[structure.slots[:, 1]] = structure.slots[:, 0]
-        self.guessing = np.isin(self.free, structure.places("c"))
-        upper = np.where(np.isin(self.free, structure.places("a")), STEEPEST, np.inf)
-        self.bounds = np.where(self.guessing, 0, -upper), upper
-
-    def full(self, point: Floats) -> Floats:
-        """Return all parameters, with intercepts in place of difficulties."""
-        return self.origin + self.basis @ point
-
-    def params(self, point: Floats) -> Floats:
-        """Return the parameters."""
-        full = self.full(point)
-        return np.where(self.intercept, -full / full[self.slope], full)
-
-    def point(self, params: Floats) -> Floats:
-        """Return the coordinates that are nearest to some parameters."""
-        met = self.origin + self.basis @ params[self.free]
-        return np.where(self.intercept, -met * met[self.slope], met)[self.free]
-
-    def jacobian(self, point: Floats) -> Floats:
-        """Return the derivatives of `params`."""
-        a = self.full(point)[self.slope, None]
-        by_intercept = (
-            -(self.basis + self.params(point)[:, None] * self.basis[self.slope]) / a
-        )
-        return np.where(self.intercept[:, None], by_intercept, self.basis)
-
-    def items(self, point: Floats, group: int) -> Floats:
-        """Return `Structure.items` without dividing by a."""
-        full, slots = self.full(point), self.structure.slots[group]
-        (a, b, c), (mean, sd) = full[slots], self.structure.trait(full, group)
-        return np.array(
-            [a * sd, a * mean + np.where(self.intercept[slots[1]], b, -a * b), c]
-        )
-
-    def chain(
-        self, point: Floats, group: int, gradient: Floats
-    ) -> tuple[Floats, Floats]:
-        """Return the Jacobian of `items`, and its curvature along `gradient`."""
-        full, slots = self.full(point), self.structure.slots[group]
-        (a, b, _), (mean, sd) = full[slots], self.structure.trait(full, group)
-        by_slope, by_intercept, _ = gradient.reshape(3, -1)
-        raw = ~self.intercept[slots[1]]
-        rows = np.arange(len(a))
-        jacobian, half = np.zeros((3, len(a), len(full))), np.zeros((len(full),) * 2)
-        jacobian[0, rows, slots[0]] = sd
-        jacobian[1, rows, slots[0]] = mean - raw * b
-        jacobian[1, rows, slots[1]] = np.where(raw, -a, 1)
-        jacobian[2, rows, slots[2]] = 1
-        half[slots[0], slots[1]] = -by_intercept * raw
-        if group:
-            of_mean, of_variance = self.structure.traits[group - 1]
-            jacobian[0, :, of_variance], jacobian[1, :, of_mean] = a / (2 * sd), a
-            np.add.at(half[:, of_mean], slots[0], by_intercept)  # items may share an a
-            np.add.at(half[:, of_variance], slots[0], by_slope / (2 * sd))
-            half[of_variance, of_variance] = -(by_slope @ a) / (8 * sd**3)
-        flat = jacobian.reshape(-1, len(full))
-        return flat @ self.basis, self.basis.T @ (half + half.T) @ self.basis

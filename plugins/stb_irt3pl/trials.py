@@ -3,147 +3,207 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
-from typing import Any, NamedTuple
+from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
-from pandas_stb.sample import Floats, sum_over
+from pandas_stb.sample import Bools, Floats, sum_over
 from stb_irt3pl.kernels import Nodes, SharedNodes
 from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.structure import STEEPEST
 
-_RISES = np.array([0.25, 0.5, 0.8, 1.2, 1.8, 2.7, 4, 6.3, STEEPEST])
-_SLOPES = np.concatenate([-_RISES[::-2], _RISES])
+_RISING_SLOPES = np.array([0.25, 0.5, 0.8, 1.2, 1.8, 2.7, 4, 6.3, STEEPEST])
+_SLOPES = np.concatenate([-_RISING_SLOPES[::-2], _RISING_SLOPES])
 _DIFFICULTIES = np.linspace(-3.5, 3.5, 29)
-_SHARES = np.array([0, 0.3, 0.55, 0.75, 0.88, 0.96])  # of an item's right answers
+_GUESSED_SHARES = np.array([0, 0.3, 0.55, 0.75, 0.88, 0.96])  # of the right answers
 _WITHIN_REACH = 2.0  # what the other parameters may gain by following a trial curve
+_LEAST_GAIN = 0.01  # that is asked of a trial curve with the present slope
 _MOST_BINS = 400
+_PROFILE_POINTS = 13
+_SCORING_STEPS = 8
 
 
-class Others(NamedTuple):
-    """What the other items tell of the people who got one item right, and wrong.
+class Answer(NamedTuple):
+    """The people who gave one answer to an item, in bins of like ability.
 
-    People of like ability share a bin. `posteriors` are bins by the nodes `theta`, and
-    `people` is each bin's weight; each has the right answers first.
+    Attributes
+    ----------
+    sign : int
+        1 for the right answer, and -1 for the wrong one.
+    posteriors : ndarray
+        Of the trait given the other items, as bins by nodes.
+    people : ndarray
+        Each bin's weight.
     """
 
-    theta: Floats
-    posteriors: tuple[Floats, Floats]
-    people: tuple[Floats, Floats]
+    sign: int
+    posteriors: Floats
+    people: Floats
 
-    def chances(self, right: Floats) -> Iterator[tuple[int, Floats, Floats, Floats]]:
-        """Yield each answer's sign, bins, people and chances under some curves."""
-        for sign, own, posterior, people in zip(
-            (1, -1), (right, 1 - right), self.posteriors, self.people, strict=True
-        ):
-            yield sign, posterior, people, np.maximum(own @ posterior.T, 1e-300)
+    def chances(self, p_right: Floats) -> Floats:
+        """Return this answer's chance, as curves by bins, for curves at the nodes."""
+        p_answer = p_right if self.sign > 0 else 1 - p_right
+        return np.maximum(p_answer @ self.posteriors.T, 1e-300)
 
 
-def others(
+class Evidence(NamedTuple):
+    """What the other items tell of the people who got one item right, and wrong."""
+
+    theta: Floats  # the trait at the nodes
+    right: Answer
+    wrong: Answer
+
+    @property
+    def people(self) -> tuple[Floats, Floats]:
+        """The weights of the bins of those who were right, and wrong."""
+        return self.right.people, self.wrong.people
+
+
+def evidence_of_other_items(
     pieces: list[Patterns],
-    items: Floats,
+    item_params: Floats,
     nodes: Nodes,
     theta: Floats,
     chosen: list[int],
-) -> dict[int, Others]:
-    """Return the `Others` of some items in a group whose trait is `theta`."""
-    size = -(-sum(len(piece.weights) for piece in pieces) // _MOST_BINS)
-    sums = np.concatenate(
-        sum_over(partial(_binned, items, nodes, chosen, size), pieces), 2
-    )
-    found = {}
-    for item, own in zip(chosen, sums.transpose(1, 0, 2, 3), strict=True):
-        right, wrong = (side[side.any(axis=1)] for side in own)
-        people = right.sum(axis=1), wrong.sum(axis=1)
-        found[item] = Others(
-            theta, (right / people[0][:, None], wrong / people[1][:, None]), people
-        )
-    return found
+) -> dict[int, Evidence]:
+    """Return the `Evidence` for each chosen item, in a group whose trait is `theta`."""
+    bin_size = ceil(sum(len(piece.weights) for piece in pieces) / _MOST_BINS)
+    in_bins = partial(_binned_posteriors, item_params, nodes, chosen, bin_size)
+    right_sums, wrong_sums = np.concatenate(sum_over(in_bins, pieces), axis=2)
+    return {
+        i: Evidence(theta, _answer(1, right), _answer(-1, wrong))
+        for i, right, wrong in zip(chosen, right_sums, wrong_sums, strict=True)
+    }
 
 
-def _binned(
-    items: Floats, nodes: Nodes, chosen: list[int], size: int, piece: Patterns
+def _answer(sign: int, posterior_sums: Floats) -> Answer:
+    """Drop the empty bins of sums held as bins by nodes, and normalise the others."""
+    occupied = posterior_sums[posterior_sums.any(axis=1)]
+    people = occupied.sum(axis=1)
+    return Answer(sign, occupied / people[:, None], people)
+
+
+def _binned_posteriors(
+    item_params: Floats, nodes: Nodes, chosen: list[int], bin_size: int, piece: Patterns
 ) -> list[Floats]:
-    """Sum the posteriors without each item, as answers by items by bins by nodes."""
-    kernel = SharedNodes(items, piece.signs, nodes)
-    posterior, used = kernel.posterior.weights.T, np.isin(nodes.z, kernel.z)
-    order = np.argsort(posterior @ kernel.z[:, 0])
-    bins = np.append(order, np.full(-len(order) % size, -1)).reshape(-1, size)
-    found = np.zeros((2, len(chosen), len(bins), len(used)))
-    right = kernel.right[:, chosen]
-    for own, sign, chance in zip(found, (1, -1), (right, 1 - right), strict=True):
-        inverse = 1 / np.maximum(chance, 1e-12)
-        shares = (piece.signs[:, chosen] == sign) * piece.weights[:, None]
-        shares = (shares / (posterior @ inverse))[bins] * (bins >= 0)[:, :, None]
-        sums = shares.transpose(0, 2, 1) @ posterior[bins] * inverse.T
-        own[:, :, used] = sums.transpose(1, 0, 2)
-    return [found]
+    """Sum people's posteriors without each chosen item, in bins of like ability.
+
+    The sums are (right, wrong) by items by bins by nodes. They are returned in a list,
+    so that adding the pieces' results joins them.
+    """
+    kernel = SharedNodes(item_params, piece.signs, nodes)
+    posterior = kernel.posterior.weights.T
+    is_used_node = np.isin(nodes.z, kernel.z)
+    by_ability = np.argsort(posterior @ kernel.z[:, 0])
+    padding = np.full(-len(by_ability) % bin_size, -1)  # fills up the last bin
+    bins = np.append(by_ability, padding).reshape(-1, bin_size)
+    is_person = (bins >= 0)[:, :, None]
+
+    sums = np.zeros((2, len(chosen), len(bins), len(is_used_node)))
+    p_right = kernel.p_right[:, chosen]
+    for side, (sign, p_answer) in enumerate([(1, p_right), (-1, 1 - p_right)]):
+        # Dividing by an answer's probability takes its item out of the posterior.
+        inverse = 1 / np.maximum(p_answer, 1e-12)
+        weights = (piece.signs[:, chosen] == sign) * piece.weights[:, None]
+        normalised = (weights / (posterior @ inverse))[bins] * is_person
+        by_bin = normalised.transpose(0, 2, 1) @ posterior[bins] * inverse.T
+        sums[side][:, :, is_used_node] = by_bin.transpose(1, 0, 2)
+    return [sums]
 
 
-def _log_likelihoods(groups: list[Others], curves: Floats) -> Any:
+def _log_likelihoods(groups: list[Evidence], curves: Floats) -> Floats:
+    """Return the log likelihood of one item's answers under each column (a, b, c)."""
     a, b, c = curves[:, :, None]
-    return sum(
-        np.log(chance) @ people
-        for own in groups
-        for _, _, people, chance in own.chances(
-            c + (1 - c) * expit(a * (own.theta - b))
-        )
-    )
+    ll = np.zeros(len(a))
+    for group in groups:
+        p_right = c + (1 - c) * expit(a * (group.theta - b))
+        for answer in (group.right, group.wrong):
+            ll += np.log(answer.chances(p_right)) @ answer.people
+    return ll
 
 
-def _share_right(groups: list[Others]) -> float:
-    right, wrong = np.sum([[p.sum() for p in own.people] for own in groups], axis=0)
+def _share_right(groups: list[Evidence]) -> float:
+    """Return the share of an item's answers that are right, over all groups."""
+    totals = [[people.sum() for people in group.people] for group in groups]
+    right, wrong = np.sum(totals, axis=0)
     return float(right / (right + wrong))
 
 
 def other_slopes(
-    groups: list[Others], curve: Floats, se: float, unit: float
+    groups: list[Evidence], curve: Floats, guess_se: float, person_weight: float
 ) -> Iterator[Floats]:
     """Yield gentler, steeper or reversed curves (a, b, c) that fit about as well.
 
-    `se` tells how the other items resist a change of c. It is infinite if they do not.
+    `guess_se` tells how the other items resist a change of c. It is infinite if they
+    do not.
     """
-    guesses = np.append(curve[2], _SHARES * _share_right(groups))
-    guesses = guesses[abs(guesses - curve[2]) < 1.5 * se]
+    a, _, c = curve
+    guesses = np.append(c, _GUESSED_SHARES * _share_right(groups))
+    guesses = guesses[abs(guesses - c) < 1.5 * guess_se]
+    # The present curve is the first column, and the trials follow.
     curves = np.array([curve, *product(_SLOPES, _DIFFICULTIES, guesses)]).T
-    ll = (
-        _log_likelihoods(groups, curves) / unit - ((curves[2] - curve[2]) / se) ** 2 / 2
-    )
+    penalty = ((curves[2] - c) / guess_se) ** 2 / 2
+    ll = _log_likelihoods(groups, curves) / person_weight - penalty
+
     gains = (ll[1:] - ll[0]).reshape(len(_SLOPES), -1)
-    present = abs(np.arcsinh(_SLOPES) - np.arcsinh(curve[0])).argmin()
+    trials_by_slope = curves.T[1:].reshape(len(_SLOPES), -1, 3)
     profile = gains.max(axis=1)
-    for i in np.flatnonzero(_peaks(profile) | (abs(_SLOPES) == STEEPEST)):
-        if profile[i] > (0.01 if i == present else -_WITHIN_REACH):
-            yield curves[:, 1 + i * gains.shape[1] + gains[i].argmax()]
+    present = abs(np.arcsinh(_SLOPES) - np.arcsinh(a)).argmin()
+    for i in np.flatnonzero(_is_peak(profile) | (abs(_SLOPES) == STEEPEST)):
+        gain_needed = _LEAST_GAIN if i == present else -_WITHIN_REACH
+        if profile[i] > gain_needed:
+            yield trials_by_slope[i, gains[i].argmax()]
 
 
-def other_guesses(groups: list[Others], curve: Floats, unit: float) -> Iterator[Floats]:
-    """Yield the curves at any other peak of the likelihood's profile in c."""
-    c = np.linspace(0, 0.96 * _share_right(groups), 13)[:, None]
-    line = np.tile([curve[0], -curve[0] * curve[1]], (len(c), 1))
-    for _ in range(8):  # steps by the outer product of the scores
-        gradient, information = (
-            np.zeros((len(c), 2, 1)),
-            np.tile(1e-9 * np.eye(2), (len(c), 1, 1)),
-        )
-        for own in groups:
-            p = expit(line[:, :1] * own.theta + line[:, 1:])
-            rise = (1 - c) * p * (1 - p)
-            both = np.stack([rise * own.theta, rise], axis=1)
-            for sign, posterior, people, chance in own.chances(c + (1 - c) * p):
-                scores = both @ posterior.T * (sign / chance[:, None])
-                gradient[:, :, 0] += scores @ people
-                information += scores * people @ scores.transpose(0, 2, 1)
+def other_guesses(
+    groups: list[Evidence], curve: Floats, person_weight: float
+) -> Iterator[Floats]:
+    """Yield the curves (a, b, c) at any other peak of the likelihood's profile in c."""
+    most_guessing = _GUESSED_SHARES[-1] * _share_right(groups)
+    guesses = np.linspace(0, most_guessing, _PROFILE_POINTS)
+    slopes, intercepts = _best_lines(groups, curve, guesses).T
+    a = np.clip(slopes, -STEEPEST, STEEPEST)
+    # The present curve is the first column, and the trials follow.
+    curves = np.column_stack([curve, [a, -intercepts / slopes, guesses]])
+    ll = _log_likelihoods(groups, curves) / person_weight
+    present_ll, profile = ll[0], ll[1:]
+
+    _, _, present_guess = curve
+    spacing = guesses[1]
+    is_elsewhere = abs(guesses - present_guess) > 1.5 * spacing
+    is_within_reach = profile > present_ll - _WITHIN_REACH
+    yield from curves.T[1:][_is_peak(profile) & is_elsewhere & is_within_reach]
+
+
+def _best_lines(groups: list[Evidence], curve: Floats, guesses: Floats) -> Floats:
+    """Return an item's likeliest slope and intercept, in a row for each value of c.
+
+    They are found from `curve` in a few steps by the outer product of the scores.
+    """
+    a, b, _ = curve
+    c = guesses[:, None]
+    lines = np.tile([a, -a * b], (len(c), 1))
+    for _ in range(_SCORING_STEPS):
+        gradient = np.zeros((len(c), 2, 1))
+        information = np.tile(1e-9 * np.eye(2), (len(c), 1, 1))  # never singular
+        for group in groups:
+            p = expit(lines[:, :1] * group.theta + lines[:, 1:])
+            p_right = c + (1 - c) * p
+            by_intercept = (1 - c) * p * (1 - p)
+            derivatives = np.stack([by_intercept * group.theta, by_intercept], axis=1)
+            for answer in (group.right, group.wrong):
+                signed_inverse = answer.sign / answer.chances(p_right)[:, None]
+                scores = derivatives @ answer.posteriors.T * signed_inverse
+                gradient[:, :, 0] += scores @ answer.people
+                information += scores * answer.people @ scores.transpose(0, 2, 1)
         step = np.linalg.solve(information, gradient)[:, :, 0]
-        line += step / np.maximum(abs(step).max(axis=1, keepdims=True), 1)
-    a = np.clip(line[:, 0], -STEEPEST, STEEPEST)
-    curves = np.column_stack([curve, [a, -line[:, 1] / line[:, 0], c[:, 0]]])
-    ll = _log_likelihoods(groups, curves) / unit
-    far = abs(c[:, 0] - curve[2]) > 1.5 * c[1, 0]
-    yield from curves.T[1:][_peaks(ll[1:]) & far & (ll[1:] > ll[0] - _WITHIN_REACH)]
+        lines += step / np.maximum(abs(step).max(axis=1, keepdims=True), 1)  # at most 1
+    return lines
 
 
-def _peaks(profile: Floats) -> Any:
+def _is_peak(profile: Floats) -> Bools:
+    """Tell which values are at least as high as their neighbours."""
     padded = np.pad(profile, 1, constant_values=-np.inf)
     return profile >= np.maximum(padded[:-2], padded[2:])

@@ -14,11 +14,11 @@ from references.item_response import (
     slopes_of,
     two_groups,
 )
+from stb_irt3pl.coordinates import Coordinates
 from stb_irt3pl.fitting import Problem
 from stb_irt3pl.kernels import kernel
 from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.quadrature import Rule, grid
-from stb_irt3pl.structure import Coordinates
 from support import close, responses
 
 RULES = [Rule("mvaghermite", 7), Rule("mcaghermite", 5), Rule("ghermite", 15)]

@@ -16,9 +16,9 @@ from references.item_response import (
     population,
 )
 from stb_irt3pl import starting, trials
+from stb_irt3pl.coordinates import Coordinates
 from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.quadrature import grid
-from stb_irt3pl.structure import Coordinates
 from support import close, peer, responses
 
 
@@ -125,7 +125,9 @@ def told_by_the_others(data, a=A, b=B, c=C, item=2):
     halves = [Patterns(0, signs[i::2], data["n"].to_numpy(float)[i::2]) for i in (0, 1)]
     items = np.array([a, -a * b, np.broadcast_to(c, len(a))])
     nodes = grid(np.array([[10.0]]))
-    return [trials.others(halves, items, nodes, nodes.z, [0, item])[item]]
+    return [
+        trials.evidence_of_other_items(halves, items, nodes, nodes.z, [0, item])[item]
+    ]
 
 
 def log_likelihood(data, curve, a=A, b=B, c=C, item=2):
