@@ -69,9 +69,9 @@ def undefined_errors(
     is_undefined = at_zero | at_steepest
     notes = []
     if at_zero.any():
+        unguessed = listing(compress(names, at_zero), _MOST_LISTED)
         notes.append(
-            f"At the boundary c = 0: {listing(compress(names, at_zero), _MOST_LISTED)}. "
-            "The other errors take these as known."
+            f"At the boundary c = 0: {unguessed}. The other errors take these as known."
         )
     if at_steepest.any():
         too_steep = listing(compress(names, at_steepest))

@@ -57,7 +57,7 @@ class Problem:
     numerical: bool
 
     def pieces(self, sample: Sample) -> list[Patterns]:
-        """Return the sample's distinct response patterns, in pieces that fit in cache."""
+        """Return the sample's distinct response patterns, in cache-sized pieces."""
         return self.questionnaire.patterns(sample, self._piece_size)
 
     @property
@@ -70,7 +70,7 @@ class Problem:
         return [self.coordinates.item_params(point, group) for group in groups]
 
     def log_prior(self, point: Floats) -> Evaluation:
-        """Return the log density of the beta prior on every free c, with derivatives."""
+        """Return the log density of the beta prior on each free c, and derivatives."""
         gradient, hessian_diagonal = np.zeros((2, len(point)))
         if self.prior is None:
             return Evaluation(0.0, gradient, np.diag(hessian_diagonal))
@@ -276,6 +276,6 @@ def _log_likelihood(params_by_group: list[Floats], task: Task) -> float:
 def _adapt_nodes(
     rule: Rule, params_by_group: list[Floats], task: tuple[Patterns, Nodes | None]
 ) -> list[Task]:
-    """Give some patterns new nodes. The result is a list, so that summing joins them."""
+    """Give some patterns new nodes. They come in a list, which a sum will join."""
     piece, nodes = task
     return [(piece, rule.nodes(params_by_group[piece.group], piece.signs, nodes))]

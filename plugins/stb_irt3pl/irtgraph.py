@@ -1,6 +1,6 @@
 """The irtgraph command of do-files."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
@@ -9,13 +9,13 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.report import Part, Table, fixed
 from pandas_stb.sample import Columns
-from stb_irt3pl.plots import TITLES
+from stb_irt3pl.plots import GRAPHS, Graph
 from stb_irt3pl.result import IrtFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_THETAS = (-3, -2, -1, 0, 1, 2, 3)
+_USUAL_THETAS = (-3, -2, -1, 0, 1, 2, 3)
 
 
 def irtgraph(
@@ -28,16 +28,16 @@ def irtgraph(
     range: tuple[float, float] = (-4, 4),
 ) -> "Curves":
     """Tabulate a fit's curves at `thetalines`; the result's plot draws them."""
-    thetas, levels, tables = thetalines or _THETAS, fit.levels, []
-    for group, name in (
-        zip(levels.values, levels.labels, strict=True) if levels else [(None, "")]
-    ):
-        table = (fit.icc if kind.endswith("cc") else fit.iif)(thetas, group=group)
-        table = table[fit.chosen(items)]
-        if kind.startswith("t"):
-            table = pd.DataFrame({TITLES[kind][1]: table.sum(axis=1)})
-        tables.append(table.add_suffix(f": {name}") if levels else table)
-    table = pd.concat(tables, axis=1)
+    graph = GRAPHS[kind]
+    thetas = thetalines or _USUAL_THETAS
+    if fit.levels:
+        tables = [
+            _curve_values(fit, graph, items, thetas, group).add_suffix(f": {name}")
+            for group, name in zip(fit.levels.values, fit.levels.labels, strict=True)
+        ]
+        table = pd.concat(tables, axis=1)
+    else:
+        table = _curve_values(fit, graph, items, thetas, group=None)
     draw = partial(
         fit.plot,
         kind=kind,
@@ -46,11 +46,22 @@ def irtgraph(
         thetalines=thetalines,
         range=range,
     )
-    return Curves(tables={"curves": table}, title=TITLES[kind][0], draw=draw)
+    return Curves(tables={"curves": table}, title=graph.title, draw=draw)
+
+
+def _curve_values(
+    fit: IrtFit, graph: Graph, items: Columns, thetas: Sequence[float], group: Hashable
+) -> pd.DataFrame:
+    """Return one group's curves at some trait values: each item's, or their sum."""
+    item_curves = fit.iif if graph.information else fit.icc
+    by_item = item_curves(thetas, group=group)[fit.chosen(items)]
+    if graph.whole_test:
+        return pd.DataFrame({graph.ylabel: by_item.sum(axis=1)})
+    return by_item
 
 
 class Curves(stb.Result):
-    """Some points of a graph."""
+    """An item response model's curves at some trait values, and how to draw them."""
 
     title: str
     draw: Callable[["Axes | None"], "Axes"]
@@ -59,8 +70,8 @@ class Curves(stb.Result):
         """Return one row per curve."""
         table = self.tables["curves"]
         rows = [
-            [str(name), *(fixed(v, 2) for v in values)]
-            for name, values in table.items()
+            [str(name), *(fixed(height, 2) for height in heights)]
+            for name, heights in table.items()
         ]
         return [
             Table(

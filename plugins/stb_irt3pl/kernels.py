@@ -109,7 +109,7 @@ class SharedNodes:
         by_item = np.ascontiguousarray(signs.T)
         self.correct = (by_item > 0).astype(float)
         self.answered = None if by_item.all() else (by_item != 0).astype(float)
-        # The likelihood were every answer wrong, times the odds of those that are right.
+        # The likelihood were every answer wrong, times the odds of the right ones.
         log_joint = (np.log(p_right) - log_p_wrong) @ self.correct
         log_joint += self._sum_over_answered(log_p_wrong) + nodes.log_weights[:, None]
         peak = log_joint.max(axis=0)
@@ -125,14 +125,16 @@ class SharedNodes:
         by_eta = self.p / self.p_right
         by_c = 1 / self.p_right / (1 - self.c)
         factors = np.array([self.z * by_eta, by_eta, by_c])
-        self.score_factors = factors.transpose(0, 2, 1)
+        self.score_factors: Floats = factors.transpose(0, 2, 1)
 
     def _sum_over_answered(self, terms: Floats) -> Floats:
         """Sum terms, nodes by items, over the items that each person answered."""
-        if self.answered is not None:
-            return terms @ self.answered
-        over_all_items: Floats = terms.sum(axis=1, keepdims=True)
-        return over_all_items
+        sums: Floats
+        if self.answered is None:
+            sums = terms.sum(axis=1, keepdims=True)
+        else:
+            sums = terms @ self.answered
+        return sums
 
     def _posterior_means(self, terms: Floats) -> Floats:
         """Average terms, 3 by items by nodes, over each person's posterior."""

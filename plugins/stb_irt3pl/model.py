@@ -242,7 +242,7 @@ def _reported_estimates(
 def _covariance(
     solver: Solver, sample: Sample, maximum: Maximum
 ) -> tuple[Covariance, list[str]]:
-    """Return the parameters' covariance of the kind asked for, and notes on its gaps."""
+    """Return the kind of covariance that was asked for, and notes on its gaps."""
     coordinates = solver.problem.coordinates
     scores = partial(solver.problem.scores, maximum.point)
     refit = partial(solver.refit, maximum.point)

@@ -1,9 +1,9 @@
 """A fitted item response model: its tables, curves and predictions."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,10 @@ class IrtFit(stb.Estimates):
         The gradient at the estimates.
     model_based : Covariance
         The inverse information, whatever variance was asked for.
+    answered : ndarray
+        The number of people who answered each item.
+    shown : dict
+        Whether to print the "header" and the "table", and the latter as a "legend".
     """
 
     questionnaire: Questionnaire
@@ -55,17 +59,18 @@ class IrtFit(stb.Estimates):
         self.tables |= tables.item_tables(
             self, self.structure, self.answered, self.levels, self.group_sizes
         )
-        self.tables["coef"] = self._reported()[0]
+        self.tables["coef"], _ = self._arranged_coefficients()
 
     def standing_for(self, command: str) -> stb.Estimates | None:
         """Stand for any of the item response models, which are nested."""
         return self if command in ("irt1pl", "irt2pl", "irt3pl") else None
 
-    def _reported(self) -> tuple[pd.DataFrame, list[Parameter]]:
-        how = tables.Arrangement(
+    def _arranged_coefficients(self) -> tuple[pd.DataFrame, list[Parameter]]:
+        """Return the table of coefficients as asked for, and each row's parameter."""
+        arrangement = tables.Arrangement(
             self.estmetric, self.byparm, self.sort, self.descending
         )
-        return tables.reported(self, self.structure, how)
+        return tables.arranged_coefficients(self, self.structure, arrangement)
 
     def report(
         self,
@@ -121,52 +126,58 @@ class IrtFit(stb.Estimates):
     def layout(self) -> list[Part]:
         """Return the header and the table, as asked for."""
         parts = self.header() if self.shown["header"] else []
-        if self.shown["table"] and self.shown["legend"]:
+        if not self.shown["table"]:
+            return parts
+        if self.shown["legend"]:
             rows = [[str(name), number(value)] for name, value in self.params.items()]
             return [*parts, Table(["Parameter", "Coefficient"], rows, name="coef")]
-        return [*parts, self.coefficient_table()] if self.shown["table"] else parts
+        return [*parts, self.coefficient_table()]
 
     def coefficient_table(self) -> Table:
         """Return the printed table of parameters."""
         return coefficient_layout(
-            *self._reported(),
+            *self._arranged_coefficients(),
             level=self.level,
             vce=self.covariance.vce,
             df=self.covariance.df,
         )
 
     def _abc(self, group: Hashable) -> Floats:
-        known = self.levels.values.to_list() if self.levels else []
-        if group is not None and group not in known:
-            raise stb.StbError(f"There is no group {group!r}; the groups are {known}.")
-        found: Floats = self.structure.padded(self.coefficients)[
-            self.structure.slots[0 if group is None else known.index(group)]
-        ]
-        return found
+        """Return a group's a, b and c as three rows; the first group's for None."""
+        groups = self.levels.values.to_list() if self.levels else []
+        if group is not None and group not in groups:
+            raise stb.StbError(f"There is no group {group!r}; the groups are {groups}.")
+        position = 0 if group is None else groups.index(group)
+        params = self.structure.padded(self.coefficients)
+        abc: Floats = params[self.structure.slots[position]]
+        return abc
 
     def chosen(self, items: Columns) -> list[Hashable]:
         """Return the items that a varlist names, or all for None."""
         frame = pd.DataFrame(columns=pd.Index(self.outcomes, dtype=object))
         return self.outcomes if items is None else varlist(frame, items, "items")
 
-    def _by_theta(
-        self, function: Any, thetas: ArrayLike, group: Hashable
+    def _curves_table(
+        self,
+        curve: Callable[[Floats, Floats], Floats],
+        thetas: ArrayLike,
+        group: Hashable,
     ) -> pd.DataFrame:
+        """Tabulate ``curve(abc, thetas)`` for a group, with a column for each item."""
         index = pd.Index(np.atleast_1d(np.asarray(thetas, dtype=float)), name="theta")
-        return pd.DataFrame(
-            function(self._abc(group), index.to_numpy()), index, self.outcomes
-        )
+        heights = curve(self._abc(group), index.to_numpy())
+        return pd.DataFrame(heights, index, self.outcomes)
 
     def icc(self, thetas: ArrayLike, *, group: Hashable = None) -> pd.DataFrame:
         """Return each item's probability of a correct answer at each trait value.
 
         `group` picks whose item parameters are used; by default the first group's.
         """
-        return self._by_theta(curves.probability, thetas, group)
+        return self._curves_table(curves.probability, thetas, group)
 
     def iif(self, thetas: ArrayLike, *, group: Hashable = None) -> pd.DataFrame:
         """Return each item's information at each trait value."""
-        return self._by_theta(curves.information, thetas, group)
+        return self._curves_table(curves.information, thetas, group)
 
     def tcc(self, thetas: ArrayLike, *, group: Hashable = None) -> Floats:
         """Return the expected total score at each trait value."""
@@ -198,9 +209,9 @@ class IrtFit(stb.Estimates):
         kind = "theta" if kind == "latent" else kind  # as Stata calls it
         one_of("kind", kind, ("theta", "pr", "residuals"))
         one_of("method", method, ("mean", "mode"))
-        rows = self.source if data is None else self._people(data)
+        rows = self.source if data is None else self._new_people(data)
         assert rows is not None
-        score = partial(
+        predict_block = partial(
             curves.predict_block,
             self.questionnaire,
             self.structure,
@@ -208,21 +219,21 @@ class IrtFit(stb.Estimates):
             kind,
             method,
         )
-        found: pd.DataFrame = rows.generate(score)
-        return found
+        predictions: pd.DataFrame = rows.generate(predict_block)
+        return predictions
 
-    def _people(self, data: pd.DataFrame) -> Sample:
+    def _new_people(self, data: pd.DataFrame) -> Sample:
+        """Return the people in `data` who answered any item, grouped as in the fit."""
         items, group = self.outcomes, self.questionnaire.group
-        known = {group: self.levels.values} if self.levels else {}
-        limit = (items, len(items) - 1)
+        fitted_levels = {group: self.levels.values} if self.levels else {}
         return Sample(
             self.source.read_alike(data) if self.source else data,
             numeric=items,
-            factors=known,
+            factors=fitted_levels,
             incomplete=items,
-            max_missing=limit,
+            max_missing=(items, len(items) - 1),
             allow_empty=True,
-        ).recoded(known)
+        ).recoded(fitted_levels)
 
     def plot(  # type: ignore[override]
         self,
@@ -255,22 +266,21 @@ class IrtFit(stb.Estimates):
         group : optional
             The group whose curves to draw; by default all.
         """
-        if one_of("kind", kind, (*plots.TITLES, "coef")) == "coef":
+        if one_of("kind", kind, (*plots.GRAPHS, "coef")) == "coef":
             return super().plot(ax)
         chosen = self.chosen(items)
-        places = [self.outcomes.index(item) for item in chosen]
-        names = (
-            dict(zip(self.levels.values, self.levels.labels, strict=True))
-            if self.levels
-            else {None: ""}
-        )
-        abc = {
-            names.get(own, ""): self._abc(own)[:, places]
-            for own in (names if group is None else [group])
+        places = [self.outcomes.index(name) for name in chosen]
+        group_names: dict[Hashable, str] = {None: ""}
+        if self.levels:
+            group_names = dict(zip(self.levels.values, self.levels.labels, strict=True))
+        drawn_groups = list(group_names) if group is None else [group]
+        abc_by_group = {
+            group_names.get(drawn, ""): self._abc(drawn)[:, places]
+            for drawn in drawn_groups
         }
         labels = [
-            self.source.label(item) if self.source else str(item) for item in chosen
+            self.source.label(name) if self.source else str(name) for name in chosen
         ]
         return plots.draw(
-            ax, kind, abc, labels, range, blocation, np.atleast_1d(thetalines)
+            ax, kind, abc_by_group, labels, range, blocation, np.atleast_1d(thetalines)
         )

@@ -59,8 +59,8 @@ class Search:
     def highest(self, maximum: Maximum) -> Floats:
         """Return the point of the highest maximum that is found, given one near any.
 
-        If some parameters are poorly determined, other starts may be tried for the whole
-        model. Then other curves are tried for one item at a time, until none gains.
+        If some parameters are poorly determined, other starts may be tried for them
+        all. Then other curves are tried for one item at a time, until none gains.
         """
         loose = self._loose_parameters(maximum)
         if not (loose.slopes.any() or loose.guesses.any()):
@@ -187,7 +187,7 @@ class Search:
     ) -> dict[int, list[trials.Evidence]]:
         """Return what the other items tell of those who answered each of some items.
 
-        An item goes by the position of its b, and has an entry for each group it serves.
+        An item goes by the position of its b, and has an entry for each of its groups.
         """
         coordinates = self.problem.coordinates
         # An extra item makes the grid fine enough for the curves that will be tried.

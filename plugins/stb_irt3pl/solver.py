@@ -57,7 +57,7 @@ class Solver:
     def _maximize_with_enough_points(
         self, pieces: list[Patterns], start: Floats
     ) -> Solution:
-        """Maximise, and if allowed add integration points until the rule is accurate."""
+        """Maximise; if allowed, add integration points until the rule is accurate."""
         rule = self.problem.rule
         point_counts = [rule.points]
         if self.may_add_points:

@@ -137,7 +137,7 @@ class Structure:
     def _constraints(
         self, clauses: list[Clause], with_equal_b: list[int]
     ) -> Constraints:
-        """Write the clauses as linear constraints, and equate some items' b by group."""
+        """Write the clauses as constraints, and equate some items' b across groups."""
         fixed: list[tuple[int, float]] = []
         # The places of equal parameters, under an item's position or a clause's symbol.
         equal: dict[int | str, list[int]] = {

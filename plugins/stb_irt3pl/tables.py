@@ -1,6 +1,6 @@
 """The tables of an item response model."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,11 @@ from scipy.special import logit
 
 from pandas_stb.checks import quiet
 from pandas_stb.estimation import Estimates, Parameter, inference_table
-from pandas_stb.sample import Ints, Levels
-from stb_irt3pl.structure import KINDS, Structure
+from pandas_stb.sample import Floats, Ints, Levels
+from stb_irt3pl.structure import KIND_POSITIONS, Structure
 
-_METRIC = {
+# Each kind of parameter's term and label in the estimation metric.
+_ESTIMATION_NAMES = {
     "a": ("theta", "Slope"),
     "b": ("_cons", "Intercept"),
     "c": ("logit_c", "Logit guess"),
@@ -32,86 +33,105 @@ def item_tables(
     structure: Structure,
     answered: Ints,
     levels: Levels | None,
-    sizes: Ints,
+    group_sizes: Ints,
 ) -> dict[str, pd.DataFrame]:
-    """Return items, for the first group, and the tables of groups if there are any."""
+    """Return the table "items", for the first group, and any tables of groups."""
     params = structure.padded(fit.coefficients)
     se = structure.padded(fit.bse.to_numpy(), np.nan)
     index = pd.Index(fit.outcomes, name="item")
+    kinds = "abc" if structure.model == 3 else "ab"
 
-    def items(slots: Any) -> pd.DataFrame:
-        columns: dict[str, Any] = {}
-        for kind, places in zip(KINDS, slots, strict=True):
-            columns |= {kind: params[places], f"{kind}_se": se[places]}
-        return pd.DataFrame(columns, index).iloc[:, : 6 if structure.model == 3 else 4]
+    def items_of_group(slots: Ints) -> pd.DataFrame:
+        columns = {}
+        for kind in kinds:
+            places = slots[KIND_POSITIONS[kind]]
+            columns[kind] = params[places]
+            columns[f"{kind}_se"] = se[places]
+        return pd.DataFrame(columns, index)
 
-    found = {"items": items(structure.slots[0]).assign(n=answered)}
+    tables = {"items": items_of_group(structure.slots[0]).assign(n=answered)}
     if levels:
         groups = levels.values.rename("group")
-        mean, variance = structure.traits.T
+        mean_places, variance_places = structure.traits.T
+        # The first group's trait is standard normal by definition.
         moments = {
-            "n": sizes,
-            "mean": [0, *params[mean]],
-            "mean_se": [np.nan, *se[mean]],
-            "var": [1, *params[variance]],
-            "var_se": [np.nan, *se[variance]],
+            "n": group_sizes,
+            "mean": [0, *params[mean_places]],
+            "mean_se": [np.nan, *se[mean_places]],
+            "var": [1, *params[variance_places]],
+            "var_se": [np.nan, *se[variance_places]],
         }
-        found["groups"] = pd.DataFrame(moments, groups)
-        found["group_items"] = pd.concat(map(items, structure.slots), keys=groups)
-    return found
+        tables["groups"] = pd.DataFrame(moments, groups)
+        by_group = map(items_of_group, structure.slots)
+        tables["group_items"] = pd.concat(by_group, keys=groups)
+    return tables
 
 
 @quiet
-def reported(
-    fit: Estimates, structure: Structure, how: Arrangement
+def arranged_coefficients(
+    fit: Estimates, structure: Structure, arrangement: Arrangement
 ) -> tuple[pd.DataFrame, list[Parameter]]:
-    """Return the table of coefficients in the metric and the order asked for."""
-    params, se, parameters = fit.coefficients, fit.bse.to_numpy(), fit.parameters
-    if how.estmetric:
+    """Return the table of coefficients as asked for, and each row's parameter."""
+    if arrangement.estmetric:
         params, se = _estimation_metric(fit, structure)
-        parameters = [
-            p._replace(
-                term=_METRIC[p.term][0], label=_METRIC[p.term][1], ancillary=False
-            )
-            if p.term in KINDS
-            else p
-            for p in parameters
-        ]
-    order = _order(fit, structure, how)
+        parameters = [_named_as_estimated(parameter) for parameter in fit.parameters]
+    else:
+        params, se = fit.coefficients, fit.bse.to_numpy()
+        parameters = list(fit.parameters)
     table = inference_table(params, se, parameters, fit.covariance.df, fit.level)
-    if how.byparm:
-        parameters = [
-            p._replace(equation=p.label, label=p.equation) if p.variables else p
-            for p in parameters
-        ]
+    if arrangement.byparm:
+        parameters = [_headed_by_kind(parameter) for parameter in parameters]
+    order = _row_order(fit, structure, arrangement)
     return table.iloc[order], [parameters[i] for i in order]
 
 
-def _estimation_metric(fit: Estimates, structure: Structure) -> tuple[Any, Any]:
+def _named_as_estimated(parameter: Parameter) -> Parameter:
+    """Rename an a, b or c as a slope, an intercept or a logit. Others are unchanged."""
+    if parameter.term not in _ESTIMATION_NAMES:
+        return parameter
+    term, label = _ESTIMATION_NAMES[parameter.term]
+    return parameter._replace(term=term, label=label, ancillary=False)
+
+
+def _headed_by_kind(parameter: Parameter) -> Parameter:
+    """Print an item's parameter under its kind, such as Diff, not under its item."""
+    if not parameter.variables:
+        return parameter
+    return parameter._replace(equation=parameter.label, label=parameter.equation)
+
+
+def _estimation_metric(fit: Estimates, structure: Structure) -> tuple[Floats, Floats]:
     """Return a, -ab and logit(c) with their errors by the delta method."""
-    params, size = structure.padded(fit.coefficients), structure.reported
-    a, b, c = structure.slots.transpose(1, 0, 2)
-    values, jacobian = params.copy(), np.eye(len(params))
-    values[b], values[c] = -params[a] * params[b], logit(params[c])
-    jacobian[b, b], jacobian[b, a] = -params[a], -params[b]
+    params = structure.padded(fit.coefficients)
+    a, b, c = structure.slots.transpose(1, 0, 2)  # their positions
+    transformed = params.copy()
+    transformed[b] = -params[a] * params[b]
+    transformed[c] = logit(params[c])
+    jacobian = np.eye(len(params))
+    jacobian[b, b] = -params[a]
+    jacobian[b, a] = -params[b]
     jacobian[c, c] = np.nan_to_num(1 / (params[c] * (1 - params[c])), posinf=1)
-    se = fit.covariance.mapped(jacobian[:size, :size]).se
-    return values[:size], np.where(se > 0, se, np.nan)
+    n_reported = structure.reported
+    se = fit.covariance.mapped(jacobian[:n_reported, :n_reported]).se
+    return transformed[:n_reported], np.where(se > 0, se, np.nan)
 
 
-def _order(fit: Estimates, structure: Structure, how: Arrangement) -> list[int]:
-    slots = structure.slots
-    ranks = np.arange(slots.shape[2])
-    if how.sort:
-        values = structure.padded(fit.coefficients)[
-            slots[0, list(KINDS).index(how.sort)]
-        ]
-        ranks = np.argsort(-values if how.descending else values, kind="stable")
-    # Groups by kinds by items, read by kind or by item.
-    axes = (1, 2, 0) if how.byparm else (2, 0, 1)
-    places = slots[:, :, ranks].transpose(axes).ravel().tolist()
-    first = structure.places("a").tolist() if structure.model == 1 else []
-    own = dict.fromkeys(
-        first + [j for j in places if structure.parameters[j].variables]
-    )
-    return [*own, *(i for i in range(len(fit.parameters)) if i not in own)]
+def _row_order(
+    fit: Estimates, structure: Structure, arrangement: Arrangement
+) -> list[int]:
+    """Return the parameters' positions: any common a, the items', and the rest."""
+    slots = structure.slots  # groups by kinds by items
+    if arrangement.sort:
+        in_first_group = slots[0, KIND_POSITIONS[arrangement.sort]]
+        keys = structure.padded(fit.coefficients)[in_first_group]
+        if arrangement.descending:
+            keys = -keys
+        slots = slots[:, :, np.argsort(keys, kind="stable")]
+    group_axis, kind_axis, item_axis = range(3)
+    if arrangement.byparm:
+        nested = slots.transpose(kind_axis, item_axis, group_axis)
+    else:
+        nested = slots.transpose(item_axis, group_axis, kind_axis)
+    common_a = structure.places("a").tolist() if structure.model == 1 else []
+    of_items = [i for i in nested.ravel().tolist() if structure.parameters[i].variables]
+    return list(dict.fromkeys([*common_a, *of_items, *range(len(fit.parameters))]))
