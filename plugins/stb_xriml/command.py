@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any, Literal, Unpack
 
 import pandas as pd
@@ -15,11 +16,12 @@ from pandas_stb.estimation import LikelihoodOptions, Prediction, Settings, estim
 from pandas_stb.language import Numbers, numlist
 from pandas_stb.sample import Column, Floats, Sample
 from stb_xriml import distributions, polynomials
-from stb_xriml.fitting import Curves
+from stb_xriml.fitting import Problem
 from stb_xriml.polynomials import Curve, Powers
-from stb_xriml.result import XrimlFit
+from stb_xriml.result import XrimlFit, centile_label
 
-_USUAL_M, _USUAL_S = (0.5, 3), (1,)
+_USUAL_M = (0.5, 3)
+_USUAL_S = (1,)
 
 
 @estimator("asis")
@@ -67,25 +69,19 @@ def xriml(
     [3, 50, 97]
     """
     one_of("dist", dist, tuple(distributions.NAMES))
-    given = {"m": m, "s": s, "g": g} if fp is None else dict(polynomials.written(fp))
-    beside = {"m": m is not _USUAL_M, "s": s is not _USUAL_S, "g": g is not None}
-    if fp is not None and (ignored := [name for name in beside if beside[name]]):
-        caution(f"fp gives all the curves, so {listing(ignored)} is ignored.")
-    if dist == "n" and given.pop("g") is not None:
-        raise stb.StbError("The normal distribution has no g. Give dist='en' or 'pn'.")
-    choices = {name: polynomials.candidates(name, own) for name, own in given.items()}
-    percents = [positive("centiles", own, 100) for own in numlist(centiles)]
-    if percents and max(percents) < 1:
-        caution("centiles are percentages, and all are below 1. Write 97 for 0.97.")
-    rows: Any = {name: own for name, own in options.items() if name != "level"}
-    sample = Settings(**rows).sample(df, numeric=[y, x])
-    _check(sample, y, x, dist, [own for listed in choices.values() for own in listed])
+    choices = _choices_of_powers(m, s, g, fp, dist)
+    percents = _checked_percents(centiles)
+    # The model reads `level` itself, and would repeat any warning about it.
+    sample_options: Any = dict(options)
+    sample_options.pop("level", None)
+    sample = Settings(**sample_options).sample(df, numeric=[y, x])
+    _check_data(sample, y, x, dist, choices)
 
-    curves = Curves(df, y, x, dist, options)
-    powers, search, notes = curves.best(choices)
-    model, start = curves.started(powers)
+    problem = Problem(df, y, x, dist, options)
+    powers, search_tables, notes = problem.choose_powers(choices)
+    model, start, _ = problem.started_model(powers)
     fit = model.fit(
-        curves.likelihood,
+        problem.likelihood,
         start=start,
         ll_0=float("nan"),
         result=XrimlFit,
@@ -96,70 +92,113 @@ def xriml(
         x=x,
         dist=dist,
         powers=powers,
-        percents=[int(own) if own % 1 == 0 else own for own in dict.fromkeys(percents)],
+        percents=[centile_label(percent) for percent in dict.fromkeys(percents)],
     )
     if not fit.stored["converged"] and powers["s"]:
         notes.append("With few rows, the scale may fall to 0 at one of them. Try s=[].")
-    kinds = {"Z_ml": "z", "M_ml": "median", "S_ml": "s"} | (
-        {} if dist == "n" else {"G_ml": "g"}
-    )
-    kinds |= {f"C{own:g}_ml".replace(".", "_"): f"c({own})" for own in percents}
+    dimensions = {f"k_{name}": size for name, size in fit.dimensions.items()}
     return replace(
         fit,
-        stored=fit.stored
-        | {"deviance": -2 * fit.llf}
-        | {f"k_{name}": size for name, size in fit.dimensions.items()},
-        tables=fit.tables | search,
+        stored=fit.stored | {"deviance": -2 * fit.llf} | dimensions,
+        tables=fit.tables | search_tables,
         notes=fit.notes + notes,
-        generated={label: fit.predict(kind=kind) for label, kind in kinds.items()},
+        generated=_generated_columns(fit, percents),
     )
 
 
-def _check(
-    sample: Sample, y: Hashable, x: Hashable, dist: str, curves: list[Powers]
+def _choices_of_powers(
+    m: Curve, s: Curve, g: Curve, fp: str | None, dist: str
+) -> dict[str, list[Powers]]:
+    """Return the choices of powers for each of the distribution's curves."""
+    if fp is None:
+        curves = {"m": m, "s": s, "g": g}
+    else:
+        curves = polynomials.read_fp(fp)
+        is_given = {"m": m is not _USUAL_M, "s": s is not _USUAL_S, "g": g is not None}
+        if ignored := [name for name in is_given if is_given[name]]:
+            caution(f"fp gives all the curves, so {listing(ignored)} is ignored.")
+    if dist == "n":
+        if curves["g"] is not None:
+            raise stb.StbError(
+                "The normal distribution has no g. Give dist='en' or 'pn'."
+            )
+        del curves["g"]
+    return {name: polynomials.candidates(name, curve) for name, curve in curves.items()}
+
+
+def _checked_percents(centiles: Numbers) -> list[float]:
+    """Return the centiles as percentages, with a warning if they look like shares."""
+    percents = [positive("centiles", percent, 100) for percent in numlist(centiles)]
+    if percents and max(percents) < 1:
+        caution("centiles are percentages, and all are below 1. Write 97 for 0.97.")
+    return percents
+
+
+def _generated_columns(
+    fit: XrimlFit, percents: list[float]
+) -> dict[Hashable, pd.Series]:
+    """Predict the Z scores, the curves and the centiles, under Stata's names."""
+    kinds = {"Z_ml": "z", "M_ml": "median", "S_ml": "s"}
+    if fit.dist != "n":
+        kinds["G_ml"] = "g"
+    for percent in percents:
+        kinds[f"C{percent:g}_ml".replace(".", "_")] = f"c({percent})"
+    return {label: fit.predict(kind=kind) for label, kind in kinds.items()}
+
+
+def _check_data(
+    sample: Sample,
+    y: Hashable,
+    x: Hashable,
+    dist: str,
+    choices: dict[str, list[Powers]],
 ) -> None:
-    least = sample.span(x)[0]
-    if any(c.needs(least) for powers in curves for c in polynomials.columns(powers)):
-        raise stb.StbError(
-            f"These powers need {quote(x)} above 0, but it holds {least:g}. Add "
-            "a constant to it, or use whole powers such as [1, 2]."
-        )
-    if dist == "pn" and sample.span(y)[0] <= 0:
-        raise stb.StbError(
-            f"LMS needs {quote(y)} above 0, but it holds {sample.span(y)[0]:g}."
-        )
-    if sample.span(y)[0] == sample.span(y)[1]:
+    """Refuse an x that the powers cannot take, or a y that the distribution cannot."""
+    least_x, _ = sample.span(x)
+    for powers in chain.from_iterable(choices.values()):
+        if any(term.is_undefined_at(least_x) for term in polynomials.columns(powers)):
+            raise stb.StbError(
+                f"These powers need {quote(x)} above 0, but it holds {least_x:g}. Add "
+                "a constant to it, or use whole powers such as [1, 2]."
+            )
+    least_y, greatest_y = sample.span(y)
+    if dist == "pn" and least_y <= 0:
+        raise stb.StbError(f"LMS needs {quote(y)} above 0, but it holds {least_y:g}.")
+    if least_y == greatest_y:
         raise stb.StbError(f"{quote(y)} is the same in every row used.")
     if sample.meaning(x).kind in (Kind.DATE, Kind.DURATION):
         raise stb.StbError(f"Give {quote(x)} as a number, such as an age in weeks.")
 
 
 def _predictions(y: Hashable, dist: str) -> dict[str, Prediction]:
-    curves = {"median": "Median", "s": "Scale"} | (
-        {} if dist == "n" else {"g": "Skewness"}
-    )
-    return {
-        **{
-            k: Prediction(partial(_curve, i), t)
-            for i, (k, t) in enumerate(curves.items())
-        },
+    """Return the kinds of prediction, each as a function of the curves m, s and g."""
+    predictions = {
+        "median": Prediction(partial(_nth_curve, 0), "Median"),
+        "s": Prediction(partial(_nth_curve, 1), "Scale"),
+    }
+    if dist != "n":
+        predictions["g"] = Prediction(partial(_nth_curve, 2), "Skewness")
+    return predictions | {
         "c": Prediction(
             partial(distributions.centile, dist),
             f"Centile {{}} of {y}",
-            argument=("centile", _z),
+            argument=("centile", _z_of_centile),
         ),
         "z": Prediction(partial(distributions.z_score, dist), "Z score", [y]),
-        "centile": Prediction(partial(_percent, dist), f"Centile of {y}", [y]),
+        "centile": Prediction(partial(_percent_below, dist), f"Centile of {y}", [y]),
     }
 
 
-def _curve(which: int, *curves: Floats) -> Floats:
-    return curves[which]
+def _nth_curve(position: int, *curves: Floats) -> Floats:
+    """Return one of the curves m, s and g as the prediction."""
+    return curves[position]
 
 
-def _z(percent: object) -> float:
+def _z_of_centile(percent: object) -> float:
+    """Return the standard normal quantile of a percentage, which is checked."""
     return float(special.ndtri(positive("centile", percent, 100) / 100))
 
 
-def _percent(dist: str, *arguments: Floats) -> object:
-    return 100 * special.ndtr(distributions.z_score(dist, *arguments))
+def _percent_below(dist: str, y: Floats, *curves: Floats) -> Floats:
+    """Return the centile on which each y lies, given the curves m, s and any g."""
+    return 100 * special.ndtr(distributions.z_score(dist, y, *curves))

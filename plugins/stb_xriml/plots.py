@@ -1,6 +1,6 @@
 """The centile chart."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,68 +12,83 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def ordinal(percent: Any) -> str:
-    """Write 3 as 3rd, and 97.5 as 97.5th."""
-    special = percent % 1 == 0 and percent // 10 != 1
-    return f"{percent:g}" + {1: "st", 2: "nd", 3: "rd"}.get(
-        percent % 10 * special, "th"
-    )
+_MANY_POINTS = 3000
+
+
+def ordinal(percent: float) -> str:
+    """Write 3 as 3rd, 13 as 13th, and 97.5 as 97.5th."""
+    tens, units = divmod(percent, 10)
+    suffixes: dict[float, str] = {1: "st", 2: "nd", 3: "rd"}
+    suffix = "th" if tens == 1 else suffixes.get(units, "th")
+    return f"{percent:g}{suffix}"
 
 
 def chart(
     ax: "Axes | None",
     points: tuple[Floats, Floats] | None,
     curves: pd.DataFrame,
+    *,
     ci: bool,
-    labels: tuple[str, str],
+    xlabel: str,
+    ylabel: str,
     title: str,
 ) -> "Axes":
-    """Draw curves by centile and age over the data, each named at its end."""
+    """Draw curves, indexed by centile and age, over the data. Name each at its end."""
     with plotting.canvas(ax, (6.4, 4.6)) as ax:
         if points:
-            many = len(points[0]) > 3000
-            size, alpha = (1.5, 0.3) if many else (3.5, 0.55)
-            ax.plot(
-                *points,
-                "o",
-                ms=size,
-                mew=0,
-                color=plotting.GREY,
-                alpha=alpha,
-                rasterized=many,
-            )
+            _draw_points(ax, *points)
         ends = {}
         for percent in sorted(curves.index.unique(0)):
-            own = curves.loc[[percent]]
-            x, y = own.index.get_level_values(1), own["estimate"]
+            curve = curves.loc[[percent]]
+            x, y = curve.index.get_level_values(1), curve["estimate"]
             ax.plot(x, y, color=plotting.MAIN, linewidth=1.8 if percent == 50 else 1)
             if ci:
-                ax.fill_between(
-                    x, own["lower"], own["upper"], color=plotting.MAIN, alpha=0.18, lw=0
-                )
+                lower, upper = curve["lower"], curve["upper"]
+                ax.fill_between(x, lower, upper, color=plotting.MAIN, alpha=0.18, lw=0)
             if y.notna().any():
                 ends[ordinal(percent)] = x[y.notna()][-1], y.dropna().iloc[-1]
-        low, high = ax.get_ylim()
-        heights = _apart(np.array([y for _, y in ends.values()]), (high - low) / 28)
-        for (name, (end, _)), height in zip(ends.items(), heights, strict=True):
-            ax.annotate(
-                name,
-                (end, height),
-                (4, 0),
-                textcoords="offset points",
-                va="center",
-                fontsize=9,
-                color=plotting.MAIN,
-                annotation_clip=False,
-            )
-        ax.set(xlabel=plotting.wrap(labels[0], 70), ylabel=plotting.wrap(labels[1], 50))
+        _name_curves(ax, ends)
+        ax.set(xlabel=plotting.wrap(xlabel, 70), ylabel=plotting.wrap(ylabel, 50))
         ax.set_title(plotting.wrap(title, 60))
     return ax
 
 
-def _apart(heights: Floats, gap: float) -> Any:
+def _draw_points(ax: "Axes", x: Floats, y: Floats) -> None:
+    """Draw the data in grey: smaller, fainter and as pixels if they are many."""
+    many = len(x) > _MANY_POINTS
+    ax.plot(
+        x,
+        y,
+        "o",
+        ms=1.5 if many else 3.5,
+        mew=0,
+        color=plotting.GREY,
+        alpha=0.3 if many else 0.55,
+        rasterized=many,
+    )
+
+
+def _name_curves(ax: "Axes", ends: dict[str, tuple[float, float]]) -> None:
+    """Write each name beside the (x, y) where its curve ends, without overlaps."""
+    bottom, top = ax.get_ylim()
+    line_height = (top - bottom) / 28
+    heights = _spread_apart(np.array([y for _, y in ends.values()]), line_height)
+    for (name, (x, _)), height in zip(ends.items(), heights, strict=True):
+        ax.annotate(
+            name,
+            (x, height),
+            (4, 0),
+            textcoords="offset points",
+            va="center",
+            fontsize=9,
+            color=plotting.MAIN,
+            annotation_clip=False,
+        )
+
+
+def _spread_apart(heights: Floats, gap: float) -> Floats:
     """Move ascending labels as little as will leave a `gap` between them."""
     steps = gap * np.arange(len(heights))
-    upward = np.maximum.accumulate(heights - steps)
-    downward = np.minimum.accumulate((heights - steps)[::-1])[::-1]
-    return (upward + downward) / 2 + steps
+    pushed_up = np.maximum.accumulate(heights - steps)
+    pushed_down = np.minimum.accumulate((heights - steps)[::-1])[::-1]
+    return (pushed_up + pushed_down) / 2 + steps

@@ -1,9 +1,10 @@
 """Fractional polynomials: their powers, and their columns."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from contextlib import suppress
 from itertools import combinations_with_replacement
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,10 @@ from pandas_stb.language import numlist
 Curve: TypeAlias = str | float | Sequence[float] | None
 Powers: TypeAlias = tuple[float, ...]
 
-_SEARCHED = (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0, 3.0)
-_BEST = re.compile(r"best([1-3]?)|df\s*([246])")
+_SEARCHED_POWERS = (-2.0, -1.0, -0.5, 0.0, 0.5, 1.0, 2.0, 3.0)
+_BEST = re.compile(r"best(?P<degree>[1-3]?)|df\s*(?P<df>[246])")
+_MOST_POWERS = 8
+_LARGEST_POWER = 10
 
 
 class Power(NamedTuple):
@@ -26,68 +29,92 @@ class Power(NamedTuple):
     logs: int
 
     def name(self, x: Hashable) -> str:
-        """Return its label."""
-        parts = [f"{x}^{self.power:g}"] if self.power else []
-        if self.logs:
-            parts.append(f"ln({x})" + (f"^{self.logs}" if self.logs > 1 else ""))
-        return "*".join(parts)
+        """Return the column's label, such as ``age^2*ln(age)``."""
+        factors = []
+        if self.power:
+            factors.append(f"{x}^{self.power:g}")
+        if self.logs == 1:
+            factors.append(f"ln({x})")
+        elif self.logs > 1:
+            factors.append(f"ln({x})^{self.logs}")
+        return "*".join(factors)
 
-    def of(self, x: Any) -> Any:
-        """Return its values, missing where they are undefined."""
+    def values(self, x: pd.Series) -> pd.Series:
+        """Return the column's values, missing where they are undefined."""
         with np.errstate(all="ignore"):
-            found = x**self.power * (np.log(x) ** self.logs if self.logs else 1)
-        return found.where(abs(found) < np.inf)
+            column = x**self.power
+            if self.logs:
+                column = column * np.log(x) ** self.logs
+        return column.where(abs(column) < np.inf)
 
-    def needs(self, least: float) -> bool:
-        """Tell whether it is undefined for an x as low as `least`."""
+    def is_undefined_at(self, least_x: float) -> bool:
+        """Tell whether the column is undefined for an x as low as this."""
         if self.logs or self.power < 0:
-            return least <= 0
-        return least < 0 and self.power % 1 != 0
+            return least_x <= 0
+        return least_x < 0 and self.power % 1 != 0
 
 
 def columns(powers: Powers) -> list[Power]:
     """Return the columns. Power 0 is ln x; a repeated one gains a factor ln x."""
-    return [Power(p, powers[:i].count(p) + (p == 0)) for i, p in enumerate(powers)]
+    terms = []
+    for i, power in enumerate(powers):
+        repeats = powers[:i].count(power)
+        terms.append(Power(power, logs=repeats + 1 if power == 0 else repeats))
+    return terms
 
 
 def with_columns(
     frame: pd.DataFrame, x: Hashable, curves: Iterable[Powers]
 ) -> pd.DataFrame:
     """Return a frame with the columns of some polynomials in x added."""
-    values, found = frame[x].astype("float64"), frame.copy(deep=False)
-    for own in dict.fromkeys(c for powers in curves for c in columns(powers)):
-        found[own.name(x)] = own.of(values)
-    return found
+    ages = frame[x].astype("float64")
+    extended = frame.copy(deep=False)
+    for term in dict.fromkeys(term for powers in curves for term in columns(powers)):
+        extended[term.name(x)] = term.values(ages)
+    return extended
 
 
 def candidates(name: str, curve: Curve) -> list[Powers]:
-    """Return the powers that are given, or all those among which to search."""
-    if isinstance(curve, str) and (best := _BEST.fullmatch(curve.strip())):
-        degree = int(best[1] or 0) or int(best[2] or 0) // 2 or 1 + (name == "m")
-        return list(combinations_with_replacement(_SEARCHED, degree))
-    try:
-        powers = (
-            []
-            if curve is None or (np.ndim(curve) and not np.size(curve))
-            else numlist(curve)
-        )
-    except stb.StbError:
-        powers = [np.nan]
-    if not all(abs(power) <= 10 for power in powers) or len(powers) > 8:
-        raise stb.StbError(
-            f"{name} takes up to 8 powers between -10 and 10, [] for a constant, "
-            f"or 'best'; got {quote(curve)}."
-        )
-    return [tuple(sorted(powers))]
+    """Return the powers given for the curve m, s or g, or all the choices to search."""
+    if isinstance(curve, str) and (request := _BEST.fullmatch(curve.strip())):
+        degree = _searched_degree(name, request)
+        return list(combinations_with_replacement(_SEARCHED_POWERS, degree))
+    return [_given_powers(name, curve)]
 
 
-def written(text: str) -> Mapping[str, Curve]:
+def _searched_degree(name: str, request: re.Match[str]) -> int:
+    """Return how many powers "best", "best2" or "df 4" asks for in a curve."""
+    if request["degree"]:
+        return int(request["degree"])
+    if request["df"]:  # a power and its coefficient take one each
+        return int(request["df"]) // 2
+    return 2 if name == "m" else 1
+
+
+def _given_powers(name: str, curve: Curve) -> Powers:
+    """Return a curve's powers in order, or refuse them. A constant has none."""
+    if curve is None or (np.ndim(curve) and not np.size(curve)):
+        return ()
+    with suppress(stb.StbError):  # the error below says more
+        powers = numlist(curve)
+        in_range = all(abs(power) <= _LARGEST_POWER for power in powers)
+        if in_range and len(powers) <= _MOST_POWERS:
+            return tuple(sorted(powers))
+    raise stb.StbError(
+        f"{name} takes up to {_MOST_POWERS} powers between -{_LARGEST_POWER} and "
+        f"{_LARGEST_POWER}, [] for a constant, or 'best'; got {quote(curve)}."
+    )
+
+
+def read_fp(text: str) -> dict[str, Curve]:
     """Read Stata's ``m:0.5 3, s:1``. A curve that it does not name is constant."""
-    parts = re.split(r"\b([msg])\s*:", text)
-    if len(parts) < 3 or parts[0].strip():
+    before_first, *parts = re.split(r"\b([msg])\s*:", text)
+    if not parts or before_first.strip():
         raise stb.StbError(f"Write fp as in 'm:0.5 3, s:1'; got {quote(text)}.")
-    names = parts[1::2]
+    names, power_texts = parts[::2], parts[1::2]
     if repeated := [name for name in "msg" if names.count(name) > 1]:
         caution(f"fp gives {listing(repeated)} more than once: only the last counts.")
-    given = {k: v.strip(" ,") or [] for k, v in zip(names, parts[2::2], strict=True)}
-    return {"m": [], "s": [], "g": None} | given
+    curves: dict[str, Curve] = {"m": [], "s": [], "g": None}
+    for name, powers in zip(names, power_texts, strict=True):
+        curves[name] = powers.strip(" ,") or []
+    return curves

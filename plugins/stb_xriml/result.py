@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 import pandas_stb as stb
+from pandas_stb import report
 from pandas_stb.checks import NeededCommand, caution, one_of, quiet, quote
 from pandas_stb.estimation import Design, Differentiated
-from pandas_stb.report import Facts, Part, Table, number, percent
+from pandas_stb.report import Facts, Part, Table, number
 from pandas_stb.sample import Floats, Sample, column
 from pandas_stb.tails import t_critical
 from stb_xriml import distributions, plots, polynomials
@@ -23,6 +24,13 @@ if TYPE_CHECKING:
 
 _XRIQTEST = NeededCommand("xriqtest", "xriqtest", needed_by="xriml's xriqtest()")
 _PERMBAND = NeededCommand("permband", "permband", needed_by="xriml's permband()")
+
+
+class _CurveAtAges(NamedTuple):
+    """The values of the curve m, s or g, and their derivatives by all parameters."""
+
+    values: Floats
+    jacobian: Floats
 
 
 class XrimlFit(stb.Estimates):
@@ -48,21 +56,18 @@ class XrimlFit(stb.Estimates):
     @property
     def dimensions(self) -> dict[str, int]:
         """The number of each curve's free parameters, as xriqtest's `params`."""
-        free = (
-            self.constraints.solve()[1]
-            if self.constraints
-            else np.eye(len(self.parameters))
-        )
-        return {
-            name: int(
-                np.linalg.matrix_rank(
-                    free[[p.equation == name for p in self.parameters]]
-                )
-            )
-            for name in self.powers
-        }
+        if self.constraints:
+            _, basis, _ = self.constraints.solve()
+        else:
+            basis = np.eye(len(self.parameters))
+        dimensions = {}
+        for name in self.powers:
+            in_curve = [parameter.equation == name for parameter in self.parameters]
+            dimensions[name] = int(np.linalg.matrix_rank(basis[in_curve]))
+        return dimensions
 
-    def _scored(self) -> Any:
+    def _data_with_z_scores(self) -> pd.DataFrame:
+        """Return the data with Z_ml, for the tests of fit, which refuse weights."""
         if self.rows.weight_kind:
             raise stb.StbError(
                 "The tests of fit take no weights, and this fit has them."
@@ -72,12 +77,16 @@ class XrimlFit(stb.Estimates):
     def xriqtest(self, **options: Any) -> Any:
         """Test that the Z scores are standard normal at every age."""
         return _XRIQTEST(
-            self._scored(), "Z_ml", self.x, params=self.dimensions, **options
+            self._data_with_z_scores(),
+            "Z_ml",
+            self.x,
+            params=self.dimensions,
+            **options,
         )
 
     def permband(self, **options: Any) -> Any:
         """Look for a trend in a moment of the Z scores."""
-        return _PERMBAND(self._scored(), "Z_ml", self.x, **options)
+        return _PERMBAND(self._data_with_z_scores(), "Z_ml", self.x, **options)
 
     def predict(
         self,
@@ -97,11 +106,11 @@ class XrimlFit(stb.Estimates):
         """Add the powers of age, and warn if it lies beyond the fit's."""
         ages = Sample(data, numeric=[column(data, self.x)], allow_empty=True)
         if ages.n_rows:
-            self._check_range(*ages.span(self.x))
+            self._warn_if_extrapolating(*ages.span(self.x))
         data = polynomials.with_columns(data, self.x, self.powers.values())
         return super().new_rows(design, data, outcome)
 
-    def _check_range(self, least: float, most: float) -> None:
+    def _warn_if_extrapolating(self, least: float, most: float) -> None:
         low, high = self.rows.span(self.x)
         if least < low or most > high:
             caution(
@@ -109,69 +118,70 @@ class XrimlFit(stb.Estimates):
                 f"{high:g}, and are not to be trusted beyond."
             )
 
-    def _curves(self, xs: Floats) -> list[tuple[Floats, Floats]]:
-        """Return each curve's values, and their derivatives by all parameters."""
-        frame = polynomials.with_columns(
-            pd.DataFrame({self.x: xs}), self.x, self.powers.values()
+    def _curves_at(self, ages: Floats) -> list[_CurveAtAges]:
+        """Return m, s and any g at some ages, with their derivatives."""
+        terms = polynomials.with_columns(
+            pd.DataFrame({self.x: ages}), self.x, self.powers.values()
         )
-        found = []
+        curves = []
         for name in self.powers:
-            rows = np.zeros((len(xs), len(self.parameters)))
-            for j, own in enumerate(self.parameters):
-                if own.equation == name:
-                    rows[:, j] = frame[own.term] if own.variables else 1
-            found.append((rows @ self.coefficients, rows))
-        return found
+            design = np.zeros((len(ages), len(self.parameters)))
+            for j, parameter in enumerate(self.parameters):
+                if parameter.equation == name:
+                    design[:, j] = terms[parameter.term] if parameter.variables else 1
+            curves.append(_CurveAtAges(design @ self.coefficients, design))
+        return curves
 
     @quiet
     def bands(self, xs: ArrayLike, percents: ArrayLike | None = None) -> pd.DataFrame:
         """Return centiles at some ages, with their errors and confidence limits."""
-        try:
-            ages = np.atleast_1d(np.asarray(xs, dtype=float))
-            chosen = np.atleast_1d(
-                np.asarray(self.percents if percents is None else percents, float)
-            )
-        except (TypeError, ValueError):
-            raise stb.StbError("Give the ages, and any centiles, as numbers.") from None
-        if ages.ndim > 1 or not (
-            ages.size and chosen.size and (abs(chosen - 50) < 50).all()
-        ):
-            raise stb.StbError("Give a list of ages, and centiles between 0 and 100.")
-        self._check_range(np.nanmin(ages), np.nanmax(ages))
-        curves, tables = self._curves(ages), {}
-        for own in chosen.tolist():
-            function = partial(
-                distributions.centile, self.dist, special.ndtri(own / 100)
-            )
-            local = Differentiated(function, [values for values, _ in curves])
-            jacobian = sum(
-                local.first(j)[:, None] * rows for j, (_, rows) in enumerate(curves)
-            )
-            se = self.covariance.mapped(np.asarray(jacobian)).se
-            half = se * t_critical(1 - self.level, self.covariance.df)
-            numbers = {"estimate": local.value, "se": se}
-            numbers |= {"lower": local.value - half, "upper": local.value + half}
-            tables[int(own) if own % 1 == 0 else own] = pd.DataFrame(
-                numbers, pd.Index(ages, name=self.x)
-            )
-        return pd.concat(tables, names=["centile"])
+        ages, chosen = _checked_ages_and_percents(
+            xs, self.percents if percents is None else percents
+        )
+        self._warn_if_extrapolating(np.nanmin(ages), np.nanmax(ages))
+        curves = self._curves_at(ages)
+        bands = {
+            centile_label(percent): self._band(percent, ages, curves)
+            for percent in chosen.tolist()
+        }
+        return pd.concat(bands, names=["centile"])
+
+    def _band(
+        self, percent: float, ages: Floats, curves: list[_CurveAtAges]
+    ) -> pd.DataFrame:
+        """Return one centile at some ages, with limits by the delta method."""
+        of_curves = partial(
+            distributions.centile, self.dist, special.ndtri(percent / 100)
+        )
+        centile = Differentiated(of_curves, [curve.values for curve in curves])
+        jacobian = sum(
+            centile.first(j)[:, None] * curve.jacobian for j, curve in enumerate(curves)
+        )
+        se = self.covariance.mapped(np.asarray(jacobian)).se
+        margin = se * t_critical(1 - self.level, self.covariance.df)
+        columns = {
+            "estimate": centile.value,
+            "se": se,
+            "lower": centile.value - margin,
+            "upper": centile.value + margin,
+        }
+        return pd.DataFrame(columns, pd.Index(ages, name=self.x))
 
     def centiles(
         self, xs: ArrayLike, percents: ArrayLike | None = None
     ) -> pd.DataFrame:
         """Return a row for each age, and a column for each centile."""
-        found = self.bands(xs, percents)["estimate"]
-        keys = found.index.unique("centile")
-        values = found.to_numpy().reshape(len(keys), -1).T
-        return pd.DataFrame(
-            values, found.index.get_level_values(1)[: len(values)], keys
-        )
+        estimates = self.bands(xs, percents)["estimate"]
+        labels = estimates.index.unique("centile")
+        by_age = estimates.to_numpy().reshape(len(labels), -1).T
+        ages = estimates.index.get_level_values(1)[: len(by_age)]
+        return pd.DataFrame(by_age, ages, labels)
 
     def header(self) -> list[Part]:
         """Add the deviance and the powers."""
         powers = {
-            f"Powers of {name}": ", ".join(f"{p:g}" for p in own) or "none"
-            for name, own in self.powers.items()
+            f"Powers of {name}": ", ".join(f"{power:g}" for power in of_curve) or "none"
+            for name, of_curve in self.powers.items()
         }
         facts = {"Deviance": number(-2 * self.llf, 8)} | powers
         return [
@@ -185,9 +195,10 @@ class XrimlFit(stb.Estimates):
         """Add the centiles at a few ages."""
         table = self.centiles(_round_ages(*self.rows.span(self.x)))
         rows = [
-            [number(x), *(number(v, 5) for v in own)] for x, *own in table.itertuples()
+            [number(age), *(number(centile, 5) for centile in centiles)]
+            for age, *centiles in table.itertuples()
         ]
-        header = [str(self.x), *map(plots.ordinal, table.columns)]
+        header = [str(self.x), *map(plots.ordinal, table.columns.to_numpy())]
         return [*super().layout(), Table(header, rows, "Centiles", left=())]
 
     def plot(  # type: ignore[override]
@@ -204,35 +215,73 @@ class XrimlFit(stb.Estimates):
         """
         if one_of("kind", kind, ("centiles", "z", "coef")) == "coef":
             return super().plot(ax)
-        block, ages = self.rows.collect(), np.linspace(*self.rows.span(self.x), 200)
+        block = self.rows.collect()
         x, y = block[self.x], block[self.outcomes[0]]
-        labels = self.rows.label(self.x), self.rows.label(self.outcomes[0])
+        x_label, y_label = self.rows.label(self.x), self.rows.label(self.outcomes[0])
+        ages = np.linspace(*self.rows.span(self.x), 200)
         if kind == "centiles":
-            title = "Centiles" + (
-                f" with {percent(self.level)} confidence bands" if ci else ""
-            )
+            title = "Centiles"
+            if ci:
+                title += f" with {report.percent(self.level)} confidence bands"
+            shown_points = (x, y) if points else None
+            bands = self.bands(ages)
             return plots.chart(
-                ax, (x, y) if points else None, self.bands(ages), ci, labels, title
+                ax,
+                shown_points,
+                bands,
+                ci=ci,
+                xlabel=x_label,
+                ylabel=y_label,
+                title=title,
             )
         with np.errstate(all="ignore"):
-            z = distributions.z_score(
-                self.dist, y, *(own for own, _ in self._curves(x))
-            )
-        levels = {
-            p: pd.DataFrame({"estimate": special.ndtri(p / 100)}, ages)
-            for p in self.percents
-        }
+            curves = [curve.values for curve in self._curves_at(x)]
+            z = distributions.z_score(self.dist, y, *curves)
+        level_lines = pd.concat(
+            {
+                percent: pd.DataFrame({"estimate": special.ndtri(percent / 100)}, ages)
+                for percent in self.percents
+            }
+        )
         return plots.chart(
-            ax, (x, z), pd.concat(levels), False, (labels[0], "Z score"), labels[1]
+            ax,
+            (x, z),
+            level_lines,
+            ci=False,
+            xlabel=x_label,
+            ylabel="Z score",
+            title=y_label,
         )
 
 
-def _round_ages(low: float, high: float) -> Any:
+def centile_label(percent: float) -> float:
+    """Return a whole percentage as an int, so that it prints as 97 and not 97.0."""
+    return int(percent) if percent % 1 == 0 else percent
+
+
+def _checked_ages_and_percents(
+    xs: ArrayLike, percents: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Return the ages and the centiles that a user asks for as arrays, or refuse."""
+    try:
+        ages = np.atleast_1d(np.asarray(xs, dtype=float))
+        chosen = np.atleast_1d(np.asarray(percents, dtype=float))
+    except (TypeError, ValueError):
+        raise stb.StbError("Give the ages, and any centiles, as numbers.") from None
+    are_percentages = (abs(chosen - 50) < 50).all()
+    if ages.ndim > 1 or not ages.size or not chosen.size or not are_percentages:
+        raise stb.StbError("Give a list of ages, and centiles between 0 and 100.")
+    return ages, chosen
+
+
+def _round_ages(low: float, high: float) -> Floats:
     """Return up to eight round numbers within a range."""
     if low == high:
-        return [low]
-    unit = 10 ** np.floor(np.log10((high - low) / 7))
-    step = next(unit * k for k in (1, 2, 5, 10) if (high - low) / (unit * k) <= 7)
-    return np.clip(
-        np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step, low, high
-    )
+        return np.array([low])
+    most_steps = 7
+    decade = 10 ** np.floor(np.log10((high - low) / most_steps))
+    round_steps = [decade * multiple for multiple in (1, 2, 5, 10)]
+    step = next(step for step in round_steps if (high - low) / step <= most_steps)
+    multiples = np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+    ages: Floats = np.clip(multiples * step, low, high)  # rounding may pass an end
+    return ages
