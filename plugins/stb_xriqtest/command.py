@@ -2,21 +2,28 @@
 
 from collections.abc import Hashable, Mapping
 from numbers import Real
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, confidence, listing, quiet, quote, whole_number
-from pandas_stb.sample import Column, Sample, Where
+from pandas_stb.sample import Block, Column, Ints, Sample, Where
 from pandas_stb.tails import chi2_tail, t_critical
-from stb_xriqtest.groups import LEAST, describe, equal_groups
+from stb_xriqtest.groups import (
+    LEAST_ROWS,
+    MOST_FOR_SHAPIRO_WILK,
+    describe,
+    equal_groups,
+)
 from stb_xriqtest.result import XriqtestResult
 
 MAX_GROUPS, MAX_GIVEN_GROUPS = 50, 1_000
-_MINGROUP = 50
-_NEEDS = {"Q2": "sd", "Q3": "z_skew", "Q4": "z_kurt", "Q5": "p_swilk"}
+_USUAL_MINGROUP = 50
+_MOST_DEFAULT_GROUPS = 10
+_STATISTIC_OF_TEST = {"Q2": "sd", "Q3": "z_skew", "Q4": "z_kurt", "Q5": "p_swilk"}
+# The name of each generated column, and the statistic of the groups that it holds.
 _GENERATED = {
     "_mean": "mean",
     "_sd": "sd",
@@ -34,7 +41,7 @@ def xriqtest(
     *,
     params: Mapping[str, int],
     groups: int | Column = None,
-    mingroup: int = _MINGROUP,
+    mingroup: int = _USUAL_MINGROUP,
     generate: bool = False,
     level: float = 95,
     where: Where = None,
@@ -65,109 +72,166 @@ def xriqtest(
     -------
     XriqtestResult
     """
-    dimensions, level = _dimensions(params), confidence(level)
+    dimensions = _checked_dimensions(params)
+    level = confidence(level)
     mingroup = whole_number("mingroup", mingroup, 1)
-    if groups is not None and mingroup != _MINGROUP:
+    if groups is not None and mingroup != _USUAL_MINGROUP:
         caution("mingroup is ignored, since groups is given.")
-    given = groups is not None and not isinstance(groups, Real)
-    sample = Sample(df, numeric=[z, x], factors=[groups] if given else [], where=where)
-    block, notes = sample.collect(), []
-    if given:
-        group, index = block.codes(groups), sample.levels(groups).values
-        whole_number(
-            f"The number of groups in {quote(groups)}", len(index), 1, MAX_GIVEN_GROUPS
-        )
+    by_column = groups is not None and not isinstance(groups, Real)
+    factors = [groups] if by_column else []
+    sample = Sample(df, numeric=[z, x], factors=factors, where=where)
+    block = sample.collect()
+    if by_column:
+        grouping = _groups_of_column(sample, block, groups)
     else:
-        default = min(max(block.size // mingroup, 1), 10)
-        wanted = (
-            default if groups is None else whole_number("groups", groups, 1, MAX_GROUPS)
-        )
-        group = equal_groups(block[x], wanted)
-        index = pd.Index(np.arange(group.max() + 1) + 1)
-        if len(index) < wanted:
-            notes.append(f"Ties in {quote(x)} leave {len(index)} groups, not {wanted}.")
+        grouping = _groups_by_age(block, x, groups, mingroup)
 
-    table = describe(block[z], block[x], group).set_axis(index.rename("group"))
-    tests = _tests(table, dimensions)
-    notes += _notes(table, tests, mingroup if groups is None else 0)
-    size, critical = block.size / len(table), t_critical(1 - level)
-    stored = {"N": block.size, "groups": len(table)}
-    stored |= {
-        "ci_mean": critical / np.sqrt(size),
-        "ci_sd": critical / np.sqrt(2 * size),
+    table = describe(block[z], block[x], grouping.codes)
+    table = table.set_axis(grouping.labels.rename("group"))
+    tests = _q_tests(table, dimensions)
+    notes = grouping.notes + _notes_on_undefined_tests(table, tests)
+    notes += _notes_on_group_sizes(table["n"], mingroup if groups is None else 0)
+
+    mean_size = block.size / len(table)
+    critical = t_critical(1 - level)
+    stored = {
+        "N": block.size,
+        "groups": len(table),
+        "ci_mean": critical / np.sqrt(mean_size),
+        "ci_sd": critical / np.sqrt(2 * mean_size),
     }
-    generated: dict[Hashable, Any] = {}
-    if generate:
-        columns = {
-            name: table[own].to_numpy()[group] for name, own in _GENERATED.items()
-        }
-        generated = dict(sample.spread({"_group": group + 1} | columns))
     return XriqtestResult(
         source=sample,
         stored=stored | {f"p_{name}": p for name, p in tests["p"].items()},
         tables={"tests": tests, "groups": table},
         notes=notes,
-        generated=generated,
+        generated=_generated_columns(sample, table, grouping.codes) if generate else {},
         z_label=sample.label(z),
         x_label=sample.label(x),
         level=level,
     )
 
 
-def _dimensions(params: Mapping[str, int]) -> dict[str, int]:
-    if not (
-        isinstance(params, Mapping) and {"m", "s"} <= set(params) <= {"m", "s", "g"}
-    ):
+class _Grouping(NamedTuple):
+    """Each row's group as a position, the groups' labels, and any notes on them."""
+
+    codes: Ints
+    labels: pd.Index
+    notes: list[str]
+
+
+def _groups_of_column(sample: Sample, block: Block, column: Hashable) -> _Grouping:
+    """Group the rows by a column's values, and refuse too many groups."""
+    labels = sample.levels(column).values
+    whole_number(
+        f"The number of groups in {quote(column)}", len(labels), 1, MAX_GIVEN_GROUPS
+    )
+    return _Grouping(block.codes(column), labels, [])
+
+
+def _groups_by_age(
+    block: Block, x: Hashable, groups: object, mingroup: int
+) -> _Grouping:
+    """Cut the rows by x into so many equal `groups`, or else ones of `mingroup`."""
+    if groups is None:
+        wanted = min(max(block.size // mingroup, 1), _MOST_DEFAULT_GROUPS)
+    else:
+        wanted = whole_number("groups", groups, 1, MAX_GROUPS)
+    codes = equal_groups(block[x], wanted)
+    labels = pd.Index(np.arange(codes.max() + 1) + 1)
+    notes = []
+    if len(labels) < wanted:
+        notes.append(f"Ties in {quote(x)} leave {len(labels)} groups, not {wanted}.")
+    return _Grouping(codes, labels, notes)
+
+
+def _generated_columns(
+    sample: Sample, table: pd.DataFrame, codes: Ints
+) -> dict[Hashable, pd.Series]:
+    """Return each row's group number, and its group's statistics from `table`."""
+    statistics = {
+        name: table[statistic].to_numpy()[codes]
+        for name, statistic in _GENERATED.items()
+    }
+    return dict(sample.spread({"_group": codes + 1} | statistics))
+
+
+def _checked_dimensions(params: Mapping[str, int]) -> dict[str, int]:
+    """Return the numbers of parameters in the curves m, s and g; g has 0 by default."""
+    names = set(params) if isinstance(params, Mapping) else set()
+    if names not in ({"m", "s"}, {"m", "s", "g"}):
         raise stb.StbError(
             "params must give the numbers of parameters 'm' and 's', and may give 'g', "
             f"as in {{'m': 3, 's': 1}}; got {quote(params)}."
         )
     return {
-        key: whole_number(f"params[{key!r}]", params.get(key, 0), 0) for key in "msg"
+        name: whole_number(f"params[{name!r}]", params.get(name, 0), 0)
+        for name in "msg"
     }
 
 
-def _tests(table: pd.DataFrame, dimensions: dict[str, int]) -> pd.DataFrame:
-    n, mean, sd, skew, kurt, swilk = table[["n", "mean", *_NEEDS.values()]].to_numpy().T
-    u = 2 / (9 * (n - 1))  # Wilson and Hilferty's variance of the cube root
-    terms = [
-        n * mean**2,
-        (np.cbrt(sd**2) - (1 - u)) ** 2 / u,
-        skew**2,
-        kurt**2,
-        -2 * np.log(swilk),
-    ]
-    k, (m, s, g) = len(table), dimensions.values()
-    df = np.maximum([k - m, k - (s + 1) // 2, k - g, k, 2 * k - g], 0)
-    chi2 = np.where(df > 0, np.sum(terms, axis=1), np.nan)
-    index = pd.Index(["Q1", *_NEEDS], name="test")
+def _q_tests(table: pd.DataFrame, dimensions: dict[str, int]) -> pd.DataFrame:
+    """Sum the groups' statistics into Royston and Wright's five chi-squared tests.
+
+    Q1 to Q4 test the first four moments, and Q5 combines the Shapiro-Wilk p values.
+    Each loses degrees of freedom to the model's parameters for what it tests.
+    """
+    statistics = table[["n", "mean", "sd", "z_skew", "z_kurt", "p_swilk"]]
+    n, mean, sd, z_skew, z_kurt, p_swilk = statistics.to_numpy().T
+    # The cube root of a variance is nearly normal (Wilson and Hilferty).
+    cube_root_variance = 2 / (9 * (n - 1))
+    terms = {
+        "Q1": n * mean**2,
+        "Q2": (np.cbrt(sd**2) - (1 - cube_root_variance)) ** 2 / cube_root_variance,
+        "Q3": z_skew**2,
+        "Q4": z_kurt**2,
+        "Q5": -2 * np.log(p_swilk),
+    }
+    n_groups = len(table)
+    degrees = {
+        "Q1": n_groups - dimensions["m"],
+        "Q2": n_groups - (dimensions["s"] + 1) // 2,
+        "Q3": n_groups - dimensions["g"],
+        "Q4": n_groups,
+        "Q5": 2 * n_groups - dimensions["g"],
+    }
+    df = np.maximum(list(degrees.values()), 0)
+    chi2 = np.where(df > 0, np.sum(list(terms.values()), axis=1), np.nan)
+    index = pd.Index(list(terms), name="test")
     return pd.DataFrame({"chi2": chi2, "df": df, "p": chi2_tail(chi2, df)}, index)
 
 
-def _notes(table: pd.DataFrame, tests: pd.DataFrame, mingroup: int) -> list[str]:
+def _notes_on_undefined_tests(table: pd.DataFrame, tests: pd.DataFrame) -> list[str]:
+    """Say why any Q test has no value, from the `table` of the groups' statistics."""
     notes = [
         f"{test} is undefined: the groups leave it no degrees of freedom."
         for test in tests.index[tests["df"] == 0]
     ]
-    flat = table["z_kurt"].isna() & (table["n"] >= LEAST["z_kurt"]) & (table["sd"] > 0)
-    if flat.any():
+    has_kurtosis = (table["n"] >= LEAST_ROWS["z_kurt"]) & (table["sd"] > 0)
+    too_flat = has_kurtosis & table["z_kurt"].isna()
+    if too_flat.any():
         notes.append(
-            f"Q4 is undefined: the scores in group {listing(table.index[flat])} are "
-            "far flatter than normal ones, beyond the range of the kurtosis test."
+            f"Q4 is undefined: the scores in group {listing(table.index[too_flat])} "
+            "are far flatter than normal ones, beyond the range of the kurtosis test."
         )
-    for test, needed in _NEEDS.items():
-        if len(lacking := table.index[table[needed].isna() & ~flat]):
-            why = f"has fewer than {LEAST[needed]} rows" + " or is constant" * (
-                test != "Q2"
-            )
-            notes.append(f"{test} is undefined: group {listing(lacking)} {why}.")
-    if table["n"].min() < mingroup:
+    for test, statistic in _STATISTIC_OF_TEST.items():
+        lacking = table.index[table[statistic].isna() & ~too_flat]
+        if len(lacking):
+            reason = f"has fewer than {LEAST_ROWS[statistic]} rows"
+            if statistic != "sd":
+                reason += " or is constant"
+            notes.append(f"{test} is undefined: group {listing(lacking)} {reason}.")
+    return notes
+
+
+def _notes_on_group_sizes(sizes: pd.Series, mingroup: int) -> list[str]:
+    """Remark on a group below `mingroup`, or too large for the Shapiro-Wilk test."""
+    notes = []
+    if sizes.min() < mingroup:
+        notes.append(f"The smallest group has {sizes.min()} rows, fewer than mingroup.")
+    if sizes.max() > MOST_FOR_SHAPIRO_WILK:
         notes.append(
-            f"The smallest group has {table['n'].min()} rows, fewer than mingroup."
-        )
-    if table["n"].max() > 5000:
-        notes.append(
-            "Shapiro-Wilk p values, and so Q5, are approximate above 5,000 rows a "
-            "group."
+            "Shapiro-Wilk p values, and so Q5, are approximate above "
+            f"{MOST_FOR_SHAPIRO_WILK:,} rows a group."
         )
     return notes

@@ -3,15 +3,18 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtri
 
 import pandas_stb as stb
 from pandas_stb import plotting
 from pandas_stb.report import Part, Table, count, fixed, number, percent
+from pandas_stb.sample import Floats
 from pandas_stb.tails import t_critical
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 _HYPOTHESES = (
     "Means = 0",
@@ -53,32 +56,53 @@ class XriqtestResult(stb.Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each group's mean and SD against its expected band."""
-        table, tail = self.tables["groups"].sort_values("x_mean"), (1 - self.level) / 2
-        x, df = table["x_mean"], np.where(table["n"] > 1, table["n"] - 1, np.nan)
-        half = t_critical(2 * tail) / np.sqrt(table["n"].to_numpy())
-        bands = {
-            "sd": [np.sqrt(chdtri(df, p) / df) for p in (1 - tail, tail)],
-            "mean": [-half, half],
-        }
-        edges = [table["x_min"].min(), *x, table["x_max"].max()]
+        groups = self.tables["groups"].sort_values("x_mean")
+        n = groups["n"].to_numpy()
+        tail = (1 - self.level) / 2
+        df = np.where(n > 1, n - 1, np.nan)
+        sd_band = np.sqrt(chdtri(df, 1 - tail) / df), np.sqrt(chdtri(df, tail) / df)
+        margin = t_critical(2 * tail) / np.sqrt(n)
         with plotting.canvas(ax) as ax:
-            handles = []
-            for (name, band), color, marker in zip(
-                bands.items(), (plotting.ACCENT, plotting.MAIN), "so", strict=True
-            ):
-                low, high = (np.pad(limit, 1, "edge") for limit in band)
-                ax.fill_between(edges, low, high, color=color, alpha=0.15, linewidth=0)
-                ax.axhline(int(name == "sd"), color=plotting.GREY, linewidth=0.8)
-                handles += ax.plot(
-                    x, table[name], marker=marker, color=color, linewidth=1
-                )
-            plotting.legend(ax, handles, ["SD", "Mean"])
+            sd_line = _draw_in_band(
+                ax, groups, "sd", sd_band, expected=1, color=plotting.ACCENT, marker="s"
+            )
+            mean_line = _draw_in_band(
+                ax,
+                groups,
+                "mean",
+                (-margin, margin),
+                expected=0,
+                color=plotting.MAIN,
+                marker="o",
+            )
+            plotting.legend(ax, [sd_line, mean_line], ["SD", "Mean"])
             ax.set(
                 xlabel=plotting.wrap(self.x_label, 60),
                 ylabel=plotting.wrap(self.z_label, 45),
             )
             ax.set_title(
                 f"Groups against the {percent(self.level)} bands of standard normal "
-                f"scores"
+                "scores"
             )
         return ax
+
+
+def _draw_in_band(
+    ax: "Axes",
+    groups: pd.DataFrame,
+    statistic: str,
+    band: tuple[Floats, Floats],
+    *,
+    expected: float,
+    color: str,
+    marker: str,
+) -> "Line2D":
+    """Draw a statistic of the groups by age, over its expected value and its band."""
+    ages = groups["x_mean"]
+    # The band runs on to the least and the greatest age.
+    band_ages = [groups["x_min"].min(), *ages, groups["x_max"].max()]
+    lower, upper = (np.pad(limit, 1, "edge") for limit in band)
+    ax.fill_between(band_ages, lower, upper, color=color, alpha=0.15, linewidth=0)
+    ax.axhline(expected, color=plotting.GREY, linewidth=0.8)
+    (line,) = ax.plot(ages, groups[statistic], marker=marker, color=color, linewidth=1)
+    return line
