@@ -1,20 +1,21 @@
 """The permband command."""
 
 from collections.abc import Hashable
-from math import ceil, floor, sqrt
-from typing import Any, NamedTuple
+from math import floor, sqrt
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import Seed, generator, positive, quiet, quote, whole_number
-from pandas_stb.progress import progress
-from pandas_stb.sample import Column, Floats, Sample, Where, sum_over
+from pandas_stb.sample import Column, Floats, Sample, Where
+from stb_permband.bands import Permutations, share_outside
 from stb_permband.result import PermbandResult
 from stb_permband.smoother import RunningLine
 
-MAX_REPS, MAX_DRAWS, MAX_NUMBERS = 10_000, 1_000_000, 200_000_000
+MAX_REPS = 10_000
+MAX_DRAWS = 1_000_000
+MAX_NUMBERS = 200_000_000  # rows times reps, which are in memory together
 
 
 @quiet
@@ -60,57 +61,53 @@ def permband(
     -------
     PermbandResult
     """
-    moment, reps = (
-        whole_number("moment", moment, 1, 4),
-        whole_number("reps", reps, 2, MAX_REPS),
-    )
-    alpha, draws = (
-        positive("alpha", alpha, 1),
-        whole_number("draws", draws, 0, MAX_DRAWS),
-    )
+    moment = whole_number("moment", moment, 1, 4)
+    reps = whole_number("reps", reps, 2, MAX_REPS)
+    alpha = positive("alpha", alpha, 1)
+    draws = whole_number("draws", draws, 0, MAX_DRAWS)
     random = generator(seed)
     sample = Sample(df, numeric=[z] if x is None else [z, x], where=where)
     block, n = sample.collect(), sample.n_rows
     ages = np.arange(1.0, n + 1) if x is None else block[x]
-    _check(ages, reps, x)
-    order = np.lexsort((block[z], ages))  # so that the order of the rows cannot matter
-    size = float(abs(block[z]).max()) or 1.0
-    values = (block[z][order] / size) ** moment
-    centre = float(np.median(values))
-    double, single = (RunningLine(ages[order], k) for k in _neighbours(n, span))
-    bands = _Bands(values - centre, double, single, reps)
+    _check_ages(ages, reps, x)
 
-    smooth = bands.double(bands.double(bands.values[None]))
-    permuted = bands.smooths(reps, random)
-    lower, upper = bands.single(np.array([permuted.min(axis=0), permuted.max(axis=0)]))
-    proportion = float(_outside(smooth, lower, upper)[0])
-    curves = {"smooth": smooth[0], "lower": lower, "upper": upper}
-    curves = {
-        name: (own + centre) * np.float64(size) ** moment
-        for name, own in curves.items()
-    }
-    test = _test(proportion, bands.null(draws, random), alpha)
-    back = np.argsort(order)
-    generated: dict[Hashable, Any] = dict(
-        sample.spread(
-            {f"{name[0]}{moment}_{z}": own[back] for name, own in curves.items()}
-        )
+    order = np.lexsort((block[z], ages))  # so that the order of the rows cannot matter
+    # Scaled and centred, the powers neither overflow nor lose digits in running sums.
+    scale = float(abs(block[z]).max()) or 1.0
+    powers = (block[z][order] / scale) ** moment
+    centre = float(np.median(powers))
+    for_series, for_limits = (
+        RunningLine(ages[order], k) for k in _half_widths(n, span)
     )
+    permutations = Permutations(powers - centre, for_series, for_limits, reps)
+    smooth = permutations.observed_smooth()
+    lower, upper = permutations.band(random)
+    proportion = float(share_outside(smooth, lower, upper)[0])
+    test = _monte_carlo_test(proportion, permutations.null_shares(draws, random), alpha)
+
+    curves = {
+        name: (curve + centre) * np.float64(scale) ** moment
+        for name, curve in {"smooth": smooth[0], "lower": lower, "upper": upper}.items()
+    }
+    row_order = np.argsort(order)
+    columns = {  # named as in s1_z, l1_z and u1_z
+        f"{name[0]}{moment}_{z}": curve[row_order] for name, curve in curves.items()
+    }
+    settings = {"reps": reps, "draws": draws, "alpha": alpha}
     return PermbandResult(
         source=sample,
-        stored={"N": n, "proportion": proportion}
-        | test
-        | {"reps": reps, "draws": draws, "alpha": alpha},
+        stored={"N": n, "proportion": proportion} | test | settings,
         tables={"band": pd.DataFrame({"x": ages[order]} | curves)},
-        notes=_notes(draws, test["critical"], alpha),
-        generated=generated,
+        notes=_notes_on_missing_test(draws, test["critical"], alpha),
+        generated=dict(sample.spread(columns)),
         z_label=sample.label(z),
         x_label="Row number" if x is None else sample.label(x),
         moment=moment,
     )
 
 
-def _check(ages: Floats, reps: int, x: Hashable) -> None:
+def _check_ages(ages: Floats, reps: int, x: Hashable) -> None:
+    """Refuse ages too few or too alike to smooth along, or too many for memory."""
     if len(ages) < 5:
         raise stb.StbError(f"A smooth needs at least 5 rows; there are {len(ages)}.")
     if not np.ptp(ages):
@@ -123,8 +120,8 @@ def _check(ages: Floats, reps: int, x: Hashable) -> None:
         )
 
 
-def _neighbours(n: int, span: float | None) -> tuple[int, int]:
-    """Return the half-widths for smoothing twice, and for smoothing once."""
+def _half_widths(n: int, span: float | None) -> tuple[int, int]:
+    """Return the neighbours on each side, for smoothing twice and for once."""
     if span is None:
         return floor(n**0.8 / (2 * sqrt(2)) + 0.5), floor(n**0.8 / 2 + 0.5)
     k = floor((n * positive("span", span, 2) - 1) / 2 + 0.5)
@@ -135,61 +132,25 @@ def _neighbours(n: int, span: float | None) -> tuple[int, int]:
     return k, k
 
 
-def _outside(smooths: Floats, lower: Floats, upper: Floats) -> Any:
-    slack = 1e-12 * abs(smooths).max()  # a tie that rounding has broken is still inside
-    return ((smooths < lower - slack) | (smooths > upper + slack)).mean(axis=-1)
-
-
-class _Bands(NamedTuple):
-    values: Floats
-    double: RunningLine
-    single: RunningLine
-    reps: int
-
-    def smooths(self, count: int, random: np.random.Generator) -> Floats:
-        """Return the smooths of `count` permutations."""
-        permuted = random.permuted(
-            np.broadcast_to(self.values, (count, len(self.values))), axis=1
-        )
-        return self.double(self.double(permuted))
-
-    def batch(self, seed: int) -> list[float]:
-        """Try each of reps + 1 permutations against the band of all the others."""
-        smooths = self.smooths(self.reps + 1, np.random.default_rng(seed))
-        limits = []
-        for sign in (-1, 1):
-            second, first = sign * np.partition(sign * smooths, -2, axis=0)[-2:]
-            limits.append(self.single(np.where(smooths == first, second, first)))
-        return list(_outside(smooths, *limits))
-
-    def null(self, draws: int, random: np.random.Generator) -> Floats:
-        """Return the proportion outside its band for `draws` permutations."""
-        seeds = random.integers(2**63, size=ceil(draws / (self.reps + 1))).tolist()
-        rounds = progress(
-            [seeds[i : i + 4] for i in range(0, len(seeds), 4)], "Permutations"
-        )
-        return np.array(
-            [p for own in rounds for p in sum_over(self.batch, own)][:draws]
-        )
-
-
-def _test(proportion: float, null: Floats, alpha: float) -> dict[str, float]:
+def _monte_carlo_test(
+    proportion: float, null_shares: Floats, alpha: float
+) -> dict[str, float]:
     """Return p, which counts the data as one more draw, and the critical value."""
-    if not len(null):
+    draws = len(null_shares)
+    if not draws:
         return {"critical": np.nan, "p": np.nan}
-    allowed = floor(alpha * (len(null) + 1) + 1e-9)
-    critical = np.sort(null)[-allowed] if allowed else np.nan
+    n_in_tail = floor(alpha * (draws + 1) + 1e-9)  # the product may round down
+    n_as_extreme = (null_shares >= proportion).sum()
     return {
-        "critical": critical,
-        "p": (1 + (null >= proportion).sum()) / (1 + len(null)),
+        "critical": np.sort(null_shares)[-n_in_tail] if n_in_tail else np.nan,
+        "p": (1 + n_as_extreme) / (1 + draws),
     }
 
 
-def _notes(draws: int, critical: float, alpha: float) -> list[str]:
-    if not np.isnan(critical):
-        return []
-    return [
-        f"{draws} draws are too few for a test at {alpha:g}."
-        if draws
-        else "No test: draws is 0."
-    ]
+def _notes_on_missing_test(draws: int, critical: float, alpha: float) -> list[str]:
+    """Say why there is no critical value, if there is none."""
+    if not draws:
+        return ["No test: draws is 0."]
+    if np.isnan(critical):
+        return [f"{draws} draws are too few for a test at {alpha:g}."]
+    return []

@@ -20,25 +20,26 @@ class PermbandResult(stb.HypothesisTest):
     moment: int
 
     @property
-    def _power(self) -> str:
-        return self.z_label + f"^{self.moment}" * (self.moment > 1)
+    def _power_label(self) -> str:
+        """What was smoothed, such as "z" or "z^2"."""
+        return f"{self.z_label}^{self.moment}" if self.moment > 1 else self.z_label
 
     def layout(self) -> list[Part]:
         """Return the test."""
-        s = self.stored
+        stored = self.stored
         header = [
             "Variable",
             "Obs",
             "Proportion\noutside band",
-            f"Critical value\n(alpha = {s['alpha']:g})",
+            f"Critical value\n(alpha = {stored['alpha']:g})",
             "P-value",
         ]
         row = [
-            self._power,
-            count(s["N"]),
-            fixed(s["proportion"], 4),
-            fixed(s["critical"], 4),
-            fixed(s["p"], 4),
+            self._power_label,
+            count(stored["N"]),
+            fixed(stored["proportion"], 4),
+            fixed(stored["critical"], 4),
+            fixed(stored["p"], 4),
         ]
         return [Table(header, [row], f"Permutation band along {self.x_label}")]
 
@@ -50,12 +51,12 @@ class PermbandResult(stb.HypothesisTest):
                 x, lower, upper, color=plotting.GREY, alpha=0.25, linewidth=0
             )
             for limit, beyond in ((lower, smooth < lower), (upper, smooth > upper)):
-                outer = ax.fill_between(
+                excursion = ax.fill_between(
                     x,
                     smooth,
                     limit,
-                    beyond,
-                    True,
+                    where=beyond,
+                    interpolate=True,
                     color=plotting.ACCENT,
                     alpha=0.6,
                     hatch="////",
@@ -64,11 +65,11 @@ class PermbandResult(stb.HypothesisTest):
             (line,) = ax.plot(x, smooth, color=plotting.MAIN)
             plotting.legend(
                 ax,
-                [line, band, outer],
+                [line, band, excursion],
                 ["Smooth", "Permutation band", "Outside the band"],
             )
             ax.set_xlabel(plotting.wrap(self.x_label, 60))
-            ax.set_ylabel(plotting.wrap(f"Smooth of {self._power}", 45))
+            ax.set_ylabel(plotting.wrap(f"Smooth of {self._power_label}", 45))
             outside = f"{self.stored['proportion']:.1%} of rows lie outside"
             ax.set_title(f"Band of {self.stored['reps']} permutations: {outside}")
         return ax

@@ -4,7 +4,7 @@ import numpy as np
 
 from pandas_stb.sample import Floats
 
-_CHUNK = 1 << 17  # numbers smoothed at once
+_NUMBERS_AT_ONCE = 1 << 17
 
 
 class RunningLine:
@@ -17,42 +17,52 @@ class RunningLine:
     def __init__(self, x: Floats, k: int) -> None:
         """Prepare the windows of sorted `x`."""
         n = len(x)
-        self.low, self.high = (
-            np.maximum(np.arange(n) - k, 0),
-            np.minimum(np.arange(n) + k + 1, n),
-        )
+        self.window_starts = np.maximum(np.arange(n) - k, 0)
+        self.window_ends = np.minimum(np.arange(n) + k + 1, n)
         self.x = (x - x[n // 2]) / np.ptp(x)
-        size = self.high - self.low
-        mean = self._sums(self.x[None])[0] / size
-        spread = self._sums(self.x[None] ** 2)[0] - size * mean**2
-        sloped = (x[self.high - 1] > x[self.low]) & (spread > 0)
-        # The smooth is of_y * sum(y) + of_xy * sum(xy) over the window.
-        self.of_xy = np.divide(self.x - mean, spread, out=np.zeros(n), where=sloped)
-        self.of_y = 1 / size - self.of_xy * mean
-        _, self.starts, self.ties = np.unique(x, return_index=True, return_counts=True)
+        sizes = self.window_ends - self.window_starts
+        means = self._window_sums(self.x[None])[0] / sizes
+        squares = self._window_sums(self.x[None] ** 2)[0] - sizes * means**2
+        x_varies = (x[self.window_ends - 1] > x[self.window_starts]) & (squares > 0)
+        # The smooth is weight_of_y * sum(y) + weight_of_xy * sum(xy) over the window.
+        self.weight_of_xy = np.divide(
+            self.x - means, squares, out=np.zeros(n), where=x_varies
+        )
+        self.weight_of_y = 1 / sizes - self.weight_of_xy * means
+        _, self.tie_starts, self.tie_sizes = np.unique(
+            x, return_index=True, return_counts=True
+        )
 
-    def _sums(self, series: Floats) -> Floats:
-        """Sum over the windows, from the middle out, to confine an outlier's harm."""
+    def _window_sums(self, series: Floats) -> Floats:
+        """Sum each row over each point's window, as a difference of running sums.
+
+        These run from the middle outwards, so that an outlier costs digits only in
+        windows that lie beyond it.
+        """
         middle = series.shape[1] // 2
         running = np.zeros((len(series), series.shape[1] + 1))
         np.cumsum(series[:, middle:], axis=1, out=running[:, middle + 1 :])
         np.cumsum(
             -series[:, middle - 1 :: -1], axis=1, out=running[:, middle - 1 :: -1]
         )
-        return running.take(self.high, axis=1) - running.take(self.low, axis=1)
+        at_ends = running.take(self.window_ends, axis=1)
+        return at_ends - running.take(self.window_starts, axis=1)
 
-    def _shared(self, series: Floats) -> Floats:
-        if len(self.ties) == len(self.x):
+    def _averaged_over_ties(self, series: Floats) -> Floats:
+        """Give the points that have the same x their mean, in each row."""
+        if len(self.tie_sizes) == len(self.x):
             return series
-        return np.repeat(
-            np.add.reduceat(series, self.starts, axis=1) / self.ties, self.ties, axis=1
-        )
+        means = np.add.reduceat(series, self.tie_starts, axis=1) / self.tie_sizes
+        return np.repeat(means, self.tie_sizes, axis=1)
 
     def __call__(self, series: Floats) -> Floats:
         """Smooth each row."""
-        smooth, step = np.empty(series.shape), max(_CHUNK // len(self.x), 1)
-        for start in range(0, len(series), step):
-            y = self._shared(series[start : start + step])
-            line = self.of_y * self._sums(y) + self.of_xy * self._sums(y * self.x)
-            smooth[start : start + step] = self._shared(line)
-        return smooth
+        smooths = np.empty(series.shape)
+        rows_at_once = max(_NUMBERS_AT_ONCE // len(self.x), 1)
+        for start in range(0, len(series), rows_at_once):
+            rows = slice(start, start + rows_at_once)
+            y = self._averaged_over_ties(series[rows])
+            fitted = self.weight_of_y * self._window_sums(y)
+            fitted += self.weight_of_xy * self._window_sums(y * self.x)
+            smooths[rows] = self._averaged_over_ties(fitted)
+        return smooths
