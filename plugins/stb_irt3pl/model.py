@@ -109,7 +109,7 @@ def fit(
         coefficients=estimates.coefficients,
         covariance=estimates.covariance,
         constraints=_reported_constraints(constraints, structure),
-        objective="a posterior density" if prior else "likelihood",
+        objective="likelihood" if prior is None else "a posterior density",
         level=settings.level,
         log=settings.log,
         questionnaire=questionnaire,

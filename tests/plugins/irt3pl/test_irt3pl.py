@@ -159,6 +159,11 @@ def test_a_prior_is_on_every_c():
     close(fit.stored["lp"] - fit.llf, log_prior, 1e-6)
 
 
+def test_a_prior_may_be_an_array():
+    fit = fitted(population(), prior=np.array([5, 17]), estimate=False)
+    close(fit.stored["lp"] - fit.llf, stats.beta.logpdf(fit.params["c"], 5, 17))
+
+
 def test_lrtest_refuses_a_fit_with_a_prior():
     with pytest.raises(stb.StbError, match="posterior"):
         fitted(population(), prior=(5, 17)).lrtest(fitted(population(), cns="c@.15"))
