@@ -110,7 +110,8 @@ def forget_absent(attrs: EditableAttrs, frame: pd.DataFrame) -> bool:
 
     The named levels of the index count as columns. Return whether anything was removed.
     """
-    columns, levels = frame.columns, named_levels(frame)
+    columns = frame.columns
+    levels = named_levels(frame)
     tables = {key: attrs[key] for key in BY_COLUMN if attrs.get(key)}
     absent = {
         key: [label for label in labels if label not in levels]

@@ -36,10 +36,12 @@ class ByColumn(dict[Hashable, Entry]):
     def copy(self) -> Self:
         """Return a copy that no edit of this one reaches."""
         twin = self._with_same_entries()
-        twin.checked_against, twin.added = self.checked_against, self.added
+        twin.checked_against = self.checked_against
+        twin.added = self.added
         return twin
 
     def _with_same_entries(self) -> Self:
+        """Return a copy of the entries alone, without what was checked or lent."""
         return type(self)(self)
 
     def __deepcopy__(self, memo: object) -> Self:
@@ -58,7 +60,8 @@ class ByColumn(dict[Hashable, Entry]):
         if self.checked_against is not None and column not in self:
             self.added += (column,)
             if len(self.added) > _MOST_ADDED_KEYS:
-                self.checked_against, self.added = None, ()
+                self.checked_against = None
+                self.added = ()
         super().__setitem__(column, entry)
 
     def __setitem__(self, column: Hashable, entry: Entry) -> None:
@@ -92,7 +95,8 @@ class NestedByColumn(ByColumn):
 
     def _with_same_entries(self) -> Self:
         """Return a copy that shares all entries but those that a caller may hold."""
-        newer, mirror = self._newer_than_mirror, self._mirror
+        newer = self._newer_than_mirror
+        mirror = self._mirror
         if mirror is None:
             mirror = dict(entries_of(self))
         elif newer:

@@ -166,7 +166,8 @@ def _overlaid(old: Meaning, new: Meaning, rows: Ints) -> pd.Series:
 
 def _categories_for(old: Meaning, new: Meaning) -> pd.CategoricalDtype:
     """Return a column's categories, with room for its new values."""
-    levels, present = old.categories, new.values.dropna()
+    levels = old.categories
+    present = new.values.dropna()
     assert levels is not None
     if new.categories is None:
         if present.isin(levels).all():
@@ -189,7 +190,8 @@ def _in_categories(
 
 def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
     """Return new values as a column holds its dates."""
-    name, dtype = old.source.name, old.values.dtype
+    name = old.source.name
+    dtype = old.values.dtype
     if isinstance(dtype, pd.PeriodDtype) and new.values.dtype == dtype:
         return new.values
     if new.is_numeric:
@@ -211,7 +213,8 @@ def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
 
 def _as_periods(dates: pd.Series, column: Meaning) -> pd.Series:
     """Return dates as a column's periods, unless those are too long for them."""
-    clock, unit = Meaning(dates).moments, column.unit
+    clock = Meaning(dates).moments
+    unit = column.unit
     assert clock is not None
     periods = pd.Series(pd.PeriodIndex(clock, dtype=column.values.dtype))
     starts = periods.dt.to_timestamp().to_numpy()
@@ -237,7 +240,9 @@ def _in_type_of(old: Meaning, values: pd.Series) -> pd.Series:
         return times.astype(dtype) if times.dtype == object else values
     if old.kind is Kind.TEXT and not isinstance(dtype, pd.SparseDtype):
         return _cast_if_lossless(values, dtype)
-    return values if dtype.kind == "O" else _cast_if_lossless(values, dtype)
+    if dtype.kind == "O":
+        return values
+    return _cast_if_lossless(values, dtype)
 
 
 def _cast_if_lossless(values: pd.Series, dtype: Dtype) -> pd.Series:

@@ -60,6 +60,7 @@ class Meaning:
 
     @cached_property
     def _plain(self) -> pd.Series:
+        """The column in its plainest dtype, in which a categorical stays one."""
         return plain(self.source)
 
     @cached_property
@@ -267,6 +268,7 @@ def undeclared_dates(frame: pd.DataFrame) -> dict[Hashable, Meaning]:
 
 
 def _may_be_dates(dtype: Dtype) -> bool:
+    """Tell whether a dtype is one of dates, or of objects that might be dates."""
     return dtype.kind in "MO" and not isinstance(dtype, pd.StringDtype)
 
 

@@ -65,7 +65,8 @@ def set_labels(
     A column whose labels are not just those of its named set, as after ``recode``,
     stays tied to it unless a source has another set of that name.
     """
-    attrs, before = frame.attrs, all_said(frame)
+    attrs = frame.attrs
+    before = all_said(frame)
     changed = {
         column: said
         for column, said in columns.items()

@@ -239,7 +239,8 @@ def nanoseconds_of(moments: np.ndarray) -> list[int | float] | None:
     """Return the nanoseconds since 1960 as integers, if microseconds would lose any."""
     if np.datetime_data(moments.dtype)[0] != "ns":
         return None
-    counts, gaps = moments.view(np.int64), np.isnat(moments)
+    counts = moments.view(np.int64)
+    gaps = np.isnat(moments)
     if not (counts[~gaps] % 1000).any():
         return None
     start = 0 if moments.dtype.kind == "m" else pd.Timestamp(_EPOCH).value

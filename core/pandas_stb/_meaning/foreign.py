@@ -72,7 +72,8 @@ def _is_beyond_pandas(integers: _PolarsSeries) -> bool:
 
 def _from_arrow(table: _ArrowTable) -> pd.DataFrame:
     """Convert a table of Arrow, without rounding long ids that stand beside gaps."""
-    pyarrow, compute = import_module("pyarrow"), import_module("pyarrow.compute")
+    pyarrow = import_module("pyarrow")
+    compute = import_module("pyarrow.compute")
     frame: pd.DataFrame = table.to_pandas()
     # Notes that pandas left in the table may make an index of some of its columns.
     notes = table.schema.pandas_metadata or {}

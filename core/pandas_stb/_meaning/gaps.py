@@ -5,14 +5,15 @@ sort, filter or merge, and between float32 and float64. To pandas it is a plain 
 """
 
 from collections.abc import Mapping
+from string import ascii_lowercase
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pandas_stb._basics.errors import caution
 
-NAMES = [".", *(f".{chr(ord('a') + i)}" for i in range(26))]  # by tag
-LETTERS = NAMES[1:]
+LETTERS = [f".{letter}" for letter in ascii_lowercase]
+NAMES = [".", *LETTERS]  # by tag
 _SHIFT = 40  # the tag's lowest bit, high enough to survive in a float32
 _NAN = np.uint64(0x7FF8 << 48)  # the bits of a plain NaN
 
@@ -28,10 +29,11 @@ def may_have_tags(values: np.ndarray) -> bool:
 
     Read as an integer, a tagged NaN is greater than a plain one of the same sign.
     """
-    positive, negative = values.view(np.int64), values.view(np.uint64)
+    signed, unsigned = values.view(np.int64), values.view(np.uint64)
+    # Positive floats are greatest as signed integers, and negative ones as unsigned.
     return bool(
-        positive.max(initial=0) > int(_NAN)
-        or negative.max(initial=0) > _NAN | np.uint64(1 << 63)
+        signed.max(initial=0) > int(_NAN)
+        or unsigned.max(initial=0) > _NAN | np.uint64(1 << 63)
     )
 
 
@@ -52,7 +54,8 @@ def tags_of(values: ArrayLike) -> np.ndarray:
 
 def relettered(moves: Mapping[str, str], values: np.ndarray) -> np.ndarray:
     """Return numbers in which some letters have become others, as by {".a": ".c"}."""
-    tags, moved = tags_of(values), values.copy()
+    tags = tags_of(values)
+    moved = values.copy()
     for old, new in moves.items():
         moved[tags == NAMES.index(old)] = tagged(NAMES.index(new))
     return moved

@@ -67,7 +67,8 @@ class Lettering:
             self._unexplained |= _letters_in(column) - explained
         self.moves: dict[Hashable, dict[str, str]] = {}
         for column in others:
-            name, held = column.source.name, _letters_in(column)
+            name = column.source.name
+            held = _letters_in(column)
             new_letters = {
                 letter: self._letter_for(letter, reason)
                 for letter, reason in reasons_of(attrs, name).items()

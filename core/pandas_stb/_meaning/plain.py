@@ -195,7 +195,8 @@ def _from_objects(values: pd.Series) -> pd.Series:
     fits_floats = present.dtype.kind in "biuf" and not has_long_ids(present)
     if fits_floats and tags_of(gaps).any():
         numbers = np.empty(len(values))
-        numbers[known], numbers[~known] = present, gaps
+        numbers[known] = present
+        numbers[~known] = gaps
         return pd.Series(numbers)
     return placed(present, known, exact=True)
 
@@ -219,7 +220,9 @@ def _from_cells(cells: list[Any]) -> pd.Series | None:
         return _from_numbers(cells, are_integers=all_are(int, np.integer))
     if all_are(date, np.datetime64):
         return _from_dates(cells)
-    return pd.Series(cells) if all_are(pd.Period) else None
+    if all_are(pd.Period):
+        return pd.Series(cells)
+    return None
 
 
 def _from_durations(cells: list[timedelta | np.timedelta64]) -> pd.Series | None:

@@ -66,7 +66,8 @@ def _abbreviates(short: str, full: str) -> bool:
 
     A bare start proves nothing: "No" begins "None", and "Niger" begins "Nigeria".
     """
-    letters, words = _spelling(short), _words(full)
+    letters = _spelling(short)
+    words = _words(full)
     if not letters.isalpha() or not all(word.isalpha() for word in words):
         return False
     if len(words) > 1:

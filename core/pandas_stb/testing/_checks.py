@@ -224,7 +224,8 @@ def formats(example: Example) -> None:
 
 def _with_awkward_labels(example: Example) -> pd.DataFrame:
     """Return the frame with labels that HTML, Markdown or LaTeX would misread."""
-    frame, columns = example.copy(), example.columns()
+    frame = example.copy()
+    columns = example.columns()
     frame.attrs["variable_labels"] = dict.fromkeys(columns, " ".join(_AWKWARD_LABELS))
     frame.attrs["value_labels"] = {
         column: {
