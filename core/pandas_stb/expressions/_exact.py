@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import caution
-from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.gaps import tags_of, warn_of_lost_letters
 from pandas_stb._meaning.numbers import EXACT, whole_numbers
 from pandas_stb._meaning.plain import placed
 from pandas_stb.expressions._types import Cell, Numbers
@@ -180,9 +180,6 @@ def exact_column(value: np.ndarray) -> pd.Series:
         cells[is_long] = [int(number) for number in value[is_long]]
         return pd.Series(cells, dtype=object)
     if tags_of(floats).any():
-        caution(
-            "Whole numbers of over 15 digits cannot keep the missing values .a to .z "
-            "apart. They became one."
-        )
+        warn_of_lost_letters("Whole numbers of over 15 digits")
     whole = whole_numbers([int(number) for number in value[known]])
     return placed(whole, known, exact=True)
