@@ -23,12 +23,12 @@ def test_the_core_knows_no_command():
         (p.name, pattern.findall(p.read_text()))
         for p in (ROOT / "core").rglob("*.py")
         if pattern.search(p.read_text())
-        and p.name != "_mathematics.py"  # where logit() and poisson() are functions
+        and p.parent.name != "_functions"  # where logit() and poisson() are functions
     ]
 
 
 @pytest.mark.parametrize(
-    "folder", [*PLUGINS, ROOT / "docs/examples/stb-heckman"], ids=lambda path: path.name
+    "folder", [*PLUGINS, *sorted(ROOT.glob("docs/examples/stb-*"))], ids=lambda path: path.name
 )
 def test_a_plugin_uses_only_public_names(folder):
     for node in (

@@ -16,8 +16,6 @@ from pandas_stb.sample._varlist import is_dask
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from pandas_stb.language._session import Session
-
 
 class Step(NamedTuple):
     """A statement that ran: its line, its text, any result, and whether it is quiet.
@@ -70,7 +68,7 @@ class Transcript(Result):
     """
 
     steps: list[Step]
-    session: "Session"
+    session: Any  # a Session, whose module imports this one
 
     @property
     def results(self) -> list[Any]:
@@ -99,7 +97,7 @@ class Transcript(Result):
     @property
     def data(self) -> pd.DataFrame:
         """The data at the end, with any generated columns."""
-        frame = self.session.frame()
+        frame: pd.DataFrame = self.session.frame()
         if is_dask(frame) or not copy_on_write():
             return frame.copy()
         return snapshot(frame)
