@@ -103,6 +103,24 @@ print(len(df.stb("by treatment: geomean weight if weight > 50")))
     assert (float(product), groups) == (pytest.approx(2**3 * 3**2 * 4**2), "4")
 
 
+def test_the_guides_functions_and_formats(clean):
+    clean.add(ROOT / "docs/examples/stb-extras")
+    script = """
+import pandas as pd, pandas_stb as stb
+people = pd.DataFrame({"kg": [40, 80, 120, 160, 400], "cm": 200})
+people.stb("gen b = bmi(kg, cm)\\negen w = winsor(b), share(0.25)").stb.save("p.jsonl")
+people = stb.read("p.jsonl")
+print(people["b"].to_list(), people["w"].to_list())
+people.stb.summarize("w").save("w.rst")
+"""
+    assert clean.run("-c", script).strip() == (
+        "[10.0, 20.0, 30.0, 40.0, 100.0] [20.0, 20.0, 30.0, 40.0, 40.0]"
+    )
+    assert re.search(
+        r"=\nw +5 +30 +10 +20 +40\n=", (clean.folder / "w.rst").read_text()
+    )
+
+
 def test_the_heckman_plugin_gets_the_command_language(clean):
     clean.add(ROOT / "docs/examples/stb-heckman")
     script = """

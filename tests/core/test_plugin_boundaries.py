@@ -28,7 +28,9 @@ def test_the_core_knows_no_command():
 
 
 @pytest.mark.parametrize(
-    "folder", [*PLUGINS, *sorted(ROOT.glob("docs/examples/stb-*"))], ids=lambda path: path.name
+    "folder",
+    [*PLUGINS, *sorted(ROOT.glob("docs/examples/stb-*"))],
+    ids=lambda path: path.name,
 )
 def test_a_plugin_uses_only_public_names(folder):
     for node in (
