@@ -54,6 +54,7 @@ def test_each_room_of_estimation_uses_only_those_before_it():
                 "data",
                 "_files",
                 "_meaning",
+                "_plugins",
             )
         ),
     ],
@@ -89,3 +90,13 @@ def test_nothing_changes_the_warning_filters():
         )
     ]
     assert sorted(changing) == sorted(owners)
+
+
+def test_the_architectures_table_matches_the_folders():
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    core = ROOT / "core/pandas_stb"
+    folders = {path.parent.name for path in core.glob("*/__init__.py")}
+    assert set(re.findall(r"(?m)^\| `core/pandas_stb/(\w+)/` \|", page)) == folders
+    loose = re.search(r"(?m)^\| `core/pandas_stb/\*\.py` \|(.*)", page)[1]
+    assert set(re.findall(r"`(\w+)`", loose)) == {p.stem for p in core.glob("[!_]*.py")}
+    assert {path.stem for path in core.glob("_*.py")} == {"__init__", "__main__"}
