@@ -2,6 +2,7 @@
 
 import os
 import pydoc
+import re
 import sys
 
 import pytest
@@ -218,3 +219,9 @@ def test_a_needed_command_whose_plugin_is_broken_says_so(install, apple):
     needed = NeededCommand("more", "extra", needed_by="tally")
     with pytest.raises(stb.StbError, match=r"tally needs the command 'more'.*nowhere"):
         needed(apple)
+
+
+def test_the_shell_lists_a_plugins_functions(install, capsys):
+    install(OFFER.format("twice", "stb_functions"))
+    main(["plugins"])
+    assert re.search(r"extra +other +2.0 +functions: twice", capsys.readouterr().out)

@@ -7,7 +7,7 @@ import sys
 import warnings
 from pathlib import Path
 from textwrap import fill
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import pandas_stb as stb
 from pandas_stb import _files, plotting
@@ -125,7 +125,7 @@ def main(argv: list[str] | None = None) -> int:
     return 0
 
 
-def _show_warning(message: Any, *details: Any, **more: Any) -> None:
+def _show_warning(message: object, *details: object, **more: object) -> None:
     print(f"stb: warning: {message}", file=sys.stderr)
 
 
@@ -134,38 +134,21 @@ def _dispatch(parser: _Parser, options: argparse.Namespace) -> None:
         case ["plugins"]:
             printing.print_plugins(options.format)
         case ["help"]:
-            print(f"{parser.format_help()}\n{_commands()}")
+            print(f"{parser.format_help()}\n{_command_names()}")
         case ["help", *name]:
             print(_help(" ".join(name)))
         case ["new-plugin", name]:
             folder = new_plugin(name, Path(), _scaffold(parser, options))
-            print(
-                f"Wrote {folder}. Next: pip install './{folder}[test]' && pytest "
-                f"{folder}"
-            )
+            next_steps = f"pip install './{folder}[test]' && pytest {folder}"
+            print(f"Wrote {folder}. Next: {next_steps}")
         case ["do", file] if options.check:
-            session = stb.Session()
-            refusals = session.check(session.load(file))
-            print("\n".join(refusals) or "No line would be refused.")
-            if refusals:
-                raise StbError(f"{plural(len(refusals), 'line')} would be refused.")
+            _check_do_file(file)
         case ["do", file]:
             _check_outputs(options)
             _run_do_file(file, options)
         case [file, *line] if line:
             _check_outputs(options)
-            data = stb.read(file, **{name: getattr(options, name) for name in _READING})
-            transcript = stb.Session(data).run(" ".join(line))
-            steps = transcript.steps
-            result = (
-                transcript
-                if len(steps) != 1 or steps[0].result is None
-                else steps[0].result
-            )
-            if not isinstance(result, stb.Result):
-                raise StbError("This command needs a notebook.")
-            printing.print_result(result, options.format)
-            _write_outputs(transcript, options)
+            _run_line(file, " ".join(line), options)
         case _:
             parser.error("expected a file and a command line")
 
@@ -176,6 +159,28 @@ def _scaffold(parser: _Parser, options: argparse.Namespace) -> Scaffold:
     if options.estimator:
         return "estimator"
     return "data" if options.data else "analysis"
+
+
+def _run_line(file: str, line: str, options: argparse.Namespace) -> None:
+    """Run a line on a data file. Print its one result, or else the whole log."""
+    data = stb.read(file, **{name: getattr(options, name) for name in _READING})
+    transcript = stb.Session(data).run(line)
+    result: object = transcript
+    if len(transcript.steps) == 1 and transcript.steps[0].result is not None:
+        result = transcript.steps[0].result
+    if not isinstance(result, stb.Result):
+        raise StbError("This command needs a notebook.")
+    printing.print_result(result, options.format)
+    _write_outputs(transcript, options)
+
+
+def _check_do_file(file: str) -> None:
+    """List the lines that would be refused, and fail if there are any."""
+    session = stb.Session()
+    refusals = session.check(session.load(file))
+    print("\n".join(refusals) or "No line would be refused.")
+    if refusals:
+        raise StbError(f"{plural(len(refusals), 'line')} would be refused.")
 
 
 def _run_do_file(file: str, options: argparse.Namespace) -> None:
@@ -190,6 +195,7 @@ def _run_do_file(file: str, options: argparse.Namespace) -> None:
 
 
 def _check_outputs(options: argparse.Namespace) -> None:
+    """Refuse files that cannot be written, before any work is done."""
     for path in filter(None, (options.plot, options.save)):
         if os.path.isfile(path) and not options.replace:
             raise StbError(f"{path} exists already. Add --replace to write over it.")
@@ -205,19 +211,20 @@ def _write_outputs(transcript: stb.Transcript, options: argparse.Namespace) -> N
         _files.save(transcript.data, options.save, options.replace)
 
 
-def _commands() -> str:
-    methods = {own.name for own in catalogue().values() if not own.declared}
-    others = {own.name for own in catalogue().values()} | {*CONTROL.values()}
+def _command_names() -> str:
+    """Return the names of the commands, and of the statements of do-files."""
+    commands = catalogue().values()
+    methods = {command.name for command in commands if not command.declared}
+    every_name = {command.name for command in commands} | {*CONTROL.values()}
+    names_by_title = {"commands": methods, "in do-files also": every_name - methods}
     return "\n".join(
-        fill(f"{title}: {', '.join(sorted(own))}", 80, subsequent_indent="  ")
-        for title, own in (
-            ("commands", methods),
-            ("in do-files also", others - methods),
-        )
+        fill(f"{title}: {', '.join(sorted(names))}", 80, subsequent_indent="  ")
+        for title, names in names_by_title.items()
     )
 
 
 def _help(name: str) -> str:
+    """Return a command's syntax on a line, and its docstring."""
     statement = identify(name)
     if statement.declared:
         return inspect.getdoc(statement.function) or ""

@@ -3,6 +3,7 @@
 import sys
 
 from pandas_stb._basics.errors import StbError, listing
+from pandas_stb._plugins.discovery import DISTRIBUTION
 from pandas_stb._plugins.extensions import OUTPUT_FORMATS
 from pandas_stb._plugins.listing import plugins
 from pandas_stb.language._statements import Message
@@ -72,6 +73,9 @@ def print_plugins(output_format: ResultFormat) -> None:
         print(table.to_json(orient="records"))
         return
     shown = table[["plugin", "distribution", "version", "commands"]]
+    extensions = table["extensions"].where(table["distribution"] != DISTRIBUTION, "")
+    if any(extensions):  # but for the bundled ones, which are many
+        shown = shown.assign(extensions=extensions)
     header = [name.title() for name in shown.columns]
     listed = Table(header, shown.to_numpy().tolist(), left=range(len(header)))
     errors = [
