@@ -1,7 +1,5 @@
 """The prcomp command."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,12 +7,8 @@ import pandas_stb as stb
 from pandas_stb.anova import (
     ADJUSTMENTS,
     ErrorSD,
-    adjusted_critical,
-    adjusted_p,
     compared_levels,
     one_way,
-    pair_index,
-    pairs,
     without_variance,
 )
 from pandas_stb.checks import caution, confidence, one_of, positive, quiet, quote
@@ -29,11 +23,16 @@ from pandas_stb.sample import (
     Where,
     group_moments,
 )
-from stb_prcomp.letters import letters as letter_display
+from stb_prcomp.comparisons import (
+    compare_means,
+    comparisons_table,
+    pooled_errors,
+    welch_errors,
+)
+from stb_prcomp.letters import compact_letters
 from stb_prcomp.result import PrcompResult
-from stb_prcomp.studentized import StudentizedRange
 
-_HOLM = (
+_HOLM_NOTE = (
     "Holm's method adjusts p values only. The intervals and critical differences are "
     "Bonferroni's, so a significant difference may lie within them."
 )
@@ -128,8 +127,9 @@ def prcomp(
     ['b', 'a', 'a', 'a']
     """
     level = confidence(level)
+    alpha = 1 - level
     unequal = unequal or games_howell
-    method = _method(tukey or stdrng or games_howell, adjust)
+    method = _adjustment_method(tukey or stdrng or games_howell, adjust)
     if unequal and (sigma is not None or nu is not None):
         raise stb.StbError(
             "sigma and nu describe one error variance for all groups, so they cannot "
@@ -144,55 +144,42 @@ def prcomp(
         fweight=fweight,
         moments=(y, factor),
     )
-    levels = compared_levels(sample, factor)
-    if len(levels) < 2:
-        raise stb.StbError(
-            f"{quote(factor)} has only the level {levels.labels[0]!r} in the rows "
-            "used; comparisons need two."
-        )
-
+    levels = _two_or_more_levels(sample, factor)
     groups = group_moments(sample, y, factor)
-    alone = (sigma is None) != (nu is None) and ("nu" if sigma is None else "sigma")
-    misfit = []
-    if isinstance(sigma, ErrorSD) and (
-        why := sigma.objection(sample, y, factor, where)
-    ):
-        misfit = [caution(f"The error given as sigma does not fit these means. {why}")]
-    table = one_way(groups)
-    sigma = np.sqrt(table["ms"].iloc[1]) if sigma is None else positive("sigma", sigma)
-    nu = table["df"].iloc[1] if nu is None else _degrees_of_freedom(nu)
-    places = _ordering(order, groups, levels)
-    groups, index = groups[places], levels.values[places]
-    labels = [levels.shown(label)[i] for i in places]
+    misfit_notes = _warn_if_sigma_misfits(sigma, sample, y, factor, where)
+    anova_table = one_way(groups)
+    error_sd, error_df = _error_sd_and_df(anova_table, sigma, nu)
 
-    se, dof = _welch_errors(groups) if unequal else _pooled_errors(groups, sigma, nu)
-    comparisons = _compare(groups, se, dof, method, 1 - level)
-    summary = {
-        "n": groups.n.astype(np.int64),
-        "mean": groups.mean,
-        "se": groups.se,
-        "letters": letter_display(
-            groups.centred, comparisons["p"] < 1 - level, np.isnan(comparisons["p"])
-        ),
-    }
+    positions = _sort_order(order, groups, levels)
+    groups = groups[positions]
+    sorted_levels = levels.values[positions]
+    labels = [levels.shown(label)[i] for i in positions]
+
+    errors = (
+        welch_errors(groups) if unequal else pooled_errors(groups, error_sd, error_df)
+    )
+    comparisons = compare_means(groups, errors, method, alpha)
+
+    notes = _notes_on_lacking_variance(groups, labels, unequal, error_sd, comparisons.p)
+    notes += misfit_notes
+    notes += _warn_if_given_alone(sigma, nu, error_sd, error_df)
+    if method == "holm":
+        notes.append(_HOLM_NOTE)
     return PrcompResult(
         source=sample,
         stored={
             "N": sample.N,
             "groups": len(levels),
-            "sigma": np.nan if unequal else sigma,
-            "nu": np.nan if unequal else nu,
+            "sigma": np.nan if unequal else error_sd,
+            "nu": np.nan if unequal else error_df,
             "level": level,
         },
         tables={
-            "comparisons": pd.DataFrame(comparisons, pair_index(index)),
-            "means": pd.DataFrame(summary, index),
-            "anova": table,
+            "comparisons": comparisons_table(comparisons, sorted_levels, alpha),
+            "means": _means_table(groups, sorted_levels, comparisons.p, alpha),
+            "anova": anova_table,
         },
-        notes=_notes(groups, labels, unequal, sigma, comparisons["p"])
-        + misfit
-        + _half_given(alone, sigma, nu)
-        + ([_HOLM] if method == "holm" else []),
+        notes=notes,
         y_label=sample.label(y),
         factor_label=sample.label(factor),
         labels=labels,
@@ -204,101 +191,114 @@ def prcomp(
     )
 
 
-def _method(tukey: bool, adjust: str | None) -> str | None:
+def _adjustment_method(tukey: bool, adjust: str | None) -> str | None:
+    """Return the name of the adjustment for multiple comparisons, or None."""
     if tukey and adjust is not None:
         raise stb.StbError("Tukey's method is adjusted already: drop tukey or adjust.")
     return "tukey" if tukey else one_of("adjust", adjust, (None, *ADJUSTMENTS, "holm"))
 
 
-def _degrees_of_freedom(nu: float) -> float:
+def _two_or_more_levels(sample: Sample, factor: Column) -> Levels:
+    """Return the factor's levels in the sample, refusing a factor with only one."""
+    levels = compared_levels(sample, factor)
+    if len(levels) < 2:
+        raise stb.StbError(
+            f"{quote(factor)} has only the level {levels.labels[0]!r} in the rows "
+            "used; comparisons need two."
+        )
+    return levels
+
+
+def _error_sd_and_df(
+    anova_table: pd.DataFrame, sigma: float | None, nu: float | None
+) -> tuple[float, float]:
+    """Return sigma and nu, checked if given, and otherwise the one-way analysis's."""
+    within_groups = 1  # the row of the table
+    if sigma is None:
+        error_sd = np.sqrt(anova_table["ms"].iloc[within_groups])
+    else:
+        error_sd = positive("sigma", sigma)
+    if nu is None:
+        return error_sd, anova_table["df"].iloc[within_groups]
     if nu != np.inf and positive("nu", nu) < 1:
         raise stb.StbError(f"nu must be 1 or more; got {nu}.")
-    return nu
+    return error_sd, nu
 
 
-def _ordering(order: str, groups: GroupMoments, levels: Levels) -> Ints:
-    natural = np.arange(len(levels))
+def _sort_order(order: str, groups: GroupMoments, levels: Levels) -> Ints:
+    """Return the positions of the groups in the order that the option asks for."""
+    sort_by = unabbreviated(str(order).lower(), ["n|atural", "l|abels", "m|eans"])
+    if not sort_by:
+        raise stb.StbError(
+            "order must be 'natural', 'label' or 'mean', or its first letter, with a "
+            f"capital for ascending order; got {quote(order)}."
+        )
+    # Sorted as text, numbers without labels would put 10 before 2.
     bare_numbers = levels.values.dtype.kind in "iuf" and not levels.value_labels
-    keys: dict[str, Any] = {
-        "natural": natural,
-        "labels": natural if bare_numbers else np.array(levels.labels),
-        "means": groups.centred,
-    }
-    word = unabbreviated(str(order).lower(), ["n|atural", "l|abels", "m|eans"])
-    if word:
-        ascending = np.argsort(keys[word], kind="stable")
-        return ascending if order[0].isupper() else ascending[::-1]
-    raise stb.StbError(
-        "order must be 'natural', 'label' or 'mean', or its first letter, with a "
-        f"capital for ascending order; got {quote(order)}."
-    )
-
-
-def _pooled_errors(groups: GroupMoments, sigma: Any, nu: Any) -> tuple[Floats, Floats]:
-    row, col = pairs(len(groups.n))
-    se = sigma * np.sqrt(1 / groups.weight[row] + 1 / groups.weight[col])
-    return se, np.full(len(se), float(nu))
-
-
-def _welch_errors(groups: GroupMoments) -> tuple[Floats, Floats]:
-    row, col = pairs(len(groups.n))
-    own = np.where(groups.n > 1, groups.se, np.nan)
-    se = np.hypot(own[row], own[col])
-    se[se == 0] = np.nan
-    first, second = ((own[i] / se) ** 4 / (groups.n[i] - 1) for i in (row, col))
-    return se, 1 / (first + second)
-
-
-def _compare(
-    groups: GroupMoments, se: Floats, df: Floats, method: str | None, alpha: float
-) -> dict[str, Any]:
-    k = len(groups.n)
-    row, col = pairs(k)
-    diff = groups.centred[row] - groups.centred[col]
-    if method == "tukey":
-        distribution = StudentizedRange(k)
-        p = distribution.sf(np.sqrt(2) * abs(diff / se), df)
-        critical = se * distribution.isf(alpha, df) / np.sqrt(2)
+    if sort_by == "means":
+        ascending = np.argsort(groups.centred, kind="stable")
+    elif sort_by == "labels" and not bare_numbers:
+        ascending = np.argsort(np.array(levels.labels), kind="stable")
     else:
-        p = adjusted_p(method, diff / se, df, k)
-        critical = se * adjusted_critical(method, alpha, df, k)
-    undefined = np.isnan(p)
-    return {
-        "diff": diff,
-        "se": se,
-        "df": df,
-        "critical": critical,
-        "lower": diff - critical,
-        "upper": diff + critical,
-        "p": p,
-        "significant": pd.arrays.BooleanArray(p < alpha, undefined)
-        if undefined.any()
-        else p < alpha,
+        ascending = np.arange(len(levels))
+    return ascending if order[0].isupper() else ascending[::-1]
+
+
+def _means_table(
+    groups: GroupMoments, levels: pd.Index, p: Floats, alpha: float
+) -> pd.DataFrame:
+    """Return each group's size, mean, error and letters. `p` runs over the pairs."""
+    letters = compact_letters(groups.centred, different=p < alpha, untested=np.isnan(p))
+    columns = {
+        "n": groups.n.astype(np.int64),
+        "mean": groups.mean,
+        "se": groups.se,
+        "letters": letters,
     }
+    return pd.DataFrame(columns, levels)
 
 
-def _notes(
-    groups: GroupMoments, labels: list[str], unequal: bool, sigma: Any, p: Floats
+def _notes_on_lacking_variance(
+    groups: GroupMoments, labels: list[str], unequal: bool, sigma: float, p: Floats
 ) -> list[str]:
+    """Say what groups of one row, or without variation, do to the comparisons."""
     if unequal:
         lacking = without_variance(groups, labels)
         if np.isnan(p).any():
             return [f"Some comparisons are undefined, and share no letter: {lacking}."]
         return [f"Some errors rest on one group alone: {lacking}."] if lacking else []
-    if np.isnan(p).all() and sigma != 0:
-        return ["The comparisons are undefined: every group has one observation."]
     if sigma == 0:
         return ["No group varies, so the error SD is 0 and the tests are degenerate."]
+    if np.isnan(p).all():
+        return ["The comparisons are undefined: every group has one observation."]
     return []
 
 
-def _half_given(option: str | bool, sigma: Any, nu: Any) -> list[str]:
-    if not option:
+def _warn_if_sigma_misfits(
+    sigma: float | None, sample: Sample, y: Column, factor: Column, where: Where
+) -> list[str]:
+    """Warn, and return the note, if sigma is from a model unfit for these means."""
+    if not isinstance(sigma, ErrorSD):
         return []
-    other = f"nu is {nu:g}" if option == "sigma" else f"sigma is {sigma:g}"
+    reason = sigma.objection(sample, y, factor, where)
+    if not reason:
+        return []
+    return [caution(f"The error given as sigma does not fit these means. {reason}")]
+
+
+def _warn_if_given_alone(
+    given_sigma: float | None, given_nu: float | None, error_sd: float, error_df: float
+) -> list[str]:
+    """Warn, and return the note, if the user gave only one of sigma and nu."""
+    if given_sigma is not None and given_nu is None:
+        consequence = f"sigma was given alone, so nu is {error_df:g}"
+    elif given_nu is not None and given_sigma is None:
+        consequence = f"nu was given alone, so sigma is {error_sd:g}"
+    else:
+        return []
     return [
         caution(
-            f"{option} was given alone, so {other}, from the one-way analysis. sigma "
-            "and nu should come from the same model."
+            f"{consequence}, from the one-way analysis. sigma and nu should come from "
+            "the same model."
         )
     ]

@@ -8,7 +8,7 @@ from pandas_stb.anova import pairs
 from pandas_stb.sample import Bools, Floats
 
 
-def letters(
+def compact_letters(
     means: Floats, different: Bools, untested: Bools | None = None
 ) -> list[str]:
     """Return letters that two groups share exactly when tested and not found to differ.
@@ -24,33 +24,49 @@ def letters(
     alike[row, col] = alike[col, row] = ~(different | untested)
     tested = np.union1d(row[~untested], col[~untested])
     alike[tested, tested] = True
-    order = np.argsort(means, kind="stable")
-    sets = _cover(alike[np.ix_(order, order)])
-    names = [ascii_letters[i % 52] + str(i // 52 or "") for i in range(len(sets))]
+    by_mean = np.argsort(means, kind="stable")
+    cliques = _covering_cliques(alike[np.ix_(by_mean, by_mean)])
+    members_of = {_letter(i): members for i, members in enumerate(cliques)}
     return [
-        "".join(
-            name for name, members in zip(names, sets, strict=True) if members[rank]
-        )
-        for rank in np.argsort(order)
+        "".join(letter for letter, members in members_of.items() if members[rank])
+        for rank in np.argsort(by_mean)
     ]
 
 
-def _cover(alike: Bools) -> list[Bools]:
-    """Cover the edges of a graph, loops included, with maximal cliques."""
-    sets = []
-    times = np.zeros(alike.shape, dtype=int)
-    for i in range(len(alike)):
-        while len(uncovered := np.flatnonzero(alike[i] & (times[i] == 0))):
-            members = alike[i] & alike[uncovered[0]]
-            for j in [*uncovered, *np.flatnonzero(members)]:
-                if members[j]:
-                    members &= alike[j]
-            times[np.ix_(members, members)] += 1
-            sets.append(members)
+def _letter(position: int) -> str:
+    """Return the name at a position in a, ..., z, A, ..., Z, a1, b1, and so on."""
+    lap, place = divmod(position, len(ascii_letters))
+    return f"{ascii_letters[place]}{lap}" if lap else ascii_letters[place]
+
+
+def _covering_cliques(alike: Bools) -> list[Bools]:
+    """Return maximal sets of groups, all alike, that between them hold every such pair.
+
+    `alike` is a symmetric matrix, in which a group may be paired with itself. Each set
+    is a mask over the groups, and none could be left out.
+    """
+    cliques = []
+    times_covered = np.zeros(alike.shape, dtype=int)
+    for group in range(len(alike)):
+        while True:
+            uncovered = np.flatnonzero(alike[group] & (times_covered[group] == 0))
+            if not len(uncovered):
+                break
+            members = alike[group] & alike[uncovered[0]]
+            # Each candidate that is still in drives out those unlike it. The groups
+            # not yet in a set with this one go first, so that few sets are needed.
+            for candidate in [*uncovered, *np.flatnonzero(members)]:
+                if members[candidate]:
+                    members &= alike[candidate]
+            times_covered[np.ix_(members, members)] += 1
+            cliques.append(members)
+
     needed = []
-    for members in sets:
-        if (times[np.ix_(members, members)] > 1).all():
-            times[np.ix_(members, members)] -= 1
+    for members in cliques:
+        its_pairs = np.ix_(members, members)
+        is_redundant = (times_covered[its_pairs] > 1).all()
+        if is_redundant:
+            times_covered[its_pairs] -= 1
         else:
             needed.append(members)
     return sorted(needed, key=lambda members: np.flatnonzero(members).tolist())

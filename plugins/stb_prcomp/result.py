@@ -33,68 +33,93 @@ class PrcompResult(stb.Result):
         if self.shown["anova"]:
             parts.append(anova_layout(self.tables["anova"]))
         if self.shown["means"] or self.shown["letters"]:
-            parts.append(self._means())
+            parts.append(self._means_table())
         if self.shown["letters"]:
             parts.append("Means that share a letter do not differ significantly.")
-        parts += [self._level(self.test), self._errors()]
+        parts += [self._method_line(self.test), self._errors_line()]
         if self.shown["list"]:
-            parts += self._tests() if self.test else [self._intervals()]
+            parts += self._test_triangle() if self.test else [self._intervals_table()]
         return parts
 
-    def _level(self, test: bool) -> str:
+    def _method_line(self, test: bool) -> str:
+        """State the method, and its significance level or else its confidence level."""
         scope = "Simultaneous" if self.method else "Individual"
-        level = self.stored["level"]
-        kind = (
-            f"significance level: {percent(1 - level)}"
-            if test
-            else f"confidence level: {percent(level)}"
-        )
-        name = (self.method or "").title() or "t"
+        confidence = self.stored["level"]
+        if test:
+            level = f"significance level: {percent(1 - confidence)}"
+        else:
+            level = f"confidence level: {percent(confidence)}"
         if self.method == "tukey":
-            name = "Games-Howell" if self.unequal else "Tukey wsd"
-        return f"{scope} {kind} ({name} method)"
+            method = "Games-Howell" if self.unequal else "Tukey wsd"
+        elif self.method:
+            method = self.method.title()
+        else:
+            method = "t"
+        return f"{scope} {level} ({method} method)"
 
-    def _errors(self) -> str:
+    def _errors_line(self) -> str:
+        """State where the standard errors and their degrees of freedom come from."""
         if self.unequal:
             return "Welch standard errors, Satterthwaite degrees of freedom"
-        sigma, nu = number(self.stored["sigma"]), count(self.stored["nu"])
+        sigma = number(self.stored["sigma"])
+        nu = count(self.stored["nu"])
         return f"Homogeneous error SD = {sigma}, degrees of freedom = {nu}"
 
-    def _means(self) -> Table:
-        width = 5 if self.shown["letters"] else 4
+    def _means_table(self) -> Table:
+        """Return each group's size, mean and error, and its letters if asked for."""
+        header = [self.factor_label, "n", "Mean", "Std. err."]
+        if self.shown["letters"]:
+            header.append("Letters")
+        means = self.tables["means"].itertuples(index=False)
         rows = [
-            [label, count(n), number(mean), number(se), letters][:width]
-            for label, (n, mean, se, letters) in zip(
-                self.labels, self.tables["means"].itertuples(index=False), strict=True
-            )
+            [label, count(n), number(mean), number(se), letters][: len(header)]
+            for label, (n, mean, se, letters) in zip(self.labels, means, strict=True)
         ]
-        header = [self.factor_label, "n", "Mean", "Std. err.", "Letters"]
-        return Table(header[:width], rows, left=(0, 4), name="means")
+        return Table(header, rows, left=(0, 4), name="means")
 
-    def _intervals(self) -> Table:
-        table = self.tables["comparisons"][["diff", "lower", "upper", "p"]].to_numpy()
+    def _intervals_table(self) -> Table:
+        """Return a row for each pair, naming a level only on the first of its rows."""
+        comparisons = self.tables["comparisons"][["diff", "lower", "upper", "p"]]
         rows = [
             [
-                "" if col else self.labels[row],
+                self.labels[row] if col == 0 else "",
                 self.labels[col],
-                *map(number, values[:3]),
-                fixed(values[3], 4),
+                number(diff),
+                number(lower),
+                number(upper),
+                fixed(p, 4),
             ]
-            for row, col, values in zip(*pairs(len(self.labels)), table, strict=True)
+            for row, col, (diff, lower, upper, p) in zip(
+                *pairs(len(self.labels)), comparisons.to_numpy(), strict=True
+            )
         ]
         level = percent(self.stored["level"])
-        p = "Adj. p" if self.method else "P-value"
-        header = ["Level", "Minus", "Difference", f"[{level} conf.", "interval]", p]
+        p_heading = "Adj. p" if self.method else "P-value"
+        header = [
+            "Level",
+            "Minus",
+            "Difference",
+            f"[{level} conf.",
+            "interval]",
+            p_heading,
+        ]
         return Table(header, rows, left=(0, 1), name="comparisons")
 
-    def _tests(self) -> list[Table]:
-        table = self.tables["comparisons"]
-        stars = ["*" if yes else " " for yes in table["significant"].fillna(False)]
+    def _test_triangle(self) -> list[Table]:
+        """Return each difference over its critical value, in panels that fit a page."""
+        comparisons = self.tables["comparisons"]
+        significant = comparisons["significant"].fillna(False)
+        starred_differences = [
+            number(diff, 5) + ("*" if is_significant else " ")
+            for diff, is_significant in zip(
+                comparisons["diff"], significant, strict=True
+            )
+        ]
         triangle = report.triangle(
             "Level\nMean",
             self.labels,
-            [number(d, 5) + star for d, star in zip(table["diff"], stars, strict=True)],
-            [number(critical, 5) + " " for critical in table["critical"]],
+            starred_differences,
+            [number(critical, 5) + " " for critical in comparisons["critical"]],
             title="Row mean - column mean, over the critical difference; * significant",
             sublabels=[number(mean, 5) for mean in self.tables["means"]["mean"]],
         )
@@ -121,7 +146,9 @@ class PrcompResult(stb.Result):
         """
         kind = one_of("kind", kind, (None, "intervals", "tests"))
         test = self.test if kind is None else kind == "tests"
-        draw = plots.tests if test else plots.intervals
+        draw = plots.draw_tests if test else plots.draw_intervals
         axis_label = self.factor_label if test else f"Difference in {self.y_label}"
-        title = self._level(test) if (self.legend if legend is None else legend) else ""
+        if legend is None:
+            legend = self.legend
+        title = self._method_line(test) if legend else ""
         return draw(ax, self.tables["comparisons"], self.labels, axis_label, title)

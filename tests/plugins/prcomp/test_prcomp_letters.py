@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from references.groups import groups
-from stb_prcomp.letters import letters
+from stb_prcomp.letters import compact_letters
 
 
 def sharing(shown):
@@ -23,7 +23,7 @@ class TestRandomDifferences:
         different = random.random(28) < random.random()
         rows, columns = np.tril_indices(8, -1)
         alike = set(zip(columns[~different], rows[~different], strict=True))
-        return letters(random.normal(size=8), different), alike
+        return compact_letters(random.normal(size=8), different), alike
 
     def test_groups_share_a_letter_exactly_when_they_do_not_differ(self, display):
         shown, alike = display

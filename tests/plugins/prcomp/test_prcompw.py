@@ -11,7 +11,7 @@ from support import close
 @pytest.fixture
 def undrawn(monkeypatch):
     """Spare the time of rendering each graph."""
-    monkeypatch.setattr(dialog, "_png", lambda result: b"picture")
+    monkeypatch.setattr(dialog, "_plot_as_png", lambda result: b"picture")
 
 
 def shown(form):
