@@ -1,8 +1,8 @@
 """What a diagram shows, and the text around it."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -31,23 +31,50 @@ LABEL = {
     "a": "date",
     "x": "text",
 }
+_IGNORED_LETTER = "s"  # Stata's default, show(pcts), has it
 
 
-def keywords(
-    option: str, given: bool | str | Sequence[str], known: dict[str, str]
+def read_keywords(
+    option: str, given: bool | str | Sequence[str], keyword_of: dict[str, str]
 ) -> frozenset[str]:
-    """Read keywords, or Stata's letters. "all" is all but the one that x stands for."""
+    """Return the keywords given to show or label, in full or as Stata's letters.
+
+    `keyword_of` maps the letters to the keywords. "all" leaves out that of x, which
+    hides things.
+    """
     if isinstance(given, bool):
         given = "all" if given else ""
-    found = set()
-    for word in given.replace(",", " ").split() if isinstance(given, str) else given:
+    words = given.replace(",", " ").split() if isinstance(given, str) else given
+    keywords = list(keyword_of.values())
+    letters = {*keyword_of, _IGNORED_LETTER}
+    chosen = set()
+    for word in words:
         if word == "all":
-            found |= set(known.values()) - {known["x"]}
-        elif word not in known.values() and set(word) <= set(known) | {"s"}:
-            found |= {known[letter] for letter in word if letter != "s"}
+            chosen |= set(keywords) - {keyword_of["x"]}
+        elif word not in keywords and set(word) <= letters:
+            chosen |= {
+                keyword_of[letter] for letter in word if letter != _IGNORED_LETTER
+            }
         else:
-            found.add(one_of(option, word, [*known.values(), "all"]))
-    return frozenset(found)
+            chosen.add(one_of(option, word, [*keywords, "all"]))
+    return frozenset(chosen)
+
+
+class SetRow(NamedTuple):
+    """A row of the table of sets."""
+
+    letter: str
+    column: Hashable
+    label: str
+    value: str
+    size: int
+    percent: float
+    n_missing: int
+
+
+def set_rows(sets: pd.DataFrame) -> list[SetRow]:
+    """Return the rows of a result's table of sets, with named fields."""
+    return [SetRow(*row) for row in sets.itertuples(name=None)]
 
 
 class Tally(NamedTuple):
@@ -55,7 +82,7 @@ class Tally(NamedTuple):
 
     sets: pd.DataFrame
     counts: pd.DataFrame
-    stored: dict[str, Any]
+    stored: dict[str, int]
     file: str | None
 
 
@@ -70,15 +97,19 @@ class Appearance(NamedTuple):
     text: list[str]
     frame: bool
 
-    def region(self, n: int, percent: float) -> list[str]:
-        """Return the lines that stand in a region."""
-        if not n and "zeros" not in self.show:
+    def region_lines(self, n: int, percent: float) -> list[str]:
+        """Return a region's count and percentage as text, as far as they are shown."""
+        if n == 0 and "zeros" not in self.show:
             return []
-        lines = {"count": count(n), "percent": f"({share(percent)})"}
-        return [line for keyword, line in lines.items() if keyword in self.show]
+        lines = []
+        if "count" in self.show:
+            lines.append(count(n))
+        if "percent" in self.show:
+            lines.append(f"({whole_percent(percent)})")
+        return lines
 
-    def named(self, tally: Tally) -> bool:
-        """Tell whether names label the sets: they were asked for, and have room."""
+    def names_replace_letters(self, tally: Tally) -> bool:
+        """Tell whether column names label the sets: they are needed, and have room."""
         longest = max(len(str(column)) for column in tally.sets["column"])
         return self._needs_names and longest <= _LONGEST_NAME
 
@@ -87,27 +118,22 @@ class Appearance(NamedTuple):
         """Whether names were asked for, or else nothing would tell the sets apart."""
         return "names" in self.show or not self.label & {"description", "values"}
 
-    def heading(self, tally: Tally, default: str) -> str:
-        """Return the lines above the diagram."""
-        caption = (
-            f"N = {count(tally.stored['N'])}" if self.caption is None else self.caption
-        )
-        lines = [default if self.title is None else self.title, self.subtitle, caption]
-        shown = (
-            lines
-            if "titles" in self.label
-            else [self.title, self.subtitle, self.caption]
-        )
-        return "\n".join(plotting.wrap(line, 70) for line in shown if line)
+    def heading(self, tally: Tally, default_title: str) -> str:
+        """Return the lines above the diagram. With "titles", defaults fill the gaps."""
+        title, caption = self.title, self.caption
+        if "titles" in self.label:
+            if title is None:
+                title = default_title
+            if caption is None:
+                caption = f"N = {count(tally.stored['N'])}"
+        lines = [title, self.subtitle, caption]
+        return "\n".join(plotting.wrap(line, 70) for line in lines if line)
 
-    def key(self, tally: Tally) -> list[str]:
+    def legend(self, tally: Tally) -> list[str]:
         """Return the paragraphs beside the diagram."""
-        crowded_out = self._needs_names and not self.named(tally)
-        lines = (
-            self._set(row, crowded_out, self.named(tally))
-            for row in tally.sets.itertuples()
-        )
-        paragraphs = [*filter(None, lines), *self.provenance(tally)]
+        by_name = self.names_replace_letters(tally)
+        entries = [self._legend_entry(row, by_name) for row in set_rows(tally.sets)]
+        paragraphs = [entry for entry in entries if entry] + self.provenance(tally)
         if "footnote" in self.show:
             paragraphs.append(
                 "Percentages are of all rows shown: in parentheses for a region, "
@@ -116,8 +142,9 @@ class Appearance(NamedTuple):
         return paragraphs + self.text
 
     def provenance(self, tally: Tally) -> list[str]:
-        """Return those of the rows used, the file and the date that were asked for."""
-        paragraphs, stored = [], tally.stored
+        """Return a paragraph each, if asked for, on the rows, the file and the date."""
+        stored = tally.stored
+        paragraphs = []
         if "records" in self.label:
             paragraphs.append(
                 f"{count(stored['N_total'])} rows: {count(stored['N_excluded'])} not "
@@ -130,24 +157,28 @@ class Appearance(NamedTuple):
             paragraphs.append(f"Drawn on {date.today().isoformat()}")
         return paragraphs
 
-    def _set(self, row: Any, named: bool, by_name: bool) -> str:
-        parts = {
-            "description": row.label,
-            "values": f"{row.column} = {row.value}",
-            "missing": f"{count(row.missing)} missing",
-        }
-        said = [part for keyword, part in parts.items() if keyword in self.label]
-        said = list(dict.fromkeys([str(row.column)] * named + said))
-        head = row.column if by_name else row.Index
-        return f"{head}: {'; '.join(said)}" if said else ""
+    def _legend_entry(self, row: SetRow, drawn_by_name: bool) -> str:
+        """Return what the legend says of one set, or "" if there is nothing to say."""
+        details = []
+        if self._needs_names and not drawn_by_name:  # the diagram had no room for it
+            details.append(str(row.column))
+        if "description" in self.label:
+            details.append(row.label)
+        if "values" in self.label:
+            details.append(f"{row.column} = {row.value}")
+        if "missing" in self.label:
+            details.append(f"{count(row.n_missing)} missing")
+        if not details:
+            return ""
+        name = row.column if drawn_by_name else row.letter
+        # A column without a label is described by its name, which is said only once.
+        return f"{name}: {'; '.join(dict.fromkeys(details))}"
 
 
-def share(percent: float) -> str:
-    """Format a percentage so that a few rows never read as none, or as all."""
-    return (
-        "<1%"
-        if 0 < percent <= 0.5
-        else ">99%"
-        if 99.5 <= percent < 100
-        else f"{percent:.0f}%"
-    )
+def whole_percent(percent: float) -> str:
+    """Round a percentage, but so that a few rows never read as none, or as all."""
+    if 0 < percent <= 0.5:
+        return "<1%"
+    if 99.5 <= percent < 100:
+        return ">99%"
+    return f"{percent:.0f}%"

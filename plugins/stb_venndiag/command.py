@@ -13,21 +13,21 @@ from pandas_stb import plotting
 from pandas_stb.checks import caution, listing, quiet, quote, whole_number
 from pandas_stb.language import Syntax
 from pandas_stb.sample import (
-    Bools,
     Columns,
     Sample,
     Where,
     new_column,
     varlist,
 )
-from stb_venndiag.appearance import LABEL, SHOW, Appearance, keywords
+from stb_venndiag.appearance import LABEL, SHOW, Appearance, read_keywords
 from stb_venndiag.regions import (
+    Membership,
     count_patterns,
+    includes_set,
     means_no,
-    members_of,
-    pattern_of,
+    membership,
     region_names,
-    region_of,
+    row_regions,
 )
 from stb_venndiag.result import VenndiagResult
 
@@ -103,47 +103,48 @@ def venndiag(
     >>> result.tables["counts"]["count"].to_dict()
     {'A': 149, 'B': 200, 'AB': 239, '--': 3360}
     """
-    labels = varlist(df, columns, "columns")
-    whole_number("The number of columns", len(labels), 2, MAX_SETS)
+    set_columns = varlist(df, columns, "columns")
+    whole_number("The number of columns", len(set_columns), 2, MAX_SETS)
     listed = None if list is None else varlist(df, list, "list")
-    name = None if gen is None else new_column(df, gen, "gen")
-    lines = [text] if isinstance(text, str) else [str(line) for line in text if line]
+    new_name = None if gen is None else new_column(df, gen, "gen")
     appearance = Appearance(
-        keywords("show", show, SHOW),
-        keywords("label", label, LABEL),
-        title,
-        subtitle,
-        caption,
-        lines,
-        frame,
+        text=_text_lines(text),
+        show=read_keywords("show", show, SHOW),
+        label=read_keywords("label", label, LABEL),
+        title=title,
+        subtitle=subtitle,
+        caption=caption,
+        frame=frame,
     )
     sample = Sample(
-        df, factors=labels, incomplete=labels if missing else (), where=where
+        df, factors=set_columns, incomplete=set_columns if missing else (), where=where
     )
-    wanted = _values(values, labels)
-    chosen = {c: members_of(c, sample.levels(c), v) for c, v in wanted.items()}
-    defaulted = [label for label, value in wanted.items() if value is None]
-    pattern = partial(pattern_of, {c: members for c, (members, _) in chosen.items()})
-    observed = dict(
-        zip(*sample.sum(partial(count_patterns, pattern)).result(), strict=True)
-    )
-
-    regions = region_names(len(labels), observed)
-    counts = np.array([observed.get(code, 0) for code in regions], dtype=np.int64)
-    index = pd.Index(regions.values(), name="region")
-    tables = {
-        "counts": pd.DataFrame(
-            {"count": counts, "percent": 100 * counts / sample.N}, index
-        )
+    value_of = _value_of_each_column(values, set_columns)
+    sets = {
+        column: membership(column, sample.levels(column), value)
+        for column, value in value_of.items()
     }
-    tables["sets"] = _sets(sample, chosen, observed)
-    region = (
-        sample.generate(partial(region_of, pattern, regions))
-        if listed or gen is not None
-        else None
-    )
-    if listed:
-        tables["list"] = _listing(sample, [*dict.fromkeys(labels + listed)], region)
+    patterns, counts = sample.sum(partial(count_patterns, sets)).result()
+    pattern_counts = dict(zip(patterns, counts, strict=True))
+    names = region_names(len(set_columns), pattern_counts)
+
+    tables = {
+        "counts": _counts_table(sample, names, pattern_counts),
+        "sets": _sets_table(sample, sets, pattern_counts),
+    }
+    generated = {}
+    if listed or gen is not None:
+        regions = sample.generate(partial(row_regions, sets, names))
+        if listed:
+            tables["list"] = _list_table(sample, set_columns + listed, regions)
+        if gen is not None:
+            generated[new_name] = regions
+
+    notes = _notes_on_empty_sets(sets) + _warn_if_1_means_no(sample, value_of)
+    if missing:
+        notes += _notes_on_missing_values(sample)
+    if listed is not None and sample.lazy:
+        notes.append("The listed rows were collected from Dask.")
     result = VenndiagResult(
         source=sample,
         stored={
@@ -153,8 +154,8 @@ def venndiag(
             "N_total": sample.n_total,
         },
         tables=tables,
-        notes=_notes(sample, chosen, defaulted, missing, listed is not None),
-        generated={} if region is None or gen is None else {name: region},
+        notes=notes,
+        generated=generated,
         appearance=appearance,
     )
     if saving is not None:
@@ -162,79 +163,108 @@ def venndiag(
     return result
 
 
-def _values(values: Any, labels: list[Hashable]) -> dict[Hashable, Any]:
-    """Return each column's value, None standing for the default."""
+def _text_lines(text: Sequence[str]) -> list[str]:
+    """Return the text option, one line or several, as a list without its gaps."""
+    if isinstance(text, str):
+        return [text]
+    return [str(line) for line in text if line]
+
+
+def _value_of_each_column(
+    values: Any, columns: list[Hashable]
+) -> dict[Hashable, object]:
+    """Spread a value, list or dict over the columns. None stands for the default."""
     if isinstance(values, Mapping):
-        if unknown := [label for label in values if label not in labels]:
+        unknown = [column for column in values if column not in columns]
+        if unknown:
             raise stb.StbError(
                 f"values names {listing(unknown)}, which is not among the columns."
             )
-        return {label: values.get(label) for label in labels}
+        return {column: values.get(column) for column in columns}
     if not pd.api.types.is_list_like(values):
-        return dict.fromkeys(labels, values)
-    if len(values) > len(labels):
-        raise stb.StbError(f"There are {len(values)} values for {len(labels)} columns.")
-    return dict.fromkeys(labels) | dict(zip(labels, values, strict=False))
+        return dict.fromkeys(columns, values)
+    if len(values) > len(columns):
+        raise stb.StbError(
+            f"There are {len(values)} values for {len(columns)} columns."
+        )
+    return dict.fromkeys(columns) | dict(zip(columns, values, strict=False))
 
 
-def _sets(
-    sample: Sample,
-    chosen: dict[Hashable, tuple[Bools, str]],
-    observed: Mapping[int, float],
+def _counts_table(
+    sample: Sample, names: dict[int, str], pattern_counts: Mapping[int, float]
 ) -> pd.DataFrame:
-    sizes = np.array(
-        [
-            sum(n for code, n in observed.items() if code >> i & 1)
-            for i in range(len(chosen))
-        ],
-        dtype=np.int64,
+    """Return the number and percentage of rows in each named combination of sets."""
+    counts = np.array(
+        [pattern_counts.get(pattern, 0) for pattern in names], dtype=np.int64
     )
+    return pd.DataFrame(
+        {"count": counts, "percent": 100 * counts / sample.N},
+        pd.Index(names.values(), name="region"),
+    )
+
+
+def _sets_table(
+    sample: Sample,
+    sets: dict[Hashable, Membership],
+    pattern_counts: Mapping[int, float],
+) -> pd.DataFrame:
+    """Return what defines each set, and its size over all combinations that have it."""
+    sizes = np.zeros(len(sets), dtype=np.int64)
+    for i in range(len(sets)):
+        sizes[i] = sum(
+            n for pattern, n in pattern_counts.items() if includes_set(pattern, i)
+        )
     columns = {
-        "column": list(chosen),
-        "label": list(map(sample.label, chosen)),
-        "value": [value for _, value in chosen.values()],
+        "column": list(sets),
+        "label": [sample.label(column) for column in sets],
+        "value": [members.value_text for members in sets.values()],
         "count": sizes,
         "percent": 100 * sizes / sample.N,
-        "missing": [sample.missing.get(label, 0) for label in chosen],
+        "missing": [sample.missing.get(column, 0) for column in sets],
     }
-    return pd.DataFrame(
-        columns, pd.Index(list(ascii_uppercase[: len(chosen)]), name="set")
-    )
+    letters = list(ascii_uppercase[: len(sets)])
+    return pd.DataFrame(columns, pd.Index(letters, name="set"))
 
 
-def _listing(sample: Sample, columns: list[Hashable], region: Any) -> pd.DataFrame:
-    name = "region_" if "region" in columns else "region"
-    rows: Any = sample.frame_with({name: region})[[name, *columns]]
-    rows = rows[rows[name].notnull()]
-    listed: pd.DataFrame = rows.compute() if sample.lazy else rows
-    return listed
+def _list_table(
+    sample: Sample, columns: list[Hashable], regions: pd.Series
+) -> pd.DataFrame:
+    """Return the rows of the diagram, in memory, with their region and `columns`."""
+    region_column = "region_" if "region" in columns else "region"
+    frame = sample.frame_with({region_column: regions})
+    rows: Any = frame[[region_column, *dict.fromkeys(columns)]]  # pandas or Dask
+    rows = rows[rows[region_column].notnull()]
+    in_memory: pd.DataFrame = rows.compute() if sample.lazy else rows
+    return in_memory
 
 
-def _notes(
-    sample: Sample,
-    chosen: dict[Hashable, tuple[Bools, str]],
-    defaulted: list[Hashable],
-    missing: bool,
-    listed: bool,
-) -> list[str]:
-    notes = [
-        f"No row has {quote(c)} equal to {value}."
-        for c, (own, value) in chosen.items()
-        if not own.any()
+def _notes_on_empty_sets(sets: dict[Hashable, Membership]) -> list[str]:
+    return [
+        f"No row has {quote(column)} equal to {members.value_text}."
+        for column, members in sets.items()
+        if not members.level_is_member.any()
     ]
-    notes += [
-        caution(
-            f"The set {quote(c)} is its code 1, which is labelled {label!r}. Say what "
-            "counts with values=."
-        )
-        for c in defaulted
-        if means_no(label := str(sample.levels(c).value_labels.get(1, "")))
-    ]
-    if missing and sample.missing:
-        notes.append(
-            f"{sum(sample.missing.values()):,} missing values count as outside "
-            f"their sets."
-        )
-    return notes + ["The listed rows were collected from Dask."] * (
-        listed and sample.lazy
-    )
+
+
+def _notes_on_missing_values(sample: Sample) -> list[str]:
+    """Say how many missing values were kept as outside their sets, if any were."""
+    if not sample.missing:
+        return []
+    n_missing = sum(sample.missing.values())
+    return [f"{n_missing:,} missing values count as outside their sets."]
+
+
+def _warn_if_1_means_no(sample: Sample, value_of: dict[Hashable, object]) -> list[str]:
+    """Warn, and return the notes, where a set is by default a code 1 labelled "no"."""
+    notes = []
+    for column, value in value_of.items():
+        if value is not None:
+            continue
+        label_of_1 = str(sample.levels(column).value_labels.get(1, ""))
+        if means_no(label_of_1):
+            message = (
+                f"The set {quote(column)} is its code 1, which is labelled "
+                f"{label_of_1!r}. Say what counts with values=."
+            )
+            notes.append(caution(message))
+    return notes

@@ -1,16 +1,19 @@
 """The Venn diagram. Its areas are not to scale, so every count has room."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from pandas_stb import plotting
-from stb_venndiag.appearance import Appearance, Tally, share
+from pandas_stb.sample import Bools, Floats
+from stb_venndiag.appearance import Appearance, Tally, set_rows, whole_percent
+from stb_venndiag.regions import OUTSIDE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_INCHES = {2: 5.2, 3: 5.4, 4: 6.8}  # the frame's width
+_GRID_STEP = 0.004  # between the places tried for a count, where the frame's width is 1
+_POINTS_PER_INCH = 72
 
 
 class Shape(NamedTuple):
@@ -20,37 +23,51 @@ class Shape(NamedTuple):
     width: float
     height: float
     angle: float
-    name: tuple[float, float]
-    align: tuple[str, str]
+    name_position: tuple[float, float]
+    name_alignment: tuple[str, str]
 
-    def holds(self, x: Any, y: Any) -> Any:
-        """Tell which points lie inside."""
-        turned = (x - self.centre[0] + 1j * (y - self.centre[1])) * np.exp(
-            -1j * np.radians(self.angle)
-        )
-        return (turned.real / self.width) ** 2 + (turned.imag / self.height) ** 2 < 0.25
+    def contains(self, x: Floats, y: Floats) -> Bools:
+        """Tell which points lie inside the ellipse."""
+        centre_x, centre_y = self.centre
+        # A complex product turns the points onto the ellipse's axes.
+        offset = x - centre_x + 1j * (y - centre_y)
+        turned = offset * np.exp(-1j * np.radians(self.angle))
+        along, across = turned.real / self.width, turned.imag / self.height
+        inside: Bools = along**2 + across**2 < 0.5**2
+        return inside
 
 
-# For each number of sets: the height of the frame, and the shapes.
-SHAPES = {
-    2: (
-        0.78,
-        [
+class Layout(NamedTuple):
+    """A frame's width on paper, and its height and shapes as shares of that width."""
+
+    inches: float
+    height: float
+    shapes: list[Shape]
+
+
+# By the number of sets.
+LAYOUTS = {
+    2: Layout(
+        inches=5.2,
+        height=0.78,
+        shapes=[
             Shape((0.36, 0.37), 0.56, 0.56, 0, (0.3, 0.67), ("center", "bottom")),
             Shape((0.64, 0.37), 0.56, 0.56, 0, (0.7, 0.67), ("center", "bottom")),
         ],
     ),
-    3: (
-        1.0,
-        [
+    3: Layout(
+        inches=5.4,
+        height=1.0,
+        shapes=[
             Shape((0.36, 0.62), 0.52, 0.52, 0, (0.3, 0.89), ("center", "bottom")),
             Shape((0.64, 0.62), 0.52, 0.52, 0, (0.7, 0.89), ("center", "bottom")),
             Shape((0.5, 0.38), 0.52, 0.52, 0, (0.5, 0.105), ("center", "top")),
         ],
     ),
-    4: (
-        0.9,
-        [
+    4: Layout(
+        inches=6.8,
+        height=0.9,
+        shapes=[
             Shape((0.345, 0.39), 0.74, 0.465, 140, (0.02, 0.16), ("left", "top")),
             Shape((0.448, 0.493), 0.74, 0.465, 140, (0.33, 0.8), ("center", "bottom")),
             Shape((0.552, 0.493), 0.74, 0.465, 40, (0.67, 0.8), ("center", "bottom")),
@@ -60,103 +77,121 @@ SHAPES = {
 }
 
 
-def draw(ax: "Axes | None", tally: Tally, look: Appearance) -> "Axes":
+def draw(ax: "Axes | None", tally: Tally, appearance: Appearance) -> "Axes":
     """Draw circles for two or three sets, and ellipses for four."""
-    sets = tally.sets
-    (height, shapes), key = SHAPES[len(sets)], look.key(tally)
-    heading = look.heading(tally, "Venn diagram")
-    inches = _INCHES[len(sets)]
-    margin = 2.5 / inches if key else 0.0
-    size = (
-        inches * (1 + margin) + 0.2,
-        inches * height + 0.75 + 0.2 * heading.count("\n"),
+    layout = LAYOUTS[len(tally.sets)]
+    legend = appearance.legend(tally)
+    heading = appearance.heading(tally, "Venn diagram")
+    legend_width = 2.5 / layout.inches if legend else 0.0
+    figure_size = (
+        layout.inches * (1 + legend_width) + 0.2,
+        layout.inches * layout.height + 0.75 + 0.2 * heading.count("\n"),
     )
-    with plotting.canvas(ax, size) as ax:
-        from matplotlib.patches import Ellipse, Rectangle
+    with plotting.canvas(ax, figure_size) as ax:
+        from matplotlib.patches import Rectangle
 
         ax.set(
-            xlim=(-0.005, 1.005 + margin),
-            ylim=(-0.005, height + 0.005),
+            xlim=(-0.005, 1.005 + legend_width),
+            ylim=(-0.005, layout.height + 0.005),
             aspect="equal",
             title=heading,
         )
         ax.set_axis_off()
-        if look.frame:
-            ax.add_patch(
-                Rectangle((0, 0), 1, height, fill=False, edgecolor=plotting.GREY)
+        if appearance.frame:
+            frame = Rectangle(
+                (0, 0), 1, layout.height, fill=False, edgecolor=plotting.GREY
             )
-        for shape, color, row in zip(
-            shapes, plotting.PALETTE, sets.itertuples(), strict=False
-        ):
-            ax.add_patch(
-                Ellipse(
-                    *shape[:3],
-                    angle=shape.angle,
-                    facecolor=(color, 0.14),
-                    edgecolor=color,
-                )
-            )
-            name = str(row.column if look.named(tally) else row.Index)
-            name += f"  {share(row.percent)}" * ("sets" in look.show)  # type: ignore[arg-type]
-            across, down = shape.align
-            ax.text(*shape.name, name, ha=across, va=down, color=color, weight="bold")
-        _counts(ax, tally, look, shapes, height)
-        if key:
-            ax.text(
-                1.04,
-                height,
-                "\n\n".join(plotting.wrap(line, 32) for line in key),
-                va="top",
-                size=9,
-            )
+            ax.add_patch(frame)
+        _draw_sets(ax, tally, appearance, layout)
+        _write_counts(ax, tally, appearance, layout)
+        if legend:
+            text = "\n\n".join(plotting.wrap(paragraph, 32) for paragraph in legend)
+            ax.text(1.04, layout.height, text, va="top", size=9)
     return ax
 
 
-def _counts(
-    ax: "Axes", tally: Tally, look: Appearance, shapes: list[Shape], height: float
+def _draw_sets(
+    ax: "Axes", tally: Tally, appearance: Appearance, layout: Layout
 ) -> None:
-    names = tally.sets.index
-    x, y = np.meshgrid(np.arange(0, 1, 0.004), np.arange(0, height, 0.004))
-    inside = [shape.holds(x, y) for shape in shapes]
-    box = ax.get_window_extent()
-    points = 72 / ax.figure.dpi * min(box.width / ax.get_xlim()[1], box.height / height)
-    points = (
-        _INCHES[len(shapes)] * 72 if ax.figure.axes == [ax] and points > 250 else points
+    """Draw each set's ellipse, with its letter or name in the same colour."""
+    from matplotlib.patches import Ellipse
+
+    by_name = appearance.names_replace_letters(tally)
+    rows = set_rows(tally.sets)
+    for shape, color, row in zip(layout.shapes, plotting.PALETTE, rows, strict=False):
+        ellipse = Ellipse(
+            shape.centre,
+            shape.width,
+            shape.height,
+            angle=shape.angle,
+            facecolor=(color, 0.14),
+            edgecolor=color,
+        )
+        ax.add_patch(ellipse)
+        name = str(row.column) if by_name else row.letter
+        if "sets" in appearance.show:
+            name += f"  {whole_percent(row.percent)}"
+        x, y = shape.name_position
+        horizontal, vertical = shape.name_alignment
+        ax.text(x, y, name, ha=horizontal, va=vertical, color=color, weight="bold")
+
+
+def _write_counts(
+    ax: "Axes", tally: Tally, appearance: Appearance, layout: Layout
+) -> None:
+    """Write each region's numbers where it has most room, in a font that fits."""
+    x, y = np.meshgrid(
+        np.arange(0, 1, _GRID_STEP), np.arange(0, layout.height, _GRID_STEP)
     )
+    points_in_set = {
+        letter: shape.contains(x, y)
+        for letter, shape in zip(tally.sets.index, layout.shapes, strict=True)
+    }
+    frame_width = _frame_width_in_points(ax, layout)
     for region, n, percent in tally.counts.itertuples():
-        lines = look.region(n, percent)
-        if not set(region) & set(names):
-            if lines and "inside" not in look.show:
-                ax.text(
-                    0.98, 0.02, "In no set: " + " ".join(lines), ha="right", va="bottom"
-                )
-        elif lines:
-            own = np.all(
-                [
-                    held == (name in region)
-                    for name, held in zip(names, inside, strict=True)
-                ],
-                axis=0,
-            )
-            # The text's half-width and half-height, in units of the font size.
-            extent = 0.31 * max(map(len, lines)), 0.55 * len(lines)
-            place, room = _roomiest(own, extent)
-            size = float(np.clip(room * 0.004 * points, 6.5, 11))
-            ax.text(
-                x[place],
-                y[place],
-                "\n".join(lines),
-                ha="center",
-                va="center",
-                size=size,
-            )
+        lines = appearance.region_lines(n, percent)
+        if not lines:
+            continue
+        if region == OUTSIDE:
+            if "inside" not in appearance.show:
+                text = "In no set: " + " ".join(lines)
+                ax.text(0.98, 0.02, text, ha="right", va="bottom")
+            continue
+        in_region = np.ones(x.shape, dtype=bool)
+        for letter, in_set in points_in_set.items():
+            in_region &= in_set if letter in region else ~in_set
+        place, font_in_steps = _roomiest_place(in_region, lines)
+        font_size = float(np.clip(font_in_steps * _GRID_STEP * frame_width, 6.5, 11))
+        text = "\n".join(lines)
+        ax.text(x[place], y[place], text, ha="center", va="center", size=font_size)
 
 
-def _roomiest(region: Any, extent: tuple[float, float]) -> tuple[Any, float]:
-    """Return where the largest ellipse of a text's proportions fits, and its scale."""
+def _frame_width_in_points(ax: "Axes", layout: Layout) -> float:
+    """Return how wide the diagram's frame will be printed, in a font's points."""
+    box = ax.get_window_extent()
+    _, x_max = ax.get_xlim()
+    pixels = min(box.width / x_max, box.height / layout.height)
+    points = _POINTS_PER_INCH / ax.figure.dpi * pixels
+    # Axes alone in a figure of ordinary size will grow to fill it when it is laid out.
+    if ax.figure.axes == [ax] and points > 250:
+        return layout.inches * _POINTS_PER_INCH
+    return points
+
+
+def _roomiest_place(
+    in_region: Bools, lines: list[str]
+) -> tuple[tuple[np.intp, ...], float]:
+    """Return the grid point at which a text can be largest, and its font size there.
+
+    The text is taken for an ellipse, and the size is in steps of the grid.
+    """
     from scipy.ndimage import distance_transform_edt
 
+    # In units of the font size.
+    half_width = 0.31 * max(map(len, lines))
+    half_height = 0.55 * len(lines)
     room = np.asarray(
-        distance_transform_edt(region, sampling=(1 / extent[1], 1 / extent[0]))
+        distance_transform_edt(in_region, sampling=(1 / half_height, 1 / half_width))
     )
-    return np.unravel_index(room.argmax(), room.shape), float(room.max()) / 1.1
+    place = np.unravel_index(room.argmax(), room.shape)
+    return place, float(room.max()) / 1.1  # a tenth is left as a margin
