@@ -1,6 +1,7 @@
 """The oneway command."""
 
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,16 @@ from pandas_stb.anova import (
 )
 from pandas_stb.checks import confidence, quiet, quote
 from pandas_stb.language import Syntax
-from pandas_stb.sample import Column, GroupMoments, Levels, Sample, Where, group_moments
+from pandas_stb.sample import (
+    Column,
+    Floats,
+    GroupMoments,
+    Ints,
+    Levels,
+    Sample,
+    Where,
+    group_moments,
+)
 from pandas_stb.tails import chi2_tail, f_tail
 from stb_oneway.result import OnewayResult
 
@@ -108,7 +118,7 @@ def oneway(
         moments=(y, factor),
     )
     asked = (bonferroni, scheffe, sidak)
-    methods = [m for m, on in zip(ADJUSTMENTS, asked, strict=True) if on]
+    methods = list(compress(ADJUSTMENTS, asked))
     levels = compared_levels(sample, factor) if methods else sample.levels(factor)
 
     groups = group_moments(sample, y, factor)
@@ -120,13 +130,13 @@ def oneway(
     if methods:
         tables["comparisons"] = _comparisons(groups, levels, stored)
 
-    varied = len(levels) > 1 and bool(groups.ss.all())
+    all_vary = len(levels) > 1 and bool(groups.ss.all())
     switches = {"mean": means, "sd": standard, "freq": freq, "obs": obs}
     return OnewayResult(
         source=sample,
-        stored=stored | _bartlett(groups, varied) | _welch(groups, varied),
+        stored=stored | _bartlett(groups, all_vary) | _welch(groups, all_vary),
         tables=tables,
-        notes=[] if varied else _notes(groups, levels, label, quote(y)),
+        notes=[] if all_vary else _undefined_notes(groups, levels, label, quote(y)),
         y_label=sample.label(y),
         factor_label=sample.label(factor),
         labels=levels.shown(label),
@@ -140,12 +150,15 @@ def oneway(
 
 
 def _f_test(table: stb.Sheet) -> dict[str, float]:
-    rows = zip(*table.columns.values(), strict=True)
-    (mss, df_m, _, f, p), (rss, df_r, mse, _, _), (tss, df, *_) = rows
+    """Return the F test and effect sizes from the rows between, within and total."""
+    columns = table.columns
+    mss, rss, tss = columns["ss"]
+    df_m, df_r, df_total = columns["df"]
+    _, mse, _ = columns["ms"]
     return {
-        "N": int(df) + 1,
-        "F": f,
-        "p": p,
+        "N": int(df_total) + 1,
+        "F": columns["F"][0],
+        "p": columns["p"][0],
         "df_m": int(df_m),
         "df_r": int(df_r),
         "mss": mss,
@@ -156,36 +169,43 @@ def _f_test(table: stb.Sheet) -> dict[str, float]:
     }
 
 
-def _bartlett(groups: GroupMoments, varied: bool) -> dict[str, float]:
-    df, k, chi2 = groups.n - 1, len(groups.n), np.nan
-    if varied:
-        pooled = df.sum()
-        ratios = (groups.ss / df) / (groups.ss.sum() / pooled)
-        correction = 1 + ((1 / df).sum() - 1 / pooled) / (3 * (k - 1))
-        chi2 = max(0.0, -df @ np.log(ratios)) / correction
+def _bartlett(groups: GroupMoments, all_vary: bool) -> dict[str, float]:
+    """Return Bartlett's test of equal variances, or NaN unless every group varies."""
+    k = len(groups.n)
+    chi2 = np.nan
+    if all_vary:
+        df = groups.n - 1
+        pooled_df = df.sum()
+        variance_ratios = (groups.ss / df) / (groups.ss.sum() / pooled_df)
+        correction = 1 + ((1 / df).sum() - 1 / pooled_df) / (3 * (k - 1))
+        chi2 = max(0.0, -df @ np.log(variance_ratios)) / correction
     return {"chi2bart": chi2, "df_bart": k - 1, "p_bart": chi2_tail(chi2, k - 1)}
 
 
-def _welch(groups: GroupMoments, varied: bool) -> dict[str, float]:
+def _welch(groups: GroupMoments, all_vary: bool) -> dict[str, float]:
     """Return Welch's (1951) test, which does not assume equal variances."""
-    k, f, df = len(groups.n), np.nan, np.nan
-    if varied:
+    k = len(groups.n)
+    f = df = np.nan
+    if all_vary:
         se, means = groups.se, groups.centred
+        # Each group's share of the total precision; se.min() guards against overflow.
         shares = (se.min() / se) ** 2
         shares /= shares.sum()
         z = (means - shares @ means) / se
-        spread = (1 - shares) ** 2 @ (1 / (groups.n - 1))
-        df = (k * k - 1) / (3 * spread)
+        weight_error = (1 - shares) ** 2 @ (1 / (groups.n - 1))
+        df = (k * k - 1) / (3 * weight_error)
         f = z @ z / (k - 1) / (1 + 2 * (k - 2) / (3 * df))
     return {"F_welch": f, "df_welch": df, "p_welch": f_tail(f, k - 1, df)}
 
 
 def _summary(groups: GroupMoments, levels: Levels, sample: Sample) -> pd.DataFrame:
+    """Return each group's mean, SD, sum of weights (freq) and observations."""
     obs = groups.n.astype(np.int64)
-    analytic = sample.weight_kind == "aweight"
-    freq = groups.weight * (sample.weight_total / sample.N) if analytic else obs
-    if analytic and np.allclose(freq, freq.round(), rtol=1e-12, atol=0):
-        freq = freq.round()  # undoes the rounding errors of scaling the weights
+    freq: Floats | Ints = obs
+    if sample.weight_kind == "aweight":
+        freq = groups.weight * (sample.weight_total / sample.N)
+        if np.allclose(freq, freq.round(), rtol=1e-12, atol=0):
+            freq = freq.round()  # undoes the rounding errors of scaling the weights
     columns = {"mean": groups.mean, "sd": groups.sd, "freq": freq, "obs": obs}
     return pd.DataFrame(columns, index=levels.values)
 
@@ -193,25 +213,33 @@ def _summary(groups: GroupMoments, levels: Levels, sample: Sample) -> pd.DataFra
 def _comparisons(
     groups: GroupMoments, levels: Levels, stored: dict[str, float]
 ) -> pd.DataFrame:
+    """Return each pair's difference of means, with its p value by each adjustment."""
     k = len(levels)
     row, col = pairs(k)
     diff = groups.centred[row] - groups.centred[col]
     sigma, df = stored["rmse"], stored["df_r"]
     t = diff / (sigma * np.sqrt(1 / groups.weight[row] + 1 / groups.weight[col]))
-    p = {f"p_{m}": adjusted_p(m, t, df, k) for m in ADJUSTMENTS}
+    p = {f"p_{method}": adjusted_p(method, t, df, k) for method in ADJUSTMENTS}
     return pd.DataFrame({"diff": diff} | p, index=pair_index(levels.values))
 
 
 def _summary_columns(
     tabulate: bool, switches: dict[str, bool | None], weighted: bool
 ) -> list[str]:
+    """Return the summary's columns: those switched on, or else all not switched off."""
     named = [column for column, on in switches.items() if on]
     if named or not tabulate:
         return named
-    return [c for c, on in switches.items() if on is None and (weighted or c != "obs")]
+    unset = [column for column, on in switches.items() if on is None]
+    if weighted:
+        return unset
+    return [column for column in unset if column != "obs"]  # it would repeat freq
 
 
-def _notes(groups: GroupMoments, levels: Levels, label: bool, y: str) -> list[str]:
+def _undefined_notes(
+    groups: GroupMoments, levels: Levels, label: bool, y: str
+) -> list[str]:
+    """Say why tests are undefined, given one group or a group that does not vary."""
     if len(levels) == 1:
         return ["The tests are undefined: there is only one group."]
     if (groups.n == 1).all():

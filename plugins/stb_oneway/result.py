@@ -39,12 +39,14 @@ class OnewayResult(stb.HypothesisTest):
         if self.show_anova:
             title = f"Analysis of variance of {self.y_label} by {self.factor_label}"
             parts += [anova_layout(self.tables["anova"], title), *self._other_tests()]
-        for method in self.methods if len(self.labels) > 1 else []:
-            table = replace(self._comparisons(method), name="comparisons")
-            parts += [table] if self.wrap else report.in_panels(table)
+        if len(self.labels) > 1:
+            for method in self.methods:
+                table = replace(self._comparisons(method), name="comparisons")
+                parts += [table] if self.wrap else report.in_panels(table)
         return parts
 
     def _summary(self) -> Table:
+        """Lay out the chosen statistics of each group, above those of all groups."""
         summary = self.tables["summary"]
         total = {
             "mean": np.average(summary["mean"], weights=self.groups.weight),
@@ -52,40 +54,41 @@ class OnewayResult(stb.HypothesisTest):
             "freq": summary["freq"].sum(),
             "obs": self.stored["N"],
         }
+        names = self.summary_columns
         columns = [
             [
-                count(v) if name in ("freq", "obs") and v % 1 == 0 else number(v, 8)
-                for v in (*summary[name], total[name])
+                _summary_cell(name, statistic)
+                for statistic in (*summary[name], total[name])
             ]
-            for name in self.summary_columns
+            for name in names
         ]
-        *rows, last = zip([*self.labels, "Total"], *columns, strict=True)
-        header = [self.factor_label, *(_HEADINGS[c] for c in self.summary_columns)]
+        *rows, total_row = zip([*self.labels, "Total"], *columns, strict=True)
+        header = [self.factor_label, *(_HEADINGS[name] for name in names)]
         return Table(
-            header, [*rows, RULE, last], f"Summary of {self.y_label}", name="summary"
+            header,
+            [*rows, RULE, total_row],
+            f"Summary of {self.y_label}",
+            name="summary",
         )
 
     def _other_tests(self) -> list[Part]:
-        s = self.stored
+        """Lay out Bartlett's and Welch's tests, and the effect sizes."""
+        stored = self.stored
+        bartlett = f"chi2({stored['df_bart']}) = {fixed(stored['chi2bart'], 4)}"
+        welch_df = f"{stored['df_m']}, {fixed(stored['df_welch'], 2)}"
+        welch = f"F({welch_df}) = {fixed(stored['F_welch'], 2)}"
         rows = [
-            [
-                "Bartlett's equal-variances test",
-                f"chi2({s['df_bart']}) = {fixed(s['chi2bart'], 4)}",
-                fixed(s["p_bart"], 3),
-            ],
-            [
-                "Welch's test of equal means",
-                f"F({s['df_m']}, {fixed(s['df_welch'], 2)}) = {fixed(s['F_welch'], 2)}",
-                fixed(s["p_welch"], 4),
-            ],
+            ["Bartlett's equal-variances test", bartlett, fixed(stored["p_bart"], 3)],
+            ["Welch's test of equal means", welch, fixed(stored["p_welch"], 4)],
         ]
-        sizes = {"Eta-squared": s["eta2"], "Omega-squared": s["omega2"]}
+        sizes = {"Eta-squared": stored["eta2"], "Omega-squared": stored["omega2"]}
         return [
             Table(["Test", "Statistic", "P-value"], rows),
-            report.Facts({name: fixed(value, 4) for name, value in sizes.items()}),
+            report.Facts({name: fixed(size, 4) for name, size in sizes.items()}),
         ]
 
     def _comparisons(self, method: str) -> Table:
+        """Lay out the differences of means over their adjusted p values."""
         table = self.tables["comparisons"]
         return report.triangle(
             "Row mean -\ncol mean",
@@ -119,3 +122,10 @@ class OnewayResult(stb.HypothesisTest):
             basis = " (pooled SD)" if pooled else ""
             ax.set_title(f"Means with {report.percent(self.level)} intervals{basis}")
         return ax
+
+
+def _summary_cell(column: str, statistic: float) -> str:
+    """Format a whole frequency as a count, and any other statistic as a number."""
+    if column in ("freq", "obs") and statistic % 1 == 0:
+        return count(statistic)
+    return number(statistic, 8)
