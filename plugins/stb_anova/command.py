@@ -1,6 +1,7 @@
 """The anova command."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Unpack
 
 import pandas as pd
@@ -18,8 +19,9 @@ from pandas_stb.estimation import (
 )
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Column
+from stb_anova.hypotheses import without_base_levels
 from stb_anova.result import AnovaFit
-from stb_anova.squares import analysis, every_level
+from stb_anova.table import TERM_ROWS, anova_notes, variance_table
 
 
 @Syntax(
@@ -64,10 +66,13 @@ def anova(
     >>> round(fit.stored["F_1"], 2)
     21.46
     """
-    settings, parsed = Settings(**options), parse_terms(df, terms, y, factors=True)
-    if single := [v for term in parsed for v in term if v.level is not None]:
-        raise stb.StbError(f"anova takes whole factors: write {single[0].label}.")
-    parsed = parsed if constant else every_level(parsed)
+    settings = Settings(**options)
+    parsed = parse_terms(df, terms, y, factors=True)
+    for variable in chain.from_iterable(parsed):
+        if variable.level is not None:
+            raise stb.StbError(f"anova takes whole factors: write {variable.label}.")
+    if not constant:
+        parsed = without_base_levels(parsed)
     sample = settings.sample(
         df,
         numeric=[y, *columns_of(parsed, factor=False)],
@@ -84,15 +89,15 @@ def anova(
         sequential=sequential,
         regress=regress,
     )
-    table, notes = analysis(fit, sample, parsed, sequential)
+    table = variance_table(fit, sample, parsed, sequential)
     stored = {
         f"{name}_{i}": row[name]
-        for i, row in enumerate(table.iloc[1:-2].to_dict("records"), 1)
+        for i, row in enumerate(table.iloc[TERM_ROWS].to_dict("records"), 1)
         for name in ("ss", "df", "F", "p")
     }
     return replace(
         fit,
         stored=fit.stored | stored,
         tables=fit.tables | {"anova": table},
-        notes=fit.notes + notes,
+        notes=fit.notes + anova_notes(fit, table, sequential),
     )

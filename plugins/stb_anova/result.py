@@ -2,11 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from pandas_stb.anova import anova_layout
 from pandas_stb.estimation import Estimates, LinearFit, constraint_layout
-from pandas_stb.report import RULE, Facts, Heading, Part, Row, count, fixed, number
+from pandas_stb.report import (
+    RULE,
+    Facts,
+    Heading,
+    Part,
+    Row,
+    Table,
+    count,
+    fixed,
+    number,
+)
 
 
 class AnovaFit(LinearFit):
@@ -22,47 +33,48 @@ class AnovaFit(LinearFit):
 
     def tidy(self) -> pd.DataFrame:
         """Return the analysis of variance."""
-        return (
-            self.tables["anova"].reset_index()
-            if "anova" in self.tables
-            else super().tidy()
-        )
+        if "anova" in self.tables:
+            return self.tables["anova"].reset_index()
+        return super().tidy()
 
     def layout(self) -> list[Part]:
         """Return the fit's statistics, and each term's test and effect size."""
         if self.coefficients_only or "anova" not in self.tables:
             return [*Estimates.header(self), self.coefficient_table()]
-        stored, table = self.stored, self.tables["anova"]
+        stored = self.stored
         facts = {
             "Number of obs": count(stored["N"]),
             "Root MSE": number(stored["rmse"], 6),
             "R-squared": fixed(stored["r2"], 4),
             "Adj R-squared": fixed(stored["r2_a"], 4),
         }
-        plain, rows = anova_layout(table, "", {}), list[Row]()
-        for cells, size in zip(
-            filter(None, plain.filled()), table["eta2_p"], strict=True
-        ):
-            rows.append([*cells, fixed(size, 4) if size == size else ""])
-        for i in (0, -2, -1):
-            name, *rest = rows[i] or ()
-            rows[i] = [name.title(), *rest]
-        rows = [
-            rows[0],
-            RULE,
-            *rows[1:-2],
-            *[RULE][: len(rows) - 3],
-            rows[-2],
-            RULE,
-            rows[-1],
-        ]
-        kind = "Sequential SS" if self.sequential else "Partial SS"
-        header = ["Source", kind, *plain.header[2:], "Partial\neta2"]
         assert self.source is not None
-        return [
+        parts: list[Part] = [
             Heading(f"{self.title} of {self.source.label(self.outcomes[0])}"),
             Facts(facts),
-            *([constraint_layout(self.constraints.texts)] if self.constraints else []),
-            replace(plain, header=header, rows=rows),
-            *([self.coefficient_table()] if self.regress else []),
         ]
+        if self.constraints:
+            parts.append(constraint_layout(self.constraints.texts))
+        parts.append(self._anova_table())
+        if self.regress:
+            parts.append(self.coefficient_table())
+        return parts
+
+    def _anova_table(self) -> Table:
+        """Lay out the model, terms, residual and total, with partial eta squared."""
+        anova = self.tables["anova"]
+        standard = anova_layout(anova, "", {})
+        unruled = [cells for cells in standard.filled() if cells is not None]
+        model, *terms, residual, total = (
+            [*cells, "" if np.isnan(eta2) else fixed(eta2, 4)]
+            for cells, eta2 in zip(unruled, anova["eta2_p"], strict=True)
+        )
+        for cells in (model, residual, total):
+            cells[0] = cells[0].title()
+        rows: list[Row] = [model, RULE]
+        if terms:
+            rows += [*terms, RULE]
+        rows += [residual, RULE, total]
+        ss_heading = "Sequential SS" if self.sequential else "Partial SS"
+        header = ["Source", ss_heading, *standard.header[2:], "Partial\neta2"]
+        return replace(standard, header=header, rows=rows)
