@@ -1,95 +1,108 @@
-"""The tables of cell means and covariances, under their levels."""
+"""The tables of cell means and covariances, labelled by group and occasion."""
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb.sample import Sample
-from stb_wsanova import sphericity, table
+from stb_wsanova import sphericity
 from stb_wsanova.design import Layout
 from stb_wsanova.squares import Analysis
+from stb_wsanova.terms import error_name, strata, term_name
 
 
-def indexes(
+class Labels(NamedTuple):
+    """The factors' levels in each group, on each occasion, and in each pair of them."""
+
+    groups: pd.Index
+    occasions: pd.Index
+    cells: pd.MultiIndex
+
+
+def design_labels(
     sample: Sample, layout: Layout, within: list[Hashable], between: list[Hashable]
-) -> tuple[pd.Index, pd.Index]:
-    """Return the labels of the groups, and of the occasions."""
-    t = layout.y.shape[1]
+) -> Labels:
+    """Return the indexes of tables by group, by occasion and by cell."""
 
-    def index(factors: list[Hashable], cells: slice) -> pd.Index:
-        parts = [
-            sample.levels(c).values[layout.codes[c][cells]].rename(c) for c in factors
+    def levels_in(cells: slice, factors: list[Hashable]) -> pd.Index:
+        levels = [
+            sample.levels(factor).values[layout.codes[factor][cells]].rename(factor)
+            for factor in factors
         ]
-        return pd.MultiIndex.from_arrays(parts) if len(parts) > 1 else parts[0]
+        return pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else levels[0]
 
-    groups = (
-        index(between, slice(None, None, t))
-        if between
-        else pd.Index(["all"], name="(group)")
-    )
-    return groups, index(within, slice(t))
+    if between:
+        first_of_each_group = slice(None, None, layout.n_occasions)
+        groups = levels_in(first_of_each_group, between)
+    else:
+        groups = pd.Index(["all"], name="(group)")
+    occasions = levels_in(slice(layout.n_occasions), within)
+    return Labels(groups, occasions, _crossed(groups, occasions))
 
 
-def crossed(groups: pd.Index, occasions: pd.Index) -> pd.MultiIndex:
+def _crossed(groups: pd.Index, occasions: pd.Index) -> pd.MultiIndex:
     """Return every group with every occasion."""
-    rows = np.divmod(np.arange(len(groups) * len(occasions)), len(occasions))
+    cells = np.arange(len(groups) * len(occasions))
+    group, occasion = np.divmod(cells, len(occasions))
     levels: list[pd.Index] = []
     codes = []
-    for index, own in zip((groups, occasions), rows, strict=True):
+    for index, positions in ((groups, group), (occasions, occasion)):
         if isinstance(index, pd.MultiIndex):
             levels += list(index.levels)
-            codes += [part[own] for part in index.codes]
+            codes += [level_codes[positions] for level_codes in index.codes]
         else:
             levels.append(index)
-            codes.append(own)
+            codes.append(positions)
     names = [*groups.names, *occasions.names]
     return pd.MultiIndex(levels, codes, names=names, verify_integrity=False)  # type: ignore[arg-type]
 
 
 def cell_means(layout: Layout, index: pd.Index) -> pd.DataFrame:
     """Return each cell's mean, with the standard error from its own subjects."""
-    weight, mean = layout.cell_weights, layout.cell_means
+    means = layout.cell_means
     n = np.array(
-        [layout.copies[own] @ (layout.weights[own] > 0) for own in layout.members]
+        [layout.copies[group] @ (layout.weights[group] > 0) for group in layout.members]
     )
-    ss = layout.by_group((layout.y - layout.by_subject(mean)) ** 2)
+    ss = layout.sum_by_group((layout.y - layout.repeat_for_subjects(means)) ** 2)
+    se = np.sqrt(ss / layout.cell_weights / (n - 1))
     columns = {
-        "n": n.astype(int),
-        "mean": mean + layout.origin,
-        "se": np.sqrt(ss / weight / (n - 1)),
+        "n": n.astype(int).ravel(),
+        "mean": (means + layout.origin).ravel(),
+        "se": se.ravel(),
     }
-    return pd.DataFrame({k: v.ravel() for k, v in columns.items()}, index)
+    return pd.DataFrame(columns, index)
 
 
 def sphericity_tables(
-    layout: Layout,
-    analysis: Analysis,
-    within: list[Hashable],
-    groups: pd.Index,
-    occasions: pd.Index,
-    cells: pd.Index,
-) -> tuple[dict[str, dict[str, float]], dict[str, pd.DataFrame]]:
-    """Return the epsilons by error row, and the tables that stand behind them."""
-    *own, pooled = sphericity.spreads(layout)
-    strata = table.strata(within)
-    bases = [sphericity.contrasts(term, within, layout.shape) for term in strata]
-    n, df = layout.copies.sum(), analysis.subjects.df
-    found = [sphericity.sphericity(pooled, basis, n, df) for basis in bases]
-    by_group = {
-        "df": [spread.df for spread in own],
-        "eps_gg": [sphericity.greenhouse_geisser(spread, bases[-1]) for spread in own],
+    analysis: Analysis, within: list[Hashable], labels: Labels
+) -> tuple[dict[str, sphericity.Sphericity], dict[str, pd.DataFrame]]:
+    """Return each error row's epsilons and Mauchly test, and the tables behind them."""
+    layout = analysis.layout
+    by_group, pooled = sphericity.covariances(layout)
+    terms = strata(within)
+    bases = [sphericity.contrasts(term, within, layout.shape) for term in terms]
+    n = layout.copies.sum()
+    tests = [
+        sphericity.assess(pooled, basis, n, analysis.subjects.df) for basis in bases
+    ]
+    highest_order = bases[-1]
+    group_epsilons = {
+        "df": [group.df for group in by_group],
+        "eps_gg": [
+            sphericity.greenhouse_geisser(group, highest_order) for group in by_group
+        ],
     }
-    stacked = np.vstack([spread.covariance for spread in own])
+    stacked = np.vstack([group.matrix for group in by_group])
+    sources = pd.Index(map(term_name, terms), name="source")
+    occasions = labels.occasions
     tables = {
-        "sphericity": pd.DataFrame(
-            found, pd.Index(map(table.name, strata), name="source")
-        ),
+        "sphericity": pd.DataFrame(tests, sources),
         "means": pd.DataFrame({"mean": sphericity.marginal_means(layout)}, occasions),
-        "covariance": pd.DataFrame(pooled.covariance, occasions, occasions),
-        "group_covariances": pd.DataFrame(stacked, cells, occasions),
-        "group_epsilons": pd.DataFrame(by_group, groups),
+        "covariance": pd.DataFrame(pooled.matrix, occasions, occasions),
+        "group_covariances": pd.DataFrame(stacked, labels.cells, occasions),
+        "group_epsilons": pd.DataFrame(group_epsilons, labels.groups),
     }
-    return dict(
-        zip((table.error_name(s, within) for s in strata), found, strict=True)
-    ), tables
+    errors = [error_name(term, within) for term in terms]
+    return dict(zip(errors, tests, strict=True)), tables

@@ -2,8 +2,7 @@
 
 from collections.abc import Hashable
 from functools import partial
-from itertools import product
-from typing import Any
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -23,14 +22,16 @@ from pandas_stb.sample import (
     has_column,
     varlist,
 )
-from stb_wsanova import table
-from stb_wsanova.cells import cell_means, crossed, indexes, sphericity_tables
-from stb_wsanova.design import Layout, Term, lay_out, parse_effects
+from stb_wsanova.cells import cell_means, design_labels, sphericity_tables
+from stb_wsanova.design import Layout, lay_out
 from stb_wsanova.result import WsanovaResult
+from stb_wsanova.sphericity import Sphericity
 from stb_wsanova.squares import Analysis
+from stb_wsanova.table import SourceRow, source_rows, tested_table
+from stb_wsanova.terms import parse_effects, term_name, tested_within
 
 MAX_FACTORS = 8
-_WIDE = (
+_NEEDS_LONG_DATA = (
     "wsanova takes long data, with a row for each subject and occasion. From a "
     "column for "
     'each occasion: df.melt("id", ["t1", "t2"], "time", "y").stb.wsanova("y", '
@@ -41,7 +42,7 @@ _WIDE = (
 @Syntax(
     ends_fit=True,
     ignored=["nomatr"],
-    advice={"": _WIDE},
+    advice={"": _NEEDS_LONG_DATA},
     known_as=["rm_anova", "mixed_anova"],
 )
 @quiet
@@ -96,68 +97,85 @@ def wsanova(
     -------
     WsanovaResult
     """
-    several = isinstance(y, list) or (isinstance(y, str) and len(y.split()) > 1)
-    if several and not has_column(df, y):
-        raise stb.StbError(_WIDE)
-    level, factors = confidence(level), varlist(df, within, "within")
+    _check_one_response(df, y)
+    level = confidence(level)
+    within_factors = varlist(df, within, "within")
     between_terms = parse_effects(df, between, "between")
-    grouping = list(dict.fromkeys(c for term in between_terms for c in term))
-    _check_roles(column(df, id, "id"), factors, grouping)
-    terms = _within_terms(factors, between_terms, parse_effects(df, wonly, "wonly"))
+    between_factors = list(dict.fromkeys(chain.from_iterable(between_terms)))
+    _check_roles(column(df, id, "id"), within_factors, between_factors)
+    within_terms = tested_within(
+        within_factors, between_terms, parse_effects(df, wonly, "wonly")
+    )
     sample = Sample(
         df,
         numeric=[y],
-        factors=[id, *factors, *grouping],
+        factors=[id, *within_factors, *between_factors],
         where=where,
         aweight=aweight,
         fweight=fweight,
     )
-    if len(sample.levels(id)) == sample.n_rows and len(sample.levels(factors[0])) > 1:
-        raise stb.StbError(f"Every subject has only one row. {_WIDE}")
-    layout = lay_out(sample, y, id, factors, grouping)
-    incomplete = np.sort(layout.subjects[(layout.weights == 0).any(axis=1)])
-    names = sample.levels(id).values[incomplete]
+    _check_repeated_measures(sample, id, within_factors[0])
+    layout = lay_out(sample, y, id, within_factors, between_factors)
+    incomplete_codes = np.sort(layout.subjects[(layout.weights == 0).any(axis=1)])
+    incomplete = sample.levels(id).values[incomplete_codes]
     if complete and len(incomplete):
-        if len(incomplete) == len(layout.subjects):
-            raise stb.StbError("No subject has a value on every occasion.")
-        sample = sample.subset(partial(_other_than, id, incomplete), relevel=True)
-        layout = lay_out(sample, y, id, factors, grouping)
-    if epsilon or len(factors) > 1:
-        _check_complete(sample, layout, id, names, len(factors) > 1)
+        sample = _without_subjects(sample, id, incomplete_codes)
+        layout = lay_out(sample, y, id, within_factors, between_factors)
+    if epsilon or len(within_factors) > 1:
+        _check_complete(sample, layout, id, incomplete)
 
-    analysis = Analysis(layout, between_terms, terms, tuple(factors), sample.N)
-    rows = table.sources(analysis, between_terms, terms, factors)
-    groups, occasions = indexes(sample, layout, factors, grouping)
-    index = crossed(groups, occasions)
-    epsilons: dict[str, dict[str, float]] = {}
+    analysis = Analysis(
+        layout, between_terms, within_terms, tuple(within_factors), sample.N
+    )
+    rows = source_rows(analysis, between_terms, within_terms, within_factors)
+    labels = design_labels(sample, layout, within_factors, between_factors)
+    sphericity: dict[str, Sphericity] = {}
     matrices: dict[str, pd.DataFrame] = {}
     if epsilon:
-        epsilons, matrices = sphericity_tables(
-            layout, analysis, factors, groups, occasions, index
-        )
-    anova = table.table(rows, epsilons)
-    cells = cell_means(layout, index)
+        sphericity, matrices = sphericity_tables(analysis, within_factors, labels)
+    anova = tested_table(rows, sphericity)
+    last_term = term_name(within_terms[-1])
     return WsanovaResult(
         source=sample,
-        stored=_stored(
-            sample, layout, anova, table.name(terms[-1]), list(epsilons.values())
-        ),
-        tables={"anova": anova, "cells": cells} | matrices,
-        notes=_absences(id, names, complete) + _notes(sample, layout, rows, epsilons),
+        stored=_stored(sample, layout, anova, last_term) | _stored_epsilons(sphericity),
+        tables={"anova": anova, "cells": cell_means(layout, labels.cells)} | matrices,
+        notes=[
+            *_incomplete_notes(id, incomplete, dropped=complete),
+            *_weight_notes(sample, layout, epsilon),
+            *_degenerate_notes(rows),
+            *_sphericity_notes(sphericity),
+        ],
         y=y,
         id=id,
-        within=factors,
-        between=grouping,
-        errors={label: error for label, (_, _, error) in rows.items() if error},
+        within=within_factors,
+        between=between_factors,
+        errors={label: row.error for label, row in rows.items() if row.error},
         residuals=analysis.residuals.T.take(layout.places),
         effectsize=effectsize,
         level=level,
     )
 
 
+def _check_one_response(df: pd.DataFrame, y: object) -> None:
+    """Refuse several response columns, which suggest wide data."""
+    several_words = isinstance(y, str) and len(y.split()) > 1
+    if (isinstance(y, list) or several_words) and not has_column(df, y):
+        raise stb.StbError(_NEEDS_LONG_DATA)
+
+
+def _check_repeated_measures(
+    sample: Sample, subject: Hashable, within: Hashable
+) -> None:
+    """Refuse data with one row for each subject, which suggest wide data."""
+    one_row_each = len(sample.levels(subject)) == sample.n_rows
+    if one_row_each and len(sample.levels(within)) > 1:
+        raise stb.StbError(f"Every subject has only one row. {_NEEDS_LONG_DATA}")
+
+
 def _check_roles(
     subject: Hashable, within: list[Hashable], between: list[Hashable]
 ) -> None:
+    """Refuse a column that is given two roles, and too many within factors."""
     named = [subject, *within, *between]
     if twice := [label for label in named if named.count(label) > 1]:
         raise stb.StbError(
@@ -169,114 +187,124 @@ def _check_roles(
         )
 
 
-def _within_terms(
-    within: list[Hashable], between: list[Term], wonly: list[Term]
-) -> list[Term]:
-    terms = [
-        own + other for own, other in product(table.strata(within), [(), *between])
-    ]
-    known, wanted = set(map(frozenset, terms)), set(map(frozenset, wonly))
-    if unknown := [table.name(term) for term in wonly if frozenset(term) not in known]:
+def _check_complete(
+    sample: Sample, layout: Layout, subject: Hashable, incomplete: pd.Index
+) -> None:
+    """Refuse unbalanced subjects, which epsilon or several within factors rule out."""
+    several_factors = len(layout.shape) > 1
+    need = "Several within factors need" if several_factors else "epsilon needs"
+    if not layout.weights.all():
         raise stb.StbError(
-            f"wonly: {listing(unknown)} is not among the within terms, which are "
-            f"{listing(map(table.name, terms))}."
+            f"{need} every subject on every occasion, but {quote(subject)} "
+            f"{listing(incomplete)} is incomplete. complete=True drops such subjects."
         )
-    return [term for term in terms if frozenset(term) in wanted] or terms
+    if several_factors and sample.weight_kind and not layout.one_weight_per_subject:
+        raise stb.StbError(f"{need} one weight for all the rows of a subject.")
+
+
+def _without_subjects(sample: Sample, subject: Hashable, incomplete: Ints) -> Sample:
+    """Drop the subjects whose codes are in `incomplete`, unless that is everyone."""
+    if len(incomplete) == len(sample.levels(subject)):
+        raise stb.StbError("No subject has a value on every occasion.")
+    return sample.subset(partial(_other_than, subject, incomplete), relevel=True)
 
 
 def _other_than(subject: Hashable, codes: Ints, block: Block) -> Bools:
+    """Mark the rows whose subject is not among `codes`."""
     return np.isin(block.codes(subject), codes, invert=True)
 
 
-def _absences(subject: Hashable, names: pd.Index, dropped: bool) -> list[str]:
-    if not len(names):
+def _stored(
+    sample: Sample, layout: Layout, anova: pd.DataFrame, last_term: str
+) -> dict[str, float]:
+    """Return the statistics of the whole fit, and the test of the last within term."""
+    numbers = dict(zip(anova.index, anova.to_numpy(), strict=True))
+    within_errors = [
+        row
+        for label, row in numbers.items()
+        if label == "residual" or label.endswith("*subjects")
+    ]
+    rss, df_r, *_ = np.sum(within_errors, axis=0)
+    tss, df_total, *_ = numbers["total"]
+    test = dict(zip(anova.columns, numbers[last_term], strict=True))
+    return {
+        "N": sample.N,
+        "N_subjects": layout.n_subjects,
+        "r2": 1 - rss / tss,
+        "r2_a": 1 - rss / df_r / (tss / df_total),
+        "rmse": np.sqrt(rss / df_r),
+        "rss": rss,
+        "df_r": int(df_r),
+        "mss": test["ss"],
+        "df_m": int(test["df"]),
+        "F": test["F"],
+        "p": test["p"],
+    }
+
+
+def _stored_epsilons(sphericity: dict[str, Sphericity]) -> dict[str, float]:
+    """Return the two epsilons if there is just one pair of them, or else NaN."""
+    if len(sphericity) != 1:
+        return {"eps_gg": np.nan, "eps_hf": np.nan}
+    (only,) = sphericity.values()
+    return {"eps_gg": only.eps_gg, "eps_hf": only.eps_hf}
+
+
+def _incomplete_notes(
+    subject: Hashable, incomplete: pd.Index, dropped: bool
+) -> list[str]:
+    """Name the subjects who miss an occasion, and say whether they were kept."""
+    if not len(incomplete):
         return []
-    who = f"{plural(len(names), 'subject')} without a value on every occasion"
-    which = f"{quote(subject)} {listing(names)}"
+    who = f"{plural(len(incomplete), 'subject')} without a value on every occasion"
+    which = f"{quote(subject)} {listing(incomplete)}"
     if dropped:
         return [f"Dropped {who}: {which}."]
     return [f"Kept {who}: {which}. complete=True drops such subjects."]
 
 
-def _check_complete(
-    sample: Sample, layout: Layout, subject: Hashable, names: pd.Index, several: bool
-) -> None:
-    need = "Several within factors need" if several else "epsilon needs"
-    if not layout.weights.all():
-        raise stb.StbError(
-            f"{need} every subject on every occasion, but {quote(subject)} "
-            f"{listing(names)} is incomplete. complete=True drops such subjects."
-        )
-    if several and sample.weight_kind and not layout.uniform:
-        raise stb.StbError(f"{need} one weight for all the rows of a subject.")
-
-
-def _stored(
-    sample: Sample,
-    layout: Layout,
-    anova: pd.DataFrame,
-    last: str,
-    epsilons: list[dict[str, float]],
-) -> dict[str, Any]:
-    rows = dict(zip(anova.index, anova.to_numpy()[:, [0, 1, 3, 4]], strict=True))
-    errors = [
-        row
-        for label, row in rows.items()
-        if label == "residual" or label.endswith("*subjects")
-    ]
-    (rss, df_r), (tss, df) = np.sum(errors, axis=0)[:2], rows["total"][:2]
-    rmse = np.sqrt(rss / df_r)
-    only = epsilons[0] if len(epsilons) == 1 else {}
-    return {
-        "N": sample.N,
-        "N_subjects": int(layout.copies.sum()),
-        "r2": 1 - rss / tss,
-        "r2_a": 1 - rss / df_r / (tss / df),
-        "rmse": rmse,
-        "rss": rss,
-        "df_r": int(df_r),
-        "mss": rows[last][0],
-        "df_m": int(rows[last][1]),
-        "F": rows[last][2],
-        "p": rows[last][3],
-        "eps_gg": only.get("eps_gg", np.nan),
-        "eps_hf": only.get("eps_hf", np.nan),
-    }
-
-
-def _notes(
-    sample: Sample,
-    layout: Layout,
-    rows: dict[str, Any],
-    epsilons: dict[str, dict[str, float]],
-) -> list[str]:
+def _weight_notes(sample: Sample, layout: Layout, epsilon: bool) -> list[str]:
+    """Say how the weights were applied to subjects."""
     notes = []
     if sample.weight_kind == "fweight":
         notes.append(
             "Each subject counts as many times as its fweight."
-            if layout.uniform
+            if layout.one_weight_per_subject
             else "The fweights vary within subjects, so they repeat rows, not subjects."
         )
-    if epsilons and sample.weight_kind and not layout.uniform:
+    if epsilon and sample.weight_kind and not layout.one_weight_per_subject:
         notes.append("The covariance matrices use each subject's mean weight.")
-    if empty := [label for label, (_, df, _) in rows.items() if not df]:
-        notes.append(
-            f"No degrees of freedom are left for {listing(empty)}, through empty cells "
-            "or too few subjects. The tests that need them are undefined."
-        )
-    if still := [
-        e
-        for e in dict.fromkeys(r[2] for r in rows.values())
-        if e and rows[e][1] and not rows[e][0]
-    ]:
-        notes.append(
-            f"There is no variation in {listing(still)}, so its tests are degenerate."
-        )
-    for key, what in (
-        ("eps_gg", "Greenhouse-Geisser epsilon"),
-        ("eps_hf", "Huynh-Feldt epsilon"),
-        ("W", "Mauchly test"),
-    ):
-        if any(np.isnan(own[key]) and own["df"] for own in epsilons.values()):
-            notes.append(f"The {what} is undefined: too few subjects, or no variation.")
     return notes
+
+
+def _degenerate_notes(rows: dict[str, SourceRow]) -> list[str]:
+    """Name the rows without degrees of freedom, and the errors without variation."""
+    notes = []
+    if without_df := [label for label, row in rows.items() if not row.df]:
+        notes.append(
+            f"No degrees of freedom are left for {listing(without_df)}, through empty "
+            "cells or too few subjects. The tests that need them are undefined."
+        )
+    errors = {row.error: rows[row.error] for row in rows.values() if row.error}
+    if constant := [label for label, row in errors.items() if row.df and not row.ss]:
+        notes.append(
+            f"There is no variation in {listing(constant)}, so its tests are "
+            "degenerate."
+        )
+    return notes
+
+
+def _sphericity_notes(sphericity: dict[str, Sphericity]) -> list[str]:
+    """Name the statistics of sphericity that could not be computed."""
+    # A single contrast (df of 0) is always spherical, and so needs no note.
+    tests = [test for test in sphericity.values() if test.df]
+    statistics = {
+        "Greenhouse-Geisser epsilon": [test.eps_gg for test in tests],
+        "Huynh-Feldt epsilon": [test.eps_hf for test in tests],
+        "Mauchly test": [test.W for test in tests],
+    }
+    return [
+        f"The {name} is undefined: too few subjects, or no variation."
+        for name, values in statistics.items()
+        if np.isnan(values).any()
+    ]

@@ -1,55 +1,21 @@
-"""The terms of a repeated-measures design, and its data as subjects by occasions."""
+"""The data of a repeated-measures design, as matrices of subjects by occasions."""
 
-import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, pairwise
+from itertools import pairwise
 from math import prod
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import listing, quote
-from pandas_stb.sample import Block, Floats, Ints, Sample, column, has_column
+from pandas_stb.sample import Block, Floats, Ints, Sample
 
-Term = tuple[Hashable, ...]
-_MOST_CROSSED = 9
 MAX_CELLS = 2_000
 MAX_ENTRIES = 200_000_000
-
-
-def parse_effects(frame: pd.DataFrame, spec: Any, option: str) -> list[Term]:
-    """Read ``"a b a*b"``, or a list of labels, such texts and tuples of labels."""
-    terms: list[Term] = []
-    for item in (
-        [] if spec is None else spec if isinstance(spec, list | tuple) else [spec]
-    ):
-        if has_column(frame, item) or not isinstance(item, str | tuple):
-            terms.append((item,))
-        elif isinstance(item, tuple):
-            terms.append(item)
-        else:
-            for word in re.findall(
-                r"(?:`[^`]*`|\S)+", re.sub(r"\s*([*#])\s*", r"\1", item)
-            ):
-                terms += [(word,)] if has_column(frame, word) else _factorial(word)
-    checked = [tuple(dict.fromkeys(column(frame, c, option) for c in t)) for t in terms]
-    return list({frozenset(term): term for term in checked}.values())
-
-
-def _factorial(word: str) -> list[Term]:
-    """Read an interaction, in which ## also brings in the terms that it joins."""
-    parts = [
-        tuple(name.removeprefix("i.").strip("`") for name in re.split(r"[*#]", own))
-        for own in word.split("##")
-    ]
-    if len(parts) > _MOST_CROSSED:
-        raise stb.StbError(f"## joins up to {_MOST_CROSSED} factors; got {len(parts)}.")
-    sizes = range(1, len(parts) + 1)
-    return [sum(own, ()) for size in sizes for own in combinations(parts, size)]
+_REPEATS_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +36,8 @@ class Layout:
         Each factor's code in each cell. Cells run over groups, then occasions.
     places : ndarray
         Where each row of the sample lies in the matrices, which are in column order.
+    shape : tuple of int
+        The number of levels of each within factor.
     """
 
     y: Floats
@@ -88,38 +56,49 @@ class Layout:
         return len(self.members)
 
     @property
-    def uniform(self) -> bool:
-        """Whether all of each subject's rows have one weight."""
-        return _uniform(self.weights)
+    def n_occasions(self) -> int:
+        """The number of combinations of within factors."""
+        return int(self.y.shape[1])
 
-    def by_group(self, values: Floats) -> Floats:
+    @property
+    def n_subjects(self) -> int:
+        """The number of subjects, counting the copies that fweights make."""
+        return int(self.copies.sum())
+
+    @property
+    def one_weight_per_subject(self) -> bool:
+        """Whether all of each subject's rows have one weight."""
+        return _constant_in_rows(self.weights)
+
+    def sum_by_group(self, values: Floats) -> Floats:
         """Return the weighted sums of the subjects' rows within groups."""
         return np.array(
             [
-                np.einsum("st,st->t", self.weights[own], values[own])
-                for own in self.members
+                np.einsum("st,st->t", self.weights[group], values[group])
+                for group in self.members
             ]
         )
 
     @cached_property
     def cell_weights(self) -> Floats:
         """The weight of each group on each occasion."""
-        return np.array([self.weights[own].sum(axis=0) for own in self.members])
+        return np.array([self.weights[group].sum(axis=0) for group in self.members])
 
     @cached_property
     def cell_means(self) -> Floats:
         """The mean of each group on each occasion."""
-        return self.by_group(self.y) / self.cell_weights
+        return self.sum_by_group(self.y) / self.cell_weights
 
-    def by_subject(self, values: Floats) -> Floats:
+    def repeat_for_subjects(self, by_group: Floats) -> Floats:
         """Repeat each group's row for its subjects."""
-        return np.repeat(
-            values.T, [own.stop - own.start for own in self.members], axis=1
-        ).T
+        sizes = [group.stop - group.start for group in self.members]
+        return np.repeat(by_group.T, sizes, axis=1).T
 
 
-def _uniform(weights: Floats) -> bool:
-    return bool(((weights == weights.max(axis=1)[:, None]) | (weights == 0)).all())
+def _constant_in_rows(weights: Floats) -> bool:
+    """Return whether the nonzero weights in each row are all equal."""
+    largest = weights.max(axis=1)[:, None]
+    return bool(((weights == largest) | (weights == 0)).all())
 
 
 def lay_out(
@@ -130,101 +109,147 @@ def lay_out(
     between: list[Hashable],
 ) -> Layout:
     """Arrange the sample, refusing what is no repeated-measures design."""
-    block, n = sample.collect(), len(sample.levels(subject))
+    block = sample.collect()
+    n_subjects = len(sample.levels(subject))
     shape = tuple(len(sample.levels(factor)) for factor in within)
-    t, ids = prod(shape), block.codes(subject)
+    n_occasions = prod(shape)
     if min(shape) < 2:
         raise stb.StbError(
             f"{quote(within[shape.index(1)])} has one level in the rows used."
         )
-    of_subject = {c: _subject_codes(sample, block, subject, c) for c in between}
-    group = np.zeros(n, dtype=np.intp)
-    for codes in of_subject.values():
-        group = pd.factorize(group * (codes.max() + 1) + codes, sort=True)[0]
-    groups = int(group.max()) + 1
-    if groups * t > MAX_CELLS or n * t > MAX_ENTRIES:
-        raise stb.StbError(
-            f"There are {groups:,} groups, {n:,} subjects and {t:,} occasions of "
-            f"{listing(within)}. The limits are {MAX_CELLS:,} groups times occasions "
-            f"and {MAX_ENTRIES:,} subjects times occasions."
-        )
-    subjects, rank = (
-        np.argsort(group.astype(np.int16), kind="stable"),
-        np.empty(n, np.intp),
-    )
-    rank[subjects] = np.arange(n)
-    occasion = block.codes(within[0])
-    for factor, size in zip(within[1:], shape[1:], strict=True):
-        occasion = occasion * size + block.codes(factor)
-    places = occasion * n + rank.take(ids)
-    values, weights = np.zeros((2, n * t))
-    origin = float(np.clip(0, *sample.span(y)))
-    values[places] = block[y] - origin
+    between_codes = {
+        factor: _level_of_subjects(sample, block, subject, factor) for factor in between
+    }
+    group = _group_of_subjects(between_codes, n_subjects)
+    _check_size(int(group.max()) + 1, n_subjects, n_occasions, within)
+
+    # NumPy sorts 16-bit integers by radix, and MAX_CELLS keeps the groups that few.
+    subjects = np.argsort(group.astype(np.int16), kind="stable")
+    matrix_row = np.empty(n_subjects, np.intp)
+    matrix_row[subjects] = np.arange(n_subjects)
+    ids = block.codes(subject)
+    occasion = _occasion_of_rows(block, within, shape)
+    places = occasion * n_subjects + matrix_row.take(ids)
+
+    response, weights = np.zeros((2, n_subjects * n_occasions))
+    origin = float(np.clip(0, *sample.span(y)))  # the point of y's range nearest to 0
+    response[places] = block[y] - origin
     weights[places] = 1 if block.weights is None else block.weights
     if np.count_nonzero(weights) < block.size:
-        raise _repeated(sample, subject, within, ids * t + occasion, shape)
-    matrix = weights.reshape(t, n).T
-    whole_subjects = block.counts is not None and _uniform(matrix)
+        pairs = ids * n_occasions + occasion
+        raise _repeated_rows_error(sample, subject, within, pairs, shape)
+    weight_matrix = weights.reshape(n_occasions, n_subjects).T
+    repeats_subjects = block.counts is not None and _constant_in_rows(weight_matrix)
 
-    ends = np.append(0, np.cumsum(np.bincount(group)))
-    members = [slice(*pair) for pair in pairwise(ends.tolist())]
-    cells = {
-        c: np.repeat(codes[subjects[ends[:-1]]], t) for c, codes in of_subject.items()
-    }
-    occasions = np.unravel_index(np.tile(np.arange(t), groups), shape)
-    cells |= dict(zip(within, occasions, strict=True))
-    copies = matrix.max(axis=1) if whole_subjects else np.ones(n)
+    bounds = np.append(0, np.cumsum(np.bincount(group)))
+    first_members = subjects[bounds[:-1]]
     return Layout(
-        values.reshape(t, n).T,
-        matrix,
-        origin,
-        subjects,
-        members,
-        copies,
-        cells,
-        places,
-        shape,
+        y=response.reshape(n_occasions, n_subjects).T,
+        weights=weight_matrix,
+        origin=origin,
+        subjects=subjects,
+        members=[slice(start, stop) for start, stop in pairwise(bounds.tolist())],
+        copies=weight_matrix.max(axis=1) if repeats_subjects else np.ones(n_subjects),
+        codes=_cell_codes(between_codes, first_members, within, shape),
+        places=places,
+        shape=shape,
     )
 
 
-def _subject_codes(
+def _level_of_subjects(
     sample: Sample, block: Block, subject: Hashable, factor: Hashable
 ) -> Ints:
-    ids, codes, levels = (
-        block.codes(subject),
-        block.codes(factor),
-        sample.levels(subject),
-    )
-    own = np.empty(len(levels), dtype=np.intp)
-    own[ids] = codes
-    if (straddling := own.take(ids) != codes).any():
+    """Return each subject's code of a between factor, which must not vary within it."""
+    ids = block.codes(subject)
+    row_codes = block.codes(factor)
+    subjects = sample.levels(subject)
+    subject_codes = np.empty(len(subjects), dtype=np.intp)
+    subject_codes[ids] = row_codes
+    disagrees = subject_codes.take(ids) != row_codes
+    if disagrees.any():
         raise stb.StbError(
-            f"{quote(subject)} {listing(levels.values[np.unique(ids[straddling])])} "
+            f"{quote(subject)} {listing(subjects.values[np.unique(ids[disagrees])])} "
             f"occurs at more than one level of {quote(factor)}. If subject numbers "
             "restart in each group, make them unique; a factor that changes within "
             "subjects belongs in within."
         )
-    return own
+    return subject_codes
 
 
-def _repeated(
+def _group_of_subjects(between_codes: dict[Hashable, Ints], n_subjects: int) -> Ints:
+    """Return each subject's group, a combination of between factors that occurs."""
+    group = np.zeros(n_subjects, dtype=np.intp)
+    for codes in between_codes.values():
+        group, _ = pd.factorize(group * (codes.max() + 1) + codes, sort=True)
+    return group
+
+
+def _occasion_of_rows(
+    block: Block, within: list[Hashable], shape: tuple[int, ...]
+) -> Ints:
+    """Return each row's occasion, numbered with the last factor running fastest."""
+    occasion = block.codes(within[0])
+    for factor, n_levels in zip(within[1:], shape[1:], strict=True):
+        occasion = occasion * n_levels + block.codes(factor)
+    return occasion
+
+
+def _cell_codes(
+    between_codes: dict[Hashable, Ints],
+    first_members: Ints,
+    within: list[Hashable],
+    shape: tuple[int, ...],
+) -> dict[Hashable, Ints]:
+    """Return each factor's code in each cell, given one subject of each group."""
+    n_occasions = prod(shape)
+    cell_codes = {
+        factor: np.repeat(codes[first_members], n_occasions)
+        for factor, codes in between_codes.items()
+    }
+    occasion = np.tile(np.arange(n_occasions), len(first_members))
+    return cell_codes | dict(
+        zip(within, np.unravel_index(occasion, shape), strict=True)
+    )
+
+
+def _check_size(
+    n_groups: int, n_subjects: int, n_occasions: int, within: list[Hashable]
+) -> None:
+    """Refuse a design whose matrices would be too large."""
+    if n_groups * n_occasions > MAX_CELLS or n_subjects * n_occasions > MAX_ENTRIES:
+        raise stb.StbError(
+            f"There are {n_groups:,} groups, {n_subjects:,} subjects and "
+            f"{n_occasions:,} occasions of {listing(within)}. The limits are "
+            f"{MAX_CELLS:,} groups times occasions and {MAX_ENTRIES:,} subjects times "
+            "occasions."
+        )
+
+
+def _repeated_rows_error(
     sample: Sample,
     subject: Hashable,
     within: list[Hashable],
-    places: Ints,
+    pairs: Ints,
     shape: tuple[int, ...],
 ) -> stb.StbError:
-    twice = np.flatnonzero(np.bincount(places) > 1)
-    codes = np.unravel_index(twice[:3], (len(sample.levels(subject)), *shape))
-    named = [
+    """Return an error that names the first subjects with two rows on one occasion.
+
+    `pairs` holds one number for each row's subject and occasion.
+    """
+    repeated = np.flatnonzero(np.bincount(pairs) > 1)
+    codes_by_factor = np.unravel_index(
+        repeated[:_REPEATS_NAMED], (len(sample.levels(subject)), *shape)
+    )
+    examples = [
         ", ".join(
-            f"{c} = {sample.levels(c).texts[i]}"
-            for c, i in zip([subject, *within], row, strict=True)
+            f"{factor} = {sample.levels(factor).texts[code]}"
+            for factor, code in zip([subject, *within], codes, strict=True)
         )
-        for row in zip(*codes, strict=True)
+        for codes in zip(*codes_by_factor, strict=True)
     ]
-    more = f" and {len(twice) - 3:,} more" if len(twice) > 3 else ""
+    unnamed = len(repeated) - _REPEATS_NAMED
+    more = f" and {unnamed:,} more" if unnamed > 0 else ""
     return stb.StbError(
-        f"There is more than one row for {'; '.join(named)}{more}. Average repeated "
+        f"There is more than one row for {'; '.join(examples)}{more}. Average repeated "
         "rows; or, if subject numbers restart in each group, make them unique."
     )

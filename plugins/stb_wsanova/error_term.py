@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from math import prod
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,9 @@ import pandas as pd
 from pandas_stb.checks import listing, quote
 from pandas_stb.sample import Block, KeyedSums, Sample, Where, has_column
 
-_OWN_ERROR = "Leave out sigma and nu to compare the groups by their own variation."
+_USE_GROUPS_ERROR = (
+    "Leave out sigma and nu to compare the groups by their own variation."
+)
 _REFIT = "Run wsanova on these rows alone, with complete=True, and take its error."
 
 
@@ -41,11 +43,7 @@ class ErrorTerm:
         if len(self.stratum) > 1:
             return f"It tests the interaction of {listing(self.stratum)}, not means."
         if self.stratum and factor != self.stratum[0]:
-            advice = _OWN_ERROR if factor in self.between else ""
-            return (
-                f"It fits only comparisons of {quote(self.stratum[0])} within the same "
-                f"subjects, and not of {quote(factor)}. {advice}"
-            ).strip()
+            return self._objection_to_factor(factor)
         if _weighting(sample) != _weighting(self.source):
             return f"It belongs to weights of another kind or scale. {_REFIT}"
         frame = sample.frame
@@ -61,13 +59,25 @@ class ErrorTerm:
             aweight=sample.weight_column if sample.weight_kind == "aweight" else None,
             fweight=sample.weight_column if sample.weight_kind == "fweight" else None,
         )
-        if not (rows.lazy or self.source.lazy):
-            analysed = self._observations(self.source)
-            if not self._observations(rows).isin(analysed).all():
-                return f"Some of these rows were not in its analysis. {_REFIT}"
+        in_memory = not (rows.lazy or self.source.lazy)
+        if in_memory and not self._were_all_analysed(rows):
+            return f"Some of these rows were not in its analysis. {_REFIT}"
         return self._objection_to_rows(rows, factor)
 
-    def _observations(self, rows: Sample) -> pd.MultiIndex:
+    def _objection_to_factor(self, factor: Hashable) -> str:
+        """Say that this error belongs to another within factor than `factor`."""
+        reason = (
+            f"It fits only comparisons of {quote(self.stratum[0])} within the same "
+            f"subjects, and not of {quote(factor)}."
+        )
+        return f"{reason} {_USE_GROUPS_ERROR}" if factor in self.between else reason
+
+    def _were_all_analysed(self, rows: Sample) -> bool:
+        """Return whether each row's subject and outcome occur in the analysis."""
+        analysed = self._subjects_and_outcomes(self.source)
+        return bool(self._subjects_and_outcomes(rows).isin(analysed).all())
+
+    def _subjects_and_outcomes(self, rows: Sample) -> pd.MultiIndex:
         """Return each row's subject and outcome."""
         block = rows.collect()
         subjects = rows.levels(self.subject).values[block.codes(self.subject)]
@@ -75,29 +85,36 @@ class ErrorTerm:
 
     def _objection_to_rows(self, rows: Sample, factor: Hashable) -> str:
         """Object unless each mean is over all occasions of the subjects in it."""
-        size = len(rows.levels(factor))
-        counts = rows.sum(partial(_pair_counts, self.subject, factor, size)).result()[1]
-        if not self.stratum and len(counts) > len(rows.levels(self.subject)):
+        n_levels = len(rows.levels(factor))
+        n_subjects = len(rows.levels(self.subject))
+        count_rows = partial(_pair_counts, self.subject, factor, n_levels)
+        _, counts = rows.sum(count_rows).result()  # one for each subject and level
+        if not self.stratum and len(counts) > n_subjects:
             return f"It fits only comparisons of {listing(self.between)}."
-        averaged = {c: len(self.source.levels(c)) for c in self.within if c != factor}
-        if (counts != np.prod(list(averaged.values()))).any():
+        averaged = [other for other in self.within if other != factor]
+        rows_per_mean = prod(len(self.source.levels(other)) for other in averaged)
+        if (counts != rows_per_mean).any():
             over = f"every level of {listing(averaged)}" if averaged else "one row"
-            advice = _REFIT if self.stratum else _OWN_ERROR
+            advice = _REFIT if self.stratum else _USE_GROUPS_ERROR
             return f"It fits only means over {over} for each subject. {advice}"
-        if self.stratum and len(counts) < size * len(rows.levels(self.subject)):
+        if self.stratum and len(counts) < n_levels * n_subjects:
             return f"Some subjects lack a level of {quote(factor)}. {_REFIT}"
         return ""
 
 
-def _weighting(sample: Sample) -> tuple[Any, ...]:
-    """Return a sample's weights, and for aweights the mean that divides them."""
+def _weighting(sample: Sample) -> tuple[str | None, Hashable, str]:
+    """Return what must agree for two samples to be weighted alike.
+
+    That is the weights' kind and column and, as aweights are divided by their mean,
+    that mean to nine digits.
+    """
     mean = sample.weight_total / sample.N if sample.weight_kind == "aweight" else 1
     return sample.weight_kind, sample.weight_column, f"{mean:.9g}"
 
 
 def _pair_counts(
-    subject: Hashable, factor: Hashable, size: int, block: Block
+    subject: Hashable, factor: Hashable, n_levels: int, block: Block
 ) -> KeyedSums:
     """Count the rows of each subject at each of a factor's levels."""
-    pairs = block.codes(subject) * size + block.codes(factor)
+    pairs = block.codes(subject) * n_levels + block.codes(factor)
     return KeyedSums(pairs, np.ones(block.size))

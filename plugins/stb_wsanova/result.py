@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -25,10 +25,16 @@ from pandas_stb.report import (
 from pandas_stb.sample import Floats, Sample
 from pandas_stb.tails import t_critical
 from stb_wsanova.error_term import ErrorTerm
-from stb_wsanova.table import BETWEEN, WITHIN, error_name, strata
+from stb_wsanova.terms import BETWEEN, WITHIN, error_name, strata
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MARKERS = "os^Dv"
+_LINES_PER_DASH = 7
+# Lines are shifted sideways, in units of one level, so that intervals do not overlap.
+_LINE_SHIFT = 0.06
+_MOST_TOTAL_SHIFT = 0.4
 
 
 class WsanovaResult(stb.HypothesisTest):
@@ -47,9 +53,8 @@ class WsanovaResult(stb.HypothesisTest):
     test_keys = ("F", "p", "df_m", "df_error")
 
     def __post_init__(self) -> None:
-        self.stored = self.stored | {
-            "df_error": self.error(list(self.errors)[-1])["nu"]
-        }
+        last_term = list(self.errors)[-1]
+        self.stored = self.stored | {"df_error": self.error(last_term)["nu"]}
         super().__post_init__()
 
     def error(self, term: str | None = None) -> dict[str, float]:
@@ -66,8 +71,11 @@ class WsanovaResult(stb.HypothesisTest):
             raise stb.StbError(
                 f"There is no term {term!r}; there are {listing(self.errors)}."
             )
-        anova, row = self.tables["anova"], self.errors[term]
-        stratum_of = {error_name(s, self.within): s for s in strata(self.within)}
+        anova = self.tables["anova"]
+        row = self.errors[term]
+        stratum_of = {
+            error_name(stratum, self.within): stratum for stratum in strata(self.within)
+        }
         sigma = ErrorSD(np.sqrt(anova["ms"][row]))
         stratum = stratum_of.get(row, ())
         sigma.objection = ErrorTerm(
@@ -80,8 +88,8 @@ class WsanovaResult(stb.HypothesisTest):
         values = self.residuals
         if one_of("kind", kind, ("xb", "residuals")) == "xb":
             values = self.source.collect()[self.y] - values
-        found: pd.Series = self.source.spread(values)
-        return found.rename(kind)
+        predicted: pd.Series = self.source.spread(values)
+        return predicted.rename(kind)
 
     def layout(self) -> list[Part]:
         """Return the table, and the corrections and effect sizes if asked for."""
@@ -92,50 +100,46 @@ class WsanovaResult(stb.HypothesisTest):
             "Adj R-squared": fixed(self.stored["r2_a"], 4),
         }
         title = f"Repeated-measures analysis of variance of {self.source.label(self.y)}"
-        parts: list[Part] = [Heading(title), Facts(facts), self._anova()]
+        parts: list[Part] = [Heading(title), Facts(facts), self._anova_table()]
         anova = self.tables["anova"]
         terms = anova.drop([BETWEEN, WITHIN], errors="ignore").dropna(subset="F")
         if "sphericity" in self.tables:
-            header = [
-                "Source",
-                "G-G\nepsilon",
-                "H-F\nepsilon",
-                "Mauchly's\nW",
-                "chi2",
-                "df",
-                "Prob > chi2",
-            ]
-            parts.append(
-                _fixed(
-                    self.tables["sphericity"],
-                    header,
-                    [4, 4, 4, 2, 0, 4],
-                    "Sphericity",
-                    name="sphericity",
-                )
-            )
-            within = terms.loc[[n for n in terms.index if self.errors[n] != "subjects"]]
-            header = [
-                "Source",
-                "df",
-                "F",
-                *(f"{kind}\nProb > F" for kind in ("Sphericity", "G-G", "H-F")),
-            ]
-            parts.append(
-                _fixed(
-                    within[["df", "F", "p", "p_gg", "p_hf"]], header, [0, 2, 4, 4, 4]
-                )
-            )
+            parts += [self._sphericity_table(), self._corrected_tests_table(terms)]
         if self.effectsize:
             sizes = terms[["eta2_partial", "eta2_generalized"]]
-            parts.append(
-                _fixed(
-                    sizes, ["Source", "Partial", "Generalised"], [4, 4], "Eta-squared"
-                )
-            )
+            decimals = {"Partial": 4, "Generalised": 4}
+            parts.append(_table_by_source(sizes, decimals, "Eta-squared"))
         return parts
 
-    def _anova(self) -> Table:
+    def _sphericity_table(self) -> Table:
+        """Lay out the epsilons and Mauchly's test."""
+        decimals = {
+            "G-G\nepsilon": 4,
+            "H-F\nepsilon": 4,
+            "Mauchly's\nW": 4,
+            "chi2": 2,
+            "df": 0,
+            "Prob > chi2": 4,
+        }
+        return _table_by_source(
+            self.tables["sphericity"], decimals, "Sphericity", name="sphericity"
+        )
+
+    def _corrected_tests_table(self, terms: pd.DataFrame) -> Table:
+        """Lay out the within terms' p values, without and with each correction."""
+        within = [term for term in terms.index if self.errors[term] != "subjects"]
+        tests = terms.loc[within, ["df", "F", "p", "p_gg", "p_hf"]]
+        decimals = {
+            "df": 0,
+            "F": 2,
+            "Sphericity\nProb > F": 4,
+            "G-G\nProb > F": 4,
+            "H-F\nProb > F": 4,
+        }
+        return _table_by_source(tests, decimals)
+
+    def _anova_table(self) -> Table:
+        """Lay out the analysis, in a between and a within part if it has both."""
         anova = self.tables["anova"]
         names = {
             "subjects": "*".join(map(str, [self.id, *self.between])),
@@ -159,64 +163,63 @@ class WsanovaResult(stb.HypothesisTest):
 
         `intervals` adds each mean's confidence interval, from its own cell.
         """
-        cells, across = self.tables["cells"], self.source.levels(self.within[0])
-        others = [*self.between, *self.within[1:]]
-        keys = [self._labels(factor) for factor in others]
-        lines = np.array(
-            [", ".join(row) for row in zip(*keys, strict=True)] or [""] * len(cells)
-        )
-        names = list(dict.fromkeys(lines))
+        cells = self.tables["cells"]
+        across = self.within[0]
+        line_factors = [*self.between, *self.within[1:]]
+        line_of_cell = np.array(self._cell_names(line_factors))
+        lines = list(dict.fromkeys(line_of_cell))
+        shift = min(_LINE_SHIFT, _MOST_TOTAL_SHIFT / len(lines))
         with plotting.canvas(ax) as ax:
             handles = []
-            for i, name in enumerate(names):
-                own = cells[lines == name]
-                x = np.arange(len(own)) + (i - (len(names) - 1) / 2) * min(
-                    0.06, 0.4 / len(names)
+            for i, line in enumerate(lines):
+                profile = cells[line_of_cell == line]
+                x = np.arange(len(profile)) + (i - (len(lines) - 1) / 2) * shift
+                half_width = None
+                if intervals:
+                    t = t_critical(1 - self.level, profile["n"] - 1)
+                    half_width = profile["se"] * t
+                handle = ax.errorbar(
+                    x,
+                    profile["mean"],
+                    half_width,
+                    marker=_MARKERS[i % len(_MARKERS)],
+                    ls=plotting.DASHES[i // _LINES_PER_DASH % len(plotting.DASHES)],
+                    elinewidth=0.9,
                 )
-                half = (
-                    own["se"] * t_critical(1 - self.level, own["n"] - 1)
-                    if intervals
-                    else None
-                )
-                marker = "os^Dv"[i % 5]
-                handles.append(
-                    ax.errorbar(
-                        x,
-                        own["mean"],
-                        half,
-                        marker=marker,
-                        ls=plotting.DASHES[i // 7 % 4],
-                        elinewidth=0.9,
-                    )
-                )
-            plotting.label_columns(ax, across.labels)
-            ax.set_xlabel(plotting.wrap(self.source.label(self.within[0]), 60))
+                handles.append(handle)
+            plotting.label_columns(ax, self.source.levels(across).labels)
+            ax.set_xlabel(plotting.wrap(self.source.label(across), 60))
             ax.set_ylabel(plotting.wrap(self.source.label(self.y), 45))
             ax.set_title(
                 f"Means with {percent(self.level)} intervals" if intervals else "Means"
             )
-            if others:
-                plotting.legend(
-                    ax, handles, names, ", ".join(map(self.source.label, others))
-                )
+            if line_factors:
+                legend_title = ", ".join(map(self.source.label, line_factors))
+                plotting.legend(ax, handles, lines, legend_title)
         return ax
 
-    def _labels(self, factor: Hashable) -> list[str]:
-        """Return each cell's label for a factor."""
-        levels, index = self.source.levels(factor), self.tables["cells"].index
-        values: Any = index.to_frame(index=False)[factor]
-        return [levels.labels[i] for i in levels.values.get_indexer(values)]
+    def _cell_names(self, factors: list[Hashable]) -> list[str]:
+        """Name each cell by its levels of some factors, joined by commas."""
+        cells = self.tables["cells"].index.to_frame(index=False)
+        labels_by_factor = []
+        for factor in factors:
+            levels = self.source.levels(factor)
+            codes = levels.values.get_indexer(
+                pd.Index(cells[factor], tupleize_cols=False)
+            )
+            labels_by_factor.append([levels.labels[code] for code in codes])
+        return [
+            ", ".join(labels[i] for labels in labels_by_factor)
+            for i in range(len(cells))
+        ]
 
 
-def _fixed(
-    frame: pd.DataFrame,
-    header: list[str],
-    decimals: list[int],
-    title: str = "",
-    name: str = "anova",
+def _table_by_source(
+    frame: pd.DataFrame, decimals: dict[str, int], title: str = "", name: str = "anova"
 ) -> Table:
+    """Lay out a frame. `decimals` has each column's heading and decimal places."""
     rows = [
-        [source, *map(fixed, values, decimals)]
-        for source, *values in frame.itertuples()
+        [source, *map(fixed, numbers, decimals.values())]
+        for source, *numbers in frame.itertuples()
     ]
-    return Table(header, rows, title, name=name)
+    return Table(["Source", *decimals], rows, title, name=name)

@@ -2,29 +2,45 @@
 
 from collections.abc import Hashable, Sequence
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from pandas_stb.sample import Floats
 from pandas_stb.tails import chi2_tail
-from stb_wsanova.design import Layout, Term
+from stb_wsanova.design import Layout
+from stb_wsanova.terms import Term
+
+_NO_VARIANCE = 1e-13  # as a share of the occasions' total variance
+_NO_DF = 1e-9
 
 
-class Spread(NamedTuple):
-    """The covariance matrix of complete subjects' occasions."""
+class Covariance(NamedTuple):
+    """The covariance matrix of complete subjects' occasions, and its df."""
 
-    covariance: Floats
+    matrix: Floats
     df: int
+
+
+class Sphericity(NamedTuple):
+    """The Greenhouse-Geisser and Huynh-Feldt epsilons, and Mauchly's test."""
+
+    eps_gg: float
+    eps_hf: float
+    W: float
+    chi2: float
+    df: int
+    p: float
 
 
 def contrasts(term: Term, within: Sequence[Hashable], shape: Sequence[int]) -> Floats:
     """Return orthonormal contrasts of a term of within factors, as columns."""
-    bases = [np.linalg.qr(np.ones((k, 1)), mode="complete")[0] for k in shape]
-    parts: list[Any] = [
-        b[:, 1:] if c in term else b[:, :1] for c, b in zip(within, bases, strict=True)
-    ]
-    return np.asarray(reduce(np.kron, parts), dtype=float)
+    by_factor = []
+    for factor, n_levels in zip(within, shape, strict=True):
+        # The first column averages over the levels, and the others contrast them.
+        basis, _ = np.linalg.qr(np.ones((n_levels, 1)), mode="complete")
+        by_factor.append(basis[:, 1:] if factor in term else basis[:, :1])
+    return np.asarray(reduce(np.kron, by_factor), dtype=float)
 
 
 def marginal_means(layout: Layout) -> Floats:
@@ -34,70 +50,63 @@ def marginal_means(layout: Layout) -> Floats:
     return means
 
 
-def spreads(layout: Layout) -> list[Spread]:
-    """Return each group's spread, and last the pooled one."""
-    weights = layout.weights.mean(axis=1)
-    by_group, total = [], np.zeros((layout.y.shape[1],) * 2)
-    for members in layout.members:
-        y, w, n = (
-            layout.y[members],
-            weights[members],
-            layout.copies[members].sum(),
-        )
-        y = y - w @ y / w.sum()
-        total += (squares := (y.T * w) @ y)
-        by_group.append(Spread(squares * (n / w.sum()) / (n - 1), int(n) - 1))
-    df = sum(spread.df for spread in by_group)
-    return [*by_group, Spread(total / (df or np.nan), df)]
+def covariances(layout: Layout) -> tuple[list[Covariance], Covariance]:
+    """Return the occasions' covariance in each group, and pooled over the groups."""
+    subject_weights = layout.weights.mean(axis=1)
+    by_group = []
+    pooled_products = np.zeros((layout.n_occasions, layout.n_occasions))
+    for group in layout.members:
+        y = layout.y[group]
+        w = subject_weights[group]
+        n = layout.copies[group].sum()
+        deviations = y - w @ y / w.sum()
+        products = (deviations.T * w) @ deviations
+        pooled_products += products
+        by_group.append(Covariance(products * (n / w.sum()) / (n - 1), int(n) - 1))
+    df = sum(covariance.df for covariance in by_group)
+    return by_group, Covariance(pooled_products / (df or np.nan), df)
 
 
-def _shares(spread: Spread, basis: Floats) -> Floats:
-    """Return the contrasts' covariance matrix, scaled to a trace of 1."""
-    matrix = basis.T @ spread.covariance @ basis
-    varies = spread.df and np.trace(matrix) > 1e-13 * np.trace(spread.covariance)
-    shares: Floats = matrix / (np.trace(matrix) if varies else np.nan)
-    return shares
+def _scaled_to_unit_trace(covariance: Covariance, basis: Floats) -> Floats:
+    """Return the contrasts' covariance matrix over its trace; NaN if none varies."""
+    matrix = basis.T @ covariance.matrix @ basis
+    trace = np.trace(matrix)
+    varies = covariance.df and trace > _NO_VARIANCE * np.trace(covariance.matrix)
+    scaled: Floats = matrix / (trace if varies else np.nan)
+    return scaled
 
 
-def greenhouse_geisser(spread: Spread, basis: Floats) -> float:
-    """Return the Greenhouse-Geisser epsilon."""
-    return float(
-        np.minimum(1 / (basis.shape[1] * (_shares(spread, basis) ** 2).sum()), 1)
-    )
+def greenhouse_geisser(covariance: Covariance, basis: Floats) -> float:
+    """Return the Greenhouse-Geisser epsilon of the contrasts in `basis`."""
+    scaled = _scaled_to_unit_trace(covariance, basis)
+    q = basis.shape[1]
+    return float(np.minimum(1 / (q * (scaled**2).sum()), 1))
 
 
-def sphericity(pooled: Spread, basis: Floats, n: float, df: int) -> dict[str, float]:
+def _huynh_feldt(eps_gg: float, q: int, n: float, df: int) -> float:
+    """Return the Huynh-Feldt epsilon of `q` contrasts and `n` subjects with `df`."""
+    spare_df = df - q * eps_gg
+    if spare_df > _NO_DF:
+        return min((n * q * eps_gg - 2) / (q * spare_df), 1)
+    return 1.0 if q == 1 else np.nan  # a single contrast is always spherical
+
+
+def assess(pooled: Covariance, basis: Floats, n: float, df: int) -> Sphericity:
     """Return both epsilons and Mauchly's test, for `n` subjects with `df` left."""
-    q, gg = basis.shape[1], greenhouse_geisser(pooled, basis)
-    room = df - q * gg
-    hf = (
-        min((n * q * gg - 2) / (q * room), 1)
-        if room > 1e-9
-        else 1.0
-        if q == 1
-        else np.nan
-    )
-    log_w = chi2 = p = np.nan
-    d, tests = pooled.df, q * (q + 1) // 2 - 1
-    if d >= q > 1 and not np.isnan(gg):
-        # Box's (1949) expansion, to its second term.
-        log_w = np.linalg.slogdet(q * _shares(pooled, basis))[1]
-        scale = d - (2 * q * q + q + 2) / (6 * q)
-        second = (
-            (q + 2)
-            * (q - 1)
-            * (q - 2)
-            * (2 * q**3 + 6 * q * q + 3 * q + 2)
-            / (288 * (q * scale) ** 2)
-        )
-        chi2 = -scale * log_w
-        first, next_ = chi2_tail(chi2, [tests, tests + 4])
-        p = min(first + second * (next_ - first), 1)
-    return {
-        "eps_gg": gg,
-        "eps_hf": hf,
-        "W": np.exp(log_w),
-        "chi2": chi2,
-        "df": tests,
-        "p": p,
-    }
+    q = basis.shape[1]
+    eps_gg = greenhouse_geisser(pooled, basis)
+    eps_hf = _huynh_feldt(eps_gg, q, n, df)
+    test_df = q * (q + 1) // 2 - 1
+    testable = 1 < q <= pooled.df and not np.isnan(eps_gg)
+    if not testable:
+        return Sphericity(eps_gg, eps_hf, W=np.nan, chi2=np.nan, df=test_df, p=np.nan)
+
+    _, log_w = np.linalg.slogdet(q * _scaled_to_unit_trace(pooled, basis))
+    # Box's (1949) expansion, to its second term.
+    scale = pooled.df - (2 * q * q + q + 2) / (6 * q)
+    polynomial = (q + 2) * (q - 1) * (q - 2) * (2 * q**3 + 6 * q * q + 3 * q + 2)
+    omega = polynomial / (288 * (q * scale) ** 2)
+    chi2 = -scale * log_w
+    tail, next_tail = chi2_tail(chi2, [test_df, test_df + 4])
+    p = min(tail + omega * (next_tail - tail), 1)
+    return Sphericity(eps_gg, eps_hf, np.exp(log_w), chi2, test_df, p)

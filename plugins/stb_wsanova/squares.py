@@ -6,14 +6,15 @@ distance between the data's projections on two such subspaces.
 """
 
 from collections.abc import Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pandas_stb.sample import Floats, Ints
-from stb_wsanova.design import Layout, Term
+from pandas_stb.sample import Bools, Floats, Ints
+from stb_wsanova.design import Layout
+from stb_wsanova.terms import Term
 
-_RANK = 1e-10
+_RANK_TOLERANCE = 1e-10
 
 
 class Square(NamedTuple):
@@ -23,34 +24,47 @@ class Square(NamedTuple):
     df: int
 
 
-def _split(gram: Floats) -> tuple[Floats, Floats]:
-    """Return bases of the range and of the null space of a matrix of counts' size."""
-    values, vectors = np.linalg.eigh(gram)
-    kept = values > _RANK * max(values.max(initial=0), 1)
-    return vectors[:, kept], vectors[:, ~kept]
+class Subspaces(NamedTuple):
+    """Orthonormal bases of a symmetric matrix's range and null space, as columns."""
+
+    range: Floats
+    null: Floats
+
+
+def _subspaces(gram: Floats) -> Subspaces:
+    """Return the range and null space of XX', for X of indicators' scale."""
+    eigenvalues, vectors = np.linalg.eigh(gram)
+    nonzero = eigenvalues > _RANK_TOLERANCE * max(eigenvalues.max(initial=0), 1)
+    return Subspaces(vectors[:, nonzero], vectors[:, ~nonzero])
+
+
+def _complement(columns: Floats, rank: int) -> Floats:
+    """Return an orthonormal basis of all that is orthogonal to `rank` columns."""
+    q, _ = np.linalg.qr(columns, mode="complete")
+    return q[:, rank:]
 
 
 class Cells:
     """Subspaces of the means of the cells that have data."""
 
-    def __init__(self, codes: dict[Hashable, Ints], seen: Any) -> None:
+    def __init__(self, codes: dict[Hashable, Ints], observed: Bools) -> None:
         """Keep the factors' codes in the observed cells."""
-        self.codes = {factor: own[seen] for factor, own in codes.items()}
-        self.size = int(seen.sum())
+        self.codes = {factor: codes[factor][observed] for factor in codes}
+        self.size = int(observed.sum())
 
     def gram(self, terms: Sequence[Term]) -> Floats:
         """Return XX' for the terms' indicator columns X."""
         total = np.zeros((self.size, self.size))
         for term in terms:
-            same = np.ones(total.shape, dtype=bool)
+            same_levels = np.ones(total.shape, dtype=bool)
             for factor in term:
-                same &= self.codes[factor][:, None] == self.codes[factor]
-            total += same
+                same_levels &= self.codes[factor][:, None] == self.codes[factor]
+            total += same_levels
         return total
 
     def span(self, terms: Sequence[Term]) -> Floats:
         """Return an orthonormal basis of a model."""
-        return _split(self.gram(terms))[0]
+        return _subspaces(self.gram(terms)).range
 
     def without(self, term: Term, terms: Sequence[Term], model: Floats) -> Floats:
         """Return the part of `model` in which the Type III hypothesis of `term` holds.
@@ -60,17 +74,17 @@ class Cells:
         the contrasts of those terms (Goodnight, 1980). With no empty cell, that is the
         usual test of unweighted marginal means.
         """
-        above = [other for other in terms if set(term) < set(other)]
-        others = [other for other in terms if not set(term) <= set(other)]
-        own = model @ _split(model.T @ self.gram(others) @ model)[1]
-        higher = own @ _split(own.T @ self.gram([term]) @ own)[1]
-        overlap = higher.T @ self.gram(above) @ own
-        rotation = np.linalg.qr(overlap.T, mode="complete")[0]
-        contrasts = model.T @ own @ rotation[:, higher.shape[1] :]
-        rest: Floats = (
-            model @ np.linalg.qr(contrasts, mode="complete")[0][:, contrasts.shape[1] :]
-        )
-        return rest
+        containing = [other for other in terms if set(term) < set(other)]
+        unrelated = [other for other in terms if not set(term) <= set(other)]
+        # The contrasts that involve only the term and the terms that contain it.
+        candidates = model @ _subspaces(model.T @ self.gram(unrelated) @ model).null
+        # Those among them that do not involve the term itself.
+        on_term = candidates.T @ self.gram([term]) @ candidates
+        higher = candidates @ _subspaces(on_term).null
+        overlap = higher.T @ self.gram(containing) @ candidates
+        contrasts = model.T @ candidates @ _complement(overlap.T, higher.shape[1])
+        restricted: Floats = model @ _complement(contrasts, contrasts.shape[1])
+        return restricted
 
 
 class Projection(NamedTuple):
@@ -81,11 +95,13 @@ class Projection(NamedTuple):
     rank: int
 
     def __sub__(self, smaller: "Projection") -> Square:
-        gap, df = self.explained - smaller.explained, self.rank - smaller.rank
+        """Return the sum of squares that this model explains beyond a smaller one."""
+        gap = self.explained - smaller.explained
+        df = self.rank - smaller.rank
         return Square(float(gap @ gap) if df else 0.0, df)
 
 
-class Reduced(NamedTuple):
+class CellProblem(NamedTuple):
     """A least-squares problem in the cells' means: minimise |z - root @ means|."""
 
     root: Floats
@@ -94,36 +110,49 @@ class Reduced(NamedTuple):
     def project(self, model: Floats) -> Projection:
         """Fit a model, given by an orthonormal basis."""
         x = self.root @ model
-        left, sizes, right = np.linalg.svd(x, full_matrices=False)
-        kept = sizes > _RANK * abs(self.root).max(initial=0)
-        parts = self.z @ left[:, kept]
+        left, singular, right = np.linalg.svd(x, full_matrices=False)
+        kept = singular > _RANK_TOLERANCE * abs(self.root).max(initial=0)
+        coordinates = self.z @ left[:, kept]
         return Projection(
-            model @ (parts / sizes[kept] @ right[kept]),
-            left[:, kept] @ parts,
-            int(kept.sum()),
+            means=model @ (coordinates / singular[kept] @ right[kept]),
+            explained=left[:, kept] @ coordinates,
+            rank=int(kept.sum()),
         )
 
 
-def ignoring_subjects(layout: Layout, seen: Any) -> Reduced:
+def ignoring_subjects(layout: Layout, observed: Bools) -> CellProblem:
     """Return the problem of models that have no subject effects."""
-    root = np.sqrt(layout.cell_weights.ravel()[seen])
-    return Reduced(np.diag(root), layout.cell_means.ravel()[seen] * root)
+    root = np.sqrt(layout.cell_weights.ravel()[observed])
+    return CellProblem(np.diag(root), layout.cell_means.ravel()[observed] * root)
 
 
-def absorbing_subjects(layout: Layout, centred: Floats, seen: Any) -> Reduced:
+def absorbing_subjects(layout: Layout, centred: Floats, observed: Bools) -> CellProblem:
     """Return the problem for `centred`, the response less each subject's mean."""
-    t = layout.y.shape[1]
-    root, z = np.zeros((len(seen), len(seen))), np.zeros(len(seen))
-    totals = layout.by_group(centred)
-    for g, members in enumerate(layout.members):
+    root = np.zeros((len(observed), len(observed)))
+    z = np.zeros(len(observed))
+    totals = layout.sum_by_group(centred)
+    for group, members in enumerate(layout.members):
         w = layout.weights[members]
-        sums = layout.cell_weights[g]
-        values, vectors = np.linalg.eigh(np.diag(sums) - (w.T / w.sum(axis=1)) @ w)
-        kept = values > _RANK * sums.max()
-        rows, scale = g * t + np.flatnonzero(kept), np.sqrt(values[kept])
-        root[rows, g * t : (g + 1) * t] = scale[:, None] * vectors[:, kept].T
-        z[rows] = totals[g] @ vectors[:, kept] / scale
-    return Reduced(root[:, seen], z)
+        cell_weights = layout.cell_weights[group]
+        # X'WX of the occasions' indicators, once each subject's mean is taken out.
+        information = np.diag(cell_weights) - (w.T / w.sum(axis=1)) @ w
+        eigenvalues, vectors = np.linalg.eigh(information)
+        kept = eigenvalues > _RANK_TOLERANCE * cell_weights.max()
+        scale = np.sqrt(eigenvalues[kept])
+        first_cell = group * layout.n_occasions
+        cells = slice(first_cell, first_cell + layout.n_occasions)
+        rows = first_cell + np.flatnonzero(kept)
+        root[rows, cells] = scale[:, None] * vectors[:, kept].T
+        z[rows] = totals[group] @ vectors[:, kept] / scale
+    return CellProblem(root[:, observed], z)
+
+
+class JointTest(NamedTuple):
+    """The sum of squares of several terms together, with their model and its fit."""
+
+    square: Square
+    fit: Projection
+    model: Floats
 
 
 class Analysis:
@@ -133,6 +162,10 @@ class Analysis:
     ----------
     terms : dict
         The `Square` of each between and within term.
+    between, within : Square
+        All the between terms together, and all the within terms.
+    subjects, residual, total : Square
+        The errors between and within subjects, and the total.
     residuals : ndarray
         Subjects by occasions.
     model : ndarray
@@ -150,55 +183,62 @@ class Analysis:
         """Fit the models. `occasion` is the interaction of all within factors."""
         self.layout = layout
         cell_weights = layout.cell_weights.ravel()
-        seen = cell_weights > 0
-        cells = Cells(layout.codes, seen)
+        observed = cell_weights > 0
+        cells = Cells(layout.codes, observed)
         self.terms: dict[Term, Square] = {}
 
         # Between terms are tested beside the occasions alone, without subjects.
-        plain = ignoring_subjects(layout, seen)
-        self.between = self._test(cells, plain, [(), occasion], between)[0]
+        unabsorbed = ignoring_subjects(layout, observed)
+        self.between = self._test_terms(
+            cells, unabsorbed, [(), occasion], between
+        ).square
+
         groups = tuple(factor for factor in layout.codes if factor not in occasion)
-        centred = self._centred(layout.y)
-        absorbed = absorbing_subjects(layout, centred, seen)
-        self.within, full, self.model = self._test(
+        centred = self._less_subject_means(layout.y)
+        absorbed = absorbing_subjects(layout, centred, observed)
+        self.within, full, self.model = self._test_terms(
             cells, absorbed, [(), groups], within
         )
 
-        def spread(means: Floats) -> Floats:
-            table = np.zeros(len(seen))
-            table[seen] = means
-            return layout.by_subject(table.reshape(layout.n_groups, -1))
+        def fitted_values(fit: Projection) -> Floats:
+            means = np.zeros(len(observed))
+            means[observed] = fit.means
+            return layout.repeat_for_subjects(means.reshape(layout.n_groups, -1))
 
-        self.residuals = centred - self._centred(spread(full.means))
-        pooled = plain.project(cells.span([(), *between, *within]))
-        rank = int(layout.copies.sum()) + full.rank
-        mean = np.average(layout.cell_means.ravel()[seen], weights=cell_weights[seen])
-        self.total = Square(self.squares(layout.y - mean), n - 1)
-        self.residual = Square(self.squares(self.residuals), n - rank)
-        gaps = spread(pooled.means)
+        self.residuals = centred - self._less_subject_means(fitted_values(full))
+        rank = layout.n_subjects + full.rank
+        mean = np.average(
+            layout.cell_means.ravel()[observed], weights=cell_weights[observed]
+        )
+        self.total = Square(self.sum_of_squares(layout.y - mean), n - 1)
+        self.residual = Square(self.sum_of_squares(self.residuals), n - rank)
+
+        # The subjects account for the gap between the fits without and with them.
+        no_subjects = unabsorbed.project(cells.span([(), *between, *within]))
+        gaps = fitted_values(no_subjects)
         gaps += self.residuals
         gaps -= layout.y
-        self.subjects = Square(self.squares(gaps), rank - pooled.rank)
+        self.subjects = Square(self.sum_of_squares(gaps), rank - no_subjects.rank)
 
-    def _test(
-        self, cells: Cells, problem: Reduced, given: list[Term], tested: list[Term]
-    ) -> tuple[Square, Projection, Floats]:
-        """Record each term's test; return their joint test, the fit and the model."""
+    def _test_terms(
+        self, cells: Cells, problem: CellProblem, given: list[Term], tested: list[Term]
+    ) -> JointTest:
+        """Record each term's Type III sum of squares, and return their joint test."""
         model = cells.span(given + tested)
         full = problem.project(model)
         for term in tested:
-            self.terms[term] = full - problem.project(
-                cells.without(term, given + tested, model)
-            )
-        return full - problem.project(cells.span(given)), full, model
+            restricted = cells.without(term, given + tested, model)
+            self.terms[term] = full - problem.project(restricted)
+        return JointTest(full - problem.project(cells.span(given)), full, model)
 
-    def _centred(self, values: Floats) -> Floats:
+    def _less_subject_means(self, values: Floats) -> Floats:
+        """Subtract its weighted mean from each subject's row of a matrix."""
         weights = self.layout.weights
         means = np.einsum("st,st->s", weights, values) / weights.sum(axis=1)
         centred: Floats = values - means[:, None]
         return centred
 
-    def squares(self, values: Floats) -> float:
+    def sum_of_squares(self, values: Floats) -> float:
         """Return the weighted sum of squares of a matrix of subjects by occasions."""
         return float(
             np.einsum("st,st,st->t", self.layout.weights, values, values).sum()
