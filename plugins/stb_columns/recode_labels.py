@@ -154,7 +154,11 @@ def _sources_by_new_code(
 def _moved_declared_codes(
     old: dict[str, float], held: list[Code], moves: _Moves
 ) -> dict[str, float]:
-    """Return the declared code of each letter, once the gaps have changed places."""
+    """Return SPSS's code for each missing letter, as in {".a": -99}, after a recode.
+
+    A letter that is recoded to another takes its code along. One into which several are
+    merged keeps its code only if it was not itself recoded.
+    """
     sources = _sources_by_new_code(filter(is_gap_name, [*old, *held]), moves)
     new = dict(old)
     for letter, pooled in sources.items():

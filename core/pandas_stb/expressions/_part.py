@@ -36,7 +36,7 @@ class Time:
     date_count : Fraction
         How many dates were added, less those subtracted, unless they are a span.
         Half of two is a date again.
-    is_weighted : bool
+    is_scaled_by_column : bool
         Whether a column has multiplied or divided them, which leaves `scale` in doubt.
     is_restated : bool
         Whether a function or a factor asked for this unit.
@@ -52,7 +52,7 @@ class Time:
     zone: tzinfo | None = None
     guessed: tuple[Hashable, ...] = ()
     date_count: Fraction = Fraction(1)
-    is_weighted: bool = False
+    is_scaled_by_column: bool = False
     is_restated: bool = False
     has_many_clocks: bool = False
     formatted: Meaning | None = None
@@ -126,9 +126,9 @@ class Part(NamedTuple):
 
     @property
     def unit(self) -> str:
-        """The unit in which it counts time, or ""."""
+        """The unit of its dates or durations, such as "d"; "" if they were rescaled."""
         time = self.time
-        if time is None or time.scale != 1 or time.is_weighted:
+        if time is None or time.scale != 1 or time.is_scaled_by_column:
             return ""
         return time.unit
 

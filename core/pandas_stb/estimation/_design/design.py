@@ -244,7 +244,10 @@ class Design:
     def _in_equation(
         self, parameters: Iterable[Parameter], qualified: bool
     ) -> list[Parameter]:
-        """Return parameters with this equation's name filled in."""
+        """Return parameters with this equation's name filled in.
+
+        If `qualified`, their names begin with it, as in "m:_cons".
+        """
         name = str(self.equation.name)
         # _replace would do the same, but costs a small fit several microseconds.
         return [Parameter(p.term, name, qualified, *p[3:]) for p in parameters]

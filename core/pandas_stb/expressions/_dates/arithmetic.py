@@ -116,7 +116,7 @@ def _time_of_weighted(symbol: str, left: Part, right: Part) -> Time | None:
         return None
     span, weight = (right, left) if symbol == "*" and right.time else (left, right)
     if span.time and span.is_span and span.time.unit == "c" and not weight.time:
-        return replace(span.time, is_weighted=True)
+        return replace(span.time, is_scaled_by_column=True)
     warn_of_milliseconds(left)
     warn_of_milliseconds(right)
     return None
