@@ -27,7 +27,11 @@ from stb_columns.cells import TEXT
 from stb_columns.dates import has_fractional_periods, keep_unit
 from stb_columns.egen_functions import Argument, BundledFunction
 from stb_columns.egen_request import Request, WrittenColumns, column_or_expression
-from stb_columns.egen_third_party import applied_to_each_group, option_parameters
+from stb_columns.egen_third_party import (
+    applied_to_each_group,
+    copies_long_numbers,
+    option_parameters,
+)
 
 _USAGE = "[TYPE] NAME = FUNCTION(ARGUMENTS)"
 _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
@@ -248,7 +252,10 @@ def egen(
         given.pop("by", None)
         new_column(df, name, "egen")
         computed = applied_to_each_group(function, offer, request, given)
-        _store(request, computed, storage, is_copied=False)
+        is_copied = storage == "float" and copies_long_numbers(
+            computed, request.argument
+        )
+        _store(request, computed, storage, is_copied)
     return df
 
 

@@ -8,9 +8,11 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, plural, quote
-from pandas_stb.data import Kind, Meaning, has_long_ids, is_missing, is_text
+from pandas_stb.data import Meaning, has_long_ids, is_missing, is_text, numbers_or_text
 from stb_columns.cells import as_text
 from stb_columns.egen_request import Request, without_letters
+
+_EXACT_IN_FLOAT32 = 2**24
 
 
 def option_parameters(function: Callable[..., object]) -> list[inspect.Parameter]:
@@ -44,15 +46,21 @@ def applied_to_each_group(
             continue
         # values[rows] is a copy, so the function may sort or change it freely.
         answer = _checked_answer(name, function, values[rows], options)
-        if answer.dtype.kind not in "biuf" and column.dtype != object:
+        if answer.dtype.kind != "f" and column.dtype != object:
             column = column.astype(object)
         column[rows] = answer
-    if column.dtype != object:
-        return Meaning(pd.Series(without_letters(column), copy=False))
-    joined = Meaning(pd.Series(column))
-    if not (joined.is_numeric or joined.kind is Kind.TEXT):
-        raise stb.StbError(f"egen's {name} must return only numbers, or only text.")
-    return joined
+    joined = numbers_or_text(pd.Series(column, dtype=column.dtype), f"egen's {name}")
+    if isinstance(joined, pd.Series):
+        return Meaning(joined)
+    return Meaning(pd.Series(without_letters(joined), copy=False))
+
+
+def copies_long_numbers(computed: Meaning, argument: Meaning) -> bool:
+    """Tell whether results too long for a float32 are values of the argument."""
+    if not computed.is_numeric or is_text(argument.source):
+        return False
+    long_numbers = computed.numbers[abs(computed.numbers) > _EXACT_IN_FLOAT32]
+    return bool(np.isin(long_numbers, argument.numbers).any())
 
 
 def _argument_as_array(name: str, request: Request) -> np.ndarray:
@@ -79,9 +87,7 @@ def _checked_answer(
     size = len(values)
     try:
         returned = function(values, **options)
-        if isinstance(returned, np.ma.MaskedArray):  # asarray would drop the mask
-            returned = np.ma.filled(returned.astype(float), np.nan)
-        answer = np.asarray(returned)
+        answer = _as_array(returned)
     except Exception as error:
         raise stb.StbError(
             f"egen's {name} failed ({type(error).__name__}: {error})."
@@ -98,3 +104,14 @@ def _checked_answer(
         f"egen's {name} returned {what} for a group of {plural(size, 'row')}. It must "
         "return a number, or an array as long as the group."
     )
+
+
+def _as_array(returned: object) -> np.ndarray:
+    """Return a function's answer as an array, with no value rounded or made text."""
+    if isinstance(returned, np.ma.MaskedArray):  # asarray would drop the mask
+        return np.where(np.ma.getmaskarray(returned), np.array(None), returned.data)
+    if isinstance(returned, bool | float):
+        return np.asarray(returned, float)
+    if not isinstance(returned, np.ndarray | np.generic):
+        return np.asarray(returned, object)
+    return np.asarray(returned, float if returned.dtype == bool else None)

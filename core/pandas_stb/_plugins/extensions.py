@@ -3,6 +3,7 @@
 Each offer is checked on its own, so that a faulty one costs only itself.
 """
 
+import inspect
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -25,6 +26,10 @@ _CORE = Plugin("core", DISTRIBUTION, "")
 _NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _SUFFIX = re.compile(r"\.[\w-]+")
 _COMPRESSIONS = (".gz", ".bz2", ".xz", ".zip")
+# An expression reads these before it looks for a function: r(N), td(1jan2020).
+_STORED_RESULTS = ("r", "e", "c", "scalar")
+_DATE_LITERALS = ("d", "tc", "td", "tw", "tm", "tq", "th")
+_KEPT_BY_EGEN = ("df", "name", "function", "of", "by", "where", "storage")
 _T = TypeVar("_T")
 
 
@@ -50,12 +55,18 @@ class Extension(Generic[_T]):
         under each of its names.
     core_module : str
         The module in which the core implements the hook, if it does.
+    reserved : tuple of str
+        Names that mean something else where one would be used.
+    caveat : callable, optional
+        Given a name and a usable offer, says what of it will not work, or returns "".
     """
 
     kind: str
     hook: str
     by_name: Callable[[object, object], dict[str, _T]]
     core_module: str = ""
+    reserved: tuple[str, ...] = ()
+    caveat: Callable[[str, _T], str] | None = None
 
     def get(self, name: str) -> _T | None:
         """Return what has a name, or None. Raise if two third parties offer it."""
@@ -130,7 +141,18 @@ class Extension(Generic[_T]):
                 except TypeError as error:
                     yield f"An offer of {self.hook} is left out: {error}."
                 else:
-                    yield from (Offer(name, named[name], plugin) for name in named)
+                    for name, value in named.items():
+                        yield from self._offer_and_fault(Offer(name, value, plugin))
+
+    def _offer_and_fault(self, offer: Offer[_T]) -> Iterator[Offer[_T] | str]:
+        """Yield an offer unless its name is reserved, and what is wrong with it."""
+        if offer.name in self.reserved:
+            offered = f"The {self.kind} {offer.name!r}"
+            yield f"{offered} is pandas-stb's, and is not replaced."
+            return
+        yield offer
+        if self.caveat and (caveat := self.caveat(offer.name, offer.value)):
+            yield caveat
 
 
 @lru_cache(maxsize=8)
@@ -154,6 +176,29 @@ def _function_by_name(key: object, function: object) -> dict[str, Callable[..., 
     if not (isinstance(name, str) and _NAME.fullmatch(name)):
         raise TypeError(f"{name or function!r} is no name that a command line can hold")
     return {name: function}
+
+
+def _keywords_kept_by_egen(name: str, function: Callable[..., object]) -> str:
+    """Say which of a function's keywords egen never passes on, if there are any."""
+    # NumPy's reductions all have a `where`, which whoever offers one cannot rename.
+    if str(getattr(function, "__module__", "")).partition(".")[0] == "numpy":
+        return ""
+    try:
+        _, *options = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):  # no signature, or no parameter
+        return ""
+    kept = [
+        repr(option.name)
+        for option in options
+        if option.name in _KEPT_BY_EGEN
+        and option.kind in (option.POSITIONAL_OR_KEYWORD, option.KEYWORD_ONLY)
+    ]
+    if not kept:
+        return ""
+    return (
+        f"The egen function {name!r} is never given {', '.join(kept)}, which egen "
+        "keeps for itself."
+    )
 
 
 def _readers_by_suffix(_: object, offered: object) -> dict[str, FileFormat]:
@@ -205,9 +250,15 @@ FUNCTIONS = Extension(
     "stb_functions",
     _function_by_name,
     core_module="pandas_stb.expressions._functions.bundled",
+    reserved=(*_STORED_RESULTS, *_DATE_LITERALS),
 )
 
-EGEN_FUNCTIONS = Extension("egen function", "stb_egen_functions", _function_by_name)
+EGEN_FUNCTIONS = Extension(
+    "egen function",
+    "stb_egen_functions",
+    _function_by_name,
+    caveat=_keywords_kept_by_egen,
+)
 
 FILE_READERS = Extension(
     "file reader", "stb_file_formats", _readers_by_suffix, "pandas_stb._files.formats"

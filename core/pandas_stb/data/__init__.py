@@ -32,6 +32,7 @@ from pandas_stb.data._statistics import (
     warn_of_milliseconds,
 )
 from pandas_stb.data._summaries import summary_of
+from pandas_stb.expressions._functions.third_party import numbers_or_text
 from pandas_stb.sample._order import Groups, sort_order
 from pandas_stb.sample._shown import misfit_notes, shown_values
 
@@ -58,6 +59,7 @@ __all__ = [
     "meaning_of",
     "misfit_notes",
     "named_rows",
+    "numbers_or_text",
     "percentiles",
     "rows_at",
     "save",

@@ -87,7 +87,7 @@ class Evaluation:
         if node.kind == "call":
             return self._call(node, values)
         if node.kind == "plugin":
-            return node.value.repeated(values, self.size)
+            return node.value.call_again(values, self.size)
         return self._chain(node, values)
 
     def _chain(self, chain: Node, values: list[Value]) -> Value:

@@ -13,9 +13,11 @@ import pandas_stb as stb
 from pandas_stb._plugins.registry import registry
 from pandas_stb._shell.cli import main
 from pandas_stb.expressions import Expression
+from pandas_stb.expressions._functions.date_parsing import DATE_LITERALS
 
 INSTALLED = list(importlib.metadata.entry_points(group="pandas_stb"))
 SEEN = []
+TAKEN = ["r", "e", "c", "scalar", *DATE_LITERALS]
 
 
 def spy(*arrays):
@@ -42,6 +44,7 @@ OFFERS = {
     "short": lambda x: x[1:],
     "total": lambda x: x.sum(),
     "mixed": lambda x: ["a", *x[1:]],
+    "ids": lambda x: [nan, 0.5, 1, 2**60 + 1],
     "abs": lambda x: x * 0,
     "twin": root,
     "faulty": 3,
@@ -52,7 +55,8 @@ OFFERS = {
 def plugins(tmp_path_factory):
     entry_points = list(INSTALLED)
     with pytest.MonkeyPatch.context() as patch:
-        for name, offers in {"one": OFFERS, "two": {"twin": root}}.items():
+        rivals = dict.fromkeys(["twin", *TAKEN], root)
+        for name, offers in {"one": OFFERS, "two": rivals}.items():
             info = tmp_path_factory.mktemp(name)
             (info / "METADATA").write_text(f"Name: {name}\nVersion: 1\n")
             (info / "entry_points.txt").write_text(f"[pandas_stb]\n{name} = {name}\n")
@@ -101,7 +105,8 @@ def frame():
     ],
 )
 def test_a_function_works_wherever_an_expression_does(frame, line, expected):
-    assert frame.stb(line)["y"].astype(object).fillna("").tolist() == expected
+    made = frame.stb(line)["y"]
+    assert ["" if pd.isna(cell) else cell for cell in made] == expected
 
 
 def test_it_is_called_once_with_plain_arrays_that_are_not_the_frames(frame):
@@ -124,7 +129,20 @@ def test_long_ids_are_rounded_with_a_warning():
 
 def test_one_value_needs_no_rows(frame):
     assert Expression('shout("a") + string(times(2))').scalar() == "A!4"
-    assert Expression("shout(s)").scalar(frame[:0]) == ""
+    no_rows = frame.astype({"s": "string"})[:0]  # Empty objects are not known as text.
+    assert Expression("shout(s)").scalar(no_rows) == ""
+
+
+def test_long_numbers_that_it_returns_are_rounded_with_a_warning(frame):
+    with pytest.warns(stb.StbWarning, match=r"ids\(\) returned whole numbers"):
+        frame.stb.generate("y", "ids(x)")
+
+
+def test_a_name_that_the_parser_takes_is_reported():
+    listed = stb.plugins().set_index("plugin").loc["two"]
+    assert listed["extensions"] == "functions: twin"
+    for name in TAKEN:
+        assert f"The function {name!r} is pandas-stb's" in listed["error"]
 
 
 @pytest.mark.parametrize(

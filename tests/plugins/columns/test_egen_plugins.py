@@ -40,6 +40,12 @@ def stb_egen_functions():
         "short": lambda values: values[:1],
         "square": lambda values: np.outer(values, values),
         "silent": lambda values: None,
+        "lag": lambda values: [np.nan, *values[:-1]],
+        "pair": lambda values: [1, "a"],
+        "endless": lambda values: np.where(values > 1, np.inf, values),
+        "ids": lambda values: np.full(len(values), 2**60 + 1),
+        "nmax": np.nanmax,
+        "scaled": lambda values, by=2: values * by,
         "faulty": 3,
         "mean": len,
         "twice": len,
@@ -126,6 +132,33 @@ def test_masked_values_are_missing(df):
     assert_new(df.stb.egen("g", "hidden", "x"), [1, 2, NAN, NAN])
 
 
+def test_a_gap_among_texts_is_missing(df):
+    made = df.stb.egen("g", "lag", "s")["g"]
+    assert made.isna().to_list() == [True, False, False, True]
+    assert made.dropna().to_list() == ["a", "b"]
+
+
+def test_infinities_are_missing(df):
+    assert_new(df.stb.egen("g", "endless", "x"), [1, NAN, NAN, NAN])
+
+
+def test_long_numbers_that_it_returns_are_rounded_with_a_warning(df):
+    with pytest.warns(stb.StbWarning, match="egen's ids returned whole numbers"):
+        df.stb.egen("g", "ids", "x", by="k")
+
+
+def test_rounding_values_of_the_argument_to_floats_warns(df):
+    df["t"] = 1.9e12 + 1e9 * np.arange(4) + 1
+    with pytest.warns(stb.StbWarning, match="Stored as float"):
+        df.stb("format t %tc\negen g = nmax(t), by(k)")
+
+
+def test_a_keyword_that_egen_keeps_is_reported():
+    error = stb.plugins().set_index("plugin")["error"]["egen_extra"]
+    assert "'scaled' is never given 'by'" in error
+    assert error.count("is never given") == 1
+
+
 def test_its_keywords_are_options_of_the_method(df):
     made = df.stb.egen("g", "shift", "x", by="k", step=0.5, p=2)
     assert_new(made, [3.5, 4.5, NAN, 6.5])
@@ -183,7 +216,8 @@ def test_a_wrong_line_is_refused_also_when_checked(df, line, message, tmp_path, 
         ("short", {}, "egen's short returned 1 value for a group of 2 rows"),
         ("square", {}, "egen's square returned an array of 2 dimensions"),
         ("silent", {}, "egen's silent returned nothing"),
-        ("mixed", {}, "egen's mixed must return only numbers, or only text"),
+        ("mixed", {}, "egen's mixed must return numbers, booleans or text"),
+        ("pair", {}, "egen's pair must return numbers, booleans or text"),
         ("faulty", {}, "no function 'faulty'.*'faulty' is no function"),
         ("twice", {}, "'twice' is offered by .*egen_extra.* and by .*egen_rival"),
     ],

@@ -10,7 +10,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 from pandas.api.types import infer_dtype
 
-from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.errors import StbError, caution
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._plugins.discovery import failure
 from pandas_stb.expressions._types import Value
@@ -61,7 +61,8 @@ class PluginFunction:
         except Exception as error:
             message = f"The function {self.name}() failed ({failure(error)})."
             raise StbError(message) from error
-        return self._numbers_or_text(self._one_for_each_row(returned, size))
+        column = self._one_for_each_row(returned, size)
+        return numbers_or_text(column, f"The function {self.name}()")
 
     def seems_to_give_text(self, arguments: Sequence[Value]) -> bool:
         """Try it on one made-up row, where the `arguments` have no rows to show it."""
@@ -78,6 +79,8 @@ class PluginFunction:
             got = f"an array of shape {returned.shape}"
         elif len(returned) != size:
             got = str(len(returned))
+        elif isinstance(returned, list | tuple):
+            return pd.Series(returned, dtype=object)  # Inference could round integers.
         else:
             return pd.Series(returned)
         raise StbError(
@@ -85,27 +88,41 @@ class PluginFunction:
             f"all; got {got}."
         )
 
-    def _numbers_or_text(self, returned: pd.Series) -> Floats | pd.Series:
-        """Return a copy of the function's values, as an expression holds values."""
-        if isinstance(returned.dtype, pd.CategoricalDtype):
-            returned = returned.astype(object)
-        known = returned.dropna()
-        kind = infer_dtype(known)
-        if kind == "string":
-            return pd.Series(returned.to_numpy(object, True, na_value=""), dtype=TEXT)
-        if len(known) and kind not in _NUMERIC:
-            raise StbError(
-                f"The function {self.name}() must return numbers, booleans or text; "
-                f"got {kind} values."
-            )
-        numbers = np.full(len(returned), np.nan)
-        if kind == "integer" and (abs(known.astype(float)) >= EXACT).any():
-            known_numbers = floats(known.to_numpy(object))  # which warns of rounding
-        else:
-            known_numbers = known.to_numpy(float)
-        numbers[returned.notna().to_numpy()] = known_numbers
-        finite_numbers: Floats = finite(numbers)
-        return finite_numbers
+
+def numbers_or_text(returned: pd.Series, function: str) -> Floats | pd.Series:
+    """Read what a plugin's function returned, and refuse all but numbers or text.
+
+    Numbers and booleans give a new float64 array, in which infinities are missing.
+    Text gives a new Series, with "" where it is missing. Messages begin with
+    `function`, as in "egen's winsor".
+    """
+    if isinstance(returned.dtype, pd.CategoricalDtype):
+        returned = returned.astype(object)
+    known = returned.dropna()
+    kind = infer_dtype(known)
+    if kind == "string":
+        return pd.Series(returned.to_numpy(object, True, na_value=""), dtype=TEXT)
+    if len(known) and kind not in _NUMERIC:
+        raise StbError(
+            f"{function} must return numbers, booleans or text; got {kind} values."
+        )
+    known_numbers = known.to_numpy(float)
+    if kind != "floating" and _lost_digits(known, known_numbers):
+        caution(
+            f"{function} returned whole numbers of over 15 digits, which were rounded. "
+            "If they are ids, it should return them as text."
+        )
+    numbers = np.full(len(returned), np.nan)
+    numbers[returned.notna().to_numpy()] = known_numbers
+    finite_numbers: Floats = finite(numbers)
+    return finite_numbers
+
+
+def _lost_digits(exact: pd.Series, rounded: Floats) -> bool:
+    """Tell whether making floats of some numbers has changed their whole parts."""
+    is_long = np.isfinite(rounded) & (abs(rounded) >= EXACT)
+    pairs = zip(exact[is_long], rounded[is_long], strict=True)
+    return any(int(before) != int(after) for before, after in pairs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,8 +154,11 @@ class PluginCall:
         """Return its value in the rows for which it was planned."""
         return self._of_planned_kind(self.computed)
 
-    def repeated(self, arguments: Sequence[Value], size: int) -> Value:
-        """Return its value in other rows. Single values for one row give a single."""
+    def call_again(self, arguments: Sequence[Value], size: int) -> Value:
+        """Call the function on rows other than those computed in planning.
+
+        For one row whose arguments are all single values, return a single value.
+        """
         values = self._of_planned_kind(self.function(arguments, size))
         if size == 1 and not any(map(np.ndim, arguments)):
             return values[0]
