@@ -38,6 +38,8 @@ _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
 _UP_TO_THE_CALL = re.compile(r"(?:`[^`]*`|[^=`])*=\s*(?P<function>\w+)\s*\(")
 # egen's parameters that mean the same whatever the function.
 _COMMON_PARAMETERS = ("df", "name", "function", "of", "by", "where", "storage")
+# Other commands ignore name(), as an option of graphs. Here it would seem to work.
+_ADVICE = {"name": "The new column's name goes before the equals sign."}
 
 
 class _WrittenFunction(str):
@@ -98,7 +100,7 @@ def _egen_with_options_of(offer: Callable[..., object]) -> Callable[..., object]
         options = option_parameters(offer)
         parameters += [p for p in options if p.name not in _COMMON_PARAMETERS]
 
-    @Syntax(parse=_egen_line, usage=_USAGE)
+    @Syntax(parse=_egen_line, usage=_USAGE, advice=_ADVICE)
     def stand_in() -> None: ...
 
     stand_in.__name__ = "egen"
@@ -141,6 +143,7 @@ def _check_line(keywords: Mapping[str, Any]) -> None:
         "s|td": "sd",
     },
     ignored=["strok"],
+    advice=_ADVICE,
     check_call=_check_line,
     variant=_variant_for_line,
 )

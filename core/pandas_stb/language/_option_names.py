@@ -72,6 +72,8 @@ class OptionNames:
     def resolve(self, option: Option) -> Target | GeneralOption:
         """Return what an option stands for, or refuse it as unknown or ambiguous."""
         general = unabbreviated(option.name, _GENERAL)
+        if option.name in self._syntax.advice:
+            general = None  # The command would rather refuse it than ignore it.
         if option.name in self._targets:
             target = self._targets[option.name]
             if option.name != general or self.has_right_form(option, target):

@@ -191,6 +191,8 @@ def test_its_keywords_are_options_on_a_line(df, line, expected, tmp_path):
         ("egen g = shift(x), step(much)", "Expected a number"),
         ("egen g = shift(x), back(1)", "takes no value"),
         ("egen g = shift(x), unique", "no option 'unique'"),
+        ("egen g = mean(x), name(a)", "no option 'name'"),
+        ("egen g = shift(x), name(a)", "no option 'name'"),
         ("egen g = tail(s)", "The option end"),
         ("egen g = shfit(x), step(2)", "Did you mean 'shift'"),
         ("egen g = total(x), step(2)", "no option 'step'"),
