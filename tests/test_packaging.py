@@ -112,6 +112,13 @@ people.stb("gen b = bmi(kg, cm)\\negen w = winsor(b), share(0.25)").stb.save("p.
 people = stb.read("p.jsonl")
 print(people["b"].to_list(), people["w"].to_list())
 people.stb.summarize("w").save("w.rst")
+
+import warnings
+visit = pd.DataFrame({"day": pd.to_datetime(["2020-01-02"]), "x": float("nan")})
+with warnings.catch_warnings(record=True) as caught:
+    visit.stb.egen("w", "winsor", "x").stb.save("v.jsonl")
+assert [warning.category for warning in caught] == [stb.StbWarning]
+assert stb.read("v.jsonl")["day"][0].startswith("2020-01-02")
 """
     assert clean.run("-c", script).strip() == (
         "[10.0, 20.0, 30.0, 40.0, 100.0] [20.0, 20.0, 30.0, 40.0, 40.0]"
