@@ -46,6 +46,7 @@ class Syntax:
         a `Reader`, and returns the parameters that they fill, which options override.
     advice : mapping
         What to say of a keyword that it lacks; under "", of a missing argument.
+        On a line, such an option is refused even if other commands ignore it.
     known_as : sequence of str
         Other tools' names for it. Who tries one is pointed here.
     usage : str
