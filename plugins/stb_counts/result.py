@@ -1,7 +1,7 @@
 """A fitted count model: its predictions and its plot."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,14 +11,16 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb import plotting
 from pandas_stb.checks import caution, one_of, plural, quiet, quote, whole_number
-from pandas_stb.estimation import Design
+from pandas_stb.estimation import Comparison, Design
 from pandas_stb.report import Part, fixed
 from pandas_stb.sample import Block, Floats, Ints, Sample
 from stb_counts.distribution import Counts
+from stb_counts.nesting import differing_dispersions, limit_sums
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_WITH_LIMITS = ("tpoisson", "tnbreg")
 _MOST_BARS = 1000
 _USUAL_BARS = 30
 _MOST_MARKERS = 80
@@ -34,6 +36,10 @@ class CountFit(stb.Estimates):
         """Stand for the same model under its older name."""
         older = {"tpoisson": "trpois0", "tnbreg": "trnbin0"}.get(self.command)
         return self if command == older and self.counts.limit == 0 else None
+
+    def for_comparison(self) -> Comparison:
+        """Declare that nested models share their dispersion and truncation."""
+        return Comparison(objections=_objections_to_nesting)
 
     def layout(self) -> list[Part]:
         """Add the test of alpha = 0."""
@@ -167,6 +173,25 @@ class CountFit(stb.Estimates):
             ax.locator_params(axis="x", integer=True)
             ax.legend(fontsize=9)
         return ax
+
+
+def _objections_to_nesting(
+    small: list[stb.Estimates], large: list[stb.Estimates]
+) -> Iterator[str]:
+    """Yield how the distributions of two count models on the same rows differ."""
+    small = [fit.for_comparison().original or fit for fit in small]
+    large = [fit.for_comparison().original or fit for fit in large]
+    yield from differing_dispersions(small, large)
+    totals = []
+    for side in (small, large):
+        sums = []
+        for fit in side:
+            if not isinstance(fit, CountFit) or fit.command not in _WITH_LIMITS:
+                return
+            sums.append(limit_sums(fit, fit.counts))
+        totals.append(sum(sums))
+    if not np.allclose(totals[0], totals[1], rtol=1e-12, atol=0):
+        yield "the truncation limits differ"
 
 
 def _possible_limits(label: Hashable, block: Block) -> Floats:

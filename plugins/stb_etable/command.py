@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from fnmatch import fnmatchcase
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,11 +22,12 @@ from stb_etable import terms
 from stb_etable.relabelled import disputed_columns
 from stb_etable.result import Etable
 
-_USUAL = ("N", "r2", "r2_p")
+_USUAL_STATISTICS = ("N", "r2", "r2_p")
 _STARS = (0.05, 0.01, 0.001)
 
 
 def _etable_line(text: str, reader: Reader) -> dict[str, Mapping[str, Fit]]:
+    """Read a command line, which chooses among the stored estimates."""
     if text:
         raise stb.StbError("Write: etable (NAMES), or etable, estimates(NAMES).")
     return {"among": reader.state.estimates}
@@ -114,71 +114,63 @@ def etable(
     """
     if estimates is not None:
         fits = _chosen(estimates, fits, among)
-    given = list(
-        fits.values()
-        if isinstance(fits, Mapping)
-        else fits
-        if isinstance(fits, list | tuple)
-        else [fits]
-    )
-    if not given:
+    models = list(map(as_estimates, _as_list(fits)))
+    if not models:
         raise stb.StbError("Give etable at least one fit.")
-    models = list(map(as_estimates, given))
-    heads = _headings(
-        models, list(fits) if names is None and isinstance(fits, Mapping) else names
-    )
+    if names is None and isinstance(fits, Mapping):
+        names = list(fits)
+    heads = _headings(models, names)
     level = models[0].level if level is None else confidence(level)
-    models = [_shown(own, level, eform) for own in models]
+    models = [_replayed(fit, level, eform) for fit in models]
     lines, cells = terms.aligned(models, labels, base)
     lines = terms.chosen(lines, keep, drop)
-    found = {
-        (head, line.name): own[line.key]
-        for head, own in zip(heads, cells, strict=True)
-        for line in lines
-        if own.get(line.key) is not None
-    }
-    index = pd.MultiIndex.from_tuples(list(found), names=["model", "term"])
-    table = pd.DataFrame(
-        list(found.values()), index, ["coef", "se", "stat", "p", "lower", "upper"]
-    )
+    coefficients = _coefficient_table(heads, lines, cells)
     statistics = _statistics(models, stats).set_axis(heads, axis=1)
-    asked = {
-        "se": not (ci or t or p) if se is None else se,
-        "ci": ci,
-        "stat": t,
-        "p": p,
-    }
-    notes = [
-        note
-        for head, fit in zip(heads, models, strict=True)
-        for note in _notes_on(fit, head)
-    ]
-    notes += _notes_on_margins(models, heads)
-    if disputed := sorted(disputed_columns(models)):
-        notes.append(
-            f"The fits label the codes of {listing(disputed)} differently, so the "
-            "levels are matched by label."
-        )
+    if se is None:
+        se = not (ci or t or p)
+    below = {"se": se, "ci": ci, "stat": t, "p": p}
     return Etable(
         stored={"models": len(models)},
-        tables={"coef": table, "stats": statistics},
-        notes=notes,
+        tables={"coef": coefficients, "stats": statistics},
+        notes=_notes(models, heads),
         models=models,
         lines=lines,
         cells=cells,
-        below=[name for name, wanted in asked.items() if wanted],
-        stars=sorted(
-            (
-                positive("stars", own, 1)
-                for own in (_STARS if stars is True else stars or ())
-            ),
-            reverse=True,
-        ),
+        below=[name for name, wanted in below.items() if wanted],
+        stars=_star_cutoffs(stars),
         labels=labels,
         digits=whole_number("digits", digits, 0, 15),
         level=level,
         title=title,
     )
+
+
+def _as_list(fits: Fit) -> list[Fit]:
+    """Return one fit, a list or a dict of them as a list."""
+    if isinstance(fits, Mapping):
+        return list(fits.values())
+    return list(fits) if isinstance(fits, list | tuple) else [fits]
+
+
+def _star_cutoffs(stars: bool | Sequence[float]) -> list[float]:
+    """Return the p values below which a star is added, from the largest down."""
+    if not stars:
+        return []
+    cutoffs = _STARS if stars is True else stars
+    return sorted((positive("stars", cutoff, 1) for cutoff in cutoffs), reverse=True)
+
+
+def _coefficient_table(
+    heads: list[str], lines: list[terms.Line], columns: list[terms.Cells]
+) -> pd.DataFrame:
+    """Return the numbers in long form, with a row for each fit and coefficient."""
+    rows = {}
+    for head, cells in zip(heads, columns, strict=True):
+        for line in lines:
+            if (estimate := cells.get(line.key)) is not None:
+                rows[head, line.name] = estimate
+    index = pd.MultiIndex.from_tuples(list(rows), names=["model", "term"])
+    return pd.DataFrame(list(rows.values()), index, list(terms.Estimate._fields))
 
 
 def _chosen(
@@ -205,21 +197,35 @@ def _chosen(
     return chosen
 
 
-def _headings(models: list[stb.Estimates], names: Any) -> list[str]:
+def _headings(models: list[stb.Estimates], names: Sequence[str] | None) -> list[str]:
+    """Head each column by its name, or else its number. A repeated name gets both."""
     numbers = [f"({i})" for i in range(1, len(models) + 1)]
     if names is None:
-        own = [
-            fit.name if fit.name not in (None, ".") else n
-            for fit, n in zip(models, numbers, strict=True)
+        names = [
+            number if fit.name is None or fit.name == "." else fit.name
+            for fit, number in zip(models, numbers, strict=True)
         ]
-    else:
-        own = names.split() if isinstance(names, str) else list(names)
-    if len(own) != len(models):
-        raise stb.StbError(f"There are {len(models)} fits, but {len(own)} names.")
+    names = names.split() if isinstance(names, str) else list(names)
+    if len(names) != len(models):
+        raise stb.StbError(f"There are {len(models)} fits, but {len(names)} names.")
     return [
-        f"{name} {n}" if own.count(name) > 1 else str(name)
-        for name, n in zip(own, numbers, strict=True)
+        f"{name} {number}" if names.count(name) > 1 else str(name)
+        for name, number in zip(names, numbers, strict=True)
     ]
+
+
+def _notes(models: list[stb.Estimates], heads: list[str]) -> list[str]:
+    """Return the notes on each column, and then those on how the columns differ."""
+    notes = []
+    for fit, head in zip(models, heads, strict=True):
+        notes += _notes_on(fit, head)
+    notes += _notes_on_margins(models, heads)
+    if disputed := sorted(disputed_columns(models)):
+        notes.append(
+            f"The fits label the codes of {listing(disputed)} differently, so the "
+            "levels are matched by label."
+        )
+    return notes
 
 
 def _notes_on(fit: stb.Estimates, head: str) -> list[str]:
@@ -228,11 +234,10 @@ def _notes_on(fit: stb.Estimates, head: str) -> list[str]:
     if fit.source is not None:
         factors = {factor: None for design in fit.designs for factor in design.levels}
         notes += misfit_notes(fit.source.frame, factors)
-    omitted = [
-        parameter.term
-        for design in fit.designs
-        for parameter in dependencies(design)[0][len(design) :]
-    ]
+    omitted = []
+    for design in fit.designs:
+        parameters, _ = dependencies(design)  # the design's, and then the omitted
+        omitted += [parameter.term for parameter in parameters[len(design) :]]
     if omitted:
         notes.append(
             f"In {head}, {listing(omitted)} is omitted, being collinear or without "
@@ -246,7 +251,7 @@ def _notes_on(fit: stb.Estimates, head: str) -> list[str]:
 def _notes_on_margins(models: list[stb.Estimates], heads: list[str]) -> list[str]:
     """Say where each column's margins hold covariates, if the columns differ."""
     held = {
-        head: getattr(fit, "remarks", {}).get("At")
+        head: fit.for_comparison().held_at
         for head, fit in zip(heads, models, strict=True)
         if fit.command == "margins"
     }
@@ -255,7 +260,8 @@ def _notes_on_margins(models: list[stb.Estimates], heads: list[str]) -> list[str
     return [f"In {head}, the margins are at {at}." for head, at in held.items() if at]
 
 
-def _shown(fit: stb.Estimates, level: float, eform: bool | None) -> stb.Estimates:
+def _replayed(fit: stb.Estimates, level: float, eform: bool | None) -> stb.Estimates:
+    """Return a fit at the table's level, and as ratios if `eform` says so."""
     same = level == fit.level and eform in (None, fit.eform)
     return fit if same else fit.replay(level=level, eform=eform)
 
@@ -263,17 +269,14 @@ def _shown(fit: stb.Estimates, level: float, eform: bool | None) -> stb.Estimate
 def _statistics(
     models: list[stb.Estimates], asked: str | Sequence[str] | None
 ) -> pd.DataFrame:
-    columns = []
-    for fit in models:
-        own = {k: v for k, v in fit.stored.items() if isinstance(v, int | float)}
-        columns.append(
-            own
-            | ({"aic": fit.aic, "bic": fit.bic} if {"ll", "rank"} <= own.keys() else {})
-        )
-    known = {name for own in columns for name, value in own.items()}
+    """Return the statistics that were asked for, or the usual ones, by fit."""
+    columns = list(map(_statistics_of, models))
+    known = {name for column in columns for name in column}
     if asked is None:
         names = [
-            n for n in _USUAL if any(np.isfinite(own.get(n, np.nan)) for own in columns)
+            name
+            for name in _USUAL_STATISTICS
+            if any(np.isfinite(column.get(name, np.nan)) for column in columns)
         ]
     else:
         text = asked if isinstance(asked, str) else " ".join(asked)
@@ -283,7 +286,19 @@ def _statistics(
             suggestion(unknown[0], known) or f" They have {listing(sorted(known), 30)}."
         )
         raise stb.StbError(f"None of the fits has the statistic {unknown[0]!r}.{hint}")
-    rows = [[own.get(name, np.nan) for own in columns] for name in names]
+    rows = [[column.get(name, np.nan) for column in columns] for name in names]
     return pd.DataFrame(
         rows, pd.Index(names, name="statistic"), range(len(models)), float
     )
+
+
+def _statistics_of(fit: stb.Estimates) -> dict[str, float]:
+    """Return a fit's stored numbers, with AIC and BIC if it has a likelihood."""
+    statistics = {
+        name: value
+        for name, value in fit.stored.items()
+        if isinstance(value, int | float)
+    }
+    if "ll" in statistics and "rank" in statistics:
+        statistics |= {"aic": fit.aic, "bic": fit.bic}
+    return statistics

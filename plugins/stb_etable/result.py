@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 from textwrap import wrap
-from typing import Any
 
 import numpy as np
 
 import pandas_stb as stb
 from pandas_stb.report import RULE, Part, Row, Table, count, fixed, percent, rounded
 from stb_etable.relabelled import section_title
-from stb_etable.terms import Line
+from stb_etable.terms import Cells, Estimate, Line
 
 _NAMES = {
     "N": "Observations",
@@ -29,7 +28,7 @@ class Etable(stb.Result):
 
     models: list[stb.Estimates]
     lines: list[Line]
-    cells: list[dict[Any, Any]]
+    cells: list[Cells]
     below: list[str]
     stars: list[float]
     labels: bool
@@ -37,66 +36,70 @@ class Etable(stb.Result):
     level: float
     title: str
 
-    def _row(self, label: str, texts: list[str], marks: list[str] | None = None) -> Row:
+    def _row(
+        self, label: str, texts: list[str], marks: list[str] | None = None
+    ) -> list[str]:
         """Give stars columns of their own, so that numbers stay numbers."""
         if not self.stars:
             return [label, *texts]
-        return [
-            label,
-            *(
-                own
-                for pair in zip(texts, marks or [""] * len(texts), strict=True)
-                for own in pair
-            ),
-        ]
+        row = [label]
+        for text, mark in zip(texts, marks or [""] * len(texts), strict=True):
+            row += [text, mark]
+        return row
 
-    def _under(self, kind: str, values: Any, ancillary: bool) -> str:
-        _, se, stat, p, lower, upper = values
+    def _text_below(self, kind: str, estimate: Estimate | None, ancillary: bool) -> str:
+        """Write an estimate's "se", "ci", "stat" or "p". An ancillary has no test."""
+        if estimate is None:
+            return ""
         if kind == "ci":
-            return f"[{rounded(lower, self.digits)}, {rounded(upper, self.digits)}]"
+            lower = rounded(estimate.lower, self.digits)
+            return f"[{lower}, {rounded(estimate.upper, self.digits)}]"
         if kind == "se":
-            return rounded(se, self.digits, "({})")
-        return (
-            ""
-            if ancillary
-            else fixed(p, max(self.digits, 3))
-            if kind == "p"
-            else fixed(stat, 2)
-        )
+            return rounded(estimate.se, self.digits, "({})")
+        if ancillary:
+            return ""
+        if kind == "p":
+            return fixed(estimate.p, max(self.digits, 3))
+        return fixed(estimate.stat, 2)
 
     def _coefficients(self) -> Iterator[Row]:
+        """Yield the rows of all coefficients, under their sections and factors."""
         section = group = ""
-        for key, own_section, parameter in self.lines:
-            if own_section != section:
+        for line in self.lines:
+            if line.section != section:
                 yield RULE
-                if own_section:
-                    yield self._section_heading(own_section)
+                if line.section:
+                    yield self._section_heading(line.section)
                 group = ""
-            if parameter.group and parameter.group != group:
-                yield [parameter.group]
-            section, group = own_section, parameter.group
-            label = "  " * bool(group) + (parameter.label or parameter.term)
-            values = [own.get(key) for own in self.cells]
+            if line.parameter.group and line.parameter.group != group:
+                yield [line.parameter.group]
+            section, group = line.section, line.parameter.group
+            yield from self._rows_of(line)
+
+    def _rows_of(self, line: Line) -> Iterator[Row]:
+        """Yield one coefficient's row of estimates, and the rows below it."""
+        parameter = line.parameter
+        indent = "  " if parameter.group else ""
+        estimates = [cells.get(line.key) for cells in self.cells]
+        texts, marks = [], []
+        for cells, estimate in zip(self.cells, estimates, strict=True):
+            if estimate is None:
+                texts.append("ref." if line.key in cells else "")
+                marks.append("")
+            else:
+                texts.append(rounded(estimate.coef, self.digits))
+                marks.append("" if parameter.ancillary else self._stars_of(estimate.p))
+        yield self._row(indent + (parameter.label or parameter.term), texts, marks)
+        for kind in self.below:
             texts = [
-                "ref." * (key in own)
-                if found is None
-                else rounded(found[0], self.digits)
-                for own, found in zip(self.cells, values, strict=True)
+                self._text_below(kind, estimate, parameter.ancillary)
+                for estimate in estimates
             ]
-            marks = [
-                ""
-                if own is None or parameter.ancillary
-                else "*" * sum(own[3] < cut for cut in self.stars)
-                for own in values
-            ]
-            yield self._row(label, texts, marks)
-            for kind in self.below:
-                texts = [
-                    "" if own is None else self._under(kind, own, parameter.ancillary)
-                    for own in values
-                ]
-                if any(texts):
-                    yield self._row("", texts)
+            if any(texts):
+                yield self._row("", texts)
+
+    def _stars_of(self, p: float) -> str:
+        return "".join("*" for cutoff in self.stars if p < cutoff)
 
     def _section_heading(self, equation: str) -> Row:
         """Name an equation, and its ratios if a column is headed otherwise."""
@@ -108,35 +111,38 @@ class Etable(stb.Result):
         title = section_title(self.models, equation)
         return self._row(title, scales) if any(scales) else [title]
 
-    def _heading(self, name: str, fit: stb.Estimates) -> str:
+    def _column_heading(self, name: str, fit: stb.Estimates) -> str:
+        """Head a column by its name, its outcome and, beside any ratios, its scale."""
         y = fit.outcomes[0] if len(fit.outcomes) == 1 else ""
-        outcome = (
-            fit.source.label(y) if self.labels and fit.source and y != "" else str(y)
-        )
-        scale = fit.ratio if fit.eform else "Coefficient"
-        ratios = any(own.eform for own in self.models)
-        return "\n".join(
-            [name, *wrap(outcome, 16, break_long_words=False), *[scale] * ratios]
-        )
+        outcome = str(y)
+        if self.labels and fit.source and y != "":
+            outcome = fit.source.label(y)
+        lines = [name, *wrap(outcome, 16, break_long_words=False)]
+        if any(model.eform for model in self.models):
+            lines.append(fit.ratio if fit.eform else "Coefficient")
+        return "\n".join(lines)
+
+    def _statistic_row(self, name: str, values: list[float]) -> Row:
+        """Write one statistic of every fit; counts have no decimals."""
+        is_count = name.startswith(("N", "df", "k", "rank"))
+        texts = []
+        for value in values:
+            if np.isnan(value):
+                texts.append("")
+            else:
+                texts.append(count(value) if is_count else fixed(value, self.digits))
+        return self._row(_NAMES.get(name, name) if self.labels else name, texts)
 
     def layout(self) -> list[Part]:
         """Return the table, and its key."""
         stats = self.tables["stats"]
         rows = list(self._coefficients())
-        rows += [RULE] if rows and len(stats) else []
+        if rows and len(stats):
+            rows.append(RULE)
         for name, *values in stats.itertuples():
-            whole = name.startswith(("N", "df", "k", "rank"))
-            texts = [
-                "" if np.isnan(v) else count(v) if whole else fixed(v, self.digits)
-                for v in values
-            ]
-            rows.append(
-                self._row(_NAMES.get(name, name) if self.labels else name, texts)
-            )
-        heads = [
-            self._heading(*own) for own in zip(stats.columns, self.models, strict=True)
-        ]
-        header: Any = self._row("", heads)
+            rows.append(self._statistic_row(name, values))
+        heads = list(map(self._column_heading, stats.columns, self.models))
+        header = self._row("", heads)
         left = range(0, len(header), 2) if self.stars else (0,)
         return [
             Table(header, rows, self.title, left, name="coef"),
@@ -144,22 +150,26 @@ class Etable(stb.Result):
         ]
 
     def _key(self) -> str:
-        kinds = {fit.covariance.vce for fit in self.models}
-        robust = {"cluster": "clustered ", "oim": "", "ols": ""}.get(
-            min(kinds), f"{min(kinds)} "
-        )
-        said = {
-            "se": f"{robust * (len(kinds) == 1)}standard errors in parentheses",
+        """Explain what stands under each estimate, and the stars."""
+        meanings = {
+            "se": f"{self._kind_of_errors()}standard errors in parentheses",
             "ci": f"{percent(self.level)} confidence intervals in brackets",
             "stat": "t or z statistics",
             "p": "p values",
         }
-        under = ", then ".join(said[kind] for kind in self.below)
-        stars = ", ".join(
-            f"{'*' * i} p < {cut:g}" for i, cut in enumerate(self.stars, 1)
-        )
-        return " ".join(
-            f"{text}."
-            for text in (under and f"Under each estimate: {under}", stars)
-            if text
-        )
+        sentences = []
+        if self.below:
+            below = ", then ".join(meanings[kind] for kind in self.below)
+            sentences.append(f"Under each estimate: {below}.")
+        if self.stars:
+            cutoffs = enumerate(self.stars, 1)
+            stars = ", ".join(f"{'*' * n} p < {cutoff:g}" for n, cutoff in cutoffs)
+            sentences.append(f"{stars}.")
+        return " ".join(sentences)
+
+    def _kind_of_errors(self) -> str:
+        """Return a word such as "robust ", if all fits have errors of such a kind."""
+        vce, *others = {fit.covariance.vce for fit in self.models}
+        if others or vce in ("oim", "ols"):
+            return ""
+        return "clustered " if vce == "cluster" else f"{vce} "

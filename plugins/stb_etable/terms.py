@@ -3,109 +3,114 @@
 import re
 from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas_stb as stb
 from pandas_stb.checks import listing
-from pandas_stb.estimation import Parameter
-from pandas_stb.sample import Floats
+from pandas_stb.estimation import Comparison, Parameter
 from stb_etable.numbered import renamings
 from stb_etable.relabelled import by_label, disputed_columns
 
-_LEVEL = re.compile(r"(?:C\((\w+)(?:,[^\[]*)?\)|(\w+))\[(?:T\.)?(.*)\]")
-_SQUARE = re.compile(r"I\((\w+) ?\*\* ?2\)")
+Key = tuple[str, str]
+"""What matches a row across fits: its section, and its term in any order."""
+
+_Family = tuple[str | bool, ...]
+
+
+class Estimate(NamedTuple):
+    """One fit's numbers in one row."""
+
+    coef: float
+    se: float
+    stat: float
+    p: float
+    lower: float
+    upper: float
+
+
+Cells = dict[Key, Estimate | None]
+"""A fit's numbers by row, with None for a reference level."""
 
 
 class Line(NamedTuple):
     """A row of the table. Those of a fit's first equation have no `section`."""
 
-    key: Any
+    key: Key
     section: str
     parameter: Parameter
 
     @property
     def name(self) -> str:
         """The coefficient's name."""
-        return (
-            f"{self.section}:{self.parameter.term}"
-            if self.section
-            else self.parameter.term
-        )
-
-
-def _ours(parameter: Parameter, constant: str) -> Parameter:
-    """Rename a coefficient of a statsmodels formula as our own would be."""
-    if parameter.term == constant:
-        return parameter._replace(term="_cons")
-    variables: list[tuple[str, str | None]] = []
-    for part in re.split(r":(?![^\[]*\])", parameter.term):
-        if level := _LEVEL.fullmatch(part):
-            value = {"True": "1", "False": "0"}.get(
-                level[3], level[3].removesuffix(".0")
-            )
-            variables.append((level[1] or level[2], value))
-        else:
-            square = _SQUARE.fullmatch(part)
-            variables += [(square[1], None)] * 2 if square else [(part, None)]
-    mark = "c." * (len(variables) > 1)
-    levels = [level for _, level in variables if level is not None]
-    return parameter._replace(
-        term="#".join(
-            mark + c if level is None else f"{level}.{c}" for c, level in variables
-        ),
-        group="#".join(mark * (level is None) + c for c, level in variables)
-        if levels
-        else "",
-        label="#".join(levels),
-        variables=tuple(variables),
-    )
+        if self.section:
+            return f"{self.section}:{self.parameter.term}"
+        return self.parameter.term
 
 
 def aligned(
     models: list[stb.Estimates], labels: bool, base: bool
-) -> tuple[list[Line], list[dict[Any, Any]]]:
-    """Return the rows, and each fit's numbers by row: None for a reference level."""
-    lines: dict[Any, Line] = {}
-    cells: list[dict[Any, Any]] = [{} for _ in models]
-    foreign = [fit.title.startswith("statsmodels") for fit in models]
+) -> tuple[list[Line], list[Cells]]:
+    """Return the rows of the table, and each fit's numbers by row."""
     regressors = {p.term for fit in models for p in fit.parameters if not p.ancillary}
     disputed = disputed_columns(models)
-    for fit, by_key, other, renamed in zip(
-        models, cells, foreign, renamings(models, disputed), strict=True
-    ):
-        main = str(fit.outcomes[0]) if len(fit.outcomes) == 1 else None
-        by_formula = any(p.term == "Intercept" for p in fit.parameters)
-        of_margins = getattr(fit, "model", fit).command == "margins"
+    lines: dict[Key, Line] = {}
+    columns: list[Cells] = []
+    for fit, spelled_out in zip(models, renamings(models, disputed), strict=True):
         relabelled = by_label(fit, disputed)
-        for parameter, values in _numbers(fit, labels, base):
-            if parameter.name in renamed:
-                parameter = renamed[parameter.name]
-            elif parameter.name in relabelled:
-                new = relabelled[parameter.name]
-                parameter = parameter._replace(term=new.term, equation=new.equation)
-            in_section = parameter.qualified and parameter.equation != main
-            section = parameter.equation if in_section else ""
-            if other and not parameter.ancillary:
-                parameter = _ours(parameter, "Intercept" if by_formula else "const")
-            if parameter.ancillary and not section and parameter.term in regressors:
-                parameter = parameter._replace(term=f"/{parameter.term}")
-            key = section, str(sorted(parameter.term.split("#")))
-            if of_margins and parameter.term == "_cons":  # which is no model's constant
-                key = section, "overall"
-            by_key[key] = values
-            better_label = parameter.label and not other
-            if key not in lines or (better_label and not lines[key].parameter.label):
-                lines[key] = Line(key, section, parameter)
-    return _in_order(_interleaved(lines, cells)), cells
+        declared = fit.for_comparison()
+        cells: Cells = {}
+        for parameter, estimate in _estimates(fit, labels, base):
+            renamed = _renamed(parameter, spelled_out, relabelled)
+            line = _line_of(renamed, fit, declared, regressors)
+            cells[line.key] = estimate
+            # A respelled name gives only the code of a level, where others have labels.
+            has_label = line.parameter.label and not declared.respell
+            earlier = lines.get(line.key)
+            if earlier is None or (has_label and not earlier.parameter.label):
+                lines[line.key] = line
+        columns.append(cells)
+    return _in_order(_interleaved(lines, columns)), columns
 
 
-def _interleaved(lines: dict[Any, Line], cells: list[dict[Any, Any]]) -> list[Line]:
+def _renamed(
+    parameter: Parameter,
+    spelled_out: dict[str, Parameter],
+    relabelled: dict[str, Parameter],
+) -> Parameter:
+    """Return a parameter under a name that means the same in every fit."""
+    if parameter.name in spelled_out:
+        return spelled_out[parameter.name]
+    if parameter.name in relabelled:
+        labelled = relabelled[parameter.name]
+        return parameter._replace(term=labelled.term, equation=labelled.equation)
+    return parameter
+
+
+def _line_of(
+    parameter: Parameter, fit: stb.Estimates, declared: Comparison, regressors: set[str]
+) -> Line:
+    """Return the row for a fit's parameter, given the terms of all fits' slopes."""
+    main_equation = str(fit.outcomes[0]) if len(fit.outcomes) == 1 else None
+    in_section = parameter.qualified and parameter.equation != main_equation
+    section = parameter.equation if in_section else ""
+    if declared.respell and not parameter.ancillary:
+        parameter = declared.respell(parameter)
+    if parameter.ancillary and not section and parameter.term in regressors:
+        parameter = parameter._replace(term=f"/{parameter.term}")
+    of_margins = (declared.original or fit).command == "margins"
+    if of_margins and parameter.term == "_cons":  # which is no model's constant
+        return Line((section, "overall"), section, parameter)
+    in_any_order = str(sorted(parameter.term.split("#")))
+    return Line((section, in_any_order), section, parameter)
+
+
+def _interleaved(lines: dict[Key, Line], columns: list[Cells]) -> list[Line]:
     """Put a level that earlier fits lack before the one that follows it in its fit."""
-    keys: list[Any] = []
-    for by_key in cells:
+    keys: list[Key] = []
+    for cells in columns:
         known = set(keys)
-        waiting: dict[Any, list[Any]] = {}
-        for key in by_key:
+        waiting: dict[_Family, list[Key]] = {}
+        for key in cells:
             family = _family(lines[key])
             if key not in known:
                 keys.append(key)
@@ -117,18 +122,19 @@ def _interleaved(lines: dict[Any, Line], cells: list[dict[Any, Any]]) -> list[Li
     return [lines[key] for key in keys]
 
 
-def _family(line: Line) -> tuple[object, ...]:
+def _family(line: Line) -> _Family:
     """Return what the rows of one term have in common."""
     columns = sorted(name for name, _ in line.parameter.variables)
     return line.section, *columns, bool(line.parameter.group)
 
 
-def _numbers(
+def _estimates(
     fit: stb.Estimates, labels: bool, base: bool
-) -> Iterator[tuple[Parameter, Floats | None]]:
+) -> Iterator[tuple[Parameter, Estimate | None]]:
     """Yield each parameter with its row of numbers, or None for a reference level."""
     table = fit.tables["coef"]
-    rows = dict(zip(table.index, table.to_numpy()[:, :6], strict=True))
+    numbers = table.to_numpy()[:, : len(Estimate._fields)]
+    rows = dict(zip(table.index, map(Estimate._make, numbers), strict=True))
     for parameter in fit.described(labels=labels, base=base):
         if parameter.name not in rows and parameter.name in fit.params:
             raise stb.StbError(
@@ -137,12 +143,12 @@ def _numbers(
         yield parameter, rows.get(parameter.name)
     if "derived" in fit.tables:
         for name, row in fit.tables["derived"].iterrows():
-            yield Parameter(str(name), ancillary=True), row.to_numpy()
+            yield Parameter(str(name), ancillary=True), Estimate(*row.to_numpy())
 
 
 def _in_order(lines: list[Line]) -> list[Line]:
     """Keep sections and factors together, and the constant and ancillaries last."""
-    first: dict[Any, int] = {}
+    first: dict[str | _Family, int] = {}
     for i, line in enumerate(lines):
         first.setdefault(line.section, i)
         first.setdefault(_family(line), i)
@@ -156,12 +162,14 @@ def _in_order(lines: list[Line]) -> list[Line]:
             first[_family(line)],
         ),
     )
-    return [
-        own._replace(parameter=own.parameter._replace(group=heads[_family(own)]))
-        if own.parameter.variables
-        else own
-        for own in ordered
-    ]
+    # The fits may head one term differently, so all its rows take the first's heading.
+    headed = []
+    for line in ordered:
+        parameter = line.parameter
+        if parameter.variables:
+            parameter = parameter._replace(group=heads[_family(line)])
+        headed.append(line._replace(parameter=parameter))
+    return headed
 
 
 def chosen(
@@ -171,36 +179,41 @@ def chosen(
 ) -> list[Line]:
     """Return the rows that `keep` names, in its order, less those that `drop` does."""
     if keep is not None:
-        lines = list({own.key: own for own in _named(lines, keep, "keep")}.values())
-    gone = {own.key for own in _named(lines, drop or (), "drop")}
-    return [own for own in lines if own.key not in gone]
+        kept = {line.key: line for line in _matching(lines, keep, "keep")}
+        lines = list(kept.values())
+    dropped = {line.key for line in _matching(lines, drop or (), "drop")}
+    return [line for line in lines if line.key not in dropped]
 
 
-def _named(lines: list[Line], spec: str | Sequence[str], option: str) -> list[Line]:
-    def names(line: Line) -> set[str]:
-        term = "#".join(name for name, _ in line.parameter.variables)
-        return {line.name, line.parameter.term, term, f"{line.section}:"}
-
-    whole = isinstance(spec, str) and not any(spec in names(line) for line in lines)
-    found = []
-    for word in (
-        str(spec).split() if whole else [spec] if isinstance(spec, str) else spec
-    ):
-        patterns = str(word), re.sub(r"(^|#)[ic]\.", r"\1", str(word))
-        matches = [
-            line
-            for line in lines
-            if any(
-                name == p or ("*" in p and fnmatchcase(name, p))
-                for name in names(line)
-                for p in patterns
-            )
-        ]
+def _matching(lines: list[Line], spec: str | Sequence[str], option: str) -> list[Line]:
+    """Return the rows that each name or pattern of an `option` matches, in turn."""
+    words = spec
+    if isinstance(spec, str):
+        is_one_name = any(spec in _names_of(line) for line in lines)
+        words = [spec] if is_one_name else spec.split()
+    matching = []
+    for word in words:
+        matches = [line for line in lines if _matches(line, str(word))]
         if not matches:
+            names = listing(line.name for line in lines)
             raise stb.StbError(
-                f"{option}: There is no {word!r} among "
-                f"{listing(own.name for own in lines)}.",
-                code=111,
+                f"{option}: There is no {word!r} among {names}.", code=111
             )
-        found += matches
-    return found
+        matching += matches
+    return matching
+
+
+def _matches(line: Line, word: str) -> bool:
+    """Tell whether a name or pattern, with or without i. and c., fits a row."""
+    without_prefixes = re.sub(r"(^|#)[ic]\.", r"\1", word)
+    return any(
+        name == pattern or ("*" in pattern and fnmatchcase(name, pattern))
+        for name in _names_of(line)
+        for pattern in (word, without_prefixes)
+    )
+
+
+def _names_of(line: Line) -> set[str]:
+    """Return what a row answers to: its name, its term, its columns, its section."""
+    columns = "#".join(name for name, _ in line.parameter.variables)
+    return {line.name, line.parameter.term, columns, f"{line.section}:"}

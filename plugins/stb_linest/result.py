@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.estimation import constraint_layout
+from pandas_stb.estimation import Comparison, constraint_layout
 from pandas_stb.report import Facts, Heading, Part, cell, fixed
 
 
@@ -25,6 +25,16 @@ class LinestFit(stb.Estimates, stb.HypothesisTest):
     def standing_for(self, command: str) -> stb.Estimates | None:
         """With `modify`, take the place of the original command's fit."""
         return self.model if self.modify and command == self.model.command else None
+
+    def for_comparison(self) -> Comparison:
+        """Declare the original command's fit, whose rows and likelihood this has."""
+        return replace(
+            self.model.for_comparison(),
+            original=self.model,
+            regressors=None,
+            respell=None,
+            held_at=None,
+        )
 
     def header(self) -> list[Part]:
         """Return the dimensions, the test and the constraints."""

@@ -1,31 +1,27 @@
 """Likelihoods and offsets of fits, on terms on which they can be compared."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 import pandas_stb as stb
 from pandas_stb.estimation import LinearFit
-from pandas_stb.sample import Block
+from pandas_stb.sample import Block, Floats
 
 Models = dict[str, stb.Estimates]
 """The fits of one side, by name: one, or the parts of a composite model."""
 
-OFFSET = "(offset)"
-"""The column of its sample in which another library's fit has any offset."""
-
-CONSTANT = "(constant)"
-"""The column in which such a fit has its constant, if it has or implies one."""
+_Reader = Callable[[Block], Floats | float]
+"""Gives a value for each row of a block, or one for all."""
 
 
-def is_unnamed(label: Hashable) -> bool:
-    """Tell whether a column is a bare array's, which such a fit has by position."""
-    return str(label).startswith("(regressor ")
+def unnamed_columns(fits: Iterable[stb.Estimates]) -> set[Hashable]:
+    """Return the columns that some fits know only by position, as an array's."""
+    return {label for fit in fits for label in fit.for_comparison().unnamed}
 
 
-def size(side: Models) -> int:
+def free_parameters(side: Models) -> int:
     """Return the number of free parameters, with each part's error variance."""
     return int(sum(fit.stored["rank"] + fit.profiled for fit in side.values()))
 
@@ -40,18 +36,20 @@ def log_likelihood(side: Models) -> float:
     sources = [fit.source for fit in side.values() if fit.source]
     total = 0.0
     for fit in side.values():
-        ll, rows = fit.llf, fit.source
+        ll = fit.llf
+        rows = fit.source
         if rows and rows.weight_kind == "aweight":
-            if isinstance(getattr(fit, "model", fit), LinearFit):
-                ll += rows.sum(_log_weights) / 2
+            if isinstance(fit.for_comparison().original or fit, LinearFit):
+                ll += rows.sum(_sum_of_log_weights) / 2
             elif not fit.profiled:
-                mean = sum(s.weight_total for s in sources) / sum(s.N for s in sources)
-                ll *= rows.weight_total / rows.N / mean
+                all_weight = sum(source.weight_total for source in sources)
+                mean_weight = all_weight / sum(source.N for source in sources)
+                ll *= rows.weight_total / rows.N / mean_weight
         total += ll
     return total
 
 
-def _log_weights(block: Block) -> float:
+def _sum_of_log_weights(block: Block) -> float:
     return float(np.log(block.weighted(np.ones(block.size))).sum())
 
 
@@ -61,107 +59,77 @@ def offsets_differ(small: Models, large: Models) -> bool:
     Moments tell that, in whatever order the rows are, and overlook a constant.
     """
     fits = [*small.values(), *large.values()]
-    if not all(fit.source for fit in fits) or not any(map(_offset, fits)):
+    if not all(fit.source for fit in fits) or not any(map(_offset_reader, fits)):
         return False
-    return not _has_offset_of(small, large, [_offset])
+    return not _agree(_moments(large, _offset_reader), _moments(small, _offset_reader))
 
 
 def offset_is_a_regressor(small: Models, large: Models) -> bool:
     """Tell whether the larger side has no offset, but the smaller's as a regressor."""
-    if any(map(_offset, large.values())):
+    if any(map(_offset_reader, large.values())):
         return False
-    fit: Any = [*large.values()][-1]
+    *_, fit = large.values()
+    assert fit.source is not None
     columns = fit.source.columns
     if fit.designs:
-        columns = [c for r in fit.designs[0].regressors for c in r.numeric]
-    return _has_offset_of(small, large, [partial(_column, c) for c in columns])
+        regressors = fit.designs[0].regressors
+        columns = [label for regressor in regressors for label in regressor.numeric]
+    of_offset = _moments(small, _offset_reader)
+    return any(
+        _agree(_moments(large, partial(_column_reader, label)), of_offset)
+        for label in columns
+    )
 
 
-def offset_values(fit: stb.Estimates, rows: Block) -> Any:
+def offset_values(fit: stb.Estimates, rows: Block) -> Floats:
     """Return the offset of a fit's first equation in each row."""
-    read = _offset(fit)
+    read = _offset_reader(fit)
     return np.zeros(rows.size) + (read(rows) if read else 0)
 
 
-def _has_offset_of(
-    small: Models, large: Models, readers: list[Callable[[stb.Estimates], "Reader"]]
-) -> bool:
-    wanted = _moments(small, _offset)
-    return any(
-        np.allclose(_moments(large, reader), wanted, 1e-6, 1e-9 * abs(wanted).max())
-        for reader in readers
-    )
+def _agree(moments: Floats, wanted: Floats) -> bool:
+    """Tell whether two sets of moments are equal but for rounding."""
+    return np.allclose(moments, wanted, rtol=1e-6, atol=1e-9 * abs(wanted).max())
 
 
-def imputed_differently(small: Models, large: Models) -> list[Hashable]:
-    """Return the regressors whose gaps the two sides of regmsng fill differently.
-
-    Means may differ where the larger side's auxiliary can make up for that.
-    """
-    inner, outer = (
-        [fit.filler for fit in side.values() if hasattr(fit, "filler")]
-        for side in (small, large)
-    )
-    differing = []
-    for label in dict.fromkeys(c for filler in inner for c in filler.models):
-        needed, offered = (
-            [filler for filler in side if label in filler.models]
-            for side in (inner, outer)
-        )
-        by_means = all(label in filler.means for filler in needed + offered)
-        if not offered or (by_means and all(f.auxiliaries for f in offered)):
-            continue
-        one, other = (
-            _moments(side, partial(_filled, label)) for side in (small, large)
-        )
-        if not np.allclose(one, other, 1e-6, 1e-9 * abs(other).max()):
-            differing.append(label)
-    return differing
-
-
-Reader = Callable[[Block], Any] | None
-
-
-def _filled(label: Hashable, fit: stb.Estimates) -> Reader:
-    """Read a regressor with its imputed values, which its auxiliary may hold."""
-    filler: Any = getattr(fit, "filler", None)
-    if filler and label in filler.auxiliaries and label not in filler.flagged:
-        return partial(_read_both, label, filler.auxiliaries[label])
-    return _column(label, fit)
-
-
-def _read_both(label: Hashable, auxiliary: str, block: Block) -> Any:
-    return block[label] + block[auxiliary]
-
-
-def _offset(fit: stb.Estimates) -> Reader:
+def _offset_reader(fit: stb.Estimates) -> _Reader | None:
+    """Return what reads the offset of a fit's first equation, if it has one."""
     if fit.designs:
         return fit.designs[0].offset if fit.designs[0].equation.fixed else None
-    return _column(OFFSET, fit)
+    label = fit.for_comparison().offset
+    return None if label is None else _column_reader(label, fit)
 
 
-def _column(label: Hashable, fit: stb.Estimates) -> Reader:
-    known = fit.source is not None and label in fit.source.columns
-    return partial(_read, label) if known else None
+def _column_reader(label: Hashable, fit: stb.Estimates) -> _Reader | None:
+    """Return what reads a column, if a fit's sample has it."""
+    if fit.source is None or label not in fit.source.columns:
+        return None
+    return partial(_numbers_or_zero, label)
 
 
-def _read(label: Hashable, block: Block) -> Any:
+def _numbers_or_zero(label: Hashable, block: Block) -> Floats | float:
     return block.numbers.get(label, 0.0)
 
 
-def _moments(side: Models, reader: Callable[[stb.Estimates], Reader]) -> Any:
+def _moments(
+    side: Models, reader_of: Callable[[stb.Estimates], _Reader | None]
+) -> Floats:
     """Return the variance of some values, and their covariance with the outcome."""
-    sums: Any = sum(
-        fit.source.sum(partial(_sums, reader(fit), fit.outcomes[0]))
-        for fit in side.values()
-        if fit.source
-    )
-    _, value, y, square, product = sums / sums[0]
-    found = np.array([square - value**2, product - value * y])
-    return found * (abs(found) > 1e-12 * np.abs([square, product]))
+    sums = np.zeros(5)
+    for fit in side.values():
+        if fit.source:
+            sum_block = partial(_block_sums, reader_of(fit), fit.outcomes[0])
+            sums += fit.source.sum(sum_block)
+    _, x, y, xx, xy = sums / sums[0]
+    moments = np.array([xx - x**2, xy - x * y])
+    is_rounding = abs(moments) <= 1e-12 * np.abs([xx, xy])
+    return np.where(is_rounding, 0, moments)
 
 
-def _sums(read: Reader, outcome: Hashable, block: Block) -> Any:
-    one = np.ones(block.size)
-    values, y = one * (read(block) if read else 0), np.nan_to_num(block[outcome])
-    return np.array([one, values, y, values**2, values * y]).sum(axis=1)
+def _block_sums(read: _Reader | None, outcome: Hashable, block: Block) -> Floats:
+    """Sum 1, x, y, x squared and xy, where x is what `read` gives, or else 0."""
+    ones = np.ones(block.size)
+    x = ones * (read(block) if read else 0)
+    y = np.nan_to_num(block[outcome])
+    sums: Floats = np.array([ones, x, y, x**2, x * y]).sum(axis=1)
+    return sums

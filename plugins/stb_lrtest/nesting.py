@@ -1,6 +1,7 @@
 """Whether a larger model has the terms of a smaller one, and leaves them as free."""
 
 from collections import Counter
+from collections.abc import Hashable
 from functools import partial
 from itertools import compress
 
@@ -23,7 +24,12 @@ def unmatched_terms(small: stb.Estimates, large: stb.Estimates) -> list[str]:
     ]
 
 
+def _offset_columns(fit: stb.Estimates) -> set[Hashable]:
+    return {label for design in fit.designs for label in design.equation.fixed}
+
+
 def _one_of_each_term(fit: stb.Estimates) -> list[Parameter]:
+    """Return one parameter for each term of each equation, but for constants."""
     terms = {(p.equation, p.group or p.term): p for p in fit.parameters if p.variables}
     return list(terms.values())
 
@@ -34,10 +40,11 @@ def _spans(large: Parameter, small: Parameter) -> bool:
         return False
     factors = {column for column, level in large.variables if level is not None}
 
-    def others(parameter: Parameter) -> Counter[str]:
-        return Counter(c for c, _ in parameter.variables if c not in factors)
+    def other_columns(parameter: Parameter) -> Counter[str]:
+        columns = (column for column, _ in parameter.variables)
+        return Counter(column for column in columns if column not in factors)
 
-    return others(large) == others(small)
+    return other_columns(large) == other_columns(small)
 
 
 def unmet_constraints(small: stb.Estimates, large: stb.Estimates) -> list[str]:
@@ -47,14 +54,10 @@ def unmet_constraints(small: stb.Estimates, large: stb.Estimates) -> list[str]:
     the smaller lacks, which are 0.
     """
     places = {p.name: i for i, p in enumerate(large.parameters)}
-    offsets = [
-        {c for d in fit.designs for c in d.equation.fixed} for fit in (small, large)
-    ]
-    if (
-        not large.constraints
-        or any(p.name not in places for p in small.parameters)
-        or offsets[0] != offsets[1]
-    ):
+    has_more_parameters = any(p.name not in places for p in small.parameters)
+    if not large.constraints or has_more_parameters:
+        return []
+    if _offset_columns(small) != _offset_columns(large):
         return []
     size = len(small.parameters)
     origin, basis = np.zeros(size), np.eye(size)
@@ -62,8 +65,10 @@ def unmet_constraints(small: stb.Estimates, large: stb.Estimates) -> list[str]:
         origin, basis, _ = small.constraints.solve()
     matrix, values = large.constraints.matrix, large.constraints.values
     shared = matrix[:, [places[p.name] for p in small.parameters]]
+    # The smaller model is origin + basis @ t, which must meet them for every t.
     unmet = ~np.isclose(shared @ origin, values, 1e-9, 1e-12)
     unmet |= (abs(shared @ basis) > 1e-9 * (abs(shared) @ abs(basis))).any(axis=1)
+    # An ancillary parameter that the smaller model lacks need not be 0.
     unknown = [p.ancillary and p.name not in small.params for p in large.parameters]
     unmet &= ~matrix[:, unknown].any(axis=1)
     if not unmet.any() or _is_collinear(large):
@@ -80,5 +85,6 @@ def _is_collinear(fit: stb.Estimates) -> bool:
 
 
 def _triangle(design: Design, block: Block) -> Triangle:
+    """Return the triangular factor of a block of a design's columns."""
     columns = [design.product(block, unit) for unit in np.eye(len(design))]
     return Triangle.of(np.column_stack(columns))

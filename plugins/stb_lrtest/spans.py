@@ -13,7 +13,7 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.estimation import Covariates, Design, Triangle
 from pandas_stb.sample import Block, Floats, Ints, KeyedSums
-from stb_lrtest.comparable import CONSTANT, Models, is_unnamed, offset_values
+from stb_lrtest.comparable import Models, offset_values
 
 _PROBES = 3
 _EXACT = 1e-4  # of a probe's length, which allows for columns in single precision
@@ -36,43 +36,70 @@ def spanned(small: Models, large: Models, *, offsets: bool = False) -> bool | No
     With `offsets`, it must also make up for the difference between theirs.
     """
     fits = [*small.values(), *large.values()]
-    if not all(fit.source and (fit.designs or _is_foreign(fit)) for fit in fits):
+    if not all(map(_has_known_columns, fits)):
         return None
-    alike = len(small) == 1 and not offsets
-    if alike and all(_has_terms_of(fit, fits[0]) for fit in large.values()):
+    names_may_tell = len(small) == 1 and not offsets
+    if names_may_tell and all(_has_terms_of(fit, fits[0]) for fit in large.values()):
         return True
     if not all(map(_is_at_hand, fits)):
         return None
     inner, outer = (list(map(_part, side.values())) for side in (small, large))
+    return _spanned_in_the_data(inner, outer, offsets)
+
+
+def _spanned_in_the_data(
+    inner: list[_Part], outer: list[_Part], offsets: bool
+) -> bool | None:
+    """Tell whether the `outer` parts fit probes of each of the `inner`'s equations."""
     order = _matching_rows(inner, outer)
     if order is None:
         return None
     ends = np.cumsum([part.rows.size for part in outer])[:-1]
     random = np.random.default_rng(0)
-    for equation in dict.fromkeys(e for part in inner for e in _equations(part.fit)):
+    equations = dict.fromkeys(name for part in inner for name in _equations(part.fit))
+    for equation in equations:
         probes = np.vstack([_probes(part, equation, random) for part in inner])
         if not np.isfinite(probes).all():
             return None
         probes = probes[order]
         if offsets and equation is None:
             # Under constraints the first probe is the fitted index; else it is spare.
-            probes[:, 0] *= any(part.fit.constraints for part in inner)
+            if not any(part.fit.constraints for part in inner):
+                probes[:, 0] = 0
             probes[:, 0] += _offsets(inner)[order] - _offsets(outer)
-        pieces = zip(outer, np.split(probes, ends), strict=True)
-        left = sum(_residual_squares(part, equation, rows) for part, rows in pieces)
-        if (left > _EXACT**2 * (probes**2).sum(axis=0)).any():
+        if _leaves_residuals(outer, equation, probes, ends):
             return False
     # One error variance cannot stand for those of several parts.
-    variances = np.repeat(range(len(inner)), [part.rows.size for part in inner])
-    return not (fits[0].profiled and any(map(np.ptp, np.split(variances[order], ends))))
+    return not (inner[0].fit.profiled and _merges_parts(inner, order, ends))
+
+
+def _leaves_residuals(
+    outer: list[_Part], equation: Hashable, probes: Floats, ends: Ints
+) -> bool:
+    """Tell whether parts, whose rows stop at `ends`, fail to fit some probe exactly."""
+    pieces = zip(outer, np.split(probes, ends), strict=True)
+    squares = sum(_residual_squares(part, equation, rows) for part, rows in pieces)
+    return bool((squares > _EXACT**2 * (probes**2).sum(axis=0)).any())
+
+
+def _merges_parts(inner: list[_Part], order: Ints, ends: Ints) -> bool:
+    """Tell whether a part of the larger side has rows of several of the smaller's.
+
+    `order` puts the smaller's rows as the larger has them, whose parts stop at `ends`.
+    """
+    part_of_row = np.repeat(range(len(inner)), [part.rows.size for part in inner])
+    return any(map(np.ptp, np.split(part_of_row[order], ends)))
 
 
 def _offsets(side: list[_Part]) -> Floats:
     return np.concatenate([offset_values(part.fit, part.rows) for part in side])
 
 
-def _is_foreign(fit: stb.Estimates) -> bool:
-    return fit.title.startswith("statsmodels")
+def _has_known_columns(fit: stb.Estimates) -> bool:
+    """Tell whether a fit has its rows, and designs or else declared regressors."""
+    if not fit.source:
+        return False
+    return bool(fit.designs) or fit.for_comparison().regressors is not None
 
 
 def _is_at_hand(fit: stb.Estimates) -> bool:
@@ -87,28 +114,28 @@ def _is_at_hand(fit: stb.Estimates) -> bool:
 
 
 def _equations(fit: stb.Estimates) -> dict[Hashable, Design | None]:
-    """Return the designs by name. The first is None's, and a foreign fit has none."""
+    """Return the designs by name. The first is under None, and may be None itself."""
     first = fit.designs[0] if fit.designs else None
     return {None: first} | {d.equation.name: d for d in fit.designs[1:]}
 
 
-def _foreign_columns(fit: stb.Estimates) -> list[Hashable]:
-    assert fit.source is not None
-    known = {CONSTANT, *(p.term for p in fit.parameters)} - set(fit.outcomes)
-    return [c for c in fit.source.columns if c in known or is_unnamed(c)]
+def _declared_columns(fit: stb.Estimates) -> list[Hashable]:
+    """Return the columns that span the index of a fit without designs."""
+    return list(fit.for_comparison().regressors or ())
 
 
 def _absorbed(fit: stb.Estimates) -> Hashable:
+    """Return the factor that a fit has absorbed, or None."""
     return Covariates(fit).absorbed if "k_absorb" in fit.stored else None
 
 
 def _has_terms_of(large: stb.Estimates, small: stb.Estimates) -> bool:
     """Tell whether the names alone show that one fit has all of another's columns."""
-    if _is_foreign(small) and _is_foreign(large):
-        needed = set(_foreign_columns(small))
-        return needed <= set(_foreign_columns(large)) and not any(
-            map(is_unnamed, needed)
-        )
+    if not small.designs:
+        needed = set(_declared_columns(small))
+        all_named = needed.isdisjoint(small.for_comparison().unnamed)
+        offered = set(_declared_columns(large))
+        return not large.designs and all_named and needed <= offered
 
     def terms(fit: stb.Estimates) -> set[tuple[Hashable, str]]:
         return {
@@ -118,14 +145,12 @@ def _has_terms_of(large: stb.Estimates, small: stb.Estimates) -> bool:
             for parameter in design.parameters()
         }
 
-    return (
-        not _is_foreign(small)
-        and terms(small) <= terms(large)
-        and _absorbed(small) in (None, _absorbed(large))
-    )
+    absorbs_as_much = _absorbed(small) in (None, _absorbed(large))
+    return terms(small) <= terms(large) and absorbs_as_much
 
 
 def _part(fit: stb.Estimates) -> _Part:
+    """Collect a fit's rows in memory."""
     assert fit.source is not None
     labels = fit.source.frame.index[fit.source.mask]
     return _Part(fit, fit.source.collect(), labels, _absorbed(fit))
@@ -136,25 +161,27 @@ def _matching_rows(inner: list[_Part], outer: list[_Part]) -> Ints | None:
 
     They go by label or by position, whichever makes the outcomes agree.
     """
-    sides = inner, outer
     if any(len(part.labels) != part.rows.size for part in inner + outer):
         return None
-    have, want = (side[0].labels.append([p.labels for p in side[1:]]) for side in sides)
-    if len(have) != len(want):
+    inner_labels, outer_labels = _row_labels(inner), _row_labels(outer)
+    if len(inner_labels) != len(outer_labels):
         return None
-    first, second = (
-        np.concatenate([p.rows[p.fit.outcomes[0]] for p in side]) for side in sides
-    )
-
-    def orders() -> Iterator[Ints]:
-        if have.is_unique and have.nlevels == want.nlevels:
-            yield have.get_indexer(want)
-        yield np.arange(len(have))
-
-    for order in orders():
-        if order.min() >= 0 and np.array_equal(first[order], second, equal_nan=True):
+    inner_y, outer_y = _outcome_values(inner), _outcome_values(outer)
+    orders: list[Ints] = [np.arange(len(inner_labels))]
+    if inner_labels.is_unique and inner_labels.nlevels == outer_labels.nlevels:
+        orders.insert(0, inner_labels.get_indexer(outer_labels))
+    for order in orders:
+        if order.min() >= 0 and np.array_equal(inner_y[order], outer_y, equal_nan=True):
             return order
     return None
+
+
+def _row_labels(side: list[_Part]) -> pd.Index:
+    return side[0].labels.append([part.labels for part in side[1:]])
+
+
+def _outcome_values(side: list[_Part]) -> Floats:
+    return np.concatenate([part.rows[part.fit.outcomes[0]] for part in side])
 
 
 def _probes(part: _Part, equation: Hashable, random: np.random.Generator) -> Floats:
@@ -166,7 +193,7 @@ def _probes(part: _Part, equation: Hashable, random: np.random.Generator) -> Flo
     if design is None:
         if fit.constraints:
             return np.full((rows.size, _PROBES), np.nan)
-        columns = rows.matrix(_foreign_columns(fit))
+        columns = rows.matrix(_declared_columns(fit))
         # Orthonormal columns have equal shares, whatever their units and origins.
         triangle = Triangle.of(columns)
         kept = triangle.independent()
@@ -189,16 +216,16 @@ def _probes(part: _Part, equation: Hashable, random: np.random.Generator) -> Flo
 
 def _residual_squares(part: _Part, equation: Hashable, probes: Floats) -> Floats:
     """Return the sum of squares that an equation's columns leave of each probe."""
-    equations, size = _equations(part.fit), part.rows.size
+    equations = _equations(part.fit)
     step = max(_BLOCK_CELLS // (len(part.fit.parameters) + _PROBES), 1)
-    slices = [slice(start, start + step) for start in range(0, size, step)]
+    slices = [slice(start, start + step) for start in range(0, part.rows.size, step)]
 
     def matrix(rows: slice) -> Floats:
         block = part.rows.take(rows)
         if equation not in equations:  # so a scalar stands for it
             columns = np.ones((block.size, 1))
         elif (design := equations[equation]) is None:
-            columns = block.matrix(_foreign_columns(part.fit))
+            columns = block.matrix(_declared_columns(part.fit))
         else:
             columns = design.shifted(block)
         return np.hstack([columns, probes[rows]])
@@ -208,7 +235,8 @@ def _residual_squares(part: _Part, equation: Hashable, probes: Floats) -> Floats
         codes = part.rows.codes(part.absorbed)
         _, codes, counts = np.unique(codes, return_inverse=True, return_counts=True)
         sums = (KeyedSums(codes[rows], matrix(rows)) for rows in slices)
-        means = sum(sums, next(sums)).result()[1] / counts[:, None]
+        _, totals = sum(sums, next(sums)).result()
+        means = totals / counts[:, None]
         matrices = (matrix(rows) - means[codes[rows]] for rows in slices)
     triangles = map(Triangle.of, matrices)
     triangle = sum(triangles, next(triangles))

@@ -10,6 +10,7 @@ import pandas_stb as stb
 from pandas_stb import plotting
 from pandas_stb.anova import family_alpha, family_p
 from pandas_stb.checks import confidence, listing
+from pandas_stb.estimation import Comparison
 from pandas_stb.language import (
     Invocation,
     Message,
@@ -22,6 +23,7 @@ from pandas_stb.language import (
 from pandas_stb.report import Facts, Heading, Part, Table, cell, count, percent
 from pandas_stb.tails import t_critical
 from stb_margins import plots
+from stb_margins.comparison import comparison_of
 from stb_margins.grid import Row, adjusted_together
 
 if TYPE_CHECKING:
@@ -94,6 +96,10 @@ class Margins(stb.Estimates):
             centres = self.coefficients[term_rows, None]
             limits.iloc[term_rows] = centres + np.outer(half_width, [-1, 1])
         return limits
+
+    def for_comparison(self) -> Comparison:
+        """Declare the levels and points that the margins are at."""
+        return comparison_of(self.rows, self.remarks.get("At"))
 
     def header(self) -> list[Part]:
         """Return what is averaged, and where covariates are held."""

@@ -1,14 +1,17 @@
 """The result of lincom and nlcom."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import pandas_stb as stb
-from pandas_stb.estimation import Parameter, unconverged
+from pandas_stb.estimation import Comparison, Parameter, unconverged
 from pandas_stb.report import Heading, Part, Table
 from pandas_stb.sample import Floats
+
+_UNNAMED = re.compile(r"\(\d+\)|_nl_\d+")
 
 
 class Combination(stb.Estimates):
@@ -24,6 +27,15 @@ class Combination(stb.Estimates):
             names = "estimate", "se", statistic, "p", "lb", "ub"
             row = self.tables["coef"].to_numpy()[0].tolist()
             self.stored |= dict(zip(names, row, strict=True))
+
+    def for_comparison(self) -> Comparison:
+        """Declare the formulas of the combinations that have only a number."""
+        by_formula = {
+            parameter.name: Parameter("".join(formula.split()), label=formula)
+            for parameter, formula in zip(self.parameters, self.formulas, strict=True)
+            if _UNNAMED.fullmatch(parameter.name)
+        }
+        return Comparison(spelled_out=lambda factors: dict(by_formula))
 
     def header(self) -> list[Part]:
         """Return the formulas."""

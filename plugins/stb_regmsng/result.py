@@ -1,6 +1,6 @@
 """The result of regmsng."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -10,10 +10,18 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb import plotting
 from pandas_stb.checks import one_of, quiet
-from pandas_stb.estimation import Constraints, Design, LinearFit, as_f, wald_statistics
+from pandas_stb.estimation import (
+    Comparison,
+    Constraints,
+    Design,
+    LinearFit,
+    as_f,
+    wald_statistics,
+)
 from pandas_stb.report import RULE, Part, Row, Table, count, fixed, number, percent
 from pandas_stb.sample import Sample
 from stb_regmsng.imputation import Filler
+from stb_regmsng.nesting import Imputed, differing_imputations
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +58,10 @@ class RegmsngFit(LinearFit):
         ]
         index = pd.Index(list(self.filler.auxiliaries), name="column")
         self.tables["tests"] = pd.DataFrame(rows, index, _TESTS)
+
+    def for_comparison(self) -> Comparison:
+        """Declare that nested models must have imputed the same values."""
+        return Comparison(objections=_objections_to_nesting)
 
     def _pair_tests(self, label: Hashable, auxiliary: str) -> list[float]:
         """Return F and p for a column and its auxiliary: both 0, then both equal."""
@@ -221,3 +233,16 @@ class RegmsngFit(LinearFit):
         ax.margins(x=0.12)
         ax.set(title=plotting.wrap(term), xlabel="nmiss, and observations")
         ax.set_ylabel(f"Coefficient ({percent(self.level)})")
+
+
+def _objections_to_nesting(
+    small: list[stb.Estimates], large: list[stb.Estimates]
+) -> Iterator[str]:
+    """Object if two models on the same rows imputed different values."""
+
+    def with_filler(fit: stb.Estimates) -> Imputed:
+        return Imputed(fit, fit.filler if isinstance(fit, RegmsngFit) else None)
+
+    return differing_imputations(
+        list(map(with_filler, small)), list(map(with_filler, large))
+    )

@@ -12,6 +12,7 @@ from pandas_stb.tails import f_tail
 from stb_statsmodels import covariance as matrices
 from stb_statsmodels import families, rows
 from stb_statsmodels.families import is_a
+from stb_statsmodels.result import StatsmodelsFit
 
 _UNREADABLE = (AttributeError, TypeError, ValueError, NotImplementedError)
 
@@ -57,7 +58,7 @@ def _converted(results: Any) -> stb.Estimates:
     linear = whole and type(model).__name__ in ("OLS", "WLS", "GLS")
     linear = linear and hasattr(results, "ssr")
     lost = np.linalg.matrix_rank(np.vstack([constraints.matrix, null.T, 0 * params]))
-    return stb.Estimates(
+    return StatsmodelsFit(
         source=sample,
         stored={
             "N": sample.N if sample else int(n),

@@ -11,6 +11,10 @@ import pandas_stb as stb
 from pandas_stb.sample import Sample
 from stb_statsmodels.families import family, is_a, profiled
 
+OFFSET = "(offset)"
+CONSTANT = "(constant)"
+UNNAMED = "(regressor "  # begins the label of a bare array's column
+
 _IMPLIED_CONSTANT = ("PHReg", "OrderedModel", "_ConditionalModel", "TimeSeriesModel")
 
 
@@ -41,7 +45,7 @@ def _regressors(model: Any, size: int) -> dict[Hashable, Any]:
     exog = np.asarray(exog) if np.ndim(exog) == 2 else np.empty((size, 0))
     if len(exog) != size:
         return {}
-    names = [f"(regressor {j + 1})" for j in range(exog.shape[1])]
+    names = [f"{UNNAMED}{j + 1})" for j in range(exog.shape[1])]
     if isinstance(model.data.orig_exog, pd.DataFrame):
         names = list(model.data.orig_exog.columns.map(str))
     constant = np.ptp(exog, axis=0) == 0
@@ -51,7 +55,7 @@ def _regressors(model: Any, size: int) -> dict[Hashable, Any]:
         if not fixed
     }
     if exog[0, constant].any() or is_a(model, *_IMPLIED_CONSTANT):
-        columns["(constant)"] = np.ones(size)
+        columns[CONSTANT] = np.ones(size)
     return columns
 
 
@@ -61,7 +65,7 @@ def _structure(model: Any, size: int) -> dict[Hashable, Any]:
     # An exposure is held as its logarithm.
     parts = [getattr(model, name, None) for name in ("offset", "exposure")]
     if offsets := [own for own in parts if own is not None and np.size(own) == size]:
-        found["(offset)"] = np.sum(offsets, axis=0)
+        found[OFFSET] = np.sum(offsets, axis=0)
     if is_a(model, "PHReg"):
         found["(status)"] = model.status
         found["(entry)"] = 0 if model.entry is None else model.entry

@@ -1,6 +1,6 @@
 """A fitted reference interval: its centiles, scores and chart."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,7 +13,7 @@ from scipy import special
 import pandas_stb as stb
 from pandas_stb import report
 from pandas_stb.checks import NeededCommand, caution, one_of, quiet, quote
-from pandas_stb.estimation import Design, Differentiated
+from pandas_stb.estimation import Comparison, Design, Differentiated
 from pandas_stb.report import Facts, Part, Table, number
 from pandas_stb.sample import Floats, Sample, column
 from pandas_stb.tails import t_critical
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _XRIQTEST = NeededCommand("xriqtest", "xriqtest", needed_by="xriml's xriqtest()")
 _PERMBAND = NeededCommand("permband", "permband", needed_by="xriml's permband()")
+_G_OF_THE_NORMAL = {"en": 0, "pn": 1}
 
 
 class _CurveAtAges(NamedTuple):
@@ -65,6 +66,10 @@ class XrimlFit(stb.Estimates):
             in_curve = [parameter.equation == name for parameter in self.parameters]
             dimensions[name] = int(np.linalg.matrix_rank(basis[in_curve]))
         return dimensions
+
+    def for_comparison(self) -> Comparison:
+        """Declare that a larger model's family must contain the smaller's."""
+        return Comparison(objections=_objections_to_nesting)
 
     def _data_with_z_scores(self) -> pd.DataFrame:
         """Return the data with Z_ml, for the tests of fit, which refuse weights."""
@@ -285,3 +290,45 @@ def _round_ages(low: float, high: float) -> Floats:
     multiples = np.arange(np.ceil(low / step), np.floor(high / step) + 1)
     ages: Floats = np.clip(multiples * step, low, high)  # rounding may pass an end
     return ages
+
+
+def _objections_to_nesting(
+    small: list[stb.Estimates], large: list[stb.Estimates]
+) -> Iterator[str]:
+    """Object if the larger model's family lacks the smaller's distribution."""
+    originals = [fit.for_comparison().original or fit for fit in small + large]
+    fits = [fit for fit in originals if isinstance(fit, XrimlFit)]
+    if len(fits) < len(originals):
+        return
+    smaller, larger = fits[: len(small)], fits[len(small) :]
+    for fit in smaller:
+        if not any(_family_contains(other, fit) for other in larger):
+            yield f"the distributions differ ({fit.dist!r} against {larger[0].dist!r})"
+            return
+
+
+def _family_contains(large: XrimlFit, small: XrimlFit) -> bool:
+    """Tell whether one fit's family has the other's distribution in it.
+
+    The exponential-normal is normal at g = 0. LMS is normal at g = 1, but its s is the
+    SD over the median, so it has the same curves only if one of the two is constant.
+    """
+    if large.dist == small.dist:
+        return True
+    if not _is_normal(small):
+        return False
+    if "pn" not in (small.dist, large.dist) or not small.powers["m"]:
+        return True
+    follows_median = small.dist == "pn" and not small.powers["s"]
+    return follows_median and set(small.powers["m"]) <= set(large.powers["s"])
+
+
+def _is_normal(fit: XrimlFit) -> bool:
+    """Tell whether a fit is normal, by its family or by a fixed value of g."""
+    if fit.dist == "n":
+        return True
+    return not fit.dimensions["g"] and all(
+        value == (_G_OF_THE_NORMAL[fit.dist] if p.term == "_cons" else 0)
+        for p, value in zip(fit.parameters, fit.coefficients, strict=True)
+        if p.equation == "g"
+    )

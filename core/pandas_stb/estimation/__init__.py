@@ -26,6 +26,7 @@ from pandas_stb.estimation._fitting.options import LikelihoodOptions, Options, S
 from pandas_stb.estimation._fitting.variance import variance
 from pandas_stb.estimation._results.as_estimates import as_estimates, unconverged
 from pandas_stb.estimation._results.averages import Averages, Scenario
+from pandas_stb.estimation._results.comparison import Comparison
 from pandas_stb.estimation._results.covariance import (
     Covariance,
     as_f,
@@ -44,6 +45,7 @@ from pandas_stb.estimation._results.wald import WaldTest, model_test
 __all__ = [
     "Ancillary",
     "Averages",
+    "Comparison",
     "ConstraintSpec",
     "Constraints",
     "Covariance",

@@ -25,6 +25,7 @@ from pandas_stb.estimation._design.identification import absent_from
 from pandas_stb.estimation._design.parameters import CONSTANT, Parameter, spellings
 from pandas_stb.estimation._results import header, layout
 from pandas_stb.estimation._results.block_predictions import omission_notes
+from pandas_stb.estimation._results.comparison import Comparison
 from pandas_stb.estimation._results.covariance import Covariance
 from pandas_stb.estimation._results.display import Display
 from pandas_stb.estimation._results.hypotheses import equations_of, hypothesis_of
@@ -269,6 +270,10 @@ class Estimates(Result, Predicting):
     def standing_for(self, command: str) -> "Estimates | None":
         """Return this fit as another command's, if it takes that one's place."""
         return None
+
+    def for_comparison(self) -> Comparison:
+        """Return what else lrtest and etable must know to set this beside a fit."""
+        return Comparison()
 
     def position(self, name: str) -> int | None:
         """Return where ``_b[name]`` is in `params`; None if a base or omitted."""
