@@ -8,8 +8,9 @@ __all__: list[str] = []
 @stb.hookimpl
 def stb_as_estimates(model: object) -> "stb.Estimates | None":
     """Convert a statsmodels results object."""
-    ours = any(c.__module__.startswith("statsmodels.") for c in type(model).__mro__)
-    if not (ours and hasattr(model, "cov_params")):
+    modules = (kind.__module__ for kind in type(model).__mro__)
+    from_statsmodels = any(name.startswith("statsmodels.") for name in modules)
+    if not (from_statsmodels and hasattr(model, "cov_params")):
         return None
     from stb_statsmodels.convert import convert
 

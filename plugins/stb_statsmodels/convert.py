@@ -1,7 +1,5 @@
 """A statsmodels fit as `Estimates`."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
@@ -9,16 +7,16 @@ import pandas_stb as stb
 from pandas_stb.checks import quiet
 from pandas_stb.estimation import Constraints, Covariance, Parameter, wald
 from pandas_stb.tails import f_tail
-from stb_statsmodels import covariance as matrices
 from stb_statsmodels import families, rows
-from stb_statsmodels.families import is_a
+from stb_statsmodels.covariance import constraints_of, covariance_of, null_space
+from stb_statsmodels.families import Model, Results, is_a
 from stb_statsmodels.result import StatsmodelsFit
 
 _UNREADABLE = (AttributeError, TypeError, ValueError, NotImplementedError)
 
 
 @quiet
-def convert(results: Any) -> stb.Estimates:
+def convert(results: Results) -> stb.Estimates:
     """Return the estimates, covariance, likelihood and rows of a fit."""
     kind = type(results.model).__name__
     try:
@@ -29,46 +27,41 @@ def convert(results: Any) -> stb.Estimates:
         raise stb.StbError(f"A fit of {kind} cannot be read: {error}") from error
 
 
-def _converted(results: Any) -> stb.Estimates:
+def _converted(results: Results) -> stb.Estimates:
+    """Read a fit, letting the errors of an unreadable one through."""
     model = results.model
     # fit_constrained returns a shell, which holds the true fit of a reduced model.
     fitted = getattr(results, "results_constrained", results)
     outcome = str(getattr(model, "endog_names", "y"))
     parameters = _parameters(results, outcome)
-    null = matrices.null_space(model, parameters)
-    constraints = matrices.constraints(results, parameters)
-    params, covariance = matrices.covariance(results, fitted, null).imposing(
+    null = null_space(model, parameters)
+    constraints = constraints_of(results, parameters)
+    params, covariance = covariance_of(results, fitted, null).imposing(
         constraints, np.array(results.params, dtype=float).ravel("F")
     )
     ll, objective = _maximum(results, fitted)
     if ll == np.inf:
         covariance = covariance.without(slice(None))
-    removed = model.endog is None
-    if is_a(model, "TimeSeriesModel"):
-        n = results.nobs
-    else:
-        n = (
-            getattr(model, "nobs", None) or results.nobs
-            if removed
-            else len(model.endog)
-        )
-    whole = not removed and n == len(model.endog)
-    sample = rows.sample(model, outcome) if whole else None
-    known = whole and type(model).__name__ in ("Logit", "Probit", "Poisson")
-    linear = whole and type(model).__name__ in ("OLS", "WLS", "GLS")
-    linear = linear and hasattr(results, "ssr")
-    lost = np.linalg.matrix_rank(np.vstack([constraints.matrix, null.T, 0 * params]))
+    n = _number_of_rows(results)
+    has_rows = model.endog is not None and n == len(model.endog)
+    sample = rows.sample(model, outcome) if has_rows else None
+    kind = type(model).__name__
+    has_null_model = has_rows and kind in ("Logit", "Probit", "Poisson")
+    # The row of zeros keeps the matrix from being empty.
+    not_free = np.vstack([constraints.matrix, null.T, 0 * params])
+    stored: dict[str, float] = {
+        "N": sample.N if sample else n,
+        "ll": ll,
+        "ll_0": float(results.llnull) if has_null_model else np.nan,
+        "rank": len(params) - int(np.linalg.matrix_rank(not_free)),
+        "converged": _converged(fitted, covariance),
+    }
+    stored |= _r_squared(results, ll if has_null_model else np.nan)
+    if has_rows and kind in ("OLS", "WLS", "GLS") and hasattr(results, "ssr"):
+        stored |= _least_squares(results, parameters, covariance)
     return StatsmodelsFit(
         source=sample,
-        stored={
-            "N": sample.N if sample else int(n),
-            "ll": ll,
-            "ll_0": float(results.llnull) if known else np.nan,
-            "rank": len(params) - int(lost),
-            "converged": _converged(fitted, covariance),
-        }
-        | _explained(results, ll if known else np.nan)
-        | (_least_squares(results, parameters, covariance) if linear else {}),
+        stored=stored,
         command=families.command(model),
         title=f"statsmodels {families.description(model)}",
         outcomes=[outcome],
@@ -81,23 +74,34 @@ def _converted(results: Any) -> stb.Estimates:
     )
 
 
-def _explained(results: Any, ll: float) -> dict[str, float]:
+def _number_of_rows(results: Results) -> int:
+    """Return the number of rows in a fit, even after ``remove_data()``."""
+    model = results.model
+    if is_a(model, "TimeSeriesModel"):
+        return int(results.nobs)
+    if model.endog is None:
+        return int(getattr(model, "nobs", None) or results.nobs)
+    return len(model.endog)
+
+
+def _r_squared(results: Results, ll: float) -> dict[str, float]:
     """Return the R-squared of least squares, or a known likelihood's pseudo one."""
     if is_a(results.model, "OLS", "WLS", "GLS") and results.model.endog is not None:
         names = {"r2": "rsquared", "r2_a": "rsquared_adj"}
         return {
-            k: float(getattr(results, v))
-            for k, v in names.items()
-            if hasattr(results, v)
+            name: float(getattr(results, attribute))
+            for name, attribute in names.items()
+            if hasattr(results, attribute)
         }
     return {} if np.isnan(ll) else {"r2_p": 1 - ll / float(results.llnull)}
 
 
 def _least_squares(
-    results: Any, parameters: list[Parameter], covariance: Covariance
+    results: Results, parameters: list[Parameter], covariance: Covariance
 ) -> dict[str, float]:
     """Return the root MSE and the model's F test, as regress stores them."""
-    model, df_m = results.model, int(results.df_model)
+    model = results.model
+    df_m = int(results.df_model)
     df_r = int(getattr(results, "df_resid_inference", None) or results.df_resid)
     unit = np.mean(getattr(model, "weights", 1))  # aweights are scaled to mean 1
     f = np.nan
@@ -106,7 +110,8 @@ def _least_squares(
     elif len(slopes := np.flatnonzero(np.ptp(model.exog, axis=0))) == df_m:
         hypothesis = Constraints.zero(slopes.tolist(), parameters)
         if test := wald(np.asarray(results.params), covariance, hypothesis):
-            f = float(test[0] @ test[0]) / df_m
+            whitened, *_ = test
+            f = float(whitened @ whitened) / df_m
     return {
         "rmse": float(np.sqrt(results.mse_resid / unit)),
         "rss": float(results.ssr / unit),
@@ -118,9 +123,10 @@ def _least_squares(
     }
 
 
-def _maximum(results: Any, fitted: Any) -> tuple[float, str]:
+def _maximum(results: Results, fitted: Results) -> tuple[float, str]:
     """Return the log likelihood, if there is one, and what was maximised."""
-    objective, model = families.objective(results), results.model
+    objective = families.objective(results)
+    model = results.model
     if is_a(model, "GEE", "RLM", "QuantReg"):
         return np.nan, objective
     if is_a(model, "WLS") and model.endog is not None:
@@ -135,10 +141,13 @@ def _maximum(results: Any, fitted: Any) -> tuple[float, str]:
             return np.nan, objective
         why = "remove_data() has lost" if model.endog is None else "it does not report"
         return np.nan, f"a criterion that {why} ({type(model).__name__})"
-    return ll, "a criterion whose value it gives as NaN" if np.isnan(ll) else objective
+    if np.isnan(ll):
+        return ll, "a criterion whose value it gives as NaN"
+    return ll, objective
 
 
-def _converged(fitted: Any, covariance: Covariance) -> bool:
+def _converged(fitted: Results, covariance: Covariance) -> bool:
+    """Tell whether the optimiser reached a maximum."""
     report = getattr(fitted, "mle_retvals", None) or {}
     flag = report.get("converged", getattr(fitted, "converged", None))
     if flag is not None:
@@ -151,7 +160,8 @@ def _converged(fitted: Any, covariance: Covariance) -> bool:
     return not np.linalg.norm(score @ covariance.root) > 0.05
 
 
-def _parameters(results: Any, outcome: str) -> list[Parameter]:
+def _parameters(results: Results, outcome: str) -> list[Parameter]:
+    """Describe each entry of a fit's ``params``, equation by equation."""
     model, params = results.model, results.params
     kind = type(model).__name__
     multinomial = np.ndim(params) == 2 and "MNLogit" in kind
@@ -162,7 +172,7 @@ def _parameters(results: Any, outcome: str) -> list[Parameter]:
     if multinomial:
         return [
             Parameter(name, equation, qualified=True)
-            for equation in _outcomes(model, outcome, params.shape[1])
+            for equation in _equation_names(model, params.shape[1])
             for name in names
         ]
     names += [f"b{j + 1}" for j in range(len(names), len(params))]
@@ -172,33 +182,34 @@ def _parameters(results: Any, outcome: str) -> list[Parameter]:
     ]
 
 
-def _parameter(model: Any, place: int, plain: Parameter, last: bool) -> Parameter:
+def _parameter(model: Model, place: int, parameter: Parameter, last: bool) -> Parameter:
     """Mark a dispersion, a variance component or a threshold as no coefficient."""
     main = getattr(model, "model_main", model)
-    if last and plain.term == "alpha":
+    if last and parameter.term == "alpha":
         if is_a(main, "NegativeBinomial", "NegativeBinomialP"):
-            return plain._replace(ancillary=True, boundary=0.0)
+            return parameter._replace(ancillary=True, boundary=0.0)
         if is_a(main, "GeneralizedPoisson"):
-            return plain._replace(ancillary=True)
+            return parameter._replace(ancillary=True)
     if is_a(model, "MixedLM") and place >= model.k_fe:
         # Its params, unlike its summary, are in units of the residual variance.
-        return plain._replace(
-            label=f"{plain.term} / scale",
+        return parameter._replace(
+            label=f"{parameter.term} / scale",
             ancillary=True,
-            boundary=None if plain.term.endswith(" Cov") else 0.0,
+            boundary=None if parameter.term.endswith(" Cov") else 0.0,
         )
     if is_a(model, "OrderedModel") and place >= model.k_vars:
-        return plain._replace(ancillary=True)
-    return plain
+        return parameter._replace(ancillary=True)
+    return parameter
 
 
-def _outcomes(model: Any, outcome: str, count: int) -> list[str]:
+def _equation_names(model: Model, count: int) -> list[str]:
     """Name a multinomial model's equations by their outcomes. The first has none."""
-    known = getattr(model, "_ynames_map", {})
-    texts = [str(known.get(j, j)) for j in range(1, count + 1)]
-    return [
-        text[text.index("[") + 1 : -1]
-        if text.endswith("]")
-        else text.removesuffix(".0")
-        for text in texts
-    ]
+    labels = getattr(model, "_ynames_map", {})
+    names = []
+    for j in range(1, count + 1):
+        label = str(labels.get(j, j))
+        if label.endswith("]"):  # a formula's, as in y[poor]
+            names.append(label[label.index("[") + 1 : -1])
+        else:
+            names.append(label.removesuffix(".0"))
+    return names

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 import pandas_stb as stb
-from pandas_stb.sample import Sample
-from stb_statsmodels.families import family, is_a, profiled
+from pandas_stb.sample import Floats, Ints, Sample
+from stb_statsmodels.families import Model, family, is_a, profiled
 
 OFFSET = "(offset)"
 CONSTANT = "(constant)"
@@ -18,15 +19,16 @@ UNNAMED = "(regressor "  # begins the label of a bare array's column
 _IMPLIED_CONSTANT = ("PHReg", "OrderedModel", "_ConditionalModel", "TimeSeriesModel")
 
 
-def sample(model: Any, outcome: str) -> Sample | None:
+def sample(model: Model, outcome: str) -> Sample | None:
     """Return the outcome, the regressors and what else the likelihood reads."""
     y = np.asarray(model.endog)
-    columns: dict[Hashable, Any] = {outcome: y if y.ndim == 1 else y[:, 0]}
+    columns: dict[Hashable, ArrayLike] = {outcome: y if y.ndim == 1 else y[:, 0]}
     labels = getattr(model.data, "row_labels", None)
     if labels is not None and is_a(model, "TruncatedLFGeneric"):
         labels = labels[model.data.endog > model.trunc]
     if labels is None or len(labels) != len(y):
-        labels, columns["(position)"] = None, np.arange(len(y))
+        labels = None
+        columns["(position)"] = np.arange(len(y))
     columns = _regressors(model, len(y)) | columns
     weights = _weights(model)
     columns |= _structure(model, len(y))
@@ -39,7 +41,7 @@ def sample(model: Any, outcome: str) -> Sample | None:
     return None
 
 
-def _regressors(model: Any, size: int) -> dict[Hashable, Any]:
+def _regressors(model: Model, size: int) -> dict[Hashable, ArrayLike]:
     """Return the columns that vary, by name or else by position, and any constant."""
     exog: Any = getattr(model, "exog", None)
     exog = np.asarray(exog) if np.ndim(exog) == 2 else np.empty((size, 0))
@@ -49,7 +51,7 @@ def _regressors(model: Any, size: int) -> dict[Hashable, Any]:
     if isinstance(model.data.orig_exog, pd.DataFrame):
         names = list(model.data.orig_exog.columns.map(str))
     constant = np.ptp(exog, axis=0) == 0
-    columns: dict[Hashable, Any] = {
+    columns: dict[Hashable, ArrayLike] = {
         name: values
         for name, values, fixed in zip(names, exog.T, constant, strict=False)
         if not fixed
@@ -59,37 +61,49 @@ def _regressors(model: Any, size: int) -> dict[Hashable, Any]:
     return columns
 
 
-def _structure(model: Any, size: int) -> dict[Hashable, Any]:
+def _structure(model: Model, size: int) -> dict[Hashable, ArrayLike]:
     """Return what must be the same, row by row, in two fits of a kind."""
-    found: dict[Hashable, Any] = {}
+    columns: dict[Hashable, ArrayLike] = {}
     # An exposure is held as its logarithm.
     parts = [getattr(model, name, None) for name in ("offset", "exposure")]
-    if offsets := [own for own in parts if own is not None and np.size(own) == size]:
-        found[OFFSET] = np.sum(offsets, axis=0)
-    if is_a(model, "PHReg"):
-        found["(status)"] = model.status
-        found["(entry)"] = 0 if model.entry is None else model.entry
-        found["(strata)"] = 0 if model.strata is None else _codes(model.strata)
-    if is_a(model, "_ConditionalModel"):
-        found["(groups)"] = _codes(model.groups)
-    if is_a(model, "MixedLM") and not model.k_vc:  # which could hold other groups
-        found["(groups)"] = _codes(model.groups)
+    if offsets := [
+        part for part in parts if part is not None and np.size(part) == size
+    ]:
+        columns[OFFSET] = np.sum(offsets, axis=0)
+    columns |= _grouping(model)
     if is_a(model, "GLS"):
         sigma = np.ones(size) if model.sigma is None else model.sigma
+        # An arbitrary combination of a matrix's columns stands for them all.
         rows = sigma if sigma.ndim == 1 else sigma @ np.linspace(1, 2, size)
-        found["(sigma)"] = np.round(rows / abs(rows).max(), 10)
+        columns["(sigma)"] = np.round(rows / abs(rows).max(), 10)
     if family(model) == "Binomial":
-        found["(trials)"] = model.n_trials
+        columns["(trials)"] = model.n_trials
     if is_a(model, "GLM") and (model.freq_weights != 1).any():
-        found["(variance weight)"] = model.var_weights
-    return found
+        columns["(variance weight)"] = model.var_weights
+    return columns
 
 
-def _codes(labels: Any) -> Any:
+def _grouping(model: Model) -> dict[Hashable, ArrayLike]:
+    """Return what puts rows together in a likelihood: risk sets, or groups."""
+    if is_a(model, "PHReg"):
+        return {
+            "(status)": model.status,
+            "(entry)": 0 if model.entry is None else model.entry,
+            "(strata)": 0 if model.strata is None else _codes(model.strata),
+        }
+    # Variance components could hold other groups.
+    simply_mixed = is_a(model, "MixedLM") and not model.k_vc
+    if simply_mixed or is_a(model, "_ConditionalModel"):
+        return {"(groups)": _codes(model.groups)}
+    return {}
+
+
+def _codes(labels: ArrayLike) -> Ints:
+    """Return each label's place among the sorted distinct labels."""
     return pd.factorize(np.asarray(labels), sort=True)[0]
 
 
-def _weights(model: Any) -> dict[str, Any]:
+def _weights(model: Model) -> dict[str, Floats]:
     """Return the weights under the name of the kind that acts as they do."""
     if is_a(model, "GLM"):
         if (frequencies := model.freq_weights).any() and (frequencies != 1).any():
