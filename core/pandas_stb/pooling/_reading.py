@@ -17,13 +17,17 @@ def named(
     """Return each row's study, in order of appearance, and their index and names."""
     if id is None:
         used = sample.spread(np.ones(block.size)).notna()
-        known = used.index.is_unique and used.index.nlevels == 1
-        index = used.index[used.to_numpy()] if known else pd.Index(np.flatnonzero(used))
-        unit, labels = np.arange(block.size), list(map(str, index))
+        if used.index.is_unique and used.index.nlevels == 1:
+            index = used.index[used.to_numpy()]
+        else:
+            index = pd.Index(np.flatnonzero(used))
+        unit = np.arange(block.size)
+        labels = list(map(str, index))
     else:
         unit, codes = pd.factorize(block.codes(id))
         levels = sample.levels(id)
-        index, labels = levels.values[codes], [levels.labels[code] for code in codes]
+        index = levels.values[codes]
+        labels = [levels.labels[code] for code in codes]
     return unit, index.rename("study"), labels
 
 
@@ -41,7 +45,7 @@ def given(
     The errors are from `se`, or else from the `limits`: -1 for the lower, 1 the upper.
     """
 
-    def values(label: Hashable) -> Floats:
+    def on_pooling_scale(label: Hashable) -> Floats:
         if log and block[label].min() <= 0:
             raise StbError(
                 f"With log=True, {quote(label)} must be above 0; it holds "
@@ -49,9 +53,11 @@ def given(
             )
         return np.log(block[label]) if log else block[label]
 
-    y = values(theta)
+    y = on_pooling_scale(theta)
     if limits:
-        arms = np.array([side * (values(label) - y) for side, label in limits.items()])
+        arms = np.array(
+            [side * (on_pooling_scale(label) - y) for side, label in limits.items()]
+        )
         if len(outside := np.flatnonzero(arms.min(axis=0) < 0)):
             raise StbError(
                 f"The estimate of study {names[outside[0]]!r} is not within its "

@@ -61,37 +61,70 @@ def are_ratios(
     symmetry = _symmetry(*values) if positive and len(limits) == 2 else None
     if ratio_measure and symmetry is _Symmetry.OF_LOGARITHMS:
         return True, ["The effects are taken for ratios, by their limits' symmetry."]
-    rounded_to_zero = values.min() == 0 and (ratio_measure or eform)
-    mixed = not positive and len(limits) == 2 and _some_are_ratios(values)
-    if limits and (rounded_to_zero or mixed):
-        return False, [
-            caution(
-                f"The effects in {quote(theta)} are taken as they stand, since a value "
-                "is 0 or less. But the others could be ratios. If so, correct that "
-                "value and give log=True; and if not, give log=False."
-            )
-        ]
-    named = _is_named_a_logarithm(theta) and symmetry is not _Symmetry.OF_LOGARITHMS
-    if values.min() < 0 or named or symmetry is _Symmetry.EXACT:
+    if limits and _may_be_mistyped_ratios(values, ratio_measure or eform):
+        return False, [_doubt_with_a_zero(theta)]
+    if _cannot_be_ratios(values, theta, symmetry):
         on_log_scale = "The effects are taken for logarithms of ratios."
         return False, [on_log_scale] if ratio_measure else []
-    # Ratios gather about 1, and their logarithms about 0.
-    nearer_to_one = bool(np.median(values[0]) > 0.5)
     if not limits:
-        doubtful = ratio_measure or (eform and nearer_to_one)
-        return False, [_doubt_with_errors(theta)] if doubtful else []
+        return False, _doubts_without_limits(values[0], theta, ratio_measure, eform)
     if not positive:
         return False, []
     if ratio_measure:
-        ratios = nearer_to_one and symmetry is not _Symmetry.AS_ROUNDED
-        taken = "for ratios" if ratios else "for logarithms of ratios"
-        return ratios, [_doubt_with_limits(theta, taken)]
+        return _guess_for_a_ratio_measure(values[0], theta, symmetry)
+    return False, _doubts_without_a_measure(values, theta, symmetry, eform)
+
+
+def _may_be_mistyped_ratios(values: Floats, ratios_expected: bool) -> bool:
+    """Tell whether effects and limits look like ratios, but for one of 0 or less."""
+    least = values.min()
+    if least == 0 and ratios_expected:  # as a small ratio is rounded
+        return True
+    has_both_limits = len(values) == 3
+    return least <= 0 and has_both_limits and _some_are_ratios(values)
+
+
+def _cannot_be_ratios(
+    values: Floats, theta: Hashable, symmetry: _Symmetry | None
+) -> bool:
+    """Tell whether a sign, an exact symmetry or the column's name rules ratios out."""
+    if values.min() < 0 or symmetry is _Symmetry.EXACT:
+        return True
+    return _is_named_a_logarithm(theta) and symmetry is not _Symmetry.OF_LOGARITHMS
+
+
+def _are_nearer_to_one(effects: Floats) -> bool:
+    """Tell whether effects gather about 1, as ratios do, rather than about 0."""
+    return bool(np.median(effects) > 0.5)
+
+
+def _doubts_without_limits(
+    effects: Floats, theta: Hashable, ratio_measure: bool, eform: bool
+) -> list[str]:
+    """Warn if effects with errors, which are taken for logarithms, could be ratios."""
+    doubtful = ratio_measure or (eform and _are_nearer_to_one(effects))
+    return [_doubt_with_errors(theta)] if doubtful else []
+
+
+def _guess_for_a_ratio_measure(
+    effects: Floats, theta: Hashable, symmetry: _Symmetry | None
+) -> tuple[bool, list[str]]:
+    """Guess whether positive effects are ratios rather than logarithms, and warn."""
+    ratios = _are_nearer_to_one(effects) and symmetry is not _Symmetry.AS_ROUNDED
+    taken = "for ratios" if ratios else "for logarithms of ratios"
+    return ratios, [_doubt_with_limits(theta, taken)]
+
+
+def _doubts_without_a_measure(
+    values: Floats, theta: Hashable, symmetry: _Symmetry | None, eform: bool
+) -> list[str]:
+    """Warn if positive effects, which are taken as they stand, could be ratios."""
     if symmetry is _Symmetry.AS_ROUNDED:
-        return False, []
+        return []
     if symmetry and _are_lopsided(*values, log=False):
-        return False, []  # which is told when the errors are derived
+        return []  # which is told when the errors are derived
     taken = "for logarithms of ratios" if eform else "as they stand, not for ratios"
-    return False, [_doubt_with_limits(theta, taken)]
+    return [_doubt_with_limits(theta, taken)]
 
 
 def _some_are_ratios(values: Floats) -> bool:
@@ -103,6 +136,14 @@ def _some_are_ratios(values: Floats) -> bool:
 
 def _is_named_a_logarithm(label: Hashable) -> bool:
     return bool(_NAMES_A_LOGARITHM.search(str(label)))
+
+
+def _doubt_with_a_zero(theta: Hashable) -> str:
+    return caution(
+        f"The effects in {quote(theta)} are taken as they stand, since a value "
+        "is 0 or less. But the others could be ratios. If so, correct that "
+        "value and give log=True; and if not, give log=False."
+    )
 
 
 def _doubt_with_limits(theta: Hashable, taken: str) -> str:
@@ -145,6 +186,7 @@ def _are_lopsided(y: Floats, lower: Floats, upper: Floats, *, log: bool) -> bool
 
 
 def _symmetry(y: Floats, lower: Floats, upper: Floats) -> _Symmetry:
+    """Tell on which scale positive limits are clearly the more symmetric."""
     as_ratios = _misfit(y, lower, upper, log=True).sum()
     as_they_stand = _misfit(y, lower, upper, log=False).sum()
     if _CLEARLY * as_ratios < as_they_stand:
@@ -164,10 +206,12 @@ def _misfit(y: Floats, lower: Floats, upper: Floats, *, log: bool) -> Floats:
     values = np.array([y, lower, upper])
     rounding = np.nan_to_num(0.5 * 10.0 ** -_decimals(values)) + _FLOAT32 * abs(values)
     if log:
-        values, rounding = np.log(values), -np.log1p(-rounding / values)
-    difference = abs(values[1] + values[2] - 2 * values[0])
-    explained = rounding[1] + rounding[2] + 2 * rounding[0]
-    misfit: Floats = np.maximum(difference - explained, 0) / (values[2] - values[1])
+        rounding = -np.log1p(-rounding / values)
+        y, lower, upper = np.log(values)
+    of_y, of_lower, of_upper = rounding
+    difference = abs(lower + upper - 2 * y)
+    explained = of_lower + of_upper + 2 * of_y
+    misfit: Floats = np.maximum(difference - explained, 0) / (upper - lower)
     return misfit
 
 

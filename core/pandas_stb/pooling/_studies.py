@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb.checks import quiet
-from pandas_stb.pooling._sums import Omissions, Sums, between_variance, direct
+from pandas_stb.pooling._sums import Omissions, Sums, between_variance, sums_of_all
 from pandas_stb.sample import Floats, Ints
 from pandas_stb.tails import t_critical, t_two_sided
 
@@ -27,21 +27,24 @@ class Studies:
     def __init__(self, y: Floats, se: Floats) -> None:
         """Scale them, so that no square leaves the range of floats."""
         self._scale = float(np.median(se))
-        self._y, self._v = y / self._scale, (se / self._scale) ** 2
+        self._y = y / self._scale
+        self._v = (se / self._scale) ** 2
 
     def pooled(
         self, method: str, random: bool, knha: bool, level: float
     ) -> dict[str, Any]:
         """Return estimate, lower, upper, se, z and p; and Q, I2 and `method`'s tau2."""
-        sums, k = partial(direct, self._y, self._v), np.array([len(self._y)], float)
-        found = self._pool(sums, k, method, random, knha, level)
-        return {name: own.item() for name, own in found.items()}
+        sums = partial(sums_of_all, self._y, self._v)
+        k = np.array([len(self._y)], float)
+        columns = self._pool(sums, k, method, random, knha, level)
+        return {name: column.item() for name, column in columns.items()}
 
     def omitting(
         self, unit: Ints, method: str, random: bool, knha: bool, level: float
     ) -> dict[str, Any]:
-        """Return the same without each unit in turn, given each study's."""
-        sums, k = Omissions(self._y, self._v, unit), len(unit) - np.bincount(unit)
+        """Return what `pooled` does without each unit in turn, given each study's."""
+        sums = Omissions(self._y, self._v, unit)
+        k = len(unit) - np.bincount(unit)
         return self._pool(sums, k.astype(float), method, random, knha, level)
 
     @quiet
@@ -53,13 +56,12 @@ class Studies:
         random: bool,
         knha: bool,
         level: float,
-    ) -> dict[str, Any]:
-        scale, span = (
-            self._scale,
-            (self._v.min(), 2 * np.ptp(self._y) ** 2 + self._v.max()),
-        )
+    ) -> dict[str, Floats]:
+        """Pool sets of `k` studies, given their `Sums` as a function of tau2."""
+        scale = self._scale
+        most_tau2 = 2 * np.ptp(self._y) ** 2 + self._v.max()
         fixed = Sums(*sums(np.zeros(len(k))))
-        tau2 = between_variance(sums, k, method, *span)
+        tau2 = between_variance(sums, k, method, self._v.min(), most_tau2)
         used = Sums(*sums(tau2)) if random else fixed
         estimate = scale * (used.centre + used.shift)
         se = scale * np.sqrt((used.q / (k - 1) if knha else 1) / used.weight)
@@ -83,6 +85,8 @@ def shown(table: pd.DataFrame, eform: bool) -> pd.DataFrame:
     """Return a table with its estimates, limits and errors as ratios if `eform`."""
     if not eform:
         return table
-    names = [c for c in table if str(c).endswith(("estimate", "lower", "upper"))]
-    table = table.assign(**{str(c): np.exp(table[c]) for c in names})
+    names = [
+        name for name in table if str(name).endswith(("estimate", "lower", "upper"))
+    ]
+    table = table.assign(**{str(name): np.exp(table[name]) for name in names})
     return table.assign(se=table["se"] * table["estimate"])

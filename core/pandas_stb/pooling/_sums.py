@@ -6,7 +6,7 @@ nearly equal numbers arises when it has nearly all the weight.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from pandas_stb.sample import Floats, Ints
 
 _BIN = np.log(1.2)  # within a bin, each term of the series is a tenth of the last
 _TERMS = 17
+_POSITIVE_SUMS = [0, 2, 3, 5]  # the rows of w, wdd, ww and wwdd among the summands
 _STEP = 0.2  # of the logarithm of the least v + tau2, in the search for REML's maxima
 
 
@@ -66,16 +67,18 @@ class Sums(NamedTuple):
         return spread - self.trace
 
 
-def _terms(w: Floats, d: Floats) -> Floats:
+def _summands(w: Floats, d: Floats) -> Floats:
+    """Return each study's w, wd, wdd, ww, wwd, wwdd and log w, a row for each."""
     powers = np.array([np.ones(len(d)), d, d * d])
     return np.vstack([w * powers, w * w * powers, np.log(w)])
 
 
-def direct(y: Floats, v: Floats, tau2: Floats) -> Floats:
+def sums_of_all(y: Floats, v: Floats, tau2: Floats) -> Floats:
     """Return the `Sums` of some studies at one tau2, as a column."""
-    top, w = v.argmin(), 1 / (v + tau2)
+    top = v.argmin()
+    w = 1 / (v + tau2)
     others = np.arange(len(y)) != top
-    sums = _terms(w[others], y[others] - y[top]).sum(axis=1)
+    sums = _summands(w[others], y[others] - y[top]).sum(axis=1)
     return np.append([y[top], w[top]], sums)[:, None]
 
 
@@ -84,26 +87,28 @@ class Omissions:
 
     def __init__(self, y: Floats, v: Floats, unit: Ints) -> None:
         """Take the effects, their variances and each one's unit."""
-        self.y, self.v, self.unit, self.top = y, v, unit, v.argmin()
+        self.y, self.v, self.unit = y, v, unit
+        self.top = v.argmin()
         self.others = np.arange(len(y)) != self.top
         self.d = (y - y[self.top])[self.others]
 
     def __call__(self, tau2: Floats) -> Floats:
-        """Take each unit's own terms from the total, unless they are most of it."""
+        """Take each unit's terms from the total, unless they are most of it."""
         v, unit = self.v[self.others], self.unit[self.others]
-        own = np.array(
+        of_unit = np.array(
             [
-                np.bincount(unit, t, len(tau2))
-                for t in _terms(1 / (v + tau2[unit]), self.d)
+                np.bincount(unit, summand, len(tau2))
+                for summand in _summands(1 / (v + tau2[unit]), self.d)
             ]
         )
         totals = self._totals(tau2)
         top = 1 / (self.v[self.top] + tau2)
-        sums = np.vstack([np.full(len(tau2), self.y[self.top]), top, totals - own])
-        heavy: Any = (own > 0.5 * totals)[[0, 2, 3, 5]].any(axis=0)
+        sums = np.vstack([np.full(len(tau2), self.y[self.top]), top, totals - of_unit])
+        # Subtracting most of a total would lose digits, so those are summed anew.
+        heavy = np.asarray((of_unit > 0.5 * totals)[_POSITIVE_SUMS].any(axis=0))
         heavy[self.unit[self.top]] = True
         for i in np.flatnonzero(heavy):
-            sums[:, [i]] = direct(
+            sums[:, [i]] = sums_of_all(
                 self.y[self.unit != i], self.v[self.unit != i], tau2[i]
             )
         return sums
@@ -111,20 +116,22 @@ class Omissions:
     def _totals(self, tau2: Floats) -> Floats:
         """Sum over all studies at each tau2, by a geometric series about a near one."""
         v = self.v[self.others]
-        powers, orders = _terms(np.ones(len(v)), self.d)[:3], np.arange(_TERMS)
+        powers = _summands(np.ones(len(v)), self.d)[:3]  # 1, d and d squared
+        orders = np.arange(_TERMS)
         bins = np.round(np.log(tau2 + v.min()) / _BIN)
         totals = np.empty((7, len(tau2)))
-        for own in (bins == b for b in np.unique(bins)):
-            near = (tau2[own].min() + tau2[own].max()) / 2
+        for code in np.unique(bins):
+            in_bin = bins == code
+            near = (tau2[in_bin].min() + tau2[in_bin].max()) / 2
             scale = v.min() + near
             moments = powers @ np.vander(
                 scale / (v + near), _TERMS + 2, increasing=True
             )
-            series = np.vander((near - tau2[own]) / scale, _TERMS, increasing=True).T
-            totals[:3, own] = moments[:, 1:-1] @ series / scale
-            totals[3:6, own] = (moments[:, 2:] * (orders + 1)) @ series / scale**2
+            series = np.vander((near - tau2[in_bin]) / scale, _TERMS, increasing=True).T
+            totals[:3, in_bin] = moments[:, 1:-1] @ series / scale
+            totals[3:6, in_bin] = (moments[:, 2:] * (orders + 1)) @ series / scale**2
             logs = moments[0, 1:_TERMS] / orders[1:] @ series[1:]
-            totals[6, own] = logs - np.log(v + near).sum()
+            totals[6, in_bin] = logs - np.log(v + near).sum()
         return totals
 
 
@@ -145,8 +152,9 @@ def between_variance(
         return np.where(k > 1, np.maximum((fixed.q - (k - 1)) / fixed.trace, 0), 0)
     if method == "reml":
         return np.where(k > 1, _reml(sums, fixed, least, bound), 0)
+    # Paule and Mandel's tau2 is that at which Q equals its degrees of freedom.
     high = np.where((fixed.q > k - 1) & (k > 1), bound, 0.0)
-    return _root(lambda tau2: Sums(*sums(tau2)).q - (k - 1), zero, high)
+    return _bisect(lambda tau2: Sums(*sums(tau2)).q - (k - 1), zero, high)
 
 
 def _reml(
@@ -164,22 +172,27 @@ def _reml(
     grid = least * np.expm1(np.arange(0, np.log1p(bound / least) + _STEP, _STEP))
     rising = np.array([score(np.full(size, tau2)) > 0 for tau2 in grid])
     peaks = rising[:-1] & ~rising[1:]
-    best, highest = np.zeros(size), np.where(rising[0], -np.inf, fixed.reml)
-    while (left := peaks.any(axis=0)).any():
+    best = np.zeros(size)
+    highest = np.where(rising[0], -np.inf, fixed.reml)
+    while (has_peak := peaks.any(axis=0)).any():
         first = peaks.argmax(axis=0)
         peaks[first, np.arange(size)] = False
-        tau2 = _root(score, grid[first] * left, grid[first + 1] * left)
-        height = np.where(left, Sums(*sums(tau2)).reml, -np.inf)
-        best, highest = np.where(height > highest, tau2, best), np.fmax(height, highest)
+        low = np.where(has_peak, grid[first], 0)
+        high = np.where(has_peak, grid[first + 1], 0)
+        tau2 = _bisect(score, low, high)
+        height = np.where(has_peak, Sums(*sums(tau2)).reml, -np.inf)
+        best = np.where(height > highest, tau2, best)
+        highest = np.fmax(height, highest)
     return best
 
 
-def _root(excess: Callable[[Floats], Any], low: Floats, high: Floats) -> Floats:
+def _bisect(excess: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
     """Bisect functions that are positive at `low`, and not at `high`."""
     for _ in range(200):
         if (high - low <= 1e-14 * high).all():
             break
         middle = (low + high) / 2
         above = excess(middle) > 0
-        low, high = np.where(above, middle, low), np.where(above, high, middle)
+        low = np.where(above, middle, low)
+        high = np.where(above, high, middle)
     return (low + high) / 2
