@@ -1,6 +1,6 @@
 """The metainf command."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import wraps
 from typing import Literal, ParamSpec
 
@@ -95,13 +95,10 @@ def metainf(
     >>> round(radon.stb.metainf("logrr", "logse", id="studyid").stored["Q"], 2)
     75.47
     """
-    level, random = confidence(level), random or knha or method is not None
+    level = confidence(level)
+    random = random or knha or method is not None
     estimator = one_of("method", method or "dl", tuple(pooling.ESTIMATORS))
-    limits = {side: c for side, c in ((-1, lower), (1, upper)) if c is not None}
-    if (se is None) == (not limits) or (log and se is not None):
-        raise stb.StbError(
-            "Give either se, or lower and upper; log=True needs the limits."
-        )
+    limits = _columns_of_limits(se, lower, upper, bool(log))
     numeric = [theta, *(limits.values() or [se])]
     sample = Sample(
         df, numeric=numeric, factors=[] if id is None else [id], where=where
@@ -115,20 +112,19 @@ def metainf(
         block, theta, se, limits, bool(log), confidence(cilevel), names
     )
     if log is None:
-        notes += pooling.are_ratios(
+        _, doubts = pooling.are_ratios(
             block, theta, limits, ratio_measure=False, eform=eform
-        )[1]
+        )
+        notes += doubts
     studies = pooling.Studies(y, errors)
-    pooled = pd.DataFrame(
-        [studies.pooled(estimator, own, own and knha, level) for own in (False, True)],
-        pd.Index(["fixed", "random"], name="model"),
-    )
+    pooled = _both_models(studies, estimator, knha, level)
     omitted = studies.omitting(unit, estimator, random, knha, level)
-    heterogeneity = {name: pooled.pop(name).iloc[1] for name in ("Q", "I2", "tau2")}
+    heterogeneity = {name: pooled.pop(name)["random"] for name in ("Q", "I2", "tau2")}
     if len(index) < len(y):
         notes.append(f"Rows that share a value of {quote(id)} are omitted together.")
     if np.isnan(omitted["lower"]).any():
         notes.append("A Knapp-Hartung interval is undefined where one study is left.")
+    effect = sample.label(theta)
     return MetainfResult(
         source=sample,
         stored={"k": len(y), "df": len(y) - 1}
@@ -140,12 +136,35 @@ def metainf(
         },
         notes=notes,
         labels=labels,
-        effect=f"log {sample.label(theta)}"
-        if log and not eform
-        else sample.label(theta),
+        effect=f"log {effect}" if log and not eform else effect,
         random=random,
         method=estimator,
         knha=knha,
         eform=eform,
         level=level,
     )
+
+
+def _columns_of_limits(
+    se: Column, lower: Column, upper: Column, log: bool
+) -> dict[int, Hashable]:
+    """Return any limits under -1 and 1, having checked that they or `se` are given."""
+    sides = {-1: lower, 1: upper}
+    limits = {side: label for side, label in sides.items() if label is not None}
+    has_se = se is not None
+    if has_se == bool(limits) or (log and has_se):
+        raise stb.StbError(
+            "Give either se, or lower and upper; log=True needs the limits."
+        )
+    return limits
+
+
+def _both_models(
+    studies: pooling.Studies, estimator: str, knha: bool, level: float
+) -> pd.DataFrame:
+    """Pool all studies with a fixed effect, and with random ones."""
+    rows = [
+        studies.pooled(estimator, random=False, knha=False, level=level),
+        studies.pooled(estimator, random=True, knha=knha, level=level),
+    ]
+    return pd.DataFrame(rows, pd.Index(["fixed", "random"], name="model"))

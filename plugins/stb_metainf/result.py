@@ -39,21 +39,26 @@ class MetainfResult(stb.Result):
 
     @property
     def _model(self) -> str:
-        details = ESTIMATORS[self.method] + ", Knapp-Hartung" * self.knha
+        """The chosen model, in words."""
+        details = ESTIMATORS[self.method]
+        if self.knha:
+            details += ", Knapp-Hartung"
         return f"random effects ({details})" if self.random else "fixed effect"
 
     @property
     def _combined(self) -> list[float]:
-        return self.tables["pooled"][_LIMITS].iloc[int(self.random)].to_list()
+        """The estimate and limits of all studies under the chosen model."""
+        model = "random" if self.random else "fixed"
+        return [self.tables["pooled"][column][model] for column in _LIMITS]
 
     def layout(self) -> list[Part]:
         """Return the pooled estimates, and those with each study omitted."""
-        s = self.stored
+        stored = self.stored
         facts = {
-            "Number of studies": count(s["k"]),
-            "tau2": number(s["tau2"], 5),
-            f"Q({s['df']})": fixed(s["Q"], 3),
-            "Prob > Q": fixed(s["p_Q"], 4),
+            "Number of studies": count(stored["k"]),
+            "tau2": number(stored["tau2"], 5),
+            f"Q({stored['df']})": fixed(stored["Q"], 3),
+            "Prob > Q": fixed(stored["p_Q"], 4),
         }
         limits = [
             "exp(b)" if self.eform else "Estimate",
@@ -69,7 +74,7 @@ class MetainfResult(stb.Result):
         omitted = (
             self.tables["omitted"][[*_LIMITS, "Q", "I2", "tau2"]].to_numpy().tolist()
         )
-        combined = [*self._combined, s["Q"], s["I2"], s["tau2"]]
+        combined = [*self._combined, stored["Q"], stored["I2"], stored["tau2"]]
         rows: list[Row] = [
             [label, *map(number, values), fixed(q, 2), fixed(i2, 1), number(tau2, 5)]
             for label, (*values, q, i2, tau2) in zip(
@@ -99,14 +104,20 @@ class MetainfResult(stb.Result):
         with plotting.canvas(ax, plotting.rows_size(self.labels)) as ax:
             ax.axvspan(lower, upper, color=plotting.GREY, alpha=0.18, linewidth=0)
             ax.axvline(estimate, color=plotting.ACCENT, linewidth=1)
-            own, low, high = self.tables["omitted"][_LIMITS].to_numpy().T
-            shift = np.log(own / estimate) if self.eform else own - estimate
-            plotting.intervals(ax, self.labels, own, low, high, importance=abs(shift))
+            without_each, low, high = self.tables["omitted"][_LIMITS].to_numpy().T
+            if self.eform:
+                shift = np.log(without_each / estimate)
+            else:
+                shift = without_each - estimate
+            plotting.intervals(
+                ax, self.labels, without_each, low, high, importance=abs(shift)
+            )
             if self.eform:
                 plotting.ratio_axis(ax)
             left, right = ax.get_xlim()
-            if left < int(self.eform) < right:
-                ax.axvline(int(self.eform), color=plotting.GREY, linewidth=0.8)
+            no_effect = 1 if self.eform else 0
+            if left < no_effect < right:
+                ax.axvline(no_effect, color=plotting.GREY, linewidth=0.8)
             name = "Pooled ratio" if self.eform else f"Pooled {self.effect}"
             ax.set_xlabel(
                 plotting.wrap(f"{name} with {percent(self.level)} interval", 60)

@@ -2,7 +2,8 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, Literal
+from itertools import compress
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,23 @@ import pandas_stb as stb
 from pandas_stb import pooling
 from pandas_stb.checks import caution, confidence, listing, one_of, quiet
 from pandas_stb.language import Syntax
-from pandas_stb.sample import Block, Column, Columns, Floats, Sample, Where, varlist
+from pandas_stb.sample import (
+    Block,
+    Bools,
+    Column,
+    Columns,
+    Floats,
+    Sample,
+    Where,
+    varlist,
+)
 from pandas_stb.tails import t_critical
 from stb_metan import effects
+from stb_metan.effects import MEANS, TABLE, WITH_ERROR, WITH_LIMITS
 from stb_metan.result import MetanResult
-from stb_metan.synthesis import METHODS, Synthesis, between, uninformative
+from stb_metan.synthesis import METHODS, Synthesis, between_subgroups, uninformative
 
-_MEASURES = {4: ("rr", "or", "rd"), 6: ("hedges", "md")}
+_MEASURES = {TABLE: ("rr", "or", "rd"), MEANS: ("hedges", "md")}
 _FLAGS = {
     **{name: f"measure={name}" for name in effects.NAMES},
     **dict.fromkeys(("wmd", "nostandard"), "measure=md"),
@@ -25,6 +36,15 @@ _FLAGS = {
     "fixedi": "method=iv",
     "fixed": "noknha",
 }
+
+
+class _Effects(NamedTuple):
+    """The studies' effects on the scale on which they are pooled, and their errors."""
+
+    y: Floats
+    se: Floats
+    logged: bool  # the columns held ratios, whose logarithms these are
+    notes: list[str]
 
 
 @Syntax(
@@ -90,66 +110,94 @@ def metan(
     >>> round(radon.stb.metan("logrr logse", method="dl").stored["Q"], 2)
     75.47
     """
-    labels, level = varlist(df, columns, "columns"), confidence(level)
-    measure, method = _chosen(len(labels), measure, method, knha, bool(log))
-    if eform and measure == "rd":
-        caution("eform exponentiates risk differences, which makes no ratio of them.")
+    labels = varlist(df, columns, "columns")
+    level = confidence(level)
+    effect_measure = _measure_for(len(labels), measure)
+    pooling_method = _method_for(len(labels), method, knha)
+    _check_scale(len(labels), effect_measure, bool(log), bool(eform))
     id = id if label is None else _names_column(label)
-    factors = [own for own in (id, subgroup) if own is not None]
+    factors = [column for column in (id, subgroup) if column is not None]
     sample = Sample(df, numeric=labels, factors=factors, where=where)
     block = sample.collect()
-    unit, index, names = pooling.named(sample, block, id)
-    index, names = index[unit], [names[i] for i in unit]
-    values = block.matrix(labels).T
+    unit, index, unit_names = pooling.named(sample, block, id)
+    names = [unit_names[i] for i in unit]
     y, se, log, notes = _effects(
-        block, labels, names, measure, log, bool(eform), confidence(cilevel)
+        block, labels, names, effect_measure, log, bool(eform), confidence(cilevel)
     )
-    synthesis = Synthesis(y, se, values, measure, method, knha, level)
+    values = block.matrix(labels).T
+    synthesis = Synthesis(y, se, values, effect_measure, pooling_method, knha, level)
+    if eform is None:
+        eform = log or effect_measure in effects.RATIOS
 
     overall, weights = synthesis.pooled(np.ones(len(y), bool))
-    levels = None if subgroup is None else sample.levels(subgroup)
-    codes = np.zeros(len(y), np.intp) if levels is None else block.codes(subgroup)
-    members = [codes == code for code in range(len(levels or ()))]
-    rows = [synthesis.pooled(own)[0] for own in members]
-    tested = (
-        between([replace(synthesis, knha=False).pooled(own)[0] for own in members])
-        if rows
-        else {}
-    )
-
-    shares, half = 100 * weights / weights.sum(), se * t_critical(1 - level)
-    studies = {
-        "estimate": y,
-        "lower": y - half,
-        "upper": y + half,
-        "se": se,
-        "weight": shares,
-    }
-    pooled = pd.DataFrame(
-        [*rows, overall],
-        pd.Index([*(levels.labels if levels else ()), "overall"], name="subgroup"),
-    )
-    pooled["weight"] = [*(shares[own].sum() for own in members), 100.0]
-    eform = (log or measure in effects.RATIOS) if eform is None else eform
-    table = pooling.shown(pd.DataFrame(studies, index), eform)
-    pooled = pooling.shown(pooled, eform)
-    if levels:
-        table["subgroup"] = levels.values[codes]
+    shares = 100 * weights / weights.sum()
+    studies = pooling.shown(_studies_table(synthesis, shares, index[unit]), eform)
+    codes = None
+    subgroups: list[tuple[str, Bools]] = []
+    if subgroup is not None:
+        levels, codes = sample.levels(subgroup), block.codes(subgroup)
+        subgroups = [(name, codes == code) for code, name in enumerate(levels.labels)]
+        studies["subgroup"] = levels.values[codes]
+    pooled = pooling.shown(_pooled_table(synthesis, subgroups, overall, shares), eform)
+    tests = _subgroup_test(synthesis, subgroups) | synthesis.egger()
     stored = pooled.iloc[[-1]].drop(columns="weight").to_dict("records")[0]
     generated = sample.spread({"_ES": y, "_seES": se, "_WT": shares})
     return MetanResult(
         source=sample,
-        stored={str(k): v for k, v in stored.items()} | tested | synthesis.egger(),
-        tables={"studies": table, "pooled": pooled},
+        stored={str(name): value for name, value in stored.items()} | tests,
+        tables={"studies": studies, "pooled": pooled},
         notes=notes + _notes(synthesis, names, pooled),
         generated=dict(generated.items()),
         synthesis=synthesis,
         labels=names,
-        groups=codes if levels else None,
+        groups=codes,
         id=id,
-        effect=_effect_name(measure, sample.label(labels[0]), log, eform),
+        effect=_effect_name(effect_measure, sample.label(labels[0]), log, eform),
         eform=eform,
     )
+
+
+def _studies_table(
+    synthesis: Synthesis, shares: Floats, index: pd.Index
+) -> pd.DataFrame:
+    """Return each study's effect, limits, error and percentage of the weight."""
+    y, se = synthesis.y, synthesis.se
+    half_width = se * t_critical(1 - synthesis.level)
+    columns = {
+        "estimate": y,
+        "lower": y - half_width,
+        "upper": y + half_width,
+        "se": se,
+        "weight": shares,
+    }
+    return pd.DataFrame(columns, index)
+
+
+def _pooled_table(
+    synthesis: Synthesis,
+    subgroups: list[tuple[str, Bools]],
+    overall: dict[str, float],
+    shares: Floats,
+) -> pd.DataFrame:
+    """Return a row for each subgroup, given its name and members, and one overall."""
+    names, rows = [], []
+    for name, members in subgroups:
+        row, _ = synthesis.pooled(members)
+        names.append(name)
+        rows.append(row | {"weight": shares[members].sum()})
+    rows.append(overall | {"weight": 100.0})
+    return pd.DataFrame(rows, pd.Index([*names, "overall"], name="subgroup"))
+
+
+def _subgroup_test(
+    synthesis: Synthesis, subgroups: list[tuple[str, Bools]]
+) -> dict[str, float]:
+    """Test that any subgroups have one effect, by errors without Knapp-Hartung."""
+    if not subgroups:
+        return {}
+    unadjusted = replace(synthesis, knha=False)
+    pooled = [unadjusted.pooled(members) for _, members in subgroups]
+    return between_subgroups([row for row, _ in pooled])
 
 
 def _names_column(label: str) -> str:
@@ -171,21 +219,25 @@ def _effect_name(measure: str | None, column: str, log: bool, eform: bool) -> st
     return f"exp({name})" if eform else name
 
 
-def _chosen(
-    size: int, measure: Any, method: Any, knha: bool, log: bool
-) -> tuple[Any, Any]:
-    if size not in (2, 3, 4, 6):
+def _measure_for(n_columns: int, measure: str | None) -> str | None:
+    """Return the measure that was asked for if the columns allow it, or the default."""
+    if n_columns not in (WITH_ERROR, WITH_LIMITS, TABLE, MEANS):
         raise stb.StbError(
             "metan takes 2 columns (effect, error), 3 (effect, limits), 4 (a 2 "
-            f"x 2 table) or 6 (n, mean and SD of each arm); got {size}."
+            f"x 2 table) or 6 (n, mean and SD of each arm); got {n_columns}."
         )
-    measures: Any = _MEASURES.get(size, (None, *effects.NAMES))
-    measure = one_of(f"With {size} columns, measure", measure or measures[0], measures)
-    default = "dl" if knha else "mh" if size == 4 else "iv"
-    if (
-        one_of("method", method := method or default, tuple(METHODS)) == "mh"
-        and size != 4
-    ):
+    allowed = _MEASURES.get(n_columns, (None, *effects.NAMES))
+    return one_of(f"With {n_columns} columns, measure", measure or allowed[0], allowed)
+
+
+def _method_for(n_columns: int, method: str | None, knha: bool) -> str:
+    """Return the way to pool that was asked for if it is possible, or the default."""
+    if not method:
+        if knha:
+            return "dl"
+        return "mh" if n_columns == TABLE else "iv"
+    one_of("method", method, tuple(METHODS))
+    if method == "mh" and n_columns != TABLE:
         raise stb.StbError(
             "Mantel-Haenszel pooling needs the four cells of each table."
         )
@@ -193,65 +245,87 @@ def _chosen(
         raise stb.StbError(
             "knha goes with random effects: method 'dl', 'reml' or 'pm'."
         )
-    if log and size != 3:
+    return method
+
+
+def _check_scale(n_columns: int, measure: str | None, log: bool, eform: bool) -> None:
+    """Refuse, or warn of, a `log` or an `eform` that does not suit the effects."""
+    if log and n_columns != WITH_LIMITS:
         raise stb.StbError("log=True is for three columns: ratios and their limits.")
     if log and measure not in (None, *effects.RATIOS):
         caution(f"log=True takes the effects for ratios, which {measure!r} is not.")
-    return measure, method
+    if eform and measure == "rd":
+        caution("eform exponentiates risk differences, which makes no ratio of them.")
 
 
 def _effects(
     block: Block,
     labels: list[Hashable],
     names: list[str],
-    measure: Any,
+    measure: str | None,
     log: bool | None,
     eform: bool,
     cilevel: float,
-) -> tuple[Floats, Floats, bool, list[str]]:
-    """Return the effects, their errors, whether ratios were given, and any notes."""
-    if len(labels) > 3:
-        function = effects.of_tables if len(labels) == 4 else effects.of_means
-        return *function(block.matrix(labels).T, measure, names), False, []
-    limits = dict(zip((-1, 1), labels[1:], strict=True)) if len(labels) == 3 else {}
-    notes: list[str] = []
+) -> _Effects:
+    """Compute the effects from tables or means, or read them as they were published."""
+    if len(labels) in (TABLE, MEANS):
+        assert measure is not None
+        compute = effects.of_tables if len(labels) == TABLE else effects.of_means
+        y, se = compute(block.matrix(labels).T, measure, names)
+        return _Effects(y, se, logged=False, notes=[])
+    limits = {-1: labels[1], 1: labels[2]} if len(labels) == WITH_LIMITS else {}
+    doubts: list[str] = []
     if log is None and measure in (None, *effects.RATIOS):
-        log, notes = pooling.are_ratios(
+        log, doubts = pooling.are_ratios(
             block, labels[0], limits, ratio_measure=measure is not None, eform=eform
         )
-    y, se, more = pooling.given(
+    y, se, notes = pooling.given(
         block, labels[0], labels[1], limits, bool(log), cilevel, names
     )
-    return y, se, bool(log), notes + more
+    return _Effects(y, se, bool(log), doubts + notes)
+
+
+def _notes_on_zeros(cells: Floats, names: list[str], method: str) -> list[str]:
+    """Say what is done with the 2 x 2 tables that have an empty cell."""
+    with_zero = list(compress(names, (cells == 0).any(axis=0)))
+    if not with_zero:
+        return []
+    correction = f"0.5 is added to each cell of {listing(with_zero)}, which has a zero."
+    fate = "count; leave them out with where if they should not"
+    if method == "mh":
+        correction += " Mantel-Haenszel pooling takes the counts as they are."
+        fate = "are left out of Q"
+    all_alike = list(compress(names, uninformative(cells)))
+    if not all_alike:
+        return [correction]
+    return [
+        correction,
+        f"Tables in which nobody, or everybody, had the event {fate}: "
+        f"{listing(all_alike)}.",
+    ]
+
+
+def _notes_on_sizes(values: Floats, names: list[str]) -> list[str]:
+    """Warn of arms whose n is not whole, as when the columns are in another order."""
+    sizes = values[::3]
+    fractional = [names[i] for i in np.flatnonzero((sizes % 1 > 0).any(axis=0))]
+    if not fractional:
+        return []
+    return [
+        caution(
+            f"The group sizes of {listing(fractional)} are not whole. Each "
+            "arm's columns must be in the order n, mean, SD."
+        )
+    ]
 
 
 def _notes(synthesis: Synthesis, names: list[str], pooled: pd.DataFrame) -> list[str]:
-    notes, cells, labels = [], synthesis.values, np.array(names, dtype=object)
-    if len(cells) == 4 and (zeros := (cells == 0).any(axis=0)).any():
-        raw = " Mantel-Haenszel pooling takes the counts as they are." * (
-            synthesis.method == "mh"
-        )
-        notes.append(
-            f"0.5 is added to each cell of {listing(labels[zeros])}, which has a "
-            f"zero.{raw}"
-        )
-        if (flat := uninformative(cells)).any():
-            fate = (
-                "are left out of Q"
-                if raw
-                else "count; leave them out with where if they should not"
-            )
-            notes.append(
-                f"Tables in which nobody, or everybody, had the event {fate}: "
-                f"{listing(labels[flat])}."
-            )
-    if len(cells) == 6 and (fractional := (cells[::3] % 1 > 0).any(axis=0)).any():
-        notes.append(
-            caution(
-                f"The group sizes of {listing(labels[fractional])} are not whole. Each "
-                "arm's columns must be in the order n, mean, SD."
-            )
-        )
+    """Return the notes on the studies' numbers, and on the `pooled` results."""
+    notes = []
+    if len(synthesis.values) == TABLE:
+        notes += _notes_on_zeros(synthesis.values, names, synthesis.method)
+    if len(synthesis.values) == MEANS:
+        notes += _notes_on_sizes(synthesis.values, names)
     if not np.isfinite(pooled[["estimate", "z"]]).all(axis=None):
         notes.append(
             caution(
@@ -261,6 +335,6 @@ def _notes(synthesis: Synthesis, names: list[str], pooled: pd.DataFrame) -> list
         )
     if synthesis.knha and (pooled["k"] == 1).any():
         notes.append("A single study keeps its own interval, not Knapp and Hartung's.")
-    if 2 < len(labels) < 10:
+    if 2 < len(names) < 10:
         notes.append("Egger's test has little power with fewer than 10 studies.")
     return notes

@@ -1,12 +1,10 @@
 """Each study's effect and its error, from a 2 x 2 table or from means."""
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
 import pandas_stb as stb
-from pandas_stb.sample import Floats
+from pandas_stb.sample import Bools, Floats
 
 NAMES = {
     "rr": "Risk ratio",
@@ -17,19 +15,29 @@ NAMES = {
 }
 RATIOS = ("rr", "or")
 
+# What metan is given is told by the number of columns.
+WITH_ERROR = 2
+WITH_LIMITS = 3
+TABLE = 4
+MEANS = 6
 
-def _refuse(wrong: Any, labels: list[str], fault: str) -> None:
+
+def _refuse(wrong: Bools | np.bool_, labels: list[str], fault: str) -> None:
+    """Raise an error that names the first study that is `wrong`, if any is."""
     if wrong.any():
         raise stb.StbError(f"Study {labels[wrong.argmax()]!r} {fault}.")
 
 
 def of_tables(cells: Floats, measure: str, labels: list[str]) -> tuple[Floats, Floats]:
-    """Take rows of events and non-events, of the treated and then of the controls."""
+    """Return the effects in 2 x 2 tables, ratios as logarithms, and their errors.
+
+    `cells` has rows of events and non-events, of the treated and then of the controls.
+    """
     _refuse((cells < 0).any(axis=0), labels, "has a negative count")
     _refuse(
         (cells[::2] + cells[1::2] == 0).any(axis=0), labels, "has an arm without anyone"
     )
-    a, b, c, d = cells + 0.5 * (cells == 0).any(axis=0)
+    a, b, c, d = cells + np.where((cells == 0).any(axis=0), 0.5, 0)
     n, m = a + b, c + d
     if measure == "or":
         return np.log(a / b * (d / c)), np.sqrt(1 / a + 1 / b + 1 / c + 1 / d)
@@ -39,16 +47,24 @@ def of_tables(cells: Floats, measure: str, labels: list[str]) -> tuple[Floats, F
 
 
 def of_means(values: Floats, measure: str, labels: list[str]) -> tuple[Floats, Floats]:
-    """Take rows of n, mean and SD, of the treated and then of the controls."""
-    n, first, s, m, second, t = values
+    """Return the differences of means, or Hedges's g, and their errors.
+
+    `values` has rows of n, mean and SD, of the treated and then of the controls.
+    """
+    n, treated, sd_treated, m, control, sd_control = values
     _refuse((np.minimum(n, m) < 1) | (n + m < 4), labels, "has too few people")
-    _refuse((np.minimum(s, t) < 0) | (s + t == 0), labels, "needs SDs above 0")
+    wrong_sd = (np.minimum(sd_treated, sd_control) < 0) | (sd_treated + sd_control == 0)
+    _refuse(wrong_sd, labels, "needs SDs above 0")
     if measure == "md":
-        return first - second, np.hypot(s / np.sqrt(n), t / np.sqrt(m))
+        se = np.hypot(sd_treated / np.sqrt(n), sd_control / np.sqrt(m))
+        return treated - control, se
     df = n + m - 2
-    pooled = np.hypot(s * np.sqrt((n - 1) / df), t * np.sqrt((m - 1) / df))
+    pooled = np.hypot(
+        sd_treated * np.sqrt((n - 1) / df), sd_control * np.sqrt((m - 1) / df)
+    )
     _refuse(pooled == 0, labels, "needs SDs above 0")
-    g = (first - second) / pooled * special.poch((df - 1) / 2, 0.5) / np.sqrt(df / 2)
+    # The ratio of gamma functions is Hedges's (1981) exact correction for bias.
+    g = (treated - control) / pooled * special.poch((df - 1) / 2, 0.5) / np.sqrt(df / 2)
     return g, np.sqrt(1 / n + 1 / m + g * g / (2 * (n + m)))
 
 
@@ -59,7 +75,8 @@ def mantel_haenszel(cells: Floats, measure: str) -> tuple[float, float, Floats]:
     Robins (1985), and of Sato (1989), which hold for sparse tables too.
     """
     a, b, c, d = cells
-    n, m, total = a + b, c + d, cells.sum(axis=0)
+    n, m = a + b, c + d
+    total = cells.sum(axis=0)
     if measure == "rd":
         weights = n * m / total
         effect = weights @ (a / n - c / m) / weights.sum()

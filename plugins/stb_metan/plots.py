@@ -1,6 +1,6 @@
 """The forest plot and the funnel plot."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -10,12 +10,18 @@ from pandas_stb import plotting
 from pandas_stb.report import fixed, number, percent
 from pandas_stb.sample import Floats
 from pandas_stb.tails import t_critical
+from stb_metan.effects import MEANS, TABLE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FONT, _GAP, _ROW = 9, 14, 15.5  # in points
+_POINTS_PER_INCH = 72
 _MOST_LINES = 600
+_RIGHT_COLUMNS = 2  # the weight and the effect stand to the right of the marks
+
+Numbers = Mapping[Any, Any]
+"""A row of the table studies or pooled, by column."""
 
 
 class Line(NamedTuple):
@@ -24,7 +30,7 @@ class Line(NamedTuple):
     kind: str
     label: str
     arms: Sequence[str] = ()
-    numbers: Mapping[Any, float] | None = None
+    numbers: Numbers | None = None
 
 
 def p_text(p: float) -> str:
@@ -34,34 +40,66 @@ def p_text(p: float) -> str:
 
 def arms(values: Floats, total: bool = False) -> list[str]:
     """Describe the two arms of a study, or of a `total` of studies."""
-    if len(values) == 4:
+    if len(values) == TABLE:
         return [f"{a:,.10g}/{a + b:,.10g}" for a, b in values.reshape(2, 2)]
+    if len(values) != MEANS:
+        return []
+    if total:
+        return [f"{n:,.10g}" for n, _, _ in values.reshape(2, 3)]
     return [
-        f"{n:,.10g}" + ("" if total else f", {number(mean, 4)} ({number(sd, 3)})")
-        for n, mean, sd in (values.reshape(2, 3) if len(values) == 6 else ())
+        f"{n:,.10g}, {number(mean, 4)} ({number(sd, 3)})"
+        for n, mean, sd in values.reshape(2, 3)
     ]
 
 
-def _cells(line: Line, count: int, decimals: int) -> list[str]:
+def _texts(line: Line, n_arms: int, decimals: int) -> list[str]:
     """Return the texts of a line: its label, the arms, the weight and the effect."""
-    found = [
-        plotting.wrap(line.label, 38),
-        *line.arms,
-        *[""] * (count - len(line.arms)),
-    ]
+    arm_texts = list(line.arms) or [""] * n_arms
     if line.numbers is None:
-        return [line.label, *found[1:], "", ""]
+        return [line.label, *arm_texts, "", ""]
+    label = plotting.wrap(line.label, 38)
     estimate, lower, upper = (
-        fixed(own, decimals) if abs(own) < 1e6 else number(own, 3)
-        for own in (line.numbers[c] for c in ("estimate", "lower", "upper"))
+        fixed(value, decimals) if abs(value) < 1e6 else number(value, 3)
+        for value in _estimate_and_limits(line.numbers)
     )
     if line.kind == "prediction":
-        return [*found, "", f"[{lower}, {upper}]"]
-    return [
-        *found,
-        f"{fixed(line.numbers['weight'], 1)}%",
-        f"{estimate} [{lower}, {upper}]",
+        return [label, *arm_texts, "", f"[{lower}, {upper}]"]
+    weight = f"{fixed(line.numbers['weight'], 1)}%"
+    return [label, *arm_texts, weight, f"{estimate} [{lower}, {upper}]"]
+
+
+def _estimate_and_limits(numbers: Numbers) -> list[float]:
+    return [numbers["estimate"], numbers["lower"], numbers["upper"]]
+
+
+def _decimals(lines: list[Line], ratios: bool) -> int:
+    """Return the decimals that give the narrowest interval's width two digits."""
+    rows = [line.numbers for line in lines if line.numbers]
+    widths = [abs(row["upper"] - row["lower"]) for row in rows]
+    narrowest = min((width for width in widths if 0 < width < np.inf), default=1)
+    fewest = 2 if ratios or narrowest < 10 else 0
+    return int(np.clip(1 - np.floor(np.log10(narrowest)), fewest, 12))
+
+
+def _column_widths(
+    header: list[str], lines: list[Line], texts: list[list[str]]
+) -> list[float]:
+    """Return the width in points of each column of a forest plot's `texts`."""
+    measured = [header]
+    remark_widths = []
+    for line, row in zip(lines, texts, strict=True):
+        if line.numbers:
+            measured.append(row)
+        else:
+            remark_widths.append(plotting.text_width(line.label, _FONT))
+    widths = [
+        _GAP + max(plotting.text_width(text, _FONT) for text in column)
+        for column in zip(*measured, strict=True)
     ]
+    # A heading or a remark may run across all the columns on the left.
+    overhang = max(remark_widths, default=0) + _GAP - sum(widths[:-_RIGHT_COLUMNS])
+    widths[0] += max(overhang, 0)
+    return widths
 
 
 def forest(
@@ -79,43 +117,29 @@ def forest(
             f"A forest plot holds {_MOST_LINES} lines. Draw kind='funnel', or "
             "fewer studies."
         )
-    spans = [abs(n["upper"] - n["lower"]) for line in lines if (n := line.numbers)]
-    narrow = min((own for own in spans if 0 < own < np.inf), default=1)
-    decimals = int(
-        np.clip(1 - np.floor(np.log10(narrow)), 2 if ratios or narrow < 10 else 0, 12)
-    )
+    decimals = _decimals(lines, ratios)
     header = [
         "Study",
         *heads,
         "Weight",
         f"{plotting.wrap(effect, 24)}\n[{percent(level)} CI]",
     ]
-    texts = [_cells(line, len(heads), decimals) for line in lines]
-    heights = np.array([1 + 0.72 * own[0].count("\n") for own in texts])
+    texts = [_texts(line, len(heads), decimals) for line in lines]
+    heights = np.array([1 + 0.72 * label.count("\n") for label, *_ in texts])
     ys = heights.cumsum() - heights / 2
-    measured = [
-        header,
-        *(t for t, line in zip(texts, lines, strict=True) if line.numbers),
-    ]
-    widths = [
-        _GAP + max(plotting.text_width(own[j], _FONT) for own in measured)
-        for j in range(len(header))
-    ]
-    remarks = [
-        plotting.text_width(own.label, _FONT) for own in lines if not own.numbers
-    ]
-    widths[0] += max(max(remarks, default=0) + _GAP - sum(widths[:-2]), 0)
-    tall = (heights.sum() + 3 + header[-1].count("\n")) * _ROW / 72 + 0.7
-    with plotting.canvas(ax, (sum(widths) / 72 + 3.2, tall)) as ax:
-        _marks(ax, lines, ys, ratios)
+    widths = _column_widths(header, lines, texts)
+    n_rows = heights.sum() + 3 + header[-1].count("\n")
+    size = sum(widths) / _POINTS_PER_INCH + 3.2, n_rows * _ROW / _POINTS_PER_INCH + 0.7
+    with plotting.canvas(ax, size) as ax:
+        _draw_marks(ax, lines, ys, ratios)
         ax.set_ylim(heights.sum() + 0.2, -0.3)
         ax.set_yticks([])
         ax.spines["left"].set_visible(False)
         _write(ax, header, widths, -0.3, va="bottom", fontweight="bold")
-        for line, own, y in zip(lines, texts, ys, strict=True):
+        for line, row, y in zip(lines, texts, ys, strict=True):
             bold = line.kind in ("heading", "pooled")
             _write(
-                ax, own, widths, y, va="center", fontweight="bold" if bold else "normal"
+                ax, row, widths, y, va="center", fontweight="bold" if bold else "normal"
             )
         ax.set_xlabel(
             f"{plotting.wrap(effect, 40)}\n{plotting.wrap(model, 40)}", fontsize=_FONT
@@ -128,63 +152,66 @@ def _write(
     ax: "Axes", texts: list[str], widths: list[float], y: float, **style: Any
 ) -> None:
     """Put the last two texts to the right of the Axes, and the others to the left."""
+    left, right = widths[:-_RIGHT_COLUMNS], widths[-_RIGHT_COLUMNS:]
     for j, text in enumerate(texts):
-        right = j >= len(texts) - 2
-        offset = (
-            sum(widths[-2:][: j - len(texts) + 3])
-            if right
-            else -sum(widths[j + 1 : -2]) - _GAP
-        )
-        if text:
-            ax.annotate(
-                text,
-                (int(right), y),
-                (offset if j else -sum(widths[:-2]), 0),
-                xycoords=("axes fraction", "data"),
-                textcoords="offset points",
-                ha="right" if j else "left",
-                fontsize=_FONT,
-                annotation_clip=False,
-                **style,
-            )
-
-
-def _marks(ax: "Axes", lines: list[Line], ys: Floats, ratios: bool) -> None:
-    ax.axvline(int(ratios), color=plotting.GREY, linewidth=0.8)
-    rows = [
-        (line, line.numbers, y)
-        for line, y in zip(lines, ys, strict=True)
-        if line.numbers
-    ]
-    heaviest = max(
-        (n["weight"] for line, n, _ in rows if line.kind == "study"), default=1
-    )
-    for line, numbers, y in rows:
-        x, low, high = (numbers[c] for c in ("estimate", "lower", "upper"))
-        if not np.isfinite([low, high]).all():
+        if not text:
             continue
-        if line.kind == "pooled":
-            ax.fill(
-                [low, x, high, x],
-                y + np.array([0, -0.36, 0, 0.36]),
-                color=plotting.ACCENT,
-                lw=0,
-            )
-        elif line.kind == "prediction":
-            ax.plot(
-                [low, high], [y, y], "|-", color=plotting.ACCENT, linewidth=1.2, ms=5
-            )
+        if j == 0:
+            edge, offset = 0, -sum(left)
+        elif j < len(left):
+            edge, offset = 0, -sum(left[j + 1 :]) - _GAP
         else:
-            ax.plot([low, high], [y, y], color=plotting.INK, linewidth=0.9, zorder=3)
-            size = max(11 * np.sqrt(np.nan_to_num(numbers["weight"] / heaviest)), 2.5)
-            ax.plot(x, y, "s", color=plotting.MAIN, ms=size, mew=0)
-    overall = next(n["estimate"] for line, n, _ in rows[::-1] if line.kind == "pooled")
+            edge, offset = 1, sum(right[: j - len(left) + 1])
+        ax.annotate(
+            text,
+            (edge, y),
+            (offset, 0),
+            xycoords=("axes fraction", "data"),
+            textcoords="offset points",
+            ha="left" if j == 0 else "right",
+            fontsize=_FONT,
+            annotation_clip=False,
+            **style,
+        )
+
+
+def _draw_marks(ax: "Axes", lines: list[Line], ys: Floats, ratios: bool) -> None:
+    """Draw each line's interval, and verticals at no effect and at the overall one."""
+    ax.axvline(1 if ratios else 0, color=plotting.GREY, linewidth=0.8)
+    heaviest = max((row["weight"] for row in _rows_of("study", lines)), default=1)
+    for line, y in zip(lines, ys, strict=True):
+        if line.numbers:
+            _draw_interval(ax, line.kind, line.numbers, y, heaviest)
+    overall = _rows_of("pooled", lines)[-1]["estimate"]
     if np.isfinite(overall) and (overall > 0 or not ratios):
         ax.axvline(overall, color=plotting.ACCENT, linewidth=0.8, linestyle="--")
     if ratios:
         plotting.ratio_axis(ax, most=9)
     else:
         ax.locator_params(axis="x", nbins=5)
+
+
+def _rows_of(kind: str, lines: list[Line]) -> list[Numbers]:
+    """Return the numbers of the lines of one kind."""
+    return [line.numbers for line in lines if line.numbers and line.kind == kind]
+
+
+def _draw_interval(
+    ax: "Axes", kind: str, numbers: Numbers, y: float, heaviest: float
+) -> None:
+    """Draw a pooled diamond, a prediction's bar, or a study's line and square."""
+    x, low, high = _estimate_and_limits(numbers)
+    if not np.isfinite([low, high]).all():
+        return
+    if kind == "pooled":
+        corners = y + np.array([0, -0.36, 0, 0.36])
+        ax.fill([low, x, high, x], corners, color=plotting.ACCENT, lw=0)
+    elif kind == "prediction":
+        ax.plot([low, high], [y, y], "|-", color=plotting.ACCENT, linewidth=1.2, ms=5)
+    else:
+        ax.plot([low, high], [y, y], color=plotting.INK, linewidth=0.9, zorder=3)
+        size = max(11 * np.sqrt(np.nan_to_num(numbers["weight"] / heaviest)), 2.5)
+        ax.plot(x, y, "s", color=plotting.MAIN, ms=size, mew=0)
 
 
 def funnel(
@@ -198,7 +225,7 @@ def funnel(
     p: float,
 ) -> "Axes":
     """Draw each effect against its error, within the limits that chance would keep."""
-    shown: Any = np.exp if ratios else np.asarray
+    shown: Callable[[Any], Any] = np.exp if ratios else np.asarray
     depth = 1.05 * se.max()
     half = t_critical(1 - level) * depth
     with plotting.canvas(ax, (5.6, 4.4)) as ax:
@@ -211,7 +238,7 @@ def funnel(
         if ratios:
             plotting.ratio_axis(ax)
         ax.set_xlabel(plotting.wrap(effect, 60))
-        ax.set_ylabel("Standard error" + " of the logarithm" * ratios)
+        ax.set_ylabel("Standard error of the logarithm" if ratios else "Standard error")
         egger = "" if np.isnan(p) else f"; Egger's {p_text(p)}"
         ax.set_title(f"Funnel with {percent(level)} limits{egger}")
     return ax

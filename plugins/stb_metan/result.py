@@ -1,7 +1,7 @@
 """The result of metan."""
 
 from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,9 @@ from pandas_stb.report import (
     number,
     percent,
 )
-from pandas_stb.sample import Ints
+from pandas_stb.sample import Floats, Ints
 from stb_metan import plots
+from stb_metan.effects import MEANS, TABLE
 from stb_metan.synthesis import METHODS, Synthesis
 
 if TYPE_CHECKING:
@@ -30,6 +31,36 @@ if TYPE_CHECKING:
 _LIMITS = ["estimate", "lower", "upper"]
 
 _METAINF = NeededCommand("metainf", "metainf", needed_by="metan's metainf()")
+
+
+class _Section(NamedTuple):
+    """A subgroup or, with the name None, the whole; a subgroup's name may be blank."""
+
+    name: str | None
+    members: list[int]  # the studies that are listed under it
+    pooled: plots.Numbers
+
+
+def _effect_row(name: str, numbers: plots.Numbers) -> Row:
+    """Write an estimate, its limits and its weight."""
+    limits = [number(numbers[column], 5) for column in _LIMITS]
+    return [name, *limits, fixed(numbers["weight"], 2)]
+
+
+def _test_row(section: _Section) -> Row:
+    """Write a section's test of no effect, and its heterogeneity."""
+    pooled = section.pooled
+    return [
+        "Overall" if section.name is None else section.name,
+        count(pooled["k"]),
+        fixed(pooled["z"], 2),
+        fixed(pooled["p"], 4),
+        fixed(pooled["Q"], 2),
+        count(pooled["df"]),
+        fixed(pooled["p_Q"], 4),
+        fixed(pooled["I2"], 1),
+        number(pooled["tau2"], 4),
+    ]
 
 
 class MetanResult(stb.HypothesisTest):
@@ -49,91 +80,69 @@ class MetanResult(stb.HypothesisTest):
 
     @property
     def _model(self) -> str:
-        details = (
-            METHODS[self.synthesis.method] + ", Knapp-Hartung" * self.synthesis.knha
-        )
+        """The model and the way to pool, in words."""
+        details = METHODS[self.synthesis.method]
+        if self.synthesis.knha:
+            details += ", Knapp-Hartung"
         return f"{'Random effects' if self._random else 'Common effect'} ({details})"
 
     def metainf(self, **options: Any) -> Any:
         """Repeat the analysis without each study in turn."""
-        own, assumed = (
-            self.synthesis,
-            {"id": self.id, "eform": self.eform, "log": False},
-        )
-        assumed |= {"method": own.method, "knha": own.knha} if self._random else {}
-        found = _METAINF(
-            self.data, "_ES", "_seES", **assumed | {"level": own.level} | options
-        )
-        found.effect = f"log {self.effect.lower()}" if self.eform else self.effect
-        if own.method == "mh":
-            found.notes.append(
+        synthesis = self.synthesis
+        assumed = {"id": self.id, "eform": self.eform, "log": False}
+        if self._random:
+            assumed |= {"method": synthesis.method, "knha": synthesis.knha}
+        assumed["level"] = synthesis.level
+        influence = _METAINF(self.data, "_ES", "_seES", **assumed | options)
+        influence.effect = f"log {self.effect.lower()}" if self.eform else self.effect
+        if synthesis.method == "mh":
+            influence.notes.append(
                 "These pool by inverse variance, not by Mantel-Haenszel."
             )
-        return found
+        return influence
 
-    def _sections(self) -> Iterator[tuple[str | None, list[int], Any]]:
-        """Yield each subgroup's name, studies and pooled row; and last the overall.
+    @property
+    def _has_prediction_interval(self) -> bool:
+        return not np.isnan(self.stored.get("pi_lower", np.nan))
 
-        That has the name None, since a subgroup's may be blank.
-        """
-        *groups, overall = self.tables["pooled"].to_dict("records")
-        for code, row in enumerate(groups):
-            yield (
-                str(self.tables["pooled"].index[code]),
-                np.flatnonzero(self.groups == code).tolist(),
-                row,
-            )
-        yield None, [] if groups else list(range(len(self.labels))), overall
+    def _sections(self) -> Iterator[_Section]:
+        """Yield each subgroup, and last the whole."""
+        table = self.tables["pooled"]
+        *subgroups, overall = table.to_dict("records")
+        for code, pooled in enumerate(subgroups):
+            members = np.flatnonzero(self.groups == code).tolist()
+            yield _Section(str(table.index[code]), members, pooled)
+        ungrouped = [] if subgroups else list(range(len(self.labels)))
+        yield _Section(None, ungrouped, overall)
+
+    def _study_rows(self) -> list[Row]:
+        """Return the printed rows of the studies, each subgroup and the whole."""
+        studies = self.tables["studies"].to_dict("records")
+        *subgroups, whole = self._sections()
+        rows: list[Row] = []
+        for name, members, pooled in subgroups:
+            rows.append([str(name)])
+            rows += [_effect_row(f"  {self.labels[i]}", studies[i]) for i in members]
+            rows += [_effect_row("  Subgroup", pooled), RULE]
+        if whole.members:
+            rows += [_effect_row(self.labels[i], studies[i]) for i in whole.members]
+            rows.append(RULE)
+        rows.append(_effect_row("Overall", whole.pooled))
+        if self._has_prediction_interval:
+            limits = [number(self.stored[name], 5) for name in ("pi_lower", "pi_upper")]
+            rows.append(["Prediction interval", "", *limits])
+        return rows
 
     def layout(self) -> list[Part]:
         """Return the studies, the pooled effects and the tests."""
-        s, studies = self.stored, self.tables["studies"].to_dict("records")
-        rows: list[Row] = []
-
-        def line(name: str, row: Any) -> Row:
-            return [
-                name,
-                *(number(row[c], 5) for c in _LIMITS),
-                fixed(row["weight"], 2),
-            ]
-
-        for name, members, pooled in self._sections():
-            if name is not None:
-                rows.append([name])
-                rows += [line(f"  {self.labels[i]}", studies[i]) for i in members]
-                rows += [line("  Subgroup", pooled), RULE]
-            elif members:
-                rows += [line(self.labels[i], studies[i]) for i in members]
-                rows.append(RULE)
-        rows.append(line("Overall", pooled))
-        if not np.isnan(s.get("pi_lower", np.nan)):
-            rows.append(
-                [
-                    "Prediction interval",
-                    "",
-                    number(s["pi_lower"], 5),
-                    number(s["pi_upper"], 5),
-                ]
-            )
+        stored = self.stored
+        rows = self._study_rows()
         limits = [f"[{percent(self.synthesis.level)} conf.", "interval]"]
-        tests = [
-            [
-                "Overall" if name is None else name,
-                count(row["k"]),
-                fixed(row["z"], 2),
-                fixed(row["p"], 4),
-                fixed(row["Q"], 2),
-                count(row["df"]),
-                fixed(row["p_Q"], 4),
-                fixed(row["I2"], 1),
-                number(row["tau2"], 4),
-            ]
-            for name, _, row in self._sections()
-        ]
+        tests = list(map(_test_row, self._sections()))
         z = "t" if self.synthesis.knha else "z"
         parts: list[Part] = [
             Heading("Meta-analysis"),
-            Facts({"Number of studies": count(s["k"]), "Model": self._model}),
+            Facts({"Number of studies": count(stored["k"]), "Model": self._model}),
             Table(["Study", self.effect, *limits, "Weight (%)"], rows, name="studies"),
             Table(
                 ["", "Studies", z, f"P>|{z}|", "Q", "df", "P>Q", "I2 (%)", "tau2"],
@@ -141,16 +150,16 @@ class MetanResult(stb.HypothesisTest):
                 name="pooled",
             ),
         ]
-        if "Q_b" in s:
+        if "Q_b" in stored:
             parts.append(
-                f"Between subgroups: Q({s['df_b']}) = {fixed(s['Q_b'], 2)}, p = "
-                f"{fixed(s['p_b'], 4)}"
+                f"Between subgroups: Q({stored['df_b']}) = {fixed(stored['Q_b'], 2)}, "
+                f"p = {fixed(stored['p_b'], 4)}"
             )
-        if not np.isnan(s["t_egger"]):
+        if not np.isnan(stored["t_egger"]):
             parts.append(
-                f"Egger's test: bias = {number(s['b_egger'], 4)}, "
-                f"t({s['k'] - 2}) = {fixed(s['t_egger'], 2)}, p = "
-                f"{fixed(s['p_egger'], 4)}"
+                f"Egger's test: bias = {number(stored['b_egger'], 4)}, "
+                f"t({stored['k'] - 2}) = {fixed(stored['t_egger'], 2)}, p = "
+                f"{fixed(stored['p_egger'], 4)}"
             )
         return parts
 
@@ -159,63 +168,63 @@ class MetanResult(stb.HypothesisTest):
         self, ax: "Axes | None" = None, *, kind: str = "forest", counts: bool = True
     ) -> "Axes":
         """Draw the forest plot, with any `counts` or means; or the "funnel"."""
-        own, s = self.synthesis, self.stored
         if one_of("kind", kind, ("forest", "funnel")) == "funnel":
-            centre = np.log(s["estimate"]) if self.eform else s["estimate"]
-            return plots.funnel(
-                ax,
-                own.y,
-                own.se,
-                centre,
-                own.level,
-                self.effect,
-                self.eform,
-                s["p_egger"],
-            )
-        studies, lines = self.tables["studies"].to_dict("records"), []
-        values = own.values if counts else own.values[:0]
-        for name, members, row in self._sections():
-            if name is not None:
-                lines.append(plots.Line("heading", name))
-            for i in members:
-                lines.append(
-                    plots.Line(
-                        "study", self.labels[i], plots.arms(values[:, i]), studies[i]
-                    )
-                )
-            totals = values[:, members or slice(None)].sum(axis=1)
-            lines.append(
-                plots.Line(
-                    "pooled",
-                    "Overall" if name is None else "Subgroup",
-                    plots.arms(totals, True),
-                    row,
-                )
-            )
-            if name is None and not np.isnan(s.get("pi_lower", np.nan)):
-                span = {
-                    "estimate": np.nan,
-                    "lower": s["pi_lower"],
-                    "upper": s["pi_upper"],
-                }
-                lines.append(plots.Line("prediction", "Prediction interval", (), span))
-            if row["df"]:
-                tau2 = f"τ² = {number(row['tau2'], 3)}, " if self._random else ""
-                text = (
-                    f"{tau2}I² = {fixed(row['I2'], 0)}%, Q({row['df']}) = "
-                    f"{fixed(row['Q'], 2)}, {plots.p_text(row['p_Q'])}"
-                )
-                lines.append(plots.Line("remark", text))
-            if name is not None:
-                lines.append(plots.Line("remark", ""))
-        if s.get("df_b"):
-            text = (
-                f"Between subgroups: Q({s['df_b']}) = {fixed(s['Q_b'], 2)}, "
-                f"{plots.p_text(s['p_b'])}"
-            )
-            lines.append(plots.Line("remark", text))
-        what = {4: "events/total", 6: "n, mean (SD)"}.get(len(values))
-        heads = (f"Treated\n{what}", f"Control\n{what}") if what else ()
+            return self._funnel(ax)
+        values = self.synthesis.values
+        if not counts:
+            values = values[:0]
+        contents = {TABLE: "events/total", MEANS: "n, mean (SD)"}.get(len(values))
+        heads = (f"Treated\n{contents}", f"Control\n{contents}") if contents else ()
+        lines = list(self._forest_lines(values))
         return plots.forest(
-            ax, lines, heads, self.effect, own.level, self.eform, self._model
+            ax, lines, heads, self.effect, self.synthesis.level, self.eform, self._model
         )
+
+    def _funnel(self, ax: "Axes | None") -> "Axes":
+        estimate = self.stored["estimate"]
+        return plots.funnel(
+            ax,
+            self.synthesis.y,
+            self.synthesis.se,
+            centre=np.log(estimate) if self.eform else estimate,
+            level=self.synthesis.level,
+            effect=self.effect,
+            ratios=self.eform,
+            p=self.stored["p_egger"],
+        )
+
+    def _forest_lines(self, values: Floats) -> Iterator[plots.Line]:
+        """Yield the forest plot's lines, with the arms' `values` if there are any."""
+        stored = self.stored
+        studies = self.tables["studies"].to_dict("records")
+        for section in self._sections():
+            if section.name is not None:
+                yield plots.Line("heading", section.name)
+            for i in section.members:
+                arms = plots.arms(values[:, i])
+                yield plots.Line("study", self.labels[i], arms, studies[i])
+            yield from self._closing_lines(section, values)
+        if stored.get("df_b"):
+            q = f"Q({stored['df_b']}) = {fixed(stored['Q_b'], 2)}"
+            p = plots.p_text(stored["p_b"])
+            yield plots.Line("remark", f"Between subgroups: {q}, {p}")
+
+    def _closing_lines(self, section: _Section, values: Floats) -> Iterator[plots.Line]:
+        """Yield the lines below a section's studies: its diamond and heterogeneity."""
+        name, members, pooled = section
+        totals = (values[:, members] if members else values).sum(axis=1)
+        label = "Overall" if name is None else "Subgroup"
+        yield plots.Line("pooled", label, plots.arms(totals, total=True), pooled)
+        if name is None and self._has_prediction_interval:
+            lower, upper = self.stored["pi_lower"], self.stored["pi_upper"]
+            limits = {"estimate": np.nan, "lower": lower, "upper": upper}
+            yield plots.Line("prediction", "Prediction interval", (), limits)
+        if pooled["df"]:
+            tau2 = f"τ² = {number(pooled['tau2'], 3)}, " if self._random else ""
+            text = (
+                f"{tau2}I² = {fixed(pooled['I2'], 0)}%, Q({pooled['df']}) = "
+                f"{fixed(pooled['Q'], 2)}, {plots.p_text(pooled['p_Q'])}"
+            )
+            yield plots.Line("remark", text)
+        if name is not None:
+            yield plots.Line("remark", "")

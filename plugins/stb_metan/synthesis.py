@@ -15,7 +15,9 @@ METHODS = {"iv": "inverse variance", "mh": "Mantel-Haenszel"} | ESTIMATORS
 
 def uninformative(cells: Floats) -> Bools:
     """Return the tables in which nobody, or everybody, had the event."""
-    return (cells[::2].sum(axis=0) == 0) | (cells[1::2].sum(axis=0) == 0)  # type: ignore[no-any-return]
+    events, non_events = cells[::2].sum(axis=0), cells[1::2].sum(axis=0)
+    all_alike: Bools = (events == 0) | (non_events == 0)
+    return all_alike
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,45 +34,80 @@ class Synthesis:
 
     def pooled(self, rows: Bools) -> tuple[dict[str, Any], Floats]:
         """Return the row of the table for some studies, and their weights."""
-        y, se, k = self.y[rows], self.se[rows], int(rows.sum())
-        random, studies = self.method in ESTIMATORS, Studies(y, se)
-        method = self.method if random else "dl"
-        row = {"k": k} | studies.pooled(method, random, self.knha and k > 1, self.level)
-        weights = 1 / (se / se.min()) ** 2
+        y, se = self.y[rows], self.se[rows]
+        k = len(y)
+        random = self.method in ESTIMATORS
+        estimator = self.method if random else "dl"
+        knha = self.knha and k > 1
+        row = {"k": k} | Studies(y, se).pooled(estimator, random, knha, self.level)
+        # Weights are relative to the most precise study's, lest they overflow.
         if random:
             weights = 1 / (1 + (se**2 - se.min() ** 2) / (se.min() ** 2 + row["tau2"]))
-        if self.method == "mh":
-            cells = self.values[:, rows]
-            estimate, error, weights = mantel_haenszel(cells, str(self.measure))
-            half, used = error * t_critical(1 - self.level), ~uninformative(cells)
-            q, k = (((y - estimate) / se)[used] ** 2).sum(), int(used.sum())
-            row |= {"estimate": estimate, "se": error, "z": estimate / error}
-            row |= {"lower": estimate - half, "upper": estimate + half}
-            row |= {"p": t_two_sided(row["z"]), "Q": q if np.isfinite(q) else np.nan}
-            row["I2"] = 100 * np.maximum(1 - (k - 1) / np.float64(row["Q"]), 0)
+        elif self.method == "mh":
+            by_mantel_haenszel, weights = self._mantel_haenszel(rows)
+            row |= by_mantel_haenszel
+            k = int(np.count_nonzero(~uninformative(self.values[:, rows])))
+        else:
+            weights = 1 / (se / se.min()) ** 2
         if k < 2:
             row |= dict.fromkeys(("Q", "I2", "tau2"), np.nan)
         row |= {"df": max(k - 1, 0), "p_Q": chi2_tail(row["Q"], k - 1)}
-        if random:  # Higgins, Thompson and Spiegelhalter (2009)
-            spread = np.hypot(row["se"], np.sqrt(row["tau2"]))
-            half = spread * t_critical(1 - self.level, k - 2) if k > 2 else np.nan
-            row |= {
-                "pi_lower": row["estimate"] - half,
-                "pi_upper": row["estimate"] + half,
-            }
+        if random:
+            row |= self._prediction_interval(row)
         return row, weights
+
+    def _mantel_haenszel(self, rows: Bools) -> tuple[dict[str, float], Floats]:
+        """Return the pooled effect of some tables with its tests, and their weights."""
+        cells = self.values[:, rows]
+        estimate, se, weights = mantel_haenszel(cells, str(self.measure))
+        half_width = se * t_critical(1 - self.level)
+        informative = ~uninformative(cells)
+        residuals = (self.y[rows] - estimate) / self.se[rows]
+        q = (residuals[informative] ** 2).sum()
+        if not np.isfinite(q):
+            q = np.nan
+        df = int(informative.sum()) - 1
+        row = {
+            "estimate": estimate,
+            "se": se,
+            "z": estimate / se,
+            "lower": estimate - half_width,
+            "upper": estimate + half_width,
+            "p": t_two_sided(estimate / se),
+            "Q": q,
+            "I2": 100 * np.maximum(1 - df / np.float64(q), 0),
+        }
+        return row, weights
+
+    def _prediction_interval(self, row: dict[str, float]) -> dict[str, float]:
+        """Return limits for a new study's true effect, given a row of `pooled`.
+
+        They are those of Higgins, Thompson and Spiegelhalter (2009).
+        """
+        df = row["k"] - 2
+        spread = np.hypot(row["se"], np.sqrt(row["tau2"]))
+        half_width = spread * t_critical(1 - self.level, df) if df > 0 else np.nan
+        return {
+            "pi_lower": row["estimate"] - half_width,
+            "pi_upper": row["estimate"] + half_width,
+        }
 
     def egger(self) -> dict[str, float]:
         """Test the intercept in the regression of y / se on 1 / se."""
-        x, z, df = self.se.min() / self.se, self.y / self.se, len(self.y) - 2
+        x = self.se.min() / self.se
+        z = self.y / self.se
+        df = len(self.y) - 2
         if df < 1 or np.ptp(x) < 1e-8:
             return dict.fromkeys(("b_egger", "se_egger", "t_egger", "p_egger"), np.nan)
         centred = x - x.mean()
         slope = centred @ (z - z.mean()) / (centred @ centred)
         bias = z.mean() - slope * x.mean()
-        left = z - z.mean() - slope * centred
+        residuals = z - z.mean() - slope * centred
         se = np.sqrt(
-            left @ left / df * (1 / len(x) + x.mean() ** 2 / (centred @ centred))
+            residuals
+            @ residuals
+            / df
+            * (1 / len(x) + x.mean() ** 2 / (centred @ centred))
         )
         t = bias / se if se > 1e-12 * abs(z).max() else np.nan
         return {
@@ -81,14 +118,13 @@ class Synthesis:
         }
 
 
-def between(rows: list[dict[str, Any]]) -> dict[str, float]:
+def between_subgroups(rows: list[dict[str, float]]) -> dict[str, float]:
     """Test that the subgroups' pooled effects are equal."""
     y, se = np.array([[row["estimate"], row["se"]] for row in rows]).T
     known = np.isfinite(y) & (se > 0)
     df = int(known.sum()) - 1
-    q = (
-        Studies(y[known], se[known]).pooled("dl", False, False, 0.95)["Q"]
-        if df > 0
-        else np.nan
-    )
+    q = np.nan
+    if df > 0:
+        subgroups = Studies(y[known], se[known])
+        q = subgroups.pooled("dl", random=False, knha=False, level=0.95)["Q"]
     return {"Q_b": q, "df_b": max(df, 0), "p_b": chi2_tail(q, df)}
