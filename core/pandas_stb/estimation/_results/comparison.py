@@ -2,20 +2,18 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
 from pandas_stb.estimation._design.parameters import Parameter
 
-if TYPE_CHECKING:
-    from pandas_stb.estimation._results.estimates import Estimates
-
-_Objections = Callable[[list["Estimates"], list["Estimates"]], Iterable[str]]
+_Fit: TypeAlias = Any  # an Estimates, whose module imports this one
+_Objections = Callable[[list[_Fit], list[_Fit]], Iterable[str]]
 _Renaming = Callable[[set[str]], dict[str, Parameter]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """What lrtest and etable cannot tell from the attributes that every fit has.
+    """What a test or a table of several fits cannot tell from their attributes.
 
     Most fits need none of it. Others override `Estimates.for_comparison`.
 
@@ -49,7 +47,7 @@ class Comparison:
         The values at which covariates were held, in words.
     """
 
-    original: "Estimates | None" = None
+    original: _Fit | None = None
     objections: _Objections | None = None
     regressors: Sequence[Hashable] | None = None
     constant: Hashable = None

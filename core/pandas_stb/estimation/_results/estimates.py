@@ -272,7 +272,7 @@ class Estimates(Result, Predicting):
         return None
 
     def for_comparison(self) -> Comparison:
-        """Return what else lrtest and etable must know to set this beside a fit."""
+        """Return what else a command must know to set this fit beside another."""
         return Comparison()
 
     def position(self, name: str) -> int | None:
