@@ -100,3 +100,14 @@ def test_the_architectures_table_matches_the_folders():
     loose = re.search(r"(?m)^\| `core/pandas_stb/\*\.py` \|(.*)", page)[1]
     assert set(re.findall(r"`(\w+)`", loose)) == {p.stem for p in core.glob("[!_]*.py")}
     assert {path.stem for path in core.glob("_*.py")} == {"__init__", "__main__"}
+
+
+def test_no_name_in_the_source_could_mean_anything():
+    vague = {
+        (path.name, name)
+        for folder in ("core", "plugins")
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if (name := getattr(node, "id", getattr(node, "arg", ""))) in ("own", "found")
+    }
+    assert vague == {("_assertions.py", "found")}  # a released argument of assert_same
