@@ -32,7 +32,6 @@ class LinestFit(stb.Estimates, stb.HypothesisTest):
             self.model.for_comparison(),
             original=self.model,
             regressors=None,
-            respell=None,
             held_at=None,
         )
 

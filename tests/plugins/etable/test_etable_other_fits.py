@@ -33,3 +33,11 @@ def test_statsmodels_least_squares_has_the_statistics_of_regress(weight, cov_typ
     ]
     close(table["(2)"], table["(1)"])
     close(table.loc["F", "(2)"], theirs.fvalue)
+
+
+def test_a_constrained_fit_of_statsmodels_shares_the_rows_of_its_original():
+    original = smf.ols("bwt ~ age + lwt", lbw()).fit()
+    constrained = stb.linest(original, "age = lwt")
+    rows = stb.etable([original, constrained], se=False).layout()[0].rows
+    constants = [f"{fit.params['Intercept']:.3f}" for fit in (original, constrained)]
+    assert ["_cons", *constants] in rows
