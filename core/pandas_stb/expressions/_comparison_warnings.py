@@ -33,7 +33,12 @@ def _is_dot(part: Part) -> bool:
 
 
 def letters_watch(symbol: str, left: Part, right: Part) -> Watch | None:
-    """Return what warns if a comparison takes a lettered gap for another gap."""
+    """Return a check that warns if a comparison confuses ., .a, .b and so on.
+
+    Stata tells them apart, but here ``x == .`` also matches .a, and in ``x == y`` .a
+    equals .b. The check is later called with the operands' values. It is None if the
+    comparison runs no such risk.
+    """
     if left.is_text or right.is_text:
         return None
     if _is_dot(left):
@@ -46,7 +51,11 @@ def letters_watch(symbol: str, left: Part, right: Part) -> Watch | None:
 
 
 def warn_of_missing_codes(attrs: Attrs, values: Part, bounds: Sequence[Part]) -> None:
-    """Warn if a column is searched for one of SPSS's codes, which it holds as a gap."""
+    """Warn if a column is compared with a number that was read in as missing.
+
+    If SPSS's missing code 99 became .a, ``x == 99`` finds nothing. `values` is the
+    column's side of the comparison, and `bounds` the other.
+    """
     numbers = [bound.number for bound in bounds if bound.number is not None]
     if not numbers:
         return
@@ -61,10 +70,10 @@ def warn_of_missing_codes(attrs: Attrs, values: Part, bounds: Sequence[Part]) ->
 
 
 def joined_conditions(conditions: list[Node]) -> tuple[Node, ...]:
-    """Return conditions that are joined by & or |, with the warnings that they need.
+    """Return the operands of & or |, less one warning if any calls missing().
 
-    If one of them calls missing(), the user has thought of gaps, and is not warned
-    that .a equals .b.
+    The user has then thought of missing values, and is not warned that .a equals .b in
+    ``x == y``.
     """
     nodes = (node for condition in conditions for node in condition.walk())
     if not any(node.calls("missing", "mi") for node in nodes):
@@ -78,7 +87,7 @@ def _without_watch_of_two_letters(node: Node) -> Node:
 
 
 def _warn_of_letters(*values: Numbers) -> None:
-    """Warn if a comparison with . has met any of .a to .z."""
+    """Warn if any operand of a comparison with the missing value . holds .a to .z."""
     if any(_letters(value).any() for value in values):
         caution(
             "Here . also matches the missing values .a to .z, which in Stata are "
@@ -100,7 +109,11 @@ def _warn_of_two_letters(a: Numbers, b: Numbers) -> None:
 
 
 def _float32_bound(values: Part, bound: Part) -> float | None:
-    """Return a decimal that is compared with float32, at that precision; or None."""
+    """Return the constant `bound` rounded to float32, if `values` are float32.
+
+    It is None unless `bound` has decimals that the rounding changes, as 0.1 has, and
+    does not round to 0.
+    """
     number = bound.number
     if number is None or not values.sources or not number % 1 > 0:
         return None
@@ -111,16 +124,20 @@ def _float32_bound(values: Part, bound: Part) -> float | None:
 
 
 def at_precision_of(values: Part, bound: Part) -> Part:
-    """Return a bound at the precision of the values that it is compared with."""
+    """Return the constant `bound` rounded to float32, if `values` are float32.
+
+    Then ``x == 0.1`` finds the rows that show 0.1. Any other `bound` is unchanged.
+    """
     if (rounded := _float32_bound(values, bound)) is None:
         return bound
     return bound._replace(node=Node("constant", np.float64(rounded)))
 
 
 def precision_watch(symbol: str, values: Part, bound: Part) -> Watch | None:
-    """Return what warns if a float32 falls on the other side of a bound than it looks.
+    """Return a check that warns if float32 rounding decides a comparison, or None.
 
-    The comparison is `values` `symbol` `bound`, in double precision as Stata's.
+    The comparison is `values` `symbol` `bound`, in double precision as Stata's:
+    ``x == 0.1`` is false where a float32 column x shows 0.1.
     """
     rounded, number = _float32_bound(values, bound), bound.number
     if rounded is None or number is None:

@@ -37,7 +37,10 @@ class Comparisons:
         return truth_part(node, watches)
 
     def membership(self, name: str, operands: list[Part]) -> Part:
-        """Return inlist() or inrange()."""
+        """Return the part for inlist() or inrange(), as `name` says.
+
+        The first operand is compared with the others, in a common unit and precision.
+        """
         values, *bounds = self._comparable(operands, by_order=name == "inrange")
         symbols = [">=", "<="] if name == "inrange" else ["=="] * len(bounds)
         watches = [
@@ -53,7 +56,11 @@ class Comparisons:
         return truth_part(node_over("call", name, [values, *bounds]), watches)
 
     def _comparable(self, parts: Sequence[Part], by_order: bool) -> list[Part]:
-        """Return parts of which the first is compared with each of the others."""
+        """Return `parts` converted so that the first can be compared with the others.
+
+        Dates get one unit, and numbers one precision. If `by_order`, as for < but not
+        for ==, ordered categories are replaced by their ranks.
+        """
         if ordinals := periods.common_ordinals(parts):
             return ordinals
         parts = self._lookup.of_one_kind(list(map(periods.by_their_starts, parts)))
@@ -73,7 +80,11 @@ class Comparisons:
         return self._in_one_precision(parts)
 
     def _in_one_precision(self, parts: Sequence[Part]) -> list[Part]:
-        """Return compared numbers, the written ones as precise as the columns."""
+        """Return compared numbers, with constants at the precision of the columns.
+
+        Beside a float32 column, 0.1 is rounded to float32, except in a do-file, which
+        compares in double precision as Stata does.
+        """
         values, *bounds = _precision.in_one_precision(parts)
         if self.scope._follows_stata:
             return [values, *bounds]

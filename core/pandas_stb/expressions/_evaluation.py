@@ -112,7 +112,7 @@ class Evaluation:
         return computed
 
     def _counter(self, name: str) -> Value:
-        """Return _n, _N, or the row's number whatever the groups."""
+        """Return _n, _N, or for another `name` the row's number in the whole frame."""
         if name == "_N":
             return self.rows.count(self.chosen)
         rows = self.rows if name == "_n" else Rows(self.rows.frame)
@@ -127,7 +127,12 @@ class Evaluation:
         return self.rows.positions(floats(self.value(subscript)), self.chosen)
 
     def decided_by_gaps(self, node: Node) -> Mask:
-        """Return where a missing value, counted as large, decided a tree's truth."""
+        """Return the rows in which a condition's truth rests on a missing value.
+
+        ``x > 5`` does where x is missing, which counts as large, and
+        ``x > 5 & !missing(x)`` nowhere. `node` must have been evaluated with
+        `keeps_values`.
+        """
         return self._gaps_compared(node) | gaps(self._kept_value(node))
 
     def _kept_value(self, node: Node) -> Value:
@@ -135,7 +140,10 @@ class Evaluation:
         return self._kept[id(node)]
 
     def _gaps_compared(self, node: Node) -> Mask:
-        """Return where a comparison or a condition within a tree met a gap."""
+        """Return where a comparison or condition within a tree met a missing value.
+
+        Deliberate tests, such as missing(x) and ``x < .``, do not count.
+        """
         if node.kind in ("element", "plugin") or node.calls(*TESTS_OF_VALUES):
             return np.False_
         symbol = node.value[0] if node.kind in ("chain", "unary") else ""
@@ -154,10 +162,10 @@ class Evaluation:
     def _logic_decided_by_gaps(
         self, conditions: tuple[Node, ...], decisive: bool
     ) -> Mask:
-        """Return where gaps decided conditions that are joined by & or by |.
+        """Return where missing values decided `conditions` that are joined by & or |.
 
-        One condition without gaps settles it if it has the `decisive` truth: false for
-        &, and true for |.
+        A row is left out if a condition that met no missing value settles it, by having
+        the `decisive` truth: false for &, and true for |.
         """
         doubts = list(map(self.decided_by_gaps, conditions))
         in_doubt = reduce(operator.or_, doubts)

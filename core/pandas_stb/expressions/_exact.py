@@ -41,7 +41,10 @@ def _exact_from_float(number: float) -> int | Fraction | float:
 
 
 def exact(value: Numbers) -> np.ndarray:
-    """Return any numbers as exact ones. A float is the decimal that it prints as."""
+    """Return numbers as an array of Python's integers and fractions.
+
+    A float becomes the decimal that it prints as: 0.1 is 1/10. NaN stays a float.
+    """
     numbers = np.asarray(value)
     if numbers.dtype.kind == "f":
         return _elementwise(_exact_from_float, numbers.astype(float))
@@ -99,7 +102,11 @@ def exact_arithmetic(symbol: str, a: Numbers, b: Numbers) -> np.ndarray:
 
 
 def comparable_floats(a: Numbers, b: Numbers) -> tuple[Numbers, Numbers]:
-    """Return floats that compare as two values do, and have the same gaps."""
+    """Return two floats for each row that compare as `a` and `b` do exactly.
+
+    They are the nearest floats, missing values included. Where those tie, as for 2**53
+    and 2**53 + 1, they are the sign of ``a - b``, and 0.
+    """
     floats_a, floats_b = (
         nearest(side) if is_exact(side) else np.asarray(side, float)[()]
         for side in (a, b)
@@ -123,7 +130,7 @@ def comparable_floats(a: Numbers, b: Numbers) -> tuple[Numbers, Numbers]:
 
 
 def _to_whole(function: Callable[[Cell], int], value: Numbers) -> np.ndarray:
-    """Apply floor, ceil or trunc to exact numbers. Floats, which are gaps, stay."""
+    """Apply floor, ceil or trunc to exact numbers, leaving missing values alone."""
     return _elementwise(lambda x: x if isinstance(x, float) else function(x), value)
 
 
@@ -139,7 +146,7 @@ def _round(value: Numbers, unit: Numbers = 1) -> np.ndarray:
 
 
 def _extreme(pick: Callable[[Cell, Cell], Cell], *values: Numbers) -> Numbers:
-    """Return the min or the max of exact numbers in each row, passing over gaps."""
+    """Return each row's min or max, as `pick` says, ignoring missing values."""
 
     def of_two(a: Cell, b: Cell) -> Cell:
         if a != a:
@@ -167,7 +174,12 @@ EXACT_FUNCTIONS: dict[str, Callable[..., Numbers]] = {
 
 
 def exact_column(value: np.ndarray) -> pd.Series:
-    """Return exact numbers as a column: floats, unless those would lose an id."""
+    """Return exact numbers as a Series: floats, unless some reach 2**53.
+
+    Whole numbers that long keep every digit: in a column of integers, or of objects if
+    other rows have decimals. If a long number has decimals itself, all are rounded to
+    floats.
+    """
     floats = nearest(value)
     is_long = (abs(floats) >= EXACT) & (abs(floats) < inf)
     if not is_long.any():

@@ -113,7 +113,7 @@ class Expression:
         return not any(map(_depends_on_other_rows, self._tree.walk()))
 
     def _with_stored_values(self) -> "Expression":
-        """Return it with its stored results filled in, for another process."""
+        """Return a copy for Dask's workers, with r(mean) and the like filled in."""
 
         def filled(node: Node) -> Node:
             if node.kind != "stored":
@@ -132,7 +132,7 @@ class Expression:
         return frozen
 
     def _planned(self, rows: Rows, chosen: Ints | None = None) -> Part:
-        """Return the tree, made ready for the columns of these rows."""
+        """Return the parsed tree with its names looked up and conversions inserted."""
         part = Planner(rows, self.scope, chosen).part(self._tree)
         periods.warn_of_numbers(part.node, rows)
         return part
@@ -169,14 +169,18 @@ class Expression:
         return self._holds(_rows_under(frame, by))
 
     def _holds(self, rows: Rows) -> Bools:
-        """Return where it holds, with a note if missing values let rows in."""
+        """Return where the condition is true; a do-file notes missing rows let in."""
         selection = self._selection(rows, traces_gaps=self.scope._notes_gaps)
         if count := np.count_nonzero(selection.by_gaps):
             tell(let_in(int(count)))
         return selection.holds
 
     def _selection(self, rows: Rows, traces_gaps: bool) -> _Selection:
-        """Return where it holds, and if it `traces_gaps`, where they decided that."""
+        """Return where the condition is true, and where a missing value made it so.
+
+        ``x > 5`` is true where x is missing. Such rows are traced only if
+        `traces_gaps`.
+        """
         evaluation = Evaluation(rows, self.scope, keeps_values=traces_gaps)
         with self._computing():
             tree = self._planned(rows).node
@@ -203,7 +207,11 @@ class Expression:
         return frame.map_partitions(states, meta=(None, "int8"))
 
     def _states(self, attrs: dict[Hashable, Any], partition: pd.DataFrame) -> pd.Series:
-        """Return for each row whether it is left out, selected, or that by a gap."""
+        """Return a code for each row of a Dask partition, read with these `attrs`.
+
+        It is 0 if the condition is false, 1 if true, and 2 if true because of a missing
+        value.
+        """
         partition = partition.copy(deep=False)
         partition.attrs = attrs
         selection = self._selection(Rows(partition), traces_gaps=True)
@@ -225,10 +233,10 @@ class Expression:
     def _evaluated(
         self, frame: pd.DataFrame, by: Columns, where: Where, is_stored: bool
     ) -> tuple[pd.Series, Part]:
-        """Return `evaluate`, and what it stands for.
+        """Return the values that `evaluate` gives, and the `Part` that describes them.
 
-        Whoever asks for a column by itself is not warned of its unit, unless the
-        numbers are stored.
+        `is_stored` says that they become a column. Then .a to .z copied from several
+        columns get one meaning, and even a bare column warns of guessed milliseconds.
         """
         rows = _rows_under(frame, by)
         chosen = _chosen_rows(rows, where)
@@ -308,7 +316,7 @@ class Expression:
             return replacer.run(None, condition)
 
     def _looks_back(self, rows: Rows, label: Hashable) -> bool:
-        """Tell whether it has a subscript on a column."""
+        """Tell whether the expression has a subscript on the column `label`."""
         if not any(node.kind == "element" for node in self._tree.walk()):
             return False
         with self._computing(), muted():

@@ -12,7 +12,10 @@ from pandas_stb.expressions._values import without_letters
 
 
 def only_copied_letters(part: Part, rows: Rows) -> Part:
-    """Return a part in which whatever was computed from .a to .z is a plain gap."""
+    """Return `part` with .a to .z made the plain missing value, unless it is a copy.
+
+    As in Stata, ``x`` keeps an .a of x, while ``x + 1`` gives the plain dot there.
+    """
     if part.is_copy or part.is_text:
         return part
     labels = (node.value for node in part.node.walk() if node.reads_column)
@@ -22,9 +25,11 @@ def only_copied_letters(part: Part, rows: Rows) -> Part:
 
 
 def with_common_letters(part: Part, rows: Rows, *target: Hashable) -> Part:
-    """Return a part whose copied .a to .z mean the same in all its columns.
+    """Return `part` with .a to .z renamed to mean one thing in all copied columns.
 
-    They take the letters of the `target` column, or else of the first one copied.
+    If "refused" is .a in x and .b in y, ``cond(c, x, y)`` gives .a for both. The
+    letters are those of the `target` column, or else of the first one copied. Text and
+    computed values are returned as they are.
     """
     if part.is_text or not part.is_copy:
         return part
@@ -40,14 +45,18 @@ def with_common_letters(part: Part, rows: Rows, *target: Hashable) -> Part:
 
 
 def _first_copied_operand(node: Node) -> int:
-    """Return the place from which a node's operands are handed on as they are."""
+    """Return the index of the first operand whose values a node passes on.
+
+    That is 1 for cond(), past its condition, and 0 for a conversion. Any other node
+    computes new values, and gives the index past its last operand.
+    """
     if node.kind == "call" and node.value == "cond":
         return 1
     return 0 if node.kind == "converted" else len(node.operands)
 
 
 def _copied_leaves(node: Node) -> list[Node]:
-    """Return the columns whose values a tree hands on as they are."""
+    """Return the column nodes that a tree copies: x and y in ``cond(c, x, y)``."""
     if node.reads_column:
         return [node]
     operands = node.operands[_first_copied_operand(node) :]
@@ -55,7 +64,7 @@ def _copied_leaves(node: Node) -> list[Node]:
 
 
 def _with_moved_letters(node: Node, lettering: Lettering) -> Node:
-    """Return a tree in which each copied column is given the common letters."""
+    """Return a tree whose copied columns have .a to .z renamed by `lettering`."""
     if node.reads_column and node.value in lettering.moves:
         moves = lettering.moves[node.value]
         return Node("converted", partial(relettered, moves), (node,))

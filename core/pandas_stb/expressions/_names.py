@@ -46,7 +46,7 @@ def constant(value: Value) -> Part:
 
 
 def time_of(column: Meaning) -> Time | None:
-    """Return how an expression counts a column's dates or durations, if it has any."""
+    """Return the unit and zone of a column's dates or durations, or None for others."""
     if not (unit := column.unit):
         return None
     if column.is_numeric:
@@ -59,7 +59,7 @@ def time_of(column: Meaning) -> Time | None:
 
 
 def as_dates(part: Part) -> Part:
-    """Return dates that a column holds as text as numbers, and all else as it is."""
+    """Return a column of dates stored as text as date numbers; all else as it is."""
     if not part.is_text or not part.node.reads_column:
         return part
     (source,) = part.sources
@@ -92,7 +92,7 @@ class NameLookup:
         self.rows, self.scope = rows, scope
 
     def part(self, node: Node, operands: list[Part]) -> Part:
-        """Return a tree that is no operator and no function."""
+        """Return the part for a constant, name, subscripted column or stored result."""
         match node.kind:
             case "constant":
                 return constant(node.value)
@@ -139,9 +139,10 @@ class NameLookup:
         )
 
     def as_text(self, part: Part) -> Part:
-        """Return a part as text if it may be taken so, and else as it is.
+        """Return `part` as text if it can stand for text, and else as it is.
 
-        That is a column of times of day, or a part that has no value to show its kind.
+        Times of day become "09:30:00". An all-missing column of objects, or a plugin's
+        all-missing result, becomes "".
         """
         if part.node.kind == "plugin" and part.node.value.gave_nothing:
             call = replace(part.node.value, gives_text=True)
@@ -155,10 +156,11 @@ class NameLookup:
         return part.converted_by(_empty_texts, is_text=True, sources=())
 
     def of_one_kind(self, parts: Sequence[Part], dates: bool = True) -> list[Part]:
-        """Return parts that meet as all text or all numbers, where they allow that.
+        """Return operands as all text or all numbers, as far as they can be converted.
 
-        Among numbers, `dates` that are held as text become numbers. Among text, a
-        column without any value is text.
+        If `dates`, dates stored as text become numbers beside numbers. Beside text,
+        times of day and empty columns become text. A mismatch that remains is left for
+        the caller.
         """
         if dates and not all(part.is_text for part in parts):
             parts = [as_dates(part) for part in parts]
@@ -187,7 +189,7 @@ class NameLookup:
         return self.column(self._column_label(name))
 
     def _is_abbreviation(self, name: str) -> bool:
-        """Tell whether a scalar's name also begins one column's, which then wins."""
+        """Tell whether a scalar's name abbreviates just one column; warn if so."""
         if not self.scope.abbreviates:
             return False
         labels = self.rows.frame.columns.to_list()

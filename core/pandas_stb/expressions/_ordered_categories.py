@@ -16,7 +16,11 @@ from pandas_stb.expressions._values import floats, gaps, is_text
 
 
 def has_levels(column: Meaning) -> bool:
-    """Tell whether a column's categories say something that its values do not."""
+    """Tell whether a column is a categorical whose categories must be respected.
+
+    Categories of text must. Those of numbers must only if they are ordered other than
+    by size, and those of dates or durations never.
+    """
     if column.categories is None or column.kind in (Kind.DATE, Kind.DURATION):
         return False
     if column.is_numeric:
@@ -25,7 +29,7 @@ def has_levels(column: Meaning) -> bool:
 
 
 def as_values(categories: pd.Index) -> pd.Index:
-    """Return categories as an expression sees them."""
+    """Return categories as floats if they are numbers, and else as text."""
     levels = pd.Series(categories)
     is_numeric = Meaning(levels).is_numeric
     values: pd.Index = pd.Index(levels.astype(float) if is_numeric else as_text(levels))
@@ -33,7 +37,11 @@ def as_values(categories: pd.Index) -> pd.Index:
 
 
 def order_of(parts: Sequence[Part]) -> pd.Index | None:
-    """Return the values in the order that ranks some parts, or None if none does."""
+    """Return the categories, lowest first, of the ordered categoricals in `parts`.
+
+    It is None if there are none, if text is mixed with numbers, or if two categories
+    read the same. The parts then compare by their values.
+    """
     ordered = [
         column
         for part in parts
@@ -49,9 +57,10 @@ def order_of(parts: Sequence[Part]) -> pd.Index | None:
 
 
 def ranked(part: Part, order: pd.Index, *, keep_gaps: bool = False) -> Part:
-    """Return a part's places in an order.
+    """Return `part` with each value replaced by its position in `order`, from 0.
 
-    Missing text comes before all, as "" does, unless it is to `keep_gaps`.
+    A missing number stays missing. Missing text gets -1, since "" sorts first, unless
+    `keep_gaps` asks that it stay missing too.
     """
     gap = -1.0 if part.is_text and not keep_gaps else np.nan
     return part.converted_by(
@@ -60,7 +69,7 @@ def ranked(part: Part, order: pd.Index, *, keep_gaps: bool = False) -> Part:
 
 
 def _places_in_order(order: pd.Index, gap: float, values: Value) -> np.ndarray:
-    """Return the place of each value in an order, and `gap` for a missing one."""
+    """Return each value's position in `order`, or the number `gap` if missing."""
     values = values if is_text(values) else floats(values)
     places, missing = order.get_indexer(values), gaps(values)
     unplaced = np.asarray(values)[(places < 0) & ~missing]
@@ -73,7 +82,7 @@ def _places_in_order(order: pd.Index, gap: float, values: Value) -> np.ndarray:
 
 
 def unranked(ranks: Part, order: pd.Index) -> Part:
-    """Return the categories at the places that `ranked` gave with `keep_gaps`."""
+    """Return the categories at the positions `ranks` in `order`, undoing `ranked`."""
     return ranks.converted_by(
         partial(_categories_at, order), is_text=order.dtype.kind != "f"
     )

@@ -116,12 +116,12 @@ class Part(NamedTuple):
 
     @property
     def is_gap(self) -> bool:
-        """Whether it is one missing number."""
+        """Whether the part is a missing constant, such as . or .a."""
         return self.number is not None and bool(np.isnan(self.number))
 
     @property
     def is_plain_number(self) -> bool:
-        """Whether it is numbers without a unit. A gap and 0 suit any unit."""
+        """Whether the part is numbers with no unit of time, other than 0 or missing."""
         return not (self.unit or self.is_gap or self.is_text or self.number == 0)
 
     @property
@@ -147,15 +147,16 @@ class Part(NamedTuple):
     def converted_by(
         self, function: Callable[[Value], Value], **changes: Any
     ) -> "Part":
-        """Return it with a function applied to its values, and other fields changed.
+        """Return a part that applies `function` to this one's values when evaluated.
 
-        The function takes and returns a value for each row.
+        The function takes and returns a value for each row. `changes` sets other
+        fields, and `periods` is dropped.
         """
         node = Node("converted", function, (self.node,))
         return self._replace(node=node, periods=None, **changes)
 
     def with_time(self, **changes: Any) -> "Part":
-        """Return it with fields of its `time` changed, if it counts time at all."""
+        """Return the part with `changes` made to its `time`, if it has one."""
         if self.time is None:
             return self
         return self._replace(time=replace(self.time, **changes))
@@ -167,7 +168,11 @@ def node_over(kind: NodeKind, value: object, parts: Sequence[Part]) -> Node:
 
 
 def truth_part(node: Node, watches: Sequence[Watch | None] = ()) -> Part:
-    """Return a part that is 0 or 1, with any `watches` that may warn of it."""
+    """Return the part for a condition, whose values are 0 or 1.
+
+    `watches` are checks that see its operands' values and may warn. Any that is None is
+    dropped.
+    """
     if any(watches):
         node = node._replace(watches=tuple(filter(None, watches)))
     return Part(node, largest=1, is_no_date=True)

@@ -43,9 +43,10 @@ from pandas_stb.sample._types import Ints
 
 
 class Planner:
-    """Makes trees ready for some rows, perhaps as the values of a `replaced` column.
+    """Turns parsed trees into `Part`s that can be evaluated on a frame's `rows`.
 
-    A plugin's function is given only the `chosen` rows, or all if that is None.
+    `replaced` is the column that the result will overwrite, if any. A plugin's function
+    is given only the `chosen` rows, or all if that is None.
 
     Attributes
     ----------
@@ -72,7 +73,7 @@ class Planner:
         self._converted_column: Meaning | None = None
 
     def part(self, node: Node) -> Part:
-        """Return a parsed tree as one that can be evaluated, with what it means."""
+        """Return a parsed tree with its names looked up and conversions inserted."""
         outer_converted = self._converted_column
         replaced = self._replaced
         if (
@@ -102,7 +103,7 @@ class Planner:
         return part
 
     def _folded(self, part: Part) -> Part:
-        """Return a part that is made of constant numbers as one constant."""
+        """Compute a part made of constants, such as ``2 * 3``; leave any other."""
         node = part.node
         if part.is_text or not all(map(_is_constant_arithmetic, node.operands)):
             return part
@@ -226,7 +227,11 @@ class Planner:
         return self._ordinary_call(name, self._prepared_arguments(name, operands))
 
     def _prepared_arguments(self, name: str, operands: list[Part]) -> list[Part]:
-        """Return a function's arguments as the text, numbers or dates that it takes."""
+        """Return a function's operands as text or as numbers, whichever it takes.
+
+        Dates stored as text become numbers, and a date format that misstates the unit
+        is ignored. Units are converted later, by `_ordinary_call`.
+        """
         kind_at = FUNCTIONS[name].kind
         operands = [
             self.lookup.as_text(part) if kind_at(place) == "s" else as_dates(part)
@@ -242,7 +247,7 @@ class Planner:
         return operands
 
     def _ordinary_call(self, name: str, operands: list[Part]) -> Part:
-        """Return a call that computes new values, with what is known of them."""
+        """Return the part for a call such as ln(x), with its result's kind and unit."""
         operands, time = arguments.timed_arguments(name, operands)
         part = Part(
             node_over("call", name, operands),
@@ -282,7 +287,7 @@ class Planner:
         return Part(node._replace(value=call), is_text=gives_text)
 
     def _spells_ids(self, text: Part) -> bool:
-        """Tell whether real() will make numbers of a text that no float holds."""
+        """Tell whether real() of `text` gives any whole number too long for a float."""
         calls = (node.value for node in text.node.walk() if node.kind == "call")
         if not text.is_text or any(name in RANDOM for name in calls):
             return False
@@ -293,7 +298,11 @@ class Planner:
 
 
 def _gives_no_date(symbol: str, left: Part, right: Part) -> bool:
-    """Tell whether arithmetic gives a difference or ratio of times, or adjusts one."""
+    """Tell whether ``left symbol right`` is known to be something other than a date.
+
+    Such are a date minus a date, a duration over a duration, and what is known to be no
+    date plus, minus or over a constant.
+    """
     if symbol in "+-" and right.unit and not right.is_span:
         return bool(left.unit) and arithmetic.date_count_of(symbol, left, right) <= 0
     if symbol == "/" and left.is_span and right.is_span:
@@ -314,7 +323,11 @@ def _is_number(node: Node) -> bool:
 
 
 def _flattened(earlier: Node, step: Node) -> Node:
-    """Return a chain with one more step as one chain, which nests no deeper."""
+    """Return ``(a + b) + c`` as the one chain ``a + b + c``, to limit the nesting.
+
+    `step` is returned as it is unless its first operand is the chain `earlier`, and
+    neither has warnings to check.
+    """
     extends = step.kind == earlier.kind == "chain" and step.operands[0] is earlier
     if not extends or earlier.watches or step.watches:
         return step

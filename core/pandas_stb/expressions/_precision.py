@@ -25,7 +25,11 @@ _LARGEST_COUNT = 2**31  # a larger product of two columns is no part of an id
 
 
 def calculation(symbol: str, left: Part, right: Part) -> Part:
-    """Return arithmetic on two parts, in the precision that it needs."""
+    """Return the part for ``left symbol right``, in floats or with every digit.
+
+    It is exact if an operand is a whole number beyond 2**53, or if the result may be
+    such an id, as in ``home * 10^9 + person``. A power is always a float.
+    """
     if not (_is_long_id(left) or _is_long_id(right)):
         left, right = _constant_as_float(left), _constant_as_float(right)
     left, right = in_one_precision([left, right])
@@ -48,7 +52,7 @@ def calculation(symbol: str, left: Part, right: Part) -> Part:
 
 
 def _may_complete_an_id(*terms: Part) -> bool:
-    """Tell whether a whole column is added to a column of long, whole floats."""
+    """Tell whether a sum adds varying integers to whole floats that reach 2**53."""
     if not any(term.largest is not None and term.number is None for term in terms):
         return False
     return any(term.largest is None and _holds_long_floats(term) for term in terms)
@@ -76,7 +80,7 @@ def _warn_of_rounded_sums(left: np.ndarray, right: np.ndarray) -> None:
 
 
 def may_be_exact(part: Part) -> bool:
-    """Tell whether a part is a long id, or builds what may turn out to be one."""
+    """Tell whether a part's values may have more digits than a float holds."""
     return part.is_exact or _builds_an_id(part.node)
 
 
@@ -90,14 +94,14 @@ def _operation(symbol: str, left: Part, right: Part) -> Node:
 
 
 def _is_long_id(part: Part) -> bool:
-    """Tell whether a part is exact, other than as a written number such as 1e18."""
+    """Tell whether a part is exact, other than a constant that a float holds."""
     if part.is_exact and part.number is not None:
         return is_exact(floats_if_lossless(part.node.value))
     return part.is_exact
 
 
 def _constant_as_float(part: Part) -> Part:
-    """Return a long written number that a float holds as that float."""
+    """Return an exact constant as the nearest float, and an inexact part as it is."""
     if not part.is_exact:
         return part
     node = Node("constant", nearest(part.node.value))
@@ -105,7 +109,11 @@ def _constant_as_float(part: Part) -> Part:
 
 
 def _largest_result(symbol: str, left: Part, right: Part) -> int | None:
-    """Return a bound on the size of the result, if it is whole and may be an id."""
+    """Return a bound on the absolute result of + - or * on whole numbers, or None.
+
+    A product of two columns that may exceed 2**31 gives None too: it is taken for a
+    quantity, which may be rounded, rather than for an id.
+    """
     if left.largest is None or right.largest is None or symbol in "/^":
         return None
     if symbol != "*":
@@ -137,9 +145,11 @@ def _made_exact(part: Part) -> Part:
 
 
 def in_one_precision(parts: Sequence[Part]) -> list[Part]:
-    """Return written numbers at the precision of the columns that they meet.
+    """Return operands with their constants as floats or exact, to match the rest.
 
-    Beside floats a long number is a float, as in Stata.
+    Nothing changes unless some operand has more digits than a float holds. If all that
+    vary by row are floats, a long constant is rounded to one, as in Stata. Otherwise
+    whole constants become exact.
     """
     if not any(part.is_exact for part in parts):
         return list(parts)

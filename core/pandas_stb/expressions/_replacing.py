@@ -32,11 +32,12 @@ from pandas_stb.sample._types import Ints
 
 
 class Replacement(NamedTuple):
-    """A column's values before and after, as an expression sees them.
+    """A column's values before and after ``replace``, with dates as numbers.
 
-    `time` is how the new ones count. `value` is what replaced them. If that has
-    `periods`, the old and the new values are their ordinals. If it `undates`, a column
-    of real dates or durations is to hold the new values as plain numbers.
+    `time` gives the unit and zone of `new`, if it holds dates or durations. `value` is
+    the expression that was assigned. If that has `periods`, `old` and `new` are pandas'
+    period ordinals. If `undates` is true, a column of pandas' dates or durations is to
+    become one of plain numbers.
     """
 
     old: Value
@@ -47,12 +48,16 @@ class Replacement(NamedTuple):
 
 
 def reads(tree: Node, label: Hashable) -> bool:
-    """Tell whether a tree looks at a column in the row that it is computed for."""
+    """Tell whether a tree uses the column `label` without a subscript."""
     return any(node.kind == "column" and node.value == label for node in tree.walk())
 
 
 class Replacer:
-    """Replaces one column. If `single`, it is seen as float32 stores it."""
+    """Computes ``replace label = tree``, without changing the frame.
+
+    If `single`, a row that looks at an earlier, replaced one sees it rounded to
+    float32. `chosen` has the positions of the rows to replace, or None for all.
+    """
 
     def __init__(
         self,
@@ -74,7 +79,11 @@ class Replacer:
         return self.planner.part(Node("column", self.label))
 
     def _recast(self, tree: Node) -> None:
-        """See the column or the value as the other's kind, if either has two."""
+        """Make the column and the new value both text or both numbers, or raise.
+
+        An empty column of objects can be read as text, and dates stored as text as
+        numbers.
+        """
         if self.rows.recast(self.label):
             self.value = self.planner.part(tree)
         target = self._target()
@@ -84,7 +93,11 @@ class Replacer:
             raise MismatchError(f"{quote(self.label)} holds {kind}, unlike what is")
 
     def run(self, chosen: Ints | None, condition: Node | None) -> Replacement:
-        """Replace the `chosen` rows, or those in which a `condition` holds in turn."""
+        """Return the column's old and new values, with the `chosen` rows replaced.
+
+        None chooses all rows. A `condition` is tested row by row, and sees the earlier
+        rows as already replaced, as ``if x[_n-1] > 0`` must.
+        """
         rows, target = self.rows, self._target()
         if target.periods and self.value.is_gap:
             gap = target.periods._replace(node=self.value.node)
@@ -113,7 +126,11 @@ class Replacer:
         return self._with_dates_undone(replacement, replaces_all)
 
     def _prepare_value(self, target: Part) -> None:
-        """Make the value's periods, formats and letters suit the column."""
+        """Adapt `self.value` to the column `target`, before it is evaluated.
+
+        Periods become Stata's date numbers, a date format that misstates the unit is
+        overruled, and .a to .z are renamed to mean what they do in `target`.
+        """
         self.value = periods.by_their_starts(self.value)._replace(periods=None)
         self.value = early_formats.in_plausible_unit(self.value, [target])
         if target.sources[0].is_numeric:
@@ -123,7 +140,10 @@ class Replacer:
             periods.warn_of_numbers(target.node, self.rows)
 
     def _in_new_unit(self, target: Part) -> tuple[Part, Time | None]:
-        """Return the value in its own unit and the column's zone, and how it counts."""
+        """Return the new value and the column's new `Time`, as for ``d = mofd(d)``.
+
+        The unit is the value's, and the time zone is that of the column `target`.
+        """
         value = units.on_the_clock(self.value)
         zone = target.time.zone if target.time else None
         time = value.with_time(zone=zone).time
@@ -134,7 +154,11 @@ class Replacer:
     def _with_dates_undone(
         self, replacement: Replacement, replaces_all: bool
     ) -> Replacement:
-        """Mark a replacement of real dates that leaves plain numbers in their place."""
+        """Return `replacement`, with `undates` set if its values cannot stay dates.
+
+        That is so if they have no unit of time, are dates on another scale, as after
+        ``d = d / 365``, or have fractions of a week or a longer unit.
+        """
         time = replacement.time
         if time is None:
             return replacement._replace(undates=True)
@@ -153,7 +177,10 @@ class Replacer:
         return replacement._replace(new=new, time=new_time, undates=True)
 
     def _rescales_dates(self, old: Numbers, new: Numbers, unit: str) -> bool:
-        """Tell whether the new numbers are made from dates, but on another scale."""
+        """Tell whether `new` is computed from dates but on another scale than `old`.
+
+        ``d = d / 365`` is an example, and ``d = d + 1`` is not.
+        """
         value = self.value
         if not replaced_by_numbers.is_made_from_dates(value, self.rows):
             return False
@@ -166,7 +193,11 @@ class Replacer:
     def _new_values(
         self, value: Part, evaluation: Evaluation, condition: Node | None, in_turn: bool
     ) -> Value:
-        """Return the values of the rows that are visited."""
+        """Return the new values of the evaluation's chosen rows.
+
+        If `in_turn`, each row sees the earlier ones as already replaced, and a row in
+        which `condition` fails keeps its old value.
+        """
         rows, label, chosen = self.rows, self.label, evaluation.chosen
         if condition is None and self._only_copies_rows(value.node):
             visited = np.arange(rows.size) if chosen is None else chosen
@@ -179,7 +210,11 @@ class Replacer:
         return row_by_row.run(only_copied_letters(value, rows).node, condition)
 
     def _keeps_periods(self, target: Part, condition: Node | None) -> bool:
-        """Tell whether periods are replaced by their like, without Stata's numbers."""
+        """Tell whether pandas' periods can be replaced through their own ordinals.
+
+        The column and the value must be periods of one dtype, and neither the value nor
+        `condition` may read other rows of the column as Stata's date numbers.
+        """
         if not (target.periods and self.value.periods):
             return False
         trees = filter(None, (self.value.periods.node, condition))
@@ -202,13 +237,18 @@ class Replacer:
         return Replacement(old, new, target.time, self.value)
 
     def _replaces_all(self, chosen: Ints | None) -> bool:
-        """Tell whether no value of the column is left as it is."""
+        """Tell whether every non-missing row of the column is among the `chosen`."""
         is_left = np.ones(self.rows.size, bool)
         is_left[slice(None) if chosen is None else chosen] = False
         return not (is_left & ~gaps(self.rows.column(self.label))).any()
 
     def _ends_dates(self, target: Part, chosen: Ints | None) -> bool:
-        """Tell whether a column's dates or durations give way to what is neither."""
+        """Tell whether a column of dates or durations becomes plain numbers.
+
+        Dates do if all are replaced by what is known to be no date, as in
+        ``d = dow(d)``. Durations do if they are turned into a count of longer units, as
+        in ``t = t / 3600000``.
+        """
         if target.time is None or self.value.is_text:
             return False
         if target.is_span:
@@ -259,7 +299,11 @@ class Replacer:
         )
 
     def _sees_replaced_rows(self, evaluation: Evaluation) -> bool:
-        """Tell whether any row looks at an earlier one of the replaced column."""
+        """Tell whether the value reads earlier rows of the replaced column.
+
+        It must then be computed row by row. A bare copy such as ``x[_n-1]`` gives
+        False, since `copy_origins` settles that for all rows at once.
+        """
         tree, chosen = self.value.node, evaluation.chosen
         if self._only_copies_rows(tree):
             return False

@@ -31,6 +31,7 @@ def _is_known(cell: Cell) -> bool:
 
 
 def _gap_as_largest(cell: Cell) -> Cell:
+    """Return infinity for a missing number, which Stata sorts last; else the cell."""
     return cell if cell == cell else inf
 
 
@@ -69,14 +70,16 @@ _FUNCTIONS: dict[str, Callable[..., Cell]] = {
 
 
 def looks_back(tree: Node, label: Hashable) -> bool:
-    """Tell whether a tree has a subscript on the column that is being replaced."""
+    """Tell whether a tree has any subscript on the column `label`, as x[_n-1] is."""
     return any(node.kind == "element" and node.value == label for node in tree.walk())
 
 
 def copy_origins(sources: Ints, chosen: Ints, size: int) -> Ints:
-    """Return whose old value each chosen row ends with, if all copy in turn.
+    """Return the row whose old value each chosen row gets, if they copy in order.
 
-    Each `chosen` row copies the row in `sources`, which may have been replaced before.
+    Each `chosen` row copies the row in `sources`, which may have been replaced before,
+    as in ``replace x = x[_n-1]``. If rows 1 and 2 copy rows 0 and 1, both get row 0's.
+    -1 stands for no row, and `size` is the frame's length.
     """
     if (sources == chosen - 1).all():  # each run of rows takes what is above it
         starts_run = np.diff(chosen, prepend=-2) > 1
@@ -118,7 +121,10 @@ class RowByRow:
             self.current = array(typecode, cells.tobytes())
 
     def run(self, tree: Node, condition: Node | None) -> Value:
-        """Return the new values of the rows that are visited."""
+        """Assign `tree` to each chosen row in order, and return those rows' values.
+
+        A row in which `condition` fails keeps its old value. The frame is not changed.
+        """
         evaluation, current = self.evaluation, self.current
         holds = self._step(condition) if condition else None
         value = self._step(tree)
@@ -154,7 +160,11 @@ class RowByRow:
         return self._step_of_call(node, steps)
 
     def _step_of_call(self, node: Node, steps: list[Step]) -> Step:
-        """Return the step of a function or a sign, by Python alone if it is common."""
+        """Return a function of i that computes `node` in the i-th visited row.
+
+        `steps` give its operands likewise. Common functions run in plain Python, which
+        is faster for one row, and the rest through NumPy.
+        """
         if node.value == "sum":
             return self._step_of_sum(steps[0])
         if node.value == "cond" and len(steps) == 3 and not _has_sum(node):
@@ -165,7 +175,10 @@ class RowByRow:
         return self._step_by_numpy(node, steps)
 
     def _step_by_numpy(self, node: Node, steps: list[Step]) -> Step:
-        """Return a step that computes one row as whole columns are computed."""
+        """Return a function of i that computes `node` in the i-th visited row by NumPy.
+
+        `steps` give its operands likewise. This is slow, but works for any operation.
+        """
         one_row = Evaluation(self.rows, self.evaluation.scope, np.zeros(1, np.intp))
         as_value = _as_value if self.is_exact else _as_float
 
@@ -187,7 +200,10 @@ class RowByRow:
         )
 
     def _step_of_element(self, node: Node) -> Step:
-        """Return the step of a column with a subscript, which sees replaced rows."""
+        """Return a function of i that gives x[...] in the i-th visited row.
+
+        If x is the column being replaced, it sees the replacements made so far.
+        """
         evaluation, values = self.evaluation, self.current
         if node.value != self.label:
             column = self.rows.column(node.value)
@@ -206,7 +222,10 @@ class RowByRow:
         return element
 
     def _step_of_sum(self, step: Step) -> Step:
-        """Return the step of sum(), to be called once for each row, in order."""
+        """Return a function of i that adds `step(i)` to its group's running sum.
+
+        It returns the sum so far, and must be called once for each row, in order.
+        """
         groups = self.rows.groups
         codes = in_chosen_rows(groups.codes, self.evaluation.chosen)
         totals = [0.0] * groups.count
@@ -238,7 +257,7 @@ def _has_sum(node: Node) -> bool:
 
 
 def _step_of_values(values: Value) -> Step:
-    """Return the step that looks up values which have all been computed already."""
+    """Return a function of i that gives `values[i]`, or always the one scalar."""
     if np.ndim(values):
         step: Step = values.tolist().__getitem__
         return step

@@ -25,21 +25,24 @@ from pandas_stb.sample._types import Ints
 
 @dataclass(frozen=True)
 class OwnClock:
-    """Stands for a column of times in several zones, each as its own clock shows it."""
+    """A key for reading a column of mixed time zones as each row's local time."""
 
     label: Hashable
 
 
 @dataclass(frozen=True)
 class Ordinals:
-    """Stands for a column of periods, as pandas itself counts them."""
+    """A key for reading a column of periods as pandas' ordinals, not Stata's dates."""
 
     label: Hashable
 
 
 @dataclass(frozen=True)
 class SinceStart:
-    """Stands for how far real dates lie into their months or the like, in a `unit`."""
+    """A key for reading how far each date lies past the start of its month or such.
+
+    For 15 March in a column formatted %tm, and the `unit` "d", that is 14.
+    """
 
     label: Hashable
     unit: str
@@ -61,7 +64,10 @@ class Rows:
         return _order.Groups(self.frame, self.by)
 
     def meaning(self, label: Hashable) -> Meaning:
-        """Return what a column means."""
+        """Return a column's `Meaning`: its kind, format and date unit, cached.
+
+        Times in several zones become instants, and are noted in `in_several_zones`.
+        """
         if isinstance(label, OwnClock | Ordinals | SinceStart):
             return meaning_of(self.frame, label.label)
         if label not in self._meanings:
@@ -75,10 +81,12 @@ class Rows:
         return self._meanings[label]
 
     def record_guessed_units(self, *parts: Part) -> None:
-        """Record in attrs that columns count milliseconds, where that was a guess.
+        """Record in attrs that the date columns behind `parts` count milliseconds.
 
-        These parts are used as bare numbers, so dropping rows must not change their
-        unit later. Only a data command's attrs are written to.
+        This concerns dates without a format, which count milliseconds only since some
+        value has a time of day. Their bare numbers are being used, so dropping those
+        rows later must not switch them to days. Nothing is written unless the frame is
+        a data command's working copy.
         """
         if not is_lent(self.frame.attrs):
             return
@@ -88,7 +96,10 @@ class Rows:
                     record_unit(self.frame.attrs, label, self.meaning(label))
 
     def record_units_beside_numbers(self, *parts: Part) -> None:
-        """Do `record_guessed_units` if a plain number other than 0 is among them."""
+        """Call `record_guessed_units` if dates meet a plain number, as in ``t + 5``.
+
+        0 and a missing value do not count, being the same in any unit.
+        """
         if any(part.is_plain_number for part in parts):
             self.record_guessed_units(*parts)
 
@@ -118,7 +129,7 @@ class Rows:
         )
 
     def largest(self, label: Hashable) -> int | None:
-        """Return a bound on the size of a column of whole numbers, or else None."""
+        """Return a bound on a column's absolute values; None unless integers."""
         self.column(label)
         return self._largest.get(label)
 
@@ -127,12 +138,16 @@ class Rows:
         return self.meaning(label).has_letters
 
     def is_blank(self, label: Hashable) -> bool:
-        """Tell whether a column has neither a value nor a dtype to give its kind."""
+        """Tell whether a column is all missing, with a dtype such as object."""
         source = self.meaning(label).source
         return source.dtype.kind == "O" and bool(source.isna().all())
 
     def recast(self, label: Hashable) -> bool:
-        """Read a blank column as text, or dates in text as numbers. Tell if it did."""
+        """Switch a column between text and numbers, and tell whether it could.
+
+        An all-missing column of objects becomes empty text, and dates stored as text
+        become numbers. The frame itself is not changed.
+        """
         column = self.meaning(label)
         if column.is_numeric and self.is_blank(label):
             self._columns[label] = as_series("", self.size)
@@ -155,7 +170,11 @@ class Rows:
         return np.float64(self.size)
 
     def positions(self, subscripts: Numbers, chosen: Ints | None) -> Numbers:
-        """Return the rows that subscripts stand for, and -1 for those out of range."""
+        """Return the frame's row positions for subscripts, or -1 where out of range.
+
+        A subscript counts from 1 within each chosen row's group, and a position from 0
+        in the whole frame.
+        """
         in_range = (subscripts >= 1) & (subscripts < self.count(chosen) + 1)
         rows = np.where(in_range, subscripts, 1).astype(np.intp, copy=False) - 1
         if self.by:
@@ -166,7 +185,10 @@ class Rows:
         return np.where(in_range, rows, -1)[()]
 
     def neighbours(self, step: int, chosen: Ints | None) -> Numbers:
-        """Return `positions` of the subscript _n + `step`, faster."""
+        """Return the position of the row `step` after each chosen one in its group.
+
+        It is -1 where there is none. This is a faster `positions` for _n + `step`.
+        """
         groups = self.groups if self.by else None
         if groups and not groups.in_order:
             if chosen is not None:
@@ -212,7 +234,7 @@ class Rows:
 
 
 def in_chosen_rows(values: Value, chosen: Ints | None) -> Value:
-    """Return a value for some of the rows."""
+    """Return `values` at the positions `chosen`; whole if that is None, or a scalar."""
     if chosen is None or not np.ndim(values):
         return values
     if is_text(values):
@@ -231,7 +253,7 @@ def _ahead_by(values: np.ndarray, step: int) -> np.ndarray:
 
 
 def as_text(values: pd.Series) -> pd.Series:
-    """Return any values as an expression's text."""
+    """Return a Series as strings with a default index, and "" where it is missing."""
     # Before pandas 3 text is held as objects, which may be anything.
     if values.dtype != TEXT or values.dtype == object:
         cells = values.astype(object).where(values.notna(), "")
@@ -252,7 +274,10 @@ def _column_text(column: Meaning) -> pd.Series:
 
 
 def _whole_numbers(column: Meaning) -> tuple[np.ndarray, int]:
-    """Return whole numbers, and a bound on their size."""
+    """Return an integer column's values, and a bound on their absolute size.
+
+    Values beyond 2**53, which a float would round, come as Python's integers.
+    """
     values = column.values
     if isinstance(values.dtype, np.dtype) and values.dtype != object:
         numbers = values.to_numpy()
@@ -282,7 +307,10 @@ def _column_numbers(column: Meaning) -> np.ndarray:
 
 
 def _since_start(column: Meaning, unit: str) -> np.ndarray:
-    """Return how far each date lies into its month or the like, in a `unit`."""
+    """Return how far each date lies past the start of its period, in `unit`.
+
+    The period is the column's own unit: under %tm, 15 March gives 14 days.
+    """
     assert column.moments is not None
     moments = converted(numbered(column.moments, "c"), "c", unit)
     starts = converted(column.numbers, column.unit, unit)
@@ -290,7 +318,11 @@ def _since_start(column: Meaning, unit: str) -> np.ndarray:
 
 
 def _date_numbers(column: Meaning) -> np.ndarray:
-    """Return dates in their unit. Milliseconds with a zone count instants."""
+    """Return dates or durations as Stata's numbers, in the column's unit.
+
+    Milliseconds with a time zone count in UTC. Days and milliseconds come as exact
+    fractions where nanoseconds must be kept.
+    """
     moments, unit = column.moments, column.unit
     assert moments is not None
     if column.zone is not None and unit == "c":

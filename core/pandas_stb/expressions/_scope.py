@@ -46,4 +46,7 @@ class Scope:
         raise StbError(f"{written} cannot be used here.", code=111)
 
     def _admit(self, kind: str, name: str) -> None:
-        """Refuse a stored result that no run could supply, as soon as it is parsed."""
+        """Let a subclass refuse a stored result, such as r(x), when it is parsed.
+
+        This base class accepts all.
+        """

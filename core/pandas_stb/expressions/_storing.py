@@ -25,7 +25,11 @@ from pandas_stb.sample._types import Bools, Ints
 def fill_chosen_rows(
     values: Value, chosen: Ints | None, others: Value, size: int
 ) -> Value:
-    """Return a column of `values` in the chosen rows, and else `others` or gaps."""
+    """Return `size` rows with `values` at the positions `chosen`, else `others`.
+
+    If `others` is None, the other rows are missing. If `chosen` is None, `values` is
+    the whole column already.
+    """
     if chosen is None:
         return values
     if is_text(values):
@@ -53,7 +57,7 @@ def _are_whole(values: np.ndarray) -> bool:
 
 
 def as_column(values: Value, index: pd.Index) -> pd.Series:
-    """Return a value for each row as a Series, in which missing text is a gap."""
+    """Return a value for each row as a Series on `index`, with "" made missing."""
     if is_text(values):
         text: pd.Series = values.set_axis(index)
         return text.mask(text == "")
@@ -64,7 +68,11 @@ def as_column(values: Value, index: pd.Index) -> pd.Series:
 
 
 def with_categories(values: pd.Series, part: Part, name: Hashable) -> pd.Series:
-    """Return a new column with the categories of those that it was chosen from."""
+    """Return `values` as a categorical, if `part` copies them from categoricals.
+
+    Values outside those categories are added as new ones. `values` is returned as it is
+    if the categories cannot be matched with an expression's text or numbers.
+    """
     categoricals = [column for column in part.sources if has_levels(column)]
     if not categoricals:
         return values
@@ -84,7 +92,11 @@ def with_categories(values: pd.Series, part: Part, name: Hashable) -> pd.Series:
 
 
 def origin_of(part: Part) -> Origin:
-    """Return whether a part copies columns or multiplies them, and so makes no id."""
+    """Return whether `part` is a copy of columns, a product, or neither.
+
+    ``x * y``, ``x / y`` and ``x^2`` are products, whose large values are quantities and
+    not ids. ``x * 1000`` is neither.
+    """
     node = part.node
     if part.is_copy and any(leaf.reads_column for leaf in node.walk()):
         return Origin.COPY
@@ -96,7 +108,7 @@ def origin_of(part: Part) -> Origin:
 
 
 def changed_rows(new: Value, old: Value) -> Bools:
-    """Return where two values for each row differ, if only by the letter of a gap."""
+    """Return where `new` differs from `old`. A change from .a to .b or . counts."""
     if is_text(new):
         return np.asarray(new.array != old.array, bool)
     if is_exact(new) or is_exact(old):
@@ -108,7 +120,11 @@ def changed_rows(new: Value, old: Value) -> Bools:
 
 
 def in_units_of(value: Part, target: Part) -> Part:
-    """Return a value that replaces a column's, counting time as that column does."""
+    """Return `value` in the date unit and time zone of the column `target`.
+
+    Plain numbers are taken to be in that unit already, in local time. If `target` holds
+    no dates or durations, the value's are only put in local time.
+    """
     if value.is_text:
         return value
     time, given = target.time, value.time
@@ -134,13 +150,16 @@ def in_units_of(value: Part, target: Part) -> Part:
 
 
 def _warn_of_cuts(name: Hashable, source: str, target: str, values: Value) -> Value:
-    """Hand dates on, with a warning if the longer unit `target` cuts them short."""
+    """Return `values` unchanged, warning if the longer unit `target` loses detail."""
     warn_of_cuts(floats(values), source, target, name)
     return values
 
 
 def as_moments_in(time: Time, values: Value) -> pd.Series:
-    """Return numbers that count as `time` says as pandas' dates or durations."""
+    """Return Stata's date numbers as pandas' dates or durations.
+
+    `time` gives their unit and zone, and says which of the two they are.
+    """
     if is_exact(values) and time.unit in "cd":
         moments = _to_the_nanosecond(values, time)
     else:

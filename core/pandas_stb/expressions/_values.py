@@ -59,7 +59,7 @@ def floats(value: Value) -> Numbers:
 
 
 def gaps(value: Value) -> Mask:
-    """Return where a value is missing."""
+    """Return where a value is missing: NaN for numbers, and "" for text."""
     if is_text(value):
         return np.asarray(value == "")[()]
     if is_exact(value):
@@ -68,7 +68,7 @@ def gaps(value: Value) -> Mask:
 
 
 def without_letters(value: Numbers) -> Numbers:
-    """Return numbers in which .a to .z are plain gaps."""
+    """Return numbers with the missing values .a to .z turned into plain NaN."""
     if is_exact(value):
         return np.where(gaps(value), np.nan, value)
     if value.dtype == float and may_have_tags(np.atleast_1d(value)):
@@ -94,7 +94,11 @@ def finite(value: Numbers) -> Numbers:
 
 
 def operate(symbol: str, a: Value, b: Value, spare: Value | None = None) -> Value:
-    """Apply a binary operator. A `spare` operand's memory may take the result."""
+    """Return ``a symbol b`` by Stata's rules, for numbers or text.
+
+    `spare` is an array that is no longer needed, and may be overwritten with the
+    result.
+    """
     if symbol in MIRRORED:
         return compare(symbol, a, b)
     if symbol == "&":
@@ -143,7 +147,11 @@ def repeated(text: str, times: float) -> str:
 
 
 def compare(symbol: str, a: Value, b: Value) -> Mask:
-    """Compare two values. Only beside a written .a to .z do missing values differ."""
+    """Return where ``a symbol b`` holds, a missing number being above all others.
+
+    Missing values all equal each other, except beside a single .a to .z, as in
+    ``x >= .b``, where Stata's order . < .a < .b holds.
+    """
     if is_text(a) != is_text(b):
         raise MismatchError("Text is compared with a number")
     if np.ndim(a) < np.ndim(b):  # so that a single value is always on the right
@@ -177,7 +185,7 @@ def _compare_numbers(symbol: str, a: Numbers, b: Numbers, b_missing: Mask) -> Ma
 
 
 def _comparable_floats(a: Numbers, b: Numbers) -> tuple[Numbers, Numbers]:
-    """Return floats that compare as two values do, of which one is exact."""
+    """Return floats that compare as `a` and `b` do, one being too long for a float."""
     if np.ndim(b) == 0 and gaps(b):  # which stays one value, with its letter
         return _exact.nearest(np.asarray(a)), _exact.nearest(np.asarray(b))
     return _exact.comparable_floats(a, b)
@@ -205,7 +213,10 @@ def as_series(text: Text, size: int) -> pd.Series:
 
 
 def _distinct(values: Value) -> tuple[np.ndarray | None, Value]:
-    """Return codes and the distinct values, among which .a to .z are not one."""
+    """Return codes and distinct values as pandas' factorize, keeping .a to .z apart.
+
+    Exact numbers are returned whole, with None for the codes.
+    """
     if is_exact(values):
         return None, values
     if is_text(values) or values.dtype != float:

@@ -15,21 +15,29 @@ _WITH_CUTS = ("clip", "recode", "irecode")
 
 
 def is_same_in_any_unit(name: str, parts: list[Part]) -> bool:
-    """Tell whether a function gives the same, in whatever unit its dates count."""
+    """Tell whether the function `name` takes dates as dates, not as bare numbers.
+
+    year() and string(d, "%td") convert them, and floor() keeps their unit. By contrast,
+    ln(d) depends on whether d counts days or milliseconds.
+    """
     if name in NUMBER_TO_TEXT:
         return bool(_unit_of_format(parts[1:]))
     return name in ARGUMENT_UNITS or name in _KEEP_THE_UNIT or name == "sign"
 
 
 def gives_no_date(name: str, parts: list[Part]) -> bool:
-    """Tell whether a function's result is known to be no date."""
+    """Tell whether a call surely gives something other than a date, as dow() does."""
     if name in _KEEP_THE_UNIT or name == "round":
         return parts[0].is_no_date
     return name == "year" or (name in ARGUMENT_UNITS and name not in RESULT_UNITS)
 
 
 def timed_arguments(name: str, parts: list[Part]) -> tuple[list[Part], Time | None]:
-    """Return a function's arguments in the units that it takes, and its result's."""
+    """Return a function's arguments in the date units it needs, and its result's.
+
+    For mofd(t), t is converted to days, and the `Time` returned says months. That is
+    None if the result is neither a date nor a duration.
+    """
     if name in GIVE_DURATIONS:
         return units.as_plain_numbers(parts), Time("c", is_span=True)
     if name in ARGUMENT_UNITS or name in RESULT_UNITS:
@@ -75,7 +83,7 @@ def _for_round(parts: list[Part]) -> tuple[list[Part], Time | None]:
 
 
 def _in_argument_unit(part: Part, unit: str) -> Part:
-    """Return a date in the unit that a function takes, by its own clock."""
+    """Return a date argument as local time in `unit`, such as "d" for year()."""
     if not part.unit and unit != "c":
         units.warn_of_milliseconds(part)
     return units.in_unit(units.on_the_clock(part), unit)

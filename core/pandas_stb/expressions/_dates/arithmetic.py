@@ -23,7 +23,10 @@ from pandas_stb.expressions._part import Part, Time
 
 
 def date_count_of(symbol: str, left: Part, right: Part) -> Fraction:
-    """Return how many dates a sum or a difference holds: 1 is a date, 0 a span."""
+    """Return the number of dates added less those subtracted, in a + or a -.
+
+    A date plus a duration gives 1, a date minus a date 0, and two dates added 2.
+    """
     return (
         left.date_count + right.date_count
         if symbol == "+"
@@ -32,7 +35,11 @@ def date_count_of(symbol: str, left: Part, right: Part) -> Fraction:
 
 
 def multiples_as_dates(symbol: str, left: Part, right: Part) -> list[Part]:
-    """Return multiples of dates as dates, if they add up to one as in ``2 * b - a``."""
+    """Return the terms of + or -, marked as dates if their weights add up to 1.
+
+    ``2 * b - a`` is a date although ``2 * b`` alone is a plain number. Any other terms
+    are returned as they are.
+    """
     if not (left.time and right.time) or left.is_span or right.is_span:
         return [left, right]
     terms = [
@@ -43,7 +50,11 @@ def multiples_as_dates(symbol: str, left: Part, right: Part) -> list[Part]:
 
 
 def align_terms(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time | None]:
-    """Return the operands of + or - in one unit, and how the result counts."""
+    """Return the operands of + or - in one unit, and the result's `Time` or None.
+
+    A date plus a duration is a date. A date minus a date is a duration in days or
+    milliseconds, but a plain number in months or the like.
+    """
     if not (left.unit and right.unit):
         return _sum_with_plain_number(symbol, left, right)
     date_count = date_count_of(symbol, left, right)
@@ -64,7 +75,7 @@ def align_terms(symbol: str, left: Part, right: Part) -> tuple[list[Part], Time 
 def _sum_with_plain_number(
     symbol: str, left: Part, right: Part
 ) -> tuple[list[Part], Time | None]:
-    """Return the operands of + or -, one without a unit, and how the result counts."""
+    """Return `align_terms` where an operand has no unit of time, as in ``d + 7``."""
     if left.unit and left.time and left.time.zone is not None and _is_step(right):
         warn_beside_numbers(left, [right])
         return [left, right], left.time
@@ -80,7 +91,11 @@ def _sum_with_plain_number(
 
 
 def _is_step(part: Part) -> bool:
-    """Tell whether a plain number is a step from a date, rather than a date itself."""
+    """Tell whether a plain number is an offset to a time, rather than a time itself.
+
+    A constant is an offset up to 1e11 milliseconds, or about three years. Anything else
+    is one unless it is a column that looks like clock() values.
+    """
     if part.number is None:
         return not holds_times(part)
     return not abs(part.number) > SURELY_A_TIME
@@ -89,9 +104,10 @@ def _is_step(part: Part) -> bool:
 def align_factors(
     symbol: str, left: Part, right: Part
 ) -> tuple[list[Part], Time | None]:
-    """Return the operands of * or /, and how the result counts.
+    """Return the operands of * or /, and the result's `Time` or None.
 
-    Days times 86400000 are milliseconds, in however many steps, and the reverse.
+    Constant factors are tracked, so that ``days * 24 * 3600000`` is known to be
+    milliseconds, and the reverse. A duration over a duration is a plain number.
     """
     if symbol == "/" and left.is_span and right.is_span:
         spans, _ = aligned([left, right])
@@ -108,9 +124,9 @@ def align_factors(
 
 
 def _time_of_weighted(symbol: str, left: Part, right: Part) -> Time | None:
-    """Return how a product or a quotient counts, if no written number scales a time.
+    """Return the `Time` of a product or quotient without a constant factor, or None.
 
-    A duration in milliseconds stays one, as a total over a count does.
+    Only a duration in milliseconds keeps one, as in ``total_time / count``.
     """
     if symbol == "/" and suits_milliseconds(right):
         return None
@@ -123,9 +139,10 @@ def _time_of_weighted(symbol: str, left: Part, right: Part) -> Time | None:
 
 
 def _time_at_scale(time: Time, scale: Fraction) -> Time:
-    """Return how times count once they have been multiplied by `scale` in all.
+    """Return the `Time` of dates or durations whose constant factors total `scale`.
 
-    That may make a mean of dates a date, milliseconds days, or days milliseconds.
+    ``(a + b) / 2`` is a date again, milliseconds over 86400000 are days, and days times
+    that are milliseconds. Any other scale is only recorded.
     """
     if not time.is_span and time.date_count * scale == 1:
         return replace(time, date_count=Fraction(1), scale=Fraction(1))

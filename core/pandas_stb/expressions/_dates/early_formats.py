@@ -13,9 +13,10 @@ from pandas_stb.expressions._part import Part
 
 
 def as_arguments(name: str, parts: list[Part], converted: Meaning | None) -> list[Part]:
-    """Return a function's arguments, as plain numbers where a format came too early.
+    """Return a date function's arguments, ignoring formats that misstate the unit.
 
-    `converted` is a column that is being replaced by something in its format's unit.
+    After ``format d %tm``, ``replace d = mofd(d)`` must still read d as days.
+    `converted` is the column that is being replaced in that way, or None.
     """
     dates = [
         _without_early_format(name, part, unit, converted)
@@ -27,9 +28,11 @@ def as_arguments(name: str, parts: list[Part], converted: Meaning | None) -> lis
 def _without_early_format(
     name: str, part: Part, unit: str, converted: Meaning | None
 ) -> Part:
-    """Return an argument as plain numbers, if they are in the `unit` that is taken.
+    """Return an argument without its unit, if its date format is not to be believed.
 
-    Its format says otherwise then, and was given ahead of a conversion.
+    The function `name` takes `unit`, and the column's format says another. The format
+    is ignored if this call converts the column (it is `converted`), or if the numbers
+    are plausible dates only in `unit`.
     """
     if (column := _formatted_otherwise(part, unit)) is None:
         return part
@@ -43,12 +46,17 @@ def _without_early_format(
 
 
 def among_dates(parts: Sequence[Part]) -> list[Part]:
-    """Return parts that meet, each in a unit that is plausible beside the others."""
+    """Return operands, each with its unit corrected by `in_plausible_unit`."""
     return [in_plausible_unit(part, parts) for part in parts]
 
 
 def in_plausible_unit(part: Part, others: Sequence[Part]) -> Part:
-    """Return a part in the others' unit or in days, if its format's is implausible."""
+    """Return `part` with another unit, if its date format is evidently wrong.
+
+    Numbers near 22000 formatted %tm would lie in the year 3793. Beside `others` in
+    another unit they are taken, with a warning, to count in that unit or in days, if
+    that is plausible. The numbers themselves do not change.
+    """
     other_units = [
         other.unit.lower() for other in others if other.unit and not other.is_span
     ]
@@ -65,7 +73,10 @@ def in_plausible_unit(part: Part, others: Sequence[Part]) -> Part:
 
 
 def _formatted_otherwise(part: Part, unit: str) -> Meaning | None:
-    """Return the column of numbers whose format alone gives a part another unit."""
+    """Return the numeric column behind `part` if its date format is not in `unit`.
+
+    It is None for pandas' own dates, for durations and for numbers without a unit.
+    """
     if part.time is None or part.is_span or part.unit.lower() in ("", unit):
         return None
     return part.time.formatted

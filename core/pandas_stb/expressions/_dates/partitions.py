@@ -10,7 +10,11 @@ from pandas_stb._meaning.column import Meaning, meaning_of
 
 
 def with_units(frame: Any, labels: Iterable[Hashable]) -> dict[Hashable, Any]:
-    """Return the attrs, with the units that some whole columns give their dates."""
+    """Return a copy of a Dask frame's attrs, with a unit for the dates in `labels`.
+
+    Dates without a format count milliseconds if any has a time of day, and else days.
+    All partitions are read to decide that, so that they agree.
+    """
     attrs = copied(frame._meta.attrs)
     for label in labels:
         column = meaning_of(frame._meta, label)

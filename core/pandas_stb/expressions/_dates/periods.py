@@ -14,7 +14,10 @@ from pandas_stb.expressions._rows import Ordinals, Rows
 
 
 def common_ordinals(parts: Sequence[Part]) -> list[Part] | None:
-    """Return periods of one dtype, and any gaps among them, as ordinals; or None."""
+    """Return `parts` as pandas' period ordinals, if all are periods of one dtype.
+
+    A missing constant may be among them. Anything else gives None.
+    """
     dtypes = {part.periods.dtype for part in parts if part.periods}
     if len(dtypes) != 1 or not all(part.periods or part.is_gap for part in parts):
         return None
@@ -38,7 +41,11 @@ def chosen_among(
 
 
 def stepped(symbol: str, left: Part, right: Part) -> Periods | None:
-    """Return the periods that are so many later or earlier, if those are meant."""
+    """Return the periods of ``p + n``, ``n + p`` or ``p - n``: p moved by n periods.
+
+    It is None unless p is pandas' periods and n a plain number. A constant with
+    decimals gives None too, as does an n that looks like p's milliseconds.
+    """
     dates, steps = (right, left) if symbol == "+" and right.periods else (left, right)
     if symbol not in "+-" or not dates.periods or steps.unit or steps.is_text:
         return None
@@ -53,7 +60,11 @@ def stepped(symbol: str, left: Part, right: Part) -> Periods | None:
 
 
 def by_their_starts(part: Part) -> Part:
-    """Return periods that were computed as the dates on which they begin."""
+    """Return computed periods, such as ``p + 1``, as the dates on which they begin.
+
+    A bare column, periods counted in weeks, quarters or years, and anything that is no
+    period are returned as they are.
+    """
     if not (part.periods and part.unit) or part.node.reads_column:
         return part
     if part.unit in ("w", "q", "y"):  # which are right, or else draw a warning
@@ -63,7 +74,7 @@ def by_their_starts(part: Part) -> Part:
 
 
 def warn_of_numbers(tree: Node, rows: Rows) -> None:
-    """Warn of the periods that a tree takes as numbers, if those mislead."""
+    """Warn if a tree reads pandas' weeks or fiscal periods as Stata's date numbers."""
     leaves = (node for node in tree.walk() if node.reads_column)
     for label in dict.fromkeys(leaf.value for leaf in leaves):
         column = rows.meaning(label)

@@ -11,9 +11,10 @@ _FAR = 0.25  # of their size: half of what the least change of unit moves number
 
 
 def counts_longer_units(value: Part, replaces_all: bool) -> bool:
-    """Tell whether a value for durations counts seconds, hours or the like.
+    """Tell whether the `value` replacing durations is a count of hours or the like.
 
-    To divide only some rows by 1000 is to mend those, which stay durations.
+    ``t / 3600000`` is. So is ``t / 1000`` if it `replaces_all` rows; in only some rows
+    it is taken to correct those, which stay durations.
     """
     time = value.time
     if time is None or not time.is_span:
@@ -25,12 +26,12 @@ def counts_longer_units(value: Part, replaces_all: bool) -> bool:
 
 
 def has_fractions(numbers: np.ndarray, unit: str) -> bool:
-    """Tell whether there are parts of a week, a month or more, which no date keeps."""
+    """Tell whether `unit` is weeks or longer, and any number has a fraction of one."""
     return unit not in "cd" and bool((numbers > np.floor(numbers)).any())
 
 
 def is_made_from_dates(value: Part, rows: Rows) -> bool:
-    """Tell whether a value is computed from dates, but is not known to be one."""
+    """Tell whether `value` is computed from dates but is no date, as ``d / 365`` is."""
     if value.unit and not value.is_span:
         return False
     return not value.sources and any(
@@ -41,9 +42,11 @@ def is_made_from_dates(value: Part, rows: Rows) -> bool:
 def are_rescaled(
     value: Part, old: np.ndarray, new: np.ndarray, unit: str, is_of_itself: bool
 ) -> bool:
-    """Tell whether numbers that were made from dates are far from those they replace.
+    """Tell whether the `new` numbers are on another scale than the `old` dates.
 
-    Plausible dates that are built from the parts of other columns are not rescaled.
+    The changed rows must move by over a quarter of their size in total. Even then,
+    plausible dates in `unit` are let pass, unless `value` reads the replaced column
+    (`is_of_itself`), has a `time`, or is known to be no date.
     """
     changed = np.isfinite(old) & np.isfinite(new) & (old != new)
     old, new = old[changed], new[changed]

@@ -34,9 +34,11 @@ SURELY_A_TIME = 1e11  # milliseconds, which are over three years
 
 
 def warn_of_milliseconds(part: Part, *, is_result: bool = False) -> None:
-    """Warn if a part that is taken as a bare number is in undeclared milliseconds.
+    """Warn if `part` counts milliseconds where the user may expect days.
 
-    The column that takes a whole expression's result may yet be given their format.
+    That is so if no format gave the unit, which was guessed from the values, or if a
+    duration is divided by 7, about 30 or about 365. If `is_result`, a script holds back
+    the first warning, since its next lines may format the new column.
     """
     time = part.time
     if not (time and time.unit == "c"):
@@ -62,7 +64,11 @@ def _is_a_length_in_days(divisor: Fraction) -> bool:
 
 
 def suits_milliseconds(part: Part) -> bool:
-    """Tell whether a plain number was written by someone who expects milliseconds."""
+    """Tell whether an operand suggests that the user expects milliseconds.
+
+    Times in milliseconds do. So do a constant that is missing, a multiple of 60000 or
+    at least 1e9, a value multiplied by thousands, and clock() values.
+    """
     if part.time:
         return part.time.unit == "c"
     if (number := part.number) is None:
@@ -98,7 +104,10 @@ def _to_instants(zone: tzinfo, clock: Numbers) -> Numbers:
 
 
 def on_the_clock(part: Part) -> Part:
-    """Return times with a zone as its clock shows them."""
+    """Return times that have a zone as local time without one; all else as it is.
+
+    12:00 UTC in a column for Paris in winter becomes 13:00.
+    """
     time = part.time
     if not time or time.zone is None:
         return part
@@ -110,7 +119,10 @@ def on_the_clock(part: Part) -> Part:
 
 
 def as_instants(part: Part, zone: tzinfo) -> Part:
-    """Return dates as instants. Those without a zone are taken to be in this one."""
+    """Return dates as milliseconds in UTC, marked with `zone`.
+
+    Dates without a zone of their own are taken to be local time in `zone`.
+    """
     assert part.time is not None
     if not part.time.counts_instants:
         to_instants = partial(_to_instants, part.time.zone or zone)
@@ -119,7 +131,11 @@ def as_instants(part: Part, zone: tzinfo) -> Part:
 
 
 def in_unit(part: Part, unit: str) -> Part:
-    """Return dates in another unit, by their clock; and anything else as it is."""
+    """Return dates converted to `unit`, such as "d" for days, in local time.
+
+    A part without a unit or already in this one is unchanged, and so is a duration if
+    `unit` is neither days nor milliseconds.
+    """
     source = part.unit
     if source in ("", unit):
         return part
@@ -148,7 +164,11 @@ def _hides_finer_moments(part: Part) -> bool:
 
 
 def _guessed_from(times: Sequence[Time], unit: str) -> tuple[Hashable, ...]:
-    """Return the columns that gave a common unit, if nothing declared it."""
+    """Return the columns from whose values `unit` was guessed, for a warning to name.
+
+    There are none if any of the `times` in that unit has it for certain, as from a
+    format.
+    """
     givers = [time.guessed for time in times if time.unit == unit]
     labels = [label for guessed in givers for label in guessed]
     return tuple(dict.fromkeys(labels)) if all(givers) else ()
@@ -157,10 +177,12 @@ def _guessed_from(times: Sequence[Time], unit: str) -> tuple[Hashable, ...]:
 def aligned(
     parts: Sequence[Part], *, keep_zone: bool = False
 ) -> tuple[list[Part], Time | None]:
-    """Return parts with their dates in the finest unit, and how they then count.
+    """Return `parts` with their dates in the finest of their units, and its `Time`.
 
-    Times with a zone become instants. Beside one without, they go by their clock,
-    unless one of them is to be the result and so must `keep_zone`.
+    Days beside milliseconds become milliseconds. Times that all have a zone count in
+    UTC. Beside a date without one they become local time, unless `keep_zone`, as for
+    max(), whose result is one of them. The `Time` is None if no part has one, or if a
+    duration meets months or the like.
     """
     times = [part.time for part in parts if part.time and part.unit]
     if not times:
@@ -193,7 +215,11 @@ def _common_unit(times: Sequence[Time]) -> str | None:
 def _common_zone(
     times: Sequence[Time], without_unit: Sequence[Part], keep_zone: bool
 ) -> tzinfo | None:
-    """Return the zone in which dates meet, or None if each goes by its own clock."""
+    """Return the first date's time zone, or None if all are to be in local time.
+
+    It is None beside a plain number other than 0 or missing, and beside a date without
+    a zone unless `keep_zone`.
+    """
     if any(not part.is_gap and part.number != 0 for part in without_unit):
         return None
     dates = [time for time in times if not time.is_span]
@@ -223,7 +249,10 @@ def _common_time(times: Sequence[Time], unit: str, zone: tzinfo | None) -> Time:
 
 
 def warn_beside_numbers(dates: Part, numbers: Sequence[Part]) -> None:
-    """Warn of undeclared milliseconds, where plain numbers are taken to be dates."""
+    """Warn if `dates` and the plain `numbers` beside them may differ in unit.
+
+    In ``t + 7``, where t counts milliseconds only by a guess, 7 may mean days.
+    """
     if dates.unit != "c":
         for part in numbers:
             warn_of_milliseconds(part)
@@ -232,7 +261,10 @@ def warn_beside_numbers(dates: Part, numbers: Sequence[Part]) -> None:
 
 
 def _common_scale(parts: Sequence[Part]) -> Time | None:
-    """Return how scaled dates count, as ``(t - u) / 7`` does beside a plain number."""
+    """Return the first `Time` among parts without a unit, such as ``(t - u) / 7``.
+
+    It warns if they come from milliseconds where days may be expected.
+    """
     time = next((part.time for part in parts if part.time), None)
     if time and not all(map(suits_milliseconds, parts)):
         for part in parts:
@@ -241,21 +273,21 @@ def _common_scale(parts: Sequence[Part]) -> Time | None:
 
 
 def _in_unit_and_zone(unit: str, zone: tzinfo | None, part: Part) -> Part:
-    """Return times as instants if they meet in a zone, and else by their clock."""
+    """Return dates in `unit`: UTC for milliseconds with a `zone`, else local time."""
     if zone is not None and unit == "c" and part.unit and not part.is_span:
         return as_instants(part, zone)
     return in_unit(on_the_clock(part), unit)
 
 
 def _as_instants_in(unit: str, zone: tzinfo, part: Part) -> Part:
-    """Return dates of one of several zones as they count in the first."""
+    """Return dates of any time zone as they count in `zone`, in `unit`."""
     return in_unit(_in_unit_and_zone("c", zone, part), unit)
 
 
 def as_plain_numbers(parts: Sequence[Part]) -> list[Part]:
-    """Return dates as the plain numbers that a function without units gets.
+    """Return the arguments of a function such as ln(), with dates in local time.
 
-    It warns if those are milliseconds that nobody declared.
+    It warns if they count milliseconds where the user may expect days.
     """
     plain = [part for part in parts if not part.time]
     if len(plain) == len(parts):

@@ -49,7 +49,7 @@ class Function(NamedTuple):
         return len(needed) <= count <= most
 
     def kind(self, place: int) -> str:
-        """Return the kind of an argument."""
+        """Return "n", "s" or "x" (number, text, either) for the argument at `place`."""
         letters = self.kinds.replace("|", "").rstrip("*")
         return letters[min(place, len(letters) - 1)]
 
@@ -89,7 +89,7 @@ def _inrange(value: Value, low: Value, high: Value) -> Mask:
 
 
 def _beyond(symbol: str, value: Value, limit: Value) -> Mask:
-    """Return where a value is past a limit. A missing limit is none."""
+    """Return where ``value symbol limit`` holds, but never for a missing limit."""
     past, unlimited = compare(symbol, value, limit), gaps(limit)
     return past & ~unlimited if unlimited.any() else past
 

@@ -35,7 +35,11 @@ def _day_within(unit: str, days: Numbers) -> Numbers:
 
 
 def period_number(unit: str, year: Numbers, part: Numbers) -> Numbers:
-    """Return the number of a week, month, quarter or half of a year, from 1960."""
+    """Return Stata's number for the `part`-th week, month, quarter or half of `year`.
+
+    The first of 1960 is 0: with the `unit` "m", February 1961 is 13. A year or a part
+    out of range gives missing.
+    """
     is_valid = (year >= FIRST_YEAR) & (year <= LAST_YEAR)
     is_valid = is_valid & (part >= 1) & (part < PER_YEAR[unit] + 1)
     number = (np.floor(year) - 1960) * PER_YEAR[unit] + np.floor(part) - 1

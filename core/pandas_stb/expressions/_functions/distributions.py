@@ -115,7 +115,11 @@ def _poisson_probability(mean: Numbers, k: Numbers) -> Numbers:
 
 
 def _tail_from_zero(tail: Callable[..., Numbers], *arguments: Numbers) -> Numbers:
-    """Return a tail of a distribution of positive numbers, where below 0 is as 0."""
+    """Return `tail` at the last argument, which is taken as 0 if it is negative.
+
+    The arguments before it are the parameters of a distribution of positive numbers,
+    such as chi-squared.
+    """
     *parameters, x = arguments
     # At 0 an older SciPy does not look at the parameters.
     lacks_parameter = np.isnan(sum(parameters))

@@ -26,7 +26,10 @@ def _clip(x: Numbers, low: Numbers, high: Numbers) -> Numbers:
 
 
 def _cannot_be_cut(x: Numbers, cuts: tuple[Numbers, ...]) -> Mask:
-    """Return where x is missing or the cuts fall. A missing cut is above any number."""
+    """Return where x is missing, or a cut point is larger than the next one.
+
+    A missing cut point counts as above any number.
+    """
     falls = (compare(">", cut, following) for cut, following in pairwise(cuts))
     return either(np.isnan(x), *falls)
 
@@ -44,7 +47,11 @@ def _recode(x: Numbers, *cuts: Numbers) -> Numbers:
 
 
 def _autocode(x: Numbers, intervals: Numbers, low: Numbers, high: Numbers) -> Numbers:
-    """Return the upper end of the one of equal intervals that holds x."""
+    """Cut low to high into equal `intervals`, and return the upper end of x's.
+
+    With 4 intervals from 0 to 100, 30 gives 50. An x outside the range goes to the
+    first or the last.
+    """
     width = (high - low) / intervals
     place = np.ceil((x - low) / width)
     # The division may have rounded x across the end that it is compared with.

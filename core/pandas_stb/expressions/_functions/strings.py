@@ -91,7 +91,7 @@ def _format_number(number: Cell, display: str) -> str:
 
 
 def _str_method(name: str, *arguments: str) -> Callable[[Text], Text]:
-    """Return a method that Python's text and pandas' both have."""
+    """Return a function that calls the string method `name` on a str or a Series."""
     return lambda text: getattr(getattr(text, "str", text), name)(*arguments)
 
 

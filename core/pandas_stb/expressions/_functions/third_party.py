@@ -65,7 +65,10 @@ class PluginFunction:
         return numbers_or_text(column, f"The function {self.name}()")
 
     def seems_to_give_text(self, arguments: Sequence[Value]) -> bool:
-        """Try it on one made-up row, where the `arguments` have no rows to show it."""
+        """Tell whether the function returns text, by a call on one made-up row.
+
+        This serves where there are no rows to compute. A call that fails gives False.
+        """
         made_up = list(map(_made_up_if_empty, arguments))
         with suppress(StbError):
             return is_text(self(made_up, 1))
@@ -147,11 +150,11 @@ class PluginCall:
 
     @property
     def gave_nothing(self) -> bool:
-        """Whether all was missing, so that it may as well be taken for text."""
+        """Whether the call gave only missing numbers, which may stand for text too."""
         return not self.gives_text and bool(np.all(gaps(self.computed)))
 
     def kept_result(self) -> Value:
-        """Return its value in the rows for which it was planned."""
+        """Return the stored result for the `chosen` rows, without calling again."""
         return self._of_planned_kind(self.computed)
 
     def call_again(self, arguments: Sequence[Value], size: int) -> Value:
@@ -165,6 +168,10 @@ class PluginCall:
         return values
 
     def _of_planned_kind(self, values: Floats | pd.Series) -> Value:
+        """Return `values` as text or as numbers, whichever `gives_text` says.
+
+        Values of the other kind are converted if all are missing, and else refused.
+        """
         if is_text(values) == self.gives_text:
             return values
         if not np.all(gaps(values)):
@@ -185,6 +192,7 @@ def _plain_array(argument: Value, size: int) -> np.ndarray:
 
 
 def _made_up_if_empty(argument: Value) -> Value:
+    """Return a scalar as it is, and a stand-in, 1 or "1", for a column of no rows."""
     if not np.ndim(argument):
         return argument
     return "1" if is_text(argument) else np.float64(1)
