@@ -32,7 +32,7 @@ _IN_EVERY_FILE = ("variable_labels", "value_labels")
 
 
 def said_of(attrs: Attrs, key: str, column: Hashable) -> Entry:
-    """Return what a key of attrs, such as "formats", says of a column, or None.
+    """Return ``attrs[key][column]``, such as a column's entry in "formats", or None.
 
     The entry is not copied, so it must not be changed.
     """
@@ -56,7 +56,7 @@ def copied(attrs: Attrs) -> EditableAttrs:
 
 
 def say(attrs: EditableAttrs, key: str, column: Hashable, entry: Entry) -> None:
-    """Set what a key of attrs says of a column. An empty entry removes it."""
+    """Set ``attrs[key][column]`` to `entry`, or delete it if `entry` is empty."""
     if not entry:
         if column in (attrs.get(key) or ()):
             del attrs[key][column]
@@ -69,7 +69,11 @@ def say(attrs: EditableAttrs, key: str, column: Hashable, entry: Entry) -> None:
 
 
 def lend(attrs: Attrs) -> EditableAttrs:
-    """Return attrs for a working copy, which all frames made from it will share."""
+    """Return a copy of attrs whose tables of labels `deepcopy` shares, not copies.
+
+    pandas deep-copies attrs at nearly every step. Until `take_back` is called, all
+    frames derived from one with these attrs use the very same tables.
+    """
     lent = copied(attrs)
     for key in TABLES:
         if not isinstance(lent.get(key), ByColumn):
@@ -79,26 +83,29 @@ def lend(attrs: Attrs) -> EditableAttrs:
 
 
 def take_back(attrs: Attrs) -> None:
-    """Undo `lend`, so that a frame which outlives its command is copied again."""
+    """Undo `lend`, so that `deepcopy` copies the tables of labels in attrs again."""
     for table in attrs.values():
         if isinstance(table, ByColumn):
             table.lent = False
 
 
 def is_lent(attrs: Attrs) -> bool:
-    """Tell whether these are the attrs of a working copy, which may be changed."""
+    """Tell whether attrs came from `lend`: a command's copy, which may be changed."""
     return bool(getattr(attrs.get("date_units"), "lent", False))
 
 
 def keep_set_of(attrs: EditableAttrs, column: Hashable) -> None:
-    """Let a column's set of value labels outlive it, if the set has a name."""
+    """Save a column's value labels in "label_sets", so that they outlive the column.
+
+    Nothing is done if the labels have no set name, or that set is already saved.
+    """
     name = said_of(attrs, "label_names", column)
     if name and name not in (attrs.get("label_sets") or ()):
         say(attrs, "label_sets", name, labels_and_gaps(attrs, column))
 
 
 def labels_and_gaps(attrs: Attrs, column: Hashable) -> dict[Code, str]:
-    """Return a column's value labels with those of its gaps, whose codes are ".a"."""
+    """Return a column's value labels, with those of missing values such as ".a"."""
     return {
         **(said_of(attrs, "value_labels", column) or {}),
         **(said_of(attrs, "missing_labels", column) or {}),
@@ -169,7 +176,11 @@ def _is_surely_among(columns: pd.Index, label: Hashable) -> bool:
 
 
 def carry(source: Attrs, result: pd.DataFrame) -> None:
-    """Give a result the labels of its columns: its own, or else those of `source`."""
+    """Give the frame `result`, in place, the labels and other attrs of `source`.
+
+    What `result` already has wins, column by column. Entries for columns that it lacks
+    are dropped.
+    """
     attrs = {**source, **result.attrs}
     for key in TABLES:
         inherited, given = source.get(key), result.attrs.get(key)

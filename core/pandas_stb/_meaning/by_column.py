@@ -56,7 +56,11 @@ class ByColumn(dict[Hashable, Entry]):
         return dict(self)
 
     def put(self, column: Hashable, entry: Entry) -> None:
-        """Set an entry to which the caller keeps no reference."""
+        """Set a column's entry, which the caller must not change afterwards.
+
+        A new key is noted in `added`, so that only such keys need checking against the
+        frame's columns later.
+        """
         if self.checked_against is not None and column not in self:
             self.added += (column,)
             if len(self.added) > _MOST_ADDED_KEYS:
@@ -77,10 +81,11 @@ class ByColumn(dict[Hashable, Entry]):
 
 
 class NestedByColumn(ByColumn):
-    """Entries that are dicts or lists. Copies share each until it is asked for.
+    """A dict by column whose entries are dicts or lists, copied only on access.
 
-    So every way to an entry must lead through `__getitem__`, which hands out a copy
-    the first time. An entry that someone may hold is never shared.
+    Copies of this dict share their entries. So every way to an entry must lead through
+    `__getitem__`, which replaces it with a private copy the first time. An entry that a
+    caller may hold is never shared.
     """
 
     def __init__(self, entries: Entries | None = None) -> None:
@@ -114,7 +119,7 @@ class NestedByColumn(ByColumn):
         return {column: _copied_entry(entry) for column, entry in entries_of(self)}
 
     def put(self, column: Hashable, entry: Entry) -> None:
-        """Set an entry to which the caller keeps no reference."""
+        """Set a column's entry, which copies will share, so it must not be changed."""
         super().put(column, entry)
         self._handed_out.discard(column)
         self._newer_than_mirror[column] = entry

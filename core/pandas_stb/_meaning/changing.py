@@ -39,7 +39,7 @@ def _dates_from_numbers(column: Meaning, numbers: np.ndarray) -> pd.Series:
 
 
 def warn_of_letters(numbers: np.ndarray, name: Hashable) -> None:
-    """Warn if numbers that are to be stored as dates have any of .a to .z."""
+    """Warn if numbers have missing values .a to .z, which a column of dates loses."""
     if tags_of(numbers).any():
         warn_of_lost_letters(f"{quote(name)} holds dates, which")
 
@@ -47,7 +47,11 @@ def warn_of_letters(numbers: np.ndarray, name: Hashable) -> None:
 def common_categories(
     columns: Sequence[Meaning], name: Hashable
 ) -> pd.CategoricalDtype:
-    """Return the categories of some columns together. The first must have its own."""
+    """Return a categorical dtype that has room for the values of all `columns`.
+
+    A categorical contributes all its categories, used or not, and any other column its
+    distinct values. The first column must be a categorical.
+    """
     parts = [
         column if column.categories is None else Meaning(_one_row_per_category(column))
         for column in columns
@@ -73,9 +77,11 @@ def stored_like(
     rows: Bools | None = None,
     single: bool = False,
 ) -> pd.Series:
-    """Return a column with new values in some `rows`, if possible in its own type.
+    """Return the frame's column `label` with `values` put into the mask `rows`.
 
-    If `single`, they are rounded to float32 instead.
+    `values` has one value for each row of the frame, which is not changed. Without
+    `rows`, all are replaced. The column keeps its dtype if that loses nothing, or is
+    rounded to float32 if `single`.
     """
     column = with_new_values(values, frame, label, rows, keep_type=not single)
     return stored_as(column, "float", label) if single else column
@@ -89,7 +95,12 @@ def with_new_values(
     *,
     keep_type: bool,
 ) -> pd.Series:
-    """Return a column with new values in some `rows`, in a type that holds them."""
+    """Return the frame's column `label` with `values` put into the mask `rows`.
+
+    None stands for all rows. The dtype widens to hold old and new values alike; with
+    `keep_type` it goes back to the old one if that loses nothing. So an int8 column
+    that is given 3.0 stays int8, and one that is given 3.5 becomes float.
+    """
     old, new = meaning_of(frame, label), Meaning(values)
     if old.is_numeric and old.unit and new.kind is Kind.DATE:
         new = Meaning(pd.Series(_numbered_like(old, new), values.index))
@@ -108,7 +119,10 @@ def with_new_values(
 
 
 def _numbered_like(column: Meaning, dates: Meaning) -> np.ndarray:
-    """Return dates as the numbers that stand for them in a column of numbers."""
+    """Return `dates` as Stata's numbers, in the unit of a numeric column's format.
+
+    For a %tm column, 15 February 1960 becomes 1, with a warning that the day is lost.
+    """
     assert dates.moments is not None
     milliseconds = numbered(dates.moments, "c")
     if column.unit not in "cd":
@@ -118,7 +132,10 @@ def _numbered_like(column: Meaning, dates: Meaning) -> np.ndarray:
 
 
 def warn_of_cuts(numbers: np.ndarray, source: str, target: str, name: Hashable) -> None:
-    """Warn if dates go into a column whose longer unit cannot hold them."""
+    """Warn if converting dates from the unit `source` to `target` loses detail.
+
+    So it does when 15 March, counted in days ("d"), goes into months ("m").
+    """
     starts = converted(converted(numbers, source, target), target, source)
     if count := np.count_nonzero(abs(starts - numbers) > 0):
         caution(
@@ -148,7 +165,10 @@ def _rows_that_change(old: Meaning, new: Meaning, rows: Bools) -> Ints:
 
 
 def _overlaid(old: Meaning, new: Meaning, rows: Ints) -> pd.Series:
-    """Return a column with new values at some positions, in a type that holds both."""
+    """Return the column `old` with `new` at the positions `rows`, in a type for both.
+
+    `new` has one value for each of those positions.
+    """
     if old.unit and not old.is_numeric and new.kind is not Kind.TEXT:
         new = Meaning(_as_dates_like(old, new))
     elif old.categories is not None and old.is_numeric and new.categories is None:
@@ -189,7 +209,11 @@ def _in_categories(
 
 
 def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
-    """Return new values as a column holds its dates."""
+    """Return `new` values as dates of the sort that the column `old` holds.
+
+    That is in its time zone, and as text, periods or objects if it has those. Numbers
+    count in its unit. Values that are neither numbers nor dates are not converted.
+    """
     name = old.source.name
     dtype = old.values.dtype
     if isinstance(dtype, pd.PeriodDtype) and new.values.dtype == dtype:
@@ -212,7 +236,12 @@ def _as_dates_like(old: Meaning, new: Meaning) -> pd.Series:
 
 
 def _as_periods(dates: pd.Series, column: Meaning) -> pd.Series:
-    """Return dates as a column's periods, unless those are too long for them."""
+    """Return dates as pandas' periods with the frequency of `column`.
+
+    Where the column counts in days or milliseconds and a date lies inside a period, as
+    noon does in a day, all are returned as dates. Weeks and longer periods drop the
+    rest of a date, with a warning.
+    """
     clock = Meaning(dates).moments
     unit = column.unit
     assert clock is not None

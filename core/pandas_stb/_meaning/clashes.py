@@ -38,7 +38,10 @@ class Clashes:
             self._examples[clash].setdefault(column, []).extend(examples)
 
     def warn(self) -> None:
-        """Describe the first column of each kind, and name the others."""
+        """Issue one warning for each kind of clash that was recorded.
+
+        The warning gives examples from the first column affected, and names the others.
+        """
         for clash, by_column in self._examples.items():
             first, *others = by_column
             problem = clash.value.format(listing(by_column[first]))

@@ -80,9 +80,10 @@ def _without_nan(
 
 
 def compact(codes: np.ndarray, size: int) -> tuple[Ints, Ints]:
-    """Renumber codes below `size` so that none is unused, and return the old too.
+    """Renumber codes from ``range(size)`` without holes; also return the codes used.
 
-    Negative codes stay: there is one for each kind of missing value.
+    So [0, 3, 3] gives [0, 1, 1] and [0, 3]. Negative codes, one for each kind of
+    missing value, stay as they are.
     """
     codes = codes.astype(np.intp, copy=False)
     seen = np.zeros(size + len(NAMES), dtype=bool)
@@ -96,7 +97,10 @@ def compact(codes: np.ndarray, size: int) -> tuple[Ints, Ints]:
 
 
 def _in_simplest_dtype(levels: pd.Index, label: object) -> pd.Index:
-    """Give equal levels one type, whatever the dtype of their column."""
+    """Return distinct values in a dtype that does not depend on their column's.
+
+    So 1.0 and 2.0 become int64, as nullable 1 and 2 do. An infinite value is an error.
+    """
     if levels.dtype.kind in "biuf":
         levels = pd.Index(levels.to_numpy(getattr(levels.dtype, "numpy_dtype", None)))
     elif levels.dtype.kind not in "mM":
@@ -138,10 +142,12 @@ def _ascending_order(levels: pd.Index) -> Ints:
 def ranks_of(
     values: pd.Series, *, descending: bool = False, missing_last: bool | None = None
 ) -> tuple[Ints, int]:
-    """Return each row's place among a column's values, and how many there are.
+    """Return each row's dense rank from 0, and the number of distinct values.
 
-    Unless told otherwise, missing text comes first and a missing number last. Each of
-    ``.a`` to ``.z`` is a value of its own, and they follow ``.`` in that order.
+    So [30, 10, 30, NaN] gives [1, 0, 1, 2] and 3. Unless `missing_last` is given,
+    missing text comes first, and missing numbers and categories last, even if
+    `descending`. Each of ``.a`` to ``.z`` is a value of its own, and in ascending order
+    they follow ``.``.
     """
     values = plain(values)
     if values.dtype.kind == "f":
@@ -197,7 +203,10 @@ def unordered_codes(values: pd.Series) -> tuple[Ints, int]:
 
 
 def _rank_kinds_of_gap(values: pd.Series, gaps: Ints) -> tuple[Ints | int, int]:
-    """Return the place of each gap among the kinds that occur, and their number."""
+    """Rank the missing values at the positions `gaps`, in the order ., .a, ..., .z.
+
+    Return their dense ranks and how many kinds occur; (0, 1) if all are plain missing.
+    """
     if values.dtype.kind == "f":
         missing = values.to_numpy().take(gaps).astype(float, copy=False)
         if may_have_tags(missing):
@@ -207,7 +216,7 @@ def _rank_kinds_of_gap(values: pd.Series, gaps: Ints) -> tuple[Ints | int, int]:
 
 
 def float_codes(numbers: np.ndarray) -> tuple[Ints, int]:
-    """Return each number's place among them, -1 for NaN, and how many differ."""
+    """Return each number's dense rank from 0, or -1 for NaN, and how many differ."""
     codes, levels = pd.factorize(numbers)
     places = np.full(len(levels) + 1, -1)
     places[np.argsort(levels)] = np.arange(len(levels))

@@ -42,7 +42,9 @@ class Kind(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Meaning:
-    """A whole column with what is declared of it. `meaning_of` gives a frame's.
+    """A column's values with its display format and date unit, and what they imply.
+
+    `meaning_of` makes one for a column of a frame.
 
     Attributes
     ----------
@@ -115,7 +117,11 @@ class Meaning:
 
     @property
     def _declared_unit(self) -> str:
-        """The format's unit, unless numbers have replaced the dates that it was for."""
+        """The date unit that the display format gives, such as "m" for %tm; or "".
+
+        It is also "" if the format was set on real dates that numbers have since
+        replaced.
+        """
         is_stale = isinstance(self.display, FormatOfDates) and self.is_numeric
         return "" if is_stale else unit_in(self.display)
 
@@ -172,9 +178,11 @@ class Meaning:
 
     @cached_property
     def exact_numbers(self) -> np.ndarray:
-        """`numbers` as they are held: float32 stays so, and integers without gaps.
+        """The values as an array of numbers, without conversion to float64 if possible.
 
-        Numbers that no float holds are Python's objects, with NaN for a gap.
+        float32 stays so, as do integers of which none is missing. Numbers that a float
+        would round are Python's objects, with NaN for missing. Dates are as in
+        `numbers`.
         """
         values = self.values
         if not self.is_numeric:
@@ -186,7 +194,10 @@ class Meaning:
         return values.to_numpy(np.int64 if values.dtype == bool else None)
 
     def take(self, rows: Ints) -> "Meaning":
-        """Return some rows, with the unit of the whole column. Row -1 is a gap."""
+        """Return the rows at some positions, where -1 gives a missing value.
+
+        They keep the format and the date unit of the whole column.
+        """
         sparse = isinstance(self.source.dtype, pd.SparseDtype)
         held = self.values if sparse else self.source
         exact = bool(rows.min(initial=0) < 0) and has_long_ids(held)
@@ -227,7 +238,11 @@ def column_of(frame: pd.DataFrame, label: Hashable) -> pd.Series:
 
 
 def meaning_of(frame: pd.DataFrame, label: Hashable) -> Meaning:
-    """Return what a frame's column means. Ask before any rows are left out."""
+    """Return a frame's column together with its display format and date unit.
+
+    Call it before selecting rows: dates without a format count in days or in
+    milliseconds according to whether any row has a time of day.
+    """
     return meaning_in(frame.attrs, label, column_of(frame, label))
 
 
@@ -238,13 +253,20 @@ def meaning_in(attrs: Attrs, label: Hashable, values: pd.Series) -> Meaning:
 
 
 def record_unit(attrs: EditableAttrs, label: Hashable, column: Meaning) -> None:
-    """Record a unit that only the values give, so that fewer rows do not change it."""
+    """Store in attrs the unit of dates for which neither format nor dtype gives one.
+
+    Otherwise, dropping all rows with a time of day would turn milliseconds into days.
+    """
     if column.unit_is_guessed:
         say(attrs, "date_units", label, column.unit)
 
 
 def keep_unit(frame: pd.DataFrame, label: Hashable, unit: str) -> None:
-    """Let a column's dates count in a unit, with a record only if they need one."""
+    """Make a column of dates count in `unit`, unless its format or dtype gives one.
+
+    The unit is stored in attrs only if the values alone would suggest another, as times
+    all at midnight suggest days. Otherwise any stored unit is removed.
+    """
     column = meaning_of(frame, label)
     if column.unit_is_guessed:
         is_evident = Meaning(column.source).unit == unit
@@ -252,7 +274,7 @@ def keep_unit(frame: pd.DataFrame, label: Hashable, unit: str) -> None:
 
 
 def undeclared_dates(frame: pd.DataFrame) -> dict[Hashable, Meaning]:
-    """Return the columns of dates whose unit is neither declared nor recorded."""
+    """Return the columns of dates whose unit no format, dtype or attrs entry gives."""
     dtypes = frame.dtypes.to_numpy()
     date_dtypes = {dtype for dtype in set(dtypes) if _may_be_dates(dtype)}
     dates: dict[Hashable, Meaning] = {}

@@ -29,10 +29,12 @@ from pandas_stb._meaning.types import Dtype
 def stacked(
     parts: Sequence[Meaning | int], name: Hashable, *, force: bool = False
 ) -> Meaning:
-    """Return columns end to end. A number stands for so many missing values.
+    """Return columns end to end as one, in a type that loses none of their values.
 
-    Where text meets numbers or dates, `force` makes missing what differs from the
-    first. `name` is the column's, for messages.
+    An integer among `parts` stands for that many missing rows. Mixing text, numbers,
+    dates or durations is an error. With `force` it draws a warning, and rows of another
+    sort than the first column with values become missing. `name` is the column's, for
+    messages.
     """
     columns = [part for part in parts if isinstance(part, Meaning)]
     if _can_join_as_held(columns):
@@ -52,7 +54,11 @@ def stacked(
 
 
 def _can_join_as_held(columns: list[Meaning]) -> bool:
-    """Tell whether columns can be put end to end as they are."""
+    """Tell whether columns can be concatenated without converting any.
+
+    They need the same dtype and sort of content, and numbers that stand for dates need
+    the same unit.
+    """
     first, *others = columns
     if not all(_held_alike(first, other) for other in others):
         return False
@@ -86,9 +92,12 @@ def _in_several_units(columns: list[Meaning]) -> bool:
 def _of_one_family(
     columns: list[Meaning], name: Hashable, force: bool
 ) -> list[Meaning]:
-    """Return the columns that decide the type. The rows of any other are missing.
+    """Return the columns whose values are kept when `columns` are stacked.
 
-    A family is numbers, text, dates or durations. Only `force` lets several meet.
+    Those are of the same family (numbers, text, dates or durations) as the first that
+    has values. Values of another family raise an error, or with `force` a warning. A
+    wholly missing column is left out, unless all are so, or it is of that family and
+    has ordered categories or .a to .z.
     """
     filled = [column for column in columns if column.values.notna().any()]
     if not filled:
@@ -106,7 +115,10 @@ def _of_one_family(
 
 
 def _most_telling_blank(blanks: list[Meaning]) -> Meaning:
-    """Return of columns without a value the first with .a to .z, or else with rows."""
+    """Choose which of some wholly missing columns gives its type to their stack.
+
+    That is the first with any of .a to .z, else the first with rows, else the first.
+    """
     for column in blanks:
         if column.letters.any():
             return column
@@ -125,14 +137,18 @@ def _refuse_or_warn_of_mixture(
 
 
 def _has_order_or_letters(blank: Meaning) -> bool:
-    """Tell whether a column without a value still has an order or reasons to keep."""
+    """Tell whether a wholly missing column has ordered categories, or .a to .z."""
     if blank.categories is not None:
         return blank.ordered and len(blank.categories) > 0
     return bool(blank.letters.any())
 
 
 def _first_dates(columns: list[Meaning]) -> Meaning | None:
-    """Return the first column of dates, unless all are numbers or all are text."""
+    """Return the first column of dates, counting those that only a format makes so.
+
+    Return None if there is none, or if the columns are all numeric or all text, since
+    they can then be stacked without being read as dates.
+    """
     all_are_numbers = all(column.is_numeric for column in columns)
     if all_are_numbers or all(column.kind is Kind.TEXT for column in columns):
         return None
@@ -143,7 +159,12 @@ def _first_dates(columns: list[Meaning]) -> Meaning | None:
 
 
 def _family(column: Meaning, dates: Meaning | None) -> str:
-    """Return what a column holds beside any `dates`, in the word of a message."""
+    """Return "numbers", "text", "dates" or "durations" for a column to be stacked.
+
+    `dates` is a column of dates in the same stack, or None. Beside it, a column with a
+    date format counts as dates. In a do-file so do bare numbers, if the format or dtype
+    of `dates` gives their unit.
+    """
     if dates is not None and column.kind is not Kind.DURATION:
         # To Stata a date is a number, so a script need not give both a format.
         unit_is_known = in_a_script() and not dates.unit_is_guessed
@@ -229,7 +250,7 @@ def _stacked_as_floats(parts: list[pd.Series]) -> pd.Series:
 
 
 def _is_nullable(column: Meaning) -> bool:
-    """Tell whether whole numbers are held in a dtype that has room for gaps."""
+    """Tell whether a column has a nullable or Arrow dtype, as it is or simplified."""
     dtypes = column.source.dtype, column.values.dtype
     return any(hasattr(dtype, "numpy_dtype") for dtype in dtypes)
 
@@ -242,7 +263,10 @@ def _smallest_float_for(part: pd.Series) -> np.dtype:
 
 
 def _stacked_exactly(parts: list[pd.Series], name: Hashable) -> pd.Series:
-    """Return numbers of which some have more digits than a float holds."""
+    """Return numbers end to end with every digit, though some exceed a float's.
+
+    Warn if a part already holds floats of 2**53 or more, which may be rounded ids.
+    """
     floats = [part for part in parts if part.dtype.kind == "f"]
     if any(part.abs().between(EXACT, np.inf, "left").any() for part in floats):
         caution(

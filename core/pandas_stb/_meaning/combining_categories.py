@@ -62,9 +62,10 @@ def with_categories(
 
 
 def _orders_to_keep(declared: list[_Categories], any_ordered: bool) -> list[Ints]:
-    """Return the places of those categories whose order was somebody's choice.
+    """Return, for each categorical whose order matters, its categories' positions.
 
-    Those are the ordered ones or, if there are none, those that do not simply ascend.
+    If `any_ordered`, those are the ordered categoricals. Otherwise they are the ones
+    whose categories do not simply ascend, which somebody must have chosen.
     """
     if any_ordered:
         return [places for column, places in declared if column.ordered]
@@ -72,14 +73,19 @@ def _orders_to_keep(declared: list[_Categories], any_ordered: bool) -> list[Ints
 
 
 def _distinct_codes(codes: Ints) -> list[int]:
-    """Return each code once, in the order of first appearance and without gaps."""
+    """Return each code once, in order of first appearance, without -1 for missing."""
     return [int(code) for code in dict.fromkeys(codes) if code >= 0]
 
 
 def _places_in_values(
     columns: list[Meaning],
 ) -> tuple[Ints, list[_Categories]]:
-    """Return the place of each row's value or -1, and of each column's categories."""
+    """Return where each row's value, and each category, lies in a pooled list.
+
+    The pool has, column after column, the categories of a categorical or all the rows
+    of any other column. The first result gives each stacked row's position in it (-1
+    for a categorical's missing row), and the second those of each one's categories.
+    """
     rows, declared = [], []
     start = 0
     for column in columns:
@@ -101,7 +107,10 @@ def _is_sorted(column: Meaning) -> bool:
 
 
 def _ascending_levels(values: pd.Series, is_level: Bools) -> tuple[Ints, pd.Series]:
-    """Return each value's place among the distinct ones or -1, and those in order."""
+    """Return each value's rank among the distinct values, and those values sorted.
+
+    Only the rows where `is_level` is true count. The others get the rank -1.
+    """
     present = values[is_level]
     ranks, _ = ranks_of(present)
     codes = np.full(len(values), -1)
@@ -113,9 +122,12 @@ def _ascending_levels(values: pd.Series, is_level: Bools) -> tuple[Ints, pd.Seri
 def _one_order(
     orders: list[list[int]], count: int, kind: Kind
 ) -> tuple[list[int], bool]:
-    """Return an order of all levels that keeps each given, and whether it is certain.
+    """Merge several `orders` of categories into one, and tell whether it is certain.
 
-    The levels are numbered in ascending order. Those that no order places come last.
+    The `count` categories are numbered in ascending order of value. [2, 0] and [0, 1]
+    give [2, 0, 1] for certain. The result is uncertain if the orders conflict, allow
+    several answers, or omit a category, which then comes last. But if all ascend and
+    the `kind` is not text, the result is the ascending order, for certain.
     """
     all_ascend = all(order == sorted(order) for order in orders)
     # That texts happen to be alphabetical says nothing of where others belong.

@@ -54,7 +54,11 @@ def _in_one_zone(columns: list[Meaning], name: Hashable) -> list[pd.Series]:
 
 
 def _counts_in(unit: str, column: Meaning) -> bool:
-    """Tell whether numbers in a unit say all that a column of dates does."""
+    """Tell whether a column of dates can be stored as numbers in `unit` without loss.
+
+    It must have that unit and no time zone or leap seconds, and real dates must survive
+    the round trip, as 15 March does not in months.
+    """
     if column.unit != unit or _with_zone(column) is not None:
         return False
     if counts_leap_seconds(column.display):
@@ -66,14 +70,17 @@ def _counts_in(unit: str, column: Meaning) -> bool:
 
 
 def _with_zone(column: Meaning) -> pd.Series | None:
-    """Return times that have a zone, in UTC if each has its own; or else None."""
+    """Return a column's times if they have a time zone, and otherwise None.
+
+    Objects in several zones are converted to UTC.
+    """
     if column.zone is not None:
         return column.values
     return from_several_zones(column.values) if column.kind is Kind.DATE else None
 
 
 def _on_the_clock(column: Meaning, name: Hashable) -> pd.Series:
-    """Return a column as dates without a zone, and warn of numbers that are none."""
+    """Return a column as naive local dates; warn of numbers too large to be dates."""
     moments = pd.Series(column.moments)
     if not column.is_numeric:
         return moments
@@ -129,9 +136,11 @@ def with_common_unit(
 
 
 def _dates_in_unit(values: pd.Series, dates: list[Meaning], unit: str) -> Meaning:
-    """Return stacked `dates` with the first of their formats that declares a unit.
+    """Return stacked `values` with a format or record to make them count in `unit`.
 
-    If none does, the unit is recorded where the values alone would give another.
+    `dates` are the columns that were stacked. The first of their formats that has this
+    unit is used. If none has, the unit is recorded where one of them had a record, or
+    where it is not days and the values alone would give another.
     """
     for column in dates:
         if unit_in(column.display) == unit:
@@ -147,10 +156,11 @@ def _dates_in_unit(values: pd.Series, dates: list[Meaning], unit: str) -> Meanin
 
 
 def _common_unit(dates: list[Meaning], name: Hashable) -> str:
-    """Return the finest unit, and warn if that changes what a declared one meant.
+    """Return the shortest unit among columns of dates that are being stacked.
 
-    A day that joins times is its midnight, which needs no word. But the first column's
-    numbers would change, and a month that joins days has to become its first.
+    Warn if that overrides the unit that a column's format or dtype gives, as when
+    months join days. A column in days that follows one in milliseconds draws no
+    warning, since its days simply become midnights.
     """
     unit = finest(column.unit for column in dates)
     for column in dates:

@@ -30,7 +30,10 @@ _LabelSets: TypeAlias = dict[Entry, dict[Code, str]]
 
 
 def all_said(frame: pd.DataFrame) -> dict[Hashable, Said]:
-    """Return all that a frame's attrs say of each column, such as its labels."""
+    """Return a frame's metadata by column, as {"age": {"formats": "%9.0g"}}.
+
+    The entries may be shared with attrs, and must not be changed.
+    """
     said: dict[Hashable, Said] = defaultdict(dict)
     for key in BY_COLUMN:
         for column, entry in entries_of(frame.attrs.get(key) or {}):
@@ -45,10 +48,11 @@ def all_said(frame: pd.DataFrame) -> dict[Hashable, Said]:
 def take_labels(
     frame: pd.DataFrame, source: pd.DataFrame, names: Mapping[Hashable, Hashable]
 ) -> None:
-    """Give new columns of a data command's frame all that is said of others.
+    """Copy labels, formats and notes from columns of `source` to columns of `frame`.
 
-    `names` has for each new column its label in `source`, which may be `frame`. Times
-    keep their unit, though a new column may hold only some of their rows.
+    `names` maps each column of `frame`, which is changed in place, to its name in
+    `source`, which may be the same frame. Times keep their unit, though a new column
+    may hold only some of their rows.
     """
     said = all_said(source)
     for label, dates in undeclared_dates(source).items():
@@ -60,10 +64,12 @@ def take_labels(
 def set_labels(
     frame: pd.DataFrame, columns: Mapping[Hashable, Said], sources: list[pd.DataFrame]
 ) -> None:
-    """Replace what is said of some columns, and take the sources' sets of labels.
+    """Replace the metadata of some `columns` of a frame, in place.
 
-    A column whose labels are not just those of its named set, as after ``recode``,
-    stays tied to it unless a source has another set of that name.
+    The frame also gains the named sets of value labels that only the frames `sources`
+    define. A column whose labels differ from those of its named set, as after
+    ``recode``, keeps the set's name only if the set is defined and no source has other
+    labels under that name.
     """
     attrs = frame.attrs
     before = all_said(frame)
@@ -115,9 +121,11 @@ def _untie_from_other_set(
     sets: _LabelSets,
     disputed: set[str],
 ) -> None:
-    """Take from a column the name of its set, if that name means other labels here.
+    """Remove a column's label-set name if that set has other labels in this frame.
 
-    A name that is new is added to `sets`, with this column's labels.
+    `said` is the column's metadata, and `sets` are the frame's sets by name, to which a
+    new name is added. The column keeps the name despite a difference if attrs define
+    the set and it is not among the `disputed`, which the source frames have otherwise.
     """
     name = said.get("label_names")
     if not name:
@@ -139,9 +147,11 @@ def _labels_of_codes(said: Said) -> dict[Code, str]:
 
 
 def united(parts: Sequence[Part], name: Hashable, clashes: Clashes) -> Said:
-    """Return what can be said of columns once they are one.
+    """Return the metadata (labels, format, notes) for a column stacked from `parts`.
 
-    A part without rows adds only labels that agree with the others'.
+    Value labels and notes are merged, and conflicts are noted in `clashes`. Of single
+    entries, such as the variable label, the first wins. A part without rows adds only
+    value labels that agree with the others'.
     """
     first = parts[0].said
     if all(part.said == first for part in parts):
@@ -174,7 +184,11 @@ def _with_labels_of_empty_parts(
 
 
 def _mixes_sets(said: Said, parts: Sequence[Part]) -> bool:
-    """Tell whether labels from outside a column's named set have changed its labels."""
+    """Tell whether merged value labels no longer deserve their label set's name.
+
+    `said` is the merged metadata. That is so if a labelled part did not use the set,
+    and the merged labels equal those of no part that did.
+    """
     if not (name := said.get("label_names")):
         return False
     labelled = [part for part in parts if _labels_of_codes(part.said)]
@@ -189,7 +203,11 @@ def _mixes_sets(said: Said, parts: Sequence[Part]) -> bool:
 def _united_labels(
     parts: Sequence[Part], key: str, name: Hashable, clashes: Clashes
 ) -> dict[Code, str]:
-    """Return the labels of all parts, but for those that would be wrong in a row."""
+    """Return the merged labels of `parts` under `key`, such as "value_labels".
+
+    If parts label a code differently, beyond mere wording, the code keeps a label only
+    if all parts whose rows hold it give the same one. Conflicts are noted in `clashes`.
+    """
     sets = [part.said.get(key, {}) for part in parts]
     labels, disputed, recoded = _compared(sets)
     variants = reworded(disputed, sets)

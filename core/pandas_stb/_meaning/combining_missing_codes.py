@@ -19,7 +19,11 @@ _MOST_MISSING_CODES = 3  # that SPSS can declare; a range counts as two
 def united_missing_codes(
     parts: Sequence[Part], name: Hashable, clashes: Clashes
 ) -> dict[str, float]:
-    """Return SPSS's code for each letter, unless that has rows which never had it."""
+    """Return the SPSS code for each of .a to .z in a column stacked from `parts`.
+
+    If .a stands for -9 in one part, while another has rows of .a with neither a code
+    nor the same label, .a gets no code, and that is noted in `clashes`.
+    """
     codes: dict[str, float] = {}
     labels: dict[str, str] = {}
     for part in parts:
@@ -45,7 +49,11 @@ def united_missing_codes(
 def united_ranges(
     parts: Sequence[Part], name: Hashable, clashes: Clashes
 ) -> list[list[Code]]:
-    """Return the ranges that any part declares missing, if SPSS can declare them."""
+    """Return the [low, high] ranges that any of the parts treats as missing in SPSS.
+
+    A range inside another is dropped. SPSS allows three single codes, or one range and
+    one code: beyond that, return none and note the problem in `clashes`.
+    """
     declared = dict.fromkeys(
         (low, high)
         for part in parts
@@ -72,9 +80,10 @@ def _lies_within(inner: tuple[Code, Code], outer: tuple[Code, Code]) -> bool:
 
 
 def lettered_alike(parts: list[Part], name: Hashable) -> list[Part]:
-    """Return the parts with one letter for each of SPSS's missing codes.
+    """Return the parts changed so that each SPSS missing code has one of .a to .z.
 
-    Each file has its own letters for those, so .a may be -9 in one and -8 in another.
+    Each file assigns its own, so .a may be -9 in one and -8 in another. The earlier
+    part keeps .a, and the later one's rows and labels move to another letter.
     """
     letters: dict[float, str] = {}
     alike = []
@@ -90,7 +99,11 @@ def lettered_alike(parts: list[Part], name: Hashable) -> list[Part]:
 
 
 def _free_letter(wanted: str, used: Iterable[str], parts: list[Part]) -> str:
-    """Return the letter that is wanted, or one that means nothing yet, or "."."""
+    """Return the missing value `wanted`, such as ".a", unless it is among `used`.
+
+    Otherwise return the first of .a to .z that is not `used`, and that no part holds or
+    labels without an SPSS code; or "." if there is none.
+    """
     taken = set(used)
     if wanted not in taken:
         return wanted
@@ -101,7 +114,10 @@ def _free_letter(wanted: str, used: Iterable[str], parts: list[Part]) -> str:
 
 
 def _with_letters_moved(part: Part, moves: Mapping[str, str], name: Hashable) -> Part:
-    """Return a part with other letters in its rows and labels, and tell the user."""
+    """Return a part with its missing values renamed by `moves`, as {".a": ".c"}.
+
+    Rows, labels and SPSS codes all follow. A note reports any rows that changed.
+    """
     said = dict(part.said)
     for key in ("missing_codes", "missing_labels"):
         by_letter = said.get(key, {})

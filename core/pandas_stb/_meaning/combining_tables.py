@@ -95,9 +95,11 @@ def _parts_by_column(
 
 
 def _plain_number_type(parts: Mapping[int, Part], size: int) -> np.dtype | None:
-    """Return the dtype that `stacked` would give, if NumPy alone can do its work.
+    """Return the dtype of `parts` stacked into `size` rows, if they are plain numbers.
 
-    That is so for ordinary numbers, of which a survey has thousands of columns.
+    Return None if they need the slower `stacked`: if any is not a NumPy array of
+    integers or floats, or has a date format, or if integers beyond 2**53 would have to
+    change dtype. A survey has thousands of columns that need none of this.
     """
     arrays = [part.cells for part in parts.values()]
     for array in arrays:
@@ -110,9 +112,9 @@ def _plain_number_type(parts: Mapping[int, Part], size: int) -> np.dtype | None:
 
 
 def _common_number_type(arrays: list[np.ndarray], size: int) -> np.dtype | None:
-    """Return a dtype for `size` rows, of which those that no array fills are gaps.
+    """Return a dtype for `arrays` stacked into `size` rows, any spare ones being NaN.
 
-    That is None if long ids would have to change their dtype.
+    Return None if the dtypes differ or rows are spare, and an integer exceeds 2**53.
     """
     dtypes: set[np.dtype] = {array.dtype for array in arrays}
     has_gaps = sum(map(len, arrays)) < size
@@ -170,9 +172,10 @@ def _stacked_column(
 
 
 def _parts_of_same_sort(parts: list[Part], whole: Meaning) -> list[Part]:
-    """Return the parts that, like the stacked column, are text or are not; else all.
+    """Return the parts that are text if the stacked column `whole` is, else the rest.
 
-    The values of the others were made missing, so their labels describe nothing.
+    The values of the other parts were made missing, so their labels describe nothing.
+    If no part qualifies, all are returned.
     """
     holds_text = is_text(whole.source)
     alike = [part for part in parts if is_text(part.meaning.source) == holds_text]

@@ -148,7 +148,12 @@ def _moments_from_objects(values: pd.Series) -> np.ndarray | None:
 
 
 def unit_of(values: pd.Series, moments: np.ndarray, display: str = "") -> str:
-    """Return a column's unit: its format's, or else days unless it has times of day."""
+    """Return the key in `UNITS` by which a column's dates or durations are counted.
+
+    `moments` are the `values` as NumPy's. Durations count in milliseconds ("c"). For
+    dates the format `display` decides, or else the frequency of periods. Failing both,
+    the unit is days ("d"), or milliseconds if any has a time of day.
+    """
     if moments.dtype.kind == "m":
         return "c"
     if unit := unit_in(display):
@@ -166,7 +171,10 @@ def unit_of(values: pd.Series, moments: np.ndarray, display: str = "") -> str:
 
 
 def numbered(moments: np.ndarray, unit: str) -> np.ndarray:
-    """Return dates or durations as numbers, with NaN for missing.
+    """Return dates as Stata's numbers in a `unit` of `UNITS`, with NaN for missing.
+
+    They count from the start of 1960, except that a year is its own number. Durations
+    become milliseconds, whatever the unit.
 
     >>> numbered(np.array(["1960-02-01", "NaT"], "M8[D]"), "d")
     array([31., nan])
@@ -189,9 +197,10 @@ def numbered(moments: np.ndarray, unit: str) -> np.ndarray:
 
 
 def dated(numbers: np.ndarray, unit: str) -> np.ndarray:
-    """Return the moments at which numbered periods begin; NaT past the year 9999.
+    """Return the dates that Stata's numbers in a `unit` stand for; NaT past 9999.
 
-    A fraction of a day is the time of day, to the millisecond.
+    A period gives its start: 1 in months ("m") is 1 February 1960. A fraction of a day
+    is the time of day, to the millisecond.
     """
     with np.errstate(invalid="ignore"):
         if unit == "d" and (numbers > np.floor(numbers)).any():
@@ -236,7 +245,11 @@ def from_numbers(numbers: np.ndarray, unit: str, is_span: bool = False) -> np.nd
 
 
 def nanoseconds_of(moments: np.ndarray) -> list[int | float] | None:
-    """Return the nanoseconds since 1960 as integers, if microseconds would lose any."""
+    """Return dates as nanoseconds since 1960, or durations as nanoseconds.
+
+    They are Python's integers, with NaN for missing. Return None if no value is finer
+    than a microsecond.
+    """
     if np.datetime_data(moments.dtype)[0] != "ns":
         return None
     counts = moments.view(np.int64)
@@ -284,7 +297,11 @@ def _milliseconds_of(days: np.ndarray) -> np.ndarray:
 
 
 def note_on_milliseconds(taker: str, names: str, to_days: str) -> str:
-    """Return the warning that something takes times as bare numbers in milliseconds."""
+    """Return the text of a warning that times are read as counts of milliseconds.
+
+    `taker` is what reads them, such as "This command"; `names` are the columns; and
+    `to_days` is the advice for getting days, such as "give the format %td".
+    """
     return (
         f"{taker} takes {names} as a number of milliseconds, not of days. For days, "
         f"{to_days}. If milliseconds are meant, give the format %tc first."

@@ -93,7 +93,7 @@ def _from_arrow(table: _ArrowTable) -> pd.DataFrame:
 
 
 def _are_long_ids(least: int | None, greatest: int | None) -> bool:
-    """Tell whether a column's extremes, which are None if it is blank, are long."""
+    """Tell whether a minimum or maximum lies beyond 2**53 in size; None counts as 0."""
     return reach_long_ids(least or 0, greatest or 0)
 
 

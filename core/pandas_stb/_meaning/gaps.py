@@ -19,7 +19,7 @@ _NAN = np.uint64(0x7FF8 << 48)  # the bits of a plain NaN
 
 
 def tagged(tags: ArrayLike) -> np.ndarray:
-    """Return the NaNs that carry these tags; 0 is the plain one."""
+    """Return the NaNs for missing values: tag 0 is ".", and 1 to 26 are .a to .z."""
     bits = _NAN | np.asarray(tags, np.uint64) << np.uint64(_SHIFT)
     return np.asarray(bits).view(np.float64)
 
@@ -38,7 +38,7 @@ def may_have_tags(values: np.ndarray) -> bool:
 
 
 def tags_of(values: ArrayLike) -> np.ndarray:
-    """Return each value's tag: 0 for a number or a plain NaN.
+    """Return for each value 1 to 26 if it is .a to .z, and otherwise 0.
 
     >>> tags_of(np.array([1.5, np.nan, tagged(2)], np.float32))
     array([0, 0, 2], dtype=uint8)
@@ -53,7 +53,7 @@ def tags_of(values: ArrayLike) -> np.ndarray:
 
 
 def relettered(moves: Mapping[str, str], values: np.ndarray) -> np.ndarray:
-    """Return numbers in which some letters have become others, as by {".a": ".c"}."""
+    """Return a copy of floats with missing values renamed, as by {".a": ".c"}."""
     tags = tags_of(values)
     moved = values.copy()
     for old, new in moves.items():
@@ -67,10 +67,10 @@ def first_free_letter(in_use: set[str]) -> str:
 
 
 def warn_of_lost_letters(holder: str) -> None:
-    """Warn that something, which `holder` names, has made plain gaps of .a to .z."""
+    """Warn that .a to .z became one missing value. `holder` begins the message."""
     caution(f"{holder} cannot keep the missing values .a to .z apart. They became one.")
 
 
 def warn_of_too_many_reasons(reasons: str) -> None:
-    """Warn that there are more reasons for gaps than letters to stand for them."""
+    """Warn that .a to .z have run out. `reasons` is the subject of the message."""
     caution(f"{reasons} beyond the first 26 became one.")

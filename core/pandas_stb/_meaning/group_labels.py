@@ -15,7 +15,10 @@ from pandas_stb._meaning.types import Entries, Entry
 
 
 def agreed(groups: Sequence[Attrs]) -> EditableAttrs:
-    """Return the attrs of the groups of ``by`` as one, without labels that clash."""
+    """Merge the attrs of the frames that a command made for each group of ``by``.
+
+    A column's label or format on which the groups disagree is dropped, with a warning.
+    """
     attrs = dict(groups[0])
     clashing = []
     for key in TABLES:
@@ -35,7 +38,11 @@ def agreed(groups: Sequence[Attrs]) -> EditableAttrs:
 def _united_entries(
     groups: list[Entries],
 ) -> tuple[dict[Hashable, Entry], list[Hashable]]:
-    """Return what the groups say of each column, and apart the columns in dispute."""
+    """Merge the groups' dicts of one kind of metadata, such as formats by column.
+
+    Return the merged dict, and the columns left out of it because the groups disagree.
+    Value labels that differ without contradiction are combined.
+    """
     united: dict[Hashable, Entry] = {}
     disputed: dict[Hashable, None] = {}
     for group in groups:

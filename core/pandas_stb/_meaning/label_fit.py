@@ -44,7 +44,11 @@ def _numbers_among(values: Iterable[object]) -> set[float]:
 
 
 def _is_shifted(codes: set[float], present: set[float]) -> bool:
-    """Tell whether the values are the codes plus a constant, and some get a label."""
+    """Tell whether the values `present` are the labelled `codes` plus a constant.
+
+    The two must also overlap, as values 0, 1, 2 do with labels for 1, 2, 3, so that
+    some rows would show a wrong label.
+    """
     shift = min(present) - min(codes)
     return bool(codes & present) and {code + shift for code in codes} == present
 
@@ -87,7 +91,7 @@ def _is_stray(value: float, low: float, high: float) -> bool:
 def relabelled_codes(
     before: ValueLabels, after: ValueLabels, codes: Collection[Code]
 ) -> list[Code]:
-    """Return those of some codes that have one label before and another after."""
+    """Return those `codes` that both sets of labels have, with different texts."""
     return [
         code
         for code in codes
@@ -98,7 +102,7 @@ def relabelled_codes(
 def moved_codes(
     before: ValueLabels, after: ValueLabels, codes: Collection[Code]
 ) -> list[Code]:
-    """Return those of some codes whose label has passed to another code."""
+    """Return those `codes` whose label in `before` is another code's in `after`."""
     texts = set(after.values())
     return [
         code
@@ -110,12 +114,13 @@ def moved_codes(
 def amended(
     moved: ValueLabels, defined: ValueLabels, changes: ValueLabels
 ) -> dict[Code, str]:
-    """Return a recoded column's labels after changes to the set that it is tied to.
+    """Return a recoded column's value labels after `changes` to its named label set.
 
-    `moved` are the column's labels, which followed their codes, and `defined` those of
-    the set. A change to a recoded code shows that the set is being rewritten for the
-    new coding. Its other labels then fill in for codes that have none, unless they
-    have followed their code elsewhere.
+    `moved` are the column's labels, which followed the recoding, and `defined` are the
+    set's before the changes. The result is `moved` with the changes, of which ""
+    removes a label. If a changed code is one on which `moved` and `defined` differ, the
+    set is evidently being rewritten for the new coding. Its other labels then fill in
+    for codes that have none, unless `moved` already uses their text.
     """
     labels = {**moved, **changes}
     if any(moved.get(code) != defined.get(code) for code in changes.keys() - NAMES):
@@ -127,7 +132,10 @@ def amended(
 
 
 def labels_fit(first: ValueLabels, second: ValueLabels) -> bool:
-    """Tell whether no code gains a second label, and no label a second code."""
+    """Tell whether two sets of value labels can be merged without contradiction.
+
+    {1: "yes"} fits {2: "no"}, but neither {1: "no"} nor {2: "yes"}.
+    """
     texts = set(first.values())
     return all(
         first[code] == text if code in first else text not in texts

@@ -59,11 +59,11 @@ class Labels:
         return dict(self._get("missing_labels", column) or {})
 
     def gap_codes(self, column: Hashable) -> dict[str, float]:
-        """Return SPSS's declared code that each letter of a column stands for."""
+        """Return the SPSS code behind each of a column's .a to .z, as {".a": -9}."""
         return dict(self._get("missing_codes", column) or {})
 
     def set_gap_codes(self, column: Hashable, codes: Mapping[str, float]) -> None:
-        """Say which code each letter stands for, and so is saved as in a .sav."""
+        """Set the codes, such as {".a": -9}, as which a .sav file saves .a to .z."""
         self._put("missing_codes", column, dict(codes))
 
     def format(self, column: Hashable) -> str:
@@ -71,14 +71,17 @@ class Labels:
         return str(self._get("formats", column) or "")
 
     def set_name(self, column: Hashable) -> str:
-        """Return the name of a column's value labels: their own, or else its name."""
+        """Return the name of the set of value labels that a column uses.
+
+        Labels without a name go by the column's. A column without either gives "".
+        """
         if name := self._get("label_names", column):
             return str(name)
         labelled = self._get("value_labels", column) or self.gaps(column)
         return str(column) if labelled else ""
 
     def sets(self) -> dict[str, dict[Code, str]]:
-        """Return every set of value labels by name. ".a" is the code of that gap."""
+        """Return every set of value labels by name, including codes such as ".a"."""
         of_columns = {
             self.set_name(column): self.values(column) | self.gaps(column)
             for key in ("value_labels", "missing_labels")
@@ -88,14 +91,18 @@ class Labels:
         return of_columns | {name: self.named(name) for name in defined}
 
     def named(self, name: str) -> dict[Code, str]:
-        """Return one of `sets`, which is empty if there is none of that name."""
+        """Return the set of value labels of this name, or {} if there is none."""
         if defined := self._get("label_sets", name):
             return self._with_codes_as_held(name, defined)
         users = self._columns_using(name)
         return self.values(users[0]) | self.gaps(users[0]) if users else {}
 
     def _with_codes_as_held(self, name: str, labels: ValueLabels) -> dict[Code, str]:
-        """Return a set whose codes are numbers again, unless it labels text."""
+        """Return the labels of the set `name`, with codes such as "1" made numbers.
+
+        JSON makes text of codes. They stay text if the first column that uses the set
+        is not numeric.
+        """
         if not _came_from_json(labels):
             return dict(labels)
         users = [
@@ -157,10 +164,11 @@ class Labels:
             self._put_labels(column, values or {}, None)
 
     def refit(self, column: Hashable, values: ValueLabels) -> None:
-        """Give a column labels for its changed codes, and leave its set as defined.
+        """Give a recoded column new value labels, without changing its named set.
 
-        It stays tied to the set, so that a new definition reaches it. In a script,
-        labels without a name are the set that has the column's.
+        The column keeps the set's name, so that a later definition of the set reaches
+        it. In a do-file, labels without a name first become a set named after the
+        column.
         """
         name = self._get("label_names", column)
         if not name and in_a_script() and not self._has_named_set(str(column)):
@@ -173,9 +181,9 @@ class Labels:
             self.attach(column, values)
 
     def doubt(self, column: Hashable, codes: Iterable[Code], message: str) -> None:
-        """Warn that the labels of some codes may not fit.
+        """Warn with `message` that a column's labels for some `codes` may not fit.
 
-        A script is not warned if it relabels them before it uses the column.
+        A do-file is not warned if it relabels them before it uses the column.
         """
         caution_unless_mended(LabelDoubt(message, column, tuple(codes)))
 
@@ -185,9 +193,10 @@ class Labels:
         return bool(self._get("label_sets", name)) or name in in_use
 
     def _attach_beside(self, name: str, column: Hashable, values: ValueLabels) -> None:
-        """Label a column although a set has its `name`, which its labels would take.
+        """Give a column value labels when a label set already has the column's `name`.
 
-        They replace that set if it was this column's alone, and else get another name.
+        They replace that set if only this column uses it. Otherwise they take the first
+        of name, name_2, name_3, ... that is unused or has just these labels.
         """
         is_tied = self._get("label_names", column) == name
         if is_tied and self._columns_using(name) == [column]:
@@ -238,7 +247,7 @@ class Labels:
     def copy(
         self, column: Hashable, source: "Labels", of: Hashable, *, text: bool = True
     ) -> None:
-        """Give a column all that `source` says of its column `of`.
+        """Copy to `column` the labels and format of the column `of` in `source`.
 
         The variable label and the notes are left out unless `text` is true.
         """
@@ -259,7 +268,7 @@ class Labels:
 
 
 def _codes_held(column: Meaning) -> list[Code]:
-    """Return a column's distinct values, and its letters by name."""
+    """Return a column's distinct values, and any of .a to .z in it by name, as ".a"."""
     letters = [NAMES[tag] for tag in pd.unique(column.letters) if tag]
     return [*column.values.dropna().unique().tolist(), *letters]
 

@@ -25,14 +25,17 @@ class Reason(NamedTuple):
     label: str | None = None
 
     def matches(self, other: "Reason") -> bool:
-        """Tell whether two are the same: by their labels, or else by their codes."""
+        """Tell whether two reasons agree: by label if both have one, else by code."""
         if self.label and other.label:
             return self.label == other.label
         return self.code is not None and self.code == other.code
 
 
 def reasons_of(attrs: Attrs, column: Hashable) -> dict[str, Reason]:
-    """Return what a column's letters are declared to stand for."""
+    """Return the SPSS code and label recorded for each of a column's .a to .z.
+
+    For example {".a": Reason(-9, "Refused")}. Those with neither are left out.
+    """
     codes = said_of(attrs, "missing_codes", column) or {}
     labels = said_of(attrs, "missing_labels", column) or {}
     letters = sorted(codes.keys() | labels.keys())
@@ -47,7 +50,11 @@ def _letters_in(column: Meaning) -> set[str]:
 
 
 class Lettering:
-    """One letter for each reason in some columns. The first column keeps its letters.
+    """A common meaning for the missing values .a to .z (letters) of some columns.
+
+    The first column keeps its letters. If .a is "Refused" there and "Not asked" in the
+    second, the second's .a moves to the first's letter for "Not asked", or to a free
+    one.
 
     Attributes
     ----------
@@ -56,7 +63,7 @@ class Lettering:
     """
 
     def __init__(self, attrs: Attrs, columns: list[Meaning]) -> None:
-        """Give the other columns' reasons the first one's letters, or free ones."""
+        """Work out which letters of the columns after the first have to change."""
         first, *others = columns
         self._first_name = first.source.name
         self._held_by_first = _letters_in(first)
@@ -78,9 +85,11 @@ class Lettering:
                 self.moves[name] = moves
 
     def _letter_for(self, letter: str, reason: Reason) -> str:
-        """Return the letter for a reason that has `letter` in another column.
+        """Return the common letter for a `reason` that is `letter` in a later column.
 
-        A reason that is new keeps its letter if that is free, and is remembered.
+        A reason that was met before gets the letter it had then. A new one keeps
+        `letter` if that is free, or else gets the first free one, and is remembered. If
+        all 26 are in use the result is ".", with a warning.
         """
         reasons = self._reasons
         alike = [known for known in reasons if reasons[known].matches(reason)]
@@ -101,10 +110,12 @@ class Lettering:
         return letter
 
     def declare(self, frame: pd.DataFrame, name: Hashable) -> None:
-        """Say what the letters stand for that a column has been given.
+        """Record the SPSS codes and labels of the .a to .z that column `name` gained.
 
-        Mere labels stay behind, as in Stata, unless letters moved or the column has
-        labels already. Only in a method does a replaced column always gain them.
+        Call it after the values are stored. As in Stata, labels are not copied by
+        default. They are if a gained letter has an SPSS code, if any letter had to
+        change, if the column has value labels already, or if, outside a do-file, `name`
+        is the first of the columns.
         """
         labels = Labels(frame)
         explained = reasons_of(frame.attrs, name).keys()
@@ -142,7 +153,11 @@ class Lettering:
 def _declare_codes(
     attrs: EditableAttrs, name: Hashable, codes: dict[str, float]
 ) -> None:
-    """Add to a column's missing codes, and to any ranges in which they are declared."""
+    """Record the SPSS codes, such as {".a": -9}, for a column's missing values.
+
+    If the column has missing ranges, each code outside them is added as a range of one
+    value.
+    """
     known = said_of(attrs, "missing_codes", name) or {}
     say(attrs, "missing_codes", name, {**known, **codes})
     if ranges := said_of(attrs, "missing_ranges", name):

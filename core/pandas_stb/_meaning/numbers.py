@@ -64,7 +64,7 @@ def _converts_to_float(value: Any) -> bool:
 
 
 def has_long_ids(values: pd.Series) -> bool:
-    """Tell whether a column has integers that no float holds."""
+    """Tell whether a column has integers beyond 2**53, which a float may round."""
     is_whole = values.dtype.kind in "iu" or (
         values.dtype == object and pd.api.types.infer_dtype(values) == "integer"
     )

@@ -15,7 +15,7 @@ Said: TypeAlias = dict[str, Entry]
 
 
 class Part(NamedTuple):
-    """One of the columns that become one: its values, and what is said of it."""
+    """One of several columns that are being stacked: its values and its metadata."""
 
     cells: ColumnArray
     said: Said
@@ -28,11 +28,14 @@ class Part(NamedTuple):
         return Meaning(values, display, self.said.get("date_units", ""))
 
     def gaps_held(self) -> set[str]:
-        """Return the letters that occur, such as ".a", and "." for all other rows."""
+        """Return the missing values .a to .z that occur in the rows, by name.
+
+        The set also has "." if any row holds something else, even an ordinary number.
+        """
         return {NAMES[tag] for tag in np.unique(self.meaning.letters)}
 
     def codes_held(self) -> set[Code]:
-        """Return the values that occur, with names such as ".a" for gaps."""
+        """Return the distinct values in the rows, and missing ones by name, as ".a"."""
         cells = self.meaning.values.dropna()
         if cells.dtype != object:
             cells = cells.drop_duplicates()

@@ -58,12 +58,19 @@ def from_ordinals(ordinals: np.ndarray, dtype: pd.PeriodDtype) -> pd.Series:
 def numbered_ordinals(
     dtype: pd.PeriodDtype, unit: str, ordinals: np.ndarray
 ) -> np.ndarray:
-    """Return the numbers that stand for periods, given their ordinals."""
+    """Return Stata's numbers in `unit` for the starts of periods given as ordinals.
+
+    An ordinal is pandas' own count of the periods of `dtype`.
+    """
     return numbered(_starts(from_ordinals(ordinals, dtype)), unit)
 
 
 def warn_of_periods(values: pd.Series, unit: str) -> None:
-    """Warn if periods are used as numbers that do not say what they show."""
+    """Warn if pandas' weeks or fiscal periods mislead when turned into Stata's numbers.
+
+    Stata has 52 weeks in every year, so two of pandas' can share a number. A fiscal
+    period gets the number of the calendar quarter or year in which it begins.
+    """
     if unit not in ("w", "q", "y") or (dtype := unlike_statas(values, unit)) is None:
         return
     periods = values.dropna()

@@ -60,9 +60,10 @@ def uncoded(values: pd.Series) -> pd.Series:
 
 
 def taken(values: pd.Series, rows: np.ndarray, *, exact: bool = False) -> pd.Series:
-    """Return some rows of a column, where row -1 is a gap.
+    """Return a column's values at the positions `rows`; -1 gives a missing value.
 
-    To take a gap, integers become floats, but for long ids and if they must be `exact`.
+    If any position is -1, NumPy's integers become floats. They become nullable integers
+    instead if `exact` is true or any exceeds 2**53. Booleans become nullable.
     """
     has_gaps = bool(rows.min(initial=0) < 0)
     if has_gaps:
@@ -86,7 +87,11 @@ def rows_taken(frame: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
 
 
 def _with_room_for_gaps(values: pd.Series, exact: bool) -> pd.Series:
-    """Return a column in a dtype in which pandas can add gaps and change no value."""
+    """Return a column in a dtype that can also hold missing values.
+
+    NumPy's integers become floats, or nullable integers if `exact` is true or any
+    exceeds 2**53. Booleans become nullable.
+    """
     if isinstance(values.dtype, pd.SparseDtype) and values.dtype.kind != "f":
         values = plain(values)
     dtype = values.dtype
@@ -103,7 +108,11 @@ def _with_room_for_gaps(values: pd.Series, exact: bool) -> pd.Series:
 
 
 def placed(present: pd.Series, known: np.ndarray, *, exact: bool = False) -> pd.Series:
-    """Return values spread over the rows where `known` is true, and gaps elsewhere."""
+    """Return `present` spread over the rows where `known` is true; others are missing.
+
+    So [7, 8] with [True, False, True] gives [7, NaN, 8]. With `exact`, integers become
+    nullable integers rather than floats.
+    """
     return taken(present, np.where(known, np.cumsum(known) - 1, -1), exact=exact)
 
 
@@ -154,7 +163,10 @@ def _with_plain_categories(values: pd.Series) -> pd.Series:
 
 
 def _from_nullable(values: pd.Series) -> pd.Series:
-    """Return nullable or Arrow numbers as NumPy's, but for integers with gaps."""
+    """Return nullable or Arrow numbers in a dtype of NumPy's, if one holds them.
+
+    Integers and booleans with missing values get pandas' nullable dtype instead.
+    """
     dtype = np.dtype(getattr(values.dtype, "numpy_dtype", float))
     if dtype.kind == "f":
         return plain(pd.Series(values.to_numpy(dtype, na_value=np.nan)))
@@ -202,7 +214,10 @@ def _from_objects(values: pd.Series) -> pd.Series:
 
 
 def _from_cells(cells: list[Any]) -> pd.Series | None:
-    """Return objects, of which none is missing, in a dtype; None if there is none."""
+    """Return Python objects as a column of the one dtype that suits them all.
+
+    No cell may be missing. Return None for text, or a mix such as numbers and dates.
+    """
     types = set(map(type, cells))
 
     def all_are(*wanted: type) -> bool:
@@ -243,7 +258,10 @@ def _from_times_of_day(cells: list[time]) -> pd.Series | None:
 
 
 def as_times_of_day(durations: pd.Series) -> pd.Series:
-    """Return durations as times of day, or as they are if a day does not hold all."""
+    """Return durations since midnight as `datetime.time` objects.
+
+    If any is negative, or 24 hours or more, all are returned unchanged.
+    """
     if not durations.dropna().between(timedelta(0), timedelta(1), "left").all():
         return durations
     times: pd.Series = (pd.Timestamp(0) + durations).dt.time

@@ -15,9 +15,10 @@ _FEW_COLUMNS = 3
 
 
 def rows_at(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
-    """Return rows by position, numbered anew and without attrs. Row -1 is all gaps.
+    """Return a table's rows by position, with a fresh index and without attrs.
 
-    No value changes to make room for a gap: long ids and booleans become nullable.
+    Position -1 gives a row of missing values. No value changes to make room for those:
+    booleans, and integers beyond 2**53, get a nullable dtype.
     """
     bare = shallow_copy(table)
     bare.index = pd.RangeIndex(len(table))
@@ -32,7 +33,10 @@ def rows_at(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
 
 
 def _rows_without_gaps(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
-    """Return some rows. On a few columns, pandas' checks take most of its time."""
+    """Return ``table.take(rows)`` but for the index, faster if the table is narrow.
+
+    No position may be -1. On a few columns, pandas' checks take most of its time.
+    """
     if not 0 < table.shape[1] <= _FEW_COLUMNS:
         return table.take(rows)
     columns: dict[Hashable, pd.Series] = {
@@ -45,7 +49,7 @@ def _rows_without_gaps(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
 
 
 def _rows_with_gaps(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
-    """Return rows by position, where -1 is a row of gaps.
+    """Return rows by position, where -1 gives a row of missing values.
 
     pandas fills the ordinary columns in bulk. Those that it would change, such as long
     ids, are taken one by one.
@@ -70,7 +74,10 @@ def _rows_with_gaps(table: pd.DataFrame, rows: Ints) -> pd.DataFrame:
 
 
 def _takes_gaps_unchanged(cells: ColumnArray) -> bool:
-    """Tell whether pandas can add gaps to an array and keep its values."""
+    """Tell whether ``reindex`` can be trusted to add missing values to an array.
+
+    It cannot for sparse arrays, or for NumPy's booleans and integers beyond 2**53.
+    """
     dtype = cells.dtype
     if not isinstance(dtype, np.dtype):
         return not isinstance(dtype, pd.SparseDtype)

@@ -80,13 +80,16 @@ def _stored_numbers(
 
 
 def _are_objects_to_narrow(column: Meaning, storage: Storage) -> bool:
-    """Tell whether objects are numbers that a smaller type than double is to hold."""
+    """Tell whether an object column holds numbers and `storage` is below double."""
     is_object = column.is_numeric and column.values.dtype == object
     return is_object and storage not in (None, "double")
 
 
 def _note_loss(message: str) -> None:
-    """Warn a method's caller. A script's author expects Stata's types to cut."""
+    """Report a loss of precision: a note in a do-file, and otherwise a warning.
+
+    The author of a do-file expects Stata's types to cut values.
+    """
     if in_a_script():
         tell(message)
     else:
@@ -132,7 +135,12 @@ def _as_float32(column: Meaning, name: Hashable, origin: Origin) -> pd.Series:
 
 
 def _spoils_ids(column: Meaning, single: np.ndarray, origin: Origin) -> bool:
-    """Tell whether rounded whole numbers were copied, or have become equal."""
+    """Tell whether rounding a column to the float32 `single` may have spoiled ids.
+
+    Call it once some value is known to have changed. The answer is yes if all values
+    are whole, and either were copied from another column or are no longer all told
+    apart, as 16777216 and 16777217. Products are never taken for ids.
+    """
     known = np.isfinite(column.numbers)
     if origin is Origin.PRODUCT or (column.numbers[known] % 1 != 0).any():
         return False

@@ -18,9 +18,10 @@ _GRADE = re.compile(r"(?!NO)[A-Z]{2}|(.)\1+")  # such as AB, IV and AAA
 
 
 def reworded(codes: Iterable[Code], sets: Sequence[ValueLabels]) -> list[Code]:
-    """Return those codes whose labels in some sets are variants of one another.
+    """Return those `codes` whose labels differ between the `sets` only in wording.
 
-    There are none if any label has moved to another code, as it does in a new coding.
+    Such are "1. Yes" and "yes", or "DK" and "Don't know". None are returned if any
+    label has different codes in two sets, which suggests a new coding.
     """
     alike = []
     for code in codes:

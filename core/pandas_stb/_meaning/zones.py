@@ -12,10 +12,10 @@ _MILLISECOND = np.timedelta64(1, "ms")
 
 
 def in_zone(clock: pd.Series, zone: tzinfo) -> pd.Series:
-    """Return the instants at which a zone's clock shows some times.
+    """Return naive `clock` times as the times of a zone, as ``tz_localize`` does.
 
-    Where it shows one twice or never, as around a change of the clocks, the user is
-    told of the choice.
+    Around a change of the clocks, a time that occurs twice gives the earlier instant,
+    and one that is skipped gives the next that exists. Both draw a warning.
     """
     instants: pd.Series = clock.dt.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     if count := int((instants.isna() & clock.notna()).sum()):
@@ -47,12 +47,12 @@ def _offsets(instants: pd.Series, clock: pd.Series) -> np.ndarray:
 
 
 def offsets_at_instants(milliseconds: np.ndarray, zone: tzinfo) -> np.ndarray:
-    """Return how many milliseconds a zone's clock is ahead at numbered instants."""
+    """Return a zone's offset from UTC in milliseconds, at UTC times given as %tc."""
     instants = pd.Series(dated(np.floor(milliseconds), "c")).dt.tz_localize("UTC")
     return _offsets(instants, instants.dt.tz_convert(zone).dt.tz_localize(None))
 
 
 def offsets_on_the_clock(milliseconds: np.ndarray, zone: tzinfo) -> np.ndarray:
-    """Return how many milliseconds a zone's clock is ahead as it shows some times."""
+    """Return a zone's offset from UTC in milliseconds, at local times given as %tc."""
     clock = pd.Series(dated(np.floor(milliseconds), "c"))
     return _offsets(in_zone(clock, zone), clock)
