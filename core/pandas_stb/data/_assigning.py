@@ -64,6 +64,7 @@ def _add_column(
     where: Where,
     storage: Storage,
 ) -> None:
+    """Add the column `name` to a frame, in place. It is missing outside `where`."""
     expression = expression_of(frame, source)
     if expression is None:
         values = computed(frame, source, by=by, where=where)
@@ -130,7 +131,12 @@ def _is_all_missing(column: Meaning) -> bool:
 def _store(
     frame: pd.DataFrame, name: Hashable, replacement: Replacement, single: bool
 ) -> None:
-    """Put an expression's values into a column, as the kind of thing that it holds."""
+    """Write the evaluated `replacement` into the frame's existing column `name`.
+
+    Dates stay dates and categories stay categories. The column's value labels, date
+    format and unit are brought up to date. With `single`, values are rounded to
+    float32.
+    """
     time, part = replacement.time, replacement.value
     column = meaning_of(frame, name)
     _warn_of_misfit_labels(frame, name, replacement)
@@ -185,7 +191,11 @@ def _values_to_store(
 def _update_date_format(
     frame: pd.DataFrame, name: Hashable, column: Meaning, replacement: Replacement
 ) -> None:
-    """Give dates the unit that they now count in, or none if they are dates no more."""
+    """Adjust the date format of column `name` to the values that replace its own.
+
+    A numeric column loses its date format, with a note, if the new values are no dates.
+    Dates that the expression has put into another unit get that unit.
+    """
     time = replacement.time
     if time is None:
         if column.is_numeric and column.unit:
@@ -204,9 +214,10 @@ def _update_date_format(
 def _store_as_numbers(
     frame: pd.DataFrame, name: Hashable, replacement: Replacement
 ) -> None:
-    """Put plain numbers in the place of real dates or durations.
+    """Replace a column of real dates or durations by an expression's plain numbers.
 
-    They have a date's format for as long as they count in its unit.
+    If the numbers still stand for dates the column keeps or gets a date format, and
+    otherwise it loses any. A note reports the change of type.
     """
     column = meaning_of(frame, name)
     labels = Labels(frame)
@@ -238,7 +249,12 @@ def _warn_of_far_dates(
 def _warn_of_misfit_labels(
     frame: pd.DataFrame, name: Hashable, replacement: Replacement
 ) -> None:
-    """Warn if a column's value labels no longer say what its codes mean."""
+    """Warn if replacing values may leave the column `name` with wrong value labels.
+
+    That is so if labelled values are computed anew from the column itself, as by
+    ``replace x = 6 - x``, or if codes are copied from a column that labels them
+    otherwise.
+    """
     old, new = replacement.old, replacement.new
     labels = Labels(frame)
     if is_text(new) or not (titles := labels.values(name)):
@@ -284,9 +300,10 @@ def _warn_of_clashing_labels(
 def _bring_labels(
     frame: pd.DataFrame, name: Hashable, replacement: Replacement
 ) -> None:
-    """Let codes that are copied from other columns keep their labels.
+    """Give the column `name` the value labels of codes copied from other columns.
 
-    In a do-file a column without labels gains none, as in Stata.
+    Only codes that it has no label for gain one. In a do-file a column without labels
+    gains none, as in Stata.
     """
     old, new = replacement.old, replacement.new
     labels = Labels(frame)

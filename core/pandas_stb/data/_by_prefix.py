@@ -40,9 +40,11 @@ def in_groups(
     args: tuple[object, ...],
     options: dict[str, Any],
 ) -> Any:
-    """Give a command the columns as its `by`, or run it once, or on each group.
+    """Run the command `function` under the prefix ``by``, and return its result.
 
-    In each case, its `where` sees one group at a time.
+    A command marked ``stb_ignores_groups`` runs on all rows at once, and one with a
+    parameter `by` is given the columns. Any other runs on each group in turn. In each
+    case, its `where` sees one group at a time.
     """
     if hasattr(function, "stb_ignores_groups"):
         return _over_all_rows(frame, by, function, args, options)
@@ -175,9 +177,11 @@ def _on_one_group(
 def _joined(
     parts: list[pd.DataFrame], index: pd.Index, keep_new_order: bool
 ) -> pd.DataFrame:
-    """Join the groups' frames. Rows that kept their numbers get `index` back.
+    """Stack the frames that a command made of each group, and restore the `index`.
 
-    They also return to their places, unless the command has put them in a new order.
+    That needs every part still to be indexed by its rows' original positions; otherwise
+    the result is numbered from 0. Rows return to their original order, unless
+    `keep_new_order`, as after a sort within groups.
     """
     if any(part.index.name != ROW for part in parts):
         return _end_to_end(parts).reset_index(drop=True)
@@ -189,7 +193,10 @@ def _joined(
 
 
 def _end_to_end(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    """Stack the groups' frames. A gap in one must not round the ids of another."""
+    """Concatenate the groups' frames, without rounding integers beyond 2**53.
+
+    pandas would round them if the same column is float in another group.
+    """
     joined: pd.DataFrame = pd.concat(parts)
     if not all(part.columns.equals(joined.columns) for part in parts):
         return joined
@@ -209,7 +216,12 @@ def _end_to_end(parts: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def _in_their_new_order(parts: list[pd.DataFrame], index: pd.Index) -> pd.DataFrame:
-    """Fill each group's places with its rows as they come, and put copies last."""
+    """Stack groups whose rows were reordered, each in the positions that it had.
+
+    The parts are indexed by original position. A group that had rows 0 and 2, and now
+    runs 2, 0, puts old row 2 first and old row 0 third. Repeats of a row go last. Rows
+    keep their labels from `index`, unless there are repeats and it has no name.
+    """
     joined = _end_to_end(parts)
     rows = joined.index.to_numpy()
     copied = joined.index.duplicated()

@@ -78,7 +78,10 @@ def data_command(
 
 
 def _record_units(before: pd.DataFrame, after: pd.DataFrame) -> None:
-    """Keep dates in milliseconds, should the rows with a time of day be gone."""
+    """Record in `after` the unit of dates that counted in milliseconds `before`.
+
+    This is needed where only midnights remain, which would otherwise count in days.
+    """
     remaining = undeclared_dates(after)
     if not remaining:
         return
@@ -88,7 +91,10 @@ def _record_units(before: pd.DataFrame, after: pd.DataFrame) -> None:
 
 
 def _as_frames(value: object) -> object:
-    """Convert an argument to pandas if it is a Polars or Arrow frame, or a list."""
+    """Convert a Polars or Arrow frame, or a list that begins with one, to pandas.
+
+    Any other argument is returned as it is.
+    """
     if type(value) is not list or not value:
         return as_pandas(value)
     first = as_pandas(value[0])
@@ -115,7 +121,11 @@ def working_copy(frame: pd.DataFrame) -> pd.DataFrame:
 
 @contextmanager
 def lent_copy(frame: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    """Yield a working copy, whose labels pandas need not copy until the work ends."""
+    """Yield a copy of a frame that a command may change, labels and all.
+
+    Inside the block, frames derived from the copy share its tables of labels, which
+    spares pandas from deep-copying them at every step.
+    """
     working = _bare_copy(frame)
     lent = lend(frame.attrs)
     working.attrs = lent
@@ -156,7 +166,10 @@ def carrying(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def without_stale_labels(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return a frame whose attrs tell of no absent column: itself, if that is so."""
+    """Return a frame without the labels and formats of columns that it no longer has.
+
+    The result is a copy if there were any, and otherwise the frame itself.
+    """
     attrs = copied({key: frame.attrs[key] for key in TABLES if key in frame.attrs})
     if not forget_absent(attrs, frame):
         return frame
@@ -168,10 +181,10 @@ def without_stale_labels(frame: pd.DataFrame) -> pd.DataFrame:
 def selected(
     frame: pd.DataFrame, where: Where, by: Columns = None, *, quiet: bool = False
 ) -> Bools:
-    """Return the rows that `where` selects; all, if it is None.
+    """Return a mask of the rows that `where` selects; all, if it is None.
 
-    It sees one group of `by` at a time. Unless `quiet`, a do-file is told of rows that
-    a missing value let in.
+    The condition sees one group of `by` at a time. Unless `quiet`, a do-file's log
+    notes rows that were selected because of a missing value, as by ``x > 5``.
     """
     if where is None:
         return np.ones(len(frame), bool)

@@ -39,7 +39,12 @@ def index_as_columns(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[Hashable]]
 
 
 def unlabel_namesakes(before: pd.DataFrame, after: pd.DataFrame) -> None:
-    """Take from a new column the labels of an index level that has the same name."""
+    """Clear the labels that a new column took from an index level of the same name.
+
+    `before` is a command's input, and `after` its result, which is changed in place.
+    Labels are stored by name, so the level loses them too, with a warning. Nothing is
+    cleared if column and level hold the same values.
+    """
     for name in named_levels(before):
         is_new = name in after.columns and name not in before.columns
         if not is_new or name not in after.index.names:

@@ -21,7 +21,7 @@ def export(
     names: bool = True,
     sheet: str = "data",
 ) -> None:
-    """Write bare values as text, or without a `sep` as a workbook."""
+    """Write a frame's bare values as delimited text, or a workbook if `sep` is None."""
     from pandas_stb._files import saving
 
     saving.export(frame, path, replace, sep, names, sheet)

@@ -21,7 +21,10 @@ Source: TypeAlias = Annotated[
 
 
 def expression_of(frame: pd.DataFrame, source: Source) -> Expression | None:
-    """Return a source as an expression, or None if it is given as values."""
+    """Return a column's label or a Stata formula as an `Expression`; else None.
+
+    A label takes precedence. Numbers, arrays, Series and functions give None.
+    """
     if isinstance(source, str | tuple) and has_column(frame, source):
         return Expression._of_column(source)
     if isinstance(source, str):
@@ -32,7 +35,7 @@ def expression_of(frame: pd.DataFrame, source: Source) -> Expression | None:
 def computed(
     frame: pd.DataFrame, source: Source, *, by: Columns = None, where: Where = None
 ) -> pd.Series:
-    """Return a value for each row, which is missing outside `where`.
+    """Evaluate `source` for each row of a frame, with missing values outside `where`.
 
     An expression or a function sees one group of `by` at a time.
     """

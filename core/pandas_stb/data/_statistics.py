@@ -62,7 +62,11 @@ def percentile_rows(
     codes: Ints | None,
     count: int,
 ) -> tuple[Ints, Ints]:
-    """Return the two rows whose mean is each of `percentiles`, or -1 if it has none."""
+    """Return the positions of the two values whose mean is each of `percentiles`.
+
+    Both arrays have a row for each group and a column for each percent. They agree
+    where one value is the percentile, and are -1 for a group without values.
+    """
     return _percentile_rows_in_order(
         np.argsort(values), values, percents, weights, codes, count
     )
@@ -206,7 +210,10 @@ def warn_of_infinity(values: Floats, name: object) -> None:
 
 
 def warn_of_milliseconds(name: object, *, durations: bool = False) -> None:
-    """Warn that dates or `durations` became bare numbers in undeclared milliseconds."""
+    """Warn that a command reads the column `name` as milliseconds, not as days.
+
+    The advice on how to get days depends on whether it holds `durations` or dates.
+    """
     to_days = f"divide by {DAY} first" if durations else "give the format %td"
     note = note_on_milliseconds("This command", quote(name), to_days)
     caution_unless_mended(UnitDoubt(note))

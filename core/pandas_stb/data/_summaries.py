@@ -56,11 +56,12 @@ def summary_of(
     *,
     analytic: bool = False,
 ) -> Meaning:
-    """Return `statistic` of a column of any kind, with a row for each group.
+    """Return the statistic `name`, such as "mean", of a column for each group.
 
-    A mean, a percentile or an extreme has the column's format, and the unit of its
-    dates. A spread or a sum of dates is a number in that unit, and of durations a
-    duration.
+    `codes` has each row's group, from 0 to ``count - 1``. Weights are as in
+    `statistic`. A mean, a percentile or an extreme has the column's format, and the
+    unit of its dates. A spread or a sum of dates is a number in that unit, and of
+    durations a duration.
     """
     grouping = _Grouping(codes, count, weights, analytic)
     if name == "count":
@@ -126,7 +127,7 @@ def _location_of_times(name: str, column: Meaning, grouping: _Grouping) -> Meani
 
 
 def _has_long_numbers(column: Meaning) -> bool:
-    """Tell whether a column has long ids, even if beside fractions."""
+    """Tell whether a column has integers or Decimals too large for an exact float."""
     if column.kind is Kind.NUMBER and column.values.dtype == object:
         return bool((abs(column.numbers) >= EXACT).any())
     return column.kind is Kind.WHOLE and has_long_ids(column.values)
@@ -165,7 +166,11 @@ def _typical_moments(name: str, column: Meaning, grouping: _Grouping) -> pd.Seri
 
 
 def _dated_if_whole(numbers: Floats, dates: Meaning) -> Meaning:
-    """Return numbers of weeks or longer units as dates, unless one has a fraction."""
+    """Return Stata's numbers of weeks or longer units as dates, if all are whole.
+
+    `dates` gives the unit. If any has a fraction, as a mean of months may, all stay
+    numbers, with that unit's format.
+    """
     if (numbers % 1 > 0).any():
         display = str(dates.display) if unit_in(dates.display) else f"%t{dates.unit}"
         return Meaning(pd.Series(numbers), display)
@@ -227,7 +232,10 @@ def _exact_percentiles(name: str, column: Meaning, grouping: _Grouping) -> pd.Se
 
 
 def _distances_from_the_least(column: Meaning, codes: Ints, count: int) -> Floats:
-    """Return how far long ids lie above their group's least, which a float holds."""
+    """Return each row's value minus its group's minimum, subtracted exactly.
+
+    Integers beyond 2**53 thus keep the spread that conversion to float would blur.
+    """
     least = _extremes("min", Meaning(column.values), codes, count).values
     known = ~np.isnan(column.numbers)
     distances = np.full(len(codes), np.nan)

@@ -24,7 +24,7 @@ _ToColumn = Callable[[pd.DataFrame, Any], pd.Series]
 
 
 class GroupedExpression(Expression):
-    """A condition that counts within some groups, whether or not it is given them."""
+    """A Stata condition that remembers its `by`, so that ``_n`` counts by group."""
 
     def __init__(self, expression: Expression, by: Columns) -> None:
         vars(self).update(vars(expression))
@@ -48,6 +48,7 @@ def where_within(frame: pd.DataFrame, where: Where, by: Columns) -> Where:
 
 
 def _as_mask(frame: pd.DataFrame, given: Any) -> pd.Series:
+    """Return an evaluated condition as a boolean column with the frame's index."""
     return pd.Series(row_filter(frame, given), frame.index, copy=False)
 
 
@@ -136,7 +137,11 @@ def _gaps_like(model: pd.Series, length: int) -> pd.Series:
 
 
 def _cut_to_group(given: object, frame: pd.DataFrame, rows: Ints) -> object:
-    """Cut to a group's rows the values that a function gave for the whole frame."""
+    """Return only a group's `rows` of `given`, if that covers the whole frame.
+
+    A function that is called on one group may still return an array or Series for all
+    rows. Anything else is returned as it is.
+    """
     if len(rows) == len(frame):
         return given
     if isinstance(given, pd.Series):
@@ -156,7 +161,7 @@ def rows_by_group(groups: Groups) -> Iterator[Ints]:
 def naming_the_group(
     frame: pd.DataFrame, by: list[Hashable], rows: Ints
 ) -> Iterator[None]:
-    """Say in an error which group it arose in."""
+    """Prefix any `StbError` from the block with its group, as "Where region = 2:"."""
     try:
         yield
     except StbError as error:
