@@ -23,12 +23,12 @@ def is_gap_name(code: object) -> bool:
 
 
 def is_gap(value: object) -> bool:
-    """Tell whether a value is one of ``.`` and ``.a`` to ``.z``."""
+    """Tell whether a value is a NaN, as are the missing values ``.`` and .a to .z."""
     return isinstance(value, float | np.floating) and value != value
 
 
 def code_of(value: object) -> Code:
-    """Return the key of a value among value labels: 1 for 1.0, and ".a" for its gap."""
+    """Return a value as value labels key it: 1 for 1.0, and ".a" for the NaN of .a."""
     if is_gap(value):
         return formatted(value, "%9.0g").strip()
     if isinstance(value, float | np.floating) and float(value).is_integer():
@@ -62,14 +62,17 @@ def between(column: Meaning, low: float, high: float) -> Bools:
 
 
 def gaps_between(column: Meaning, low: float, high: float) -> Bools:
-    """Return where a column has a gap from `low` to `high`, such as .a to .c."""
+    """Return the rows with a missing value from `low` to `high`, such as .a to .c."""
     first, last = Meaning(pd.Series([low, high], dtype=float)).letters
     letters = column.letters
     return np.asarray(np.isnan(column.numbers) & (letters >= first) & (letters <= last))
 
 
 def among(column: Meaning, values: Sequence[float]) -> Bools:
-    """Return where a column holds one of some numbers or lettered gaps."""
+    """Return the rows that hold one of `values`, which are numbers or .a to .z.
+
+    A plain missing value among them matches no row.
+    """
     numbers = [value for value in values if not is_gap(value)]
     matches = np.isin(column.exact_numbers, as_stored(numbers, column))
     for value in values:
@@ -79,9 +82,10 @@ def among(column: Meaning, values: Sequence[float]) -> Bools:
 
 
 def places_among(limits: Sequence[float], column: Meaning, *, above: bool) -> Ints:
-    """Return how many of the rising limits each number passes; a gap passes all.
+    """Return for each row how many of the rising `limits` lie below its number.
 
-    A number on a limit counts as `above` it, or not.
+    With `above`, a limit equal to the number counts too: among the limits 10 and 20,
+    the number 10 gives 1 with it and 0 without. A missing value is above all limits.
     """
     numbers = column.exact_numbers
     stored = as_stored(limits, column)

@@ -20,9 +20,9 @@ def only_in(rows: Bools | None, column: Meaning) -> Meaning:
 
 
 def distinct(values: pd.Series) -> tuple[Ints, Ints]:
-    """Return each row's place among the distinct values, and a row that holds each.
+    """Return each row's index among the distinct values, and the first row of each.
 
-    A gap is a value too, and so is each of .a to .z.
+    Missing counts as a value, and each of .a to .z as another.
     """
     groups = Groups(values.to_frame(0), [0], ordered=False)
     return groups.codes, groups.firsts
@@ -43,7 +43,12 @@ def as_text(column: Meaning) -> pd.Series:
 
 
 def numbers_column(cells: Sequence[object] | np.ndarray, name: Hashable) -> pd.Series:
-    """Return numbers and gaps in NumPy's integers or floats, unless that rounds one."""
+    """Return Python numbers as a Series, in a dtype that rounds none of them.
+
+    None is missing. [1, 2] gives integers and [1, None] floats, but ids too long for a
+    float stay integers even beside a missing value. A warning that calls the column
+    `name` says if .a to .z can then not be kept apart.
+    """
     numbers = [np.nan if cell is None else cell for cell in cells]
     objects = pd.Series(numbers, dtype=object)
     values = Meaning(objects).values

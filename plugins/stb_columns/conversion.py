@@ -23,7 +23,11 @@ def target_names(
     generate: str | Sequence[Hashable] | None,
     replace: bool,
 ) -> list[Hashable]:
-    """Return where each column's result goes: to a new column, or in its place."""
+    """Return the name of the column that each of `sources` is converted into.
+
+    Those are the sources themselves if `generate` is None. Otherwise it must have one
+    unused name for each, and `replace` must be false.
+    """
     if generate is None:
         return sources
     if isinstance(generate, str):

@@ -23,7 +23,10 @@ def unit_of_format(display: str) -> str:
 
 
 def in_undeclared_milliseconds(column: Meaning) -> bool:
-    """Tell whether dates count in milliseconds only because some have a time."""
+    """Tell whether dates count in milliseconds by a guess, with no format to say so.
+
+    The unit is guessed to be milliseconds (Stata's %tc) if some have a time of day.
+    """
     return column.unit_is_guessed and column.unit == "c"
 
 
@@ -40,7 +43,7 @@ def must_stay_dates(column: Meaning) -> bool:
 
 
 def must_stay_durations(column: Meaning) -> bool:
-    """Tell whether a column has durations of which no format says how they count."""
+    """Tell whether a column holds timedeltas without a format that gives their unit."""
     if column.kind is not Kind.DURATION:
         return False
     return not unit_of_format(column.display)
@@ -54,7 +57,12 @@ def has_fractional_periods(column: Meaning) -> bool:
 
 
 def as_counted(frame: pd.DataFrame, column: Meaning) -> Meaning:
-    """Return dates as numbers with their format, if any, and record a guessed unit."""
+    """Return dates or durations as Stata's numbers, and any other column as it is.
+
+    Under %td, 2 January 1960 becomes 1. The numbers keep a date format only if the
+    dates had a unit by format or dtype. If milliseconds were merely guessed, that unit
+    is recorded in `frame`, so that it does not change later.
+    """
     if column.is_numeric or not column.unit:
         return column
     name = column.source.name
@@ -68,7 +76,10 @@ def as_counted(frame: pd.DataFrame, column: Meaning) -> Meaning:
 
 
 def as_bare_numbers(frame: pd.DataFrame, column: Meaning) -> Meaning:
-    """Return dates as numbers, and warn if those are undeclared milliseconds."""
+    """Return dates as Stata's numbers, and any column of numbers or text as it is.
+
+    Unlike `as_counted`, warn if they count milliseconds with no format to say so.
+    """
     if in_undeclared_milliseconds(column):
         warn_of_milliseconds(column.source.name)
     return as_counted(frame, column)
@@ -90,7 +101,11 @@ def counted_like(dates: Meaning, model: Meaning) -> Floats:
 def in_format(
     frame: pd.DataFrame, column: Meaning, display: str
 ) -> tuple[Meaning, str]:
-    """Return the numbers that show a column in a display format, and that format."""
+    """Return the numbers to print for a column under `display`, and the format to use.
+
+    Dates are counted in that format's unit, so days under %tm become months. The format
+    comes back as given, except that %tC becomes %tc if dates were converted.
+    """
     unit = unit_of_format(display)
     if not (unit and column.unit) or column.kind is Kind.DURATION:
         return as_bare_numbers(frame, column), display

@@ -111,7 +111,11 @@ def _say_already_numbers(source: Hashable, percent: bool) -> None:
 
 
 def _ignored_characters(ignore: str) -> str:
-    """Return the characters of a plain text, or of Stata's "$" "," or "$", aschars."""
+    """Return the characters that destring's option `ignore` names, as one string.
+
+    Plain text stays. Stata's quoted forms are unpacked: ``"$" ","`` gives ``$,``, and a
+    suboption such as aschars is dropped.
+    """
     if ignore.count('"') < 2:
         return ignore
     texts = words(_IGNORE_OPTIONS.sub("", ignore))
@@ -152,9 +156,11 @@ class _Texts(NamedTuple):
 def _read_numbers(
     column: Meaning, ignore: str, percent: bool, dpcomma: bool
 ) -> tuple[pd.Series, Bools]:
-    """Return a column's numbers, and the rows that spell none.
+    """Return a column's text as numbers, and a mask of the rows that are unreadable.
 
-    The options say how text is written, so they pass over a cell that is a number.
+    Those rows become missing; "", "." and ".a" to ".z" are read as missing values. The
+    characters of `ignore` are removed first, and `dpcomma` reads 1,5 as 1.5. With
+    `percent`, a % in any row divides all by 100. A cell that is a number already stays.
     """
     written, was_number, places = _texts_to_read(column)
     is_percentage = percent and written.str.contains("%", regex=False).any()
@@ -218,7 +224,11 @@ def _nearest_floats(texts: pd.Series) -> np.ndarray:
 def _with_every_digit(
     floats: np.ndarray, texts: pd.Series, name: Hashable
 ) -> pd.Series:
-    """Return the floats; as integers if all are whole, or if a float rounds an id."""
+    """Return the `floats` that were read from `texts`, in a dtype that loses no digit.
+
+    They become integers if all are whole and none is missing. Integers from 2**53 on,
+    which a float may have rounded, are read again from their text.
+    """
     is_long = abs(floats) >= LARGEST_EXACT
     if not is_long.any():
         are_whole = (floats == np.trunc(floats)).all()

@@ -79,7 +79,11 @@ def _read_argument(
 
 
 def _variant_for_line(text: str) -> Callable[..., object] | None:
-    """If a line calls a third party's function, return egen with its options."""
+    """Return the signature by which to read an egen line, or None for the usual one.
+
+    A line that calls a plugin's function gets a stand-in for egen that has that
+    function's options.
+    """
     call = _UP_TO_THE_CALL.match(text)
     if call is None:
         return None
@@ -88,9 +92,11 @@ def _variant_for_line(text: str) -> Callable[..., object] | None:
 
 
 def _egen_with_options_of(offer: Callable[..., object]) -> Callable[..., object]:
-    """Return a stand-in whose signature is egen's, as it is for one function.
+    """Return a dummy with the signature that egen has for the function `offer`.
 
-    Command lines are read by it, and calls are checked against it. It is never called.
+    For a plugin's function that is egen's common parameters and the function's options;
+    for a bundled one, egen's without ``**options``. Command lines are read by this
+    signature, and calls are checked against it. The dummy is never called.
     """
     parameters = list(inspect.signature(egen).parameters.values())
     if isinstance(offer, BundledFunction):
@@ -278,7 +284,11 @@ def _with_p_resolved(function: str, options: dict[str, object]) -> dict[str, obj
 def _store(
     request: Request, computed: Meaning | np.ndarray, storage: Storage, is_copied: bool
 ) -> None:
-    """Add a function's result to the frame, with the unit of any dates."""
+    """Add an egen function's result to the frame, in the Stata type `storage`.
+
+    Dates keep their unit. `is_copied` says that the results are values of the data,
+    which may be ids, so that any rounding of them draws a warning.
+    """
     frame, name = request.frame, request.name
     if not isinstance(computed, Meaning):
         computed = Meaning(pd.Series(computed, copy=not computed.flags.writeable))

@@ -10,7 +10,11 @@ from stb_columns.egen_request import Request
 
 
 def fill(request: Request) -> Floats:
-    """Continue the numbers, by repeating the steps that their first half takes."""
+    """Return a column that continues a pattern of numbers down all rows.
+
+    1 2 goes on as 3 4 5, and 1 1 2 2 as 3 3 4 4. The steps of the first half are
+    repeated, with a warning if the second half does not follow them.
+    """
     if request.where is not None:
         raise stb.StbError("egen's fill takes all rows: no where, if or in.", code=101)
     given = np.array([] if request.of is None else numlist(request.of))
@@ -28,7 +32,10 @@ def fill(request: Request) -> Floats:
 
 
 def _continued(given: Floats, length: int) -> Floats:
-    """Return `length` numbers that repeat the steps of the first half of `given`."""
+    """Return `length` numbers that repeat the steps of the first half of `given`.
+
+    [1, 1, 2, 2] takes the steps 0 and 1, so six numbers are 1, 1, 2, 2, 3, 3.
+    """
     period = (len(given) + 1) // 2
     cycles, places = np.divmod(np.arange(length), period)
     numbers: Floats = given[places] + cycles * (given[period] - given[0])

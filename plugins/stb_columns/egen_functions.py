@@ -156,9 +156,10 @@ def _rank(
 
 
 def _groups_of_columns(request: Request, missing: bool) -> tuple[Groups, Bools | None]:
-    """Return the groups that the argument's columns form, and the rows in any.
+    """Return the groups that the argument's columns form, and a mask of the rows used.
 
-    Rows with a gap are in none, unless `missing`. None stands for all rows.
+    Rows that are not selected are left out, and so are those with a missing value,
+    unless `missing`. The mask is None if all rows are used.
     """
     gaps = [] if missing else [is_missing(key.source) for key in request.meanings]
     unselected = np.False_ if request.rows is None else ~request.rows
@@ -173,7 +174,10 @@ def _groups_of_columns(request: Request, missing: bool) -> tuple[Groups, Bools |
 
 
 def _first_rows(groups: Groups, rows: Bools | None) -> Ints:
-    """Return the position in the frame of each group's first row."""
+    """Return the position in the whole frame of each group's first row.
+
+    `rows` is the mask of the rows that were grouped, or None if all were.
+    """
     return groups.firsts if rows is None else np.flatnonzero(rows)[groups.firsts]
 
 
@@ -279,9 +283,10 @@ def _rising_limits(at: Numbers) -> list[float]:
 def _values_and_quantiles(
     request: Request, group: int | None, for_labels: bool
 ) -> tuple[Meaning, list[float]]:
-    """Return the numbers to cut, and the limits that make equal groups of them.
+    """Return the numbers to cut, and the limits of `group` groups of equal size.
 
-    Their order is all that matters, unless labels are to show the limits.
+    The limits are the quantiles where groups begin, then infinity. Ranks may stand in
+    for the numbers, unless the limits are to be shown, as `for_labels` says.
     """
     count = whole_number("group", group, 1, 1_000_000)
     if for_labels:
@@ -293,7 +298,10 @@ def _values_and_quantiles(
 
 
 def _warn_of_rows_just_below(limits: list[float], values: Meaning) -> None:
-    """Warn of float32 values that look like a limit, and as doubles are less."""
+    """Warn of float32 values that print as a limit of cut, yet fall below it.
+
+    A float32 holds 0.7 as 0.69999999, which is in the interval under the limit 0.7.
+    """
     stored = as_stored(limits, values)
     is_missed = (stored.astype(float) < limits) & np.isin(stored, values.exact_numbers)
     if missed := list(compress(limits, is_missed)):

@@ -20,7 +20,12 @@ def mode(
     nummode: int | None = None,
     missing: bool = False,
 ) -> Meaning:
-    """Return each row's mode. Of several, it is the one asked for, or else missing."""
+    """Return for each row the commonest value of its group.
+
+    Of tied values, `minmode` takes the lowest, `maxmode` the highest, and `nummode` the
+    one of that rank; with none of them the result is missing, with a warning. With
+    `missing`, a missing value can be the mode.
+    """
     n_choices = np.count_nonzero([minmode, maxmode, nummode is not None])
     if n_choices > 1:
         raise stb.StbError("Give at most one of minmode, maxmode and nummode.")
@@ -61,7 +66,10 @@ def _warn_of_undecided_groups(name: Hashable, count: int, nummode: int | None) -
 
 
 def _rows_of_modes(values: pd.Series, groups: Groups, rows: Ints) -> Ints:
-    """Return a row that holds each mode, by group and within it by rising value."""
+    """Return one row position for each commonest value of each group, ties included.
+
+    Only `rows` are counted. The result is sorted by group, and then by value.
+    """
     keys = pd.DataFrame({"group": groups.codes[rows], "value": values.array[rows]})
     cells = Groups(keys, ["group", "value"])
     firsts = rows[cells.firsts]

@@ -147,13 +147,19 @@ class Request:
         return self.meanings
 
     def as_plain_numbers(self, values: Meaning) -> Meaning:
-        """Return dates or durations as numbers, warning of a guessed unit."""
+        """Return dates or durations as numbers, and numbers as they are.
+
+        Warn if they count milliseconds with no format to say so.
+        """
         if must_stay_durations(values):
             warn_of_milliseconds(values.source.name, durations=True)
         return as_bare_numbers(self.frame, values)
 
     def for_sum_or_spread(self, values: Meaning) -> Meaning:
-        """Return dates as numbers. Durations stay, since their sum is one too."""
+        """Return values ready for a sum, an sd or an iqr: dates become numbers.
+
+        Durations without a format stay durations, since their sum is one too.
+        """
         return values if must_stay_durations(values) else self.as_plain_numbers(values)
 
     def for_location(self, values: Meaning) -> Meaning:
@@ -174,7 +180,10 @@ class Request:
         return summary.take(self.selected_places(groups.codes))
 
     def selected_places(self, places: Ints) -> Ints:
-        """Return places for `Meaning.take`, with a gap outside the selected rows."""
+        """Return one position for each row, with -1 in the rows that are not selected.
+
+        `Meaning.take` gives a missing value for -1.
+        """
         return places if self.rows is None else np.where(self.rows, places, -1)
 
     def in_selected_rows(
@@ -192,6 +201,6 @@ def require_numbers(values: Meaning) -> None:
 
 
 def without_letters(numbers: Floats) -> Floats:
-    """Return numbers with .a to .z made plain gaps, as in any computed result."""
+    """Return numbers with the missing values .a to .z made plain NaN."""
     gaps = np.isnan(numbers)
     return np.where(gaps, np.nan, numbers) if gaps.any() else numbers

@@ -64,7 +64,7 @@ def _along_rows(
 
 
 def _are_undeclared_durations(columns: list[Meaning]) -> bool:
-    """Tell whether all columns hold durations, and some have no format for them."""
+    """Tell whether all columns are timedeltas, and some have no format with a unit."""
     are_durations = all(column.kind is Kind.DURATION for column in columns)
     return are_durations and any(map(must_stay_durations, columns))
 
@@ -88,6 +88,7 @@ def _without_formats(columns: list[Meaning]) -> list[Meaning]:
 
 
 def _share_ordered_categories(columns: list[Meaning]) -> bool:
+    """Tell whether all columns are ordered categoricals with the same categories."""
     categories = columns[0].categories
     return categories is not None and all(
         column.ordered and categories.equals(column.categories) for column in columns
@@ -184,7 +185,11 @@ def rowpctile(request: Request, p: float = 50) -> Meaning:
 
 
 def _row_percentiles(percent: float, columns: list[Floats]) -> Floats:
-    """Return the value at a share of each row, or the mean of two if it is between."""
+    """Return each row's percentile across `columns`, ignoring missing values.
+
+    Of n sorted values it is number n * percent / 100, rounded up. If that is whole
+    already, it is the mean of that value and the next, as in Stata.
+    """
     table = np.sort(np.column_stack(columns), axis=1)
     count = np.count_nonzero(~np.isnan(table), axis=1)[:, None]
     target = np.round(count * percent / 100, 7)  # lest rounding miss a whole number
@@ -226,6 +231,7 @@ def _first_known(columns: list[Floats]) -> Floats:
 
 
 def _gaps_per_row(request: Request) -> np.ndarray:
+    """Return for each row how many of the argument's columns are missing in it."""
     counts = np.zeros(len(request.frame), np.int32)
     for column in request.meanings:
         counts += is_missing(column.source)
@@ -245,7 +251,10 @@ def rownonmiss(request: Request) -> np.ndarray:
 def anycount(
     most: float, request: Request, values: Numbers | None = None
 ) -> np.ndarray:
-    """Return how many of the columns hold one of `values`, counting up to `most`."""
+    """Return for each row how many of the columns hold one of `values`, up to `most`.
+
+    With a `most` of 1 this is egen's anymatch. Rows that are not selected get 0.
+    """
     wanted = numlist(values)
     counts = np.zeros(len(request.frame))
     for column in request.numeric_meanings:
@@ -262,7 +271,11 @@ def concat(request: Request, punct: str = "") -> Meaning:
 
 
 def _text_for_concat(request: Request, column: Meaning) -> pd.Series:
-    """Return text as it is, whole numbers with every digit, and fractions as Stata."""
+    """Return a column as the text that egen's concat joins.
+
+    Text stays, with "" where it is missing. Whole numbers keep every digit, and
+    fractions are written in Stata's %16.0g, or %9.0g for a float32.
+    """
     column = times_as_text(column)
     if is_text(column.source):
         return as_text(column).fillna("").astype(TEXT).reset_index(drop=True)

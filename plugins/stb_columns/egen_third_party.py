@@ -56,7 +56,10 @@ def applied_to_each_group(
 
 
 def copies_long_numbers(computed: Meaning, argument: Meaning) -> bool:
-    """Tell whether results too long for a float32 are values of the argument."""
+    """Tell whether some result beyond 2**24 in size is also a value of the argument.
+
+    Such a result is probably a copied id, which a float32 might round.
+    """
     if not computed.is_numeric or is_text(argument.source):
         return False
     long_numbers = computed.numbers[abs(computed.numbers) > _EXACT_IN_FLOAT32]
@@ -64,7 +67,10 @@ def copies_long_numbers(computed: Meaning, argument: Meaning) -> bool:
 
 
 def _argument_as_array(name: str, request: Request) -> np.ndarray:
-    """Return text as objects, with "" for a gap, and all else as float64."""
+    """Return egen's argument as the array that a plugin's function `name` receives.
+
+    Text becomes objects, with "" where it is missing, and all else float64.
+    """
     argument = request.argument
     if is_text(argument.source):
         texts = as_text(argument).to_numpy(object)

@@ -89,7 +89,10 @@ def encode(
 
 
 def _titles_to_add(texts: list[str], titles: Titles) -> Titles:
-    """Return the texts that a set of labels lacks, under codes after its highest."""
+    """Return new value labels for the `texts` that `titles` lacks, after its top code.
+
+    The texts "No" and "Yes" with the labels {3: "No"} give {4: "Yes"}.
+    """
     labelled = _codes_by_title(titles)
     lacking = [text for text in texts if text and text not in labelled]
     highest = max((code for code in titles if not isinstance(code, str)), default=0)
@@ -99,7 +102,10 @@ def _titles_to_add(texts: list[str], titles: Titles) -> Titles:
 def _codes_preferring_valid(
     titles: Titles, declared: dict[str, float]
 ) -> dict[str, float]:
-    """Return each label's code; one of SPSS's missing codes only if it has no other."""
+    """Return the code for each label's text, avoiding SPSS's missing codes if possible.
+
+    If both 3 and -99 are labelled "Other" and `declared` is {".a": -99}, "Other" is 3.
+    """
     valid = {code: titles[code] for code in titles if code not in declared.values()}
     return _codes_by_title(titles) | _codes_by_title(valid)
 
@@ -107,7 +113,11 @@ def _codes_preferring_valid(
 def _declared_codes(
     frame: pd.DataFrame, set_name: str | None, titles: Titles
 ) -> dict[str, float]:
-    """Return SPSS's missing codes by letter, of the first column that has this set."""
+    """Return the SPSS missing codes, as in {".a": -99}, that go with a set of labels.
+
+    They are those of the first column that uses the set `set_name` and has any. There
+    are none unless the set's labels, `titles`, include one for .a to .z.
+    """
     if not any(isinstance(code, str) for code in titles):
         return {}
     labels = Labels(frame)
@@ -118,7 +128,10 @@ def _declared_codes(
 
 
 def _texts_in_order(source: Meaning) -> tuple[Ints, list[str]]:
-    """Return each row's place among the texts, or -1, and those texts."""
+    """Return each row's index into the distinct texts (-1 if missing), and those texts.
+
+    They follow a categorical's order, and are otherwise sorted.
+    """
     if source.categories is None:
         places, texts = pd.factorize(as_text(source), sort=True)
     else:
@@ -129,7 +142,10 @@ def _texts_in_order(source: Meaning) -> tuple[Ints, list[str]]:
 
 
 def _codes_by_title(titles: Titles) -> dict[str, float]:
-    """Return the number of each label, or else its lettered gap."""
+    """Invert value labels: {1: "Yes"} gives {"Yes": 1}.
+
+    A label of one of .a to .z gives that missing value, unless a number has it too.
+    """
     numbers = {text: code for code, text in titles.items() if not isinstance(code, str)}
     gaps = {
         text: numlist(code)[0] for code, text in titles.items() if is_gap_name(code)

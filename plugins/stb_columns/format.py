@@ -86,9 +86,11 @@ def _gives_up_dates(column: Meaning, display: str) -> bool:
 
 
 def _has_numbers_for(column: Meaning, display: str) -> bool:
-    """Tell whether real dates seem to hold the numbers of another format's unit.
+    """Tell whether a column's dates look like misread numbers of `display`'s unit.
 
-    The number of a month, if it is stored in a column of days, is a day near 1960.
+    The month number 720 is January 2020 under %tm, but read as days it is in 1961. So
+    the numbers must be whole, give years from 1900 to 2100 under `display` (not all
+    from 1950 to 1970), and give implausible ones in the column's present unit.
     """
     unit = unit_of_format(display)
     if column.kind is not Kind.DATE or unit in ("", "c", column.unit):

@@ -187,7 +187,11 @@ def _define_set(
     add: bool,
     modify: bool,
 ) -> None:
-    """Start a set of value labels, or amend it if it has `old` ones to keep."""
+    """Define the set of value labels `name` as `new`, or amend its `old` labels.
+
+    If there are old ones, adding codes needs `add` or `modify`, and relabelling a code
+    needs `modify`.
+    """
     if not old:
         labels.define(name, {code: title for code, title in new.items() if title})
         return
@@ -217,7 +221,10 @@ def _attach_value_labels(
 
 
 def _refuse_changes(name: str, old: Titles, new: Mapping[Code, str], add: bool) -> None:
-    """Refuse new labels for a set that exists, unless they only add to it."""
+    """Refuse `new` labels unless `add` is given and they are of codes that `old` lacks.
+
+    Repeating the very label that one of .a to .z has already is allowed.
+    """
     changed = [code for code in new if code in old]
     if all(isinstance(code, str) and old[code] == new[code] for code in changed):
         changed = []  # as when mvdecode has moved a label to its letter

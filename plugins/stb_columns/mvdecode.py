@@ -60,7 +60,10 @@ def _names_in(text: str) -> list[str]:
 
 
 def _columns_named_singly(frame: pd.DataFrame, columns: Any) -> set[Hashable]:
-    """Return the columns that were named one by one."""
+    """Return the columns that a varlist names outright, not by a pattern or a range.
+
+    Of "age q* x1-x5", that is only age.
+    """
     if isinstance(columns, _ExpandedVarlist):
         return columns.named
     if has_column(frame, columns):
@@ -123,7 +126,11 @@ def mvdecode(
 def _numbers_to_find(
     column: Meaning, rules: list[_Rule], rows: Bools | None, is_named: bool
 ) -> list[list[float]]:
-    """Return each rule's numbers for one column, and say if it is passed over."""
+    """Return for each rule the numbers that are to become missing in one column.
+
+    A rule's dates are counted in the column's unit. A column of text gives an empty
+    list and a note, which is a warning if the user named it outright (`is_named`).
+    """
     if column.kind is Kind.DATE:
         return _codes_for_dates(column, rules, rows, is_named)
     name = quote(column.source.name)
@@ -140,9 +147,11 @@ def _numbers_to_find(
 def _update_labels(
     frame: pd.DataFrame, column: Meaning, letters: dict[Code, str], rows: Bools | None
 ) -> None:
-    """Copy labels to the letters, and warn of rules that name SPSS's missing codes.
+    """Copy value labels to the missing values .a to .z that mvdecode made of codes.
 
-    `column` has the values as they were, and `letters` what each code became.
+    `letters` has what each code became, as in {-9: ".a"}, and `column` the values as
+    they were. Also warn of a rule that misses its rows by naming an SPSS missing code,
+    which was read as one of .a to .z already.
     """
     name = column.source.name
     labels = Labels(frame)
@@ -170,10 +179,11 @@ def _dates_as_numbers(rule: _Rule, column: Meaning) -> list[float]:
 def _codes_for_dates(
     column: Meaning, rules: list[_Rule], rows: Bools | None, is_named: bool
 ) -> list[list[float]]:
-    """Return each rule's numbers for a column of dates, and say what is left out.
+    """Return for each rule the numbers that are to become missing in a date column.
 
-    A code such as -9 that is meant for a whole survey is also 23 December 1959. So
-    numbers count only in a column that is named by itself and has a declared unit.
+    A code such as -9 that is meant for a whole survey is also 23 December 1959. So a
+    rule's numbers count only if the column was named outright (`is_named`) and its
+    format or dtype gives its unit. Otherwise only the rule's dates do.
     """
     if is_named and not column.unit_is_guessed:
         return [rule.codes + _dates_as_numbers(rule, column) for rule in rules]
@@ -233,7 +243,7 @@ def _read_rules(mv: object) -> list[_Rule]:
 
 
 def _read_gap(written: str | float | None) -> float:
-    """Return the value after a rule's =, which by default is the plain gap."""
+    """Return the missing value written after a rule's =, or plain NaN if none is."""
     if isinstance(written, str):
         return numlist(written.strip() or ".")[0]
     return np.nan if written is None else numlist(written)[0]
@@ -242,9 +252,11 @@ def _read_gap(written: str | float | None) -> float:
 def _copy_labels(
     labels: Labels, column: Meaning, letters: dict[Code, str], rows: Bools | None
 ) -> None:
-    """Give each letter the label of the codes that became it, if that fits its rows.
+    """Give each of the missing values .a to .z the label of the codes that became it.
 
-    `column` has the values as they were, and `letters` what each code became.
+    If `letters` is {-9: ".a"} and -9 is labelled "Refused", .a is labelled so too. If
+    .a meant something else before, it loses its label, and gets the new one only if no
+    row was .a already. `column` has the values as they were before mvdecode.
     """
     name = column.source.name
     old = value_labels(labels, name)
@@ -274,10 +286,11 @@ def _codes_of_letter(
     rows: Bools | None,
     declared: dict[str, float],
 ) -> tuple[list[Code], list[Code]]:
-    """Return the codes that the rules turn into a letter, and those that rows had.
+    """Return the codes that become a missing value such as .a, and those found in rows.
 
-    One of SPSS's declared codes counts only if rows had it, since it has a letter of
-    its own.
+    `letters` has what each code becomes, as in {-9: ".a"}. An SPSS missing code (a
+    value of `declared`) is in the first list only if one of the `rows` has it, since it
+    was read as one of .a to .z already.
     """
     sent = [code for code in letters if letters[code] == letter and code != letter]
     arrived = [code for code in sent if _holds(column, code, rows)]
@@ -288,7 +301,11 @@ def _codes_of_letter(
 def _label_for_letter(
     labels: Labels, name: Hashable, letter: str, codes: list[Code], titles: Titles
 ) -> Titles:
-    """Return the label that a letter's codes share, or warn that they have several."""
+    """Return the label for a missing value such as .a, from the `codes` that became it.
+
+    That is {".a": "Refused"} if "Refused" is their only label in `titles`. With none
+    the result is empty, and with several it is empty and a warning is given.
+    """
     texts = list(dict.fromkeys(titles[code] for code in codes if code in titles))
     if len(texts) == 1:
         return {letter: texts[0]}
@@ -315,10 +332,14 @@ def _changes_meaning(
     declared: dict[str, float],
     is_held: bool,
 ) -> bool:
-    """Tell whether a letter stands for something else than the codes that became it.
+    """Tell whether mvdecode gives a missing value such as .a a second meaning.
 
-    `arrived` are those codes, and `is_held` says that rows had the letter before. A
-    label that no row has and no number shares was written for those codes.
+    It does if `letter` is labelled "Refused" in `titles`, and one of the codes that
+    have just become it (`arrived`) "Don't know". That needs the old meaning to be in
+    use: rows had the letter before (`is_held`), or another code shares its label.
+
+    If the letter stands for an SPSS missing code, as in `declared` {".a": -99}, any
+    other code is a second meaning, unless it has the letter's label.
     """
     text = titles.get(letter)
     if letter in declared:
@@ -332,7 +353,11 @@ def _changes_meaning(
 def _warn_of_second_meaning(
     labels: Labels, name: Hashable, letter: str, arrived: list[Code], is_held: bool
 ) -> None:
-    """Warn that a letter was in use, and let it stand for no declared code any more."""
+    """Warn that the codes `arrived` became a missing value, such as .a, already in use.
+
+    If `letter` stood for an SPSS missing code, that link is also removed. Otherwise the
+    warning is given only if rows had the letter before (`is_held`).
+    """
     declared = labels.gap_codes(name)
     advice = f"To keep {listing(arrived)} apart, choose a letter that is free."
     if letter in declared:

@@ -119,7 +119,11 @@ def recode(
 def _warn_of_rules_for_declared_codes(
     labels: Labels, name: Hashable, recoder: Recoder
 ) -> None:
-    """Warn of rules that name a missing code of SPSS, while none takes its letter."""
+    """Warn of rules that miss their rows by naming an SPSS missing code.
+
+    If the file's -99 was read as .a, (-99 = 0) leaves those rows as they are. Nothing
+    is said if some rule matches .a itself.
+    """
     if not (declared := labels.gap_codes(name)):
         return
     named = {end for rule in recoder.rules for end in rule.ends}
@@ -135,7 +139,11 @@ def _warn_of_rules_for_declared_codes(
 def _add_labels_of_rules(
     labels: Labels, name: Hashable, recoder: Recoder, set_name: str | None
 ) -> None:
-    """Add the rules' labels to a column's, or put them in a set that it then uses."""
+    """Give a column the value labels written in the rules, as in (1/5 = 1 "Low").
+
+    They join those that it has. With `set_name` they are defined as a set of that name
+    instead, which replaces the column's labels, with a warning if any are lost.
+    """
     if not (titles := recoder.titles):
         return
     kept = value_labels(labels, name)

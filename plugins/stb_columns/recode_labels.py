@@ -1,7 +1,8 @@
 """What becomes of a column's value labels when recode changes its codes.
 
 Throughout, `old` are the labels or SPSS's missing codes as they were, `held` the codes
-that some row had, and `moves` the new code of each code that a rule matches.
+that some row had, and `moves` the new code of each code that a rule matches. A letter
+is one of the missing values .a to .z.
 """
 
 from collections.abc import Hashable, Iterable
@@ -17,9 +18,11 @@ _Moves: TypeAlias = dict[Code, Code]
 
 
 def refit_labels(labels: Labels, name: Hashable, recoder: Recoder) -> None:
-    """Move the labels with their codes, and drop those of codes that were regrouped.
+    """Update a column's value labels after recode has changed its codes in place.
 
-    Where it cannot be known what a label is to mean, it stays, with a warning.
+    After (1 = 5), the label of 1 becomes that of 5. Codes with different labels that
+    are pooled into one leave it unlabelled. If only some rows were recoded, all labels
+    stay. A warning names the new codes whose labels may no longer fit.
     """
     old = value_labels(labels, name)
     if not old:
@@ -61,8 +64,10 @@ def _labels_and_doubts(
 ) -> tuple[Titles, list[Code]]:
     """Return the labels after all rows were recoded, and the codes they may not fit.
 
-    `labelled_moves` are the moves of labelled codes that rows had. `decoded` are the
-    codes whose rows have become letters, and whose labels therefore give way.
+    The `old` labels follow `moves` (old code to new), unless they seem to have been
+    written for the new codes. `held` are the codes that rows had, and `labelled_moves`
+    the moves of those with labels. `decoded` are codes such as -9 that mvdecode has
+    turned into .a to .z, whose labels give way if a labelled code moves onto them.
     """
     if _were_meant_for_new_codes(old, held, moves):
         if _may_be_of_old_codes(old, held, moves):
@@ -86,7 +91,11 @@ def _warn_of_doubtful_labels(
     changed: list[Code],
     moves: _Moves,
 ) -> None:
-    """Warn of new codes whose labels may not fit, and mark the codes they came from."""
+    """Warn that the value labels of the new codes `doubtful` may no longer fit.
+
+    The warning also covers the `changed` codes that `moves` turned into them. A script
+    that relabels these codes before it uses the column is not warned.
+    """
     if not doubtful:
         return
     sources = [code for code in changed if moves[code] in doubtful]
@@ -99,15 +108,19 @@ def _warn_of_doubtful_labels(
 
 
 def _without_vacated_codes(titles: Titles, moves: _Moves) -> Titles:
-    """Drop the labels of codes that became others, and that no code became."""
+    """Return value labels without the codes that a recode has left empty.
+
+    With the `moves` {1: 2, 2: 3}, the label of 1 goes, since no code became 1.
+    """
     vacated = moves.keys() - set(moves.values())
     return {code: text for code, text in titles.items() if code not in vacated}
 
 
 def _decoded_codes(labels: Labels, name: Hashable) -> set[Code]:
-    """Return the codes that share their label with a letter, as after mvdecode.
+    """Return the codes that have the same label as one of the missing values .a to .z.
 
-    SPSS's declared missing codes are not among them.
+    That is what mvdecode leaves: -9 and .a both labelled "Refused" give {-9}. Codes
+    that an SPSS file declared as missing are left out.
     """
     of_letters = set(labels.gaps(name).values())
     codes = {code for code, text in labels.values(name).items() if text in of_letters}
@@ -115,9 +128,10 @@ def _decoded_codes(labels: Labels, name: Hashable) -> set[Code]:
 
 
 def refit_declared_codes(labels: Labels, name: Hashable, recoder: Recoder) -> None:
-    """Move SPSS's missing codes with their letters.
+    """Update which SPSS missing code each of .a to .z stands for, after a recode.
 
-    A letter that real answers have been recoded to loses its code, with a warning.
+    If .a stood for -99, then after (.a = .b) in all rows, .b does. After (5 = .a),
+    which mixes real answers into .a, it stands for no code, and a warning says so.
     """
     if not (old := labels.gap_codes(name)):
         return
@@ -144,7 +158,10 @@ def refit_declared_codes(labels: Labels, name: Hashable, recoder: Recoder) -> No
 def _sources_by_new_code(
     codes: Iterable[Code], moves: _Moves
 ) -> dict[Code, list[Code]]:
-    """Return the codes that end up as each code, including one that stays itself."""
+    """Group `codes` by what `moves` turns them into; one without a move stays itself.
+
+    The codes 1, 2 and 3 with the moves {1: 2} give {2: [1, 2], 3: [3]}.
+    """
     sources: dict[Code, list[Code]] = {}
     for code in dict.fromkeys(codes):
         sources.setdefault(moves.get(code, code), []).append(code)
@@ -154,10 +171,11 @@ def _sources_by_new_code(
 def _moved_declared_codes(
     old: dict[str, float], held: list[Code], moves: _Moves
 ) -> dict[str, float]:
-    """Return SPSS's code for each missing letter, as in {".a": -99}, after a recode.
+    """Return the SPSS missing code that each of .a to .z stands for after a recode.
 
-    A letter that is recoded to another takes its code along. One into which several are
-    merged keeps its code only if it was not itself recoded.
+    With `old` {".a": -99} and `moves` {".a": ".b"}, that is {".b": -99}. A missing
+    value into which several are merged keeps its code only if it was not itself
+    recoded. `held` are the codes that rows had before.
     """
     sources = _sources_by_new_code(filter(is_gap_name, [*old, *held]), moves)
     new = dict(old)
@@ -174,7 +192,13 @@ def _moved_declared_codes(
 
 
 def _were_meant_for_new_codes(old: Titles, held: list[Code], moves: _Moves) -> bool:
-    """Tell whether the labels fit only now, as 0 and 1 do once 1 and 2 became those."""
+    """Tell whether a column's value labels seem written for the codes after a recode.
+
+    An example is labels for 0 and 1 on data of 1 and 2, recoded to 0 and 1. Of the
+    codes that rows had (`held`) and that `moves` turns into numbers, some must lack a
+    label in `old`, while all that they become have one, and some of that is new to the
+    data.
+    """
     numbers = [code for code in held if code in moves and not is_gap_name(moves[code])]
     before = [code for code in numbers if not is_gap_name(code)]
     after = {moves[code] for code in numbers}
@@ -186,9 +210,11 @@ def _were_meant_for_new_codes(old: Titles, held: list[Code], moves: _Moves) -> b
 
 
 def _may_be_of_old_codes(old: Titles, held: list[Code], moves: _Moves) -> bool:
-    """Tell whether labelled codes lose their rows, or only change places.
+    """Tell whether value labels may have been written for the codes before a recode.
 
-    Either suggests that the labels were written for the codes as they were.
+    Of the codes that rows had (`held`), take those with a label in `old` that `moves`
+    changes, other than to ".". The answer is yes if one of them is left without rows,
+    or if they only change places, as in {1: 2, 2: 1}.
     """
     after = {code: moves.get(code, code) for code in held}
     moved = {code for code in held if code in old and after[code] not in (code, ".")}
@@ -198,7 +224,12 @@ def _may_be_of_old_codes(old: Titles, held: list[Code], moves: _Moves) -> bool:
 
 
 def _moved_labels(old: Titles, held: list[Code], moves: _Moves) -> Titles:
-    """Return the labels that fit the new codes: numbers first, and then letters."""
+    """Return the value labels `old`, carried along by `moves` (old code to new).
+
+    {1: "Yes"} with the moves {1: 5} gives {5: "Yes"}. Pooled codes pass on a label only
+    if they share it, and a labelled code that no rule matches keeps its label. `held`
+    are the codes that rows had. The result is sorted, with numbers before .a to .z.
+    """
     sources = _sources_by_new_code([*old, *held], moves)
     new = {}
     for code, pooled in sources.items():
@@ -215,7 +246,10 @@ def _moved_labels(old: Titles, held: list[Code], moves: _Moves) -> Titles:
 
 
 def _shared_label(code: Code, pooled: list[Code], old: Titles) -> str | None:
-    """Return the one label of all the codes that were pooled in `code`, or None."""
+    """Return the label in `old` that all the codes `pooled` into `code` share, or None.
+
+    An unlabelled one counts as differing, unless `code` is labelled and among them.
+    """
     texts = {old.get(source) for source in pooled}
     if code in pooled and code in old:
         texts.discard(None)  # What joins a labelled code takes on that code's meaning.

@@ -37,7 +37,12 @@ class NumberRecoder(Recoder):
     """Recodes numbers, and dates as the numbers of their unit."""
 
     def _as_number(self, value: Any) -> Any:
-        """Return what a value in a rule stands for in this column."""
+        """Return the number that a value in a rule stands for in this column.
+
+        "min" and "max" are the extremes of the selected rows, None is NaN, ".a" is the
+        NaN that encodes .a, and a date is counted in the column's unit. Other text is
+        refused.
+        """
         if value is None or value is pd.NA or value is pd.NaT:
             return np.nan
         if isinstance(value, str) and value in ("min", "max"):
@@ -88,7 +93,11 @@ class NumberRecoder(Recoder):
         return hits
 
     def recoded(self, frame: pd.DataFrame, in_place: bool) -> pd.Series:
-        """Return the new values."""
+        """Return the recoded column; in each row the first matching rule decides.
+
+        `in_place` says that the result will replace the column, which then keeps its
+        dtype if it can, and loses its date format if the dates have become codes.
+        """
         column = self.column
         hits = self._rows_of_rules(column)
         if self.rows is not None:
@@ -115,7 +124,11 @@ class NumberRecoder(Recoder):
         return self._as_ordered_categories(Meaning(values).values)
 
     def _leaves_only_codes(self, hits: list[Bools]) -> bool:
-        """Tell whether the rules give codes, and leave no date in the column."""
+        """Tell whether the rules turn every date in the column into a code, or missing.
+
+        A rule's number counts as a code if it has a label or is below 100 in size, and
+        there must be at least one. `hits` are the rows that each rule matches.
+        """
         numbered = [
             rule for rule in self.rules if not is_gap(self._as_number(rule.value))
         ]
@@ -147,7 +160,12 @@ class NumberRecoder(Recoder):
         return changed_numbers(frame, self.column, changes, keep_type=stays_dates)
 
     def _result_is_dates(self, hits: list[Bools], in_place: bool) -> bool:
-        """Tell whether recoded dates stay dates, rather than become codes."""
+        """Tell whether recoded dates stay dates, rather than become codes.
+
+        They do if any rule gives a date. Otherwise a new column gets numbers. A column
+        changed `in_place` stays dates, unless the rules give numbers and also match
+        dates, have labels, or leave nothing but codes.
+        """
         if any(isinstance(rule.value, _MOMENTS) for rule in self.rules):
             return True
         if not in_place:
@@ -160,7 +178,11 @@ class NumberRecoder(Recoder):
         return not gives_codes
 
     def _warn_of_letters_taken(self, hits: list[Bools]) -> None:
-        """Warn if a plain ``.`` took .a to .z, which in Stata it leaves alone."""
+        """Warn if a rule for ``.`` also changed the missing values .a to .z.
+
+        Here (. = 0) matches them all, while Stata leaves them alone. `hits` are the
+        rows that each rule matches.
+        """
         dotted = [any(map(_ends_at_dot, rule.matches)) for rule in self.rules]
         if not any(dotted):
             return
@@ -216,7 +238,11 @@ def _rows_of_keyword(column: Meaning, keyword: str) -> Bools:
 
 
 def _rows_in_range(column: Meaning, low: float, high: float) -> Bools:
-    """Return the rows from `low` to `high`, where gaps come after all numbers."""
+    """Return the rows with values from `low` to `high`, both included.
+
+    As in Stata, the order is numbers, then ".", then .a to .z. A `high` of "." takes in
+    all missing values, and so does one of infinity if `low` is missing.
+    """
     if is_gap(low) and high == np.inf:
         return gaps_between(column, low, _LAST_GAP)
     if not is_gap(high):
@@ -232,6 +258,7 @@ def _is_number(value: object) -> bool:
 
 
 def _looks_like_a_code(value: Any) -> bool:
+    """Tell whether a value is a number so small that it is unlikely to mean a date."""
     return _is_number(value) and abs(value) < _CODES_BELOW
 
 
@@ -249,9 +276,10 @@ def changed_numbers(
     changes: Sequence[tuple[Bools, float]],
     keep_type: bool,
 ) -> pd.Series:
-    """Return a column's numbers with others in some rows; a later change wins.
+    """Return a column's numbers after `changes`, each a mask and its rows' new value.
 
-    With `keep_type`, they have the column's type, if that holds them all.
+    Where masks overlap, the later change wins. With `keep_type`, the result has the
+    column's dtype, if that holds all its values.
     """
     old = column.exact_numbers
     name = column.source.name
@@ -288,6 +316,7 @@ def _dtype_for(old: np.dtype, outcomes: list[float]) -> type:
 
 
 def _is_long_id(number: float) -> bool:
+    """Tell whether a number is an integer so large that a float64 might round it."""
     return isinstance(number, int) and abs(number) > LARGEST_EXACT
 
 

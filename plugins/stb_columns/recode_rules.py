@@ -60,7 +60,7 @@ def _written_rules(text: str) -> Iterator[Rule]:
 
 
 def _read_value(text: str) -> float | str:
-    """Return a number or a gap; "min" and "max" stay words until a column is known."""
+    """Return the number or missing value that a text spells; "min" and "max" stay."""
     return text if text in ("min", "max") else numlist(text)[0]
 
 
@@ -88,7 +88,7 @@ def rules_of(rules: object) -> list[Rule]:
 
 
 def _rule_of_entry(key: object, outcome: Any) -> Rule:
-    """Return the rule that an entry of a dict stands for."""
+    """Return the rule for one entry of a dict, such as (18, 39): (1, "Young")."""
     matches = list(key) if isinstance(key, frozenset | range) else [key]
     matches = [None if match is pd.NA else match for match in matches]
     for match in matches:
@@ -118,7 +118,10 @@ def warn_of_backward_ranges(rules: list[Rule]) -> None:
 
 
 def _comes_after(first: Any, second: Any) -> bool:
-    """Tell whether a value comes after another, as a gap does after any number."""
+    """Tell whether the range from `first` to `second` is written backwards.
+
+    Stata's order is numbers, then ".", then .a to .z. So 5 to 1 and .a to 9 are.
+    """
     if is_gap(first) and is_gap(second):
         # As the upper end of a range, a plain . stands for all gaps.
         return bool(code_of(second) != "." and code_of(first) > code_of(second))

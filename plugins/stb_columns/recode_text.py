@@ -23,7 +23,7 @@ class TextRecoder(Recoder):
     """Recodes text, to other text or to numbers."""
 
     def _rule_for(self, text: object) -> Rule | None:
-        """Return the first rule that matches a text, which is None if it is missing."""
+        """Return the first rule that matches a text, if any. A missing text is None."""
         keys = (text, "else", "missing" if text is None else "nonmissing")
         for rule in self.rules:
             if any(key in rule.matches for key in keys):
@@ -32,14 +32,17 @@ class TextRecoder(Recoder):
 
     @cached_property
     def _distinct(self) -> tuple[Ints, list[Code]]:
-        """Each row's place among the texts, and those, with None for a gap."""
+        """Each row's index into the distinct texts, and the texts (None: missing)."""
         values = self.column.values
         places, firsts = distinct(values)
         texts = values.take(firsts)
         return places, texts.astype(object).where(~is_missing(texts), None).to_list()
 
     def recoded(self, frame: pd.DataFrame, in_place: bool) -> pd.Series:
-        """Return the new values."""
+        """Return the column after the rules, as all text or all numbers.
+
+        A mix of the two is refused, and so is a rule with a range.
+        """
         matches = [match for rule in self.rules for match in rule.matches]
         if any(isinstance(match, tuple) for match in matches):
             raise stb.StbError(
@@ -60,7 +63,11 @@ class TextRecoder(Recoder):
         return self._as_ordered_categories(values) if self.column.ordered else values
 
     def _new_cells(self) -> tuple[Ints, list[object]]:
-        """Return each row's place among the new values, and those values."""
+        """Return each row's index into a list of recoded values, and that list.
+
+        The rules are applied once to each distinct text. A text that none matches
+        stays, and so does that of a row which is not selected.
+        """
         places, texts = self._distinct
         outcomes = []
         for text in texts:

@@ -50,9 +50,10 @@ class Recoder:
         return type(self)(selected, self.rules, None).codes_held()
 
     def _as_ordered_categories(self, values: pd.Series) -> pd.Series:
-        """Return new values as an ordered categorical.
+        """Return recoded values as an ordered categorical that follows the old order.
 
-        A new category takes the place of the first that became it.
+        A new category takes the place of the first that became it: if low and mid of
+        low < mid < high become "rest", the order is rest < high.
         """
         assert self.column.categories is not None
         order = list(map(code_of, self.column.categories))

@@ -35,8 +35,9 @@ def _rename_line(text: str, reader: Reader) -> dict[str, object]:
 def _names_by_pattern(old: str, new: str, reader: Reader) -> dict[Hashable, str]:
     """Return the new name of each column that the pattern `old` matches.
 
-    A wildcard in `new` stands for what the corresponding one in `old` matched. A full
-    stop leaves that out, and = is the whole old name.
+    A wildcard in `new` stands for what the corresponding one in `old` matched, so q*
+    and item* make q1 item1. A full stop leaves that part out, and = is the whole old
+    name.
     """
     if not re.fullmatch(r"[\w*?=.]+", new):
         raise stb.StbError(

@@ -121,7 +121,11 @@ def _as_numbers_where_possible(
 
 
 def _separators(parse: str | Sequence[str], texts: list[str]) -> list[str]:
-    """Return the separators of a list, or of what stood in Stata's parse()."""
+    """Return the separators that split's `parse` names: "- /" is two, ["- /"] is one.
+
+    Warn if such an unquoted list also occurs whole in `texts`, since it may then have
+    been meant as one separator.
+    """
     if not isinstance(parse, str):
         return list(parse)
     # A command line hands over one quoted separator without its quotes.
@@ -150,13 +154,17 @@ def _any_of(separators: list[str]) -> re.Pattern[str]:
 
 
 def _parts(text: str, separator: re.Pattern[str]) -> list[str]:
-    """Return the parts of a text. Nothing follows a separator at its very end."""
+    """Cut a text at each separator, with no empty last part: "a,b," gives a and b."""
     parts = separator.split(text)
     return parts[:-1] if len(parts) > 1 and not parts[-1] else parts
 
 
 def _table_of_parts(parts: list[list[str]], names: list[str]) -> pd.DataFrame:
-    """Return a row for each text, and last an empty one, which the place -1 takes."""
+    """Return a table with a row of `parts` for each text, and the columns `names`.
+
+    Absent or empty parts are missing. An extra last row is all missing, so that
+    position -1 can be taken for a row without text.
+    """
     rows = [row + [""] * (len(names) - len(row)) for row in [*parts, []]]
     table = pd.DataFrame(rows, columns=names)
     return table.mask(table == "")

@@ -1,4 +1,4 @@
-"""Rules that name a missing code of SPSS, whose rows hold a letter in its place."""
+"""Rules that name an SPSS missing code, such as -99, whose rows were read as .a."""
 
 from collections.abc import Mapping
 
@@ -16,10 +16,11 @@ def warn_of_declared_codes(
     declared: Mapping[str, float],
     outcomes: Mapping[Code, Code],
 ) -> None:
-    """Warn of rules that name a declared missing code, and so match no row.
+    """Warn of rules that miss their rows by naming an SPSS missing code.
 
-    Its rows hold a letter in its place. `declared` has the code of each letter, and
-    `outcomes` what the rules make of each code.
+    If `declared` is {".a": -99}, the file's -99 was read as .a. A rule that turns -99
+    into 0, given in `outcomes` as {-99: 0}, thus leaves those rows as they are. Nothing
+    is said if the outcome is "." or .a itself, or if none of the `rows` has .a.
     """
     for letter, code in declared.items():
         if outcomes.get(code, ".") in (".", letter):

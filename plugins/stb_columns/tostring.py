@@ -91,6 +91,7 @@ def tostring(
 
 
 def _tell_of_leading_zeros(column: Meaning, name: Hashable) -> None:
+    """Note that 0.5 keeps the zero that Stata omits, if there are such fractions."""
     if ((abs(column.numbers) < 1) & (column.numbers != 0)).any():
         tell(f"{quote(name)} has fractions such as 0.5, which Stata writes as .5.")
 
@@ -143,7 +144,7 @@ def _formatted_texts(column: Meaning, display: str, force: bool) -> pd.Series:
 
 
 def _unrounded(number: float) -> float | Decimal:
-    """Return a number that Python formats without making a float of it first."""
+    """Return a number as it is, or as a Decimal if a float would round it."""
     return number if is_gap(number) or float(number) == number else Decimal(number)
 
 

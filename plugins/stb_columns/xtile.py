@@ -96,7 +96,10 @@ def xtile(
 def _among_quantiles(
     request: Request, values: Floats, count: int, weights: Floats | None
 ) -> Ints:
-    """Return how many of its group's quantiles each value passes."""
+    """Return each value's quantile group, from 0 to `count` - 1, within its by-group.
+
+    A value equal to a quantile goes to the lower group.
+    """
     percents = np.arange(1, count) * 100 / count
     if request.by is None or not len(values):
         return np.searchsorted(percentiles(values, percents, weights)[0], values)
@@ -109,7 +112,10 @@ def _among_quantiles(
 
 
 def _among_cutpoints(request: Request, cutpoints: Any) -> Ints:
-    """Return how many cutpoints each value passes. A column has each group's own."""
+    """Return for each row how many cutpoints lie strictly below its value.
+
+    If they are a column or an expression, each by-group uses those in its own rows.
+    """
     limits = _cutpoint_values(request, cutpoints)
     values = request.numeric_argument
     if request.by is None or not _is_column_or_expression(request, cutpoints):
