@@ -80,7 +80,10 @@ def append(
 def _with_common_index(
     appended: pd.DataFrame, frames: list[pd.DataFrame]
 ) -> pd.DataFrame:
-    """Return the rows with the index that all their tables had, if it has a name."""
+    """Give the `appended` rows back the named index that all their `frames` had.
+
+    Its levels were turned into columns for stacking. An unnamed index is not restored.
+    """
     first, *others = frames
     names = list(first.index.names)
     if all(map(_index_repeats_a_column, frames)):

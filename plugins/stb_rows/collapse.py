@@ -216,7 +216,11 @@ def _groups(keys: list[Meaning], size: int) -> Groups:
 
 
 def _warn_of_sources(targets: list[_Target], sources: dict[Hashable, Meaning]) -> None:
-    """Warn of infinite values, and of milliseconds that become bare numbers."""
+    """Warn of columns whose statistics may mislead.
+
+    Those are columns with infinite values, and times or durations without a format of
+    which a statistic, such as the sd of times, is a bare number of milliseconds.
+    """
     without_arithmetic = (*_FIRST_OR_LAST, "count", "percent")
     computed = [
         target for target in targets if target.statistic not in without_arithmetic
@@ -250,7 +254,11 @@ def _label_statistics(
     targets: list[_Target],
     results: dict[Hashable, Meaning],
 ) -> None:
-    """Give each statistic what still fits of the labels and format of its source."""
+    """Label and format the columns of the collapsed `table`, as in "(mean) age".
+
+    A first, last, min or max also keeps the value labels of its source in `data`. Dates
+    keep their unit.
+    """
     old, new = Labels(data), Labels(table)
     for name, function, source in targets:
         if function in (*_FIRST_OR_LAST, "min", "max"):
@@ -315,7 +323,10 @@ def _statistic_by_group(
 
 
 def _picked_rows(function: str, source: Meaning, groups: Groups) -> Ints:
-    """Return each group's first or last row, or -1 if none has the value it needs."""
+    """Return the position of each group's first or last row, as `function` says.
+
+    "firstnm" and "lastnm" skip missing values, and give -1 for a group with no others.
+    """
     rows = np.arange(len(source.source))
     if function.endswith("nm"):
         rows = rows[~is_missing(source.source)]
@@ -329,9 +340,11 @@ def _picked_rows(function: str, source: Meaning, groups: Groups) -> Ints:
 def _error_of_counts(
     function: str, values: Floats, groups: Groups, weights: Floats | None
 ) -> Floats:
-    """Return the standard error of each group's mean of 0s and 1s, or of counts.
+    """Return the standard error of each group's mean, as a binomial or a Poisson one.
 
-    As in Stata, it is missing for a group that has any other value.
+    "sebinomial" is sqrt(p (1 - p) / n), and "sepoisson" sqrt(rounded total) / n. As in
+    Stata, the first is missing for a group with a value other than 0 and 1, and the
+    second for one with a negative value.
     """
     size = statistic("count", values, groups.codes, groups.count, weights)
     mean = statistic("mean", values, groups.codes, groups.count, weights)

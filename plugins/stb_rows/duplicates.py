@@ -109,7 +109,11 @@ def duplicates(
 def _tag_copies(
     frame: pd.DataFrame, rows: Ints, groups: Groups, generate: Hashable
 ) -> pd.DataFrame:
-    """Add a column that counts, for each of the `rows`, the others in its group."""
+    """Add the column `generate`, which counts each row's duplicates: 0 if it has none.
+
+    `groups` groups the rows at the positions `rows`. In the others the count is
+    missing.
+    """
     if generate is None:
         raise stb.StbError("duplicates tag needs generate.")
     other_copies = pd.Series((groups.sizes - 1).take(groups.codes), rows)

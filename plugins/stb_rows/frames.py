@@ -14,7 +14,10 @@ from pandas_stb.sample import Ints, column
 
 
 def other_table(using: object, label: bool) -> pd.DataFrame:
-    """Return a frame or the data of a file, with its value labels if `label`."""
+    """Return the table `using`, reading it if it is a path.
+
+    Its value labels are left out unless `label` is true.
+    """
     if isinstance(using, str | PathLike):
         using = stb.read(using)
     if not isinstance(using, pd.DataFrame):
@@ -30,7 +33,7 @@ def names_in(table: pd.DataFrame) -> list[Hashable]:
 
 
 def unrenamed(columns: Iterable[Hashable]) -> dict[Hashable, Hashable]:
-    """Return the mapping by which columns keep their names."""
+    """Return a renaming that changes nothing: ["a", "b"] gives {"a": "a", "b": "b"}."""
     return {label: label for label in columns}
 
 

@@ -19,7 +19,7 @@ class Description(NamedTuple):
     display: str
 
     def of_values(self) -> tuple[object, ...]:
-        """Return all that describes the values, as against the column."""
+        """Return the value labels, those of .a to .z, and the display format."""
         return self.values, self.gaps, self.display
 
 
@@ -36,7 +36,11 @@ def description_of(labels: Labels, column: Hashable) -> Description:
 
 
 class WideColumn(NamedTuple):
-    """A column as it was before it was stacked, and what they all became."""
+    """A wide column that reshape long stacked, as remembered for reshape wide.
+
+    `label`, `dtype` and `before` are its name, dtype and labels in wide form. `stacked`
+    has the labels of the long column that it went into.
+    """
 
     label: Hashable
     dtype: Any
@@ -98,7 +102,10 @@ def restore_labels(labels: Labels, column: Hashable, before: Description) -> Non
 
 
 def in_former_dtype(current: Meaning, former: WideColumn) -> pd.Series:
-    """Return a column in the dtype that it had, if that changes none of its values."""
+    """Return a column in the dtype that it had before reshape long stacked it.
+
+    If that would change any value, or fails, the `current` column is returned as it is.
+    """
     dtype = former.dtype
     display = former.before.display or current.display
     if current.values.dtype.kind == "c":  # which would lose its imaginary part
@@ -131,7 +138,7 @@ def _same_values(first: Meaning, second: Meaning) -> bool:
 
 
 def _equal(first: pd.Series, second: pd.Series) -> bool:
-    """Tell whether two series have the same gaps, and equal values elsewhere."""
+    """Tell whether two series are missing in the same rows, and equal in the others."""
     known = first.notna()
     return known.equals(second.notna()) and (
         first[known].to_list() == second[known].to_list()

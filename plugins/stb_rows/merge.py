@@ -195,7 +195,11 @@ def _column_roles(
     keepusing: Columns,
     marker: bool | str,
 ) -> _ColumnRoles:
-    """Sort both tables' columns by role. None may have the `marker`'s name."""
+    """Sort the columns of a merge into keys, shared ones, and those of only one table.
+
+    `keepusing` limits those taken from `other`. A key that `other` lacks is refused,
+    and so is a column named as `marker`, the ``_merge`` column that is to be added.
+    """
     keys = [] if on is None else varlist(master, on, "on")
     for key in keys:
         column(other, key, "In the using data")
@@ -221,10 +225,12 @@ def _key_columns(
     both_keys: pd.DataFrame,
     pairs: Pairs,
 ) -> pd.DataFrame:
-    """Return the keys of the result, in the master's dtypes if all are the master's.
+    """Return the key columns of the merged table.
 
-    Dates that had to change their unit or zone stay in the common type. The master has
-    that type's format by now, and `original_keys` are its keys as they were before.
+    They are taken from `both_keys`, which has both tables' keys end to end in a common
+    dtype. If every row of the result is in the master, they get back the dtypes of
+    `original_keys`, the master's keys before stacking. Dates that had to change their
+    unit or zone stay in the common type, whose format the master has by now.
     """
     keys = rows_at(both_keys, pairs.stacked_rows(len(master)))
     if pairs.master_rows.min(initial=0) < 0:

@@ -33,7 +33,12 @@ def prefer_master(
     pairs: Pairs,
     force: bool,
 ) -> pd.DataFrame:
-    """Return the shared columns with the master's values, where it has the row."""
+    """Return the merged table's `shared` columns, which both tables have.
+
+    A row that is in the master keeps the master's value, even a missing one, and the
+    other rows take that of `other`. A column that is text in one table and numbers in
+    the other is refused, unless `force`.
+    """
     if not shared:
         return pd.DataFrame(index=pd.RangeIndex(len(pairs.master_rows)))
     in_master, in_other = columns_of(master, shared), columns_of(other, shared)
@@ -75,7 +80,11 @@ def _refuse_text_against_numbers(
 def _report_ignored_values(
     in_master: pd.DataFrame, in_other: pd.DataFrame, pairs: Pairs
 ) -> None:
-    """Warn if matched rows have values in the other table that the result lacks."""
+    """Say that matched rows keep the master's values in the columns both tables have.
+
+    This is a warning if that discards a different value of the other table, and
+    otherwise a note.
+    """
     matched = pairs.matched
     in_master = _labelled_rows(in_master, pairs.master_rows[matched])
     in_other = _labelled_rows(in_other, pairs.other_rows[matched])
@@ -142,7 +151,12 @@ def update_master(
     replace: bool,
     force: bool,
 ) -> Updated:
-    """Fill the master's gaps from the other table; with `replace`, overwrite too."""
+    """Return the `shared` columns, the master's missing values filled from `other`.
+
+    Only matched rows change. Where both have a value and they differ, the master's
+    stays, unless `replace`. The rows that were filled, and those with such a conflict,
+    are returned too.
+    """
     names = unrenamed(shared)
     both = stacked_tables(master, [(master, names), (other, names)], force=force)
     master_rows = pairs.stacked_rows(len(master))

@@ -33,7 +33,10 @@ class Pairs(NamedTuple):
         return (self.master_rows >= 0) & (self.other_rows >= 0)
 
     def stacked_rows(self, master_size: int) -> Ints:
-        """Return each row's place in both tables end to end: the master's, if any."""
+        """Return each result row's position in the two tables put end to end.
+
+        That is its master row if it has one, or else `master_size` plus its other row.
+        """
         return np.where(
             self.master_rows < 0, master_size + self.other_rows, self.master_rows
         )
@@ -81,10 +84,11 @@ def _warn_of_rounded_ids(first: Meaning, second: Meaning, key: Hashable) -> None
 
 
 def _widened_float32(narrow: Meaning, wide: Meaning, key: Hashable) -> Floats | None:
-    """Return float32 keys as the doubles of the other table that round to them.
+    """Return the float32 keys `narrow` as the doubles in `wide` that round to them.
 
-    0.1 is not the same number in the two types, and would not match otherwise. None
-    means that the keys stay as they are.
+    0.1 is not the same number in the two types, and would not match otherwise, so it is
+    replaced, with a warning. None means that the keys stay as they are: none needs it,
+    or several of `wide` round to the same one.
     """
     if narrow.values.dtype != np.float32 or wide.values.dtype == np.float32:
         return None
@@ -124,7 +128,12 @@ def pair_rows(
     kind: str,
     sort: bool,
 ) -> Pairs:
-    """Return the rows of the result. Those that only the other table has come last."""
+    """Return which row of `master` and which of `other` make each row of a merge.
+
+    `both_keys` has their keys end to end; if it has no columns, rows pair by position.
+    A side with a 1 in `kind`, such as "m:1", must have unique keys. The master's order
+    is kept unless `sort`, and rows that only `other` has come last.
+    """
     keys = names_in(both_keys)
     if keys:
         groups = Groups(both_keys, keys, ordered=sort)
@@ -161,7 +170,10 @@ def pair_rows(
 
 
 def _row_of_each_code(codes: Ints, code_count: int) -> Ints:
-    """Return the row that has each code, or -1."""
+    """Return for each code below `code_count` its position in `codes`, or -1.
+
+    The codes [2, 0] with a count of 3 give [1, -1, 0].
+    """
     rows = np.full(code_count, -1)
     rows[codes] = np.arange(len(codes))
     return rows

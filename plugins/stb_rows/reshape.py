@@ -110,7 +110,11 @@ def _stub_names(frame: pd.DataFrame, stubs: object) -> list[Stub]:
 
 
 def _wide_stubs(frame: pd.DataFrame, patterns: list[Stub]) -> list[Stub]:
-    """Return a stub for each column that some names or patterns stand for."""
+    """Return the stubs for reshape wide, with patterns such as inc* expanded.
+
+    A stub such as "inc@r", whose @ marks where j's value goes, stays as it is. A column
+    whose real name has an @ is wrapped in `Verbatim`.
+    """
     stubs: list[Stub] = []
     for pattern in patterns:
         if has_column(frame, pattern):
@@ -129,7 +133,10 @@ def _has_at_sign(label: Hashable) -> bool:
 
 
 def _existing_j(frame: pd.DataFrame, j: Hashable, string: bool) -> Hashable:
-    """Return the occasions' column. Any values that follow its name must be all."""
+    """Return the column that reshape wide's `j` names.
+
+    If values follow the name, as in "year 80 81", they must be exactly the column's.
+    """
     if has_column(frame, j):
         return column(frame, j, "j")
     written = _read_j(str(j), string)
@@ -159,7 +166,12 @@ def _read_j(text: str, string: bool) -> Occasion:
 def _levels_after_undoing(
     reshaped: pd.DataFrame, levels: list[Hashable], undone: Mapping[str, Any]
 ) -> list[Hashable]:
-    """Return the levels of the index, with those that the undone reshape had spread."""
+    """Return the columns to make the index of a frame whose last reshape was undone.
+
+    `levels` are the present ones, and `undone` is the record of that reshape. The index
+    from before it returns, unless the user has changed the index since: (id, year)
+    became id in wide form, and is (id, year) again in long form.
+    """
     former = [name for name in undone.get("index", ()) if name in reshaped.columns]
     is_untouched = {*levels} == {*former} - {undone.get("j")}
     return former if is_untouched else levels

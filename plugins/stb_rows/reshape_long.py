@@ -44,9 +44,11 @@ def to_long(
     last: Record,
     undoing: bool,
 ) -> tuple[pd.DataFrame, Record]:
-    """Return the long form and its record.
+    """Return a frame in long form, and the record by which reshape wide can undo that.
 
-    If `undoing` the last reshape, columns that only look like a stub's are left alone.
+    With the stub inc, the columns inc80 and inc81 become two rows of inc, in which `j`
+    is 80 and 81. `keys` must identify the rows. If `undoing` the `last` reshape,
+    columns that it did not make and that only looked like a stub's are left alone.
     """
     new_column(frame, j.name, "j")
     wide_record = _record_of_names(last, stubs, j, undoing)
@@ -97,7 +99,10 @@ def to_long(
 
 
 def _unusual_suffixes(j: Occasion, last: Record) -> dict[str, float]:
-    """Return by suffix the negative and fractional occasions, named or remembered."""
+    """Return the negative and fractional values of j by suffix, as in {"-1": -1}.
+
+    They are those that the user listed in `j`, and those that the `last` reshape saw.
+    """
     unusual = [*last.get("unusual", ()), *negative_or_fractional(pd.Series(j.values))]
     return {suffix_of(occasion): occasion for occasion in unusual}
 
@@ -112,7 +117,12 @@ def _only_occasions(
 def _record_of_names(
     last: Record, stubs: list[Stub], j: Occasion, undoing: bool
 ) -> Mapping[str, Any]:
-    """Return what the last reshape knows of the wide names, if it made these."""
+    """Return the last reshape wide's record of its column names, or {} if it is unfit.
+
+    It applies whole when `undoing` that reshape. It also applies, without its list of
+    columns to leave alone, if `j` is the same, lists no values, and all `stubs` were
+    among that reshape's.
+    """
     wide_record: Mapping[str, Any] = last.get("wide", {})  # which earlier releases lack
     if undoing or not wide_record:
         return wide_record
@@ -125,7 +135,12 @@ def _record_of_names(
 def _sorted_occasions(
     named: set[OccasionValue], wide_record: Mapping[str, Any], last: Record, j: Hashable
 ) -> tuple[list[OccasionValue], pd.Series]:
-    """Return the occasions in order: as the names have them, and as a column."""
+    """Return the values of j in sorted order, both as a list and as a column.
+
+    The list has them as `named`, that is, as read from the wide names. The column has
+    the dtype that j had before the `last` reshape wide, if that is known, so that
+    "2020-01-31" is a date again.
+    """
     j_values = sorted(named, key=lambda occasion: (isinstance(occasion, str), occasion))
     places = {
         occasion: place
@@ -142,7 +157,10 @@ def _sorted_occasions(
 
 
 def _are_numbered_years(occasions: pd.Series, last: Record) -> bool:
-    """Tell whether occasions are whole numbers under %ty, in whatever dtype."""
+    """Tell whether j's values are whole numbers that had the format of years, %ty.
+
+    Categoricals do not count.
+    """
     display = last.of_occasions.display if last.of_occasions else ""
     years = Meaning(occasions, display)
     if not years.is_numeric or years.unit != "y" or years.categories is not None:
@@ -165,7 +183,11 @@ def _occasion_column(
 def _check_stubs(
     sources: Sources, j_values: Sequence[OccasionValue], in_use: set[Hashable]
 ) -> None:
-    """Refuse a stub whose name is taken or that has no column; note absent columns."""
+    """Refuse a stub whose long name is `in_use`, or that has no wide column.
+
+    Each long name is added to `in_use`. A note lists the columns that are absent for
+    some of `j_values`, such as inc81 when there are only inc80 and inc82.
+    """
     absent = []
     for stub, stub_columns in sources.items():
         if (name := long_name(stub)) in in_use:
@@ -185,7 +207,11 @@ def _check_stubs(
 def _stack_stubs(
     frame: pd.DataFrame, sources: Sources, j_values: Sequence[OccasionValue]
 ) -> tuple[pd.DataFrame, dict[str, WideColumn]]:
-    """Return each stub's columns end to end, and what they were before."""
+    """Return a table with each stub's wide columns end to end, in order of `j_values`.
+
+    Also return the name, dtype and labels of each wide column, keyed by its usual name
+    (bp1 for bp01), so that reshape wide can restore them.
+    """
     labels = Labels(frame)
     dtypes = dict(zip(names_in(frame), frame.dtypes, strict=True))
     before = {

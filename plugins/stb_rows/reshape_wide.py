@@ -61,7 +61,12 @@ def to_wide(
     levels: list[Hashable],
     last: Record,
 ) -> tuple[pd.DataFrame, Record]:
-    """Return the wide form and its record. The columns `levels` were the index."""
+    """Return a frame in wide form, and the record by which reshape long can undo that.
+
+    With the stub inc, the rows in which `j` is 80 and 81 become the columns inc80 and
+    inc81, in one row for each value of `keys`. Other columns must be constant within
+    `keys`, but one that was in the index (`levels`) is dropped with a warning instead.
+    """
     sources = [column(frame, long_name(stub)) for stub in stubs]
     reshaped = {*sources, *keys, j}
     if len(reshaped) < len(sources) + len(keys) + 1:
@@ -89,7 +94,11 @@ def _plan_columns(
     in_use: set[Hashable],
     last: Record,
 ) -> dict[Hashable, _NewColumn]:
-    """Name a column for each occasion and stub, as before the last reshape if known."""
+    """Return the wide columns to make, by name: one for each value of j and each stub.
+
+    The stub inc at 80 is named inc80 and labelled "80 inc", unless the `last` reshape
+    remembers what it was called. A name that is `in_use` is refused.
+    """
     padded = dict(last.get("padded", ()))
     planned: dict[Hashable, _NewColumn] = {}
     for place, suffix in enumerate(map(suffix_of, occasions.to_list())):
@@ -115,7 +124,11 @@ def _rows_by_occasion(
     j: Hashable,
     stub_count: int,
 ) -> tuple[pd.Series, Ints]:
-    """Return the occasions in order, and for each the row of each subject, or -1."""
+    """Return j's distinct values in order, and a matrix of row positions in `frame`.
+
+    Entry [t, s] is the row of subject s at the t-th value, or -1 if there is none. A
+    missing j, a subject with the same j twice, and too large a result are refused.
+    """
     values = meaning_of(frame, j).source
     if (gaps := is_missing(values)).any():
         raise stb.StbError(f"{quote(j)} is missing in {named_rows(gaps)}.", code=498)
@@ -161,7 +174,10 @@ def _constant_columns(
 
 
 def _differs_from_first(values: pd.Series, firsts: Ints) -> Bools:
-    """Return the rows whose value is not that of the row in `firsts`."""
+    """Return a mask of the rows whose value differs from that in their group's first.
+
+    `firsts` has, for each row, the position of the first row of its group.
+    """
     if isinstance(values.dtype, np.dtype) and values.dtype.kind in "biuf":
         numbers = values.to_numpy()
         if numbers.tobytes() == numbers.take(firsts).tobytes():  # as is usual, at once
@@ -175,10 +191,11 @@ def _spread(
     rows: Ints,
     planned: Mapping[Hashable, _NewColumn],
 ) -> pd.DataFrame:
-    """Return the wide columns. `rows` has, by occasion, each subject's row or -1.
+    """Return the wide columns that `planned` lists, cut from the long ones, `sources`.
 
-    Only an occasion that some subject lacks needs a dtype with room for gaps, so the
-    complete occasions and the others are gathered apart, each kind end to end.
+    ``rows[t, s]`` is the long row of subject s at the t-th value of j, or -1 if there
+    is none. Only a value that some subject lacks needs a dtype that can be missing, so
+    the complete ones and the others are gathered apart, each kind end to end.
     """
     subject_count = rows.shape[1]
     labels = Labels(sources)
@@ -209,7 +226,10 @@ def _spread(
 
 
 def _array_in_former_dtype(values: Any, before: WideColumn, display: str) -> Any:
-    """Return an array in the dtype that it had, if that changes none of its values."""
+    """Return a wide array in the dtype it had `before` reshape long stacked it.
+
+    If that would change any of its values, it stays as it is.
+    """
     dtype = before.dtype
     if all(
         isinstance(candidate, np.dtype) and candidate.kind in "iuf"
@@ -231,7 +251,10 @@ def _array(values: pd.Series) -> Any:
 def _label_wide_columns(
     labels: Labels, wide: pd.DataFrame, planned: Mapping[Hashable, _NewColumn]
 ) -> None:
-    """Give the wide columns their titles, and any labels that they once had."""
+    """Give each new wide column its variable label, such as "80 inc".
+
+    One that reshape long had stacked also gets back its value labels and format.
+    """
     for name, new in planned.items():
         labels.describe(name, new.title)
     for name, new in planned.items():

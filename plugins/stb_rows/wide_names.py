@@ -1,4 +1,7 @@
-"""The names of a wide form's columns: each is a stub with an occasion's suffix."""
+"""The names of a wide form's columns: each is a stub with an occasion's suffix.
+
+In inc80, the stub is inc and the occasion, a value of reshape's j, is 80.
+"""
 
 import re
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
@@ -38,7 +41,10 @@ class Verbatim(str):
 
 
 def _around_occasion(stub: Stub) -> tuple[str, str]:
-    """Return what a wide name has before its occasion, and after it."""
+    """Return the text before and after j's value in the wide names of a stub.
+
+    "inc@r" gives ("inc", "r"), and "inc" gives ("inc", "").
+    """
     if not isinstance(stub, str) or isinstance(stub, Verbatim):
         return str(stub), ""
     start, _, end = stub.partition("@")
@@ -46,17 +52,20 @@ def _around_occasion(stub: Stub) -> tuple[str, str]:
 
 
 def long_name(stub: Stub) -> Hashable:
-    """Return a stub's column in the long form."""
+    """Return the name of a stub's column in long form: "incr" for "inc@r"."""
     return "".join(_around_occasion(stub)) if isinstance(stub, str) else stub
 
 
 def wide_name(stub: Stub, suffix: str) -> str:
-    """Return a stub's column for one occasion in the wide form."""
+    """Return the name of a wide column: "inc80" for the stub "inc", "a80b" for "a@b".
+
+    Here `suffix`, the value of j as text, is "80".
+    """
     return suffix.join(_around_occasion(stub))
 
 
 def suffix_of(value: object) -> str:
-    """Return an occasion as it is written in a name."""
+    """Return a value of j as names have it: 80.0 as "80", a day without time."""
     needless_end = ".0" if isinstance(value, float) else " 00:00:00"
     return str(value).removesuffix(needless_end)
 
@@ -70,7 +79,10 @@ class _Match(NamedTuple):
 
 
 def _stub_matches(labels: Iterable[Hashable], stubs: list[Stub]) -> Iterator[_Match]:
-    """Yield each label with each stub that it fits, longest first, and its suffix."""
+    """Yield each way to read a label as a stub and a suffix, longest stub first.
+
+    With the stubs inc and inc2, inc280 is inc2 with "80", and then inc with "280".
+    """
     by_start: dict[str, list[Stub]] = {}
     for stub in stubs:
         by_start.setdefault(_around_occasion(stub)[0], []).append(stub)
@@ -86,7 +98,10 @@ def _stub_matches(labels: Iterable[Hashable], stubs: list[Stub]) -> Iterator[_Ma
 
 
 def negative_or_fractional(occasions: pd.Series) -> list[float]:
-    """Return the numbers whose wide names would not be known again by their digits."""
+    """Return the values of j that are negative or fractional numbers.
+
+    Reshape long does not recognize these in names, such as x-1 or x1.5, unaided.
+    """
     return [
         value
         for value in occasions.to_list()
@@ -95,7 +110,11 @@ def negative_or_fractional(occasions: pd.Series) -> list[float]:
 
 
 def warn_of_skipped(others: list[Hashable], stubs: list[Stub]) -> None:
-    """Warn of names such as x-1 and x1.5, whose marks may be mere separators."""
+    """Warn of columns such as x-1 and x1.5 that reshape long did not stack under x.
+
+    `others` are the columns left unstacked. The - or . might be a mere separator, so it
+    is not taken for part of a number unless j lists that number.
+    """
     skipped = dict.fromkeys(
         label
         for label, _, suffix in _stub_matches(others, stubs)
@@ -109,7 +128,10 @@ def warn_of_skipped(others: list[Hashable], stubs: list[Stub]) -> None:
 
 
 def padded_names(sources: Sources) -> list[list[str]]:
-    """Return pairs such as bp1 and bp01: an occasion's plain name, and its column's."""
+    """Return [usual name, actual name] for each wide column where the two differ.
+
+    The column bp01, of the stub bp and j = 1, gives ["bp1", "bp01"].
+    """
     pairs = []
     for stub, columns in sources.items():
         for occasion, label in columns.items():
@@ -122,10 +144,11 @@ def padded_names(sources: Sources) -> list[list[str]]:
 def record_of_wide(
     columns: pd.Index, stubs: list[Stub], occasions: pd.Series
 ) -> dict[str, object]:
-    """Return what the names of a wide form do not tell, in types that JSON has.
+    """Return what reshape long will need to read the wide names back, in JSON's types.
 
-    That is each suffix with its occasion, the dtype of occasions that are times, and
-    the other columns whose names happen to fit a stub.
+    "occasions" pairs each suffix with its value of j, as in ["80", 80]. "dtype" is j's,
+    if it holds dates or durations. "unrelated" lists the other `columns` whose names
+    only happen to fit a stub, such as income beside the stub inc.
     """
     meaning = Meaning(occasions)
     reshaped = {occasions.name, *map(long_name, stubs)}
@@ -156,10 +179,12 @@ def columns_by_occasion(
     unusual_suffixes: Mapping[str, float],
     wide_record: Mapping[str, Any],
 ) -> Sources:
-    """Return each stub's columns by occasion. A column goes to its longest stub.
+    """Return each stub's wide columns by value of j, as in {"inc": {80: "inc80"}}.
 
-    If reshape wide made the names, its `wide_record` comes first, and only the columns
-    that are new since are judged by their names.
+    A column that fits several stubs goes to the longest, and `keys` go to none.
+    Suffixes are digits or `unusual_suffixes` such as "-1", or any text if `string`. If
+    reshape wide made the names, its `wide_record` comes first, and only the columns
+    that are new since are judged by their names. A stub without columns is refused.
     """
     unrelated = set(wide_record.get("unrelated", ()))
     recorded = wide_record.get("occasions", ())
