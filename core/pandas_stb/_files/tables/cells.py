@@ -99,7 +99,11 @@ class Cells:
 
     @property
     def possible_answer(self) -> str:
-        """A marker of a missing value that may be an answer instead, or ""."""
+        """A cell that is read as missing but may be a real answer, or "".
+
+        That is "None", or a dash in a column that is otherwise empty or has results
+        like "+1", unless the user listed the cell as missing.
+        """
         for cell in map(str, self.distinct):
             is_none = cell.lower() == "none"
             # Among numbers a dash is a gap. Alone or beside +1 it may be a result.
@@ -116,11 +120,17 @@ class Cells:
 
     @cached_property
     def decimal_marks(self) -> str:
-        """The decimal marks under which every cell is a number."""
+        """The decimal marks under which every cell is a number: ".", ",", ".," or "".
+
+        "1.5" gives ".", "1,234" gives ".,", and a word or an id like "007" gives "".
+        """
         return self._marks_of(self.texts)
 
     def _marks_of(self, texts: list[str]) -> str:
-        """Return the marks under which texts and all other cells are numbers."""
+        """Return the decimal marks under which all `texts` are numbers, such as ".,".
+
+        Return "" if the column has ids like "007", or a sheet's dates or truth values.
+        """
         others = (cell for cell in self.present if not isinstance(cell, str))
         if any(type(cell) not in (int, float) for cell in others):
             return ""
@@ -129,7 +139,7 @@ class Cells:
 
     @cached_property
     def example(self) -> str:
-        """A cell whose value depends on the decimal mark, or ""."""
+        """The first cell of text that has a point or a comma, or ""."""
         return next((text for text in self.texts if "." in text or "," in text), "")
 
     @property
@@ -138,9 +148,11 @@ class Cells:
         return all(str(cell).lower() in ("true", "false") for cell in self.present)
 
     def typed(self, decimal: str, forced: bool) -> Values:
-        """Return the column in the type that all of its cells fit.
+        """Return the column as numbers, booleans or times if all cells fit, or as text.
 
-        Unless the user `forced` the decimal mark, a column may have the other one.
+        `decimal` is the file's decimal mark. Unless the user `forced` that mark, a
+        column that fits only the other one is numbers too. So are amounts like "$5" and
+        "12%". Guesses add warnings to `doubts`.
         """
         if decimal in self.decimal_marks:
             return self._as_numbers(self.distinct, decimal)
@@ -159,7 +171,10 @@ class Cells:
         return self.as_text()
 
     def _as_truths(self) -> Values | None:
-        """Return true and false as such, or as 1 and 0 if those stand among them."""
+        """Return a column of true and false as booleans, or None for any other column.
+
+        A sheet's column that mixes truth values with 1 and 0 becomes ones and zeros.
+        """
         if self.are_truths:
             is_true = [str(cell).lower() == "true" for cell in self.distinct]
             dtype = "boolean" if any(self.gaps) else "bool"
@@ -182,13 +197,17 @@ class Cells:
         return None
 
     def _by_row(self, values: Sequence[object]) -> np.ndarray:
-        """Spread the values of the distinct cells over the rows, with None for gaps."""
+        """Expand one value per distinct cell to one per row, with None if missing."""
         pairs = zip(values, self.gaps, strict=True)
         with_none = [None if is_gap else value for value, is_gap in pairs]
         return np.array(with_none, dtype=object).take(self.codes)
 
     def _as_numbers(self, cells: Sequence[object], decimal: str) -> Values:
-        """Return the column as numbers, given what stands for each distinct cell."""
+        """Return the column as numbers, given what stands for each distinct cell.
+
+        `cells` runs parallel to `distinct`, with numbers or their texts under the mark
+        `decimal`. Numbers that the user listed as missing, such as -99, become missing.
+        """
         if self.possible_answer:
             self.doubts.append(
                 f"In the column {self.name!r}, {self.possible_answer!r} was read as "
@@ -212,7 +231,11 @@ class Cells:
         return with_gaps(numbers, gaps).take(self.codes)
 
     def _as_amounts(self, decimal: str, forced: bool) -> Values | None:
-        """Return percentages or sums of money as numbers, if all are of one kind."""
+        """Return cells like "12%", "$5" or "(3.5)" as the numbers 12, 5 or -3.5.
+
+        Return None if some cell is no amount, the units differ, or all are bare
+        numbers.
+        """
         amounts = {}
         for text in self.texts:
             if (amount := undecorated(text)) is None:
@@ -243,7 +266,12 @@ class Cells:
     def _mark_of_amounts(
         self, amounts: dict[str, Amount], decimal: str, forced: bool
     ) -> str:
-        """Return the decimal mark of amounts, or "" if they are not of one kind."""
+        """Return the decimal mark of `amounts`, or "" if they should stay text.
+
+        They stay text if they mix units, as "$5" and "5%" do, or are all bare numbers
+        in brackets. The file's mark `decimal` is preferred, but dollars and pounds
+        prefer a point. If the user `forced` the mark, no other is allowed.
+        """
         symbols = {
             amount.symbol for amount in amounts.values() if amount.text.strip("0.,")
         }
@@ -262,7 +290,11 @@ class Cells:
         return decimal if decimal in marks and not is_anglophone else marks[:1]
 
     def as_text(self) -> pd.Series:
-        """Return the column as text. Among codes of two capitals, NA is one of them."""
+        """Return the column as text, with NaN for markers such as "", "." and "NA".
+
+        Markers in `answers` stay text. So does "NA" among codes like "US" and "DE",
+        unless the user listed it as missing.
+        """
         blanks = {*self.missing, *MISSING_IN_TEXT}
         if are_codes(self.texts) and "NA" not in self.missing:
             blanks.remove("NA")
@@ -281,7 +313,11 @@ class Cells:
         )
 
     def _doubt_words(self) -> None:
-        """Note a column that a few cells, or symbols, keep from being numbers."""
+        """Add a warning to `doubts` if a column of text was probably meant as numbers.
+
+        That is so if at most a quarter of its values are not numbers, or if all of
+        those are like "$5" or "<0.1".
+        """
         counts = np.bincount(self.codes % len(self.distinct))
         numeric = np.array(list(map(looks_numeric, self.distinct)))
         wordy = ~numeric & ~np.array(self.gaps)
@@ -314,7 +350,11 @@ def are_codes(texts: Sequence[str]) -> bool:
 def declared_missing(
     numbers: np.ndarray, missing: Sequence[str], decimal: str
 ) -> np.ndarray:
-    """Return where numbers equal one of the user's markers, as -99.0 does "-99"."""
+    """Return a mask of the numbers that the user listed in the option `missing`.
+
+    The markers are texts, compared by value: "-99" matches -99.0. They may have the
+    mark `decimal` or a point. Words, and ids like "09", match nothing.
+    """
     gaps = np.zeros(len(numbers), bool)
     for text in missing:
         marks = [mark for mark in (decimal, ".") if NUMBERS[mark].fullmatch(text)]
@@ -325,7 +365,11 @@ def declared_missing(
 
 
 def with_gaps(numbers: np.ndarray, gaps: np.ndarray) -> np.ndarray | ExtensionArray:
-    """Return numbers with some made missing, in a type that rounds none."""
+    """Return `numbers` with missing values wherever the mask `gaps` is true.
+
+    Integers then become floats with NaN, or nullable integers if floats would round
+    them.
+    """
     if not gaps.any():
         return numbers
     if numbers.dtype.kind == "i" and abs(numbers[~gaps]).max(initial=0) > EXACT:

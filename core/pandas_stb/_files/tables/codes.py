@@ -16,7 +16,11 @@ _FRACTION = re.compile("[0-9]+[.,]([0-9]+)")
 
 
 def doubt_of_numbers(column: Cells, sep: str) -> str:
-    """Return why a column that was read as numbers may hold codes, or ""."""
+    """Return a warning if a column that was read as numbers may hold codes, or "".
+
+    The signs are "250.1" beside "250.10", a cell like "1E5", or one like "101 102".
+    `sep` is the file's delimiter, or "" for a sheet.
+    """
     if twins := _differing_by_a_zero(column.texts, in_workbook=not sep):
         shorter, longer = twins
         reading = f"{shorter!r} and {longer!r} were read as the same number"
@@ -52,9 +56,11 @@ def _code_like_a_power(column: Cells) -> str:
 
 
 def _grouped_code(column: Cells, sep: str) -> str:
-    """Return a cell such as "101 102" whose groups may not be thousands, or "".
+    """Return a cell like "101 102" or "101,102" that may be codes, not thousands.
 
-    Some amounts would have one or two digits in their first group.
+    Return "" if there is none. Real amounts would at times start with a shorter group,
+    as "1 102" does. Cells like "1.102" are suspect if `sep`, the delimiter, is a comma,
+    or if all are like "101.102.103".
     """
     texts = column.texts
     if all(map(_SPACED.fullmatch, texts)):
@@ -72,7 +78,8 @@ def _grouped_code(column: Cells, sep: str) -> str:
 def _differing_by_a_zero(texts: list[str], in_workbook: bool) -> tuple[str, str] | None:
     """Return two cells that differ by a last zero, as 250.1 and 250.10 do.
 
-    People type both 5 and 5.0, so those count only where they are stored as text.
+    Return None if there are none. People type both 5 and 5.0, so those count only
+    `in_workbook`, where they were stored as text on purpose.
     """
     distinct = set(texts)
     for text in texts:
@@ -86,10 +93,12 @@ def _differing_by_a_zero(texts: list[str], in_workbook: bool) -> tuple[str, str]
 
 
 def settle_na(column: Cells, grid: Grid, sample: Sequence[Row]) -> None:
-    """Decide whether NA among codes of two capitals is one of them, or is missing.
+    """Decide whether NA in a column of codes like US and DE is a code, or missing.
 
-    R quotes all text but a missing value. Other programs leave such a cell empty.
-    `sample` has the first rows of the table.
+    If the file quotes the codes but never NA, as R does, NA is added to
+    `column.missing`. Otherwise it stays a code, with a warning in `column.doubts`
+    unless the file shows that it writes missing values differently. `sample` has the
+    first rows of the table.
     """
     if "NA" not in column.distinct or "NA" in (*column.missing, *column.answers):
         return
@@ -113,7 +122,10 @@ def settle_na(column: Cells, grid: Grid, sample: Sequence[Row]) -> None:
 
 
 def _gaps_are_empty(sample: Sequence[Row]) -> bool:
-    """Tell whether some cell is empty, and NA stands only among codes."""
+    """Tell whether rows seem to write a missing value as an empty cell, not as NA.
+
+    That is so if some cell is empty, and NA stands only among codes like US and DE.
+    """
     columns = [set(map(clean, cells)) for cells in zip(*sample, strict=False)]
     return any("" in cells for cells in columns) and all(
         are_codes(list(cells - {""})) for cells in columns if "NA" in cells

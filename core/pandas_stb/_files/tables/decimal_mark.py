@@ -15,9 +15,11 @@ _LEAST_LISTS = 3  # that all rise, for that to be no accident of decimal numbers
 def guess_decimal_mark(
     columns: list[Cells], witnesses: Sequence[Cells], sep: str
 ) -> str:
-    """Return the decimal mark of a file, having set aside what are no numbers.
+    """Return "." or ",", whichever a file's columns show to be its decimal mark.
 
-    The `witnesses` are the first cells of columns that have been read already.
+    Columns of IP addresses or of ticked boxes ("1,3") are first marked as not numeric.
+    The `witnesses` are the first cells of columns that are numbers already, and serve
+    only as evidence. `sep` is the delimiter, or "" in a sheet.
     """
     for column in columns:
         _set_aside_addresses(column)
@@ -28,7 +30,11 @@ def guess_decimal_mark(
 
 
 def may_be_lists(column: Cells) -> bool:
-    """Tell whether several cells are like 1,3, and in each the digits rise."""
+    """Tell whether a column of cells like "1,3" may list ticked boxes.
+
+    That takes three or more distinct pairs of rising digits, not all with the same last
+    digit: "1,3", "2,4" and "1,2" qualify, but "1,5", "2,5" and "3,5" do not.
+    """
     pairs = [ticks for ticks in _lists_in(column) if len(ticks) > 1]
     rising = all(first < last < 10 for first, last in pairs)
     varied = len({last for _, last in pairs}) > 1  # unlike 1,5 and 2,5
@@ -36,9 +42,12 @@ def may_be_lists(column: Cells) -> bool:
 
 
 def weigh_as_lists(column: Cells, sep: str, proven: Collection[str] = ()) -> None:
-    """Keep lists of ticked boxes, such as "1,3", from being decimal numbers.
+    """Decide whether a column's cells like "1,3" are decimals or ticked boxes.
 
-    `proven` has the decimal marks of which the file's other columns are proof.
+    The column is marked as text if every list rises and decimals are unlikely: "1,10"
+    stands beside "1,3", the file is a sheet or comma-separated, or its other columns
+    use only points. `proven` has the decimal marks that those columns show. A choice
+    that may be wrong adds a warning to `column.doubts`.
     """
     lists = _lists_in(column)
     if not lists:
@@ -72,7 +81,7 @@ def _are_rising(lists: list[list[int]]) -> bool:
 
 
 def _set_aside_addresses(column: Cells) -> None:
-    """Keep IP addresses from being numbers with points between their thousands."""
+    """Mark a column of IP addresses as text, lest their points be read as thousands."""
     if column.texts and all(map(IP_ADDRESS.fullmatch, column.texts)):
         column.decimal_marks = ""
         column.has_identifiers = True
@@ -90,7 +99,11 @@ def _proven_marks(columns: Sequence[Cells]) -> set[str]:
 
 
 def _mark_shown_by(columns: list[Cells], sep: str) -> str:
-    """Return the decimal mark that the columns show, or refuse to guess it."""
+    """Return the decimal mark that the columns show, or refuse to guess it.
+
+    If they show neither mark or both, return ".", but raise an error where a cell such
+    as "1,234" could then be read in two ways.
+    """
     telling = [column for column in columns if column.decimal_marks and column.example]
     by_marks = {column.decimal_marks: column for column in telling}
     ambiguous = [column for column in telling if column.decimal_marks == ".,"]
@@ -111,7 +124,7 @@ def _mark_shown_by(columns: list[Cells], sep: str) -> str:
 
 
 def _refuse_ambiguous(columns: list[Cells]) -> None:
-    """Refuse the first of any columns whose numbers can be read in two ways."""
+    """Raise an error that asks for the decimal mark, unless `columns` is empty."""
     if columns:
         column = columns[0]
         raise StbError(
@@ -121,7 +134,11 @@ def _refuse_ambiguous(columns: list[Cells]) -> None:
 
 
 def _doubt_commas(columns: list[Cells], ambiguous: list[Cells]) -> None:
-    """Note that 1.234 was read as thousands on no evidence but cells such as 1,3."""
+    """Warn that "1.234" was read as thousands, if only cells like "1,3" say so.
+
+    Such cells may be lists of ticked boxes. The warning goes to the `doubts` of each
+    `ambiguous` column, which is one whose cells are numbers under either mark.
+    """
     with_commas = [column for column in columns if column.decimal_marks == ","]
     if "," in _proven_marks(with_commas):
         return

@@ -22,7 +22,11 @@ def numeric_columns(body: list[Row]) -> list[int]:
 
 
 def _shape(cell: object) -> str:
-    """Return what a cell looks like. All dates share a shape, and all ids like P12."""
+    """Return the class of a cell: "gap" (missing), "number", "truth" or "word".
+
+    Other text with digits gives its pattern instead, with each number as 0: "P12" gives
+    "P0", and "2020-01-31" gives "0-0-0".
+    """
     text = clean(cell)
     if MISSING.fullmatch(text):
         return _GAP
@@ -35,7 +39,7 @@ def _shape(cell: object) -> str:
 
 
 def _usual_shape(cells: tuple[object, ...]) -> str:
-    """Return the shape of most of the cells that are not missing."""
+    """Return the `_shape` of over half of the non-missing cells, or else "word"."""
     shapes = Counter(shape for shape in map(_shape, cells) if shape != _GAP)
     for shape, times in shapes.most_common(1):
         if 2 * times > shapes.total():
@@ -53,7 +57,11 @@ def stands_apart(names: Row, body: list[Row]) -> bool:
 
 
 def blends_in(names: Row, body: list[Row]) -> bool:
-    """Tell whether a name has the shape of the cells below it, or is one of them."""
+    """Tell whether some cell of `names` looks like the data in its column of `body`.
+
+    It does if it recurs there, or if it and most of the column are numbers, dates or
+    ids of one pattern ("P1" above "P2"). A marker like NA above those counts too.
+    """
     for name, cells in zip(names, zip(*body, strict=False), strict=False):
         if not clean(name):
             continue
@@ -66,7 +74,11 @@ def blends_in(names: Row, body: list[Row]) -> bool:
 
 
 def doubt_of_names(grid: Grid, top: int) -> str:
-    """Return why row `top` may hold data, or "". Refuse it if it surely does."""
+    """Return a warning if row `top`, taken for the column names, looks like data.
+
+    Return "" if it looks like names. Raise an error if it has numbers above numeric
+    columns, unless those could be names, as years or doses could.
+    """
     names, *body = grid.rows[top : top + SAMPLE]
     if stands_apart(names, body):
         return ""
@@ -97,7 +109,11 @@ def doubt_of_names(grid: Grid, top: int) -> str:
 
 
 def _are_surely_names(first: list[float], rows: list[list[float]]) -> bool:
-    """Tell whether a first row is years or a count, unlike all the rows below."""
+    """Tell whether the numbers in a `first` row can only be column names.
+
+    They are if they step evenly, like 1, 2, 3, above `rows` with no whole number, or if
+    they are years, like 2019, 2020, and the numbers below are not.
+    """
     below = [number for row in rows for number in row]
     if len(first) > 2 and _is_a_count(first) and not any(map(float.is_integer, below)):
         return True
@@ -109,7 +125,11 @@ def _are_surely_names(first: list[float], rows: list[list[float]]) -> bool:
 
 
 def _may_be_names(first: list[float], rows: list[list[float]]) -> bool:
-    """Tell whether a first row is a count, years, or doses rising as few rows do."""
+    """Tell whether the numbers in a `first` row could be column names.
+
+    They could if they step evenly (0, 5, 10), are years as none of the `rows` below
+    are, or rise like doses (1, 2, 5) as at most a quarter of those rows do.
+    """
     if _is_a_count(first) or (_are_years(first) and not any(map(_are_years, rows))):
         return True
     few_rise = len(rows) > 3 and 4 * sum(map(_rises, rows)) <= len(rows)

@@ -42,11 +42,15 @@ class Grid(NamedTuple):
     lines_with: Callable[[str], list[str]] = lambda _: []
 
     def place(self, row: int) -> str:
-        """Name a row for a message."""
+        """Return where the row at a position stands in the file, such as "Line 7"."""
         return f"{self.unit} {self.numbers[row]}"
 
     def part(self, start: int, stop: int | None = None) -> "Grid":
-        """Return some of the rows. Blank ones that lead to a cut end go with it."""
+        """Return the grid of `rows[start:stop]`.
+
+        Of the `blanks`, it keeps those just above its first row, but those below its
+        last row only if no rows are cut from the end.
+        """
         blanks = self.blanks
         if start:
             blanks = [blank for blank in blanks if blank > self.numbers[start - 1]]

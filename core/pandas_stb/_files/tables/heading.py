@@ -54,7 +54,11 @@ class Heading:
 
 
 def find_heading(grid: Grid, conventions: Conventions) -> Heading:
-    """Return the heading from the lines that were given, or from the first rows."""
+    """Return a table's column names and labels, and the row where its data start.
+
+    `conventions.header` has the line numbers of the heading, or (0,) if there is none.
+    If it is None, the heading is guessed from the first rows.
+    """
     if not grid.rows:
         raise StbError("There are no data in it.")
     given = conventions.header
@@ -81,7 +85,7 @@ def find_heading(grid: Grid, conventions: Conventions) -> Heading:
 
 
 def _doubts_of_row_names(grid: Grid, top: int, body: list[Row]) -> list[str]:
-    """Say that row `top` has one name too few, unless R seems to have written it."""
+    """Return a warning that row `top` has one name too few, or [] if R wrote it so."""
     # R separates by spaces or tabs, and fills the last column.
     if grid.sep in " \t" and all(clean(row[-1]) for row in body):
         return []
@@ -93,7 +97,10 @@ def _doubts_of_row_names(grid: Grid, top: int, body: list[Row]) -> list[str]:
 
 
 def _heading_of_levels(grid: Grid, given: tuple[int, ...] | None) -> Heading | None:
-    """Return the heading if it has several levels, above the names of an index."""
+    """Return the heading if pandas wrote it for MultiIndex columns, or else None.
+
+    If the user has `given` the heading's line numbers, they must be just those lines.
+    """
     levels = count_levels(grid.rows)
     if not levels or (given and list(given) != grid.numbers[: levels + 1]):
         return None
@@ -118,10 +125,10 @@ def _is_dashes(row: Row) -> bool:
 def _skips_rule(
     grid: Grid, place: int, conventions: Conventions, doubts: list[str]
 ) -> bool:
-    """Tell whether the row at `place` is a rule under the names, and not data.
+    """Tell whether the row at `place` is a line of dashes that underlines the names.
 
-    Dashes are also results, and markers of missing values. A marker would be the
-    same in each cell, and a result would have its like in other rows.
+    Dashes may also be data, so the row is kept if the rows below have the like, or the
+    all_rows option is True. An unsure yes adds a warning to `doubts`.
     """
     rows = grid.rows[place : place + SAMPLE]
     if conventions.all_rows or len(rows) < 2 or not _is_dashes(rows[0]):
@@ -190,9 +197,11 @@ def _guessed_rows(grid: Grid, doubts: list[str]) -> list[int]:
 def _names_and_labels(
     upper: list[str], lower: list[str]
 ) -> tuple[list[str], list[str]]:
-    """Return names and labels from two rows.
+    """Return column names and variable labels from two rows of headings.
 
-    A heading that spans several columns is joined to each one's own.
+    Normally `upper` has the names and `lower` the labels. But a name followed by blanks
+    spans those columns: "Score", "" above "pre", "post" gives the names "Score: pre"
+    and "Score: post", without labels.
     """
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     names, labels, spanning = [], [], ""
@@ -212,7 +221,11 @@ def _names_and_labels(
 def _with_repeats_numbered(
     names: list[str], labels: list[str], doubts: list[str]
 ) -> tuple[list[str], list[str]]:
-    """Give a name a number from its second use on. The label keeps it as it was."""
+    """Return names and labels with repeated names numbered: x, x becomes x, x_2.
+
+    A renamed column without a label gets its old name as one. A warning is added to
+    `doubts`.
+    """
     taken = set(names)
     uses = Counter[str]()
     new_names, new_labels, changed = [], [], []

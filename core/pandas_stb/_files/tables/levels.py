@@ -12,7 +12,11 @@ _MOST_LEVELS = 5
 
 
 def count_levels(rows: list[Row]) -> int:
-    """Return how many levels of names stand above those of an index, or 0."""
+    """Return the number of heading rows that pandas wrote for MultiIndex columns.
+
+    There are two to five, and the next row, which is not counted, names only the index.
+    Return 0 if `rows` do not start so.
+    """
     for levels in range(2, min(_MOST_LEVELS + 1, len(rows) - 1)):
         if _names_an_index(rows[levels], rows[:levels]):
             return levels
@@ -20,7 +24,11 @@ def count_levels(rows: list[Row]) -> int:
 
 
 def _names_an_index(row: Row, levels: list[Row]) -> bool:
-    """Tell whether a row names only the first columns, below levels for the rest."""
+    """Tell whether `row` has the names of an index, as pandas writes them.
+
+    It then has words in its first cells alone, as "id", "", "" does, and the rows of
+    `levels` above it name the remaining columns.
+    """
     index_width = len(filled(row))
     if not 0 < index_width < len(row) or not all(map(is_word, row[:index_width])):
         return False
@@ -37,7 +45,11 @@ def _names_an_index(row: Row, levels: list[Row]) -> bool:
 
 
 def joined_names(levels: list[list[str]], index: list[str]) -> list[str]:
-    """Return the index's names, and then each column's levels as one name."""
+    """Return the index's names, and then each column's levels as one name.
+
+    Levels ["", "score", ""] and ["", "pre", "post"] with the index ["id", "", ""] give
+    "id", "score: pre" and "score: post".
+    """
     names = list(filter(None, index))
     parts = [""] * len(levels)
     for cells in list(zip(*levels, strict=True))[len(names) :]:

@@ -82,7 +82,10 @@ def undecorated(text: str) -> Amount | None:
 
 
 def ticks_in(texts: list[str]) -> list[list[int]]:
-    """Return cells such as "1,3" as lists of ticked boxes, if all can be."""
+    """Return cells such as "1,3" as lists of ticked boxes, such as [1, 3].
+
+    Return [] unless every text is numbers from 1 to 99 joined by commas.
+    """
     if not all(map(_TICKS.fullmatch, texts)):
         return []
     return [list(map(int, text.split(","))) for text in texts]

@@ -31,7 +31,11 @@ def _bare_cells(grid: Grid) -> set[str]:
 
 
 def quoted_markers(grid: Grid) -> list[str]:
-    """Return the markers that the first lines have in quotes, unless all cells are."""
+    """Return the missing-value markers, such as N/A, that the first lines quote.
+
+    Return [] unless some number or NA there is unquoted, since quotes mean nothing in a
+    file that puts them around every cell.
+    """
     lines = _first_lines(grid)
     markers = [marker for marker in _MARKERS if f'"{marker}"' in lines]
     if markers and any(
@@ -42,7 +46,12 @@ def quoted_markers(grid: Grid) -> list[str]:
 
 
 def textual_markers(grid: Grid) -> list[str]:
-    """Return the markers that are text, since the file has a bare NA for a gap."""
+    """Return the usual missing-value markers that are real text in a file from R.
+
+    Such a file starts with a quote, and writes a missing value as an unquoted NA. Any
+    marker that its first lines never have unquoted, such as N/A, is then text. Return
+    [] for other files.
+    """
     if not grid.opening.startswith('"'):
         return []
     bare = _bare_cells(grid)
@@ -52,7 +61,10 @@ def textual_markers(grid: Grid) -> list[str]:
 
 
 def settle_markers(columns: Sequence[object], grid: Grid) -> None:
-    """Keep as text the markers that are answers, in each column that is `Cells`."""
+    """Decide from a file's quotes whether cells like N/A are text or missing.
+
+    Each of the `columns` that is still `Cells` is changed in place.
+    """
     quoted = quoted_markers(grid)
     textual = textual_markers(grid)
     for place, column in enumerate(columns):
@@ -63,7 +75,12 @@ def settle_markers(columns: Sequence[object], grid: Grid) -> None:
 def _settle_column(
     column: Cells, place: int, grid: Grid, quoted: list[str], textual: list[str]
 ) -> None:
-    """Decide of each marker in a column, such as N/A, whether it is an answer."""
+    """Decide of each marker in a column, such as N/A, whether it is text or missing.
+
+    A marker in `textual` is always text. One in `quoted` is text where it has quotes,
+    if the column has words; so is NA among codes like US. `place` is the column's
+    position in the file.
+    """
     for marker in _MARKERS:
         if marker not in column.distinct or marker in column.missing:
             continue
@@ -83,7 +100,11 @@ def _settle_column(
 
 
 def _keep_quoted(column: Cells, place: int, marker: str, grid: Grid) -> None:
-    """Make a marker text where it is in quotes, and missing where it is bare."""
+    """Make a marker text where it is in quotes, and missing where it is bare.
+
+    The file's lines are read again to see the quotes in field number `place`. The
+    column is left as it is if those lines cannot be matched to its rows.
+    """
     lines = (
         line.replace(f'"{marker}"', _IN_QUOTES).strip(" ")
         for line in grid.lines_with(marker)

@@ -51,7 +51,9 @@ def _has_answer_headings(row: Row) -> bool:
 def _heads_dates(names: Row, row: Row, body: list[Row]) -> bool:
     """Tell whether a row of words names columns of dates, as Qualtrics' questions do.
 
-    One such word may be a remark such as "unknown", unless it spells the name.
+    That takes two different words above columns of dates, since one alone may be a
+    remark such as "unknown". One is enough if it spells the column's name, as "Start
+    Date" does "StartDate".
     """
     if row == names or not all(is_word(cell) for cell in row if clean(cell)):
         return False
@@ -84,9 +86,11 @@ def _holds_units(row: Row, body: list[Row]) -> bool:
 
 
 def _divides_spans(names: Row, row: Row, body: list[Row]) -> bool:
-    """Tell whether a row names each column under a heading that spans several.
+    """Tell whether `row` has a subheading for each column under a wide heading.
 
-    Then it has years there, or nothing under the other headings.
+    A wide heading is one of `names` followed by blanks, as "Score", "" above "pre",
+    "post". Either the subheadings are years, or `row` is blank under the headings of
+    single columns, where every row of `body` has a value.
     """
     named = filled(names)
     spans = [list(range(*ends)) for ends in pairwise([*named, len(names)])]
@@ -103,7 +107,11 @@ def _divides_spans(names: Row, row: Row, body: list[Row]) -> bool:
 
 
 def _heads_numbers(names: Row, row: Row, body: list[Row]) -> bool:
-    """Tell whether a row has words, and nothing else, above columns of numbers."""
+    """Tell whether a row has words, and nothing else, above columns of numbers.
+
+    One such word may be a remark, so it counts only if `row` also repeats one of the
+    `names` above it, or fills more cells than they do.
+    """
     columns = zip(row, *body[:_FEW_ROWS], strict=False)
     continues_numbers = any(all(map(looks_numeric, cells)) for cells in columns)
     if continues_numbers or not any(map(is_word, row)) or row == names:

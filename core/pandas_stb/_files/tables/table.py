@@ -24,7 +24,11 @@ _MOST_BLOCKS = 80  # pandas warns of a frame in more than a hundred pieces
 def to_table(
     grid: Grid, conventions: Conventions, fill: Callable[[Grid], None] | None = None
 ) -> Table:
-    """Find the table among rows that are all in memory. `fill` may complete them."""
+    """Return the frame and the warnings for a grid whose rows are all in memory.
+
+    `fill`, if given, is called with the rows of data before they are typed, and may
+    change them in place, as to fill a sheet's merged cells.
+    """
     heading = find_heading(grid, conventions)
     body = grid.part(heading.start)
     body = without_footer(body, body.rows[:SAMPLE], heading, conventions)
@@ -54,7 +58,11 @@ def names_of(heading: Heading) -> list[str]:
 
 
 def settle_blanks(body: Grid, heading: Heading, conventions: Conventions) -> Grid:
-    """Put the blank rows back if they are wanted, or else note them in the heading."""
+    """Return `body` with its blank rows put back, if the all_rows option is True.
+
+    Otherwise they stay out. If the option is unset, their numbers are added to
+    `heading.blanks`, for a warning.
+    """
     if conventions.all_rows:
         return body.with_blanks(len(heading.names))
     if conventions.all_rows is None:
@@ -63,7 +71,12 @@ def settle_blanks(body: Grid, heading: Heading, conventions: Conventions) -> Gri
 
 
 def _is_remark(tail: Grid, place: int, sample: list[Row]) -> bool:
-    """Tell whether a row has one cell, which is set off or unlike those above it."""
+    """Tell whether row `place` of `tail` is a footnote, such as "Source: census".
+
+    A footnote is a single cell that is no number or date. It is the only field of its
+    line, stands below numbers or a blank line, or has a colon as the first cell of its
+    column does not. `sample` has the table's first rows.
+    """
     row = tail.rows[place]
     if len(filled(row)) != 1:
         return False
@@ -83,9 +96,11 @@ def _is_remark(tail: Grid, place: int, sample: list[Row]) -> bool:
 def without_footer(
     tail: Grid, sample: list[Row], heading: Heading, conventions: Conventions
 ) -> Grid:
-    """Drop the footer that was asked for, and closing rows that are remarks.
+    """Return a table's last rows, `tail`, without the footer and any footnotes.
 
-    `sample` has the first rows of the table. Any doubt is added to the heading's.
+    The footer option says how many rows to drop. Footnotes above those are dropped too,
+    unless the all_rows option is True. `sample` has the first rows of the table.
+    Warnings, also of a last row called "Total", go to `heading.doubts`.
     """
     tail = tail.part(0, max(len(tail.rows) - conventions.footer, 0))
     if conventions.all_rows:
@@ -128,7 +143,7 @@ def _doubt_total(place: str, heading: Heading, conventions: Conventions) -> None
 
 
 def _doubt_summary(rows: int, heading: Heading, conventions: Conventions) -> None:
-    """Note that the last rows may be statistics. A total is one of them."""
+    """Warn that the last `rows` may be statistics, in place of a warning of a total."""
     heading.doubts[:] = [
         doubt for doubt in heading.doubts if _LIKE_A_TOTAL not in doubt
     ]
@@ -166,9 +181,11 @@ def assembled(
     grid: Grid,
     witnesses: Sequence[Cells] = (),
 ) -> Table:
-    """Give each column that is still `Cells` its type, and gather every doubt.
+    """Return the finished table: a frame of typed columns, and all the warnings.
 
-    The `witnesses` stand for the other columns in settling the decimal mark.
+    Columns that are still `Cells` get their types here; the others have them already.
+    The `witnesses` are the first cells of those others, as evidence of the decimal
+    mark.
     """
     by_name = _wanted_columns(heading, columns, conventions)
     kept_as_text = set(map(str, conventions.text))
@@ -224,7 +241,7 @@ def _doubt_last_rows(
 def _all_doubts(
     heading: Heading, columns: list[Cells], conventions: Conventions, grid: Grid
 ) -> list[str]:
-    """Return each guess once: of the heading, of the columns, and of blank rows."""
+    """Return each warning once: of the heading, of the columns, and of blank rows."""
     doubts = [*heading.doubts, *(doubt for cells in columns for doubt in cells.doubts)]
     if conventions.decimal is None:
         for cells in columns:
@@ -257,7 +274,10 @@ def _is_empty(column: Cells | Values) -> bool:
 
 
 def _date_format(values: Values) -> str:
-    """Return the format that lets ISO dates, which stay text, count as dates."""
+    """Return Stata's display format for a column of ISO dates as text, or else "".
+
+    The first text decides: "2020-01-31" gives %td, and one with a time of day %tc.
+    """
     if not isinstance(values, pd.Series) or values.dtype.kind != "O":
         return ""
     first = next((cell for cell in values.array if isinstance(cell, str)), "")

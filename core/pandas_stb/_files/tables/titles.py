@@ -14,7 +14,11 @@ from pandas_stb._files.tables.second_row import SURVEYMONKEY_IDS
 
 
 def below_titles(head: list[Row]) -> int:
-    """Return the position of the row of names, which is the first below any titles."""
+    """Return the position of the row of names, which is the first below any titles.
+
+    `head` has a file's first rows. A title is a row with one cell at the left, with
+    under half as many values as the fullest row, or with too few fields.
+    """
     places = [filled(row) for row in head]
     usual_width = Counter(map(len, head[::-1])).most_common(1)[0][0]
     most_filled = max(map(len, places))
@@ -38,7 +42,11 @@ def below_titles(head: list[Row]) -> int:
 
 
 def _highest_heading(head: list[Row], places: list[list[int]], top: int) -> int:
-    """Return `top`, or the first row above it that only seemed to be a title."""
+    """Return the position of the row of names: `top`, or a sparser row above it.
+
+    A higher row wins if `top` is only data with a remark in the margin. `places` has
+    the filled columns of each row of `head`.
+    """
     return next((i for i in range(top) if _above_a_remark(head, places, i, top)), top)
 
 
@@ -76,7 +84,11 @@ def _above_a_remark(head: list[Row], places: list[list[int]], i: int, top: int) 
 
 
 def has_row_names(names: Row, body: list[Row]) -> bool:
-    """Tell whether the first column has no place in the header, as R writes it."""
+    """Tell whether each row starts with a row name that has no heading, as in R.
+
+    Every row of `body` then has one field more than `names`, and a first cell of its
+    own: the names "x", "y" above the row "1", 2.5, 3.1.
+    """
     if not body or any(len(row) != len(names) + 1 for row in body):
         return False
     labels = {clean(row[0]) for row in body}

@@ -29,7 +29,13 @@ _TERMS_IF_NAMED, _TERMS_IF_NAMELESS, _TERMS_OTHERWISE = 2, 3, 6
 
 
 def ends_in_sums(frame: pd.DataFrame) -> bool:
-    """Tell whether the last row holds the sums of the others, and not by accident."""
+    """Tell whether the last row holds the sums of the others, and not by accident.
+
+    The label in its first column sets how much evidence is needed. With a word such as
+    "Total", one column that adds up to within 0.1% will do. With a blank label where
+    the other rows have one, the exact sums must cover three nonzero numbers; otherwise
+    six, and most of the numeric columns must add up.
+    """
     if len(frame) <= _TERMS_IF_NAMED:
         return False
     numbers = _numbers_to_the_end(frame)
@@ -47,7 +53,7 @@ def ends_in_sums(frame: pd.DataFrame) -> bool:
 
 
 def _numbers_to_the_end(frame: pd.DataFrame) -> list[np.ndarray]:
-    """Return those of the first columns that end in a finite number."""
+    """Return the numeric columns, of the first 50, whose last value is finite."""
     numbers = [
         values.to_numpy()
         for _, values in islice(frame.items(), _MOST_COLUMNS)
@@ -57,7 +63,11 @@ def _numbers_to_the_end(frame: pd.DataFrame) -> list[np.ndarray]:
 
 
 def summary_rows(frame: pd.DataFrame) -> int:
-    """Return how many closing rows hold statistics of the others, such as means."""
+    """Return how many closing rows hold statistics of the others, such as means.
+
+    They must have labels such as "Mean" or "SD" in the first column, or be a single row
+    without a label, and one of them must match the data above. Else return 0.
+    """
     if len(frame) <= _LEAST_SUMMARIZED or frame.columns.empty:
         return 0
     labels = frame.iloc[:, 0]
@@ -79,9 +89,10 @@ def summary_rows(frame: pd.DataFrame) -> int:
 def _states_a_statistic(
     last_rows: pd.DataFrame, above: pd.DataFrame, nameless: bool
 ) -> bool:
-    """Tell whether some row has mostly the means, medians or SDs of those above.
+    """Tell whether one of `last_rows` has mostly the means, medians or SDs of `above`.
 
-    A row without a label must have the means, to all their digits.
+    A `nameless` row, one without a label, must have the means, to all their digits.
+    Constant columns never count as a match.
     """
     with np.errstate(all="ignore"):
         statistics = [above.mean()]
@@ -108,7 +119,10 @@ def _names_a_statistic(label: object) -> bool:
 
 
 def _rounds_to(statistic: float, stated: float, exactly: bool) -> bool:
-    """Tell whether a number is a statistic, to the decimals that it shows."""
+    """Tell whether `stated` is `statistic` rounded, as 3.14 is 3.14159.
+
+    With `exactly`, the two must agree to about nine significant digits instead.
+    """
     if exactly:
         return isclose(statistic, stated, rel_tol=_EXACT)
     places = range(_MOST_DECIMALS)
@@ -117,7 +131,11 @@ def _rounds_to(statistic: float, stated: float, exactly: bool) -> bool:
 
 
 def _count_of_terms(values: np.ndarray, tolerance: float) -> int:
-    """Return of how many numbers the last is the sum, or 0."""
+    """Return how many nonzero values add up to the last value, or 0 if they do not.
+
+    So [2, 0, 3, 5] gives 2. `tolerance` is relative, and NaN is skipped. A sum of zero,
+    or of a single term, gives 0.
+    """
     above = values[:-1]
     last = values[-1]
     start = above[:SAMPLE]
