@@ -43,7 +43,7 @@ def ranks(words: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 
 def following(words: np.ndarray) -> np.ndarray:
-    """Return the first place, and each that comes right after a set bit."""
+    """Return a packed mask moved one place on, with place 0 set: {2} gives {0, 3}."""
     shifted: np.ndarray = words << _ONE
     shifted[1:] |= words[:-1] >> _LAST
     shifted[0] |= _ONE
@@ -51,14 +51,17 @@ def following(words: np.ndarray) -> np.ndarray:
 
 
 def preceding(words: np.ndarray) -> np.ndarray:
-    """Return each place that comes right before a set bit."""
+    """Return a packed mask moved one place back: {2, 5} gives {1, 4}."""
     shifted: np.ndarray = words >> _ONE
     shifted[:-1] |= words[1:] << _LAST
     return shifted
 
 
 def between_pairs(words: np.ndarray) -> np.ndarray:
-    """Return the places from each odd set bit up to, but without, the next."""
+    """Return a packed mask of the places between pairs of set bits, as of quotes.
+
+    The opening place is included and the closing one is not: {2, 5} gives {2, 3, 4}.
+    """
     # Each bit becomes the parity of those up to it: within words, then across them.
     parity = words.copy()
     for step in (1, 2, 4, 8, 16, 32):

@@ -73,7 +73,12 @@ class Columns:
                 self.doubtful.add(j)
 
     def table(self) -> Table:
-        """Read the body."""
+        """Read the whole file, and return its typed frame with the warnings.
+
+        Each column is parsed as the type that its first rows suggest. One that turns
+        out otherwise, or whose decimal mark is unsure, is read again as text and then
+        typed cell by cell.
+        """
         try:
             columns = self._read_as_expected()
         except pd.errors.ParserError:  # a long row made up for a short one
@@ -114,7 +119,7 @@ class Columns:
         return (are_numbers and not head.doubts) or head.are_truths
 
     def _wanted(self) -> dict[int, Wanted]:
-        """Return the kind of each column, and the cells that are missing in it."""
+        """Return by position each column's type to parse as, and missing markers."""
         missing = self.conventions.missing
         # pandas would take a marker such as 9 for every spelling of that number.
         words = [marker for marker in missing if not looks_numeric(marker)]
@@ -135,7 +140,7 @@ class Columns:
         return wanted
 
     def _read_as_expected(self) -> dict[int, Values]:
-        """Return those columns that go on as their first rows suggest."""
+        """Parse all columns, and return those of the type of their first rows."""
         columns = self._parse(self._wanted())
         missing = self.conventions.missing
         if not missing:
@@ -152,12 +157,17 @@ class Columns:
         return self._parse({j: Wanted(TEXT) for j in sorted(positions)})
 
     def _parse(self, wanted: dict[int, Wanted]) -> dict[int, Values]:
-        """Return the wanted columns, but for any whose values are in doubt."""
+        """Return the wanted columns by position, without any that pandas misread."""
         parsed = Parser(self.body, self.mark, self.limit).in_pieces(wanted)
         return {j: values for j, values in parsed.items() if values is not None}
 
     def _is_surely_text(self, j: int, values: Values) -> bool:
-        """Tell, without a look at each cell, that over a quarter of them are words."""
+        """Tell cheaply whether column `j` can stay text, with no look at each cell.
+
+        It can if it has ids like 007, the user listed it under text, or over a quarter
+        of its cells are words; but not if it has a marker such as N/A that the file
+        quotes.
+        """
         head = self.heads[j]
         texts = _as_series(values)
         if self.quoted_markers and texts.isin(self.quoted_markers).any():
@@ -172,9 +182,12 @@ class Columns:
     def _decimal_evidence(
         self, typed: dict[int, Values], untyped: Iterable[Cells]
     ) -> tuple[list[Cells], set[int]]:
-        """Return the heads that prove the decimal mark, and the columns to read again.
+        """Return evidence of the decimal mark, and the columns to read again as text.
 
-        Those are the columns of fractions that might be of thousands, if it matters.
+        The evidence is the first cells of each `typed` float column that fits only the
+        mark that pandas was given. The other float columns, where 1.234 might mean
+        1234, are to be read again if the delimiter or the `untyped` columns put that
+        mark in doubt. Both are empty if the user set the mark.
         """
         if self.conventions.decimal:
             return [], set()
@@ -189,7 +202,10 @@ class Columns:
         return [self.heads[j] for j in proven], set() if settled else floats - proven
 
     def _check_repeats(self, columns: dict[int, Values]) -> None:
-        """Have every row checked if one may repeat the names."""
+        """Raise an error if a row of data repeats the column names.
+
+        The file is read again to find that row only if each column holds its own name.
+        """
         row = self.body.heading.row or ()
         names = {j: cell for j, cell in enumerate(row) if is_word(cell)}
         if not names or any(columns[j].dtype.kind != "O" for j in names):
@@ -212,7 +228,11 @@ def _likely_mark(heads: list[Cells], sep: str) -> str:
 
 
 def _is_prose(head: Cells, is_kept_as_text: bool) -> bool:
-    """Tell whether a column is text whatever follows, and NA in it is missing."""
+    """Tell from a column's first cells whether it is text, whatever follows.
+
+    Words, ids like 007 and the user's choice make it so. Codes like US and DE are
+    excepted, since NA among them needs a closer look.
+    """
     if head.is_empty or are_codes(head.texts):
         return False
     if is_kept_as_text or head.has_identifiers:

@@ -25,7 +25,7 @@ _CR, _LF = 13, 10
 
 
 def composed(text: str) -> str:
-    """Give each accented letter the one of its two spellings that keyboards type."""
+    """Return text with each letter and its combining accents as one character (NFC)."""
     if text.isascii() or unicodedata.is_normalized("NFC", text):
         return text
     return _ACCENTED.sub(lambda letter: unicodedata.normalize("NFC", letter[0]), text)
@@ -41,7 +41,11 @@ def codec(encoding: str) -> str:
 
 
 class Text(NamedTuple):
-    """A file and its encoding. If that is `guessed`, it must look Western."""
+    """A text file and its encoding.
+
+    If the encoding is only `guessed`, reading raises UnicodeError at bytes that do not
+    look like a Western European language.
+    """
 
     path: Path
     encoding: str
@@ -74,7 +78,7 @@ class Text(NamedTuple):
         yield decoder.decode(b"", final=True).encode()
 
     def lines(self, most: int) -> tuple[list[str], bool]:
-        """Return the first lines, and whether there are no more."""
+        """Return up to `most` first lines, and whether they are the whole file."""
         lines: list[str] = []
         for window in self.windows():
             *complete, rest = window.split(b"\n", most - len(lines))
@@ -104,7 +108,10 @@ def _tidied(data: bytes, is_first: bool) -> bytes:
 
 
 def _is_western(data: bytes) -> bool:
-    """Tell whether accents come one by one. Other scripts run many bytes together."""
+    """Tell whether bytes look like Windows-1252 text, whose accents are scattered.
+
+    Four non-ASCII bytes in a row suggest another script, and some pairs suggest UTF-8.
+    """
     codes = np.frombuffer(data, np.uint8)
     high = np.flatnonzero(codes >= 0x80)
     pairs = high[:-1][np.diff(high) == 1]
@@ -116,7 +123,11 @@ def _is_western(data: bytes) -> bool:
 def decoded(
     path: Path, name: str, encoding: str | None, read: Callable[[Text], _T]
 ) -> _T:
-    """Return `read` of a file's text, whatever mark or encoding it was saved with."""
+    """Call `read` on a file as `Text` in the right encoding, and return its result.
+
+    Without an `encoding`, the first bytes decide, or else UTF-8 is tried and then, with
+    a warning, Windows-1252. So `read` may run twice. `name` is for messages.
+    """
     with path.open("rb") as file:
         stated = codec(encoding) if encoding else _encoding_shown_by(file.read(400))
     try:

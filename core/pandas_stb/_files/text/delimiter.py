@@ -96,7 +96,12 @@ class Sample:
         return len(widths) > 1 and min(widths) == widths[0]
 
     def check_moments(self, first_number: int, guessed: bool) -> None:
-        """Refuse a row that is too long because a space parts a date from its time."""
+        """Refuse a row that is too long because a space parts a date from its time.
+
+        An unquoted 2020-01-31 12:00 is two fields in a file split at spaces. If the row
+        could still fit and the delimiter was `guessed`, only set `doubt`.
+        `first_number` is the line number of the column names.
+        """
         names = self._rows(self.lines[:1], " ")[0]
         for number, line in enumerate(self.lines[1:], first_number + 1):
             outside_quotes = "_".join(line.split('"')[::2])
@@ -144,7 +149,11 @@ class Sample:
         return scores, cuts_evenly
 
     def _tie_winner(self, text: str, first: str, second: str) -> str:
-        """Choose between two delimiters that both cut the rows evenly."""
+        """Choose between two delimiters that both cut the rows evenly.
+
+        `first` wins, unless it is a tab that only pads `second`. The warning `doubt` is
+        set unless the loser is plainly padding, or commas within numbers.
+        """
         table = "\n".join(line for line in text.splitlines() if first in line)
         if second == "," and not re.search(r"(?<![0-9]),|,(?![0-9])", table):
             return first  # the commas are all within numbers
@@ -160,7 +169,11 @@ class Sample:
         return first
 
     def _is_spaced(self, has_rival: bool) -> bool:
-        """Tell a table with spaces between its fields from a column of phrases."""
+        """Tell whether spaces separate the fields, and not just the words of phrases.
+
+        `has_rival` says that another delimiter splits some rows; spaces must then split
+        all rows evenly. An unsure yes sets the warning `doubt`.
+        """
         rows = self._rows(self.lines, " ")
         width, _ = _commonest_width(rows)
         body = _rows_of_width(rows, width)
@@ -187,7 +200,7 @@ class Sample:
         return top.startswith('"') and top.endswith('"')
 
     def _are_spaces_expected(self) -> bool:
-        """Tell whether the lines are aligned, or the name claims no other delimiter."""
+        """Tell whether lines have runs of spaces, or the file is no .csv or .tsv."""
         is_aligned = any("  " in line.strip() for line in self.lines)
         return is_aligned or self.suffix not in (".csv", ".tsv")
 
@@ -202,7 +215,11 @@ def _has_closing_delimiter(row: list[str]) -> bool:
 
 
 def _are_even(rows: list[list[str]], width: int, is_top_quoted: bool) -> bool:
-    """Tell whether all rows have a width. R's names may lack one, for the row names."""
+    """Tell whether all rows have `width` fields.
+
+    The first may have one fewer, as R gives the row names no heading, if it is in
+    quotes or `width` is over 2.
+    """
     is_from_r = len(rows[0]) == width - 1 and (is_top_quoted or width > 2)
     return all(len(row) == width for row in (rows[1:] if is_from_r else rows))
 

@@ -37,14 +37,20 @@ class Wanted(NamedTuple):
 
 
 class Parser(NamedTuple):
-    """Reads columns of a body. One whose values are in any doubt comes as None."""
+    """A reader of a long file's columns, through `pandas.read_csv`.
+
+    A column that pandas may have misread, as 007 for 7, is returned as None.
+    """
 
     body: Body
     decimal: str
     limit: Limit
 
     def in_pieces(self, wanted: Mapping[int, Wanted]) -> dict[int, Parsed | None]:
-        """Read some columns. One thread scans the next piece while the others parse."""
+        """Return the `wanted` columns by position, with None for any that was misread.
+
+        The file is parsed in pieces: one thread scans the next while the others parse.
+        """
         if not wanted:
             return {}
         pieces = enumerate(self._pieces())
@@ -74,7 +80,7 @@ class Parser(NamedTuple):
             return dict(zip(wanted, pool.map(joined, wanted), strict=True))
 
     def _pieces(self) -> Iterator[list[Run]]:
-        """Yield the runs in lists that are each worth a call of the parser."""
+        """Yield the file's runs of rows in batches, each worth a call of the parser."""
         width = self.body.width
         file_size = self.body.text.path.stat().st_size
         size = max(min(file_size // 4, _MOST_PIECE), _LEAST_PIECE, _PER_COLUMN * width)
@@ -133,7 +139,11 @@ class Parser(NamedTuple):
 
 
 def _checked(values: pd.Series, j: int, wanted: Wanted, scanned: Run) -> Parsed | None:
-    """Return a piece of column `j` if pandas read it as the kind that is wanted."""
+    """Return a piece of column `j` as pandas read it, or None if that is unsafe.
+
+    It is unsafe if text was `wanted` and did not come, if numbers or truth values were
+    and text came, or if `scanned` found leading zeros among them, as in 007.
+    """
     kind = pd.api.types.infer_dtype(values)
     if wanted.kind == TEXT:
         if kind not in ("string", "empty") and values.notna().any():
@@ -149,18 +159,22 @@ def _checked(values: pd.Series, j: int, wanted: Wanted, scanned: Run) -> Parsed 
 
 
 def masked(values: pd.Series, gaps: Collection[str]) -> pd.Series:
-    """Return text with some cells made missing."""
+    """Return a column of text with the cells that are listed in `gaps` made missing."""
     return values.mask(values.isin(list(gaps))) if gaps else values
 
 
 def _joined_text(parts: list[Parsed | None]) -> pd.Series | None:
-    """Join the pieces of a column of text, unless one is in doubt."""
+    """Join the pieces of a column of text, or return None if any is not a Series."""
     texts = [part for part in parts if isinstance(part, pd.Series)]
     return pd.concat(texts, ignore_index=True) if len(texts) == len(parts) else None
 
 
 def _joined_numbers(parts: list[Parsed | None]) -> Parsed | None:
-    """Join the pieces of a column of numbers or of truth values, unless in doubt."""
+    """Join the pieces of a column of numbers or of truth values.
+
+    Return None if a piece is None, the two kinds are mixed, or a number is so large
+    that it may have lost digits.
+    """
     pieces = [part for part in parts if part is not None]
     if len(pieces) < len(parts):
         return None

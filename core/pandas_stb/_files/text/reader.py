@@ -37,7 +37,12 @@ def read_table(
     conventions: Conventions,
     limit: Limit,
 ) -> Table:
-    """Return the table in a text, from a file whose name ends in `suffix`."""
+    """Return the table in a text, from a file whose name ends in `suffix`.
+
+    A short file is split and typed in Python. Of a long one only the first few hundred
+    lines are, and pandas parses the body. A `sep` of None is guessed, `quotes` says
+    whether quotation marks enclose cells, and `limit` caps the memory.
+    """
     sep = checked_delimiter(sep)
     last_header_line = max(conventions.header or (0,))
     wanted_lines = HEAD + last_header_line + conventions.footer
@@ -68,6 +73,7 @@ def read_table(
 
 
 def _lines_with(text: Text, part: str) -> list[str]:
+    """Return the lines of a file that contain `part`."""
     lines = (line for window in text.windows() for line in window.splitlines())
     wanted = part.encode()
     return [line.decode() for line in lines if wanted in line]

@@ -71,7 +71,8 @@ class Dialect:
         """Return the rows that are not blank, and how many lines they used.
 
         A row has the number of the line on which it ends, counted from `first`. Unless
-        the lines are the `final` ones, a quoted cell may go on past them.
+        the lines are the file's `final` ones, a row whose quoted cell goes on past them
+        is left for the next call.
         """
         lines = list(lines)
         while final and lines and not lines[-1].strip(" \n"):
@@ -114,10 +115,10 @@ class Dialect:
     def _mended(
         self, lines: list[str], row: list[str], is_odd: bool, number: int
     ) -> list[str]:
-        """Return the cells of a record's first line, if its quotes were misread.
+        """Return a record's first line split anew if its quotes were misread, or [].
 
-        The csv module made `row` of the `lines`. It `is_odd` if it took several lines,
-        or has an unusual number of cells.
+        The csv module made `row` of the `lines`, which start at line `number`. The row
+        `is_odd` if it took several lines, or has an unusual number of cells.
         """
         if not self.quotes or '"' not in lines[0]:
             return []
@@ -128,9 +129,11 @@ class Dialect:
         return self._cells_keeping_quotes(lines[0], number)
 
     def _escaped_cells(self, line: str, odd: bool) -> list[str]:
-        """Return a line's cells if it has a backslash before each quote within one.
+        """Return a line's cells if it escapes quotes with backslashes, or else [].
 
-        R's write.table writes them so. An `odd` line is no whole row otherwise.
+        R's write.table does so. `odd` says that the csv module made no proper row of
+        the line; the usual number of cells is then proof enough. Otherwise some cell
+        must seem to go on after its closing quote.
         """
         if '\\"' not in line:
             return []
@@ -145,7 +148,10 @@ class Dialect:
         return cells if fits or self._text_after_quote.match(line) else []
 
     def _cells_keeping_quotes(self, line: str, number: int) -> list[str]:
-        """Split a line with a cell like `"Yes" she said`, and keep those quotes."""
+        """Split a line with a cell like `"Yes" she said`, and keep those quotes.
+
+        Return [] for any other line. `number` is the line's, for the warning.
+        """
         if not self._text_after_quote.match(line):
             return []
         cells = self._cells_of_line(line)
@@ -159,7 +165,11 @@ class Dialect:
     def _cells_with_lone_quote(
         self, lines: list[str], row: list[str], number: int
     ) -> list[str]:
-        """Return a record's first line as a row, if its quotation mark is only text."""
+        """Return the cells of a record's first line if its quote is only text, or [].
+
+        A stray quote, such as a ditto mark, makes the csv module join cells or `lines`
+        into the one `row`. `number` is the first line's, for the warning.
+        """
         if self.width < 2:
             return []
         filled_lines = [line for line in lines if line.strip()]
@@ -195,7 +205,10 @@ class Dialect:
         self.quote_doubt = self.quote_doubt or doubt
 
     def _cells_of_line(self, line: str) -> list[str]:
-        """Split a line in which only paired quotes enclose, or return [] if unfit."""
+        """Split one line into the usual number of cells, or return [] if it has not.
+
+        Quotes count only in pairs around a whole cell, or failing that not at all.
+        """
         text = " ".join(line.split()) if self.sep == " " else line[:-1]
         paired = [
             quoted[1:-1].replace('""', '"') if quoted else plain

@@ -55,7 +55,11 @@ class Body(NamedTuple):
         return self.head.numbers[start - 1] if start else self.dialect.declaring_lines
 
     def runs(self) -> Iterator[Run]:
-        """Yield the rows in order. The last are held back, as they may be a footer."""
+        """Yield the rows of data in order, in blocks that pandas can safely parse.
+
+        Plain lines pass as they are. The others are split by the csv module, checked
+        and written anew. So are the last lines, from which the footer is dropped.
+        """
         line = self.skipped + 1
         held = Grid([], [])  # rows that were read by hand, and not yet yielded
         unread = b""
@@ -102,7 +106,7 @@ class Body(NamedTuple):
             yield window
 
     def _as_plain_run(self, data: bytes) -> Run | None:
-        """Return lines as a run if pandas' parser can take them without a check."""
+        """Return lines as a run if pandas can parse them as they are, or else None."""
         quoted = b'"' in data
         if self.sep != self.dialect.sep or (quoted and not self.dialect.quotes):
             return None
@@ -136,7 +140,11 @@ def _lines(data: bytes) -> list[str]:
 
 
 def _start_of_last_rows(data: bytes, rows: int, sep: str) -> int:
-    """Return where the last so many lines begin, which may be the end of the table."""
+    """Return a byte offset in `data` that leaves at least `rows` lines after it.
+
+    The offset is a line's start, or 0 if there are too few, and errs on the early side.
+    A long blank stretch at the end is not counted.
+    """
     blank = b"\n \t" + sep.encode()
     size = 32 * rows  # a first guess at their bytes
     end = len(data) if data[-100:].strip(blank) else len(data.rstrip(blank))

@@ -38,7 +38,7 @@ class Run(NamedTuple):
 
     @classmethod
     def total(cls, runs: list["Run"]) -> "Run":
-        """Return what holds of several runs together, without their data."""
+        """Return the summed counts and joint flags of some runs, without the data."""
         return cls(
             b"",
             sum(run.rows for run in runs),
@@ -49,9 +49,10 @@ class Run(NamedTuple):
 
 
 def scan(data: bytes, sep: str, width: int, trusted: bool = False) -> Run | None:
-    """Return the complete rows at the start of some lines, or None if any is odd.
+    """Return the complete rows at the start of `data`, or None if any is irregular.
 
-    `trusted` rows were written by the csv module, and need no check.
+    Irregular are a stray quote, a blank row, and fields that do not total `width` per
+    row. `trusted` rows were written by the csv module, and are only counted.
     """
     text = np.frombuffer(data, np.uint8)
     breaks = packed(text == _LF)
@@ -98,7 +99,11 @@ def _may_have_spaces(data: bytes) -> bool:
 def _has_stray_quote(
     quotes: np.ndarray, inside: np.ndarray, borders: np.ndarray
 ) -> bool:
-    """Tell whether a quote opens after a field's start, or closes before its end."""
+    """Tell whether a quote opens after a field's start, or closes before its end.
+
+    The arguments are packed bit masks over the bytes: of the quotes, of what lies
+    between a pair of them, and of the delimiters, line feeds and quotes together.
+    """
     opens_late = inside & ~following(borders)
     closes_early = ~inside & ~preceding(borders)
     return bool((quotes & (opens_late | closes_early)).any())
@@ -107,9 +112,10 @@ def _has_stray_quote(
 def _has_blank_row(
     data: bytes, sep: str, row_ends: np.ndarray, blanks: np.ndarray
 ) -> bool:
-    """Tell whether some row has no value.
+    """Tell whether some row has nothing but delimiters, quotes and spaces.
 
-    The slow search is needed only if some row starts, and some ends, as such a one.
+    `row_ends` and `blanks` are packed bit masks of the line feeds that end rows, and of
+    the bytes that may be no value. They spare most data the slow search.
     """
     row_starts = following(row_ends)
     blank_starts = row_starts & blanks & (preceding(blanks) | row_ends)
@@ -135,7 +141,11 @@ def _columns_with_leading_zeros(
 def _may_swallow(
     breaks: np.ndarray, separators: np.ndarray, inside: np.ndarray, width: int
 ) -> bool:
-    """Tell whether a quoted cell joins two lines that could each be a row."""
+    """Tell whether a quoted cell joins two lines that could each be a row.
+
+    The packed bit masks mark line feeds, delimiters, and what is `inside` quotes. A
+    line could be a row if it has enough delimiters for `width` fields.
+    """
     if not (breaks & inside).any():
         return False
     full = np.diff(ranks(separators, positions(breaks)), prepend=0) >= width - 1

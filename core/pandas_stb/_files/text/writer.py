@@ -114,14 +114,20 @@ def _has_delimiters(texts: list[str | None]) -> bool:
 
 
 def _is_best_as_given(column: Column, given: Column) -> bool:
-    """Tell whether a column held decimals or times of day, which text shows exactly."""
+    """Tell whether a column came as Decimal or time objects, which text shows exactly.
+
+    `given` is the user's column, and `column` the same as floats or durations.
+    """
     if column.kind not in "fm" or given.source.dtype.kind != "O":
         return False
     return pd.api.types.infer_dtype(given.source.astype(object)) in ("decimal", "time")
 
 
 def _check_reading(data: Outgoing, path: Path, sep: str, names: list[str]) -> None:
-    """Read the file, and tell if without options it would give another table."""
+    """Read back the file just written, and warn if its names or shape differ.
+
+    The warning names the options that read it rightly, if there are such.
+    """
     text = Text(path, "utf-8")
     can_be_guessed = sep in ",;|\t"
 
