@@ -24,11 +24,12 @@ _TEXT_FORMAT = re.compile(r"%[-~]?[0-9]+s|A(HEX)?[0-9.]*|\$.*")
 
 @dataclass
 class Column:
-    """A column with what the frame's attrs say of it, which must not be changed.
+    """A column to be saved, with the labels and formats from the frame's attrs.
 
-    `values` are numbers, NumPy's dates or durations, or objects: text or None. They
-    need a `source` that was simplified. `letters_apart` has the .a to .z of values
-    that cannot carry them, such as dates.
+    Those are shared with the frame, and must not be changed. `values` are numbers,
+    NumPy's dates or durations, or objects: text or None. They need a `source` that has
+    been through `simplified`. `letters_apart` has each row's extended missing value (1
+    for .a to 26 for .z) where the values cannot carry it, as dates cannot.
     """
 
     name: Hashable
@@ -46,12 +47,12 @@ class Column:
 
     @property
     def source(self) -> pd.Series:
-        """The column as it is held."""
+        """The column's values, as a Series."""
         return self.meaning.source
 
     @property
     def display(self) -> str:
-        """Its display format, or ""."""
+        """The column's display format, such as %9.2f, or ""."""
         return self.meaning.display
 
     @cached_property
@@ -68,7 +69,7 @@ class Column:
 
     @cached_property
     def tags(self) -> np.ndarray:
-        """Which of .a to .z each row holds, or 0."""
+        """Each row's extended missing value: 1 for .a to 26 for .z, or else 0."""
         if self.letters_apart is None:
             return self.meaning.letters
         return self.letters_apart
@@ -94,7 +95,10 @@ class Column:
 
     @property
     def has_labelled_dates(self) -> bool:
-        """Whether it holds dates whose format says which date a labelled code is."""
+        """Whether it holds dates or durations with a Stata date format such as %td.
+
+        Only that format tells which date the numeric code of a value label stands for.
+        """
         is_timed = self.meaning.kind in (Kind.DATE, Kind.DURATION)
         return is_timed and bool(unit_in(self.display))
 
@@ -108,7 +112,10 @@ class Column:
 
 
 def described(attrs: Attrs, name: Hashable, values: pd.Series) -> Column:
-    """Return a column with what attrs say of it, but for a format that is stale."""
+    """Return `values` as a Column, with the labels and format of `name` in `attrs`.
+
+    A display format that no longer suits the values, as %9s on numbers, is dropped.
+    """
 
     def about(key: str) -> Any:
         return said_of(attrs, key, name)

@@ -23,7 +23,7 @@ _Losses = dict[str, dict[Hashable, None]]  # the columns, in order, by each word
 
 
 class Outgoing:
-    """The columns to write. A writer says here what it had to leave out or change."""
+    """A frame that is being saved, and a record of what the file cannot hold."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
@@ -31,11 +31,15 @@ class Outgoing:
         self.omissions: _Losses = {}
 
     def lose(self, wording: str, name: Hashable) -> None:
-        """Record a loss. In its wording, {} stands for the columns that it befell."""
+        """Record, for a warning, something that the file cannot hold of a column.
+
+        In `wording`, such as "the notes on {} are lost", {} stands for every `name`
+        that is recorded with it.
+        """
         self.losses.setdefault(wording, {})[name] = None
 
     def omit(self, wording: str, name: Hashable) -> None:
-        """Record the loss of what no command uses, which is worth only a note."""
+        """Record a minor loss as `lose` does, but for a note and not a warning."""
         self.omissions.setdefault(wording, {})[name] = None
 
     @property
@@ -57,7 +61,7 @@ class Outgoing:
             self.omit("the response sets {} are lost", name)
 
     def lose_declarations(self, column: Column) -> None:
-        """Record the loss of what only SPSS declares of a column."""
+        """Record that a column's SPSS missing codes and measurement level are lost."""
         if column.missing_ranges or column.missing_codes:
             self.lose("SPSS's missing codes of {} are lost", column.name)
         if column.measure:
@@ -74,14 +78,14 @@ class Outgoing:
         self.lose(f"the label of {quote(code)} in {{}} is lost", column.name)
 
     def lose_tags(self, column: Column) -> None:
-        """Record that .a to .z become one missing value, if there are any."""
+        """Record that a column's .a to .z, if any, become plain missing values."""
         if column.tags.any():
             self.lose(
                 "the kinds of missing value (.a to .z) in {} became one", column.name
             )
 
     def lose_description(self, column: Column) -> None:
-        """Record all that a file of bare values leaves out."""
+        """Record the loss of a column's labels, format and the like, as in a CSV."""
         categories = column.meaning.categories
         has_order = categories is not None and not categories.is_monotonic_increasing
         at_stake = {
@@ -99,15 +103,15 @@ class Outgoing:
         self.lose_periods(column)
 
     def warning(self, file_name: str) -> str:
-        """Return what was lost as a message, or ""."""
+        """Return the message that lists what `lose` recorded, or ""."""
         return _message_of_losses(file_name, self.losses)
 
     def note(self, file_name: str) -> str:
-        """Return what was omitted as a message, or ""."""
+        """Return the message that lists what `omit` recorded, or ""."""
         return _message_of_losses(file_name, self.omissions)
 
     def column(self, name: Hashable, values: pd.Series) -> Column:
-        """Return values with what the frame's attrs say of this name."""
+        """Return `values` with the labels and format that the frame has for `name`."""
         return described(self.frame.attrs, name, values)
 
     @property
@@ -172,9 +176,11 @@ class Outgoing:
                 yield self.column(f"{name}_index", pd.Series(values))
 
     def coded_columns(self) -> list[Column]:
-        """Return `columns` as a statistical package holds them: numbers or text.
+        """Return `columns` as Stata or SPSS holds them, with categories as codes.
 
-        A column that the ``extended`` option added goes back into its own.
+        Ids too long for floats become text. A column ``x_missing`` that the
+        ``extended`` option of `read` added is dropped, and its .a to .z go back into
+        ``x``.
         """
         columns = dict(enumerate(self.columns()))
         positions = {column.name: position for position, column in columns.items()}
@@ -244,9 +250,10 @@ class Outgoing:
     def cut(
         self, text: str, characters: int, size: int, wording: str, owner: Hashable
     ) -> str:
-        """Return a text cut to so many characters and bytes, or at a null.
+        """Return `text` cut to so many `characters` and `size` bytes, or at a null.
 
-        `wording` is that of the loss, and ends in "cut" or in "cut to" and the limit.
+        A cut is recorded as a loss of `owner`, usually a column's name. `wording` is
+        its message, and ends in "cut" or in "cut to" and the limit.
         """
         short = text[:characters].encode()[:size].decode(errors="ignore")
         if "\0" in short:
@@ -276,7 +283,10 @@ def _may_be_positions(index: pd.Index) -> bool:
 
 
 def _spells_gaps(kinds: Column, column: Column) -> bool:
-    """Tell whether `kinds` names missing values, and only where `column` has one."""
+    """Tell whether `kinds` is a categorical of ".", ".a" and so on for `column`.
+
+    It must have a value only in rows where `column` is missing.
+    """
     categories = kinds.meaning.categories
     if categories is None or not categories.isin(NAMES).all():
         return False

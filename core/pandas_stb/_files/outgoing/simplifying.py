@@ -42,7 +42,7 @@ def simplified(column: Meaning, lose: Lose) -> pd.Series:
 
 
 def _is_blank_text(column: Meaning) -> bool:
-    """Tell whether a column of objects has nothing to show that it is not text."""
+    """Tell whether a column of objects or strings is all missing, with no .a to .z."""
     return (
         column.source.dtype.kind in "OU"
         and column.kind is Kind.NUMBER
