@@ -21,14 +21,22 @@ Cells: TypeAlias = np.ndarray | pd.Series
 
 
 class Declaration(NamedTuple):
-    """The missing codes to declare, and the code of each letter that has one."""
+    """A column's user-missing values in SPSS, and the number for each of .a to .z.
+
+    For example, `ranges` is [[-9, -8]] and `codes` is {".a": -9, ".b": -8}.
+    """
 
     ranges: Ranges
     codes: dict[str, float]
 
 
 def missing_of(data: Outgoing, column: Column, stored: Cells) -> Declaration:
-    """Return what SPSS had declared missing, and codes for any further .a to .z."""
+    """Return the user-missing values that a .sav file is to declare for a column.
+
+    Those read from an earlier .sav are kept unless a valid value in `stored` now falls
+    among them. Any other of Stata's missing values .a to .z in a numeric column gets a
+    new code, such as 101 for .a, if SPSS has room. Losses are recorded in `data`.
+    """
     if column.kind != "O":
         column = _without_codes_in_use(data, column, stored)
     declared = _as_declared(data, column, stored)
@@ -47,7 +55,11 @@ def missing_of(data: Outgoing, column: Column, stored: Cells) -> Declaration:
 def _with_codes_for(
     letters: list[str], declared: Declaration, valid: np.ndarray
 ) -> Declaration:
-    """Add new codes for some letters to a declaration, if SPSS has room for them."""
+    """Add numeric codes for missing values such as ".a" to a declaration.
+
+    The codes lie above all `valid` numbers. If SPSS cannot declare them as well,
+    `declared` is returned unchanged.
+    """
     ranges = declared.ranges
     new = _invented_codes(letters, np.append(valid, ranges))
     if not new:
@@ -65,7 +77,10 @@ def _with_codes_for(
 
 
 def _without_codes_in_use(data: Outgoing, column: Column, stored: Cells) -> Column:
-    """Withdraw a declaration that now holds a value. Letters keep any other codes."""
+    """Drop a column's SPSS missing ranges if a valid value now lies within one.
+
+    The loss is recorded. Each of .a to .z keeps its code unless `stored` has it.
+    """
     ranges, codes = _ranges_of(column), column.missing_codes
     are_texts = any(isinstance(low, str) for low, _ in ranges)
     if are_texts or not _hold_any(ranges, stored):
@@ -76,13 +91,16 @@ def _without_codes_in_use(data: Outgoing, column: Column, stored: Cells) -> Colu
 
 
 def _ranges_of(column: Column) -> Ranges:
-    """Return a column's declared ranges, or else each letter's code as a range."""
+    """Return a column's SPSS missing ranges, or else [code, code] for each .a to .z."""
     codes = sorted(column.missing_codes.values())
     return column.missing_ranges or [[code, code] for code in codes]
 
 
 def _as_declared(data: Outgoing, column: Column, stored: Cells) -> Declaration:
-    """Return what SPSS had declared, with its codes by letter, if it still holds."""
+    """Return the user-missing values that a column brought from an SPSS file.
+
+    If they no longer suit the values `stored`, record the loss and return none.
+    """
     ranges = _ranges_of(column)
     if not ranges:
         return Declaration([], {})
@@ -106,7 +124,11 @@ def _as_declared(data: Outgoing, column: Column, stored: Cells) -> Declaration:
 
 
 def _still_declarable(ranges: Ranges, column: Column, stored: Cells) -> Ranges | None:
-    """Return earlier missing codes in a form that SPSS allows, if they still suit."""
+    """Return a column's earlier missing `ranges` in a form that SPSS allows.
+
+    Return None if there is no such form, if they are text for numbers or the reverse,
+    or if a value in `stored` now falls within them.
+    """
     is_text = column.kind == "O"
     if any(isinstance(low, str) != is_text for low, _ in ranges):
         return None
@@ -129,7 +151,10 @@ def _valid_numbers(column: Column, stored: Cells, ranges: Ranges) -> np.ndarray:
 def put_codes(
     data: Outgoing, column: Column, stored: Cells, codes: dict[str, float]
 ) -> None:
-    """Write the code of each letter into the rows that hold it."""
+    """Replace .a to .z in `stored`, in place, by their numbers in `codes`.
+
+    One without a number stays plain missing, and the loss is recorded.
+    """
     for tag in np.unique(column.tags[column.tags > 0]):
         if NAMES[tag] in codes:
             stored[column.tags == tag] = codes[NAMES[tag]]
@@ -138,7 +163,7 @@ def put_codes(
 
 
 def _hold_any(ranges: Ranges, values: Cells) -> bool:
-    """Tell whether any value of an array is among the declared codes."""
+    """Tell whether any value lies within one of the ranges, ends included."""
     return any(((values >= low) & (values <= high)).any() for low, high in ranges)
 
 
@@ -156,9 +181,10 @@ def _invented_codes(letters: Sequence[str], taken: np.ndarray) -> dict[str, floa
 
 
 def _declarable(ranges: Ranges, valid: Cells) -> Ranges | None:
-    """Return a declaration that SPSS allows, of these codes and of no `valid` one.
+    """Return missing `ranges` in a form that SPSS allows, or None if there is none.
 
-    It allows three single codes, or one range and one code.
+    SPSS allows three single codes, or one range and one code. More are merged into a
+    range, which must take in no `valid` value: 96, 97, 98, 99 become 96 to 99.
     """
     n_wide = len([limits for limits in ranges if not _is_single(*limits)])
     if n_wide == 0 and len(ranges) <= _MOST_SINGLES:

@@ -15,7 +15,7 @@ LETTERS = NAMES[1:]
 
 
 def is_declared(code: Any, ranges: Ranges) -> bool:
-    """Tell whether a code is among the declared ones."""
+    """Tell whether a code lies within one of SPSS's missing ranges, ends included."""
     return any(low <= code <= high for low, high in ranges)
 
 

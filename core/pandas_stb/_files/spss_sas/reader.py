@@ -145,9 +145,10 @@ def _formats(metadata: _Metadata) -> dict[str, str]:
 def _restore_letters(
     columns: _Columns, file: _File, plain: pd.DataFrame, ranges: dict[str, Ranges]
 ) -> None:
-    """Put .a to .z, and their labels, where the file has missing codes.
+    """Turn the user-missing values of SPSS or SAS into .a to .z, in `columns`.
 
-    In `plain` pyreadstat has made them all NaN, so the file is read a second time.
+    Their labels and codes are recorded there too. `ranges` has SPSS's missing ranges by
+    column. In `plain` pyreadstat has made them all NaN, so the file is read again.
     """
     is_sas = file.source.kind == ".sas7bdat"
     if (ranges or is_sas) and plain.isna().any(axis=None):
@@ -178,9 +179,11 @@ def _with_letters(
     ranges: Ranges | None,
     labelled_codes: Iterable[float],
 ) -> tuple[pd.Series, dict[str, Any]]:
-    """Return a column with a letter wherever a missing code is `stored`, and the codes.
+    """Return a column with .a to .z for its user-missing values, and their codes.
 
-    SPSS declares numbers, in `ranges`. SAS has letters of its own.
+    `values` has NaN where `stored` has the file's code. SPSS's codes are numbers within
+    `ranges`; SAS has no ranges, and its code "A" becomes .a. The codes are returned as
+    in {".a": -9}.
     """
     numbers, cells = values.to_numpy(copy=True), stored.to_numpy()
     has_code = np.isnan(numbers) & pd.notna(cells)
@@ -208,7 +211,10 @@ def _convert_dates(
 
 
 def _weighting(source: Source, types: dict[str, str]) -> list[str]:
-    """Tell of the weight that SPSS would apply unasked, and return its setting."""
+    """Warn if a .sav file has a weight switched on, and return ["WEIGHT BY name"].
+
+    Return [] if it has none. `types` has pyreadstat's type of each column.
+    """
     numeric = [name for name, kind in types.items() if kind != "string"]
     weight = weight_in(source.path, numeric)
     if not weight:

@@ -66,7 +66,10 @@ def one_data_set(source: Source, wanted: str | int | None) -> Iterator[Source]:
 
 
 def check_end(source: Source, row_size: int) -> None:
-    """Refuse a file that ends within a row, and tell of one that ends within a card."""
+    """Refuse an .xpt file that ends within a row of `row_size` bytes.
+
+    Warn if its size is no multiple of 80 bytes, which also suggests that it was cut.
+    """
     with _memory_mapped(source.path) as content:
         heading = _ROWS_HEADING.search(content)
         size = len(content)

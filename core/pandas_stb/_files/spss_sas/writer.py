@@ -221,7 +221,7 @@ def _stored_numbers(data: Outgoing, column: Column) -> np.ndarray:
 
 
 def _kind_of_format(column: Column) -> str:
-    """Return the kind of format that keeps the unit of a column's dates, or ""."""
+    """Return DAY, MOMENT or DURATION for a column of times, or "" for any other."""
     if column.kind == "m":
         return DURATION
     if column.kind != "M":
@@ -262,7 +262,10 @@ def _is_valid_format(display: str, column: Column) -> bool:
 def _value_labels(
     data: Outgoing, column: Column, codes: dict[str, float]
 ) -> dict[float | str, str]:
-    """Return the value labels, with that of each letter under its code."""
+    """Return a column's value labels as SPSS can hold them, and record any lost.
+
+    The label of a missing value such as .a goes under its number in `codes`.
+    """
     labels: dict[float | str, str] = {}
     code_type = str if column.kind == "O" else Real | np.bool_
     for code, text in column.labels.items():
