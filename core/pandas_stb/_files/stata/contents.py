@@ -53,7 +53,10 @@ def read_contents(path: Path, limit: Limit) -> Contents:
 
 
 def _restore_letters(frame: pd.DataFrame, path: Path) -> None:
-    """Give each NaN its letter, by reading the columns that have any a second time."""
+    """Mark each NaN in `frame`, in place, as the . or .a to .z that the file has.
+
+    The columns that have any NaN are read a second time for this.
+    """
     names = [name for name in frame.columns if frame[name].hasnans]
     if not names:
         return

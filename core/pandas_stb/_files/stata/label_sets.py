@@ -45,7 +45,11 @@ class _LabelSet:
         return True
 
     def _can_share(self, column: Column, labels: dict[int, str]) -> bool:
-        """Tell whether a column is of this set, and the union relabels no row."""
+        """Tell whether a column with different `labels` can still share this set.
+
+        It must name the same set as the present users, and merging the labels must
+        neither change one nor label a value that some column holds unlabelled.
+        """
         if not column.set_name:
             return False
         if any(user.set_name != column.set_name for user in self.users):
@@ -97,13 +101,16 @@ def label_sets(
 
 
 def _has_left_its_set(data: Outgoing, column: Column) -> bool:
-    """Tell whether a column's labels differ from its set's, whose name others keep."""
+    """Tell whether a column's value labels differ from the named set in the attrs."""
     defined = said_of(data.frame.attrs, "label_sets", column.set_name)
     return bool(defined) and defined != column.labels | column.missing_labels
 
 
 def _keeps_its_codes(column: Column, stored: Stored) -> bool:
-    """Tell whether the numbers in the file are those that the labels speak of."""
+    """Tell whether a column's value labels still match the numbers in the file.
+
+    They do for numbers, and for dates that are stored in the unit of their format.
+    """
     if column.has_labelled_dates:
         return unit_in(column.display) == unit_in(stored.display)
     return column.kind in "biuf"

@@ -25,7 +25,11 @@ FIRST_MISSING_CODE = MISSING["i4"].first  # the code of "." in a set of value la
 
 
 def with_gaps(stored: np.ndarray, low: float, high: float) -> np.ndarray:
-    """Return numbers with a NaN, and its letter, for each outside the valid range."""
+    """Return a .dta column with NaN for each number outside `low` to `high`.
+
+    Stata stores . and .a to .z above the valid range. Each NaN records in its bits
+    which of them it was.
+    """
     gaps = (stored < low) | (stored > high)
     if not gaps.any():
         return stored

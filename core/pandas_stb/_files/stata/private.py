@@ -74,7 +74,10 @@ def read_contents(path: Path, limit: Limit) -> Contents:
 
 @cache
 def steps_are_as_expected() -> bool:
-    """Tell, by reading a file of one row, whether pandas takes each replaced step."""
+    """Tell whether pandas still calls the private methods that `_Reader` overrides.
+
+    This is tried once, on a file of one row in memory.
+    """
     file = BytesIO()
     row = pd.DataFrame({"text": ["é"], "x": [0.1]})
     row.to_stata(file, version=118, write_index=False, convert_strl=["text"])

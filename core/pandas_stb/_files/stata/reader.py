@@ -36,9 +36,11 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81-\x90]")
 
 
 class _Decoder:
-    """Decodes texts as is stated; or else as UTF-8, which no other bytes look like.
+    """Decodes a .dta file's texts, which were read as Latin-1 to keep their bytes.
 
-    `guessed` is the first text for which the encoding was a doubtful guess, or "".
+    UTF-8 is tried first, unless the user gave an encoding for a file from before Stata
+    14. Then comes the user's encoding, or else Windows-1252. `guessed` is the first
+    text for which that was a doubtful guess, or "".
     """
 
     def __init__(self, encoding: str | None, version: int) -> None:

@@ -86,7 +86,11 @@ def _stored_times(data: Outgoing, column: Column) -> Stored:
 
 
 def _unit(data: Outgoing, column: Column) -> str:
-    """Return the unit of some dates, or milliseconds if it cannot tell them apart."""
+    """Return Stata's unit in which to store a column of times, such as "m" (months).
+
+    That is the column's own unit, or "c" (milliseconds) if that is coarser than a day
+    and some date is not the start of such a period.
+    """
     unit = column.meaning.unit
     moments = column.values
     if unit in ("c", "d"):
