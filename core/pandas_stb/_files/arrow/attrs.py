@@ -61,7 +61,10 @@ def _still_true(data: Outgoing, columns: Mapping[str, Column]) -> dict[Hashable,
 
 
 def _stale_keys(column: Column) -> set[str]:
-    """Return the keys whose entries are for other values than a column holds now."""
+    """Return the keys of attrs that no longer apply to a column's values.
+
+    For example, "value_labels" with numeric codes, once the column has become text.
+    """
     meaning = column.meaning
     stale = set() if column.display else {"formats"}
     if meaning.kind is not Kind.DATE:
@@ -119,7 +122,11 @@ def _parsed_code(text: str) -> Any:
 
 
 def encoded_letters(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
-    """Return as JSON the letter of each gap, for columns that have any .a to .z."""
+    """Return as JSON which of . and .a to .z each missing value of the columns is.
+
+    Each column has a checksum of its numbers, and its compressed codes. Beyond 20 MB in
+    all, columns are left out and the loss is recorded.
+    """
     letters, size = {}, 0
     for name, column in columns.items():
         numbers = column.meaning.numbers
@@ -135,7 +142,11 @@ def encoded_letters(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
 def with_letters(
     stored: bytes, columns: Mapping[Hashable, pd.Series]
 ) -> dict[Hashable, pd.Series]:
-    """Return the columns that had .a to .z, with those back in their gaps."""
+    """Return the columns that were saved with .a to .z, with those restored.
+
+    `stored` is the JSON from `encoded_letters`. A column that no longer matches its
+    checksum is left out, with a warning.
+    """
     lettered: dict[Hashable, pd.Series] = {}
     changed = []
     for name, (checksum, packed) in json.loads(stored).items():

@@ -83,7 +83,10 @@ def readable(table: ArrowTable) -> ArrowTable:
 
 
 def _exact_ids(frame: pd.DataFrame, table: ArrowTable) -> dict[Hashable, pd.Series]:
-    """Return with all their digits the long integers that a gap had made floats."""
+    """Return anew from `table` the integer columns that `frame` may have rounded.
+
+    pandas makes floats of integers that have nulls, which loses digits beyond 2**53.
+    """
     ids: dict[Hashable, pd.Series] = {}
     for name, column in zip(table.column_names, table.columns, strict=True):
         if not _may_be_rounded(column) or name not in frame or frame[name].ndim > 1:
