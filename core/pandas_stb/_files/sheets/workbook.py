@@ -154,7 +154,7 @@ class Sheet:
         return used
 
     def _doubts_of_gaps(self) -> list[str]:
-        """Say which cells became missing though they were not empty."""
+        """Return warnings of cells that became missing though they were not empty."""
         doubts = []
         if self.errors:
             doubts.append(
@@ -195,7 +195,12 @@ class Sheet:
     def _fill_merged(
         self, body: Grid, columns: list[int], merged: str | None
     ) -> list[str]:
-        """Fill in the ranges of merged cells, and return what was guessed."""
+        """Fill in the merged cells of `body` in place, and return warnings of guesses.
+
+        The option `merged` is "repeat" to copy a value into each cell that it covers,
+        "once" to leave it in the first, or None to repeat only words and dates.
+        `columns` has the sheet's column for each position in a row.
+        """
         rows_counted_once, rows_repeated_across = [], []
         size = 0
         for top, left, bottom, right in self.merged:

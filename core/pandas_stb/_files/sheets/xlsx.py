@@ -78,7 +78,7 @@ class _Package:
                 self.epoch = self.dates.MAC_EPOCH
 
     def _declare(self, reference: str) -> None:
-        """Note the rows of a range such as 'data'!$A$1:$C$9."""
+        """Record which rows `save` wrote, from a range such as 'data'!$A$1:$C$9."""
         title, _, cells = reference.rpartition("!")
         part = self.sheets.get(title.strip("'").replace("''", "'"))
         rows = [int(row) for _, row in _PLACE.findall(cells)]
