@@ -14,7 +14,11 @@ RENAMED = "the names {} will be read otherwise"
 
 
 def bare_columns(data: Outgoing) -> tuple[list[Column], list[str]]:
-    """Return the columns and their names, and record all that values alone lose."""
+    """Return the columns and names to write to delimited text or a workbook.
+
+    Such files hold only values, so the loss of labels, formats and notes is recorded in
+    `data`, as is any text or name that would read back changed.
+    """
     columns = list(map(data.dated, data.columns()))
     if data.title:
         data.lose("the data's label {} is lost", data.title)

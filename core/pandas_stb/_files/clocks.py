@@ -62,10 +62,11 @@ def in_calendar(moments: np.ndarray) -> bool:
 
 
 def _kind_of_times(seconds: np.ndarray, name: Hashable, elapsed: bool) -> str:
-    """Return MOMENT for times shown without a date that run to years, or DURATION.
+    """Return whether `seconds` with a clock-only format are a DURATION or a MOMENT.
 
-    A format that is used for `elapsed` time leaves that open for some decades. Whole
-    days are durations at any length, since nobody shows midnights by the clock alone.
+    Up to a year they are durations, and beyond it moments (dates with times). But with
+    a format meant for `elapsed` time they stay durations up to 30 years, or at any
+    length if all are whole days. Close calls give a warning about the column `name`.
     """
     lengths = abs(seconds[~np.isnan(seconds)])
     years = lengths.max(initial=0) / _YEAR
@@ -104,7 +105,9 @@ def from_stata(
 ) -> pd.Series:
     """Return a column of numbers as the dates or durations that its format shows.
 
-    `stated` is MOMENT or DURATION if the file says which a clock's format means.
+    `display` is Stata's format, such as %td. Under %ty, or one that is not for dates,
+    the numbers stay. `stated` is MOMENT or DURATION if the file says which a clock-only
+    format such as %tcHH:MM means, or else "".
     """
     unit = unit_in(display)
     if unit in ("", "y"):  # a year is a number
@@ -124,9 +127,10 @@ def from_stata(
 
 
 def shown_dates(numbers: np.ndarray, display: str, kind: str = "") -> pd.Series | None:
-    """Return the dates that Stata's format shows, or None if no calendar has them all.
+    """Return numbers as the dates that Stata's format `display` makes of them.
 
-    A clock's format shows the `kind` given, or else durations of up to a year.
+    Return None if any is outside the years 1 to 9999. A clock-only format such as
+    %tcHH:MM gives durations if `kind` is DURATION, or is "" and none exceeds a year.
     """
     if CLOCK.fullmatch(display):
         are_short = not (abs(numbers) > 1000 * _YEAR).any()

@@ -17,7 +17,10 @@ KINDS = "{}_missing"  # the column that `extended` adds
 def tell_of_lost_tags(
     columns: Mapping[str, pd.Series], had_tags: Iterable[str]
 ) -> None:
-    """Warn if columns that had .a to .z became dates, which cannot carry them."""
+    """Warn if columns with extended missing values (.a to .z) lost them as dates.
+
+    `had_tags` names the columns that had any. Only floats can carry them.
+    """
     dates = [name for name in had_tags if columns[name].dtype.kind != "f"]
     if dates:
         caution(
@@ -32,10 +35,10 @@ def labelled(
     labels: Mapping[str, Mapping[Any, str]],
     formats: Mapping[str, str],
 ) -> pd.DataFrame:
-    """Return the columns as a frame with their labels.
+    """Return the columns as a frame with their labels and formats in its attrs.
 
-    Among a number's `labels`, ".a" stands for that missing value. In these formats an
-    empty string is missing too.
+    `titles` are variable labels and `labels` value labels, by column. For a numeric
+    column, a code such as ".a" labels that missing value. Empty text becomes missing.
     """
     texts = {
         name: values.mask(values == "")
@@ -62,7 +65,11 @@ def labelled(
 
 
 def with_kinds(frame: pd.DataFrame, tags: Mapping[Any, np.ndarray]) -> pd.DataFrame:
-    """Return a frame with a new column of ".", ".a" and so on for each in `tags`."""
+    """Return a frame with a column ``x_missing`` for each column ``x`` in `tags`.
+
+    `tags` has a number for each row: 0 for ".", 1 for ".a" and so on. The new column is
+    a categorical of those names where ``x`` is missing, and NaN elsewhere.
+    """
     if not tags:
         return frame
     attrs = frame.attrs

@@ -160,7 +160,10 @@ def _header_lines(header: object) -> tuple[int, ...]:
 
 @contextmanager
 def _opened(path: object) -> Iterator[tuple[Source, Limit]]:
-    """Yield a file's content, and let nothing but a StbError that names it come out."""
+    """Yield a file, unpacked if it is compressed, and the limit on its memory.
+
+    Any error in the block, except a warning, becomes a StbError that names the file.
+    """
     if not isinstance(path, str | os.PathLike):
         raise StbError(f"Expected the name of a file; got {quote(path)}.")
     file = Path(os.path.expanduser(path))
@@ -270,7 +273,11 @@ def _complete_attrs(frame: pd.DataFrame, file_name: str) -> None:
 def _formats_of_dates(
     frame: pd.DataFrame, formats: dict[Hashable, str]
 ) -> dict[Hashable, FormatOfDates]:
-    """Return the formats of real dates, marked so that they make no number a date."""
+    """Return the date formats of the non-numeric columns, each as a FormatOfDates.
+
+    That class marks a format as void if the column is later replaced by numbers, which
+    a plain %td would turn into dates.
+    """
     marked = {}
     for name, dtype in frame.dtypes.items():
         display = formats.get(name)

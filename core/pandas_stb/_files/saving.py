@@ -49,7 +49,10 @@ def export(
     names: bool,
     sheet: str,
 ) -> None:
-    """Write text whatever the extension, or without a `sep` a workbook."""
+    """Write delimited text whatever the extension, or an .xlsx if `sep` is None.
+
+    `names` says whether to write a row of column names, and `sheet` names the sheet.
+    """
     if sep is not None:
         write = partial(write_text, sep, header=names, point_zero=False)
         _write_whole(write, frame, path, replace)
