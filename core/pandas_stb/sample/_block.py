@@ -50,11 +50,14 @@ class Block:
         return matrix
 
     def weighted(self, values: Numbers) -> Numbers:
-        """Return `values`, one entry or row per row, times any weights."""
+        """Multiply each row of `values` by that row's weight, if there are weights."""
         return values if self.weights is None else (values.T * self.weights).T
 
     def take(self, rows: slice | Ints) -> "Block":
-        """Return some of the rows."""
+        """Return the rows in a slice, or at some positions, as a new block.
+
+        A slice moves `start` on to its first row; positions leave `start` as it is.
+        """
         span = range(self.size)[rows] if isinstance(rows, slice) else range(len(rows))
         return Block(
             len(span),

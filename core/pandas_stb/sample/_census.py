@@ -51,13 +51,13 @@ class Census:
     weight : float
         The sum of the used rows' weights, or their number.
     missing : dict
-        For each column with gaps, how many selected rows have one.
+        For each column with missing values, how many selected rows have one.
     spans : dict
         The least and the greatest value of each numeric column.
     levels : dict
         The values that each factor takes, in order.
     gaps : set
-        The columns that still have gaps in the used rows.
+        The columns that still have missing values in the used rows.
     letters : dict
         For each factor whose gaps are kept, the kinds that occur: 0 for ``.``, and 1
         to 26 for ``.a`` to ``.z``. The last has the code -1, the one before it -2,
@@ -88,7 +88,7 @@ class Census:
 
 
 def combine(parts: list[Census]) -> Census:
-    """Return the census of all partitions together."""
+    """Merge the row counts, ranges and levels of all partitions into one census."""
     if len(parts) == 1:
         return parts[0]
     census = Census(total=0, selected=0)
@@ -115,7 +115,10 @@ def combine(parts: list[Census]) -> Census:
 
 
 def _all_letters(parts: list[Census]) -> dict[Hashable, tuple[int, ...]]:
-    """Return the kinds of missing value that each factor has in any partition."""
+    """Return the kinds of missing value that each factor has in any partition.
+
+    A kind is 0 for the plain missing value ``.``, and 1 to 26 for ``.a`` to ``.z``.
+    """
     kinds: dict[Hashable, set[int]] = {}
     for part in parts:
         for label, letters in part.letters.items():
@@ -151,7 +154,11 @@ def _all_levels(by_partition: list[pd.Index], label: Hashable) -> pd.Index:
 
 
 def chosen_weight(frame: pd.DataFrame, **kinds: Column) -> tuple[str | None, Hashable]:
-    """Return the one kind of weight that was given and its column, or None twice."""
+    """Return the kind of weight that was given, and its column.
+
+    With ``aweight=None, fweight="n"`` that is ("fweight", "n"). With no weight it is
+    (None, None). Two kinds at once are an error.
+    """
     given = [kind for kind, label in kinds.items() if label is not None]
     if not given:
         return None, None

@@ -38,7 +38,11 @@ class Coding:
     steps: tuple[Callable[[Block], Block], ...] = ()
 
     def block(self, part: Extract, number: int) -> Block:
-        """Return the rows of partition `number`."""
+        """Return the used rows of partition `number`, coded as in the whole sample.
+
+        Factors get the whole sample's codes, weights are multiplied by `weight_scale`,
+        and the block is then passed through each function in `steps`.
+        """
         block = part.block
         factors = {label: self._shared_codes(label, part) for label in block.factors}
         weights = block.weights
@@ -59,7 +63,12 @@ class Coding:
         return self.places(label, part.census).take(codes)
 
     def places(self, label: Hashable, part: Census) -> Ints:
-        """Return the sample's code for each of a partition's levels, then its gaps."""
+        """Return a table from one partition's codes of a factor to the sample's.
+
+        If the sample has the levels a, b, c and the partition only a, c, the table
+        begins 0, 2. An entry follows for each kind of missing value, so that the
+        partition's negative codes for those index the table from its end.
+        """
         levels = self.levels[label]
         with _LOOKUP:
             places = plain_index(levels).get_indexer(plain_index(part.levels[label]))

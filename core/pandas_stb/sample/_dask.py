@@ -71,7 +71,7 @@ class _Reader:
         return self.run(task, frame, number), [self.order(frame)]
 
     def order(self, frame: pd.DataFrame) -> _RowOrder:
-        """Return what tells whether a partition's rows come in the same order again."""
+        """Return a partition's row count, and a checksum of its rows in their order."""
         if not self.columns:
             return _RowOrder(len(frame), b"")
         hashes = pd.util.hash_pandas_object(frame[self.columns], index=False)
@@ -112,7 +112,10 @@ class OnDask:
         self._orders: set[tuple[_RowOrder, ...]] = set()
 
     def sum(self, task: Task, *, ordered: bool = False) -> Any:
-        """Run `task` on the workers and add the results there, as a tree."""
+        """Run `task` on the workers and add the results there, as a tree.
+
+        If `ordered`, also record each partition's order of rows, for `check_order`.
+        """
         from dask import delayed
 
         run = self._reader.run_in_order if ordered else self._reader.run
@@ -140,7 +143,11 @@ class OnDask:
         return frame.map_partitions(partial(_run, job, number=0), meta=meta)
 
     def frame_with(self, columns: Mapping[Hashable, Any]) -> Any:
-        """Return the frame with more columns, which are lazy or else go by position."""
+        """Return a copy of the Dask frame with `columns` assigned.
+
+        A Dask Series is assigned as it is. A pandas Series is matched to the rows by
+        position, whatever its index.
+        """
         frame = self._frame.copy()
         new = [name for name in columns if name not in frame.columns]
         for name, values in columns.items():
@@ -155,7 +162,10 @@ class OnDask:
         return frame
 
     def _partitioned(self, values: pd.Series) -> Any:
-        """Return a value for each row, by position, as a lazy column of the frame."""
+        """Cut a pandas Series, with a value for each row, into a Dask column.
+
+        Values go to rows by position, so the rows must come in one order in each pass.
+        """
         if not self._orders:
             self.sum(nothing, ordered=True)
         self.check_order()
@@ -165,7 +175,10 @@ class OnDask:
         return self._frame.map_partitions(_run_numbered, job, meta=meta)
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
-        """Return these partitions with `task` to drop rows in every pass."""
+        """Return a copy that filters each partition's rows by `task` in every pass.
+
+        `also` names further columns of the frame that `task` needs.
+        """
         other = copy(self)
         other._reader = replace(self._reader, narrowing=(*self._reader.narrowing, task))
         if also:
@@ -175,7 +188,10 @@ class OnDask:
         return other
 
     def reading(self, recipe: Recipe) -> Self:
-        """Return these partitions with other columns of the selected rows."""
+        """Return a copy that reads `recipe`'s columns, under the same ``where``.
+
+        Any filters that `narrowed` added are dropped.
+        """
         other = copy(self)
         other._use_reader(replace(self._reader, recipe=recipe, narrowing=()))
         return other
@@ -218,7 +234,12 @@ def _values_of_partition(
     frame: pd.DataFrame,
     number: int,
 ) -> pd.Series:
-    """Return the run of `values` for one partition, if its rows kept their order."""
+    """Return the slice of `values` that belongs to partition `number`.
+
+    `values` has an entry for each row of the whole frame. `orders` has each partition's
+    size and checksum from an earlier pass; if the rows now come in another order, that
+    is an error.
+    """
     if reader.order(frame) != orders[number]:
         raise StbError(_REORDERED)
     start = sum(order.rows for order in orders[:number])

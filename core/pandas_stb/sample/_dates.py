@@ -27,14 +27,14 @@ class Counting(NamedTuple):
     zone: tzinfo | None = None
 
     def meaning(self, values: pd.Series) -> Meaning:
-        """Return what some rows of the column mean."""
+        """Return values with their format and unit, and zoned times in any `zone`."""
         column = Meaning(values, self.display, self.recorded_unit)
         if self.zone is None or column.zone is None:
             return column
         return replace(column, source=column.values.dt.tz_convert(self.zone))
 
     def numbers(self, column: Meaning) -> Floats:
-        """Return a column as numbers, with any dates in the unit."""
+        """Return a column as floats, with dates counted in `unit` or else their own."""
         if self.unit in ("", column.unit) or column.moments is None:
             return column.numbers
         return numbered(column.moments, self.unit)
@@ -48,7 +48,12 @@ class Counting(NamedTuple):
 
 
 def counting_of(whole: Whole, label: Hashable, *, in_parts: bool) -> Counting:
-    """Return how a column's dates count, if it is read whole or `in_parts`."""
+    """Return the format and unit by which a column's dates become numbers.
+
+    If the column is read `in_parts` (Dask partitions, or groups of ``by``) and only its
+    values show the unit, that is settled here from all rows. Otherwise a part whose
+    times are all midnight would count days, and another milliseconds.
+    """
     display = said_of(whole.attrs, "formats", label) or ""
     recorded = said_of(whole.attrs, "date_units", label) or ""
     may_differ = in_parts and not whole.has_usual_numbers(label)
@@ -60,7 +65,12 @@ def counting_of(whole: Whole, label: Hashable, *, in_parts: bool) -> Counting:
 def countings_alike(
     whole: Whole, labels: Sequence[Hashable]
 ) -> dict[Hashable, Counting]:
-    """Return how columns of dates count so that their differences are elapsed time."""
+    """Choose one unit for several date columns, so that they can be subtracted.
+
+    It is the finest of their units: days, for a monthly and a daily column. If all have
+    time zones, and either those differ or there are times of day, all count
+    milliseconds at one fixed offset from UTC. Fewer than two date columns give {}.
+    """
     dates = [
         label
         for label in labels
@@ -82,7 +92,7 @@ def countings_alike(
 
 
 def _steady_zone(times: Meaning) -> tzinfo:
-    """Return a zone whose clock never changes, and agrees with the earliest time's."""
+    """Return the earliest time's offset from UTC, as a zone without summer time."""
     earliest = times.values.min()
     if pd.isna(earliest):  # as on Dask, of whose rows nothing is known yet
         earliest = pd.Timestamp("2000-01-01", tz="UTC").tz_convert(times.zone)

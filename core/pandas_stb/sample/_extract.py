@@ -78,7 +78,8 @@ def _read_numbers(
 ) -> dict[Hashable, Numbers]:
     """Return the selected rows of the numeric columns and of the weights.
 
-    The census learns of their spans, which are NaN if a column has gaps.
+    Each column's least and greatest value go into `census.spans`; both are NaN if the
+    column has a missing value.
     """
     sources = {label: columns[label] for label in recipe.numeric}
     if recipe.weight_kind:
@@ -101,7 +102,7 @@ def _find_gaps(
     codes: Mapping[Hashable, Ints],
     census: Census,
 ) -> dict[Hashable, Bools]:
-    """Return which rows are missing, for each column that has any such."""
+    """Return a mask of the missing rows, for each column that has missing values."""
     gaps = {}
     for label, values in numbers.items():
         lowest, _ = census.spans[label]
@@ -120,7 +121,10 @@ def _check_spans(
     *,
     rows_were_dropped: bool,
 ) -> None:
-    """Renew the census's least and greatest values, and refuse infinite ones."""
+    """Update `census.spans` to the rows kept, ignoring NaN, and refuse infinities.
+
+    `gaps` has a key for each column that had missing values.
+    """
     for label, values in numbers.items():
         if label in gaps:
             census.spans[label] = _span(values[~np.isnan(values)])
@@ -142,7 +146,12 @@ def _code_kept_gaps(
     keep: Bools | None,
     census: Census,
 ) -> None:
-    """Record which columns still have gaps, and in `codes` tell their kinds apart."""
+    """Record in `census` the columns that have missing values in the rows kept.
+
+    `gaps` marks each column's missing rows, and `keep` the rows kept (None for all).
+    For such a factor, `codes` is updated so that ``.`` and each of ``.a`` to ``.z`` has
+    a negative code of its own.
+    """
     for label, is_missing in gaps.items():
         if (is_missing if keep is None else is_missing[keep]).any():
             census.gaps.add(label)
@@ -156,9 +165,10 @@ def _code_kept_gaps(
 def _in_plain_dtype(
     label: Hashable, values: Numbers | pd.Series, recipe: Recipe, census: Census
 ) -> Numbers | pd.Series:
-    """Return a numeric column in a plain dtype, with any dates as numbers.
+    """Return a column that is to be read as numbers, with any dates converted.
 
-    The census learns of their unit, and of text that will be read as numbers.
+    The dates' unit is recorded in `census.units`. Text is left to be parsed later, and
+    recorded in `census.parsed`. Dates that serve only as weights are not converted.
     """
     counting = recipe.countings.get(label) or Counting()
     if isinstance(values, np.ndarray):
@@ -182,7 +192,7 @@ def _in_plain_dtype(
 
 
 def _letters(values: Numbers | pd.Series) -> NDArray[np.uint8]:
-    """Return which of .a to .z each row holds, as 1 to 26, or else 0."""
+    """Return 1 to 26 for each of Stata's missing values .a to .z, and otherwise 0."""
     if isinstance(values, np.ndarray):
         return tags_of(values)
     return Meaning(values).letters
@@ -191,7 +201,11 @@ def _letters(values: Numbers | pd.Series) -> NDArray[np.uint8]:
 def _with_gaps_apart(
     codes: Ints, letters: NDArray[np.uint8]
 ) -> tuple[Ints, tuple[int, ...]]:
-    """Give each kind of missing value a negative code, and return the kinds too."""
+    """Give each kind of missing value a negative code, and return the kinds too.
+
+    `letters` has 1 to 26 in rows that hold .a to .z, and otherwise 0. If ``.`` and
+    ``.b`` occur, they get the codes -2 and -1, and the kinds are (0, 2).
+    """
     if not letters.any():
         return codes, PLAIN_GAPS_ONLY
     gaps = codes < 0
@@ -202,7 +216,11 @@ def _with_gaps_apart(
 
 
 def narrow(part: Extract, keep: Bools) -> Extract:
-    """Return some of an extract's rows, with the levels that they have."""
+    """Return an extract cut to the rows in `keep`, without levels that fall empty.
+
+    `keep` has an entry for each row now in use. The census's count of used rows and sum
+    of weights are updated; its least and greatest values are not (see `respanned`).
+    """
     block = part.block.take(np.flatnonzero(keep))
     mask = part.mask.copy()
     mask[mask] = keep
@@ -222,7 +240,7 @@ def respanned(part: Extract) -> Extract:
 
 
 def _may_be_missing(values: pd.Series) -> bool:
-    """Tell whether a dtype can hold gaps: NumPy's integers and booleans cannot."""
+    """Tell whether a dtype can hold missing values, as NumPy's int and bool cannot."""
     return not (isinstance(values.dtype, np.dtype) and values.dtype.kind in "biu")
 
 
@@ -239,7 +257,12 @@ def _rows_to_keep(
     numbers: dict[Hashable, Numbers],
     census: Census,
 ) -> Bools | None:
-    """Return the rows that can be used, or None for all; count them in the census."""
+    """Return a mask of the selected rows that can be used, or None if all can.
+
+    A row is dropped if it is missing (see the masks in `gaps`) in a column outside
+    `recipe.incomplete`, if it lacks more columns than `recipe.max_missing` allows, or
+    if its weight is zero. `census` gets the number of rows left after each cut.
+    """
     dropped = None
     for label, is_missing in gaps.items():
         census.missing[label] = int(is_missing.sum())
@@ -279,7 +302,11 @@ def _lacking(
     numbers: dict[Hashable, Numbers],
     n_columns: int,
 ) -> Any:
-    """Count the otherwise usable observations by how many columns they lack."""
+    """Return how many observations lack 0, 1, ... `n_columns` of the columns.
+
+    `absent` is each row's number of missing values. Rows that are `dropped` or have
+    weight zero do not count, and a row with an fweight counts that many times.
+    """
     counts = np.ones(len(absent))
     if recipe.weight_kind:
         weights = numbers[recipe.weight]

@@ -32,15 +32,16 @@ def rows_of(frame: pd.DataFrame | Whole, positions: Ints) -> pd.DataFrame:
 
 
 def part_of(whole: Whole, group: pd.DataFrame) -> pd.DataFrame:
-    """Return a group, which now knows the frame that it was taken from."""
+    """Attach to `group` the ungrouped data that it was taken from, and return it."""
     vars(group)[WHOLE] = whole
     return group
 
 
 def whole_of(frame: pd.DataFrame) -> Whole:
-    """Return what knows the meaning of a frame's columns.
+    """Return the `Whole` to ask for a frame's labels, formats and date units.
 
-    A group that has been copied may have changed since, so it speaks for itself.
+    A group of ``by`` whose rows are not yet copied gives that of the ungrouped data.
+    Any other frame gets a new one, since even a group may have been edited once copied.
     """
     source: Whole | None = vars(frame).get(WHOLE)
     if source is not None and type(frame) is GroupFrame:
@@ -49,7 +50,11 @@ def whole_of(frame: pd.DataFrame) -> Whole:
 
 
 def kept_apart(frame: pd.DataFrame) -> pd.DataFrame:
-    """Return a frame that the caller's later edits do not reach."""
+    """Return a shallow copy, safe from later changes to the caller's frame object.
+
+    A Dask frame, and a group of ``by`` whose rows are not yet copied, are returned as
+    they are.
+    """
     if is_dask(frame) or type(frame) is GroupFrame:
         return frame
     source = vars(frame).get(WHOLE)

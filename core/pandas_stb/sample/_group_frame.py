@@ -79,7 +79,10 @@ def _turn_into_plain_frame(group: GroupFrame) -> pd.DataFrame:
 
 @cache
 def copying_can_wait() -> bool:
-    """Tell whether, with this pandas, a `GroupFrame` turns into the right frame."""
+    """Test whether this pandas lets a `GroupFrame` turn into a plain DataFrame.
+
+    If not, the rows of each group of ``by`` must be copied at once.
+    """
     frame = pd.DataFrame({"x": [1.0, 2.0, 3.0]})
     positions = np.array([2, 0])
     try:

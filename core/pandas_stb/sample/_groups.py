@@ -27,7 +27,11 @@ class Group(NamedTuple):
 
 
 def split(sample: Sample, columns: list[Hashable]) -> list[Group]:
-    """Return the observed combinations of the sample's factors, in order."""
+    """Return a `Group` for each combination of `columns` that occurs, in order.
+
+    The columns must be factors of `sample`. A group has a key, a title such as "sex =
+    Male", and a function that fetches its rows.
+    """
     whole = Whole(sample.frame)
     levels = [sample.levels(column) for column in columns]
     rows_by_codes = _rows_by_codes(sample, columns)
@@ -57,7 +61,10 @@ def split(sample: Sample, columns: list[Hashable]) -> list[Group]:
 def _rows_by_codes(
     sample: Sample, columns: list[Hashable]
 ) -> dict[tuple[int, ...], Ints | None]:
-    """Return the positions of the rows with each combination of codes; on Dask None."""
+    """Map each combination of the factors' codes to its rows' positions in the frame.
+
+    For a Dask frame, the combinations that occur are mapped to None.
+    """
     if sample.lazy:
         return dict.fromkeys(sample.sum(partial(_combinations, columns)))
     block = sample.collect()

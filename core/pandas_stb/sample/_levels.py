@@ -98,7 +98,11 @@ class Levels:
         return self.labels if label else self.texts
 
     def among(self, known: pd.Index, column: Hashable) -> Ints:
-        """Return each level's position among those that a fitted model knows."""
+        """Return each level's position in `known`, the levels of a fitted model.
+
+        The levels b, c among a, b, c give 1, 2. A level that is not in `known` is an
+        error, whose message names `column`.
+        """
         places = {value: i for i, value in enumerate(known)}
         if any(value not in places for value in self.values):
             # The same date or number may be held as another type.
@@ -119,7 +123,10 @@ def _kind_and_text(value: object) -> tuple[bool, str]:
 
 
 def _hint_on_types(new: list[Hashable], known: pd.Index) -> str:
-    """Say so if a level is unknown only for being text, or for not being text."""
+    """Return a hint if a `new` level matches a `known` one but for being text.
+
+    So it is with "1" against 1, either way round. Otherwise return "".
+    """
     by_text = {exact_text(value): value for value in known}
     for value in new:
         twin = by_text.get(exact_text(value))
@@ -132,7 +139,10 @@ def _hint_on_types(new: list[Hashable], known: pd.Index) -> str:
 
 
 def _made_distinct(titles: list[str], values: list[str]) -> list[str]:
-    """Add its value to each title that several levels share."""
+    """Add its value to each title that several levels share.
+
+    The titles Low, Low, High for 1, 2, 3 become "Low (1)", "Low (2)" and "High".
+    """
     times = Counter(titles)
     return [
         title if times[title] == 1 else f"{title} ({value})"
@@ -141,7 +151,11 @@ def _made_distinct(titles: list[str], values: list[str]) -> list[str]:
 
 
 def _with_missing_levels(values: pd.Index, letters: tuple[int, ...]) -> pd.Index:
-    """Append NaN for a plain gap and the name of any other; no id becomes a float."""
+    """Append to a factor's levels one for each kind of missing value in `letters`.
+
+    The kind 0 adds NaN, and 1 to 26 add ".a" to ".z". Integer levels become objects,
+    not floats, so that long ids keep their digits.
+    """
     are_floats = values.dtype.kind == "f"
     gaps = [NAMES[letter] if letter else np.nan for letter in letters]
     cells = [*(values.to_numpy() if are_floats else values), *gaps]
@@ -152,7 +166,11 @@ def _with_missing_levels(values: pd.Index, letters: tuple[int, ...]) -> pd.Index
 def levels_of(
     whole: Whole, factor: Hashable, known: pd.Index, letters: tuple[int, ...]
 ) -> Levels:
-    """Return a factor's `known` levels, and then the kinds of gap that it keeps."""
+    """Return a factor's `Levels`, with its value labels and display format.
+
+    `known` are the observed values. `letters` are the kinds of missing value that count
+    as further levels: 0 for ``.``, and 1 to 26 for ``.a`` to ``.z``.
+    """
     values = known.rename("level")
     labels = whole.value_labels(factor)
     if letters:

@@ -80,7 +80,10 @@ class GroupMoments:
 def moments_of(
     y: Hashable, factor: Hashable, groups: int, block: Block
 ) -> GroupMoments:
-    """Return the moments of any number of rows, in threads if they are many."""
+    """Return the size, mean and sum of squares of `y` in each level of `factor`.
+
+    `groups` is the number of levels. A large block is summed in pieces, in threads.
+    """
     blocks = list(block.split(max(_LEAST_BLOCK_ROWS, 8 * groups))) or [block]
     return sum_over(partial(_block_moments, y, factor, groups), blocks)
 
@@ -108,9 +111,11 @@ def placed(
 
 
 def without_noise(moments: GroupMoments) -> GroupMoments:
-    """Let values that differ in their last bit, as 0.1 + 0.2 and 0.3 do, be one.
+    """Return the moments with differences that are only rounding error removed.
 
-    A group that varies by no more becomes constant, and such groups get equal means.
+    A group whose values differ only in the last bit, as 0.1 + 0.2 and 0.3 do, gets a
+    sum of squares of exactly 0. Constant groups whose means differ that little get the
+    same mean.
     """
     rounding = _EPS * abs(moments.origin) * np.sqrt(moments.weight)
     is_constant = np.sqrt(moments.ss) <= rounding

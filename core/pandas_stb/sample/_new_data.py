@@ -19,7 +19,11 @@ from pandas_stb.sample._whole import Whole
 def dated_alike(
     fitted: Whole, numeric: list[Hashable], data: pd.DataFrame
 ) -> pd.DataFrame:
-    """Return new data with the dates among some columns as the fit's numbers."""
+    """Return new `data` with dates turned into numbers in the unit that a fit used.
+
+    This applies to those `numeric` columns that held dates in `fitted`, the fit's data.
+    If the fit counted months, daily dates in `data` become months too.
+    """
     countings = {
         label: _counting_as_fitted(fitted, whole_of(data), column(data, label))
         for label in numeric
@@ -56,10 +60,11 @@ def warn_of_other_labels(
     *,
     rewording: bool,
 ) -> None:
-    """Warn if a code that a fit used stands for something else in other data.
+    """Warn if a code has another value label in `data` than in a fit's data.
 
-    `levels` has the fit's columns, each with its levels if it is a factor. If labels
-    may have had a mere `rewording`, only one that has passed to another code counts.
+    An example is 1 = Male in `fitted`, but 1 = Female in `data`. `levels` has the fit's
+    columns, each with its levels if it is a factor. With `rewording`, a changed label
+    is accepted unless the old text now labels another code.
     """
     new = whole_of(data)
     for label, known in levels.items():

@@ -16,9 +16,10 @@ _SAFE_IN_INT64 = 2**62
 
 
 def combined(keys: Sequence[tuple[Ints, int]]) -> tuple[Ints, int]:
-    """Return one key that orders rows as several do.
+    """Merge several sort keys into one that orders the rows in the same way.
 
-    A key is a code for each row, and a number that all its codes are below.
+    A key is a pair: an integer code for each row, and a bound that all the codes are
+    below. The codes a and b, with b below 10, merge into ``10 * a + b``.
     """
     codes, bound = keys[0]
     for next_codes, next_bound in keys[1:]:
@@ -32,7 +33,11 @@ def combined(keys: Sequence[tuple[Ints, int]]) -> tuple[Ints, int]:
 def _without_unused_codes(
     codes: Ints, size: int, ordered: bool = True
 ) -> tuple[Ints, int]:
-    """Renumber codes below `size` from 0 without holes; also return how many differ."""
+    """Renumber codes as 0, 1, 2, ..., and return the number of distinct ones too.
+
+    The codes 7, 2, 7 become 1, 0, 1. All must be below `size`. Unless `ordered`, the
+    new numbers need not keep the order of the old.
+    """
     if size <= 4 * len(codes):  # counting beats sorting
         codes, used = compact(codes, size)
     elif ordered:
@@ -101,9 +106,9 @@ class Groups:
         *,
         ordered: bool = True,
     ) -> None:
-        """Find the groups, faster if they need not be `ordered`.
+        """Find the groups; faster if they need not be numbered in sorted order.
 
-        A missing value makes one like any other, and so does each of .a to .z.
+        Missing values form a group too, and so does each of Stata's .a to .z.
         """
         encode = ranks_of if ordered else unordered_codes
         keys = [encode(column_of(frame, label)) for label in columns]

@@ -39,10 +39,13 @@ class Partitions(Protocol):
         """Return a new frame: the input and some generated columns."""
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
-        """Return these with each extract passed through `task`, which reads `also`."""
+        """Return a copy whose rows are filtered by `task`.
+
+        `also` names further columns of the frame that `task` needs.
+        """
 
     def reading(self, recipe: Recipe) -> Self:
-        """Return other columns of the rows that were selected."""
+        """Return a copy that reads `recipe`'s columns, under the same ``where``."""
 
 
 class InMemory:
@@ -79,13 +82,13 @@ class InMemory:
         )
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
-        """Return this with its extract passed through `task`, once and for all."""
+        """Return a copy whose rows are filtered by `task`, which runs at once."""
         other = copy(self)
         other._part = self.sum(task)
         return other
 
     def reading(self, recipe: Recipe) -> Self:
-        """Return this with other columns of the selected rows."""
+        """Return a copy that reads `recipe`'s columns, under the same ``where``."""
         other = copy(self)
         other._part = extract(self._frame, recipe, self.selected)
         return other

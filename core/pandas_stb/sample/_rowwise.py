@@ -22,10 +22,11 @@ _PD_COL = re.compile(r"\bcol\('[^'\\]*'\)")
 
 
 def is_row_wise(expression: str, variables: dict[str, object]) -> bool:
-    """Tell whether each row's value is sure to depend on that row alone.
+    """Tell whether a pandas expression's value in a row depends on that row alone.
 
-    What is known to look further, such as ``x > x.mean()``, is refused. False means
-    that a function of the caller's gets a column, so that nothing is known.
+    ``x > 0`` gives True. ``x > x.mean()``, which is known to use other rows, raises an
+    error. ``@f(x)`` gives False if nothing is known of the user's function f.
+    `variables` has the objects that are named with @.
     """
     if (tree := _parsed(expression)) is None:
         return True  # pandas will say what is wrong with it
@@ -35,9 +36,10 @@ def is_row_wise(expression: str, variables: dict[str, object]) -> bool:
 
 
 def ignores_other_rows(source: object) -> bool:
-    """Tell whether text or ``pd.col`` surely gives a row the same in any group.
+    """Tell whether an expression surely gives the same values with or without by.
 
-    Nothing is known of a function.
+    That is so for text or a ``pd.col`` expression that uses only the row's own values,
+    such as ``x > 0``. For anything else, functions included, the answer is False.
     """
     if is_pd_col(source):
         source = _PD_COL.sub("column", repr(source))
@@ -91,7 +93,11 @@ class _RowWiseCheck:
         self.is_unknown = False
 
     def varies(self, node: ast.AST) -> bool:
-        """Tell whether a part of the tree has a value for each row."""
+        """Tell whether a part of the tree has a value for each row.
+
+        A column does; a constant or an ``@variable`` does not. A part that may use
+        other rows, such as ``x.mean()``, raises an error.
+        """
         match node:
             case ast.Name(name):
                 return not name.startswith(_LOCAL_PREFIX)
@@ -117,7 +123,12 @@ class _RowWiseCheck:
         return any(parts_vary)
 
     def _call_varies(self, function: ast.expr, takes_columns: bool) -> bool:
-        """Tell whether a call has a value for each row; refuse one across rows."""
+        """Tell whether a call has a value for each row; refuse one across rows.
+
+        `takes_columns` says whether any argument has a value for each row. If such an
+        argument goes to a user's function that is not known to work value by value,
+        `is_unknown` is set.
+        """
         match function:
             case ast.Name(name) if not name.startswith(_LOCAL_PREFIX):
                 is_ufunc = isinstance(getattr(np, name, None), np.ufunc)

@@ -83,7 +83,7 @@ class Sample:
     N : int
         Observations used: `n_rows`, or the sum of fweights.
     missing : dict
-        For each column with gaps, how many selected rows have one.
+        For each column with missing values, how many selected rows have one.
     lacking : ndarray or None
         With `max_missing`: the observations by how many they lack, before that cut.
     weight_kind : str or None
@@ -149,7 +149,10 @@ class Sample:
     def _count(
         self, partitions: Partitions, recipe: Recipe, parts: list[Census] | None = None
     ) -> None:
-        """Set all counts and notes. That takes a pass, unless `parts` are given."""
+        """Set the sample's row counts and notes from each partition's census.
+
+        The censuses take a pass over the data, unless they are given as `parts`.
+        """
         self._recipe = recipe
         self.columns = recipe.columns
         self._by_position = False
@@ -188,7 +191,11 @@ class Sample:
         parts: list[Census],
         levels: dict[Hashable, pd.Index] | None = None,
     ) -> None:
-        """Take on these partitions' used rows, coded by `levels` or by their own."""
+        """Switch to `partitions`, and reset the counts, weight scale and factor codes.
+
+        `parts` has each partition's census. Factors are coded by `levels` if given, and
+        otherwise by the levels that occur in these rows.
+        """
         census = combine(parts)
         if levels:
             census = replace(census, levels=levels)
@@ -207,7 +214,7 @@ class Sample:
         )
 
     def _clear_caches(self) -> None:
-        """Drop what was kept of the rows as they were."""
+        """Forget the cached block of rows and the cached group moments."""
         self._cached_block: Block | None = None
         self._moments = {}
 
@@ -260,7 +267,7 @@ class Sample:
         return self._cached_block
 
     def _sum_in_order(self, task: Task) -> Any:
-        """Make a pass whose rows are matched by position with those of another."""
+        """Sum `task` over the partitions; fail if their rows have changed order."""
         summed = self._partitions.sum(task, ordered=True)
         self._partitions.check_order()
         return summed
@@ -325,14 +332,17 @@ class Sample:
         return self._coding.steps
 
     def _with_steps(self, steps: Iterable[Callable[[Block], Block]]) -> "Sample":
-        """Return this sample with other `_steps`."""
+        """Return a copy that passes each block through `steps`, and no earlier ones."""
         sample = copy(self)
         sample._coding = replace(self._coding, steps=tuple(steps))
         sample._clear_caches()
         return sample
 
     def recoded(self, known: Mapping[Hashable, pd.Index]) -> "Sample":
-        """Return new data with its factors coded by the levels that a fit knows."""
+        """Return this sample with its factors coded by a fit's levels, `known`.
+
+        A level that the fit has not seen is an error.
+        """
         codes = {c: self.levels(c).among(levels, c) for c, levels in known.items()}
         return self.derived(partial(_tasks.recoded, codes))
 
@@ -370,7 +380,11 @@ class Sample:
         return sample
 
     def read_alike(self, data: pd.DataFrame) -> pd.DataFrame:
-        """Return new data with dates numbered as here, and warn of other labels."""
+        """Prepare new `data` for a fit on this sample, as for a prediction.
+
+        Dates become numbers in this sample's unit. A warning is given if a code has
+        another value label in `data` than here.
+        """
         data = as_pandas(data)
         labels_of(data)  # refuses what is no DataFrame
         self._warn_of_other_labels(data, rewording=False)
@@ -378,7 +392,10 @@ class Sample:
         return _new_data.dated_alike(self._unselected, numeric, data)
 
     def _warn_of_other_labels(self, data: pd.DataFrame, *, rewording: bool) -> None:
-        """Warn if a code of this sample has another label in other data."""
+        """Warn if a code of this sample has another label in other data.
+
+        With `rewording`, warn only if the old text now labels another code.
+        """
         levels = {label: self._census.levels.get(label) for label in self.columns}
         _new_data.warn_of_other_labels(
             self._unselected, levels, data, rewording=rewording

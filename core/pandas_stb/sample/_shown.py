@@ -33,7 +33,7 @@ def whole_number(value: object) -> int | None:
 
 
 def exact_text(value: Any) -> str:
-    """Return a value as text that no other value has; a gap is its letter's name."""
+    """Return a value as unrounded text: 3.0 as "3", a missing one as "." or ".a"."""
     if isinstance(value, str):
         return value
     if pd.isna(value) is True:
@@ -97,7 +97,7 @@ def misfit_notes(frame: pd.DataFrame, columns: Iterable[Hashable]) -> list[str]:
 
 
 def _key_among_labels(value: Any) -> Any:
-    """Return the key of a value's label: the value, or for a gap its name, as ".a"."""
+    """Return the key of a value's label: itself, or if missing a name such as ".a"."""
     is_gap = pd.isna(value) is True
     return exact_text(value) if is_gap or not pd.api.types.is_hashable(value) else value
 
@@ -115,7 +115,12 @@ def _value_in_format(value: Any, display: str) -> str:
 
 
 def _in_number_format(value: Any, whole: int | None, display: str) -> str:
-    """Return a number in its format, or "" if that asks for nothing in particular."""
+    """Return a number in the Stata format `display`, such as %9.2f.
+
+    `whole` is the number as an int, or None if it is not whole. The result is "" if
+    `display` is no numeric format, if the number is infinite, or if a fraction has only
+    a general format such as %9.0g.
+    """
     from pandas_stb.expressions._formats import FORMAT, formatted  # which needs samples
 
     parts = FORMAT.fullmatch(display)

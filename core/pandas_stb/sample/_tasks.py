@@ -24,7 +24,7 @@ from pandas_stb.sample._types import Bools, Ints, Numbers
 
 
 def census(part: Extract, frame: pd.DataFrame, number: int) -> list[Census]:
-    """Return what the partition holds."""
+    """Return the partition's row counts, ranges and levels, in a list of one."""
     return [part.census]
 
 
@@ -36,7 +36,10 @@ def census_and_moments(
     frame: pd.DataFrame,
     number: int,
 ) -> tuple[list[Census], list[GroupMoments]]:
-    """Return the census, and the moments of y by the partition's levels and gaps."""
+    """Return a partition's census, and the moments of `y` by its levels of `factor`.
+
+    Each kind of missing value in the factor forms a further group, after the levels.
+    """
     gaps = part.census.letters.get(factor, PLAIN_GAPS_ONLY)
     groups = len(part.census.levels[factor]) + len(gaps)
     codes = part.block.codes(factor) % groups  # the gaps' negative codes go last
@@ -68,7 +71,11 @@ def regrouped(
     frame: pd.DataFrame,
     number: int,
 ) -> Extract:
-    """Return the extract with more factors, in the `selected` rows that have them."""
+    """Return the extract with the frame's columns `factors` added as factors.
+
+    Rows are dropped in which one of them is missing, or which are not `selected`. That
+    is a mask over all rows of the frame, or None for no restriction.
+    """
     keep = np.ones(part.block.size, bool) if selected is None else selected[part.mask]
     codes, levels = dict(part.block.factors), dict(part.census.levels)
     for label in factors:
@@ -96,7 +103,7 @@ def narrowed(
 def whole(
     coding: Coding, part: Extract, frame: pd.DataFrame, number: int
 ) -> list[Block]:
-    """Return the used rows."""
+    """Return all the partition's used rows as one block, in a list of one."""
     return [coding.block(part, number)]
 
 
@@ -122,7 +129,10 @@ def generated(
     frame: pd.DataFrame,
     number: int,
 ) -> Any:
-    """Return `function` of the used rows, spread over all rows."""
+    """Compute a new column by `function`, on blocks of at most `rows` used rows.
+
+    It has the frame's index, and is missing in the rows that are not used.
+    """
     block = coding.block(part, number)
     with np.errstate(all="ignore"):
         pieces = [function(piece) for piece in list(block.split(rows)) or [block]]
@@ -152,7 +162,7 @@ def kept(keep: Callable[[Block], Bools], block: Block) -> Block:
 
 
 def any_zero(labels: Sequence[Hashable], block: Block) -> Any:
-    """Return the rows in which any of some columns is zero."""
+    """Return a mask of the rows in which any of the columns `labels` is zero."""
     return np.any([block.numbers[label] == 0 for label in labels], axis=0)
 
 

@@ -23,7 +23,7 @@ from pandas_stb.sample._where import row_filter
 
 
 def sample_of_block(original: Sample, block: Block) -> Sample:
-    """Return a sample in memory of some of the original's rows, for `sum` only."""
+    """Return a copy of `original` whose only rows are `block`'s, for `sum` only."""
     sample = copy(original)
     sample._clear_caches()
     sample.lazy = False
@@ -38,7 +38,11 @@ def sample_of_block(original: Sample, block: Block) -> Sample:
 def with_more_factors(
     original: Sample, factors: Sequence[Hashable], where: Where
 ) -> Sample:
-    """Return the rows that `where` selects, with further columns as factors."""
+    """Return a fit's sample cut down by `where`, with more columns as `factors`.
+
+    Rows in which an added factor is missing are dropped. The fit's own factors keep
+    their levels and codes.
+    """
     known_levels = original._census.levels
     added = [label for label in factors if label not in known_levels]
     if not added and where is None:
@@ -61,7 +65,11 @@ def with_more_factors(
 
 
 def read_again(original: Sample, frame: pd.DataFrame, rows: Bools) -> Sample:
-    """Return the same columns of some rows of another frame, coded as the original."""
+    """Read a fit's sample anew from the `rows` of `frame`, which may have changed.
+
+    The columns, date units and factor codes are those of `original`. It is an error if
+    no row is left, or if a factor has a level that `original` lacks.
+    """
     sample = copy(original)
     sample.frame = snapshot(frame)
     sample._unselected = whole_of(sample.frame)
@@ -94,9 +102,10 @@ def with_order_checked(original: Sample) -> Sample:
 def rows_outside(
     original: Sample, factors: Sequence[Hashable], subpop: Column
 ) -> Sample | None:
-    """Return some factors in the rows of weight 0, or in which `subpop` is 0.
+    """Return a sample of `factors` in the rows whose weight or `subpop` is 0.
 
-    Such rows add nothing to a fit, but their clusters count in its variance.
+    Such rows add nothing to a fit, but their clusters count in its variance. The result
+    is None if no weight is 0 and no `subpop` is given.
     """
     zero_if_outside = []
     if original._census.weightless:

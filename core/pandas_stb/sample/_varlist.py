@@ -124,7 +124,11 @@ def _factor_notation_hint(frame: pd.DataFrame, label: object) -> str:
 
 
 def completed(word: str, frame: pd.DataFrame, *, abbreviated: bool = True) -> Hashable:
-    """Return the column that `word` spells or begins, or else `word` itself."""
+    """Return the column that `word` names, or else `word` itself.
+
+    If `abbreviated`, a beginning will do: "inc" gives "income". A beginning that fits
+    several columns is an error.
+    """
     if type(frame.columns) is pd.Index and word in frame.columns:
         return word
     labels = dict(zip(_spelled_labels(frame), frame.columns.to_list(), strict=True))
@@ -196,7 +200,7 @@ def varlist(
 
 
 def items(frame: pd.DataFrame, spec: Any) -> list[Any]:
-    """Return the elements of a list of columns, or a single label or text as one."""
+    """Return `spec` as a list, in which a single label or a string is one element."""
     if isinstance(spec, pd.DataFrame | pd.Series):
         raise StbError(f"Expected column labels; got a {type(spec).__name__}.")
     is_label = has_column(frame, spec)  # as a tuple may be
@@ -224,7 +228,11 @@ def _labels_in(frame: pd.DataFrame, element: object, option: str) -> Iterator[Ha
 
 
 def expand(frame: pd.DataFrame, word: str, option: str = "") -> list[Hashable]:
-    """Return the columns that one word of a varlist stands for."""
+    """Return the columns that one word of a varlist stands for.
+
+    The word is a name, ``_all``, a pattern such as ``q*``, or a range such as ``q1-q5``
+    in the frame's order. If no column matches, the error names `option`.
+    """
     if has_column(frame, word):
         return [column(frame, word, option)]
     labels, names = frame.columns.to_list(), _spelled_labels(frame)

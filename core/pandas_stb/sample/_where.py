@@ -52,7 +52,11 @@ def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, object])
 
 
 def _columns_named_in(expression: str, frame: pd.DataFrame) -> pd.DataFrame:
-    """Return the columns that an expression may name: pandas would read them all."""
+    """Return the frame cut to the columns that an expression names, for speed.
+
+    pandas' ``eval`` would read every column. A narrow frame is returned whole, as is
+    any for which the names cannot be picked out safely.
+    """
     labels = frame.columns
     if len(labels) <= _FEW_COLUMNS or not isinstance(frame, pd.DataFrame):
         return frame
@@ -67,7 +71,10 @@ def _columns_named_in(expression: str, frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def condition(frame: Any, where: Any) -> Any:
-    """Return what an expression, ``pd.col`` or a function gives, or else `where`."""
+    """Evaluate `where` on a frame if it is text, a ``pd.col`` or a function.
+
+    Anything else, such as a ready mask, is returned as it is.
+    """
     if isinstance(where, str):
         return evaluate(frame, where, local_variables(where))
     if is_pd_col(where):  # first, since it is callable too

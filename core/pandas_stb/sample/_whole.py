@@ -48,7 +48,7 @@ class Whole:
 
     @cached_property
     def attrs_for_groups(self) -> Attrs:
-        """The attrs, with the units that only the whole columns show."""
+        """A copy of the attrs that records which date columns count milliseconds."""
         attrs = copied(self.attrs)
         for label, dates in undeclared_dates(self._schema).items():
             if dates.unit == "c":  # one group's times might all be midnights
@@ -63,7 +63,7 @@ class Whole:
         return self._meanings[label]
 
     def has_usual_numbers(self, label: Hashable) -> bool:
-        """Tell, much faster than `meaning`, that a column is of NumPy's numbers."""
+        """Tell quickly whether a column is a NumPy array of numbers or booleans."""
         return are_usual_numbers(array_of(self._schema, label))
 
     def holds_booleans(self, label: Hashable) -> bool:
@@ -72,7 +72,11 @@ class Whole:
         return column.categories is None and column.values.dtype.kind == "b"
 
     def unit(self, label: Hashable) -> str:
-        """Return the unit of a column's dates, or "". On Dask that may take a pass."""
+        """Return the unit of a column's dates as in Stata's formats, or "" if none.
+
+        For example, "d" is days and "c" milliseconds. On Dask, finding out whether any
+        date has a time of day may take a pass over the data.
+        """
         if self.has_usual_numbers(label) and not said_of(self.attrs, "formats", label):
             return ""
         column = self.meaning(label)
@@ -92,7 +96,11 @@ class Whole:
         return value_labels_in(self.attrs, label, lambda: self.meaning(label))
 
     def misfit(self, label: Hashable) -> str:
-        """Return a note if a column's value labels no longer fit it, or else ""."""
+        """Return a note if a column's value labels no longer fit it, or else "".
+
+        An example is labels for 1 and 2 on a column that was recoded to 0 and 1. A
+        group of ``by`` is judged by the ungrouped column.
+        """
         if self._source and label in self._source.frame.columns:
             return self._source.misfit(label)
         if label not in self._misfits:
