@@ -12,7 +12,10 @@ def alternatives(annotation: object) -> list[object]:
 
 
 def role_of(annotation: object) -> str:
-    """Return "column", "terms" or the like for the core's annotated types, or ""."""
+    """Return the tag in an `Annotated` type, such as "column" for `Column`, or "".
+
+    Of a union, the first member that has a tag counts.
+    """
     for member in alternatives(annotation):
         if get_origin(member) is Annotated:
             return str(get_args(member)[1])

@@ -48,10 +48,11 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
 
 
 def _reason_from_command(state: State, error: StbError) -> str:
-    """Return what a command said about why Stata might not have failed, or "".
+    """Return a reason why Stata might not have raised this error, or "".
 
-    The failing command says so in a note on its error. A clash of text and numbers may
-    instead go back to the last import, which left its remark in the session.
+    The reason is a note attached to the error or to one of its causes. For a clash of
+    text and numbers, it may instead be the last import's remark on columns to which
+    Stata would have given another type.
     """
     for cause in _causes(error):
         if notes := getattr(cause, "__notes__", None):

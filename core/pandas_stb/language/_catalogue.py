@@ -100,7 +100,7 @@ def catalogue() -> dict[str, Command]:
 
 @lru_cache(maxsize=1)
 def _catalogue(plugins: Registry) -> dict[str, Command]:
-    """Map each spelling to the command with the best claim to it."""
+    """Map each spelling to its command; where two share one, the higher rank wins."""
     spellings = [*_spellings_of_commands(plugins), *_spellings_of_statements(plugins)]
     spellings.sort(key=lambda spelling: spelling.claim)  # so that the best comes last
     return {spelling.word: spelling.command for spelling in spellings if spelling.word}
@@ -115,7 +115,11 @@ class _Spelling(NamedTuple):
 
 
 def _spellings_of_commands(plugins: Registry) -> Iterator[_Spelling]:
-    """Yield the names of the frame's methods, their abbreviations and companions."""
+    """Yield every word by which a do-file can call one of the ``df.stb`` methods.
+
+    These are its name and abbreviations. The names of its companions, the do-file
+    commands that may only follow that estimator, are yielded too.
+    """
     for name in plugins.names():
         function, takes_frame, plugin = plugins.find(name)
         of_name, of_companions, of_abbreviations = claims_of_command(name, plugin)
@@ -175,7 +179,11 @@ def split_control(text: str) -> Control:
 
 
 def identify(text: str) -> Command:
-    """Read a statement's by prefix and its command, or refuse it."""
+    """Return the command that a line names, with its by prefix and remaining text.
+
+    ``by g: su x`` gives summarize, by g, with the rest "x". For a prefix command, the
+    text after the colon goes into `inner`. An unknown command is an error.
+    """
     by, text = _split_by(text)
     command = _named_command(without_modifiers(text))._replace(by=by)
     if by and not command.takes_frame:

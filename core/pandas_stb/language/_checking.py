@@ -91,7 +91,11 @@ class Checker:
         return nodes
 
     def _check_block(self, nodes: list[Node], surely_runs: bool) -> None:
-        """Check some statements and their blocks, and note each one's error."""
+        """Check statements and their blocks, and add each error to `refusals`.
+
+        `surely_runs` is False inside any block or else branch, where the value that a
+        statement gives a macro cannot be relied on afterwards.
+        """
         waiting = nodes[::-1]
         while waiting:
             node = waiting.pop()
@@ -119,7 +123,7 @@ class Checker:
         self._open_loops = outer_loops
 
     def _note_globals(self, node: Node) -> None:
-        """Keep the names of the globals that a statement or its block may define."""
+        """Record the global macros that a statement or its block may define."""
         for name in _GLOBAL.findall(node.text):
             self._possible_globals.add(name if name.isidentifier() else UNKNOWN)
         for inner in node.body or ():
@@ -130,7 +134,7 @@ class Checker:
         return self._known_globals if scope.startswith("gl") else self._known_locals
 
     def _forget_assigned(self, node: Node) -> None:
-        """Make unknown the macros that a statement or its block may change."""
+        """Forget the text of each macro that a statement or its block may change."""
         if assignment := _ASSIGNMENT.search(node.text):
             self._macros_of(assignment["scope"]).pop(assignment["name"], None)
         self._forget_mentioned(node)
@@ -138,7 +142,12 @@ class Checker:
             self._forget_assigned(inner)
 
     def _forget_mentioned(self, node: Node) -> None:
-        """Make unknown the locals that a statement names, as loops and levelsof do."""
+        """Forget the text of each local macro whose bare name is in a statement.
+
+        The statement may set it, as ``foreach x ...`` and ``levelsof v, local(x)`` set
+        x. An include may set any local. A plain local or global statement is passed
+        over.
+        """
         text = without_modifiers(node.text)
         if split_control(text).keyword == "include":
             self._known_locals.clear()
@@ -151,7 +160,11 @@ class Checker:
         return substituted(text, self._local_text, self._global_text)
 
     def _local_text(self, content: str) -> str | None:
-        """Return what stands for a local macro, or None if the quotes hold no macro."""
+        """Return the known text of the local macro `content`, or else `UNKNOWN`.
+
+        `content` is what stands between the macro's quotes. If that does not have the
+        form of a macro, return None.
+        """
         if not re.fullmatch(r"[=:].*|[\w+()-]*", content, re.DOTALL):
             return None
         if self.thorough:
@@ -160,7 +173,10 @@ class Checker:
         return self._known_locals.get(content, UNKNOWN)
 
     def _global_text(self, name: str) -> str:
-        """Return what stands for a global macro. Refuse one that cannot exist."""
+        """Return the known text of a global macro, or else `UNKNOWN`.
+
+        If `thorough`, refuse one that nothing so far can have defined.
+        """
         may_exist = {name, UNKNOWN} & self._possible_globals or UNKNOWN in name
         if self.thorough and not may_exist:
             hint = suggestion(name, self._possible_globals)
@@ -226,7 +242,11 @@ class Checker:
             _dry_run.try_command(command, text, node.rows)
 
     def _note_assignment(self, text: str, surely_runs: bool) -> None:
-        """Keep the text of any macro that a line defines, if that is plain to see."""
+        """Record the text that a line such as ``local x age sex`` gives its macro.
+
+        It is recorded as `UNKNOWN` if it is empty or computed (after = or a colon), or
+        unless the line `surely_runs`.
+        """
         assignment = _ASSIGNMENT.match(text)
         if not assignment:
             return
@@ -235,7 +255,11 @@ class Checker:
         self._macros_of(scope)[name] = unquoted(value) if is_literal else UNKNOWN
 
     def _check_called_file(self, node: Node, text: str) -> None:
-        """Check a do-file that this one runs, if it is there yet."""
+        """Check the do-file that a do, run or include statement names, once.
+
+        Its errors are recorded under the calling line. If the file is not there yet, or
+        its name is in an unknown macro, any global may be defined from here on.
+        """
         path = None if UNKNOWN in text else called_file(self.state, text)[0]
         if path is None or not self.state.exists(path):
             self._possible_globals.add(UNKNOWN)

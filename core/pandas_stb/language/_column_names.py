@@ -23,7 +23,7 @@ def without_parentheses(text: str) -> str:
 
 
 def named_column(word: str, frame: pd.DataFrame, abbreviated: bool) -> Hashable:
-    """Return the one column that a word names."""
+    """Return the one column that a word names or, if `abbreviated`, begins."""
     return column(frame, completed(unquoted(word), frame, abbreviated=abbreviated))
 
 
@@ -35,9 +35,11 @@ def spelled_out(
     wildcards: bool = True,
     known: Collection[str] = (),
 ) -> str:
-    """Complete the abbreviations in a varlist or an equation, except `known` words.
+    """Complete the abbreviated column names in a varlist or an equation.
 
-    Without `wildcards`, a star joins two names, as in a product or an interaction.
+    ``i.rac inc`` may become ``i.race income``. Words in `known` are left alone, and
+    nothing is completed unless `abbreviated`. Without `wildcards`, a star joins two
+    names, as in a product or an interaction, and each is completed.
     """
 
     def is_exact(word: str) -> bool:

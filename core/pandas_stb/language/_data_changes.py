@@ -41,10 +41,12 @@ class Changes(Message):
 def change_data(
     state: State, command: Callable[[pd.DataFrame], object], keeps_labels: bool
 ) -> object:
-    """Run a command on a copy of the data, keep its frame, and return what changed.
+    """Run `command` on a copy of the session's data, and make its frame the data.
 
-    The index shows which rows the new frame has. A command that `keeps_labels` carries
-    them over itself. If a command gives something other than a frame, that is returned.
+    Return a message that says what changed; or, if the command gives no frame, what it
+    gives. Unless the index is named, the copy's rows are numbered, to see which
+    survive. Labels are carried to the new frame here, unless the command `keeps_labels`
+    itself.
     """
     old = state.frame()
     if is_fragmented(old):  # or else the command would move columns that it leaves
@@ -70,7 +72,11 @@ def change_data(
 
 
 def _surviving_rows(old: pd.Index, new: pd.Index, is_numbered: bool) -> _Rows:
-    """Find a new index's rows in the old, which `is_numbered` if it is 0, 1, 2, ..."""
+    """Return the position in the `old` index of each row of the `new` one.
+
+    That is ``slice(None)`` if the two are equal, and None if the rows cannot all be
+    traced. `is_numbered` says that `old` is 0, 1, 2, ..., so that labels are positions.
+    """
     if new.names != old.names:
         return None
     if new.equals(old):
@@ -84,7 +90,11 @@ def _surviving_rows(old: pd.Index, new: pd.Index, is_numbered: bool) -> _Rows:
 
 
 def replace_data(state: State, new: pd.DataFrame, rows: _Rows = None) -> Changes:
-    """Put a frame in place of the data. `rows` are the old rows that it has, if any."""
+    """Make `new` the session's data, and return a message that says what changed.
+
+    `rows` are its rows' positions in the old data: ``slice(None)`` for the same rows,
+    and None for unrelated data.
+    """
     old = state.data
     state.put(new, rows)
     return _describe_changes(old, new, rows)
@@ -186,7 +196,10 @@ def _describe_columns(
 def _describe_values(
     old: pd.DataFrame, new: pd.DataFrame, sources: Ints
 ) -> Iterator[str]:
-    """Say how many values changed in each column of two frames with the same rows."""
+    """Say how many values changed in each column of two frames with the same rows.
+
+    `sources` has the old position of each new column, or -1.
+    """
     for position in rewritten(old, new, sources):
         source = int(sources[position])
         if _is_copy(old, source, new, position):
@@ -199,7 +212,10 @@ def _describe_values(
 
 
 def _is_copy(old: pd.DataFrame, source: int, new: pd.DataFrame, position: int) -> bool:
-    """Tell quickly whether two columns of NumPy's are the same to the last bit."""
+    """Tell whether old column `source` and new column `position` have equal bytes.
+
+    This is a quick test for NumPy arrays of one dtype. Any other pair gives False.
+    """
     was, now = array_at(old, source), array_at(new, position)
     if not (isinstance(was, np.ndarray) and isinstance(now, np.ndarray)):
         return False

@@ -39,7 +39,11 @@ class _Waiting(NamedTuple):
     labels: tuple[str | None, ...]
 
     def is_mended(self, frame: pd.DataFrame) -> bool:
-        """Tell whether the column is gone, or has what it lacked."""
+        """Tell whether the warning has become needless in `frame`.
+
+        It has if the column is gone. A warning on value labels also ends once those
+        labels have changed, and one on the unit of dates once the unit is milliseconds.
+        """
         if self.column not in frame.columns:
             return True
         if isinstance(self.doubt, LabelDoubt):
@@ -47,7 +51,7 @@ class _Waiting(NamedTuple):
         return meaning_of(frame, self.column).unit in ("c", "C")
 
     def renamed(self, name: Hashable, frame: pd.DataFrame) -> "_Waiting":
-        """Return the same doubt about a column that now has another name."""
+        """Return this postponed warning for its column under the new `name`."""
         doubt = self.doubt
         if isinstance(doubt, LabelDoubt):
             doubt = doubt._replace(column=name)
@@ -55,7 +59,11 @@ class _Waiting(NamedTuple):
 
 
 def _labels_in_doubt(frame: pd.DataFrame, doubt: Doubt) -> tuple[str | None, ...]:
-    """Return the name of a column's labels, and those of the codes in doubt."""
+    """Return the value labels that a warning is about, to see later if they change.
+
+    These are the name of the column's label set, and then the label (or None) of each
+    code in `doubt`. A warning that is not about labels gives ().
+    """
     if not isinstance(doubt, LabelDoubt):
         return ()
     labels = Labels(frame)
@@ -64,9 +72,9 @@ def _labels_in_doubt(frame: pd.DataFrame, doubt: Doubt) -> tuple[str | None, ...
 
 
 class DeferredWarnings:
-    """The doubts of a run that are still open, and its steps since the first of them.
+    """The postponed warnings of a run, and its log entries since the first of them.
 
-    The steps wait too, so that a warning stands in the log under its own statement.
+    The entries (steps) wait too, so that a warning stands under its own statement.
     """
 
     def __init__(self, state: State) -> None:
@@ -75,7 +83,11 @@ class DeferredWarnings:
         self._steps: list[Step] = []
 
     def in_order(self, steps: Iterator[Step]) -> Iterator[Step]:
-        """Yield a run's steps, each once it is known what it warns of."""
+        """Yield a run's log entries, holding them back while any warning is postponed.
+
+        The warning can then still be added to the entry of the statement that caused
+        it.
+        """
         try:
             for step in steps:
                 self._steps.append(step)
@@ -96,7 +108,7 @@ class DeferredWarnings:
         self._warn_of(self._waiting)
 
     def warn_if_named(self, text: str) -> None:
-        """Give the warnings about any column that a text may name."""
+        """Give now the postponed warnings about any column that `text` may name."""
         if not self._waiting:
             return
         frame = self._state.frame()
@@ -120,7 +132,13 @@ class DeferredWarnings:
 
     @contextmanager
     def watching(self, text: str, told: Told) -> Iterator[None]:
-        """Settle the doubts that a command line ends, and take on those it raises."""
+        """Manage the postponed warnings around the run of the command line `text`.
+
+        Before a command that does not edit data in memory, all of them are given. After
+        one that does, each is dropped, given or kept (see `_settle`), and the command's
+        own warnings on labels and date units, collected in `told`, are postponed in
+        turn.
+        """
         state = self._state
         command = identify(without_modifiers(text))
         old, lineage = state.data, state._lineage
@@ -146,9 +164,13 @@ class DeferredWarnings:
     def _settle(
         self, text: str, old: pd.DataFrame, written: list[Hashable] | None
     ) -> None:
-        """Drop the doubts that a data command mended, and warn of those that it used.
+        """Drop, give or keep each postponed warning after a command edited the data.
 
-        `written` are the columns that got new values, or None if the rows changed.
+        `text` is the command's arguments, `old` the data before it, and `written` the
+        columns that got new values (None if the rows changed). A mere rename takes the
+        warnings along. A command that wrote no values, such as one that labels, drops
+        those that it made needless. Any other gives the warning if it dropped or
+        relabelled the column, or may have read it to write anything else.
         """
         frame = self._state.frame()
         if new_names := _new_names(old.columns, frame.columns, written):
@@ -172,7 +194,12 @@ class DeferredWarnings:
         self._warn_of(used)
 
     def _defer(self, doubt: Doubt, written: list[Hashable] | None, told: Told) -> None:
-        """Let a doubt wait, or give it if no one column can be mended."""
+        """Postpone a warning about one column, in case the next lines put it right.
+
+        Its column is the one that `doubt` names, or else the only one `written`. If
+        there is no such column, or nothing to wait for, warn at once and record that in
+        `told`.
+        """
         frame = self._state.frame()
         columns = [doubt.column] if isinstance(doubt, LabelDoubt) else written or []
         if len(columns) == 1 and columns[0] in frame.columns:
@@ -216,7 +243,11 @@ def _may_name(text: str, column: Hashable, frame: pd.DataFrame) -> bool:
 
 
 def _may_stand_for(word: str, name: str, columns: pd.Index) -> bool:
-    """Tell whether a word covers a name, as a pattern or as a product like ``2*ag``."""
+    """Tell whether a word on a command line may refer to the column `name`.
+
+    For "age", these do: ``age``, ``ag``, ``a*``, ``_all`` and the product ``2*ag``. A
+    word that is itself one of `columns` is not taken to abbreviate another.
+    """
     pattern = word if word in columns else word.replace("~", "*") + "*"
     factors = word.split("*")
     if word == "_all" or name in factors or fnmatchcase(name, pattern):

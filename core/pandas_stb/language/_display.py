@@ -94,7 +94,11 @@ def _read_layout(scanner: Scanner) -> _Layout | None:
 
 
 def _read_value(scanner: Scanner, state: State) -> str | Expression:
-    """Read a quoted text or an expression. A text stands alone before a minus sign."""
+    """Read the next argument of ``display``: a quoted text or an expression.
+
+    A quoted text begins an expression only before an operator such as + or ==. A minus
+    does not count, so ``"a" -1`` is two arguments.
+    """
     start = scanner.position
     text = scanner.quoted()
     if text is not None and not _OPERATOR.match(scanner.text, scanner.position):

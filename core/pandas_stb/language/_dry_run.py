@@ -72,7 +72,11 @@ class _DryState(State):
 
 @contextmanager
 def dry_run(text: str) -> Iterator[_DryState]:
-    """Yield an empty session to try a text in. Only certain errors get out."""
+    """Yield a session without data, in which to check the do-file text `text`.
+
+    The check ends silently where it needs data, a fit or a file, and warnings are
+    muted. An error is raised only if it would occur whatever the data and macros hold.
+    """
     try:
         with listening(Told(muted=True)):
             yield _DryState()
@@ -95,7 +99,7 @@ def _is_certain(error: StbError, text: str) -> bool:
 
 
 def try_control(keyword: str, text: str, has_block: bool) -> None:
-    """Try the condition or the list of a statement of control flow."""
+    """Check, without data, what follows if, while, foreach, forvalues or exit."""
     with dry_run(text) as state:
         if keyword == "if" and not has_block:
             Expression.leading(text, state)
@@ -108,7 +112,12 @@ def try_control(keyword: str, text: str, has_block: bool) -> None:
 
 
 def try_command(command: Command, text: str, rows: tuple[str, ...]) -> None:
-    """Try a command. A statement must have declared that it may be tried."""
+    """Check a command line without data, and raise any error that is certain.
+
+    A ``df.stb`` method only has its line parsed. A command that exists only in do-files
+    is called on an empty session, if it is marked ``Statement(dry=True)`` and its
+    `rows` (the lines up to ``end``) hold no macros.
+    """
     if command.declared is None:
         _try_method(command, text, {})
         return
@@ -123,7 +132,10 @@ def try_command(command: Command, text: str, rows: tuple[str, ...]) -> None:
 
 
 def _try_inner(text: str, **options: object) -> NoReturn:
-    """Try the command that a prefix would run, in place of `Invocation.run`."""
+    """Check the command after a prefix's colon, and then end the dry run.
+
+    This stands in for `Invocation.run`. `options` are those that the prefix adds.
+    """
     command = identify(without_modifiers(text))
     check_prefixed(command, options)
     if command.declared is None:
@@ -134,7 +146,10 @@ def _try_inner(text: str, **options: object) -> NoReturn:
 def _try_method(
     command: Command, text: str, prefix_options: Mapping[str, object]
 ) -> None:
-    """Try the parts of a line apart, so that one that needs data hides no other."""
+    """Check a method's options, its if, in and weight, and its arguments.
+
+    Each part has its own dry run, so that one that needs data hides no other's error.
+    """
     grammar = grammar_of(command)
     for try_part in (_try_options, _try_rows, partial(_try_arguments, prefix_options)):
         with dry_run(text) as state:

@@ -106,7 +106,11 @@ class Flow:
     def _run_statement(
         self, node: Node, text: str, quiet: bool, told: Told
     ) -> Iterator[Step]:
-        """Run a statement under any quietly, noisily and capture before it."""
+        """Run a statement under any quietly, noisily and capture before it.
+
+        Under capture, an error sets the return code and is logged, not raised, unless a
+        limit was exceeded. `told` collects the statement's notes and warnings.
+        """
         modifiers, text = split_modifiers(text)
         if modifiers:
             quiet = modifiers[-1] != "noisily"
@@ -180,7 +184,11 @@ class Flow:
     def _step(
         self, node: Node, text: str, result: object, quiet: bool, told: Told
     ) -> Step:
-        """Return a step of the log. Within a block it shows the macros expanded."""
+        """Return the log entry of a statement, with the warnings collected in `told`.
+
+        Within a block or a called do-file it shows `text`, in which macros are
+        expanded. Otherwise it shows the statement as it was written.
+        """
         shown = text if self._depth else node.text
         return Step(
             node.line, " ".join(shown.split()), result, quiet, tuple(told.warnings)
@@ -305,7 +313,11 @@ def _drop_temporaries(state: State) -> None:
 
 
 def _with_remarks(result: object, told: Told) -> object:
-    """Add to a command's result the notes and tables that it told the log."""
+    """Add to a command's result the notes and tables collected while it ran.
+
+    `told` has them. Tables go only into a `Message`. If the result is None but there
+    are remarks or warnings, a `Message` is made for them.
+    """
     notes = [part for part in told.parts if isinstance(part, str)]
     if isinstance(result, Result):
         result.notes = [*result.notes, *notes]
@@ -318,7 +330,10 @@ def _with_remarks(result: object, told: Told) -> object:
 
 
 def _with_file_name(path: Path, error: LineError) -> str:
-    """Return an error's message with its innermost file, and none of the outer ones."""
+    """Return an error's message with its innermost file, and none of the outer ones.
+
+    "Line 3: ..." becomes "In a.do, line 3: ...", unless it names a file already.
+    """
     _, separator, inner = str(error).partition(": In ")
     if separator and ", line " in inner:
         return f"In {inner}"

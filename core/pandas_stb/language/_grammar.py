@@ -49,7 +49,7 @@ class Call:
             raise StbError(f"The option {name!r} is given twice, in different ways.")
 
     def set_element(self, name: str, position: int, value: object) -> None:
-        """Set one element of a parameter that is a list, which None fills up."""
+        """Set element `position` of the list parameter `name`, padding it with None."""
         elements = self.keywords.setdefault(name, [])
         elements += [None] * (position + 1 - len(elements))
         elements[position] = value
@@ -119,7 +119,11 @@ class Grammar:
         return OptionNames(self.option_names(), self.types, self.syntax)
 
     def for_arguments(self, arguments: list[str]) -> "Grammar":
-        """Return the grammar of a line with these words, which is mostly this one."""
+        """Return the grammar by which to read a line that has these arguments.
+
+        It is this one, unless the command's `Syntax.variant` picks another signature
+        for them.
+        """
         if self.syntax.variant is None:
             return self
         variant = self.syntax.variant(" ".join(arguments))
@@ -155,7 +159,11 @@ class Grammar:
             self._bind_option(option, reader, call)
 
     def _bind_arguments(self, arguments: list[str], reader: Reader, call: Call) -> None:
-        """Give each positional parameter one word, and a varlist all that are spare."""
+        """Put the words before the comma into `call`, by positional parameter.
+
+        Each parameter takes one word, but a varlist takes all that the later ones do
+        not need: in ``y x1 x2``, an outcome takes y and the terms take x1 and x2.
+        """
         names = [name for name in self.positional if name not in call.keywords]
         if names and self.role(names[0]) in _VARLISTS:
             arguments = _without_outer_parentheses(arguments)
@@ -195,7 +203,12 @@ class Grammar:
     def _bind_keyword(
         self, option: Option, target: Target, reader: Reader, call: Call
     ) -> None:
-        """Set the parameter that an option stands for, if it is written rightly."""
+        """Set in `call` the parameter that an option stands for, which is `target`.
+
+        Without parentheses, the target "name" sets True, "noname" False, and
+        "name=value" that value. A (name, position) sets one element of a list.
+        Parentheses that are lacking or not wanted are an error.
+        """
         text = option.argument
         if not self._options.has_right_form(option, target):
             problem = "needs a" if text is None else "takes no"
@@ -235,7 +248,11 @@ class Grammar:
             call.set_once(name, value)
 
     def _bind_vce_suboptions(self, text: str, reader: Reader, call: Call) -> str:
-        """Bind the rest of ``cluster id`` or ``bs, reps(50)``, and return the kind."""
+        """Return the kind of variance in ``vce(text)``, and put the rest into `call`.
+
+        ``cluster id`` returns "cluster" and sets cluster to id. ``bs, reps(50)``
+        returns "bootstrap" and sets reps to 50.
+        """
         arguments, suboptions = with_options(text)
         kind, *clusters = arguments or [""]
         if clusters:
@@ -246,7 +263,11 @@ class Grammar:
     def _bind_choice_suboptions(
         self, name: str, text: str, reader: Reader, call: Call
     ) -> str:
-        """Bind the flags in one such as ``sort(b, descending)``; return the choice."""
+        """Return the choice before an option's inner comma, and bind the flags after.
+
+        ``sort(b, descending)`` returns "b" and sets descending in `call`. A suboption
+        with parentheses is only recorded as ignored.
+        """
         choice, suboptions = with_options(text)
         for suboption in suboptions:
             if suboption.argument is None:

@@ -97,7 +97,7 @@ AFTER_MODIFIERS = rf"(?:{any_spelling(*MODIFIERS)}[\s:]+)*"
 
 
 def begun_by(word: str, names: Iterable[str]) -> list[str]:
-    """Return the names that a word abbreviates, where any beginning will do."""
+    """Return the names that begin with `word`, be that only one letter."""
     return [name for name in names if unabbreviated(word, [f"{name[:1]}|{name[1:]}"])]
 
 

@@ -54,7 +54,12 @@ def macro_and_values(
 
 
 def _values(state: State, kind: str, items: str) -> Iterable[str]:
-    """Return the texts in a loop's list, which is a varlist, a numlist or the like."""
+    """Return the values of a loop's macro, as text, from the list in `items`.
+
+    `kind` says how to read the list: as a "range" or "numlist" of numbers, a "varlist"
+    of columns, a "newlist" of unused names, "any" words, or the name of a "local" or
+    "global" macro that holds the words.
+    """
     if kind == "range" and _is_empty_range(items):
         return []
     if kind in ("range", "numlist"):

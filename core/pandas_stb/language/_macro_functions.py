@@ -58,7 +58,11 @@ def _elements(state: State, macro: str) -> list[str]:
 
 
 def _storage_type(state: State, name: str) -> str:
-    """Return a column's declared type, or a wider one if its values need it."""
+    """Return a column's Stata storage type, such as byte, double or str8.
+
+    It is the type that the do-file or the integer dtype gave the column, widened if the
+    values need more: a byte column that now holds 1000 is an int.
+    """
     label = named_column(name, state.frame(), state.abbreviates)
     in_memory(state.frame(), "The macro function type")
     column = meaning_of(state.frame(), label)
@@ -75,7 +79,10 @@ def _storage_type(state: State, name: str) -> str:
 
 
 def _wider_text_type(declared: str, needed: str) -> str:
-    """Return the wider of two types such as str8 and strL. `declared` may be none."""
+    """Return the wider of two string types, such as str8 and strL.
+
+    If `declared` is no string type, `needed` is returned.
+    """
     if "strL" in (declared, needed):
         return "strL"
     width = int(needed.removeprefix("str"))
@@ -87,7 +94,10 @@ def _wider_text_type(declared: str, needed: str) -> str:
 def _label_reader(
     read: Callable[[Labels, Hashable], str],
 ) -> Callable[[State, str], str]:
-    """Return a macro function that reads something of a column's labels."""
+    """Make a macro function that applies `read` to the column that a word names.
+
+    With `Labels.text`, for example, it gives the column's variable label.
+    """
 
     def function(state: State, name: str) -> str:
         frame = state.frame()
@@ -99,7 +109,11 @@ def _label_reader(
 def _value_label(
     state: State, column: str, name: str, code: str, length: str, strict: str
 ) -> str:
-    """Return the label of a code, from a column's labels or from a named set."""
+    """Return the value label of `code`, in `column` or else in the label set `name`.
+
+    A code without a label gives itself, or "" if `strict`. Any `length` cuts the text.
+    The code "maxlength" gives the length of the longest label.
+    """
     labels = Labels(state.frame())
     if column:
         label = named_column(column, state.frame(), state.abbreviates)
@@ -131,7 +145,11 @@ def _nth_word(state: State, number: str, text: str) -> str:
 
 
 def _subinstr(state: State, scope: str, name: str, rest: str) -> str:
-    """Return a macro's text with a part replaced: the first time, or with all each."""
+    """Return a macro's text after the replacement that `rest` describes.
+
+    `rest` is ``"old" "new" [, all word]``. Only the first match is replaced, unless all
+    is given; with word, only whole words match.
+    """
     arguments, options = with_options(rest)
     given = {unabbreviated(option.name, ["all", "w|ord"]) for option in options}
     if len(arguments) != 2 or given - {"all", "word"}:
@@ -178,7 +196,11 @@ def _pair_off(elements: list[str], others: list[str]) -> tuple[list[str], list[s
 
 
 def _list_function(state: State, function: str, macro: str) -> list[str] | int:
-    """Apply uniq, dups, sort or sizeof to a list. Any other function keeps it."""
+    """Apply uniq, dups, sort or sizeof to the list of words in a macro.
+
+    For ``a b a``, uniq gives a b, dups gives a, and sizeof 3. Any other `function`
+    (clean, retokenize) returns the words as they are.
+    """
     elements = _elements(state, macro)
     if function == "uniq":
         return list(dict.fromkeys(elements))
@@ -204,7 +226,10 @@ def _position_in_list(state: State, element: str, macro: str) -> int:
 def _folder_entries(
     state: State, folder: str, kind: str, pattern: str, options: str
 ) -> list[str]:
-    """Return the files or the folders in a folder."""
+    """Return the sorted names in `folder` that match a pattern such as ``*.dta``.
+
+    `kind` is "files" or "dirs". The `options` are checked, but change nothing.
+    """
     given = {
         unabbreviated(word, ["nofail", "respect|case"]) for word in options.split()
     }

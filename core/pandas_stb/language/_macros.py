@@ -164,7 +164,7 @@ def expanded(state: State, text: str) -> str:
 
 
 def _defines(statement: str, name: str) -> bool:
-    """Tell whether a statement is the local or global that defines this macro."""
+    """Tell whether a statement is ``local name ...`` or ``global name ...``."""
     definition = _DEFINED.match(statement)
     return definition is not None and definition[1] == name
 
@@ -206,16 +206,22 @@ def _local_text(state: State, statement: str, content: str) -> str | None:
 
 
 def _may_be_undefined(statement: str, name: str) -> bool:
-    """Tell whether a statement seems to expect that a local macro may be empty.
+    """Tell whether an undefined local macro `name` in a statement needs no note.
 
-    So it does if it extends the macro, or quotes it alone, or if that is an argument.
+    It needs none if the statement defines it (as in adding to a list), if it stands
+    alone in double quotes (as in a test for empty), or if it is a number, which names
+    an argument of the do-file.
     """
     is_quoted_alone = f'"`{name}\'"' in statement
     return _defines(statement, name) or is_quoted_alone or name.isdecimal()
 
 
 def computed_macro(state: State, content: str) -> str | None:
-    """Return the value of what stands in a macro's quotes, unless that is a name."""
+    """Return the text of a macro that is computed in place, or None for any other.
+
+    `content`, what stands between the macro's quotes, is then an expression (``=1+2``),
+    a macro function (``:word count a b``) or a stored result (``r(N)``).
+    """
     if content.startswith(":"):
         return macro_function(state, content[1:])
     if content.startswith("=") or _STORED.fullmatch(content):

@@ -59,7 +59,11 @@ class OptionNames:
         return bool in alternatives(self._types[name])
 
     def has_right_form(self, option: Option, target: Target) -> bool:
-        """Tell whether an option has parentheses just if `target` needs them."""
+        """Tell whether an option has or lacks parentheses as its `target` requires.
+
+        A plain flag such as ``detail`` takes none, and ``level(90)`` needs them. A
+        parameter that takes a bool or a value allows both forms.
+        """
         has_value = option.argument is not None
         if isinstance(target, tuple):
             return has_value
@@ -87,7 +91,14 @@ class OptionNames:
     def _resolve_abbreviation(
         self, option: Option, general: str | None
     ) -> Target | GeneralOption:
-        """Choose among the options that a word begins, and any `general` one."""
+        """Return what an abbreviated option stands for, or refuse it.
+
+        The candidates are the command's options that begin so and suit its having or
+        lacking parentheses. Among them level always wins; otherwise several are an
+        error. `general` is the option of all commands, such as nolog, that the word
+        also spells. That is chosen if it is written in full, or if there is no
+        candidate.
+        """
         begun = [self._targets[name] for name in begun_by(option.name, self._targets)]
         fitting = [
             target
@@ -110,7 +121,11 @@ class OptionNames:
         return fitting[0] if fitting else begun[0]
 
     def _is_graph_style(self, option: Option, rivals: list[Target]) -> bool:
-        """Tell whether an option is like ``c(l)``, with letters that no rival takes."""
+        """Tell whether ``c(...)`` or ``s(...)`` is the graph option connect or symbol.
+
+        It is if it holds style letters, as ``c(l)`` does, and all `rivals`, the
+        command's own options with that initial, take only numbers.
+        """
         if option.name not in _ONE_LETTER:
             return False
         if not _STYLES.fullmatch(option.argument or ""):

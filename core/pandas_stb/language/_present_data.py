@@ -14,7 +14,12 @@ from pandas_stb.sample._varlist import is_dask
 
 
 def on_present_data(state: State, fit: Estimates) -> Estimates:
-    """Return the last fit with its rows of the present data, and tell of any change."""
+    """Return a copy of the last fit whose sample is read from the current data.
+
+    The estimates stay. Lost rows draw a warning, and changed values a note. `fit`
+    itself is returned if it has no sample or design, on Dask, or (with a warning) if
+    its rows cannot be traced in the current data.
+    """
     source, frame = fit.source, state.data
     if source is None or not fit.designs or source.lazy or is_dask(frame):
         return fit
@@ -51,7 +56,11 @@ def _report_changes(at_fit: Sample, present: Sample) -> None:
 
 
 def warn_if_changed(state: State, fit: Estimates) -> None:
-    """Warn that a result is of the fit's rows as they were, if they have changed."""
+    """Warn if the rows that a fit used have since been changed or dropped.
+
+    This is for commands that use the rows as they were, where Stata uses them as they
+    are now.
+    """
     try:
         with listening(Told(muted=True)) as told:
             on_present_data(state, fit)
@@ -68,7 +77,10 @@ def warn_if_changed(state: State, fit: Estimates) -> None:
 def _with_fit_columns(
     frame: pd.DataFrame, source: Sample, places: Ints
 ) -> pd.DataFrame:
-    """Add the fit's columns that the data lack, such as a computed weight."""
+    """Add the fit's columns that the data lack, such as a computed weight.
+
+    `places` has each current row's position in `source.frame`, the data at the fit.
+    """
     frame = frame.copy(deep=False)
     for label in source.columns:
         if label not in frame.columns:

@@ -49,7 +49,11 @@ def refuse_qualifiers(name: str, line: Line) -> None:
 def selected_rows(
     where: Expression, frame: pd.DataFrame, by: list[Hashable] | None
 ) -> "Bools | pd.Series":
-    """Return the rows that a condition selects; lazily for a Dask frame."""
+    """Return the rows that a condition selects; lazily for a Dask frame.
+
+    As in Stata, a missing value is larger than any number, so ``x > 5`` selects it. On
+    Dask, the rows selected only for that reason are counted at once, for a note.
+    """
     if not is_dask(frame):
         return where.holds(frame, by=by)
     states = where._lazy_states(frame)
@@ -60,7 +64,12 @@ def selected_rows(
 
 
 def weight_kind(word: str, parameters: Collection[str]) -> str:
-    """Return the parameter of a command that a weight's name stands for."""
+    """Return the parameter, such as "aweight", for the word in ``[aw=x]``.
+
+    It must be among the command's `parameters`. A bare "weight" means fweight if the
+    command has iterate, and otherwise the first that it takes of aweight, fweight,
+    pweight and iweight.
+    """
     allowed = [kind for kind in _WEIGHTS if kind in parameters]
     kind = (unabbreviated(word, _WEIGHT_NAMES) or word).removesuffix("s")
     if kind == "frequency":
@@ -83,7 +92,11 @@ def with_weight(
     parameters: Collection[str],
     scope: Scope,
 ) -> tuple[pd.DataFrame, dict[str, Hashable]]:
-    """Return the frame, with a column for a computed weight, and its keyword."""
+    """Return the frame and the keyword argument for a line's (kind, expression) weight.
+
+    ``[aw=pop]`` gives the frame itself and {"aweight": "pop"}. ``[aw=1/v]`` gives a
+    copy with the new column "1/v", and {"aweight": "1/v"}.
+    """
     written_kind, expression = weight
     kind = weight_kind(written_kind, parameters)
     may_abbreviate = expression.isidentifier() and expression not in scope.scalars

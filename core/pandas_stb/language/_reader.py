@@ -107,7 +107,7 @@ class Reader:
         return written if repeats else list(dict.fromkeys(written))
 
     def _spelled_out_in_using(self, text: str) -> str:
-        """Complete abbreviated names from the columns of the file that was read."""
+        """Complete abbreviated column names from the line's ``using`` file."""
         using = pd.DataFrame() if self._using is None else self._using
         return spelled_out(text, using, abbreviated=self.state.abbreviates)
 
@@ -128,7 +128,11 @@ class Reader:
         )
 
     def terms(self, text: str, fit: Estimates) -> str:
-        """Return a varlist or an equation in a fit's terms, with names spelled out."""
+        """Rewrite a varlist or an equation so that it names a fit's coefficients.
+
+        Abbreviations are completed, also inside ``_b[]``, and Stata's marks of base and
+        omitted levels are removed: ``1b.rac`` may become ``1.race``.
+        """
         text = _COEFFICIENT.sub(
             lambda inner: f"_b[{self.state._coefficient_name(fit, inner[1])}]", text
         )
@@ -171,7 +175,11 @@ class Reader:
         return storage, unquoted(name), labels, rest.strip()
 
     def read(self, text: str, annotation: object) -> Any:
-        """Return the value of the first alternative of the type that fits."""
+        """Convert an argument's text to a value of its parameter's type, `annotation`.
+
+        The members of a union are tried in order: for ``int | str``, "3" gives 3 and
+        "all" gives "all".
+        """
         types = [member for member in alternatives(annotation) if member is not bool]
         *earlier, last = types or [str]
         mappings = [member for member in earlier if get_origin(member) is Mapping]
@@ -222,7 +230,11 @@ class Reader:
         return unquoted(text)
 
     def _constraints(self, text: str) -> list[str]:
-        """Return the equations that a text lists by number, or has between ";"."""
+        """Return the equations in the text of a constraints() option.
+
+        The text has either numbers of constraints defined earlier, such as ``1 3-5``,
+        or the equations themselves, separated by semicolons.
+        """
         numbers = _constraint_numbers(text)
         if numbers is None:
             return text.split(";")

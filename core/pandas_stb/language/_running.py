@@ -25,7 +25,11 @@ from pandas_stb.report._result import Result
 def execute(
     state: State, text: str, rows: tuple[str, ...] = (), **prefix_options: object
 ) -> object:
-    """Run a command line, with any options from a prefix, and return any result."""
+    """Run one command line in the session, update ``r()``, and return any result.
+
+    `rows` are the lines up to ``end``, for a command such as input. `prefix_options`
+    are the keywords that a prefix such as ``svy:`` adds to the command's own.
+    """
     command = identify(without_modifiers(text))
     check_prefixed(command, prefix_options)
     earlier = state.result
@@ -96,7 +100,12 @@ def _clears_nothing(state: State, command: Command, line: Line) -> bool:
 
 
 def _store_result(state: State, command: Command, result: object) -> None:
-    """Make a result the last one, and change ``r()`` as Stata's command does."""
+    """Make a result the last one, and change ``r()`` as Stata's command does.
+
+    A new fit leaves only ``r(level)``. Another analysis leaves its stored results,
+    unless its `Syntax.r` is "kept". Anything else, such as a message, is not kept, and
+    leaves ``r()`` alone unless `Syntax.r` is "cleared".
+    """
     effect_on_r = command.syntax.r
     if effect_on_r == "cleared":
         state.returned = {}

@@ -55,7 +55,7 @@ class _BoundCommand(NamedTuple):
 
 
 def run_on_data(state: State, command: Command, line: Line, call: Call) -> object:
-    """Run a command on the data. If it fails, they stay as they were."""
+    """Run a command on the session's data, and restore the data if it is refused."""
     data, lineage = state.frame(), state._lineage
     try:
         return _bind_and_run(state, command, line, call)
@@ -65,7 +65,12 @@ def run_on_data(state: State, command: Command, line: Line, call: Call) -> objec
 
 
 def _bind_and_run(state: State, command: Command, line: Line, call: Call) -> object:
-    """Read a line into `call`, run its command, and keep what that leaves behind."""
+    """Parse a line into `call`, run its command on the data, and update the session.
+
+    A command that edits replaces the data, and a message on the changes is returned. An
+    analysis returns its result, after any columns that it generated are added and any
+    fit is made the last one. ``bysort`` leaves the data sorted in both cases.
+    """
     grammar = grammar_of(command)
     reader = Reader(state)
     edits = changes_data(command.function)
@@ -149,9 +154,10 @@ def _edit_data(state: State, bound: _BoundCommand) -> object:
 
 
 def _take_frame(state: State, new: pd.DataFrame) -> Changes:
-    """Make a frame the data, where the command's rows could not be followed.
+    """Make a command's `new` frame the data, and return a message on the changes.
 
-    It is taken to have the old rows if some column that varies is unchanged.
+    Its rows were not tracked. They are taken to be the old rows if they are as many,
+    and some column that is not constant is unchanged.
     """
     if is_dask(new):
         state.put(new)

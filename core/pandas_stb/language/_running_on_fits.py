@@ -20,7 +20,11 @@ _STATA_LEVEL = 95
 def fit_to_replay(
     state: State, command: Command, line: Line, is_prefixed: bool
 ) -> Estimates | None:
-    """Return the fit that a line only shows again, by naming its command."""
+    """Return the fit to show again if a line asks only for that, or else None.
+
+    As in Stata, ``regress`` without arguments replays the last regression. It does not
+    if it `is_prefixed`, that is, given options by a prefix such as ``svy:``.
+    """
     if line.arguments:
         return None
     if not command.takes_frame:
@@ -29,7 +33,7 @@ def fit_to_replay(
 
 
 def _last_fit_by(state: State, command_name: str) -> Estimates | None:
-    """Return the last fit as the command of this name made it, or None."""
+    """Return the last fit if it came from this command or stands for it, or None."""
     if state.fit is None:
         return None
     if state.fitted_by == command_name:
@@ -40,7 +44,12 @@ def _last_fit_by(state: State, command_name: str) -> Estimates | None:
 def _postestimation_to_replay(
     state: State, command: Command, line: Line
 ) -> Estimates | None:
-    """Return a post-estimation command's last result, if the line only displays it."""
+    """Return the result that a bare post-estimation command shows again, or None.
+
+    The command must have made the last fit or the last result, and the line may set
+    only level and eform. A command that works on the last fit replays only if its own
+    result became that fit, and the line has no ``if``.
+    """
     grammar = grammar_of(command)
     fit = _last_fit_by(state, command.name)
     last = state.result
@@ -101,7 +110,12 @@ def run_on_fits(state: State, command: Command, line: Line, call: Call) -> objec
 
 
 def _last_fit_with_rows(state: State, grammar: Grammar) -> Estimates:
-    """Return the last fit, on the present data if the command is to read those."""
+    """Return the last fit, with the rows that a post-estimation command is to read.
+
+    A command that takes ``if``, or whose `Syntax.rows` is "present", gets them from the
+    current data. With "fitted" it gets them as they were, with a warning if they have
+    changed.
+    """
     fit = state.stored()
     if "where" in grammar.parameters or grammar.syntax.rows == "present":
         return on_present_data(state, fit)

@@ -141,7 +141,10 @@ def _comment_end(script: str, start: int) -> int:
 
 
 def parse_script(script: str, with_rows: Collection[str]) -> list[Node]:
-    """Return the statements in their blocks. Those `with_rows` go on until ``end``."""
+    """Parse a do-file into statements, each with the block that it opens.
+
+    `with_rows` names the commands, such as input, that own the lines up to ``end``.
+    """
     statements = _with_else_apart(_statements(script))
     return _parse_block(statements, with_rows, opening_line=0, depth=0)
 
@@ -192,7 +195,11 @@ def _parse_node(
     with_rows: Collection[str],
     depth: int,
 ) -> Node:
-    """Return a statement with its block or its rows. An if gets an empty else."""
+    """Return a statement's node, taking its block or data lines from `following`.
+
+    Data lines, up to ``end``, belong to the commands in `with_rows` and to program,
+    mata and python. An if gets an empty `otherwise`, for a later else to fill.
+    """
     line, text = statement
     opener = _OPENER.match(text)
     otherwise: list[Node] | None = [] if opener and opener[1] == "if" else None

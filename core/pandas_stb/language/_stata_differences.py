@@ -14,7 +14,11 @@ from pandas_stb.sample._varlist import is_dask
 def warn_of_absent_groups(
     result: ByResult, frame: pd.DataFrame, selected: Bools | None
 ) -> None:
-    """Warn if ``by`` has no result for a group, which may be Stata's last."""
+    """Warn if ``r()`` after ``by`` may be of another group than in Stata.
+
+    Stata keeps the last group's results. Here that group may have failed, or some
+    `selected` rows may have a missing by value, which forms a group only in Stata.
+    """
     if list(result.titles)[-1] in result.failures:
         caution("The last group failed, so the stored results are another group's.")
     if is_dask(frame):
@@ -33,7 +37,11 @@ def warn_of_absent_groups(
 
 
 def warn_of_repeats(reader: Reader, text: str) -> None:
-    """Warn if a repeat changes a varlist's first pair or last, which r() is about."""
+    """Warn if a column named twice in the varlist `text` may change ``r()``.
+
+    Stata keeps repeats, and we drop them. That matters if it changes the first two
+    columns or the last, which ``r()`` describes: ``summarize a b a`` ends on b here.
+    """
     try:
         written = reader.columns(text, repeats=True)
     except StbError:  # it is more than a plain varlist

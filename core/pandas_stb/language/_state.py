@@ -135,7 +135,11 @@ class State(Scope):
         return self.data
 
     def put(self, data: pd.DataFrame | None, rows: Ints | slice | None = None) -> None:
-        """Replace the data. `rows` says which of the present rows these are, if any."""
+        """Replace the data, and keep track of which rows they are, for ``e(sample)``.
+
+        `rows` are the new rows' positions in the current data: ``slice(None)`` for the
+        same rows, and None for unrelated data.
+        """
         if rows is None:
             self._lineage = _Lineage(object())
         elif not isinstance(rows, slice):
@@ -147,9 +151,11 @@ class State(Scope):
     def _types_valid_for(
         self, data: pd.DataFrame | None, is_related: bool
     ) -> dict[Hashable, str]:
-        """Return the declared storage types that still apply to some new data.
+        """Return the entries of `types` (byte, float, ...) that apply to new `data`.
 
-        In unrelated data, a column that shares a present one's name is another column.
+        Those of columns that it lacks are dropped. Unless it `is_related`, that is,
+        made from the current rows, so are those of columns that only share a current
+        one's name.
         """
         if data is None:
             return {}
@@ -173,7 +179,11 @@ class State(Scope):
         self._preserved = _Preserved(self.data, self._lineage, dict(self.types))
 
     def restore(self, *, data: bool = True, again: bool = False) -> None:
-        """Bring back the preserved `data`, and forget them unless wanted `again`."""
+        """Bring back the data that `preserve` kept, and discard the kept copy.
+
+        With ``data=False`` the current data stay. With `again` the copy is not
+        discarded.
+        """
         if not self._preserved:
             raise StbError("There is nothing to restore.", code=622)
         if data:
@@ -215,7 +225,11 @@ class State(Scope):
     def _set_last_fit(
         self, fit: Estimates, command: str, *, on_data: bool, group: Ints | None = None
     ) -> None:
-        """Make a fit the last one. Under ``by``, `group` has the rows that it saw."""
+        """Make a fit the last one, and record the `command` that made it.
+
+        If it was fitted `on_data`, rather than derived from another fit, record its
+        rows too: all current ones, or under ``by`` those at the positions `group`.
+        """
         self.fit = fit
         self.fitted_by = command
         self.tested = []
@@ -251,9 +265,10 @@ class State(Scope):
         return np.arange(size) if self._lineage.rows is None else self._lineage.rows
 
     def _places_in_fit(self, size: int) -> Ints | None:
-        """Return where each present row was among the `size` at the last fit, or -1.
+        """Return each current row's position in the data at the last fit, or -1.
 
-        That is None if they are other data.
+        The result is None if unrelated data have replaced those since, or if `size` is
+        not the number of rows that they had.
         """
         at_fit, present = self._fit_lineage, self._lineage
         if at_fit.source is not present.source or size != at_fit.size:
@@ -334,7 +349,11 @@ class State(Scope):
         return self._temporary_folder / self.temporary_name()
 
     def path(self, name: str, suffix: str = "", *, reading: bool = False) -> Path:
-        """Return where a file name leads, with the usual `suffix` if it has none."""
+        """Return where a file name leads, with the usual `suffix` if it has none.
+
+        The name is relative to the working `directory`. For `reading`, a file that is
+        not there is also looked for beside the do-file. URLs are refused.
+        """
         if "://" in name:
             raise StbError("Only local files are used. Download the file first.")
         if "\0" in name or not Path(name).name:

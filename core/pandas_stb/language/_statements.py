@@ -91,10 +91,11 @@ class Invocation:
     def parse(
         self, *options: str, rows: bool = False, weight: bool = False
     ) -> tuple[Line, dict[str, str]]:
-        """Return the line's parts, and which of some options it has, with their texts.
+        """Return the parsed line, and the text in each given option's parentheses.
 
-        An option is named like a statement. `rows` allows ``if`` and ``in``, and
-        `weight` one.
+        `options` are those allowed, with a bar after the shortest form: under
+        "rep|lace", ``, rep`` gives {"replace": ""}. Any other is refused, as are ``if``
+        and ``in`` without `rows`, and a weight without `weight`.
         """
         line = parse_line(self.text)
         selects_rows = bool(line.condition) or line.rows is not None

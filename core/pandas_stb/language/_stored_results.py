@@ -82,7 +82,12 @@ def without_marks(text: str) -> str:
 def coefficient_name(
     fit: Estimates, written: str, frame: pd.DataFrame, abbreviated: bool
 ) -> str:
-    """Return what a fit calls the coefficient that is written inside ``_b[]``."""
+    """Return what a fit calls the coefficient that is written inside ``_b[]``.
+
+    Marks of base levels and spaces around # and : are removed, and abbreviated columns
+    of `frame` are completed if `abbreviated`: ``2o.rac`` may become ``2.race``. The
+    name is not checked to exist.
+    """
     known = spellings([*fit.parameters, *absent_from(fit.designs)])
     if written in known:
         return written

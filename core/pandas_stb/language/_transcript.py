@@ -76,7 +76,10 @@ class Transcript(Result):
         return [step.result for step in self.steps if _is_analysis(step.result)]
 
     def _outcome(self) -> Any:
-        """Return what a method would have: the last result, or the changed data."""
+        """Return the last analysis's result, or the data if they were edited after it.
+
+        If no step did either, return the last message, or else the data.
+        """
         for step in reversed(self.steps):
             if isinstance(step.result, Changes):
                 return self.data
