@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import listing, one_of, plural, quote
+from pandas_stb.checks import caution, listing, one_of, plural, quote
 from pandas_stb.data import (
     Labels,
     Meaning,
@@ -155,7 +155,7 @@ def merge(
         _require_outcomes(outcomes, expect)
     kept = np.arange(len(outcomes))
     if keep is not None:
-        kept = np.flatnonzero(np.isin(outcomes, _outcome_codes(keep)))
+        kept = _rows_to_keep(outcomes, _outcome_codes(keep))
         pairs, outcomes = pairs.take(kept), outcomes[kept]
     if update:
         shared = rows_at(updated.columns, kept)
@@ -251,6 +251,17 @@ def _key_columns(
         if original.unit and original.is_numeric:
             labels.set_format(key, original.display)
     return keys
+
+
+def _rows_to_keep(outcomes: Ints, wanted: list[int]) -> Ints:
+    """Return the rows with a wanted code of _merge. Warn if "match" may mean more."""
+    wants_only_plain_matches = {MATCHED, UPDATED, CONFLICT} & {*wanted} == {MATCHED}
+    if wants_only_plain_matches and (lost := np.count_nonzero(outcomes > MATCHED)):
+        caution(
+            f"keep dropped {plural(lost, 'matched row')} that update filled or found "
+            "in conflict. To have those too, keep the results 3, 4 and 5."
+        )
+    return np.flatnonzero(np.isin(outcomes, wanted))
 
 
 def _require_outcomes(outcomes: Ints, expect: str | int | Sequence[str | int]) -> None:

@@ -153,7 +153,7 @@ def test_a_result_that_was_not_expected_is_refused():
         UPDATE + "nogen|erate nol|abel nonote|s norep|ort",
         UPDATE + "keep(mas|ters)",
         UPDATE + "keep(us|ings)",
-        UPDATE + "keep(mat|ches)",
+        UPDATE + "keep(mat|ches 4)",
         UPDATE + "keep(match_up|dates)",
         UPDATE + "keep(match_con|flicts)",
     ],
@@ -168,10 +168,10 @@ def test_abbreviations(script):
     {
         "master": [1],
         "using": [2],
-        "matched": [3],
+        "matched 5": [5, 3],
         "match_update": [4],
         "match_conflict": [5],
-        "master, match": [3, 1],
+        "master, match, 4": [4, 3, 1],
     }.items(),
 )
 def test_words_stand_for_the_results(words, results):
@@ -345,3 +345,15 @@ def test_sort_orders_rows_that_begin_with_the_lowest_key():
 def test_one_to_many_repeats_rows_that_are_in_order_already():
     other = pd.DataFrame({"k": [2, 1, 1], "y": [7, 8, 9]})
     assert listed(MASTER.stb.merge(other, "k", kind="1:m")["x"]) == [None, 10, 10]
+
+
+def test_keeping_matches_warns_of_those_that_update_has_set_apart():
+    with pytest.warns(stb.StbWarning, match="dropped 2 matched rows"):
+        merged = MASTER.stb.merge(RIVAL, "k", kind="1:1", update=True, keep="match")
+    assert merged.empty
+
+
+@pytest.mark.parametrize(("keep", "keys"), [([3, 4], [2]), ("using", [3])])
+def test_a_choice_among_updated_rows_is_clean(keep, keys):
+    merged = MASTER.stb.merge(RIVAL, "k", kind="1:1", update=True, keep=keep)
+    assert merged["k"].to_list() == keys
