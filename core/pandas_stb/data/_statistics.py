@@ -80,7 +80,13 @@ def _percentile_rows_in_order(
     codes: Ints | None = None,
     count: int = 1,
 ) -> tuple[Ints, Ints]:
-    """Return `percentile_rows`, given the order that sorts the values."""
+    """Return the positions of the two values whose mean is each group's percentile.
+
+    `order` sorts `values`, with NaNs last, and those are left out. `codes` puts each
+    row in one of `count` groups. Both arrays are groups by `percents`, with -1 for an
+    empty group. They differ only where the cumulative weight meets the percent exactly:
+    of 1, 2, 3, 4, the 50th is at positions 1 and 2, and the 60th at 2 and 2.
+    """
     order = order[: np.count_nonzero(~np.isnan(values))]
     sizes = np.array([len(order)])
     if codes is not None:

@@ -19,7 +19,11 @@ def _running_cell() -> int | None:
 
 
 def _display_unless_in(cell: int, result: object) -> None:
-    """Remove the mark, and display the result as usual if this is another cell."""
+    """Display a result in IPython, unless `cell`, which printed it, is still running.
+
+    `mark_as_shown` installs this as the result's ``_ipython_display_`` hook. The hook
+    deletes itself when first called, so later displays are the ordinary ones.
+    """
     del vars(result)["_ipython_display_"]
     if _running_cell() != cell:
         sys.modules["IPython"].display.display(result)

@@ -99,7 +99,12 @@ def write_sav(data: Outgoing, path: Path) -> None:
 
 
 def _add_column(table: _Table, data: Outgoing, name: str, column: Column) -> None:
-    """Enter a column's values and description in the table; record what is lost."""
+    """Add a column to the `table` from which SPSS's .sav file will be written.
+
+    Its values, missing-value codes, format, labels, measure and width go under `name`,
+    its name in the file. What a .sav cannot keep, such as the column's notes or a
+    label's bytes after the 255th, is recorded in `data` as a loss.
+    """
     data.lose_periods(column)
     if column.notes:
         data.lose("the notes on {} are lost", column.name)
