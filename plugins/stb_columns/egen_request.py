@@ -163,11 +163,12 @@ class Request:
         return values if must_stay_durations(values) else self.as_plain_numbers(values)
 
     def for_location(self, values: Meaning) -> Meaning:
-        """Return values for a mean or an extreme, which of dates is a date.
+        """Return values ready for a mean, a minimum or the like: dates become numbers.
 
-        Dates count in their unit, as in Stata, and the result has their format if they
-        have one. Times stay real dates if they have a zone, or if nobody declared their
-        unit, and so do durations without a format.
+        Dates and durations are counted as in Stata, so under %td 2 January 1960 is 1,
+        and dates keep any date format. These are returned unchanged instead: periods of
+        a frequency that Stata lacks, times with a zone, times whose unit was only
+        guessed, durations without a format, and anything that is no date or duration.
         """
         if must_stay_dates(values) or must_stay_durations(values):
             return values
