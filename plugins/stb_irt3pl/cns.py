@@ -28,7 +28,14 @@ class Clause(NamedTuple):
 
 
 def read_clauses(cns: Cns, items: list[Hashable]) -> list[Clause]:
-    """Read ``"c@0"``, ``"q1-q3: a@k b@0; q4: free"`` or ``{"q1-q3": "a@k"}``."""
+    """Parse the option `cns` into constraints on the items' a, b and c.
+
+    Those are discrimination, difficulty and guessing. ``"c@0"`` fixes c at 0 for all
+    items. ``"q1-q3: a@k"``, or ``{"q1-q3": "a@k"}``, makes equal all the parameters
+    marked k. ``"q4: b@free"`` lets q4's b differ between groups of people, and ``"q4:
+    free"`` both its a and its b. Semicolons separate such parts. Each rule gives one
+    clause, and a bare "free" two.
+    """
     item_columns = pd.DataFrame(columns=pd.Index(items, dtype=object))
     clauses = []
     for names, rules in _names_and_rules(cns, items):
@@ -57,7 +64,11 @@ def _names_and_rules(cns: Cns, items: list[Hashable]) -> list[tuple[Columns, str
 
 
 def _read_rule(word: str) -> list[tuple[str, float | str]]:
-    """Return the kinds of parameter that a word such as ``c@0`` sets, and to what."""
+    """Return the kinds of parameter that one word of `cns` sets, and to what.
+
+    "c@0" gives [("c", 0.0)], and "a@k" gives [("a", "k")]. "free" gives both a and b
+    the value `FREE`, which lets them differ between groups.
+    """
     if word == FREE:
         return [("a", FREE), ("b", FREE)]
     if rule := _RULE.fullmatch(word):

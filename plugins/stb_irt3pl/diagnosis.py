@@ -61,7 +61,11 @@ def check_identified(
 def undefined_errors(
     coordinates: Coordinates, maximum: Maximum
 ) -> tuple[Bools, list[str]]:
-    """Return which parameters have no standard error, and notes that say why."""
+    """Return which parameters have no standard error, and notes that say why.
+
+    They are those at a bound (c = 0, or the steepest slope allowed), and those that
+    kept the fit from converging. The last two cases also warn.
+    """
     names = coordinates.structure.names
     is_guessing = coordinates.is_guessing
     at_zero = _depends_on(coordinates.basis, maximum.held & is_guessing)
@@ -156,8 +160,10 @@ def quadrature_error(
 ) -> float:
     """Return by how many standard errors exact integration would move the estimates.
 
-    One Newton step tells, unless the rule has led far from `start` and that is higher
-    under exact integration. What nobody would notice counts as 0.
+    The move is one Newton step on an accurate grid: its largest element or, if that is
+    at most 0.1, its joint length if above 0.15. Failing both, it is the way back to
+    `start`, if that is over 0.2 and the accurate objective is higher there. Otherwise
+    return 0, for a quadrature that is good enough.
     """
     covariance = maximum.covariance()
     se = covariance.se * np.sqrt(person_weight)

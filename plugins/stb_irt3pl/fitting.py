@@ -254,9 +254,10 @@ def _gives_probabilities(item_params: Floats) -> bool:
 def _evaluate_task(
     params_by_group: list[Floats], rough: bool, task: Task
 ) -> dict[int, Evaluation]:
-    """Return some patterns' log likelihood and its derivatives, under their group.
+    """Return ``{group: log likelihood and derivatives}`` for some response patterns.
 
-    If `rough`, minus the outer product of the scores stands in for the Hessian.
+    The derivatives are by that group's slopes, intercepts and guessing parameters. If
+    `rough`, minus the outer product of the scores stands in for the Hessian.
     """
     piece, nodes = task
     integrals = kernel(params_by_group[piece.group], piece.signs, nodes)
@@ -276,6 +277,9 @@ def _log_likelihood(params_by_group: list[Floats], task: Task) -> float:
 def _adapt_nodes(
     rule: Rule, params_by_group: list[Floats], task: tuple[Patterns, Nodes | None]
 ) -> list[Task]:
-    """Give some patterns new nodes. They come in a list, which a sum will join."""
+    """Pair some response patterns with quadrature nodes for the current parameters.
+
+    The one pair comes in a list, so that adding the tasks' results concatenates them.
+    """
     piece, nodes = task
     return [(piece, rule.nodes(params_by_group[piece.group], piece.signs, nodes))]

@@ -242,7 +242,11 @@ def _reported_estimates(
 def _covariance(
     solver: Solver, sample: Sample, maximum: Maximum
 ) -> tuple[Covariance, list[str]]:
-    """Return the kind of covariance that was asked for, and notes on its gaps."""
+    """Return the parameters' covariance, of the kind that `vce` asks for, and notes.
+
+    Parameters at a bound, or that did not converge, get no standard error. The notes
+    name them.
+    """
     coordinates = solver.problem.coordinates
     scores = partial(solver.problem.scores, maximum.point)
     refit = partial(solver.refit, maximum.point)
@@ -255,7 +259,11 @@ def _covariance(
 def _reported_constraints(
     constraints: Constraints, structure: Structure
 ) -> Constraints:
-    """Return the constraints without the one that holds a hidden c at 0."""
+    """Return the constraints on the parameters that the user sees.
+
+    The 1PL and 2PL models are fitted with an unreported guessing parameter c, fixed at
+    0. Its column and its constraint are dropped.
+    """
     n_reported = structure.reported
     selection = np.eye(len(structure.parameters))[:n_reported]
     is_reported = ~constraints.matrix[:, n_reported:].any(axis=1)

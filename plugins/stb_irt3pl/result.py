@@ -62,7 +62,10 @@ class IrtFit(stb.Estimates):
         self.tables["coef"], _ = self._arranged_coefficients()
 
     def standing_for(self, command: str) -> stb.Estimates | None:
-        """Stand for any of the item response models, which are nested."""
+        """Return this fit if `command` is irt1pl, irt2pl or irt3pl, and otherwise None.
+
+        The three models are nested, so a fit of any one counts as a fit of the others.
+        """
         return self if command in ("irt1pl", "irt2pl", "irt3pl") else None
 
     def _arranged_coefficients(self) -> tuple[pd.DataFrame, list[Parameter]]:

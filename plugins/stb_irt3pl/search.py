@@ -81,7 +81,12 @@ class Search:
         return maximum.point
 
     def _is_worth_restarting(self, maximum: Maximum, loose: _Loose) -> bool:
-        """Tell whether new starts are cheap, or the doubt goes beyond single items."""
+        """Tell whether to maximise again from other starting values.
+
+        That is so if the data are small, if the poorly determined (`loose`) slopes
+        outnumber a quarter of the items, if a loose c is not a single item's own free
+        parameter, or if the fit has not converged.
+        """
         n_answers = sum(piece.signs.size for piece in self.pieces)
         n_items = len(self.problem.questionnaire.items)
         loose_guesses = np.flatnonzero(loose.guesses).tolist()
@@ -111,7 +116,11 @@ class Search:
         return se * math.sqrt(self.person_weight)
 
     def _loose_parameters(self, maximum: Maximum) -> _Loose:
-        """Return which parameters are slopes, and guesses, that could lie elsewhere."""
+        """Flag the slopes and the guessing parameters that are poorly determined.
+
+        Their standard error is missing, or above 15% of the slope, or above 0.04 for a
+        c. One at its bound is flagged too.
+        """
         coordinates = self.problem.coordinates
         params = coordinates.full(maximum.point)
         se = self._standard_errors(maximum)
@@ -133,7 +142,11 @@ class Search:
         return bool(items_served == 1 and place in coordinates.free)
 
     def _trial_curves(self, maximum: Maximum) -> Iterator[tuple[_Places, Floats]]:
-        """Yield the places of a loose item's a, b and c, with other values for them."""
+        """Yield other values of (a, b, c) from which to seek a higher maximum.
+
+        Each is for one item whose slope or guessing is poorly determined, and comes
+        after the positions of that item's three parameters.
+        """
         loose = self._loose_parameters(maximum)
         doubtful = self._doubtful_items(loose)
         evidence = self._evidence(
@@ -185,9 +198,11 @@ class Search:
     def _evidence(
         self, point: Floats, b_places: list[int], for_steep_curves: bool
     ) -> dict[int, list[trials.Evidence]]:
-        """Return what the other items tell of those who answered each of some items.
+        """Return, for some items, the respondents' trait posteriors without that item.
 
-        An item goes by the position of its b, and has an entry for each of its groups.
+        `b_places` names the items by the position of their difficulty b. Each such key
+        has a list, with an entry for each group that uses that b. `for_steep_curves`
+        makes the grid of trait values finer.
         """
         coordinates = self.problem.coordinates
         # An extra item makes the grid fine enough for the curves that will be tried.

@@ -82,7 +82,11 @@ class Solver:
         return Solution(problem, maximum, error, notes)
 
     def _with_rising_trait(self, point: Floats) -> Floats:
-        """Reverse the trait if most items fall with it, and no constraint insists."""
+        """Return the point with the trait's sign reversed if most slopes are negative.
+
+        Negating every a, b and group mean leaves the likelihood the same. That is not
+        done if it would break a constraint. In a tie, the sum of the slopes decides.
+        """
         coordinates = self.problem.coordinates
         structure = coordinates.structure
         params = coordinates.params(point)

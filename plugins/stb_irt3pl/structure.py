@@ -168,7 +168,10 @@ class Structure:
         return [parameter.name for parameter in self.parameters]
 
     def padded(self, values: Floats, missing: float = 0.0) -> Floats:
-        """Return values of the `reported` parameters with one for any hidden c."""
+        """Extend values of the reported parameters to all parameters, with `missing`.
+
+        Only the 1PL and 2PL models gain an element, for their unreported c.
+        """
         return np.append(values, [missing] * (len(self.parameters) - len(values)))
 
     def places(self, kind: str) -> Ints:
@@ -197,7 +200,11 @@ def _freed_items(clauses: list[Clause]) -> dict[str, set[int]]:
 
 
 def _items_with_common_c(clauses: list[Clause], n_items: int) -> list[int]:
-    """Return the items that share one c: all that no clause on c singles out."""
+    """Return the positions of the items that share one guessing parameter c.
+
+    An item has its own c instead if a clause on c names it without naming every item,
+    as "q1: c@0" does.
+    """
     singled_out: set[int] = set()
     for clause in clauses:
         if clause.kind == "c" and len(clause.items) < n_items:

@@ -68,7 +68,11 @@ def evidence_of_other_items(
     theta: Floats,
     chosen: list[int],
 ) -> dict[int, Evidence]:
-    """Return the `Evidence` for each chosen item, in a group whose trait is `theta`."""
+    """Return, for each `chosen` item, the trait's posteriors given the other items.
+
+    They are of one group's people, split by their answer to that item and binned by
+    ability. `theta` has the group's trait values at the standardised `nodes`.
+    """
     bin_size = ceil(sum(len(piece.weights) for piece in pieces) / _MOST_BINS)
     in_bins = partial(_binned_posteriors, item_params, nodes, chosen, bin_size)
     right_sums, wrong_sums = np.concatenate(sum_over(in_bins, pieces), axis=2)
