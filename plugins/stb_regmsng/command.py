@@ -144,9 +144,11 @@ def _sample_and_gaps(
     nmiss: int,
     settings: Settings,
 ) -> tuple[Sample, dict[Hashable, int]]:
-    """Return the rows that lack at most `nmiss` regressors, and each column's gaps.
+    """Return the rows that lack at most `nmiss` regressors, and the counts to impute.
 
-    Factors, columns in interactions, clusters and strata are never imputed.
+    The dict has the number of missing values of each regressor that still has any.
+    Factors, columns in interactions, clusters and strata are never imputed, so rows
+    that lack one are dropped.
     """
     all_terms = list(dict.fromkeys(terms + instruments))
     numeric = columns_of(all_terms, factor=False)
@@ -168,7 +170,10 @@ def _sample_and_gaps(
 
 
 def _auxiliary_names(df: pd.DataFrame, gappy: list[Hashable]) -> dict[Hashable, str]:
-    """Name each column's auxiliary: Ax for x, with underscores if that is taken."""
+    """Name the extra regressor that takes the imputed values of each `gappy` column.
+
+    For x it is Ax, with underscores added while that name is taken.
+    """
     taken = set(map(str, df.columns))
     names = {}
     for label in gappy:
@@ -195,7 +200,10 @@ def _imputation_table(
     instruments: list[Term],
     gaps: dict[Hashable, int],
 ) -> pd.DataFrame:
-    """Describe each imputed column: its gaps, its first stage, and its two means."""
+    """Tabulate each imputed column's missing count, imputing regression and means.
+
+    The two means are of its observed values and of its imputed ones.
+    """
     sums = sample.sum(partial(imputation.mean_sums, filler))
     observed_total, observed_weight, imputed_total, imputed_weight = sums.T
     columns = {
@@ -213,7 +221,10 @@ def _imputation_table(
 
 
 def _filled_columns(fit: RegmsngFit) -> dict[Hashable, pd.Series]:
-    """Return the filled columns and auxiliaries. Unused rows keep what they had."""
+    """Return the imputed regressors as they were fitted, and their auxiliaries (Ax).
+
+    In rows outside the estimation sample, a regressor keeps its original value.
+    """
     sample = fit.source
     assert sample is not None
     labels = [*fit.gaps, *fit.filler.auxiliaries.values()]

@@ -55,14 +55,23 @@ class Filler:
     flagged: frozenset[Hashable] = frozenset()
 
     def imputed(self, label: Hashable, rows: Block) -> Floats:
-        """Return a column's imputed values."""
+        """Predict a column by its regression, or by its mean where not estimable."""
         design, coefficients, mean = self.models[label]
         return np.where(
             design.estimable(rows), design.product(rows, coefficients), mean
         )
 
     def __call__(self, block: Block) -> Block:
-        """Return the block with its gaps filled."""
+        """Return the block with its regressors' missing values imputed.
+
+        Without `auxiliaries`, the imputed values go in place. With them, each such
+        column x gets a second regressor, Ax, that takes the imputed values and is 0
+        elsewhere: x = (3, NaN), imputed by 5, becomes x = (3, 0) and Ax = (0, 5).
+
+        For a column in `means`, Ax takes that whole-sample mean, and x any difference
+        from it, as arises in a bootstrap replicate. For one in `flagged`, whose imputed
+        values are 0, Ax is 1 in the imputed rows.
+        """
         filled: dict[Hashable, Floats] = {}
         for label in self.models:
             column = block[label].copy()
@@ -169,7 +178,12 @@ def _total_and_weight(label: Hashable, block: Block) -> tuple[float, float]:
 def make_filler(
     sample: Sample, stages: dict[Hashable, LinearFit], auxiliaries: dict[Hashable, str]
 ) -> tuple[Filler, list[str]]:
-    """Return the filler that applies the first stages, and notes on it."""
+    """Return the `Filler` that imputes by the regressions in `stages`, and notes.
+
+    `auxiliaries` names the extra regressor that takes each column's imputed values. If
+    those values are all about 0, it becomes a 0/1 indicator of imputation. The notes
+    say so, and count the rows that get the mean for want of an estimable prediction.
+    """
     filler = Filler(imputers(stages), auxiliaries)
     gaps_by_column = sample.sum(partial(_gap_sums, filler)) if stages else {}
     notes, flagged = [], []
@@ -205,7 +219,11 @@ class _GapSums(NamedTuple):
 
 
 def _gap_sums(filler: Filler, block: Block) -> dict[Hashable, _GapSums]:
-    """Count each column's gaps, their squared values and those not estimable."""
+    """Sum over the rows of a block in which each imputed column is missing.
+
+    The sums are their number, their squared imputed values, and the number whose
+    prediction is not estimable.
+    """
     sums = {}
     for label, imputer in filler.models.items():
         rows = block.take(np.flatnonzero(np.isnan(block[label])))

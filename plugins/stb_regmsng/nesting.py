@@ -33,7 +33,12 @@ def differing_imputations(small: list[Imputed], large: list[Imputed]) -> Iterato
 
 
 def _fills_differ(label: Hashable, small: list[Imputed], large: list[Imputed]) -> bool:
-    """Tell whether a regressor's imputed values differ in a way that matters."""
+    """Tell whether two models impute a regressor too differently to be nested.
+
+    The filled column's variance and its covariance with the outcome are compared. The
+    answer is False if the larger model does not impute it, or if both impute by means
+    and the larger gives the imputed values their own regressor.
+    """
     needed, offered = (
         [filler for _, filler in side if filler and label in filler.models]
         for side in (small, large)

@@ -82,7 +82,11 @@ class RegmsngFit(LinearFit):
         return statistics
 
     def new_rows(self, design: Design, data: pd.DataFrame, outcome: bool) -> Sample:
-        """Fill the gaps of new data as those of the fit were filled."""
+        """Return new `data` as a sample, with missing regressors imputed as in the fit.
+
+        The fit's own means or regressions are used, and any auxiliary columns added. If
+        `outcome`, the outcome is read too.
+        """
         first_stages = [imputer.design for imputer in self.filler.models.values()]
         needed: list[Hashable] = []
         levels: dict[Hashable, pd.Index] = {}
