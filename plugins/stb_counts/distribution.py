@@ -152,7 +152,11 @@ class Counts:
         return self.likelihood(y, *arguments).first[which]
 
     def predictions(self, y: Hashable) -> dict[str, Prediction]:
-        """Declare the model's predictions."""
+        """Return the kinds of prediction for the outcome `y`, by name, such as "n".
+
+        "cm" and "cpr" are conditional on a count above the truncation limit, or above 0
+        in a model without one.
+        """
         untruncated = Counts(self.dispersion)
         conditional = self if self.truncated else replace(self, limit=0)
         condition = f"{y} > {conditional.limit_name}"

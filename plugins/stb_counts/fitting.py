@@ -71,8 +71,9 @@ def fit(
 def _dispersion_grid(y: Hashable, dispersion: str, sample: Sample) -> Floats:
     """Return the values of ln(alpha) or ln(delta) at which to look for maxima.
 
-    A few large counts that the Poisson fits well make one at or near alpha = 0,
-    whatever the others say. Below alpha y = 0.1 the likelihood is a parabola in alpha.
+    The grid starts at -inf, the Poisson, since a few large counts that it fits well can
+    make a local maximum at or near alpha = 0. It is sparse where alpha times the
+    largest count is below 0.1, as the log likelihood is a parabola in alpha there.
     """
     _, largest_count = sample.span(y)
     if dispersion == "delta":

@@ -33,7 +33,10 @@ class CountFit(stb.Estimates):
     counts: Counts
 
     def standing_for(self, command: str) -> stb.Estimates | None:
-        """Stand for the same model under its older name."""
+        """Return this fit if `command` is its older name, and otherwise None.
+
+        With a truncation limit of 0, tpoisson is trpois0 and tnbreg is trnbin0.
+        """
         older = {"tpoisson": "trpois0", "tnbreg": "trnbin0"}.get(self.command)
         return self if command == older and self.counts.limit == 0 else None
 
@@ -81,7 +84,11 @@ class CountFit(stb.Estimates):
         return super().predict(data, kind, equation=equation)
 
     def _with_possible_limits(self, data: pd.DataFrame, kind: str) -> pd.DataFrame:
-        """Make the impossible limits of new data missing, if `kind` reads them."""
+        """Return `data` with NaN for truncation limits that are negative or fractional.
+
+        Warn if there are any. If the prediction `kind` does not use the limits, `data`
+        is returned unchanged.
+        """
         declared = self.prediction_kinds
         reading_limits = {name for name in declared if declared[name].columns}
         words = re.findall(r"\w+", str(kind))
