@@ -216,7 +216,10 @@ class LogitFit(stb.Estimates):
     meanings: dict[Hashable, float] = field(default_factory=dict)
 
     def new_rows(self, design: Design, data: pd.DataFrame, outcome: bool) -> Sample:
-        """Read the outcome of new data as the fit's was read."""
+        """Return new `data` as a sample, with any `outcome` coded as in the fit.
+
+        That matters if the outcome was words or categories, such as "no" and "yes".
+        """
         if outcome and self.meanings:
             y = column(data, self.outcomes[0])
             data = data.copy(deep=False)

@@ -15,9 +15,11 @@ _NUMBER_OR_TIME = "biufmMc"  # NumPy's kinds of dtype
 def meanings_of(
     frame: pd.DataFrame, y: Hashable, where: Where
 ) -> dict[Hashable, float]:
-    """Map the outcome's event to 1 and its other level to 0; nothing if it is numeric.
+    """Map a worded or categorical outcome's event to 1, and its other level to 0.
 
-    The event is a word for yes, or else the second level.
+    The event is a word for yes if all levels are words for yes or no, and otherwise the
+    second of exactly two levels. The dict is empty if the outcome needs no recoding:
+    numbers, booleans, times, numbers stored as text, or levels 0 and 1.
     """
     if frame[column(frame, y)].dtype.kind in _NUMBER_OR_TIME:
         return {}
