@@ -122,7 +122,11 @@ def _is_statistic(covariates: Covariates, label: Hashable, word: str) -> bool:
 
 
 def _held_values(covariates: Covariates, label: Hashable, given: Any) -> list[Held]:
-    """Return what at gives a covariate as distinct numbers, codes or statistics."""
+    """Return the distinct values at which the option `at` fixes one covariate.
+
+    "20(10)40" gives 20, 30 and 40. A factor's levels become their codes, counted from
+    0. The name of a statistic, such as "median", stays a name.
+    """
     levels = covariates.rows.levels(label) if label in covariates.factors else None
     held: list[Held] = []
     for value in given if pd.api.types.is_list_like(given) else [given]:

@@ -255,7 +255,11 @@ def _notes_on_bases(covariates: Covariates, effects: list[grid.Effect]) -> list[
 def _notes_on_gaps(
     covariates: Covariates, settings: Settings, effects: list[grid.Effect]
 ) -> list[str]:
-    """Say that a slope counts the rows in which its covariate was imputed."""
+    """Return a note if a slope in dydx is averaged over rows that lack its covariate.
+
+    That happens after a fit that imputes, such as regmsng, unless `at` sets the
+    covariate at every point. Those rows count with a slope of 0.
+    """
     if covariates.observed is covariates.rows:  # nothing was imputed
         return []
     gappy = [

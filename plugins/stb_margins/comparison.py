@@ -10,7 +10,11 @@ _NUMBERED = ("_at", "_predict")  # the dimensions that are no factors
 
 
 def comparison_of(rows: list[Row], held_at: str | None) -> Comparison:
-    """Declare the levels that margins involve, and how to rename them."""
+    """Return what etable needs to match these margins with those of other fits.
+
+    That is the factor levels they involve, functions that rename them by labels or
+    values in place of codes, and `held_at`, the text of the report's "At" line.
+    """
     return Comparison(
         levels=list(_levels(rows)),
         relabelled=partial(_relabelled, rows),
@@ -52,7 +56,11 @@ def _relabelled(rows: list[Row], factors: set[str]) -> dict[str, Parameter]:
 
 
 def _headings(rows: list[Row], factors: set[str]) -> dict[str, str]:
-    """Return the heading of each block of effects whose name does not head it."""
+    """Map the equation name of each block of dydx effects to its printed heading.
+
+    For example "2.race" maps to "race: black". Names that are their own heading are
+    left out. For the columns in `factors`, names have labels in place of codes.
+    """
     headings: dict[str, str] = {}
     for row in rows:
         labelled = _with_labels(row, factors)
@@ -63,7 +71,11 @@ def _headings(rows: list[Row], factors: set[str]) -> dict[str, str]:
 
 
 def _spelled_out(rows: list[Row], factors: set[str]) -> dict[str, Parameter]:
-    """Rename the margins at numbered points or predictions for what those are."""
+    """Map the name of each margin that has a numbered _at or _predict to a fuller one.
+
+    The number gives way to what it stands for: "1._at" becomes "(age=20)._at". The
+    columns in `factors` also get labels in place of codes.
+    """
     parameters = {}
     for row in rows:
         if any(place.dimension in _NUMBERED for place in row.places):

@@ -171,7 +171,11 @@ def _as_in_model(covariates: Covariates, written: Term) -> Term:
 
 
 def _is_averaged(fit: stb.Estimates, term: Term, within: list[Hashable]) -> bool:
-    """Tell whether a term interacts with a factor over whose levels it is averaged."""
+    """Tell whether the model interacts `term` with a factor that the test leaves out.
+
+    If the model has a#b, that is so for "a", but not for "a#b", nor for "a" tested
+    `within` b.
+    """
     tested = {str(variable.label) for variable in term}
     named = tested | set(map(str, within))
     for parameter in fit.parameters:

@@ -45,7 +45,11 @@ class Row(NamedTuple):
 
     @property
     def family(self) -> tuple[str, ...]:
-        """What the margins that are compared with one another have in common."""
+        """The key shared by the margins that pwcompare compares with one another.
+
+        It is the dydx effect, or "", then the dimensions: ("", "sex", "race") for every
+        cell of sex#race.
+        """
         if self.effect is None:
             effect = ""
         elif self.places:
@@ -56,13 +60,21 @@ class Row(NamedTuple):
 
     @property
     def term(self) -> tuple[str, ...]:
-        """What the margins that are adjusted together have in common."""
+        """The key shared by the margins that mcompare adjusts as one set of tests.
+
+        It is the dydx column, or "", then the dimensions, such as "_at" or "sex".
+        Unlike `family`, it never separates the levels of a factor in dydx.
+        """
         effect = self.effect.dimension if self.effect else ""
         return effect, *(place.dimension for place in self.places)
 
     @property
     def heading(self) -> str:
-        """What heads the block of its effect: the name, or a level's label."""
+        """The heading over this margin's dydx effect, or "" if it has none.
+
+        It is "age" for a slope, and "race: black" for a level, or "2.race" if that
+        level has no label.
+        """
         if self.effect is None:
             return ""
         column, name, label, _ = self.effect
@@ -71,7 +83,7 @@ class Row(NamedTuple):
 
     @property
     def parameter(self) -> Parameter:
-        """Its name, which is Stata's, and how it is printed."""
+        """The margin as a parameter, named as in Stata, such as "1.sex#2.race"."""
         effect, places = self.effect, self.places
         if places:
             name, label = self._name_and_label()
@@ -270,7 +282,11 @@ def _effect_place(
 def for_each_prediction(
     rows: list[Row], weights: sparse.csr_array, titles: list[str]
 ) -> tuple[list[Row], sparse.csr_array]:
-    """Repeat the margins for each of several predictions, within each family."""
+    """Repeat the margins and their weights for each prediction in `titles`.
+
+    Each copy gains the dimension _predict, and the copies of one term's margins are put
+    together. With a single prediction, nothing changes.
+    """
     if len(titles) == 1:
         return rows, weights
     repeated = [
@@ -286,12 +302,12 @@ def for_each_prediction(
 
 
 def families(rows: list[Row]) -> list[list[int]]:
-    """Return the positions of each family's rows."""
+    """Group the positions of the margins that pwcompare compares with one another."""
     return _positions_by_key([row.family for row in rows])
 
 
 def adjusted_together(rows: list[Row]) -> list[list[int]]:
-    """Return the positions of each term's rows."""
+    """Group the positions of the margins that mcompare adjusts as one set of tests."""
     return _positions_by_key([row.term for row in rows])
 
 

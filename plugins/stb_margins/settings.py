@@ -111,7 +111,11 @@ class Settings:
         return float(percentiles(rows[label], [percent], rows.weights)[0, 0])
 
     def _shares(self, label: Hashable, held: Held, group: Group) -> Floats:
-        """Return the share of each level at which a factor is held in a group."""
+        """Return a weight for each level of a factor, as its setting `held` asks.
+
+        "mean" gives the shares observed in `group`, and "asbalanced" equal ones.
+        "base", or a level's code, gives 1 to that level and 0 to the others.
+        """
         n_levels = len(self.covariates.rows.levels(label))
         if held == "mean":
             weights = self._sums[group].levels[label]
@@ -123,7 +127,11 @@ class Settings:
         return shares
 
     def scenario(self, point: Point, group: Group) -> Scenario:
-        """Return what a point means in a group of rows."""
+        """Return the covariate values at which to predict, for a `point` of at.
+
+        Numeric covariates get a number, and factors a share for each level. Statistics
+        such as "mean" are computed within `group`, one of the groups of `over`.
+        """
         numbers, shares = {}, {}
         for label, held in point.items():
             if label not in self.covariates.factors:
@@ -139,7 +147,11 @@ class Settings:
         return Scenario(numbers, shares, slope=None, group=group)
 
     def shown(self, label: Hashable, point: Point) -> float | str:
-        """Return a covariate at a point: a number, a level's label or a statistic."""
+        """Return what a table shows for one covariate at a `point` of at.
+
+        That is a number, or a factor level's label. It is a word where no one value
+        applies: "asobserved", or a statistic's name for a factor or under `over`.
+        """
         held = point.get(label, "asobserved")
         if label in self.covariates.factors:
             if isinstance(held, str):
@@ -160,7 +172,11 @@ class Settings:
         return {"at": pd.DataFrame(rows, index, labels)}
 
     def described(self) -> dict[str, str]:
-        """Return the report's lines on the groups, and on what never varies."""
+        """Return the report's "Over" and "At" lines, by name, where they apply.
+
+        "At" lists the covariates that are set alike at every point of at, as in "age =
+        23.2 (mean)".
+        """
         lines = {}
         if self.over:
             lines["Over"] = " ".join(map(str, self.over))
