@@ -29,7 +29,7 @@ class Combination(stb.Estimates):
             self.stored |= dict(zip(names, row, strict=True))
 
     def for_comparison(self) -> Comparison:
-        """Declare the formulas of the combinations that have only a number."""
+        """Have etable match unnamed combinations, such as "(1)", by their formulas."""
         by_formula = {
             parameter.name: Parameter("".join(formula.split()), label=formula)
             for parameter, formula in zip(self.parameters, self.formulas, strict=True)

@@ -111,7 +111,11 @@ def _equated_to_zero(fit: stb.Estimates, text: object) -> Constraints:
 
 
 def _ratio_of(fit: stb.Estimates, jacobian: Floats) -> str:
-    """Return the name of a ratio that all the coefficients in some sums share."""
+    """Return the heading for exponentiated combinations, such as "Odds ratio".
+
+    It is "exp(b)" if the coefficients that `jacobian` uses come from equations whose
+    ratios have different names.
+    """
     used = [fit.parameters[j] for j in np.flatnonzero(jacobian.any(axis=0))]
     names = {fit.ratio_of(parameter.equation) for parameter in used} or {fit.ratio}
     return names.pop() if len(names) == 1 else "exp(b)"

@@ -145,7 +145,10 @@ class _Linearised(NamedTuple):
     remarks: list[str]
 
     def notes(self, name: str) -> list[str]:
-        """Return what is to be said of the expression of this name."""
+        """Return notes if the expression `name` is doubtful, undefined or has no slope.
+
+        Any `remarks`, which are on its estimability, take the place of the others.
+        """
         if self.remarks:
             return [f"{name!r} {remark}" for remark in self.remarks]
         if np.isnan(self.value):

@@ -167,6 +167,9 @@ def _description(fit: stb.Estimates, kind: Hashable) -> str:
 
 
 def _title(fit: stb.Estimates, kind: Hashable) -> str:
-    """Return a prediction's title, or "" if it has none or one with a blank to fill."""
+    """Return the title that the fit gives a kind of prediction, or "" for none.
+
+    A title that is a template, such as "Pr(y = {})", counts as none.
+    """
     declared = fit.prediction_kinds.get(kind) if isinstance(kind, str) else None
     return declared.title if declared and "{}" not in declared.title else ""
