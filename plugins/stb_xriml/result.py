@@ -68,7 +68,7 @@ class XrimlFit(stb.Estimates):
         return dimensions
 
     def for_comparison(self) -> Comparison:
-        """Declare that a larger model's family must contain the smaller's."""
+        """Have lrtest check that the larger model's family contains the smaller's."""
         return Comparison(objections=_objections_to_nesting)
 
     def _data_with_z_scores(self) -> pd.DataFrame:
