@@ -55,12 +55,16 @@ class GroupEffects(NamedTuple):
     covariance: Covariance
 
     def place(self, group: Group, held: Shares) -> int:
-        """Return the row for a group in which some factors are held at given shares."""
+        """Return the arrays' row for a group, given the factors set to fixed shares."""
         return self.places[_shares_key(self.label, group, held)]
 
 
 def _shares_key(label: Hashable, group: Group, held: Shares) -> Group | bytes:
-    """Return what decides the levels' shares: the group, unless they are held."""
+    """Return a key for the mix of the absorbed factor `label`'s levels in a group.
+
+    If `held` fixes that factor's shares, the key is their bytes, the same for all
+    groups. Otherwise it is the group, whose own rows give the shares.
+    """
     return held[label].tobytes() if label in held else group
 
 
@@ -71,7 +75,11 @@ def group_effects(
     over: Sequence[Hashable],
     wanted: Sequence[tuple[Group, Shares]],
 ) -> GroupEffects:
-    """Return the effects in groups that `over` makes of some of a fit's rows."""
+    """Return the mean absorbed effect, with its derivatives, in each `wanted` group.
+
+    The columns `over` divide `rows` into groups. The absorbed levels are weighted by
+    their shares of a group's rows, unless the shares paired with the group fix them.
+    """
     from scipy import sparse
 
     means = absorbed.absorption

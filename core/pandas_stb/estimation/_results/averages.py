@@ -77,7 +77,7 @@ class Averages:
     def combined(self, weights: Any) -> tuple[Floats, Covariance]:
         """Return linear combinations, a row of `weights` each, with their covariance.
 
-        One that would change if other columns had been omitted is NaN.
+        A combination is NaN if it depends on which collinear columns were omitted.
         """
         from scipy.sparse import csr_array
 
@@ -89,7 +89,10 @@ class Averages:
         return np.where(undefined, np.nan, combined._values), covariance
 
     def estimable(self, weights: Any) -> Any:
-        """Return weights for the largest estimable part of some combinations."""
+        """Return weights that span the estimable combinations of the rows of `weights`.
+
+        Estimable means not depending on which collinear columns were omitted.
+        """
         excess = self._combinations(weights)._excess
         if not excess.any():
             return weights
@@ -98,7 +101,13 @@ class Averages:
         return np.where(abs(directions) > 1e-12, directions, 0) @ weights
 
     def _combinations(self, weights: Any) -> "Averages":
-        """Return linear combinations, with zeros where only rounding is left."""
+        """Return linear combinations of the averages, one for each row of `weights`.
+
+        Derivatives that cancel but for rounding become 0, as does such a value if it
+        has no variance. So does such an `_excess`, the dependence on coefficients of
+        omitted collinear columns: a difference of two averages can thus be estimable
+        though neither average is.
+        """
         jacobian = weights @ self._jacobian
         jacobian = np.where(
             np.isnan(jacobian), np.nan, cleared(weights, self._jacobian)
@@ -204,7 +213,10 @@ class _Mean(NamedTuple):
 
 
 class _FreeParts:
-    """What is left of an equation's regressors once some covariates are set."""
+    """An equation's regressors without the covariates that a scenario sets.
+
+    With age set to 40, the regressor age*weight is 40 times the free part weight.
+    """
 
     def __init__(
         self, design: Design, numeric: frozenset[Hashable], factors: frozenset[Hashable]
@@ -250,7 +262,7 @@ class _FreeParts:
         return self.parts.setdefault(part, len(self.parts))
 
     def under(self, scenario: Scenario, slope: Hashable) -> _Multiples:
-        """Return the regressors, or their derivatives, at a scenario's values."""
+        """Split each regressor, or its derivative by `slope`, as number times part."""
         if slope not in self._templates:
             self._templates[slope] = self._template(slope)
         (parts, times), powers, codes = self._templates[slope]
@@ -290,7 +302,7 @@ class _Setting:
         self.slopes: list[_SlopeMultiples | None] = []
 
     def add(self, slope: Hashable) -> int:
-        """Ask for a slope, or for None the prediction, and return its place."""
+        """Register a covariate's slope (None: the prediction), and return its place."""
         if slope is None:
             self.slopes.append(None)
         else:
@@ -380,10 +392,11 @@ def _cancelling_the_index(by_cuts: Floats, by_index: float) -> Floats:
 
 
 def _excess(design: Design, gradient: Floats, by_index: float) -> Floats:
-    """Return how far a gradient's omitted entries are from what the others imply.
+    """Return, for each omitted collinear column, how far an average is from estimable.
 
-    An average is estimable if its gradient obeys the same linear relations as the
-    columns do. `by_index` is its derivative by the index, or by any constant.
+    If x3 = x1 + x2 was omitted, that is the average's `gradient` entry for x3 less
+    those for x1 and x2, or 0 if within rounding. `by_index` is the average's derivative
+    by the linear index, and so by any constant.
     """
     kept = gradient[: len(design.regressors)]
     if design.equation.constant:

@@ -72,7 +72,7 @@ class Pass:
 
     @property
     def needs_rows(self) -> bool:
-        """Whether anything is left that differs between rows."""
+        """Whether the data must be read: False if predictions are equal in all rows."""
         if self.prediction.columns:
             return True
         if self.prediction.offset and any(d.equation.fixed for d in self.designs):

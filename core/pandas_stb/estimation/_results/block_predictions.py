@@ -72,7 +72,11 @@ def of_index(
     function: OfIndex,
     block: Block,
 ) -> Any:
-    """Apply a function to one equation's index."""
+    """Return ``function(block, index)``, where the index is x @ b plus any offset.
+
+    Unless `in_sample`, the index is NaN in rows where it depends on which collinear
+    column was omitted.
+    """
     index = _index_less_offset(design, coefficients, in_sample, block) + design.offset(
         block
     )
@@ -86,7 +90,10 @@ def of_indices(
     predictions: Mapping[Hashable, Prediction],
     block: Block,
 ) -> Any:
-    """Return one prediction for a block, or a dict if several are asked for."""
+    """Evaluate `predictions` on a block, from all equations' linear indices.
+
+    Return an array if there is one prediction, and otherwise a dict of arrays by name.
+    """
     ends = np.cumsum([len(design) for design in designs])
     *by_equation, ancillaries = np.split(coefficients, ends)
     products = [

@@ -68,7 +68,7 @@ class Covariance:
 
     @property
     def _noise(self) -> Floats:
-        """`rounding`; or a root of no variance, if none is known for these rows."""
+        """`rounding`, or a root without columns if that is None or of another size."""
         if self.rounding is not None and len(self.rounding) == len(self.root):
             return self.rounding
         return np.zeros((len(self.root), 0))
@@ -103,7 +103,7 @@ class Covariance:
         return params, replace(self, root=root, rounding=noise)
 
     def without(self, undefined: Any) -> Self:
-        """Return this with some variances undefined: those at any NumPy index."""
+        """Return a copy with NaN variances at `undefined`, any NumPy index."""
         root = self.root.copy() if self.root.size else np.zeros((len(self.root), 1))
         root[undefined] = np.nan
         return replace(self, root=root)

@@ -79,7 +79,7 @@ class Covariates:
 
     @property
     def observed(self) -> Sample:
-        """The `rows` with their covariates as the data have them, gaps included."""
+        """The `rows` with derived columns added, but imputed values missing again."""
         if not self.rows._steps:
             return self.rows
         return self.rows._with_steps([partial(_with_originals, self.rows._steps)])
@@ -101,7 +101,10 @@ class Covariates:
         return matches[0]
 
     def base(self, factor: Hashable) -> int:
-        """Return the code of a factor's base level, or of the one in its place."""
+        """Return the code of a factor's base level: the first that has no coefficient.
+
+        If the fit dropped all the base's rows, it is the level omitted as collinear.
+        """
         design = self._fit.designs[0]
         if _base_has_no_rows(design, factor):
             # The level that was omitted as collinear then serves as the base.
@@ -119,7 +122,11 @@ class Covariates:
         return min(without_column, default=0)
 
     def predictions(self, kind: str) -> dict[Hashable, Prediction]:
-        """Return the predictions that a kind stands for; "" is the model's first."""
+        """Return the predictions to average for a `kind`, such as "pr" or "xb".
+
+        "" means the model's first kind, or "xbd" if a factor was absorbed. A kind that
+        reads the outcome, as residuals do, is refused.
+        """
         fit = self._fit
         if fit.designs[0]._absorbed_factor and kind in ("", "xbd"):
             return {"xbd": _WITH_EFFECTS}
@@ -179,7 +186,10 @@ def _base_has_no_rows(design: Design, factor: Hashable) -> bool:
 
 
 def _with_originals(steps: Sequence[Callable[[Block], Block]], block: Block) -> Block:
-    """Return a block with the columns that some steps add, but not their changes."""
+    """Return a block plus the numeric columns that `steps` derive from it.
+
+    A numeric column that a step overwrites, as by imputing, keeps its original values.
+    """
     derived = block
     for step in steps:
         derived = step(derived)

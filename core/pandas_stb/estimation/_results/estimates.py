@@ -301,7 +301,7 @@ class Estimates(Result, Predicting):
         return wald_test(tested, self.coefficients, self.covariance, self.constraints)
 
     def _without_implied(self, written: Constraints) -> Constraints:
-        """Allow for estimates, such as margins, that are functions of one another."""
+        """Drop equations that earlier ones imply, unless these are model parameters."""
         if "rank" in self.stored:  # so they are a model's own parameters
             return written
         return without_implied(written, self.coefficients, self.covariance)

@@ -79,8 +79,9 @@ def _without_absent(
 ) -> Constraints:
     """Take omitted columns and base levels out of equations, with notes on the effect.
 
-    Their columns follow the parameters'. They count as 0, but an equation that involves
-    a level without rows is dropped.
+    In `written`, their columns follow the parameters'. They count as 0: with 1.race as
+    the base, "2.race = 1.race" becomes a test that 2.race is 0. An equation that
+    involves a level without rows in the fit is dropped.
     """
     size = len(parameters)
     omissions = [omission for design in designs for omission in design._omissions]
@@ -221,7 +222,11 @@ def _places_matching(word: str, parameters: Sequence[Parameter]) -> list[int]:
 
 
 def _levels_in_name(parameter: Parameter) -> tuple[tuple[str, str | None], ...]:
-    """Read the factors and levels of an estimate, such as a margin, from its name."""
+    """Read the (factor, level) pairs of an estimate, such as a margin, from its name.
+
+    "2.race#1.sex" under the heading "race#sex" gives (("race", "2"), ("sex", "1")). The
+    result is empty unless every part of the name is a level.
+    """
     factors = parameter.group.split("#")
     parts = parameter.term.split("#")
     levels = tuple(

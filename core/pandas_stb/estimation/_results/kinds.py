@@ -82,7 +82,12 @@ def mean_of(declared: Mapping[str, Prediction]) -> Prediction | None:
 def with_residuals(
     declared: Mapping[str, Prediction], outcomes: Sequence[Hashable]
 ) -> dict[str, Prediction]:
-    """Add the residuals that follow from a model's mean."""
+    """Return a model's own kinds of prediction, and the residuals from its mean.
+
+    "residuals" is added, and for a Bernoulli or Poisson mean "pearson" and "deviance",
+    unless `declared` has that name. Nothing is added without a mean and a single
+    outcome, or if the mean needs an argument.
+    """
     mean = mean_of(declared)
     if mean is None or mean.argument or len(outcomes) != 1:
         return dict(declared)
@@ -196,7 +201,12 @@ def _number_or_text(text: str) -> str | float:
 def bind_argument(
     request: Request, prediction: Prediction
 ) -> dict[Hashable, Prediction]:
-    """Return a prediction for each value of its argument, or else under its name."""
+    """Fill in a prediction's argument, and return the predictions by its value.
+
+    ``pr(3)`` gives one, under 3; a bare ``pr`` gives one for each value in
+    `prediction.every`, or else one for None. A prediction that takes no argument is
+    returned under its kind. Each leaves out the offset if the request says so.
+    """
     prediction = replace(prediction, offset=prediction.offset and request.offset)
     if prediction.argument is None:
         return {request.kind: prediction}

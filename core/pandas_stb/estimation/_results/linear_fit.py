@@ -86,14 +86,14 @@ class LinearFit(Estimates):
         return fit if beta in (None, self.beta) else replace(fit, beta=bool(beta))
 
     def header(self) -> list[Part]:
-        """Add the analysis of variance where it tests the model."""
+        """Return the report's header, with the analysis of variance if there is one."""
         anova = self.tables.get("anova")
         if anova is None:
             return super().header()
         return [*super().header(), anova_layout(anova, "", _SOURCES)]
 
     def coefficient_table(self) -> Table:
-        """With `beta`, show those in place of the limits."""
+        """Return the table, with standardised coefficients for the limits if `beta`."""
         table = super().coefficient_table()
         if not self.beta:
             return table
@@ -106,7 +106,7 @@ class LinearFit(Estimates):
         return replace(table, header=[*table.header[:-2], "Beta"], rows=rows)
 
     def layout(self) -> list[Part]:
-        """Add what was absorbed."""
+        """Return the report, with a line on any absorbed factor and its F test."""
         if self._absorbed is None:
             return super().layout()
         stored = self.stored

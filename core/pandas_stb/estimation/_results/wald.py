@@ -90,8 +90,10 @@ def without_implied(
 ) -> Constraints:
     """Drop each equation that follows from earlier ones by how the estimates are made.
 
-    Of three pairwise differences, one is a combination of the other two: both in its
-    variance and in its value. For want of clusters, only the variance would be.
+    For margins a, b and c, "a = c" is dropped after "a = b" and "b = c". An equation
+    goes only if both its sampling error and its estimated discrepancy are the same
+    combination of the earlier ones'. So one stays if the covariance is singular merely
+    because there are too few clusters.
     """
     spreads = covariance.mapped(written.matrix).root
     known = np.nan_to_num(params)
