@@ -37,7 +37,11 @@ class Absorption:
         matrix: Callable[[Block], Matrix],
         rows: int,
     ) -> Self:
-        """Take the means in one pass."""
+        """Return the weighted means of `matrix` in each level of the factor `label`.
+
+        `matrix` builds a block's columns. The sample is read once, in blocks of `rows`
+        rows, or of as many as there are levels if that is more.
+        """
         size = len(sample.levels(label))
         level_sums = partial(_level_sums, label, size, matrix)
         dense, sparse, (places, *_) = sample.sum(level_sums, rows=max(rows, size))
@@ -50,7 +54,11 @@ class Absorption:
         return cls(label, weights, dense, sparse, places)
 
     def overall(self, width: int) -> tuple[Floats, Floats]:
-        """Return each column's mean, and the length of its levels' means."""
+        """Return each column's overall mean, and the length of its levels' means.
+
+        That length is the root of the sum over levels of weight times squared mean.
+        Both are 0 for the constant.
+        """
         means, squares = np.zeros((2, width))
         if self.sparse is not None:
             means += self.weights @ self.sparse

@@ -93,7 +93,11 @@ def _multiplied(variables: list[Variable]) -> list[Variable]:
 
 
 def _with_plain_booleans(terms: list[CodedTerm]) -> list[CodedTerm]:
-    """Make ordinary factors of the booleans whose False has a coefficient too."""
+    """Make ordinary factors of the booleans whose False has a coefficient too.
+
+    A boolean's one coefficient is named "flag". If any term keeps both levels, as in
+    ``y ~ 0 + flag``, the names must tell the levels apart, in every term.
+    """
     with_both_levels = {
         v.label for term in terms for v in term if v.label not in term.contrasted
     }

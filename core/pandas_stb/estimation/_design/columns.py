@@ -41,7 +41,11 @@ class _CodedRegressors(NamedTuple):
 def _coded_terms(
     regressors: Sequence[Regressor], sizes: Mapping[Hashable, int], n_constants: int
 ) -> list[_CodedRegressors]:
-    """Gather the regressors by term, and return the terms that are worth coding."""
+    """Return the factor terms to store as a code for each row, not as indicators.
+
+    A term qualifies if it has at least two columns and at most `_MOST_CELLS`
+    combinations of levels. `sizes` has each factor's number of levels.
+    """
     members_by_term: dict[tuple[tuple[Hashable, ...], ...], list[int]] = {}
     for j, regressor in enumerate(regressors):
         if regressor.cells:

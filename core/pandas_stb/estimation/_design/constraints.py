@@ -192,7 +192,12 @@ class _Echelon:
                 self.add(row)
 
     def add(self, row: Floats) -> Floats:
-        """Add an equation, and return what the earlier ones leave of it."""
+        """Reduce an equation by the earlier ones, store it if new, and return it.
+
+        `row` is the multipliers and then the right side. If the returned multipliers
+        are all 0, the equation is redundant, or contradictory if its right side is not
+        0.
+        """
         for pivot in self.rows.keys() & np.flatnonzero(row).tolist():
             row = _eliminate(row, self.rows[pivot], pivot)
         if row[:-1].any():

@@ -340,7 +340,7 @@ class Design:
 
     @property
     def deferred(self) -> Floats | None:
-        """`whitening`, if no digits are lost by applying it to the sums instead."""
+        """The `whitening` still to apply to sums of `working` columns, or None."""
         return None if self._formed.any() else self.whitening
 
     def working(self, block: Block) -> Floats:

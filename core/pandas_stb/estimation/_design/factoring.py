@@ -27,11 +27,11 @@ _DIRECT = 1 << 21  # rows times squared columns, below which QR costs no more
 
 
 def weak_columns(cancellation: Floats) -> Bools:
-    """Return the columns in which sums of squares would lose over four digits.
+    """Tell which columns are so nearly collinear that X'X loses over four digits.
 
-    `cancellation` is the factor by which each column's sums exceed what they leave.
-    If those are many, as the trends of a factor's levels over calendar years are,
-    seven digits are allowed: forming them would cost as much as dense columns.
+    `cancellation` is like a variance inflation factor, and a column is weak if that
+    exceeds 1e4 or is NaN. If more than `_FEW` are, as with a factor's trends over
+    calendar years, the limit is 1e7: recomputing so many from the rows is too slow.
     """
     weak = ~(cancellation <= 1e4)
     return weak if weak.sum() <= _FEW else ~(cancellation <= 1e7)
@@ -193,7 +193,11 @@ def _dependent_columns(
 
 
 def _strong_columns(scaled: Floats, barred: Bools) -> tuple[Bools, Floats]:
-    """Return the columns that are neither weak nor `barred`, and their factor."""
+    """Return the columns that are far from collinear, and their Cholesky factor.
+
+    `scaled` is X'X for columns scaled to a length of at most 1. The `barred` columns
+    are left out, and then more until `weak_columns` finds none among the rest.
+    """
     while True:
         strong, r = _cholesky(scaled, barred, _LEAST_PIVOT)
         weak = weak_columns((inverse(r) ** 2).sum(axis=0))

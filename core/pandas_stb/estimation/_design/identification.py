@@ -100,7 +100,8 @@ def _with_identified_columns(
 def dependencies(design: Design) -> tuple[list[Parameter], Floats]:
     """Return all of a design's columns, and the combinations of them that are zero.
 
-    The omitted columns come last. Each has a combination, in which it is the only one.
+    The omitted collinear columns come last, and the matrix has a column for each. If x3
+    = x1 + x2 was omitted, its column has -1 for x1 and x2, and 1 for x3.
     """
     omitted = design._omitted_parameters(qualified=False)
     combinations = np.vstack([_compensation(design), np.eye(len(omitted))])
@@ -108,7 +109,11 @@ def dependencies(design: Design) -> tuple[list[Parameter], Floats]:
 
 
 def _compensation(design: Design) -> Floats:
-    """Return how the parameters must change to cancel a unit of each omitted column."""
+    """Return how the parameters must change to cancel a unit of each omitted column.
+
+    If x3 = x1 + x2 was omitted as collinear, its column of the result has -1 for x1 and
+    x2: with a coefficient of 1 on x3, those changes leave the fitted values the same.
+    """
     if not design._omissions:
         return np.zeros((len(design), 0))
     multiples = np.array([omission.multiples for omission in design._omissions]).T

@@ -50,7 +50,7 @@ class Coded(NamedTuple):
         return np.bincount(self.codes, weights, self.size)[self.cells]
 
     def spread(self, by_column: Floats) -> Floats:
-        """Return for each row its column's entry, or row, times the row's value."""
+        """Return these columns times `by_column`, which has a row or entry each."""
         by_code = np.zeros((self.size, *by_column.shape[1:]))
         by_code[self.cells] = by_column
         by_row = by_code.take(self.codes, axis=0)

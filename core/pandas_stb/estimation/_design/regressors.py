@@ -149,7 +149,12 @@ class _Coder:
         return kept, sorted(set(product(*all_codes)).difference(kept))
 
     def _coded_as_in_stata(self, term: Term) -> CodedTerm:
-        """Take away a factor's base level if the model has the term without it too."""
+        """Decide which of a term's factors lose their base level, by Stata's rule.
+
+        A factor does if the model also has the term without that factor: in
+        ``i.g#c.x``, g loses its base only if x is a term too. A factor alone loses its
+        base, if it has one.
+        """
         factors = [v for v in term if v.factor]
         contrasted = [
             factor.label
@@ -224,7 +229,11 @@ def level_code(label: Hashable, levels: Levels, text: str) -> int:
 
 
 def _base_code(sample: Sample, label: Hashable, written: str | None) -> int | None:
-    """Return the code of a factor's base level, or None if it is to have none."""
+    """Return the code of a factor's base level, or None if it is to have none.
+
+    `written` is what followed ``ib``: "(first)", "(last)", "(freq)" for the commonest
+    level, "n" for no base, or a level, as "2", "(2)" or "=2". None means the first.
+    """
     levels = sample.levels(label)
     if written is None or written == "(first)":
         return 0

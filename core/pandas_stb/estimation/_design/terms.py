@@ -97,7 +97,12 @@ class Translated(str):
 
     @classmethod
     def of(cls, term: CodedTerm) -> Self:
-        """Return the text of a term."""
+        """Write a term in a varlist's notation, and keep the term itself as `term`.
+
+        A number is marked ``c.``, and a factor ``i.``, ``ib(level).`` if its base was
+        chosen, or ``ibn.`` if it keeps all its levels and no other term spans their
+        sum.
+        """
         words = []
         for variable in term:
             if not variable.factor:
