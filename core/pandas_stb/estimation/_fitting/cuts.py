@@ -67,7 +67,11 @@ def _kept_by_level(
 
 
 def sides(levels: int, y: Floats) -> NDArray[np.int8]:
-    """Return -1 for the lowest level and +1 for the highest."""
+    """Return -1 where the code `y` is the lowest level, +1 the highest, else 0.
+
+    That is the way in which the index can run to infinity while the row's likelihood
+    keeps rising, as the check for perfect prediction needs to know.
+    """
     signs: NDArray[np.int8] = np.subtract(y == levels - 1, y == 0, dtype=np.int8)
     return signs
 
@@ -86,7 +90,11 @@ class CutIndices(Indices):
         return [slice(0, size), slice(size, size + self.scalars)]
 
     def reported(self, climbed: Floats) -> Floats:
-        """Return the slopes and cuts. Applied to those, it gives the climb's again."""
+        """Convert the maximiser's slopes, constant and later cuts to slopes and cuts.
+
+        The maximiser fixes the first cut at 0. With its constant c, the first cut is
+        reported as -c, and each later one less c. The conversion is its own inverse.
+        """
         constant = len(self.designs[0]) - 1  # whose place the first cut takes
         params = climbed.copy()
         params[constant + 1 :] -= climbed[constant]
@@ -94,7 +102,11 @@ class CutIndices(Indices):
         return params
 
     def _arguments(self, point: Floats, rows: Rows) -> tuple[Likelihood, list[Values]]:
-        """Return the likelihood as a function of moves, since a cut may be infinite."""
+        """Return the likelihood as a function of shifts in its two limits, and [0, 0].
+
+        A row's limits are the cuts below and above its level, less its index. They may
+        be infinite, so derivatives are taken by the shifts, at 0.
+        """
         index = rows.matrices[0].times(point[self.spans[0]])
         if rows.offsets[0] is not None:
             index += rows.offsets[0]

@@ -58,9 +58,11 @@ def _checked_values(
 
 
 def _counterpart(given: str, params: pd.Series, names: Sequence[str]) -> str | None:
-    """Return the model's name for another fit's parameter, if it has that one.
+    """Return which of `names` matches the name `given` in another fit's `params`.
 
-    The first equation of a model of several corresponds to a model of one.
+    An exact match wins. Otherwise the first equation's prefix is dropped or added, so
+    that "y:age" matches "age", and "Intercept" or "const" matches "_cons". Return None
+    if nothing matches.
     """
     if given in names:
         return given

@@ -66,7 +66,7 @@ class Indices:
         return [slice(*pair) for pair in pairwise(accumulate(sizes, initial=0))]
 
     def reported(self, climbed: Floats) -> Floats:
-        """Return the parameters that some coefficients and scalars stand for."""
+        """Return the maximiser's parameters unchanged; ordinal models convert them."""
         return climbed
 
     def rows(self, block: Block) -> Rows:
@@ -104,7 +104,11 @@ class Indices:
         return Derivatives(*numerical_derivatives(function, indices))
 
     def curvatures(self, point: Floats, block: Block) -> Floats | None:
-        """Return the sums of `numerical.curvatures`, or None if none are needed."""
+        """Sum each index's numerical second derivative, at a usual and a longer step.
+
+        The result has a row for each index, whose two sums differ at a kink. It is None
+        if the likelihood supplies its own derivatives.
+        """
         function, indices = self._arguments(point, self.rows(block.take(slice(1))))
         if isinstance(function(*indices), Derivatives):
             return None

@@ -31,7 +31,10 @@ class Solution(NamedTuple):
     bread: Floats | None = None
 
     def on_free(self, matrix: Floats) -> Floats:
-        """Turn a matrix that acts on whitened coefficients into one for the free."""
+        """Return ``matrix @ directions`` under constraints, and otherwise `matrix`.
+
+        A map from all whitened coefficients thus becomes one from those left free.
+        """
         return matrix if self.directions is None else matrix @ self.directions
 
     def inverse_root(self, mapping: Floats, sample: Sample) -> Floats:

@@ -325,7 +325,12 @@ class Model:
     def _highest_summit(
         self, search: Search, start: Mapping[str, float] | None
     ) -> tuple[Summit, list[str]]:
-        """Return the highest summit, and a note if the user's start missed it."""
+        """Maximise from the user's starting values and from `start`; return the better.
+
+        Also return a note if the user's values led to a worse maximum. Their result
+        stands alone if it stopped at the user's iteration limit. If perfectly predicted
+        rows were kept, the result is marked "drifting": it has no finite maximum.
+        """
         start = dict(start or {})
         if self._ordinal and "cut1" not in start:
             start |= cuts.even_start(len(self._scalars))

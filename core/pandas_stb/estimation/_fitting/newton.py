@@ -265,7 +265,13 @@ class _Monitor:
         proposal: _Proposal,
         history: list[tuple[float, bool]],
     ) -> str | None:
-        """Return the status with which the climb should end here, or None to go on."""
+        """Return "converged", "drifting" or "flat" to stop here, or None to go on.
+
+        Convergence needs a concave likelihood, a predicted gain within `nrtolerance`,
+        and a step that is within `tolerance` or confirms a `polished` point. After
+        `_MOST_IDLE_STEPS` steps in a row without progress, the status is "drifting"
+        (towards infinity) if concave or the step is long, and otherwise "flat".
+        """
         gain = proposal.gain / self.unit
         size = (abs(proposal.step) / (1 + abs(point))).max(initial=0)
         level = proposal.concave and gain <= self.settings.nrtolerance

@@ -227,7 +227,11 @@ class Settings:
         return members
 
     def _with_membership(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Add a column that is 1 in the selected rows not known to be outside."""
+        """Return the frame with a column that flags the subpopulation's selected rows.
+
+        The column `_MEMBER` is 1 where `where` holds and `subpop` is nonzero or
+        missing.
+        """
         flag = [self.subpop]
         rows = Sample(frame, numeric=flag, incomplete=flag, where=self.where)
         membership = rows.generate(partial(_in_subpopulation, self.subpop))

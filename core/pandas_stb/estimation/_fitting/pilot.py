@@ -57,7 +57,12 @@ class FirstPass:
         n_parameters: int,
         extremes: Callable[[Block], tuple[Extremes, ...]] | None,
     ) -> "FirstPass":
-        """Leave out whatever would not pay. `y` is None if it must not be tabulated."""
+        """Plan the first pass, with a pilot and a table only if the sample is large.
+
+        The outcome `y` is tabulated on Dask or from `_TABULATED_FROM` rows, and never
+        if it is None. `_pilot_step` decides on the pilot, a subsample that is fitted
+        first.
+        """
         # On Dask any pass is slow, so that a table always pays.
         tabulated = sample.lazy or sample.n_rows >= _TABULATED_FROM
         step = _pilot_step(sample, n_parameters)

@@ -27,7 +27,11 @@ class Section(NamedTuple):
 
 
 def profile(space: Space, sample: Sample, start: Floats, grid: Floats) -> list[Section]:
-    """Maximise roughly at each value, starting from the maximum at the last."""
+    """Return the profile likelihood over `grid`, values of the scanned parameter.
+
+    At each value the other parameters are maximised roughly, starting from the last
+    maximum. A value at which that fails is skipped; if all fail, the error is raised.
+    """
     sections: list[Section] = []
     for value in grid:
         with suppress(StbError):
@@ -40,7 +44,12 @@ def profile(space: Space, sample: Sample, start: Floats, grid: Floats) -> list[S
 def section(
     space: Space, sample: Sample, value: float, start: Floats, last_ll: float | None
 ) -> Section:
-    """Maximise roughly at one `value`, given the ll of any section before it."""
+    """Maximise roughly over the other parameters, with the scanned one at `value`.
+
+    The result has the profile log likelihood there, and its slope in the scanned
+    parameter. The further the likelihood is from `last_ll`, that of the previous grid
+    value, the looser the tolerance.
+    """
     held, unit = space.holding(value), mean_weight(sample)
     sums, point = held.evaluator(sample), held.coordinates(start)
     evaluations: dict[bytes, Evaluation] = {}

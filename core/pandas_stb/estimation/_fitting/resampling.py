@@ -109,7 +109,12 @@ def resample(
 
 
 def _make_finite(estimates: Floats) -> tuple[Bools, list[str]]:
-    """Make infinite estimates finite in place; return which have no finite variance."""
+    """Replace infinite replicate estimates in place, a row for each replicate.
+
+    A column with -inf holds logarithms of a ratio that reached 0, and is exponentiated.
+    An entry of +inf becomes 0. Return which columns had +inf, and so have no variance,
+    and notes on both cases.
+    """
     notes = []
     low, high = estimates == -np.inf, estimates == np.inf
     if low.any():
@@ -130,7 +135,11 @@ def _make_finite(estimates: Floats) -> tuple[Bools, list[str]]:
 
 
 def _deviations(estimates: Floats, copies: Floats) -> tuple[Floats, float]:
-    """Return the estimates less the mean of the usable ones, and how many those are."""
+    """Centre replicates' estimates, and scale each row by the root of its `copies`.
+
+    The mean is weighted by `copies`, over the rows without NaN. The total of those
+    rows' copies is returned too.
+    """
     fitted = ~np.isnan(estimates).any(axis=1)
     n = copies[fitted].sum()
     mean = copies[fitted] @ estimates[fitted] / n

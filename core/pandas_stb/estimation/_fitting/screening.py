@@ -78,7 +78,11 @@ def as_reported(designs: list[Design], ordinal: bool) -> list[Design]:
 
 
 def _must_keep_rows(specification: Specification, designed: Designed) -> bool:
-    """Tell whether the user wants the predicted rows, or the fit cannot spare them."""
+    """Tell whether the perfectly predicted rows must stay in the sample.
+
+    They do under `asis`, if they are all the rows, or if dropping them would empty a
+    level of an ordinal outcome.
+    """
     sample, separation = designed.sample, designed.separation
     n_predicted = sum(predictor.rows for predictor in separation.predictors)
     if specification.settings.asis or n_predicted == sample.n_rows:

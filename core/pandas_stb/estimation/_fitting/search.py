@@ -81,7 +81,7 @@ class Search:
         return self.best(sample, summits)
 
     def cut_short(self, summit: Summit) -> bool:
-        """Tell whether a climb stopped at a limit that the user chose."""
+        """Tell whether a fit ran out of iterations under a non-default `iterate`."""
         chosen = self.settings.iterate != Settings.iterate
         return chosen and summit.maximum.status == "unfinished"
 
@@ -129,7 +129,12 @@ class Search:
         return covariance if space.held is None else covariance.without(space.scanned)
 
     def _refit(self, summit: Summit, replicate: Sample) -> Floats | None:
-        """Return a replicate's coordinates less the summit's, which may be infinite."""
+        """Refit on a bootstrap or jackknife replicate; return the change from `summit`.
+
+        The change is in the maximiser's coordinates. It is None if the refit does not
+        converge, unless only the scanned parameter (upwards) and perhaps the first
+        coordinate run off to infinity: their entries are then inf.
+        """
         space, maximum = summit
         if self.grid is None:
             near = space.maximize(replicate, maximum.point, self.settings)
@@ -148,7 +153,12 @@ class Search:
         return np.where(running_away[: len(moved)], np.inf, moved)
 
     def _scan(self, sample: Sample, start: Floats, grid: Floats | None) -> _Scan:
-        """Climb from `start`, or else from each rise that the profile shows."""
+        """Maximise from `start`, or with a `grid` from each peak of the profile on it.
+
+        The grid has values of the scanned parameter; if it begins at -inf, that
+        boundary is fitted too. If it reaches the top of the full grid, a further start
+        comes from a fit there that ignores the rows of high leverage.
+        """
         if grid is None or self.grid is None:
             return _Scan([self.climb(sample, start)], [])
         summits = []

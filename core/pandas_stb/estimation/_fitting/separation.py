@@ -294,7 +294,12 @@ def _greatest_and_negated_least(values: Floats) -> tuple[float, float]:
 def _separated_cells(
     cells: _Cells, extremes: Extremes
 ) -> Iterator[tuple[Ints, Floats | None]]:
-    """Yield the cells whose sides are apart, with any thresholds that show it."""
+    """Yield a term's cells in which the outcome is predicted perfectly.
+
+    For a binary outcome, those are the cells with only 0s or only 1s, which come with
+    None; and the cells in which a threshold on the term's value parts the 0s from the
+    1s, which come with their thresholds: midway between the two, and also 0 if it does.
+    """
     if extremes.overlap.all():
         return
     (low, minus_low), (high, minus_high) = extremes.greatest
@@ -320,7 +325,11 @@ def _separated_cells(
 def _movable(
     sample: Sample, design: Design, constraints: Floats, candidates: list[_Candidates]
 ) -> Iterator[Bools]:
-    """Yield which candidates' columns the design spans and the constraints allow."""
+    """Yield, for each entry of `candidates`, which of its columns the fit can follow.
+
+    A column that separates the outcomes sends estimates to infinity only if it is a
+    combination of the design's columns, and moving along it breaks no constraint.
+    """
     sums = sample.sum(
         partial(_projections, design, candidates), rows=design._columns.rows
     )

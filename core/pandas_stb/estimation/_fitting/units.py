@@ -77,7 +77,11 @@ class Units:
         return 1 - np.where(is_count, sizes / np.maximum(fpc, 1), fpc)
 
     def _with_idle(self, sample: Sample, idle_rows: Sample) -> Self:
-        """Add the units of the rows of weight zero, in strata that have others."""
+        """Return these units with `idle` set to the keys of the units of `idle_rows`.
+
+        Those rows have weight zero or are outside the subpopulation. A cluster that
+        `sample` lacks gets a new code; a stratum that it lacks is left out.
+        """
 
         def codes_in_sample(label: Hashable) -> Ints:
             """Return the sample's code for each of the idle rows' levels, or -1."""
@@ -109,7 +113,12 @@ class Units:
         return KeyedSums(self.keys(block), np.ones(block.size))
 
     def idle_among(self, keys: Ints) -> Ints:
-        """Return the keys of the units that have no weight, given the others'."""
+        """Return the keys of the survey's units that have no rows in the estimation.
+
+        Their rows all have weight zero or are outside the subpopulation. `keys` are
+        those of the units that do have rows, and only their strata count. Without
+        clusters, a stratum's key is repeated for each such row.
+        """
         if self.idle is None:
             return keys[:0]
         idle = self.idle[np.isin(self.stratum_of(self.idle), self.stratum_of(keys))]
