@@ -22,7 +22,11 @@ def unnamed_columns(fits: Iterable[stb.Estimates]) -> set[Hashable]:
 
 
 def free_parameters(side: Models) -> int:
-    """Return the number of free parameters, with each part's error variance."""
+    """Count the free parameters of the fits that make up one model.
+
+    That is each fit's rank, plus any error variance that its likelihood profiles out: a
+    regression on x and a constant has 3.
+    """
     return int(sum(fit.stored["rank"] + fit.profiled for fit in side.values()))
 
 
@@ -54,9 +58,10 @@ def _sum_of_log_weights(block: Block) -> float:
 
 
 def offsets_differ(small: Models, large: Models) -> bool:
-    """Tell whether two sides on the same rows have offsets that differ in shape.
+    """Tell whether two models' offsets differ by more than a constant.
 
-    Moments tell that, in whatever order the rows are, and overlook a constant.
+    The offsets are compared by their variance and their covariance with the outcome, so
+    the order of the rows does not matter. False if some fit's rows are unknown.
     """
     fits = [*small.values(), *large.values()]
     if not all(fit.source for fit in fits) or not any(map(_offset_reader, fits)):
@@ -65,7 +70,11 @@ def offsets_differ(small: Models, large: Models) -> bool:
 
 
 def offset_is_a_regressor(small: Models, large: Models) -> bool:
-    """Tell whether the larger side has no offset, but the smaller's as a regressor."""
+    """Tell whether the smaller model's offset is a regressor of the larger model.
+
+    False if the larger has an offset itself. A column is taken for the offset if it has
+    the same variance, and the same covariance with the outcome.
+    """
     if any(map(_offset_reader, large.values())):
         return False
     *_, fit = large.values()
@@ -93,7 +102,10 @@ def _agree(moments: Floats, wanted: Floats) -> bool:
 
 
 def _offset_reader(fit: stb.Estimates) -> _Reader | None:
-    """Return what reads the offset of a fit's first equation, if it has one."""
+    """Return a function from a block of rows to the fit's offset, or None if none.
+
+    Only the offset of the first equation is read.
+    """
     if fit.designs:
         return fit.designs[0].offset if fit.designs[0].equation.fixed else None
     label = fit.for_comparison().offset
@@ -101,7 +113,7 @@ def _offset_reader(fit: stb.Estimates) -> _Reader | None:
 
 
 def _column_reader(label: Hashable, fit: stb.Estimates) -> _Reader | None:
-    """Return what reads a column, if a fit's sample has it."""
+    """Return a function from a block of rows to a column; None if the fit lacks it."""
     if fit.source is None or label not in fit.source.columns:
         return None
     return partial(_numbers_or_zero, label)
@@ -114,7 +126,11 @@ def _numbers_or_zero(label: Hashable, block: Block) -> Floats | float:
 def _moments(
     side: Models, reader_of: Callable[[stb.Estimates], _Reader | None]
 ) -> Floats:
-    """Return the variance of some values, and their covariance with the outcome."""
+    """Return the variance of x and its covariance with the outcome, over all fits.
+
+    `reader_of(fit)` is the function that reads x, such as an offset, from that fit's
+    rows; where it is None, x is 0. A moment that is only rounding error becomes 0.
+    """
     sums = np.zeros(5)
     for fit in side.values():
         if fit.source:

@@ -74,7 +74,10 @@ def _notes_on_names(restricted: Models, full: Models) -> list[str]:
 
 
 def _named_columns(side: Models) -> set[Hashable]:
-    """Return the columns that a side uses, but for those that a converter named."""
+    """Return the columns that a model's fits use, if their names are the user's.
+
+    Left out are labels made up for a statsmodels fit, such as "(offset)".
+    """
     columns: set[Hashable] = set()
     for fit in side.values():
         if fit.source:
@@ -110,7 +113,11 @@ def _free_bounded(fit: stb.Estimates) -> list[Parameter]:
 
 
 def _is_held_by(small: stb.Estimates, parameter: Parameter) -> bool:
-    """Tell whether the smaller model has a larger's parameter on its boundary."""
+    """Tell whether the smaller model fixes a parameter of the larger at its boundary.
+
+    It does if it constrains the parameter there, or lacks it and has no free one in the
+    same role, as Poisson regression lacks the negative binomial's alpha.
+    """
     free = _free_bounded(small)
     if any(p.name == parameter.name for p in free):
         return False

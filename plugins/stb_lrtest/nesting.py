@@ -35,7 +35,12 @@ def _one_of_each_term(fit: stb.Estimates) -> list[Parameter]:
 
 
 def _spans(large: Parameter, small: Parameter) -> bool:
-    """Tell whether one term is the other, or has it within its factors' levels."""
+    """Tell whether the term of `large` could span the term of `small`, by names.
+
+    Both must multiply the same columns, once the factors of `large` are set aside. So
+    i.race#c.age spans age, and i.race spans race, but age does not span c.age#c.age.
+    Terms of two different named equations never match.
+    """
     if large.qualified and small.qualified and large.equation != small.equation:
         return False
     factors = {column for column, level in large.variables if level is not None}

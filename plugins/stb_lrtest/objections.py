@@ -90,7 +90,11 @@ def _commands_agree(one: stb.Estimates, other: stb.Estimates) -> bool:
 def _declared_objections(
     small: list[stb.Estimates], large: list[stb.Estimates]
 ) -> list[str]:
-    """Return what the estimators themselves have against nesting these fits."""
+    """Return the reasons that the estimators' own checks give against nesting.
+
+    An estimator may supply such a check, to say "the distributions differ", for
+    example.
+    """
     checks = dict.fromkeys(fit.for_comparison().objections for fit in small + large)
     return [reason for check in checks if check for reason in check(small, large)]
 

@@ -31,9 +31,11 @@ class _Part(NamedTuple):
 
 
 def spanned(small: Models, large: Models, *, offsets: bool = False) -> bool | None:
-    """Tell whether the larger side spans the smaller; None if the data cannot say.
+    """Tell whether the larger model's columns span the smaller's; None if unknown.
 
-    With `offsets`, it must also make up for the difference between theirs.
+    The terms' names decide if they can, and otherwise the data do. With `offsets`, the
+    columns must also span the difference of the two models' offsets. The answer is
+    unknown if, say, the data are lazy or too large, or the rows cannot be matched.
     """
     fits = [*small.values(), *large.values()]
     if not all(map(_has_known_columns, fits)):
@@ -50,7 +52,12 @@ def spanned(small: Models, large: Models, *, offsets: bool = False) -> bool | No
 def _spanned_in_the_data(
     inner: list[_Part], outer: list[_Part], offsets: bool
 ) -> bool | None:
-    """Tell whether the `outer` parts fit probes of each of the `inner`'s equations."""
+    """Tell whether the larger model (`outer`) spans the smaller (`inner`), numerically.
+
+    For each equation, random combinations of the smaller's columns are regressed on the
+    larger's, and must leave no residual. With `offsets`, so must the difference of the
+    offsets. None if the rows cannot be matched or the combinations cannot be formed.
+    """
     order = _matching_rows(inner, outer)
     if order is None:
         return None
@@ -76,7 +83,11 @@ def _spanned_in_the_data(
 def _leaves_residuals(
     outer: list[_Part], equation: Hashable, probes: Floats, ends: Ints
 ) -> bool:
-    """Tell whether parts, whose rows stop at `ends`, fail to fit some probe exactly."""
+    """Tell whether regressing `probes` on an equation's columns leaves residuals.
+
+    Each column of `probes` is a combination of the smaller model's regressors. The rows
+    are split at `ends` among the fits of the larger model, `outer`.
+    """
     pieces = zip(outer, np.split(probes, ends), strict=True)
     squares = sum(_residual_squares(part, equation, rows) for part, rows in pieces)
     return bool((squares > _EXACT**2 * (probes**2).sum(axis=0)).any())
@@ -96,7 +107,7 @@ def _offsets(side: list[_Part]) -> Floats:
 
 
 def _has_known_columns(fit: stb.Estimates) -> bool:
-    """Tell whether a fit has its rows, and designs or else declared regressors."""
+    """Tell whether a fit keeps its rows, and says which columns are its regressors."""
     if not fit.source:
         return False
     return bool(fit.designs) or fit.for_comparison().regressors is not None
@@ -120,7 +131,7 @@ def _equations(fit: stb.Estimates) -> dict[Hashable, Design | None]:
 
 
 def _declared_columns(fit: stb.Estimates) -> list[Hashable]:
-    """Return the columns that span the index of a fit without designs."""
+    """Return the regressors of a fit that has no designs, such as statsmodels'."""
     return list(fit.for_comparison().regressors or ())
 
 
@@ -185,7 +196,12 @@ def _outcome_values(side: list[_Part]) -> Floats:
 
 
 def _probes(part: _Part, equation: Hashable, random: np.random.Generator) -> Floats:
-    """Return values that an equation's index could take, a column for each probe."""
+    """Return random linear combinations of an equation's regressors, as columns.
+
+    They include random effects of any absorbed factor. Under constraints the first uses
+    the fitted coefficients. All are 0 if the fit lacks the equation, and NaN if it has
+    constraints but no design.
+    """
     fit, rows = part.fit, part.rows
     if equation not in _equations(fit):
         return np.zeros((rows.size, _PROBES))
@@ -215,7 +231,11 @@ def _probes(part: _Part, equation: Hashable, random: np.random.Generator) -> Flo
 
 
 def _residual_squares(part: _Part, equation: Hashable, probes: Floats) -> Floats:
-    """Return the sum of squares that an equation's columns leave of each probe."""
+    """Regress each column of `probes` on an equation's regressors; return each RSS.
+
+    Any absorbed factor is partialled out. If the fit lacks the equation, the only
+    regressor is a constant.
+    """
     equations = _equations(part.fit)
     step = max(_BLOCK_CELLS // (len(part.fit.parameters) + _PROBES), 1)
     slices = [slice(start, start + step) for start in range(0, part.rows.size, step)]
