@@ -229,7 +229,11 @@ def _notes(models: list[stb.Estimates], heads: list[str]) -> list[str]:
 
 
 def _notes_on(fit: stb.Estimates, head: str) -> list[str]:
-    """Return what a column's numbers cannot be read without."""
+    """Return the notes on one fit, whose column is headed `head`.
+
+    They tell of non-convergence, value labels that do not suit the data, omitted terms,
+    and adjustment for multiple comparisons.
+    """
     notes = unconverged(fit, head)
     if fit.source is not None:
         factors = {factor: None for design in fit.designs for factor in design.levels}

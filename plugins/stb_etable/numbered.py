@@ -7,9 +7,12 @@ from pandas_stb.estimation import Parameter
 def renamings(
     models: list[stb.Estimates], disputed: set[str]
 ) -> list[dict[str, Parameter]]:
-    """Return each fit's numbered rows under what they mean, if the numbers mislead.
+    """Return, for each fit, new names for the rows that are known only by a number.
 
-    The levels of `disputed` factors go by their labels.
+    Such a row is, say, the second setting of margins' at(). If each number means the
+    same in all fits, and each meaning has one number, the dicts are empty. Otherwise
+    they map each name to a parameter named for its meaning, in which the levels of
+    `disputed` factors (coded differently by the fits) go by their labels.
     """
     spelled = [_spelled_out(fit, disputed) for fit in models]
     pairs = {(name, p.name) for rows in spelled for name, p in rows.items()}
@@ -27,7 +30,10 @@ def _spelled_out(fit: stb.Estimates, disputed: set[str]) -> dict[str, Parameter]
 
 
 def _with_repeats_numbered(rows: dict[str, Parameter]) -> dict[str, Parameter]:
-    """Add its number to a row that means the same as an earlier, lest it be lost."""
+    """Append " [old name]" to the term of a row whose new name an earlier row has.
+
+    `rows` maps old names to renamed parameters. Equal names would merge in the table.
+    """
     distinct = dict(rows)
     seen = set()
     for name, parameter in rows.items():

@@ -26,7 +26,11 @@ def disputed_columns(models: list[stb.Estimates]) -> set[str]:
 
 
 def _clash(all_levels: set[_Level]) -> bool:
-    """Tell whether a factor's codes and labels fail to pair off one to one."""
+    """Tell whether a factor's codes and labels fail to pair off one to one.
+
+    They fail if one fit labels code 1 "North" and another labels it "South", or gives
+    "North" the code 2. Levels without a label are ignored.
+    """
     # A level that is its own label, as text is, counts if another code has that label.
     texts = {level.label for level in all_levels if level.label not in ("", level.code)}
     levels = {level for level in all_levels if level.label in texts}
@@ -36,7 +40,11 @@ def _clash(all_levels: set[_Level]) -> bool:
 
 
 def section_title(models: list[stb.Estimates], equation: str) -> str:
-    """Return an equation's name, or for the effect of a level its column and label."""
+    """Return the heading of an equation's rows, by default the equation's name.
+
+    A fit may supply another, which names a factor's level by its label where the fits
+    code that factor differently.
+    """
     disputed = disputed_columns(models)
     for fit in models:
         headings_of = fit.for_comparison().headings
@@ -64,7 +72,11 @@ def _levels_in_parameter(parameter: Parameter) -> list[_Level]:
 
 
 def by_label(fit: stb.Estimates, disputed: set[str]) -> dict[str, Parameter]:
-    """Return a fit's parameters by their names, with labels for codes in dispute."""
+    """Return a fit's parameters by name, with level labels for codes in their terms.
+
+    Only the `disputed` factors change, those that the fits code differently: 1.region
+    becomes (North).region. The dict is empty if there are none.
+    """
     if not disputed:
         return {}
     if relabel := fit.for_comparison().relabelled:

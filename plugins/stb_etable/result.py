@@ -39,7 +39,10 @@ class Etable(stb.Result):
     def _row(
         self, label: str, texts: list[str], marks: list[str] | None = None
     ) -> list[str]:
-        """Give stars columns of their own, so that numbers stay numbers."""
+        """Return a label and each fit's text, then its `marks` if stars are shown.
+
+        Stars get cells of their own, so that numbers stay numbers.
+        """
         if not self.stars:
             return [label, *texts]
         row = [label]
@@ -102,7 +105,11 @@ class Etable(stb.Result):
         return "".join("*" for cutoff in self.stars if p < cutoff)
 
     def _section_heading(self, equation: str) -> Row:
-        """Name an equation, and its ratios if a column is headed otherwise."""
+        """Return an equation's heading row.
+
+        Under a fit that shows ratios, it names their kind if this equation's differs
+        from the kind in that column's heading.
+        """
         scales = []
         for fit in self.models:
             has_it = any(p.equation == equation for p in fit.parameters)

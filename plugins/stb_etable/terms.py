@@ -77,7 +77,11 @@ def _renamed(
     spelled_out: dict[str, Parameter],
     relabelled: dict[str, Parameter],
 ) -> Parameter:
-    """Return a parameter under a name that means the same in every fit."""
+    """Return a parameter under a name that means the same in every fit.
+
+    Both dicts map old names to renamed parameters. `spelled_out`, for rows known only
+    by a number, comes before `relabelled`, for levels that are matched by label.
+    """
     if parameter.name in spelled_out:
         return spelled_out[parameter.name]
     if parameter.name in relabelled:
@@ -89,7 +93,12 @@ def _renamed(
 def _line_of(
     parameter: Parameter, fit: stb.Estimates, declared: Comparison, regressors: set[str]
 ) -> Line:
-    """Return the row for a fit's parameter, given the terms of all fits' slopes."""
+    """Return the table row for a parameter, with the key that matches it across fits.
+
+    The key ignores the order in an interaction, so a#b meets b#a. A statsmodels name is
+    respelled as Stata's. An ancillary parameter outside any section gets a slash, as in
+    /alpha, if one of `regressors`, the terms of all fits, has its name.
+    """
     main_equation = str(fit.outcomes[0]) if len(fit.outcomes) == 1 else None
     in_section = parameter.qualified and parameter.equation != main_equation
     section = parameter.equation if in_section else ""
@@ -105,7 +114,11 @@ def _line_of(
 
 
 def _interleaved(lines: dict[Key, Line], columns: list[Cells]) -> list[Line]:
-    """Put a level that earlier fits lack before the one that follows it in its fit."""
+    """Order the rows as the fits first have them, slotting in new levels of a factor.
+
+    If the first fit has the levels 1 and 3, and the second 1, 2 and 3, then 2 goes
+    before 3 and not at the end.
+    """
     keys: list[Key] = []
     for cells in columns:
         known = set(keys)
@@ -123,7 +136,7 @@ def _interleaved(lines: dict[Key, Line], columns: list[Cells]) -> list[Line]:
 
 
 def _family(line: Line) -> _Family:
-    """Return what the rows of one term have in common."""
+    """Return a key shared by the rows of one term, such as all levels of i.race."""
     columns = sorted(name for name, _ in line.parameter.variables)
     return line.section, *columns, bool(line.parameter.group)
 
