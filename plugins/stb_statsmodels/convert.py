@@ -85,7 +85,7 @@ def _number_of_rows(results: Results) -> int:
 
 
 def _r_squared(results: Results, ll: float) -> dict[str, float]:
-    """Return the R-squared of least squares, or a known likelihood's pseudo one."""
+    """Return r2 and r2_a of least squares, or else McFadden's if `ll` is not NaN."""
     if is_a(results.model, "OLS", "WLS", "GLS") and results.model.endog is not None:
         names = {"r2": "rsquared", "r2_a": "rsquared_adj"}
         return {
@@ -183,7 +183,11 @@ def _parameters(results: Results, outcome: str) -> list[Parameter]:
 
 
 def _parameter(model: Model, place: int, parameter: Parameter, last: bool) -> Parameter:
-    """Mark a dispersion, a variance component or a threshold as no coefficient."""
+    """Return a parameter, marked ancillary if a dispersion, variance or threshold.
+
+    `place` is its position in ``params``, and `last` whether it is the final one. A
+    negative binomial's alpha and a mixed model's variances also get a boundary at 0.
+    """
     main = getattr(model, "model_main", model)
     if last and parameter.term == "alpha":
         if is_a(main, "NegativeBinomial", "NegativeBinomialP"):

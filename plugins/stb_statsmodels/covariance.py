@@ -15,10 +15,12 @@ _NOISE = 1e-6  # of a model-based error: their matrices are squares, not roots
 
 
 def covariance_of(results: Results, fitted: Results, null: Floats) -> Covariance:
-    """Return the covariance; undefined where there is none, or it is no covariance.
+    """Return a statsmodels fit's covariance, undefined where it is missing or invalid.
 
-    `null` has the directions that collinear columns leave open. The pseudo-inverse
-    gives them no variance, and whatever depends on them is marked as having none.
+    `fitted` is `results` itself or, after ``fit_constrained``, the reduced fit inside
+    it. The columns of `null` are the directions that collinear regressors leave
+    unidentified. The pseudo-inverse gives them no variance, and whatever depends on
+    them is marked as having none.
     """
     size = len(null)
     bare: Results = getattr(results, "_results", results)  # without pandas' labels
@@ -57,7 +59,10 @@ def _vce(results: Results) -> str:
 
 
 def null_space(model: Model, parameters: list[Parameter]) -> Floats:
-    """Return a column for each direction of the parameters that changes no index."""
+    """Return, as columns, the changes of the parameters that alter no prediction.
+
+    There is one for each collinear regressor in each equation, so none at full rank.
+    """
     exog: Any = getattr(model, "exog", None)
     size = len(parameters)
     if np.ndim(exog) != 2 or not 0 < exog.shape[1] <= size:

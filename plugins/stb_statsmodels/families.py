@@ -153,7 +153,10 @@ def _has_fractional_successes(model: Model) -> bool:
 
 
 def profiled(model: Model) -> int:
-    """Return how many parameters of the likelihood are not in ``params``: a scale."""
+    """Return 1 if the model estimates a scale that is not in ``params``, or else 0.
+
+    OLS does, with its error variance; a Poisson GLM does not.
+    """
     if is_a(model, "GLM"):
         return int(family(model) not in _UNIT_SCALE and not _fixed_scale(model))
     return int(is_a(model, "RegressionModel", "MixedLM", "AutoReg"))

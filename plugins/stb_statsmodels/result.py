@@ -20,7 +20,7 @@ class StatsmodelsFit(stb.Estimates):
     """The estimates of a statsmodels fit, which has rows but no designs."""
 
     def for_comparison(self) -> Comparison:
-        """Declare the columns of the index, and how to read formulas' names."""
+        """Tell lrtest and etable the regressors, and how to respell formulas' names."""
         terms = {parameter.term for parameter in self.parameters}
         columns = self.source.columns if self.source else []
         unnamed = {label for label in columns if str(label).startswith(rows.UNNAMED)}

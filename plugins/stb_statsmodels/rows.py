@@ -62,7 +62,12 @@ def _regressors(model: Model, size: int) -> dict[Hashable, ArrayLike]:
 
 
 def _structure(model: Model, size: int) -> dict[Hashable, ArrayLike]:
-    """Return what must be the same, row by row, in two fits of a kind."""
+    """Return the per-row inputs of a likelihood other than y, regressors and weights.
+
+    These are any offset, groups or risk sets, GLS covariance and binomial trials, under
+    labels such as "(offset)", and a GLM's variance weights if it has frequency weights
+    too. Two fits are comparable only if these agree.
+    """
     columns: dict[Hashable, ArrayLike] = {}
     # An exposure is held as its logarithm.
     parts = [getattr(model, name, None) for name in ("offset", "exposure")]
@@ -104,7 +109,12 @@ def _codes(labels: ArrayLike) -> Ints:
 
 
 def _weights(model: Model) -> dict[str, Floats]:
-    """Return the weights under the name of the kind that acts as they do."""
+    """Return a model's weights as {kind: values}, or {} if they change nothing.
+
+    A GLM's frequency weights come first: "fweight", or "iweight" if fractional.
+    Variance and WLS weights are "aweight" if the scale is estimated, and otherwise
+    "iweight".
+    """
     if is_a(model, "GLM"):
         if (frequencies := model.freq_weights).any() and (frequencies != 1).any():
             return {"iweight" if (frequencies % 1).any() else "fweight": frequencies}
