@@ -142,7 +142,11 @@ def _holds_text(frame: pd.DataFrame, label: Hashable) -> bool:
 
 
 def _confirm_type(call: Invocation, label: Hashable, claimed: str) -> None:
-    """Check a storage type. Of whole numbers it is known only if it was declared."""
+    """Raise an error unless a column has the `claimed` Stata type, such as "byte".
+
+    A 64-bit column whose type the do-file never set is taken for the smallest type that
+    holds its values, with a warning if that guess could decide the matter.
+    """
     in_memory(call.state.frame(), "confirm of a storage type")
     values = meaning_of(call.state.frame(), label).source
     actual = macro_function(call.state, f"type {label}")

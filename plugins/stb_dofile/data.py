@@ -115,7 +115,11 @@ def _typed_column(name: str, storage: str, cells: list[str]) -> pd.Series:
 
 
 def _exact_column(name: str, numbers: list[float]) -> pd.Series:
-    """Return numbers as floats, or as integers if a float would round one."""
+    """Return numbers as floats, or as integers if a float would round one.
+
+    If such a long integer stands beside fractions or the missing values .a to .z, all
+    stay floats, with a warning that names the column `name`.
+    """
     floats = pd.Series(numbers, dtype=float)
     if all(isnan(number) or float(number) == number for number in numbers):
         return floats

@@ -66,7 +66,11 @@ def _split_hypotheses(arguments: list[str]) -> list[str]:
 
 
 def _spelled_out(call: Invocation, fit: stb.Estimates, written: str) -> list[str]:
-    """Return one of Stata's forms of a hypothesis as texts for the fit's test."""
+    """Translate one hypothesis of Stata's test into texts for ``fit.test``.
+
+    ``[a]: x z`` gives ``[a]x`` and ``[a]z``; ``[a=b]: x`` gives ``[a]x = [b]x``; and
+    ``x - z`` gives ``x - z = 0``.
+    """
     if parts := _OF_EQUATIONS.fullmatch(written):
         equations = [name.strip() for name in parts[1].split("=")]
         terms = call.reader.terms(parts[2] or "", fit).split()

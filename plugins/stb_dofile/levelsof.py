@@ -72,7 +72,10 @@ def _distinct_values(column: Meaning, rows: Bools) -> list[str]:
 
 
 def _with_missing_values(levels: list[str], column: Meaning, gaps: Bools) -> list[str]:
-    """Add the missing values in the rows `gaps`: "" first, or . and .a to .z last."""
+    """Return `levels` with the kinds of missing value found in the rows `gaps`.
+
+    For text that is "", put first. For numbers it is any of . and .a to .z, put last.
+    """
     if gaps.any() and _holds_text(column):
         return ["", *levels]
     letters = np.unique(column.letters[gaps])

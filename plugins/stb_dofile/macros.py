@@ -28,7 +28,11 @@ _SCALAR = re.compile(r"(?:(\w+)\s+)?([^\W\d]\w*)\s*=(.*)", re.DOTALL)
 def _read_definition(
     call: Invocation, macros: dict[str, str]
 ) -> tuple[str, float | str]:
-    """Return the name and the new value in a local or global statement."""
+    """Return the name and the new value in a local or global statement.
+
+    The forms are ``x text``, ``x = 1 + 2``, ``x : word count a b``, and ``++x`` or
+    ``x--``, which add 1 to or take 1 from the value in `macros`.
+    """
     definition = _MACRO.fullmatch(call.text)
     if not definition:
         raise stb.StbError(f"{call.name} takes a name and its text.")

@@ -85,7 +85,11 @@ def svy(call: Invocation) -> object:
 def _run_on_subpopulation(
     call: Invocation, text: str, design: dict[str, Hashable]
 ) -> object:
-    """Fit for subpop(text). For a condition, a column marks its rows meanwhile."""
+    """Run svy's estimator on the subpopulation that ``subpop(text)`` names.
+
+    `text` is an indicator column, ``if EXP``, or both. A condition is evaluated into a
+    temporary column, which is dropped after the fit.
+    """
     subpop = parse_line(text)
     markers = [call.reader.column(word) for word in subpop.arguments]
     if len(markers) > 1 or not (markers or subpop.condition):

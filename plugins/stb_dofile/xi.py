@@ -197,7 +197,10 @@ class _Expansion:
         return list(self._names_by_titles[titles])
 
     def _unused_stub(self, stem: str) -> str:
-        """End a stem in _, or as Stata does in a letter if some name begins so."""
+        """Return `stem` plus the first of _, a, b, ... that begins no column's name.
+
+        So "_Irace" gives "_Irace_", or "_Iracea" if there is a column _Irace_2 already.
+        """
         names = (*self._other_names, *self._new_columns)
         taken = [name for name in names if name.startswith(stem)]
         for ending in "_" + ascii_letters:
