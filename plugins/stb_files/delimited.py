@@ -102,7 +102,12 @@ def layout_of(options: dict[str, str]) -> Layout:
 
 
 def _separator(text: str) -> tuple[str | None, str]:
-    """Return the one character between fields, or else a pattern for what is."""
+    """Read delimiters() as (the reader's `sep`, a regex for what separates fields).
+
+    One character needs no regex: ";" gives (";", ""). Several, or collapse, give a
+    stand-in character and the regex whose matches it is to replace. Empty text gives
+    (None, ""), which leaves the reader to detect the separator.
+    """
     if not text:
         return None, ""
     parts = _DELIMITERS.fullmatch(text)
@@ -252,9 +257,10 @@ def _as_numbers(cells: pd.Series, decimal: str | None) -> pd.Series:
 def _read_every_row(
     path: Path, settings: dict[str, Any]
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Return the table, and the settings that it took.
+    """Read a text file with all_rows=True or, if that fails, without it.
 
-    Stata keeps every row. Remarks that lack fields are left out, with a warning.
+    Return the table and the settings that worked. Stata keeps every row; the second
+    attempt leaves out remarks that lack fields, with a warning.
     """
     complete = settings | {"all_rows": True}
     try:

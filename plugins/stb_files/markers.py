@@ -20,10 +20,11 @@ _TAG = "~kept"
 def markers_in(
     path: Path, frame: pd.DataFrame, settings: dict[str, Any]
 ) -> dict[Hashable, pd.Series]:
-    """Return, for each column that has them, the markers that were read as missing.
+    """Return, by column, the original text of cells such as NA that became missing.
 
-    The reader has no option that keeps them. So a copy of the file is read, in which
-    each has a tag and so is text.
+    `frame` is the file at `path` as read with `settings`. The reader has no option that
+    keeps NA, N/A, NaN, NULL or ".", so a copy of the file is read in which each has a
+    suffix and so stays text.
     """
     if not frame.isna().any(axis=None):
         return {}

@@ -34,7 +34,11 @@ def as_shown(frame: pd.DataFrame, *, labelled: bool, as_text: bool) -> pd.DataFr
 
 
 def _has_labels(column: data.Meaning, labels: data.Labels, name: Hashable) -> bool:
-    """Tell whether a column has labels for such values as it holds now."""
+    """Tell whether a column has value labels that could apply to its contents.
+
+    Numbers need any value label, or labels for .a to .z and such a missing value. Text
+    needs labels whose codes are text.
+    """
     if column.is_numeric:
         return bool(labels.values(name) or (labels.gaps(name) and column.letters.any()))
     has_text_codes = any(isinstance(code, str) for code in labels.values(name))

@@ -54,7 +54,11 @@ def _varlist_and_file(call: Invocation, line: Line) -> tuple[str, str]:
 def _selection(
     state: State, frame: pd.DataFrame, columns: str, line: Line
 ) -> pd.DataFrame:
-    """Return the rows and columns that a line asks for."""
+    """Return the part of `frame` chosen by a varlist and by the line's if and in.
+
+    An empty `columns` keeps all. `frame` stands in for the session's data while the
+    names are resolved.
+    """
     before, state.data = state.data, frame
     try:
         reader = Reader(state)
