@@ -267,7 +267,12 @@ def _effects(
     eform: bool,
     cilevel: float,
 ) -> _Effects:
-    """Compute the effects from tables or means, or read them as they were published."""
+    """Return each study's effect and standard error, on the scale for pooling.
+
+    Four columns (`labels`) are 2 x 2 tables, and six are each arm's n, mean and SD. Two
+    or three are published effects with an error or with limits at `cilevel`. `log` says
+    that these are ratios, to be logged; if None, the data and options decide.
+    """
     if len(labels) in (TABLE, MEANS):
         assert measure is not None
         compute = effects.of_tables if len(labels) == TABLE else effects.of_means

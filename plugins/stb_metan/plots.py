@@ -39,7 +39,11 @@ def p_text(p: float) -> str:
 
 
 def arms(values: Floats, total: bool = False) -> list[str]:
-    """Describe the two arms of a study, or of a `total` of studies."""
+    """Return the texts for the treated and the control arm in a forest plot.
+
+    Four `values` (a 2 x 2 table) give "events/total". Six give "n, mean (SD)", or only
+    n for a `total` of studies. Any other number of values gives no texts.
+    """
     if len(values) == TABLE:
         return [f"{a:,.10g}/{a + b:,.10g}" for a, b in values.reshape(2, 2)]
     if len(values) != MEANS:

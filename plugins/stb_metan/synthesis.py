@@ -33,7 +33,12 @@ class Synthesis:
     level: float
 
     def pooled(self, rows: Bools) -> tuple[dict[str, Any], Floats]:
-        """Return the row of the table for some studies, and their weights."""
+        """Pool the studies in the mask `rows`; return the statistics and the weights.
+
+        The statistics are the estimate with its test and limits, heterogeneity (Q, I2,
+        tau2) and, for random effects, a prediction interval. The weights are not
+        normalised.
+        """
         y, se = self.y[rows], self.se[rows]
         k = len(y)
         random = self.method in ESTIMATORS
