@@ -37,7 +37,12 @@ class ErrorTerm:
     def objection(
         self, sample: Sample, y: Hashable, factor: Hashable, where: Where
     ) -> str:
-        """Return why this error does not fit the means of `y` by `factor`, or ""."""
+        """Say why this error term is wrong for comparing means of `y` by `factor`.
+
+        Return "" if it is right: the outcome and weights are those of the analysis, the
+        factor suits the error, and the rows that `where` selects were analysed and are
+        balanced.
+        """
         if y != self.y:
             return f"It is an error of {quote(self.y)}, not of {quote(y)}."
         if len(self.stratum) > 1:
@@ -84,7 +89,12 @@ class ErrorTerm:
         return pd.MultiIndex.from_arrays([subjects, block[self.y]])
 
     def _objection_to_rows(self, rows: Sample, factor: Hashable) -> str:
-        """Object unless each mean is over all occasions of the subjects in it."""
+        """Say why the rows are too unbalanced for this error term, or return "".
+
+        At each of its levels of `factor`, a subject needs one row per combination of
+        the other within factors. A within error needs every subject at every level, and
+        the between error each subject at only one.
+        """
         n_levels = len(rows.levels(factor))
         n_subjects = len(rows.levels(self.subject))
         count_rows = partial(_pair_counts, self.subject, factor, n_levels)

@@ -92,7 +92,12 @@ def _huynh_feldt(eps_gg: float, q: int, n: float, df: int) -> float:
 
 
 def assess(pooled: Covariance, basis: Floats, n: float, df: int) -> Sphericity:
-    """Return both epsilons and Mauchly's test, for `n` subjects with `df` left."""
+    """Return the Greenhouse-Geisser and Huynh-Feldt epsilons, and Mauchly's test.
+
+    They are for the contrasts in `basis`, with `n` subjects and `df` degrees of freedom
+    between subjects. The test is NaN for a single contrast, for more contrasts than
+    `pooled` has degrees of freedom, or if none varies.
+    """
     q = basis.shape[1]
     eps_gg = greenhouse_geisser(pooled, basis)
     eps_hf = _huynh_feldt(eps_gg, q, n, df)

@@ -121,13 +121,17 @@ class CellProblem(NamedTuple):
 
 
 def ignoring_subjects(layout: Layout, observed: Bools) -> CellProblem:
-    """Return the problem of models that have no subject effects."""
+    """Return the least-squares problem in cell means, without subject effects."""
     root = np.sqrt(layout.cell_weights.ravel()[observed])
     return CellProblem(np.diag(root), layout.cell_means.ravel()[observed] * root)
 
 
 def absorbing_subjects(layout: Layout, centred: Floats, observed: Bools) -> CellProblem:
-    """Return the problem for `centred`, the response less each subject's mean."""
+    """Return the least-squares problem in cell means, with subject effects removed.
+
+    `centred` is the response less each subject's mean, and `observed` marks the cells
+    (group by occasion) that have data.
+    """
     root = np.zeros((len(observed), len(observed)))
     z = np.zeros(len(observed))
     totals = layout.sum_by_group(centred)
@@ -223,7 +227,11 @@ class Analysis:
     def _test_terms(
         self, cells: Cells, problem: CellProblem, given: list[Term], tested: list[Term]
     ) -> JointTest:
-        """Record each term's Type III sum of squares, and return their joint test."""
+        """Put each `tested` term's Type III SS in `self.terms`; return a joint test.
+
+        The full model has the `given` and the `tested` terms. The joint test compares
+        it with the model of the `given` ones alone.
+        """
         model = cells.span(given + tested)
         full = problem.project(model)
         for term in tested:

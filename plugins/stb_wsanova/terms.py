@@ -46,7 +46,7 @@ def _terms_in(frame: pd.DataFrame, entry: Hashable) -> list[Term]:
 
 
 def _factorial(word: str) -> list[Term]:
-    """Read an interaction, in which ## also brings in the terms that it joins."""
+    """Read one word as terms: a*b or a#b is one, and a##b is a, b and a*b."""
     joined = [
         tuple(name.removeprefix("i.").strip("`") for name in re.split(r"[*#]", part))
         for part in word.split("##")
@@ -60,7 +60,10 @@ def _factorial(word: str) -> list[Term]:
 
 
 def strata(within: list[Hashable]) -> list[Term]:
-    """Return every term of the within factors. Each has an error of its own."""
+    """Return the within factors' main effects and interactions: a, b and a*b.
+
+    Each is tested against an error of its own.
+    """
     sizes = range(1, len(within) + 1)
     return [term for size in sizes for term in combinations(within, size)]
 
