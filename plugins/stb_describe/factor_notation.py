@@ -73,7 +73,11 @@ def is_column(term: Term) -> bool:
 
 
 def products_of(sample: Sample, term: Term) -> Products:
-    """Return a term's products by name: one for each combination of its levels."""
+    """Return the columns that a term stands for, by name, as parts to multiply.
+
+    i.race gives an indicator for each level (1.race, 2.race, ...), and i.race#c.age
+    gives each of those times age.
+    """
     choices = [dict(_named_parts(sample, variable)) for variable in term]
     if (count := prod(map(len, choices))) > _MOST_PRODUCTS:
         raise stb.StbError(
@@ -104,7 +108,10 @@ def _named_parts(sample: Sample, variable: Variable) -> Iterator[tuple[str, Part
 
 
 def with_products(products: Products, block: Block) -> Block:
-    """Return a block that also has the products, each missing where a part is."""
+    """Return a block with a column added for each indicator or interaction.
+
+    Each is the product of its parts, and is missing where any part is.
+    """
     numbers = dict(block.numbers)
     for name, parts in products.items():
         numbers[name] = np.ones(block.size)

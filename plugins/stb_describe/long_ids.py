@@ -16,7 +16,12 @@ _EXACT = 2**53  # whole numbers beyond it are rounded in a float
 
 
 def long_ids_in(sample: Sample, y: Hashable, rounded: Statistics) -> Meaning | None:
-    """Return a column's used rows if its `rounded` extremes lack digits, or None."""
+    """Return column `y` in the sample's rows, if its integers are too long for floats.
+
+    `rounded` has its min and max as floats. Return None if these are within 2**53 and
+    so exact, if the column holds floats, or (with a warning) if the rows cannot be
+    found.
+    """
     reaches_far = (rounded["max"] >= _EXACT) | (rounded["min"] <= -_EXACT)
     if not reaches_far.any() or sample.meaning(y).source.dtype.kind == "f":
         return None

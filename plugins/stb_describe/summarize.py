@@ -130,7 +130,11 @@ class _Extremes(NamedTuple):
 
 
 def _expand_terms(sample: Sample, terms: list[Term]) -> tuple[list[Hashable], Products]:
-    """Return the labels of the table's rows, and how to make those not in the data."""
+    """Return the table's row labels, and recipes for the rows that are no columns.
+
+    The term age gives the label age. The term i.race gives 1.race, 2.race and so on,
+    each with the recipe for its indicator.
+    """
     labels: list[Hashable] = []
     products: Products = {}
     for term in terms:
@@ -146,7 +150,14 @@ def _expand_terms(sample: Sample, terms: list[Term]) -> tuple[list[Hashable], Pr
 def _statistics_and_extremes(
     sample: Sample, numeric: list[Hashable], products: Products, detail: bool
 ) -> tuple[dict[Hashable, Statistics], dict[Hashable, _Extremes]]:
-    """Return the statistics of columns and products, and in detail their extremes."""
+    """Return summarize's statistics by column and, with `detail`, extreme values.
+
+    `numeric` are columns of the data. `products` are columns computed from factor
+    notation: indicators such as 2.race from i.race, and interactions such as
+    c.age#c.age. `detail` adds skewness, kurtosis and percentiles, and fills the second
+    dict with each column's four smallest and four largest values. Integer columns too
+    long for a float keep exact extremes.
+    """
     summarized = [*numeric, *products]
     extended = sample.derived(partial(with_products, products)) if products else sample
     by_column = statistics_of(extended, summarized, shape=detail)
@@ -175,7 +186,7 @@ def _row_of(statistics: Statistics | None, detail: bool) -> dict[str, float]:
 
 
 def _as_column(cells: list[float]) -> np.ndarray:
-    """Return an array of numbers, or of objects if one is a long id."""
+    """Return an array of numbers, or of objects if a float would round an integer."""
     return np.array(cells, object if any(map(_is_long_id, cells)) else None)
 
 

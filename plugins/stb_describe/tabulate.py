@@ -181,7 +181,11 @@ def _check_options(
 
 
 def _shown_moments(means: bool | None, standard: bool | None, freq: bool) -> list[str]:
-    """Return what a table of means shows: what was asked for, or all not turned off."""
+    """Return which of "mean", "sd" and "freq" a table of means shows.
+
+    If `means` or `standard` is True, only those that are. Otherwise, all three but for
+    any that is False.
+    """
     if asked := _switched_on(mean=means, sd=standard):
         return asked
     options = {"mean": means, "sd": standard, "freq": freq}

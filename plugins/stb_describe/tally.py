@@ -94,7 +94,7 @@ class Tally:
         return sorted(lines) if is_text and self._column.categories is None else lines
 
     def gaps(self, value_labels: Mapping[str, str]) -> list[Frequency]:
-        """Return a line for each kind of missing value, if any has a letter."""
+        """Count each kind of missing value (., .a to .z); [] if all are plain."""
         if not self.missing:
             return []
         times = np.bincount(self._column.letters[self._gaps])
