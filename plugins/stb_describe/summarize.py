@@ -1,6 +1,7 @@
 """summarize: each column's mean, deviation and extremes, and perhaps percentiles."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -235,6 +236,12 @@ class SummarizeResult(stb.Result):
     titles: list[str]
     extremes: dict[Hashable, _Extremes] | None
     silent: bool
+    _tables_alone: bool = False
+
+    def only(self, *names: str, notes: bool = True) -> stb.Result:
+        """Return the summary, in detail with each column's name and moments."""
+        as_tables = replace(self, silent=False, _tables_alone=True)
+        return stb.Result.only(as_tables, *names, notes=notes)
 
     def layout(self) -> list[Part]:
         """Return a line for each column, or in detail a table."""
@@ -253,7 +260,14 @@ class SummarizeResult(stb.Result):
                 _HEADINGS[name]: shown_statistic(name, row[name]) for name in names
             }
             extremes = self.extremes.get(label, _Extremes([], []))
-            parts += [Heading(title), Facts(facts), _percentile_table(row, extremes)]
+            if self._tables_alone:
+                moments = list(facts.items())
+                parts.append(
+                    Table(["Statistic", "Value"], moments, title, name="summary")
+                )
+            else:
+                parts += [Heading(title), Facts(facts)]
+            parts.append(_percentile_table(row, extremes))
         return parts
 
 

@@ -122,6 +122,11 @@ class TwoWay(stb.Result):
     labels: list[list[str]]
     shown: list[str]
     simulated: bool = False
+    _layers_apart: bool = False
+
+    def only(self, *names: str, notes: bool = True) -> stb.Result:
+        """Return some `tables`, each by itself with its labels and margins."""
+        return stb.Result.only(replace(self, _layers_apart=True), *names, notes=notes)
 
     def layout(self) -> list[Part]:
         """Return the table with its margins, and the tests."""
@@ -138,11 +143,22 @@ class TwoWay(stb.Result):
             "column": _Layer(100 * counts / counts[-1], percent),
             "cell": _Layer(100 * counts / counts[-1, -1], percent),
         }
+        if self._layers_apart:
+            return [part for name in self.tables for part in self._alone(name, layers)]
         shown = {name: layers[name] for name in self.shown}
         # Cells of several lines are no one of `tables`.
         only_layer = self.shown[0] if len(self.shown) == 1 else ""
         name = "counts" if only_layer == "freq" else only_layer
         return [*_two_way_layout(self.titles, self.labels, shown, name), *self._tests()]
+
+    def _alone(self, name: str, layers: dict[str, _Layer]) -> list[Part]:
+        """Lay out one of `tables`, under a title that says what its cells hold."""
+        if name == "counts":
+            layer, prefix = "freq", ""
+        else:
+            layer, prefix = name, f"{_LAYER_TITLES[name].capitalize()}: "
+        shown = {layer: layers[layer]}
+        return _two_way_layout(self.titles, self.labels, shown, name, prefix)
 
     def _tests(self) -> list[Part]:
         """Return a table of the tests that were made, without its empty columns."""
@@ -259,6 +275,12 @@ class CellMeans(stb.Result):
     labels: list[list[str]]
     of: str
     shown: list[str]
+    _statistics_in_title: bool = False
+
+    def only(self, *names: str, notes: bool = True) -> stb.Result:
+        """Return some `tables`, with a title that says what each cell holds."""
+        titled = replace(self, _statistics_in_title=True)
+        return stb.Result.only(titled, *names, notes=notes)
 
     def layout(self) -> list[Part]:
         """Return the table with its margins."""
@@ -268,7 +290,10 @@ class CellMeans(stb.Result):
             name: _Layer(self._with_margins(name), _format_of(name))
             for name in self.shown
         }
-        prefix = f"Summary of {self.of}, for "
+        subject = self.of
+        if self._statistics_in_title:
+            subject += f" ({', '.join(_LAYER_TITLES[name] for name in self.shown)})"
+        prefix = f"Summary of {subject}, for "
         return _two_way_layout(self.titles, self.labels, layers, "summary", prefix)
 
     def _one_way_table(self) -> Table:

@@ -45,6 +45,15 @@ class OnewayResult(stb.HypothesisTest):
                 parts += [table] if self.wrap else report.in_panels(table)
         return parts
 
+    def only(self, *names: str, notes: bool = True) -> stb.Result:
+        """Return some `tables`, laid out even if the report leaves them out."""
+        usual = ["mean", "sd", "freq"]
+        if self.source and self.source.weight_kind:
+            usual.append("obs")
+        columns = self.summary_columns or usual
+        in_full = replace(self, summary_columns=columns, show_anova=True)
+        return stb.Result.only(in_full, *names, notes=notes)
+
     def _summary(self) -> Table:
         """Lay out the chosen statistics of each group, above those of all groups."""
         summary = self.tables["summary"]

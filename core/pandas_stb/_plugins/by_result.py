@@ -9,7 +9,8 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.attrs import Attrs, copied
-from pandas_stb.report import Heading, Part
+from pandas_stb.report import Heading, Part, Table
+from pandas_stb.report._model import note_paragraphs
 from pandas_stb.report._result import Result
 from pandas_stb.report._tables import Sheet, Tables
 
@@ -72,7 +73,24 @@ class ByResult(Result, Mapping[Key, Result]):
         parts: list[Part] = []
         for key, result in self.items():
             parts += [Heading(f"-> {self.titles[key]}"), *result.layout()]
-            parts += [f"Note: {note}" for note in result.notes]
+            parts += note_paragraphs(result.notes)
+        return parts
+
+    def _printed_table(self, name: str, notes: bool) -> list[Part]:
+        """Return each group's table under its key, unless no group prints it."""
+        printed = {
+            key: result.only(name)._printed_table(name, notes)
+            for key, result in self.items()
+            if name in result.tables
+        }
+        if not any(printed.values()):
+            return []
+        parts: list[Part] = []
+        for key, of_group in printed.items():
+            parts.append(Heading(f"-> {self.titles[key]}"))
+            parts += of_group or [Table.of(self[key].tables[name])]
+            if notes:
+                parts += note_paragraphs(self[key].notes)
         return parts
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

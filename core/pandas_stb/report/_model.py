@@ -7,7 +7,7 @@ from typing import Final, Self, TypeAlias
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, quote
-from pandas_stb.report._numbers import cell
+from pandas_stb.report._numbers import cell, unrounded
 
 WIDTH = 80
 _COLUMN_GAP = 2
@@ -58,11 +58,17 @@ class Table:
 
     @classmethod
     def of(cls, frame: pd.DataFrame, title: str = "") -> Self:
-        """Lay out a DataFrame with its index, in the default number format."""
+        """Lay out a DataFrame with its index, in the default number format.
+
+        The index is not rounded, since it tells the rows apart.
+        """
         flat = frame.reset_index(allow_duplicates=True)
         header = list(map(str, flat.columns))
-        rows = [list(map(cell, row)) for row in flat.itertuples(index=False, name=None)]
-        return cls(header, rows, title, left=range(frame.index.nlevels))
+        levels = range(frame.index.nlevels)
+        labels = [_row_labels(frame.index.get_level_values(j)) for j in levels]
+        cells = [map(cell, column) for _, column in frame.items()]
+        rows = [list(row) for row in zip(*labels, *cells, strict=True)]
+        return cls(header, rows, title, left=levels)
 
     def filled(self) -> list[list[str] | None]:
         """Return the rows, each as long as the header."""
@@ -99,15 +105,36 @@ def without_facts_or_titles(parts: Iterable[Part]) -> Iterator[Heading | Table |
         yield part
 
 
-def tables_named(name: str, parts: Iterable[Part]) -> list[Table]:
-    """Return the tables that have a name, or that have none and are titled so."""
-    tables = []
+def excerpt_of(name: str, parts: Iterable[Part]) -> list[Part]:
+    """Return the tables that have a name, or that have none and are titled so.
+
+    If they stand under several headings, they keep those, which tell them apart.
+    """
+    sections: list[list[Part]] = [[]]
     for part in parts:
-        if isinstance(part, Table):
-            names = part.name or part.title
-            if name in ([names] if isinstance(names, str) else names):
-                tables.append(part)
-    return tables
+        if isinstance(part, Heading):
+            sections.append([part])
+        elif isinstance(part, Table) and _is_named(part, name):
+            sections[-1].append(part)
+    with_tables = [
+        section for section in sections if section and isinstance(section[-1], Table)
+    ]
+    kept = [part for section in with_tables for part in section]
+    if len(with_tables) > 1:
+        return kept
+    return [part for part in kept if isinstance(part, Table)]
+
+
+def _is_named(table: Table, name: str) -> bool:
+    names = table.name or table.title
+    return name == names if isinstance(names, str) else name in names
+
+
+def _row_labels(level: pd.Index) -> list[str]:
+    """Return one level of an index as text, unrounded."""
+    if level.dtype.kind == "f":  # iterating the Index would widen a float32
+        return list(map(unrounded, level.to_numpy()))
+    return list(map(unrounded, level))
 
 
 def check_texts(cells: Iterable[object]) -> None:

@@ -128,3 +128,13 @@ def cell(value: Any) -> str:
     if is_integer and -_LARGEST_IN_SPREADSHEETS < value < _LARGEST_IN_SPREADSHEETS:
         return _figure(str(value), float(value))
     return "." if pd.isna(value) is True else str(value)
+
+
+def unrounded(label: object) -> str:
+    """Format a row's label with all its digits, whatever decimals were asked for."""
+    if not isinstance(label, float | np.floating) or not isfinite(label):
+        return cell(label)
+    as_float = float(label)
+    if as_float.is_integer() and abs(as_float) < _LARGEST_IN_SPREADSHEETS:
+        return cell(int(as_float))
+    return _figure(str(label), as_float)

@@ -14,7 +14,7 @@ from pandas_stb.checks import one_of
 from pandas_stb.report import Facts, Part, Table, cell
 from pandas_stb.report._digits import laying_out_with
 from pandas_stb.report._json import as_json_types, python_scalar, records
-from pandas_stb.report._model import tables_named
+from pandas_stb.report._model import excerpt_of
 from pandas_stb.report._notebook import mark_as_shown
 from pandas_stb.report._render import render
 from pandas_stb.sample import Sample
@@ -143,7 +143,15 @@ class Result(_Fields):
             tables={name: self.tables[name] for name in names},
             notes=self.notes if notes else [],
             whole=self,
+            with_notes=notes,
         )
+
+    def _printed_table(self, name: str, notes: bool) -> list[Part]:
+        """Return the parts of the report that show a table: none, if it is not shown.
+
+        `notes` is for a report that has notes among its tables, as that of groups has.
+        """
+        return excerpt_of(name, self.layout())
 
     def save(
         self,
@@ -194,12 +202,15 @@ class _Excerpt(Result):
     """Some tables of another result, as its report has them."""
 
     whole: Result
+    with_notes: bool = True
+
+    def _printed_table(self, name: str, notes: bool) -> list[Part]:
+        return self.whole._printed_table(name, notes and self.with_notes)
 
     def layout(self) -> list[Part]:
-        report = self.whole.layout()
         parts: list[Part] = []
-        for name in self.tables:
-            parts += tables_named(name, report) or [Table.of(self.tables[name])]
+        for name, table in self.tables.items():
+            parts += self._printed_table(name, notes=True) or [Table.of(table)]
         return parts
 
 
