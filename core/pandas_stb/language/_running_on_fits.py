@@ -22,7 +22,7 @@ def fit_to_replay(
 ) -> Estimates | None:
     """Return the fit to show again if a line asks only for that, or else None.
 
-    As in Stata, ``regress`` without arguments replays the last regression. It does not
+    As in Stata, an estimator without arguments replays its last fit. It does not
     if it `is_prefixed`, that is, given options by a prefix such as ``svy:``.
     """
     if line.arguments:
