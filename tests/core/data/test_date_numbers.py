@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from pandas_stb._meaning.dates import as_moments, dated, numbered, unit_in, unit_of
+from pandas_stb.data import Labels, meaning_of
 from references.frames import assert_listed
 
 EPOCH = datetime(1960, 1, 1)
@@ -164,3 +165,10 @@ def test_columns_that_hold_no_dates(values, display):
 def test_a_column_with_times_of_day_and_a_gap_counts_milliseconds():
     column = pd.Series(pd.to_datetime(["2020-03-04 05:00", None]))
     assert unit_of(column, as_moments(column)) == "c"
+
+
+def test_a_fraction_of_a_month_falls_in_that_month():
+    frame = pd.DataFrame({"m": [720.75, -0.25]})
+    Labels(frame).set_format("m", "%tm")
+    starts = pd.Series(meaning_of(frame, "m").moments)
+    assert starts.to_list() == [datetime(2020, 1, 1), datetime(1959, 12, 1)]

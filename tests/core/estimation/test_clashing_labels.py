@@ -1,5 +1,6 @@
 """Fits and data in which one code has different labels."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -87,3 +88,10 @@ def test_only_the_factor_in_dispute_goes_by_label():
     frames = [trial(arms).assign(g=[1, 2] * 3) for arms in ("aabbcc", "aaccdd")]
     fits = [frame.stb.regress("y", "i.arm i.g").margins("arm g") for frame in frames]
     assert "2.g" in estimates(stb.etable(fits)).index.get_level_values(1)
+
+
+def test_the_labels_of_a_column_that_new_data_lack_do_not_clash():
+    fit = trial("aabbcc").stb.regress("arm", "y")
+    new = trial("aabbzz").drop(columns="arm")  # whose labels stay in attrs
+    slope, constant = np.polyfit(new["y"], [1, 1, 2, 2, 3, 3], 1)
+    assert list(fit.predict(new)) == pytest.approx(list(constant + slope * new["y"]))

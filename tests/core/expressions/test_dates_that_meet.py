@@ -109,3 +109,17 @@ def test_times_with_nanoseconds_change_their_unit(display, value, expected):
     frame = pd.DataFrame({"t": pd.to_datetime(["2020-01-02 12:00:00.000000001"])})
     frame = frame.stb(f"format t {display}")
     assert frame.stb.generate("y", value)["y"].to_list() == [expected]
+
+
+def test_nanoseconds_count_though_only_some_rows_have_them():
+    start = pd.Timestamp("2020-01-02 12:00")
+    frame = pd.DataFrame({"t": [start, start + pd.Timedelta(1, "ns")]})
+    assert frame.stb.generate("later", "t > t[1]")["later"].to_list() == [0, 1]
+
+
+@pytest.mark.parametrize(("target", "source"), [("zoned", "plain"), ("plain", "zoned")])
+def test_days_with_and_without_a_zone_replace_each_other_by_the_clock(target, source):
+    frame = pd.DataFrame({"zoned": A.dt.tz_localize("Asia/Tokyo"), "plain": B})
+    replaced = frame.stb.replace(target, source)[target]
+    expected = frame[source].dt.tz_localize(None).dt.tz_localize(frame[target].dt.tz)
+    assert replaced.to_list() == expected.to_list()

@@ -75,3 +75,11 @@ def test_a_long_sum_that_loses_nothing_is_clean():
 def test_round_leaves_an_odd_long_id_as_it_is():
     ids = pd.DataFrame({"id": [2**53 + 1]})
     assert ids.stb.generate("y", "round(id)")["y"].to_list() == [2**53 + 1]
+
+
+def test_round_of_long_ids_is_missing_where_the_id_or_the_unit_is():
+    ids = pd.array([2**53 + 1, None, 2**53 + 1], "Int64")
+    frame = pd.DataFrame({"id": ids, "unit": pd.array([10, 10, None], "Int64")})
+    rounded = frame.stb.generate("y", "round(id, unit)")["y"]
+    assert rounded.isna().to_list() == [False, True, True]
+    assert int(rounded[0]) == round(2**53 + 1, -1)

@@ -50,3 +50,9 @@ def test_beside_durations_they_become_durations(visits):
 def test_a_time_with_a_zone_is_no_duration():
     frame = pd.DataFrame({"t": [time(9, tzinfo=UTC)]})
     assert meaning_of(frame, "t").kind is Kind.OTHER
+
+
+def test_a_time_with_a_zone_is_no_time_of_day():
+    frame = pd.DataFrame({"zoned": [time(9, tzinfo=UTC)], "plain": [time(9)]})
+    assert not meaning_of(frame, "zoned").is_time_of_day
+    assert meaning_of(frame, "plain").is_time_of_day

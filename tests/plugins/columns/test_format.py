@@ -124,3 +124,9 @@ def test_the_format_of_a_number_in_place_of_a_dates_gives_the_numbers():
     frame = pd.DataFrame({"m": pd.to_datetime(["2020-01-01", "2020-03-01"])})
     script = "format m %tm\nreplace m = m - 719\nformat m %9.0g"
     assert frame.stb(script)["m"].to_list() == [1, 3]
+
+
+def test_days_with_a_time_of_day_are_not_taken_for_numbers_of_months():
+    noon = pd.Timestamp("1960-01-01") + pd.Timedelta(days=720.5)
+    frame = pd.DataFrame({"d": [noon]}).stb.format("d", "%td")
+    assert frame.stb.format("d", "%tm")["d"].to_list() == [noon]

@@ -234,3 +234,10 @@ def test_a_value_that_is_picked_keeps_its_type():
 def test_a_sum_of_integers_is_exact_and_never_wraps(values, total):
     frame = pd.DataFrame({"x": [*values, 7], "g": [1] * len(values) + [2]})
     assert frame.stb("collapse (sum) x, by(g)")["x"].to_list() == [total, 7]
+
+
+@pytest.mark.parametrize("dtype", ["int64", "Int64"])
+def test_a_sum_that_outgrows_a_float_keeps_every_digit(dtype):
+    numbers = [2**52 + 1] * 2049  # whose sum is beyond int64 too
+    frame = pd.DataFrame({"x": pd.Series(numbers, dtype=dtype)})
+    assert int(frame.stb("collapse (sum) x")["x"][0]) == sum(numbers)

@@ -409,3 +409,10 @@ def test_negative_and_fractional_occasions_may_be_named_in_j():
         "x": [5, 6, 7, 8],
     }
     pd.testing.assert_frame_equal(long.stb.reshape("wide"), UNUSUAL)
+
+
+def test_odd_occasions_that_were_floats_leave_another_stubs_as_integers():
+    long = pd.DataFrame({"id": [1, 1], "t": [1.0, 2.0], "x": [5, 6]})
+    wide = long.stb.reshape("wide", "x", i="id", j="t").assign(y1=7, y2=8)
+    visits = wide.stb.reshape("long", "y", i="id", j="visit")["visit"]
+    pd.testing.assert_series_equal(visits, pd.Series([1, 2], name="visit"))
