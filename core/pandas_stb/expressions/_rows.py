@@ -331,6 +331,7 @@ def _date_numbers(column: Meaning) -> np.ndarray:
         return numbered(moments, unit)
     per_unit = 10**6 * (DAY if unit == "d" else 1)
     counts = [
-        count if count != count else Fraction(count, per_unit) for count in nanoseconds
+        count if isinstance(count, float) else Fraction(count, per_unit)  # NaN stays
+        for count in nanoseconds
     ]
     return np.array(counts, object)
