@@ -14,6 +14,8 @@ from pandas_stb.sample import Block, Floats, Ints, Sample
 Statistics = dict[str, Floats]
 """For each statistic by name, its value in each group."""
 
+_BLOCK_ROWS = 1 << 17  # on fewer, the work is so brief that threads wait for each other
+
 
 @dataclass(frozen=True)
 class _Totals:
@@ -77,9 +79,12 @@ def _block_totals(
             np.fmax.at(high, block.codes(factor), values)
         elif block.size:
             low[0], high[0] = values.min(), values.max()
+        n = weight = _group_sums(block, factor, groups, block.counts)
+        if block.weights is not block.counts:
+            weight = _group_sums(block, factor, groups, block.weights)
         totals[y] = _Totals(
-            n=_group_sums(block, factor, groups, block.counts),
-            weight=_group_sums(block, factor, groups, block.weights),
+            n=n,
+            weight=weight,
             total=_group_sums(block, factor, groups, block.weighted(values)),
             low=low,
             high=high,
@@ -98,12 +103,13 @@ def _block_power_sums(
     for y, (centre, scale) in scalings.items():
         block = _present(rows, y)
         codes: Ints | int = 0 if factor is None else block.codes(factor)
-        deviations = (block[y] - centre[codes]) / scale[codes]
+        deviations = block[y] - centre.take(codes, mode="clip")
+        deviations /= scale.take(codes, mode="clip")
         term = block.weighted(deviations)
-        sums = []
-        for _ in range(powers):
-            sums.append(_group_sums(block, factor, len(centre), term))
+        sums = [_group_sums(block, factor, len(centre), term)]
+        for _ in range(1, powers):
             term = term * deviations
+            sums.append(_group_sums(block, factor, len(centre), term))
         power_sums[y] = np.array(sums)
     return power_sums
 
@@ -124,9 +130,11 @@ def statistics_of(
     groups = groups or (1 if factor is None else len(sample.levels(factor)))
     powers = 4 if shape else 2
     if sample.n_rows:
-        totals = sample.sum(partial(_block_totals, columns, factor, groups))
+        first_pass = partial(_block_totals, columns, factor, groups)
+        totals = sample.sum(first_pass, rows=_BLOCK_ROWS)
         scalings = {y: _scaling(totals[y]) for y in totals}
-        power_sums = sample.sum(partial(_block_power_sums, scalings, factor, powers))
+        second_pass = partial(_block_power_sums, scalings, factor, powers)
+        power_sums = sample.sum(second_pass, rows=_BLOCK_ROWS)
     else:
         nothing = _Totals(*np.zeros((3, groups)), *np.full((2, groups), np.nan))
         totals = dict.fromkeys(columns, nothing)

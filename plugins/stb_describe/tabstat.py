@@ -150,8 +150,10 @@ def tabstat(
 def _percents_needed(names: list[str]) -> list[float]:
     """Return in order the percentiles that the named statistics are made of."""
     percents = {float(name[1:]) for name in names if _PERCENTILE.fullmatch(name)}
-    if "median" in names or "iqr" in names:
-        percents |= {25.0, 50.0, 75.0}
+    if "median" in names:
+        percents.add(50.0)
+    if "iqr" in names:
+        percents |= {25.0, 75.0}
     return sorted(percents)
 
 
@@ -275,7 +277,7 @@ class TabstatResult(stb.Result):
         if self.levels:
             parts += self._groups_table(what, down, heads)
         if self._tables_alone or not self.levels:
-            lines = self._printed(total.to_numpy())
+            (lines,) = self._printed(total)
             rows = [[stub, *line] for stub, line in zip(down, lines, strict=True)]
             parts += in_panels(Table([what, *heads], rows, name="total"))
         return parts
@@ -292,26 +294,26 @@ class TabstatResult(stb.Result):
         title = f"{what}: {down[0]}"
         return in_panels(Table([self.corner, *heads], rows, title, name="groups"))
 
-    def _printed(self, block: np.ndarray) -> list[list[str]]:
-        """Return one group's statistics as lines of text, turned as they are shown."""
-        names = list(self.tables["total"].columns)
-        cells = np.array(
-            [list(map(shown_statistic, names, row)) for row in block], object
-        )
-        return list((cells if self.across else cells.T).tolist())
+    def _printed(self, table: pd.DataFrame) -> list[list[list[str]]]:
+        """Return each group's statistics as lines of text, turned as they are shown."""
+        cells = np.empty(table.shape, object)
+        for j, (name, values) in enumerate(table.items()):
+            cells[:, j] = [shown_statistic(str(name), v) for v in values.to_list()]
+        by_group = cells.reshape(-1, *self.tables["total"].shape)
+        return list((by_group if self.across else by_group.swapaxes(1, 2)).tolist())
 
     def _group_rows(self, stubs: list[str]) -> list[Row]:
         """Return the lines of each group and any total, named by `stubs` if several."""
-        blocks = np.split(self.tables["groups"].to_numpy(), len(self.levels))
+        blocks = self._printed(self.tables["groups"])
         if self.total:
-            blocks.append(self.tables["total"].to_numpy())
+            blocks += self._printed(self.tables["total"])
         titles = [*self.levels, "Total"]
         rows: list[Row] = []
         for i, block in enumerate(blocks):
             is_total = i == len(self.levels)
             if i > 0 and (len(stubs) > 1 or is_total):
                 rows.append(RULE)
-            for k, line in enumerate(self._printed(block)):
+            for k, line in enumerate(block):
                 title = titles[i] if k == 0 else ""
                 if len(stubs) > 1:
                     rows.append([title, stubs[k], *line])

@@ -23,15 +23,15 @@ from pandas_stb.data._command import (
 )
 from pandas_stb.data._egen_functions import egen_function
 from pandas_stb.data._index import index_as_columns
+from pandas_stb.data._percentiles import percentiles
 from pandas_stb.data._saving import export, save
 from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._statistics import (
-    percentiles,
     statistic,
     warn_of_infinity,
     warn_of_milliseconds,
 )
-from pandas_stb.data._summaries import summary_of
+from pandas_stb.data._summaries import summaries_of, summary_of
 from pandas_stb.expressions._functions.third_party import numbers_or_text
 from pandas_stb.sample._order import Groups, sort_order
 from pandas_stb.sample._shown import misfit_notes, shown_values
@@ -72,6 +72,7 @@ __all__ = [
     "storage_of",
     "stored_as",
     "stored_like",
+    "summaries_of",
     "summary_of",
     "take_labels",
     "tell",

@@ -1,7 +1,6 @@
 """Statistics by group, with Stata's definitions, for rows that are in memory."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,109 +14,17 @@ from pandas_stb._basics.errors import (
 )
 from pandas_stb._basics.notes import UnitDoubt
 from pandas_stb._meaning.dates import DAY, note_on_milliseconds
+from pandas_stb.data._percentiles import percentiles
 from pandas_stb.sample import Block, Floats, Ints
 from pandas_stb.sample._moments import moments_of
-from pandas_stb.sample._order import by_codes, stable_order
+from pandas_stb.sample._order import by_codes
 
 # Statistics by Stata's names, each with the method of pandas that computes it: those
 # that weights change, and those that ignore them.
-_WEIGHTABLE = {"mean": "mean", "sd": "std", "semean": "sem", "median": "median"}
+_WEIGHTABLE = {"mean": "mean", "sd": "std", "semean": "sem"}
 _WEIGHTABLE |= {"sum": "sum", "count": "count"}
 _UNWEIGHTED = {"min": "min", "max": "max", "rawsum": "sum"}
 _PERCENTILE = re.compile(r"p([0-9]{1,2}(?:\.[0-9]+)?)")
-
-
-def percentiles(
-    values: Floats,
-    percents: Sequence[float] | Floats,
-    weights: Floats | None = None,
-    codes: Ints | None = None,
-    count: int = 1,
-) -> Floats:
-    """Return a row of percentiles for each of `count` groups, leaving out NaNs.
-
-    A percentile is the first value at which the weights pass that share, or the mean of
-    two if they reach it exactly.
-
-    >>> percentiles(np.array([1.0, 2, 3, 4]), [25, 60])
-    array([[1.5, 3. ]])
-    """
-    if weights is None and codes is None:  # a sort is much faster than finding an order
-        if not (values[:-1] <= values[1:]).all():
-            values = np.sort(values)
-        low, high = _percentile_rows_in_order(np.arange(len(values)), values, percents)
-    else:
-        low, high = percentile_rows(values, percents, weights, codes, count)
-    if not len(values):
-        return np.full(low.shape, np.nan)
-    below, above = values.take(low), values.take(high)
-    with np.errstate(invalid="ignore"):
-        middle = np.where(np.isinf(below), below + above, below + (above - below) / 2)
-    return np.where(low >= 0, middle, np.nan)
-
-
-def percentile_rows(
-    values: Floats,
-    percents: Sequence[float] | Floats,
-    weights: Floats | None,
-    codes: Ints | None,
-    count: int,
-) -> tuple[Ints, Ints]:
-    """Return the positions of the two values whose mean is each of `percentiles`.
-
-    Both arrays have a row for each group and a column for each percent. They agree
-    where one value is the percentile, and are -1 for a group without values.
-    """
-    return _percentile_rows_in_order(
-        np.argsort(values), values, percents, weights, codes, count
-    )
-
-
-def _percentile_rows_in_order(
-    order: Ints,
-    values: Floats,
-    percents: Sequence[float] | Floats,
-    weights: Floats | None = None,
-    codes: Ints | None = None,
-    count: int = 1,
-) -> tuple[Ints, Ints]:
-    """Return the positions of the two values whose mean is each group's percentile.
-
-    `order` sorts `values`, with NaNs last, and those are left out. `codes` puts each
-    row in one of `count` groups. Both arrays are groups by `percents`, with -1 for an
-    empty group. They differ only where the cumulative weight meets the percent exactly:
-    of 1, 2, 3, 4, the 50th is at positions 1 and 2, and the 60th at 2 and 2.
-    """
-    order = order[: np.count_nonzero(~np.isnan(values))]
-    sizes = np.array([len(order)])
-    if codes is not None:
-        groups = codes.take(order)
-        order = order.take(stable_order(groups, count))
-        sizes = np.bincount(groups, minlength=count)
-    if not len(order):
-        nowhere = np.full((count, len(percents)), -1)
-        return nowhere, nowhere
-    ends = np.cumsum(sizes)[:, None]
-    starts = ends - sizes[:, None]
-    shares = np.asarray(percents, float) / 100
-    if weights is None:
-        target = np.round(sizes[:, None] * shares, 7)  # to meet whole numbers exactly
-        low, high = starts + np.ceil(target) - 1, starts + np.floor(target)
-    else:
-        # On a scale where each group takes up 1, rounding is the same for all.
-        groups = np.repeat(np.arange(count), sizes)
-        sums = by_codes(weights.take(order), groups, count).cumsum().to_numpy()
-        scale = groups + sums / sums.take(ends.ravel() - 1).take(groups)
-        target = np.arange(count)[:, None] + shares
-        slack = 1e-15 * (count + 30)
-        low = np.searchsorted(scale, target - slack)
-        high = np.searchsorted(scale, target + slack)
-
-    def rows_at(places: np.ndarray) -> Ints:
-        rows = order.take(np.clip(places, starts, ends - 1).astype(np.intp))
-        return np.where(sizes[:, None] > 0, rows, -1)
-
-    return rows_at(low), rows_at(high)
 
 
 def percentile_in(name: str) -> float | None:
@@ -163,7 +70,7 @@ def statistic(
     if name == "iqr":
         return np.diff(percentiles(values, [25, 75], weights, codes, count))[:, 0]
     if name not in _WEIGHTABLE:
-        hint = near_miss(name, [*_WEIGHTABLE, *_UNWEIGHTED, "iqr"])
+        hint = near_miss(name, [*_WEIGHTABLE, *_UNWEIGHTED, "median", "iqr"])
         raise StbError(f"There is no statistic {name!r}.{hint}")
     assert weights is not None
     return _weighted_moment(name, values, codes, count, weights, analytic)

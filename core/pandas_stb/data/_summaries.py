@@ -5,6 +5,7 @@ and the largest of some long ids has all its digits.
 """
 
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -18,7 +19,8 @@ from pandas_stb._meaning.dates import DAY, dated, unit_in
 from pandas_stb._meaning.numbers import EXACT, has_long_ids
 from pandas_stb._meaning.plain import plain
 from pandas_stb._meaning.zones import in_zone
-from pandas_stb.data._statistics import percentile_in, percentile_rows, statistic
+from pandas_stb.data._percentiles import percentile_neighbours, percentiles
+from pandas_stb.data._statistics import percentile_in, statistic
 from pandas_stb.sample import Floats, Ints
 
 _OF_LOCATION = re.compile(r"mean|median|min|max|p[0-9.]+")
@@ -81,6 +83,35 @@ def summary_of(
     if column.kind is Kind.DURATION:
         return _sum_or_spread_of_durations(name, column, grouping)
     return Meaning(_sum_or_spread(name, column, grouping, has_long_numbers))
+
+
+def summaries_of(
+    names: Sequence[str],
+    column: Meaning,
+    codes: Ints,
+    count: int,
+    weights: Floats | None = None,
+    *,
+    analytic: bool = False,
+) -> list[Meaning]:
+    """Return several statistics of a column, each as `summary_of` gives it.
+
+    The percentiles of ordinary numbers are found together, which is faster.
+    """
+    percents = {
+        name: percent for name in names if (percent := percentile_in(name)) is not None
+    }
+    together = {}
+    if percents and column.is_numeric and not _has_long_numbers(column):
+        wanted = list(percents.values())
+        table = percentiles(column.numbers, wanted, weights, codes, count)
+        together = dict(zip(percents, table.T, strict=True))
+    return [
+        Meaning(pd.Series(together[name], copy=True), column.display)
+        if name in together
+        else summary_of(name, column, codes, count, weights, analytic=analytic)
+        for name in names
+    ]
 
 
 def _require_numbers(name: str, column: Meaning) -> None:
@@ -209,14 +240,20 @@ def _sum_or_spread_of_durations(
 
 def _exact_percentiles(name: str, column: Meaning, grouping: _Grouping) -> pd.Series:
     """Return percentiles of long ids; as floats if one lies halfway between two."""
-    ranks = np.where(np.isnan(column.numbers), np.nan, ranks_of(column.values)[0])
-    percent = percentile_in(name) or 0.0
-    below, above = percentile_rows(
-        ranks, [percent], grouping.weights, grouping.codes, grouping.n_groups
+    ranks, size = ranks_of(column.values)
+    below, above = percentile_neighbours(
+        np.where(np.isnan(column.numbers), np.nan, ranks),
+        [percentile_in(name) or 0.0],
+        grouping.weights,
+        grouping.codes,
+        grouping.n_groups,
     )
-    ids = column.exact_numbers
+    ids = np.empty(size, column.exact_numbers.dtype)
+    ids[ranks] = column.exact_numbers
     middles = [
-        None if low < 0 else (Fraction(ids[low]) + Fraction(ids[high])) / 2
+        None
+        if np.isnan(low)
+        else (Fraction(ids[int(low)]) + Fraction(ids[int(high)])) / 2
         for low, high in zip(below[:, 0], above[:, 0], strict=True)
     ]
     if all(middle is None or middle.denominator == 1 for middle in middles):
