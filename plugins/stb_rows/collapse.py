@@ -21,6 +21,7 @@ from pandas_stb.data import (
     meaning_of,
     selected,
     statistic,
+    summaries_of,
     summary_of,
     warn_of_infinity,
     warn_of_milliseconds,
@@ -47,6 +48,7 @@ _TERM = re.compile(
 _FIRST_OR_LAST = ("first", "last", "firstnm", "lastnm")
 _ABBREVIATED = ("med|ian", "sem|ean", "seb|inomial", "sep|oisson")
 _ERRORS_OF_COUNTS = ("sebinomial", "sepoisson")
+_PERCENTILE = re.compile("median|p[0-9.]+")
 _KEEPS_DATE_UNIT = re.compile("mean|median|min|max|p[0-9.]+")
 
 
@@ -159,10 +161,9 @@ def collapse(
 
     groups = _groups([sources[key] for key in keys], int(rows.sum()))
     results = {key: sources[key].take(groups.firsts) for key in keys}
-    for name, function, source in targets:
-        results[name] = _statistic_by_group(
-            function, sources[source], groups, weights, analytic=aweight is not None
-        )
+    results |= _statistics_by_group(
+        targets, sources, groups, weights, analytic=aweight is not None
+    )
     _warn_of_sources(targets, sources)
 
     table = pd.DataFrame(
@@ -292,6 +293,30 @@ def _targets(frame: pd.DataFrame, statistics: Any) -> list[_Target]:
         _Target(name, unabbreviated(word, _ABBREVIATED) or word, column(frame, source))
         for name, word, source in targets
     ]
+
+
+def _statistics_by_group(
+    targets: list[_Target],
+    sources: dict[Hashable, Meaning],
+    groups: Groups,
+    weights: Floats | None,
+    analytic: bool,
+) -> dict[Hashable, Meaning]:
+    """Return each target's column by name. A source's percentiles share their work."""
+    percentiles: dict[_Target, Meaning] = {}
+    wanted = [target for target in targets if _PERCENTILE.fullmatch(target.statistic)]
+    for label in _distinct_sources(wanted):
+        of_source = [target for target in wanted if target.source == label]
+        names = [target.statistic for target in of_source]
+        table = summaries_of(names, sources[label], groups.codes, groups.count, weights)
+        percentiles |= zip(of_source, table, strict=True)
+    return {
+        target.name: percentiles.get(target)
+        or _statistic_by_group(
+            target.statistic, sources[target.source], groups, weights, analytic
+        )
+        for target in targets
+    }
 
 
 def _statistic_by_group(
