@@ -10,19 +10,30 @@ from pathlib import Path
 from pandas_stb._basics.errors import StbError
 
 
-def check_target(path: Path, replace: bool) -> Path:
-    """Return the place that a path leads to, unless it must not be written."""
+def real_path(path: Path) -> Path:
+    """Return the place that a path leads to, through ~ and any links."""
     try:
-        target = Path(os.path.realpath(path.expanduser()))
+        return Path(os.path.realpath(path.expanduser()))
     except (ValueError, RuntimeError) as error:
         raise StbError(f"{str(path)!r} cannot name a file: {error}.") from None
-    if os.path.isdir(target):
-        raise StbError(f"{path} is a folder.")
-    if os.path.lexists(target) and not replace:
+
+
+def refuse_unless_replace(path: Path, replace: bool) -> None:
+    """Refuse a path that exists, unless the caller asked to replace it."""
+    if not replace:
         raise StbError(
             f"{path} exists already. Ask to replace it, or choose another name.",
             code=602,
         )
+
+
+def check_target(path: Path, replace: bool) -> Path:
+    """Return the place that a path leads to, unless it must not be written."""
+    target = real_path(path)
+    if os.path.isdir(target):
+        raise StbError(f"{path} is a folder.")
+    if os.path.lexists(target):
+        refuse_unless_replace(path, replace)
     if os.path.lexists(target) and not os.path.isfile(target):
         raise StbError(f"{path} is not an ordinary file.")
     if not os.path.isdir(target.parent):

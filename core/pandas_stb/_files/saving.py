@@ -4,7 +4,8 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +14,12 @@ import pandas as pd
 from pandas_stb._basics.errors import StbError, caution, listing, quote
 from pandas_stb._basics.notes import tell
 from pandas_stb._basics.writing import written
+from pandas_stb._files.arrow.folder import written_folder
+from pandas_stb._files.arrow.partitions import (
+    DaskFrame,
+    refuse_to_replace_source,
+    write_partitions,
+)
 from pandas_stb._files.kinds import (
     COMPRESSED,
     BundledFormat,
@@ -27,6 +34,10 @@ from pandas_stb._plugins.extensions import FILE_WRITERS
 from pandas_stb.sample._varlist import is_dask, labels_of
 
 _SHEET_NAME = re.compile(r"[^\[\]:*?/\\]{1,31}")
+_ONLY_PARQUET = (
+    "a Dask frame can be saved only as .parquet. For another format, call compute() "
+    "on it first."
+)
 
 
 def save(
@@ -34,11 +45,12 @@ def save(
 ) -> None:
     """Write a frame in the format of the path's extension, and warn of what is lost."""
     labels_of(frame)
-    if is_dask(frame):
-        raise StbError("A Dask frame must be computed first, or use its to_parquet.")
     if not isinstance(path, str | os.PathLike):
         raise StbError(f"Expected the name of a file; got {quote(path)}.")
-    _write_whole(writer_for(Path(path)), frame, path, replace)
+    if is_dask(frame):
+        _write_folder(frame, Path(path), replace)
+    else:
+        _write_whole(writer_for(Path(path)), frame, path, replace)
 
 
 def export(
@@ -53,6 +65,8 @@ def export(
 
     `names` says whether to write a row of column names, and `sheet` names the sheet.
     """
+    if is_dask(frame):
+        raise StbError(f"{Path(path).name}: {_ONLY_PARQUET}")
     if sep is not None:
         write = partial(write_text, sep, header=names, point_zero=False)
         _write_whole(write, frame, path, replace)
@@ -128,15 +142,38 @@ def _write_whole(
     """Write a file whole or not at all, and then say what it could not hold."""
     name = Path(path).name
     data = Outgoing(frame)
-    with written(path, replace) as scratch:
-        try:
-            write(data, scratch)
-        except (StbError, OSError, Warning):
-            raise
-        # Each library has its own errors for unfit data, and a plugin may even exit.
-        except (Exception, SystemExit) as error:
-            reason = " ".join(str(error).split())[:200] or type(error).__name__
-            raise StbError(f"Cannot write {name}: {reason}") from error
+    with written(path, replace) as scratch, _explained(name, passing=(OSError,)):
+        write(data, scratch)
+    _report_losses(data, name)
+
+
+def _write_folder(frame: DaskFrame, path: Path, replace: bool) -> None:
+    """Write a Dask frame whole or not at all, and then say what it could not hold."""
+    if path.suffix.lower() != ".parquet":
+        raise StbError(f"{path.name}: {_ONLY_PARQUET}")
+    refuse_to_replace_source(frame, path)
+    data = Outgoing(frame._meta)
+    # An OSError keeps all its words, since it may be about a file that is being read.
+    with written_folder(path, replace) as scratch, _explained(path.name):
+        write_partitions(frame, data, scratch)
+    _report_losses(data, path.name)
+
+
+@contextmanager
+def _explained(name: str, passing: tuple[type[Exception], ...] = ()) -> Iterator[None]:
+    """Make an error in the block a StbError that names the file, unless `passing`."""
+    try:
+        yield
+    except (StbError, Warning, *passing):
+        raise
+    # Each library has its own errors for unfit data, and a plugin may even exit.
+    except (Exception, SystemExit) as error:
+        reason = " ".join(str(error).split())[:200] or type(error).__name__
+        raise StbError(f"Cannot write {name}: {reason}") from error
+
+
+def _report_losses(data: Outgoing, name: str) -> None:
+    """Warn of what a file could not hold, and note what matters less."""
     if omitted := data.note(name):
         tell(omitted)
     if lost := data.warning(name):

@@ -28,6 +28,16 @@ _KEYS_ON_CODES = ("value_labels", "label_names")
 _KEYS_ON_GAPS = ("missing_labels", "missing_codes")
 
 
+def pandas_metadata(notes: dict[str, Any], attrs: bytes) -> dict[bytes, bytes]:
+    """Return a file's metadata, given pandas' notes on its dtypes and `encoded_attrs`.
+
+    The attrs are there twice. pandas looks for a key of their own, and Arrow, through
+    which Dask reads, looks among the notes.
+    """
+    with_attrs = notes | {"attributes": json.loads(attrs)}
+    return {b"pandas": json.dumps(with_attrs).encode(), ATTRS: attrs}
+
+
 def encoded_attrs(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
     """Return the attrs as JSON, given each column by its name in the file."""
     attrs = {}

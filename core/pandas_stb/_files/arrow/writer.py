@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._files.arrow.attrs import (
-    ATTRS,
     LETTERS,
     encoded_attrs,
     encoded_letters,
+    pandas_metadata,
 )
-from pandas_stb._files.arrow.reader import readable
+from pandas_stb._files.arrow.reader import ArrowTable, readable
 from pandas_stb._files.outgoing.column import Column
 from pandas_stb._files.outgoing.frame import Outgoing
 from pandas_stb._files.outgoing.simplifying import (
@@ -25,15 +25,25 @@ from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.plain import plain, uncoded
 from pandas_stb.checks import require
 
+CATEGORIES_LOST = "the categories of {} became plain values"
 _COMPLEX_AND_LONG_DOUBLE = "FDGg"  # NumPy's letters for the numbers that Arrow lacks
 _ROWS_IN_BATCH = 1 << 16
 
 
 def write_arrow(kind: str, data: Outgoing, path: Path) -> None:
-    """Write the frame as it is, but for what Arrow has no type for.
+    """Write a frame as a file whose `kind` is ".parquet" or ".feather"."""
+    table = as_table(kind, data)
+    if kind == ".parquet":
+        require("pyarrow.parquet", "files").write_table(table, path)
+    else:
+        ipc = require("pyarrow", "files").ipc
+        options = ipc.IpcWriteOptions(compression="lz4")
+        with ipc.new_file(path, table.schema, options=options) as writer:
+            writer.write_table(table.unify_dictionaries(), max_chunksize=_ROWS_IN_BATCH)
 
-    `kind` is ".parquet" or ".feather".
-    """
+
+def as_table(kind: str, data: Outgoing) -> ArrowTable:
+    """Return the frame as it is, but for what that `kind` of file has no type for."""
     arrow = require("pyarrow", "files")
     given = data.frame_columns
     names = data.text_names([column.name for column in given])
@@ -44,17 +54,12 @@ def write_arrow(kind: str, data: Outgoing, path: Path) -> None:
         if label is not None and str(label) not in columns:
             columns[str(label)] = data.column(label, pd.Series(level))
             data.lose_tags(columns[str(label)])
-    metadata = {ATTRS: encoded_attrs(data, columns)}
+    table = readable(arrow.Table.from_pandas(frame))
+    notes = table.schema.pandas_metadata
+    metadata = pandas_metadata(notes, encoded_attrs(data, columns))
     if lettered:
         metadata[LETTERS] = encoded_letters(data, lettered)
-    table = readable(arrow.Table.from_pandas(frame))
-    table = table.replace_schema_metadata(table.schema.metadata | metadata)
-    if kind == ".parquet":
-        require("pyarrow.parquet", "files").write_table(table, path)
-    else:
-        options = arrow.ipc.IpcWriteOptions(compression="lz4")
-        with arrow.ipc.new_file(path, table.schema, options=options) as writer:
-            writer.write_table(table.unify_dictionaries(), max_chunksize=_ROWS_IN_BATCH)
+    return table.replace_schema_metadata(metadata)
 
 
 def _storable_frame(
@@ -141,7 +146,7 @@ def _storable_categories(values: pd.Series, kind: str, lose: Lose) -> pd.Series:
         categories.is_monotonic_increasing and values.nunique() == len(categories)
     )
     if values.cat.ordered or not values_imply_categories:
-        lose("the categories of {} became plain values")
+        lose(CATEGORIES_LOST)
     return _storable(uncoded(values), kind, lose)
 
 

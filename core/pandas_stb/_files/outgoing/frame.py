@@ -19,7 +19,7 @@ from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb.sample._frames import ROW
 
 _MOST_LOSSES = 30
-_Losses = dict[str, dict[Hashable, None]]  # the columns, in order, by each wording
+Losses = dict[str, dict[Hashable, None]]  # the columns, in order, by each wording
 
 
 class Outgoing:
@@ -27,8 +27,8 @@ class Outgoing:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.frame = frame
-        self.losses: _Losses = {}
-        self.omissions: _Losses = {}
+        self.losses: Losses = {}
+        self.omissions: Losses = {}
 
     def lose(self, wording: str, name: Hashable) -> None:
         """Record, for a warning, something that the file cannot hold of a column.
@@ -264,7 +264,7 @@ class Outgoing:
         return short
 
 
-def _message_of_losses(file: str, losses: _Losses) -> str:
+def _message_of_losses(file: str, losses: Losses) -> str:
     """Return one sentence with each loss and the columns that it befell, if any."""
     parts = [
         wording.replace("{}", listing(names, 20)) for wording, names in losses.items()

@@ -111,10 +111,10 @@ def _from_objects(values: pd.Series, lose: Lose) -> pd.Series:
         return placed(pd.Series(pd.to_timedelta(spans)), is_present)
     if not all(isinstance(cell, str) for cell in cells):
         lose(BECAME_TEXT)
-    return placed(pd.Series(list(map(_full_text, cells)), dtype=object), is_present)
+    return placed(pd.Series(list(map(full_text, cells)), dtype=object), is_present)
 
 
-def _full_text(cell: object) -> str:
+def full_text(cell: object) -> str:
     """Return all of a value as text, where `str` would abridge an array."""
     if isinstance(cell, bytes):
         with suppress(UnicodeDecodeError):
