@@ -166,6 +166,8 @@ def _suffix_of(name: str) -> str:
 
 def _kind(path: Path, name: str, limit: Limit) -> str:
     """Return the usual suffix of a file's format, or "" for text."""
+    if path.is_dir():
+        return ".parquet"  # the one format whose parts fill a folder
     # A third party's format may itself be an archive, and so is left packed.
     if third_party_reader(_suffix_of(name)):
         return _suffix_of(name)

@@ -76,7 +76,8 @@ def read(
         A local file of delimited text or .dta; or, with the ``files`` extra, .xlsx,
         .xls, .ods, .parquet, .feather, .sav, .por, .sas7bdat or .xpt. It may be
         compressed as .gz, .bz2, .xz or .zip. Its content decides, not its name.
-        A plugin may add formats, which are known by their suffixes.
+        A plugin may add formats, which are known by their suffixes. A folder whose
+        name ends in .parquet is read as one table.
     encoding : str, optional
         The text encoding, such as "cp1250".
     sep : str, optional
@@ -167,7 +168,8 @@ def _opened(path: object) -> Iterator[tuple[Source, Limit]]:
     if not isinstance(path, str | os.PathLike):
         raise StbError(f"Expected the name of a file; got {quote(path)}.")
     file = Path(os.path.expanduser(path))
-    if not os.path.isfile(file):
+    is_folder_of_parts = file.suffix.lower() == ".parquet" and os.path.isdir(file)
+    if not (os.path.isfile(file) or is_folder_of_parts):
         remote = " Only local files are read." if "://" in str(path) else ""
         raise StbError(f"There is no file {path}.{remote}", code=601)
     limit = Limit()

@@ -347,7 +347,12 @@ def test_a_folder_of_another_program_is_read_in_the_order_of_its_numbers(path):
     ("change", "what"),
     [
         (lambda frame: frame.astype({"month": float}), "columns or types"),
-        (lambda frame: frame.stb.label("x", "Other"), "labels"),
+        (
+            lambda frame: frame.stb.drop("x").assign(x=frame["x"].to_numpy())[
+                list(frame)
+            ],
+            "labels",
+        ),
     ],
 )
 def test_files_that_are_not_of_one_table_are_refused(survey, change, what, path):

@@ -8,7 +8,7 @@ import json
 import zlib
 from base64 import b64decode, b64encode
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,13 @@ LETTERS = b"stb_letters"
 _MOST_LETTER_BYTES = 20_000_000  # bytes, since Arrow refuses metadata of 100 MB
 _KEYS_ON_CODES = ("value_labels", "label_names")
 _KEYS_ON_GAPS = ("missing_labels", "missing_codes")
+
+
+class Stretch(NamedTuple):
+    """The rows that came from one file, and its JSON from `encoded_letters`."""
+
+    rows: slice
+    letters: bytes
 
 
 def pandas_metadata(notes: dict[str, Any], attrs: bytes) -> dict[bytes, bytes]:
@@ -150,32 +157,36 @@ def encoded_letters(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
 
 
 def with_letters(
-    stored: bytes, columns: Mapping[Hashable, pd.Series]
+    stretches: list[Stretch], columns: Mapping[Hashable, pd.Series]
 ) -> dict[Hashable, pd.Series]:
     """Return the columns that were saved with .a to .z, with those restored.
 
-    `stored` is the JSON from `encoded_letters`. A column that no longer matches its
-    checksum is left out, with a warning.
+    A column that no longer matches a checksum is left out, with a warning.
     """
-    lettered: dict[Hashable, pd.Series] = {}
-    changed = []
-    for name, (checksum, packed) in json.loads(stored).items():
-        if name not in columns:
-            continue
-        values = columns[name].to_numpy(copy=True)
-        if values.dtype.kind != "f" or _checksum(values) != checksum:
-            changed.append(name)
-            continue
-        gaps = np.isnan(values)
-        tags = zlib.decompressobj().decompress(b64decode(packed), len(values))
-        values[gaps] = tagged(np.frombuffer(tags, np.uint8))
-        lettered[name] = pd.Series(values, columns[name].index)
+    lettered: dict[Hashable, np.ndarray] = {}
+    changed: dict[Hashable, None] = {}
+    for rows, stored in stretches:
+        for name, (checksum, packed) in json.loads(stored).items():
+            if name not in columns:
+                continue
+            if name not in lettered:
+                lettered[name] = columns[name].to_numpy(copy=True)
+            values = lettered[name][rows]
+            if values.dtype.kind != "f" or _checksum(values) != checksum:
+                changed[name] = None
+                continue
+            tags = zlib.decompressobj().decompress(b64decode(packed), len(values))
+            values[np.isnan(values)] = tagged(np.frombuffer(tags, np.uint8))
     if changed:
         caution(
             f"Another program has changed {listing(changed)} since the file was saved, "
             "so its kinds of missing value (.a to .z) became one."
         )
-    return lettered
+    return {
+        name: pd.Series(values, columns[name].index)
+        for name, values in lettered.items()
+        if name not in changed
+    }
 
 
 def _checksum(numbers: np.ndarray) -> int:

@@ -122,8 +122,8 @@ def settled(layouts: list[Layout], lose: LoseOf) -> Settled:
     for layout in layouts:
         if list(layout.columns) != list(first.columns):
             raise StbError(
-                "The partitions differ in their columns or index: "
-                f"{listing(first.columns)} in one, {listing(layout.columns)} in another."
+                "The partitions differ in their columns or index. One has "
+                f"{listing(first.columns)}, and another {listing(layout.columns)}."
             )
     storages = {
         name: _storage_for_all(name, [part.columns[name] for part in layouts], lose)

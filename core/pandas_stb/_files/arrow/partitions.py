@@ -185,8 +185,8 @@ def _write(table: ArrowTable, path: Path) -> None:
     """Write a part. An index of integers is stored as its steps, which is smaller."""
     if not path.parent.is_dir():
         raise StbError(
-            f"A worker cannot see the folder {path.parent.parent}. Save to a place that "
-            "all workers share with this process."
+            f"A worker cannot see the folder {path.parent.parent}. Save to a place "
+            "that all workers share with this process."
         )
     arrow = require("pyarrow", "files")
     index = table.schema.pandas_metadata["index_columns"]

@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from pandas_stb._files.arrow.attrs import ATTRS, LETTERS, decoded_attrs, with_letters
+from pandas_stb._files.arrow.attrs import ATTRS, decoded_attrs, with_letters
+from pandas_stb._files.arrow.joining import read_joined
 from pandas_stb._files.kinds import Source
 from pandas_stb._files.labelled import with_kinds
 from pandas_stb._files.memory import Limit
@@ -31,14 +32,15 @@ def read_arrow(
     # Converting any periods teaches Arrow the types of pandas' periods and intervals.
     require("pyarrow", "files").array(pd.PeriodIndex([], freq="D").array)
     read = _read_parquet if source.kind == ".parquet" else _read_feather
-    table = readable(read(source.path, limit))
+    table, stretches = read_joined(source.path, lambda path: read(path, limit), limit)
+    table = readable(table)
     frame: pd.DataFrame = table.to_pandas()
     metadata = table.schema.metadata or {}
     attrs = json.loads(metadata[ATTRS]) if metadata.get(ATTRS) else frame.attrs
     frame.attrs = {}  # or each column would copy them
     _restore_ids_in_index(frame, table)
     columns = dict(frame.items())
-    lettered = with_letters(metadata.get(LETTERS, b"{}"), columns)
+    lettered = with_letters(stretches, columns)
     restored = _exact_ids(frame, table) | lettered
     if restored:
         frame = _with_columns(frame, restored)
