@@ -15,12 +15,14 @@ def save(df: pd.DataFrame, path: str | Path, replace: bool = False) -> pd.DataFr
     Parameters
     ----------
     df : DataFrame
-        The data, with any labels in its ``attrs``.
+        The data, with any labels in its ``attrs``. A Dask frame is written by its
+        workers, as a folder with a Parquet file for each partition.
     path : str or Path
         A name that ends in .dta, .sav, .csv, .tsv, .xlsx, .parquet or .feather, and
-        then perhaps in .gz, .bz2 or .xz. A plugin may add formats.
+        then perhaps in .gz, .bz2 or .xz. A plugin may add formats. For a Dask frame it
+        must end in .parquet.
     replace : bool
-        Write over a file that exists.
+        Write over a file that exists, or over the folder of an earlier Dask frame.
 
     Returns
     -------

@@ -176,6 +176,18 @@ def test_a_blank_partition_does_not_decide_which_labels_hold(path):
     assert stb.read(path).attrs["formats"] == {"x": "%9s"}
 
 
+def test_an_index_of_categories_that_are_all_used_loses_nothing(path):
+    frame = pd.DataFrame({"x": [5, 6]}, pd.CategoricalIndex([1, 2], name="wave"))
+    lazy(frame[:1], frame[1:]).stb.save(path)
+    assert stb.read(path)["x"].to_dict() == {1: 5, 2: 6}
+
+
+def test_dasks_mark_for_unknown_categories_is_not_saved(path):
+    model = dd.from_pandas(pd.DataFrame({"x": ["a"]})).astype("category")._meta
+    lazy(model).stb.save(path)
+    assert stb.read(path)["x"].cat.categories.empty
+
+
 def test_a_frame_without_rows_keeps_its_columns(survey, path):
     lazy(survey[:0], survey[:0]).stb.save(path)
     assert list(stb.read(path)) == list(survey)
@@ -348,9 +360,7 @@ def test_a_folder_of_another_program_is_read_in_the_order_of_its_numbers(path):
     [
         (lambda frame: frame.astype({"month": float}), "columns or types"),
         (
-            lambda frame: frame.stb.drop("x").assign(x=frame["x"].to_numpy())[
-                list(frame)
-            ],
+            lambda frame: frame.stb.format("x", "%4.1f"),
             "labels",
         ),
     ],

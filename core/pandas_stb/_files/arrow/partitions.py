@@ -23,6 +23,7 @@ from pandas_stb._files.arrow.reader import ArrowTable
 from pandas_stb._files.arrow.writer import CATEGORIES_LOST, as_table
 from pandas_stb._files.outgoing.frame import Losses, Outgoing
 from pandas_stb._meaning.attrs import EditableAttrs, copied
+from pandas_stb._meaning.types import Dtype
 from pandas_stb.checks import require
 
 DaskFrame: TypeAlias = Any  # Dask is optional
@@ -154,14 +155,24 @@ def _drop_unused_numbers(part: pd.DataFrame) -> dict[Hashable, _Levels]:
     """
     levels = {}
     for position, (name, dtype) in enumerate(part.dtypes.items()):
-        if not isinstance(dtype, pd.CategoricalDtype):
-            continue
-        declared = dtype.categories
-        if declared.dtype.kind in "biufmM" and declared.is_monotonic_increasing:
+        if _has_ascending_numbers(dtype):
             values = part.iloc[:, position].cat.remove_unused_categories()
             part.isetitem(position, values.array)
-            levels[name] = _Levels(set(declared), set(values.cat.categories))
+            levels[name] = _Levels(set(dtype.categories), set(values.cat.categories))
+    index = part.index
+    if isinstance(index, pd.CategoricalIndex) and _has_ascending_numbers(index.dtype):
+        part.index = used = index.remove_unused_categories()
+        name = "the index" if index.name is None else index.name
+        levels[name] = _Levels(set(index.categories), set(used.categories))
     return levels
+
+
+def _has_ascending_numbers(dtype: Dtype) -> bool:
+    """Tell whether a dtype is one of categories that are ascending numbers or dates."""
+    if not isinstance(dtype, pd.CategoricalDtype):
+        return False
+    categories = dtype.categories
+    return categories.dtype.kind in "biufmM" and categories.is_monotonic_increasing
 
 
 @dataclass(frozen=True, eq=False)
