@@ -2,13 +2,14 @@
 
 from collections.abc import Collection, Hashable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, UnavailableCommandError
 from pandas_stb._meaning.attrs import Attrs, copied
+from pandas_stb._plugins.by_pending import Key, Pending, as_they_stand, finished
 from pandas_stb.report import Heading, Part, Table, column_title
 from pandas_stb.report._model import note_paragraphs
 from pandas_stb.report._result import Result
@@ -17,9 +18,6 @@ from pandas_stb.report._tables import Sheet, Tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Key: TypeAlias = Any
-"""A group's value in the column of ``by``, or a tuple of them for several columns."""
 
 
 class ByResult(Result, Mapping[Key, Result]):
@@ -33,7 +31,7 @@ class ByResult(Result, Mapping[Key, Result]):
         The error message of each group in which the command failed.
     """
 
-    results: dict[Key, Result]
+    results: Mapping[Key, Result]
     failures: dict[Key, str]
     columns: list[Hashable]
     titles: dict[Key, str]
@@ -128,14 +126,16 @@ class ByResult(Result, Mapping[Key, Result]):
         return axes[0]
 
 
-def stacked_tables(results: dict[Key, Result], by: list[Hashable]) -> Tables:
+def stacked_tables(results: Mapping[Key, Result], by: list[Hashable]) -> Tables:
     """Return each table stacked over the groups, and one of their stored results."""
 
     def stacked(name: str) -> pd.DataFrame:
         tables = {key: r.tables[name] for key, r in results.items() if name in r.tables}
         return _stack(tables, by)
 
-    names = dict.fromkeys(name for result in results.values() for name in result.tables)
+    # A pending group has the same tables as the finished one that it was modelled on.
+    examples = finished(results).values()
+    names = dict.fromkeys(name for result in examples for name in result.tables)
     tables = {name: partial(stacked, name) for name in names}
     return Tables(tables | {"stored": partial(_stacked_glances, results, by)})
 
@@ -158,10 +158,13 @@ def _stack(tables: dict[Key, pd.DataFrame], by: list[Hashable]) -> pd.DataFrame:
     return stacked
 
 
-def _main_sheets(results: dict[Key, Result]) -> list[Sheet] | None:
+def _main_sheets(results: Mapping[Key, Result]) -> list[Sheet] | None:
     """Return the tables that `tidy` would, if all are still `Sheet`s, and alike."""
     sheets = []
-    for result in results.values():
+    for result in as_they_stand(results).values():
+        if isinstance(result, Pending):
+            sheets.append(result.sheet)
+            continue
         tables = result.tables
         if type(result).tidy is not Result.tidy or not isinstance(tables, Tables):
             return None
@@ -188,7 +191,7 @@ def _stacked_sheets(
     return pd.DataFrame(columns, index).reset_index()
 
 
-def _stacked_glances(results: dict[Key, Result], by: list[Hashable]) -> pd.DataFrame:
+def _stacked_glances(results: Mapping[Key, Result], by: list[Hashable]) -> pd.DataFrame:
     """Return a row of stored results for each group, under its key."""
     if any(type(result).glance is not Result.glance for result in results.values()):
         glances = {key: result.glance() for key, result in results.items()}
