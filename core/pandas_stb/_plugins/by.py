@@ -1,6 +1,6 @@
 """Any command, repeated in each group of rows."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property, wraps
 from types import MethodType
 from typing import Any, NamedTuple
@@ -12,13 +12,22 @@ from pandas_stb._basics.errors import StbError, UnavailableCommandError
 from pandas_stb._basics.threads import serial_blas
 from pandas_stb._meaning.attrs import Attrs
 from pandas_stb._meaning.group_labels import agreed
-from pandas_stb._plugins.by_result import ByResult, Key, stacked_tables
+from pandas_stb._plugins.by_pending import (
+    Key,
+    Pending,
+    finished,
+    merged,
+    pending_groups,
+)
+from pandas_stb._plugins.by_result import ByResult, stacked_tables
 from pandas_stb._plugins.registry import registry
 from pandas_stb.progress import progress
 from pandas_stb.report._result import Result
 from pandas_stb.sample import Bools, Columns, Sample, varlist
 from pandas_stb.sample._groups import Group, split
 from pandas_stb.sample._where import is_mask, row_filter
+
+_FIRST_GROUPS = 3  # whose results are tried as the model for the others
 
 
 class _Call(NamedTuple):
@@ -93,8 +102,11 @@ class By:
         mask = row_filter(self._sample.frame, where) if is_mask(where) else None
         results: dict[Key, Result] = {}
         failures: dict[Key, str] = {}
+        pending: dict[Key, Pending] = {}
         with serial_blas:  # once, and not for each group
-            for group in progress(groups, "Groups"):
+            for done, group in enumerate(progress(groups, "Groups"), 1):
+                if group.key in pending:
+                    continue
                 mask_of_group = None if mask is None else mask[group.positions]
                 try:
                     result = call.on(group.frame(), mask_of_group)
@@ -104,22 +116,26 @@ class By:
                 if isinstance(result, pd.DataFrame):
                     return self._change(function, args, options)
                 results[group.key] = result
+                if len(results) <= _FIRST_GROUPS and not pending:
+                    pending = pending_groups(
+                        function, options, result, self._sample.frame, groups[done:]
+                    )
         if not results:
             first = groups[0]
             raise StbError(f"Every group failed. {first.title}: {failures[first.key]}")
         if not isinstance(next(iter(results.values())), Result):
             raise StbError(f"{function.__name__} returns no Result, which by() needs.")
-        return self._combined(call, groups, results, failures)
+        return self._combined(call, groups, merged(groups, results, pending), failures)
 
     def _combined(
         self,
         call: _Call,
         groups: list[Group],
-        results: dict[Key, Result],
+        results: Mapping[Key, Result],
         failures: dict[Key, str],
     ) -> ByResult:
         titles = {group.key: group.title for group in groups}
-        generated, makers = self._new_columns(call, groups, results)
+        generated, makers = self._new_columns(call, groups, finished(results))
         notes = [f"{titles[key]} failed: {why}" for key, why in failures.items()]
         # A bundled command may have something to say of how its groups differ.
         if notes_on_groups := getattr(call.function, "stb_notes_on_groups", None):
