@@ -1,6 +1,7 @@
 """The regress command."""
 
 import re
+from functools import partial
 from typing import Unpack
 
 import pandas as pd
@@ -19,6 +20,7 @@ from pandas_stb.estimation import (
 )
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Column, column
+from stb_regress.preview import preview
 
 
 def _refuse_instruments(words: list[str]) -> None:
@@ -98,3 +100,6 @@ def regress(
         command="regress",
         title="Linear regression",
     )
+
+
+regress.stb_preview = partial(preview, regress)  # type: ignore[attr-defined]
