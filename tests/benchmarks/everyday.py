@@ -136,8 +136,70 @@ def regress_by(df):
 
 
 def statsmodels_by(df):
-    fits = (their_fit("OLS", "y", own) for _, own in df.groupby("g"))
-    return np.hstack([[own.params, own.bse, own.pvalues] for own in fits]).T
+    """Loop over bare arrays. On each group's frame, statsmodels is ten times slower."""
+    import statsmodels.api as sm
+
+    y, x = df["y"].to_numpy(), sm.add_constant(df[names(df)].to_numpy(), prepend=False)
+    fits = (sm.OLS(y[rows], x[rows]).fit() for rows in df.groupby("g").indices.values())
+    return np.hstack([[fit.params, fit.bse, fit.pvalues] for fit in fits]).T
+
+
+def measured(groups, size):
+    """Make x and y in shuffled groups g of one size. The groups' means of x differ."""
+
+    def data(times):
+        random, count = np.random.default_rng(12), groups * times
+        g = random.permutation(size * count) % count
+        x = random.normal(random.normal(50, 10, count)[g], 10)
+        return pd.DataFrame({"g": g, "x": x, "y": random.lognormal(size=len(g))})
+
+    return data
+
+
+def in_both(data):
+    """Give Polars its own frame, so that the conversion is not timed."""
+
+    def frames(times):
+        import polars as pl
+
+        frame = data(times)
+        return frame, pl.from_pandas(frame)
+
+    return frames
+
+
+def our_tabstat(frames, printed=False):
+    result = frames[0].stb.tabstat("x", statistics="n mean sd median", by="g")
+    if printed:
+        result.to_text()
+    return result.tables["groups"]
+
+
+def polars_tabstat(frames):
+    import polars as pl
+
+    x = pl.col("x")
+    table = (
+        frames[1].group_by("g").agg(n=x.count(), m=x.mean(), s=x.std(), p=x.median())
+    )
+    return table.sort("g").drop("g").to_numpy()
+
+
+def our_quartiles(frames):
+    statistics = {f"{c}{p}": (f"p{p}", c) for c in "xy" for p in (25, 50, 75)}
+    return frames[0].stb.collapse(statistics, by="g")
+
+
+def polars_quartiles(frames):
+    """Its quartiles are Stata's only in some sizes of group, such as 4k + 1."""
+    import polars as pl
+
+    quartiles = {
+        f"{c}{p}": pl.col(c).quantile(p / 100, "midpoint")
+        for c in "xy"
+        for p in (25, 50, 75)
+    }
+    return frames[1].group_by("g").agg(**quartiles).sort("g").to_numpy()
 
 
 def arms(times):
@@ -214,6 +276,7 @@ def tableone(df):
 
 FACTOR = "300k rows x 5, 500 levels", table(300_000, 5, 500)
 TALL = "1M rows x 10", table(1_000_000, 10)
+MEASURED = "2M rows, 1,000 groups", in_both(measured(1000, 2000))
 SMALL = "200 rows x 3", table(200, 3)
 job = partial(Job, rtol=1e-6)
 
@@ -293,9 +356,21 @@ JOBS = {
         "1,000 groups of 100 x 3",
         table(100_000, 3, 1000, grow=True),
         regress_by,
-        "statsmodels loop",
+        "statsmodels loop, arrays",
         statsmodels_by,
         3,
+    ),
+    "tabstat": job(*MEASURED, our_tabstat, "Polars", polars_tabstat, 0.5),
+    "tabstat-printed": job(
+        *MEASURED, partial(our_tabstat, printed=True), "Polars", polars_tabstat, 0.5
+    ),
+    "collapse-quartiles": job(
+        "2M rows x 2, 10,000 groups",
+        in_both(measured(10_000, 201)),
+        our_quartiles,
+        "Polars",
+        polars_quartiles,
+        0.5,
     ),
     "oneway-by": job("1,000 groups of 100", arms, oneway_by, "SciPy loop", scipy_by, 3),
     "dtable": job(
