@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import cache
+from itertools import repeat
 from typing import NamedTuple
 
 from pandas_stb._basics.errors import StbError, caution, listing, plural
@@ -122,7 +123,7 @@ class Sheet:
         numbers = sorted(self.rows)
         columns = self._columns()
         self.limit.check_table(len(numbers), len(columns), _PER_GRID_CELL)
-        rows = [[self.rows[i].get(j, "") for j in columns] for i in numbers]
+        rows = [list(map(self.rows[i].get, columns, repeat(""))) for i in numbers]
         last = max(numbers, default=0)
         declared = self.declared
         if declared and numbers[:1] == [declared[0]] and last in declared:
@@ -148,7 +149,7 @@ class Sheet:
 
     def _columns(self) -> list[int]:
         """Return the columns up to the last, or only those in use if most are empty."""
-        used = sorted({j for cells in self.rows.values() for j in cells})
+        used = sorted(set[int]().union(*self.rows.values()))
         if used and used[-1] < 2 * len(used) + _SPARE_COLUMNS:
             return list(range(used[-1] + 1))  # an empty one counts in naming the next
         return used

@@ -1,17 +1,24 @@
-"""The cells of Excel's .xlsx files."""
+"""The cells of Excel's .xlsx files.
+
+calamine reads the plain cells, which are nearly all. Those that it would hide or
+change, such as errors, are read here, and so is a sheet that it cannot take.
+"""
 
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
+from io import BytesIO
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb._files.memory import Limit
+from pandas_stb._files.sheets.calamine import Calamine, is_installed
+from pandas_stb._files.sheets.plain_cells import are_plain_strings
 from pandas_stb._files.sheets.workbook import (
     PER_CELL,
     Merged,
@@ -28,11 +35,23 @@ _PLACE = re.compile(r"\$?([A-Z]{1,3})\$?([0-9]+)")
 # Asia, and the Thai ones. A file gives only their numbers.
 _LOCAL_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))
 LOCAL_DURATION = 79
+_COPIES_OF_XML = 3  # that are held at once on the way to calamine
+# calamine reads the shared strings anew for each sheet, and a small one does not
+# repay that.
+_MOST_STRINGS_PER_SHEET = 20  # bytes for each byte
 
 
 def _local_name(tag: str) -> str:
     """Return an XML name without its namespace, which differs between writers."""
     return tag.rpartition("}")[2]
+
+
+def _elements_in(stream: IO[bytes], *names: str) -> Iterator[tuple[str, Element]]:
+    """Yield the XML elements of these names, each valid only until the next."""
+    for _, element in iterparse(stream):
+        if (name := _local_name(element.tag)) in names:
+            yield name, element
+            element.clear()
 
 
 class _Link(NamedTuple):
@@ -43,7 +62,7 @@ class _Link(NamedTuple):
 
 
 class _Package:
-    """An .xlsx file, whose sheets are read as streams."""
+    """An .xlsx file, and what its sheets share."""
 
     def __init__(self, archive: zipfile.ZipFile, limit: Limit) -> None:
         self.archive, self.limit = archive, limit
@@ -57,11 +76,37 @@ class _Package:
         if not self.sheets:
             raise StbError("It is an Office file, but has no worksheet.")
         parts = dict(links.values())
-        self.strings = []
-        for _, element in self._elements(parts.get("sharedStrings", ""), "si"):
-            self.strings.append(_text(element))
-            limit.check(len(self.strings) * PER_CELL, "Its cells")
+        self.strings_part = parts.get("sharedStrings", "")
         self.is_duration_by_style = self._styles_of_times(parts.get("styles", ""))
+
+    @cached_property
+    def strings(self) -> list[str]:
+        """The texts that cells refer to by their positions."""
+        strings = []
+        for _, element in self._elements(self.strings_part, "si"):
+            strings.append(_text(element))
+            self.limit.check(len(strings) * PER_CELL, "Its cells")
+        return strings
+
+    @cached_property
+    def calamine(self) -> Calamine | None:
+        """The reader of plain cells, unless it is absent or would change a string."""
+        if not is_installed():
+            return None
+        strings = self._bytes_of(self.strings_part)
+        if strings and not are_plain_strings(strings):
+            return None
+        from_1904 = self.epoch == self.dates.MAC_EPOCH
+        return Calamine(strings, self.is_duration_by_style, from_1904)
+
+    def _size_of(self, part: str) -> int:
+        """Return the bytes of a part once it is unpacked, or 0 if it is absent."""
+        is_present = part in self.archive.namelist()
+        return self.archive.getinfo(part).file_size if is_present else 0
+
+    def _bytes_of(self, part: str) -> bytes:
+        """Return the whole of a part, or b"" if it is absent."""
+        return self.archive.read(part) if self._size_of(part) else b""
 
     def _read_workbook(self, part: str, links: dict[str, _Link]) -> None:
         """Note the sheets, the day that dates count from, and a saved table's rows."""
@@ -89,10 +134,7 @@ class _Package:
         """Yield a part's elements of these names, each valid only until the next."""
         if part in self.archive.namelist():
             with self.archive.open(part) as stream:
-                for _, element in iterparse(stream):
-                    if (name := _local_name(element.tag)) in names:
-                        yield name, element
-                        element.clear()
+                yield from _elements_in(stream, *names)
 
     def _links(self, part: str) -> dict[str, _Link]:
         """Return the links from a part to others, by their ids."""
@@ -126,9 +168,36 @@ class _Package:
 
     def sheet(self, part: str) -> Sheet:
         """Read one sheet."""
-        sheet = Sheet(self.limit, declared=self.declared.get(part))
+        sheet = self._read_with_calamine(part)
+        if sheet is None:
+            sheet = Sheet(self.limit)
+            self._put_elements(sheet, self._elements(part, "row", "mergeCell"))
+        sheet.declared = self.declared.get(part)
+        return sheet
+
+    def _read_with_calamine(self, part: str) -> Sheet | None:
+        """Read a sheet's plain cells with calamine, and then add the others.
+
+        Return None if the sheet is not one that calamine can take.
+        """
+        size, size_of_strings = self._size_of(part), self._size_of(self.strings_part)
+        fits = self.limit.allows(_COPIES_OF_XML * (size + size_of_strings))
+        repays = size_of_strings <= _MOST_STRINGS_PER_SHEET * size
+        if not (fits and repays and self.calamine):
+            return None
+        begun = self.calamine.read(self._bytes_of(part), self.limit)
+        if begun is None:
+            return None
+        sheet, rest = begun
+        self._put_elements(sheet, _elements_in(BytesIO(rest), "row", "mergeCell"))
+        return sheet
+
+    def _put_elements(
+        self, sheet: Sheet, elements: Iterable[tuple[str, Element]]
+    ) -> None:
+        """Put in the sheet the rows and the merged cells of its XML."""
         row = 0
-        for name, element in self._elements(part, "row", "mergeCell"):
+        for name, element in elements:
             if name == "mergeCell":
                 corners = _PLACE.findall(element.attrib["ref"])
                 (left, top), (right, bottom) = corners[0], corners[-1]
@@ -144,7 +213,6 @@ class _Package:
                 column = column_of(place.rstrip("0123456789")) if place else column + 1
                 if len(cell) and _local_name(cell.tag) == "c":
                     self._put(sheet, row, column, cell)
-        return sheet
 
     def _put(self, sheet: Sheet, row: int, column: int, cell: Element) -> None:
         """Put a cell's value in the sheet, or note why it has none."""

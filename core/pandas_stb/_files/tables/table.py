@@ -3,19 +3,22 @@
 from collections.abc import Callable, Hashable, Sequence
 from itertools import zip_longest
 
+import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from pandas_stb._basics.errors import StbError, listing, plural
-from pandas_stb._files.tables.cells import Cells, Values
+from pandas_stb._files.tables.cells import Cells, Values, declared_missing, with_gaps
 from pandas_stb._files.tables.codes import doubt_of_numbers, settle_na
 from pandas_stb._files.tables.decimal_mark import guess_decimal_mark
 from pandas_stb._files.tables.first_row import SAMPLE
 from pandas_stb._files.tables.grid import Conventions, Grid, Row, Table, filled
 from pandas_stb._files.tables.heading import Heading, find_heading
-from pandas_stb._files.tables.notation import MISSING, clean, looks_numeric
+from pandas_stb._files.tables.notation import MISSING, NUMBERS, clean, looks_numeric
 from pandas_stb._files.tables.quoting import settle_markers
 from pandas_stb._files.tables.totals import TOTAL, ends_in_sums, summary_rows
 from pandas_stb._meaning.dates import ISO
+from pandas_stb._meaning.numbers import EXACT
 
 _LIKE_A_TOTAL = "looks like a total, but was read as data"
 _MOST_BLOCKS = 80  # pandas warns of a frame in more than a hundred pieces
@@ -42,10 +45,40 @@ def to_table(
     )
     names = names_of(heading)
     columns = [
-        Cells(name, cells, conventions.missing)
+        _column(name, cells, conventions)
         for name, cells in zip(names, cells_by_column, strict=False)
     ]
     return assembled(heading, columns, conventions, grid)
+
+
+def _column(
+    name: str, cells: Sequence[object], conventions: Conventions
+) -> Cells | Values:
+    """Return a column's numbers if it has nothing else, or its cells to be examined."""
+    is_text = name in map(str, conventions.text)
+    numbers = None if is_text else _stored_numbers(cells, conventions.missing)
+    return Cells(name, cells, conventions.missing) if numbers is None else numbers
+
+
+def _stored_numbers(cells: Sequence[object], missing: Sequence[str]) -> Values | None:
+    """Return a sheet's column as numbers, if it has only those and empty cells.
+
+    Return None if anything about it needs a closer look: a text, a date, a truth value,
+    a number that a float may round, or one that the user listed under `missing`.
+    """
+    values = np.fromiter(cells, object, len(cells))
+    gaps = values == ""
+    values[gaps] = 0
+    kind = infer_dtype(values, skipna=False)
+    if gaps.all() or kind not in ("integer", "floating", "mixed-integer-float"):
+        return None
+    numbers = values.astype(float)
+    if not abs(numbers).max() < EXACT:
+        return None
+    for decimal in NUMBERS:
+        if declared_missing(numbers[~gaps], missing, decimal).any():
+            return None
+    return with_gaps(numbers.astype(np.int64) if kind == "integer" else numbers, gaps)
 
 
 def names_of(heading: Heading) -> list[str]:
