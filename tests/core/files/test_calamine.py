@@ -38,7 +38,7 @@ def workbook(tmp_path):
             '<sheet name="one" id="worksheet"/></workbook>',
             "xl/styles": f"<cellXfs>{formats}</cellXfs>",
             "xl/sharedStrings": f"<sst>{strings}</sst>",
-            "xl/worksheet": f"{head}<worksheet><sheetData>{rows}</sheetData></worksheet>",
+            "xl/worksheet": f"{head}<sheet><sheetData>{rows}</sheetData></sheet>",
         }
         with zipfile.ZipFile(tmp_path / "a.xlsx", "w") as archive:
             for name, xml in parts.items():

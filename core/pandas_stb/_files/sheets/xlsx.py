@@ -7,7 +7,7 @@ change, such as errors, are read here, and so is a sheet that it cannot take.
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property, partial
 from io import BytesIO
@@ -171,7 +171,9 @@ class _Package:
         sheet = self._read_with_calamine(part)
         if sheet is None:
             sheet = Sheet(self.limit)
-            self._put_elements(sheet, self._elements(part, "row", "mergeCell"))
+            if part in self.archive.namelist():
+                with self.archive.open(part) as stream:
+                    self._put_xml(sheet, stream)
         sheet.declared = self.declared.get(part)
         return sheet
 
@@ -189,15 +191,13 @@ class _Package:
         if begun is None:
             return None
         sheet, rest = begun
-        self._put_elements(sheet, _elements_in(BytesIO(rest), "row", "mergeCell"))
+        self._put_xml(sheet, BytesIO(rest))
         return sheet
 
-    def _put_elements(
-        self, sheet: Sheet, elements: Iterable[tuple[str, Element]]
-    ) -> None:
+    def _put_xml(self, sheet: Sheet, stream: IO[bytes]) -> None:
         """Put in the sheet the rows and the merged cells of its XML."""
         row = 0
-        for name, element in elements:
+        for name, element in _elements_in(stream, "row", "mergeCell"):
             if name == "mergeCell":
                 corners = _PLACE.findall(element.attrib["ref"])
                 (left, top), (right, bottom) = corners[0], corners[-1]
