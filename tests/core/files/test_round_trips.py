@@ -148,7 +148,7 @@ def by_r(path):
         ("dta", lambda path: pyreadstat.read_dta(path)[0]),
         ("sav", lambda path: pyreadstat.read_sav(path)[0]),
         ("xlsx", by_openpyxl),
-        ("xlsx", pd.read_excel),
+        ("xlsx", lambda path: pd.read_excel(path, engine="openpyxl")),
         ("csv", pd.read_csv),
         ("parquet", pd.read_parquet),
         ("feather", pd.read_feather),

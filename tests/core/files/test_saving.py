@@ -176,7 +176,7 @@ def test_other_readers_agree(tmp_path):
     for found in (
         pd.read_stata(tmp_path / "a.dta"),
         pyreadstat.read_dta(tmp_path / "a.dta")[0],
-        pd.read_excel(tmp_path / "a.xlsx"),
+        pd.read_excel(tmp_path / "a.xlsx", engine="openpyxl"),
     ):
         pd.testing.assert_frame_equal(found, frame, check_dtype=False, check_exact=True)
 
