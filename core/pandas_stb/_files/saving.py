@@ -164,7 +164,9 @@ def _explained(name: str, passing: tuple[type[Exception], ...] = ()) -> Iterator
     """Make an error in the block a StbError that names the file, unless `passing`."""
     try:
         yield
-    except (StbError, Warning, *passing):
+    except (StbError, Warning):
+        raise
+    except passing:
         raise
     # Each library has its own errors for unfit data, and a plugin may even exit.
     except (Exception, SystemExit) as error:

@@ -147,7 +147,8 @@ def encoded_letters(data: Outgoing, columns: Mapping[str, Column]) -> bytes:
     letters, size = {}, 0
     for name, column in columns.items():
         numbers = column.meaning.numbers
-        packed = b64encode(zlib.compress(column.tags[np.isnan(numbers)].tobytes()))
+        codes = column.tags.compress(np.isnan(numbers)).tobytes()
+        packed = b64encode(zlib.compress(codes, zlib.Z_BEST_SPEED))
         size += len(packed)
         if size > _MOST_LETTER_BYTES:
             data.lose_tags(column)
@@ -192,5 +193,6 @@ def with_letters(
 def _checksum(numbers: np.ndarray) -> int:
     """Return a checksum of a column's numbers and of where its gaps are."""
     # Adding zero makes one of 0.0 and -0.0, which a file need not keep apart.
-    comparable = np.where(np.isnan(numbers), np.inf, numbers + 0.0)
-    return zlib.crc32(comparable.astype("<f8").tobytes())
+    comparable = numbers + 0.0
+    np.fmin(comparable, np.inf, out=comparable)  # which makes every gap infinite
+    return zlib.crc32(comparable.astype("<f8", copy=False).data)

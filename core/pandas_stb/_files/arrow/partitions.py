@@ -123,7 +123,7 @@ class _PartWriter:
         part.attrs = self.attrs
         data = Outgoing(part)
         with np.errstate(all="ignore"):
-            table = as_table(".parquet", data)
+            table = as_table(".parquet", data, threads=1)  # Dask has the others
         _write(table, path)
         return pd.Series([_Report(path, layout_of(table), data.losses, levels)])
 

@@ -42,8 +42,11 @@ def write_arrow(kind: str, data: Outgoing, path: Path) -> None:
             writer.write_table(table.unify_dictionaries(), max_chunksize=_ROWS_IN_BATCH)
 
 
-def as_table(kind: str, data: Outgoing) -> ArrowTable:
-    """Return the frame as it is, but for what that `kind` of file has no type for."""
+def as_table(kind: str, data: Outgoing, threads: int | None = None) -> ArrowTable:
+    """Return the frame as it is, but for what that `kind` of file has no type for.
+
+    Arrow converts the columns in so many `threads`, by default one for each core.
+    """
     arrow = require("pyarrow", "files")
     given = data.frame_columns
     names = data.text_names([column.name for column in given])
@@ -54,7 +57,7 @@ def as_table(kind: str, data: Outgoing) -> ArrowTable:
         if label is not None and str(label) not in columns:
             columns[str(label)] = data.column(label, pd.Series(level))
             data.lose_tags(columns[str(label)])
-    table = readable(arrow.Table.from_pandas(frame))
+    table = readable(arrow.Table.from_pandas(frame, nthreads=threads))
     notes = table.schema.pandas_metadata
     metadata = pandas_metadata(notes, encoded_attrs(data, columns))
     if lettered:
