@@ -1,7 +1,9 @@
 """Reading and writing the data in a do-file."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from string import ascii_uppercase
 from typing import Any
 
@@ -51,21 +53,43 @@ def _varlist_and_file(call: Invocation, line: Line) -> tuple[str, str]:
     return " ".join(varlist), unquoted(files[0])
 
 
+@contextmanager
+def _reader_of(state: State, frame: pd.DataFrame) -> Iterator[Reader]:
+    """Yield a reader that looks names up in `frame`, and not in the session's data."""
+    before, state.data = state.data, frame
+    try:
+        yield Reader(state)
+    finally:
+        state.data = before
+
+
+def _needed_columns(
+    state: State, columns: str, condition: str, in_file: pd.DataFrame
+) -> list[Hashable]:
+    """Return the columns of a varlist, and any that a condition may name or abbreviate.
+
+    They keep the file's order, so that a range means the same among them alone.
+    """
+    with _reader_of(state, in_file) as reader:
+        listed = set(reader.columns(columns))
+    words = tuple(re.findall(r"\w+", condition))
+    return [
+        label
+        for label in in_file.columns.to_list()
+        if label in listed or str(label) in condition or str(label).startswith(words)
+    ]
+
+
 def _selection(
     state: State, frame: pd.DataFrame, columns: str, line: Line
 ) -> pd.DataFrame:
     """Return the part of `frame` chosen by a varlist and by the line's if and in.
 
-    An empty `columns` keeps all. `frame` stands in for the session's data while the
-    names are resolved.
+    An empty `columns` keeps all.
     """
-    before, state.data = state.data, frame
-    try:
-        reader = Reader(state)
+    with _reader_of(state, frame) as reader:
         where = reader.where(line)
         labels = reader.columns(columns) if columns else None
-    finally:
-        state.data = before
     if where is not None:
         frame = frame[data.selected(frame, where)]
         if not any(frame.index.names):
@@ -89,7 +113,8 @@ def use(call: Invocation) -> None:
 
 def _load(state: State, name: str, columns: str, line: Line, labelled: bool) -> None:
     """Make the session's data the part of a file that a line asks for."""
-    frame = state.read(name)
+    needed = partial(_needed_columns, state, columns, line.condition or "")
+    frame = state.read(name, needed if columns else None)
     levels = frame.index.names
     if columns and any(levels) and set(levels).isdisjoint(frame.columns):
         frame = frame.reset_index()  # so that the varlist can name them

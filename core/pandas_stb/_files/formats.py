@@ -35,33 +35,34 @@ def stb_file_formats() -> list[BundledFormat]:
     """Offer the formats. Of two whose signatures a file matches, the earlier wins."""
     read_spss_or_sas = partial(_read_typed, read_readstat)
     read_parquet_or_feather = partial(_read_typed, read_arrow)
+    by_column = partial(BundledFormat, selects=True)
     read_xlsx = partial(_read_workbook, open_xlsx)
     return [
         BundledFormat([".csv"], read_delimited, partial(write_text, ",")),
         BundledFormat([".tsv"], read_delimited, partial(write_text, "\t")),
-        BundledFormat(
+        by_column(
             [".dta"],
             partial(_read_typed, read_dta),
             write_dta,
             signature=rb"<stata_dta>|[\x66-\x73][\0-\x02]\x01",
         ),
-        BundledFormat([".sav"], read_spss_or_sas, write_sav, signature=rb"\$FL[23]"),
-        BundledFormat([".zsav"], read_spss_or_sas, signature=rb"\$FL[23]"),
+        by_column([".sav"], read_spss_or_sas, write_sav, signature=rb"\$FL[23]"),
+        by_column([".zsav"], read_spss_or_sas, signature=rb"\$FL[23]"),
         BundledFormat([".xlsx"], read_xlsx, write_xlsx, members=_OF_OFFICE),
         BundledFormat([".xlsm"], read_xlsx, members=_OF_OFFICE),
-        BundledFormat(
+        by_column(
             [".parquet"],
             read_parquet_or_feather,
             partial(write_arrow, ".parquet"),
             signature=rb"PAR1[\0-\x1f]",
         ),
-        BundledFormat(
+        by_column(
             [".feather"],
             read_parquet_or_feather,
             partial(write_arrow, ".feather"),
             signature=rb"ARROW1\0|FEA1[\0-\xff]{0,400}\0",
         ),
-        BundledFormat([".arrow"], read_parquet_or_feather, signature=rb"ARROW1\0"),
+        by_column([".arrow"], read_parquet_or_feather, signature=rb"ARROW1\0"),
         BundledFormat(
             [".xls"],
             partial(_read_workbook, open_xls),
@@ -74,11 +75,11 @@ def stb_file_formats() -> list[BundledFormat]:
             partial(_read_workbook, open_ods),
             members=("mimetype", "content.xml"),
         ),
-        BundledFormat(
+        by_column(
             [".sas7bdat"], read_spss_or_sas, signature=rb"\0{12}\xc2\xea\x81\x60"
         ),
-        BundledFormat([".xpt"], _read_transport, signature=rb"HEADER RECORD\*{7}LIB"),
-        BundledFormat(
+        by_column([".xpt"], _read_transport, signature=rb"HEADER RECORD\*{7}LIB"),
+        by_column(
             [".por"],
             read_spss_or_sas,
             signature=rb".{40}ASCII SPSS PORT FILE|.{400,}SPSSPORT",
@@ -99,14 +100,14 @@ def _read_workbook(
 
 
 def _read_typed(
-    read: Callable[[Source, str | None, bool, Limit], pd.DataFrame],
+    read: Callable[[Source, ReadOptions, Limit], pd.DataFrame],
     source: Source,
     options: ReadOptions,
     limit: Limit,
 ) -> Table:
     """Read a file that declares its columns' types, and so leaves nothing to guess."""
     _refuse_conventions(options)
-    return Table(read(source, options.encoding, options.extended, limit), [])
+    return Table(read(source, options, limit), [])
 
 
 def _read_transport(source: Source, options: ReadOptions, limit: Limit) -> Table:

@@ -18,6 +18,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from pandas_stb._basics.errors import StbError, listing
+from pandas_stb._files.choosing import Choice
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.outgoing.frame import Outgoing
 from pandas_stb._files.tables.grid import Conventions, Table
@@ -69,6 +70,8 @@ class ReadOptions(NamedTuple):
     extended: bool = False
     quotes: bool = True
     conventions: Conventions = Conventions()
+    columns: Choice | None = None
+    compact: bool = False
 
 
 Reader = Callable[[Source, ReadOptions, Limit], Table]
@@ -88,12 +91,16 @@ class BundledFormat(FileFormat):
         A pattern for how such a file starts.
     members : tuple of str
         If it is a zip archive, the files that it always holds.
+    selects : bool
+        Whether `read` itself heeds the options columns and compact, and so does not
+        need room for the whole file. Otherwise they are applied to what it returns.
     """
 
     read: Reader | None = None  # type: ignore[assignment]
     write: Writer | None = None  # type: ignore[assignment]
     signature: bytes = b""
     members: tuple[str, ...] = ()
+    selects: bool = False
 
     @property
     def is_text(self) -> bool:
@@ -127,7 +134,6 @@ def unpacked(
     name = name or path.name
     source = Source(path, name, _kind(path, name, limit))
     if source.kind not in PACKED:
-        limit.check(path.stat().st_size, "The file")
         yield source
         return
     if layers == _MOST_LAYERS:

@@ -1,6 +1,6 @@
 """What the files of statistical packages say of their columns, as a frame's attrs."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,31 +37,44 @@ def labelled(
 ) -> pd.DataFrame:
     """Return the columns as a frame with their labels and formats in its attrs.
 
-    `titles` are variable labels and `labels` value labels, by column. For a numeric
-    column, a code such as ".a" labels that missing value. Empty text becomes missing.
+    `titles` are variable labels and `labels` value labels, by column. Empty text
+    becomes missing.
     """
     texts = {
         name: values.mask(values == "")
         for name, values in columns.items()
         if values.dtype.kind == "O"
     }
+    frame = pd.DataFrame({**columns, **texts})
+    of_text = {name for name in texts if name in labels and is_text(columns[name])}
+    frame.attrs = label_attrs(titles, labels, formats, of_text)
+    return frame
+
+
+def label_attrs(
+    titles: Mapping[str, str | None],
+    labels: Mapping[str, Mapping[Any, str]],
+    formats: Mapping[str, str],
+    text_columns: Collection[str] = (),
+) -> dict[Hashable, Any]:
+    """Return variable labels, value labels and formats, each by column, as attrs.
+
+    Except in the `text_columns`, a code such as ".a" labels that missing value.
+    """
     value_labels: dict[str, dict[Hashable, str]] = {}
     missing_labels: dict[str, dict[Hashable, str]] = {}
     for name, table in labels.items():
-        holds_text = name in texts and is_text(columns[name])
         for code, text in table.items():
-            if isinstance(code, str) and not holds_text:
+            if isinstance(code, str) and name not in text_columns:
                 missing_labels.setdefault(name, {})[code] = text
             else:
                 value_labels.setdefault(name, {})[code] = text
-    frame = pd.DataFrame({**columns, **texts})
-    frame.attrs = {
+    return {
         "variable_labels": {name: title for name, title in titles.items() if title},
         "value_labels": value_labels,
         "formats": {name: display for name, display in formats.items() if display},
         "missing_labels": missing_labels,
     }
-    return frame
 
 
 def with_kinds(frame: pd.DataFrame, tags: Mapping[Any, np.ndarray]) -> pd.DataFrame:

@@ -12,6 +12,12 @@ from pandas_stb._basics.errors import StbError
 _COPIES = 3
 _ASSUMED_MEMORY = 16e9  # bytes, where the system does not say
 _SMALL = 4e6  # bytes that are read without asking the system
+_REMEDIES = (
+    "With columns=[...], stb.read holds only some columns of any file but text or a "
+    "workbook, and with compact=True it keeps the small types of a .dta or Parquet "
+    "file. Or read it in parts or with Dask, or set the environment variable "
+    "STB_READ_LIMIT to more megabytes."
+)
 
 
 class Limit:
@@ -36,12 +42,11 @@ class Limit:
         if not self.allows(size):
             raise StbError(
                 f"{what} would take more than {self.room() / 1e6:,.0f} MB, the limit "
-                "for the memory that is free. Read it in parts or with Dask, or set "
-                "the environment variable STB_READ_LIMIT to more megabytes."
+                f"for the memory that is free. {_REMEDIES}"
             )
 
-    def check_table(self, rows: int, columns: int, cell_bytes: int = 8) -> None:
-        """Refuse a table whose cells, of `cell_bytes` each, pass the limit."""
+    def check_table(self, rows: int, columns: int, cell_bytes: float = 8) -> None:
+        """Refuse a table whose cells, of `cell_bytes` on average, pass the limit."""
         what = f"Its table, of {rows:,} rows or more and {columns:,} columns,"
         self.check(rows * columns * cell_bytes, what)
 

@@ -8,7 +8,9 @@ from pathlib import Path
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, listing, quote
+from pandas_stb._files.choosing import Choice, choice_of, narrowed
 from pandas_stb._files.clocks import kind_in
+from pandas_stb._files.compact import compacted
 from pandas_stb._files.kinds import (
     COMPRESSED,
     ReadOptions,
@@ -18,7 +20,7 @@ from pandas_stb._files.kinds import (
     unpacked,
 )
 from pandas_stb._files.memory import Limit
-from pandas_stb._files.tables.grid import Conventions, Table
+from pandas_stb._files.tables.grid import ColumnDoubt, Conventions, Table
 from pandas_stb._files.text.decoding import Text, composed, decoded
 from pandas_stb._files.text.reader import read_delimited
 from pandas_stb._meaning.attrs import copied
@@ -26,6 +28,7 @@ from pandas_stb._meaning.column import Meaning
 from pandas_stb._meaning.dates import FormatOfDates, unit_in
 from pandas_stb._plugins.extensions import FILE_READERS, FILE_WRITERS
 from pandas_stb.checks import one_of, whole_number
+from pandas_stb.sample._types import Columns
 
 _MARKS_AND_SPACES = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # that may lead any text
 _ATTRS_OF_EVERY_FILE = ("variable_labels", "value_labels")
@@ -50,6 +53,8 @@ _ATTRS_UNLESS_EMPTY = (
 def read(
     path: str | os.PathLike[str],
     *,
+    columns: Columns | None = None,
+    compact: bool = False,
     encoding: str | None = None,
     sep: str | None = None,
     decimal: str | None = None,
@@ -78,6 +83,11 @@ def read(
         compressed as .gz, .bz2, .xz or .zip. Its content decides, not its name.
         A plugin may add formats, which are known by their suffixes. A folder whose
         name ends in .parquet is read as one table.
+    columns : str or list of labels, optional
+        The columns to read, in this order: a list, or a varlist such as "id q1-q9 x*".
+    compact : bool
+        Hold whole numbers in small types, such as int8, or float32 if they have gaps.
+        No value changes, but pandas' own arithmetic can overflow in such types.
     encoding : str, optional
         The text encoding, such as "cp1250".
     sep : str, optional
@@ -127,11 +137,31 @@ def read(
         merged=one_of("merged", merged, (None, "once", "repeat")),
         all_columns=one_of("all_columns", all_columns, (True, False)),
     )
-    options = ReadOptions(encoding, sep, sheet, cells, extended, quotes, conventions)
+    options = ReadOptions(
+        encoding,
+        sep,
+        sheet,
+        cells,
+        extended,
+        quotes,
+        conventions,
+        columns=None if columns is None else choice_of(columns),
+        compact=one_of("compact", compact, (True, False)),
+    )
+    return _read_with(path, options)
+
+
+def read_chosen(path: Path, choice: Choice | None) -> pd.DataFrame:
+    """Read the columns that a function chooses from those of a file, or else all."""
+    return _read_with(path, ReadOptions(columns=choice))
+
+
+def _read_with(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFrame:
+    """Read a file, warn of what was guessed, and complete its attrs."""
     with _opened(path) as (source, limit):
         frame, doubts = _read_source(source, options, limit)
     for doubt in doubts:
-        caution(doubt)
+        caution(str(doubt))
     _complete_attrs(frame, Path(path).name)
     return frame
 
@@ -142,7 +172,8 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     def whole(text: Text) -> str:
         return b"".join(text.windows()).decode()
 
-    with _opened(path) as (source, _):
+    with _opened(path) as (source, limit):
+        limit.check(source.path.stat().st_size, "The file")
         return decoded(source.path, source.name, encoding, whole)
 
 
@@ -179,7 +210,8 @@ def _opened(path: object) -> Iterator[tuple[Source, Limit]]:
             kind = source.kind
             yield source, limit
     except StbError as error:
-        raise type(error)(f"{file.name}: {error}") from error.__cause__
+        named = type(error)(f"{file.name}: {error}", code=error.code)
+        raise named from error.__cause__
     except Warning:
         raise
     # Each library has its own errors for a damaged file, and a plugin may even exit.
@@ -195,9 +227,28 @@ def _opened(path: object) -> Iterator[tuple[Source, Limit]]:
 def _read_source(source: Source, options: ReadOptions, limit: Limit) -> Table:
     """Read an unpacked file with the reader of its format."""
     third_party = third_party_reader(source.suffix)
+    bundled = None if third_party else bundled_readers().get(source.kind)
+    if not (bundled and bundled.selects and options.columns):
+        limit.check(source.path.stat().st_size, "The file")
     if third_party and third_party.read:
         _refuse_options(options, source.suffix)
-        return Table(_checked_frame(third_party.read(source.path), source.suffix), [])
+        frame = _checked_frame(third_party.read(source.path), source.suffix)
+        return Table(narrowed(frame, options.columns), [])
+    if bundled and bundled.selects and bundled.read:
+        return bundled.read(source, options, limit)
+    frame, doubts = _read_cells(source, options, limit)
+    if options.columns:
+        frame = narrowed(frame, options.columns)
+        doubts = [
+            doubt
+            for doubt in doubts
+            if not isinstance(doubt, ColumnDoubt) or doubt.column in frame
+        ]
+    return Table(compacted(frame) if options.compact else frame, doubts)
+
+
+def _read_cells(source: Source, options: ReadOptions, limit: Limit) -> Table:
+    """Read a workbook or a file of text, whose columns have no declared types."""
     by_content = bundled_readers().get(source.kind)
     if by_content and by_content.read:
         return by_content.read(source, options, limit)
@@ -214,7 +265,7 @@ def _read_source(source: Source, options: ReadOptions, limit: Limit) -> Table:
 def _refuse_options(options: ReadOptions, suffix: str) -> None:
     """Refuse any option that was set, as a third party's reader takes none."""
     settings = options._asdict() | options.conventions._asdict()
-    del settings["conventions"]
+    del settings["conventions"], settings["columns"], settings["compact"]
     defaults = ReadOptions._field_defaults | Conventions._field_defaults
     given = [name for name, setting in settings.items() if setting != defaults[name]]
     if given:

@@ -4,7 +4,7 @@ import os
 import shutil
 import tempfile
 import weakref
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -387,14 +387,20 @@ class State(Scope):
         """Tell whether there is such a file, perhaps a temporary one."""
         return path.with_suffix(".dta") in self._temporary_files or os.path.isfile(path)
 
-    def read(self, name: str) -> pd.DataFrame:
-        """Return the data of a file, which is .dta unless its name says otherwise."""
-        from pandas_stb._files import read
+    def read(
+        self, name: str, choose: Callable[[pd.DataFrame], list[Hashable]] | None = None
+    ) -> pd.DataFrame:
+        """Return the data of a file, which is .dta unless its name says otherwise.
+
+        `choose` is given a frame of the file's columns without rows, and returns the
+        labels of those to read. A temporary file is in memory, and so comes whole.
+        """
+        from pandas_stb._files import read_chosen
 
         path = self.path(name, ".dta", reading=True)
-        return (
-            self._temporary_files[path] if path in self._temporary_files else read(path)
-        )
+        if path in self._temporary_files:
+            return self._temporary_files[path]
+        return read_chosen(path, choose)
 
     def write(self, name: str, replace: bool) -> Path:
         """Save the data. A temporary file stays in memory, and loses nothing."""

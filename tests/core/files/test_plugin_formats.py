@@ -172,3 +172,11 @@ def test_an_unknown_suffix_is_not_guessed_silently_while_a_plugin_is_faulty(fold
     (folder / "a.fwf").write_text("idval\n11100\n12999\n")
     with pytest.warns(stb.StbWarning, match="a.fwf was read as a table.*dotless"):
         assert stb.read("a.fwf")["idval"].to_list() == [11100, 12999]
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_columns_are_chosen_after_a_plugin_has_read_all(tmp_path, compact):
+    (tmp_path / "b.in").write_text(LINES)
+    frame = stb.read(tmp_path / "b.in", columns="i*", compact=compact)
+    assert frame.to_dict("list") == {"id": [1, 2]}
+    assert (frame["id"].dtype, frame.attrs["variable_labels"]) == ("int64", {})

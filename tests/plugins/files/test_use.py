@@ -77,3 +77,32 @@ def test_one_file_must_be_named(session, line):
 def test_an_address_is_refused_before_the_run(tmp_path):
     (refusal,) = stb.Session().check(f'use "{tmp_path.as_uri()}/a.dta"')
     assert "Only local files are read" in refusal
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"),
+    [
+        ("na using b if inc > 4", {"name": [2]}),
+        ("name-age using b if income < 4", {"name": [1], "age": [7]}),
+    ],
+)
+def test_abbreviations_are_those_of_the_whole_file(session, tmp_path, words, expected):
+    columns = {"income": [3, 5], "name": [1, 2], "age": [7, 8], "agent": [0, 0]}
+    pd.DataFrame(columns).stb.save(tmp_path / "b.dta")
+    assert columns_of(session.run(f"use {words}").data) == expected
+    with pytest.raises(stb.StbError, match="'ag' is ambiguous"):
+        session.run("use age using b if ag > 7, clear")
+
+
+def test_only_the_columns_that_are_needed_are_read(session, tmp_path, monkeypatch):
+    wide = pd.DataFrame(1, range(7000), range(20), dtype="int8").add_prefix("q")
+    wide.stb.save(tmp_path / "b.dta")
+    monkeypatch.setenv("STB_READ_LIMIT", "1")
+    assert session.run("use q3 q5 using b if q7 == 1").data.shape == (7000, 2)
+    with pytest.raises(stb.StbError, match="more than 1 MB"):
+        session.run("use b, clear")
+
+
+def test_a_column_that_the_file_lacks_has_statas_return_code(session):
+    session.run("capture use absent using a\nlocal code = _rc")
+    assert session.locals["code"] == "111"

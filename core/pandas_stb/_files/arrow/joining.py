@@ -3,15 +3,13 @@
 import json
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeAlias
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb._files.arrow.attrs import ATTRS, LETTERS, Stretch
 from pandas_stb._files.arrow.folder import parts_in
+from pandas_stb._files.arrow.tables import ArrowTable
 from pandas_stb._files.memory import Limit
 from pandas_stb.checks import require
-
-ArrowTable: TypeAlias = Any  # pyarrow is optional
 
 
 def read_joined(

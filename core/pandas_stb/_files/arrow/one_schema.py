@@ -14,7 +14,7 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError, listing, quote
 from pandas_stb._files.arrow.attrs import ATTRS, LETTERS, pandas_metadata
-from pandas_stb._files.arrow.reader import ArrowColumn, ArrowTable
+from pandas_stb._files.arrow.tables import ArrowColumn, ArrowTable
 from pandas_stb._files.outgoing.simplifying import BECAME_TEXT, full_text
 from pandas_stb._meaning.attrs import BY_COLUMN
 from pandas_stb._meaning.column import Meaning

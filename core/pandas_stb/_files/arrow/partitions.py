@@ -19,7 +19,7 @@ from pandas_stb._files.arrow.one_schema import (
     layout_of,
     settled,
 )
-from pandas_stb._files.arrow.reader import ArrowTable
+from pandas_stb._files.arrow.tables import ArrowTable
 from pandas_stb._files.arrow.writer import CATEGORIES_LOST, as_table
 from pandas_stb._files.outgoing.frame import Losses, Outgoing
 from pandas_stb._meaning.attrs import EditableAttrs, copied

@@ -2,39 +2,49 @@
 
 import json
 from collections.abc import Hashable
-from pathlib import Path
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pandas_stb._files.arrow.attrs import ATTRS, decoded_attrs, with_letters
 from pandas_stb._files.arrow.joining import read_joined
-from pandas_stb._files.kinds import Source
+from pandas_stb._files.arrow.tables import (
+    ArrowColumn,
+    ArrowSchema,
+    ArrowTable,
+    read_schema,
+    read_table,
+    with_small_floats,
+)
+from pandas_stb._files.choosing import Choice, chosen_positions
+from pandas_stb._files.kinds import ReadOptions, Source
 from pandas_stb._files.labelled import with_kinds
 from pandas_stb._files.memory import Limit
+from pandas_stb._meaning.attrs import forget_absent
 from pandas_stb._meaning.gaps import tags_of
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb.checks import require
 
 _NULLABLE = {"int64": pd.Int64Dtype(), "uint64": pd.UInt64Dtype()}
-_LEAST_BATCH, _MOST_BATCH = 16, 1 << 16  # rows
-
-# pyarrow is optional, so its classes cannot be named here.
-ArrowTable: TypeAlias = Any
-ArrowColumn: TypeAlias = Any
 
 
-def read_arrow(
-    source: Source, encoding: str | None, extended: bool, limit: Limit
-) -> pd.DataFrame:
-    """Return the frame with its index and attrs."""
+def read_arrow(source: Source, options: ReadOptions, limit: Limit) -> pd.DataFrame:
+    """Return the chosen columns with the frame's index and attrs."""
     # Converting any periods teaches Arrow the types of pandas' periods and intervals.
     require("pyarrow", "files").array(pd.PeriodIndex([], freq="D").array)
-    read = _read_parquet if source.kind == ".parquet" else _read_feather
-    table, stretches = read_joined(source.path, lambda path: read(path, limit), limit)
-    table = readable(table)
+    names, is_index_alone = None, False
+    if options.columns:
+        schema = read_schema(source)
+        chosen = _chosen_fields(schema, options.columns)
+        # pandas restores an index that has no field only beside some other field.
+        names, is_index_alone = chosen or schema.names[:1], not chosen
+    read = partial(read_table, source.kind, names, options.compact, limit)
+    table, stretches = read_joined(source.path, read, limit)
+    table = readable(with_small_floats(table, limit) if options.compact else table)
     frame: pd.DataFrame = table.to_pandas()
+    if is_index_alone:
+        frame = frame.iloc[:, :0]
     metadata = table.schema.metadata or {}
     attrs = json.loads(metadata[ATTRS]) if metadata.get(ATTRS) else frame.attrs
     frame.attrs = {}  # or each column would copy them
@@ -49,8 +59,11 @@ def read_arrow(
         for name in frame.index.names
         if isinstance(name, str) and frame.index.names.count(name) == 1
     }
+    if options.columns:  # while the attrs still have the names as JSON spells them
+        spelled = list(map(str, [*levels, *columns]))
+        forget_absent(attrs, pd.DataFrame(columns=spelled))
     frame.attrs = decoded_attrs(attrs, levels | columns)
-    if extended:
+    if options.extended:
         return with_kinds(frame, {name: tags_of(lettered[name]) for name in lettered})
     return frame
 
@@ -139,63 +152,13 @@ def _exact_values(column: ArrowColumn) -> Any:
     return column.to_pandas(integer_object_nulls=True).to_numpy()
 
 
-def _read_parquet(path: Path, limit: Limit) -> ArrowTable:
-    """Return a Parquet file's table, unless it would pass the limit once unpacked."""
-    parquet = require("pyarrow.parquet", "files")
-    with parquet.ParquetFile(path) as file:
-        metadata = file.metadata
-        limit.check_table(metadata.num_rows, metadata.num_columns)
-        groups = list(map(metadata.row_group, range(metadata.num_row_groups)))
-        limit.check(sum(group.total_byte_size for group in groups), "Unpacked, it")
-        chunks = [group.column(j) for group in groups for j in range(group.num_columns)]
-        limit.check(8 * sum(chunk.num_values for chunk in chunks), "Unpacked, it")
-        _check_text(file, chunks, limit)
-        return file.read()
-
-
-def _check_text(file: Any, chunks: list[Any], limit: Limit) -> None:
-    """Refuse text that is stored once, and would pass the limit when repeated.
-
-    No value is longer than the chunk that holds it. Where that bound does not settle
-    the matter, the text is measured in batches that cannot pass the limit by much.
-    """
-    is_dictionary = require("pyarrow", "files").types.is_dictionary
-    categorical = {
-        field.name for field in file.schema_arrow if is_dictionary(field.type)
-    }
-    text_chunks = [
-        chunk
-        for chunk in chunks
-        if chunk.physical_type.endswith("BYTE_ARRAY")
-        and chunk.path_in_schema not in categorical
-    ]
-    if limit.allows(
-        sum(chunk.num_values * chunk.total_uncompressed_size for chunk in text_chunks)
-    ):
-        return
-    longest: dict[str, int] = {}
-    for chunk in text_chunks:
-        name = chunk.path_in_schema
-        longest[name] = max(longest.get(name, 0), chunk.total_uncompressed_size)
-    size = 0
-    for name, bound in longest.items():
-        rows = int(np.clip(limit.room() / max(bound, 1), _LEAST_BATCH, _MOST_BATCH))
-        for batch in file.iter_batches(rows, columns=[name], use_threads=False):
-            size += batch.nbytes
-            limit.check(size, "Its text")
-
-
-def _read_feather(path: Path, limit: Limit) -> ArrowTable:
-    """Return a Feather file's table, unless it passes the limit as it is unpacked."""
-    arrow = require("pyarrow", "files")
-    with path.open("rb") as file:
-        if file.read(4) == b"FEA1":  # the first version, which is never compressed
-            return require("pyarrow.feather", "files").read_table(path)
-        reader = arrow.ipc.open_file(file)
-        batches, size = [], 0
-        for number in range(reader.num_record_batches):
-            batch = reader.get_batch(number)
-            size += batch.nbytes
-            limit.check(size, "Unpacked, it")
-            batches.append(batch)
-        return arrow.Table.from_batches(batches, reader.schema)
+def _chosen_fields(schema: ArrowSchema, choice: Choice) -> list[str]:
+    """Return the names in the file of the chosen columns, and of the index's levels."""
+    empty = readable(schema.empty_table()).to_pandas()
+    index = (schema.pandas_metadata or {}).get("index_columns", [])
+    # A range of numbers has no field: pandas only describes it.
+    of_index = [level for level in index if level in schema.names]
+    ranges = [level["name"] for level in index if isinstance(level, dict)]
+    of_columns = [name for name in schema.names if name not in of_index]
+    positions = chosen_positions(choice, empty.columns, ranges or empty.index.names)
+    return [*(of_columns[position] for position in positions), *of_index]

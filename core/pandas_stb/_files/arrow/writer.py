@@ -12,7 +12,8 @@ from pandas_stb._files.arrow.attrs import (
     encoded_letters,
     pandas_metadata,
 )
-from pandas_stb._files.arrow.reader import ArrowTable, readable
+from pandas_stb._files.arrow.reader import readable
+from pandas_stb._files.arrow.tables import ArrowTable
 from pandas_stb._files.outgoing.column import Column
 from pandas_stb._files.outgoing.frame import Outgoing
 from pandas_stb._files.outgoing.simplifying import (

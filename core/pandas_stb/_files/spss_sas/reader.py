@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution
+from pandas_stb._files.choosing import chosen_positions
 from pandas_stb._files.clocks import DAY, from_spss_or_sas, kind_in
-from pandas_stb._files.kinds import Source
+from pandas_stb._files.compact import compacted
+from pandas_stb._files.kinds import ReadOptions, Source
 from pandas_stb._files.labelled import labelled, tell_of_lost_tags, with_kinds
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.spss_sas.missing_codes import LETTERS, Ranges, lettered
 from pandas_stb._files.spss_sas.transport import check_end
 from pandas_stb._files.spss_sas.weight import weight_in
 from pandas_stb._files.text.decoding import codec
-from pandas_stb._meaning.attrs import say
+from pandas_stb._meaning.attrs import forget_absent, say
 from pandas_stb._meaning.dates import FormatOfDates
 from pandas_stb._meaning.gaps import NAMES, tagged, tags_of
 from pandas_stb.checks import require
@@ -88,23 +90,24 @@ class _Columns:
     tags: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-def read_readstat(
-    source: Source, encoding: str | None, extended: bool, limit: Limit
-) -> pd.DataFrame:
-    """Return the data with their labels and display formats."""
-    file = _File(source, encoding)
-    if encoding and source.kind == ".por":
+def read_readstat(source: Source, options: ReadOptions, limit: Limit) -> pd.DataFrame:
+    """Return the chosen columns with their labels and display formats."""
+    file = _File(source, options.encoding)
+    if options.encoding and source.kind == ".por":
         raise StbError("encoding does not apply: a .por file states its characters.")
     is_sav = source.kind == ".sav"
     is_spss = source.kind in (".sav", ".por")
-    header = _checked_header(file, limit)
-    plain, metadata = file.read()
-    values: dict[Any, pd.Series] = dict(plain.items())
+    header = _header(file)
+    positions = chosen_positions(options.columns, header.column_names)
+    names = [header.column_names[position] for position in positions]
+    _check_size(file, header, names, limit)
+    plain, metadata = file.read(usecols=names if options.columns else None)
+    values = {name: plain[name] for name in names}
     columns = _Columns(values, file.value_labels(metadata), _formats(metadata))
     declarations = _declarations(header) if is_sav else {}
     _restore_letters(columns, file, plain, declarations.get("missing_ranges", {}))
     _convert_dates(columns.values, columns.formats, is_spss)
-    if not extended:
+    if not options.extended:
         tell_of_lost_tags(columns.values, columns.tags)
 
     titles = metadata.column_names_to_labels
@@ -117,17 +120,19 @@ def read_readstat(
         frame.attrs |= declarations
         frame.attrs["missing_codes"] = columns.codes
         frame.attrs["settings"] = _weighting(source, header.readstat_variable_types)
-    return with_kinds(frame, columns.tags) if extended else frame
+    if options.columns:
+        forget_absent(frame.attrs, frame)
+    if options.compact:
+        frame = compacted(frame)
+    return with_kinds(frame, columns.tags) if options.extended else frame
 
 
-def _checked_header(file: _File, limit: Limit) -> _Metadata:
-    """Return what a file says before its rows; refuse one too large or cut short."""
+def _header(file: _File) -> _Metadata:
+    """Return what a file says before its rows, and refuse one that is cut short."""
     if file.source.kind == ".sav":
         _, header = file.read(metadataonly=True, user_missing=True)
     else:
         _, header = file.read(metadataonly=True)
-    limit.check_table(header.number_rows or 0, header.number_columns, _BYTES_PER_CELL)
-    _check_text(file, header, limit)
     if file.source.kind == ".xpt":
         check_end(file.source, sum(header.variable_storage_width.values()))
     return header
@@ -152,7 +157,7 @@ def _restore_letters(
     """
     is_sas = file.source.kind == ".sas7bdat"
     if (ranges or is_sas) and plain.isna().any(axis=None):
-        with_codes, _ = file.read(user_missing=True)
+        with_codes, _ = file.read(user_missing=True, usecols=list(plain.columns))
         stored: Mapping[Any, pd.Series] = dict(with_codes.items())
     elif ranges:  # no row has a code, but the declared ones still get their letters
         stored = columns.values
@@ -248,15 +253,16 @@ def _declarations(header: _Metadata) -> dict[str, Any]:
     }
 
 
-def _check_text(file: _File, header: _Metadata, limit: Limit) -> None:
-    """Refuse text that a compressed file would expand beyond the limit.
+def _check_size(file: _File, header: _Metadata, names: list[str], limit: Limit) -> None:
+    """Refuse columns whose cells, or whose text once expanded, would pass the limit.
 
-    A column's declared width is mostly padding. If the widths pass the limit, the text
+    A text's declared width is mostly padding. If the widths pass the limit, the text
     itself is measured, in parts that cannot.
     """
     types = header.readstat_variable_types
-    text_columns = [name for name, kind in types.items() if kind == "string"]
+    text_columns = [name for name in names if types[name] == "string"]
     rows = header.number_rows or 0
+    limit.check_table(rows, len(names), _BYTES_PER_CELL)
     width = sum(header.variable_storage_width[name] for name in text_columns)
     if limit.allows(rows * width):
         return

@@ -1,89 +1,148 @@
-"""A .dta file as it is stored, read by pandas' public methods alone.
+"""What follows the header of a .dta file: its rows, long texts and value labels.
 
-This stands in for `private` where pandas has changed. It is slower, leaves text that is
-not UTF-8 in a new file to pandas, and does not hold repeated long texts to the limit.
+All text is read as Latin-1, which keeps every byte, to be decoded later.
 """
 
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping
+from itertools import accumulate
+from typing import BinaryIO
 
 import numpy as np
-import pandas as pd
-from pandas.io.stata import StataReader
 
 from pandas_stb._files.memory import Limit
-from pandas_stb._files.stata.header import FIRST_WITH_UTF8, Header, read_header
-from pandas_stb._meaning.gaps import NAMES, tagged
+from pandas_stb._files.stata.header import (
+    DAMAGED,
+    FIRST_WITH_MAP,
+    Fields,
+    Header,
+    name_size,
+    size_of,
+    text_of,
+)
 
-AS_STORED: dict[str, Any] = {
-    "convert_categoricals": False,
-    "convert_dates": False,
-    "compression": None,
-}
+_BYTES_AT_ONCE = 1 << 20  # few enough to stay in the processor's cache
+_BITS_OF_COLUMN = {117: 32, 118: 16, 119: 24}  # in a link of 64, by the file's format
+_ENDS_IN_NULL = 130  # the kind of a long text that is not binary
+_FIRST_WITH_LONG_LABELS = 108  # Stata 6
+
+LabelSets = dict[str, dict[int, str]]
 
 
-class Contents(NamedTuple):
-    """A file's values and labels. Its text is not decoded: each byte is a character.
+def read_cells(
+    file: BinaryIO, header: Header, groups: list[list[int]]
+) -> list[np.ndarray]:
+    """Return the cells of some groups of columns, as the file stores them.
 
-    Missing values are NaNs that carry their letters.
+    A group has the positions of columns of one type. Its array has a row for each of
+    them. The file is read in parts, so that no other column takes memory.
     """
+    *offsets, width = accumulate(map(size_of, header.types), initial=0)
+    Fields(file).need(header.rows_at + header.rows * width)
+    types = [header.types[group[0]] for group in groups]
+    arrays = [
+        np.zeros((len(group), header.rows), stored_type)
+        for group, stored_type in zip(groups, types, strict=True)
+    ]
+    if not width:
+        return arrays
+    rows_at_once = max(min(_BYTES_AT_ONCE // width, header.rows), 1)
+    part = np.empty((rows_at_once, width), np.uint8)
+    views = [
+        _at_every_offset(part, header.order + stored_type) for stored_type in types
+    ]
+    places = [np.take(offsets, group) for group in groups]
+    file.seek(header.rows_at)
+    for start in range(0, header.rows, rows_at_once):
+        rows = min(rows_at_once, header.rows - start)
+        if file.readinto(part[:rows]) < rows * width:  # type: ignore[attr-defined]
+            raise EOFError(DAMAGED)
+        for cells, view, starts in zip(arrays, views, places, strict=True):
+            cells[:, start : start + rows] = view[starts, :rows]
+    return arrays
 
-    header: Header
-    frame: pd.DataFrame
-    title: str
-    column_titles: list[str]
-    label_sets: Mapping[str, Mapping[Any, str]]
 
+def _at_every_offset(rows: np.ndarray, cell_type: str) -> np.ndarray:
+    """Return a view of rows of bytes in which [j, i] is the cell at byte j of row i.
 
-def read_contents(path: Path, limit: Limit) -> Contents:
-    """Return what a file holds, unless its table passes the limit."""
-    reader: Any
-    with StataReader(path, **AS_STORED) as reader:
-        titles = list(reader.variable_labels().values())
-        header = read_header(path)
-        limit.check_table(header.rows, len(titles))
-        frame = reader.read()
-        contents = Contents(
-            header, frame, reader.data_label, titles, reader.value_labels()
-        )
-    if header.has_letters:
-        _restore_letters(frame, path)
-    return _undecoded(contents) if header.version >= FIRST_WITH_UTF8 else contents
-
-
-def _restore_letters(frame: pd.DataFrame, path: Path) -> None:
-    """Mark each NaN in `frame`, in place, as the . or .a to .z that the file has.
-
-    The columns that have any NaN are read a second time for this.
+    All columns of one type can then be taken in one step, wherever they stand.
     """
-    names = [name for name in frame.columns if frame[name].hasnans]
-    if not names:
-        return
-    again = pd.read_stata(path, columns=names, convert_missing=True, **AS_STORED)
-    for name in names:
-        values = frame[name].to_numpy(copy=True)
-        gaps = np.isnan(values)
-        spelled = [getattr(cell, "string", ".") for cell in again[name][gaps]]
-        values[gaps] = tagged(list(map(NAMES.index, spelled)))
-        frame[name] = values
+    count, width = rows.shape
+    offsets = width - np.dtype(cell_type).itemsize + 1
+    return np.ndarray((offsets, count), cell_type, rows.data, strides=(1, width))
 
 
-def _undecoded(contents: Contents) -> Contents:
-    """Turn the text that pandas has decoded as UTF-8 back into its bytes."""
-    frame = contents.frame.rename(columns=_as_bytes)
-    for name, values in frame.items():
-        if values.dtype.kind == "O":
-            frame[name] = values.map(_as_bytes).astype(values.dtype)
-    label_sets = {
-        _as_bytes(name): {code: _as_bytes(text) for code, text in labels.items()}
-        for name, labels in contents.label_sets.items()
-    }
-    titles = list(map(_as_bytes, contents.column_titles))
-    title = _as_bytes(contents.title)
-    return Contents(contents.header, frame, title, titles, label_sets)
+def read_long_texts(
+    file: BinaryIO, header: Header, uses: Mapping[int, int], limit: Limit
+) -> dict[int, str]:
+    """Return the texts of the type strL by their links, which is what rows hold.
+
+    Only those in `uses` are read, which says how many cells have each link. The file
+    holds a text once and a frame every time, so each use counts towards the limit.
+    """
+    fields = Fields(file, header.order)
+    layout = "IIBI" if header.version == FIRST_WITH_MAP else "IQBI"
+    column_bits = _BITS_OF_COLUMN[header.version]
+    texts = {0: ""}
+    total_size = 0
+    file.seek(header.long_texts_at)
+    while file.read(3) == b"GSO":
+        column, row, kind, size = fields.integers(layout)
+        if header.order == "<":
+            link = row << column_bits | column
+        else:
+            link = column << (64 - column_bits) | row
+        if link not in uses:
+            fields.skip(size)
+            continue
+        total_size += (size - 1) * uses[link]
+        limit.check(total_size, "Its text")
+        stored = fields.take(size)
+        is_text = kind == _ENDS_IN_NULL
+        texts[link] = stored[:-1].decode("latin-1") if is_text else repr(stored)
+    if uses.keys() - texts.keys():
+        raise EOFError(DAMAGED)
+    return texts
 
 
-def _as_bytes(text: str) -> str:
-    """Return text with one character for each byte of its UTF-8."""
-    return text.encode().decode("latin-1")
+def read_label_sets(file: BinaryIO, header: Header) -> LabelSets:
+    """Return each set of value labels by its name."""
+    fields = Fields(file, header.order)
+    file.seek(header.label_sets_at)
+    if header.version >= FIRST_WITH_MAP:
+        return dict(_tagged_sets(fields, header.version))
+    sets = []
+    while file.read(1):  # the sets go on to the end of the file
+        fields.skip(-1)
+        if header.version < _FIRST_WITH_LONG_LABELS:
+            sets.append(_short_label_set(fields))
+        else:
+            sets.append(_label_set(fields, header.version))
+    return dict(sets)
+
+
+def _tagged_sets(fields: Fields, version: int) -> Iterator[tuple[str, dict[int, str]]]:
+    """Yield each set of labels of Stata 13 and later, with its name."""
+    while (tag := fields.take(len("<lbl>"))) == b"<lbl>":
+        yield _label_set(fields, version)
+        fields.take(len("</lbl>"))
+    if not b"</value_labels>".startswith(tag):
+        raise EOFError(DAMAGED)
+
+
+def _label_set(fields: Fields, version: int) -> tuple[str, dict[int, str]]:
+    """Read a set's name, and its labels in the order in which their texts stand."""
+    name = text_of(fields.take(4 + name_size(version) + 3)[4:-3])  # size and padding
+    count, text_size = fields.integers("II")
+    starts_and_codes = fields.integers(f"{2 * count}i")
+    text = fields.take(text_size).decode("latin-1") + "\0"
+    pairs = sorted(zip(starts_and_codes[:count], starts_and_codes[count:], strict=True))
+    return name, {code: text[start : text.find("\0", start)] for start, code in pairs}
+
+
+def _short_label_set(fields: Fields) -> tuple[str, dict[int, str]]:
+    """Read a set of Stata 5 or earlier, in which a label has eight bytes."""
+    count = fields.integer("H")
+    name = fields.text(9)
+    fields.skip(1)
+    codes = fields.integers(f"{count}h")
+    return name, dict(zip(codes, fields.texts(count, 8), strict=True))

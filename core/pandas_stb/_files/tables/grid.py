@@ -1,7 +1,7 @@
 """Rows of cells, of a text file or a sheet, and the options for reading them."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -83,6 +83,18 @@ class Conventions(NamedTuple):
     all_rows: bool | None = None
     merged: str | None = None
     all_columns: bool = False
+
+
+class ColumnDoubt(str):
+    """A message about a guess that bears on one `column` alone."""
+
+    __slots__ = ("column",)
+    column: str
+
+    def __new__(cls, message: str, column: str) -> Self:
+        doubt = super().__new__(cls, message)
+        doubt.column = column
+        return doubt
 
 
 class Table(NamedTuple):

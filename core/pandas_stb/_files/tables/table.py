@@ -12,7 +12,14 @@ from pandas_stb._files.tables.cells import Cells, Values, declared_missing, with
 from pandas_stb._files.tables.codes import doubt_of_numbers, settle_na
 from pandas_stb._files.tables.decimal_mark import guess_decimal_mark
 from pandas_stb._files.tables.first_row import SAMPLE
-from pandas_stb._files.tables.grid import Conventions, Grid, Row, Table, filled
+from pandas_stb._files.tables.grid import (
+    ColumnDoubt,
+    Conventions,
+    Grid,
+    Row,
+    Table,
+    filled,
+)
 from pandas_stb._files.tables.heading import Heading, find_heading
 from pandas_stb._files.tables.notation import MISSING, NUMBERS, clean, looks_numeric
 from pandas_stb._files.tables.quoting import settle_markers
@@ -275,11 +282,13 @@ def _all_doubts(
     heading: Heading, columns: list[Cells], conventions: Conventions, grid: Grid
 ) -> list[str]:
     """Return each warning once: of the heading, of the columns, and of blank rows."""
-    doubts = [*heading.doubts, *(doubt for cells in columns for doubt in cells.doubts)]
+    doubts = list(heading.doubts)
+    for cells in columns:
+        doubts += [ColumnDoubt(doubt, cells.name) for doubt in cells.doubts]
     if conventions.decimal is None:
         for cells in columns:
             if cells.decimal_marks and (doubt := doubt_of_numbers(cells, grid.sep)):
-                doubts.append(doubt)
+                doubts.append(ColumnDoubt(doubt, cells.name))
     if heading.blanks:
         doubts.append(
             f"{plural(len(heading.blanks), 'row')} without any value, from "
