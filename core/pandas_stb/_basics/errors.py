@@ -2,13 +2,14 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from types import FrameType
 
 import numpy as np
 
-from pandas_stb._basics.notes import Doubt, hold_back, log_warning
+from pandas_stb._basics.notes import Doubt, Tally, hold_back, log_warning, tallied
 
+MOST_NAMED_ROWS = 5
 _GO_BETWEENS = {
     *("pandas_stb", "pandas", "dask", "numpy", "pluggy", "pandas_flavor", "tqdm"),
     *("concurrent", "contextlib", "functools", "threading"),
@@ -110,7 +111,25 @@ def plural(count: float | np.integer, noun: str) -> str:
     >>> plural(1, "row"), plural(1200, "row")
     ('1 row', '1,200 rows')
     """
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+    text = f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+    return tallied(Tally(text, float(count), noun))
+
+
+def rows_in_words(firsts: Sequence[int], count: float) -> str:
+    """Name the first of `count` rows, given by their positions, counting from 1.
+
+    >>> rows_in_words([0, 4], 2)
+    'rows 1 and 5'
+    """
+    named = tuple(firsts[:MOST_NAMED_ROWS])
+    names = [f"{row + 1}" for row in named]
+    if more := count - len(names):
+        names.append(f"{more:,.0f} more")
+    if len(names) == 1:
+        text = f"row {names[0]}"
+    else:
+        text = f"rows {', '.join(names[:-1])} and {names[-1]}"
+    return tallied(Tally(text, count, rows=named))
 
 
 def suggestion(word: object, choices: Iterable[object]) -> str:

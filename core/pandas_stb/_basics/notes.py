@@ -24,12 +24,25 @@ class UnitDoubt(NamedTuple):
 Doubt: TypeAlias = LabelDoubt | UnitDoubt
 
 
+class Tally(NamedTuple):
+    """Words of a message that count something, or that name the first of some `rows`.
+
+    Those of the partitions of a Dask frame can be added up.
+    """
+
+    text: str
+    times: float
+    noun: str = "row"
+    rows: tuple[int, ...] = ()
+
+
 @dataclass
 class Told:
     """The remarks of one statement, its warnings, and what it leaves in ``r()``.
 
     A statement that is only being checked is `muted`: it raises no warning. One whose
-    `doubts` can wait for the next statements has a list for them.
+    `doubts` can wait for the next statements has a list for them. A command on a
+    partition has a list for its `tallies`, and may have been called outside a script.
     """
 
     parts: list[Any] = field(default_factory=list)
@@ -37,9 +50,12 @@ class Told:
     warnings: list[str] = field(default_factory=list)
     muted: bool = False
     doubts: list[Doubt] | None = None
+    tallies: list[Tally] | None = None
+    is_script: bool = True
 
 
 _LISTENER: ContextVar[Told | None] = ContextVar("listener", default=None)
+_ON_A_PARTITION: ContextVar[bool] = ContextVar("on_a_partition", default=False)
 
 
 def tell(*parts: Any, **stored: Any) -> None:
@@ -63,10 +79,19 @@ def log_warning(message: str) -> bool:
     return not told.muted
 
 
+def tallied(tally: Tally) -> str:
+    """Return a tally's words, and keep it for whoever adds up partitions."""
+    if (told := _LISTENER.get()) is not None and told.tallies is not None:
+        told.tallies.append(tally)
+    return tally.text
+
+
 def hold_back(doubt: Doubt) -> bool:
     """Leave a doubt to the running script, and tell whether there is one to take it."""
     told = _LISTENER.get()
-    if told is None or told.doubts is None or told.muted:
+    if told is None or told.doubts is None:
+        return False
+    if told.muted and told.tallies is None:  # A partition's doubts are passed on.
         return False
     told.doubts.append(doubt)
     return True
@@ -77,7 +102,7 @@ def listening(told: Told | None = None) -> Iterator[Told]:
     """Collect what is told meanwhile, perhaps after what was `told` before."""
     if told is None:  # whoever drops the remarks must not lose the warnings
         outer = _LISTENER.get() or Told()
-        told = Told(warnings=outer.warnings, muted=outer.muted)
+        told = Told(warnings=outer.warnings, muted=outer.muted, tallies=outer.tallies)
     token = _LISTENER.set(told)
     try:
         yield told
@@ -97,4 +122,19 @@ def muted() -> Iterator[list[str]]:
 
 def in_a_script() -> bool:
     """Tell whether a command line is running, whose author expects Stata's ways."""
-    return _LISTENER.get() is not None
+    return (told := _LISTENER.get()) is not None and told.is_script
+
+
+@contextmanager
+def on_a_partition() -> Iterator[None]:
+    """Mark the work on one partition of a Dask frame, which sees no other rows."""
+    token = _ON_A_PARTITION.set(True)
+    try:
+        yield
+    finally:
+        _ON_A_PARTITION.reset(token)
+
+
+def is_on_a_partition() -> bool:
+    """Tell whether the frame at hand is only a partition of the user's."""
+    return _ON_A_PARTITION.get()

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
+from pandas_stb._lazy.pipeline import only_columns
 from pandas_stb._meaning.attrs import BY_COLUMN, said_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb.sample._census import Recipe
@@ -108,7 +109,7 @@ class OnDask:
     def _use_reader(self, reader: _Reader) -> None:
         """Read the partitions with this reader from now on."""
         self._reader = reader
-        self._parts = self._frame[reader.columns].to_delayed()
+        self._parts = only_columns(self._frame, reader.columns).to_delayed()
         self._orders: set[tuple[_RowOrder, ...]] = set()
 
     def sum(self, task: Task, *, ordered: bool = False) -> Any:
@@ -138,7 +139,7 @@ class OnDask:
     def generate(self, task: Task) -> Any:
         """Return what `task` makes of each partition, as a lazy series or frame."""
         job = _Job(partial(self._reader.run, task))
-        frame = self._frame[self._reader.columns]
+        frame = only_columns(self._frame, self._reader.columns)
         meta = _run(job, frame._meta, 0)
         return frame.map_partitions(partial(_run, job, number=0), meta=meta)
 

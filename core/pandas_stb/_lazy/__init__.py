@@ -1,0 +1,1 @@
+"""Work that waits for the partitions of a Dask frame, and what it has to say."""
