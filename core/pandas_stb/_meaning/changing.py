@@ -172,7 +172,7 @@ def _overlaid(old: Meaning, new: Meaning, rows: Ints) -> pd.Series:
     if old.unit and not old.is_numeric and new.kind is not Kind.TEXT:
         new = Meaning(_as_dates_like(old, new))
     elif old.categories is not None and old.is_numeric and new.categories is None:
-        new = Meaning(_cast_if_lossless(new.source, old.categories.dtype))
+        new = Meaning(cast_if_lossless(new.source, old.categories.dtype))
     is_kept = np.ones(len(old.source), bool)
     is_kept[rows] = False
     kept = np.flatnonzero(is_kept)
@@ -268,13 +268,13 @@ def _in_type_of(old: Meaning, values: pd.Series) -> pd.Series:
         times = as_times_of_day(values)
         return times.astype(dtype) if times.dtype == object else values
     if old.kind is Kind.TEXT and not isinstance(dtype, pd.SparseDtype):
-        return _cast_if_lossless(values, dtype)
+        return cast_if_lossless(values, dtype)
     if dtype.kind == "O":
         return values
-    return _cast_if_lossless(values, dtype)
+    return cast_if_lossless(values, dtype)
 
 
-def _cast_if_lossless(values: pd.Series, dtype: Dtype) -> pd.Series:
+def cast_if_lossless(values: pd.Series, dtype: Dtype) -> pd.Series:
     """Return values in a dtype if that changes none, and otherwise as they are."""
     given = Meaning(values)
     if not isinstance(dtype, np.dtype) and given.has_letters:

@@ -16,15 +16,15 @@ from pandas_stb.data._assigning import assign
 from pandas_stb.data._command import (
     data_command,
     in_memory,
-    named_rows,
-    selected,
     without_value_labels,
     working_copy,
 )
+from pandas_stb.data._dask.call import DaskCall
 from pandas_stb.data._egen_functions import egen_function
 from pandas_stb.data._index import index_as_columns
 from pandas_stb.data._percentiles import percentiles
 from pandas_stb.data._saving import export, save
+from pandas_stb.data._selecting import named_rows, selected
 from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._statistics import (
     statistic,
@@ -37,6 +37,7 @@ from pandas_stb.sample._order import Groups, sort_order
 from pandas_stb.sample._shown import misfit_notes, shown_values
 
 __all__ = [
+    "DaskCall",
     "Groups",
     "Kind",
     "Labels",

@@ -17,7 +17,7 @@ from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import from_ordinals
 from pandas_stb._meaning.plain import placed
 from pandas_stb._meaning.storage import Storage, stored_as, stored_from
-from pandas_stb.data._command import selected
+from pandas_stb.data._selecting import selected
 from pandas_stb.data._sources import Source, computed, expression_of
 from pandas_stb.data._within import where_within
 from pandas_stb.expressions import Expression

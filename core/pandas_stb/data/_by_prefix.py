@@ -27,10 +27,12 @@ from pandas_stb._meaning.numbers import has_long_ids
 from pandas_stb._meaning.plain import rows_taken
 from pandas_stb.data._command import data_command, in_memory, working_copy
 from pandas_stb.data._within import naming_the_group, rows_by_group, where_within
+from pandas_stb.expressions import Expression
 from pandas_stb.sample import Ints
 from pandas_stb.sample._frames import ROW
 from pandas_stb.sample._groups import MAX_GROUPS
 from pandas_stb.sample._order import Groups
+from pandas_stb.sample._varlist import is_dask
 
 
 def in_groups(
@@ -46,6 +48,8 @@ def in_groups(
     parameter `by` is given the columns. Any other runs on each group in turn. In each
     case, its `where` sees one group at a time.
     """
+    if is_dask(frame):
+        return _on_dask(frame, by, function, args, options)
     if hasattr(function, "stb_ignores_groups"):
         return _over_all_rows(frame, by, function, args, options)
     if "by" not in inspect.signature(function).parameters:
@@ -54,6 +58,32 @@ def in_groups(
         raise StbError("by is given twice.", code=190)
     options = _with_grouped_where(frame, by, function, options)
     return function(frame, *args, **options | {"by": by})
+
+
+def _on_dask(
+    frame: pd.DataFrame,
+    by: list[Hashable],
+    function: Callable[..., Any],
+    args: tuple[object, ...],
+    options: dict[str, Any],
+) -> Any:
+    """Run a command that takes the groups itself, or to which they cannot matter."""
+    where = options.get("where")
+    if callable(where) and not isinstance(where, Expression):
+        raise StbError(
+            "On a Dask frame, a function as where cannot see one group at a time. Use "
+            "egen for the groups' statistics."
+        )
+    if "by" in inspect.signature(function).parameters:
+        if options.get("by") is not None:
+            raise StbError("by is given twice.", code=190)
+        return function(frame, *args, **options | {"by": by})
+    if not (
+        hasattr(function, "stb_ignores_groups")
+        or getattr(function, "stb_rowwise", False)
+    ):
+        in_memory(frame, f"{function.__name__} under by")
+    return function(frame, *args, **options)
 
 
 def _with_grouped_where(
@@ -65,7 +95,6 @@ def _with_grouped_where(
     """Return the options with a `where` that selects as it would in each group."""
     if options.get("where") is None:
         return options
-    in_memory(frame, function.__name__)
     return options | {"where": where_within(working_copy(frame), options["where"], by)}
 
 

@@ -1,15 +1,14 @@
 """What every data command does before and after its own work."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
-from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from contextlib import contextmanager
+from functools import partial, wraps
+from typing import Any, Concatenate, ParamSpec, TypeAlias, TypeVar, overload
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
-from pandas_stb._basics.notes import listening
 from pandas_stb._blocks import (
     defragment_if_need_be,
     defragmented,
@@ -29,30 +28,58 @@ from pandas_stb._meaning.attrs import (
 from pandas_stb._meaning.column import record_unit, undeclared_dates
 from pandas_stb._meaning.foreign import as_pandas
 from pandas_stb._plugins.call_hints import check_call
+from pandas_stb.data._dask.call import DaskCall, call_on_dask, row_wise
 from pandas_stb.data._index import unlabel_namesakes
-from pandas_stb.data._within import where_within
-from pandas_stb.expressions import Expression
-from pandas_stb.sample import Bools, Columns, Where
 from pandas_stb.sample._extract import copy_on_write
 from pandas_stb.sample._varlist import is_dask, labels_of
-from pandas_stb.sample._where import row_filter
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
-_MOST_NAMED = 5
+
+
+_Command: TypeAlias = Callable[Concatenate[pd.DataFrame, _P], _T]
+
+
+@overload
+def data_command(function: _Command[_P, _T]) -> _Command[_P, _T]: ...
+
+
+@overload
+def data_command(
+    *, rowwise: bool = False, on_dask: Callable[[DaskCall], object] | None = None
+) -> Callable[[_Command[_P, _T]], _Command[_P, _T]]: ...
 
 
 def data_command(
-    function: Callable[Concatenate[pd.DataFrame, _P], _T],
-) -> Callable[Concatenate[pd.DataFrame, _P], _T]:
+    function: _Command[_P, _T] | None = None,
+    *,
+    rowwise: bool = False,
+    on_dask: Callable[[DaskCall], object] | None = None,
+) -> Any:
     """Decorate a command that returns a new frame.
 
     It gets a copy that it may change. The frame that it returns keeps the labels of the
-    columns that are still there. A Dask frame is refused.
+    columns that are still there. Without either option, a Dask frame is refused.
+
+    Parameters
+    ----------
+    function : callable
+        The command, whose first parameter is the frame.
+    rowwise : bool
+        Promises that what becomes of a row depends on that row alone. The command then
+        takes a Dask frame too, and runs lazily on each partition.
+    on_dask : callable, optional
+        For other commands: a function of a `DaskCall`, which carries out the call.
     """
+    if function is None:
+        return partial(data_command, rowwise=rowwise, on_dask=on_dask)
+    carry_out = on_dask or (row_wise if rowwise else None)
 
     @wraps(function)
-    def command(df: pd.DataFrame, /, *args: _P.args, **kwargs: _P.kwargs) -> _T:
+    def command(df: pd.DataFrame, /, *args: Any, **kwargs: Any) -> Any:
+        if carry_out and is_dask(df):
+            check_call(command, (df, *args), kwargs)
+            return call_on_dask(command, carry_out, df, args, kwargs)
         df = as_pandas(df)
         in_memory(df, function.__name__)
         given: Any = map(_as_frames, args)
@@ -74,6 +101,7 @@ def data_command(
         return result
 
     command.stb_changes_data = True  # type: ignore[attr-defined]
+    command.stb_rowwise = rowwise  # type: ignore[attr-defined]
     return command
 
 
@@ -176,36 +204,6 @@ def without_stale_labels(frame: pd.DataFrame) -> pd.DataFrame:
     cleaned = frame.copy(deep=not copy_on_write())
     cleaned.attrs.update(attrs)
     return cleaned
-
-
-def selected(
-    frame: pd.DataFrame, where: Where, by: Columns = None, *, quiet: bool = False
-) -> Bools:
-    """Return a mask of the rows that `where` selects; all, if it is None.
-
-    The condition sees one group of `by` at a time. Unless `quiet`, a do-file's log
-    notes rows that were selected because of a missing value, as by ``x > 5``.
-    """
-    if where is None:
-        return np.ones(len(frame), bool)
-    if isinstance(where, Expression):
-        with listening() if quiet else nullcontext():
-            return where.holds(frame, by=by)
-    return row_filter(frame, where_within(frame, where, by))
-
-
-def named_rows(rows: Bools) -> str:
-    """Name the first rows of a mask for a message, counting from 1 as Stata does.
-
-    >>> named_rows(np.array([False, True, True]))
-    'rows 2 and 3'
-    """
-    names = [f"{row + 1}" for row in np.flatnonzero(rows)[:_MOST_NAMED]]
-    if more := int(np.count_nonzero(rows)) - len(names):
-        names.append(f"{more:,} more")
-    if len(names) == 1:
-        return f"row {names[0]}"
-    return f"rows {', '.join(names[:-1])} and {names[-1]}"
 
 
 @data_command

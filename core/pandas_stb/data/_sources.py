@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.notes import is_on_a_partition
 from pandas_stb._meaning.column import Meaning
-from pandas_stb.data._command import selected
+from pandas_stb.data._selecting import selected
 from pandas_stb.data._within import values_within, where_within
 from pandas_stb.expressions import Expression
 from pandas_stb.sample import Columns, Where, has_column
@@ -41,6 +42,11 @@ def computed(
     """
     if expression := expression_of(frame, source):
         return expression.evaluate(frame, by=by, where=where_within(frame, where, by))
+    if callable(source) and is_on_a_partition():
+        raise StbError(
+            "On a Dask frame this function would see one partition at a time. Give a "
+            "Stata expression, or add its values as a column first."
+        )
     values = values_within(frame, source, by, _as_column)
     if where is None:
         return values

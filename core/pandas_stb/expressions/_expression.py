@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, plural, quote
-from pandas_stb._basics.notes import muted, tell
+from pandas_stb._basics.notes import is_on_a_partition, muted, tell
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import numbered_ordinals
 from pandas_stb.expressions._dates import periods, units
@@ -116,7 +116,7 @@ class Expression:
         """Return a copy for Dask's workers, with r(mean) and the like filled in."""
 
         def filled(node: Node) -> Node:
-            if node.kind != "stored":
+            if node.kind != "stored" or node.value[0] == "drawn":
                 return node._replace(operands=tuple(map(filled, node.operands)))
             kind, name = node.value
             value = stored_value(self.scope, kind, name)
@@ -129,7 +129,23 @@ class Expression:
         frozen.scope.scalars = dict(self.scope.scalars)
         frozen.scope.abbreviates = self.scope.abbreviates
         frozen.scope._notes_gaps = self.scope._notes_gaps
+        frozen.scope._last_regexm = self.scope._last_regexm
         return frozen
+
+    def _refuse_other_rows(self) -> None:
+        """Raise an error that names any part which a partition cannot compute alone."""
+        for node in self._tree.walk():
+            if _depends_on_other_rows(node) and node.kind != "call":
+                written = f"{node.value}[]" if node.kind == "element" else node.value
+            elif node.calls("sum"):
+                written = "sum()"
+            else:
+                continue
+            raise StbError(
+                f"{quote(self.text)} uses {written}, which looks beyond one row, and "
+                "so cannot run on a Dask frame. For statistics of groups use egen. "
+                "Otherwise call compute() on the frame first."
+            )
 
     def _planned(self, rows: Rows, chosen: Ints | None = None) -> Part:
         """Return the parsed tree with its names looked up and conversions inserted."""
@@ -140,6 +156,8 @@ class Expression:
     @contextmanager
     def _computing(self) -> Iterator[None]:
         """Silence NumPy, and quote the expression if text and numbers are mixed up."""
+        if is_on_a_partition():
+            self._refuse_other_rows()
         try:
             with np.errstate(all="ignore"):
                 yield

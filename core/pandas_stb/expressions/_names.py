@@ -230,7 +230,7 @@ class NameLookup:
 
 def stored_value(scope: Scope, kind: str, name: str) -> Value:
     """Return a scalar or a stored result as a value of an expression."""
-    if kind != "scalar":
+    if kind not in ("scalar", "drawn"):
         value = scope.look_up(kind, name)
     elif (value := scope.scalars.get(name)) is None:
         raise StbError(f"There is no scalar {name!r}.", code=111)

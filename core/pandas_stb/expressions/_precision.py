@@ -81,10 +81,10 @@ def _warn_of_rounded_sums(left: np.ndarray, right: np.ndarray) -> None:
 
 def may_be_exact(part: Part) -> bool:
     """Tell whether a part's values may have more digits than a float holds."""
-    return part.is_exact or _builds_an_id(part.node)
+    return part.is_exact or builds_an_id(part.node)
 
 
-def _builds_an_id(node: Node) -> bool:
+def builds_an_id(node: Node) -> bool:
     """Tell whether a tree is computed exactly, to become floats if those hold it."""
     return node.kind == "converted" and node.value is floats_if_lossless
 
@@ -137,7 +137,7 @@ def _fits_a_float(*factors: Part) -> bool:
 
 def _made_exact(part: Part) -> Part:
     """Return a part whose values are exact numbers, not floats."""
-    if _builds_an_id(part.node):
+    if builds_an_id(part.node):
         return part._replace(node=part.node.operands[0])
     if part.number is None:
         return part.converted_by(exact)

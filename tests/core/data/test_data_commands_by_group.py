@@ -207,9 +207,9 @@ def test_no_rows_make_no_groups():
     assert SMALL[:0].stb.by("g").keep(where="x > x.mean()").shape == (0, 2)
 
 
-def test_a_dask_frame_is_refused_before_its_condition():
-    with pytest.raises(stb.StbError, match="keep needs the rows in memory"):
-        dd.from_pandas(SMALL, 2).stb.by("g").keep(where="x > 2")
+def test_a_dask_frame_refuses_a_condition_on_the_group():
+    with pytest.raises(stb.StbError, match="uses x.mean, which may look beyond"):
+        dd.from_pandas(SMALL, 2).stb.by("g").keep(where="x > x.mean()")
 
 
 @pytest.mark.parametrize("dress", [np.array, lambda v: pd.Series(v, [3, 0, 2, 1])])

@@ -1,0 +1,367 @@
+"""A call of a data command on a Dask frame."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar, get_type_hints
+
+import pandas as pd
+
+from pandas_stb._basics.errors import (
+    StbError,
+    StbWarning,
+    callers,
+    caution,
+    caution_unless_mended,
+    quote,
+)
+from pandas_stb._basics.notes import in_a_script, tell
+from pandas_stb._lazy.messages import Outcome, Tone
+from pandas_stb._lazy.pipeline import (
+    DaskFrame,
+    Step,
+    each_partition,
+    only_columns,
+    pipeline_of,
+)
+from pandas_stb._lazy.relay import Relay, can_relay
+from pandas_stb._meaning.column import column_of
+from pandas_stb._meaning.frames import frame_of
+from pandas_stb.data._dask.arguments import Arguments, ValuesIn, for_partitions
+from pandas_stb.data._dask.survey import survey
+from pandas_stb.data._dask.unsettled import (
+    depends_on_all_rows,
+    ordinary_among,
+    row_of_extremes,
+    with_known_categories,
+)
+from pandas_stb.data._dask.work import Change, Witnesses, Work
+from pandas_stb.data._sources import Source, expression_of
+from pandas_stb.expressions._portable import gives_one_type
+from pandas_stb.sample._frames import ROW, columns_alone, snapshot
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, eq=False)
+class DaskCall:
+    """A call of a data command on a Dask frame, and the ways to carry it out.
+
+    ``@data_command(on_dask=function)`` passes one to the function, which returns what
+    the command should.
+
+    Attributes
+    ----------
+    command : callable
+        The command. Given a pandas frame, it runs in memory.
+    frame : Dask DataFrame
+        The data.
+    arguments : dict
+        The other arguments by parameter, with the defaults of those not given.
+    """
+
+    command: Callable[..., Any]
+    frame: DaskFrame
+    arguments: Mapping[str, Any]
+
+    @property
+    def schema(self) -> pd.DataFrame:
+        """The frame's columns, types and labels, as a pandas frame without rows."""
+        return snapshot(self.frame._meta)
+
+    def each_partition(
+        self, function: Callable[[pd.DataFrame], _T], columns: Sequence[Hashable]
+    ) -> list[_T]:
+        """Return what a function gives for each partition, in one pass.
+
+        It runs on the workers, and is given these `columns` with their labels.
+        """
+        return each_partition(only_columns(self.frame, columns), function)
+
+    def on_names(self, *, renames: bool = False) -> DaskFrame:
+        """Carry out a command that only labels, orders or chooses columns.
+
+        With `renames`, each column of the result is the one that had its position.
+        """
+        pipeline = pipeline_of(self.frame)
+        arguments = Arguments(_signature(self.command), dict(self.arguments))
+        schema = arguments.call(self.command, self.schema)
+        schema.index = self.schema.index
+        if not renames:
+            ordinary = pipeline.ordinary.intersection(schema.columns)
+            return replace(pipeline, schema=schema, ordinary=ordinary).frame()
+        new_names = dict(zip(self.frame.columns, schema.columns, strict=True))
+        step = Step(
+            partial(_renamed, new_names),
+            is_essential=True,
+            old_names={new: old for old, new in new_names.items()},
+        )
+        ordinary = frozenset(new_names[label] for label in pipeline.ordinary)
+        steps = (*pipeline.steps, step)
+        return replace(pipeline, schema=schema, steps=steps, ordinary=ordinary).frame()
+
+    def by_partition(
+        self,
+        *,
+        changes: Collection[Hashable] = (),
+        reads: Collection[Hashable] = (),
+        sources: Collection[str] = (),
+        selects_rows: bool = False,
+        is_settled: bool = False,
+        every_value: bool = False,
+    ) -> DaskFrame:
+        """Carry out a command that works row by row, lazily and on each partition.
+
+        The command is given only the columns that its arguments name. A first pass over
+        those settles the types and labels of the result, and gives any warnings.
+
+        Parameters
+        ----------
+        changes : labels
+            The columns that it may change. New ones need no mention.
+        reads : labels
+            Further columns that it needs.
+        sources : list of str
+            The parameters that take an expression or values, besides those that are
+            annotated as `Source`.
+        selects_rows : bool
+            Whether it drops or repeats rows.
+        is_settled : bool
+            Says that the values cannot affect the result's types and labels, so that
+            the first pass is made only if the meaning of a column needs one.
+        every_value : bool
+            Says that it must see every distinct value of its columns, as encode must.
+        """
+        sources = [*sources, *_source_parameters(self.command)]
+        frame, arguments = for_partitions(
+            self.frame, _signature(self.command), self.arguments, sources
+        )
+        schema, ordinary = frame._meta, pipeline_of(frame).ordinary
+        needed = {*arguments.columns_named(schema), *changes, *reads}
+        unsettled = {
+            label
+            for label in (schema.columns if selects_rows else needed)
+            if depends_on_all_rows(schema, label, ordinary)
+        }
+        if selects_rows:  # The rows that stay must not change the unit of any dates.
+            needed |= {c for c in unsettled if column_of(schema, c).dtype.kind in "MO"}
+        columns = [label for label in schema.columns if label in needed]
+        frame = with_known_categories(frame, columns)
+        work = Work(
+            self.command,
+            arguments,
+            frame._meta,
+            columns or list(schema.columns[:1]),
+            list(changes),
+            selects_rows,
+            is_opaque=False,
+            is_script=in_a_script(),
+        )
+        is_settled = (
+            is_settled
+            and unsettled.isdisjoint(needed)
+            and _sources_give_one_type(work, sources, ordinary)
+        )
+        return _with_step(frame, work, is_settled, every_value)
+
+
+def row_wise(call: DaskCall) -> DaskFrame:
+    """Carry out a command of which nothing is known but that it works row by row."""
+    frame, arguments = for_partitions(
+        call.frame,
+        _signature(call.command),
+        call.arguments,
+        _source_parameters(call.command),
+        varies_seed=True,
+    )
+    columns = list(frame.columns)
+    frame = with_known_categories(frame, columns)
+    work = Work(
+        call.command,
+        arguments,
+        frame._meta,
+        reads=columns,
+        changes=columns,
+        selects_rows=True,
+        is_opaque=True,
+        is_script=in_a_script(),
+    )
+    return _with_step(frame, work, _seems_settled(frame, work), every_value=False)
+
+
+def _signature(command: Callable[..., Any]) -> inspect.Signature:
+    """Return a command's signature without the frame."""
+    signature = inspect.signature(command)
+    return signature.replace(parameters=list(signature.parameters.values())[1:])
+
+
+def _source_parameters(command: Callable[..., Any]) -> list[str]:
+    """Return the parameters that are annotated as `Source`."""
+    with suppress(NameError):
+        hints = get_type_hints(command, include_extras=True)
+        return [name for name, hint in hints.items() if hint == Source]
+    return []
+
+
+def _renamed(
+    new_names: dict[Hashable, Hashable], partition: pd.DataFrame
+) -> pd.DataFrame:
+    return partition.set_axis([new_names[label] for label in partition.columns], axis=1)
+
+
+def _sources_give_one_type(
+    work: Work, sources: Collection[str], ordinary: Collection[Hashable]
+) -> bool:
+    """Tell whether a call's expressions give plain text or floats in any rows."""
+    if not sources:
+        return True
+    extremes = row_of_extremes(
+        work.labelled(columns_alone(work.schema, work.reads)), ordinary
+    )
+    frame, values = work.arguments.for_rows(extremes)
+    for name in sources:
+        if isinstance(work.arguments.values[name], ValuesIn):
+            return False
+        if expression := expression_of(frame, values[name]):
+            try:
+                if not gives_one_type(expression, frame):
+                    return False
+            except StbError:  # which the pass will raise, if real rows do
+                return False
+    return True
+
+
+def _seems_settled(frame: DaskFrame, work: Work) -> bool:
+    """Tell whether an opaque command's types and labels seem not to rest on values.
+
+    It must give the same for no rows as for Dask's made-up ones, and neither be told of
+    nor make a column of a type that some value would not fit, such as integers. Should
+    a partition differ all the same, computing it is an error.
+    """
+    from dask.dataframe.utils import meta_nonempty
+
+    schema, ordinary = work.schema, pipeline_of(frame).ordinary
+    if any(depends_on_all_rows(schema, label, ordinary) for label in schema.columns):
+        return False
+    made_up = meta_nonempty(schema)
+    try:
+        of_none, of_some = work.run(schema).value, work.run(made_up).value
+    except Exception:  # Any plugin may fail on rows that are not real.
+        return False
+    if of_none is None or of_some is None or of_none.attrs != of_some.attrs:
+        return False
+    if not (
+        of_none.dtypes.equals(of_some.dtypes) and of_some.index.equals(made_up.index)
+    ):
+        return False
+    named = work.arguments.columns_named(schema).difference(work.arguments.hidden)
+    touched = [
+        label
+        for label in of_some.columns
+        if label in named
+        or label not in made_up
+        or not of_some[label].equals(made_up[label])
+    ]
+    return all(_holds_any_value(column_of(of_some, label)) for label in touched)
+
+
+def _holds_any_value(values: pd.Series) -> bool:
+    """Tell whether a column has a type that no value of its kind could widen."""
+    return values.dtype in (float, bool) or isinstance(values.dtype, pd.StringDtype)
+
+
+def _with_step(
+    frame: DaskFrame, work: Work, is_settled: bool, every_value: bool
+) -> DaskFrame:
+    """Return the frame with a command's work added to its pipeline."""
+    pipeline = pipeline_of(frame)
+    rows = None
+    if is_settled and can_relay():
+        outcome = work.run(work.schema)
+    else:
+        settled = survey(frame, work, every_value)
+        rows, outcome = settled.witnesses, settled.outcome
+    result = _reported(outcome)
+    written = work.written_in(result)
+    schema = _schema_of(result, written, work.schema)
+    ordinary = set(pipeline.ordinary)
+    keeps_index = pipeline.keeps_index
+    if rows is not None:
+        ordinary |= ordinary_among(rows, work.reads)
+        keeps_index &= bool(result.index.isin(rows.index).all()) and not work.is_opaque
+    ordinary.difference_update(written)
+    if rows is not None:
+        ordinary |= ordinary_among(result, written)
+    witnesses = (
+        None if rows is None else Witnesses(rows, columns_alone(result, written))
+    )
+    step = Step(
+        Change(work, schema, witnesses, Relay(outcome.messages)),
+        frozenset(work.reads),
+        frozenset(written),
+        is_essential=work.selects_rows,
+    )
+    return replace(
+        pipeline,
+        schema=schema,
+        steps=(*pipeline.steps, step),
+        ordinary=frozenset(ordinary.intersection(schema.columns)),
+        keeps_index=keeps_index,
+    ).frame()
+
+
+def _reported(outcome: Outcome[pd.DataFrame]) -> pd.DataFrame:
+    """Give the user an outcome's notes, warnings and error, and return its frame."""
+    doubts = {doubt.message: doubt for doubt in outcome.doubts}
+    for message in outcome.messages:
+        if message.tone is Tone.ERROR:
+            raise message.as_error()
+        if message.tone is Tone.NOTE:
+            tell(message.text)
+        elif message.text in doubts:
+            caution_unless_mended(doubts[message.text])
+        elif message.category is StbWarning:
+            caution(message.text)
+        else:
+            depth, _ = next(callers(), (1, None))
+            warnings.warn(message.text, message.category, stacklevel=depth)
+    assert outcome.value is not None
+    return outcome.value
+
+
+def _schema_of(
+    result: pd.DataFrame, written: list[Hashable], before: pd.DataFrame
+) -> pd.DataFrame:
+    """Return a result without rows, in which unwritten columns have their old types."""
+    labels = result.columns.drop(ROW, errors="ignore")
+    columns: dict[Hashable, pd.Series] = {
+        label: column_of(result if label in written else before, label)
+        .iloc[:0]
+        .reset_index(drop=True)
+        for label in labels
+    }
+    schema = frame_of(columns, 0).copy()
+    schema.columns, schema.index = labels, result.index[:0]
+    schema.attrs = result.attrs
+    return schema
+
+
+def call_on_dask(
+    command: Callable[..., Any],
+    on_dask: Callable[[DaskCall], Any],
+    frame: DaskFrame,
+    args: Sequence[object],
+    options: Mapping[str, object],
+) -> Any:
+    """Hand a command's call on a Dask frame to the function that carries it out."""
+    if not frame.columns.is_unique:
+        repeated = frame.columns[frame.columns.duplicated()][0]
+        raise StbError(
+            f"More than one column is labelled {quote(repeated)}. Rename them."
+        )
+    bound = _signature(command).bind(*args, **options)
+    bound.apply_defaults()
+    return on_dask(DaskCall(command, frame, bound.arguments))

@@ -1,0 +1,174 @@
+"""Witnesses: a few rows that show whatever a command may ask of a whole column.
+
+A command that works row by row still decides some things for all rows at once. An
+integer column becomes float if any new value has a fraction, and dates count in
+milliseconds if any has a time of day. Each such decision turns on whether some row
+exists, so one row of each sort leads to the same decision as all rows do.
+"""
+
+from collections.abc import Collection, Hashable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pandas_stb._meaning.attrs import Attrs, said_of
+from pandas_stb._meaning.codes import unordered_codes
+from pandas_stb._meaning.column import Kind, Meaning, column_of, is_missing
+from pandas_stb._meaning.gaps import tags_of
+from pandas_stb.sample import Bools, Ints
+from pandas_stb.sample._order import Groups
+
+_FEW_VALUES = 100  # up to which every distinct value has a witness
+_FIRST_ROWS = 1000  # which usually show that there are more
+
+
+def _labelled_codes(attrs: Attrs, columns: Collection[Hashable]) -> list[object]:
+    """Return the values that any column labels, or has as an SPSS missing code."""
+    codes: set[object] = set()
+    for label in columns:
+        codes.update(said_of(attrs, "value_labels", label) or ())
+        codes.update((said_of(attrs, "missing_codes", label) or {}).values())
+    return list(codes)
+
+
+def witness_rows(
+    before: pd.DataFrame,
+    written: Mapping[Hashable, pd.Series],
+    is_selected: Bools,
+    every_value: bool,
+) -> Ints:
+    """Return the positions of the witnesses in one partition, in order.
+
+    `before` has the columns that a command read, and `written` those that it made of
+    them. Witnesses are chosen apart among the rows that its ``where`` selects and the
+    others. In a column that it changed, they are also chosen apart by whether the value
+    changed and whether it had a label. With `every_value`, each value gets one.
+    """
+    labelled = _labelled_codes(before.attrs, before.columns)
+    chosen = [np.zeros(1, np.intp)]
+    for label in dict.fromkeys([*before.columns, *written]):
+        versions = [column_of(before, label)] if label in before.columns else []
+        versions += [written[label]] if label in written else []
+        marks = [is_selected]
+        if len(versions) == 2:
+            old, new = map(Meaning, versions)
+            marks += [_changed_rows(old, new), _are_among(old, labelled)]
+        for rows in _strata(marks):
+            for values in versions:
+                column = Meaning(values if rows is None else values.take(rows))
+                positions = _witnesses_in(column, labelled, every_value)
+                chosen.append(positions if rows is None else rows.take(positions))
+    return np.unique(np.concatenate(chosen))
+
+
+def _strata(marks: Sequence[Bools]) -> list[Ints | None]:
+    """Return the rows of each combination of some masks; None stands for all rows."""
+    dividing = {
+        i: mark for i, mark in enumerate(marks) if mark.any() and not mark.all()
+    }
+    if not dividing:
+        return [None]
+    groups = Groups(pd.DataFrame(dividing, dtype=np.int8), list(dividing))
+    return list(np.split(groups.order, groups.starts[1:]))
+
+
+def _witnesses_in(column: Meaning, labelled: list[object], every_value: bool) -> Ints:
+    """Return a row for each distinct value if there are few, or else for each sort."""
+    values = column.source
+    if every_value or column.categories is not None:
+        return _first_of_each(values)
+    if len(_first_of_each(values.iloc[:_FIRST_ROWS])) <= _FEW_VALUES:
+        firsts = _first_of_each(values)
+        if len(firsts) <= _FEW_VALUES:
+            return firsts
+    traits, sizes = _traits_and_sizes(column)
+    chosen = [int(np.argmax(side)) for trait in traits for side in (trait, ~trait)]
+    for size in sizes:
+        if not np.isnan(size).all():
+            chosen += [int(np.nanargmin(size)), int(np.nanargmax(size))]
+    special = np.flatnonzero(is_missing(values) | _are_among(column, labelled))
+    firsts = special.take(_first_of_each(values.take(special)))
+    return np.concatenate([chosen, firsts]).astype(np.intp)
+
+
+def _are_among(column: Meaning, codes: list[object]) -> Bools:
+    """Return which rows hold one of some codes."""
+    if not codes:
+        return np.zeros(len(column.source), bool)
+    return column.values.isin(codes).to_numpy(bool)
+
+
+def _traits_and_sizes(column: Meaning) -> tuple[list[Bools], list[np.ndarray]]:
+    """Return what may set a column's rows apart: masks, and numbers with extremes."""
+    traits: list[Bools] = []
+    if column.source.dtype == object:
+        kinds, _ = pd.factorize(column.source.map(lambda cell: type(cell).__name__))
+        traits += [kinds == kind for kind in range(kinds.max() + 1)]
+    if column.kind is Kind.TEXT:
+        return traits, [column.values.str.len().to_numpy(float, na_value=np.nan)]
+    if column.kind is Kind.OTHER:
+        return traits, []
+    if (moments := column.moments) is not None:
+        kind = moments.dtype.char
+        for unit in ("D", "s", "ms", "us"):
+            traits.append(
+                (moments.astype(f"{kind}8[{unit}]") != moments) & ~np.isnat(moments)
+            )
+        return traits, [np.where(np.isnat(moments), np.nan, moments.view(np.int64))]
+    numbers = column.numbers
+    if column.kind is Kind.WHOLE:
+        return [*traits, numbers.astype(np.float32) != numbers], [numbers]
+    is_finite = np.isfinite(numbers)
+    is_whole = numbers == np.trunc(numbers)
+    is_rounded_in_float32 = (numbers.astype(np.float32) != numbers) & is_finite
+    traits += [
+        is_finite & ~is_whole,
+        is_rounded_in_float32,
+        is_rounded_in_float32 & is_whole,
+    ]
+    if np.isinf(numbers).any():
+        return traits, [numbers, np.where(is_finite, numbers, np.nan)]
+    return traits, [numbers]
+
+
+def _first_of_each(values: pd.Series) -> Ints:
+    """Return the first row of each distinct value; .a to .z count as values."""
+    codes, count = _codes(values)
+    firsts = np.empty(count, np.intp)
+    firsts[codes[::-1]] = np.arange(len(codes))[::-1]
+    return firsts
+
+
+def _codes(values: pd.Series) -> tuple[Ints, int]:
+    """Return codes and their number, where "" differs from a gap, and 1 from "1"."""
+    if values.dtype.kind in "biuf":
+        return unordered_codes(values)
+    if values.dtype == object:
+        values = values.map(repr)
+    codes, levels = pd.factorize(values, use_na_sentinel=False)
+    return codes, len(levels)
+
+
+def _changed_rows(old: Meaning, new: Meaning) -> Bools:
+    """Return where a column's value is no longer what it was."""
+    if old.is_numeric and new.is_numeric:
+        are_gaps = np.isnan(old.numbers) & np.isnan(new.numbers)
+        differs = (old.numbers != new.numbers) & ~are_gaps
+        if old.has_letters or new.has_letters:
+            differs |= tags_of(old.numbers) != tags_of(new.numbers)
+        return np.asarray(differs)
+    if old.values.dtype != new.values.dtype or old.values.dtype == object:
+        return np.ones(len(old.source), bool)
+    are_equal = pd.array(old.values.array == new.values.array, "boolean")
+    return np.logical_not(are_equal.to_numpy(bool, na_value=False))
+
+
+def pooled(parts: Sequence[pd.DataFrame], selections: Sequence[Bools]) -> pd.DataFrame:
+    """Return the witnesses of all partitions in order, without those that repeat.
+
+    `selections` say which of them the command's ``where`` selects.
+    """
+    rows = pd.concat(parts)
+    codes = [_codes(values)[0] for _, values in rows.items()]
+    keys = pd.DataFrame(dict(enumerate([np.concatenate(selections), *codes])))
+    return rows.take(np.sort(Groups(keys, list(keys), ordered=False).firsts))
