@@ -17,6 +17,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Column, Where, column, new_column
+from stb_columns import on_dask
 from stb_columns.bounds import code_of
 from stb_columns.cells import (
     TEXT,
@@ -28,7 +29,7 @@ from stb_columns.value_labels import value_labels
 
 
 @Syntax(abbreviations=["dec|ode"])
-@data_command
+@data_command(on_dask=on_dask.decode)
 def decode(
     df: pd.DataFrame, codes: Column, *, generate: Hashable = None, where: Where = None
 ) -> pd.DataFrame:

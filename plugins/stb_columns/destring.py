@@ -23,6 +23,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Syntax, numlist, unquoted, words
 from pandas_stb.sample import Bools, Columns, Ints, varlist
+from stb_columns import on_dask
 from stb_columns.bounds import LARGEST_EXACT
 from stb_columns.cells import TEXT, as_text, numbers_column
 from stb_columns.conversion import keep_only_variable_label, target_names
@@ -33,7 +34,7 @@ _GAP = re.compile(r"(\.[a-z]?)?")
 
 
 @Syntax(aliases={"f": "force"})
-@data_command
+@data_command(on_dask=on_dask.destring)
 def destring(
     df: pd.DataFrame,
     columns: Columns = None,

@@ -17,6 +17,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Syntax, numlist
 from pandas_stb.sample import Column, Ints, Where, column, new_column
+from stb_columns import on_dask
 from stb_columns.bounds import is_gap_name
 from stb_columns.cells import (
     as_text,
@@ -29,7 +30,7 @@ from stb_columns.value_labels import Titles
 
 
 @Syntax(abbreviations=["en|code"], aliases={"l": "label"})
-@data_command
+@data_command(on_dask=on_dask.encode)
 def encode(
     df: pd.DataFrame,
     text: Column,

@@ -17,6 +17,7 @@ from pandas_stb.data import (
 from pandas_stb.expressions import formatted
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Columns, varlist
+from stb_columns import on_dask
 from stb_columns.dates import unit_of_format
 
 
@@ -32,7 +33,7 @@ def _format_line(text: str, reader: Reader) -> dict[str, object]:
 
 
 @Syntax(abbreviations=["form|at"], parse=_format_line, usage="COLUMNS %FORMAT")
-@data_command
+@data_command(on_dask=on_dask.format)
 def format(df: pd.DataFrame, columns: Columns, display: str) -> pd.DataFrame:
     """Give columns a display format, which also declares the unit of dates.
 

@@ -16,6 +16,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Column, Columns, Where, new_column
+from stb_columns import on_dask
 from stb_columns.order import moved
 
 
@@ -31,7 +32,7 @@ def _generate_line(text: str, reader: Reader) -> dict[str, object]:
 
 
 @Syntax(abbreviations=["g|enerate"], parse=_generate_line, usage="[TYPE] NAME = EXP")
-@data_command
+@data_command(on_dask=on_dask.generate)
 def generate(
     df: pd.DataFrame,
     name: Hashable,

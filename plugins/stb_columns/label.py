@@ -9,7 +9,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import listing, quote, suggestion
-from pandas_stb.data import Labels, data_command, is_text, meaning_of, tell
+from pandas_stb.data import DaskCall, Labels, data_command, is_text, meaning_of, tell
 from pandas_stb.language import Reader, Syntax, unabbreviated, unquoted, words
 from pandas_stb.report import Table
 from pandas_stb.sample import Columns, column, varlist
@@ -123,7 +123,7 @@ def _read_titles(text: str) -> Titles:
 
 
 @Syntax(abbreviations=["la|bel"], parse=_label_line, usage=_USAGE, ignored=["nofix"])
-@data_command
+@data_command(on_dask=DaskCall.on_names)
 def label(
     df: pd.DataFrame,
     columns: Mapping[Any, str] | Columns = None,

@@ -21,6 +21,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Reader, Syntax, numlist
 from pandas_stb.sample import Bools, Columns, Where, has_column, varlist
+from stb_columns import on_dask
 from stb_columns.bounds import among, code_of, is_gap
 from stb_columns.dates import counted_like
 from stb_columns.recode_numbers import changed_numbers
@@ -74,7 +75,7 @@ def _columns_named_singly(frame: pd.DataFrame, columns: Any) -> set[Hashable]:
 
 
 @Syntax(parse=_mvdecode_line, usage="COLUMNS")
-@data_command
+@data_command(on_dask=on_dask.mvdecode)
 def mvdecode(
     df: pd.DataFrame,
     columns: Columns,

@@ -6,13 +6,13 @@ from collections.abc import Hashable
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.data import data_command
+from pandas_stb.data import DaskCall, data_command
 from pandas_stb.language import Syntax
 from pandas_stb.sample import Column, Columns, column, varlist
 
 
 @Syntax(aliases={"b": "before", "a": "after", "alpha": "alphabetic"})
-@data_command
+@data_command(on_dask=DaskCall.on_names)
 def order(
     df: pd.DataFrame,
     columns: Columns,

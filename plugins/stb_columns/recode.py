@@ -18,6 +18,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Columns, Where, varlist
+from stb_columns import on_dask
 from stb_columns.cells import only_in
 from stb_columns.conversion import target_names
 from stb_columns.recode_labels import refit_declared_codes, refit_labels
@@ -47,7 +48,7 @@ def _recode_line(text: str, reader: Reader) -> dict[str, object]:
     aliases={"into": "generate"},
     ignored=["test"],
 )
-@data_command
+@data_command(on_dask=on_dask.recode)
 def recode(
     df: pd.DataFrame,
     columns: Columns,

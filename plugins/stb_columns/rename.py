@@ -12,6 +12,7 @@ from pandas_stb.checks import listing
 from pandas_stb.data import Labels, data_command
 from pandas_stb.language import Reader, Syntax, unquoted, words
 from pandas_stb.sample import Columns, column, varlist
+from stb_columns import on_dask
 
 
 def _rename_line(text: str, reader: Reader) -> dict[str, object]:
@@ -64,7 +65,7 @@ def _names_by_pattern(old: str, new: str, reader: Reader) -> dict[Hashable, str]
 
 
 @Syntax(abbreviations=["ren|ame"], parse=_rename_line, usage="OLD NEW")
-@data_command
+@data_command(on_dask=on_dask.rename)
 def rename(
     df: pd.DataFrame,
     old: Mapping[Any, Hashable] | Columns,

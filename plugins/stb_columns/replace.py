@@ -12,6 +12,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import Column, Columns, Where, column
+from stb_columns import on_dask
 from stb_columns.generate import with_seed
 
 
@@ -28,7 +29,7 @@ def _replace_line(text: str, reader: Reader) -> dict[str, object]:
 
 
 @Syntax(parse=_replace_line, usage="NAME = EXP")
-@data_command
+@data_command(on_dask=on_dask.replace)
 def replace(
     df: pd.DataFrame,
     name: Column,

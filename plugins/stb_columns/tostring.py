@@ -21,6 +21,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.expressions import formatted
 from pandas_stb.sample import Columns, varlist
+from stb_columns import on_dask
 from stb_columns.bounds import code_of, is_gap
 from stb_columns.cells import TEXT, distinct, times_as_text
 from stb_columns.conversion import keep_only_variable_label, target_names
@@ -30,7 +31,7 @@ _NUMERIC_FORMAT = re.compile(r"%[-~]?[0-9]+(?P<mark>[.,])[0-9]+[efg]c?")
 LONGEST_ID = 1e21  # a larger float is a measurement, and is written with an exponent
 
 
-@data_command
+@data_command(on_dask=on_dask.tostring)
 def tostring(
     df: pd.DataFrame,
     columns: Columns,

@@ -5,6 +5,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.data import (
+    DaskCall,
     data_command,
     selected,
     tell,
@@ -13,7 +14,14 @@ from pandas_stb.sample import Columns, Where, varlist
 from stb_rows.frames import part_of
 
 
-@data_command
+def _on_dask(call: DaskCall) -> object:
+    """Choose columns without reading any row, or rows by partition."""
+    if call.arguments["where"] is None:
+        return call.on_names()
+    return call.by_partition(selects_rows=True, is_settled=True)
+
+
+@data_command(on_dask=_on_dask)
 def drop(
     df: pd.DataFrame,
     columns: Columns = None,
@@ -37,7 +45,7 @@ def drop(
     return _keep_or_drop(df, columns, where, by, keeping=False)
 
 
-@data_command
+@data_command(on_dask=_on_dask)
 def keep(
     df: pd.DataFrame,
     columns: Columns = None,
