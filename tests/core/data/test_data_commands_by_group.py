@@ -208,7 +208,7 @@ def test_no_rows_make_no_groups():
 
 
 def test_a_dask_frame_refuses_a_condition_on_the_group():
-    with pytest.raises(stb.StbError, match="uses x.mean, which may look beyond"):
+    with pytest.raises(stb.StbError, match="which may look beyond one row"):
         dd.from_pandas(SMALL, 2).stb.by("g").keep(where="x > x.mean()")
 
 

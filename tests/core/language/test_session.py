@@ -83,7 +83,7 @@ def test_a_condition_on_dask_sees_stored_results_and_notes_missing_values():
 @pytest.mark.parametrize(
     ("line", "message"),
     {
-        "generate x = 1": "needs the rows in memory",
+        "sort age": "needs the rows in memory",
         "count in 1": "'in' cannot be used on a Dask frame",
         "count if _n > 1": "can look at one row only",
         "summarize age [aw=2 * age]": "a weight must be a column",
