@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any, Literal, Unpack
+from typing import Literal, Unpack
 
 import pandas as pd
 from scipy import special
@@ -12,13 +12,14 @@ from scipy import special
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, one_of, positive, quote
 from pandas_stb.data import Kind
-from pandas_stb.estimation import LikelihoodOptions, Prediction, Settings, estimator
+from pandas_stb.estimation import LikelihoodOptions, Prediction, estimator
 from pandas_stb.language import Numbers, numlist
 from pandas_stb.sample import Column, Floats, Sample
 from stb_xriml import distributions, polynomials
 from stb_xriml.fitting import Problem
 from stb_xriml.polynomials import Curve, Powers
 from stb_xriml.result import XrimlFit, centile_label
+from stb_xriml.search import choose_powers
 
 _USUAL_M = (0.5, 3)
 _USUAL_S = (1,)
@@ -71,14 +72,11 @@ def xriml(
     one_of("dist", dist, tuple(distributions.NAMES))
     choices = _choices_of_powers(m, s, g, fp, dist)
     percents = _checked_percents(centiles)
-    # The model reads `level` itself, and would repeat any warning about it.
-    sample_options: Any = dict(options)
-    sample_options.pop("level", None)
-    sample = Settings(**sample_options).sample(df, numeric=[y, x])
+    problem = Problem(df, y, x, dist, options)
+    sample = problem.settings.sample(df, numeric=[y, x])
     _check_data(sample, y, x, dist, choices)
 
-    problem = Problem(df, y, x, dist, options)
-    powers, search_tables, notes = problem.choose_powers(choices)
+    powers, search_tables, notes = choose_powers(problem, sample, choices)
     model, start, _ = problem.started_model(powers)
     fit = model.fit(
         problem.likelihood,

@@ -4,6 +4,7 @@ The last two rest on B = (exp(g t) - 1) / g. For the exponential-normal ("en"),
 t = (y - m) / s and Z = B. For LMS ("pn"), t = ln(y / m) and Z = B / s.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,9 @@ from pandas_stb.sample import Floats
 
 NAMES = {"n": "normal", "en": "exponential-normal", "pn": "LMS"}
 _LOG_ROOT_TWO_PI = np.log(2 * np.pi) / 2
-_SERIES_ORDERS = np.arange(10)[::-1]
+_CANCELS_BELOW = 0.01
+# The Taylor series of the second derivative of (exp(u) - 1) / u, highest power first.
+_SERIES = [1 / (math.factorial(power) * (power + 3)) for power in range(6, -1, -1)]
 
 
 def z_score(
@@ -62,47 +65,51 @@ def likelihood(
 
 def _normal_likelihood(y: Floats, m: Floats, s: Floats) -> Derivatives:
     """Return the normal log density of y, with its derivatives by m and s."""
-    z = (y - m) / s
-    precision = 1 / (s * s)
-    ll = -z * z / 2 - np.log(s) - _LOG_ROOT_TWO_PI
-    first = [z / s, (z * z - 1) / s]
-    second = [[-precision], [-2 * z * precision, (1 - 3 * z * z) * precision]]
-    return Derivatives(ll, first, second)
+    over_s = 1 / s
+    z = (y - m) * over_s
+    z_squared = z * z
+    ll = -0.5 * z_squared - np.log(s) - _LOG_ROOT_TWO_PI
+    by_m = z * over_s
+    by_s = (z_squared - 1) * over_s
+    by_mm = -over_s * over_s
+    by_sm = -2 * by_m * over_s
+    by_ss = (3 * z_squared - 1) * by_mm
+    return Derivatives(ll, [by_m, by_s], [[by_mm], [by_sm, by_ss]])
 
 
 def _exponential_normal_likelihood(
     y: Floats, m: Floats, s: Floats, g: Floats
 ) -> Derivatives:
     """Return the exponential-normal log density, and its derivatives by m, s and g."""
-    t = (y - m) / s
+    t_by_m = -1 / s
+    t = (m - y) * t_by_m
     f = _log_kernel(t, g, _transform(t, g), precision=1.0)
-    precision = 1 / (s * s)
-    first = [-f.by_t / s, -(f.by_t * t + 1) / s, f.by_g]
+    precision = t_by_m * t_by_m
+    by_m = f.by_t * t_by_m
+    by_s = by_m * t + t_by_m
     by_sm = (f.by_tt * t + f.by_t) * precision
-    by_ss = (f.by_tt * t * t + 2 * f.by_t * t + 1) * precision
-    second = [
-        [f.by_tt * precision],
-        [by_sm, by_ss],
-        [-f.by_tg / s, -f.by_tg * t / s, f.by_gg],
-    ]
-    return Derivatives(f.value - np.log(s) - _LOG_ROOT_TWO_PI, first, second)
+    by_ss = by_sm * t + by_s * t_by_m
+    by_gm = f.by_tg * t_by_m
+    second = [[f.by_tt * precision], [by_sm, by_ss], [by_gm, by_gm * t, f.by_gg]]
+    ll = f.value - np.log(s) - _LOG_ROOT_TWO_PI
+    return Derivatives(ll, [by_m, by_s, f.by_g], second)
 
 
 def _lms_likelihood(y: Floats, m: Floats, s: Floats, g: Floats) -> Derivatives:
     """Return the LMS log density of y, with its derivatives by m, s and g."""
-    t = np.log(y / m)
-    precision = 1 / (s * s)
+    t, t_by_m = np.log(y / m), -1 / m
+    over_s = 1 / s
+    precision = over_s * over_s
     b = _transform(t, g)
     f = _log_kernel(t, g, b, precision)
     ll = f.value - np.log(s) - _LOG_ROOT_TWO_PI - np.log(y)
-    first = [-f.by_t / m, (precision * b.value * b.value - 1) / s, f.by_g]
-    by_sm = -2 * precision * b.value * b.by_t / (s * m)
-    by_ss = (1 - 3 * precision * b.value * b.value) * precision
-    by_gs = 2 * precision * b.value * b.by_g / s
+    z_squared = precision * b.value * b.value
+    by_sb = 2 * precision * b.value * over_s
+    first = [f.by_t * t_by_m, (z_squared - 1) * over_s, f.by_g]
     second = [
-        [(f.by_tt + f.by_t) / (m * m)],
-        [by_sm, by_ss],
-        [-f.by_tg / m, by_gs, f.by_gg],
+        [(f.by_tt + f.by_t) * t_by_m * t_by_m],
+        [by_sb * b.by_t * t_by_m, (1 - 3 * z_squared) * precision],
+        [f.by_tg * t_by_m, by_sb * b.by_g, f.by_gg],
     ]
     return Derivatives(ll, first, second)
 
@@ -121,19 +128,17 @@ def _transform(t: Floats, g: Floats) -> _Transform:
     gt = g * t
     exp_gt = np.exp(gt)
     # B is t exprel(g t), where exprel(u) = (exp(u) - 1) / u has these derivatives.
-    exprel = special.exprel(gt)
+    exprel = np.expm1(gt) / gt
     first = (exp_gt - exprel) / gt
     second = (exp_gt - 2 * first) / gt
-    cancels = abs(gt) < 0.1
-    first[cancels] = _exprel_derivative_by_series(1, gt[cancels])
-    second[cancels] = _exprel_derivative_by_series(2, gt[cancels])
-    return _Transform(t * exprel, exp_gt, t * t * first, t * t * t * second)
-
-
-def _exprel_derivative_by_series(order: int, u: Floats) -> Floats:
-    """Return a derivative of (exp(u) - 1) / u near u = 0, by its Taylor series."""
-    coefficients = 1 / special.factorial(_SERIES_ORDERS) / (_SERIES_ORDERS + order + 1)
-    return np.asarray(np.polyval(coefficients, u), dtype=np.float64)
+    # Near 0 those differences cancel, so the same equations are solved backwards.
+    near = np.flatnonzero(abs(gt) < _CANCELS_BELOW)
+    u, exp_u = gt[near], exp_gt[near]
+    second[near] = second_near = np.polyval(_SERIES, u)
+    first[near] = first_near = (exp_u - u * second_near) / 2
+    exprel[near] = exp_u - u * first_near
+    t_squared = t * t
+    return _Transform(t * exprel, exp_gt, t_squared * first, t_squared * t * second)
 
 
 class _LogKernel(NamedTuple):
@@ -151,11 +156,13 @@ def _log_kernel(
     t: Floats, g: Floats, b: _Transform, precision: Floats | float
 ) -> _LogKernel:
     """Return g t - precision B^2 / 2, which both skewed log densities contain."""
+    by_b = -precision * b.value
+    by_bt = -precision * b.by_t
     return _LogKernel(
-        value=g * t - precision * b.value * b.value / 2,
-        by_t=g - precision * b.value * b.by_t,
-        by_g=t - precision * b.value * b.by_g,
-        by_tt=-precision * b.by_t * (b.by_t + b.value * g),
-        by_tg=1 - precision * b.by_t * (b.by_g + b.value * t),
-        by_gg=-precision * (b.by_g * b.by_g + b.value * b.by_gg),
+        value=g * t + 0.5 * by_b * b.value,
+        by_t=g + by_b * b.by_t,
+        by_g=t + by_b * b.by_g,
+        by_tt=by_bt * (b.by_t + b.value * g),
+        by_tg=1 + by_bt * (b.by_g + b.value * t),
+        by_gg=by_b * b.by_gg - precision * b.by_g * b.by_g,
     )

@@ -63,6 +63,11 @@ def columns(powers: Powers) -> list[Power]:
     return terms
 
 
+def labels(x: Hashable, powers: Powers) -> list[str]:
+    """Return the labels that `with_columns` gives to a polynomial's columns."""
+    return [term.name(x) for term in columns(powers)]
+
+
 def with_columns(
     frame: pd.DataFrame, x: Hashable, curves: Iterable[Powers]
 ) -> pd.DataFrame:
