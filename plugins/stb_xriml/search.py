@@ -84,6 +84,8 @@ def _log_likelihoods(
     if not sample.lazy and sample.n_rows <= _MOST_ROWS_KEPT:
         curves = dict.fromkeys(chain.from_iterable(map(dict.values, candidates)))
         shared = SharedRows(problem, list(curves))
+        if shared.n_rows < sample.n_rows:  # a power overflows, which a model refuses
+            shared = None
     heights = []
     for powers in progress(candidates, "Searching"):
         climbed = shared.heights(powers) if shared else None

@@ -27,6 +27,8 @@ class SharedRows:
 
     Attributes
     ----------
+    n_rows : int
+        The rows in which every column is defined.
     unit : float
         The weight of an average observation.
     """
@@ -39,6 +41,7 @@ class SharedRows:
         labels = {powers: polynomials.labels(problem.x, powers) for powers in curves}
         numeric = [problem.y, problem.x, *chain.from_iterable(labels.values())]
         sample = settings.sample(frame, numeric=numeric)
+        self.n_rows = sample.n_rows
         self._designs = {
             powers: _design(frame, labels[powers], sample) for powers in curves
         }

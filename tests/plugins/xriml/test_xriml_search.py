@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import pandas_stb as stb
 from references.growth import children, log_density
 from stb_xriml import shared_rows
 from stb_xriml.condensing import Points, condensed
@@ -115,6 +116,13 @@ def test_only_a_failure_near_the_best_is_fitted_again(models):
     assert np.isnan(deviances(fit, "m")[-2])
     assert (-2,) not in refitted
     assert noted(fit, "did not converge")
+
+
+def test_an_age_whose_powers_overflow_is_refused_and_not_dropped():
+    frame = children()
+    frame.loc[0, "age"] = 1e-170
+    with pytest.raises(stb.StbError, match="Rescale the column"):
+        frame.stb.xriml("y", "age", m="best1", s=[])
 
 
 @pytest.mark.parametrize("g", [1e-9, -1e-4, 0.0099, -0.0101, 0.3])
