@@ -67,21 +67,29 @@ class Climber:
             ends.append(end)
             if end.converged:
                 maximum = self._climb(rows, end.point, known=[])
-                if maximum is None or not self._is_near(maximum, end.point):
+                if maximum is None or not self._is_same(maximum, end):
                     return None
                 maxima.append(_ll_at_top(maximum))
-                error = maxima[-1] - end.at.ll
             else:
-                failures.append(end.at.ll)
-                # The scale may have fallen to within rounding of 0, so step back.
+                # At the very end, the scale may have fallen to within rounding of 0.
                 before = end.point + _STEP_BACK * (points[0] - end.point)
-                error = (
-                    rows.evaluation(self.dist, before).ll
-                    - condensed.evaluation(self.dist, before).ll
-                )
-            if not abs(error) <= _SAME_LL * self.unit:
-                return None
+                if not any(
+                    self._agree_at(point, condensed, rows)
+                    for point in (end.point, before)
+                ):
+                    return None
+                failures.append(end.at.ll)
         return Heights(max(maxima, default=np.nan), max(failures, default=np.nan))
+
+    def _is_same(self, maximum: Maximum, rough: Maximum) -> bool:
+        """Tell whether a maximum has much the same place and height as a rough one."""
+        is_level = abs(maximum.at.ll - rough.at.ll) <= _SAME_LL * self.unit
+        return is_level and self._is_near(maximum, rough.point)
+
+    def _agree_at(self, point: Floats, condensed: Rows, rows: Rows) -> bool:
+        """Tell whether condensed rows have much the same likelihood as all the rows."""
+        rough = condensed.evaluation(self.dist, point).ll
+        return abs(rows.evaluation(self.dist, point).ll - rough) <= _SAME_LL * self.unit
 
     def _highest_end(
         self, rows: Rows, points: list[Floats], known: list[Maximum]
