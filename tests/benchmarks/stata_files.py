@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -98,21 +99,22 @@ def check(ours, path, columns=None):
         np.testing.assert_array_equal(values.to_numpy(), theirs[name].to_numpy())
 
 
-def least_time(function, rounds):
+@cache
+def measured(call):
+    """Return the least time of a call that is given as text, and its peak of memory."""
     times = []
-    for _ in range(rounds):
+    while len(times) < 5 and sum(times) < 3:
         start = time.perf_counter()
-        function()
+        eval(call)
         times.append(time.perf_counter() - start)
-    return min(times)
+    return min(times), peak(call)
 
 
 def row(ours, theirs, target):
-    """Return the times and peaks of memory of two calls, which are given as text."""
-    our_time = least_time(lambda: eval(ours), 3)
-    their_time = least_time(lambda: eval(theirs), 2)
+    """Return the figures of two calls."""
+    (our_time, our_peak), (their_time, their_peak) = measured(ours), measured(theirs)
     seconds = [f"{our_time:.3g}", f"{their_time:.3g}", f"{their_time / our_time:.1f}"]
-    return [*seconds, target, f"{peak(ours):.0f}", f"{peak(theirs):.0f}"]
+    return [*seconds, target, f"{our_peak:.0f}", f"{their_peak:.0f}"]
 
 
 def jobs(path, is_wide):
@@ -146,6 +148,7 @@ if __name__ == "__main__":
             write_by_pandas(make(np.random.default_rng(0)), source)
             for writer in sys.argv[1:] or rewriters:
                 rewriters[writer](source, path)
+                measured.cache_clear()
                 for job, *figures in jobs(path, is_wide=make is survey):
                     table.append([job, writer, *figures])
     header = ["Job", "Written by", "Ours, s", "pandas, s", "pandas over ours", "Target"]

@@ -22,6 +22,8 @@ MIXED = {
 
 def write_mixed(path, version=118, byteorder="<"):
     frame = pd.DataFrame(MIXED).astype({"n": "int8", "k": "int16"})
+    # pandas 2 writes a damaged file if long texts meet the other order of bytes.
+    has_long_texts = version > 114 and (byteorder == "<" or pd.__version__ >= "3")
     frame.fillna({"word": "", "phrase": "", "essay": ""}).to_stata(
         path,
         version=version,
@@ -30,7 +32,7 @@ def write_mixed(path, version=118, byteorder="<"):
         data_label="Café",
         variable_labels={"k": "Größe"},
         value_labels={"n": {1: "thé", 2: "two"}},
-        **({"convert_strl": ["essay"]} if version > 114 else {}),
+        **({"convert_strl": ["essay"]} if has_long_texts else {}),
     )
     return path
 

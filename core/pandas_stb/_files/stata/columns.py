@@ -106,8 +106,11 @@ class ColumnReader:
                 distinct = [long_texts[link] for link in links.tolist()]
             else:
                 codes, distinct = _distinct_texts(cells)
-            texts = pd.Series(decoder.decode(distinct))
-            yield position, texts.mask(texts == "").take(codes).reset_index(drop=True)
+            if "" in distinct:
+                is_empty = np.array(distinct, object) == ""
+                codes[is_empty[codes]] = -1
+            texts = pd.Series(decoder.decode(distinct)).array
+            yield position, pd.Series(texts.take(codes, allow_fill=True), copy=False)
 
     def _long_texts(self, links: np.ndarray) -> dict[int, str]:
         """Return the long texts to which some cells link."""

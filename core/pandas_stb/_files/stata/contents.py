@@ -3,6 +3,7 @@
 All text is read as Latin-1, which keeps every byte, to be decoded later.
 """
 
+import struct
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import BinaryIO
@@ -80,13 +81,14 @@ def read_long_texts(
     holds a text once and a frame every time, so each use counts towards the limit.
     """
     fields = Fields(file, header.order)
-    layout = "IIBI" if header.version == FIRST_WITH_MAP else "IQBI"
+    row_type = "I" if header.version == FIRST_WITH_MAP else "Q"
+    heading = struct.Struct(f"{header.order}I{row_type}BI")
     column_bits = _BITS_OF_COLUMN[header.version]
     texts = {0: ""}
     total_size = 0
     file.seek(header.long_texts_at)
     while file.read(3) == b"GSO":
-        column, row, kind, size = fields.integers(layout)
+        column, row, kind, size = heading.unpack(fields.take(heading.size))
         if header.order == "<":
             link = row << column_bits | column
         else:

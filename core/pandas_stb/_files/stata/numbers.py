@@ -76,9 +76,9 @@ class Numbers:
         elif not len(with_gaps):
             yield Block(positions, cells.astype(self._type_without_gaps, copy=False))
         else:
-            without_gaps = np.flatnonzero(~self._has_gaps)
-            integers = cells[without_gaps].astype(self._type_without_gaps, copy=False)
-            yield Block([positions[column] for column in without_gaps], integers)
+            if len(whole := np.flatnonzero(~self._has_gaps)):
+                integers = cells[whole].astype(self._type_without_gaps, copy=False)
+                yield Block([positions[column] for column in whole], integers)
             floats = self._as_floats(with_gaps)
             yield Block([positions[column] for column in with_gaps], floats)
 
