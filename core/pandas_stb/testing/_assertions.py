@@ -91,3 +91,17 @@ def assert_same_values(
 
 def _with_nan_for_gaps(cells: Sequence[Any]) -> list[object]:
     return [np.nan if pd.isna(cell) is True else cell for cell in cells]
+
+
+def assert_same_frame(actual: pd.DataFrame, expected: pd.DataFrame, when: str) -> None:
+    """Assert that two frames hold the same values, whatever their index and dtypes."""
+    expect(
+        actual.shape == expected.shape and actual.columns.equals(expected.columns),
+        f"The frame has other rows or columns {when}.",
+    )
+    for position, label in enumerate(expected.columns):
+        assert_same_values(
+            actual.iloc[:, position].to_list(),
+            expected.iloc[:, position].to_list(),
+            f"The column {label!r} {when}",
+        )

@@ -3,13 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from pandas_stb._meaning.labels import Labels
 from pandas_stb.data._command import carrying
 from pandas_stb.testing._assertions import (
     assert_frame_unchanged,
-    assert_same_values,
+    assert_same_frame,
     expect,
 )
 from pandas_stb.testing._bystanders import other_columns, rare_columns
@@ -21,26 +20,13 @@ from pandas_stb.testing._example import (
     arguments_as_text,
     skip_unless_free_to_add_where,
 )
+from pandas_stb.testing._rowwise import rowwise
 from pandas_stb.testing._variants import (
     in_common_dtypes,
     in_rare_dtypes,
     rounded_to_float32,
     with_awkward_indexes,
 )
-
-
-def _assert_same_frame(actual: pd.DataFrame, expected: pd.DataFrame, when: str) -> None:
-    """Assert that two frames hold the same values, whatever their index and dtypes."""
-    expect(
-        actual.shape == expected.shape and actual.columns.equals(expected.columns),
-        f"The frame has other rows or columns {when}.",
-    )
-    for position, label in enumerate(expected.columns):
-        assert_same_values(
-            actual.iloc[:, position].to_list(),
-            expected.iloc[:, position].to_list(),
-            f"The column {label!r} {when}",
-        )
 
 
 def frame_unchanged(example: Example) -> None:
@@ -59,7 +45,7 @@ def index(example: Example) -> None:
     """Check that a repeated, unsorted or multi-level index changes nothing."""
     expected = example.call()
     for frame in with_awkward_indexes(example):
-        _assert_same_frame(example.call(frame), expected, "with another index")
+        assert_same_frame(example.call(frame), expected, "with another index")
 
 
 def dtypes(example: Example) -> None:
@@ -68,7 +54,7 @@ def dtypes(example: Example) -> None:
     variants = in_common_dtypes(frame)
     expected = example.call(frame)
     for kind, variant in variants.items():
-        _assert_same_frame(example.call(variant), expected, f"with {kind} columns")
+        assert_same_frame(example.call(variant), expected, f"with {kind} columns")
 
 
 def rare_dtypes(example: Example) -> None:
@@ -85,7 +71,7 @@ def rare_dtypes(example: Example) -> None:
         result = outcome.silent_result(usual)
         if result is not None:
             assert usual.frame is not None, f"The example is refused: {usual.messages}"
-            _assert_same_frame(result, usual.frame, f"with {kind} columns")
+            assert_same_frame(result, usual.frame, f"with {kind} columns")
     if unsupported:
         advice = "meaning_of(df, label).numbers reads every dtype"
         raise NotApplicableError(f"{unsupported[0]}; {advice}")
@@ -135,7 +121,7 @@ def where(example: Example) -> None:
     expected = example.call()
     every_row = np.ones(len(example.frame), bool)
     for condition in (every_row, lambda frame: every_row):
-        _assert_same_frame(example.call(where=condition), expected, "under where")
+        assert_same_frame(example.call(where=condition), expected, "under where")
 
 
 def reproducible(example: Example) -> None:
@@ -158,6 +144,7 @@ DATA_CHECKS: dict[str, Check] = {
         wrong_column,
         silent,
         reproducible,
+        rowwise,
     )
 }
 """The checks of a data command by name."""
