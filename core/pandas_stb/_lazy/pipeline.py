@@ -6,6 +6,7 @@ any question. A frame that a data command returns therefore remembers its steps,
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
@@ -31,8 +32,8 @@ class Step:
     apply : callable
         Takes a partition that has at least the columns `reads`, and may change it. It
         returns the partition with the columns `writes`.
-    is_essential : bool
-        Whether it must run whichever columns are wanted, as when it drops rows.
+    selects_rows : bool
+        Whether it may drop or add rows, and so must run whichever columns are wanted.
     old_names : dict
         For each column that it renames, by the new name.
     """
@@ -40,7 +41,7 @@ class Step:
     apply: Callable[[pd.DataFrame], pd.DataFrame]
     reads: frozenset[Hashable] = frozenset()
     writes: frozenset[Hashable] = frozenset()
-    is_essential: bool = False
+    selects_rows: bool = False
     old_names: Mapping[Hashable, Hashable] = field(default_factory=dict)
 
 
@@ -57,6 +58,8 @@ class Pipeline:
         time of day. No pass is needed to find that out again.
     keeps_index : bool
         Whether all rows still have their index, so that Dask's divisions hold.
+    earlier : Pipeline, optional
+        The pipeline that led to `source`, if that only added columns to its result.
     """
 
     source: DaskFrame
@@ -64,11 +67,20 @@ class Pipeline:
     steps: tuple[Step, ...] = ()
     ordinary: frozenset[Hashable] = frozenset()
     keeps_index: bool = True
+    earlier: "Pipeline | None" = None
+
+    @property
+    def history(self) -> tuple[str, tuple[Step, ...]]:
+        """The name of the Dask frame with which it all began, and all steps since."""
+        if self.earlier is None:
+            return self.source._name, self.steps
+        name, steps = self.earlier.history
+        return name, steps + self.steps
 
     def frame(self) -> DaskFrame:
         """Return the result as a Dask frame, which remembers this pipeline."""
         frame = self.narrowed(self.schema)
-        frame.__dict__[_PIPELINE] = frame._name, self
+        frame.expr.__dict__[_PIPELINE] = self  # which copies of the frame share
         return frame
 
     def narrowed(self, schema: pd.DataFrame) -> DaskFrame:
@@ -76,7 +88,7 @@ class Pipeline:
         needed: set[Hashable] = set(schema.columns)
         steps = []
         for step in reversed(self.steps):
-            if step.is_essential or not step.writes.isdisjoint(needed):
+            if step.selects_rows or step.old_names or step.writes & needed:
                 steps.append((step, needed))
                 kept = {step.old_names.get(name, name) for name in needed - step.writes}
                 needed = kept | step.reads
@@ -92,17 +104,38 @@ class Pipeline:
 
 def pipeline_of(frame: DaskFrame) -> Pipeline:
     """Return the pipeline that made a Dask frame, or else one that begins with it."""
-    name, pipeline = vars(frame).get(_PIPELINE, (None, None))
-    if name == frame._name:  # which an assignment to the frame would have changed
-        remembered: Pipeline = pipeline
-        return remembered
-    return Pipeline(frame.copy(), frame._meta)
+    remembered: Pipeline | None = vars(frame.expr).get(_PIPELINE)
+    return remembered or Pipeline(frame.copy(), frame._meta)
+
+
+def following(old: DaskFrame, new: DaskFrame) -> DaskFrame:
+    """Return `new`, which is `old` and more columns, with what is known of `old`."""
+    earlier = pipeline_of(old)
+    schema = new._meta.copy()
+    schema.attrs = earlier.schema.attrs
+    return Pipeline(new, schema, ordinary=earlier.ordinary, earlier=earlier).frame()
+
+
+def written_since(old: DaskFrame, new: DaskFrame) -> list[Hashable] | None:
+    """Return the columns that steps may have written or renamed between two frames.
+
+    The answer is None unless `new` is known to have the very rows of `old`.
+    """
+    old_source, old_steps = pipeline_of(old).history
+    new_source, new_steps = pipeline_of(new).history
+    if new_source != old_source or new_steps[: len(old_steps)] != old_steps:
+        return None
+    later = new_steps[len(old_steps) :]
+    if any(step.selects_rows for step in later):
+        return None
+    written = {label for step in later for label in (*step.writes, *step.old_names)}
+    return [label for label in new.columns if label in written]
 
 
 def only_columns(frame: DaskFrame, columns: Sequence[Hashable]) -> DaskFrame:
     """Return ``frame[columns]``, without the steps that only other columns need."""
     pipeline = pipeline_of(frame)
-    if not pipeline.steps:
+    if not pipeline.steps and pipeline.schema is frame._meta:
         return frame[list(columns)]
     return pipeline.narrowed(pipeline.schema[list(columns)])
 
@@ -118,7 +151,20 @@ def each_partition(
         enforce_metadata=False,
         clear_divisions=True,
     )
-    return list(answers.compute())
+    with partitions_as_they_are():
+        return list(answers.compute())
+
+
+def partitions_as_they_are() -> AbstractContextManager[object]:
+    """Keep Dask from reading many files into one partition if it needs few columns.
+
+    Our steps take memory by the row, and the user has sized the partitions for that.
+    """
+    from dask import config
+
+    unchanged: AbstractContextManager[object]
+    unchanged = config.set({"optimization.tune.active": False})
+    return unchanged
 
 
 def with_partition_numbers(
@@ -126,20 +172,24 @@ def with_partition_numbers(
 ) -> DaskFrame:
     """Return, lazily, what a function makes of each partition and its number.
 
-    The numbers come as data, since Dask's `partition_info` counts from 0 again when
-    only some partitions are computed, as by ``tail()``.
+    Dask's own `partition_info` will not do, since it counts from 0 again when only some
+    partitions are computed, as by ``tail()``.
     """
-    from dask.dataframe import from_pandas
+    from dask import config, delayed
+    from dask.dataframe import from_delayed
 
-    count = frame.npartitions
-    return frame.map_partitions(
-        _call_numbered,
-        from_pandas(pd.Series(range(count)), chunksize=1),
-        _shared(function),
-        meta=function(frame._meta, 0),
-        enforce_metadata=False,
-        align_dataframes=False,
-    )
+    job = _shared(function)
+    parts = [
+        delayed(_call)(part, job, number)
+        for number, part in enumerate(frame.to_delayed())
+    ]
+    with config.set({"dataframe.convert-string": False}):  # Objects must stay so.
+        return from_delayed(
+            parts,
+            meta=function(frame._meta, 0),
+            divisions=frame.divisions if frame.known_divisions else None,
+            verify_meta=False,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -193,12 +243,8 @@ def _shared(function: Callable[..., Any]) -> Any:
     return delayed(_Opaque(function), traverse=False, pure=False)
 
 
-def _call(partition: pd.DataFrame, job: _Opaque) -> Any:
-    return job.function(partition)
-
-
-def _call_numbered(partition: pd.DataFrame, number: pd.Series, job: _Opaque) -> Any:
-    return job.function(partition, int(number.iloc[0]))
+def _call(partition: pd.DataFrame, job: _Opaque, *args: object) -> Any:
+    return job.function(partition, *args)
 
 
 def _call_and_wrap(partition: pd.DataFrame, job: _Opaque) -> pd.Series:

@@ -30,7 +30,9 @@ class Labels:
     """The labels in a frame's ``attrs``, to read, or to change in a data command."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
-        """Refer to the frame's attrs."""
+        """Refer to the frame's attrs. Those of a Dask frame can only be read."""
+        if not isinstance(frame, pd.DataFrame) and hasattr(frame, "_meta"):
+            frame = frame._meta.copy()
         self._frame = frame
         self._attrs = frame.attrs
 

@@ -206,7 +206,7 @@ def without_stale_labels(frame: pd.DataFrame) -> pd.DataFrame:
     return cleaned
 
 
-@data_command
+@data_command(on_dask=DaskCall.on_names)
 def without_value_labels(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a frame whose codes have no labels."""
     for key in ("value_labels", "missing_labels", "label_sets"):

@@ -1,6 +1,7 @@
 """A sample's rows in the partitions of a Dask frame."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import nullcontext
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
-from pandas_stb._lazy.pipeline import only_columns
+from pandas_stb._lazy.pipeline import only_columns, partitions_as_they_are, pipeline_of
 from pandas_stb._meaning.attrs import BY_COLUMN, said_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb.sample._census import Recipe
@@ -88,6 +89,7 @@ class OnDask:
         self.selected: Bools | None = None
         test: Callable[[pd.DataFrame], Any] | None = None
         tested: list[Hashable] = []
+        self._mask = None
         if isinstance(where, str):
             variables = local_variables(where)
             test = partial(evaluate, expression=where, variables=variables)
@@ -101,7 +103,7 @@ class OnDask:
                     "Dask partitions were joined into one."
                 )
         elif where is not None:
-            frame = frame.assign(**{_SELECTED: _lazy_mask(frame, where)})
+            self._mask = _lazy_mask(frame, where)
             test, tested = _selection_column, [_SELECTED]
         self._frame = frame
         self._use_reader(_Reader(recipe, test, tested))
@@ -109,8 +111,18 @@ class OnDask:
     def _use_reader(self, reader: _Reader) -> None:
         """Read the partitions with this reader from now on."""
         self._reader = reader
-        self._parts = only_columns(self._frame, reader.columns).to_delayed()
+        has_steps = bool(pipeline_of(self._frame).steps)
+        with partitions_as_they_are() if has_steps else nullcontext():
+            self._parts = self._columns_read().to_delayed()
         self._orders: set[tuple[_RowOrder, ...]] = set()
+
+    def _columns_read(self) -> Any:
+        """Return a Dask frame of the reader's columns, with any lazy ``where``."""
+        labels = [label for label in self._reader.columns if label != _SELECTED]
+        if self._mask is None:
+            return only_columns(self._frame, labels)
+        frame = only_columns(self._frame, labels or self._frame.columns[:1])
+        return frame.assign(**{_SELECTED: self._mask})
 
     def sum(self, task: Task, *, ordered: bool = False) -> Any:
         """Run `task` on the workers and add the results there, as a tree.
@@ -139,7 +151,7 @@ class OnDask:
     def generate(self, task: Task) -> Any:
         """Return what `task` makes of each partition, as a lazy series or frame."""
         job = _Job(partial(self._reader.run, task))
-        frame = only_columns(self._frame, self._reader.columns)
+        frame = self._columns_read()
         meta = _run(job, frame._meta, 0)
         return frame.map_partitions(partial(_run, job, number=0), meta=meta)
 
@@ -154,8 +166,6 @@ class OnDask:
         for name, values in columns.items():
             is_in_memory = isinstance(values, pd.Series)
             frame[name] = self._partitioned(values) if is_in_memory else values
-        if _SELECTED in frame:
-            frame = frame.drop(columns=_SELECTED)
         attrs = frame._meta.attrs
         if any(said_of(attrs, key, name) for key in BY_COLUMN for name in new):
             cleared = _without_labels(frame._meta, new)
@@ -173,7 +183,7 @@ class OnDask:
         (orders,) = self._orders
         job = _Job(partial(_values_of_partition, self._reader, orders, values.array))
         meta = values.iloc[:0].set_axis(self._frame._meta.index)
-        return self._frame.map_partitions(_run_numbered, job, meta=meta)
+        return self._columns_read().map_partitions(_run_numbered, job, meta=meta)
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
         """Return a copy that filters each partition's rows by `task` in every pass.

@@ -27,6 +27,11 @@ def is_dask(frame: object) -> bool:
     return dask is not None and isinstance(frame, dask.DataFrame)
 
 
+def schema_of(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return what has a frame's dtypes and attrs: for Dask, a frame without rows."""
+    return frame._meta if is_dask(frame) else frame  # type: ignore[return-value]
+
+
 def labels_of(frame: pd.DataFrame) -> pd.Index:
     """Return the column labels of what must be a DataFrame."""
     if isinstance(frame, pd.DataFrame) or is_dask(frame):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._blocks import array_at
+from pandas_stb._lazy.pipeline import only_columns
 from pandas_stb._meaning.attrs import Attrs, copied, said_of
 from pandas_stb._meaning.column import (
     Meaning,
@@ -20,7 +21,7 @@ from pandas_stb._meaning.dates import finest
 from pandas_stb._meaning.label_fit import misfit_note
 from pandas_stb._meaning.labels import value_labels_in
 from pandas_stb._meaning.plain import plain
-from pandas_stb.sample._varlist import is_dask
+from pandas_stb.sample._varlist import is_dask, schema_of
 
 _USUAL_NUMBERS = frozenset(map(np.dtype, "?bhilqBHILQfd"))
 
@@ -35,8 +36,7 @@ class Whole:
     def __init__(self, frame: pd.DataFrame, source: "Whole | None" = None) -> None:
         self.frame, self._source = frame, source
         self.lazy = is_dask(frame)
-        # What has the dtypes and attrs: for Dask, a pandas frame without rows.
-        self._schema: pd.DataFrame = frame._meta if self.lazy else frame  # type: ignore[assignment]
+        self._schema = schema_of(frame)
         self._meanings: dict[Hashable, Meaning] = {}
         self._units: dict[Hashable, str] = {}
         self._misfits: dict[Hashable, str] = {}
@@ -86,7 +86,7 @@ class Whole:
         if self._source and label in self._source.frame.columns:
             return self._source.unit(label)
         if label not in self._units:
-            dates: Any = self.frame[label]
+            dates = only_columns(self.frame, [label])[label]
             units = dates.map_partitions(_guessed_unit, meta=(None, object)).compute()
             self._units[label] = finest(units)
         return self._units[label]
@@ -114,7 +114,7 @@ class Whole:
         """Return the values that occur in a column. On Dask that takes a pass."""
         column = self.meaning(label)
         if self.lazy:
-            values: Any = self.frame[label]
+            values = only_columns(self.frame, [label])[label]
             column = Meaning(values.drop_duplicates().compute())
         return list(column.values.unique().tolist())
 

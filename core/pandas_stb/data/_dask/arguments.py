@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, quote
-from pandas_stb._lazy.pipeline import DaskFrame, with_partition_numbers
+from pandas_stb._lazy.pipeline import DaskFrame, following, with_partition_numbers
 from pandas_stb.checks import generator
 from pandas_stb.expressions import Expression
 from pandas_stb.expressions._portable import (
@@ -162,19 +162,18 @@ def for_partitions(
             series[column], value = value, ValuesIn(column)
         arguments.values[name] = _safe_from_change(value)
     remember_matches(reversed(expressions.values()))  # where comes last, but runs first
-    if series:
-        frame = frame.assign(**series)
+    extended = frame.assign(**series) if series else frame
     seed_column = _hidden_name() if varies_seed and "seed" in given else None
     if seed_column:
         arguments.values["seed"] = _SeedIn(seed_column)
     if arguments.draws or seed_column:
         entropy = int(generator(random).integers(2**63))
-        frame = with_partition_numbers(
-            frame,
+        extended = with_partition_numbers(
+            extended,
             partial(_with_draws, arguments, schema.attrs, seed_column, entropy),
         )
     arguments.hidden = [*series, *arguments.draws, *filter(None, [seed_column])]
-    return frame, arguments
+    return following(frame, extended) if arguments.hidden else frame, arguments
 
 
 def _hidden_name() -> str:

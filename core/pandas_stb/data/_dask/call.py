@@ -96,8 +96,7 @@ class DaskCall:
         new_names = dict(zip(self.frame.columns, schema.columns, strict=True))
         step = Step(
             partial(_renamed, new_names),
-            is_essential=True,
-            old_names={new: old for old, new in new_names.items()},
+            old_names={new: old for old, new in new_names.items() if new != old},
         )
         ordinary = frozenset(new_names[label] for label in pipeline.ordinary)
         steps = (*pipeline.steps, step)
@@ -302,7 +301,7 @@ def _with_step(
         Change(work, schema, witnesses, Relay(outcome.messages)),
         frozenset(work.reads),
         frozenset(written),
-        is_essential=work.selects_rows,
+        selects_rows=work.selects_rows,
     )
     return replace(
         pipeline,

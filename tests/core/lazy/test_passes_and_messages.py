@@ -1,0 +1,260 @@
+"""When a Dask frame is read, what is read of it, and how workers reach the user."""
+
+import pickle
+import warnings
+
+import dask
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+
+import pandas_stb as stb
+from on_partitions import assert_as_in_memory, counting_passes, outcome, partitioned
+from pandas_stb.data import Labels, data_command
+from pandas_stb.expressions import Expression
+
+FRAME = pd.DataFrame(
+    {
+        "x": [0.5, 1.5, 2.5, 3.5, 4.5, 5.5],
+        "k": [1, 2, 3, 4, 1, 5],
+        "s": list("abcabc"),
+        "day": pd.date_range("2020-01-01", periods=6),
+    }
+)
+CODES = FRAME.stb.label("k", values={1: "One", 2: "Two"})
+
+
+@pytest.fixture(autouse=True)
+def _in_one_thread():
+    with dask.config.set(scheduler="sync"):
+        yield
+
+
+def passes_of(lines, frame=FRAME):
+    lazy = partitioned(frame, 3)
+    with counting_passes() as passes:
+        lazy.stb(lines)
+    return len(passes)
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    {
+        "generate y = ln(x) + 1": 0,
+        "generate y = k > 2": 0,
+        'generate y = upper(s) + "!" if x > 1': 0,
+        "generate y = runiform()": 0,
+        "replace x = 0 if x > 3": 0,
+        'replace s = "z" if k == 1': 0,
+        "recode x (0/2 = 1)": 0,
+        "mvdecode x, mv(9)": 0,
+        "tostring x, replace": 0,
+        'rename x y \n order s \n label variable y "Y" \n format y %9.2f \n drop k': 0,
+        "format s %9s": 0,
+        "drop day \n keep if x > 1": 0,
+        "local n = 1 + 1 \n set seed 1": 0,
+        "generate y = k + 1 \n generate z = 2 * k": 1,
+        "generate y = k + 1 \n rename k j \n generate z = 2 * j": 1,
+        "generate y = k + 1 \n replace k = 2^60 \n generate z = k + 1": 3,
+        "generate long y = x \n generate z = y + 1": 1,
+        "keep if x > 1 \n keep if x > 2 \n generate y = day + 1": 1,
+        "replace k = 0 if x > 3": 1,
+        "encode s, generate(code)": 1,
+    }.items(),
+)
+def test_a_pass_is_made_only_where_values_decide_something(lines, expected):
+    assert passes_of(lines) == expected
+
+
+def test_a_pass_reads_only_the_columns_and_runs_only_the_steps_that_it_needs(tmp_path):
+    dd.from_pandas(FRAME, 2).to_parquet(tmp_path)
+    ran = []
+
+    @data_command(on_dask=lambda call: call.by_partition(is_settled=True))
+    def spy(df, x):
+        ran.append(df.columns.to_list())
+        return df.assign(seen=df[x])
+
+    lazy = spy(dd.read_parquet(tmp_path), "x").stb.rename("k", "j")
+    ran.clear()
+    lazy.stb.encode("s").stb.summarize("j")
+    assert ran == []
+    assert lazy.stb.summarize("seen").stored["mean"] == 3
+    assert {tuple(columns) for columns in ran} == {("x",)}
+
+
+def test_an_assignment_to_the_frame_is_not_overlooked():
+    lazy = partitioned(FRAME, 3).stb.generate("y", "2 * x")
+    earlier = lazy.stb.generate("z", "y")
+    lazy["y"] = 0.0
+    assert lazy.stb.generate("z", "y")["z"].compute().to_list() == [0] * 6
+    assert earlier["z"].compute().to_list() == [1, 3, 5, 7, 9, 11]
+
+
+def test_arguments_are_taken_as_they_were_at_the_call():
+    rules, limit = {(0, 2): 0.0}, [0.5]
+    lazy = partitioned(FRAME, 3).stb.recode("x", rules, where="x not in @limit")
+    rules[(0, 2)] = 9.0
+    limit.clear()
+    assert lazy["x"].compute().to_list()[:3] == [0.5, 0, 2.5]
+
+
+def test_known_divisions_and_a_repeated_index_survive():
+    lazy = dd.from_pandas(FRAME.set_axis([1, 1, 2, 2, 3, 3]), 3)
+    drawn = lazy.stb.keep(where="x > 1").stb.generate("u", "runiform()")
+    assert drawn.divisions == lazy.divisions
+    assert drawn.assign(y=drawn["x"] * 2).compute()["y"].to_list() == [3, 5, 7, 9, 11]
+
+
+def test_categories_that_dask_does_not_know_are_collected(tmp_path):
+    for number, texts in enumerate((["b", "c"], ["a", "b"])):
+        part = pd.DataFrame({"c": pd.Categorical(texts)})
+        part.to_parquet(tmp_path / f"{number}.parquet")
+    encoded = dd.read_parquet(tmp_path).stb.encode("c", generate="code")
+    assert encoded["code"].compute().to_list() == [1, 2, 3, 1]
+    assert Labels(encoded).values("code") == {1: "b", 2: "c", 3: "a"}
+
+
+def test_a_type_that_dask_misstates_is_found_out():
+    parts = [pd.DataFrame({"k": [1, 2]}), pd.DataFrame({"k": [2.5, np.nan]})]
+    lazy = dd.from_delayed(list(map(dask.delayed, parts)), parts[0], verify_meta=False)
+    recoded = lazy.stb.recode("k", {1: 0})
+    assert recoded.dtypes["k"] == "float64"
+    np.testing.assert_array_equal(recoded["k"].compute(), [0, 2, 2.5, np.nan])
+
+
+def test_a_frame_without_rows_and_a_repeated_label():
+    assert_as_in_memory(lambda df: df.stb.encode("s"), FRAME[:0], 0)
+    with pytest.raises(stb.StbError, match="More than one column is labelled 'x'"):
+        partitioned(FRAME.set_axis(list("xxsd"), axis=1), 3).stb.generate("y", 1)
+
+
+@pytest.mark.parametrize(
+    ("job", "message"),
+    [
+        (lambda df: df.generate("y", "x[_n-1]"), r"'x\[_n-1\]' uses x\[\], which"),
+        (lambda df: df.generate("y", "_n"), "uses _n, which looks beyond one row"),
+        (lambda df: df.by("k").generate("y", "_N"), "uses _N"),
+        (lambda df: df.replace("x", "sum(x)"), r"uses sum\(\)"),
+        (lambda df: df.keep(where=Expression("_n < 3")), "uses _n"),
+        (lambda df: df.keep(where="x > x.mean()"), "uses x.mean, which may look"),
+        (lambda df: df.keep(where="@max(x) > 0"), "calls a function that may look"),
+        (lambda df: df.keep(where=np.ones(6, bool)), "where must be .*; got ndarray"),
+        (lambda df: df.generate("y", FRAME["x"]), "value must be .*; got Series"),
+        (lambda df: df.generate("y", lambda d: d.x, by="k"), "as value cannot see one"),
+        (lambda df: df.by("k").encode("s", where=lambda d: d.x > 0), "as where cannot"),
+        (lambda df: df.by("k").recode("x", {1: 2}), "recode under by needs the rows"),
+        (lambda df: df.by("k").generate("y", 1, by="s"), "by is given twice"),
+        (lambda df: df.sort("x"), "sort needs the rows in memory"),
+    ],
+)
+def test_what_reaches_across_rows_is_refused_by_name(job, message):
+    with pytest.raises(stb.StbError, match=message):
+        job(partitioned(FRAME, 3).stb)
+
+
+def test_random_numbers_differ_by_partition_and_repeat_under_a_seed():
+    lazy = partitioned(pd.DataFrame({"x": np.zeros(3000)}), 1000, 2000)
+    drawn = lazy.stb.generate("u", "rnormal(x, 2) + runiform()", seed=1)
+    numbers = drawn["u"].compute()
+    assert numbers.is_unique
+    assert numbers.var() == pytest.approx(4 + 1 / 12, rel=0.1)
+    again = lazy.stb.generate("u", "rnormal(x, 2) + runiform()", seed=1)
+    assert again["u"].compute().equals(numbers)
+    other = lazy.stb.generate("u", "rnormal(x, 2) + runiform()", seed=2)
+    assert not other["u"].compute().isin(numbers).any()
+    assert drawn.tail(3)["u"].equals(numbers.tail(3))
+
+
+def test_random_numbers_without_a_seed_are_the_same_in_every_pass():
+    lazy = partitioned(FRAME, 3).stb(
+        "generate u = runiform() \n keep if runiform() < 2"
+    )
+    numbers = lazy["u"].compute()
+    assert lazy.stb.summarize("u").stored["max"] == numbers.max()
+
+
+def test_set_seed_repeats_and_each_line_draws_anew():
+    lines = "set seed 5 \n generate u = runiform() \n generate v = runiform()"
+    first, second = (partitioned(FRAME, 3).stb(lines).compute() for _ in range(2))
+    assert first.equals(second)
+    assert not first["u"].isin(first["v"]).any()
+
+
+def test_a_type_is_settled_on_the_very_numbers_that_are_drawn():
+    lazy = partitioned(pd.DataFrame({"x": np.zeros(900)}), 300, 600)
+    rare = lazy.stb("set seed 2 \n generate byte b = 1 if runiform() < 0.995")
+    assert rare.dtypes["b"] == "float64"
+    assert 0 < rare["b"].compute().isna().sum() < 20
+
+
+def test_a_workers_warning_comes_once_at_the_users_line():
+    lazy = partitioned(CODES, 3).stb.decode("k")
+    with pytest.warns(stb.StbWarning, match=r"has no label.*one partition") as caught:
+        lazy.compute(scheduler="threads")
+    assert [warning.filename for warning in caught] == [__file__]
+    assert lazy.compute()["k"].count() == 3  # with no second warning
+
+
+def test_a_warning_that_is_made_an_error_stops_every_attempt():
+    lazy = partitioned(CODES, 3).stb.decode("k")
+    for _ in range(2):
+        with pytest.raises(stb.StbWarning, match="has no label"):
+            lazy.compute()
+
+
+def test_a_pool_of_processes_is_asked_at_the_call(monkeypatch):
+    monkeypatch.setattr("dask.multiprocessing.get", dask.get)
+    monkeypatch.setitem(dask.base.named_schedulers, "processes", dask.get)
+    with (
+        dask.config.set(scheduler="processes"),
+        pytest.warns(stb.StbWarning, match="the code 3, 4, 5 has no label"),
+    ):
+        partitioned(CODES, 3).stb.decode("k")
+
+
+def test_a_cluster_sends_a_warning_once():
+    from distributed import Client
+
+    lazy = partitioned(CODES, 2, 3, 5).stb.decode("k").stb.encode("s")
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        with (
+            dask.config.set(scheduler=None),
+            Client(n_workers=2, processes=False, **options),
+        ):
+            assert lazy.compute()["s"].to_list() == [1, 2, 3] * 2
+    ours = [w for w in caught if issubclass(w.category, stb.StbWarning)]
+    assert len(ours) == 1
+    assert "has no label" in str(ours[0].message)
+
+
+def test_an_error_on_a_worker_keeps_its_code_and_says_where_it_is_from():
+    lazy = partitioned(FRAME, 3).stb.tostring("x", format="%9.0f")
+    with pytest.raises(stb.StbError, match=r"3 values.*tostring of one part") as raised:
+        lazy.compute()
+    assert pickle.loads(pickle.dumps(raised.value)).code == 198
+
+
+def test_counts_and_rows_are_those_of_the_whole_frame():
+    texts = pd.DataFrame({"s": ["1", "x", "2"] * 500, "n": np.arange(1500)})
+    lazy = partitioned(texts, 4, 4, 700)
+    *_, error = outcome(lambda df: df.stb.destring("s"), lazy)
+    assert error.startswith("'s' holds 'x' in rows 2, 5, 8, 11, 14 and 495 more. Corr")
+    _, _, given, _ = outcome(lambda df: df.stb.generate("b", "n", storage="byte"), lazy)
+    assert given == ["1,399 values of 'b' did not fit the type byte."]
+
+
+def test_a_warning_that_no_witness_shows_is_found_by_a_second_pass():
+    frame = pd.DataFrame(
+        np.random.default_rng(0).normal(size=(400, 2)), columns=["a", "b"]
+    )
+    frame.loc[[5, 250], "a"] = frame.loc[[9, 250], "b"] = 9
+    frame = frame.stb.mvdecode("a", mv={9: ".a"}).stb.mvdecode("b", mv={9: ".b"})
+
+    def job(df):
+        return df.stb.generate("y", "(a == b) * 0", storage="byte")
+
+    assert_as_in_memory(job, frame, 300)
