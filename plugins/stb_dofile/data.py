@@ -8,7 +8,7 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
-from pandas_stb.data import Meaning, has_long_ids, stored_as, working_copy
+from pandas_stb.data import Meaning, has_long_ids, in_memory, stored_as, working_copy
 from pandas_stb.language import Invocation, Statement, numlist, tokens
 from pandas_stb.sample import new_column
 
@@ -77,6 +77,7 @@ def _make_nullable(frame: pd.DataFrame) -> None:
 def input_(call: Invocation) -> pd.DataFrame:
     """Type in data: input [TYPE] NAME ..., then a line for each row, then end."""
     frame = call.reader.frame
+    in_memory(frame, "input")
     declared = {
         name: storage or call.state.storage
         for storage, names in _TYPED.findall(call.text)

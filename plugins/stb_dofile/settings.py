@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, generator, one_of, quote, whole_number
-from pandas_stb.data import tell
+from pandas_stb.data import in_memory, tell
 from pandas_stb.language import Invocation, Statement, unabbreviated, unquoted
 from stb_dofile.data import lengthened
 
@@ -61,6 +61,7 @@ def _whole_value(call: Invocation, setting: str, text: str, most: float) -> int:
 def _set_obs(call: Invocation, size: int) -> None:
     """Add missing rows to the data, up to a size. The columns keep their types."""
     frame = call.reader.frame
+    in_memory(frame, "set obs")
     if size < len(frame):
         raise stb.StbError(f"There are {len(frame):,} observations already.")
     declared_types = call.state.types

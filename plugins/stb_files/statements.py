@@ -90,14 +90,16 @@ def _selection(
     with _reader_of(state, frame) as reader:
         where = reader.where(line)
         labels = reader.columns(columns) if columns else None
-    if where is not None:
+    if where is not None and not isinstance(frame, pd.DataFrame):
+        frame = frame[where(frame)]
+    elif where is not None:
         frame = frame[data.selected(frame, where)]
         if not any(frame.index.names):
             frame = frame.reset_index(drop=True)
     return frame if labels is None else _keep_columns(frame, labels)
 
 
-@data.data_command
+@data.data_command(on_dask=data.DaskCall.on_names)
 def _keep_columns(frame: pd.DataFrame, labels: list[Hashable]) -> pd.DataFrame:
     """Return some columns. As a data command it drops the labels of the others."""
     return frame[labels]
@@ -115,7 +117,8 @@ def _load(state: State, name: str, columns: str, line: Line, labelled: bool) -> 
     """Make the session's data the part of a file that a line asks for."""
     needed = partial(_needed_columns, state, columns, line.condition or "")
     frame = state.read(name, needed if columns else None)
-    levels = frame.index.names
+    # A temporary file may hold a Dask frame.
+    levels = frame.index.names if isinstance(frame, pd.DataFrame) else []
     if columns and any(levels) and set(levels).isdisjoint(frame.columns):
         frame = frame.reset_index()  # so that the varlist can name them
     frame = _selection(state, frame, columns, line)

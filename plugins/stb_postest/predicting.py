@@ -9,9 +9,19 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import caution, listing, plural, quote
-from pandas_stb.data import Labels, is_missing, stored_as, tell, working_copy
-from pandas_stb.language import Invocation, Statement, parse_line, unabbreviated
-from pandas_stb.sample import Bools, new_column
+from pandas_stb.data import (
+    DaskCall,
+    Labels,
+    Source,
+    assign,
+    data_command,
+    is_missing,
+    stored_as,
+    tell,
+    working_copy,
+)
+from pandas_stb.language import Invocation, State, Statement, parse_line, unabbreviated
+from pandas_stb.sample import Bools, Where, new_column
 
 _TYPES = ("byte", "int", "long", "float", "double")
 # Stata's kinds of prediction. An abbreviation means the first one that it begins.
@@ -45,11 +55,15 @@ def predict(call: Invocation) -> None:
         raise stb.StbError("Write predict NAME [if] [in] [, KIND].", code=100)
     where = call.reader.where(line)
     fit, frame = state.stored(), state.frame()
+    positional, keywords = _method_arguments(fit, line.options)
     if not isinstance(frame, pd.DataFrame):
-        raise stb.StbError("On Dask, use the fit's predict method.")
+        lazy = fit.predict(frame, *positional, **keywords)
+        _add_lazily(
+            state, lazy.to_frame() if lazy.ndim == 1 else lazy, names, where, storage
+        )
+        return
     rows = np.ones(len(frame), bool) if where is None else np.array(where(frame))
     rows = _without_unseen_levels(fit, frame, rows)
-    positional, keywords = _method_arguments(fit, line.options)
     chosen = frame if rows.all() else frame[rows]
     predictions = pd.DataFrame(fit.predict(chosen, *positional, **keywords))
     labels = _new_labels(frame, names, predictions)
@@ -67,6 +81,35 @@ def predict(call: Invocation) -> None:
         tell(f"{label} holds {_description(fit, kind)}{missing}.")
     state.put(extended, slice(None))
     state.types |= dict.fromkeys(labels, storage)
+
+
+def _add_lazily(
+    state: State, predictions: Any, names: list[str], where: Where, storage: str
+) -> None:
+    """Add the columns of a Dask frame of predictions to the session's Dask frame."""
+    fit, frame = state.stored(), state.frame()
+    labels = _new_labels(frame, names, predictions)
+    _warn_if_unlike_stata(fit, None, predictions.columns[0])
+    for label, kind in zip(labels, predictions.columns, strict=False):
+        title = _title(fit, kind) or str(kind)
+        frame = _with_column(frame, label, predictions[kind], title, where, storage)
+        tell(f"{label} holds {_description(fit, kind)}.")
+    state.put(frame, slice(None))
+    state.types |= dict.fromkeys(labels, storage)
+
+
+@data_command(on_dask=DaskCall.by_partition)
+def _with_column(
+    frame: pd.DataFrame,
+    label: Hashable,
+    values: Source,
+    title: str,
+    where: Where,
+    storage: str,
+) -> pd.DataFrame:
+    assign(frame, label, values, where=where, storage=storage)
+    Labels(frame).describe(label, title)
+    return frame
 
 
 def _without_unseen_levels(
@@ -140,9 +183,12 @@ def _new_labels(
 
 
 def _warn_if_unlike_stata(
-    fit: stb.Estimates, frame: pd.DataFrame, kind: Hashable
+    fit: stb.Estimates, frame: pd.DataFrame | None, kind: Hashable
 ) -> None:
-    """Warn of a binary model's residuals, which Stata has by covariate pattern."""
+    """Warn of a binary model's residuals, which Stata has by covariate pattern.
+
+    Without a `frame` to look at, some rows are taken to share their covariates.
+    """
     declared = fit.prediction_kinds.values()
     if all(prediction.distribution != "Bernoulli" for prediction in declared):
         return
@@ -151,7 +197,9 @@ def _warn_if_unlike_stata(
             "These residuals are the outcome less its probability. Stata's are "
             "Pearson's, by covariate pattern. For Pearson's by row, ask for pearson."
         )
-    elif kind == "deviance" and fit.predict(frame, "xb").dropna().duplicated().any():
+    elif kind == "deviance" and (
+        frame is None or fit.predict(frame, "xb").dropna().duplicated().any()
+    ):
         caution(
             "These deviance residuals are by row. Stata's are by covariate pattern, "
             "and so differ where rows share their covariates."

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError, plural, quote
 from pandas_stb._basics.notes import is_on_a_partition, muted, tell
+from pandas_stb._lazy.pipeline import only_columns
 from pandas_stb._meaning.numbers import EXACT
 from pandas_stb._meaning.periods import numbered_ordinals
 from pandas_stb.expressions._dates import periods, units
@@ -24,13 +25,13 @@ from pandas_stb.expressions._part import Part
 from pandas_stb.expressions._planning import Planner
 from pandas_stb.expressions._replacing import Replacement, Replacer
 from pandas_stb.expressions._row_by_row import looks_back
-from pandas_stb.expressions._rows import Ordinals, Rows, SinceStart
+from pandas_stb.expressions._rows import Ordinals, OwnClock, Rows, SinceStart
 from pandas_stb.expressions._scope import Scope
 from pandas_stb.expressions._storing import as_column, fill_chosen_rows, with_categories
 from pandas_stb.expressions._types import Mask, Value
 from pandas_stb.expressions._values import MismatchError, floats, is_text, truth
 from pandas_stb.sample import Bools, Columns, Ints, Where, varlist
-from pandas_stb.sample._varlist import is_dask
+from pandas_stb.sample._varlist import is_dask, schema_of
 from pandas_stb.sample._where import row_filter
 
 # What `_lazy_states` says of each row of a Dask frame.
@@ -121,7 +122,7 @@ class Expression:
             kind, name = node.value
             value = stored_value(self.scope, kind, name)
             if np.ndim(value):
-                raise StbError(f"{kind}({name}) belongs to other data.")
+                raise StbError(f"{kind}({name}) cannot be used on a Dask frame.")
             return Node("constant", value)
 
         frozen = copy(self)
@@ -170,7 +171,9 @@ class Expression:
 
         An id of more digits than a float holds is an int.
         """
-        rows = Rows(_NO_DATA if frame is None else frame)
+        rows = Rows(_NO_DATA if frame is None else schema_of(frame))
+        if frame is not None and is_dask(frame):
+            self._count_rows_if_needed(rows, frame)
         first_row = np.zeros(1, np.intp)
         with self._computing():
             part = units.on_the_clock(self._planned(rows, first_row))
@@ -181,6 +184,18 @@ class Expression:
             ):
                 first_row = first_row[:0]
             return _as_scalar(Evaluation(rows, self.scope, first_row).value(part.node))
+
+    def _count_rows_if_needed(self, rows: Rows, frame: pd.DataFrame) -> None:
+        """Give the empty `rows` of a Dask frame its size for _N; refuse any column."""
+        with muted(), self._computing():
+            nodes = list(self._planned(rows).node.walk())
+        if any(node.reads_column for node in nodes):
+            raise StbError(
+                f"{quote(self.text)} takes a column's value in one row, which cannot "
+                "be done on a Dask frame. Use summarize and its stored results."
+            )
+        if any(node.kind == "counter" for node in nodes):
+            rows.size = len(only_columns(frame, frame.columns[:1]))
 
     def holds(self, frame: pd.DataFrame, *, by: Columns = None) -> Bools:
         """Return for each row whether the value is not 0."""
@@ -219,10 +234,13 @@ class Expression:
         with muted(), self._computing():
             tree = frozen._planned(Rows(frame._meta)).node
         read = {node.value for node in tree.walk() if node.kind == "column"}
-        labels = {name for name in read if not isinstance(name, Ordinals | SinceStart)}
+        labels = _labels_behind(read)
         states = partial(frozen._states, with_units(frame, labels))
         states(frame._meta)  # which checks the types
-        return frame.map_partitions(states, meta=(None, "int8"))
+        needed = [label for label in frame.columns if label in labels]
+        return only_columns(frame, needed or frame.columns[:1]).map_partitions(
+            states, meta=(None, "int8")
+        )
 
     def _states(self, attrs: dict[Hashable, Any], partition: pd.DataFrame) -> pd.Series:
         """Return a code for each row of a Dask partition, read with these `attrs`.
@@ -360,6 +378,12 @@ def _depends_on_other_rows(node: Node) -> bool:
     return node.kind == "element" or node.calls("sum", *RANDOM)
 
 
+def _labels_behind(keys: set[Hashable]) -> set[Hashable]:
+    """Return the columns that a planned tree's keys stand for."""
+    wrappers = Ordinals | OwnClock | SinceStart
+    return {key.label if isinstance(key, wrappers) else key for key in keys}
+
+
 def _as_scalar(value: Value) -> float | str:
     """Return the value of one row, or of none, as Python's. A long id is an int."""
     if isinstance(value, str):
@@ -374,6 +398,8 @@ def _as_scalar(value: Value) -> float | str:
 
 
 def _rows_under(frame: pd.DataFrame, by: Columns) -> Rows:
+    if is_dask(frame):
+        raise StbError("This needs the rows in memory. On a Dask frame, use generate.")
     return Rows(frame, () if by is None else varlist(frame, by, "by"))
 
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import nullcontext
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from pandas_stb._blocks import (
     read_only,
     rewritten,
 )
+from pandas_stb._lazy.pipeline import written_since
 from pandas_stb._meaning.attrs import carry
 from pandas_stb._meaning.column import Kind, Meaning, is_missing
 from pandas_stb._meaning.numbers import has_long_ids
@@ -26,6 +27,7 @@ from pandas_stb.language._state import State
 from pandas_stb.language._statements import Message
 from pandas_stb.sample import Bools, Ints
 from pandas_stb.sample._frames import ROW
+from pandas_stb.sample._varlist import is_dask
 
 _MOST_DESCRIBED = 8  # new columns, each with its number of missing values
 
@@ -49,6 +51,9 @@ def change_data(
     itself.
     """
     old = state.frame()
+    if is_dask(old):
+        new = command(old)
+        return replace_data(state, new) if _is_frame(new) else new
     if is_fragmented(old):  # or else the command would move columns that it leaves
         old = defragmented(old)
         old.attrs = state.frame().attrs
@@ -96,8 +101,32 @@ def replace_data(state: State, new: pd.DataFrame, rows: _Rows = None) -> Changes
     and None for unrelated data.
     """
     old = state.data
+    if is_dask(new):
+        has_same_rows = is_dask(old) and written_since(old, new) is not None
+        state.put(new, slice(None) if has_same_rows else None)
+        return _describe_lazy_changes(old, new)
+    if is_dask(old):
+        old = rows = None
     state.put(new, rows)
     return _describe_changes(old, new, rows)
+
+
+def _is_frame(result: object) -> TypeGuard[pd.DataFrame]:
+    return isinstance(result, pd.DataFrame) or is_dask(result)
+
+
+def _describe_lazy_changes(old: pd.DataFrame | None, new: pd.DataFrame) -> Changes:
+    """Say which columns a Dask frame lost and gained. To count would take a pass."""
+    if old is None:
+        return Changes()
+    sentences = []
+    if gone := added_columns(new.columns, old.columns):
+        sentences.append(f"Dropped {listing(gone)}.")
+    if added := added_columns(old.columns, new.columns):
+        sentences.append(f"Added {listing(added)}.")
+    if gone and added and len(old.columns) == len(new.columns):
+        sentences = [f"Renamed {listing(gone)} to {listing(added)}."]
+    return Changes(parts=[" ".join(sentences)] if sentences else [])
 
 
 def _describe_changes(
@@ -139,6 +168,8 @@ def added_columns(old: pd.Index, new: pd.Index) -> list[Hashable]:
 
 def written_columns(old: pd.DataFrame, new: pd.DataFrame) -> list[Hashable]:
     """Return the columns that are new or have other values, in the same rows."""
+    if is_dask(old):
+        return written_since(old, new) or []
     sources = _old_positions(old.columns, new.columns)
     positions = np.flatnonzero(sources < 0).tolist()
     for position in rewritten(old, new, sources):

@@ -23,7 +23,7 @@ from pandas_stb.language._data_changes import written_columns
 from pandas_stb.language._reader import Reader
 from pandas_stb.language._state import State
 from pandas_stb.language._transcript import Step
-from pandas_stb.sample._varlist import is_dask
+from pandas_stb.sample._varlist import schema_of
 
 _QUOTED = re.compile(r'"[^"]*"')
 _NAME = re.compile(r"[\w*?~]+")
@@ -48,7 +48,7 @@ class _Waiting(NamedTuple):
             return True
         if isinstance(self.doubt, LabelDoubt):
             return _labels_in_doubt(frame, self.doubt) != self.labels
-        return meaning_of(frame, self.column).unit in ("c", "C")
+        return meaning_of(schema_of(frame), self.column).unit in ("c", "C")
 
     def renamed(self, name: Hashable, frame: pd.DataFrame) -> "_Waiting":
         """Return this postponed warning for its column under the new `name`."""
@@ -134,8 +134,8 @@ class DeferredWarnings:
     def watching(self, text: str, told: Told) -> Iterator[None]:
         """Manage the postponed warnings around the run of the command line `text`.
 
-        Before a command that does not edit data in memory, all of them are given. After
-        one that does, each is dropped, given or kept (see `_settle`), and the command's
+        Before a command that does not edit the data, all of them are given. After one
+        that does, each is dropped, given or kept (see `_settle`), and the command's
         own warnings on labels and date units, collected in `told`, are postponed in
         turn.
         """
@@ -143,7 +143,7 @@ class DeferredWarnings:
         command = identify(without_modifiers(text))
         old, lineage = state.data, state._lineage
         edits = command.takes_frame and changes_data(command.function)
-        if old is None or is_dask(old) or not edits:
+        if old is None or not edits:
             self.warn_of_all()
             yield
             return

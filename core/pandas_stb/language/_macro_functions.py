@@ -16,6 +16,7 @@ from pandas_stb.language._display import displayed
 from pandas_stb.language._lines import any_spelling, tokens, unquoted, with_options
 from pandas_stb.language._return_codes import UNKNOWN_COMMAND
 from pandas_stb.language._state import State
+from pandas_stb.sample._varlist import schema_of
 
 _BY_WIDTH = ("byte", "int", "long", "float", "double")
 _OF_DTYPE = {"int8": "byte", "int16": "int", "int32": "long"}
@@ -260,7 +261,7 @@ _FUNCTIONS: dict[str, Callable[..., str | int | list[str]]] = {
     ),
     rf"{any_spelling('f|ormat')} (\S+)": _label_reader(Labels.format),
     rf"{any_spelling('t|ype')} (\S+)": _storage_type,
-    rf"data {_LABEL}": lambda state: state.frame().attrs.get("label", ""),
+    rf"data {_LABEL}": lambda state: schema_of(state.frame()).attrs.get("label", ""),
     (
         rf"{any_spelling('lab|el')}(?:\s*\(\s*(\S+?)\s*\)| (\w+)) ([^\s,]+)"
         r"(?: ([0-9]{1,9}))?(\s*,\s*strict)?"

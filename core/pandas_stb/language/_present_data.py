@@ -6,6 +6,7 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, listing
 from pandas_stb._basics.notes import Told, listening, tell
+from pandas_stb._lazy.pipeline import written_since
 from pandas_stb.estimation import Estimates
 from pandas_stb.language._state import State
 from pandas_stb.sample import Ints, Sample
@@ -21,7 +22,14 @@ def on_present_data(state: State, fit: Estimates) -> Estimates:
     its rows cannot be traced in the current data.
     """
     source, frame = fit.source, state.data
-    if source is None or not fit.designs or source.lazy or is_dask(frame):
+    if source is None or not fit.designs:
+        return fit
+    if source.lazy or is_dask(frame):
+        if not _is_unchanged_on_dask(source, frame):
+            caution(
+                "The data may have changed since the fit. On a Dask frame, its rows "
+                "are used as they were at the fit."
+            )
         return fit
     places = None if frame is None else state._places_in_fit(len(source.frame))
     if frame is None or places is None:
@@ -36,6 +44,14 @@ def on_present_data(state: State, fit: Estimates) -> Estimates:
     present = copy(fit)
     present.source = sample
     return present
+
+
+def _is_unchanged_on_dask(source: Sample, frame: pd.DataFrame | None) -> bool:
+    """Tell whether a Dask frame surely has a fit's rows, with the values they had."""
+    if not (source.lazy and is_dask(frame)):
+        return False
+    written = written_since(source.frame, frame)
+    return written is not None and set(written).isdisjoint(source.columns)
 
 
 def _report_changes(at_fit: Sample, present: Sample) -> None:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from pandas_stb._basics.errors import StbError
+from pandas_stb._basics.errors import StbError, caution, listing
+from pandas_stb._basics.notes import tell
 from pandas_stb._meaning.attrs import carry, copied
 from pandas_stb._meaning.plain import rows_taken
 from pandas_stb._plugins.by import By, changes_data
@@ -85,7 +86,7 @@ def _bind_and_run(state: State, command: Command, line: Line, call: Call) -> obj
             where if edits else selected_rows(where, state.frame(), by)
         )
     bound = _BoundCommand(command, line, call, by)
-    if edits and not is_dask(state.data):
+    if edits:
         return _edit_data(state, bound)
     result = _apply(state, bound, state.frame())
     if is_dask(result) or isinstance(result, pd.DataFrame):
@@ -108,8 +109,16 @@ def _read_grouping(prefix: ByPrefix | None, reader: Reader) -> _Grouping:
         return _Grouping(by=None, within=[], sort_keys=[])
     by = reader.columns(prefix.columns)
     within = reader.columns(prefix.within) if prefix.within else []
-    sorts = prefix.sorts and not is_dask(reader.state.data)
-    return _Grouping(by, within, sort_keys=by + within if sorts else [])
+    if not (prefix.sorts and is_dask(reader.state.data)):
+        return _Grouping(by, within, sort_keys=by + within if prefix.sorts else [])
+    if within:
+        caution(
+            f"A Dask frame is not sorted, so the rows of a group are not put in the "
+            f"order of {listing(within)}, for this line or for later ones."
+        )
+    else:
+        tell("A Dask frame is not sorted, so its rows keep their order.")
+    return _Grouping(by, within, sort_keys=[])
 
 
 def _sort_data(state: State, columns: list[Hashable]) -> None:
@@ -162,10 +171,9 @@ def _take_frame(state: State, new: pd.DataFrame) -> Changes:
     Its rows were not tracked. They are taken to be the old rows if they are as many,
     and some column that is not constant is unchanged.
     """
-    if is_dask(new):
-        state.put(new)
-        return Changes()
     old = state.frame()
+    if is_dask(old) or is_dask(new):
+        return replace_data(state, new)
     new = new.copy(deep=False)
     carry(copied(old.attrs), new)
     has_same_rows = len(new) == len(old) and any(

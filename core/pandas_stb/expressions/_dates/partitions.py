@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from pandas_stb._lazy.pipeline import only_columns
 from pandas_stb._meaning.attrs import copied, say
 from pandas_stb._meaning.column import Meaning, meaning_of
 
@@ -19,7 +20,8 @@ def with_units(frame: Any, labels: Iterable[Hashable]) -> dict[Hashable, Any]:
     for label in labels:
         column = meaning_of(frame._meta, label)
         if column.unit_is_guessed and not column.recorded_unit:
-            timed = frame[label].map_partitions(_has_times, meta=(None, bool))
+            dates = only_columns(frame, [label])[label]
+            timed = dates.map_partitions(_has_times, meta=(None, bool))
             say(attrs, "date_units", label, "c" if timed.any().compute() else "d")
     return attrs
 

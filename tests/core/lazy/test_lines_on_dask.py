@@ -1,0 +1,110 @@
+"""Command lines and sessions whose data are a Dask frame."""
+
+import dask
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+
+import pandas_stb as stb
+from on_partitions import assert_as_in_memory, partitioned
+
+RANDOM = np.random.default_rng(0)
+FRAME = pd.DataFrame(
+    {
+        "x": RANDOM.normal(size=12),
+        "y": RANDOM.normal(size=12),
+        "sex": [1, 2, 2] * 4,
+        "code": ["a1", "b22", "c"] * 4,
+    }
+).stb.label("sex", "Sex", values={1: "Male", 2: "Female"})
+
+
+@pytest.fixture(autouse=True)
+def _in_one_thread():
+    with dask.config.set(scheduler="sync"):
+        yield
+
+
+def session():
+    return stb.Session(partitioned(FRAME, 5))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "summarize x \n scalar two = 2 \n generate z = two * (x - r(mean))",
+        'generate n = regexs(1) if regexm(co, "([0-9]+)") \n destring n, replace',
+        'generate hit = regexm(code, "([a-z])") \n generate letter = regexs(1)',
+        'generate male = "Male":sex == 1 if x > 0',
+        'replace sex = sex - 1 \n label define sex 0 "Male" 1 "Female", replace',
+        "replace sex = sex - 1 \n rename sex gender \n generate z = gender",
+        "foreach v of varlist x y { \n generate `v'2 = `v'^2 \n }",
+        "preserve \n drop if x > 0 \n restore \n keep if y > 0",
+        "tempfile f \n save `f' \n drop x \n use x sex using `f', clear",
+        "tempfile f \n save `f' \n use if x > 0 using `f', clear",
+        'local t : variable label sex \n label variable x "`t\'"',
+        "generate n = `=_N' + `=c(k)'",
+    ],
+)
+def test_a_script_gives_what_it_gives_in_memory(lines):
+    assert_as_in_memory(
+        lambda df: stb.Session(df).run(lines).data, FRAME, 5, 5, same_index=False
+    )
+
+
+def test_the_log_names_the_columns():
+    log = str(
+        session().run("generate z = x \n rename z w \n drop w y \n keep if x > 0")
+    )
+    assert "Added 'z'." in log
+    assert "Renamed 'z' to 'w'." in log
+    assert "Dropped 'y', 'w'." in log
+
+
+def test_bysort_says_that_it_does_not_sort():
+    transcript = session().run("bysort sex: generate z = x")
+    assert "its rows keep their order" in str(transcript)
+    assert transcript.data.compute()["sex"].equals(FRAME["sex"])
+    with pytest.warns(stb.StbWarning, match="not put in the order of 'y'"):
+        session().run("bysort sex (y): generate z = x")
+
+
+def test_predict_adds_a_lazy_column_and_margins_know_the_data_unchanged():
+    lines = "regress y x \n predict double fitted if sex == 2 \n margins"
+    data = session().run(lines).data
+    assert isinstance(data, dd.DataFrame)
+    expected = sm.OLS(FRAME["y"], sm.add_constant(FRAME["x"])).fit().fittedvalues
+    computed = data.compute()
+    np.testing.assert_allclose(computed["fitted"], expected.where(FRAME["sex"] == 2))
+    assert computed.attrs["variable_labels"]["fitted"] == "Linear prediction"
+
+
+@pytest.mark.parametrize(
+    "change", ["replace x = 0", "drop if y > 0", "rename (x y) (y x)"]
+)
+def test_margins_warn_if_the_fits_rows_have_changed(change):
+    with pytest.warns(stb.StbWarning, match="may have changed since the fit"):
+        session().run(f"regress y x \n {change} \n margins")
+
+
+def test_a_script_saves_a_folder(tmp_path):
+    session().run(f'encode code, generate(k) \n save "{tmp_path}/out.parquet"')
+    saved = stb.read(tmp_path / "out.parquet")
+    assert saved["k"].to_list() == [1, 2, 3] * 4
+    assert saved.attrs["value_labels"]["k"] == {1: "a1", 2: "b22", 3: "c"}
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    {
+        "display x[2]": "takes a column's value in one row",
+        "set obs 20": "set obs needs the rows in memory",
+        "input z \n 1 \n end": "input needs the rows in memory",
+        "regress y x \n generate z = e(sample)": r"e\(sample\) cannot be used on",
+    }.items(),
+)
+def test_what_needs_the_rows_is_refused(lines, message):
+    with pytest.raises(stb.StbError, match=message):
+        session().run(lines)
