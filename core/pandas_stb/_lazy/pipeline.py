@@ -5,6 +5,7 @@ any question. A frame that a data command returns therefore remembers its steps,
 `only_columns` runs just those on which some columns depend.
 """
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
+from pandas_stb._basics.errors import StbError
 from pandas_stb._blocks import shallow_copy
 from pandas_stb._meaning.attrs import copied
 
@@ -21,6 +23,7 @@ DaskFrame: TypeAlias = Any
 
 _T = TypeVar("_T")
 _PIPELINE = "_stb_pipeline"
+_OLDEST_DASK = (2025, 12)  # which can be told to leave the partitions as they are
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,8 +241,12 @@ class _Opaque:
 
 def _shared(function: Callable[..., Any]) -> Any:
     """Return a function as an argument that goes to each worker only once."""
-    from dask import delayed
+    from dask import __version__, delayed
 
+    if tuple(map(int, re.findall("[0-9]+", __version__)[:2])) < _OLDEST_DASK:
+        raise StbError(
+            f"Data commands need Dask 2025.12 or later, and this is {__version__}."
+        )
     return delayed(_Opaque(function), traverse=False, pure=False)
 
 

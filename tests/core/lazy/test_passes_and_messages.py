@@ -18,7 +18,7 @@ FRAME = pd.DataFrame(
     {
         "x": [0.5, 1.5, 2.5, 3.5, 4.5, 5.5],
         "k": [1, 2, 3, 4, 1, 5],
-        "s": list("abcabc"),
+        "s": pd.array(list("abcabc"), "string"),
         "day": pd.date_range("2020-01-01", periods=6),
     }
 )
@@ -258,3 +258,9 @@ def test_a_warning_that_no_witness_shows_is_found_by_a_second_pass():
         return df.stb.generate("y", "(a == b) * 0", storage="byte")
 
     assert_as_in_memory(job, frame, 300)
+
+
+def test_an_older_dask_is_refused(monkeypatch):
+    monkeypatch.setattr(dask, "__version__", "2025.11.0")
+    with pytest.raises(stb.StbError, match=r"need Dask 2025\.12 or later"):
+        partitioned(FRAME, 3).stb.generate("y", "x")

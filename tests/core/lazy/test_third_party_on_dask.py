@@ -27,7 +27,7 @@ FRAME = pd.DataFrame(
     {
         "x": [1.5, -2, 3, -4, -5, 6],
         "n": [1, 2, 3, 4, 5, 99],
-        "s": ["a", "b", "a", "c", "a", "b"],
+        "s": pd.array(list("abacab"), "string"),
     }
 ).stb.label("x", "The x")
 TIMES = pd.to_datetime(["1960-01-02 00:00", "1960-01-03 00:00", "1960-01-01 00:01"])
