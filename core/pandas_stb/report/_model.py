@@ -171,9 +171,11 @@ def check_texts(cells: Iterable[object]) -> None:
 
 def text_width(text: str) -> int:
     """Return the number of terminal columns that one line takes."""
+    if text.isascii():
+        return len(text)
     from wcwidth import wcswidth
 
-    return len(text) if text.isascii() else max(int(wcswidth(text)), len(text))
+    return max(int(wcswidth(text)), len(text))
 
 
 def in_panels(table: Table, *, width: int = WIDTH, longest: int = 10**6) -> list[Table]:
