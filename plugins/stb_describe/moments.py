@@ -14,7 +14,7 @@ from pandas_stb.sample import Block, Floats, Ints, Sample
 Statistics = dict[str, Floats]
 """For each statistic by name, its value in each group."""
 
-_BLOCK_ROWS = 1 << 17  # on fewer, the work is so brief that threads wait for each other
+_BLOCK_ROWS = 1 << 18  # on fewer, the work is so brief that threads wait for each other
 
 
 @dataclass(frozen=True)
@@ -73,12 +73,14 @@ def _block_totals(
     for y in columns:
         block = _present(rows, y)
         values = block[y]
-        low, high = np.full((2, groups), np.nan)
+        low, high = np.full(groups, np.inf), np.full(groups, -np.inf)
         if factor is not None:
-            np.fmin.at(low, block.codes(factor), values)
-            np.fmax.at(high, block.codes(factor), values)
+            np.minimum.at(low, block.codes(factor), values)
+            np.maximum.at(high, block.codes(factor), values)
         elif block.size:
             low[0], high[0] = values.min(), values.max()
+        is_empty = low > high
+        low[is_empty] = high[is_empty] = np.nan
         n = weight = _group_sums(block, factor, groups, block.counts)
         if block.weights is not block.counts:
             weight = _group_sums(block, factor, groups, block.weights)

@@ -44,8 +44,10 @@ def values_at_ranks(
     if count == 1:
         codes = None
     has_large_groups = len(values) > max(_MANY_ROWS, LARGE_GROUP * count)
-    if has_large_groups and not (codes is None and _ascends(values)):
+    if has_large_groups and codes is not None:
         return _by_histograms(values, codes, count, ranks_of)
+    if has_large_groups and not _ascends(values):
+        return _in_one_large_group(values, ranks_of)
     gaps = np.isnan(values)
     if gaps.any():
         values, codes = _in_rows(values, codes, np.flatnonzero(~gaps))
@@ -54,6 +56,24 @@ def values_at_ranks(
     else:
         sizes = np.bincount(codes, minlength=count)
     return _by_sorting(values, codes, sizes, ranks_of(sizes))
+
+
+def _in_one_large_group(values: Floats, ranks_of: RanksOf) -> Floats:
+    """Return the values at the ranks, if all rows are one group.
+
+    Adjacent ranks, such as a median's, need no histogram: few rows lie between the
+    pilot's limits, and a count of those below tells whether the ranks are among them.
+    """
+    size = len(values) - np.count_nonzero(np.isnan(values))
+    ranks = ranks_of(np.array([size]))
+    if size and np.ptp(ranks) <= 1:
+        ((low, high),) = _pilot_limits(values, None, 1, ranks_of)
+        is_below = values < low
+        between = values.take(np.flatnonzero((values <= high) & ~is_below))
+        ranks = ranks - np.count_nonzero(is_below)
+        if ranks.min() >= 0 and ranks.max() < len(between):
+            return _by_sorting(between, None, np.array([len(between)]), ranks)
+    return _by_histograms(values, None, 1, ranks_of)
 
 
 class _Binning(NamedTuple):

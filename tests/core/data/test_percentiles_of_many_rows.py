@@ -61,6 +61,11 @@ def test_percentiles_are_exactly_those_of_each_sorted_group(kind, groups, percen
     )
 
 
+@pytest.mark.parametrize(("percent", "extreme"), [(0, np.min), (100, np.max)])
+def test_a_rank_beyond_the_pilots_limits_is_found(percent, extreme):
+    assert percentiles(NORMAL, [percent]).item() == extreme(NORMAL)
+
+
 def test_the_mean_of_two_huge_neighbours_is_finite():
     assert percentiles(np.array([1e308, 1.5e308]), [50]).tolist() == [[1.25e308]]
 
