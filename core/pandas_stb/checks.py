@@ -17,6 +17,7 @@ from pandas_stb._basics.errors import (
     near_miss,
     plural,
     quote,
+    rows_in_words,
     suggestion,
 )
 from pandas_stb._basics.notes import muted
@@ -40,6 +41,7 @@ __all__ = [
     "quiet",
     "quote",
     "require",
+    "rows_in_words",
     "suggestion",
     "whole_number",
 ]

@@ -113,6 +113,12 @@ def overheard(
     return outcome
 
 
+def in_silence(function: Callable[[], _T], *, is_script: bool) -> _T:
+    """Return what a function gives, without its notes and warnings."""
+    with listening(Told(muted=True, is_script=is_script)):
+        return function()
+
+
 class _Listener:
     """Stands in for ``warnings.showwarning``, which it calls outside `overheard`.
 

@@ -63,6 +63,8 @@ class Pipeline:
         Whether all rows still have their index, so that Dask's divisions hold.
     earlier : Pipeline, optional
         The pipeline that led to `source`, if that only added columns to its result.
+    read_columns : callable, optional
+        Returns some columns of `source` at less cost than Dask's own selection.
     """
 
     source: DaskFrame
@@ -71,6 +73,7 @@ class Pipeline:
     ordinary: frozenset[Hashable] = frozenset()
     keeps_index: bool = True
     earlier: "Pipeline | None" = None
+    read_columns: Callable[[list[Hashable]], DaskFrame] | None = None
 
     @property
     def history(self) -> tuple[str, tuple[Step, ...]]:
@@ -96,6 +99,8 @@ class Pipeline:
                 kept = {step.old_names.get(name, name) for name in needed - step.writes}
                 needed = kept | step.reads
         source = _projected(self.source, needed)
+        if self.read_columns and source is not self.source:
+            source = self.read_columns(source.columns.to_list())
         return source.map_partitions(
             _call,
             _shared(_Run(needed, steps[::-1], schema)),
@@ -168,6 +173,21 @@ def partitions_as_they_are() -> AbstractContextManager[object]:
     unchanged: AbstractContextManager[object]
     unchanged = config.set({"optimization.tune.active": False})
     return unchanged
+
+
+def mapped(
+    frame: DaskFrame,
+    function: Callable[[pd.DataFrame], pd.DataFrame],
+    schema: pd.DataFrame,
+) -> DaskFrame:
+    """Return, lazily, what a function makes of each partition, with a new index."""
+    return frame.map_partitions(
+        _call,
+        _shared(function),
+        meta=schema,
+        enforce_metadata=False,
+        clear_divisions=True,
+    )
 
 
 def with_partition_numbers(

@@ -77,13 +77,13 @@ def data_command(
 
     @wraps(function)
     def command(df: pd.DataFrame, /, *args: Any, **kwargs: Any) -> Any:
+        given: Any = [*map(_as_frames, args)]
+        options: Any = {name: _as_frames(value) for name, value in kwargs.items()}
         if carry_out and is_dask(df):
             check_call(command, (df, *args), kwargs)
-            return call_on_dask(command, carry_out, df, args, kwargs)
+            return call_on_dask(command, carry_out, df, given, options)
         df = as_pandas(df)
         in_memory(df, function.__name__)
-        given: Any = map(_as_frames, args)
-        options: Any = {name: _as_frames(value) for name, value in kwargs.items()}
         with lent_copy(df) as working, np.errstate(all="ignore"):
             attrs = working.attrs
             try:

@@ -19,7 +19,7 @@ from pandas_stb._basics.errors import (
     quote,
 )
 from pandas_stb._basics.notes import in_a_script, tell
-from pandas_stb._lazy.messages import Outcome, Tone
+from pandas_stb._lazy.messages import Outcome, Tone, in_silence
 from pandas_stb._lazy.pipeline import (
     DaskFrame,
     Step,
@@ -31,7 +31,8 @@ from pandas_stb._lazy.relay import Relay, can_relay
 from pandas_stb._meaning.column import column_of
 from pandas_stb._meaning.frames import frame_of
 from pandas_stb.data._dask.arguments import Arguments, ValuesIn, for_partitions
-from pandas_stb.data._dask.survey import survey
+from pandas_stb.data._dask.stacking import Piece, end_to_end
+from pandas_stb.data._dask.survey import survey, witnesses_and_answers
 from pandas_stb.data._dask.unsettled import (
     depends_on_all_rows,
     ordinary_among,
@@ -71,6 +72,46 @@ class DaskCall:
     def schema(self) -> pd.DataFrame:
         """The frame's columns, types and labels, as a pandas frame without rows."""
         return snapshot(self.frame._meta)
+
+    @property
+    def is_command_line(self) -> bool:
+        """Whether a command line made the call, and not a method."""
+        return in_a_script()
+
+    def in_silence(self, function: Callable[[], _T]) -> _T:
+        """Return what a function gives, without its notes and warnings."""
+        return in_silence(function, is_script=self.is_command_line)
+
+    def with_known_categories(self, columns: Sequence[Hashable]) -> "DaskCall":
+        """Return the call on a frame whose `columns` have one set of categories.
+
+        It takes a pass if any is a categorical whose categories Dask does not know.
+        """
+        return replace(self, frame=with_known_categories(self.frame, columns))
+
+    def witnesses(
+        self,
+        columns: Sequence[Hashable],
+        others: Sequence[pd.DataFrame] = (),
+        function: Callable[[pd.DataFrame], _T] | None = None,
+    ) -> tuple[pd.DataFrame, list[_T]]:
+        """Return a few rows that stand for all, and what a function gives on the way.
+
+        Stacked with the tables `others`, these rows of the `columns` lead to the same
+        types and labels as all rows would. The `function` is run in silence on each
+        partition, in the same pass.
+        """
+        frame = only_columns(self.frame, columns)
+        return witnesses_and_answers(frame, others, function)
+
+    def end_to_end(self, schema: pd.DataFrame, pieces: Sequence[Piece]) -> DaskFrame:
+        """Return, lazily, the rows of some pieces in the types and labels of `schema`.
+
+        A piece is a pandas frame that has those types, or a Dask frame paired with a
+        function that converts it. That is given a partition and a list of columns, and
+        returns those columns. The rows of each partition are numbered from 0.
+        """
+        return end_to_end(schema, pieces)
 
     def each_partition(
         self, function: Callable[[pd.DataFrame], _T], columns: Sequence[Hashable]

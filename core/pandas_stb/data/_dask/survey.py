@@ -1,35 +1,39 @@
 """The pass that settles a command's types and labels, and collects its messages."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError
-from pandas_stb._basics.notes import muted
+from pandas_stb._basics.notes import in_a_script, muted
 from pandas_stb._lazy.messages import (
     Message,
     Outcome,
     Tone,
     added_up,
     has_other_numbers,
+    in_silence,
 )
 from pandas_stb._lazy.pipeline import DaskFrame, each_partition, only_columns
 from pandas_stb._lazy.relay import OF_ONE_PARTITION
 from pandas_stb._meaning.column import column_of
 from pandas_stb.data._dask.witnesses import (
     pooled,
+    rows_to_combine,
     witness_rows,
 )
 from pandas_stb.data._dask.work import Witnesses, Work
 from pandas_stb.data._selecting import selected
 from pandas_stb.sample import Bools
 from pandas_stb.sample._frames import ROW, columns_alone
+
+_T = TypeVar("_T")
 
 
 class _Report(NamedTuple):
@@ -196,3 +200,35 @@ def _of_all_rows(
     if len(alike) == 1:
         return added_up(first, alike)
     return added_up(first, alike[:1]).with_remark(OF_ONE_PARTITION)
+
+
+def witnesses_and_answers(
+    frame: DaskFrame,
+    others: Sequence[pd.DataFrame],
+    function: Callable[[pd.DataFrame], _T] | None,
+) -> tuple[pd.DataFrame, list[_T]]:
+    """Return a frame's witnesses and a function's answers. See `DaskCall.witnesses`."""
+    schemas = [table.iloc[:0].copy() for table in others]
+    look = partial(_look, frame._meta, schemas, function, in_a_script())
+    parts, answers = zip(*each_partition(frame, look), strict=True)
+    witnesses = frame._meta
+    if filled := [part for part in parts if len(part)]:
+        witnesses = pooled(filled, [np.ones(len(part), bool) for part in filled])
+    return witnesses.reset_index(drop=True), list(answers)
+
+
+def _look(
+    schema: pd.DataFrame,
+    others: Sequence[pd.DataFrame],
+    function: Callable[[pd.DataFrame], _T] | None,
+    is_script: bool,
+    partition: pd.DataFrame,
+) -> tuple[pd.DataFrame, _T | None]:
+    """Return a partition's witnesses, and what a function makes of it in silence."""
+    rows = columns_alone(partition, schema.columns.to_list())
+    rows.attrs = schema.attrs
+    with np.errstate(all="ignore"):
+        witnesses = rows.take(rows_to_combine(rows, others))
+        if function is None:
+            return witnesses, None
+        return witnesses, in_silence(partial(function, rows), is_script=is_script)

@@ -61,6 +61,32 @@ def witness_rows(
     return np.unique(np.concatenate(chosen))
 
 
+def rows_to_combine(rows: pd.DataFrame, others: Sequence[pd.DataFrame]) -> Ints:
+    """Return the witnesses for stacking some rows with the columns of other tables.
+
+    They include a row for each code that any of the tables labels. Every value has one
+    where another table has categories in a chosen order, which it would then join.
+    """
+    chosen = [np.arange(min(len(rows), 1))]
+    for label in rows.columns if len(rows) else ():
+        tables = [table for table in (rows, *others) if label in table.columns]
+        labelled = [
+            code for table in tables for code in _labelled_codes(table.attrs, [label])
+        ]
+        every_value = any(_has_chosen_order(table, label) for table in tables)
+        column = Meaning(column_of(rows, label))
+        chosen.append(_witnesses_in(column, labelled, every_value))
+    return np.unique(np.concatenate(chosen))
+
+
+def _has_chosen_order(table: pd.DataFrame, label: Hashable) -> bool:
+    """Tell whether a column's categories are ordered, or do not simply ascend."""
+    column = Meaning(column_of(table, label).iloc[:0])
+    if column.categories is None:
+        return False
+    return column.ordered or not column.categories.is_monotonic_increasing
+
+
 def _strata(marks: Sequence[Bools]) -> list[Ints | None]:
     """Return the rows of each combination of some masks; None stands for all rows."""
     dividing = {
