@@ -9,8 +9,9 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.data import data_command, index_as_columns, stacked_tables
 from pandas_stb.language import Reader, Syntax, words
-from pandas_stb.sample import new_column, varlist
-from stb_rows.frames import names_in, other_table, unrenamed, with_index
+from pandas_stb.sample import new_column
+from stb_rows.append_on_dask import append_on_dask
+from stb_rows.frames import appended_columns, other_table, unrenamed, with_index
 
 
 def _append_line(text: str, reader: Reader) -> dict[str, object]:
@@ -28,7 +29,7 @@ def _append_line(text: str, reader: Reader) -> dict[str, object]:
     ignored=["nonotes"],
     of_using=["keep"],
 )
-@data_command
+@data_command(on_dask=append_on_dask)
 def append(
     df: pd.DataFrame,
     using: Any,
@@ -62,11 +63,8 @@ def append(
     tables = []
     for frame in frames:
         table, levels = index_as_columns(frame)
-        if keep is None or frame is df:
-            columns = names_in(table)
-        else:
-            shared_levels = [level for level in levels if level in df.index.names]
-            columns = [*shared_levels, *varlist(table, keep, "keep")]
+        wanted = None if frame is df else keep
+        columns = appended_columns(table, levels, df.index.names, wanted)
         tables.append((table, unrenamed(columns)))
     appended = stacked_tables(df, tables, force=force)
     if generate is not None:

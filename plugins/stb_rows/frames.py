@@ -10,7 +10,7 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.checks import caution, quote
 from pandas_stb.data import Meaning, meaning_of, without_value_labels
-from pandas_stb.sample import Ints, column
+from pandas_stb.sample import Columns, Ints, column, varlist
 
 
 def other_table(using: object, label: bool) -> pd.DataFrame:
@@ -25,6 +25,28 @@ def other_table(using: object, label: bool) -> pd.DataFrame:
             f"using must be a frame in memory or a file's path; got {quote(using)}."
         )
     return using if label else without_value_labels(using)
+
+
+def is_dask(table: object) -> bool:
+    """Tell whether a table is a Dask frame, without importing Dask."""
+    return hasattr(type(table), "__dask_graph__") and getattr(table, "ndim", 0) == 2
+
+
+def appended_columns(
+    table: pd.DataFrame,
+    levels: list[Hashable],
+    first_levels: Sequence[Hashable],
+    keep: Columns,
+) -> list[Hashable]:
+    """Return the columns that append takes of a table: all, or those to `keep`.
+
+    The table's index `levels` are among its columns. Those that the first table has
+    too are always taken.
+    """
+    if keep is None:
+        return names_in(table)
+    shared_levels = [level for level in levels if level in first_levels]
+    return [*shared_levels, *varlist(table, keep, "keep")]
 
 
 def names_in(table: pd.DataFrame) -> list[Hashable]:
@@ -48,6 +70,18 @@ def columns_of(table: pd.DataFrame, labels: Sequence[Hashable]) -> pd.DataFrame:
             table = table.astype(dict.fromkeys(swapped, dtype.newbyteorder("=")))
     places = {label: place for place, label in enumerate(names_in(table))}
     return table.take([places[label] for label in labels], axis=1)
+
+
+def blank_rows(
+    schema: pd.DataFrame, labels: Sequence[Hashable], size: int
+) -> pd.DataFrame:
+    """Return some columns of an empty table with gaps, or zeros if their type needs."""
+    empty = columns_of(schema, labels).reset_index(drop=True)
+    blanks = empty.reindex(range(size))
+    for position, dtype in enumerate(empty.dtypes):
+        if isinstance(dtype, np.dtype) and dtype.kind in "biu":
+            blanks.isetitem(position, np.zeros(size, dtype))
+    return blanks
 
 
 def side_by_side(tables: list[pd.DataFrame], order: Sequence[Hashable]) -> pd.DataFrame:

@@ -36,17 +36,13 @@ def prefer_master(
     """Return the merged table's `shared` columns, which both tables have.
 
     A row that is in the master keeps the master's value, even a missing one, and the
-    other rows take that of `other`. A column that is text in one table and numbers in
-    the other is refused, unless `force`.
+    other rows take that of `other`.
     """
     if not shared:
         return pd.DataFrame(index=pd.RangeIndex(len(pairs.master_rows)))
     in_master, in_other = columns_of(master, shared), columns_of(other, shared)
-    if not force:
-        _refuse_text_against_numbers(in_master, in_other)
     other_only = pairs.master_rows < 0
     names = unrenamed(shared)
-    _report_ignored_values(in_master, in_other, pairs)
     new_rows = _labelled_rows(in_other, pairs.other_rows[other_only])
     both = stacked_tables(master, [(in_master, names), (new_rows, names)], force=force)
     places_of_new = len(master) + np.cumsum(other_only) - 1
@@ -77,29 +73,43 @@ def _refuse_text_against_numbers(
             stacked([first, second], label)  # for the error that it raises
 
 
-def _report_ignored_values(
-    in_master: pd.DataFrame, in_other: pd.DataFrame, pairs: Pairs
-) -> None:
-    """Say that matched rows keep the master's values in the columns both tables have.
+def columns_with_other_values(
+    master: pd.DataFrame,
+    other: pd.DataFrame,
+    shared: list[Hashable],
+    pairs: Pairs,
+    force: bool,
+) -> list[Hashable]:
+    """Return the first `shared` columns in which `other` has values that are lost.
 
-    This is a warning if that discards a different value of the other table, and
-    otherwise a note.
+    Those are values in matched rows where the master has none or another. A column
+    that is text in one table and numbers in the other is refused, unless `force`.
     """
+    in_master, in_other = columns_of(master, shared), columns_of(other, shared)
+    if not force:
+        _refuse_text_against_numbers(in_master, in_other)
     matched = pairs.matched
     in_master = _labelled_rows(in_master, pairs.master_rows[matched])
     in_other = _labelled_rows(in_other, pairs.other_rows[matched])
-    differing = []
-    if not in_master.equals(in_other):
-        all_differing = (
-            label
-            for label in in_master.columns
-            if _adds_values(meaning_of(in_other, label), meaning_of(in_master, label))
-        )
-        differing = list(islice(all_differing, _MOST_NAMED + 1))
+    if in_master.equals(in_other):
+        return []
+    differing = (
+        label
+        for label in shared
+        if _adds_values(meaning_of(in_other, label), meaning_of(in_master, label))
+    )
+    return list(islice(differing, _MOST_NAMED + 1))
+
+
+def report_ignored_values(shared: list[Hashable], differing: list[Hashable]) -> None:
+    """Say that matched rows keep the master's values in the columns both tables have.
+
+    This is a warning if some are `differing`, and otherwise a note.
+    """
     if not differing:
         tell(
-            f"Both tables have {listing(in_master.columns)}. Matched rows keep the "
-            "master's values."
+            f"Both tables have {listing(shared)}. Matched rows keep the master's "
+            "values."
         )
         return
     more = " and more" if len(differing) > _MOST_NAMED else ""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pandas_stb.checks import caution, listing, plural, quote
+from pandas_stb.checks import caution, plural, quote
 from pandas_stb.data import (
     Groups,
     Kind,
@@ -18,7 +18,7 @@ from pandas_stb.data import (
 )
 from pandas_stb.sample import Bools, Floats, Ints
 from stb_rows.frames import columns_of, names_in, unrenamed
-from stb_rows.isid import require_unique
+from stb_rows.uniqueness import require_unique
 
 
 class Pairs(NamedTuple):
@@ -149,20 +149,16 @@ def pair_rows(
         partners = _row_of_each_code(other_codes, code_count).take(master_codes)
         pairs = Pairs(np.arange(len(master)), partners)
     else:
-        pairs = _one_to_many(master_codes, other_codes, code_count)
-    rank = master_codes.take(pairs.master_rows) if sort else pairs.master_rows
-    if (rank[1:] < rank[:-1]).any():
-        pairs = pairs.take(Groups(pd.DataFrame({0: rank}, copy=False), [0]).order)
+        pairs = _with_all_partners(master_codes, other_codes, code_count)
+    if sort:
+        rank = master_codes.take(pairs.master_rows)
+        if (rank[1:] < rank[:-1]).any():
+            pairs = pairs.take(Groups(pd.DataFrame({0: rank}, copy=False), [0]).order)
     other_only = _unmatched_rows(other_codes, master_codes, code_count)
     if sort:
         other_only = other_only.take(
             np.argsort(other_codes.take(other_only), kind="stable")
         )
-    if len(master) and len(other) and len(other_only) == len(other):
-        caution(
-            f"No row matched on {listing(keys)}. Check that the keys are written alike."
-        )
-    _warn_of_missing_keys(both_keys, pairs)
     return Pairs(
         np.append(pairs.master_rows, np.full(len(other_only), -1)),
         np.append(pairs.other_rows, other_only),
@@ -184,27 +180,26 @@ def _unmatched_rows(codes: Ints, available: Ints, code_count: int) -> Ints:
     return np.flatnonzero(np.bincount(available, minlength=code_count).take(codes) == 0)
 
 
-def _one_to_many(master_codes: Ints, other_codes: Ints, code_count: int) -> Pairs:
-    """Return the matched rows of a 1:m merge, and then those only the master has."""
-    partners = _row_of_each_code(master_codes, code_count).take(other_codes)
-    matched = np.flatnonzero(partners >= 0)
-    master_only = _unmatched_rows(master_codes, other_codes, code_count)
-    return Pairs(
-        np.append(partners.take(matched), master_only),
-        np.append(matched, np.full(len(master_only), -1)),
-    )
+def _with_all_partners(master_codes: Ints, other_codes: Ints, code_count: int) -> Pairs:
+    """Return each master row in order, once for each of its partners or else alone."""
+    sizes = np.bincount(other_codes, minlength=code_count)
+    partners = sizes.take(master_codes)
+    times = np.maximum(partners, 1)
+    master_rows = np.repeat(np.arange(len(master_codes)), times)
+    by_code = Groups(pd.DataFrame({0: other_codes}, copy=False), [0]).order
+    # A row's partners follow each other in by_code, whose appended -1 is for none.
+    first_partners = (np.cumsum(sizes) - sizes).take(master_codes)
+    first_partners[partners == 0] = len(by_code)
+    shifts = first_partners - (np.cumsum(times) - times)
+    places = np.repeat(shifts, times) + np.arange(len(master_rows))
+    return Pairs(master_rows, np.append(by_code, -1).take(places))
 
 
-def _warn_of_missing_keys(both_keys: pd.DataFrame, pairs: Pairs) -> None:
-    """Warn if rows were matched because a key is missing in both."""
-    for key in both_keys.columns:
+def matched_on_gaps(both_keys: pd.DataFrame, pairs: Pairs) -> dict[Hashable, int]:
+    """Count for each key the rows that matched because it is missing in both."""
+    counts = dict.fromkeys(names_in(both_keys), 0)
+    for key in counts:
         gaps = is_missing(meaning_of(both_keys, key).source)
-        if not gaps.any():
-            continue
-        count = np.count_nonzero(gaps.take(pairs.master_rows) & (pairs.other_rows >= 0))
-        if count:
-            caution(
-                f"{quote(key)} is missing in both tables, and {plural(count, 'row')} "
-                "matched on that, as in Stata. If they do not belong together, first "
-                "drop the rows without a key from one table."
-            )
+        if gaps.any():
+            counts[key] = np.count_nonzero(gaps.take(pairs.master_rows) & pairs.matched)
+    return counts

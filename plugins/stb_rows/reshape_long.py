@@ -19,8 +19,8 @@ from pandas_stb.data import (
 )
 from pandas_stb.sample import new_column
 from stb_rows.frames import columns_of, names_in, side_by_side
-from stb_rows.isid import require_unique
 from stb_rows.last_reshape import Record, WideColumn, description_of, restore_labels
+from stb_rows.uniqueness import require_unique
 from stb_rows.wide_names import (
     Occasion,
     OccasionValue,

@@ -21,7 +21,6 @@ from pandas_stb.data import (
 )
 from pandas_stb.sample import Bools, Ints, column
 from stb_rows.frames import columns_of, names_in, side_by_side
-from stb_rows.isid import require_unique
 from stb_rows.last_reshape import (
     Record,
     WideColumn,
@@ -29,6 +28,7 @@ from stb_rows.last_reshape import (
     in_former_dtype,
     restore_labels,
 )
+from stb_rows.uniqueness import require_unique
 from stb_rows.wide_names import (
     Stub,
     long_name,
