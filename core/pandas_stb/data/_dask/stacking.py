@@ -71,4 +71,7 @@ def _converted(
     convert = partial(conversion, rows, schema.columns.to_list())
     converted = in_silence(convert, is_script=is_script)
     converted.index, converted.columns = pd.RangeIndex(len(rows)), schema.columns
+    for label, dtype in schema.dtypes.items():
+        if isinstance(dtype, pd.CategoricalDtype):  # Equal ones may differ in storage.
+            converted[label] = converted[label].cat.set_categories(dtype.categories)
     return converted
