@@ -97,8 +97,23 @@ class Coordinates:
         intercept = np.where(is_intercept, b_or_intercept, -a * b_or_intercept)
         return np.array([a * sd, a * mean + intercept, c])
 
+    @cached_property
+    def n_guesses(self) -> int:
+        """How many guessing parameters the derivatives of a group's items need.
+
+        That is 0 if every c is fixed, 1 if they move together within each group, and
+        otherwise one for each item.
+        """
+        moves = self.basis[self.structure.slots[:, C]]  # groups, items, coordinates
+        if not moves.any():
+            return 0
+        return 1 if (moves == moves[:, :1]).all() else int(moves.shape[1])
+
     def item_jacobian(self, point: Floats, group: int) -> Floats:
-        """Return the derivatives of the flattened `item_params` by the coordinates."""
+        """Return the derivatives of the flattened `item_params` by the coordinates.
+
+        Of the rows for c there are only the first `n_guesses`.
+        """
         full = self.full(point)
         slots = self.structure.slots[group]
         a, b, _ = full[slots]
@@ -115,7 +130,8 @@ class Coordinates:
             mean_place, variance_place = self.structure.traits[group - 1]
             of_slope[:, variance_place] = a / (2 * sd)
             of_intercept[:, mean_place] = a
-        return jacobian.reshape(-1, len(full)) @ self.basis
+        n_rows = 2 * len(a) + self.n_guesses
+        return jacobian.reshape(-1, len(full))[:n_rows] @ self.basis
 
     def item_curvature(self, point: Floats, group: int, gradient: Floats) -> Floats:
         """Return what the chain rule adds to a Hessian since `item_params` is curved.
@@ -125,7 +141,7 @@ class Coordinates:
         """
         full = self.full(point)
         slots = self.structure.slots[group]
-        by_slope, by_intercept, _ = gradient.reshape(3, -1)
+        by_slope, by_intercept = gradient[: 2 * slots.shape[1]].reshape(2, -1)
         is_difficulty: Bools = ~self.is_intercept[slots[B]]
         half = np.zeros((len(full), len(full)))  # its transpose is the other half
         half[slots[A], slots[B]] = np.where(is_difficulty, -by_intercept, 0)

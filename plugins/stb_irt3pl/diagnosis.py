@@ -15,6 +15,8 @@ from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.structure import STEEPEST, B, Structure
 
 _NOTICEABLE = 0.1  # of a standard error
+_NOTICEABLE_JOINTLY = 0.15  # of the standard error of any combination of estimates
+_MARGIN = 1.5  # by which a rough measure must exceed that, to need no exact one
 _FLAT = 1e-4  # a slope that is 0 but for the maximiser's tolerance
 _WEAK_SLOPE_ERROR = 3
 _WEAK_GUESS_ERROR = 0.25
@@ -197,20 +199,42 @@ def quadrature_error(
     covariance = maximum.covariance()
     se = covariance.se * np.sqrt(person_weight)
     root = np.nan_to_num(covariance.root)
-    exact = problem.evaluate_on_grid(pieces, maximum.point)
+    exact = problem.slope_on_grid(pieces, maximum.point)
     whitened_gradient = exact.gradient @ root
 
     largest_move = _longest_in_errors(root @ whitened_gradient, se)
     if largest_move > _NOTICEABLE:
         return largest_move
     joint_move = float(np.sqrt(whitened_gradient @ whitened_gradient / person_weight))
-    if joint_move > 1.5 * _NOTICEABLE:
+    if joint_move > _NOTICEABLE_JOINTLY:
         return joint_move
     from_start = _longest_in_errors(start - maximum.point, se)
     is_far = from_start > 2 * _NOTICEABLE
-    if is_far and problem.evaluate_on_grid(pieces, start).ll > exact.ll:
+    if is_far and problem.slope_on_grid(pieces, start).ll > exact.ll:
         return from_start
     return 0.0
+
+
+def is_plainly_inaccurate(
+    problem: Problem,
+    pieces: list[Patterns],
+    near: Maximum,
+    start: Floats,
+    person_weight: float,
+) -> bool:
+    """Tell whether `quadrature_error` is sure to object to the rule's maximum.
+
+    `near` is all but at that maximum, and `start` all but at the one under exact
+    integration. Both the way between them and the Newton step on an accurate grid must
+    be well above the joint length that `quadrature_error` allows.
+    """
+    least_square = (_MARGIN * _NOTICEABLE_JOINTLY) ** 2 * person_weight
+    way = near.point - start
+    if not -way @ near.at.hessian @ way > least_square:
+        return False
+    exact = problem.slope_on_grid(pieces, near.point)
+    whitened_gradient = exact.gradient @ np.nan_to_num(near.covariance().root)
+    return bool(whitened_gradient @ whitened_gradient > least_square)
 
 
 def _longest_in_errors(step: Floats, se: Floats) -> float:

@@ -3,25 +3,28 @@
 `item_params` has a column for each item, and three rows: slopes, intercepts and
 guessing parameters c, for a standard normal trait z. An answer is right with
 probability c + (1 - c) p, where p is the logistic function of eta = slope z +
-intercept. Derivatives run over that array flattened.
+intercept.
+
+Derivatives are by the slopes, the intercepts and then `n_guesses` guessing parameters:
+none if every c is fixed, one if all move together, and otherwise one for each item.
 
 With s the score given z, and E the mean over a person's posterior, the gradient is
-E[s] and the Hessian is E[ss' + ds] - E[s]E[s]' (Louis, 1982). Within one item,
-ss' + ds is the second derivative of its probability divided by that probability.
+E[s] and the Hessian is E[ss' + ds] - E[s]E[s]' (Louis, 1982).
 """
 
+from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from pandas_stb.estimation import Evaluation
 from pandas_stb.sample import Floats
-from stb_irt3pl.patterns import Patterns, Signs
+from stb_irt3pl.patterns import Signs
 
-_LARGEST_ETA = 200  # keeps the square of 1 / probability finite
+LARGEST_ETA = 200  # keeps the square of 1 / probability finite
 _LOG_NEGLIGIBLE_WEIGHT = np.log(1e-13)  # a posterior weight that changes no digit
 _LOG_LEAST_WEIGHT = -600  # short of underflow
-_ITEMS_PER_PRODUCT = 32  # so many probabilities can be multiplied without underflow
 
 
 class Nodes(NamedTuple):
@@ -38,7 +41,7 @@ class Posterior(NamedTuple):
     weights: Floats
 
 
-def _posterior(log_joint: Floats) -> Posterior:
+def posterior_of(log_joint: Floats) -> Posterior:
     """Normalise the log of prior weight times likelihood, given as nodes by people."""
     peak = log_joint.max(axis=0)
     weights = np.exp(np.maximum(log_joint - peak, _LOG_LEAST_WEIGHT))
@@ -53,126 +56,182 @@ def outer_product(ll: float, scores: Floats, weights: Floats) -> Evaluation:
     return Evaluation(ll, weights @ scores, -(scaled.T @ scaled))
 
 
-def _louis_evaluation(
-    ll: float,
-    scores: Floats,
-    weights: Floats,
-    products: Floats,
-    by_eta_twice: Floats,
-    by_eta_and_c: Floats,
-) -> Evaluation:
-    """Return the sums over people, with the Hessian E[ss' + ds] - E[s]E[s]'.
+def by_guesses(by_each_c: Floats, n_guesses: int) -> Floats:
+    """Turn derivatives by each item's c, in rows, into those by `n_guesses` of them."""
+    if n_guesses == 1:
+        return np.sum(by_each_c, axis=0, keepdims=True)
+    return by_each_c[:n_guesses]
 
-    `products` holds E[ss'], which is all that two different items need. Each item's
-    block with itself is overwritten from the last two arguments: the second derivatives
-    of its probability over that probability, in three rows, times 1, z and z^2.
+
+def by_parameters(by_items: Floats, n_guesses: int) -> Floats:
+    """Stack derivatives that are held as (slope, intercept, c) by items.
+
+    The items' rows for c are reduced to `n_guesses`.
+    """
+    by_slope, by_intercept, by_c = by_items
+    return np.concatenate([by_slope, by_intercept, by_guesses(by_c, n_guesses)])
+
+
+def hessian_by_parameters(by_items: Floats, n_guesses: int) -> Floats:
+    """Do as `by_parameters` does, to both sides of an array of 3 by n by 3 by n."""
+    one_side = by_parameters(by_items, n_guesses)
+    return by_parameters(one_side.transpose(1, 2, 0), n_guesses)
+
+
+def set_item_blocks(
+    hessian: Floats, by_eta_twice: Floats, by_eta_and_c: Floats, by_c_twice: Floats
+) -> None:
+    """Write each item's block with itself into an array of 3 by items by 3 by items.
+
+    `by_eta_twice` has three rows, for that derivative times 1, z and z^2, and
+    `by_eta_and_c` has the first two of them.
     """
     intercept_twice, slope_intercept, slope_twice = by_eta_twice
-    intercept_c, slope_c, _ = by_eta_and_c
-    c_twice = 0 * intercept_c  # the probability is linear in c
-    same_item = np.array(
+    intercept_c, slope_c = by_eta_and_c
+    blocks = np.array(
         [
             [slope_twice, slope_intercept, slope_c],
             [slope_intercept, intercept_twice, intercept_c],
-            [slope_c, intercept_c, c_twice],
+            [slope_c, intercept_c, by_c_twice],
         ]
     )
-    n_items = len(intercept_twice)
-    blocks = products.reshape(3, n_items, 3, n_items)
-    blocks[:, range(n_items), :, range(n_items)] = same_item.transpose(2, 0, 1)
-    outer = outer_product(ll, scores, weights)
-    return outer._replace(hessian=products + outer.hessian)
+    items = np.arange(len(by_c_twice))
+    hessian[:, items, :, items] = blocks.transpose(2, 0, 1)
 
 
-class SharedNodes:
-    """Quadrature on the same nodes for everyone, which is all matrix products.
+class Tabulation(ABC):
+    """Integration from everyone's likelihood at the same nodes, by matrix products.
 
     Attributes
     ----------
+    shares : ndarray
+        Nodes by people. A function's values at the nodes, times these, sum to its mean
+        over a person's posterior. A subclass sets them, and the `posterior`.
     correct, answered : ndarray
         1 or 0, as items by people. `answered` is None if no answer is missing.
     p, p_right : ndarray
         The probability of a right answer without guessing and with, as nodes by items.
-    score_factors : ndarray
-        A score given z is (correct - p_right) times these, which are held as (slope,
-        intercept, c) by items by nodes.
     """
 
-    def __init__(self, item_params: Floats, signs: Signs, nodes: Nodes) -> None:
-        """Compute the posterior, and keep the nodes on which it has any weight."""
+    posterior: Posterior
+    shares: Floats
+
+    def __init__(self, item_params: Floats, signs: Signs, z: Floats) -> None:
+        """Compute the items' curves at the nodes `z`."""
         slope, intercept, self.c = item_params
-        eta = np.clip(nodes.z[:, None] * slope + intercept, -_LARGEST_ETA, _LARGEST_ETA)
-        p = 1 / (1 + np.exp(-eta))
-        p_right = np.maximum(self.c + (1 - self.c) * p, 1e-100)
-        log_p_wrong = np.log1p(-self.c) - np.logaddexp(0, eta)
+        self.z = z[:, None]
+        eta = np.clip(self.z * slope + intercept, -LARGEST_ETA, LARGEST_ETA)
+        self.p: Floats = 1 / (1 + np.exp(-eta))
+        self.p_right: Floats = np.maximum(self.c + (1 - self.c) * self.p, 1e-100)
+        self._log_p_wrong = np.log1p(-self.c) - np.log1p(np.exp(eta))
+        self._log_odds = np.log(self.p_right) - self._log_p_wrong
 
         by_item = np.ascontiguousarray(signs.T)
         self.correct = (by_item > 0).astype(float)
         self.answered = None if by_item.all() else (by_item != 0).astype(float)
+
+    def log_likelihoods(self) -> Floats:
+        """Return the log likelihood given z, as nodes by people."""
         # The likelihood were every answer wrong, times the odds of the right ones.
-        log_joint = (np.log(p_right) - log_p_wrong) @ self.correct
-        log_joint += self._sum_over_answered(log_p_wrong) + nodes.log_weights[:, None]
+        ll: Floats = self._log_odds @ self.correct
+        if self.answered is None:
+            ll += self._log_p_wrong.sum(axis=1, keepdims=True)
+        else:
+            ll += self._log_p_wrong @ self.answered
+        return ll
+
+    @cached_property
+    def score_factors(self) -> Floats:
+        """A score given z is (correct - p_right) times these.
+
+        They are held as (slope, intercept, c) by items by nodes.
+        """
+        by_eta = self.p / self.p_right
+        by_c = 1 / self.p_right / (1 - self.c)
+        return np.array([self.z * by_eta, by_eta, by_c]).transpose(0, 2, 1)
+
+    def gradient(self, pattern_weights: Floats, n_guesses: int) -> Floats:
+        """Return the gradient, from the expected counts of answers at each node."""
+        weights = self.shares * pattern_weights
+        if self.answered is None:
+            n_answers = weights.sum(axis=1)
+        else:
+            n_answers = self.answered @ weights.T
+        residuals = self.correct @ weights.T - n_answers * self.p_right.T
+        return by_parameters((self.score_factors * residuals).sum(axis=2), n_guesses)
+
+    def scores(self, n_guesses: int) -> Floats:
+        """Return each person's gradient, as people by parameters."""
+        factors = self.score_factors if n_guesses else self.score_factors[:2]
+        scores = factors @ self.shares
+        scores *= self.correct
+        expected = (factors * self.p_right.T) @ self.shares
+        if self.answered is not None:
+            expected *= self.answered
+        scores -= expected
+        n_items = len(self.c)
+        if n_guesses == 1:
+            scores[2, 0] = scores[2].sum(axis=0)
+        by_parameter = scores.reshape(len(factors) * n_items, -1)
+        people_by_parameters: Floats = by_parameter[: 2 * n_items + n_guesses].T
+        return people_by_parameters
+
+    def evaluate(self, pattern_weights: Floats, n_guesses: int) -> Evaluation:
+        """Return the log likelihood of the patterns, with its gradient and Hessian."""
+        weights = self.shares * pattern_weights
+        residual_sums, residual_products = self._residual_moments(weights)
+        products = self._score_products(residual_products)
+        # Within one item, ss' + ds is its probability's second derivative over that
+        # probability, which is linear in c.
+        by_eta = residual_sums * self.score_factors[1].T
+        z_powers = self.z.T ** np.arange(3)[:, None]
+        set_item_blocks(
+            products,
+            by_eta_twice=z_powers @ (by_eta * (1 - 2 * self.p)),
+            by_eta_and_c=z_powers[:2] @ by_eta / (self.c - 1),
+            by_c_twice=np.zeros(len(self.c)),
+        )
+        ll = float(pattern_weights @ self.posterior.ll)
+        outer = outer_product(ll, self.scores(n_guesses), pattern_weights)
+        hessian = hessian_by_parameters(products, n_guesses) + outer.hessian
+        return outer._replace(hessian=hessian)
+
+    @abstractmethod
+    def _residual_moments(self, weights: Floats) -> tuple[Floats, Floats]:
+        """Sum the residuals, correct - p_right, and their cross-products at each node.
+
+        The people's `weights` are held as nodes by people.
+        """
+
+    def _score_products(self, residual_products: Floats) -> Floats:
+        """Return the sum of E[ss'], from the residuals' cross-products at each node."""
+        n_nodes, n_items = self.p_right.shape
+        # Items by nodes by (slope, intercept, c) by items.
+        by_first_item = residual_products.transpose(1, 0, 2)[:, :, None]
+        one_sided = by_first_item * self.score_factors.transpose(2, 0, 1)
+        one_sided = one_sided.reshape(n_items, n_nodes, -1)
+        products: Floats = self.score_factors.transpose(1, 0, 2) @ one_sided
+        return products.transpose(1, 0, 2).reshape(3, n_items, 3, n_items)
+
+
+class SharedNodes(Tabulation):
+    """Quadrature on the same nodes for everyone."""
+
+    def __init__(self, item_params: Floats, signs: Signs, nodes: Nodes) -> None:
+        """Compute the posterior, and keep the nodes on which it has any weight."""
+        super().__init__(item_params, signs, nodes.z)
+        log_joint = self.log_likelihoods()
+        log_joint += nodes.log_weights[:, None]
         peak = log_joint.max(axis=0)
         log_joint -= peak
 
         used = log_joint.max(axis=1) > _LOG_NEGLIGIBLE_WEIGHT
-        ll, weights = _posterior(log_joint[used])
-        self.posterior = Posterior(ll + peak, weights)
-        self.z = nodes.z[used, None]
-        self.p = p[used]
-        self.p_right = p_right[used]
+        ll, self.shares = posterior_of(log_joint[used])
+        self.posterior = Posterior(ll + peak, self.shares)
+        self.z, self.p, self.p_right = self.z[used], self.p[used], self.p_right[used]
 
-        by_eta = self.p / self.p_right
-        by_c = 1 / self.p_right / (1 - self.c)
-        factors = np.array([self.z * by_eta, by_eta, by_c])
-        self.score_factors: Floats = factors.transpose(0, 2, 1)
-
-    def _sum_over_answered(self, terms: Floats) -> Floats:
-        """Sum terms, nodes by items, over the items that each person answered."""
-        sums: Floats
-        if self.answered is None:
-            sums = terms.sum(axis=1, keepdims=True)
-        else:
-            sums = terms @ self.answered
-        return sums
-
-    def _posterior_means(self, terms: Floats) -> Floats:
-        """Average terms, 3 by items by nodes, over each person's posterior."""
-        n_items = len(self.c)
-        means = terms.reshape(3 * n_items, -1) @ self.posterior.weights
-        return means.reshape(3, n_items, -1)
-
-    def scores(self) -> Floats:
-        """Return each person's gradient, as people by parameters."""
-        scores = self._posterior_means(self.score_factors)
-        scores *= self.correct
-        expected = self._posterior_means(self.score_factors * self.p_right.T)
-        if self.answered is not None:
-            expected *= self.answered
-        scores -= expected
-        return scores.reshape(3 * len(self.c), -1).T
-
-    def evaluate(self, patterns: Patterns) -> Evaluation:
-        """Return the log likelihood of the patterns, with its gradient and Hessian."""
-        residual_sums, residual_products = self._residual_moments(patterns.weights)
-        products = self._score_products(residual_products)
-        by_eta = residual_sums * self.score_factors[1].T
-        z_powers = self.z.T ** np.arange(3)[:, None]
-        return _louis_evaluation(
-            float(patterns.weights @ self.posterior.ll),
-            self.scores(),
-            patterns.weights,
-            products,
-            by_eta_twice=z_powers @ (by_eta * (1 - 2 * self.p)),
-            by_eta_and_c=z_powers @ by_eta / (self.c - 1),
-        )
-
-    def _residual_moments(self, pattern_weights: Floats) -> tuple[Floats, Floats]:
-        """Sum the residuals, correct - p_right, and their cross-products at each node.
-
-        People count by their posterior weight at the node.
-        """
-        weights = self.posterior.weights * pattern_weights
+    def _residual_moments(self, weights: Floats) -> tuple[Floats, Floats]:
+        """Sum the residuals and their cross-products, one node at a time."""
         n_nodes, n_items = self.p_right.shape
         sums = np.empty((n_nodes, n_items))
         products = np.empty((n_nodes, n_items, n_items))
@@ -185,113 +244,3 @@ class SharedNodes:
             np.dot(residuals, root_weights, out=sums[node])
             np.dot(residuals, residuals.T, out=products[node])
         return sums, products
-
-    def _score_products(self, residual_products: Floats) -> Floats:
-        """Return the sum of E[ss'], from the residuals' cross-products at each node."""
-        n_nodes, n_items = self.p_right.shape
-        # Items by nodes by (slope, intercept, c) by items.
-        by_first_item = residual_products.transpose(1, 0, 2)[:, :, None]
-        one_sided = by_first_item * self.score_factors.transpose(2, 0, 1)
-        one_sided = one_sided.reshape(n_items, n_nodes, -1)
-        products: Floats = self.score_factors.transpose(1, 0, 2) @ one_sided
-        return products.transpose(1, 0, 2).reshape(3 * n_items, -1)
-
-
-class AdaptedNodes:
-    """Quadrature on separate nodes for each person.
-
-    Attributes
-    ----------
-    t : ndarray
-        The probability of the answer that was given, were there no guessing. It and
-        the next two are held as items by nodes by people.
-    p_unguessed : ndarray
-        The probability of that answer and no lucky guess: (1 - c) t, or 0 if missing.
-    p_answer : ndarray
-        The probability of that answer, or 1 if it is missing.
-    """
-
-    def __init__(self, item_params: Floats, signs: Signs, nodes: Nodes) -> None:
-        """Compute the posterior."""
-        slope, intercept, c = item_params[:, :, None, None]
-        self.z = nodes.z
-        self.c = item_params[2]
-        self.sign = np.ascontiguousarray(signs.T[:, None], dtype=float)
-        # t = 1 / (1 + exp(-sign * eta)), computed in place.
-        t = (-self.sign * slope) * self.z
-        t -= self.sign * intercept
-        np.exp(np.minimum(t, _LARGEST_ETA, out=t), out=t)
-        t += 1
-        self.t: Floats = np.reciprocal(t, out=t)
-        self.p_unguessed = self.t * (abs(self.sign) * (1 - c))
-        p_lucky_guess = (self.sign > 0) * c
-        self.p_answer = self.p_unguessed + np.where(self.sign == 0, 1, p_lucky_guess)
-
-        log_joint = nodes.log_weights.copy()
-        for start in range(0, len(self.c), _ITEMS_PER_PRODUCT):  # for fewer logarithms
-            p_answers = self.p_answer[start : start + _ITEMS_PER_PRODUCT].prod(axis=0)
-            log_joint += np.log(np.maximum(p_answers, 1e-300))
-        self.posterior = _posterior(log_joint)
-
-    def _scores_given_z(self, scale: Floats | float) -> Floats:
-        """Return `scale` times the scores at each node.
-
-        They are held as (slope, intercept, c) by items by nodes by people.
-        """
-        scores = np.empty((3, *self.t.shape))
-        by_slope, by_intercept, by_c = scores  # views, which are filled in place
-        scale_over_p = scale / self.p_answer
-        np.subtract(self.sign > 0, self.t, out=by_c)
-        by_c *= scale_over_p
-        if not self.sign.all():
-            by_c *= abs(self.sign)
-        np.subtract(1, self.t, out=by_intercept)
-        by_intercept *= self.p_unguessed
-        by_intercept *= scale_over_p
-        by_intercept *= self.sign
-        np.multiply(by_intercept, self.z, out=by_slope)
-        return scores
-
-    def scores(self) -> Floats:
-        """Return each person's gradient, as people by parameters."""
-        scores: Floats = self._scores_given_z(self.posterior.weights).sum(axis=2)
-        return scores.reshape(3 * len(self.c), -1).T
-
-    def log_posterior_derivatives(self, slopes: Floats) -> tuple[Floats, Floats]:
-        """Return the first two derivatives in z of the log posterior at each node."""
-        _, by_eta, _ = self._scores_given_z(1)
-        by_eta_twice = by_eta * (self.sign * (1 - 2 * self.t) - by_eta)
-        # The standard normal prior adds -z and -1.
-        first = np.tensordot(slopes, by_eta, 1) - self.z
-        second = np.tensordot(slopes**2, by_eta_twice, 1) - 1
-        return first, second
-
-    def evaluate(self, patterns: Patterns) -> Evaluation:
-        """Return the log likelihood of the patterns, with its gradient and Hessian."""
-        n_items = len(self.c)
-        # Each factor of a product carries the square root of its weight.
-        root = np.sqrt(self.posterior.weights * patterns.weights)
-        scaled_scores = self._scores_given_z(root)
-        by_parameter = scaled_scores.reshape(3 * n_items, -1)
-        scores = np.einsum("kiqp,qp->kip", scaled_scores, root / patterns.weights)
-
-        z_powers = np.stack([root, root * self.z, root * self.z**2]).reshape(3, -1)
-        by_eta = scaled_scores[1]
-        by_eta_twice = by_eta * self.sign * (1 - 2 * self.t)
-        return _louis_evaluation(
-            float(patterns.weights @ self.posterior.ll),
-            scores.reshape(3 * n_items, -1).T,
-            patterns.weights,
-            by_parameter @ by_parameter.T,
-            by_eta_twice=z_powers @ by_eta_twice.reshape(n_items, -1).T,
-            by_eta_and_c=z_powers @ by_eta.reshape(n_items, -1).T / (self.c - 1),
-        )
-
-
-def kernel(
-    item_params: Floats, signs: Signs, nodes: Nodes
-) -> SharedNodes | AdaptedNodes:
-    """Return the quadrature of some people's answers, on shared or separate nodes."""
-    if nodes.z.ndim == 1:
-        return SharedNodes(item_params, signs, nodes)
-    return AdaptedNodes(item_params, signs, nodes)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import roots_hermitenorm
 
 from pandas_stb.sample import Floats
-from stb_irt3pl.kernels import AdaptedNodes, Nodes, SharedNodes
+from stb_irt3pl.adapted import AdaptedNodes, kernel
+from stb_irt3pl.kernels import Nodes, Posterior, SharedNodes
 from stb_irt3pl.patterns import Signs
 
 METHODS = ("mvaghermite", "mcaghermite", "ghermite")
@@ -18,7 +19,6 @@ COARSE_SPACING = 1.5  # of a grid that only has to show the way
 _MOST_NEWTON_STEPS = 50
 _LEAST_CURVATURE = 0.01
 _LEAST_SD = 1e-3
-_NUMBERS_IN_CACHE = 120_000
 
 
 def grid(item_params: Floats, spacing: float = 1.0) -> Nodes:
@@ -88,12 +88,6 @@ class Rule:
         used = weights > 1e-30
         return Nodes(z[used], np.log(weights[used] / weights.sum()))
 
-    def piece_size(self, n_items: int) -> int:
-        """Return how many people to take at once, so as to stay in cache."""
-        if not self.adaptive:
-            return 1024
-        return max(64, _NUMBERS_IN_CACHE // (n_items * self.points))
-
     def nodes(
         self, item_params: Floats, signs: Signs, previous: Nodes | None = None
     ) -> Nodes:
@@ -103,18 +97,21 @@ class Rule:
         if self.method == "mcaghermite":
             return self._shifted_and_scaled(*posterior_mode(item_params, signs))
         if previous is None:
-            mean, sd = posterior_mean(item_params, signs, COARSE_SPACING)
-            previous = self._refined(
-                item_params, signs, self._shifted_and_scaled(mean, sd)
-            )
-        return self._refined(item_params, signs, previous)
+            on_posterior = self.on_posterior(item_params, signs)
+            previous = self.nodes(item_params, signs, on_posterior)
+        posterior = kernel(item_params, signs, previous).posterior
+        return self.refined(previous, posterior)
 
-    def _refined(self, item_params: Floats, signs: Signs, nodes: Nodes) -> Nodes:
-        """Move nodes to the posterior mean and SD that they themselves give.
+    def on_posterior(self, item_params: Floats, signs: Signs) -> Nodes:
+        """Return nodes at each person's posterior mean and SD, as a grid gives them."""
+        mean, sd = posterior_mean(item_params, signs, COARSE_SPACING)
+        return self._shifted_and_scaled(mean, sd)
+
+    def refined(self, nodes: Nodes, posterior: Posterior) -> Nodes:
+        """Move nodes to the mean and SD of the posterior that they themselves give.
 
         This is one step of Naylor and Smith's (1982) iteration.
         """
-        posterior = AdaptedNodes(item_params, signs, nodes).posterior
         mean, sd = _mean_and_sd(nodes.z, posterior.weights)
         return self._shifted_and_scaled(mean, np.maximum(sd, _LEAST_SD))
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from pandas_stb.estimation import Constraints, Maximum, Settings
 from pandas_stb.sample import Floats, Sample
-from stb_irt3pl.diagnosis import quadrature_error
+from stb_irt3pl.diagnosis import is_plainly_inaccurate, quadrature_error
 from stb_irt3pl.fitting import ROUGH_STEPS, Problem
 from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.search import Search
+from stb_irt3pl.settling import Settling
 
 _MORE_POINTS = (15, 31, 61, 121)
 
@@ -43,7 +44,8 @@ class Solver:
         if self.settings.iterate > ROUGH_STEPS:
             point = Search(self.problem, pieces, self.person_weight).highest(near)
         point = self._with_rising_trait(point)
-        solution = self._maximize_with_enough_points(pieces, point)
+        hessian = near.at.hessian if point is near.point else None
+        solution = self._maximize_with_enough_points(pieces, point, hessian)
         history = near.history[:-1] + solution.maximum.history
         return solution._replace(maximum=replace(solution.maximum, history=history))
 
@@ -65,13 +67,18 @@ class Solver:
         """Return the maximum of a replicate that is nearest to the sample's."""
         pieces = self.problem.pieces(replicate)
         near = self.problem.approach(pieces, start, self.settings, self.person_weight)
-        maximum = self._maximize_with_enough_points(pieces, near.point).maximum
+        maximum = self._maximize_with_enough_points(
+            pieces, near.point, near.at.hessian
+        ).maximum
         return maximum.point if maximum.converged else None
 
     def _maximize_with_enough_points(
-        self, pieces: list[Patterns], start: Floats
+        self, pieces: list[Patterns], start: Floats, hessian: Floats | None = None
     ) -> Solution:
-        """Maximise; if allowed, add integration points until the rule is accurate."""
+        """Maximise; if allowed, add integration points until the rule is accurate.
+
+        `hessian` is an approximation to the one at the start, if that is at hand.
+        """
         rule = self.problem.rule
         point_counts = [rule.points]
         if self.may_add_points:
@@ -80,7 +87,15 @@ class Solver:
         notes: list[str] = []
         for points in point_counts:
             problem = replace(self.problem, rule=replace(rule, points=points))
-            maximum = problem.maximize(pieces, start, self.settings, self.person_weight)
+            settled = None
+            if Settling.suits(problem, self.settings):
+                settling = Settling(problem, pieces, start, hessian, self.person_weight)
+                if points < point_counts[-1] and self._is_too_coarse(settling, start):
+                    continue
+                settled = settling.finish()
+            maximum = problem.maximize(
+                pieces, start, self.settings, self.person_weight, settled
+            )
             if maximum.status == "unfinished" and user_limits_steps:
                 return Solution(problem, maximum, 0.0, notes)
             error = quadrature_error(
@@ -94,6 +109,13 @@ class Solver:
             if maximum.converged and not error:
                 break
         return Solution(problem, maximum, error, notes)
+
+    def _is_too_coarse(self, settling: Settling, start: Floats) -> bool:
+        """Tell whether the first steps under a rule show it to have too few points."""
+        near = settling.come_near()
+        return near is not None and is_plainly_inaccurate(
+            settling.problem, settling.pieces, near, start, self.person_weight
+        )
 
     def _with_rising_trait(self, point: Floats) -> Floats:
         """Return the point with the trait's sign reversed if most slopes are negative.

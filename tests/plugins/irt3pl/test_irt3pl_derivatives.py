@@ -14,10 +14,9 @@ from references.item_response import (
     slopes_of,
     two_groups,
 )
+from stb_irt3pl.adapted import kernel
 from stb_irt3pl.coordinates import Coordinates
 from stb_irt3pl.fitting import Problem
-from stb_irt3pl.kernels import kernel
-from stb_irt3pl.patterns import Patterns
 from stb_irt3pl.quadrature import Rule, grid
 from support import close, responses
 
@@ -35,7 +34,7 @@ def signs_of(answers):
 def test_the_likelihood_and_its_derivatives_by_the_items(rule):
     data, items = ill_fitting(population(people=300)), SLOPES_INTERCEPTS_GUESSES
     answers, signs = data[ITEMS].to_numpy(), signs_of(data[ITEMS])
-    people = Patterns(0, signs, data["n"].to_numpy() + 1)
+    weights = data["n"].to_numpy() + 1
     nodes = rule.nodes(items, signs)
     z, log_weights = (
         np.broadcast_to(part.T, (len(data), rule.points)) for part in nodes
@@ -50,13 +49,13 @@ def test_the_likelihood_and_its_derivatives_by_the_items(rule):
         return np.log((chances * np.exp(log_weights)).sum(axis=1))
 
     def gradient(point):
-        return kernel(point.reshape(3, -1), signs, nodes).evaluate(people).gradient
+        return kernel(point.reshape(3, -1), signs, nodes).evaluate(weights, 4).gradient
 
     computed, point = kernel(items, signs, nodes), items.ravel()
-    sums, scores = computed.evaluate(people), slopes_of(by_person, point)
-    close(sums.ll, people.weights @ by_person(point), 1e-12)
-    close(computed.scores(), scores, 1e-6, 1e-9)
-    close(sums.gradient, people.weights @ scores, 1e-6)
+    sums, scores = computed.evaluate(weights, 4), slopes_of(by_person, point)
+    close(sums.ll, weights @ by_person(point), 1e-12)
+    close(computed.scores(4), scores, 1e-6, 1e-9)
+    close(sums.gradient, weights @ scores, 1e-6)
     close(sums.hessian, slopes_of(gradient, point), 1e-6, 1e-6)
 
 
@@ -114,7 +113,6 @@ def test_the_hessian_is_linear_in_the_weights(weights):
     signs = np.array([[1, -1, 1, 1], [-1, -1, 1, -1], [1, 1, -1, 1]], np.int8)
     computed = kernel(SLOPES_INTERCEPTS_GUESSES, signs, RULES[2].standard)
     once, sevenfold = (
-        computed.evaluate(Patterns(0, signs, times * np.array(weights))).hessian
-        for times in (1, 7)
+        computed.evaluate(times * np.array(weights), 4).hessian for times in (1, 7)
     )
     close(7 * once, sevenfold, 1e-10, 1e-12)
