@@ -25,6 +25,7 @@ from stb_irt3pl.patterns import Signs
 LARGEST_ETA = 200  # keeps the square of 1 / probability finite
 _LOG_NEGLIGIBLE_WEIGHT = np.log(1e-13)  # a posterior weight that changes no digit
 _LOG_LEAST_WEIGHT = -600  # short of underflow
+_NUMBERS_AT_ONCE = 30_000  # which stay in cache
 
 
 class Nodes(NamedTuple):
@@ -231,16 +232,18 @@ class SharedNodes(Tabulation):
         self.z, self.p, self.p_right = self.z[used], self.p[used], self.p_right[used]
 
     def _residual_moments(self, weights: Floats) -> tuple[Floats, Floats]:
-        """Sum the residuals and their cross-products, one node at a time."""
+        """Sum the residuals and their cross-products, for a few nodes at a time."""
         n_nodes, n_items = self.p_right.shape
         sums = np.empty((n_nodes, n_items))
         products = np.empty((n_nodes, n_items, n_items))
-        residuals = np.empty(self.correct.shape)
-        for node, root_weights in enumerate(np.sqrt(weights)):
-            np.subtract(self.correct, self.p_right[node, :, None], out=residuals)
+        at_once = max(1, _NUMBERS_AT_ONCE // self.correct.size)
+        for start in range(0, n_nodes, at_once):
+            nodes = slice(start, start + at_once)
+            root_weights = np.sqrt(weights[nodes, None])
+            residuals = self.correct - self.p_right[nodes, :, None]
             if self.answered is not None:
                 residuals *= self.answered
             residuals *= root_weights
-            np.dot(residuals, root_weights, out=sums[node])
-            np.dot(residuals, residuals.T, out=products[node])
+            sums[nodes] = (residuals @ root_weights.transpose(0, 2, 1))[:, :, 0]
+            products[nodes] = residuals @ residuals.transpose(0, 2, 1)
         return sums, products
