@@ -33,8 +33,8 @@ _LONGEST_STEP = 2.0
 _MOST_ADAPTATIONS = 40
 _PATIENCE = 4  # so many adaptations must cut the estimates' movement to a third
 NEGLIGIBLE_MOVE = 1e-6
-_PIECE_SIZE = 1024
-_ENOUGH_PIECES = 32  # to keep threads busy; larger pieces share more of their work
+_PIECE_SIZE, _LARGEST_PIECE = 1024, 4096
+_ENOUGH_PIECES = 16  # to keep threads busy; larger pieces share more of their work
 _MOST_ANSWERS_IN_PIECE = 250_000
 _MANY_PATTERNS = 10_000  # above which a fifth of them show the first part of the way
 _ADAPTATIONS_FOR_SCORES = 4
@@ -77,7 +77,8 @@ class Problem:
 
     def pieces(self, sample: Sample) -> list[Patterns]:
         """Return the sample's distinct response patterns, in pieces for threads."""
-        largest = _MOST_ANSWERS_IN_PIECE // len(self.questionnaire.items)
+        n_items = len(self.questionnaire.items)
+        largest = min(_MOST_ANSWERS_IN_PIECE // n_items, _LARGEST_PIECE)
         size = max(_PIECE_SIZE, min(int(sample.N) // _ENOUGH_PIECES, largest))
         return self.questionnaire.patterns(sample, size)
 

@@ -17,7 +17,7 @@ from pandas_stb.sample import Floats
 from stb_irt3pl.kernels import Nodes, Tabulation, posterior_of
 from stb_irt3pl.patterns import Signs
 
-ALL_DIGITS, ROUGH_DIGITS = 12, 6
+ALL_DIGITS, ROUGH_DIGITS = 12, 7
 _MOST_TERMS = 200
 _SPARE_TERMS = 3  # for the powers of z that multiply the curves in the derivatives
 _FEWEST_PEOPLE = 256  # who repay the work that is done once for them all

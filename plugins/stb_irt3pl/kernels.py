@@ -60,7 +60,8 @@ def outer_product(ll: float, scores: Floats, weights: Floats) -> Evaluation:
 def by_guesses(by_each_c: Floats, n_guesses: int) -> Floats:
     """Turn derivatives by each item's c, in rows, into those by `n_guesses` of them."""
     if n_guesses == 1:
-        return np.sum(by_each_c, axis=0, keepdims=True)
+        by_common_c: Floats = by_each_c.sum(axis=0, keepdims=True)
+        return by_common_c
     return by_each_c[:n_guesses]
 
 

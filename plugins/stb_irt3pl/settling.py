@@ -131,6 +131,7 @@ class Settling:
         if self._hessian is None or (is_slow and not self._has_exact_hessian):
             self._hessian = problem.evaluate(self._tasks, point).hessian
             self._has_exact_hessian = True
+            lengths.clear()  # the steps so far are no measure of those to come
         of_task = partial(
             _slope_and_next_task,
             problem.rule,
