@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import irt_check
 import numpy as np
 import pandas as pd
 
@@ -10,7 +11,10 @@ import pandas_stb  # noqa: F401
 
 
 class Job(NamedTuple):
-    """`ours` and `theirs` go from the frame to numbers that agree within `rtol`."""
+    """`ours` and `theirs` go from the frame to numbers that agree within `rtol`.
+
+    If there is a `check`, it judges instead, given the data and the two answers.
+    """
 
     size: str
     data: Callable
@@ -19,6 +23,7 @@ class Job(NamedTuple):
     theirs: Callable | None = None
     target: float | None = None
     rtol: float = 1e-8
+    check: Callable | None = None
 
 
 def grouped(rows, groups):
@@ -143,16 +148,6 @@ def their_model(name, y, **options):
     return fit
 
 
-def mirt_3pl(df):
-    import mirt
-
-    return [
-        mirt.fit_mirt(
-            df.to_numpy(), "3PL", n_quadpts=61, compute_standard_errors=True
-        ).log_likelihood
-    ]
-
-
 def statsmodels_omissions(df):
     from statsmodels.stats.meta_analysis import combine_effects
 
@@ -214,15 +209,22 @@ JOBS = {
     "irt3pl": Job(
         "20k x 40, 61 fixed points",
         answers(20_000, 40),
-        lambda df: [
-            df.stb.irt3pl(
-                "q*", sepguessing=True, intmethod="ghermite", intpoints=61
-            ).llf
-        ],
+        lambda df: df.stb.irt3pl(
+            "q*", sepguessing=True, intmethod="ghermite", intpoints=61
+        ),
         "mirt",
-        mirt_3pl,
+        irt_check.mirt_3pl(n_quadpts=61),
         3,
-        1e-6,
+        check=irt_check.same_model,
+    ),
+    "irt3pl-default": Job(
+        "20k x 60, defaults",
+        answers(20_000, 60),
+        lambda df: df.stb.irt3pl("q*"),
+        "mirt",
+        irt_check.mirt_3pl(),
+        1.5,
+        check=irt_check.default_models,
     ),
     "metainf": Job(
         "2,000 studies",
@@ -245,9 +247,6 @@ JOBS = {
         lambda df: np.sort(df.stb.venndiag("a-c").tables["counts"]["count"]),
         "value_counts",
         lambda df: np.sort(df.value_counts()),
-    ),
-    "irt3pl-default": Job(
-        "20k x 60, defaults", answers(20_000, 60), lambda df: df.stb.irt3pl("q*")
     ),
     "regmsng": Job(
         "160k rows x 10, fitted",

@@ -43,10 +43,10 @@ def peak(function, data):
     return f"{megabytes:.1f}"
 
 
-def agree(name, ours, theirs):
-    if name == "irt3pl" and ours[0] < theirs[0]:  # ours must reach as high a likelihood
-        return False
-    return np.allclose(ours, theirs, JOBS[name].rtol, 1e-9)
+def agree(job, data, ours, theirs):
+    if job.check:
+        return job.check(data, ours, theirs)
+    return np.allclose(ours, theirs, job.rtol, 1e-9)
 
 
 def main(names):
@@ -60,7 +60,7 @@ def main(names):
         seconds, ours = timed(job.ours, data)
         if job.theirs:
             theirs_seconds, theirs = timed(job.theirs, data)
-            wrong += [] if agree(name, ours, theirs) else [name]
+            wrong += [] if agree(job, data, ours, theirs) else [name]
             ratio, target = f"{theirs_seconds / seconds:.1f}", job.target or ""
             beside.append(
                 [
