@@ -5,28 +5,24 @@ import re
 from collections.abc import Callable, Collection, Hashable, Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import listing
 from pandas_stb.data import (
-    Kind,
-    Meaning,
+    DaskCall,
     Source,
     Storage,
     check_call,
     data_command,
     egen_function,
-    is_missing,
-    stored_as,
 )
 from pandas_stb.language import Numbers, Reader, Syntax, numlist
 from pandas_stb.sample import Columns, Where, new_column
-from stb_columns.cells import TEXT
-from stb_columns.dates import has_fractional_periods, keep_unit
 from stb_columns.egen_functions import Argument, BundledFunction
+from stb_columns.egen_on_dask import needs_all_rows, on_dask
 from stb_columns.egen_request import Request, WrittenColumns, column_or_expression
+from stb_columns.egen_storing import store
 from stb_columns.egen_third_party import (
     applied_to_each_group,
     copies_long_numbers,
@@ -139,6 +135,26 @@ def _check_line(keywords: Mapping[str, Any]) -> None:
     _refuse_other_options(function, offer, options)
 
 
+def _on_dask(call: DaskCall) -> object:
+    """Check the call on a frame without rows, and carry out a bundled function."""
+    function = call.arguments["function"]
+    offer = egen_function(function)
+    if not isinstance(offer, BundledFunction):
+        raise needs_all_rows(function)
+    given = {
+        option: value
+        for option, value in call.arguments.items()
+        if value is not None and option not in (*_COMMON_PARAMETERS, "options")
+    }
+    given |= call.arguments["options"]
+    check_call(_egen_with_options_of(offer), (call.frame, "", function), given)
+    given = _with_p_resolved(function, given)
+    grouped = [] if call.arguments["by"] is None else ["by"]
+    _refuse_other_options(function, offer, [*given, *grouped])
+    new_column(call.schema, call.arguments["name"], "egen")
+    return on_dask(call, offer, given)
+
+
 @Syntax(
     parse=_egen_line,
     usage=_USAGE,
@@ -153,7 +169,7 @@ def _check_line(keywords: Mapping[str, Any]) -> None:
     check_call=_check_line,
     variant=_variant_for_line,
 )
-@data_command  # type: ignore[arg-type]  # mypy fears a df among the **options
+@data_command(on_dask=_on_dask)  # type: ignore[arg-type]  # mypy fears a df among the **options
 def egen(
     df: pd.DataFrame,
     name: Hashable,
@@ -256,7 +272,7 @@ def egen(
         given = _with_p_resolved(function, given)
         _refuse_other_options(function, offer, given)
         new_column(df, name, "egen")
-        _store(request, offer(request, **given), storage, offer.picks_a_value)
+        store(request, offer(request, **given), storage, offer.picks_a_value)
     else:
         given.pop("by", None)
         new_column(df, name, "egen")
@@ -264,7 +280,7 @@ def egen(
         is_copied = storage == "float" and copies_long_numbers(
             computed, request.argument
         )
-        _store(request, computed, storage, is_copied)
+        store(request, computed, storage, is_copied)
     return df
 
 
@@ -279,29 +295,3 @@ def _with_p_resolved(function: str, options: dict[str, object]) -> dict[str, obj
         except ValueError:
             raise stb.StbError(f"p must be a number; got {p!r}.") from None
     return resolved
-
-
-def _store(
-    request: Request, computed: Meaning | np.ndarray, storage: Storage, is_copied: bool
-) -> None:
-    """Add an egen function's result to the frame, in the Stata type `storage`.
-
-    Dates keep their unit. `is_copied` says that the results are values of the data,
-    which may be ids, so that any rounding of them draws a warning.
-    """
-    frame, name = request.frame, request.name
-    if not isinstance(computed, Meaning):
-        computed = Meaning(pd.Series(computed, copy=not computed.flags.writeable))
-    values = _in_plain_dtype(computed).set_axis(frame.index)
-    frame[name] = stored_as(values, storage, name, copied=is_copied)
-    if not has_fractional_periods(computed):
-        keep_unit(frame, name, computed)
-
-
-def _in_plain_dtype(column: Meaning) -> pd.Series:
-    """Return a column's values; of categoricals, only ordered text stays one."""
-    if column.ordered and not column.is_numeric:
-        return column.source
-    if column.kind is Kind.TEXT:
-        return column.values.mask(is_missing(column.values)).astype(TEXT)
-    return column.values

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import caution, listing, positive, quote, whole_number
+from pandas_stb.checks import caution, listing, quote, whole_number
 from pandas_stb.data import (
     Groups,
     Labels,
@@ -31,7 +31,7 @@ from stb_columns.bounds import as_stored, code_of, is_gap, places_among
 from stb_columns.cells import numbers_column, only_in, times_as_text
 from stb_columns.egen_fill import fill
 from stb_columns.egen_mode import mode
-from stb_columns.egen_request import Request, without_letters
+from stb_columns.egen_request import Request, percentile_named, without_letters
 from stb_columns.egen_rowwise import (
     anycount,
     concat,
@@ -88,13 +88,11 @@ class BundledFunction:
 
 def _location(statistic: str, request: Request, by: Columns = None) -> Meaning:
     """Return each group's mean, extreme or percentile."""
-    is_extreme_category = statistic in ("min", "max") and request.argument.ordered
-    values = request.argument if is_extreme_category else request.numeric_argument
-    return request.per_group(statistic, request.for_location(values))
+    return request.per_group(statistic, request.argument_for_location(statistic))
 
 
 def _pctile(request: Request, by: Columns = None, p: float = 50) -> Meaning:
-    return _location(f"p{positive('p', p, 100):.12f}", request)
+    return _location(percentile_named(p), request)
 
 
 def _spread(statistic: str, request: Request, by: Columns = None) -> Meaning:
@@ -131,6 +129,11 @@ def _std(
         values = Meaning(pd.Series(above, dtype=float))
     spread = request.per_group("sd", values).numbers
     deviations = values.numbers - request.per_group("mean", values).numbers
+    return standardized(deviations, spread, mean, sd)
+
+
+def standardized(deviations: Floats, spread: Floats, mean: float, sd: float) -> Floats:
+    """Return deviations in units of their `spread`, then with this mean and this sd."""
     scores = without_letters(deviations / np.where(spread > 0, spread, np.nan))
     return scores if (mean, sd) == (0, 1) else mean + sd * scores
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.checks import quote
+from pandas_stb.checks import positive, quote
 from pandas_stb.data import (
     Groups,
     Kind,
@@ -174,6 +174,13 @@ class Request:
             return values
         return as_counted(self.frame, values)
 
+    def argument_for_location(self, statistic: str) -> Meaning:
+        """Return the argument `for_location`. Ordered categories have extremes too."""
+        has_extremes = statistic in ("min", "max") and self.argument.ordered
+        return self.for_location(
+            self.argument if has_extremes else self.numeric_argument
+        )
+
     def per_group(self, statistic: str, values: Meaning) -> Meaning:
         """Return a statistic of each selected row's group."""
         groups = self.groups
@@ -199,6 +206,11 @@ def require_numbers(values: Meaning) -> None:
     if not (values.is_numeric or values.unit):
         shown = quote(values.source.name)
         raise stb.StbError(f"{shown} is text, where numbers are needed.", code=109)
+
+
+def percentile_named(p: float) -> str:
+    """Return the name of the statistic that is the percentile `p`."""
+    return f"p{positive('p', p, 100):.12f}"
 
 
 def without_letters(numbers: Floats) -> Floats:

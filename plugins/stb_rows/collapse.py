@@ -1,101 +1,67 @@
 """collapse: replace the data by statistics of groups."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-import pandas_stb as stb
-from pandas_stb.checks import caution, listing, quote
 from pandas_stb.data import (
     Groups,
     Kind,
-    Labels,
     Meaning,
     data_command,
-    is_missing,
-    is_text,
     meaning_of,
-    selected,
+    picked_rows,
     statistic,
     summaries_of,
     summary_of,
     warn_of_infinity,
-    warn_of_milliseconds,
 )
-from pandas_stb.language import Reader, Syntax, unabbreviated, unquoted
+from pandas_stb.language import Reader, Syntax, unabbreviated
 from pandas_stb.sample import (
     Bools,
     Column,
     Columns,
     Floats,
-    Ints,
     Sample,
     Where,
-    column,
-    varlist,
+)
+from stb_rows.collapse_on_dask import collapse_on_dask
+from stb_rows.collapse_results import (
+    counted_numbers,
+    error_of_counts,
+    is_impossible,
+    labelled_table,
+    percents,
+    sources_of_arithmetic,
+    warn_of_units,
+)
+from stb_rows.collapse_targets import (
+    ABBREVIATED,
+    ERRORS_OF_COUNTS,
+    FIRST_OR_LAST,
+    Target,
+    distinct_sources,
+    keys_and_targets,
+    read_targets,
+    selected_rows,
 )
 
-_TERM = re.compile(
-    r"\(\s*([\w.]+)\s*\)"  # (STATISTIC)
-    r"|(`[^`]*`|[^\s=()]+)\s*=\s*(`[^`]*`|[^\s=()]+)"  # NAME=COLUMN
-    r"|(`[^`]*`|[^\s()]+)"  # COLUMNS
-    r"|(\S)"  # anything else, which is an error
-)
-_FIRST_OR_LAST = ("first", "last", "firstnm", "lastnm")
-_ABBREVIATED = ("med|ian", "sem|ean", "seb|inomial", "sep|oisson")
-_ERRORS_OF_COUNTS = ("sebinomial", "sepoisson")
 _PERCENTILE = re.compile("median|p[0-9.]+")
-_KEEPS_DATE_UNIT = re.compile("mean|median|min|max|p[0-9.]+")
-
-
-class _Target(NamedTuple):
-    """A column of the result: its name, and which statistic of which column it is."""
-
-    name: Hashable
-    statistic: str
-    source: Hashable
-
-
-def _read_targets(
-    text: str, columns_named: Callable[[str], list[Hashable]]
-) -> list[_Target]:
-    """Read Stata's text, such as ``(sum) pop (median) age=medage``."""
-    targets = []
-    function = "mean"
-    terms = _TERM.findall(re.sub(r"\s*-\s*", "-", text))
-    for in_brackets, new_name, source, listed, stray in terms:
-        if stray:
-            raise stb.StbError(
-                f"Write: collapse (STATISTIC) COLUMNS ...; got {text[:40]!r}."
-            )
-        if in_brackets:
-            function = in_brackets
-        elif new_name:
-            name = unquoted(new_name)
-            targets += [
-                _Target(name, function, label) for label in columns_named(source)
-            ]
-        else:
-            targets += [
-                _Target(label, function, label) for label in columns_named(listed)
-            ]
-    return targets
 
 
 def _collapse_line(text: str, reader: Reader) -> dict[str, object]:
     """Read the statistics and columns that follow collapse on a command line."""
-    return {"statistics": _read_targets(text, reader.columns)}
+    return {"statistics": read_targets(text, reader.columns)}
 
 
 def _check_call(keywords: Mapping[str, Any]) -> None:
     """Refuse unknown statistics without needing the data: try each on one number."""
     for target in keywords["statistics"]:
-        name = unabbreviated(target.statistic, _ABBREVIATED) or target.statistic
-        if name not in (*_FIRST_OR_LAST, *_ERRORS_OF_COUNTS, "percent"):
+        name = unabbreviated(target.statistic, ABBREVIATED) or target.statistic
+        if name not in (*FIRST_OR_LAST, *ERRORS_OF_COUNTS, "percent"):
             statistic(name, np.zeros(1), np.zeros(1, np.intp), 1)
 
 
@@ -105,7 +71,7 @@ def _check_call(keywords: Mapping[str, Any]) -> None:
     ignored=["fast"],
     check_call=_check_call,
 )
-@data_command
+@data_command(on_dask=collapse_on_dask)
 def collapse(
     df: pd.DataFrame,
     statistics: Any,
@@ -138,22 +104,14 @@ def collapse(
     aweight, fweight, pweight, iweight : label, optional
         The column of weights.
     """
-    targets = _targets(df, statistics)
-    keys = [] if by is None else varlist(df, by, "by")
-    names = [*keys, *(target.name for target in targets)]
-    if twice := [name for name, times in Counter(names).items() if times > 1]:
-        raise stb.StbError(f"The name {listing(twice)} would be used twice.", code=110)
     weight_columns = {
         "aweight": aweight,
         "fweight": fweight,
         "pweight": pweight,
         "iweight": iweight,
     }
-    _check_weights(targets, weight_columns)
-    rows = selected(df, where)
-    if cw:
-        for target in targets:
-            rows = rows & ~is_missing(meaning_of(df, target.source).source)
+    keys, targets = keys_and_targets(df, by, statistics, weight_columns)
+    rows = selected_rows(df, where, targets, cw)
     rows, weights = _weighted_rows(df, rows, weight_columns)
     sources = _columns_in_rows(
         df, [*keys, *(target.source for target in targets)], rows
@@ -164,27 +122,11 @@ def collapse(
     results |= _statistics_by_group(
         targets, sources, groups, weights, analytic=aweight is not None
     )
-    _warn_of_sources(targets, sources)
-
-    table = pd.DataFrame(
-        {place: result.source for place, result in enumerate(results.values())},
-        copy=False,
-    )
-    table.columns = pd.Index(names)
-    _label_statistics(table, df, targets, results)
-    return table
-
-
-def _check_weights(
-    targets: list[_Target], weight_columns: Mapping[str, Column]
-) -> None:
-    """Refuse a statistic that is not defined for the kind of weights given."""
-    asked = {target.statistic for target in targets}
-    kinds = {kind for kind, label in weight_columns.items() if label is not None}
-    if "pweight" in kinds and asked & {"sd", "semean"}:
-        raise stb.StbError("sd and semean cannot have pweights.", code=135)
-    if kinds - {"fweight"} and asked.intersection(_ERRORS_OF_COUNTS):
-        raise stb.StbError("sebinomial and sepoisson take only fweights.", code=135)
+    for label in sources_of_arithmetic(targets):
+        if sources[label].kind is Kind.NUMBER:
+            warn_of_infinity(sources[label].numbers, label)
+    warn_of_units(targets, sources)
+    return labelled_table(df, targets, results)
 
 
 def _weighted_rows(
@@ -216,96 +158,17 @@ def _groups(keys: list[Meaning], size: int) -> Groups:
     return Groups(pd.DataFrame(columns, pd.RangeIndex(size), copy=False), list(columns))
 
 
-def _warn_of_sources(targets: list[_Target], sources: dict[Hashable, Meaning]) -> None:
-    """Warn of columns whose statistics may mislead.
-
-    Those are columns with infinite values, and times or durations without a format of
-    which a statistic, such as the sd of times, is a bare number of milliseconds.
-    """
-    without_arithmetic = (*_FIRST_OR_LAST, "count", "percent")
-    computed = [
-        target for target in targets if target.statistic not in without_arithmetic
-    ]
-    for label in _distinct_sources(computed):
-        if sources[label].kind is Kind.NUMBER:
-            warn_of_infinity(sources[label].numbers, label)
-    losing_unit = (
-        target
-        for target in computed
-        if not _KEEPS_DATE_UNIT.fullmatch(target.statistic)
-    )
-    for label in _distinct_sources(losing_unit):
-        if sources[label].unit_is_guessed and sources[label].unit == "c":
-            warn_of_milliseconds(label)
-    of_counts = (target for target in computed if target.statistic in _ERRORS_OF_COUNTS)
-    for label in _distinct_sources(of_counts):
-        declared_unit = Meaning(pd.Series([0]), sources[label].display).unit
-        if sources[label].kind is Kind.DURATION and not declared_unit:
-            warn_of_milliseconds(label, durations=True)
-
-
-def _distinct_sources(targets: Iterable[_Target]) -> list[Hashable]:
-    """Return the columns that some statistics are taken of, each once, in order."""
-    return list(dict.fromkeys(target.source for target in targets))
-
-
-def _label_statistics(
-    table: pd.DataFrame,
-    data: pd.DataFrame,
-    targets: list[_Target],
-    results: dict[Hashable, Meaning],
-) -> None:
-    """Label and format the columns of the collapsed `table`, as in "(mean) age".
-
-    A first, last, min or max also keeps the value labels of its source in `data`. Dates
-    keep their unit.
-    """
-    old, new = Labels(data), Labels(table)
-    for name, function, source in targets:
-        if function in (*_FIRST_OR_LAST, "min", "max"):
-            new.copy(name, old, source, text=False)
-        new.set_format(name, results[name].display)
-        new.describe(name, f"({function}) {source}")
-    for target in targets:
-        old.clear(target.name)  # or the labels of its namesake would be carried over
-    for name, result in results.items():
-        if result.unit_is_guessed and Meaning(result.source).unit != result.unit:
-            new.record_unit(name, result.unit)
-
-
-def _targets(frame: pd.DataFrame, statistics: Any) -> list[_Target]:
-    """Return the columns to make, from collapse's text, dict or list of statistics."""
-    if isinstance(statistics, str):
-        targets = _read_targets(statistics, lambda text: varlist(frame, text))
-    elif isinstance(statistics, Mapping):
-        targets = [
-            _Target(name, how, name) if isinstance(how, str) else _Target(name, *how)
-            for name, how in statistics.items()
-        ]
-    else:
-        targets = [
-            target if isinstance(target, _Target) else _Target(target, "mean", target)
-            for target in statistics
-        ]
-    if not targets:
-        raise stb.StbError("Name at least one column.", code=100)
-    return [
-        _Target(name, unabbreviated(word, _ABBREVIATED) or word, column(frame, source))
-        for name, word, source in targets
-    ]
-
-
 def _statistics_by_group(
-    targets: list[_Target],
+    targets: list[Target],
     sources: dict[Hashable, Meaning],
     groups: Groups,
     weights: Floats | None,
     analytic: bool,
 ) -> dict[Hashable, Meaning]:
     """Return each target's column by name. A source's percentiles share their work."""
-    percentiles: dict[_Target, Meaning] = {}
+    percentiles: dict[Target, Meaning] = {}
     wanted = [target for target in targets if _PERCENTILE.fullmatch(target.statistic)]
-    for label in _distinct_sources(wanted):
+    for label in distinct_sources(wanted):
         of_source = [target for target in wanted if target.source == label]
         names = [target.statistic for target in of_source]
         table = summaries_of(names, sources[label], groups.codes, groups.count, weights)
@@ -327,61 +190,18 @@ def _statistic_by_group(
     analytic: bool,
 ) -> Meaning:
     """Return one statistic of a column, with a row for each group."""
-    if function in _FIRST_OR_LAST:
-        return source.take(_picked_rows(function, source, groups))
+    if function in FIRST_OR_LAST:
+        return source.take(picked_rows(function, source, groups.codes, groups.count))
     if function == "percent":
-        counts = summary_of(
-            "count", source, groups.codes, groups.count, weights
-        ).numbers
-        return Meaning(pd.Series(100 * counts / counts.sum()))
-    if function not in _ERRORS_OF_COUNTS:
+        return percents(
+            summary_of("count", source, groups.codes, groups.count, weights)
+        )
+    if function not in ERRORS_OF_COUNTS:
         return summary_of(
             function, source, groups.codes, groups.count, weights, analytic=analytic
         )
-    if is_text(source.source):
-        raise stb.StbError(
-            f"{quote(source.source.name)} is text, and has no {function}.", code=109
-        )
-    return Meaning(
-        pd.Series(_error_of_counts(function, source.numbers, groups, weights))
-    )
-
-
-def _picked_rows(function: str, source: Meaning, groups: Groups) -> Ints:
-    """Return the position of each group's first or last row, as `function` says.
-
-    "firstnm" and "lastnm" skip missing values, and give -1 for a group with no others.
-    """
-    rows = np.arange(len(source.source))
-    if function.endswith("nm"):
-        rows = rows[~is_missing(source.source)]
-    if function.startswith("first"):
-        rows = rows[::-1]  # of a group's rows, the one assigned last below stays
-    picked = np.full(groups.count, -1)
-    picked[groups.codes.take(rows)] = rows
-    return picked
-
-
-def _error_of_counts(
-    function: str, values: Floats, groups: Groups, weights: Floats | None
-) -> Floats:
-    """Return the standard error of each group's mean, as a binomial or a Poisson one.
-
-    "sebinomial" is sqrt(p (1 - p) / n), and "sepoisson" sqrt(rounded total) / n. As in
-    Stata, the first is missing for a group with a value other than 0 and 1, and the
-    second for one with a negative value.
-    """
+    values = counted_numbers(function, source)
     size = statistic("count", values, groups.codes, groups.count, weights)
     mean = statistic("mean", values, groups.codes, groups.count, weights)
-    if function == "sebinomial":
-        impossible = ~np.isin(values, (0, 1)) & ~np.isnan(values)
-        errors = np.sqrt(mean * (1 - mean) / size)
-    else:
-        impossible = values < 0
-        events = np.floor(mean * size + 0.5)
-        errors = np.sqrt(events) / size
-    if impossible.any():
-        value = quote(values[impossible][0])
-        caution(f"{function} is missing for a group with a value such as {value}.")
-        errors[groups.codes[impossible]] = np.nan
-    return np.asarray(errors)
+    rows = np.flatnonzero(is_impossible(function, values))
+    return error_of_counts(function, size, mean, values[rows], groups.codes[rows])

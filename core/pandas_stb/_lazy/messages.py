@@ -17,8 +17,8 @@ _QUOTED_OR_NUMBER = re.compile(
 )
 _LIST_OF_DETAILS = re.compile(r"#(?:(?:,| and| or) #)*(?: more)?")
 _PLURAL_ENDING = re.compile(r"s\b")
-# What a row has one of. A count of columns or of labels is the same in each partition.
-_ADDS_UP = re.compile(r"(?:row|observation|value|text|fraction|number|date)$")
+# What no two parts share. A count of columns or of labels is the same in each of them.
+_ADDS_UP = re.compile(r"(?:row|observation|value|text|fraction|number|date|group)$")
 _OTHER_WARNINGS: ContextVar[list["Message"] | None] = ContextVar("others", default=None)
 
 

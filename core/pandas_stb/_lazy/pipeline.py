@@ -152,15 +152,30 @@ def each_partition(
     frame: DaskFrame, function: Callable[[pd.DataFrame], _T]
 ) -> list[_T]:
     """Run a function on the workers, and return what it gives for each partition."""
-    answers = frame.map_partitions(
+    with partitions_as_they_are():
+        return list(_answers(frame, function).compute())
+
+
+def each_partition_later(
+    frame: DaskFrame, function: Callable[[pd.DataFrame], object]
+) -> list[Any]:
+    """Return what a function will give for each partition, as Dask's `Delayed`."""
+    from dask import delayed
+
+    with partitions_as_they_are():
+        cells = _answers(frame, function).to_delayed()
+    return [delayed(pd.Series.item)(cell) for cell in cells]
+
+
+def _answers(frame: DaskFrame, function: Callable[[pd.DataFrame], object]) -> Any:
+    """Return a Dask Series with one cell for each partition: the function's answer."""
+    return frame.map_partitions(
         _call_and_wrap,
         _shared(function),
         meta=(None, object),
         enforce_metadata=False,
         clear_divisions=True,
     )
-    with partitions_as_they_are():
-        return list(answers.compute())
 
 
 def partitions_as_they_are() -> AbstractContextManager[object]:

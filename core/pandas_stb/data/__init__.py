@@ -20,9 +20,11 @@ from pandas_stb.data._command import (
     working_copy,
 )
 from pandas_stb.data._dask.call import DaskCall
+from pandas_stb.data._dask.group_table import GroupTable
 from pandas_stb.data._egen_functions import egen_function
 from pandas_stb.data._index import index_as_columns
 from pandas_stb.data._percentiles import percentiles
+from pandas_stb.data._picking import picked_rows
 from pandas_stb.data._saving import export, save
 from pandas_stb.data._selecting import named_rows, selected
 from pandas_stb.data._sources import Source, computed, expression_of
@@ -38,6 +40,7 @@ from pandas_stb.sample._shown import misfit_notes, shown_values
 
 __all__ = [
     "DaskCall",
+    "GroupTable",
     "Groups",
     "Kind",
     "Labels",
@@ -62,6 +65,7 @@ __all__ = [
     "named_rows",
     "numbers_or_text",
     "percentiles",
+    "picked_rows",
     "rows_at",
     "save",
     "selected",

@@ -31,6 +31,8 @@ from pandas_stb._lazy.relay import Relay, can_relay
 from pandas_stb._meaning.column import column_of
 from pandas_stb._meaning.frames import frame_of
 from pandas_stb.data._dask.arguments import Arguments, ValuesIn, for_partitions
+from pandas_stb.data._dask.group_rows import Grouping, Statistic
+from pandas_stb.data._dask.group_table import GroupTable, group_table
 from pandas_stb.data._dask.stacking import Piece, end_to_end
 from pandas_stb.data._dask.survey import survey, witnesses_and_answers
 from pandas_stb.data._dask.unsettled import (
@@ -121,6 +123,37 @@ class DaskCall:
         It runs on the workers, and is given these `columns` with their labels.
         """
         return each_partition(only_columns(self.frame, columns), function)
+
+    def by_group(
+        self,
+        keys: Sequence[Hashable],
+        statistics: Mapping[Hashable, Sequence[Statistic]],
+        *,
+        used: Hashable | None = None,
+        weight: Hashable | None = None,
+        analytic: bool = False,
+        titles: Mapping[Hashable, Hashable] | None = None,
+    ) -> GroupTable:
+        """Compute statistics with a row for each group, as they would be in memory.
+
+        Parameters
+        ----------
+        keys : labels
+            The columns that form the groups. A missing value makes one too.
+        statistics : dict
+            For each column, names that `summary_of` or `picked_rows` takes, "weight"
+            for the sum of its values' weights, or functions. A function is given the
+            `Meaning` of whole groups, each row's group and the number of groups.
+        used : label, optional
+            A column of booleans that marks the rows to use.
+        weight : label, optional
+            A column of floats with the weights, which may be `analytic`.
+        titles : dict, optional
+            What messages call a column, if not by its label.
+        """
+        frame = with_known_categories(self.frame, dict.fromkeys([*keys, *statistics]))
+        grouping = Grouping(frame._meta, keys, used, weight, analytic, titles or {})
+        return group_table(frame, grouping, statistics)
 
     def on_names(self, *, renames: bool = False) -> DaskFrame:
         """Carry out a command that only labels, orders or chooses columns.
