@@ -130,3 +130,20 @@ def test_a_damaged_file_is_refused(tmp_path, old, new, message):
     path.write_bytes(path.read_bytes().replace(old, new))
     with pytest.raises(stb.StbError, match=message):
         stb.read(path)
+
+
+def test_format_119_with_the_links_of_118_as_haven_writes_it(tmp_path):
+    texts = ["y" * 3000, *(f"text {row}" for row in range(2, 300))]
+    path = tmp_path / "a.dta"
+    pd.DataFrame({"essay": texts}).to_stata(path, version=119, write_index=False)
+
+    def links(column_bits):
+        rows = range(1, len(texts) + 1)
+        return b"".join(struct.pack("<Q", row << column_bits | 1) for row in rows)
+
+    head, tail = path.read_bytes().split(links(24))
+    path.write_bytes(head + links(16) + tail)
+    assert columns_of(stb.read(path)) == {"essay": texts}
+    path.write_bytes(head + links(20) + tail)
+    with pytest.raises(stb.StbError, match="damaged"):
+        stb.read(path)

@@ -22,7 +22,8 @@ from pandas_stb._files.stata.header import (
 )
 
 _BYTES_AT_ONCE = 1 << 20  # few enough to stay in the processor's cache
-_BITS_OF_COLUMN = {117: 32, 118: 16, 119: 24}  # in a link of 64, by the file's format
+# In a link of 64 bits, by the file's format. R's haven writes 118's links in 119 too.
+_BITS_OF_COLUMN = {117: [32], 118: [16], 119: [24, 16]}
 _ENDS_IN_NULL = 130  # the kind of a long text that is not binary
 _FIRST_WITH_LONG_LABELS = 108  # Stata 6
 
@@ -80,10 +81,24 @@ def read_long_texts(
     Only those in `uses` are read, which says how many cells have each link. The file
     holds a text once and a frame every time, so each use counts towards the limit.
     """
+    for column_bits in _BITS_OF_COLUMN[header.version]:
+        texts = _linked_texts(file, header, uses, column_bits, limit)
+        if uses.keys() <= texts.keys():
+            return texts
+    raise EOFError(DAMAGED)
+
+
+def _linked_texts(
+    file: BinaryIO,
+    header: Header,
+    uses: Mapping[int, int],
+    column_bits: int,
+    limit: Limit,
+) -> dict[int, str]:
+    """Return the long texts in `uses`, if a link has so many bits for its column."""
     fields = Fields(file, header.order)
     row_type = "I" if header.version == FIRST_WITH_MAP else "Q"
     heading = struct.Struct(f"{header.order}I{row_type}BI")
-    column_bits = _BITS_OF_COLUMN[header.version]
     texts = {0: ""}
     total_size = 0
     file.seek(header.long_texts_at)
@@ -101,8 +116,6 @@ def read_long_texts(
         stored = fields.take(size)
         is_text = kind == _ENDS_IN_NULL
         texts[link] = stored[:-1].decode("latin-1") if is_text else repr(stored)
-    if uses.keys() - texts.keys():
-        raise EOFError(DAMAGED)
     return texts
 
 
