@@ -14,8 +14,8 @@ _ASSUMED_MEMORY = 16e9  # bytes, where the system does not say
 _SMALL = 4e6  # bytes that are read without asking the system
 _REMEDIES = (
     "With columns=[...], stb.read holds only some columns of any file but text or a "
-    "workbook, and with compact=True it keeps the small types of a .dta or Parquet "
-    "file. Or read it in parts or with Dask, or set the environment variable "
+    "workbook, and with compact=True it keeps the small types of a .dta, Parquet or "
+    "Feather file. Or read it in parts or with Dask, or set the environment variable "
     "STB_READ_LIMIT to more megabytes."
 )
 
@@ -24,8 +24,7 @@ class Limit:
     """What one file may take: a third of the memory free when it was first asked."""
 
     def __init__(self) -> None:
-        stated = os.environ.get("STB_READ_LIMIT", "")
-        self._bytes = 1e6 * int(stated) if stated.isdecimal() else None
+        self._bytes = _stated_bytes()
 
     def room(self) -> float:
         """Return the limit in bytes."""
@@ -40,15 +39,31 @@ class Limit:
     def check(self, size: float, what: str) -> None:
         """Refuse a size in bytes beyond the limit."""
         if not self.allows(size):
+            megabytes = self.room() / 1e6
+            shown = f"{megabytes:,.0f}" if megabytes >= 10 else f"{megabytes:.2g}"
             raise StbError(
-                f"{what} would take more than {self.room() / 1e6:,.0f} MB, the limit "
-                f"for the memory that is free. {_REMEDIES}"
+                f"{what} would take more than {shown} MB, the limit for the memory "
+                f"that is free. {_REMEDIES}"
             )
 
     def check_table(self, rows: int, columns: int, cell_bytes: float = 8) -> None:
         """Refuse a table whose cells, of `cell_bytes` on average, pass the limit."""
         what = f"Its table, of {rows:,} rows or more and {columns:,} columns,"
         self.check(rows * columns * cell_bytes, what)
+
+
+def _stated_bytes() -> float | None:
+    """Return the limit that the environment variable sets, or None if it is empty."""
+    stated = os.environ.get("STB_READ_LIMIT", "").strip()
+    if not stated:
+        return None
+    with suppress(ValueError):
+        if float(stated) > 0:
+            return 1e6 * float(stated)
+    raise StbError(
+        "The environment variable STB_READ_LIMIT must be a positive number of "
+        f"megabytes, such as 500; got {stated!r}."
+    )
 
 
 def _free_memory() -> float:

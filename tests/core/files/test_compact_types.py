@@ -137,8 +137,9 @@ def test_small_types_count_at_their_size(tmp_path, monkeypatch, suffix):
 
     write(np.zeros(len(answers), bool))
     assert stb.read(path, compact=True)["x"].nbytes == 300_000
-    with pytest.raises(stb.StbError, match="Its table, of 300,000 rows"):
-        stb.read(path)
+    if suffix == ".dta":  # whose bytes are widened by default
+        with pytest.raises(stb.StbError, match="Its table, of 300,000 rows"):
+            stb.read(path)
     write(first_is_missing)  # which makes it 1.2 MB
     with pytest.raises(stb.StbError, match="Its table, of 300,000 rows"):
         stb.read(path, compact=True)

@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 import pyreadstat
 import pytest
 from openpyxl.worksheet.cell_range import CellRange
+from pyarrow import feather
 
 import pandas_stb as stb
 
@@ -93,7 +94,7 @@ TEN_ROWS = {f"A{row}": "p" for row in range(2, 12)}
     ("name", "write", "options", "part"),
     [
         ("a.dta", ZEROS.stb.save, {}, "Its table, of 15,000 rows or more and 10 col"),
-        ("a.parquet", ZEROS.stb.save, {}, "Its table, of 15,000 rows"),
+        ("a.parquet", ZEROS.astype(float).stb.save, {}, "Its table, of 15,000 rows"),
         (
             "a.parquet",
             pd.DataFrame({"x": [np.zeros(150_000)]}).to_parquet,
@@ -189,4 +190,45 @@ def test_the_rows_of_every_part_of_a_long_file_count(tmp_path, monkeypatch):
     (tmp_path / "a.csv").write_text("a,b\n" + "4,5\n" * 200_000)  # 3.2 MB as a table
     monkeypatch.setenv("STB_READ_LIMIT", "3")
     with pytest.raises(stb.StbError, match=r"Its table, of .* more than 3 MB"):
+        stb.read(tmp_path / "a.csv")
+
+
+@pytest.mark.parametrize("name", ["a.parquet", "a.feather", "folder.parquet"])
+@pytest.mark.parametrize(
+    ("kind", "has_gap", "compact", "megabytes"),
+    [
+        ("int8", False, False, 0.1),
+        ("int8", True, False, 0.8),
+        ("int8", True, True, 0.4),
+        ("float32", True, False, 0.4),
+        ("bool", False, False, 0.1),
+        ("bool", True, True, 0.8),
+    ],
+)
+def test_arrow_counts_at_the_size_of_the_frame(
+    tmp_path, monkeypatch, name, kind, has_gap, compact, megabytes
+):
+    gaps = (np.arange(100_000) == 0) & has_gap
+    table = pa.table({"x": pa.array(np.ones(len(gaps), kind), mask=gaps)})
+    path = tmp_path / name
+    if name == "folder.parquet":
+        path.mkdir()
+        pq.write_table(table[:50_000], path / "1.parquet")
+        pq.write_table(table[50_000:], path / "2.parquet")
+    elif name == "a.parquet":
+        pq.write_table(table, path, use_dictionary=False)
+    else:
+        feather.write_feather(table, path)
+    monkeypatch.setenv("STB_READ_LIMIT", str(1.1 * megabytes))
+    assert stb.read(path, compact=compact)["x"].nbytes == megabytes * MB
+    monkeypatch.setenv("STB_READ_LIMIT", str(0.9 * megabytes))
+    with pytest.raises(stb.StbError, match=f"more than {0.9 * megabytes:.2g} MB"):
+        stb.read(path, compact=compact)
+
+
+@pytest.mark.parametrize("stated", ["5MB", "abc", "-1", "0", "nan"])
+def test_a_limit_must_be_a_positive_number(tmp_path, monkeypatch, stated):
+    (tmp_path / "a.csv").write_text("x\n4\n")
+    monkeypatch.setenv("STB_READ_LIMIT", stated)
+    with pytest.raises(stb.StbError, match=f"number of megabytes.*got '{stated}'"):
         stb.read(tmp_path / "a.csv")

@@ -15,7 +15,7 @@ from pandas_stb._files.arrow.tables import (
     ArrowTable,
     read_schema,
     read_table,
-    with_small_floats,
+    sized_for_frame,
 )
 from pandas_stb._files.choosing import Choice, chosen_positions
 from pandas_stb._files.kinds import ReadOptions, Source
@@ -39,9 +39,9 @@ def read_arrow(source: Source, options: ReadOptions, limit: Limit) -> pd.DataFra
         chosen = _chosen_fields(schema, options.columns)
         # pandas restores an index that has no field only beside some other field.
         names, is_index_alone = chosen or schema.names[:1], not chosen
-    read = partial(read_table, source.kind, names, options.compact, limit)
+    read = partial(read_table, source.kind, names, limit)
     table, stretches = read_joined(source.path, read, limit)
-    table = readable(with_small_floats(table, limit) if options.compact else table)
+    table = readable(sized_for_frame(table, options.compact, limit))
     frame: pd.DataFrame = table.to_pandas()
     if is_index_alone:
         frame = frame.iloc[:, :0]

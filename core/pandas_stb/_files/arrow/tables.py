@@ -12,6 +12,7 @@ from pandas_stb._files.memory import Limit
 from pandas_stb.checks import require
 
 _LEAST_BATCH, _MOST_BATCH = 16, 1 << 16  # rows
+_WIDE_CELL = 8  # bytes, of a float64, a date, or what points to an object
 
 # pyarrow is optional, so its classes cannot be named here.
 ArrowTable: TypeAlias = Any
@@ -32,84 +33,89 @@ def read_schema(source: Source) -> ArrowSchema:
 
 
 def read_table(
-    kind: str, names: list[str] | None, compact: bool, limit: Limit, path: Path
+    kind: str, names: list[str] | None, limit: Limit, path: Path
 ) -> ArrowTable:
     """Return the fields of a file that have these `names`, in their order, or else all.
 
-    `kind` is ".parquet" or ".feather". If `compact`, numbers count towards the limit
-    at the size of their types.
+    `kind` is ".parquet" or ".feather".
     """
-    if kind == ".parquet":
-        table = _read_parquet(path, names, compact, limit)
-    else:
-        table = _read_feather(path, names, limit)
+    read = _read_parquet if kind == ".parquet" else _read_feather
+    table = read(path, names, limit)
     return table.select(names) if names else table
 
 
-def with_small_floats(table: ArrowTable, limit: Limit) -> ArrowTable:
-    """Return a table with float32 for the small integers that have gaps.
+def sized_for_frame(table: ArrowTable, compact: bool, limit: Limit) -> ArrowTable:
+    """Return a table to make a frame of, unless that frame would pass the limit.
 
-    pandas would make float64 of them, unless its notes ask for a type such as Int8.
+    pandas makes float64 of integers that have gaps, and objects of such truth values,
+    unless its notes ask for a type such as Int8. If `compact`, the small integers among
+    them become float32 here.
     """
     notes = (table.schema.pandas_metadata or {}).get("columns", [])
     nullable = {
         column.get("field_name")
         for column in notes
-        if re.match(r"U?Int|.*\[pyarrow]", str(column["numpy_type"]))
+        if re.match(r"U?Int|boolean|.*\[pyarrow]", str(column["numpy_type"]))
     }
     arrow = require("pyarrow", "files")
-    fields = []
+    fields, row_bytes = [], 0
     for field, column in zip(table.schema, table.columns, strict=True):
-        has_gaps = column.null_count and arrow.types.is_integer(field.type)
-        if has_gaps and field.name not in nullable and field.type.bit_width <= 16:
+        is_integer = arrow.types.is_integer(field.type)
+        holds_no_gap = is_integer or arrow.types.is_boolean(field.type)
+        if not (holds_no_gap and column.null_count) or field.name in nullable:
+            row_bytes += _cell_bytes(field)
+        elif compact and is_integer and field.type.bit_width <= 16:
             field = field.with_type(arrow.float32())
+            row_bytes += _cell_bytes(field)
+        else:
+            row_bytes += _WIDE_CELL
         fields.append(field)
-    limit.check_table(table.num_rows, len(fields), _mean_width(fields))
-    return table.cast(arrow.schema(fields, table.schema.metadata))
+    limit.check_table(table.num_rows, len(fields), row_bytes / max(len(fields), 1))
+    return table.cast(arrow.schema(fields, table.schema.metadata)) if compact else table
 
 
-def _mean_width(fields: list[ArrowField]) -> float:
-    """Return the bytes of a cell on average: a number's own, and 8 for any other."""
+def _cell_bytes(field: ArrowField) -> int:
+    """Return the bytes of a number, a truth value or a category's code, or else 8."""
     types = require("pyarrow", "files").types
-    widths = [
-        field.type.bit_width / 8
-        if types.is_integer(field.type) or types.is_floating(field.type)
-        else 8
-        for field in fields
-    ]
-    return float(sum(widths) / max(len(widths), 1))
+    held = field.type.index_type if types.is_dictionary(field.type) else field.type
+    if types.is_integer(held) or types.is_floating(held):
+        return int(held.bit_width // 8)
+    return 1 if types.is_boolean(held) else _WIDE_CELL
 
 
-def _read_parquet(
-    path: Path, names: list[str] | None, compact: bool, limit: Limit
-) -> ArrowTable:
+def _read_parquet(path: Path, names: list[str] | None, limit: Limit) -> ArrowTable:
     """Return the named fields of a Parquet file, or else all."""
     with require("pyarrow.parquet", "files").ParquetFile(path) as file:
         schema = file.schema_arrow
         fields = list(map(schema.field, names) if names else schema)
-        _check_parquet(file, fields, compact, limit)
+        _check_parquet(file, fields, limit)
         return file.read(names)
 
 
-def _check_parquet(
-    file: Any, fields: list[ArrowField], compact: bool, limit: Limit
-) -> None:
+def _check_parquet(file: Any, fields: list[ArrowField], limit: Limit) -> None:
     """Refuse fields of a Parquet file that would pass the limit once unpacked."""
     metadata = file.metadata
-    cell_bytes = _mean_width(fields) if compact else 8
-    limit.check_table(metadata.num_rows, len(fields), cell_bytes)
+    cell_bytes = {field.name: _cell_bytes(field) for field in fields}
+    mean_bytes = sum(map(_cell_bytes, fields)) / max(len(fields), 1)
+    limit.check_table(metadata.num_rows, len(fields), mean_bytes)
     # A list or a struct is stored in parts, with paths such as "x.list.element".
-    names = {field.name for field in fields}
     prefixes = tuple(f"{field.name}." for field in fields if field.type.num_fields)
     paths = [file.schema.column(j).path for j in range(metadata.num_columns)]
     read = [
-        j for j, path in enumerate(paths) if path in names or path.startswith(prefixes)
+        j
+        for j, path in enumerate(paths)
+        if path in cell_bytes or path.startswith(prefixes)
     ]
     groups = map(metadata.row_group, range(metadata.num_row_groups))
     chunks = [group.column(j) for group in groups for j in read]
-    limit.check(sum(chunk.total_uncompressed_size for chunk in chunks), "Unpacked, it")
-    limit.check(cell_bytes * sum(chunk.num_values for chunk in chunks), "Unpacked, it")
-    _check_text(file, chunks, limit)
+    size_of_values = sum(
+        chunk.num_values * cell_bytes.get(chunk.path_in_schema, _WIDE_CELL)
+        for chunk in chunks
+    )
+    limit.check(size_of_values, "Unpacked, it")
+    texts = [chunk for chunk in chunks if chunk.physical_type.endswith("BYTE_ARRAY")]
+    limit.check(sum(chunk.total_uncompressed_size for chunk in texts), "Unpacked, it")
+    _check_text(file, texts, limit)
 
 
 def _check_text(file: Any, chunks: list[Any], limit: Limit) -> None:
@@ -122,12 +128,7 @@ def _check_text(file: Any, chunks: list[Any], limit: Limit) -> None:
     categorical = {
         field.name for field in file.schema_arrow if is_dictionary(field.type)
     }
-    text_chunks = [
-        chunk
-        for chunk in chunks
-        if chunk.physical_type.endswith("BYTE_ARRAY")
-        and chunk.path_in_schema not in categorical
-    ]
+    text_chunks = [chunk for chunk in chunks if chunk.path_in_schema not in categorical]
     if limit.allows(
         sum(chunk.num_values * chunk.total_uncompressed_size for chunk in text_chunks)
     ):

@@ -130,12 +130,13 @@ def _check_reading(data: Outgoing, path: Path, sep: str, names: list[str]) -> No
     """
     text = Text(path, "utf-8")
     can_be_guessed = sep in ",;|\t"
+    limit = Limit()
 
     def reads_back(sep: str | None, conventions: Conventions) -> bool:
         if signed_as(path):
             return False
         try:
-            frame = read_table(text, ".csv", sep, True, conventions, Limit()).frame
+            frame = read_table(text, ".csv", sep, True, conventions, limit).frame
         except StbError:
             return False
         same_names = all(
