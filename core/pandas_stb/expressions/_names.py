@@ -1,13 +1,15 @@
 """What the names and the constants in an expression stand for."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
-from pandas_stb._basics.errors import StbError, caution, quote
+from pandas_stb._basics.errors import StbError, caution, listing, quote
 from pandas_stb._meaning.column import Kind, Meaning
 from pandas_stb._meaning.dates import counts_leap_seconds, from_numbers, unit_in
 from pandas_stb._meaning.gaps import NAMES, tagged
@@ -86,10 +88,17 @@ def _empty_texts(values: np.ndarray) -> pd.Series:
 
 
 class NameLookup:
-    """Looks up columns, scalars, stored results and labels."""
+    """Looks up columns, scalars, stored results and labels.
+
+    Attributes
+    ----------
+    written : list of str
+        The names in the expression, whose columns decide what a label stands for.
+    """
 
     def __init__(self, rows: Rows, scope: Scope) -> None:
         self.rows, self.scope = rows, scope
+        self.written: list[str] = []
 
     def part(self, node: Node, operands: list[Part]) -> Part:
         """Return the part for a constant, name, subscripted column or stored result."""
@@ -214,11 +223,11 @@ class NameLookup:
 
     def _code_of_label(self, text: str, name: str) -> Part:
         """Return the code that has the label `text` in the set of labels `name`."""
-        labels = Labels(self.rows.frame).named(name)
-        codes = [code for code, label in labels.items() if label == text]
-        if not codes:
-            raise StbError(f"No value has the label {text!r} in {name!r}.")
-        code = codes[0]
+        columns = []
+        for written in self.written:
+            with suppress(StbError):  # as the name of a scalar would raise
+                columns.append(self._column_label(written))
+        code = _code_labelled(text, name, Labels(self.rows.frame), columns)
         if code in NAMES:
             return constant(tagged(NAMES.index(code))[()])
         if isinstance(code, str):
@@ -226,6 +235,38 @@ class NameLookup:
         if isinstance(code, bool | np.bool_):
             code = int(code)
         return constant(parse_number(str(code)))
+
+
+def _code_labelled(
+    text: str, name: str, labels: Labels, columns: list[Hashable]
+) -> Hashable:
+    """Return the code that `text` stands for in a set of labels, and warn of any other.
+
+    mvdecode copies a number's label to the letter that replaces it, such as .a. So a
+    letter goes before a number, if it has the label in each of the `columns` that use
+    the set. No row is looked at, so that all partitions of a Dask frame agree.
+    """
+    codes: list[Hashable] = [
+        code for code, label in labels.named(name).items() if label == text
+    ]
+    if not codes:
+        raise StbError(f"No value has the label {text!r} in {name!r}.")
+    letters_by_column = [
+        [letter for letter, label in labels.gaps(user).items() if label == text]
+        for user in columns
+        if labels.set_name(user) == name
+    ] or [[letter for letter in NAMES if letter in codes]]
+    letters = list(dict.fromkeys(chain.from_iterable(letters_by_column)))
+    if all(letters_by_column):
+        codes = [*letters]
+    else:
+        codes += [letter for letter in letters if letter not in codes]
+    if len(codes) > 1:
+        caution(
+            f"In {name!r}, the label {text!r} belongs to {listing(codes)}, and was "
+            f"taken for {quote(codes[0])}. To match another, write its code."
+        )
+    return codes[0]
 
 
 def stored_value(scope: Scope, kind: str, name: str) -> Value:

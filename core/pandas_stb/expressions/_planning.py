@@ -72,8 +72,15 @@ class Planner:
         # The replaced column, within a call that gives dates in its format's unit.
         self._converted_column: Meaning | None = None
 
-    def part(self, node: Node) -> Part:
+    def part(self, tree: Node) -> Part:
         """Return a parsed tree with its names looked up and conversions inserted."""
+        self.lookup.written += [
+            node.value for node in tree.walk() if node.kind in ("name", "element")
+        ]
+        return self._part(tree)
+
+    def _part(self, node: Node) -> Part:
+        """Return one node of a tree as a part, after those below it."""
         outer_converted = self._converted_column
         replaced = self._replaced
         if (
@@ -82,7 +89,7 @@ class Planner:
             and RESULT_UNITS.get(node.value) == replaced.unit
         ):
             self._converted_column = replaced
-        operands = list(map(self.part, node.operands))
+        operands = list(map(self._part, node.operands))
         match node.kind:
             case "chain":
                 part = self._chain(node.value, operands)

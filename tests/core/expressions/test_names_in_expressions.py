@@ -248,3 +248,38 @@ def test_whole_numbers_stay_exact_whatever_replaces_the_others(value, expected):
     frame = pd.DataFrame({"id": [LONG_ID, 5, 7]})
     values = Expression(value).replacing(frame, "id", where=Expression("_n > 1"))
     assert values.tolist() == expected
+
+
+def answers():
+    """Return two columns that share a set of labels, and one that has its own."""
+    frame = pd.DataFrame({"q": [1, -9, -9], "r": [-9, 1, 1], "s": [1, 1, -9]})
+    frame.attrs = {"value_labels": {"s": {1: "Yes", -9: "Refused"}}}
+    return frame.stb('label define why 1 "Yes" -9 "Refused"').stb(
+        "label values q r why"
+    )
+
+
+@pytest.mark.parametrize(
+    ("decoded", "text", "hits"),
+    [
+        ("s", 's == "Refused":s', [0, 0, 1]),
+        ("q", '"Refused":why == q', [0, 1, 1]),
+        ("q", 'r == "Refused":why', [1, 0, 0]),
+    ],
+)
+def test_a_label_follows_its_code_to_a_letter(decoded, text, hits):
+    frame = answers().stb(f"mvdecode {decoded}, mv(-9=.a)")
+    assert frame.stb.generate("hit", text)["hit"].to_list() == hits
+
+
+def test_a_label_that_is_a_letter_in_only_some_columns_warns():
+    frame = answers().stb("mvdecode q, mv(-9=.a)")
+    with pytest.warns(stb.StbWarning, match=r"to -9.*'\.a', and was taken for -9"):
+        frame = frame.stb.generate("hit", 'inlist("Refused":why, q, r)')
+    assert frame["hit"].to_list() == [1, 0, 0]
+
+
+def test_a_label_of_two_numbers_warns():
+    frame = answers().stb('label define twice 8 "Other" 9 "Other"')
+    with pytest.warns(stb.StbWarning, match="'Other' belongs to 8.*9, and was taken"):
+        assert Expression('"Other":twice').scalar(frame) == 8
