@@ -96,7 +96,7 @@ def _read_workbook(
 ) -> Table:
     with open_workbook(source.path, limit) as workbook:
         sheet = chosen_sheet(workbook, options.sheet, source.name)
-        return sheet.within(options.cells).table(options.conventions)
+        return sheet.within(options.cells).table(options.conventions, options.columns)
 
 
 def _read_typed(

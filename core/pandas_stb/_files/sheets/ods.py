@@ -62,7 +62,7 @@ def _put_cell(sheet: Sheet, rows: range, columns: range, cell: Element) -> None:
     has_no_value = not cell.get(f"{_OFFICE}value-type") and not len(cell)
     put: Callable[[int, int], None]
     if cell.get(f"{_CALC}value-type") == "error":
-        put = sheet.put_error
+        put = partial(sheet.put_error, text=str(value))
     elif cell.get(f"{_TABLE}formula") and has_no_value:
         put = sheet.put_unsaved
     elif str(value).strip():

@@ -9,9 +9,11 @@ from functools import cache
 from itertools import repeat
 from typing import NamedTuple
 
-from pandas_stb._basics.errors import StbError, caution, listing, plural
+from pandas_stb._basics.errors import StbError, caution, listing
 from pandas_stb._basics.notes import in_a_script
+from pandas_stb._files.choosing import Choice, chosen_positions
 from pandas_stb._files.memory import Limit
+from pandas_stb._files.sheets.flaws import Flaw, FlawedCell, doubts_of
 from pandas_stb._files.tables.grid import Conventions, Grid, Table
 from pandas_stb._files.tables.notation import MISSING, MISSING_IN_TEXT, clean, is_word
 from pandas_stb._files.tables.table import to_table
@@ -51,15 +53,14 @@ class Sheet:
     """The cells that hold something, by row from 1 and column from 0.
 
     A far corner costs nothing.
-    `errors` and `unsaved` have the rows and columns of the cells without a value.
+    `flawed` has the cells that call for a warning, if they end up in the frame.
     `declared` has the rows of the table, names first, if `save` wrote the sheet.
     """
 
     limit: Limit
     rows: dict[int, dict[int, object]] = field(default_factory=dict)
     merged: list[Merged] = field(default_factory=list)
-    errors: list[tuple[int, int]] = field(default_factory=list)
-    unsaved: list[tuple[int, int]] = field(default_factory=list)
+    flawed: list[FlawedCell] = field(default_factory=list)
     cells: int = 0
     text_bytes: int = 0
     declared: range | None = None
@@ -83,14 +84,14 @@ class Sheet:
         self.text_bytes += size
         self.limit.check(self.text_bytes, "Its text")
 
-    def put_error(self, row: int, column: int) -> None:
+    def put_error(self, row: int, column: int, text: str = "") -> None:
         """Keep the place of a cell such as #DIV/0!."""
-        self.errors.append((row, column))
+        self.flawed.append(FlawedCell(Flaw.ERROR, row, column, text))
         self.put(row, column, "#N/A")
 
     def put_unsaved(self, row: int, column: int) -> None:
         """Keep the place of a formula that was never calculated."""
-        self.unsaved.append((row, column))
+        self.flawed.append(FlawedCell(Flaw.UNSAVED, row, column))
         self.put(row, column, "#N/A")
 
     @property
@@ -113,13 +114,19 @@ class Sheet:
         return replace(
             self,
             rows=used,
-            errors=[(i, j) for i, j in self.errors if i in down and j in across],
-            unsaved=[(i, j) for i, j in self.unsaved if i in down and j in across],
+            flawed=[
+                cell
+                for cell in self.flawed
+                if cell.row in down and cell.column in across
+            ],
             declared=None,
         )
 
-    def table(self, conventions: Conventions) -> Table:
-        """Find the table among the cells, and give its columns their types."""
+    def table(self, conventions: Conventions, choice: Choice | None) -> Table:
+        """Find the table among the cells, and give its columns their types.
+
+        The frame has all columns. Only cells of those in `choice` are warned of.
+        """
         numbers = sorted(self.rows)
         columns = self._columns()
         self.limit.check_table(len(numbers), len(columns), _PER_GRID_CELL)
@@ -138,14 +145,25 @@ class Sheet:
             self.limit.check_table(
                 len(numbers) + len(blanks), len(columns), _PER_GRID_CELL
             )
-        doubts: list[str] = []
+        flawed: list[FlawedCell] = []
+        names: dict[int, str] = {}
 
-        def fill(body: Grid) -> None:
-            doubts.extend(self._fill_merged(body, columns, conventions.merged))
+        def fill(body: Grid, body_names: list[str]) -> None:
+            names.update(zip(columns, body_names, strict=False))
+            end = max(body.numbers, default=last)
+            flawed.extend(cell for cell in self.flawed if cell.row <= end)
+            flawed.extend(self._fill_merged(body, columns, conventions.merged))
 
         grid = Grid(rows, numbers, "Row", blanks=blanks)
-        table = to_table(grid, conventions, fill)
-        return Table(table.frame, table.doubts + doubts + self._doubts_of_gaps())
+        frame, doubts = to_table(grid, conventions, fill)
+        chosen = set(frame.columns[chosen_positions(choice, frame.columns)])
+        told = [
+            cell
+            for cell in flawed
+            if (choice is None or names[cell.column] in chosen)
+            and not (cell.text and cell.text in conventions.missing)
+        ]
+        return Table(frame, doubts + doubts_of(told, names) + self._doubts_of_markers())
 
     def _columns(self) -> list[int]:
         """Return the columns up to the last, or only those in use if most are empty."""
@@ -154,25 +172,14 @@ class Sheet:
             return list(range(used[-1] + 1))  # an empty one counts in naming the next
         return used
 
-    def _doubts_of_gaps(self) -> list[str]:
-        """Return warnings of cells that became missing though they were not empty."""
-        doubts = []
-        if self.errors:
-            doubts.append(
-                f"{plural(len(self.errors), 'cell')} with an error, such as #DIV/0!, "
-                "became missing."
-            )
-        if self.unsaved:
-            doubts.append(
-                f"{plural(len(self.unsaved), 'formula')} without a saved value became "
-                "missing. To calculate them, save the file from a spreadsheet."
-            )
+    def _doubts_of_markers(self) -> list[str]:
+        """Return a do-file's warning of texts such as NA, which Stata would keep."""
         if in_a_script() and (markers := self._markers_of_missing()):
-            doubts.append(
+            return [
                 f"The text {listing(markers)} may have been read as missing, where "
                 "Stata keeps it."
-            )
-        return doubts
+            ]
+        return []
 
     def _markers_of_missing(self) -> list[str]:
         """Return the texts, such as NA, that stand for a gap in any column."""
@@ -195,14 +202,14 @@ class Sheet:
 
     def _fill_merged(
         self, body: Grid, columns: list[int], merged: str | None
-    ) -> list[str]:
-        """Fill in the merged cells of `body` in place, and return warnings of guesses.
+    ) -> list[FlawedCell]:
+        """Fill in the merged cells of `body` in place, and return those in doubt.
 
         The option `merged` is "repeat" to copy a value into each cell that it covers,
         "once" to leave it in the first, or None to repeat only words and dates.
         `columns` has the sheet's column for each position in a row.
         """
-        rows_counted_once, rows_repeated_across = [], []
+        guessed: list[FlawedCell] = []
         size = 0
         for top, left, bottom, right in self.merged:
             value = self.rows.get(top, {}).get(left)
@@ -221,12 +228,13 @@ class Sheet:
                 body.rows[i][across.start : across.stop] = covered
             body.rows[down.start][across.start] = value
             if not repeats and not MISSING.fullmatch(str(value)):
-                rows_counted_once.append(top)
+                flaw = Flaw.COUNTED_ONCE
             elif repeats and len(across) > 1:
-                rows_repeated_across.append(top)
-        if merged:
-            return []
-        return _doubts_of_merged(rows_counted_once, rows_repeated_across)
+                flaw = Flaw.REPEATED_ACROSS
+            else:
+                continue
+            guessed += [FlawedCell(flaw, top, columns[j], str(value)) for j in across]
+        return [] if merged else guessed
 
 
 def _rows_and_columns(cells: str | None) -> tuple[range, range]:
@@ -250,23 +258,6 @@ def _is_repeated(value: object, merged: str | None) -> bool:
     if merged:
         return merged == "repeat"
     return is_word(value) and not isinstance(value, timedelta)
-
-
-def _doubts_of_merged(counted_once: list[int], repeated_across: list[int]) -> list[str]:
-    """Say what was guessed of the merged cells that start in these rows."""
-    remedy = "Set the merged option to 'once' or 'repeat'."
-    doubts = []
-    if counted_once:
-        doubts.append(
-            f"A merged number, as in row {min(counted_once)}, counts once: the other "
-            f"cells that it covers are missing. {remedy}"
-        )
-    if repeated_across:
-        doubts.append(
-            f"A merged cell, as in row {min(repeated_across)}, was repeated in each "
-            f"column that it covers. {remedy}"
-        )
-    return doubts
 
 
 def _between(ordered: list[int], low: int, high: int) -> range:

@@ -34,7 +34,9 @@ def open_xls(path: Path, limit: Limit) -> Iterator[Workbook]:
         for i in range(stored.nrows):
             for j, cell in enumerate(stored.row(i)):
                 if cell.ctype == xlrd.XL_CELL_ERROR:
-                    sheet.put_error(i + 1, j)
+                    sheet.put_error(
+                        i + 1, j, xlrd.error_text_from_code.get(cell.value, "")
+                    )
                 else:
                     sheet.put(i + 1, j, _xls_value(xlrd, book, cell))
         return sheet

@@ -235,7 +235,7 @@ class _Package:
         else:
             value = self._other_value(kind, text)
         if value is None:
-            sheet.put_error(row, column)
+            sheet.put_error(row, column, text or "")
         else:
             sheet.put(row, column, value)
 

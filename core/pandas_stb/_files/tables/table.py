@@ -32,25 +32,27 @@ _MOST_BLOCKS = 80  # pandas warns of a frame in more than a hundred pieces
 
 
 def to_table(
-    grid: Grid, conventions: Conventions, fill: Callable[[Grid], None] | None = None
+    grid: Grid,
+    conventions: Conventions,
+    fill: Callable[[Grid, list[str]], None] | None = None,
 ) -> Table:
     """Return the frame and the warnings for a grid whose rows are all in memory.
 
-    `fill`, if given, is called with the rows of data before they are typed, and may
-    change them in place, as to fill a sheet's merged cells.
+    `fill`, if given, is called with the rows of data before they are typed, and the
+    columns' names. It may change the rows in place, as to fill a sheet's merged cells.
     """
     heading = find_heading(grid, conventions)
     body = grid.part(heading.start)
     body = without_footer(body, body.rows[:SAMPLE], heading, conventions)
     check_rows(body, heading)
     body = settle_blanks(body, heading, conventions)
+    names = names_of(heading)
     if fill:
-        fill(body)
+        fill(body, names)
     cells_by_column = list(zip_longest(*body.rows, fillvalue=""))
     cells_by_column += [("",) * len(body.rows)] * (
         len(heading.names) - len(cells_by_column)
     )
-    names = names_of(heading)
     columns = [
         _column(name, cells, conventions)
         for name, cells in zip(names, cells_by_column, strict=False)

@@ -1,0 +1,56 @@
+"""Cells of a sheet that could not be read without doubt, and the warnings of them."""
+
+from collections.abc import Iterable
+from enum import Enum
+from typing import NamedTuple
+
+from pandas_stb._basics.errors import plural
+
+_MERGED_OPTION = "Set the merged option to 'once' or 'repeat'."
+
+
+class Flaw(Enum):
+    """What is doubtful about a cell. The value is the text of its warning."""
+
+    COUNTED_ONCE = (
+        "A merged number, as in row {row}, counts once: the other cells that it covers "
+        f"are missing. {_MERGED_OPTION}"
+    )
+    REPEATED_ACROSS = (
+        "A merged cell, as in row {row}, was repeated in each column that it covers. "
+        f"{_MERGED_OPTION}"
+    )
+    ERROR = "{cells} with an error, such as #DIV/0!, became missing."
+    UNSAVED = (
+        "{formulas} without a saved value became missing. To calculate them, save the "
+        "file from a spreadsheet."
+    )
+
+
+class FlawedCell(NamedTuple):
+    """A cell with a flaw: its row from 1, its column from 0, and what it holds."""
+
+    flaw: Flaw
+    row: int
+    column: int
+    text: str = ""
+
+
+def doubts_of(cells: Iterable[FlawedCell], names: dict[int, str]) -> list[str]:
+    """Return one warning for each kind of flaw. `names` has each column's name."""
+    by_flaw: dict[Flaw, list[FlawedCell]] = {flaw: [] for flaw in Flaw}
+    for cell in cells:
+        by_flaw[cell.flaw].append(cell)
+    return [_doubt(alike, names) for alike in by_flaw.values() if alike]
+
+
+def _doubt(cells: list[FlawedCell], names: dict[int, str]) -> str:
+    """Return the warning of cells that have the same flaw."""
+    first = min(cells, key=lambda cell: (cell.row, cell.column))
+    return first.flaw.value.format(
+        cells=plural(len(cells), "cell"),
+        formulas=plural(len(cells), "formula"),
+        row=first.row,
+        column=repr(names[first.column]),
+        text=first.text,
+    )

@@ -1,0 +1,47 @@
+"""Cells of a workbook that are not what they seem, and the warnings of them."""
+
+import openpyxl
+import pytest
+
+import pandas_stb as stb
+from references.files import columns_of, rows_of, write_sheet
+from support import warnings_of
+
+
+@pytest.fixture
+def read_x(tmp_path):
+    """Write a column x in a number format, and return its values and the warnings."""
+
+    def read_x(values, number_format="General", **options):
+        book = openpyxl.Workbook()
+        book.active.append(["id", "x"])
+        for row, value in enumerate(values, 2):
+            book.active.append([f"p{row}", value])
+            book.active.cell(row, 2).number_format = number_format
+        book.save(tmp_path / "a.xlsx")
+        with warnings_of() as said:
+            frame = stb.read(tmp_path / "a.xlsx", **options)
+        return columns_of(frame).get("x"), said
+
+    return read_x
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "=1+2"])
+@pytest.mark.parametrize("options", [{"columns": "id"}, {"footer": 1}])
+def test_a_cell_that_is_left_out_draws_no_warning(read_x, cell, options):
+    assert read_x([1, 7, cell], **options)[1] == []
+
+
+def test_only_errors_that_are_read_and_not_declared_are_counted(read_x):
+    cells = [1, "#N/A", "#REF!", "#REF!"]
+    values, [warning] = read_x(cells, columns="x", missing="#N/A", footer=1)
+    assert values == [1, None, None]
+    assert warning.startswith("1 cell with an error")
+
+
+def test_a_merged_cell_is_told_only_if_a_column_of_it_is_read(tmp_path):
+    rows = [["g", "x", "y"], ["p", 4], ["q", 5, 6]]
+    path = write_sheet(tmp_path / "a.xlsx", rows, merged=["B2:C2"])
+    assert rows_of(stb.read(path, columns="g")) == [["p"], ["q"]]
+    with pytest.warns(stb.StbWarning, match="A merged number, as in row 2"):
+        stb.read(path, columns="y")
