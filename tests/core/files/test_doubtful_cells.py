@@ -45,3 +45,29 @@ def test_a_merged_cell_is_told_only_if_a_column_of_it_is_read(tmp_path):
     assert rows_of(stb.read(path, columns="g")) == [["p"], ["q"]]
     with pytest.warns(stb.StbWarning, match="A merged number, as in row 2"):
         stb.read(path, columns="y")
+
+
+@pytest.mark.parametrize(
+    ("value", "merged", "expected", "warnings"),
+    [
+        ("p", None, "p", 0),
+        ("p", "once", None, 0),
+        (7, "repeat", 7, 0),
+        (7, None, None, 1),
+    ],
+)
+def test_a_merged_cell_that_begins_above_the_range(
+    tmp_path, value, merged, expected, warnings
+):
+    rows = [["n", "x"], [2, value], [3], [4], [5, value]]
+    path = write_sheet(tmp_path / "a.xlsx", rows, merged=["B2:B4"])
+    with warnings_of() as said:
+        frame = stb.read(path, cells="A3:B5", header=0, merged=merged)
+    assert columns_of(frame)["v2"] == [expected, expected, value]
+    assert ["A merged number" in warning for warning in said] == [True] * warnings
+
+
+def test_a_merged_cell_fills_only_the_range(tmp_path):
+    path = write_sheet(tmp_path / "a.xlsx", [[2, "p"], [3], [4]], merged=["B1:D3"])
+    assert rows_of(stb.read(path, cells="A2:B3", header=0)) == [[3, "p"], [4, "p"]]
+    assert rows_of(stb.read(path, cells="A2:A3", header=0)) == [[3], [4]]

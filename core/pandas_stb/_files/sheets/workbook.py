@@ -47,12 +47,20 @@ class Merged(NamedTuple):
     bottom: int
     right: int
 
+    def within(self, down: range, across: range) -> "Merged | None":
+        """Return the part of it that lies in some rows and columns, if any does."""
+        top, bottom = max(self.top, down.start), min(self.bottom, down.stop - 1)
+        left, right = max(self.left, across.start), min(self.right, across.stop - 1)
+        is_empty = top > bottom or left > right
+        return None if is_empty else Merged(top, left, bottom, right)
+
 
 @dataclass
 class Sheet:
     """The cells that hold something, by row from 1 and column from 0.
 
     A far corner costs nothing.
+    `cut_off` has the merged cells that begin outside a chosen range, with their values.
     `flawed` has the cells that call for a warning, if they end up in the frame.
     `declared` has the rows of the table, names first, if `save` wrote the sheet.
     """
@@ -60,6 +68,7 @@ class Sheet:
     limit: Limit
     rows: dict[int, dict[int, object]] = field(default_factory=dict)
     merged: list[Merged] = field(default_factory=list)
+    cut_off: dict[Merged, object] = field(default_factory=dict)
     flawed: list[FlawedCell] = field(default_factory=list)
     cells: int = 0
     text_bytes: int = 0
@@ -111,9 +120,19 @@ class Sheet:
             if i in down
         }
         used = {i: row for i, row in rows.items() if row}
+        merged, cut_off = [], {}
+        for whole in self.merged:
+            value = self.rows.get(whole.top, {}).get(whole.left)
+            if value is None or not (part := whole.within(down, across)):
+                continue
+            merged.append(part)
+            if (part.top, part.left) != (whole.top, whole.left):
+                cut_off[part] = value
         return replace(
             self,
             rows=used,
+            merged=merged,
+            cut_off=cut_off,
             flawed=[
                 cell
                 for cell in self.flawed
@@ -167,7 +186,8 @@ class Sheet:
 
     def _columns(self) -> list[int]:
         """Return the columns up to the last, or only those in use if most are empty."""
-        used = sorted(set[int]().union(*self.rows.values()))
+        of_merged = {merged.left for merged in self.cut_off}
+        used = sorted(of_merged.union(*self.rows.values()))
         if used and used[-1] < 2 * len(used) + _SPARE_COLUMNS:
             return list(range(used[-1] + 1))  # an empty one counts in naming the next
         return used
@@ -211,13 +231,16 @@ class Sheet:
         """
         guessed: list[FlawedCell] = []
         size = 0
-        for top, left, bottom, right in self.merged:
-            value = self.rows.get(top, {}).get(left)
-            if value is None or not body.numbers or top < body.numbers[0]:
-                continue
+        for area in self.merged:
+            top, left, bottom, right = area
+            is_cut = area in self.cut_off
+            value = self.cut_off[area] if is_cut else self.rows.get(top, {}).get(left)
             down = _between(body.numbers, top, bottom)
             across = _between(columns, left, right)
-            if len(down) * len(across) < 2:
+            if value is None or not (down and across):
+                continue
+            is_heading = top < body.numbers[0]
+            if not is_cut and (is_heading or len(down) * len(across) == 1):
                 continue
             repeats = _is_repeated(value, merged)
             text_bytes = len(str(value).encode()) if repeats else 0
@@ -226,7 +249,8 @@ class Sheet:
             for i in down:
                 covered = [value if repeats else ""] * len(across)
                 body.rows[i][across.start : across.stop] = covered
-            body.rows[down.start][across.start] = value
+            if not is_cut:
+                body.rows[down.start][across.start] = value
             if not repeats and not MISSING.fullmatch(str(value)):
                 flaw = Flaw.COUNTED_ONCE
             elif repeats and len(across) > 1:
