@@ -89,7 +89,7 @@ def second_cell(path):
         (' s="1"><v>43890</v>', datetime(2020, 2, 29)),
         (' s="1"><v>43890.25</v>', datetime(2020, 2, 29, 6)),
         (' s="1"><v>0.75</v>', time(18)),
-        (' s="2"><v>100.5</v>', timedelta(hours=2412)),
+        (' s="2"><v>1000.5</v>', timedelta(hours=24012)),
         (' t="s"><v>0</v>', "low"),
         (' t="s"><v>1</v>', None),
         (' t="s"><v>2</v>', "\xe9\r&"),

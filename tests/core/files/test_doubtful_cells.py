@@ -1,5 +1,7 @@
 """Cells of a workbook that are not what they seem, and the warnings of them."""
 
+from datetime import datetime, timedelta
+
 import openpyxl
 import pytest
 
@@ -71,3 +73,34 @@ def test_a_merged_cell_fills_only_the_range(tmp_path):
     path = write_sheet(tmp_path / "a.xlsx", [[2, "p"], [3], [4]], merged=["B1:D3"])
     assert rows_of(stb.read(path, cells="A2:B3", header=0)) == [[3, "p"], [4, "p"]]
     assert rows_of(stb.read(path, cells="A2:A3", header=0)) == [[3], [4]]
+
+
+@pytest.mark.parametrize(
+    ("days", "number_format", "hours"),
+    [
+        ([0.001, 0.01], "mm:ss", [0.024, 0.24]),
+        ([1.25, 366], "h:mm", [30, 8784]),
+        ([-0.25, -400], "h:mm", [-6, -9600]),
+        ([0.25, 0.5, 1], "[$-409]h:mm AM/PM;@", [6, 12, 24]),
+        ([0.25, 400], '[HH]" days"', [6, 9600]),
+    ],
+)
+def test_a_clock_that_shows_no_time_of_day(read_x, days, number_format, hours):
+    assert read_x(days, number_format) == ([timedelta(hours=h) for h in hours], [])
+
+
+def test_times_of_day_are_text(read_x):
+    assert read_x([0, 0.75], "h:mm") == (["00:00:00", "18:00:00"], [])
+
+
+@pytest.mark.parametrize("number_format", ["h:mm", "mm:ss", "mmm"])
+def test_a_format_may_hide_a_date(read_x, number_format):
+    moments = [datetime(1901, 1, 1), datetime(2020, 2, 29, 6)]
+    assert read_x([367, 43890.25], number_format) == (moments, [])
+
+
+@pytest.mark.parametrize(
+    "number_format", ["0*s", "0_m", r"0\h", '0" a;d"', "[Red]0", "0;d", r'0\"" d"']
+)
+def test_a_letter_in_a_format_need_not_show_a_date(read_x, number_format):
+    assert read_x([1234, 7], number_format) == ([1234, 7], [])

@@ -135,6 +135,8 @@ def xls(path, *records, from_1904=False):
         (number(0, 0, DAY + 0.25, DATE), datetime(2020, 2, 29, 6)),
         (number(0, 0, 1.5, DATE), datetime(1900, 1, 1, 12)),
         (number(0, 0, 0.75, CLOCK), "18:00:00"),
+        (number(0, 0, 1.25, CLOCK), timedelta(hours=30)),
+        (number(0, 0, -0.25, ELAPSED), timedelta(hours=-6)),
         (number(0, 0, 1.25, ELAPSED), timedelta(hours=30)),
         (number(0, 0, 1.25, THAI_ELAPSED), timedelta(hours=30)),
         (number(0, 0, -4, DATE), -4),

@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING
 from pandas_stb._basics.threads import threads
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.sheets.plain_cells import SheetXml, UnusualXmlError
+from pandas_stb._files.sheets.times import Shown
 from pandas_stb._files.sheets.workbook import PER_CELL, Sheet
 from pandas_stb._files.tables.notation import clean
 from pandas_stb._files.text.decoding import composed
@@ -54,14 +55,14 @@ class Calamine:
     ----------
     strings : bytes
         The XML of the workbook's shared strings, or b"" if it has none.
-    is_duration_by_style : mapping
-        The styles of dates and times, with whether each is a duration's.
+    shown_by_style : mapping
+        The styles of dates and times, with what each shows.
     from_1904 : bool
         Whether dates count from 1904.
     """
 
     strings: bytes
-    is_duration_by_style: Mapping[str, bool]
+    shown_by_style: Mapping[str, Shown]
     from_1904: bool
 
     def read(self, xml: bytes, limit: Limit) -> tuple[Sheet, bytes] | None:
@@ -73,7 +74,7 @@ class Calamine:
         from python_calamine import CalamineError
 
         try:
-            source = SheetXml(xml, self.is_duration_by_style)
+            source = SheetXml(xml, self.shown_by_style)
             if not self._fits(source, limit):
                 return None
             sheet = Sheet(limit)
@@ -130,8 +131,8 @@ class Calamine:
     def _styles(self) -> str:
         """A style sheet that says only which styles show dates or durations."""
         formats = {
-            int(style): _DURATION if is_duration else _DATE
-            for style, is_duration in self.is_duration_by_style.items()
+            int(style): _DATE if shown in (Shown.DATE, Shown.CLOCK) else _DURATION
+            for style, shown in self.shown_by_style.items()
         }
         styles = "".join(
             f'<xf numFmtId="{formats.get(style, _GENERAL)}"/>'

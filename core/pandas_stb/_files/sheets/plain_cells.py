@@ -7,9 +7,10 @@ XML has one of the forms here, which are called plain.
 """
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping
 from xml.parsers import expat
 
+from pandas_stb._files.sheets.times import Shown
 from pandas_stb._files.sheets.workbook import column_of
 
 _START, _END, _ROW_END = b"<sheetData>", b"</sheetData>", b"</row>"
@@ -21,8 +22,9 @@ _STYLE = r'(?: s="[0-9]+"|)'
 _ATTRIBUTES = r'(?: [\w:]+="[\w:. ]*")* ?'
 _FORMULA = rf"(?:<f{_ATTRIBUTES}(?:/>|>[^<]*</f>)|)"
 _NUMBER = r"-?[0-9]{1,15}(?:\.[0-9]+|)(?:[Ee][-+]?[0-9]+|)"
-# A day from April 1900 on, or a time of day that does not round to the next day.
-_DAYS = r"(?:[1-9][0-9]{2,5}|0(?!\.99999))(?:\.[0-9]+|)"
+# A day from late 1902 on, and a time of day that does not round to the next day.
+_DAY = r"[1-9][0-9]{3,5}(?:\.[0-9]+|)"
+_TIME = r"0(?!\.99999)(?:\.[0-9]+|)"
 # Text without a control character, or one that is written as _x000D_.
 _UNESCAPED = r"(?![^<]*_x)[^<\0-\x08\x0b\x0c\x0e-\x1f]*"
 _TEXT = rf'(?:<t xml:space="preserve">{_UNESCAPED}|<t>(?!\s){_UNESCAPED}(?<!\s))</t>'
@@ -47,7 +49,7 @@ class UnusualXmlError(Exception):
 class SheetXml:
     """A sheet's XML, from which the plain cells are taken.
 
-    `date_styles` has the numbers of the styles that show a date, a time or a duration.
+    `date_styles` has the styles of dates and times, with what each shows.
 
     Attributes
     ----------
@@ -55,7 +57,7 @@ class SheetXml:
         The number of places in a range from A1 that covers the plain cells.
     """
 
-    def __init__(self, xml: bytes, date_styles: Collection[str]) -> None:
+    def __init__(self, xml: bytes, date_styles: Mapping[str, Shown]) -> None:
         self.xml = xml
         self._start, self._end = xml.find(_START) + len(_START), xml.rfind(_END)
         head = xml[: self._start]
@@ -114,7 +116,7 @@ class SheetXml:
 
 
 def _pattern_of_plain_run(
-    last_column: str, last_row: str, date_styles: Collection[str]
+    last_column: str, last_row: str, date_styles: Mapping[str, Shown]
 ) -> re.Pattern[bytes]:
     """Return the pattern of plain cells in succession, with the tags of their rows.
 
@@ -124,13 +126,17 @@ def _pattern_of_plain_run(
     column = _pattern_up_to(last_column, "A", "[A-Z]")
     row = _pattern_up_to(last_row, "1", "[0-9]")
     date_style = f' s="(?:{"|".join(date_styles)})"'
+    # calamine takes every cell of these styles for a duration, even a hidden date.
+    of_minutes = [key for key, shown in date_styles.items() if shown is Shown.MINUTES]
+    day_style = f'(?! s="(?:{"|".join(of_minutes)})"){date_style}'
     number_style = f'(?:(?!{date_style}) s="[0-9]+"|)'
     after_place = {
         "number": f'{number_style}(?: t="n"|)>{_FORMULA}<v>{_NUMBER}</v></c>',
         "shared text": f'{_STYLE} t="s"><v>[0-9]{{1,9}}</v></c>',
         "text": f'{_STYLE} t="inlineStr"><is>{_TEXT}</is></c>',
         "empty": f'{_STYLE}(?: t="(?:n|s|inlineStr)"|)(?: ?/>|></c>)',
-        "date": f'{date_style}(?: t="n"|)>{_FORMULA}<v>{_DAYS}</v></c>',
+        "date": f'{day_style}(?: t="n"|)>{_FORMULA}<v>{_DAY}</v></c>',
+        "time": f'{date_style}(?: t="n"|)>{_FORMULA}<v>{_TIME}</v></c>',
         "text of a formula": f'{_STYLE} t="str">{_FORMULA}<v>{_UNESCAPED}</v></c>',
         "truth value": f'{_STYLE} t="b">{_FORMULA}<v>[01]</v></c>',
     }

@@ -1,9 +1,7 @@
 """The cells of Excel's old .xls files."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
 from functools import partial
 from io import StringIO
 from pathlib import Path
@@ -11,13 +9,17 @@ from types import ModuleType
 from typing import Any
 
 from pandas_stb._files.memory import Limit
+from pandas_stb._files.sheets.times import (
+    FROM_1900,
+    FROM_1904,
+    LOCAL_FORMATS,
+    Shown,
+    shown_by,
+)
 from pandas_stb._files.sheets.workbook import Merged, Sheet, Workbook
-from pandas_stb._files.sheets.xlsx import LOCAL_DURATION
 from pandas_stb.checks import require
 
 _LAST_DAY = 2_900_000  # a little before the year 10,000
-_MILLISECONDS_PER_DAY = 86_400_000
-_ELAPSED_TIME = re.compile(r"(?i)\[(h+|m+|s+)\]")
 
 
 @contextmanager
@@ -50,11 +52,11 @@ def _xls_value(xlrd: ModuleType, book: Any, cell: Any) -> object:
     """Return the value of xlrd's cell, as a date or a time if its format shows one."""
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
-    if cell.ctype != xlrd.XL_CELL_DATE or not 0 <= cell.value < _LAST_DAY:
+    if cell.ctype != xlrd.XL_CELL_DATE or cell.value >= _LAST_DAY:
         return cell.value
     key = book.xf_list[cell.xf_index].format_key
-    shown = book.format_map[key].format_str or ""
-    if key == LOCAL_DURATION or _ELAPSED_TIME.search(shown):
-        return timedelta(milliseconds=round(cell.value * _MILLISECONDS_PER_DAY))
-    moment = xlrd.xldate.xldate_as_datetime(cell.value, book.datemode)
-    return moment.time() if cell.value < 1 else moment
+    number_format = book.format_map[key].format_str or LOCAL_FORMATS.get(key, "")
+    shown = shown_by(number_format) or Shown.DATE
+    if shown is Shown.DATE and cell.value < 0:
+        return cell.value
+    return (FROM_1904 if book.datemode else FROM_1900).time_of(cell.value, shown)

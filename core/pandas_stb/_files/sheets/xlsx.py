@@ -19,6 +19,13 @@ from pandas_stb._basics.errors import StbError
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.sheets.calamine import Calamine, is_installed
 from pandas_stb._files.sheets.plain_cells import are_plain_strings
+from pandas_stb._files.sheets.times import (
+    FROM_1900,
+    FROM_1904,
+    LOCAL_FORMATS,
+    Shown,
+    shown_by,
+)
 from pandas_stb._files.sheets.workbook import (
     PER_CELL,
     Merged,
@@ -31,10 +38,6 @@ from pandas_stb.checks import require
 
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _PLACE = re.compile(r"\$?([A-Z]{1,3})\$?([0-9]+)")
-# The built-in formats of dates and times that depend on the language: those of East
-# Asia, and the Thai ones. A file gives only their numbers.
-_LOCAL_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))
-LOCAL_DURATION = 79
 _COPIES_OF_XML = 3  # that are held at once on the way to calamine
 # calamine reads the shared strings anew for each sheet, and a small one does not
 # repay that.
@@ -67,7 +70,7 @@ class _Package:
     def __init__(self, archive: zipfile.ZipFile, limit: Limit) -> None:
         self.archive, self.limit = archive, limit
         self.dates = require("openpyxl.utils.datetime", "files")
-        self.epoch = self.dates.WINDOWS_EPOCH
+        self.calendar = FROM_1900
         self.sheets: dict[str, str] = {}  # the part of each, by its name
         self.declared: dict[str, range] = {}
         main = dict(self._links("").values()).get("officeDocument", "")
@@ -77,7 +80,7 @@ class _Package:
             raise StbError("It is an Office file, but has no worksheet.")
         parts = dict(links.values())
         self.strings_part = parts.get("sharedStrings", "")
-        self.is_duration_by_style = self._styles_of_times(parts.get("styles", ""))
+        self.shown_by_style = self._styles_of_times(parts.get("styles", ""))
 
     @cached_property
     def strings(self) -> list[str]:
@@ -96,8 +99,7 @@ class _Package:
         strings = self._bytes_of(self.strings_part)
         if strings and not are_plain_strings(strings):
             return None
-        from_1904 = self.epoch == self.dates.MAC_EPOCH
-        return Calamine(strings, self.is_duration_by_style, from_1904)
+        return Calamine(strings, self.shown_by_style, self.calendar == FROM_1904)
 
     def _size_of(self, part: str) -> int:
         """Return the bytes of a part once it is unpacked, or 0 if it is absent."""
@@ -120,7 +122,7 @@ class _Package:
                 if link.kind == "worksheet":
                     self.sheets[element.attrib["name"]] = link.part
             elif element.get("date1904") in ("1", "true"):
-                self.epoch = self.dates.MAC_EPOCH
+                self.calendar = FROM_1904
 
     def _declare(self, reference: str) -> None:
         """Record which rows `save` wrote, from a range such as 'data'!$A$1:$C$9."""
@@ -147,11 +149,10 @@ class _Package:
             links[element.attrib["Id"]] = _Link(kind, posixpath.normpath(target)[1:])
         return links
 
-    def _styles_of_times(self, part: str) -> dict[str, bool]:
-        """Return the styles of dates and times, with whether each is a duration's."""
+    def _styles_of_times(self, part: str) -> dict[str, Shown]:
+        """Return the styles of dates and times, with what each shows."""
         numbers = require("openpyxl.styles.numbers", "files")
-        codes = dict.fromkeys(_LOCAL_DATES, "y-m-d") | {LOCAL_DURATION: "[h]:mm:ss"}
-        codes |= numbers.BUILTIN_FORMATS
+        codes = LOCAL_FORMATS | numbers.BUILTIN_FORMATS
         format_of_style = []
         for name, element in self._elements(part, "numFmts", "cellXfs"):
             ids = [int(entry.get("numFmtId", 0)) for entry in element]
@@ -161,9 +162,9 @@ class _Package:
                 spelled = (entry.get("formatCode", "") for entry in element)
                 codes |= zip(ids, spelled, strict=True)
         return {
-            str(style): bool(numbers.is_timedelta_format(codes[key]))
+            str(style): shown
             for style, key in enumerate(format_of_style)
-            if numbers.is_date_format(codes.get(key))
+            if (shown := shown_by(codes.get(key, "")))
         }
 
     def sheet(self, part: str) -> Sheet:
@@ -230,8 +231,8 @@ class _Package:
             return
         elif kind == "n":
             number = int(text) if text.isdecimal() else float(text)
-            is_duration = self.is_duration_by_style.get(cell.get("s", "0"))
-            value = number if is_duration is None else self._time(number, is_duration)
+            shown = self.shown_by_style.get(cell.get("s", "0"))
+            value = self.calendar.time_of(number, shown) if shown else number
         else:
             value = self._other_value(kind, text)
         if value is None:
@@ -251,13 +252,6 @@ class _Package:
             case "e":
                 return None
         return text
-
-    def _time(self, days: float, is_duration: bool) -> object:
-        """Return a number of days as a date or a duration, or None if too large."""
-        try:
-            return self.dates.from_excel(days, self.epoch, timedelta=is_duration)
-        except (OverflowError, ValueError):
-            return None
 
 
 def _text(element: Element) -> str:
