@@ -127,7 +127,6 @@ def test_a_cell_that_calamine_would_change(workbook, not_by_calamine, cell, valu
     ("cell", "warning"),
     [
         (' t="e"><f>1/0</f><v>#DIV/0!</v>', "1 cell with an error"),
-        (' s="1"><v>2958466</v>', "1 cell with an error"),  # 1 January 10000
         ("><f>1+2</f>", "1 formula without"),
         ("><f>1+2</f><v></v>", "1 formula without"),
         (' t="str"><f>"a"</f>', "1 formula without"),

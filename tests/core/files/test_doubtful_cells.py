@@ -104,3 +104,19 @@ def test_a_format_may_hide_a_date(read_x, number_format):
 )
 def test_a_letter_in_a_format_need_not_show_a_date(read_x, number_format):
     assert read_x([1234, 7], number_format) == ([1234, 7], [])
+
+
+def test_numbers_beyond_the_calendar_stay_numbers(read_x):
+    numbers = [20200101, 2958466]  # the second would be 1 January 10000
+    values, [warning] = read_x(numbers, "yyyy-mm-dd")
+    assert values == numbers
+    assert warning.startswith("'x' has the format of a date")
+    assert warning.endswith("such as 20200101. They were read as numbers.")
+
+
+def test_a_number_beyond_the_calendar_is_missing_among_dates(read_x):
+    dates = [datetime(2020, 2, 29), None]
+    values, [warning] = read_x([43890, 99999999], "yyyy-mm-dd")
+    assert values == dates
+    assert warning.endswith("such as 99999999 in row 3, became missing.")
+    assert read_x([43890, 99999999], "yyyy-mm-dd", missing="99999999") == (dates, [])

@@ -63,9 +63,9 @@ def test_xlsx_may_count_days_from_1904(tmp_path):
     assert xlsx_cell(tmp_path, cell, properties=properties) == datetime(1905, 1, 1)
 
 
-def test_a_date_beyond_the_calendar_is_an_error_cell(tmp_path):
-    with pytest.warns(stb.StbWarning, match="1 cell with an error"):
-        assert xlsx_cell(tmp_path, '<c s="1"><v>1e9</v></c>') is None
+def test_a_date_beyond_the_calendar_is_a_number(tmp_path):
+    with pytest.warns(stb.StbWarning, match="outside the years 1 to 9999"):
+        assert xlsx_cell(tmp_path, '<c s="1"><v>1e9</v></c>') == 10**9
 
 
 def test_a_whole_number_beyond_64_bits_is_a_float(tmp_path):

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING
 from pandas_stb._basics.threads import threads
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.sheets.plain_cells import SheetXml, UnusualXmlError
-from pandas_stb._files.sheets.times import Shown
+from pandas_stb._files.sheets.times import FROM_1904, Calendar, Shown
 from pandas_stb._files.sheets.workbook import PER_CELL, Sheet
 from pandas_stb._files.tables.notation import clean
 from pandas_stb._files.text.decoding import composed
@@ -57,13 +57,13 @@ class Calamine:
         The XML of the workbook's shared strings, or b"" if it has none.
     shown_by_style : mapping
         The styles of dates and times, with what each shows.
-    from_1904 : bool
-        Whether dates count from 1904.
+    calendar : Calendar
+        The day from which dates count.
     """
 
     strings: bytes
     shown_by_style: Mapping[str, Shown]
-    from_1904: bool
+    calendar: Calendar
 
     def read(self, xml: bytes, limit: Limit) -> tuple[Sheet, bytes] | None:
         """Return a sheet that holds the plain cells of `xml`, and the rest of `xml`.
@@ -77,7 +77,7 @@ class Calamine:
             source = SheetXml(xml, self.shown_by_style)
             if not self._fits(source, limit):
                 return None
-            sheet = Sheet(limit)
+            sheet = Sheet(limit, self.calendar)
             # A piece is longer than the shared strings, which are read again for each.
             size = max(len(xml) // _MOST_PIECES, _LEAST_PIECE, 2 * len(self.strings))
             # calamine parses each piece while the next ones are being checked.
@@ -113,7 +113,7 @@ class Calamine:
             "xl/_rels/workbook.xml.rels": _LINK.format(_LINKS, "worksheet", _SHEET),
             "xl/workbook.xml": (
                 f'<workbook xmlns:r="{_LINKS}">'
-                f'<workbookPr date1904="{self.from_1904:d}"/>'
+                f'<workbookPr date1904="{self.calendar == FROM_1904:d}"/>'
                 '<sheets><sheet name="a" r:id="a"/></sheets></workbook>'
             ),
             "xl/styles.xml": self._styles,

@@ -25,6 +25,14 @@ class Flaw(Enum):
         "{formulas} without a saved value became missing. To calculate them, save the "
         "file from a spreadsheet."
     )
+    NO_DATE = (
+        "{column} has the format of a date or time, but values outside the years 1 to "
+        "9999, such as {text}. They were read as numbers."
+    )
+    NO_DATE_AMONG_DATES = (
+        "Among the dates or times of {column}, values outside the years 1 to 9999, "
+        "such as {text} in row {row}, became missing."
+    )
 
 
 class FlawedCell(NamedTuple):
@@ -37,11 +45,15 @@ class FlawedCell(NamedTuple):
 
 
 def doubts_of(cells: Iterable[FlawedCell], names: dict[int, str]) -> list[str]:
-    """Return one warning for each kind of flaw. `names` has each column's name."""
-    by_flaw: dict[Flaw, list[FlawedCell]] = {flaw: [] for flaw in Flaw}
+    """Return one warning for each kind of flaw, or for each column if it names one.
+
+    `names` has the name of each of the sheet's columns.
+    """
+    groups: dict[Flaw, dict[int | None, list[FlawedCell]]] = {flaw: {} for flaw in Flaw}
     for cell in cells:
-        by_flaw[cell.flaw].append(cell)
-    return [_doubt(alike, names) for alike in by_flaw.values() if alike]
+        column = cell.column if "{column}" in cell.flaw.value else None
+        groups[cell.flaw].setdefault(column, []).append(cell)
+    return [_doubt(alike, names) for flaw in Flaw for alike in groups[flaw].values()]
 
 
 def _doubt(cells: list[FlawedCell], names: dict[int, str]) -> str:

@@ -14,6 +14,8 @@ from pandas_stb._basics.notes import in_a_script
 from pandas_stb._files.choosing import Choice, chosen_positions
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.sheets.flaws import Flaw, FlawedCell, doubts_of
+from pandas_stb._files.sheets.settling import Body
+from pandas_stb._files.sheets.times import FROM_1900, Calendar, Shown
 from pandas_stb._files.tables.grid import Conventions, Grid, Table
 from pandas_stb._files.tables.notation import MISSING, MISSING_IN_TEXT, clean, is_word
 from pandas_stb._files.tables.table import to_table
@@ -66,6 +68,7 @@ class Sheet:
     """
 
     limit: Limit
+    calendar: Calendar = FROM_1900
     rows: dict[int, dict[int, object]] = field(default_factory=dict)
     merged: list[Merged] = field(default_factory=list)
     cut_off: dict[Merged, object] = field(default_factory=dict)
@@ -92,6 +95,13 @@ class Sheet:
         """Count each use of a text: a file holds it once, and a frame every time."""
         self.text_bytes += size
         self.limit.check(self.text_bytes, "Its text")
+
+    def put_days(self, row: int, column: int, days: float, shown: Shown) -> None:
+        """Keep a number as the date or time that its format shows, if it can be one."""
+        value = self.calendar.time_of(days, shown)
+        if value is None:
+            self.flawed.append(FlawedCell(Flaw.NO_DATE, row, column, f"{days:.15g}"))
+        self.put(row, column, days if value is None else value)
 
     def put_error(self, row: int, column: int, text: str = "") -> None:
         """Keep the place of a cell such as #DIV/0!."""
@@ -170,8 +180,9 @@ class Sheet:
         def fill(body: Grid, body_names: list[str]) -> None:
             names.update(zip(columns, body_names, strict=False))
             end = max(body.numbers, default=last)
-            flawed.extend(cell for cell in self.flawed if cell.row <= end)
+            above_end = [cell for cell in self.flawed if cell.row <= end]
             flawed.extend(self._fill_merged(body, columns, conventions.merged))
+            flawed.extend(Body(body, columns).settled(above_end))
 
         grid = Grid(rows, numbers, "Row", blanks=blanks)
         frame, doubts = to_table(grid, conventions, fill)

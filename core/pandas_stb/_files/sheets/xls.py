@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from functools import partial
 from io import StringIO
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from pandas_stb._files.memory import Limit
@@ -19,8 +18,6 @@ from pandas_stb._files.sheets.times import (
 from pandas_stb._files.sheets.workbook import Merged, Sheet, Workbook
 from pandas_stb.checks import require
 
-_LAST_DAY = 2_900_000  # a little before the year 10,000
-
 
 @contextmanager
 def open_xls(path: Path, limit: Limit) -> Iterator[Workbook]:
@@ -29,7 +26,7 @@ def open_xls(path: Path, limit: Limit) -> Iterator[Workbook]:
 
     def read(name: str) -> Sheet:
         stored = book.sheet_by_name(name)
-        sheet = Sheet(limit)
+        sheet = Sheet(limit, FROM_1904 if book.datemode else FROM_1900)
         # xlrd counts rows from 0, and its ranges stop before their ends.
         for row, row_stop, column, column_stop in stored.merged_cells:
             sheet.merged.append(Merged(row + 1, column, row_stop, column_stop - 1))
@@ -39,8 +36,12 @@ def open_xls(path: Path, limit: Limit) -> Iterator[Workbook]:
                     sheet.put_error(
                         i + 1, j, xlrd.error_text_from_code.get(cell.value, "")
                     )
+                elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+                    sheet.put(i + 1, j, bool(cell.value))
+                elif cell.ctype == xlrd.XL_CELL_DATE and (shown := _shown(book, cell)):
+                    sheet.put_days(i + 1, j, cell.value, shown)
                 else:
-                    sheet.put(i + 1, j, _xls_value(xlrd, book, cell))
+                    sheet.put(i + 1, j, cell.value)
         return sheet
 
     options = {"formatting_info": True, "ragged_rows": True, "on_demand": True}
@@ -48,15 +49,9 @@ def open_xls(path: Path, limit: Limit) -> Iterator[Workbook]:
         yield {name: partial(read, name) for name in book.sheet_names()}
 
 
-def _xls_value(xlrd: ModuleType, book: Any, cell: Any) -> object:
-    """Return the value of xlrd's cell, as a date or a time if its format shows one."""
-    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return bool(cell.value)
-    if cell.ctype != xlrd.XL_CELL_DATE or cell.value >= _LAST_DAY:
-        return cell.value
+def _shown(book: Any, cell: Any) -> Shown | None:
+    """Return what the format of xlrd's cell shows, or None for a negative date."""
     key = book.xf_list[cell.xf_index].format_key
     number_format = book.format_map[key].format_str or LOCAL_FORMATS.get(key, "")
     shown = shown_by(number_format) or Shown.DATE
-    if shown is Shown.DATE and cell.value < 0:
-        return cell.value
-    return (FROM_1904 if book.datemode else FROM_1900).time_of(cell.value, shown)
+    return None if shown is Shown.DATE and cell.value < 0 else shown

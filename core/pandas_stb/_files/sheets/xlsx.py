@@ -99,7 +99,7 @@ class _Package:
         strings = self._bytes_of(self.strings_part)
         if strings and not are_plain_strings(strings):
             return None
-        return Calamine(strings, self.shown_by_style, self.calendar == FROM_1904)
+        return Calamine(strings, self.shown_by_style, self.calendar)
 
     def _size_of(self, part: str) -> int:
         """Return the bytes of a part once it is unpacked, or 0 if it is absent."""
@@ -171,7 +171,7 @@ class _Package:
         """Read one sheet."""
         sheet = self._read_with_calamine(part)
         if sheet is None:
-            sheet = Sheet(self.limit)
+            sheet = Sheet(self.limit, self.calendar)
             if part in self.archive.namelist():
                 with self.archive.open(part) as stream:
                     self._put_xml(sheet, stream)
@@ -230,9 +230,10 @@ class _Package:
                 sheet.put_unsaved(row, column)
             return
         elif kind == "n":
-            number = int(text) if text.isdecimal() else float(text)
-            shown = self.shown_by_style.get(cell.get("s", "0"))
-            value = self.calendar.time_of(number, shown) if shown else number
+            value = number = int(text) if text.isdecimal() else float(text)
+            if shown := self.shown_by_style.get(cell.get("s", "0")):
+                sheet.put_days(row, column, number, shown)
+                return
         else:
             value = self._other_value(kind, text)
         if value is None:
