@@ -120,3 +120,33 @@ def test_a_number_beyond_the_calendar_is_missing_among_dates(read_x):
     assert values == dates
     assert warning.endswith("such as 99999999 in row 3, became missing.")
     assert read_x([43890, 99999999], "yyyy-mm-dd", missing="99999999") == (dates, [])
+
+
+@pytest.mark.parametrize(
+    ("days", "number_format", "expected"),
+    [
+        (
+            [43890, -99, 9999, 0],
+            "yyyy-mm-dd",
+            [datetime(2020, 2, 29), None, None, None],
+        ),
+        ([1.5, -99, 9999, 0], "[h]:mm", [timedelta(1.5), None, None, timedelta(0)]),
+        ([0.75, -99, 9999, 0], "h:mm", ["18:00:00", None, None, "00:00:00"]),
+    ],
+)
+def test_codes_are_missing_under_the_format_of_a_date(
+    read_x, days, number_format, expected
+):
+    assert read_x(days, number_format, missing=["-99.0", "9999", "0"]) == (expected, [])
+
+
+def test_a_code_that_may_be_a_real_date_is_told(read_x):
+    values, [warning] = read_x([10959, 9999], "yyyy-mm-dd", missing="9999")
+    assert values == [datetime(1930, 1, 1), None]
+    assert warning.startswith("In 'x', the date 1927-05-17 became missing, as in row 3")
+
+
+def test_a_negative_date_is_told(read_x):
+    values, [warning] = read_x([43890, -99], "yyyy-mm-dd")
+    assert values[1] == datetime(1899, 9, 22)
+    assert "such as -99 in row 3, for which Excel shows no date" in warning

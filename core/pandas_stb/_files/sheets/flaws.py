@@ -33,6 +33,15 @@ class Flaw(Enum):
         "Among the dates or times of {column}, values outside the years 1 to 9999, "
         "such as {text} in row {row}, became missing."
     )
+    NEGATIVE_DATE = (
+        "{column} has negative numbers in the format of a date, such as {text} in row "
+        "{row}, for which Excel shows no date. They were read as early dates. If they "
+        "are codes, list them under missing."
+    )
+    CODE_LIKE_A_DATE = (
+        "In {column}, {text} became missing, as in row {row}: a sheet stores that date "
+        "as a number that is listed under missing."
+    )
 
 
 class FlawedCell(NamedTuple):

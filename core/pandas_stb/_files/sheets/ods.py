@@ -10,6 +10,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, iterparse
 
 from pandas_stb._files.memory import Limit
+from pandas_stb._files.sheets.times import OPEN_DOCUMENT
 from pandas_stb._files.sheets.workbook import PER_CELL, Merged, Sheet, Workbook
 
 _TABLE, _OFFICE, _TEXT = (
@@ -25,7 +26,7 @@ _MOST_SPACES = 1000
 def open_ods(path: Path, limit: Limit) -> Iterator[Workbook]:
     """Yield the sheets, which share one stream and so are all read."""
     sheets = {}
-    sheet = Sheet(limit)
+    sheet = Sheet(limit, OPEN_DOCUMENT)
     row = 1
     with zipfile.ZipFile(path) as archive, archive.open("content.xml") as stream:
         for _, element in iterparse(stream):
@@ -36,7 +37,7 @@ def open_ods(path: Path, limit: Limit) -> Iterator[Workbook]:
                 element.clear()
             elif element.tag == f"{_TABLE}table":
                 sheets[element.get(f"{_TABLE}name", "")] = sheet
-                sheet = Sheet(limit)
+                sheet = Sheet(limit, OPEN_DOCUMENT)
                 row = 1
     yield {name: partial(sheets.__getitem__, name) for name in sheets}
 

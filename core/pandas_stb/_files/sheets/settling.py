@@ -5,9 +5,12 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta
 
 from pandas_stb._files.sheets.flaws import Flaw, FlawedCell
-from pandas_stb._files.tables.grid import Grid
+from pandas_stb._files.sheets.times import Calendar, Shown
+from pandas_stb._files.tables.cells import numbers_among
+from pandas_stb._files.tables.grid import Conventions, Grid
 
 _TIMES = (datetime, time, timedelta)
+_NEAR = timedelta(3653)  # ten years, within which a date is like the others
 
 
 class Body:
@@ -24,8 +27,44 @@ class Body:
         position = self._positions[column]
         return [row[position] for row in self._rows.values()]
 
+    def _holds_value(self, row: int, column: int) -> bool:
+        return row in self._rows and self._rows[row][self._positions[column]] != ""
+
     def _blank(self, row: int, column: int) -> None:
         self._rows[row][self._positions[column]] = ""
+
+    def blank_codes(
+        self, conventions: Conventions, calendar: Calendar
+    ) -> list[FlawedCell]:
+        """Empty the dates and durations whose numbers of days are listed as missing.
+
+        Return those that lie near other dates, and so may have been real. Zero is a
+        code only among dates, since on a clock it is midnight.
+        """
+        numbers = numbers_among(conventions.missing, conventions.decimal or ".")
+        codes = {calendar.time_of(number, Shown.DATE) for number in numbers}
+        codes |= {calendar.time_of(days, Shown.ELAPSED) for days in numbers if days}
+        if not codes:
+            return []
+        doubtful = []
+        for column in self._positions:
+            values = self._values(column)
+            if codes.isdisjoint(values):
+                continue
+            dates = {day for day in set(values) - codes if isinstance(day, datetime)}
+            plausible = {
+                code
+                for code in codes
+                if isinstance(code, datetime)
+                and any(abs(day - code) <= _NEAR for day in dates)
+            }
+            for row, value in zip(self._rows, values, strict=True):
+                if value in codes and (dates or not isinstance(value, time)):
+                    self._blank(row, column)
+                if isinstance(value, datetime) and value in plausible:
+                    day = f"the date {value:%Y-%m-%d}"
+                    doubtful.append(FlawedCell(Flaw.CODE_LIKE_A_DATE, row, column, day))
+        return doubtful
 
     def settled(self, flawed: Sequence[FlawedCell]) -> Iterator[FlawedCell]:
         """Yield the cells that are still in doubt once their columns are looked at."""
@@ -33,7 +72,7 @@ class Body:
         for cell in flawed:
             if cell.flaw in (Flaw.ERROR, Flaw.UNSAVED):  # which may spoil a name too
                 yield cell
-            elif cell.row in self._rows:
+            elif self._holds_value(cell.row, cell.column):
                 groups[cell.flaw, cell.column].append(cell)
         for (flaw, column), cells in groups.items():
             values = self._values(column)

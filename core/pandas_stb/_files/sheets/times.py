@@ -73,3 +73,4 @@ class Calendar(NamedTuple):
 
 FROM_1900 = Calendar(datetime(1899, 12, 30), has_false_leap_day=True)
 FROM_1904 = Calendar(datetime(1904, 1, 1))
+OPEN_DOCUMENT = Calendar(datetime(1899, 12, 30))

@@ -101,6 +101,10 @@ class Sheet:
         value = self.calendar.time_of(days, shown)
         if value is None:
             self.flawed.append(FlawedCell(Flaw.NO_DATE, row, column, f"{days:.15g}"))
+        elif days < 0 and shown is Shown.DATE:
+            self.flawed.append(
+                FlawedCell(Flaw.NEGATIVE_DATE, row, column, f"{days:.15g}")
+            )
         self.put(row, column, days if value is None else value)
 
     def put_error(self, row: int, column: int, text: str = "") -> None:
@@ -182,7 +186,9 @@ class Sheet:
             end = max(body.numbers, default=last)
             above_end = [cell for cell in self.flawed if cell.row <= end]
             flawed.extend(self._fill_merged(body, columns, conventions.merged))
-            flawed.extend(Body(body, columns).settled(above_end))
+            data = Body(body, columns)
+            flawed.extend(data.blank_codes(conventions, self.calendar))
+            flawed.extend(data.settled(above_end))
 
         grid = Grid(rows, numbers, "Row", blanks=blanks)
         frame, doubts = to_table(grid, conventions, fill)

@@ -350,18 +350,25 @@ def are_codes(texts: Sequence[str]) -> bool:
 def declared_missing(
     numbers: np.ndarray, missing: Sequence[str], decimal: str
 ) -> np.ndarray:
-    """Return a mask of the numbers that the user listed in the option `missing`.
-
-    The markers are texts, compared by value: "-99" matches -99.0. They may have the
-    mark `decimal` or a point. Words, and ids like "09", match nothing.
-    """
+    """Return a mask of the numbers that the user listed in the option `missing`."""
     gaps = np.zeros(len(numbers), bool)
+    for marker in numbers_among(missing, decimal):
+        gaps |= numbers == marker
+    return gaps
+
+
+def numbers_among(missing: Sequence[str], decimal: str) -> list[float]:
+    """Return the values of the markers of a missing value that are numbers, as "-99".
+
+    They may have the mark `decimal` or a point. Words, and ids like "09", are left out.
+    """
+    numbers = []
     for text in missing:
         marks = [mark for mark in (decimal, ".") if NUMBERS[mark].fullmatch(text)]
         if marks and not IDENTIFIER.fullmatch(text):
             plain = text.translate(TO_PYTHON[marks[0]])
-            gaps |= numbers == (int(plain) if plain.isdecimal() else float(plain))
-    return gaps
+            numbers.append(int(plain) if plain.isdecimal() else float(plain))
+    return numbers
 
 
 def with_gaps(numbers: np.ndarray, gaps: np.ndarray) -> np.ndarray | ExtensionArray:
