@@ -153,7 +153,7 @@ def test_thousands_between_semicolons_are_plain(tmp_path):
             [time(10, 30), timedelta(hours=25)],
             [timedelta(hours=10.5), timedelta(hours=25)],
         ),
-        ([2.0**63, 4], [2.0**63, 4]),
+        ([1e24, 4], [1e24, 4]),
     ],
 )
 def test_cells_of_a_sheet(sheet_column, cells, expected):

@@ -150,3 +150,23 @@ def test_a_negative_date_is_told(read_x):
     values, [warning] = read_x([43890, -99], "yyyy-mm-dd")
     assert values[1] == datetime(1899, 9, 22)
     assert "such as -99 in row 3, for which Excel shows no date" in warning
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_long_id_has_the_digits_of_the_file(read_x, sign):
+    values, [warning] = read_x([sign * 1.23456789012345e17, 7])
+    assert values == [sign * 123456789012345000, 7]
+    assert "123456789012345000, which a spreadsheet has probably rounded" in warning
+
+
+def test_an_id_beyond_64_bits_is_told_and_stays_a_float(read_x):
+    values, [warning] = read_x([2.0**63, 4])
+    assert values == [2.0**63, 4]
+    assert "over 15 digits" in warning
+
+
+@pytest.mark.parametrize(
+    "numbers", [[10**15 - 10, 7], [1e17, 2.5], [10**15, 10**15 + 1], [6.02e23, 7]]
+)
+def test_numbers_that_are_no_rounded_ids(read_x, numbers):
+    assert read_x(numbers) == (numbers, [])

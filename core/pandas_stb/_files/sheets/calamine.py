@@ -19,7 +19,7 @@ from pandas_stb._basics.threads import threads
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.sheets.plain_cells import SheetXml, UnusualXmlError
 from pandas_stb._files.sheets.times import FROM_1904, Calendar, Shown
-from pandas_stb._files.sheets.workbook import PER_CELL, Sheet
+from pandas_stb._files.sheets.workbook import LONG, PER_CELL, Sheet
 from pandas_stb._files.tables.notation import clean
 from pandas_stb._files.text.decoding import composed
 
@@ -155,11 +155,15 @@ def _put_piece(sheet: Sheet, piece: "CalamineSheet") -> None:
     for number, row in enumerate(piece.to_python(), top + 1):
         cells: dict[int, object] = {}
         for column, value in enumerate(row, left):
-            if type(value) is float:
-                is_whole = value.is_integer() and abs(value) < 2**63
-                cells[column] = int(value) if is_whole else value
-            elif (kept := kept_form(value)) is not None:
-                cells[column] = kept
+            if type(value) is not float:
+                if (kept := kept_form(value)) is not None:
+                    cells[column] = kept
+            elif not value.is_integer():
+                cells[column] = value
+            elif abs(value) < LONG:
+                cells[column] = int(value)
+            else:
+                sheet.put(number, column, value)
         if cells:
             sheet.rows[number] = sheet.rows.get(number, {}) | cells
             sheet.cells += len(cells)

@@ -42,6 +42,10 @@ class Flaw(Enum):
         "In {column}, {text} became missing, as in row {row}: a sheet stores that date "
         "as a number that is listed under missing."
     )
+    LONG_NUMBER = (
+        "{column} has numbers of over 15 digits, such as {text}, which a spreadsheet "
+        "has probably rounded. If they are ids, enter them again in cells of text."
+    )
 
 
 class FlawedCell(NamedTuple):

@@ -82,5 +82,11 @@ class Body:
                 for cell in cells:
                     self._blank(cell.row, column)
                     yield cell._replace(flaw=Flaw.NO_DATE_AMONG_DATES)
-            else:
+            elif flaw is not Flaw.LONG_NUMBER or _are_rounded_ids(cells, values):
                 yield from cells
+
+
+def _are_rounded_ids(long_numbers: list[FlawedCell], values: list[object]) -> bool:
+    """Tell whether a column has no fractions, and its long numbers all end in 0."""
+    has_fractions = any(isinstance(value, float) and value % 1 for value in values)
+    return not has_fractions and all(cell.text[-1] == "0" for cell in long_numbers)

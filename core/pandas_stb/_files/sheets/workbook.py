@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
+from decimal import Decimal
 from functools import cache
 from itertools import repeat
 from typing import NamedTuple
@@ -22,6 +23,8 @@ from pandas_stb._files.tables.table import to_table
 from pandas_stb._files.text.decoding import composed
 
 PER_CELL = 100  # bytes, as a Python object in a dict
+LONG = 1e15  # the least number of more digits than a spreadsheet keeps
+_BEYOND_IDS = 1e22
 _PER_NUMBER = 40  # bytes, as a Python int in a list
 _PER_GRID_CELL = 24  # bytes, as a place in each of three lists
 _CHECK_EVERY = 50_000  # cells
@@ -84,12 +87,26 @@ class Sheet:
                 return
             value = composed(value)
             self._count_text(len(value) if value.isascii() else len(value.encode()))
-        elif isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
+        elif isinstance(value, int | float) and LONG <= abs(value) < _BEYOND_IDS:
+            value = self._long_number(row, column, value)
+        elif isinstance(value, float) and value.is_integer() and abs(value) < LONG:
             value = int(value)
         self.rows.setdefault(row, {})[column] = value
         self.cells += 1
         if self.cells % _CHECK_EVERY == 0:
             self.limit.check(self.cells * PER_CELL, "Its cells")
+
+    def _long_number(self, row: int, column: int, number: float) -> float:
+        """Note a number of over 15 digits, and return it with the digits of the file.
+
+        The float 1.23456789012345E+17 is 123456789012344992 in binary. Its shortest
+        decimal form is what was typed, and what a spreadsheet shows.
+        """
+        if number % 1:
+            return number
+        digits = int(Decimal(repr(number)))
+        self.flawed.append(FlawedCell(Flaw.LONG_NUMBER, row, column, str(digits)))
+        return digits if abs(digits) < 2**63 else number
 
     def _count_text(self, size: int) -> None:
         """Count each use of a text: a file holds it once, and a frame every time."""
@@ -183,12 +200,7 @@ class Sheet:
 
         def fill(body: Grid, body_names: list[str]) -> None:
             names.update(zip(columns, body_names, strict=False))
-            end = max(body.numbers, default=last)
-            above_end = [cell for cell in self.flawed if cell.row <= end]
-            flawed.extend(self._fill_merged(body, columns, conventions.merged))
-            data = Body(body, columns)
-            flawed.extend(data.blank_codes(conventions, self.calendar))
-            flawed.extend(data.settled(above_end))
+            flawed.extend(self._settle(body, columns, conventions))
 
         grid = Grid(rows, numbers, "Row", blanks=blanks)
         frame, doubts = to_table(grid, conventions, fill)
@@ -200,6 +212,22 @@ class Sheet:
             and not (cell.text and cell.text in conventions.missing)
         ]
         return Table(frame, doubts + doubts_of(told, names) + self._doubts_of_markers())
+
+    def _settle(
+        self, body: Grid, columns: list[int], conventions: Conventions
+    ) -> list[FlawedCell]:
+        """Settle the doubtful cells of `body` in place, and return those to warn of.
+
+        Cells in rows that were dropped below it no longer matter.
+        """
+        end = max(body.numbers or self.rows)
+        flawed = [cell for cell in self.flawed if cell.row <= end]
+        if self.declared:  # `save` writes long ids as text, so these are amounts
+            flawed = [cell for cell in flawed if cell.flaw is not Flaw.LONG_NUMBER]
+        merged = self._fill_merged(body, columns, conventions.merged)
+        data = Body(body, columns)
+        codes = data.blank_codes(conventions, self.calendar)
+        return [*merged, *codes, *data.settled(flawed)]
 
     def _columns(self) -> list[int]:
         """Return the columns up to the last, or only those in use if most are empty."""

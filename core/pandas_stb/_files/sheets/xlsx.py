@@ -230,7 +230,8 @@ class _Package:
                 sheet.put_unsaved(row, column)
             return
         elif kind == "n":
-            value = number = int(text) if text.isdecimal() else float(text)
+            is_whole = text.removeprefix("-").isdecimal()
+            value = number = int(text) if is_whole else float(text)
             if shown := self.shown_by_style.get(cell.get("s", "0")):
                 sheet.put_days(row, column, number, shown)
                 return
