@@ -154,6 +154,10 @@ def test_a_cell_without_a_style_may_be_a_date(workbook):
         ("<r><t>a</t></r><r><t> b</t></r>", "a b"),
         ('<r><t xml:space="default">a </t></r><r><t>b</t></r>', "a b"),
         ('<x:r xmlns:x="urn:x"><x:t>a </x:t></x:r><r><t>b</t></r>', "a b"),
+        (
+            '<r><t>12</t></r><r><rPr><vertAlign val="superscript"/></rPr><t>1</t></r>',
+            "12¹",
+        ),
         ("<t>a_xD83D_</t>", "a\ufffd"),
     ],
 )

@@ -4,6 +4,8 @@ from datetime import datetime, timedelta
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 import pandas_stb as stb
 from references.files import columns_of, rows_of, write_sheet
@@ -170,3 +172,18 @@ def test_an_id_beyond_64_bits_is_told_and_stays_a_float(read_x):
 )
 def test_numbers_that_are_no_rounded_ids(read_x, numbers):
     assert read_x(numbers) == (numbers, [])
+
+
+@pytest.mark.parametrize(
+    ("base", "position", "text"),
+    [
+        ("12", "superscript", "12¹"),
+        ("$12", "subscript", "$12₁"),
+        ("m", "subscript", "m1"),
+    ],
+)
+def test_a_raised_digit_does_not_join_a_number(read_x, base, position, text):
+    cell = CellRichText(base, TextBlock(InlineFont(vertAlign=position), "1"))
+    values, [warning] = read_x([cell, 4, 5, 7])
+    assert values == [text, "4", "5", "7"]
+    assert f"holds {text!r}, and so was read as text" in warning

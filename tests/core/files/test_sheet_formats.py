@@ -175,14 +175,19 @@ def test_merged_cells_of_xls(tmp_path):
 
 
 def ods(path, **sheets):
-    """Write sheets of rows. The prefixes t, o, x and c stand for the namespaces."""
+    """Write sheets of rows. The prefixes t, o, x, s and c stand for namespaces."""
     standard = "urn:oasis:names:tc:opendocument:xmlns"
     spaces = (
         f'xmlns:t="{standard}:table:1.0" xmlns:o="{standard}:office:1.0" '
         f'xmlns:x="{standard}:text:1.0" '
+        f'xmlns:s="{standard}:style:1.0" '
         'xmlns:c="urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"'
     )
-    body = ""
+    body = "".join(
+        f'<s:style s:name="{name}"><s:text-properties s:text-position="{height}"/>'
+        "</s:style>"
+        for name, height in {"up": "super 58%", "down": "-33%", "level": "0%"}.items()
+    )
     for name, rows in sheets.items():
         lines = "".join(f"<t:table-row>{row}</t:table-row>" for row in rows)
         body += f'<t:table t:name="{name}">{lines}</t:table>'
@@ -222,6 +227,9 @@ def ods_cell(folder, content):
         ),
         (cell('o:value-type="time" o:time-value="-PT90M"'), timedelta(minutes=-90)),
         (cell("", 'a<x:s x:c="3"/>b<x:tab/><x:span>c</x:span>d'), "a   b\tcd"),
+        (cell("", '12<x:span x:style-name="up">1</x:span>'), "12¹"),
+        (cell("", '1<x:span x:style-name="down">2</x:span>1'), "1₂1"),
+        (cell("", '12<x:span x:style-name="level">1</x:span>'), 121),
         (cell("", "a<x:line-break/>b</x:p><x:p>c"), "a\nb\nc"),
     ],
     ids=lambda value: repr(value)[-25:],

@@ -10,12 +10,13 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, iterparse
 
 from pandas_stb._files.memory import Limit
+from pandas_stb._files.sheets.rich_text import joined
 from pandas_stb._files.sheets.times import OPEN_DOCUMENT
 from pandas_stb._files.sheets.workbook import PER_CELL, Merged, Sheet, Workbook
 
-_TABLE, _OFFICE, _TEXT = (
+_TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
-    for name in ("table", "office", "text")
+    for name in ("table", "office", "text", "style")
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
@@ -28,18 +29,50 @@ def open_ods(path: Path, limit: Limit) -> Iterator[Workbook]:
     sheets = {}
     sheet = Sheet(limit, OPEN_DOCUMENT)
     row = 1
+    positions: dict[str, str] = {}
     with zipfile.ZipFile(path) as archive, archive.open("content.xml") as stream:
         for _, element in iterparse(stream):
             if element.tag == f"{_TABLE}table-row":
                 rows = range(row, row + _count(element, "rows-repeated"))
                 row = rows.stop
+                if positions:
+                    _move_digits(element, positions)
                 _put_row(sheet, rows, element)
                 element.clear()
+            elif element.tag == f"{_STYLE}style":
+                if position := _position_in(element):
+                    positions[element.get(f"{_STYLE}name", "")] = position
             elif element.tag == f"{_TABLE}table":
                 sheets[element.get(f"{_TABLE}name", "")] = sheet
                 sheet = Sheet(limit, OPEN_DOCUMENT)
                 row = 1
     yield {name: partial(sheets.__getitem__, name) for name in sheets}
+
+
+def _position_in(style: Element) -> str:
+    """Return "superscript" or "subscript" if a style moves text so, or else ""."""
+    properties = style.find(f"{_STYLE}text-properties[@{_STYLE}text-position]")
+    if properties is None:
+        return ""
+    height = properties.attrib[f"{_STYLE}text-position"]  # as "super 58%" or "-33%"
+    if height.startswith(("sub", "-")):
+        return "subscript"
+    return "" if height.startswith("0") else "superscript"
+
+
+def _move_digits(row: Element, positions: dict[str, str]) -> None:
+    """Join the runs of each paragraph of a row in which some are raised or lowered.
+
+    `positions` has the styles that do so, by name.
+    """
+    for paragraph in row.findall(f"*/{_TEXT}p"):
+        runs = [(paragraph.text or "", "")]
+        for span in paragraph:
+            position = positions.get(span.get(f"{_TEXT}style-name", ""), "")
+            runs += [(_text(span), position), (span.tail or "", "")]
+        if any(position for _, position in runs):
+            paragraph.clear()
+            paragraph.text = joined([run for run in runs if run[0]])
 
 
 def _count(element: Element, name: str) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pandas_stb._files.memory import Limit
+from pandas_stb._files.sheets.rich_text import joined
 from pandas_stb._files.sheets.times import (
     FROM_1900,
     FROM_1904,
@@ -17,6 +18,8 @@ from pandas_stb._files.sheets.times import (
 )
 from pandas_stb._files.sheets.workbook import Merged, Sheet, Workbook
 from pandas_stb.checks import require
+
+_POSITIONS = {1: "superscript", 2: "subscript"}  # by a font's escapement
 
 
 @contextmanager
@@ -40,6 +43,8 @@ def open_xls(path: Path, limit: Limit) -> Iterator[Workbook]:
                     sheet.put(i + 1, j, bool(cell.value))
                 elif cell.ctype == xlrd.XL_CELL_DATE and (shown := _shown(book, cell)):
                     sheet.put_days(i + 1, j, cell.value, shown)
+                elif fonts := stored.rich_text_runlist_map.get((i, j)):
+                    sheet.put(i + 1, j, _rich_text(book, cell, fonts))
                 else:
                     sheet.put(i + 1, j, cell.value)
         return sheet
@@ -55,3 +60,19 @@ def _shown(book: Any, cell: Any) -> Shown | None:
     number_format = book.format_map[key].format_str or LOCAL_FORMATS.get(key, "")
     shown = shown_by(number_format) or Shown.DATE
     return None if shown is Shown.DATE and cell.value < 0 else shown
+
+
+def _rich_text(book: Any, cell: Any, fonts: list[tuple[int, int]]) -> str:
+    """Return the text of xlrd's cell, given where each of its fonts begins."""
+    fonts = [(0, book.xf_list[cell.xf_index].font_index), *fonts]
+    ends = [start for start, _ in fonts[1:]] + [len(cell.value)]
+    positions = {
+        font.font_index: _POSITIONS.get(font.escapement, "") for font in book.font_list
+    }
+    return joined(
+        [
+            (cell.value[start:end], positions.get(font, ""))
+            for (start, font), end in zip(fonts, ends, strict=True)
+            if start < end
+        ]
+    )

@@ -19,6 +19,7 @@ from pandas_stb._basics.errors import StbError
 from pandas_stb._files.memory import Limit
 from pandas_stb._files.sheets.calamine import Calamine, is_installed
 from pandas_stb._files.sheets.plain_cells import are_plain_strings
+from pandas_stb._files.sheets.rich_text import has_moved_digits, joined
 from pandas_stb._files.sheets.times import (
     FROM_1900,
     FROM_1904,
@@ -98,6 +99,8 @@ class _Package:
             return None
         strings = self._bytes_of(self.strings_part)
         if strings and not are_plain_strings(strings):
+            return None
+        if b"vertAlign" in strings and any(map(has_moved_digits, self.strings)):
             return None
         return Calamine(strings, self.shown_by_style, self.calendar)
 
@@ -259,16 +262,24 @@ class _Package:
 def _text(element: Element) -> str:
     """Return a text from its runs, without the guides to its pronunciation."""
     runs = [child for child in element if _local_name(child.tag) == "r"]
-    text = "".join(
-        child.text or ""
-        for run in (element, *runs)
-        for child in run
-        if _local_name(child.tag) == "t"
+    text = joined(
+        [
+            (child.text or "", _position_of(run) if run is not element else "")
+            for run in (element, *runs)
+            for child in run
+            if _local_name(child.tag) == "t"
+        ]
     )
     if "_x" in text:
         text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
         text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
     return text
+
+
+def _position_of(run: Element) -> str:
+    """Return where a run of text stands, such as "superscript", or "" if unstated."""
+    alignment = run.find("{*}rPr/{*}vertAlign")
+    return "" if alignment is None else alignment.get("val", "")
 
 
 @contextmanager
