@@ -242,6 +242,10 @@ def test_a_cell_of_ods(tmp_path, content, value):
     ("content", "warning"),
     [
         (cell('c:value-type="error"', "#DIV/0!"), "1 cell with an error"),
+        (
+            cell('o:value-type="date" o:date-value="32767-12-31"'),
+            "as 32767-12-31 in row 1",
+        ),
         (cell('t:formula="of:=[.A1]"'), "1 formula without a saved value"),
     ],
 )

@@ -20,6 +20,7 @@ _TABLE, _OFFICE, _TEXT, _STYLE = (
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+_BEYOND_CALENDAR = re.compile("-|0000|[0-9]{5}")  # how such a year begins
 _MOST_SPACES = 1000
 
 
@@ -92,13 +93,17 @@ def _put_row(sheet: Sheet, rows: range, element: Element) -> None:
 
 def _put_cell(sheet: Sheet, rows: range, columns: range, cell: Element) -> None:
     """Keep a cell in each of the places where it is repeated."""
-    value = _value(cell)
+    day = cell.get(f"{_OFFICE}date-value", "")
+    is_beyond_calendar = bool(_BEYOND_CALENDAR.match(day))
+    value = day if is_beyond_calendar else _value(cell)
     has_no_value = not cell.get(f"{_OFFICE}value-type") and not len(cell)
     put: Callable[[int, int], None]
     if cell.get(f"{_CALC}value-type") == "error":
         put = partial(sheet.put_error, text=str(value))
     elif cell.get(f"{_TABLE}formula") and has_no_value:
         put = sheet.put_unsaved
+    elif is_beyond_calendar:
+        put = partial(sheet.put_lost_date, text=day)
     elif str(value).strip():
         put = partial(sheet.put, value=value)
     else:

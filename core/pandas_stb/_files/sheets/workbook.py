@@ -124,6 +124,11 @@ class Sheet:
             )
         self.put(row, column, days if value is None else value)
 
+    def put_lost_date(self, row: int, column: int, text: str) -> None:
+        """Keep the place of a date beyond the calendar, whose number is not stored."""
+        self.flawed.append(FlawedCell(Flaw.NO_DATE_AMONG_DATES, row, column, text))
+        self.put(row, column, "#N/A")
+
     def put_error(self, row: int, column: int, text: str = "") -> None:
         """Keep the place of a cell such as #DIV/0!."""
         self.flawed.append(FlawedCell(Flaw.ERROR, row, column, text))
