@@ -20,7 +20,7 @@ from pandas_stb.data import DaskCall, Groups, is_missing, meaning_of
 from pandas_stb.sample import varlist
 from stb_rows.drop_keep import keep
 from stb_rows.frames import part_of
-from stb_rows.some_rows import SomeRows
+from stb_rows.some_rows import MOST_NAMED, SomeRows
 from stb_rows.uniqueness import Repeats, repeats_in, require_present
 
 
@@ -51,7 +51,8 @@ def require_unique_on_dask(
             if part.repeats
         ]
     else:
-        repeats = _repeats_after_shuffle(call, keys, starts)
+        has_repeats = [part.repeats is not None for part in parts]
+        repeats = _repeats_after_shuffle(call, keys, starts, has_repeats)
     if repeats:
         first = min(repeats, key=lambda part: part.rows.firsts)
         distinct = sum(part.distinct for part in repeats)
@@ -100,17 +101,19 @@ def _at_rows(repeats: Repeats, positions: Sequence[int] | np.ndarray) -> Repeats
 
 
 def _repeats_after_shuffle(
-    call: DaskCall, keys: list[Hashable], starts: list[int]
+    call: DaskCall, keys: list[Hashable], starts: list[int], has_repeats: list[bool]
 ) -> list[Repeats]:
     """Bring equal keys together, and return the repeats of each new partition.
 
-    `starts` has the position of each partition's first row.
+    `starts` has the position of each partition's first row, and `has_repeats` says
+    whether it repeats any keys within itself.
     """
     columns = list(dict.fromkeys(keys))
     frame = keep(call.frame, columns)
+    pack = partial(_packed, columns, starts, has_repeats)
     packed = frame.map_partitions(
-        partial(_packed, columns, starts),
-        meta=_packed(columns, starts, call.schema, {"number": 0}),
+        pack,
+        meta=pack(call.schema, {"number": 0}),
         enforce_metadata=False,
         clear_divisions=True,
     )
@@ -126,6 +129,7 @@ def _repeats_after_shuffle(
 def _packed(
     columns: list[Hashable],
     starts: list[int],
+    has_repeats: list[bool],
     rows: pd.DataFrame,
     partition_info: dict[str, int],
 ) -> pd.DataFrame:
@@ -143,7 +147,21 @@ def _packed(
         hashes = hashes * np.uint64(31) + _hashes(column.source)
     packed["position"] = starts[partition_info["number"]] + np.arange(len(rows))
     packed["hash"] = (hashes >> np.uint64(48)).astype(np.uint16)
+    packed["times"] = np.ones(len(rows), np.uint32)
+    if has_repeats[partition_info["number"]]:
+        return _thinned(packed, Groups(rows, columns, ordered=False))
     return packed
+
+
+def _thinned(packed: pd.DataFrame, groups: Groups) -> pd.DataFrame:
+    """Return only as many rows of each key as a message names, lest they fill a worker.
+
+    The first also stands for those that are left out, in the column "times".
+    """
+    times = np.ones(len(packed), np.uint32)
+    times[groups.firsts] = 1 + np.maximum(groups.sizes - MOST_NAMED, 0)
+    places_in_group = np.arange(len(packed)) - np.repeat(groups.starts, groups.sizes)
+    return packed.assign(times=times).take(groups.order[places_in_group < MOST_NAMED])
 
 
 def _hashes(values: pd.Series) -> np.ndarray:
@@ -166,7 +184,7 @@ def _text_to_hash(cell: object) -> str:
 
 def _repeats_in_packed(keys: list[Hashable], packed: pd.DataFrame) -> Repeats | None:
     """Return the repeats among shuffled rows."""
-    compared = packed.columns.drop(["position", "hash"]).to_list()
+    compared = packed.columns.drop(["position", "hash", "times"]).to_list()
     groups = Groups(packed, compared, ordered=False)
     if groups.count == len(packed):
         return None
@@ -177,4 +195,8 @@ def _repeats_in_packed(keys: list[Hashable], packed: pd.DataFrame) -> Repeats | 
         for number, label in enumerate(dict.fromkeys(keys))
     }
     repeats = repeats_in(pd.DataFrame(columns), keys, groups.codes.take(order))
-    return repeats and _at_rows(repeats, positions.take(order))
+    assert repeats is not None
+    is_first_key = groups.codes == groups.codes[order[repeats.rows.firsts[0]]]
+    count = int(packed["times"].to_numpy()[is_first_key].sum())
+    repeats = repeats._replace(rows=replace(repeats.rows, count=count))
+    return _at_rows(repeats, positions.take(order))

@@ -8,7 +8,7 @@ import numpy as np
 from pandas_stb.checks import rows_in_words
 from pandas_stb.sample import Bools
 
-_MOST_NAMED = 5
+MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class SomeRows:
     def of(cls, mask: Bools) -> "SomeRows":
         """Return the rows in which a mask is true."""
         positions = np.flatnonzero(mask)
-        return cls(positions[:_MOST_NAMED].tolist(), len(positions), len(mask))
+        return cls(positions[:MOST_NAMED].tolist(), len(positions), len(mask))
 
     @classmethod
     def end_to_end(cls, parts: Iterable["SomeRows"]) -> "SomeRows":
@@ -39,7 +39,7 @@ class SomeRows:
             firsts += [size + row for row in part.firsts]
             count += part.count
             size += part.table_size
-        return cls(firsts[:_MOST_NAMED], count, size)
+        return cls(firsts[:MOST_NAMED], count, size)
 
     def __str__(self) -> str:
         return rows_in_words(self.firsts, self.count)
