@@ -26,7 +26,7 @@ def end_to_end(schema: pd.DataFrame, pieces: Sequence[Piece]) -> DaskFrame:
         for piece in pieces
     ]
     read = partial(_concatenated, schema, lazy, in_a_script())
-    whole = read(schema.columns.to_list())
+    whole = read([*schema.columns])
     return Pipeline(whole, schema, keeps_index=False, read_columns=read).frame()
 
 
@@ -68,7 +68,7 @@ def _converted(
     """Return a partition with the columns of `schema`, numbered from 0."""
     if not len(rows):
         return schema
-    convert = partial(conversion, rows, schema.columns.to_list())
+    convert = partial(conversion, rows, [*schema.columns])
     converted = in_silence(convert, is_script=is_script)
     converted.index, converted.columns = pd.RangeIndex(len(rows)), schema.columns
     for label, dtype in schema.dtypes.items():

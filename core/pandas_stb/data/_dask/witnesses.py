@@ -189,12 +189,26 @@ def _changed_rows(old: Meaning, new: Meaning) -> Bools:
     return np.logical_not(are_equal.to_numpy(bool, na_value=False))
 
 
+def concatenated(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Return frames that have the same columns and types, one below another.
+
+    Floats are joined again by NumPy, since pandas 2 forgets .a to .z in a part that is
+    wholly missing.
+    """
+    rows = pd.concat(parts)
+    for position, dtype in enumerate(rows.dtypes):
+        if dtype in (np.dtype("f4"), np.dtype("f8")):
+            cells = [part.iloc[:, position].to_numpy(dtype) for part in parts]
+            rows.isetitem(position, np.concatenate(cells))
+    return rows
+
+
 def pooled(parts: Sequence[pd.DataFrame], selections: Sequence[Bools]) -> pd.DataFrame:
     """Return the witnesses of all partitions in order, without those that repeat.
 
     `selections` say which of them the command's ``where`` selects.
     """
-    rows = pd.concat(parts)
+    rows = concatenated(parts)
     codes = [_codes(values)[0] for _, values in rows.items()]
     keys = pd.DataFrame(dict(enumerate([np.concatenate(selections), *codes])))
     return rows.take(np.sort(Groups(keys, list(keys), ordered=False).firsts))

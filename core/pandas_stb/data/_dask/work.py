@@ -18,6 +18,7 @@ from pandas_stb._meaning.changing import cast_if_lossless
 from pandas_stb._meaning.column import column_of, meaning_of
 from pandas_stb._meaning.types import Dtype
 from pandas_stb.data._dask.arguments import Arguments
+from pandas_stb.data._dask.witnesses import concatenated
 from pandas_stb.sample._frames import ROW, columns_alone
 
 _LABEL_KEYS = ("variable_labels", "value_labels", "missing_labels", "formats")
@@ -104,7 +105,7 @@ class Witnesses(NamedTuple):
 
         If the witnesses fare otherwise than they did alone, the command is refused.
         """
-        outcome = work.run(pd.concat([rows, self.rows]))
+        outcome = work.run(concatenated([rows, self.rows]))
         if (result := outcome.value) is None:
             return outcome
         end = max(len(result) - len(self.written), 0)
