@@ -33,6 +33,7 @@ from stb_rows.frames import (
     columns_of,
     is_dask,
     names_in,
+    one_below_another,
     other_table,
     side_by_side,
 )
@@ -95,9 +96,11 @@ def _tables(call: DaskCall) -> tuple[list[DaskCall | pd.DataFrame], list[Hashabl
     return tables, levels
 
 
-def _header(frame: DaskFrame | pd.DataFrame) -> pd.DataFrame:
+def _header(frame: DaskFrame) -> pd.DataFrame:
     """Return a pandas frame with the columns and the index of either kind of frame."""
-    header: pd.DataFrame = frame._meta if is_dask(frame) else frame
+    if isinstance(frame, pd.DataFrame):
+        return frame
+    header: pd.DataFrame = frame._meta
     return header
 
 
@@ -235,7 +238,7 @@ class _Conversion:
         tables = [_those_of(table, names_in(rows)) for table in self.stand_ins]
         start = sum(map(len, tables[: self.number + 1]))
         stand_in = tables[self.number]
-        tables[self.number] = pd.concat([stand_in, rows], ignore_index=True)
+        tables[self.number] = one_below_another([stand_in, rows])
         tables[self.number].attrs = stand_in.attrs
         appended = self.append(tables[0], tables[1:], force=self.force)
         return rows_at(appended, start + np.arange(len(rows)))

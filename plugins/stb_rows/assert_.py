@@ -3,7 +3,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
@@ -44,7 +43,7 @@ def _assert(df: pd.DataFrame, name: str, where: Where, by: Columns) -> pd.DataFr
 def _counts(marked: pd.DataFrame) -> tuple[SomeRows, int]:
     """Return a partition's rows that fail, and the number that are checked."""
     checked = marked[_IS_CHECKED].to_numpy()
-    return SomeRows.of(checked & ~marked[_HOLDS].to_numpy()), np.count_nonzero(checked)
+    return SomeRows.of(checked & ~marked[_HOLDS].to_numpy()), int(checked.sum())
 
 
 @Syntax(
@@ -79,7 +78,7 @@ def assert_(
     holds = selected(df, asserted, by, quiet=True)
     checked = selected(df, where, by, quiet=True)
     wrong = SomeRows.of(checked & ~holds)
-    _require_none_wrong(asserted, wrong, np.count_nonzero(checked))
+    _require_none_wrong(asserted, wrong, int(checked.sum()))
     return df
 
 

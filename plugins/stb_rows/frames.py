@@ -90,6 +90,22 @@ def side_by_side(tables: list[pd.DataFrame], order: Sequence[Hashable]) -> pd.Da
     return columns_of(pd.concat(with_columns, axis=1), order)
 
 
+def one_below_another(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Return the rows of tables that have the same types, numbered from 0.
+
+    They are joined column by column, since pandas 2 otherwise forgets .a to .z in a
+    table where they are the only values.
+    """
+    tables = [table for table in tables if len(table)] or tables[:1]
+    columns = {
+        label: pd.concat(
+            [meaning_of(table, label).source for table in tables], ignore_index=True
+        )
+        for label in names_in(tables[0])
+    }
+    return pd.DataFrame(columns, copy=False)
+
+
 def with_index(table: pd.DataFrame, levels: Sequence[Hashable]) -> pd.DataFrame:
     """Return a table with those of the columns `levels` that it has as its index.
 

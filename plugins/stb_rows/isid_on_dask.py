@@ -18,8 +18,9 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.data import DaskCall, Groups, is_missing, meaning_of
 from pandas_stb.sample import varlist
+from stb_rows.dask_index import DaskFrame
 from stb_rows.drop_keep import keep
-from stb_rows.frames import part_of
+from stb_rows.frames import one_below_another, part_of
 from stb_rows.some_rows import MOST_NAMED, SomeRows
 from stb_rows.uniqueness import Repeats, repeats_in, require_present
 
@@ -86,7 +87,7 @@ def _lie_apart(limits: list[pd.DataFrame]) -> bool:
     """Tell whether no two partitions, given by their limits, can share any keys."""
     if len(limits) < 2:
         return True
-    pooled = pd.concat(limits, ignore_index=True)
+    pooled = one_below_another(limits)
     if _has_objects(pooled):
         return False
     ranges = Groups(pooled, pooled.columns.to_list()).codes.reshape(-1, 2)
@@ -109,7 +110,7 @@ def _repeats_after_shuffle(
     whether it repeats any keys within itself.
     """
     columns = list(dict.fromkeys(keys))
-    frame = keep(call.frame, columns)
+    frame: DaskFrame = keep(call.frame, columns)
     pack = partial(_packed, columns, starts, has_repeats)
     packed = frame.map_partitions(
         pack,

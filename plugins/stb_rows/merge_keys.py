@@ -144,16 +144,17 @@ def pair_rows(
         code_count = max(len(master), len(other))
     if kind.startswith("1"):
         require_unique(master, keys, master_codes, "the master data")
+    order = np.arange(len(master))
+    if sort and len(master):
+        order = Groups(pd.DataFrame({0: master_codes}, copy=False), [0]).order
+        master_codes = master_codes.take(order)
     if kind.endswith("1"):
         require_unique(other, keys, other_codes, "the using data")
         partners = _row_of_each_code(other_codes, code_count).take(master_codes)
-        pairs = Pairs(np.arange(len(master)), partners)
+        pairs = Pairs(order, partners)
     else:
-        pairs = _with_all_partners(master_codes, other_codes, code_count)
-    if sort:
-        rank = master_codes.take(pairs.master_rows)
-        if (rank[1:] < rank[:-1]).any():
-            pairs = pairs.take(Groups(pd.DataFrame({0: rank}, copy=False), [0]).order)
+        places, partners = _with_all_partners(master_codes, other_codes, code_count)
+        pairs = Pairs(order.take(places), partners)
     other_only = _unmatched_rows(other_codes, master_codes, code_count)
     if sort:
         other_only = other_only.take(
@@ -201,5 +202,5 @@ def matched_on_gaps(both_keys: pd.DataFrame, pairs: Pairs) -> dict[Hashable, int
     for key in counts:
         gaps = is_missing(meaning_of(both_keys, key).source)
         if gaps.any():
-            counts[key] = np.count_nonzero(gaps.take(pairs.master_rows) & pairs.matched)
+            counts[key] = int((gaps.take(pairs.master_rows) & pairs.matched).sum())
     return counts

@@ -32,6 +32,7 @@ from stb_rows.frames import (
     columns_of,
     is_dask,
     names_in,
+    one_below_another,
     side_by_side,
     with_index,
 )
@@ -73,7 +74,7 @@ def merge_on_dask(call: DaskCall) -> object:
         findings.times[code] and code not in join.wanted
         for code in TITLES.keys() - {USING_ONLY}
     )
-    merged = _merge(call.frame, lookup, drops_rows or join.kind == "1:m")
+    merged: DaskFrame = _merge(call.frame, lookup, drops_rows or join.kind == "1:m")
     join.report(findings)
     if len(lookup.other_only) and USING_ONLY in join.wanted:
         merged = _with_rows_of_other(call, merged, lookup)
@@ -121,11 +122,9 @@ class _Lookup:
         Their pairs are followed by one for a witness if `has_master_only`, and by
         those for `other_only`.
         """
-        master = rows
-        if len(self.witnesses):
-            parts = [self.witnesses, rows] if len(rows) else [self.witnesses]
-            master = pd.concat(parts, ignore_index=True).reindex(columns=rows.columns)
-            master.attrs = rows.attrs
+        master = one_below_another([self.witnesses, rows])
+        master = master.reindex(columns=rows.columns)  # Other columns may share labels.
+        master.attrs = rows.attrs
         return self.join.matches(master, partial(self._pairs, rows))
 
     def _pairs(self, rows: pd.DataFrame, both_keys: pd.DataFrame) -> Pairs:
@@ -173,7 +172,7 @@ def _surveyed(call: DaskCall, join: Join) -> tuple[_Lookup, Findings]:
     lookup = _Lookup(join, schema)
     witnesses, parts = call.witnesses(columns, [join.other], partial(_census, lookup))
     rounded_keys = [part.rounded_keys for part in parts if len(part.rounded_keys)]
-    lookup = _Lookup(join, pd.concat([witnesses, *rounded_keys], ignore_index=True))
+    lookup = _Lookup(join, one_below_another([witnesses, *rounded_keys]))
     call.in_silence(partial(_census_or_error, lookup, schema))  # for its errors
     if (
         join.force

@@ -1,5 +1,7 @@
 """merge, append, isid and assert give on a Dask frame what they give in memory."""
 
+# ruff: noqa: PT009
+
 import dask
 import dask.dataframe as dd
 import numpy as np
@@ -141,7 +143,7 @@ def waves():
             "seen": [0.0, 1.0, 2.0],
             "pay": [5.0, 6.0, 7.0],
         }
-    ).stb.replace("pay", ".a", where="pay == 7")
+    ).stb.replace("pay", ".a", where="pay == 6")
     second = pd.DataFrame(
         {
             "answer": [1.0, 1.0, 3.0],
@@ -150,7 +152,7 @@ def waves():
             "pay": [1.0, 2.0, 3.0],
             "agrees": [True, False, True],
         }
-    ).stb.replace("pay", ".a", where="pay == 3")
+    ).stb.replace("pay", ".a", where="pay == 2")
     Labels(first).set_format("seen", "%td")
     for table, code, word in (first, -9.0, "no"), (second, -8.0, "unsure"):
         Labels(table).set_gap_codes("pay", {".a": code})
