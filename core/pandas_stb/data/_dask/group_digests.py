@@ -113,14 +113,14 @@ def _rows_to_keep(
     examples = [is_gap.argmin(), is_gap.argmax()]
     if column.kind is Kind.WHOLE and not is_gap.all():
         examples += [column.values.argmin(), column.values.argmax()]
-    chosen = [np.array(examples, np.intp)]
+    is_kept = np.zeros(len(codes) + 1, bool)  # The last stands for -1, which is no row.
+    is_kept[examples] = True
     for name in names:
         if name in FIRST_OR_LAST:
-            chosen.append(picked_rows(name, column, codes, count))
+            is_kept[picked_rows(name, column, codes, count)] = True
         elif name in _EXTREMES:
-            chosen.append(_extreme_rows(name, column, codes, count))
-    rows = np.unique(np.concatenate(chosen))
-    return rows[rows >= 0]
+            is_kept[_extreme_rows(name, column, codes, count)] = True
+    return np.flatnonzero(is_kept[:-1])
 
 
 def _extreme_rows(name: str, column: Meaning, codes: Ints, count: int) -> Ints:
