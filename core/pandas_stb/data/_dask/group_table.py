@@ -8,13 +8,14 @@ values of a bucket, and runs the code for rows in memory on them.
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from math import ceil
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import caution
+from pandas_stb._lazy.exchange import by_bucket
 from pandas_stb._lazy.messages import Message, Outcome, added_up, overheard
 from pandas_stb._lazy.pipeline import (
     DaskFrame,
@@ -45,8 +46,7 @@ from pandas_stb.data._summaries import summaries_of
 from pandas_stb.sample import Ints
 
 _DIGESTS_PER_MERGE = 4
-_PARTITIONS_PER_BUCKET = 2  # A bucket has only the columns that it needs.
-_MOST_BUCKETS = 64  # since each partition takes a task for each bucket
+_MOST_BUCKETS = 256  # since each partition is cut into a piece for each bucket
 
 _Results: TypeAlias = dict[tuple[Hashable, int], Meaning]
 """Statistics by their column, and by their place among those gathered for it."""
@@ -182,7 +182,7 @@ def _planned(
 def _n_buckets(frame: DaskFrame, grouping: Grouping) -> int:
     if not grouping.keys:
         return 1
-    return min(ceil(int(frame.npartitions) / _PARTITIONS_PER_BUCKET), _MOST_BUCKETS)
+    return min(int(frame.npartitions), _MOST_BUCKETS)
 
 
 def _run(frame: DaskFrame, plan: _Plan) -> tuple[_Digests, list[_Bucket]]:
@@ -198,7 +198,7 @@ def _run(frame: DaskFrame, plan: _Plan) -> tuple[_Digests, list[_Bucket]]:
         answers = each_partition_later(
             only_columns(frame, columns), partial(_of_partition, plan)
         )
-        digests = [answer[0] for answer in answers] if plan.n_buckets else answers
+        digests = [answer[0] for answer in answers]
         while True:  # at least once, since merging also sorts
             digests = [
                 delayed(_merged)(shared_plan, *digests[i : i + _DIGESTS_PER_MERGE])
@@ -206,16 +206,18 @@ def _run(frame: DaskFrame, plan: _Plan) -> tuple[_Digests, list[_Bucket]]:
             ]
             if len(digests) == 1:
                 break
-        buckets = [
-            delayed(_summarized)(shared_plan, *(answer[i] for answer in answers))
-            for i in range(1, plan.n_buckets + 1)
-        ]
+        buckets = []
+        if plan.n_buckets:
+            pieces = [answer[1] for answer in answers]
+            buckets = by_bucket(pieces, plan.n_buckets, _summarized, shared_plan)
         all_digests, *summarized = compute(*digests, *buckets)
-    return all_digests, summarized
+    return all_digests, list(chain.from_iterable(summarized))
 
 
-def _of_partition(plan: _Plan, partition: pd.DataFrame) -> object:
-    """Return a partition's digests, or a list of them and its rows for each bucket."""
+def _of_partition(
+    plan: _Plan, partition: pd.DataFrame
+) -> tuple[_Digests, list[GroupedRows]]:
+    """Return a partition's digests, and its rows for each bucket."""
     grouping = plan.grouping
     rows = grouping.rows_of(partition, [*plan.digested, *plan.gathered])
     with np.errstate(all="ignore"):
@@ -230,9 +232,9 @@ def _of_partition(plan: _Plan, partition: pd.DataFrame) -> object:
         }
     digests = _Digests(rows.keys, by_column)
     if not plan.n_buckets:
-        return digests
+        return digests, []
     rows = rows._replace(columns={name: rows.columns[name] for name in plan.gathered})
-    return [digests, *dealt(rows, plan.n_buckets)]
+    return digests, dealt(rows, plan.n_buckets)
 
 
 def _merged(plan: _Plan, *parts: _Digests) -> _Digests:
