@@ -208,7 +208,9 @@ def _with_hidden_columns(
         and meaning_of(schema, of).kind is Kind.WHOLE
     )
     adding = replace(call, command=_add_hidden_columns, arguments=arguments)
-    frame = adding.by_partition(reads=keys, is_settled=not gaps_change_type)
+    frame = adding.with_known_categories(keys).by_partition(
+        reads=keys if of is None else [], is_settled=not gaps_change_type
+    )
     return replace(call, frame=frame)
 
 

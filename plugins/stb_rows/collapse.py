@@ -19,7 +19,7 @@ from pandas_stb.data import (
     summary_of,
     warn_of_infinity,
 )
-from pandas_stb.language import Reader, Syntax, unabbreviated
+from pandas_stb.language import Reader, Syntax
 from pandas_stb.sample import (
     Bools,
     Column,
@@ -39,13 +39,13 @@ from stb_rows.collapse_results import (
     warn_of_units,
 )
 from stb_rows.collapse_targets import (
-    ABBREVIATED,
     ERRORS_OF_COUNTS,
     FIRST_OR_LAST,
     Target,
     distinct_sources,
     keys_and_targets,
     read_targets,
+    refuse_unknown_statistics,
     selected_rows,
 )
 
@@ -58,11 +58,7 @@ def _collapse_line(text: str, reader: Reader) -> dict[str, object]:
 
 
 def _check_call(keywords: Mapping[str, Any]) -> None:
-    """Refuse unknown statistics without needing the data: try each on one number."""
-    for target in keywords["statistics"]:
-        name = unabbreviated(target.statistic, ABBREVIATED) or target.statistic
-        if name not in (*FIRST_OR_LAST, *ERRORS_OF_COUNTS, "percent"):
-            statistic(name, np.zeros(1), np.zeros(1, np.intp), 1)
+    refuse_unknown_statistics(keywords["statistics"])
 
 
 @Syntax(

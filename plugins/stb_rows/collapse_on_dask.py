@@ -36,6 +36,7 @@ from stb_rows.collapse_targets import (
     Target,
     distinct_sources,
     keys_and_targets,
+    refuse_unknown_statistics,
     selected_rows,
 )
 
@@ -74,6 +75,7 @@ def collapse_on_dask(call: DaskCall) -> pd.DataFrame:
     keys, targets = keys_and_targets(
         schema, arguments["by"], arguments["statistics"], weight_columns
     )
+    refuse_unknown_statistics(targets)
     weight_columns = {
         kind: column(schema, label, kind)
         for kind, label in weight_columns.items()

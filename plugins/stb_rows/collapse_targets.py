@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
@@ -13,6 +14,7 @@ from pandas_stb.data import (
     is_missing,
     meaning_of,
     selected,
+    statistic,
 )
 from pandas_stb.language import unabbreviated, unquoted
 from pandas_stb.sample import (
@@ -31,7 +33,7 @@ _TERM = re.compile(
     r"|(\S)"  # anything else, which is an error
 )
 FIRST_OR_LAST = ("first", "last", "firstnm", "lastnm")
-ABBREVIATED = ("med|ian", "sem|ean", "seb|inomial", "sep|oisson")
+_ABBREVIATED = ("med|ian", "sem|ean", "seb|inomial", "sep|oisson")
 ERRORS_OF_COUNTS = ("sebinomial", "sepoisson")
 
 
@@ -102,9 +104,17 @@ def _targets(frame: pd.DataFrame, statistics: Any) -> list[Target]:
     if not targets:
         raise stb.StbError("Name at least one column.", code=100)
     return [
-        Target(name, unabbreviated(word, ABBREVIATED) or word, column(frame, source))
+        Target(name, unabbreviated(word, _ABBREVIATED) or word, column(frame, source))
         for name, word, source in targets
     ]
+
+
+def refuse_unknown_statistics(targets: Iterable[Target]) -> None:
+    """Refuse unknown statistics without needing the data: try each on one number."""
+    for target in targets:
+        name = unabbreviated(target.statistic, _ABBREVIATED) or target.statistic
+        if name not in (*FIRST_OR_LAST, *ERRORS_OF_COUNTS, "percent"):
+            statistic(name, np.zeros(1), np.zeros(1, np.intp), 1)
 
 
 def _check_weights(targets: list[Target], weight_columns: Mapping[str, Column]) -> None:

@@ -1,5 +1,7 @@
 """egen on a Dask frame gives what it gives in memory."""
 
+import sys
+
 import dask
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ import pytest
 import pandas_stb as stb
 from on_partitions import assert_as_in_memory, counting_passes, partitioned
 
-CUTS = (3, 3, 5, 7)  # One partition is empty, and the groups are spread over the rest.
+CUTS = (3, 3, 6)  # One partition is empty, and the groups are spread over the rest.
 LONG = 2**60
 
 
@@ -59,11 +61,11 @@ def test_a_function_is_as_in_memory(visits, function, of, options):
     [
         ("rowmean", "x id", {}, 0),
         ("rowtotal", "x answer", {}, 0),
-        ("concat", "ward id", {}, 0),
+        ("concat", "site id", {}, 0),
         ("anycount", "site", {"values": [1], "storage": "long"}, 0),
         ("rowtotal", "x id", {}, 1),
         ("sd", "x", {"by": "site", "where": "id > 5"}, 1),
-        ("median", "id > 8", {"by": "ward"}, 1),
+        ("median", "id > 8", {"by": "answer"}, 1),
     ],
 )
 def test_the_passes_before_the_result(visits, function, of, options, expected):
@@ -107,3 +109,9 @@ def test_a_random_selection_is_the_same_for_the_table_and_the_rows():
 def test_what_is_refused(visits, function, of, options, message):
     with dask.config.set(scheduler="sync"), pytest.raises(stb.StbError, match=message):
         partitioned(visits).stb.egen("new", function, of, **options)
+
+
+def test_a_plugins_function_is_refused(visits, monkeypatch):
+    monkeypatch.setattr(sys.modules["stb_columns.egen"], "egen_function", lambda _: max)
+    with pytest.raises(stb.StbError, match="egen's peak needs the rows in memory"):
+        partitioned(visits).stb.egen("new", "peak", "x")

@@ -53,6 +53,7 @@ def of_x(names):
         ("(min) seen (sd) sd=seen", {"by": "x"}),
         ("(mean) x", {"where": "site > 5"}),
         ("(mean) ward", {}),
+        ("(weight) x", {}),
     ],
 )
 def test_statistics_are_as_in_memory(visits, asked, options):
@@ -63,7 +64,7 @@ def test_statistics_are_as_in_memory(visits, asked, options):
 
 def test_one_pass_gives_sums_and_percentiles(visits):
     with dask.config.set(scheduler="sync"), counting_passes() as passes:
-        partitioned(visits, 4).stb.collapse(of_x("sum median"), by="ward", fweight="w")
+        partitioned(visits, 4).stb.collapse(of_x("sum median"), by="site", fweight="w")
     assert len(passes) == 1
 
 
