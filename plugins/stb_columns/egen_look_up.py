@@ -201,7 +201,8 @@ def _with_hidden_columns(
     schema, where = call.schema, call.arguments["where"]
     of = None if function == "group" else call.arguments["of"]
     arguments = {"of": of, "where": where, "function": function, "hidden": hidden}
-    arguments["by"] = keys if keys and callable(of) else None  # which is then refused
+    is_function = callable(of) and not isinstance(of, Expression)
+    arguments["by"] = keys if keys and is_function else None  # which is then refused
     gaps_change_type = (
         where is not None
         and has_column(schema, of)

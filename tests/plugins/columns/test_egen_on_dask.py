@@ -9,6 +9,7 @@ import pytest
 
 import pandas_stb as stb
 from on_partitions import assert_as_in_memory, counting_passes, partitioned
+from pandas_stb.expressions import Expression
 
 CUTS = (3, 3, 6)  # One partition is empty, and the groups are spread over the rest.
 LONG = 2**60
@@ -35,7 +36,7 @@ def visits():
 @pytest.mark.parametrize(
     ("function", "of", "options"),
     [
-        ("mean", "x", {"by": "site"}),
+        ("mean", Expression("x"), {"by": "site", "where": lambda rows: rows.id > 5}),
         ("mean", "x * 2", {"by": "ward answer", "where": "site < 3"}),
         ("total", "x", {"by": "site", "missing": True}),
         ("total", "id", {"where": "site == 2"}),
