@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from pandas_stb.data._selection import LARGE_GROUP, values_at_ranks
+from pandas_stb.data._order_statistics import LARGE_GROUP, values_at_ranks
 from pandas_stb.sample import Floats, Ints
 from pandas_stb.sample._order import by_codes, stable_order
 
