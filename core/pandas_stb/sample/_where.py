@@ -11,6 +11,7 @@ from pandas_stb._basics.errors import StbError, callers, quote
 from pandas_stb.sample._frames import columns_alone
 from pandas_stb.sample._pd_col import evaluate_pd_col, is_pd_col
 from pandas_stb.sample._types import Bools, Where
+from pandas_stb.sample._whole import bare_column
 
 _QUOTES_AND_CALLS = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|(?<=\w)\(.*\)""")
 _ASSIGNS = re.compile(r"(?<![=!<>~])=(?!=)")
@@ -41,6 +42,15 @@ def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, object])
     if _ASSIGNS.search(_QUOTES_AND_CALLS.sub("", expression)):
         raise StbError(f"where={quote(expression)} assigns. To compare, write ==.")
     try:
+        if columns := _only_names_of_columns(expression, frame):
+            # A level above 0 allows @. The variables are given, and not looked for.
+            return pd.eval(
+                expression,
+                local_dict=variables,
+                global_dict={},
+                resolvers=[columns],
+                level=1,
+            )
         return _columns_named_in(expression, frame).eval(
             expression, local_dict=variables, global_dict={}
         )
@@ -49,6 +59,25 @@ def evaluate(frame: pd.DataFrame, expression: str, variables: dict[str, object])
             f"where={quote(expression)} cannot be evaluated: {error}. It must be an "
             "expression that DataFrame.query takes."
         ) from error
+
+
+def _only_names_of_columns(
+    expression: str, frame: pd.DataFrame
+) -> dict[str, pd.Series]:
+    """Return the columns that an expression names; none if it may use an index.
+
+    A frame's ``eval`` first copies its index, which takes longer than a comparison.
+    """
+    labels = frame.columns
+    if type(frame) is not pd.DataFrame or "`" in expression or "\n" in expression:
+        return {}
+    if not labels.is_unique or labels.inferred_type != "string":
+        return {}
+    words = set(_NAME.findall(expression))
+    axes = {"index", "columns", labels.name, *frame.index.names}
+    if not words.isdisjoint(axes) or "level_" in expression:
+        return {}
+    return {word: bare_column(frame, word) for word in words if word in labels}
 
 
 def _columns_named_in(expression: str, frame: pd.DataFrame) -> pd.DataFrame:
