@@ -6,6 +6,7 @@ import pandas as pd
 
 from pandas_stb.data import DaskCall, Kind, Labels, meaning_of
 from pandas_stb.sample import column, varlist
+from stb_columns.recode_rules import rules_of
 
 # The storage types of which a missing value or a large one would change the dtype.
 INTEGER_TYPES = ("byte", "int", "long")
@@ -32,19 +33,31 @@ def recode(call: DaskCall) -> object:
     schema, arguments = call.schema, call.arguments
     sources = varlist(schema, arguments["columns"])
     is_in_place = arguments["generate"] is None and arguments["prefix"] is None
-    rules = str(arguments["rules"]).lower()
-    names_an_extreme = "min" in rules or "max" in rules
+    rules = rules_of(arguments["rules"])
+    values = [value for rule in rules for value in (*rule.ends, rule.value)]
+    names_an_extreme = any(value in ("min", "max") for value in map(str, values))
+    gives_integers = all(_is_small_integer(rule.value) for rule in rules)
+    fills_all_rows = is_in_place or arguments["where"] is None or arguments["copyrest"]
+    keeps_type = _are_bare("float64", schema, sources) or (
+        _are_bare("int64", schema, sources) and gives_integers and fills_all_rows
+    )
     return call.by_partition(
         changes=sources if is_in_place else [],
-        is_settled=_are_bare_floats(schema, sources) and not names_an_extreme,
+        is_settled=keeps_type and not names_an_extreme,
     )
+
+
+def _is_small_integer(value: object) -> bool:
+    return isinstance(value, int | float) and value % 1 == 0 and abs(value) < 2**31
 
 
 def mvdecode(call: DaskCall) -> object:
     """Make codes missing by partition."""
     schema = call.schema
     names = varlist(schema, call.arguments["columns"])
-    return call.by_partition(changes=names, is_settled=_are_bare_floats(schema, names))
+    return call.by_partition(
+        changes=names, is_settled=_are_bare("float64", schema, names)
+    )
 
 
 def encode(call: DaskCall) -> object:
@@ -126,8 +139,8 @@ def _has_labels(schema: pd.DataFrame, name: Hashable) -> bool:
     return bool(labels.values(name) or labels.gaps(name) or labels.gap_codes(name))
 
 
-def _are_bare_floats(schema: pd.DataFrame, names: list[Hashable]) -> bool:
-    """Tell whether columns are float64 without value labels, which they then stay."""
+def _are_bare(dtype: str, schema: pd.DataFrame, names: list[Hashable]) -> bool:
+    """Tell whether columns have a dtype, and no value labels."""
     return all(
-        schema[name].dtype == float and not _has_labels(schema, name) for name in names
+        schema[name].dtype == dtype and not _has_labels(schema, name) for name in names
     )

@@ -48,6 +48,10 @@ def passes_of(lines, frame=FRAME):
         "replace x = 0 if x > 3": 0,
         'replace s = "z" if k == 1': 0,
         "recode x (0/2 = 1)": 0,
+        "recode k (1/2 = 1) (else = 0), generate(z)": 0,
+        "recode k (1 = .)": 1,
+        "recode k (min/2 = 1)": 1,
+        "recode k (1 = 0) if x > 1, generate(z)": 1,
         "mvdecode x, mv(9)": 0,
         "tostring x, replace": 0,
         'rename x y \n order s \n label variable y "Y" \n format y %9.2f \n drop k': 0,
@@ -119,9 +123,11 @@ def test_categories_that_dask_does_not_know_are_collected(tmp_path):
 def test_a_type_that_dask_misstates_is_found_out():
     parts = [pd.DataFrame({"k": [1, 2]}), pd.DataFrame({"k": [2.5, np.nan]})]
     lazy = dd.from_delayed(list(map(dask.delayed, parts)), parts[0], verify_meta=False)
-    recoded = lazy.stb.recode("k", {1: 0})
+    recoded = lazy.stb.recode("k", {(None, "min"): 0})
     assert recoded.dtypes["k"] == "float64"
     np.testing.assert_array_equal(recoded["k"].compute(), [0, 2, 2.5, np.nan])
+    with pytest.raises(stb.StbError, match="declares 'k' as int64, but a partition"):
+        lazy.stb.recode("k", {1: 0}).compute()
 
 
 def test_a_frame_without_rows_and_a_repeated_label():

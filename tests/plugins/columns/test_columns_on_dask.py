@@ -97,6 +97,8 @@ JOBS = [
     lambda df: df.stb.recode("x", {(None, 0): 0, (0, None): 1}),
     lambda df: df.stb.recode("s", {"b": 1, "c": 2, "d": 3}),
     lambda df: df.stb.recode("s", {"b": "B"}),
+    lambda df: df.stb.recode("big", '(0/9999 = 1 "Low")', where="x > 0"),
+    lambda df: df.stb.recode("id big", {(0, 9): 1}, prefix="new"),
     lambda df: df.stb.recode("c", {"lo": "mid"}),
     lambda df: df.stb.recode("k", "(9=.)", where="id>200", generate="z"),
     lambda df: df.stb.mvdecode("k inc x", mv={-9: ".a", -8: ".b"}),

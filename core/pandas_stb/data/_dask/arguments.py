@@ -25,7 +25,13 @@ from pandas_stb.expressions._portable import (
 from pandas_stb.sample import has_column, varlist
 from pandas_stb.sample._frames import snapshot
 from pandas_stb.sample._rowwise import is_row_wise
-from pandas_stb.sample._where import condition, evaluate, is_mask, local_variables
+from pandas_stb.sample._where import (
+    condition,
+    evaluate,
+    is_mask,
+    local_variables,
+    row_filter,
+)
 
 
 class ValuesIn(NamedTuple):
@@ -84,15 +90,22 @@ class Arguments:
                 case _SeedIn(column):
                     values[name] = int(hidden[column].iloc[0]) if len(frame) else 0
                 case _Query(text, variables):
-                    values[name] = evaluate(frame, text, variables)
+                    values[name] = row_filter(frame, evaluate(frame, text, variables))
                 case Expression():
                     values[name] = scopes.moved(value)
                     values[name].scope.scalars |= drawn
         return frame, values
 
-    def call(self, command: Callable[..., Any], rows: pd.DataFrame) -> Any:
-        """Run a command on some rows in memory."""
+    def call(
+        self, command: Callable[..., Any], rows: pd.DataFrame, *, numbered: bool = False
+    ) -> Any:
+        """Run a command on some rows in memory; if `numbered`, indexed from 0."""
         frame, values = self.for_rows(rows)
+        if numbered:
+            frame.index = pd.RangeIndex(len(frame))
+            for name, value in self.values.items():
+                if isinstance(value, ValuesIn):
+                    values[name] = values[name].set_axis(frame.index)
         bound = self.signature.bind_partial()
         bound.arguments.update(values)
         return command(frame, *bound.args, **bound.kwargs)

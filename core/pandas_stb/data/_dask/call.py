@@ -44,7 +44,7 @@ from pandas_stb.data._dask.unsettled import (
 from pandas_stb.data._dask.work import Change, Witnesses, Work
 from pandas_stb.data._sources import Source, expression_of
 from pandas_stb.expressions._portable import gives_one_type
-from pandas_stb.sample._frames import ROW, columns_alone, snapshot
+from pandas_stb.sample._frames import columns_alone, snapshot
 
 _T = TypeVar("_T")
 
@@ -409,7 +409,7 @@ def _schema_of(
     result: pd.DataFrame, written: list[Hashable], before: pd.DataFrame
 ) -> pd.DataFrame:
     """Return a result without rows, in which unwritten columns have their old types."""
-    labels = result.columns.drop(ROW, errors="ignore")
+    labels = result.columns
     columns: dict[Hashable, pd.Series] = {
         label: column_of(result if label in written else before, label)
         .iloc[:0]

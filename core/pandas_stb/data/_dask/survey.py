@@ -95,7 +95,10 @@ def _report(
     rows = columns_alone(partition, work.reads)
     if not len(rows):
         return _Report(0, rows, np.zeros(0, bool), [])
-    outcome = beside.run_beside(work, rows) if beside else work.run(rows)
+    if beside:
+        outcome = beside.run_beside(work, rows)
+    else:
+        outcome = work.run(rows, numbered=work.traces_rows)
     is_selected = _selected_rows(work, rows)
     with np.errstate(all="ignore"):
         positions = witness_rows(
@@ -132,7 +135,7 @@ def _outputs(
         return {}
     written = {label: column_of(result, label) for label in work.written_in(result)}
     if work.traces_rows:
-        origins = result[ROW].to_numpy()
+        origins = result.index.to_numpy()
     elif result.index.equals(rows.index):
         return written
     elif rows.index.is_unique and result.index.isin(rows.index).all():

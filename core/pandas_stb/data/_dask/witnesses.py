@@ -6,7 +6,9 @@ milliseconds if any has a time of day. Each such decision turns on whether some 
 exists, so one row of each sort leads to the same decision as all rows do.
 """
 
-from collections.abc import Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from pandas_stb._meaning.attrs import Attrs, said_of
 from pandas_stb._meaning.codes import unordered_codes
 from pandas_stb._meaning.column import Kind, Meaning, column_of, is_missing
 from pandas_stb._meaning.gaps import tags_of
+from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32
 from pandas_stb.sample import Bools, Ints
 from pandas_stb.sample._order import Groups
 
@@ -89,13 +92,14 @@ def _has_chosen_order(table: pd.DataFrame, label: Hashable) -> bool:
 
 def _strata(marks: Sequence[Bools]) -> list[Ints | None]:
     """Return the rows of each combination of some masks; None stands for all rows."""
-    dividing = {
-        i: mark for i, mark in enumerate(marks) if mark.any() and not mark.all()
-    }
+    dividing = [mark for mark in marks if mark.any() and not mark.all()]
     if not dividing:
         return [None]
-    groups = Groups(pd.DataFrame(dividing, dtype=np.int8), list(dividing))
-    return list(np.split(groups.order, groups.starts[1:]))
+    strata = (
+        np.flatnonzero(np.logical_and.reduce(sides))
+        for sides in product(*((mark, ~mark) for mark in dividing))
+    )
+    return [rows for rows in strata if len(rows)]
 
 
 def _witnesses_in(column: Meaning, labelled: list[object], every_value: bool) -> Ints:
@@ -107,14 +111,9 @@ def _witnesses_in(column: Meaning, labelled: list[object], every_value: bool) ->
         firsts = _first_of_each(values)
         if len(firsts) <= _FEW_VALUES:
             return firsts
-    traits, sizes = _traits_and_sizes(column)
-    chosen = [int(np.argmax(side)) for trait in traits for side in (trait, ~trait)]
-    for size in sizes:
-        if not np.isnan(size).all():
-            chosen += [int(np.nanargmin(size)), int(np.nanargmax(size))]
     special = np.flatnonzero(is_missing(values) | _are_among(column, labelled))
     firsts = special.take(_first_of_each(values.take(special)))
-    return np.concatenate([chosen, firsts]).astype(np.intp)
+    return np.concatenate([_rows_with_traits(column), firsts]).astype(np.intp)
 
 
 def _are_among(column: Meaning, codes: list[object]) -> Bools:
@@ -124,42 +123,66 @@ def _are_among(column: Meaning, codes: list[object]) -> Bools:
     return column.values.isin(codes).to_numpy(bool)
 
 
-def _traits_and_sizes(column: Meaning) -> tuple[list[Bools], list[np.ndarray]]:
-    """Return what may set a column's rows apart: masks, and numbers with extremes."""
-    traits: list[Bools] = []
+def _rows_with_traits(column: Meaning) -> list[int]:
+    """Return the rows with a column's extremes, and one with each trait of its values.
+
+    The traits are those that call for a wider type or a finer unit.
+    """
+    rows = []
     if column.source.dtype == object:
-        kinds, _ = pd.factorize(column.source.map(lambda cell: type(cell).__name__))
-        traits += [kinds == kind for kind in range(kinds.max() + 1)]
+        rows += _first_of_each(column.source.map(type)).tolist()
     if column.kind is Kind.TEXT:
-        return traits, [column.values.str.len().to_numpy(float, na_value=np.nan)]
+        return rows + _extremes(
+            column.values.str.len().to_numpy(float, na_value=np.nan)
+        )
     if column.kind is Kind.OTHER:
-        return traits, []
+        return rows
     if (moments := column.moments) is not None:
-        kind = moments.dtype.char
         for unit in ("D", "s", "ms", "us"):
-            traits.append(
-                (moments.astype(f"{kind}8[{unit}]") != moments) & ~np.isnat(moments)
-            )
-        return traits, [np.where(np.isnat(moments), np.nan, moments.view(np.int64))]
-    numbers = column.numbers
-    if column.kind is Kind.WHOLE:
-        return [*traits, numbers.astype(np.float32) != numbers], [numbers]
-    is_finite = np.isfinite(numbers)
-    is_whole = numbers == np.trunc(numbers)
-    is_rounded_in_float32 = (numbers.astype(np.float32) != numbers) & is_finite
-    traits += [
-        is_finite & ~is_whole,
-        is_rounded_in_float32,
-        is_rounded_in_float32 & is_whole,
-    ]
-    if np.isinf(numbers).any():
-        return traits, [numbers, np.where(is_finite, numbers, np.nan)]
-    return traits, [numbers]
+            rows += _first_with(partial(_is_finer_than, unit), moments)
+        return rows + _extremes(np.where(np.isnat(moments), np.nan, moments.view("i8")))
+    numbers = column.exact_numbers
+    numbers = column.numbers if numbers.dtype == object else numbers
+    extremes = _extremes(numbers)
+    if np.isinf(numbers[extremes]).any():
+        extremes += _extremes(np.where(np.isinf(numbers), np.nan, numbers))
+    if column.kind is Kind.NUMBER:
+        rows += _first_with(lambda x: x % 1 > 0, numbers)
+        rows += _first_with(_is_rounded_in_float32, numbers)
+    if (abs(numbers[extremes].astype(float)) > EXACT_IN_FLOAT32).any():
+        rows += _first_with(lambda x: _is_rounded_in_float32(x) & (x % 1 == 0), numbers)
+    return rows + extremes
+
+
+def _is_finer_than(unit: str, moments: np.ndarray) -> Bools:
+    """Return which dates or durations are no whole number of a unit of NumPy's."""
+    coarse = moments.astype(f"{moments.dtype.char}8[{unit}]")
+    return np.asarray((coarse != moments) & ~np.isnat(moments))
+
+
+def _is_rounded_in_float32(numbers: np.ndarray) -> Bools:
+    return np.asarray(abs(numbers.astype(np.float32) - numbers) > 0)
+
+
+def _first_with(trait: Callable[[np.ndarray], Bools], values: np.ndarray) -> list[int]:
+    """Return the position of the first value that has a trait, if any has."""
+    for part in (values[:_FIRST_ROWS], values):
+        if (has_trait := trait(part)).any():
+            return [int(np.argmax(has_trait))]
+    return []
+
+
+def _extremes(numbers: np.ndarray) -> list[int]:
+    """Return the positions of the least and the greatest number, if there are any."""
+    limits = np.fmin.reduce(numbers), np.fmax.reduce(numbers)
+    return [int(np.argmax(numbers == limit)) for limit in limits if not np.isnan(limit)]
 
 
 def _first_of_each(values: pd.Series) -> Ints:
     """Return the first row of each distinct value; .a to .z count as values."""
     codes, count = _codes(values)
+    if count <= _FEW_VALUES and len(np.unique(codes[:_FIRST_ROWS])) == count:
+        codes = codes[:_FIRST_ROWS]
     firsts = np.empty(count, np.intp)
     firsts[codes[::-1]] = np.arange(len(codes))[::-1]
     return firsts
@@ -186,7 +209,7 @@ def _changed_rows(old: Meaning, new: Meaning) -> Bools:
     if old.values.dtype != new.values.dtype or old.values.dtype == object:
         return np.ones(len(old.source), bool)
     are_equal = pd.array(old.values.array == new.values.array, "boolean")
-    return np.logical_not(are_equal.to_numpy(bool, na_value=False))
+    return np.asarray(~are_equal.to_numpy(bool, na_value=False))
 
 
 def concatenated(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -197,8 +220,10 @@ def concatenated(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """
     rows = pd.concat(parts)
     for position, dtype in enumerate(rows.dtypes):
-        if dtype in (np.dtype("f4"), np.dtype("f8")):
-            cells = [part.iloc[:, position].to_numpy(dtype) for part in parts]
+        if dtype not in (np.dtype("f4"), np.dtype("f8")):
+            continue
+        cells = [part.iloc[:, position].to_numpy(dtype) for part in parts]
+        if any(np.isnan(numbers[:1]).all() for numbers in cells):
             rows.isetitem(position, np.concatenate(cells))
     return rows
 

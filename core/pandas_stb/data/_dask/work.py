@@ -19,7 +19,7 @@ from pandas_stb._meaning.column import column_of, meaning_of
 from pandas_stb._meaning.types import Dtype
 from pandas_stb.data._dask.arguments import Arguments
 from pandas_stb.data._dask.witnesses import concatenated
-from pandas_stb.sample._frames import ROW, columns_alone
+from pandas_stb.sample._frames import columns_alone
 
 _LABEL_KEYS = ("variable_labels", "value_labels", "missing_labels", "formats")
 
@@ -59,14 +59,19 @@ class Work:
 
     @property
     def traces_rows(self) -> bool:
-        """Whether its result has a column with the position that each row had."""
+        """Whether a partition's rows are numbered, to see which of them remain."""
         return self.selects_rows and not self.is_opaque
 
-    def run(self, rows: pd.DataFrame) -> Outcome[pd.DataFrame]:
-        """Run the command on rows, with the frame's labels and in silence."""
+    def run(
+        self, rows: pd.DataFrame, *, numbered: bool = False
+    ) -> Outcome[pd.DataFrame]:
+        """Run the command on rows, with the frame's labels and in silence.
+
+        If they are `numbered`, the result's index has the position that each row had.
+        """
         texts = [text for text in self.arguments.values.values() if type(text) is str]
         return overheard(
-            partial(self._result, rows),
+            partial(self._result, rows, numbered),
             [*self.reads, *texts],  # which has the names of most new columns
             is_script=self.is_script,
             hears_others=self.is_opaque,
@@ -78,19 +83,18 @@ class Work:
         rows.attrs = self.schema.attrs
         return rows
 
-    def _result(self, rows: pd.DataFrame) -> pd.DataFrame:
-        rows = self.labelled(rows)
-        if self.traces_rows:
-            rows[ROW] = np.arange(len(rows))
+    def _result(self, rows: pd.DataFrame, numbered: bool) -> pd.DataFrame:
         with on_a_partition():
-            result = self.arguments.call(self.command, rows)
+            result = self.arguments.call(
+                self.command, self.labelled(rows), numbered=numbered
+            )
         if not isinstance(result, pd.DataFrame):
             raise StbError(f"This form of {self.name} cannot run on a Dask frame.")
         return result
 
     def written_in(self, result: pd.DataFrame) -> list[Hashable]:
         """Return the columns of a result that are new, or may have changed."""
-        unchanged = {*self.schema.columns, ROW}.difference(self.changes)
+        unchanged = set(self.schema.columns).difference(self.changes)
         return [label for label in result.columns if label not in unchanged]
 
 
@@ -105,14 +109,15 @@ class Witnesses(NamedTuple):
 
         If the witnesses fare otherwise than they did alone, the command is refused.
         """
-        outcome = work.run(concatenated([rows, self.rows]))
+        outcome = work.run(concatenated([rows, self.rows]), numbered=work.traces_rows)
         if (result := outcome.value) is None:
             return outcome
         end = max(len(result) - len(self.written), 0)
         outcome.value = result.iloc[:end]
-        if not (
-            work.arguments.varies_seed or _are_alike(self.written, result.iloc[end:])
-        ):
+        beside = result.iloc[end:]
+        if work.traces_rows and (beside.index >= len(rows)).all():
+            beside = beside.set_axis(self.rows.index.take(beside.index - len(rows)))
+        if not (work.arguments.varies_seed or _are_alike(self.written, beside)):
             raise StbError(
                 f"What {work.name} makes of a row depends here on other rows, perhaps "
                 "through a plugin's function. So it cannot run on a Dask frame. Call "
@@ -151,16 +156,17 @@ class Change:
     relay: Relay
 
     def __call__(self, partition: pd.DataFrame) -> pd.DataFrame:
-        work = self.work
+        work, dtypes = self.work, partition.dtypes
         result = self._result(partition) if len(partition) else self.schema
         if work.is_opaque:
             if len(result) and not result.columns.equals(self.schema.columns):
                 raise self._not_row_wise("other columns")
             partition = pd.DataFrame(index=result.index)
         elif work.traces_rows and len(partition):
-            partition = partition.take(result[ROW].to_numpy())
+            partition = _remaining(partition, result)
         for label in work.written_in(self.schema):
-            partition[label] = self._conforming(result, label).set_axis(partition.index)
+            values = self._conforming(result, label, dtypes)
+            partition[label] = values.set_axis(partition.index)
         return partition
 
     def _result(self, partition: pd.DataFrame) -> pd.DataFrame:
@@ -169,7 +175,7 @@ class Change:
         if self.witnesses:
             outcome = self.witnesses.run_beside(self.work, rows)
         else:
-            outcome = self.work.run(rows)
+            outcome = self.work.run(rows, numbered=self.work.traces_rows)
         if error := outcome.error:
             remark = f"(So says {self.work.name} of one partition of the Dask frame.)"
             raise error.with_remark(remark).as_error()
@@ -179,8 +185,13 @@ class Change:
         assert outcome.value is not None
         return outcome.value
 
-    def _conforming(self, result: pd.DataFrame, label: Hashable) -> pd.Series:
-        """Return a column in the type that was settled, or else refuse it."""
+    def _conforming(
+        self, result: pd.DataFrame, label: Hashable, dtypes: pd.Series
+    ) -> pd.Series:
+        """Return a column in the type that was settled, or else refuse it.
+
+        `dtypes` are those that the partition had, which Dask may have misstated.
+        """
         for key in _LABEL_KEYS:
             settled = said_of(self.schema.attrs, key, label)
             if (said_of(result.attrs, key, label) or None) != (settled or None):
@@ -190,16 +201,42 @@ class Change:
         values, dtype = column_of(result, label), column_of(self.schema, label).dtype
         conforming = _in_dtype(values, dtype)
         if conforming is None:
+            self._refuse_misstated(dtypes)
             raise self._not_row_wise(
                 f"{quote(label)} the type {values.dtype}, not {dtype},"
             )
         return conforming
+
+    def _refuse_misstated(self, dtypes: pd.Series) -> None:
+        """Raise an error if a partition's values are not what Dask declares."""
+        for label in self.work.reads:
+            declared = column_of(self.work.schema, label).dtype
+            if dtypes[label].kind != declared.kind:
+                raise StbError(
+                    f"Dask declares {quote(label)} as {declared}, but a partition "
+                    f"holds {dtypes[label]}, as it may after Dask's own merge. Give "
+                    f"the column one type with astype before {self.work.name}."
+                )
 
     def _not_row_wise(self, difference: str) -> StbError:
         return StbError(
             f"{self.work.name} gives {difference} in one partition of the Dask frame, "
             "though all must be alike. Call compute() on the frame first."
         )
+
+
+def _remaining(partition: pd.DataFrame, result: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of a partition that a result has, by the positions in its index.
+
+    The columns that the result has are not taken a second time.
+    """
+    taken = [label for label in partition.columns if label in result.columns]
+    for label in taken:
+        del partition[label]
+    remaining = partition.take(result.index.to_numpy())
+    for label in taken:
+        remaining[label] = column_of(result, label).set_axis(remaining.index)
+    return remaining
 
 
 def _in_dtype(values: pd.Series, dtype: Dtype) -> pd.Series | None:
