@@ -223,10 +223,14 @@ class _Conversion:
         absent = [label for label in columns if label not in rows]
         restacked = [label for label in present if label in self.stand_ins[self.number]]
         cast = [label for label in present if label not in restacked]
-        dtypes = self.example.dtypes.to_dict()
+        dtypes = {
+            label: self.example[label].dtype
+            for label in cast
+            if not _would_lose_values(rows[label], self.example[label])
+        }
         rows = rows.reset_index(drop=True)
         tables = [
-            columns_of(rows, cast).astype({label: dtypes[label] for label in cast}),
+            columns_of(rows, cast).astype(dtypes),
             rows_at(columns_of(self.example, absent), np.zeros(len(rows), np.intp)),
         ]
         if restacked:
@@ -242,6 +246,15 @@ class _Conversion:
         tables[self.number].attrs = stand_in.attrs
         appended = self.append(tables[0], tables[1:], force=self.force)
         return rows_at(appended, start + np.arange(len(rows)))
+
+
+def _would_lose_values(values: pd.Series, example: pd.Series) -> bool:
+    """Tell whether a partition has gaps or fractions where Dask declares no room.
+
+    That is common after Dask's own merge. Such a partition stays as it is.
+    """
+    has_no_room = isinstance(example.dtype, np.dtype) and example.dtype.kind in "biu"
+    return has_no_room and values.dtype.kind not in "biu"
 
 
 def _those_of(table: pd.DataFrame, columns: list[Hashable]) -> pd.DataFrame:

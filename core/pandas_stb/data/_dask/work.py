@@ -190,7 +190,8 @@ class Change:
     ) -> pd.Series:
         """Return a column in the type that was settled, or else refuse it.
 
-        `dtypes` are those that the partition had, which Dask may have misstated.
+        `dtypes` are those that the partition had. If Dask misstated them, as it may
+        after its own merge, the column's type stays as misstated as theirs.
         """
         for key in _LABEL_KEYS:
             settled = said_of(self.schema.attrs, key, label)
@@ -200,23 +201,20 @@ class Change:
                 )
         values, dtype = column_of(result, label), column_of(self.schema, label).dtype
         conforming = _in_dtype(values, dtype)
-        if conforming is None:
-            self._refuse_misstated(dtypes)
-            raise self._not_row_wise(
-                f"{quote(label)} the type {values.dtype}, not {dtype},"
-            )
-        return conforming
+        if conforming is not None:
+            return conforming
+        if self._is_misstated(dtypes):
+            return values
+        raise self._not_row_wise(
+            f"{quote(label)} the type {values.dtype}, not {dtype},"
+        )
 
-    def _refuse_misstated(self, dtypes: pd.Series) -> None:
-        """Raise an error if a partition's values are not what Dask declares."""
-        for label in self.work.reads:
-            declared = column_of(self.work.schema, label).dtype
-            if dtypes[label].kind != declared.kind:
-                raise StbError(
-                    f"Dask declares {quote(label)} as {declared}, but a partition "
-                    f"holds {dtypes[label]}, as it may after Dask's own merge. Give "
-                    f"the column one type with astype before {self.work.name}."
-                )
+    def _is_misstated(self, dtypes: pd.Series) -> bool:
+        """Tell whether a partition has other kinds of values than Dask declares."""
+        declared = self.work.schema.dtypes
+        return any(
+            dtypes[label].kind != declared[label].kind for label in self.work.reads
+        )
 
     def _not_row_wise(self, difference: str) -> StbError:
         return StbError(
