@@ -117,3 +117,25 @@ def register() -> None:
 
 def _register_on_dask(module: ModuleType) -> None:
     module.DataFrame.stb = _Descriptor(None)
+    _tell_frames_apart_by_labels()
+
+
+def _tell_frames_apart_by_labels() -> None:
+    """Make a pandas frame's labels part of the token by which Dask knows it.
+
+    Otherwise ``from_pandas`` gives a frame the labels of an earlier one that had the
+    same values.
+    """
+    from dask.tokenize import normalize_token
+
+    from pandas_stb._meaning.attrs import TABLES
+
+    of_values = normalize_token.dispatch(pd.DataFrame)
+
+    def with_labels(frame: pd.DataFrame) -> object:
+        labels = [
+            (key, frame.attrs[key]) for key in (*TABLES, "label") if key in frame.attrs
+        ]
+        return (of_values(frame), repr(labels)) if labels else of_values(frame)
+
+    normalize_token.register(pd.DataFrame, with_labels)
