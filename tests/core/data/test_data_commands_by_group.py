@@ -141,13 +141,14 @@ def test_a_callers_array_may_have_the_length_of_a_group():
 
 
 def test_a_row_wise_condition_is_evaluated_once(monkeypatch):
-    sizes, evaluate = [], pd.DataFrame.eval
+    sizes, evaluate = [], pd.eval
 
-    def counted(frame, *args, **options):
-        sizes.append(len(frame))
-        return evaluate(frame, *args, **options)
+    def counted(*args, **options):
+        values = evaluate(*args, **options)
+        sizes.append(len(values))
+        return values
 
-    monkeypatch.setattr(pd.DataFrame, "eval", counted)
+    monkeypatch.setattr(pd, "eval", counted)
     kept = SMALL.stb.by("g").keep(where="x.notna() & abs(x) > 2 & g in [1, 2]")
     assert (kept["x"].to_list(), sizes) == ([10, 3, 20], [4])
 

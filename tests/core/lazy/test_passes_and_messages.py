@@ -111,13 +111,21 @@ def test_known_divisions_and_a_repeated_index_survive():
     assert drawn.assign(y=drawn["x"] * 2).compute()["y"].to_list() == [3, 5, 7, 9, 11]
 
 
-def test_categories_that_dask_does_not_know_are_collected(tmp_path):
-    for number, texts in enumerate((["b", "c"], ["a", "b"])):
-        part = pd.DataFrame({"c": pd.Categorical(texts)})
-        part.to_parquet(tmp_path / f"{number}.parquet")
-    encoded = dd.read_parquet(tmp_path).stb.encode("c", generate="code")
-    assert encoded["code"].compute().to_list() == [1, 2, 3, 1]
-    assert Labels(encoded).values("code") == {1: "b", 2: "c", 3: "a"}
+@pytest.mark.parametrize(
+    ("first", "ordered", "expected"),
+    [("bc", False, "abc"), ("cb", False, "cba"), ("bc", True, "bca")],
+)
+def test_categories_that_dask_does_not_know_are_collected(first, ordered, expected):
+    parts = [
+        pd.DataFrame({"c": pd.Categorical(list(texts), list(texts), ordered)})
+        for texts in (first, "ab")
+    ]
+    unknown = dd.utils.clear_known_categories(parts[0].iloc[:0])
+    lazy = dd.from_delayed(list(map(dask.delayed, parts)), unknown, verify_meta=False)
+    encoded = lazy.stb.encode("c", generate="code")
+    assert "".join(Labels(encoded).values("code").values()) == expected
+    codes = [expected.index(text) + 1 for text in first + "ab"]
+    assert encoded["code"].compute().to_list() == codes
 
 
 def test_a_type_that_dask_misstates_is_found_out():
@@ -126,8 +134,40 @@ def test_a_type_that_dask_misstates_is_found_out():
     recoded = lazy.stb.recode("k", {(None, "min"): 0})
     assert recoded.dtypes["k"] == "float64"
     np.testing.assert_array_equal(recoded["k"].compute(), [0, 2, 2.5, np.nan])
-    with pytest.raises(stb.StbError, match="declares 'k' as int64, but a partition"):
-        lazy.stb.recode("k", {1: 0}).compute()
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        lambda df: df.stb.recode("k", {1: 0}),
+        lambda df: df.stb.append(pd.DataFrame({"id": [5], "k": [7], "dead": [False]})),
+        lambda df: df.stb.egen("deaths", "total", "dead"),
+        lambda df: df.stb.egen("worst", "max", "dead", by="k"),
+        lambda df: df.stb.egen("middle", "median", "k"),
+        lambda df: df.stb.merge(pd.DataFrame({"id": [1, 9], "z": 1.5}), "id"),
+    ],
+)
+def test_gaps_from_dasks_own_merge_stay_gaps(job):
+    ids = dd.from_pandas(pd.DataFrame({"id": [1, 2, 3, 4]}), 2)
+    known = pd.DataFrame({"id": [1, 2, 3], "k": [1, 2, 1], "dead": [True, False, True]})
+    merged = ids.merge(known, how="left")
+    np.testing.assert_array_equal(
+        job(merged).compute().astype("Float64").astype(float),
+        job(merged.compute()).astype("Float64").astype(float),
+    )
+
+
+def test_frames_that_differ_only_in_their_labels_stay_apart():
+    bare = pd.DataFrame({"sex": [1, 2, 2]})
+    wrong = bare.stb.label("sex", values={1: "Male", 2: "Female"})
+    right = bare.stb.label("sex", values={1: "Female", 2: "Male"})
+    frames = [dd.from_pandas(frame, 2) for frame in (bare, wrong, right)]
+    assert [Labels(frame).values("sex").get(1) for frame in frames] == [
+        None,
+        "Male",
+        "Female",
+    ]
+    assert dd.from_pandas(right.copy(), 2)._name == frames[2]._name
 
 
 def test_a_frame_without_rows_and_a_repeated_label():

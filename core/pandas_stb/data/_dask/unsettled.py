@@ -73,8 +73,9 @@ def row_of_extremes(
 def with_known_categories(frame: DaskFrame, labels: Iterable[Hashable]) -> DaskFrame:
     """Return a frame in which some categoricals have the same categories throughout.
 
-    Dask may not know them, as after ``read_parquet``. They are then collected, in the
-    order in which ``compute()`` would give them.
+    Dask may not know them, as after ``read_parquet``. They are then collected in the
+    order in which they come. If they are unordered and ascend in each partition, they
+    are sorted, so that codes made of them do not depend on the partitions.
     """
     from dask.dataframe.utils import has_known_categories
 
@@ -91,6 +92,9 @@ def with_known_categories(frame: DaskFrame, labels: Iterable[Hashable]) -> DaskF
     for label in unknown:
         first, *others = (part[label].cat.categories for part in empty_parts)
         categories = first.append([levels for levels in others if len(levels)]).unique()
+        ascend = all(levels.is_monotonic_increasing for levels in (first, *others))
+        if ascend and not schema[label].cat.ordered:
+            categories = categories.sort_values()
         schema[label] = schema[label].cat.set_categories(categories)
     columns = frozenset(unknown)
     step = Step(partial(_with_categories_of, schema[unknown]), columns, columns)
