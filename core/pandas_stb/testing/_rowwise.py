@@ -7,6 +7,7 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb._meaning.attrs import copied
+from pandas_stb._meaning.column import Kind, meaning_of
 from pandas_stb.sample._whole import Whole
 from pandas_stb.testing._assertions import assert_same_frame, expect
 from pandas_stb.testing._example import Example, NotApplicableError
@@ -45,20 +46,29 @@ def _pieces(frame: pd.DataFrame) -> list[pd.DataFrame]:
 
 
 def _check_on_dask(example: Example, expected: pd.DataFrame) -> None:
-    """Check the values and labels that a command gives on partitions, one empty."""
+    """Check the values and labels that a command gives on partitions, one empty.
+
+    Text is held as Dask holds it, with ``pd.NA`` for its missing values.
+    """
     import dask
     from dask.dataframe import from_delayed
 
     frame = example.copy()
+    for label in frame.columns:
+        if (
+            meaning_of(frame, label).kind is Kind.TEXT
+            and frame[label].dtype != "category"
+        ):
+            frame[label] = frame[label].astype("string")
     middle = len(frame) // 2
     parts = [frame.iloc[:middle], frame.iloc[:0], frame.iloc[middle:]]
     with dask.config.set({"scheduler": "sync", "dataframe.convert-string": False}):
         lazy = from_delayed(list(map(dask.delayed, parts)), meta=frame.iloc[:0])
         try:
             result = example.call(lazy).compute()
-        except StbError as error:
-            raise AssertionError(f"On Dask the command is refused: {error}") from error
-    assert_same_frame(result, expected, "on Dask")
+        except (StbError, TypeError) as error:
+            raise AssertionError(f"On Dask the command fails: {error}") from error
+    assert_same_frame(result, expected, "on Dask, where missing text is pd.NA")
     for key in ("variable_labels", "value_labels", "formats"):
         expect(
             result.attrs.get(key) == expected.attrs.get(key),
