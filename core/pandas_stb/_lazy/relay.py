@@ -4,6 +4,8 @@ import pickle
 import sys
 import warnings
 from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from hashlib import blake2b
 from typing import Any
 from uuid import uuid4
@@ -50,7 +52,12 @@ class Relay:
 
         ``distributed.warn`` sends the same event, but also prints it on the worker.
         """
-        from distributed import Event, Lock
+        from distributed import Event, Lock, get_client
+
+        # The lock needs a client on this worker, which would print every warning too.
+        if (client := get_client()).id.startswith("Client-worker"):
+            with suppress(ValueError):  # if it has stopped listening already
+                client.unsubscribe_topic("warn")
 
         digest = blake2b(message.gist.encode(), digest_size=8).hexdigest()
         name = f"stb-warning-{self._key}-{digest}"
@@ -77,4 +84,6 @@ def can_relay() -> bool:
     """Tell whether workers can reach the user. Those of a pool of processes cannot."""
     from dask import config
 
-    return config.get("scheduler", None) not in ("processes", "multiprocessing")
+    scheduler = config.get("scheduler", None)
+    is_pool = isinstance(scheduler, ProcessPoolExecutor)
+    return not (is_pool or scheduler in ("processes", "multiprocessing"))
