@@ -14,7 +14,10 @@ INTEGER_TYPES = ("byte", "int", "long")
 
 def generate(call: DaskCall) -> object:
     """Add the column by partition."""
-    return call.by_partition(is_settled=call.arguments["storage"] not in INTEGER_TYPES)
+    # The other types may cut values, of which a do-file's log must tell.
+    return call.by_partition(
+        is_settled=call.arguments["storage"] in (None, "float", "double")
+    )
 
 
 def replace(call: DaskCall) -> object:

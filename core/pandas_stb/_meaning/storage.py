@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, caution, plural, quote
-from pandas_stb._basics.notes import in_a_script, tell
+from pandas_stb._basics.notes import in_a_script, is_on_a_partition, tell
 from pandas_stb._meaning.column import Kind, Meaning, is_text
 from pandas_stb._meaning.numbers import EXACT_IN_FLOAT32, as_numbers, has_long_ids
 
@@ -144,7 +144,7 @@ def _spoils_ids(column: Meaning, single: np.ndarray, origin: Origin) -> bool:
     known = np.isfinite(column.numbers)
     if origin is Origin.PRODUCT or (column.numbers[known] % 1 != 0).any():
         return False
-    if origin is Origin.COPY:
+    if origin is Origin.COPY or is_on_a_partition():  # which sees no other's values
         return True
     return len(pd.unique(single[known])) < len(pd.unique(column.exact_numbers[known]))
 
