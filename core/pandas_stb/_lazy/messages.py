@@ -67,6 +67,7 @@ class Outcome(Generic[_T]):
     value: _T | None = None
     messages: list[Message] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    raised: StbError | None = None
 
     @property
     def error(self) -> Message | None:
@@ -98,6 +99,7 @@ def overheard(
         with listening(told):
             outcome.value = function()
     except StbError as error:
+        outcome.raised = error
         others.append(Message(Tone.ERROR, str(error), code=error.code))
     finally:
         _OTHER_WARNINGS.reset(token)

@@ -195,7 +195,7 @@ class Expression:
                 "be done on a Dask frame. Use summarize and its stored results."
             )
         if any(node.kind == "counter" for node in nodes):
-            rows.size = len(only_columns(frame, frame.columns[:1]))
+            rows.size = len(only_columns(frame, frame.columns[:1].to_list()))
 
     def holds(self, frame: pd.DataFrame, *, by: Columns = None) -> Bools:
         """Return for each row whether the value is not 0."""
@@ -238,9 +238,9 @@ class Expression:
         states = partial(frozen._states, with_units(frame, labels))
         states(frame._meta)  # which checks the types
         needed = [label for label in frame.columns if label in labels]
-        return only_columns(frame, needed or frame.columns[:1]).map_partitions(
-            states, meta=(None, "int8")
-        )
+        return only_columns(
+            frame, needed or frame.columns[:1].to_list()
+        ).map_partitions(states, meta=(None, "int8"))
 
     def _states(self, attrs: dict[Hashable, Any], partition: pd.DataFrame) -> pd.Series:
         """Return a code for each row of a Dask partition, read with these `attrs`.
@@ -363,11 +363,15 @@ class Expression:
 _NO_DATA = pd.DataFrame()
 
 
-def let_in(rows: int) -> str:
-    """Return the note on rows that a condition selects for their missing values."""
+def let_in(rows: int | None) -> str:
+    """Return the note on rows that a condition selects for their missing values.
+
+    Their number is None if they have not been counted.
+    """
+    selects = "lets in any rows" if rows is None else f"let in {plural(rows, 'row')}"
     return (
-        f"'if' let in {plural(rows, 'row')} with missing values, which Stata counts as "
-        "larger than any number. To exclude them, add & !missing(...)."
+        f"'if' {selects} with missing values, which Stata counts as larger than any "
+        "number. To exclude them, add & !missing(...)."
     )
 
 

@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 
 import dask
 import dask.dataframe as dd
@@ -11,6 +12,7 @@ import pytest
 
 import pandas_stb as stb
 from on_partitions import assert_as_in_memory, counting_passes, outcome, partitioned
+from pandas_stb._lazy.relay import can_relay
 from pandas_stb.data import Labels, data_command
 from pandas_stb.expressions import Expression
 
@@ -60,7 +62,7 @@ def passes_of(lines, frame=FRAME):
         "local n = 1 + 1 \n set seed 1": 0,
         "generate y = k + 1 \n generate z = 2 * k": 1,
         "generate y = k + 1 \n rename k j \n generate z = 2 * j": 1,
-        "generate y = k + 1 \n replace k = 2^60 \n generate z = k + 1": 3,
+        "generate y = k + 1 \n replace k = 2^60 \n generate double z = k + 1": 3,
         "generate long y = x \n generate z = y + 1": 1,
         "keep if x > 1 \n keep if x > 2 \n generate y = day + 1": 1,
         "replace k = 0 if x > 3": 1,
@@ -310,3 +312,29 @@ def test_an_older_dask_is_refused(monkeypatch):
     monkeypatch.setattr(dask, "__version__", "2025.11.0")
     with pytest.raises(stb.StbError, match=r"need Dask 2025\.12 or later"):
         partitioned(FRAME, 3).stb.generate("y", "x")
+
+
+def test_ids_that_would_collide_only_across_partitions_draw_a_warning():
+    homes = pd.DataFrame({"home": [1234567.0, 2345678] * 2, "line": [1.0, 1, 2, 2]})
+    assert_as_in_memory(
+        lambda df: df.stb("generate id = home * 100 + line"), homes, 2, same_words=False
+    )
+
+
+def test_the_log_tells_of_cut_text_and_of_gaps_that_an_if_lets_in():
+    session = stb.Session(partitioned(FRAME.drop(columns="day"), 3))
+    assert "has 6 texts cut" in str(session.run('generate str2 z = "abc"'))
+    assert "lets in any rows with missing" in str(session.run("keep if x > 2"))
+    assert "lets in" not in str(session.run("keep if x > 2 & !missing(x)"))
+    assert "lets in" not in str(session.run("replace x = 0 if x < 2"))
+
+
+def test_capture_knows_a_mismatch_of_types():
+    session = stb.Session(partitioned(FRAME, 3))
+    session.run('capture replace x = "a"')
+    assert session.rc == 109
+
+
+def test_an_executor_of_processes_cannot_relay_either():
+    with ProcessPoolExecutor(1) as pool, dask.config.set(scheduler=pool):
+        assert not can_relay()

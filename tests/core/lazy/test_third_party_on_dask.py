@@ -238,3 +238,37 @@ def test_the_kit_passes_honest_commands_and_skips_the_others():
 def test_the_kit_fails_a_command_that_looks_at_other_rows(change, message):
     with pytest.raises(AssertionError, match=message):
         check(data_command(rowwise=True)(change), "x")
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda df: df[df["s"] != "a"], "other rows or columns on Dask, where missing"),
+        (lambda df: df.assign(a=np.where(df["s"] == "a", 1, 0)), "NA is ambiguous"),
+    ],
+)
+def test_the_kit_tries_text_as_dask_holds_it(change, message):
+    frame = pd.DataFrame({"s": ["a", None, "b", "a"], "x": [1.0, 2, 3, 4]})
+    DATA_CHECKS["rowwise"](Example(double, frame, ("x",)))
+    with pytest.raises(AssertionError, match=message):
+        DATA_CHECKS["rowwise"](Example(data_command(rowwise=True)(change), frame))
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda df: df.stb.generate("z", "x + rnormal()"),
+        lambda df: df[np.random.default_rng().random(len(df)) < 0.5],
+    ],
+)
+def test_random_numbers_without_a_seed_are_refused(draw):
+    with pytest.raises(stb.StbError, match="from a parameter named seed"):
+        data_command(rowwise=True)(draw)(partitioned(FRAME, 3))
+
+
+def test_a_command_may_number_its_rows_anew():
+    @data_command(rowwise=True)
+    def look_up(df, key):
+        return df.merge(pd.DataFrame({key: [1, 1, 99], "z": [7, 8, 9]}), how="left")
+
+    assert_as_in_memory(lambda df: look_up(df, "n"), FRAME, 3, same_index=False)

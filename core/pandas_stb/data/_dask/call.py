@@ -1,7 +1,6 @@
 """A call of a data command on a Dask frame."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,14 +11,10 @@ import pandas as pd
 
 from pandas_stb._basics.errors import (
     StbError,
-    StbWarning,
-    callers,
-    caution,
-    caution_unless_mended,
     quote,
 )
 from pandas_stb._basics.notes import in_a_script, tell
-from pandas_stb._lazy.messages import Outcome, Tone, in_silence
+from pandas_stb._lazy.messages import in_silence
 from pandas_stb._lazy.pipeline import (
     DaskFrame,
     Step,
@@ -27,24 +22,27 @@ from pandas_stb._lazy.pipeline import (
     only_columns,
     pipeline_of,
 )
-from pandas_stb._lazy.relay import Relay, can_relay
 from pandas_stb._meaning.column import column_of
-from pandas_stb._meaning.frames import frame_of
-from pandas_stb.data._dask.arguments import Arguments, ValuesIn, for_partitions
+from pandas_stb.data._dask.arguments import Arguments, for_partitions
 from pandas_stb.data._dask.group_rows import Grouping, Statistic
 from pandas_stb.data._dask.group_table import GroupTable, group_table
 from pandas_stb.data._dask.stacking import Piece, end_to_end
-from pandas_stb.data._dask.survey import survey, witnesses_and_answers
+from pandas_stb.data._dask.steps import with_step
+from pandas_stb.data._dask.survey import witnesses_and_answers
+from pandas_stb.data._dask.trials import (
+    lets_in_gaps,
+    refuse_unseeded_draws,
+    seems_settled,
+    sources_give_one_type,
+)
 from pandas_stb.data._dask.unsettled import (
     depends_on_all_rows,
-    ordinary_among,
-    row_of_extremes,
     with_known_categories,
 )
-from pandas_stb.data._dask.work import Change, Witnesses, Work
-from pandas_stb.data._sources import Source, expression_of
-from pandas_stb.expressions._portable import gives_one_type
-from pandas_stb.sample._frames import columns_alone, snapshot
+from pandas_stb.data._dask.work import Work
+from pandas_stb.data._sources import Source
+from pandas_stb.expressions._expression import let_in
+from pandas_stb.sample._frames import snapshot
 
 _T = TypeVar("_T")
 
@@ -236,9 +234,11 @@ class DaskCall:
         is_settled = (
             is_settled
             and unsettled.isdisjoint(needed)
-            and _sources_give_one_type(work, sources, ordinary)
+            and sources_give_one_type(work, sources, ordinary)
         )
-        return _with_step(frame, work, is_settled, every_value)
+        if is_settled and in_a_script() and lets_in_gaps(work):
+            tell(let_in(None))
+        return with_step(frame, work, is_settled, every_value)
 
 
 def row_wise(call: DaskCall) -> DaskFrame:
@@ -262,7 +262,9 @@ def row_wise(call: DaskCall) -> DaskFrame:
         is_opaque=True,
         is_script=in_a_script(),
     )
-    return _with_step(frame, work, _seems_settled(frame, work), every_value=False)
+    refuse_unseeded_draws(work)
+    ordinary = pipeline_of(frame).ordinary
+    return with_step(frame, work, seems_settled(work, ordinary), every_value=False)
 
 
 def _signature(command: Callable[..., Any]) -> inspect.Signature:
@@ -283,143 +285,6 @@ def _renamed(
     new_names: dict[Hashable, Hashable], partition: pd.DataFrame
 ) -> pd.DataFrame:
     return partition.set_axis([new_names[label] for label in partition.columns], axis=1)
-
-
-def _sources_give_one_type(
-    work: Work, sources: Collection[str], ordinary: Collection[Hashable]
-) -> bool:
-    """Tell whether a call's expressions give plain text or floats in any rows."""
-    if not sources:
-        return True
-    extremes = row_of_extremes(
-        work.labelled(columns_alone(work.schema, work.reads)), ordinary
-    )
-    frame, values = work.arguments.for_rows(extremes)
-    for name in sources:
-        if isinstance(work.arguments.values[name], ValuesIn):
-            return False
-        if expression := expression_of(frame, values[name]):
-            try:
-                if not gives_one_type(expression, frame):
-                    return False
-            except StbError:  # which the pass will raise, if real rows do
-                return False
-    return True
-
-
-def _seems_settled(frame: DaskFrame, work: Work) -> bool:
-    """Tell whether an opaque command's types and labels seem not to rest on values.
-
-    It must give the same for no rows as for Dask's made-up ones, and neither be told of
-    nor make a column of a type that some value would not fit, such as integers. Should
-    a partition differ all the same, computing it is an error.
-    """
-    from dask.dataframe.utils import meta_nonempty
-
-    schema, ordinary = work.schema, pipeline_of(frame).ordinary
-    if any(depends_on_all_rows(schema, label, ordinary) for label in schema.columns):
-        return False
-    made_up = meta_nonempty(schema)
-    try:
-        of_none, of_some = work.run(schema).value, work.run(made_up).value
-    except Exception:  # Any plugin may fail on rows that are not real.
-        return False
-    if of_none is None or of_some is None or of_none.attrs != of_some.attrs:
-        return False
-    if not (
-        of_none.dtypes.equals(of_some.dtypes) and of_some.index.equals(made_up.index)
-    ):
-        return False
-    named = work.arguments.columns_named(schema).difference(work.arguments.hidden)
-    touched = [
-        label
-        for label in of_some.columns
-        if label in named
-        or label not in made_up
-        or not of_some[label].equals(made_up[label])
-    ]
-    return all(_holds_any_value(column_of(of_some, label)) for label in touched)
-
-
-def _holds_any_value(values: pd.Series) -> bool:
-    """Tell whether a column has a type that no value of its kind could widen."""
-    return values.dtype in (float, bool) or isinstance(values.dtype, pd.StringDtype)
-
-
-def _with_step(
-    frame: DaskFrame, work: Work, is_settled: bool, every_value: bool
-) -> DaskFrame:
-    """Return the frame with a command's work added to its pipeline."""
-    pipeline = pipeline_of(frame)
-    rows = None
-    if is_settled and can_relay():
-        outcome = work.run(work.schema)
-    else:
-        settled = survey(frame, work, every_value)
-        rows, outcome = settled.witnesses, settled.outcome
-    result = _reported(outcome)
-    written = work.written_in(result)
-    schema = _schema_of(result, written, work.schema)
-    ordinary = set(pipeline.ordinary)
-    keeps_index = pipeline.keeps_index
-    if rows is not None:
-        ordinary |= ordinary_among(rows, work.reads)
-        keeps_index &= bool(result.index.isin(rows.index).all()) and not work.is_opaque
-    ordinary.difference_update(written)
-    if rows is not None:
-        ordinary |= ordinary_among(result, written)
-    witnesses = (
-        None if rows is None else Witnesses(rows, columns_alone(result, written))
-    )
-    step = Step(
-        Change(work, schema, witnesses, Relay(outcome.messages)),
-        frozenset(work.reads),
-        frozenset(written),
-        selects_rows=work.selects_rows,
-    )
-    return replace(
-        pipeline,
-        schema=schema,
-        steps=(*pipeline.steps, step),
-        ordinary=frozenset(ordinary.intersection(schema.columns)),
-        keeps_index=keeps_index,
-    ).frame()
-
-
-def _reported(outcome: Outcome[pd.DataFrame]) -> pd.DataFrame:
-    """Give the user an outcome's notes, warnings and error, and return its frame."""
-    doubts = {doubt.message: doubt for doubt in outcome.doubts}
-    for message in outcome.messages:
-        if message.tone is Tone.ERROR:
-            raise message.as_error()
-        if message.tone is Tone.NOTE:
-            tell(message.text)
-        elif message.text in doubts:
-            caution_unless_mended(doubts[message.text])
-        elif message.category is StbWarning:
-            caution(message.text)
-        else:
-            depth, _ = next(callers(), (1, None))
-            warnings.warn(message.text, message.category, stacklevel=depth)
-    assert outcome.value is not None
-    return outcome.value
-
-
-def _schema_of(
-    result: pd.DataFrame, written: list[Hashable], before: pd.DataFrame
-) -> pd.DataFrame:
-    """Return a result without rows, in which unwritten columns have their old types."""
-    labels = result.columns
-    columns: dict[Hashable, pd.Series] = {
-        label: column_of(result if label in written else before, label)
-        .iloc[:0]
-        .reset_index(drop=True)
-        for label in labels
-    }
-    schema = frame_of(columns, 0).copy()
-    schema.columns, schema.index = labels, result.index[:0]
-    schema.attrs = result.attrs
-    return schema
 
 
 def call_on_dask(

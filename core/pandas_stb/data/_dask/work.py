@@ -117,7 +117,9 @@ class Witnesses(NamedTuple):
         beside = result.iloc[end:]
         if work.traces_rows and (beside.index >= len(rows)).all():
             beside = beside.set_axis(self.rows.index.take(beside.index - len(rows)))
-        if not (work.arguments.varies_seed or _are_alike(self.written, beside)):
+        elif work.is_opaque and len(beside) == len(self.written):  # It may renumber.
+            beside = beside.set_axis(self.written.index)
+        if not (work.arguments.varies_seed or are_alike(self.written, beside)):
             raise StbError(
                 f"What {work.name} makes of a row depends here on other rows, perhaps "
                 "through a plugin's function. So it cannot run on a Dask frame. Call "
@@ -126,7 +128,7 @@ class Witnesses(NamedTuple):
         return outcome
 
 
-def _are_alike(expected: pd.DataFrame, result: pd.DataFrame) -> bool:
+def are_alike(expected: pd.DataFrame, result: pd.DataFrame) -> bool:
     """Tell whether a result has the expected rows and values, but for rounding."""
     if not result.index.equals(expected.index):
         return False
