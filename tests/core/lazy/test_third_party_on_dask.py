@@ -3,6 +3,7 @@
 import warnings
 
 import dask
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -272,3 +273,10 @@ def test_a_command_may_number_its_rows_anew():
         return df.merge(pd.DataFrame({key: [1, 1, 99], "z": [7, 8, 9]}), how="left")
 
     assert_as_in_memory(lambda df: look_up(df, "n"), FRAME, 3, same_index=False)
+
+
+def test_divisions_stay_only_if_the_index_does():
+    lazy = dd.from_pandas(FRAME[["x"]], 2)
+    renumber = data_command(rowwise=True)(lambda df: df.reset_index(drop=True))
+    assert double(lazy, "x").divisions == lazy.divisions
+    assert not renumber(lazy).known_divisions

@@ -9,10 +9,7 @@ from typing import Any, TypeVar, get_type_hints
 
 import pandas as pd
 
-from pandas_stb._basics.errors import (
-    StbError,
-    quote,
-)
+from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._basics.notes import in_a_script, tell
 from pandas_stb._lazy.messages import in_silence
 from pandas_stb._lazy.pipeline import (
@@ -35,10 +32,7 @@ from pandas_stb.data._dask.trials import (
     seems_settled,
     sources_give_one_type,
 )
-from pandas_stb.data._dask.unsettled import (
-    depends_on_all_rows,
-    with_known_categories,
-)
+from pandas_stb.data._dask.unsettled import depends_on_all_rows, with_known_categories
 from pandas_stb.data._dask.work import Work
 from pandas_stb.data._sources import Source
 from pandas_stb.expressions._expression import let_in

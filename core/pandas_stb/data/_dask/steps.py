@@ -14,18 +14,12 @@ from pandas_stb._basics.errors import (
 )
 from pandas_stb._basics.notes import tell
 from pandas_stb._lazy.messages import Outcome, Tone
-from pandas_stb._lazy.pipeline import (
-    DaskFrame,
-    Step,
-    pipeline_of,
-)
+from pandas_stb._lazy.pipeline import DaskFrame, Step, pipeline_of
 from pandas_stb._lazy.relay import Relay, can_relay
 from pandas_stb._meaning.column import column_of
 from pandas_stb._meaning.frames import frame_of
 from pandas_stb.data._dask.survey import survey
-from pandas_stb.data._dask.unsettled import (
-    ordinary_among,
-)
+from pandas_stb.data._dask.unsettled import ordinary_among
 from pandas_stb.data._dask.work import Change, Witnesses, Work
 from pandas_stb.sample._frames import columns_alone
 
@@ -33,40 +27,36 @@ from pandas_stb.sample._frames import columns_alone
 def with_step(
     frame: DaskFrame, work: Work, is_settled: bool, every_value: bool
 ) -> DaskFrame:
-    """Return the frame with a command's work added to its pipeline."""
-    pipeline = pipeline_of(frame)
-    rows = None
+    """Return the frame with a command's work added to its pipeline.
+
+    Unless the work `is_settled`, a pass first finds its witnesses.
+    """
     if is_settled and can_relay():
-        outcome = work.run(work.schema)
+        rows, outcome = None, work.run(work.schema)
     else:
-        settled = survey(frame, work, every_value)
-        rows, outcome = settled.witnesses, settled.outcome
+        surveyed = survey(frame, work, every_value)
+        rows, outcome = surveyed.witnesses, surveyed.outcome
     result = _reported(outcome)
     written = work.written_in(result)
     schema = _schema_of(result, written, work.schema)
-    ordinary = set(pipeline.ordinary)
-    keeps_index = pipeline.keeps_index
+
+    pipeline = pipeline_of(frame)
+    witnesses = None
+    ordinary = pipeline.ordinary.difference(written)
     if rows is not None:
-        ordinary |= ordinary_among(rows, work.reads)
-        keeps_index &= bool(result.index.isin(rows.index).all()) and not work.is_opaque
-    ordinary.difference_update(written)
-    if rows is not None:
+        witnesses = Witnesses(rows, columns_alone(result, written))
+        ordinary |= ordinary_among(rows, set(work.reads).difference(written))
         ordinary |= ordinary_among(result, written)
-    witnesses = (
-        None if rows is None else Witnesses(rows, columns_alone(result, written))
-    )
-    step = Step(
-        Change(work, schema, witnesses, Relay(outcome.messages)),
-        frozenset(work.reads),
-        frozenset(written),
-        selects_rows=work.selects_rows,
-    )
+    change = Change(work, schema, witnesses, Relay(outcome.messages))
+    step = Step(change, frozenset(work.reads), frozenset(written), work.selects_rows)
+    # An opaque command that was taken for settled has kept the index in its trial.
+    may_renumber = work.is_opaque and witnesses is not None
     return replace(
         pipeline,
         schema=schema,
         steps=(*pipeline.steps, step),
-        ordinary=frozenset(ordinary.intersection(schema.columns)),
-        keeps_index=keeps_index,
+        ordinary=ordinary.intersection(schema.columns),
+        keeps_index=pipeline.keeps_index and not may_renumber,
     ).frame()
 
 

@@ -23,11 +23,7 @@ from pandas_stb._lazy.messages import (
 from pandas_stb._lazy.pipeline import DaskFrame, each_partition, only_columns
 from pandas_stb._lazy.relay import OF_ONE_PARTITION
 from pandas_stb._meaning.column import column_of
-from pandas_stb.data._dask.witnesses import (
-    pooled,
-    rows_to_combine,
-    witness_rows,
-)
+from pandas_stb.data._dask.witnesses import pooled, rows_to_combine, witness_rows
 from pandas_stb.data._dask.work import Witnesses, Work
 from pandas_stb.data._selecting import selected
 from pandas_stb.sample import Bools

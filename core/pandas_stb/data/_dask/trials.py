@@ -5,16 +5,11 @@ from contextlib import suppress
 
 import pandas as pd
 
-from pandas_stb._basics.errors import (
-    StbError,
-)
+from pandas_stb._basics.errors import StbError
 from pandas_stb._basics.notes import muted
 from pandas_stb._meaning.column import column_of
 from pandas_stb.data._dask.arguments import ValuesIn
-from pandas_stb.data._dask.unsettled import (
-    depends_on_all_rows,
-    row_of_extremes,
-)
+from pandas_stb.data._dask.unsettled import depends_on_all_rows, row_of_extremes
 from pandas_stb.data._dask.work import Work, are_alike
 from pandas_stb.data._sources import expression_of
 from pandas_stb.expressions import Expression
@@ -59,7 +54,7 @@ def seems_settled(work: Work, ordinary: Collection[Hashable]) -> bool:
     schema = work.schema
     if any(depends_on_all_rows(schema, label, ordinary) for label in schema.columns):
         return False
-    made_up = meta_nonempty(schema)
+    made_up = meta_nonempty(schema).iloc[::-1]  # so that a new index would show
     of_none, of_some = _tried(work, schema), _tried(work, made_up)
     if of_none is None or of_some is None or of_none.attrs != of_some.attrs:
         return False
