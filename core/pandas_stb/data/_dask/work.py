@@ -1,6 +1,6 @@
 """One call of a row-wise command, as it is run on some rows in memory."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -116,7 +116,8 @@ class Witnesses(NamedTuple):
         outcome.value = result.iloc[:end]
         beside = result.iloc[end:]
         if work.traces_rows and (beside.index >= len(rows)).all():
-            beside = beside.set_axis(self.rows.index.take(beside.index - len(rows)))
+            positions = beside.index.to_numpy() - len(rows)
+            beside = beside.set_axis(self.rows.index.take(positions))
         elif work.is_opaque and len(beside) == len(self.written):  # It may renumber.
             beside = beside.set_axis(self.written.index)
         if not (work.arguments.varies_seed or are_alike(self.written, beside)):
@@ -158,7 +159,7 @@ class Change:
     relay: Relay
 
     def __call__(self, partition: pd.DataFrame) -> pd.DataFrame:
-        work, dtypes = self.work, partition.dtypes
+        work, dtypes = self.work, partition.dtypes.to_dict()
         result = self._result(partition) if len(partition) else self.schema
         if work.is_opaque:
             if len(result) and not result.columns.equals(self.schema.columns):
@@ -188,7 +189,7 @@ class Change:
         return outcome.value
 
     def _conforming(
-        self, result: pd.DataFrame, label: Hashable, dtypes: pd.Series
+        self, result: pd.DataFrame, label: Hashable, dtypes: Mapping[Hashable, Dtype]
     ) -> pd.Series:
         """Return a column in the type that was settled, or else refuse it.
 
@@ -211,9 +212,9 @@ class Change:
             f"{quote(label)} the type {values.dtype}, not {dtype},"
         )
 
-    def _is_misstated(self, dtypes: pd.Series) -> bool:
+    def _is_misstated(self, dtypes: Mapping[Hashable, Dtype]) -> bool:
         """Tell whether a partition has other kinds of values than Dask declares."""
-        declared = self.work.schema.dtypes
+        declared = self.work.schema.dtypes.to_dict()
         return any(
             dtypes[label].kind != declared[label].kind for label in self.work.reads
         )
