@@ -3,11 +3,24 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from pandas_stb._basics.errors import StbError
+
+_GUARD: ContextVar[Callable[[Path], None] | None] = ContextVar("guard", default=None)
+
+
+@contextmanager
+def guarded_by(guard: Callable[[Path], None]) -> Iterator[None]:
+    """Within the block, let `guard` refuse any path that is about to be replaced."""
+    token = _GUARD.set(guard)
+    try:
+        yield
+    finally:
+        _GUARD.reset(token)
 
 
 def real_path(path: Path) -> Path:
@@ -19,12 +32,14 @@ def real_path(path: Path) -> Path:
 
 
 def refuse_unless_replace(path: Path, replace: bool) -> None:
-    """Refuse a path that exists, unless the caller asked to replace it."""
+    """Refuse a path that exists, unless the caller asked to replace it, and may."""
     if not replace:
         raise StbError(
             f"{path} exists already. Ask to replace it, or choose another name.",
             code=602,
         )
+    if guard := _GUARD.get():
+        guard(path)
 
 
 def check_target(path: Path, replace: bool) -> Path:

@@ -17,7 +17,6 @@ from pandas_stb._basics.writing import written
 from pandas_stb._files.arrow.folder import written_folder
 from pandas_stb._files.arrow.partitions import (
     DaskFrame,
-    refuse_to_replace_source,
     write_partitions,
 )
 from pandas_stb._files.kinds import (
@@ -26,6 +25,7 @@ from pandas_stb._files.kinds import (
     Writer,
     third_party_reader,
 )
+from pandas_stb._files.lazy_sources import refuse_to_replace_source
 from pandas_stb._files.outgoing.frame import Outgoing
 from pandas_stb._files.sheets.saving import write_xlsx
 from pandas_stb._files.text.writer import write_text

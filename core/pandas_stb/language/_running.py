@@ -8,12 +8,14 @@ import pandas as pd
 from pandas_stb import plotting
 from pandas_stb._basics.errors import StbError, listing
 from pandas_stb._basics.notes import tell
+from pandas_stb._basics.writing import guarded_by
 from pandas_stb._plugins.by import changes_data
 from pandas_stb.estimation import Estimates
 from pandas_stb.language._catalogue import Command, identify, without_modifiers
 from pandas_stb.language._data_changes import Changes, replace_data
 from pandas_stb.language._grammar import Call, grammar_of
 from pandas_stb.language._last_group import with_groups_named
+from pandas_stb.language._lazy_files import refuse_to_replace_sources
 from pandas_stb.language._lines import Line, parse_line
 from pandas_stb.language._return_codes import NOT_AFTER_PREFIX
 from pandas_stb.language._running_on_data import of_last_group, run_on_data
@@ -35,12 +37,13 @@ def execute(
     check_prefixed(command, prefix_options)
     earlier, earlier_data = state.result, state.data
     state._fits_read.clear()
-    if command.declared:
-        result = _run_statement(state, command, rows)
-        if result is state.result and result is not earlier:
-            return result  # of a command that the statement ran, which has set r()
-    else:
-        result = _run_method(state, command, prefix_options)
+    with guarded_by(partial(refuse_to_replace_sources, state)):
+        if command.declared:
+            result = _run_statement(state, command, rows)
+            if result is state.result and result is not earlier:
+                return result  # of a command that the statement ran, which has set r()
+        else:
+            result = _run_method(state, command, prefix_options)
     result = with_groups_named(state, result, state.data is not earlier_data)
     _store_result(state, command, result)
     return result

@@ -108,3 +108,44 @@ def test_a_script_saves_a_folder(tmp_path):
 def test_what_needs_the_rows_is_refused(lines, message):
     with pytest.raises(stb.StbError, match=message):
         session().run(lines)
+
+
+@pytest.mark.parametrize(
+    ("keep", "title"),
+    [
+        ("preserve", "preserved Dask frame"),
+        ("tempfile t \n save `t'", "temporary file"),
+    ],
+)
+@pytest.mark.parametrize(
+    ("name", "read", "write"),
+    [
+        ("src.parquet", dd.read_parquet, "save"),
+        ("src.csv", lambda _: dd.read_csv("*.csv"), "export delimited using"),
+        (
+            "src.csv",
+            lambda name: dd.from_delayed(dd.read_csv(name).to_delayed()),
+            "outsheet using",
+        ),
+    ],
+)
+def test_a_file_that_is_yet_to_be_read_is_not_replaced(
+    tmp_path, monkeypatch, keep, title, name, read, write
+):
+    monkeypatch.chdir(tmp_path)
+    pd.DataFrame({"x": [1.5, 2.5]}).stb.save(name)
+    content = (tmp_path / name).read_bytes()
+    other = f"{write} other_{name}, replace"
+    lines = (
+        f"{keep} \n collapse (mean) x \n {other} \n {other} \n {write} {name}, replace"
+    )
+    with pytest.raises(stb.StbError, match=f"{title} is read from {name}"):
+        stb.Session(read(name)).run(lines)
+    assert (tmp_path / name).read_bytes() == content
+
+
+def test_a_file_that_no_frame_reads_any_more_is_replaced(tmp_path):
+    path = tmp_path / "src.parquet"
+    FRAME.to_parquet(path)
+    stb.Session(dd.read_parquet(path)).run(f'collapse x \n save "{path}", replace')
+    assert len(pd.read_parquet(path)) == 1

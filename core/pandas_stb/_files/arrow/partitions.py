@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, listing
-from pandas_stb._basics.writing import real_path
 from pandas_stb._files.arrow.folder import part_path
 from pandas_stb._files.arrow.one_schema import (
     Layout,
@@ -44,21 +43,6 @@ class _Report:
     layout: Layout
     losses: Losses
     levels: dict[Hashable, _Levels]
-
-
-def refuse_to_replace_source(frame: DaskFrame, path: Path) -> None:
-    """Refuse a path from which a frame reads, since the frame would not outlive it."""
-    for step in frame.expr.walk():
-        if not type(step).__name__.startswith("ReadParquet"):
-            continue
-        sources = step.path if isinstance(step.path, list | tuple) else [step.path]
-        for source in sources:
-            place = real_path(Path(str(source).removeprefix("file://")))
-            if place.is_relative_to(real_path(path)):
-                raise StbError(
-                    f"The Dask frame is read from {path}, and so cannot be saved over "
-                    "it. Choose another name."
-                )
 
 
 def write_partitions(frame: DaskFrame, data: Outgoing, folder: Path) -> None:
