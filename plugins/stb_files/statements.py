@@ -270,6 +270,17 @@ def _with_stata_names(
     return frame.set_axis(list(names.values()), axis=1)
 
 
+def _to_export(call: Invocation, columns: str, line: Line) -> pd.DataFrame:
+    """Return the part of the data that a line exports. A Dask frame is refused."""
+    frame = call.state.frame()
+    if not isinstance(frame, pd.DataFrame):
+        raise stb.StbError(
+            f"{call.name}: a Dask frame can be saved only as .parquet. For another "
+            "format, call compute() on it first."
+        )
+    return _selection(call.state, frame, columns, line)
+
+
 @Statement("export delim|ited", "outsheet", check=_refuse_remote, dry=True)
 def export_delimited(call: Invocation) -> None:
     """Write text: export delimited [COLUMNS] using FILE [if] [, delimiter() ...]."""
@@ -282,7 +293,7 @@ def export_delimited(call: Invocation) -> None:
     is_outsheet = call.name == "outsheet"
     usual_sep = "tab" if is_outsheet and "comma" not in options else "comma"
     sep = unquoted(options.get("delimiter", "")) or usual_sep
-    frame = _selection(call.state, call.state.frame(), columns, line)
+    frame = _to_export(call, columns, line)
     data.export(
         as_shown(frame, labelled="nolabel" not in options, as_text=True),
         call.state.path(file, ".out" if is_outsheet else ".csv"),
@@ -303,7 +314,7 @@ def export_excel(call: Invocation) -> None:
     titled = choice("firstrow", heading, ("var|iables", "varl|abels")) == "varlabels"
     if parse_line(options.get("sheet", "")).options:
         raise stb.StbError("A workbook is written whole: sheet() takes a name alone.")
-    frame = _selection(call.state, call.state.frame(), columns, line)
+    frame = _to_export(call, columns, line)
     shown = as_shown(frame, labelled="nolabel" not in options, as_text=False)
     if titled:
         labels = data.Labels(frame)

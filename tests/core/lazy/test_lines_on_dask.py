@@ -149,3 +149,11 @@ def test_a_file_that_no_frame_reads_any_more_is_replaced(tmp_path):
     FRAME.to_parquet(path)
     stb.Session(dd.read_parquet(path)).run(f'collapse x \n save "{path}", replace')
     assert len(pd.read_parquet(path)) == 1
+
+
+@pytest.mark.parametrize("command", ["export delimited", "export excel", "outsheet"])
+def test_export_is_refused(tmp_path, command):
+    with pytest.raises(
+        stb.StbError, match=f"{command}: a Dask frame can be saved only"
+    ):
+        session().run(f'{command} using "{tmp_path}/out"')
