@@ -11,7 +11,13 @@ from pandas_stb.data import data_command, index_as_columns, stacked_tables
 from pandas_stb.language import Reader, Syntax, words
 from pandas_stb.sample import new_column
 from stb_rows.append_on_dask import append_on_dask
-from stb_rows.frames import appended_columns, other_table, unrenamed, with_index
+from stb_rows.frames import (
+    appended_columns,
+    is_dask,
+    other_table,
+    unrenamed,
+    with_index,
+)
 
 
 def _append_line(text: str, reader: Reader) -> dict[str, object]:
@@ -19,7 +25,8 @@ def _append_line(text: str, reader: Reader) -> dict[str, object]:
     first, *files = words(text) or [""]
     if first != "using" or not files:
         raise stb.StbError("Write: append using FILE ...", code=100)
-    return {"using": list(map(reader.data, files))}
+    lazy = is_dask(reader.state.data)
+    return {"using": [reader.data(file, lazy=lazy) for file in files]}
 
 
 @Syntax(

@@ -1,7 +1,11 @@
-"""Keeping a session from writing over the files that its Dask frames read."""
+"""A session's Dask frames and its files: those that they read, and temporary ones."""
 
 from pathlib import Path
 
+import pandas as pd
+
+from pandas_stb._lazy.pipeline import DaskFrame
+from pandas_stb._meaning.attrs import copied
 from pandas_stb.language._state import State
 from pandas_stb.sample._varlist import is_dask
 
@@ -18,3 +22,12 @@ def refuse_to_replace_sources(state: State, path: Path) -> None:
     for title, frame in frames:
         if is_dask(frame):
             refuse_to_replace_source(frame, path, title)
+
+
+def computed(frame: DaskFrame) -> pd.DataFrame:
+    """Return a Dask frame in memory, with its labels. Unnamed rows count from 0."""
+    table: pd.DataFrame = frame.compute().copy(deep=False)
+    if not any(table.index.names):
+        table.index = pd.RangeIndex(len(table))
+    table.attrs = copied(frame._meta.attrs)
+    return table

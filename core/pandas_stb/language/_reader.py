@@ -17,6 +17,7 @@ from pandas_stb.language._column_names import (
     spelled_out,
     without_parentheses,
 )
+from pandas_stb.language._lazy_files import computed
 from pandas_stb.language._lines import Line, begun_by, unquoted, words
 from pandas_stb.language._numlists import numlist
 from pandas_stb.language._state import State
@@ -159,11 +160,15 @@ class Reader:
         rows = f"inrange(`{ROW}`, {first}, {last})"
         return self.expression(f"{rows} & ({line.condition})" if condition else rows)
 
-    def data(self, text: str) -> pd.DataFrame:
-        """Return the data of the file that a word names."""
+    def data(self, text: str, *, lazy: bool = False) -> pd.DataFrame:
+        """Return the data of the file that a word names.
+
+        A Dask frame in a temporary file is computed, unless it may stay `lazy`.
+        """
         if self.dry:
             return pd.DataFrame()
-        self._using = self.state.read(unquoted(text))
+        table = self.state.read(unquoted(text))
+        self._using = computed(table) if is_dask(table) and not lazy else table
         return self._using
 
     def assignment(self, text: str) -> tuple[str | None, str, str | None, str]:

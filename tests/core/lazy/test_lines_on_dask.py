@@ -8,7 +8,7 @@ import pytest
 import statsmodels.api as sm
 
 import pandas_stb as stb
-from on_partitions import assert_as_in_memory, partitioned
+from on_partitions import assert_as_in_memory, counting_passes, partitioned
 
 RANDOM = np.random.default_rng(0)
 FRAME = pd.DataFrame(
@@ -157,3 +157,23 @@ def test_export_is_refused(tmp_path, command):
         stb.StbError, match=f"{command}: a Dask frame can be saved only"
     ):
         session().run(f'{command} using "{tmp_path}/out"')
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "preserve \n keep x sex \n rename sex s \n save `f' \n restore \n"
+        "merge 1:1 x using `f' \n collapse (sum) s y, by(sex)",
+        "save `f' \n collapse (mean) m = x, by(sex) \n merge 1:m sex using `f'",
+        "save `f' \n collapse (mean) x \n append using `f'",
+    ],
+)
+def test_a_lazy_temporary_file_is_merged_and_appended(lines):
+    script = f"tempfile f \n {lines}"
+    assert_as_in_memory(lambda df: stb.Session(df).run(script).data, FRAME, 5, 5)
+
+
+def test_a_temporary_file_appended_to_a_dask_frame_stays_lazy():
+    with counting_passes() as passes:
+        session().run("tempfile f \n keep x \n save `f' \n append using `f'")
+    assert not passes
