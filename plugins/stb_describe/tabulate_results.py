@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
-from pandas_stb.data import Labels
 from pandas_stb.estimation import expected_counts
 from pandas_stb.report import (
     RULE,
@@ -64,11 +63,9 @@ class OneWay(stb.Result):
     @property
     def data(self) -> pd.DataFrame:
         """The input frame with any indicators, each labelled with its level."""
-        frame = super().data
-        if isinstance(frame, pd.DataFrame):  # and not of Dask
-            for name, text in self.indicator_labels.items():
-                Labels(frame).describe(name, text)
-        return frame
+        if self.source is None:
+            return super().data
+        return self.source.frame_with(self.generated, self.indicator_labels)
 
     def layout(self) -> list[Part]:
         """Return the table with its total."""

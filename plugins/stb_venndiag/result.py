@@ -7,7 +7,6 @@ import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.checks import one_of
-from pandas_stb.data import Labels
 from pandas_stb.report import RULE, Facts, Part, Row, Table, count, fixed
 from pandas_stb.sample import Sample
 from stb_venndiag import upset, venn
@@ -27,15 +26,12 @@ class VenndiagResult(stb.Result):
     @property
     def data(self) -> pd.DataFrame:
         """The input frame with any generated column, whose label says what it means."""
-        frame = super().data
-        if self.generated and not self.source.lazy:
-            meaning = ", ".join(
-                f"{row.letter}: {row.column!s} = {row.value!s}"
-                for row in set_rows(self.tables["sets"])
-            )
-            for name in self.generated:
-                Labels(frame).describe(name, meaning)
-        return frame
+        meaning = ", ".join(
+            f"{row.letter}: {row.column!s} = {row.value!s}"
+            for row in set_rows(self.tables["sets"])
+        )
+        labels = dict.fromkeys(self.generated, meaning)
+        return self.source.frame_with(self.generated, labels)
 
     def layout(self) -> list[Part]:
         """Return the sets, the account of the rows, and the combinations."""

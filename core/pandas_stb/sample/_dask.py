@@ -13,7 +13,7 @@ import pandas as pd
 
 from pandas_stb._basics.errors import StbError
 from pandas_stb._lazy.pipeline import only_columns, partitions_as_they_are, pipeline_of
-from pandas_stb._meaning.attrs import BY_COLUMN, said_of
+from pandas_stb._meaning.attrs import BY_COLUMN, copied, said_of
 from pandas_stb._meaning.labels import Labels
 from pandas_stb.sample._census import Recipe
 from pandas_stb.sample._extract import extract
@@ -155,8 +155,10 @@ class OnDask:
         meta = _run(job, frame._meta, 0)
         return frame.map_partitions(partial(_run, job, number=0), meta=meta)
 
-    def frame_with(self, columns: Mapping[Hashable, Any]) -> Any:
-        """Return a copy of the Dask frame with `columns` assigned.
+    def frame_with(
+        self, columns: Mapping[Hashable, Any], labels: Mapping[Hashable, str]
+    ) -> Any:
+        """Return a copy of the Dask frame with `columns` assigned, and their `labels`.
 
         A Dask Series is assigned as it is. A pandas Series is matched to the rows by
         position, whatever its index.
@@ -166,11 +168,20 @@ class OnDask:
         for name, values in columns.items():
             is_in_memory = isinstance(values, pd.Series)
             frame[name] = self._partitioned(values) if is_in_memory else values
-        attrs = frame._meta.attrs
-        if any(said_of(attrs, key, name) for key in BY_COLUMN for name in new):
-            cleared = _without_labels(frame._meta, new)
-            frame = frame.map_partitions(_without_labels, new, meta=cleared)
-        return frame
+        attrs = self._frame._meta.attrs
+        has_old_labels = any(
+            said_of(attrs, key, name) for key in BY_COLUMN for name in new
+        )
+        if not (labels or has_old_labels):
+            return frame
+        schema = frame._meta.copy()
+        schema.attrs = copied(attrs)
+        for name in new:
+            Labels(schema).clear(name)
+        for name, text in labels.items():
+            Labels(schema).describe(name, text)
+        job = _Job(partial(_labelled_like, schema))
+        return frame.map_partitions(partial(_run, job, number=0), meta=schema)
 
     def _partitioned(self, values: pd.Series) -> Any:
         """Cut a pandas Series, with a value for each row, into a Dask column.
@@ -225,11 +236,12 @@ def _run_numbered(frame: pd.DataFrame, job: _Job, partition_info: Any = None) ->
     return job.function(frame, partition_info["number"])
 
 
-def _without_labels(frame: pd.DataFrame, names: list[Hashable]) -> pd.DataFrame:
-    """Return a frame without the labels that earlier columns of these names left."""
+def _labelled_like(
+    schema: pd.DataFrame, frame: pd.DataFrame, number: int
+) -> pd.DataFrame:
+    """Return a partition with the labels of `schema`."""
     frame = snapshot(frame)
-    for name in names:
-        Labels(frame).clear(name)
+    frame.attrs = copied(schema.attrs)
     return frame
 
 

@@ -35,8 +35,10 @@ class Partitions(Protocol):
     def generate(self, task: Task) -> Any:
         """Return the frames or series that `task` makes, joined end to end."""
 
-    def frame_with(self, columns: Mapping[Hashable, Any]) -> Any:
-        """Return a new frame: the input and some generated columns."""
+    def frame_with(
+        self, columns: Mapping[Hashable, Any], labels: Mapping[Hashable, str]
+    ) -> Any:
+        """Return a new frame: the input and some generated columns, with `labels`."""
 
     def narrowed(self, task: Task, also: Sequence[Hashable] = ()) -> Self:
         """Return a copy whose rows are filtered by `task`.
@@ -66,7 +68,9 @@ class InMemory:
     def check_order(self) -> None:
         """Do nothing: the rows stay where they are."""
 
-    def frame_with(self, columns: Mapping[Hashable, Any]) -> pd.DataFrame:
+    def frame_with(
+        self, columns: Mapping[Hashable, Any], labels: Mapping[Hashable, str]
+    ) -> pd.DataFrame:
         """Return a copy of the frame with more columns, by position."""
         frame = snapshot(self._frame) if copy_on_write() else self._frame.copy()
         new = {}
@@ -77,6 +81,8 @@ class InMemory:
                 frame[name] = values.array.copy()
             else:
                 new[name] = values.array.copy()
+        for name, text in labels.items():
+            Labels(frame).describe(name, text)
         return (
             _with_new_columns(frame, pd.DataFrame(new, frame.index)) if new else frame
         )

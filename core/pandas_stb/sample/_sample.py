@@ -317,9 +317,16 @@ class Sample:
         index = indexes[0].append(indexes[1:])
         return _tasks.spread([values], np.concatenate(masks), index)
 
-    def frame_with(self, columns: Mapping[Hashable, Any]) -> pd.DataFrame:
-        """Return a new frame: the input and, by position, some generated columns."""
-        frame: pd.DataFrame = self._partitions.frame_with(columns)
+    def frame_with(
+        self,
+        columns: Mapping[Hashable, Any],
+        labels: Mapping[Hashable, str] | None = None,
+    ) -> pd.DataFrame:
+        """Return a new frame: the input and, by position, some generated columns.
+
+        `labels` has the variable labels of any of those columns.
+        """
+        frame: pd.DataFrame = self._partitions.frame_with(columns, labels or {})
         return frame
 
     def derived(self, step: Callable[[Block], Block]) -> "Sample":

@@ -177,3 +177,15 @@ def test_a_temporary_file_appended_to_a_dask_frame_stays_lazy():
     with counting_passes() as passes:
         session().run("tempfile f \n keep x \n save `f' \n append using `f'")
     assert not passes
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "tabulate sex, generate(t)",
+        'label variable x "X" \n tabulate sex, generate(t) \n generate z = t1',
+        "generate a = x > 0 \n generate b = y > 0 \n venndiag a b, generate(region)",
+    ],
+)
+def test_generated_columns_get_their_labels(lines):
+    assert_as_in_memory(lambda df: stb.Session(df).run(lines).data, FRAME, 5)
