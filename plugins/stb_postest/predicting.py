@@ -16,6 +16,7 @@ from pandas_stb.data import (
     assign,
     data_command,
     is_missing,
+    selected,
     stored_as,
     tell,
     working_copy,
@@ -23,6 +24,9 @@ from pandas_stb.data import (
 from pandas_stb.language import Invocation, State, Statement, parse_line, unabbreviated
 from pandas_stb.sample import Bools, Where, new_column
 
+_Levels = list[tuple[Hashable, pd.Index]]
+
+_PREDICTABLE = "__stb_predictable__"
 _TYPES = ("byte", "int", "long", "float", "double")
 # Stata's kinds of prediction. An abbreviation means the first one that it begins.
 _KINDS = (
@@ -57,13 +61,18 @@ def predict(call: Invocation) -> None:
     fit, frame = state.stored(), state.frame()
     positional, keywords = _method_arguments(fit, line.options)
     if not isinstance(frame, pd.DataFrame):
-        lazy = fit.predict(frame, *positional, **keywords)
+        known = frame
+        if levels := _levels_of(fit, frame):
+            columns = [label for label, _ in levels]
+            known = _with_known_levels(frame, columns, levels, where)
+            where = known[_PREDICTABLE]
+        lazy = fit.predict(known, *positional, **keywords)
         _add_lazily(
             state, lazy.to_frame() if lazy.ndim == 1 else lazy, names, where, storage
         )
         return
     rows = np.ones(len(frame), bool) if where is None else np.array(where(frame))
-    rows = _without_unseen_levels(fit, frame, rows)
+    rows = _without_unseen_levels(_levels_of(fit, frame), frame, rows)
     chosen = frame if rows.all() else frame[rows]
     predictions = pd.DataFrame(fit.predict(chosen, *positional, **keywords))
     labels = _new_labels(frame, names, predictions)
@@ -112,23 +121,54 @@ def _with_column(
     return frame
 
 
-def _without_unseen_levels(
-    fit: stb.Estimates, frame: pd.DataFrame, rows: Bools
-) -> Bools:
+def _levels_of(fit: stb.Estimates, frame: pd.DataFrame) -> _Levels:
+    """Return each design's factors that a frame has, with the levels that were seen."""
+    return [
+        (label, levels)
+        for design in fit.designs
+        for label, levels in design.levels.items()
+        if label in frame.columns
+    ]
+
+
+def _changing_factors(call: DaskCall) -> object:
+    return call.by_partition(changes=call.arguments["factors"])
+
+
+@data_command(on_dask=_changing_factors)
+def _with_known_levels(
+    frame: pd.DataFrame, factors: list[Hashable], levels: _Levels, where: Where
+) -> pd.DataFrame:
+    """Add a column that marks the rows to predict, and make the others harmless.
+
+    A level that the fit has not seen gives way to one that it has, so that all rows can
+    be predicted and stay in their places.
+    """
+    frame[_PREDICTABLE] = _without_unseen_levels(levels, frame, selected(frame, where))
+    for label, seen in levels:
+        unseen = _is_unseen(frame[label], seen)
+        if unseen.any():
+            frame[label] = frame[label].mask(unseen, seen[0])
+    return frame
+
+
+def _without_unseen_levels(levels: _Levels, frame: pd.DataFrame, rows: Bools) -> Bools:
     """Leave out, with a warning, the rows with a level that the fit has not seen."""
-    for design in fit.designs:
-        for label, levels in design.levels.items():
-            if label not in frame.columns:
-                continue
-            column = frame[label]
-            unseen = rows & ~column.isin(levels).to_numpy() & ~is_missing(column)
-            if unseen.any():
-                caution(
-                    f"{plural(unseen.sum(), 'row')} with a level of "
-                    f"{quote(label)} that the fit has not seen cannot be predicted."
-                )
-                rows = rows & ~unseen
+    for label, seen in levels:
+        unseen = rows & _is_unseen(frame[label], seen)
+        if unseen.any():
+            caution(
+                f"{plural(unseen.sum(), 'row')} with a level of "
+                f"{quote(label)} that the fit has not seen cannot be predicted."
+            )
+            rows = rows & ~unseen
     return rows
+
+
+def _is_unseen(column: pd.Series, seen: pd.Index) -> Bools:
+    """Tell for each row whether it has a value, and none of those `seen`."""
+    unseen: Bools = ~column.isin(seen).to_numpy() & ~is_missing(column)
+    return unseen
 
 
 def _method_arguments(

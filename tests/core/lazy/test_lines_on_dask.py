@@ -189,3 +189,16 @@ def test_a_temporary_file_appended_to_a_dask_frame_stays_lazy():
 )
 def test_generated_columns_get_their_labels(lines):
     assert_as_in_memory(lambda df: stb.Session(df).run(lines).data, FRAME, 5)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "predict double p",
+        'predict double p if code != "c"',
+        "predict double p if x > 0, residuals",
+    ],
+)
+def test_predict_leaves_out_the_levels_that_the_fit_has_not_seen(lines):
+    script = f"encode code, generate(g) \n regress y x i.g if g < 3 \n {lines}"
+    assert_as_in_memory(lambda df: stb.Session(df).run(script).data, FRAME, 5, 5)
