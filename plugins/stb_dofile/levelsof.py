@@ -1,22 +1,26 @@
 """levelsof, which lists a column's distinct values."""
 
+from collections.abc import Hashable
+from functools import partial
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
 from pandas_stb.data import (
+    DaskCall,
     Kind,
     Meaning,
-    in_memory,
+    data_command,
     is_missing,
     meaning_of,
     selected,
     tell,
 )
 from pandas_stb.language import Invocation, Message, Statement, macro_text, unquoted
-from pandas_stb.sample import Bools
+from pandas_stb.sample import Bools, Ints, Where
 
 _LARGEST_ID = 1e19  # up to which a whole float is written with all its digits
 
@@ -28,9 +32,14 @@ def levelsof(call: Invocation) -> Message:
     if len(line.arguments) != 1:
         raise stb.StbError("levelsof takes one column.")
     label = call.reader.column(line.arguments[0])
-    frame = call.state.frame()
-    in_memory(frame, "levelsof")
-    rows = selected(frame, call.reader.where(line))
+    frame, where = call.state.frame(), call.reader.where(line)
+    if isinstance(frame, pd.DataFrame):
+        rows = selected(frame, where)
+        frequencies = np.ones(len(frame), np.intp)
+    else:
+        chosen = frame if where is None else _selected_rows(frame, where)
+        frame, frequencies = _tally_on_dask(chosen, label)
+        rows = np.ones(len(frame), bool)
     column = meaning_of(frame, label)
 
     missing = is_missing(column.source)
@@ -45,8 +54,36 @@ def levelsof(call: Invocation) -> Message:
     listed = unquoted(options.get("separate", '" "')).join(levels)
     if "local" in options:
         call.state.locals[options["local"].strip()] = listed
-    tell(levels=listed, r=len(levels), N=int(np.count_nonzero(counted)))
+    tell(levels=listed, r=len(levels), N=int(frequencies.sum(where=counted)))
     return Message(parts=[listed])
+
+
+def _selecting_on_dask(call: DaskCall) -> object:
+    return call.by_partition(selects_rows=True, is_settled=True)
+
+
+@data_command(on_dask=_selecting_on_dask)
+def _selected_rows(frame: pd.DataFrame, where: Where) -> pd.DataFrame:
+    return frame[selected(frame, where)]
+
+
+def _tally_on_dask(frame: Any, label: Hashable) -> tuple[pd.DataFrame, Ints]:
+    """Return the tallies of a Dask frame's partitions, end to end."""
+    call = DaskCall(_tally, frame, {}).with_known_categories([label])
+    tallies = call.each_partition(partial(_tally, label=label), [label])
+    values = pd.concat([rows[label] for rows, _ in tallies], ignore_index=True)
+    table = values.to_frame()
+    table.attrs = call.schema.attrs
+    return table, np.concatenate([frequencies for _, frequencies in tallies])
+
+
+def _tally(frame: pd.DataFrame, label: Hashable) -> tuple[pd.DataFrame, Ints]:
+    """Return a row for each value of a column, .a to .z too, and its frequency."""
+    column = meaning_of(frame, label)
+    codes, _ = pd.factorize(column.source)
+    codes = np.where(codes < 0, -1 - column.letters.astype(np.intp), codes)
+    _, first_rows, frequencies = np.unique(codes, return_index=True, return_counts=True)
+    return frame.iloc[first_rows], frequencies
 
 
 def _holds_text(column: Meaning) -> bool:

@@ -202,3 +202,21 @@ def test_generated_columns_get_their_labels(lines):
 def test_predict_leaves_out_the_levels_that_the_fit_has_not_seen(lines):
     script = f"encode code, generate(g) \n regress y x i.g if g < 3 \n {lines}"
     assert_as_in_memory(lambda df: stb.Session(df).run(script).data, FRAME, 5, 5)
+
+
+@pytest.mark.parametrize(
+    ("line", "levels", "size"),
+    [
+        ("levelsof z", "1 2", 8),
+        ("levelsof z, missing", "1 2 . .a", 12),
+        ("levelsof code if sex == 2, clean", "b22 c", 8),
+        ("levelsof z if x > 99", "", 0),
+    ],
+)
+def test_levelsof_lists_the_values_of_all_partitions(line, levels, size):
+    frame = FRAME.assign(z=[2, 2, 9, 9, np.nan, 9, 1, 1, 1, 2, 2, 2])
+    lazy = stb.Session(partitioned(frame, 5, 5))
+    log = lazy.run(
+        f'replace z = .a if z == 9 \n {line} \n display "<`r(levels)\'>" r(N)'
+    )
+    assert f"<{levels}>{size}" in str(log)
