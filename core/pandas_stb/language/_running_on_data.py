@@ -202,6 +202,11 @@ def _takes_only_a_varlist(grammar: Grammar) -> bool:
 def _keep_columns_and_fit(state: State, bound: _BoundCommand, result: Result) -> None:
     """Add an analysis's generated columns to the data, and make its fit the last."""
     command = bound.command
+    if _generated_by_group_on_dask(result):
+        raise StbError(
+            f"On a Dask frame, {command.name} cannot add columns under by. Leave out "
+            "by, or call compute() on the frame first."
+        )
     if result.generated:
         labels = dict.fromkeys([*state.frame().columns.to_list(), *result.generated])
         state.put(result.data[list(labels)], slice(None))
@@ -213,6 +218,13 @@ def _keep_columns_and_fit(state: State, bound: _BoundCommand, result: Result) ->
         state._fit_macros = macros_of_line(
             command.name, f"{command.name} {command.rest}", bound.call.keywords
         )
+
+
+def _generated_by_group_on_dask(result: Result) -> bool:
+    """Tell whether groups have generated columns, which Dask cannot put together."""
+    if not (isinstance(result, ByResult) and result.source and result.source.lazy):
+        return False
+    return any(of_group.generated for of_group in result.values())
 
 
 def of_last_group(result: Result) -> Result:

@@ -220,3 +220,8 @@ def test_levelsof_lists_the_values_of_all_partitions(line, levels, size):
         f'replace z = .a if z == 9 \n {line} \n display "<`r(levels)\'>" r(N)'
     )
     assert f"<{levels}>{size}" in str(log)
+
+
+def test_columns_generated_under_by_are_refused():
+    with pytest.raises(stb.StbError, match="tabulate cannot add columns under by"):
+        session().run("bysort code: tabulate sex, generate(t)")
