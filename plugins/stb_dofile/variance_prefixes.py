@@ -2,9 +2,12 @@
 
 from collections.abc import Hashable
 
+import pandas as pd
+
 import pandas_stb as stb
 from pandas_stb.checks import one_of
-from pandas_stb.data import tell, working_copy
+from pandas_stb.data import DaskCall, data_command, tell
+from pandas_stb.expressions import Expression
 from pandas_stb.language import (
     Invocation,
     Line,
@@ -100,15 +103,26 @@ def _run_on_subpopulation(
     if call.reader.dry:
         return _run_estimator(call, subpop=subpop.condition, **design)
     state = call.state
-    frame = state.frame()
     name = text.strip()
-    marked = working_copy(frame)
-    marked[name] = condition(frame) * (frame[markers[0]] if markers else 1)
-    state.put(marked, slice(None))
+    state.put(_with_members(state.frame(), name, condition, markers), slice(None))
     try:
         return _run_estimator(call, subpop=name, **design)
     finally:
-        state.put(state.frame().drop(columns=name), slice(None))
+        state.put(_without_column(state.frame(), name), slice(None))
+
+
+@data_command(on_dask=DaskCall.by_partition)
+def _with_members(
+    frame: pd.DataFrame, name: str, where: Expression, markers: list[Hashable]
+) -> pd.DataFrame:
+    """Add a column that is 0 unless `where` holds, and then 1 or any marker's value."""
+    frame[name] = where(frame) * (frame[markers[0]] if markers else 1)
+    return frame
+
+
+@data_command(on_dask=DaskCall.on_names)
+def _without_column(frame: pd.DataFrame, name: str) -> pd.DataFrame:
+    return frame.drop(columns=name)
 
 
 @Statement("bootstrap", "bs", "bstrap", "jackknife", "jknife", prefix=True, dry=True)

@@ -225,3 +225,9 @@ def test_levelsof_lists_the_values_of_all_partitions(line, levels, size):
 def test_columns_generated_under_by_are_refused():
     with pytest.raises(stb.StbError, match="tabulate cannot add columns under by"):
         session().run("bysort code: tabulate sex, generate(t)")
+
+
+def test_a_condition_marks_the_subpopulation():
+    lines = "svyset code \n svy, subpop(if sex == 2): mean x \n generate m = _b[x]"
+    data = assert_as_in_memory(lambda df: stb.Session(df).run(lines).data, FRAME, 5)
+    assert data["m"][0] == pytest.approx(FRAME["x"][FRAME["sex"] == 2].mean())
