@@ -11,6 +11,7 @@ import pandas as pd
 import pandas_stb as stb
 from pandas_stb.checks import caution, plural, quote
 from pandas_stb.data import (
+    Kind,
     Labels,
     Meaning,
     data_command,
@@ -28,6 +29,7 @@ from stb_columns.conversion import keep_only_variable_label, target_names
 from stb_columns.dates import as_bare_numbers, in_format, unit_of_format
 
 _NUMERIC_FORMAT = re.compile(r"%[-~]?[0-9]+(?P<mark>[.,])[0-9]+[efg]c?")
+_FIXED_IN_SPSS = re.compile(r"F(?P<width>[0-9]+)(?:\.(?P<decimals>[0-9]+))?")
 LONGEST_ID = 1e21  # a larger float is a measurement, and is written with an exponent
 
 
@@ -98,7 +100,15 @@ def _tell_of_leading_zeros(column: Meaning, name: Hashable) -> None:
 
 
 def _usual_format(column: Meaning) -> str:
-    """Return a column's format, unless it is left over from dates that are gone."""
+    """Return a column's format, unless it is left over from dates that are gone.
+
+    Of SPSS's and SAS's formats, one such as F8.2 becomes Stata's, and dates get theirs.
+    """
+    if column.display and not column.display.startswith("%"):
+        fixed = _FIXED_IN_SPSS.fullmatch(column.display)
+        if fixed:
+            return f"%{fixed['width']}.{fixed['decimals'] or 0}f"
+        return f"%t{column.unit}" if column.kind is Kind.DATE else ""
     of_dates = unit_of_format(str(column.display))
     return "" if of_dates and not column.unit else column.display
 

@@ -158,3 +158,18 @@ def test_a_format_with_thousands_marks_may_not_round(display):
 def test_thousands_marks_are_not_taken_for_rounding(display, text):
     frame = pd.DataFrame({"x": [1234567.5, np.nan]})
     assert frame.stb.tostring("x", format=display)["x"].to_list() == [text, "."]
+
+
+@pytest.mark.parametrize(
+    ("values", "display", "expected"),
+    [
+        ([1.5], "F8.2", "1.50"),
+        ([2.0], "F3", "2"),
+        ([1.5], "DOLLAR8.2", "1.5"),
+        (pd.to_datetime(["2020-01-02 03:04"]), "DATETIME20", "02jan2020 03:04:00"),
+    ],
+)
+def test_tostring_takes_a_format_that_came_from_spss(values, display, expected):
+    frame = pd.DataFrame({"x": values})
+    frame.attrs["formats"] = {"x": display}
+    assert frame.stb.tostring("x", usedisplayformat=True)["x"].to_list() == [expected]
