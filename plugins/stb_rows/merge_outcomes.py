@@ -111,7 +111,8 @@ def require_outcomes(findings: Findings, expected: list[int]) -> None:
         if findings.times[code] and code not in expected
     )
     error = stb.StbError(
-        f"Against what was asserted, {plural(rows.count, 'row')} is "
+        f"Against what was asserted, {plural(rows.count, 'row')} "
+        f"{'is' if rows.count == 1 else 'are'} "
         f"{titles}: {rows} of the result.",
         code=9,
     )
