@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate
 from typing import NamedTuple, TypeVar
@@ -23,6 +23,7 @@ from pandas_stb._lazy.messages import (
 from pandas_stb._lazy.pipeline import DaskFrame, each_partition, only_columns
 from pandas_stb._lazy.relay import OF_ONE_PARTITION
 from pandas_stb._meaning.column import column_of
+from pandas_stb.data._dask.unsettled import depends_on_all_rows
 from pandas_stb.data._dask.witnesses import pooled, rows_to_combine, witness_rows
 from pandas_stb.data._dask.work import Witnesses, Work
 from pandas_stb.data._selecting import selected
@@ -62,24 +63,32 @@ def survey(frame: DaskFrame, work: Work, every_value: bool) -> Survey:
 
     A partition may complain of what the witnesses give no cause for. Either it lacked
     the context of other rows, or the witnesses lack its case. A second pass, with the
-    witnesses beside each partition, tells which.
+    witnesses beside each partition, tells which. It also counts anew, if a partition
+    alone may have misread a column, as dates in the wrong unit.
     """
     columns = only_columns(frame, work.reads)
     reports = each_partition(columns, partial(_report, work, every_value, None))
     joint = _run_jointly(work, reports)
     later_reports: list[_Report] = []
-    result = joint.outcome.value
-    if result is not None and _unexplained(reports, joint.outcome.messages):
+    result, messages = joint.outcome.value, joint.outcome.messages
+    must_recount = any(message.tallies for message in messages) and any(
+        depends_on_all_rows(work.schema, label, ()) for label in work.reads
+    )
+    if result is not None and (must_recount or _unexplained(reports, messages)):
         beside = Witnesses(joint.witnesses, columns_alone(result, []))
-        later_reports = each_partition(
-            columns, partial(_report, work, every_value, beside)
-        )
+        later_reports = [
+            _without_share_of_witnesses(report, messages)
+            for report in each_partition(
+                columns, partial(_report, work, every_value, beside)
+            )
+        ]
         joint = _run_jointly(work, [*reports, *later_reports])
     messages = joint.outcome.messages
+    counted = later_reports or reports
     further = _unexplained(later_reports, messages)
     joint.outcome.messages = [
-        *(_of_all_rows(message, reports, work.is_opaque) for message in messages),
-        *(_of_all_rows(message, later_reports, True) for message in further),
+        *(_of_all_rows(message, counted, work.is_opaque) for message in messages),
+        *(_of_all_rows(message, counted, True) for message in further),
     ]
     return joint
 
@@ -165,6 +174,30 @@ def _run_jointly(work: Work, reports: Sequence[_Report]) -> Survey:
     whole = pd.concat([witnesses.reset_index(drop=True), blanks], axis=1)
     whole = whole[work.schema.columns].set_axis(witnesses.index)
     return Survey(witnesses, work.run(whole))
+
+
+def _without_share_of_witnesses(
+    report: _Report, of_witnesses: list[Message]
+) -> _Report:
+    """Return the report of a partition and its witnesses, with counts of the former.
+
+    `of_witnesses` are the messages that the witnesses draw alone.
+    """
+    shares = {message.gist: message.tallies for message in of_witnesses}
+    messages = []
+    for message in report.messages:
+        share = shares.get(message.gist, ())
+        if len(share) == len(message.tallies):
+            tallies = tuple(
+                tally._replace(
+                    times=tally.times - theirs.times,
+                    rows=tuple(row for row in tally.rows if row < report.size),
+                )
+                for tally, theirs in zip(message.tallies, share, strict=True)
+            )
+            message = replace(message, tallies=tallies)
+        messages.append(message)
+    return report._replace(messages=messages)
 
 
 def _unexplained(reports: Sequence[_Report], known: list[Message]) -> list[Message]:
