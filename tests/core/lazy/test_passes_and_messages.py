@@ -338,3 +338,30 @@ def test_capture_knows_a_mismatch_of_types():
 def test_an_executor_of_processes_cannot_relay_either():
     with ProcessPoolExecutor(1) as pool, dask.config.set(scheduler=pool):
         assert not can_relay()
+
+
+def test_a_count_is_made_in_the_unit_of_the_whole_column():
+    days = pd.to_datetime(["2013-01-01", "2013-01-02", "2013-01-03", "2013-01-04"])
+    times = pd.DataFrame({"day": days + pd.to_timedelta([0, 0, 0, 3], "h")})
+    assert_as_in_memory(lambda df: df.stb("generate k = day"), times, 2)
+
+
+def test_rows_are_named_rightly_when_they_are_counted_anew():
+    texts = pd.DataFrame({"s": pd.Series(["1", "x", "2", "3"] * 3, dtype=object)})
+    assert_as_in_memory(lambda df: df.stb.destring("s", force=True), texts, 1, 5)
+
+
+@pytest.mark.parametrize("where", ["b", "~b", "day > '2020-01-02'"])
+def test_a_condition_may_use_booleans_and_the_index(where):
+    frame = FRAME.assign(b=FRAME["k"] > 2).set_index("day")
+    assert_as_in_memory(lambda df: df.stb.generate("z", "x", where=where), frame, 3)
+
+
+def test_many_new_columns_draw_no_warning_from_pandas():
+    wide = pd.DataFrame(np.ones((4, 120))).add_prefix("v")
+
+    def job(df):
+        recoded = df.stb.recode("v*", {1: 2}, prefix="new")
+        return recoded.stb.keep(where="v0 > 0").stb.generate("u", "0 * runiform()")
+
+    assert_as_in_memory(job, wide, 2)

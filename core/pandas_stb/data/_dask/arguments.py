@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pandas_stb._basics.errors import StbError, quote
+from pandas_stb._blocks import defragmented, is_fragmented
 from pandas_stb._lazy.pipeline import DaskFrame, following, with_partition_numbers
 from pandas_stb.checks import generator
 from pandas_stb.expressions import Expression
@@ -245,7 +246,11 @@ def _with_draws(
 ) -> pd.DataFrame:
     """Return a partition with its random numbers, from a stream that is its alone."""
     random = np.random.default_rng([number, entropy])
-    partition = partition.copy(deep=False)
+    partition = (
+        defragmented(partition)
+        if is_fragmented(partition)
+        else partition.copy(deep=False)
+    )
     partition.attrs = attrs
     for column, draw in arguments.draws.items():
         seeded = ScopeCopies().moved(draw)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
@@ -29,7 +30,8 @@ def sources_give_one_type(
     extremes = row_of_extremes(
         work.labelled(columns_alone(work.schema, work.reads)), ordinary
     )
-    frame, values = work.arguments.for_rows(extremes)
+    of_sources = {name: work.arguments.values[name] for name in sources}
+    frame, values = replace(work.arguments, values=of_sources).for_rows(extremes)
     for name in sources:
         if isinstance(work.arguments.values[name], ValuesIn):
             return False

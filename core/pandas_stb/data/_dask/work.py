@@ -11,6 +11,7 @@ from pandas.api.types import is_object_dtype
 
 from pandas_stb._basics.errors import StbError, quote
 from pandas_stb._basics.notes import on_a_partition
+from pandas_stb._blocks import growing
 from pandas_stb._lazy.messages import Outcome, Tone, overheard
 from pandas_stb._lazy.relay import Relay
 from pandas_stb._meaning.attrs import said_of
@@ -167,9 +168,10 @@ class Change:
             partition = pd.DataFrame(index=result.index)
         elif work.traces_rows and len(partition):
             partition = _remaining(partition, result)
-        for label in work.written_in(self.schema):
-            values = self._conforming(result, label, dtypes)
-            partition[label] = values.set_axis(partition.index)
+        with growing(partition):
+            for label in work.written_in(self.schema):
+                values = self._conforming(result, label, dtypes)
+                partition[label] = values.set_axis(partition.index)
         return partition
 
     def _result(self, partition: pd.DataFrame) -> pd.DataFrame:
@@ -235,8 +237,9 @@ def _remaining(partition: pd.DataFrame, result: pd.DataFrame) -> pd.DataFrame:
     for label in taken:
         del partition[label]
     remaining = partition.take(result.index.to_numpy())
-    for label in taken:
-        remaining[label] = column_of(result, label).set_axis(remaining.index)
+    with growing(remaining):
+        for label in taken:
+            remaining[label] = column_of(result, label).set_axis(remaining.index)
     return remaining
 
 
