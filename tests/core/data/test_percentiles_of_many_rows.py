@@ -85,3 +85,8 @@ def test_several_summaries_come_in_the_order_asked(first, weights, expected):
     summaries = summaries_of(names, column, np.zeros(4, np.intp), 1, weights)
     lower, highest, upper = (int(summary.source[0]) - first for summary in summaries)
     assert ([lower, upper], highest) == (expected, 8)
+
+
+def test_a_few_gaps_do_not_move_the_median_of_one_large_group():
+    values = np.append(NORMAL, np.full(10, np.nan))
+    assert percentiles(values, [50]).item() == np.median(NORMAL)

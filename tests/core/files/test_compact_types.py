@@ -148,3 +148,23 @@ def test_small_types_count_at_their_size(tmp_path, monkeypatch, suffix):
 def test_compact_is_true_or_false(path):
     with pytest.raises(stb.StbError, match="compact"):
         stb.read(path, compact="yes")
+
+
+@pytest.mark.parametrize("other", [0.5, "a"], ids=["numbers", "text"])
+def test_gaps_that_widen_a_column_count_with_the_others(tmp_path, monkeypatch, other):
+    answers = pd.array([None, *[1] * 999], "Int8")  # 4 bytes each, and 8 for the other
+    frame = pd.DataFrame({"x": answers, "other": other})
+    frame.to_stata(tmp_path / "a.dta", write_index=False)
+    monkeypatch.setenv("STB_READ_LIMIT", "0.011")
+    with pytest.raises(stb.StbError, match="Its table, of 1,000 rows"):
+        stb.read(tmp_path / "a.dta", compact=True)
+
+
+def test_dates_count_at_their_size_in_memory(tmp_path, monkeypatch):
+    days = pd.DataFrame({"day": np.ones(1000, "float32")})  # 8 bytes each as dates
+    days.to_stata(tmp_path / "a.dta", write_index=False)
+    stored = (tmp_path / "a.dta").read_bytes()
+    (tmp_path / "a.dta").write_bytes(stored.replace(b"%9.0g", b"%td\0\0"))
+    monkeypatch.setenv("STB_READ_LIMIT", "0.006")
+    with pytest.raises(stb.StbError, match="Its table, of 1,000 rows"):
+        stb.read(tmp_path / "a.dta")

@@ -89,9 +89,10 @@ def test_interpolation_is_kept_to_where_it_is_exact_and_pays(
     assert type(kernel(items, signs, nodes, n_guesses)) is expected
 
 
-def test_curves_too_steep_for_a_float_keep_the_likelihood():
+@pytest.mark.parametrize("difficulty", [3.0, 0.0])
+def test_curves_too_steep_for_a_float_keep_the_likelihood(difficulty):
     a, answers = np.full(N_ITEMS, 400.0), np.tile([1, 0], (1, N_ITEMS // 2))
-    b = np.resize([-3.0, 3.0], N_ITEMS)
+    b = np.resize([-difficulty, difficulty], N_ITEMS)
     z, log_weights = Rule("ghermite", 3).standard
     nodes = grid(item_params())._replace(z=z[:, None], log_weights=log_weights[:, None])
     items = np.array([a, -a * b, np.full(N_ITEMS, 0.2)])

@@ -158,3 +158,8 @@ def test_a_mean_of_months_that_is_whole_is_a_date(month):
     starts = [pd.Timestamp(2020, month + step, 1) for step in range(3)]
     frame = pd.DataFrame({"x": starts[::2]}).stb("format x %tm")
     assert frame.stb.collapse({"x": "mean"})["x"].to_list() == [starts[1]]
+
+
+def test_no_unit_is_recorded_for_dates_that_show_theirs():
+    days = pd.DataFrame({"day": pd.to_datetime(["2020-01-01", "2020-01-03"])})
+    assert not days.stb.collapse("(max) day").attrs.get("date_units")
