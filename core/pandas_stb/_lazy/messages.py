@@ -188,7 +188,8 @@ def added_up(wording: Message, alike: Sequence[tuple[int, Message]]) -> Message:
 
 def _total(tally: Tally, parts: list[tuple[int, Tally]]) -> str:
     """Return the words for the sum of some partitions' tallies."""
-    count = sum(part.times for _, part in parts)
+    # The witnesses are real rows, so their count is the least that there can be.
+    count = max(tally.times, sum(part.times for _, part in parts))
     if tally.rows:
         rows = [start + row for start, part in parts for row in part.rows]
         return rows_in_words(rows, count)

@@ -365,3 +365,11 @@ def test_many_new_columns_draw_no_warning_from_pandas():
         return recoded.stb.keep(where="v0 > 0").stb.generate("u", "0 * runiform()")
 
     assert_as_in_memory(job, wide, 2)
+
+
+def test_a_count_of_distinct_values_is_not_lost_in_counting_anew():
+    keys = pd.DataFrame({"k": pd.Series([0.1, 0.2, 0.3], dtype=object)})
+    other = pd.DataFrame({"k": np.array([0.1, 0.2, 0.5], "f4"), "z": 1.0})
+    lazy = partitioned(keys, 1)
+    with pytest.warns(stb.StbWarning, match="and 2 values such as"):
+        lazy.stb.merge(other, "k", kind="m:1")
