@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 import pandas_stb as stb
@@ -78,7 +79,7 @@ def assert_(
     holds = selected(df, asserted, by, quiet=True)
     checked = selected(df, where, by, quiet=True)
     wrong = SomeRows.of(checked & ~holds)
-    _require_none_wrong(asserted, wrong, int(checked.sum()))
+    _require_none_wrong(asserted, wrong, int(np.count_nonzero(checked)))
     return df
 
 
