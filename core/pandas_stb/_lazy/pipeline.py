@@ -85,12 +85,12 @@ class Pipeline:
 
     def frame(self) -> DaskFrame:
         """Return the result as a Dask frame, which remembers this pipeline."""
-        frame = self.narrowed(self.schema)
+        frame = self.narrowed(self.schema, aligned=True)
         frame.expr.__dict__[_PIPELINE] = self  # which copies of the frame share
         return frame
 
-    def narrowed(self, schema: pd.DataFrame) -> DaskFrame:
-        """Return a Dask frame of the columns of `schema`, at the cost of no others."""
+    def narrowed(self, schema: pd.DataFrame, *, aligned: bool) -> DaskFrame:
+        """Return a Dask frame of the columns of `schema`. See `only_columns`."""
         needed: set[Hashable] = set(schema.columns)
         steps = []
         for step in reversed(self.steps):
@@ -99,7 +99,7 @@ class Pipeline:
                 kept = {step.old_names.get(name, name) for name in needed - step.writes}
                 needed = kept | step.reads
         source = _projected(self.source, needed)
-        if self.read_columns and source is not self.source:
+        if self.read_columns and source is not self.source and not aligned:
             source = self.read_columns(source.columns.to_list())
         return source.map_partitions(
             _call,
@@ -140,12 +140,19 @@ def written_since(old: DaskFrame, new: DaskFrame) -> list[Hashable] | None:
     return [label for label in new.columns if label in written]
 
 
-def only_columns(frame: DaskFrame, columns: Sequence[Hashable]) -> DaskFrame:
-    """Return ``frame[columns]``, without the steps that only other columns need."""
+def only_columns(
+    frame: DaskFrame, columns: Sequence[Hashable], *, aligned: bool = False
+) -> DaskFrame:
+    """Return ``frame[columns]``, without the steps that only other columns need.
+
+    What is to be put beside the frame's other columns must be `aligned`. Otherwise Dask
+    may not see that the rows are the same, and would match them by their index, which
+    may repeat. A pass has no such need, and can then read less.
+    """
     pipeline = pipeline_of(frame)
     if not pipeline.steps and pipeline.schema is frame._meta:
         return frame[list(columns)]
-    return pipeline.narrowed(pipeline.schema[list(columns)])
+    return pipeline.narrowed(pipeline.schema[list(columns)], aligned=aligned)
 
 
 def each_partition(

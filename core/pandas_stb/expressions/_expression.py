@@ -238,9 +238,8 @@ class Expression:
         states = partial(frozen._states, with_units(frame, labels))
         states(frame._meta)  # which checks the types
         needed = [label for label in frame.columns if label in labels]
-        return only_columns(
-            frame, needed or frame.columns[:1].to_list()
-        ).map_partitions(states, meta=(None, "int8"))
+        columns = only_columns(frame, needed or frame.columns[:1], aligned=True)
+        return columns.map_partitions(states, meta=(None, "int8"))
 
     def _states(self, attrs: dict[Hashable, Any], partition: pd.DataFrame) -> pd.Series:
         """Return a code for each row of a Dask partition, read with these `attrs`.

@@ -113,15 +113,17 @@ class OnDask:
         self._reader = reader
         has_steps = bool(pipeline_of(self._frame).steps)
         with partitions_as_they_are() if has_steps else nullcontext():
-            self._parts = self._columns_read().to_delayed()
+            self._parts = self._columns_read(aligned=False).to_delayed()
         self._orders: set[tuple[_RowOrder, ...]] = set()
 
-    def _columns_read(self) -> Any:
+    def _columns_read(self, *, aligned: bool = True) -> Any:
         """Return a Dask frame of the reader's columns, with any lazy ``where``."""
         labels = [label for label in self._reader.columns if label != _SELECTED]
         if self._mask is None:
-            return only_columns(self._frame, labels)
-        frame = only_columns(self._frame, labels or self._frame.columns[:1])
+            return only_columns(self._frame, labels, aligned=aligned)
+        frame = only_columns(
+            self._frame, labels or self._frame.columns[:1], aligned=True
+        )
         return frame.assign(**{_SELECTED: self._mask})
 
     def sum(self, task: Task, *, ordered: bool = False) -> Any:

@@ -231,3 +231,22 @@ def test_a_condition_marks_the_subpopulation():
     lines = "svyset code \n svy, subpop(if sex == 2): mean x \n generate m = _b[x]"
     data = assert_as_in_memory(lambda df: stb.Session(df).run(lines).data, FRAME, 5)
     assert data["m"][0] == pytest.approx(FRAME["x"][FRAME["sex"] == 2].mean())
+
+
+@pytest.mark.parametrize(
+    "lengthen",
+    [
+        lambda df: df.stb.append(FRAME),
+        lambda df: df.stb.merge(pd.DataFrame({"x": [FRAME["x"][0], 9], "w": 1}), "x"),
+    ],
+)
+def test_columns_stay_with_their_rows_where_the_index_repeats(lengthen):
+    lazy, frame = lengthen(partitioned(FRAME, 5)), lengthen(FRAME)
+    expected = frame.stb.regress("y", "x").predict(frame).to_numpy()
+    fitted = lazy.stb.regress("y", "x").predict(lazy)
+    np.testing.assert_allclose(lazy.assign(p=fitted).compute()["p"], expected)
+    branch = lazy.stb.keep("x").stb.generate("z", "2 * x")
+    doubled = lazy.assign(z=branch["z"]).compute()["z"]
+    np.testing.assert_allclose(doubled, 2 * frame["x"])
+    line = "summarize y if x > 0"
+    assert lazy.stb(line).stored == pytest.approx(frame.stb(line).stored)
